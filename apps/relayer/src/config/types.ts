@@ -1,0 +1,124 @@
+import type { Address, Hex } from 'viem'
+import type { MatchingList } from './matching-list.ts'
+
+export type SignerConfig =
+  | { type: 'hexKey'; key: Hex }
+  | { type: 'aws'; id: string; region: string }
+  | { type: 'gcp'; keyVersionName: string }
+
+export interface RpcEndpointConfig {
+  /** May hold a secret: never log or return it. */
+  url: string
+  /** From `custom_rpc_header` parameters and URL credentials, which `url` no longer carries. */
+  headers: Record<string, string>
+}
+
+export type BlockTag = 'latest' | 'safe' | 'finalized' | 'pending' | 'earliest'
+
+export interface TransactionOverrides {
+  gasPrice?: bigint
+  gasLimit?: bigint
+  gasLimitCap?: bigint
+  maxFeePerGas?: bigint
+  maxPriorityFeePerGas?: bigint
+  minFeePerGas?: bigint
+  minPriorityFeePerGas?: bigint
+  gasPriceCap?: bigint
+  minGasPrice?: bigint
+  gasPriceCapMultiplier: number
+}
+
+/** Addresses are lowercase. */
+export interface ChainConfig {
+  name: string
+  domainId: number
+  chainId: number | undefined
+  mailbox: Address
+  merkleTreeHook: Address
+  interchainGasPaymaster: Address
+  validatorAnnounce: Address
+  rpcUrls: RpcEndpointConfig[]
+  /** The first `rpcUrls[].webSocket`. May hold a secret. */
+  webSocketUrl: string | undefined
+  rpcConsensusType: 'single' | 'fallback' | 'quorum'
+  reorgPeriod: number | BlockTag
+  blockTimeMs: number
+  index: {
+    /** Negative counts back from the tip at first start. */
+    from: number
+    /** The widest log query, when the operator set one. */
+    chunk: number | undefined
+    /** The poll interval, when the operator set one. */
+    intervalMs: number | undefined
+  }
+  technicalStack: 'arbitrumnitro' | 'zksync' | 'other'
+  /** `signer` (else `defaultSigner`), then `signers`. Each is its own nonce lane. */
+  signers: SignerConfig[]
+  maxBatchSize: number | undefined
+  batchContractAddress: Address
+  ignoreReorgReports: boolean
+  nativeToken: { decimals: number; symbol: string }
+  transactionOverrides: TransactionOverrides
+}
+
+export type GasPolicy =
+  | { type: 'none' }
+  | { type: 'minimum'; payment: bigint }
+  | { type: 'onChainFeeQuoting'; numerator: bigint; denominator: bigint }
+
+export interface GasRule {
+  policy: GasPolicy
+  /** Empty matches every message. */
+  matchingList: MatchingList
+}
+
+export interface RedisNode {
+  host: string
+  port: number
+}
+
+export interface RedisAccess {
+  username?: string
+  password?: string
+  database: number
+  tls: boolean
+}
+
+export type RedisTarget =
+  | ({ kind: 'tcp' } & RedisNode & RedisAccess)
+  | ({ kind: 'socket'; path: string } & RedisAccess)
+  | ({ kind: 'sentinel'; sentinels: RedisNode[]; master: string; sentinelPassword?: string } & RedisAccess)
+  | ({ kind: 'cluster'; nodes: RedisNode[] } & RedisAccess)
+
+export type Role = 'indexer' | 'worker' | 'submitter' | 'api'
+
+export interface Config {
+  /** The chains of `relayChains`, in that order. */
+  chains: ChainConfig[]
+  roles: Role[]
+  /** Absolute. */
+  db: string
+  /** `undefined` makes Ferry start its own server in `db`. */
+  redis: RedisTarget | undefined
+  redisPrefix: string
+  metricsPort: number
+  adminToken: string | undefined
+  log: { level: 'silent' | 'error' | 'warn' | 'info' | 'debug' | 'trace'; format: 'json' | 'pretty' }
+  /** The first match decides; no match means the message is not delivered. */
+  gasPaymentEnforcement: GasRule[]
+  whitelist: MatchingList
+  blacklist: MatchingList
+  /** Lowercase hex without `0x`, never empty. */
+  addressBlacklist: string[]
+  metricAppContexts: { name: string; matchingList: MatchingList }[]
+  transactionGasLimit: bigint | undefined
+  skipTransactionGasLimitFor: string[]
+  allowLocalCheckpointSyncers: boolean
+  allowPrivateGateways: boolean
+  igpIndexingEnabled: boolean
+  maxMessageRetries: number
+  /** Absolute paths, or package names to resolve from the working directory. */
+  ismPlugins: string[]
+  /** Final and skipped records are pruned after this long, or beyond this count per destination. */
+  retention: { seconds: number; maxRecords: number }
+}

@@ -1,0 +1,16 @@
+import { defineConfig } from 'vitest/config'
+
+// Workspace packages resolve to their sources, so a test never runs against a stale library build.
+const conditions = ['ferry-source', 'node']
+
+export default defineConfig({
+  resolve: { conditions },
+  ssr: { resolve: { conditions } },
+  test: {
+    include: ['{apps,packages}/*/src/**/*.test.ts', 'test/**/*.test.ts'],
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    // System tests mostly wait on other processes, so more files than cores run at once.
+    maxWorkers: 3,
+  },
+})
