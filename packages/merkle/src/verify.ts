@@ -1,0 +1,21 @@
+import { keccak_256 } from '@noble/hashes/sha3.js'
+import { MerkleTree } from 'merkletreejs'
+import type { Proof } from './prove.ts'
+
+const DEPTH = 32
+
+/** Checks a proof with `merkletreejs` and its own hasher, so a fault in our tree cannot confirm itself. */
+export function verifyProof({ leaf, siblings, root }: Proof, leafIndex: number): boolean {
+  if (siblings.length !== DEPTH || leafIndex >>> 0 !== leafIndex) return false
+  const steps = siblings.map((sibling, height) => ({
+    position: (leafIndex >>> height) & 1 ? 'left' : 'right',
+    data: toBuffer(sibling),
+  }))
+  return MerkleTree.verify(steps, toBuffer(leaf), toBuffer(root), (data: Buffer) =>
+    Buffer.from(keccak_256(data)),
+  )
+}
+
+function toBuffer(hex: string): Buffer {
+  return Buffer.from(hex.slice(2), 'hex')
+}
