@@ -121,4 +121,13 @@ export interface Config {
   ismPlugins: string[]
   /** Final and skipped records are pruned after this long, or beyond this count per destination. */
   retention: { seconds: number; maxRecords: number }
+  relayApi: RelayApiConfig
+}
+
+export interface RelayApiConfig {
+  enabled: boolean
+  port: number
+  rateLimitMaxRequests: number
+  rateLimitWindowSecs: number
+  corsOrigins: string[]
 }

@@ -1,0 +1,29 @@
+import { privateKeyToAccount } from 'viem/accounts'
+import type { SignerConfig } from '../../config/types.ts'
+import { createKmsSigner, type KmsOptions } from './kms-signer.ts'
+import type { Signer } from './signer.ts'
+
+const KMS_DEADLINE_MS = 15_000
+
+/** A cloud's SDK is loaded only when a key of that cloud is used. */
+export async function createSigner(
+  config: SignerConfig,
+  env: KmsOptions['env'],
+  deadlineMs: number = KMS_DEADLINE_MS,
+): Promise<Signer> {
+  switch (config.type) {
+    case 'hexKey': {
+      const account = privateKeyToAccount(config.key)
+      const address = account.address.toLowerCase() as Signer['address']
+      return { address, signDigest: (hash) => account.sign({ hash }) }
+    }
+    case 'aws': {
+      const { openAwsKey } = await import('./aws-kms.ts')
+      return createKmsSigner(openAwsKey(config, { env, deadlineMs }), deadlineMs)
+    }
+    case 'gcp': {
+      const { openGcpKey } = await import('./gcp-kms.ts')
+      return createKmsSigner(openGcpKey(config, { env, deadlineMs }), deadlineMs)
+    }
+  }
+}

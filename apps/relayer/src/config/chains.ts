@@ -1,0 +1,168 @@
+import { enter, INVALID, isSet, object, type Place, type Read, refuse } from './field.ts'
+import type { Registry } from './registry.ts'
+import { variableFor } from './report.ts'
+import { chainFields } from './schema/chain.ts'
+import { childOf, childrenOf, merge, type Setting } from './setting.ts'
+import { closest, didYouMean, normalise, printable } from './spelling.ts'
+import type { ChainConfig, RpcEndpointConfig, SignerConfig } from './types.ts'
+import { ZERO_ADDRESS } from './values.ts'
+
+export interface ChainDefaults {
+  signer: Read<SignerConfig | undefined>
+  needsSigner: boolean
+  rpcConsensusType: ChainConfig['rpcConsensusType']
+}
+
+const chainEntry = object(chainFields, { tolerate: true })
+
+/** Many registry chains were deployed without these contracts. */
+const OPTIONAL_IN_REGISTRY = {
+  interchainGasPaymaster: 'Messages from this chain count as unpaid.',
+  merkleTreeHook: 'Messages from this chain cannot pass a multisig ISM.',
+}
+
+function unique<T>(items: T[]): T[] {
+  return [...new Map(items.map((item) => [JSON.stringify(item), item])).values()]
+}
+
+/** Drops `rpcUrls` where it is replaced, so that a placeholder in it does no harm, and fills a registry's gaps. */
+function prepare(place: Place, entry: Setting, registered: Setting | undefined): Setting {
+  const value = new Map(childrenOf(entry))
+  if (isSet(enter(place, 'customRpcUrls'))) value.delete(normalise('rpcUrls'))
+  const mailbox = childOf(registered, 'mailbox')
+  for (const [key, effect] of Object.entries(OPTIONAL_IN_REGISTRY)) {
+    if (mailbox === undefined || value.has(normalise(key))) continue
+    value.set(normalise(key), { key, source: 'default', value: ZERO_ADDRESS })
+    place.report.notice([...place.path, key], mailbox.source, `is not in the registry. ${effect}`)
+  }
+  return { ...entry, value }
+}
+
+function requireEither(place: Place, key: string, other: string): void {
+  if (isSet(enter(place, key)) || isSet(enter(place, other))) return
+  const fix = `is missing. Set it in a file, or set ${variableFor([...place.path, other])}.`
+  place.report.missing([...place.path, key], place.source, fix)
+}
+
+function reportNoSigner(place: Place): void {
+  const path = [...place.path, 'signer']
+  const misspelt = place.report.misspellings.get('defaultSigner')
+  const hint = misspelt ? ` Did you mean defaultSigner by ${misspelt}?` : ''
+  const fix = `Set defaultSigner (HYP_DEFAULTSIGNER_KEY), or ${variableFor([...path, 'key'])} for this chain alone.`
+  place.report.missing(path, place.source, `has no key to sign with. ${fix}${hint}`)
+}
+
+function readChain(place: Place, defaults: ChainDefaults): Read<ChainConfig> {
+  const protocol = enter(place, 'protocol')
+  const family = protocol.setting?.value
+  if (typeof family === 'string' && !['', 'ethereum'].includes(normalise(family))) {
+    const fix = `Ferry relays only EVM chains (protocol ethereum). Remove ${place.path[1]} from relayChains.`
+    return refuse(protocol, `is ${printable(family)}, and ${fix}`)
+  }
+  const entry = chainEntry.read(place)
+  requireEither(place, 'rpcUrls', 'customRpcUrls')
+  requireEither(place, 'domainId', 'chainId')
+  const lacksSigner = defaults.needsSigner && defaults.signer !== INVALID
+  if (entry === INVALID) {
+    const hasOwn = isSet(enter(place, 'signer')) || isSet(enter(place, 'signers'))
+    if (lacksSigner && defaults.signer === undefined && !hasOwn) reportNoSigner(place)
+    return INVALID
+  }
+
+  const inherits = !isSet(enter(place, 'signer')) && defaults.signer !== INVALID
+  const first = inherits ? defaults.signer : entry.signer
+  const signers = unique([first, ...(entry.signers ?? [])].filter((signer) => typeof signer === 'object'))
+  if (lacksSigner && signers.length === 0) reportNoSigner(place)
+
+  const key = String(place.path[1])
+  if (entry.name !== undefined && normalise(entry.name) !== normalise(key))
+    return refuse(enter(place, 'name'), `must be the entry's own key, ${key}. Rename one of them.`)
+  const domainId = entry.domainId ?? entry.chainId
+  const rpcUrls: RpcEndpointConfig[] | undefined =
+    entry.customRpcUrls ?? entry.rpcUrls?.map(({ http }) => http)
+  if (domainId === undefined || rpcUrls === undefined) return INVALID
+  if (domainId > 0xffff_ffff)
+    return refuse(enter(place, 'domainId'), 'is missing, and chainId is too large to be a domain. Set it.')
+
+  const { gasPriceMultiplierNumerator, gasPriceMultiplierDenominator, ...overrides } =
+    entry.transactionOverrides
+  const { from, chunk, interval } = entry.index
+  return {
+    name: entry.name?.toLowerCase() ?? key,
+    domainId,
+    chainId: entry.chainId,
+    mailbox: entry.mailbox,
+    merkleTreeHook: entry.merkleTreeHook,
+    interchainGasPaymaster: entry.interchainGasPaymaster,
+    validatorAnnounce: entry.validatorAnnounce,
+    // A repeated URL would vote twice in a quorum.
+    rpcUrls: unique(rpcUrls),
+    webSocketUrl: entry.rpcUrls?.find(({ webSocket }) => webSocket !== undefined)?.webSocket,
+    rpcConsensusType: entry.rpcConsensusType ?? defaults.rpcConsensusType,
+    reorgPeriod: entry.blocks.reorgPeriod,
+    blockTimeMs: Math.round(entry.blocks.estimateBlockTime * 1000),
+    index: { from, chunk, intervalMs: interval === undefined ? undefined : Math.round(interval * 1000) },
+    technicalStack: entry.technicalStack,
+    signers,
+    maxBatchSize: entry.maxBatchSize,
+    batchContractAddress: entry.batchContractAddress,
+    ignoreReorgReports: entry.ignoreReorgReports,
+    nativeToken: entry.nativeToken,
+    transactionOverrides: overrides,
+  }
+}
+
+/** An override for a misspelt chain would otherwise vanish, and leave the chain on its public RPC. */
+function noticeStrayOverrides(chains: Place, names: string[], registry: Registry): void {
+  const known = new Set([...names, ...registry.names].map(normalise))
+  for (const [name, entry] of childrenOf(chains.setting)) {
+    const meant = known.has(name) || childOf(entry, 'mailbox') ? undefined : closest(name, names)
+    if (meant !== undefined)
+      chains.report.notice(['chains', entry.key], entry.source, `is not relayed. Did you mean ${meant}?`)
+  }
+}
+
+/** Reads the chains that are relayed. The other entries may hold anything. */
+export function readChains(
+  root: Place,
+  names: string[],
+  registry: Registry,
+  defaults: ChainDefaults,
+): ChainConfig[] {
+  const all = enter(root, 'chains')
+  if (isSet(all) && !(all.setting?.value instanceof Map)) {
+    refuse(all, 'must be an object with one entry per chain name.')
+    return []
+  }
+  noticeStrayOverrides(all, names, registry)
+  const chains: ChainConfig[] = []
+  for (const name of new Map(names.map((written) => [normalise(written), written])).values()) {
+    const registered = registry.chains.get(normalise(name))
+    const own = childOf(all.setting, name)
+    const entry = own && (own.value !== null || !registered) ? merge(registered, own) : registered
+    if (entry === undefined) {
+      const others = [...childrenOf(all.setting).values()].map(({ key }) => key)
+      const fix =
+        didYouMean(name, [...others, ...registry.names]) || ' Define it in CONFIG_FILES, or set registry.'
+      root.report.missing(
+        ['relayChains'],
+        enter(root, 'relayChains').source,
+        `${name} is not a known chain.${fix}`,
+      )
+      continue
+    }
+    const place = { ...all, path: ['chains', entry.key.toLowerCase()], setting: entry, source: entry.source }
+    if (!(entry.value instanceof Map)) {
+      refuse(place, "must be an object with the chain's settings.")
+      continue
+    }
+    if (entry.repeated)
+      root.report.notice(place.path, place.source, 'is given more than once. The entries are merged.')
+    const chain = readChain({ ...place, setting: prepare(place, entry, registered) }, defaults)
+    if (chain === INVALID) continue
+    const twin = chains.find(({ domainId }) => domainId === chain.domainId)
+    if (twin) refuse(enter(place, 'domainId'), `is also the domain of ${twin.name}. Give each chain its own.`)
+    chains.push(chain)
+  }
+  return chains
+}

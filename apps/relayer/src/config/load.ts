@@ -1,0 +1,164 @@
+import { existsSync } from 'node:fs'
+import { readChains } from './chains.ts'
+import {
+  enter,
+  type Field,
+  INVALID,
+  object,
+  type Place,
+  type Read,
+  readField,
+  type ValuesOf,
+} from './field.ts'
+import { readConfigFiles, resolvePath } from './files.ts'
+import { type Environment, environmentOverrides, flagOverrides, overrideLayer } from './overrides.ts'
+import { NO_REGISTRY, readRegistry } from './registry.ts'
+import { Report, type ShownValue } from './report.ts'
+import { relayerFields, unneededVariables } from './schema/relayer.ts'
+import { childOf, childrenOf, merge, type Setting } from './setting.ts'
+import { didYouMean, normalise } from './spelling.ts'
+import type { ChainConfig, Config } from './types.ts'
+
+export interface LoadOptions {
+  /** Only the settings: no command word. */
+  argv: string[]
+  env: Environment
+  cwd: string
+  /** False for commands that send nothing. */
+  needsSigner?: boolean
+}
+
+export type LoadResult = { ok: true; config: Config; notices: string[] } | { ok: false; problems: string[] }
+
+export interface Inspection {
+  /** Absent if there is a problem. */
+  config: Config | undefined
+  problems: string[]
+  notices: string[]
+  values: ShownValue[]
+}
+
+type Settings = ValuesOf<typeof relayerFields>
+
+// Chains are read apart. The official config's `ccrRouters` and the CLI's `HYP_KEY` are for other programs.
+const topLevel = object(relayerFields, { tolerate: ['chains', 'ccrRouters', 'key', '$schema'] })
+
+/** Reads a key ahead of the rest. Any problem with it is reported when its turn comes. */
+function peek<Key extends keyof Settings>(root: Place, key: Key): Read<Settings[Key]> {
+  return readField({ ...root, report: new Report() }, key, relayerFields[key] as Field<Settings[Key]>)
+}
+
+function validOr<T>(read: Read<T>, fallback: T): T {
+  return read === INVALID ? fallback : read
+}
+
+/** The valid names alone, so that one bad name hides no problem of the other chains. */
+function relayedNames(root: Place): string[] {
+  const report = new Report()
+  readField({ ...root, report }, 'relayChains', relayerFields.relayChains)
+  return report.values.flatMap(({ value }) => (typeof value === 'string' ? [value] : []))
+}
+
+async function mergeSources({ argv, env, cwd }: LoadOptions, report: Report): Promise<Place> {
+  const files = await readConfigFiles(cwd, env.CONFIG_FILES ?? '', report)
+  const overrides = [environmentOverrides(env), flagOverrides(argv, report)]
+  const mergeFor = (chainNames: string[]): Place => {
+    const layers = [...files, ...overrides.map((layer) => overrideLayer(layer, chainNames))]
+    const setting = layers.reduce<Setting | undefined>(merge, undefined)
+    return { path: [], setting, source: 'files, environment and flags', strict: false, report }
+  }
+  // Where a chain's name ends in a variable's name depends on which chains there are.
+  const inFiles = files.flatMap((file) => [...childrenOf(childOf(file, 'chains')).keys()])
+  return mergeFor([...inFiles, ...relayedNames(mergeFor([]))])
+}
+
+function exemptChains(root: Place, names: string[], chains: ChainConfig[]): string[] {
+  const { path, source } = enter(root, 'skipTransactionGasLimitFor')
+  return names.flatMap((written) => {
+    const chain = chains.find(
+      ({ name, domainId }) => normalise(name) === normalise(written) || `${domainId}` === written,
+    )
+    if (chain) return [chain.name]
+    const guess = didYouMean(
+      written,
+      chains.map(({ name }) => name),
+    )
+    root.report.notice(path, source, `${written} is not relayed, so it is ignored.${guess}`)
+    return []
+  })
+}
+
+function resolvePlugin(cwd: string, name: string): string {
+  const path = resolvePath(cwd, name)
+  return /^[./~]/.test(name) || (/\.[cm]?[jt]s$/.test(name) && existsSync(path)) ? path : name
+}
+
+function assemble(root: Place, settings: Settings, chains: ChainConfig[], cwd: string): Config {
+  const {
+    // Folded into the chains.
+    relayChains,
+    registry,
+    defaultSigner,
+    defaultRpcConsensusType,
+    // Reshaped below.
+    redisUrl,
+    relayApiEnabled: enabled,
+    relayApiPort: port,
+    relayApiRateLimitMaxRequests: rateLimitMaxRequests,
+    relayApiRateLimitWindowSecs: rateLimitWindowSecs,
+    relayApiCorsOrigins: corsOrigins,
+    ...plain
+  } = settings
+  if (!plain.igpIndexingEnabled && plain.gasPaymentEnforcement.some(({ policy }) => policy.type !== 'none')) {
+    const { path, source } = enter(root, 'igpIndexingEnabled')
+    root.report.notice(path, source, 'is false, so no message will pass a rule that asks for a payment.')
+  }
+  return {
+    ...plain,
+    chains,
+    roles: [...new Set(plain.roles)],
+    db: resolvePath(cwd, plain.db),
+    redis: redisUrl,
+    skipTransactionGasLimitFor: exemptChains(root, plain.skipTransactionGasLimitFor, chains),
+    ismPlugins: plain.ismPlugins.map((name) => resolvePlugin(cwd, name)),
+    relayApi: { enabled, port, rateLimitMaxRequests, rateLimitWindowSecs, corsOrigins },
+  }
+}
+
+/** Loads the config, and keeps all that `ferry config` prints about it. Uses no network. */
+export async function inspectConfig(options: LoadOptions): Promise<Inspection> {
+  const { env, cwd, needsSigner = true } = options
+  const report = new Report()
+  const root = await mergeSources(options, report)
+  const settings = topLevel.read(root)
+
+  const wanted = relayedNames(root)
+  const folder = validOr(peek(root, 'registry'), undefined)
+  const { source } = enter(root, 'registry')
+  const registry = folder
+    ? await readRegistry({ folder: resolvePath(cwd, folder), source, wanted }, report)
+    : NO_REGISTRY
+  const sends = validOr(peek(root, 'roles'), []).some((role) => role === 'worker' || role === 'submitter')
+  const chains = readChains(root, wanted, registry, {
+    signer: peek(root, 'defaultSigner'),
+    needsSigner: needsSigner && sends,
+    rpcConsensusType: validOr(peek(root, 'defaultRpcConsensusType'), 'fallback'),
+  })
+  for (const [name, reason] of Object.entries(unneededVariables))
+    if (env[name] !== undefined) report.notice([name], 'environment', `is not needed. ${reason}`)
+
+  const config =
+    settings === INVALID || report.problems.size > 0 ? undefined : assemble(root, settings, chains, cwd)
+  return {
+    config,
+    problems: [...report.problems],
+    notices: [...report.notices.values()],
+    values: report.values,
+  }
+}
+
+/** Merges files, `HYP_*` variables and flags. No problem or notice holds a secret. */
+export async function loadConfig(options: LoadOptions): Promise<LoadResult> {
+  const { config, problems, notices } = await inspectConfig(options)
+  return config ? { ok: true, config, notices } : { ok: false, problems }
+}

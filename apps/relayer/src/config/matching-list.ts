@@ -1,0 +1,140 @@
+import type { Hex } from 'viem'
+import { bodyMatches, checkBodyRegex } from './body-regex.ts'
+import { parseBytes32, parseInteger, Refusal } from './literals.ts'
+import { didYouMean, normalise, printable } from './spelling.ts'
+
+/** Every field that is present must match. An empty array matches nothing. */
+export interface MatchingRule {
+  messageId?: Hex[]
+  originDomain?: number[]
+  destinationDomain?: number[]
+  senderAddress?: Hex[]
+  recipientAddress?: Hex[]
+  bodyRegex?: string
+}
+
+/** Plain data: it survives JSON. */
+export type MatchingList = MatchingRule[]
+
+/** Hex is lowercase with `0x`, and addresses have 32 bytes. */
+export interface MatchSubject {
+  id: string
+  originDomain: number
+  destinationDomain: number
+  sender: string
+  recipient: string
+  body: string
+}
+
+export type MatchingListResult = { ok: true; list: MatchingList } | { ok: false; problems: string[] }
+
+const MAX_RULES = 10_000
+const MAX_VALUES = 10_000
+const MAX_PATTERNS = 128
+const MAX_PROBLEMS = 20
+
+function parseDomain(value: unknown): number | Refusal {
+  const isScalar = typeof value === 'string' || typeof value === 'number'
+  const domain = isScalar ? parseInteger(String(value).trim()) : undefined
+  if (domain !== undefined && domain >= 0n && domain <= 0xffff_ffffn) return Number(domain)
+  return new Refusal('must be "*", a domain id from 0 to 4294967295, or an array of domain ids.')
+}
+
+function parseWord(value: unknown): Hex | Refusal {
+  return (
+    (typeof value === 'string' ? parseBytes32(value.trim()) : undefined) ??
+    new Refusal('must be "*", 20 or 32 bytes in hex, base58 or bech32, or an array of those.')
+  )
+}
+
+function parsePattern(value: unknown): string | Refusal {
+  if (typeof value !== 'string') return new Refusal('must be one pattern, as a string.')
+  return checkBodyRegex(value.trim()) ?? value.trim()
+}
+
+function oneOrMany<T>(parse: (value: unknown) => T | Refusal): (value: unknown) => T[] | Refusal {
+  return (value) => {
+    if (Array.isArray(value) && value.length > MAX_VALUES)
+      return new Refusal(`may hold at most ${MAX_VALUES} values.`)
+    const parsed: T[] = []
+    for (const item of Array.isArray(value) ? value : [value]) {
+      const result = parse(item)
+      if (result instanceof Refusal)
+        return Array.isArray(value) ? new Refusal(`${result.reason} Item ${parsed.length} is not.`) : result
+      parsed.push(result)
+    }
+    return parsed
+  }
+}
+
+const FIELDS: { [Name in keyof MatchingRule]-?: (value: unknown) => MatchingRule[Name] | Refusal } = {
+  messageId: oneOrMany(parseWord),
+  originDomain: oneOrMany(parseDomain),
+  destinationDomain: oneOrMany(parseDomain),
+  senderAddress: oneOrMany(parseWord),
+  recipientAddress: oneOrMany(parseWord),
+  bodyRegex: parsePattern,
+}
+const FIELD_NAMES = Object.keys(FIELDS) as (keyof MatchingRule)[]
+
+function parseRule(input: unknown, label: string, problems: string[]): MatchingRule {
+  const rule: MatchingRule = {}
+  if (typeof input !== 'object' || input === null || Array.isArray(input)) {
+    problems.push(`${label} must be an object, such as {"originDomain": 1}.`)
+    return rule
+  }
+  const seen = new Set<string>()
+  for (const [key, value] of Object.entries(input)) {
+    if (problems.length >= MAX_PROBLEMS) break
+    const name = FIELD_NAMES.find((field) => normalise(field) === normalise(key))
+    if (name === undefined) {
+      const fix = didYouMean(key, FIELD_NAMES) || ` The fields are ${FIELD_NAMES.join(', ')}.`
+      problems.push(`${label} has an unknown field, ${printable(key)}.${fix}`)
+      continue
+    }
+    if (seen.has(name)) problems.push(`${label} has ${name} twice. Put its values in one array.`)
+    seen.add(name)
+    if (typeof value === 'string' && value.trim() === '*') continue
+    const parsed = FIELDS[name](value)
+    if (parsed instanceof Refusal) problems.push(`${label}: ${name} ${parsed.reason}`)
+    else Object.assign(rule, { [name]: parsed })
+  }
+  return rule
+}
+
+/** Anything doubtful is a problem, because a field that is skipped would widen its rule. */
+export function parseMatchingList(input: unknown): MatchingListResult {
+  if (!Array.isArray(input))
+    return { ok: false, problems: ['A matching list must be an array, such as [{"originDomain": 1}].'] }
+  if (input.length > MAX_RULES)
+    return { ok: false, problems: [`A matching list may hold at most ${MAX_RULES} rules.`] }
+  const list: MatchingList = []
+  const problems: string[] = []
+  const patterns = new Set<string>()
+  for (const [index, item] of input.entries()) {
+    const rule = parseRule(item, `rule ${index}`, problems)
+    list.push(rule)
+    if (rule.bodyRegex !== undefined) patterns.add(rule.bodyRegex)
+    if (patterns.size > MAX_PATTERNS)
+      return { ok: false, problems: [`A matching list may hold at most ${MAX_PATTERNS} bodyRegex patterns.`] }
+    if (problems.length >= MAX_PROBLEMS) break
+  }
+  return problems.length > 0 ? { ok: false, problems } : { ok: true, list }
+}
+
+function allows<T>(values: readonly T[] | undefined, value: T): boolean {
+  return values === undefined || values.includes(value)
+}
+
+/** False for an empty list: each caller decides what empty means. */
+export function matchesAny(list: MatchingList, subject: MatchSubject): boolean {
+  return list.some(
+    (rule) =>
+      allows(rule.originDomain, subject.originDomain) &&
+      allows(rule.destinationDomain, subject.destinationDomain) &&
+      allows(rule.messageId, subject.id) &&
+      allows(rule.senderAddress, subject.sender) &&
+      allows(rule.recipientAddress, subject.recipient) &&
+      (rule.bodyRegex === undefined || bodyMatches(rule.bodyRegex, subject.body)),
+  )
+}

@@ -1,0 +1,50 @@
+import { join } from 'node:path'
+import { errorCode, listFolder, readSettingsFile } from './files.ts'
+import type { Report } from './report.ts'
+import { merge, type Setting } from './setting.ts'
+import { normalise } from './spelling.ts'
+
+export interface Registry {
+  names: string[]
+  /** Only the chains that were asked for, by normalised name. */
+  chains: Map<string, Setting>
+}
+
+export const NO_REGISTRY: Registry = { names: [], chains: new Map() }
+
+async function readChain(folder: string, report: Report): Promise<Setting | undefined> {
+  const files = (await listFolder(folder)) ?? []
+  let chain: Setting | undefined
+  for (const stem of ['metadata', 'addresses']) {
+    const file = ['yaml', 'yml', 'json'].map((end) => `${stem}.${end}`).find((name) => files.includes(name))
+    if (file === undefined) continue
+    for (const layer of await readSettingsFile(join(folder, file), 'registry', report))
+      chain = merge(chain, layer)
+  }
+  return chain
+}
+
+/** Reads `chains/NAME/metadata.yaml` and `addresses.yaml` of a Hyperlane registry folder. */
+export async function readRegistry(
+  request: { folder: string; source: string; wanted: string[] },
+  report: Report,
+): Promise<Registry> {
+  const root = join(request.folder, 'chains')
+  const wanted = new Set(request.wanted.map(normalise))
+  let reason = 'must be a local folder that holds chains/NAME/metadata.yaml. Clone the registry and name it.'
+  try {
+    const names = await listFolder(root)
+    if (names) {
+      const chains = new Map<string, Setting>()
+      for (const name of names.filter((candidate) => wanted.has(normalise(candidate)))) {
+        const chain = await readChain(join(root, name), report)
+        if (chain) chains.set(normalise(name), { ...chain, key: name })
+      }
+      return { names, chains }
+    }
+  } catch (error) {
+    reason = `cannot be listed (${errorCode(error)}). Check its permissions.`
+  }
+  report.unreadable(`registry (${request.source}): ${reason}`)
+  return NO_REGISTRY
+}

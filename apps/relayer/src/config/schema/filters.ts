@@ -1,0 +1,110 @@
+import {
+  enter,
+  INVALID,
+  itemsOf,
+  list,
+  nonEmpty,
+  object,
+  optional,
+  type Place,
+  type Read,
+  refine,
+  refuse,
+  required,
+  scalar,
+  show,
+  type Value,
+  type ValuesOf,
+  withDefault,
+} from '../field.ts'
+import { parseHexDigits } from '../literals.ts'
+import { type MatchingList, parseMatchingList } from '../matching-list.ts'
+import type { Setting } from '../setting.ts'
+import type { Config, GasRule } from '../types.ts'
+import { address, matching, oneOf, uint256, ZERO_ADDRESS } from '../values.ts'
+
+/** A repeated key comes out under two spellings, so that the list's parser sees and refuses it. */
+function toPlain({ value }: Setting): unknown {
+  if (Array.isArray(value)) return value.map(toPlain)
+  if (!(value instanceof Map)) return value
+  return Object.fromEntries(
+    [...value.values()].flatMap((field) =>
+      (field.repeated ? [field.key, `${field.key} `] : [field.key]).map((key) => [key, toPlain(field)]),
+    ),
+  )
+}
+
+export const matchingList: Value<MatchingList> = {
+  type: 'matching list',
+  read(place: Place): Read<MatchingList> {
+    const items = itemsOf(place)
+    if (items === INVALID) return INVALID
+    const result = parseMatchingList(items.map(toPlain))
+    if (!result.ok) {
+      for (const problem of result.problems) refuse(place, problem)
+      return INVALID
+    }
+    show(place, result.list)
+    return result.list
+  },
+}
+
+export const hexBytes: Value<string> = scalar('whole bytes in hex', parseHexDigits, (digits) => `0x${digits}`)
+
+const fraction = scalar(
+  'fraction, such as 1/2',
+  (text) => {
+    const [, numerator, denominator] = /^(\d{1,20})\s*\/\s*(0*[1-9]\d{0,19})$/.exec(text) ?? []
+    if (numerator === undefined || denominator === undefined) return undefined
+    return { numerator: BigInt(numerator), denominator: BigInt(denominator) }
+  },
+  ({ numerator, denominator }) => `${numerator}/${denominator}`,
+)
+
+const gasRuleFields = {
+  type: optional(oneOf(['none', 'minimum', 'onChainFeeQuoting']), 'Absent means `none`.'),
+  payment: optional(uint256, 'For `minimum`, which needs it: the least total payment, in wei.'),
+  gasFraction: optional(
+    fraction,
+    'For `onChainFeeQuoting`: the share of the estimate to be paid for, else 1/2.',
+  ),
+  feeToken: optional(address, 'Only the zero address, which is the native token.'),
+  matchingList: withDefault(matchingList, '[]', 'The messages that this rule decides. Empty matches all.'),
+}
+
+function toGasRule(rule: ValuesOf<typeof gasRuleFields>, place: Place): Read<GasRule> {
+  const { type, payment, gasFraction, feeToken, matchingList } = rule
+  if (feeToken !== undefined && feeToken !== ZERO_ADDRESS)
+    return refuse(enter(place, 'feeToken'), 'is not supported: only native payments count. Remove it.')
+  if (type === undefined && (payment !== undefined || gasFraction !== undefined))
+    return refuse(
+      enter(place, 'type'),
+      'is missing, so nothing would be enforced. Set minimum or onChainFeeQuoting.',
+    )
+  for (const [key, owner] of [
+    ['payment', 'minimum'],
+    ['gasFraction', 'onChainFeeQuoting'],
+  ] as const)
+    if (rule[key] !== undefined && type !== owner)
+      place.report.notice([...place.path, key], place.source, `is ignored: only type ${owner} reads it.`)
+
+  if (type === 'onChainFeeQuoting')
+    return { policy: { type, ...(gasFraction ?? { numerator: 1n, denominator: 2n }) }, matchingList }
+  if (type !== 'minimum') return { policy: { type: 'none' }, matchingList }
+  if (payment === undefined)
+    return refuse(enter(place, 'payment'), 'is missing. Set the least payment in wei, which may be 0.')
+  return { policy: { type, payment }, matchingList }
+}
+
+export const gasRules: Value<GasRule[]> = nonEmpty(
+  list({ ...refine(object(gasRuleFields), toGasRule), type: 'gas rule' }),
+  'No message would be delivered. Add a rule, such as {"type": "none"}.',
+)
+
+export const appContexts: Value<Config['metricAppContexts']> = list({
+  ...object({
+    name: required(matching('text of at most 200 characters', /^\P{C}{1,200}$/u), 'The `app_context` label.'),
+    matchingList: required(matchingList, 'The messages that get the label. Empty matches none.'),
+  }),
+  type: 'app context',
+})
