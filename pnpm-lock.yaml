@@ -280,12 +280,6 @@ importers:
       '@noble/hashes':
         specifier: ^2.5.1
         version: 2.5.1
-      hash-wasm:
-        specifier: ^4.13.0
-        version: 4.13.0
-      js-sha3:
-        specifier: ^0.13.0
-        version: 0.13.0
       viem:
         specifier: ^2.58.13
         version: 2.58.13(typescript@7.1.2)(zod@4.6.7)
@@ -338,9 +332,6 @@ importers:
       undici:
         specifier: ^7
         version: 7.30.5
-      viem:
-        specifier: ^2.58.13
-        version: 2.58.13(typescript@7.1.2)(zod@4.6.7)
     optionalDependencies:
       secp256k1:
         specifier: ^5.0.2
@@ -1441,9 +1432,6 @@ packages:
     resolution: {integrity: sha512-eAmLkjDjAFCVXg7A1unxHsLf961m6y17QFqXqAXGj/gVkKFrEICfStRfwUlGNfeCEjNRa32JEWOUTlYXPyyKvA==}
     engines: {node: '>=14'}
 
-  hash-wasm@4.13.0:
-    resolution: {integrity: sha512-GrWl7wsV46fKIXQZB5ebskLZLAmKL6d9RS0fspCxDeQyjoNu1AfTJTMLPOJyfzaQm0ldFiwFN21/w+sE/kgEFQ==}
-
   hash.js@1.1.7:
     resolution: {integrity: sha512-taOaskGt4z4SOANNseOviYDvjEJinIkRgmp7LbKP2YTTmVxWBl87s/uzK9r+44BclBSp2X7K1hqeNfz9JbBeXA==}
 
@@ -1485,9 +1473,6 @@ packages:
   joycon@3.1.1:
     resolution: {integrity: sha512-34wB/Y7MW7bzjKRjUKTa46I2Z7eV62Rkhva+KkopW7Qvv/OSWBqvkSY7vusOPrNuZcUG3tApvdVgNB8POj3SPw==}
     engines: {node: '>=10'}
-
-  js-sha3@0.13.0:
-    resolution: {integrity: sha512-v2qy9Guw8XMOYFauObtG1kXLfut7AcSRgBP2rq4R14gVFAO2fW5kjcHcPWkA2IUDbY0cGGZypDMUuP/kkbvNGw==}
 
   js-sha3@0.8.0:
     resolution: {integrity: sha512-gF1cRrHhIzNfToc802P800N8PpXS+evLLXfsVpowqmAFR9uwbi89WvXg2QspOmXL8QL86J4T1EpFu+yUkwJY3Q==}
@@ -2954,8 +2939,6 @@ snapshots:
 
   google-logging-utils@1.1.3: {}
 
-  hash-wasm@4.13.0: {}
-
   hash.js@1.1.7:
     dependencies:
       inherits: 2.0.4
@@ -3001,8 +2984,6 @@ snapshots:
       ws: 8.23.1
 
   joycon@3.1.1: {}
-
-  js-sha3@0.13.0: {}
 
   js-sha3@0.8.0: {}
 
