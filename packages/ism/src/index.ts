@@ -1,1 +1,8 @@
-export {}
+export { type ClosableFetch, createGuardedFetch } from './http/guarded-fetch.ts'
+export { LIMITS } from './limits.ts'
+export { ModuleType, moduleTypeName } from './module-types.ts'
+export { REASON_CODES, type ReasonCode } from './reasons.ts'
+export { BuilderRegistry } from './registry/registry.ts'
+export type * from './types.ts'
+export { recoverSigner } from './validators/recover.ts'
+export { type ValidatorStatus, Validators, type ValidatorsOptions } from './validators/validators.ts'

@@ -77,6 +77,8 @@ export interface BuildRequest {
 export interface BuildContext extends BuildRequest {
   /** Builds a child ISM, within the limits on depth and count. */
   build(ism: Address): Promise<BuildResult>
+  /** A child's module type, without building it; `undefined` when it reports none. */
+  moduleType(ism: Address): Promise<number | undefined>
 }
 
 export interface ValidatorReport {
@@ -141,6 +143,13 @@ export type Verdict =
       sender?: Address
       /** Roughly what `verify` and the metadata's calldata cost; ranks an aggregation's children. */
       gas?: number
+      /** Set when `verify` reads state that only `process` writes, so that a dry run of it says nothing. */
+      onlyInProcess?: boolean
+      /**
+       * Set when a dry run of `verify` failed, though it may yet pass inside `process`. The registry then
+       * simulates `process`, and waits with this obstacle if that fails too.
+       */
+      doubt?: Obstacle
     }
   | ({ status: 'waiting' } & Obstacle)
   /** Cannot pass until the ISM's configuration changes. */
@@ -151,10 +160,12 @@ export type BuildResult = Verdict & { tree: IsmNode }
 /** What a builder adds to its node of the tree; the registry fills in the rest. */
 export type NodeReport = Partial<Pick<IsmNode, 'kind' | 'threshold' | 'validators' | 'children'>>
 
+export type BuilderVerdict = Verdict & { node?: NodeReport }
+
 export interface MetadataBuilder {
   /** Serves every ISM that reports this module type. */
   moduleType?: number
   /** Serves this one ISM, whatever its type, ahead of any builder by type. */
   address?: Address
-  build(ism: Address, context: BuildContext): Promise<Verdict & { node?: NodeReport }>
+  build(ism: Address, context: BuildContext): Promise<BuilderVerdict>
 }

@@ -1,0 +1,81 @@
+import { Doorbell } from '../../timing.ts'
+import type { BuildResult } from '../../types.ts'
+import { type Child, cheapest, gasOf, isDoubted } from './choice.ts'
+
+/** When the favourites have taken this long, every other child is started. */
+const HEDGE_MS = 750
+/** How long enough ready children wait for one that may be cheaper. */
+const GRACE_MS = 250
+/** How long a slow child may keep the others' wakes from being set. */
+const PATIENCE_MS = 3_000
+
+export interface Contest {
+  children: readonly Child[]
+  threshold: number
+  /** `eager` starts every child at once; `complete` also waits for them all. */
+  effort: 'lazy' | 'eager' | 'complete'
+  build(child: Child): Promise<BuildResult>
+}
+
+/**
+ * Builds children, cheapest first, until the best `threshold` of them are known. It fills in each
+ * child's result, and returns the builds that it stopped waiting for. A child's exception surfaces only
+ * if the others do not suffice.
+ */
+export async function runContest({
+  children,
+  threshold,
+  effort,
+  build,
+}: Contest): Promise<Map<Child, Promise<BuildResult>>> {
+  const unstarted = children.toSorted((a, b) => a.expectedGas - b.expectedGas)
+  const running = new Map<Child, Promise<BuildResult>>()
+  const errors: unknown[] = []
+  const doorbell = new Doorbell()
+  const startedAt = performance.now()
+  let enoughAt: number | undefined
+  let open = true
+
+  const startNext = (): void => {
+    const child = unstarted.shift() as Child
+    const run = build(child)
+    running.set(child, run)
+    void run
+      .then(
+        (result) => {
+          if (open) child.result = result
+        },
+        (error: unknown) => void errors.push(error),
+      )
+      .then(() => {
+        running.delete(child)
+        doorbell.ring()
+      })
+  }
+
+  for (;;) {
+    const now = performance.now()
+    const sure = cheapest(children, threshold).filter((child) => !isDoubted(child))
+    const enough = sure.length === threshold
+    const priceToBeat = enough ? Math.max(...sure.map(({ result }) => gasOf(result))) : 0
+    const isWanted = (child: Child): boolean =>
+      effort !== 'lazy' ||
+      (enough
+        ? child.expectedGas < priceToBeat
+        : sure.length + running.size < threshold || now - startedAt >= HEDGE_MS)
+    while (unstarted[0] && isWanted(unstarted[0])) startNext()
+
+    if (running.size === 0 && !enough && errors.length > 0) throw errors[0]
+    if (running.size === 0) break
+    if (enough && effort !== 'complete') {
+      enoughAt ??= now
+      const rivals = [...running.keys()].some((child) => child.expectedGas < priceToBeat)
+      if (!rivals || now - enoughAt >= GRACE_MS) break
+    }
+    const othersWait = children.some(({ result }) => result?.status === 'waiting')
+    if (othersWait && effort !== 'complete' && now - startedAt >= PATIENCE_MS) break
+    await doorbell.wait(GRACE_MS)
+  }
+  open = false
+  return new Map(running)
+}

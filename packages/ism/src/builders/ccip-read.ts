@@ -1,0 +1,126 @@
+import { type Address, byteLength, type Hex, isHex, keccak256, textToHex } from '@ferry/codec'
+import { messageCall, revertingWith, selector, view } from '../calls.ts'
+import { unreadable } from '../configuration-watch.ts'
+import { dryRun } from '../dry-run.ts'
+import { GAS } from '../gas.ts'
+import { ModuleType } from '../module-types.ts'
+import { BACKOFF, type Blocked, impossible, waiting } from '../reasons.ts'
+import { jsonFields, printable } from '../text.ts'
+import { tryInOrder } from '../timing.ts'
+import type { BuilderVerdict, BuildRequest, HttpRequest, HttpResult, MetadataBuilder } from '../types.ts'
+
+interface Lookup {
+  sender: Address
+  urls: string[]
+  callData: Hex
+}
+
+type Reply =
+  | { outcome: 'data' | 'rejected'; metadata: Hex }
+  | { outcome: 'pending' | 'refused' | 'failed'; detail: string }
+
+const GET_OFFCHAIN_VERIFY_INFO = selector('getOffchainVerifyInfo(bytes)')
+const SIGNATURE_TAG = textToHex('HYPERLANE_OFFCHAINLOOKUP')
+const MAX_URLS = 10
+const MAX_URL_LENGTH = 2_048
+const MAX_FILLED_URL_LENGTH = 256 * 1024
+const HEDGE_MS = 3_000
+const PENDING_POLL_MS = 2_000
+
+const asLookup = revertingWith<Lookup>('OffchainLookup(address,string[],bytes,bytes4,bytes)', (abi) => ({
+  sender: abi.address('sender'),
+  urls: abi.array('urls', () => abi.text('url')),
+  callData: abi.bytes('callData'),
+}))
+
+export const ccipReadBuilder: MetadataBuilder = {
+  moduleType: ModuleType.ccipRead,
+  async build(ism, context): Promise<BuilderVerdict> {
+    const call = messageCall(GET_OFFCHAIN_VERIFY_INFO, context.messageBytes)
+    const { value: lookup, result } = await view(context.destination, ism, call, asLookup)
+    if (!lookup) return unreadable(ism, 'getOffchainVerifyInfo', result)
+    const urls = lookup.urls.slice(0, MAX_URLS)
+    if (urls.length === 0)
+      return impossible('gateway-failed', `ISM ${ism} names no gateway.`, 'Its owner must set its URLs.')
+
+    const ask = async (template: string): Promise<Reply> => {
+      const reply = await askGateway(template, lookup, context)
+      // After a failure, one gateway's wrong answer must not hide the next one's right answer.
+      const check = reply.outcome === 'data' && context.mode !== 'quick' && urls.length > 1
+      return check && (await dryRun(ism, reply.metadata, context)) ? { ...reply, outcome: 'rejected' } : reply
+    }
+    const replies = await tryInOrder(urls, ask, ({ outcome }) => outcome === 'data', HEDGE_MS)
+    const answers = replies.filter((reply) => 'metadata' in reply)
+    const failures = replies.filter((reply) => 'detail' in reply)
+    const pending = failures.some(({ outcome }) => outcome === 'pending')
+    // A rejected answer is still offered when there is no other hope: the simulation then names the cause.
+    const answer = answers.find(({ outcome }) => outcome === 'data') ?? (pending ? undefined : answers[0])
+    if (!answer) return noAnswer(failures)
+    return {
+      status: 'ready',
+      metadata: answer.metadata,
+      gas: GAS.gateway + GAS.calldataByte * byteLength(answer.metadata),
+    }
+  },
+}
+
+async function askGateway(template: string, lookup: Lookup, request: BuildRequest): Promise<Reply> {
+  const filledLength = template.split('{data}').length * lookup.callData.length
+  if (
+    template.length > MAX_URL_LENGTH ||
+    (template.includes('{data}') && filledLength > 2 * MAX_FILLED_URL_LENGTH)
+  )
+    return { outcome: 'failed', detail: 'a gateway URL is too long' }
+  const http = await gatewayRequest(template, lookup, request)
+  const reply = readReply(await request.fetch(http))
+  if (!('detail' in reply)) return reply
+  // Only the host is shown: a path or query may hold an API key.
+  return { ...reply, detail: `${printable(URL.parse(http.url)?.host || 'a gateway', 80)}: ${reply.detail}` }
+}
+
+/** EIP-3668's GET, or Hyperlane's signed POST. The signature covers the template as the ISM gave it. */
+async function gatewayRequest(
+  template: string,
+  { sender, callData }: Lookup,
+  request: BuildRequest,
+): Promise<HttpRequest> {
+  const url = template.replaceAll('{sender}', sender).replaceAll('{data}', callData)
+  if (template.includes('{data}')) return { url }
+  const hash = keccak256(
+    `${SIGNATURE_TAG}${sender.slice(2)}${callData.slice(2)}${textToHex(template).slice(2)}`,
+  )
+  const signature = (await request.destination.signHash(hash)) ?? null
+  return {
+    url,
+    json: { data: callData, sender, signature, origin_tx_hash: request.originTransaction ?? null },
+  }
+}
+
+function readReply(result: HttpResult): Reply {
+  if (result.outcome !== 'response') return result
+  const { data, status, error } = jsonFields(result.body)
+  if (result.status < 300 && isHex(data)) return { outcome: 'data', metadata: data.toLowerCase() as Hex }
+  const complaint = typeof error === 'string' ? error : ''
+  if (
+    (typeof status === 'string' && /^pending$/i.test(status)) ||
+    /pending|^CCTP attestation not found$/i.test(complaint)
+  )
+    return { outcome: 'pending', detail: 'the answer is pending' }
+  const what = complaint ? `"${printable(complaint, 100)}"` : 'no hex data'
+  return { outcome: 'failed', detail: `HTTP ${result.status} with ${what}` }
+}
+
+function noAnswer(failures: readonly { outcome: string; detail: string }[]): Blocked {
+  const detail = `No gateway has given the metadata (${failures.map((failure) => failure.detail).join('; ')}).`
+  if (failures.some(({ outcome }) => outcome === 'pending'))
+    return waiting('gateway-pending', detail, 'The gateway must finish preparing its answer.', [
+      { on: 'poll', afterMs: PENDING_POLL_MS },
+    ])
+  if (failures.every(({ outcome }) => outcome === 'refused'))
+    return impossible(
+      'gateway-refused',
+      detail,
+      'The ISM must name a public http(s) gateway; for a private one, set allowPrivateGateways.',
+    )
+  return waiting('gateway-failed', detail, 'One of the ISM’s gateways must answer.', [BACKOFF])
+}

@@ -1,0 +1,72 @@
+import { BACKOFF, type Blocked, waiting } from '../../reasons.ts'
+import type { ValidatorReport, Wake } from '../../types.ts'
+import type { CheckpointAnswer } from '../../validators/checkpoint-answer.ts'
+import type { Validator } from '../../validators/validator.ts'
+import type { Ballot } from './ballot.ts'
+import { type Committee, type Member, totalWeight } from './validator-set.ts'
+
+/** Each member's state. Without a ballot no files were read, and latest indices are all there is. */
+export function reportValidators(
+  committee: Committee,
+  index: number,
+  ballot: Ballot | undefined,
+): ValidatorReport[] {
+  return committee.members.map((member) => {
+    const { validator, weight } = member
+    return {
+      address: validator.address,
+      ...stateOf(validator, ballot?.index ?? index, ballot?.answers.get(member)),
+      ...(validator.latestIndex >= 0 && { latestIndex: validator.latestIndex }),
+      ...(committee.weighted && { weight: String(weight) }),
+    }
+  })
+}
+
+function stateOf(
+  validator: Validator,
+  index: number,
+  answer: CheckpointAnswer | undefined,
+): Pick<ValidatorReport, 'state' | 'detail'> {
+  if (validator.reorgFlag) return { state: 'reorg-flag' }
+  if (answer?.outcome === 'signed') return { state: 'signed' }
+  if (answer?.outcome === 'invalid') return { state: 'bad-signature', detail: answer.detail }
+  if (answer?.outcome === 'failed') return { state: 'unreachable', detail: answer.detail }
+  if (validator.problem) return { state: 'unreachable', detail: validator.problem }
+  if (!validator.hasLocation) return { state: 'unannounced' }
+  if (validator.latestIndex < index) return { state: 'behind' }
+  return answer
+    ? { state: 'behind', detail: `it lists checkpoint ${index} but does not serve it` }
+    : { state: 'not-asked' }
+}
+
+/**
+ * The wait for a quorum on `leafIndex` or later. The checkpoint wake names only validators that have yet
+ * to reach the index: one that claims it already would end the wait at once, again and again.
+ */
+export function shortfall(committee: Committee, leafIndex: number, ballot: Ballot | undefined): Blocked {
+  const claims = (member: Member): boolean => member.validator.latestIndex >= leafIndex
+  const counts = (member: Member): boolean =>
+    ballot ? ballot.answers.get(member)?.outcome === 'signed' : claims(member)
+  const absent = committee.members.filter((member) => !counts(member))
+  const behind = absent.filter((member) => !claims(member))
+  const have = totalWeight(committee.members) - totalWeight(absent)
+  const missing = committee.threshold - have
+
+  const wakes: Wake[] = []
+  if (missing > 0n && totalWeight(behind) >= missing) {
+    const validators = behind.map(({ validator, weight }) => ({
+      address: validator.address,
+      weight: String(weight),
+    }))
+    wakes.push({ on: 'checkpoints', index: leafIndex, validators, weight: String(missing) })
+  }
+  if (wakes.length === 0 || behind.length < absent.length) wakes.push(BACKOFF)
+
+  const detail = committee.weighted
+    ? `Checkpoint ${leafIndex} has a weight of ${have}, and needs ${committee.threshold}.`
+    : `Checkpoint ${leafIndex} has ${have} of the ${committee.threshold} signatures it needs.`
+  const who = committee.weighted
+    ? `Validators with ${missing} more weight`
+    : `${missing} more of the ISM’s validators`
+  return waiting('awaiting-signatures', detail, `${who} must publish a valid checkpoint ${leafIndex}.`, wakes)
+}

@@ -1,0 +1,41 @@
+import type { Address } from '@ferry/codec'
+import { asUint, revertingWith, selector, view, word } from '../../calls.ts'
+import { refusal, verifyCall } from '../../dry-run.ts'
+import { GAS } from '../../gas.ts'
+import { waiting } from '../../reasons.ts'
+import type { BuildRequest, Verdict } from '../../types.ts'
+import { pollIn } from './poll-in.ts'
+
+export const READY_AT = selector('readyAt(bytes32)')
+const asNotReadyUntil = revertingWith('MessageNotReadyUntil(uint48)', (abi) => abi.uint('readyAt', 48))
+
+/** TimelockRouter.sol, and DelayedFlowRouterHookIsm.sol, which extends it. */
+export async function timelock(
+  ism: Address,
+  { destination, messageBytes, messageId }: BuildRequest,
+): Promise<Verdict> {
+  const [verified, readyAt] = await Promise.all([
+    destination.read(ism, verifyCall('0x', messageBytes)),
+    view(destination, ism, `${READY_AT}${word(messageId)}`, asUint),
+  ])
+  const obstacle = refusal(ism, verified)
+  if (!obstacle) return { status: 'ready', metadata: '0x', gas: 2 * GAS.call }
+
+  const until = asNotReadyUntil(verified)
+  if (until !== undefined) {
+    const time = new Date(until * 1_000).toJSON() ?? `Unix time ${until}`
+    return waiting(
+      'timelocked',
+      `Timelock ${ism} holds this message until ${time}.`,
+      'The destination must reach that time.',
+      [pollIn(until * 1_000 - Date.now())],
+    )
+  }
+  if (readyAt.value !== 0n) return { status: 'waiting', ...obstacle }
+  return waiting(
+    'timelocked',
+    `Timelock ${ism} has not started the clock for this message.`,
+    'The companion message that its hook sent from the origin must be delivered first.',
+    [readyAt.changed],
+  )
+}

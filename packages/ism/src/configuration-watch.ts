@@ -1,0 +1,58 @@
+import { type Address, encodeMessage, type Hex, ZERO_BYTES32 } from '@ferry/codec'
+import { LRUCache } from 'lru-cache'
+import { asUint, describeFailure, messageCall, selector } from './calls.ts'
+import { BACKOFF, type Blocked, impossible } from './reasons.ts'
+import type { BuildRequest, CallResult, Wake } from './types.ts'
+
+const STORED_THRESHOLD = selector('threshold()')
+const SHARE_MS = 2_000
+
+/**
+ * Finds wakes that end a wait when an ISM's owner reconfigures it. A view that takes the message would
+ * need one watch per message, so the watch asks about a blank message from the same origin, and is
+ * offered only when the ISM answers both alike.
+ */
+export class ConfigurationWatch {
+  readonly #reads = new LRUCache<string, Promise<CallResult>>({ max: 1_000, ttl: SHARE_MS })
+
+  /** `seen` is what `method` answered for the real message. */
+  async answerChanges(ism: Address, method: Hex, seen: CallResult, request: BuildRequest): Promise<Wake[]> {
+    const blank = { ...request.message, nonce: 0, sender: ZERO_BYTES32, recipient: ZERO_BYTES32 }
+    const data = messageCall(method, encodeMessage({ ...blank, body: '0x' }))
+    const answer = await this.#read(ism, data, request, seen.data)
+    return answer.data === seen.data ? [{ on: 'read', to: ism, data, seen: seen.data }] : []
+  }
+
+  /** As `answerChanges`, but nothing for a static set, which cannot change and is not worth a watch. */
+  async storedSetChanges(
+    ism: Address,
+    method: Hex,
+    seen: CallResult,
+    request: BuildRequest,
+  ): Promise<Wake[]> {
+    const stored = asUint(await this.#read(ism, STORED_THRESHOLD, request, '0x')) !== undefined
+    return stored ? this.answerChanges(ism, method, seen, request) : []
+  }
+
+  #read(ism: Address, data: Hex, { destination }: BuildRequest, seen: Hex): Promise<CallResult> {
+    // A new answer for the real message makes a new key, so that a stale one is never compared with it.
+    const key = `${destination.domain}${ism}${data}${seen.length}${seen.slice(-4_096)}`
+    let read = this.#reads.get(key)
+    if (!read) {
+      read = destination.read(ism, data)
+      this.#reads.set(key, read)
+      read.catch(() => this.#reads.delete(key))
+    }
+    return read
+  }
+}
+
+export function unreadable(
+  ism: Address,
+  method: string,
+  result: CallResult,
+  wakes: Wake[] = [BACKOFF],
+): Blocked {
+  const remedy = 'The recipient must name a deployed, working ISM.'
+  return impossible('ism-unreadable', `${method}() of ISM ${ism} ${describeFailure(result)}.`, remedy, wakes)
+}

@@ -1,0 +1,27 @@
+import type { Address, Hex } from '@ferry/codec'
+import { asBool, describeFailure, metadataCall, selector } from './calls.ts'
+import { BACKOFF, obstacleOf, waiting } from './reasons.ts'
+import type { BuildRequest, CallResult, Obstacle } from './types.ts'
+
+const VERIFY = selector('verify(bytes,bytes)')
+
+export function verifyCall(metadata: Hex, message: Hex): Hex {
+  return metadataCall(VERIFY, metadata, message)
+}
+
+/** What stands in the way, given how a direct call of `verify` ended; `undefined` when it passed. */
+export function refusal(ism: Address, result: CallResult): Obstacle | undefined {
+  const passed = asBool(result)
+  if (passed) return undefined
+  const how = passed === false ? 'returned false' : describeFailure(result)
+  const remedy = 'Find out from the ISM’s owner what it requires of this message.'
+  return obstacleOf(waiting('ism-rejects', `verify() of ISM ${ism} ${how}.`, remedy, [BACKOFF]))
+}
+
+export async function dryRun(
+  ism: Address,
+  metadata: Hex,
+  request: BuildRequest,
+): Promise<Obstacle | undefined> {
+  return refusal(ism, await request.destination.simulate(ism, verifyCall(metadata, request.messageBytes)))
+}

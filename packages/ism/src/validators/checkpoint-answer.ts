@@ -1,0 +1,54 @@
+import {
+  type Address,
+  checkpointDigest,
+  DecodeError,
+  type Hex,
+  parseCheckpointFile,
+  type SignedCheckpoint,
+} from '@ferry/codec'
+import type { FileRead } from './files.ts'
+import { recoverSigner, withLowS } from './recover.ts'
+
+export interface VerifiedCheckpoint extends SignedCheckpoint {
+  digest: Hex
+}
+
+/** What a validator serves for one index. */
+export type CheckpointAnswer =
+  | ({ outcome: 'signed' } & VerifiedCheckpoint)
+  | { outcome: 'missing' }
+  | { outcome: 'failed' | 'invalid'; detail: string }
+
+export interface Expectation {
+  validator: Address
+  origin: number
+  merkleTreeHook: Hex
+  index: number
+}
+
+export function checkCheckpointFile(file: FileRead, expected: Expectation): CheckpointAnswer {
+  if (file.outcome !== 'found') return file
+  const invalid = (problem: string): CheckpointAnswer => ({
+    outcome: 'invalid',
+    detail: `its checkpoint ${expected.index} ${problem}`,
+  })
+  let signed: SignedCheckpoint
+  try {
+    signed = parseCheckpointFile(file.text)
+  } catch (error) {
+    if (error instanceof DecodeError) return invalid(`is malformed at ${error.field}`)
+    throw error
+  }
+  const { checkpoint } = signed
+  if (checkpoint.index !== expected.index) return invalid(`holds index ${checkpoint.index}`)
+  if (checkpoint.origin !== expected.origin) return invalid(`is for domain ${checkpoint.origin}`)
+  if (checkpoint.merkleTreeHook !== expected.merkleTreeHook)
+    return invalid(`is for the merkle tree hook ${checkpoint.merkleTreeHook}`)
+
+  const digest = checkpointDigest(checkpoint)
+  const signature = withLowS(signed.signature)
+  const signer = recoverSigner(digest, signature)
+  if (signer !== expected.validator)
+    return invalid(signer ? `is signed by ${signer}` : 'has no valid signature')
+  return { outcome: 'signed', checkpoint, signature, digest }
+}

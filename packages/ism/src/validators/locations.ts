@@ -1,0 +1,92 @@
+import { join } from 'node:path'
+
+export interface LocationRules {
+  /** Whether `file://` locations are read. */
+  allowLocal: boolean
+  /** Read for `AWS_ENDPOINT_URL_S3` and `STORAGE_EMULATOR_HOST`. */
+  env: Readonly<Record<string, string | undefined>>
+}
+
+/** Where a validator's files are: paths for `disk`, URLs otherwise. */
+export interface Layout {
+  /** `endpoint` is a host that the operator chose, and so may be private. */
+  via: 'disk' | 'cloud' | 'endpoint'
+  latestIndex: string
+  reorgFlags: string[]
+  checkpoint(index: number): string
+}
+
+const MAX_LOCATION_LENGTH = 1_024
+const BUCKET = /^[a-z0-9][a-z0-9._-]{0,221}$/i
+const HOST_LABEL = /^[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?$/
+const AWS_REGION = /^[a-z]{2,4}(-[a-z]{2,12}){1,2}-\d{1,2}$/
+
+/** The layout of an announced location, or why it cannot be used. Anyone can announce any string. */
+export function parseLocation(location: string, rules: LocationRules): Layout | string {
+  if (location.length > MAX_LOCATION_LENGTH) return `it is longer than ${MAX_LOCATION_LENGTH} characters`
+  if (/[\p{Cc}\p{Cs}]/u.test(location)) return 'it holds control characters'
+  const [, scheme, rest = ''] = /^(s3|gs|file):\/\/(.+)$/.exec(location) ?? []
+  if (!scheme) return 'it is not an s3://, gs:// or file:// location'
+  if (scheme === 'file') return rules.allowLocal ? diskLayout(rest) : 'allowLocalCheckpointSyncers is off'
+
+  const [bucket = '', ...segments] = rest.split('/')
+  if (!BUCKET.test(bucket)) return 'its bucket name is not valid'
+  if (segments.some((segment) => segment === '.' || segment === '..')) return 'its folder holds a dot segment'
+  return scheme === 's3'
+    ? s3Layout(bucket, segments, endpoint(rules.env.AWS_ENDPOINT_URL_S3))
+    : gcsLayout(bucket, segments, endpoint(rules.env.STORAGE_EMULATOR_HOST))
+}
+
+function diskLayout(folder: string): Layout {
+  return {
+    via: 'disk',
+    latestIndex: join(folder, 'index.json'),
+    reorgFlags: [join(folder, 'reorg_flag.json')],
+    checkpoint: (index) => join(folder, `${index}_with_id.json`),
+  }
+}
+
+function s3Layout(
+  bucket: string,
+  [region = '', ...folder]: string[],
+  override: string | undefined,
+): Layout | string {
+  // The region becomes part of a host name, where another word could name another AWS service.
+  if (!(override ? HOST_LABEL : AWS_REGION).test(region)) return 'it names no valid region'
+  const base = (override ? `${override}/${bucket}` : awsBucketUrl(bucket, region)) + folderPath(folder)
+  return {
+    via: override ? 'endpoint' : 'cloud',
+    latestIndex: `${base}/checkpoint_latest_index.json`,
+    reorgFlags: [`${base}/reorg_flag.json`],
+    checkpoint: (index) => `${base}/checkpoint_${index}_with_id.json`,
+  }
+}
+
+/** A name with dots does not match S3's wildcard certificate, so it goes in the path. */
+function awsBucketUrl(bucket: string, region: string): string {
+  const host = `s3.${region}.amazonaws.com${region.startsWith('cn-') ? '.cn' : ''}`
+  return HOST_LABEL.test(bucket) ? `https://${bucket}.${host}` : `https://${host}/${bucket}`
+}
+
+/** The last segment names the announcement file, not a folder. */
+function gcsLayout(bucket: string, segments: string[], override: string | undefined): Layout {
+  const root = `${override ?? 'https://storage.googleapis.com'}/${bucket}`
+  const base = root + folderPath(segments.slice(0, -1))
+  return {
+    via: override ? 'endpoint' : 'cloud',
+    latestIndex: `${base}/gcsLatestIndexKey`,
+    reorgFlags: [...new Set([root, base])].map((folder) => `${folder}/gcsReorgFlagKey`),
+    checkpoint: (index) => `${base}/checkpoint_${index}_with_id.json`,
+  }
+}
+
+function folderPath(segments: string[]): string {
+  const path = segments.map(encodeURIComponent).join('/')
+  return path && `/${path}`
+}
+
+function endpoint(setting: string | undefined): string | undefined {
+  const value = setting?.trim().replace(/\/+$/, '')
+  if (!value) return undefined
+  return value.includes('://') ? value : `http://${value}`
+}

@@ -1,0 +1,174 @@
+import type { Address, Hex } from '@ferry/codec'
+import type { LRUCache } from 'lru-cache'
+import { printable } from '../text.ts'
+import { tryInOrder } from '../timing.ts'
+import { type CheckpointAnswer, checkCheckpointFile } from './checkpoint-answer.ts'
+import { type LocationRules, parseLocation } from './locations.ts'
+import type { Freshness } from './shared-read.ts'
+import { StorageLocation } from './storage-location.ts'
+
+const MAX_LOCATIONS = 8
+const OLD_LOCATION_MAX_AGE_MS = 2_000
+const FAILING_LOCATION_MAX_AGE_MS = 1_000
+const LOCATION_HEDGE_MS = 500
+const REORG_FLAG_MAX_AGE_MS = 2_000
+const SUSPECT_FOR_MS = 15_000
+
+/** What the validators of one origin share. */
+export interface ValidatorSettings extends LocationRules {
+  domain: number
+  /** 32 bytes. */
+  merkleTreeHook: Hex
+  /** Reads in flight and verified checkpoints. */
+  checkpoints: LRUCache<string, Promise<CheckpointAnswer>>
+  onLatestIndex?: (validator: Address, index: number) => void
+  onReorgFlag?: (validator: Address, flagged: boolean) => void
+}
+
+/** One validator: its locations, what it has published, and how it has behaved. */
+export class Validator {
+  readonly address: Address
+  /** As announced, oldest first. */
+  announced: readonly string[] = []
+  /** When it last served a valid checkpoint, and when it last let a build down. */
+  lastSignedAt = Number.NEGATIVE_INFINITY
+  lastFaultAt = -SUSPECT_FOR_MS
+  readonly #settings: ValidatorSettings
+  /** The usable locations, newest first. */
+  #locations = new Map<string, StorageLocation>()
+  #unusable: string | undefined
+  #reportedIndex: number | undefined
+  #reportedFlag: boolean | undefined
+
+  constructor(address: Address, settings: ValidatorSettings) {
+    this.address = address
+    this.#settings = settings
+  }
+
+  /** The highest index that any of its locations last gave, or -1. */
+  get latestIndex(): number {
+    let highest = -1
+    for (const location of this.#locations.values()) highest = Math.max(highest, location.latestIndex)
+    return highest
+  }
+
+  get hasLocation(): boolean {
+    return this.#locations.size > 0
+  }
+
+  /** Why its latest index is unknown; `undefined` when it is known, or when nothing is published yet. */
+  get problem(): string | undefined {
+    if (!this.hasLocation) return this.#unusable
+    if (this.latestIndex >= 0) return undefined
+    const reading = this.#locations.values().next().value?.latest.value
+    return reading ? reading.problem : 'its storage has not answered'
+  }
+
+  get reorgFlag(): boolean {
+    return this.#inUse().some((location) => location.reorgFlag.value)
+  }
+
+  get suspect(): boolean {
+    return performance.now() - this.lastFaultAt < SUSPECT_FOR_MS
+  }
+
+  noteFault(): void {
+    this.lastFaultAt = performance.now()
+  }
+
+  announce(announced: readonly string[]): void {
+    const previous = this.#locations
+    this.announced = announced
+    this.#locations = new Map()
+    this.#unusable = undefined
+    for (const text of new Set(announced.toReversed())) {
+      if (this.#locations.size === MAX_LOCATIONS) break
+      const layout = parseLocation(text, this.#settings)
+      if (typeof layout === 'string') this.#unusable ??= `cannot use "${printable(text, 100)}": ${layout}`
+      else this.#locations.set(text, previous.get(text) ?? new StorageLocation(layout))
+    }
+    for (const [text, location] of previous) if (!this.#locations.has(text)) void location.close()
+  }
+
+  noteUnreadableAnnouncement(problem: string): void {
+    this.#unusable = problem
+  }
+
+  /** Old locations are read too, though less often: a validator that moves back cannot announce it. */
+  async refreshIndex({ maxAgeMs, patienceMs }: Freshness): Promise<void> {
+    const inUse = this.#inUse()
+    const reads = [...this.#locations.values()].flatMap((location) => {
+      const idleMs = this.latestIndex < 0 || inUse.includes(location) ? 0 : OLD_LOCATION_MAX_AGE_MS
+      const restMs = location.latest.value?.problem ? FAILING_LOCATION_MAX_AGE_MS : 0
+      return location.latest.refresh({ maxAgeMs: Math.max(maxAgeMs, idleMs, restMs), patienceMs }) ?? []
+    })
+    if (reads.length > 0) await Promise.all(reads)
+    this.#reportIndex()
+  }
+
+  async refreshReorgFlag(patienceMs: number): Promise<void> {
+    const freshness = { maxAgeMs: REORG_FLAG_MAX_AGE_MS, patienceMs }
+    const reads = this.#inUse().flatMap((location) => location.reorgFlag.refresh(freshness) ?? [])
+    if (reads.length > 0) await Promise.all(reads)
+    this.#reportFlag()
+  }
+
+  /** Its checkpoint at `index`, checked to be its own. Callers share a read, and a valid answer is kept. */
+  checkpoint(index: number): Promise<CheckpointAnswer> {
+    const { checkpoints } = this.#settings
+    let answer = checkpoints.get(this.address + index)
+    if (!answer) {
+      answer = this.#readCheckpoint(index)
+      checkpoints.set(this.address + index, answer)
+    }
+    return answer
+  }
+
+  /** For a checkpoint that is signed but wrong: the validator may yet replace it. */
+  forgetCheckpoint(index: number): void {
+    this.#settings.checkpoints.delete(this.address + index)
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.#locations.values()].map((location) => location.close()))
+  }
+
+  async #readCheckpoint(index: number): Promise<CheckpointAnswer> {
+    const { domain: origin, merkleTreeHook } = this.#settings
+    const expected = { validator: this.address, origin, merkleTreeHook, index }
+    const claims = (location: StorageLocation): number => Number(location.latestIndex >= index)
+    const answers = await tryInOrder(
+      [...this.#locations.values()].sort((a, b) => claims(b) - claims(a)),
+      async (location) => checkCheckpointFile(await location.readCheckpoint(index), expected),
+      ({ outcome }) => outcome === 'signed',
+      LOCATION_HEDGE_MS,
+    )
+    const signed = answers.find(({ outcome }) => outcome === 'signed')
+    if (signed) this.lastSignedAt = performance.now()
+    else this.forgetCheckpoint(index)
+    return (
+      signed ?? answers.find(({ outcome }) => outcome === 'invalid') ?? answers[0] ?? { outcome: 'missing' }
+    )
+  }
+
+  /** The newest location, and the one that is furthest ahead. A flag left in any other is history. */
+  #inUse(): StorageLocation[] {
+    const locations = [...this.#locations.values()]
+    if (locations.length < 2) return locations
+    const { latestIndex } = this
+    const ahead = locations.find((location) => location.latestIndex === latestIndex)
+    return locations.filter((location, position) => position === 0 || location === ahead)
+  }
+
+  #reportIndex(): void {
+    if (this.#reportedIndex === this.latestIndex) return
+    this.#reportedIndex = this.latestIndex
+    this.#settings.onLatestIndex?.(this.address, this.#reportedIndex)
+  }
+
+  #reportFlag(): void {
+    if (this.#reportedFlag === this.reorgFlag) return
+    this.#reportedFlag = this.reorgFlag
+    this.#settings.onReorgFlag?.(this.address, this.#reportedFlag)
+  }
+}
