@@ -17,7 +17,7 @@ Exit codes: 0 fine, 1 a problem was found, 2 bad usage.`
 function toDocument(values: ShownValue[]): Document {
   const document = new Document({})
   for (const { path, value, source } of values) {
-    const node = document.createNode(value)
+    const node = document.createNode(value, { flow: true })
     node.comment = ` ${source}`
     document.setIn(path, node)
   }

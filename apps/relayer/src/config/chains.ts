@@ -5,6 +5,7 @@ import { chainFields } from './schema/chain.ts'
 import { childOf, childrenOf, merge, type Setting } from './setting.ts'
 import { closest, didYouMean, normalise, printable } from './spelling.ts'
 import type { ChainConfig, RpcEndpointConfig, SignerConfig } from './types.ts'
+import { refuseMisplacedFilters } from './unknown-keys.ts'
 import { ZERO_ADDRESS } from './values.ts'
 
 export interface ChainDefaults {
@@ -44,37 +45,39 @@ function requireEither(place: Place, key: string, other: string): void {
   place.report.missing([...place.path, key], place.source, fix)
 }
 
-function reportNoSigner(place: Place): void {
-  const path = [...place.path, 'signer']
-  const misspelt = place.report.misspellings.get('defaultSigner')
-  const hint = misspelt ? ` Did you mean defaultSigner by ${misspelt}?` : ''
-  const fix = `Set defaultSigner (HYP_DEFAULTSIGNER_KEY), or ${variableFor([...path, 'key'])} for this chain alone.`
-  place.report.missing(path, place.source, `has no key to sign with. ${fix}${hint}`)
+function reportNoSigner(root: Place, names: string[]): void {
+  const [first] = names
+  if (first === undefined) return
+  const own = variableFor(['chains', first, 'signer', 'key'])
+  const fix = `Set HYP_DEFAULTSIGNER_KEY, or a signer per chain, as in ${own}.`
+  const { path, source } = enter(root, 'defaultSigner')
+  root.report.missing(path, source, `no key signs on ${names.join(', ')}. ${fix}`)
 }
 
-function readChain(place: Place, defaults: ChainDefaults): Read<ChainConfig> {
+/** Adds the chain to `unsigned` if it needs a key and has none. */
+function readChain(place: Place, defaults: ChainDefaults, unsigned: string[]): Read<ChainConfig> {
+  const key = String(place.path[1])
   const protocol = enter(place, 'protocol')
   const family = protocol.setting?.value
   if (typeof family === 'string' && !['', 'ethereum'].includes(normalise(family))) {
-    const fix = `Ferry relays only EVM chains (protocol ethereum). Remove ${place.path[1]} from relayChains.`
+    const fix = `Ferry relays only EVM chains (protocol ethereum). Remove ${key} from relayChains.`
     return refuse(protocol, `is ${printable(family)}, and ${fix}`)
   }
   const entry = chainEntry.read(place)
   requireEither(place, 'rpcUrls', 'customRpcUrls')
   requireEither(place, 'domainId', 'chainId')
-  const lacksSigner = defaults.needsSigner && defaults.signer !== INVALID
+  const checksSigner = defaults.needsSigner && defaults.signer !== INVALID
   if (entry === INVALID) {
     const hasOwn = isSet(enter(place, 'signer')) || isSet(enter(place, 'signers'))
-    if (lacksSigner && defaults.signer === undefined && !hasOwn) reportNoSigner(place)
+    if (checksSigner && defaults.signer === undefined && !hasOwn) unsigned.push(key)
     return INVALID
   }
 
   const inherits = !isSet(enter(place, 'signer')) && defaults.signer !== INVALID
   const first = inherits ? defaults.signer : entry.signer
   const signers = unique([first, ...(entry.signers ?? [])].filter((signer) => typeof signer === 'object'))
-  if (lacksSigner && signers.length === 0) reportNoSigner(place)
+  if (checksSigner && signers.length === 0) unsigned.push(key)
 
-  const key = String(place.path[1])
   if (entry.name !== undefined && normalise(entry.name) !== normalise(key))
     return refuse(enter(place, 'name'), `must be the entry's own key, ${key}. Rename one of them.`)
   const domainId = entry.domainId ?? entry.chainId
@@ -134,8 +137,10 @@ export function readChains(
     refuse(all, 'must be an object with one entry per chain name.')
     return []
   }
+  refuseMisplacedFilters(all)
   noticeStrayOverrides(all, names, registry)
   const chains: ChainConfig[] = []
+  const unsigned: string[] = []
   for (const name of new Map(names.map((written) => [normalise(written), written])).values()) {
     const registered = registry.chains.get(normalise(name))
     const own = childOf(all.setting, name)
@@ -151,18 +156,21 @@ export function readChains(
       )
       continue
     }
-    const place = { ...all, path: ['chains', entry.key.toLowerCase()], setting: entry, source: entry.source }
+    // A variable's name cannot hold a dash, so it does not decide how the chain's is spelt.
+    const key = /^HYP_/i.test(entry.source) ? name : entry.key
+    const place = { ...all, path: ['chains', key.toLowerCase()], setting: entry, source: entry.source }
     if (!(entry.value instanceof Map)) {
       refuse(place, "must be an object with the chain's settings.")
       continue
     }
     if (entry.repeated)
       root.report.notice(place.path, place.source, 'is given more than once. The entries are merged.')
-    const chain = readChain({ ...place, setting: prepare(place, entry, registered) }, defaults)
+    const chain = readChain({ ...place, setting: prepare(place, entry, registered) }, defaults, unsigned)
     if (chain === INVALID) continue
     const twin = chains.find(({ domainId }) => domainId === chain.domainId)
     if (twin) refuse(enter(place, 'domainId'), `is also the domain of ${twin.name}. Give each chain its own.`)
     chains.push(chain)
   }
+  reportNoSigner(root, unsigned)
   return chains
 }

@@ -94,7 +94,7 @@ export function unneeded(reason: string): Field<undefined> {
   return { type: 'any', about: reason, whenUnset: 'unneeded', read }
 }
 
-/** Marks a key that limits what is relayed: a near miss of its name, or anything doubtful in it, is an error. */
+/** Marks a key that limits what is relayed: anything doubtful in it is an error. Name it in `FILTER_NAMES` too. */
 export function strict<T>(field: Field<T>): Field<T> {
   return { ...field, strict: true }
 }

@@ -1,7 +1,7 @@
 import type { Hex } from 'viem'
 import { bodyMatches, checkBodyRegex } from './body-regex.ts'
 import { parseBytes32, parseInteger, Refusal } from './literals.ts'
-import { didYouMean, normalise, printable } from './spelling.ts'
+import { didYouMean, normalise, printableKey } from './spelling.ts'
 
 /** Every field that is present must match. An empty array matches nothing. */
 export interface MatchingRule {
@@ -89,7 +89,7 @@ function parseRule(input: unknown, label: string, problems: string[]): MatchingR
     const name = FIELD_NAMES.find((field) => normalise(field) === normalise(key))
     if (name === undefined) {
       const fix = didYouMean(key, FIELD_NAMES) || ` The fields are ${FIELD_NAMES.join(', ')}.`
-      problems.push(`${label} has an unknown field, ${printable(key)}.${fix}`)
+      problems.push(`${label} has an unknown field, ${printableKey(key)}.${fix}`)
       continue
     }
     if (seen.has(name)) problems.push(`${label} has ${name} twice. Put its values in one array.`)

@@ -7,7 +7,10 @@ import { insert, type Setting } from './setting.ts'
 const MAX_DEPTH = 32
 const JSON_TOKEN = /"([^"\\]*(?:\\.[^"\\]*)*)"(\s*:)?|-?\d[\d.eE+-]*/g
 
-/** UTF-8, or UTF-16 known by its byte-order mark or by the zero half of its first character. */
+/**
+ * UTF-8, or UTF-16 known by its byte-order mark or by the zero half of its first character.
+ * No-break spaces, which come with text copied from a web page, become plain ones.
+ */
 export function decodeText(bytes: Uint8Array): string {
   const [first, second] = bytes
   let encoding = 'utf-8'
@@ -17,6 +20,7 @@ export function decodeText(bytes: Uint8Array): string {
     .decode(bytes)
     .replace(/^\uFEFF+/, '')
     .replace(/\r\n?/g, '\n')
+    .replaceAll('\u00A0', ' ')
 }
 
 function toValue(data: unknown, source: string, depth = 0): Setting['value'] {

@@ -1,4 +1,4 @@
-import { printable } from './spelling.ts'
+import { printableKey } from './spelling.ts'
 
 export type KeyPath = (string | number)[]
 
@@ -11,12 +11,14 @@ export interface ShownValue {
 
 export function formatPath(path: KeyPath): string {
   return path
-    .map((part, index) => (typeof part === 'number' ? `[${part}]` : `${index ? '.' : ''}${printable(part)}`))
+    .map((part, index) =>
+      typeof part === 'number' ? `[${part}]` : `${index ? '.' : ''}${printableKey(part)}`,
+    )
     .join('')
 }
 
 export function variableFor(path: KeyPath): string {
-  const parts = path.map((part) => printable(`${part}`).replace(/[_.-]/g, ''))
+  const parts = path.map((part) => printableKey(`${part}`).replace(/[_.-]/g, ''))
   return `HYP_${parts.join('_').toUpperCase()}`
 }
 

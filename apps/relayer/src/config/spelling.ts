@@ -1,6 +1,9 @@
 /** Keys and chain names are compared without letter case and separators. */
 export function normalise(name: string): string {
-  return name.toLowerCase().replace(/[\s_.-]/g, '')
+  return name
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[\s_.-]/g, '')
 }
 
 /** Edits between two words, counting a swap of neighbours as one. */
@@ -56,4 +59,9 @@ export function printable(text: string): string {
     .replace(/(0x)?[0-9a-f]{48,}/gi, '***')
     .replace(/\b[1-9A-HJ-NP-Za-km-z]{43,}\b/g, '***')
     .replace(/[\p{C}\p{Zl}\p{Zp}]/gu, '?')
+}
+
+/** A key that lacks the space after its colon has run into its value, which is left out. */
+export function printableKey(key: string): string {
+  return printable(key.trim().replace(/([:=\s]).+/s, '$1***'))
 }

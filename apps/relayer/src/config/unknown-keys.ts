@@ -1,7 +1,7 @@
 import type { Fields, Place } from './field.ts'
 import { formatPath, variableFor } from './report.ts'
 import { childrenOf, type Setting } from './setting.ts'
-import { closest, normalise, printable } from './spelling.ts'
+import { closest, normalise, printableKey } from './spelling.ts'
 
 export interface UnknownKeys {
   /** Keys that other tools read. `true` tolerates all but near misses, as chain entries need. */
@@ -28,6 +28,10 @@ interface Spelling {
   source: string
 }
 
+interface Guess extends Spelling {
+  meant: string
+}
+
 /** A key, then the same with each key below it: `HYP_WHITE_LIST` arrives as `list` inside `white`. */
 function spellingsOf(setting: Setting, above: string[] = []): Spelling[] {
   const words = [...above, setting.key]
@@ -35,7 +39,7 @@ function spellingsOf(setting: Setting, above: string[] = []): Spelling[] {
   return [{ words, source: setting.source }, ...below.flatMap((child) => spellingsOf(child, words))]
 }
 
-function findMeant(spellings: Spelling[], names: string[]): (Spelling & { meant: string }) | undefined {
+function findMeant(spellings: Spelling[], names: string[]): Guess | undefined {
   for (const spelling of spellings) {
     const meant = closest(spelling.words.join(''), names)
     if (meant !== undefined) return { ...spelling, meant }
@@ -44,7 +48,7 @@ function findMeant(spellings: Spelling[], names: string[]): (Spelling & { meant:
 }
 
 /** Also finds a filter nested under something else, as in `HYP_RELAYER_WHITELIST`. */
-function findFilter(spellings: Spelling[]): (Spelling & { meant: string }) | undefined {
+function findFilter(spellings: Spelling[]): Guess | undefined {
   for (const spelling of spellings)
     for (let start = 0; start < spelling.words.length; start++) {
       const meant =
@@ -54,8 +58,41 @@ function findFilter(spellings: Spelling[]): (Spelling & { meant: string }) | und
   return undefined
 }
 
-function nameFor(path: Place['path'], source: string): string {
-  return /^HYP_/i.test(source) ? `${formatPath(path)} (${variableFor(path)})` : formatPath(path)
+/** Such as `senderBlacklist`, which is no near miss but plainly means to filter. */
+function findFilterWord(spellings: Spelling[]): Guess | undefined {
+  for (const spelling of spellings) {
+    const word = /(white|black|allow|deny)list/.exec(normalise(spelling.words.join('')))?.[0]
+    const meant = FILTER_NAMES[word ?? '']
+    if (meant !== undefined) return { ...spelling, meant }
+  }
+  return undefined
+}
+
+function refuseFilter(place: Place, { words, source, meant }: Guess): void {
+  const where = place.path.length > 0 ? ', at the top level' : ''
+  const guess = `Did you mean ${nameFor([meant], { words, source })}${where}?`
+  place.report.problem(
+    [...place.path, ...words],
+    source,
+    `is unknown, and ignoring it could widen what is relayed. ${guess}`,
+  )
+}
+
+/** For an object whose keys are names, where a filter lands by wrong indentation. */
+export function refuseMisplacedFilters(place: Place): void {
+  for (const { key, source } of childrenOf(place.setting).values()) {
+    const filter = findFilter([{ words: [key], source }])
+    if (filter) refuseFilter(place, filter)
+  }
+}
+
+/** For a variable, also the right spelling of that variable, with whatever followed the misspelt words. */
+function nameFor(path: Place['path'], { words, source }: Spelling): string {
+  if (!/^HYP_/i.test(source)) return formatPath(path)
+  const written = `_${words.join('_')}_`
+  const at = source.lastIndexOf(written)
+  const rest = at < 0 ? '' : source.slice(at + written.length - 1)
+  return `${formatPath(path)} (${variableFor(path)}${rest})`
 }
 
 export function reportUnknownKeys(place: Place, fields: Fields, { tolerate = [] }: UnknownKeys = {}): void {
@@ -66,21 +103,19 @@ export function reportUnknownKeys(place: Place, fields: Fields, { tolerate = [] 
     if (known.has(name)) continue
     const spellings = spellingsOf(setting)
     const near = findMeant(spellings, names)
-    const filter = place.strict || (near && !fields[near.meant]?.strict) ? undefined : findFilter(spellings)
-    const { words, source } = filter ?? near ?? { words: [setting.key], source: setting.source }
+    const filter = findFilter(spellings) ?? (place.path.length === 0 ? findFilterWord(spellings) : undefined)
+    if (filter && !place.strict) {
+      refuseFilter(place, filter)
+      continue
+    }
+    const { words, source } = near ?? { words: [setting.key], source: setting.source }
     const path = [...place.path, ...words]
     const meantPath = near && [...place.path, near.meant]
-    const guess = meantPath ? ` Did you mean ${nameFor(meantPath, source)}?` : ''
-    if (meantPath) report.misspellings.set(formatPath(meantPath), `${printable(words.join('.'))} (${source})`)
+    const guess = meantPath ? ` Did you mean ${nameFor(meantPath, { words, source })}?` : ''
+    if (meantPath)
+      report.misspellings.set(formatPath(meantPath), `${printableKey(words.join('.'))} (${source})`)
 
-    if (filter) {
-      const meant = `${nameFor([filter.meant], source)}${near && place.path.length === 0 ? '' : ', at the top level'}`
-      report.problem(
-        path,
-        source,
-        `is unknown, and ignoring it could widen what is relayed. Did you mean ${meant}?`,
-      )
-    } else if (place.strict) {
+    if (place.strict) {
       report.problem(path, source, `is an unknown field.${guess || ` The fields are ${names.join(', ')}.`}`)
     } else if (near || tolerate !== true) {
       report.notice(path, source, `is unknown and ignored.${guess}`)

@@ -1,7 +1,8 @@
 import { GetPublicKeyCommand, KMSClient, SignCommand } from '@aws-sdk/client-kms'
-import type { KmsKey, KmsOptions } from './kms-signer.ts'
+import type { Environment } from '../../config/overrides.ts'
+import type { KmsKey } from './kms-signer.ts'
 
-export function openAwsKey({ id, region }: { id: string; region: string }, { env }: KmsOptions): KmsKey {
+export function openAwsKey({ id, region }: { id: string; region: string }, env: Environment): KmsKey {
   const { AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey } = env
   const client = new KMSClient({
     region,

@@ -1,6 +1,7 @@
 import { privateKeyToAccount } from 'viem/accounts'
+import type { Environment } from '../../config/overrides.ts'
 import type { SignerConfig } from '../../config/types.ts'
-import { createKmsSigner, type KmsOptions } from './kms-signer.ts'
+import { createKmsSigner } from './kms-signer.ts'
 import type { Signer } from './signer.ts'
 
 const KMS_DEADLINE_MS = 15_000
@@ -8,7 +9,7 @@ const KMS_DEADLINE_MS = 15_000
 /** A cloud's SDK is loaded only when a key of that cloud is used. */
 export async function createSigner(
   config: SignerConfig,
-  env: KmsOptions['env'],
+  env: Environment,
   deadlineMs: number = KMS_DEADLINE_MS,
 ): Promise<Signer> {
   switch (config.type) {
@@ -19,11 +20,11 @@ export async function createSigner(
     }
     case 'aws': {
       const { openAwsKey } = await import('./aws-kms.ts')
-      return createKmsSigner(openAwsKey(config, { env, deadlineMs }), deadlineMs)
+      return createKmsSigner(openAwsKey(config, env), deadlineMs)
     }
     case 'gcp': {
       const { openGcpKey } = await import('./gcp-kms.ts')
-      return createKmsSigner(openGcpKey(config, { env, deadlineMs }), deadlineMs)
+      return createKmsSigner(openGcpKey(config, env), deadlineMs)
     }
   }
 }

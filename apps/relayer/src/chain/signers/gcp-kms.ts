@@ -1,29 +1,40 @@
-import { GoogleAuth } from 'google-auth-library'
-import type { KmsKey, KmsOptions } from './kms-signer.ts'
+import { readFile } from 'node:fs/promises'
+import { type AuthClient, GoogleAuth, type JWTInput } from 'google-auth-library'
+import type { Environment } from '../../config/overrides.ts'
+import type { KmsKey } from './kms-signer.ts'
 
 const DEFAULT_ENDPOINT = 'https://cloudkms.googleapis.com'
 const SCOPE = 'https://www.googleapis.com/auth/cloudkms'
 
+/** Read here, as the library takes a damaged file for a PEM key, and a JSON error would quote the key. */
+async function readCredentials(path: string): Promise<JWTInput> {
+  try {
+    return JSON.parse(await readFile(path, 'utf8'))
+  } catch {
+    throw new Error('GOOGLE_APPLICATION_CREDENTIALS must be the path of a readable JSON credentials file')
+  }
+}
+
+async function authenticate(projectId: string | undefined, path: string | undefined): Promise<AuthClient> {
+  const credentials = path ? await readCredentials(path) : undefined
+  // Naming the project spares the library a search for it, through gcloud and the metadata server.
+  const auth = new GoogleAuth({ scopes: [SCOPE], credentials, projectId })
+  // A service account key then signs its own tokens, with no call to Google's token service.
+  auth.useJWTAccessWithScope = true
+  return auth.getClient()
+}
+
 /** Speaks Cloud KMS's REST API, because its SDK needs a newer Node than Ferry does. */
-export function openGcpKey({ keyVersionName }: { keyVersionName: string }, options: KmsOptions): KmsKey {
-  const { env, deadlineMs } = options
+export function openGcpKey({ keyVersionName }: { keyVersionName: string }, env: Environment): KmsKey {
   const endpoint = (env.CLOUDSDK_API_ENDPOINT_OVERRIDES_CLOUDKMS || DEFAULT_ENDPOINT).replace(/\/+$/, '')
-  const auth = new GoogleAuth({
-    scopes: [SCOPE],
-    keyFilename: env.GOOGLE_APPLICATION_CREDENTIALS || undefined,
-    // Spares the library a search for the project, through gcloud and the metadata server.
-    projectId: keyVersionName.split('/')[1],
-  })
+  let client: AuthClient | undefined
 
   async function call(suffix: string, field: string, signal: AbortSignal, data?: object): Promise<string> {
-    const client = await auth.getClient().catch((error: unknown) => {
-      // A JSON parser's message would quote the private key.
-      throw error instanceof SyntaxError ? new Error('the credentials file is not valid JSON') : error
-    })
+    client ??= await authenticate(keyVersionName.split('/')[1], env.GOOGLE_APPLICATION_CREDENTIALS)
     const url = `${endpoint}/v1/${keyVersionName}${suffix}`
     const method = data ? 'POST' : 'GET'
     // Signing changes nothing, so a POST is as safe to repeat as a GET.
-    const retryConfig = { retry: 2, httpMethodsToRetry: [method], totalTimeout: deadlineMs }
+    const retryConfig = { retry: 2, httpMethodsToRetry: [method] }
     const reply = await client.request<Record<string, unknown> | null>({
       url,
       method,

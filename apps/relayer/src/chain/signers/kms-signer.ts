@@ -3,11 +3,6 @@ import { secp256k1 } from '@noble/curves/secp256k1.js'
 import { type Address, bytesToHex, type Hex, hexToBytes, keccak256 } from 'viem'
 import type { Signer } from './signer.ts'
 
-export interface KmsOptions {
-  env: Record<string, string | undefined>
-  deadlineMs: number
-}
-
 /** A key that never leaves its service. */
 export interface KmsKey {
   /** Names the key in errors. */
@@ -19,7 +14,7 @@ export interface KmsKey {
 }
 
 /** Keeps no `cause`: an SDK's error holds the request, with its credentials, and loggers would print it. */
-export class KmsError extends Error {
+class KmsError extends Error {
   override readonly name = 'KmsError'
 }
 

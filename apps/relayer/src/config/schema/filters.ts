@@ -103,7 +103,10 @@ export const gasRules: Value<GasRule[]> = nonEmpty(
 
 export const appContexts: Value<Config['metricAppContexts']> = list({
   ...object({
-    name: required(matching('text of at most 200 characters', /^\P{C}{1,200}$/u), 'The `app_context` label.'),
+    name: required(
+      matching('text of at most 200 characters', /^\P{Cc}{1,200}$/u),
+      'The `app_context` label.',
+    ),
     matchingList: required(matchingList, 'The messages that get the label. Empty matches none.'),
   }),
   type: 'app context',

@@ -24,6 +24,13 @@ const token = scalar(
   () => MASK,
 )
 
+const webOrigin = scalar(
+  'web origin, such as https://example.org, or *',
+  (written) =>
+    /^(\*|https?:\/\/[\w.:[\]-]+\/?)$/i.test(written) ? written.replace(/\/$/, '').toLowerCase() : undefined,
+  (origin) => origin,
+)
+
 /** The top-level keys. One that needs no reshaping reaches `Config` under its own name, with no other change. */
 export const relayerFields = {
   relayChains: required(
@@ -117,7 +124,7 @@ export const relayerFields = {
   relayApiRateLimitMaxRequests: withDefault(integer(1), '100', 'The requests that it takes per window.'),
   relayApiRateLimitWindowSecs: withDefault(integer(1), '60', 'The length of that window.'),
   relayApiCorsOrigins: withDefault(
-    commaList(text),
+    commaList(webOrigin),
     'https://nexus.hyperlane.xyz',
     'The web origins that may call it.',
   ),

@@ -1,0 +1,65 @@
+import { readFileSync } from 'node:fs'
+import { fileURLToPath } from 'node:url'
+import { expect, test } from 'vitest'
+import type { Field, Fields } from './field.ts'
+import { loaded } from './load.fixture.ts'
+import { chainFields } from './schema/chain.ts'
+import { relayerFields, unneededVariables } from './schema/relayer.ts'
+import { signer } from './schema/signer.ts'
+
+const PAGE = fileURLToPath(new URL('../../../../docs/configuration.md', import.meta.url))
+
+function flatten(fields: Fields, prefix = ''): [string, Field<unknown>][] {
+  return Object.entries(fields).flatMap(([name, field]) => {
+    const key = prefix + name
+    if (field.whenUnset === 'section') return flatten(field.fields, `${key}.`)
+    const items = field.fields && field.fields !== signer.fields ? flatten(field.fields, `${key}[].`) : []
+    return [[key, field], ...items]
+  })
+}
+
+function table(head: string[], rows: string[][]) {
+  return [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n')
+}
+
+function keyTable(fields: Fields) {
+  const rows = flatten(fields)
+    .filter(([, { whenUnset }]) => whenUnset !== 'unneeded')
+    .map(([key, { type, whenUnset, about }]) => {
+      const fallback = typeof whenUnset === 'object' ? `\`${whenUnset.default}\`` : whenUnset
+      return [`\`${key}\``, type, fallback === 'optional' ? '' : fallback, about]
+    })
+  return table(['Key', 'Value', 'Default', 'Meaning'], rows)
+}
+
+function unneededTable() {
+  const keys = [...flatten(relayerFields), ...flatten(chainFields, 'chains.NAME.')]
+    .filter(([, { whenUnset }]) => whenUnset === 'unneeded')
+    .map(([key, { about }]) => [key, about])
+  const rows = [...keys, ...Object.entries(unneededVariables)].map(([key, why]) => [`\`${key}\``, why])
+  return table(['Key or variable', 'Why'], rows)
+}
+
+test("the page's tables are the schema's (`vitest run -u` on this file rewrites them)", async () => {
+  const tables = {
+    relayer: keyTable(relayerFields),
+    chain: keyTable(chainFields),
+    signer: keyTable(signer.fields),
+    unneeded: unneededTable(),
+  }
+  let page = readFileSync(PAGE, 'utf8')
+  for (const [name, rows] of Object.entries(tables)) {
+    const block = new RegExp(`(<!-- schema: ${name} -->\n).*?(<!-- end -->)`, 's')
+    expect(page).toMatch(block)
+    page = page.replace(block, (_, start, end) => `${start}${rows}\n${end}`)
+  }
+  await expect(page).toMatchFileSnapshot(PAGE)
+})
+
+test("the page's example loads", async () => {
+  const example = /```yaml\n(.*?)```/s.exec(readFileSync(PAGE, 'utf8'))[1]
+  const env = { CONFIG_FILES: 'ferry.yaml', HYP_RELAYCHAINS: undefined }
+  const { config, notices } = await loaded({ files: { 'ferry.yaml': example }, env })
+  expect(config.chains.map(({ name }) => name)).toEqual(['one', 'two'])
+  expect(notices).toEqual([])
+})
