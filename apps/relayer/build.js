@@ -1,0 +1,86 @@
+// Bundles the relayer into dist/, or into the folder given as the first argument.
+import { randomUUID } from 'node:crypto'
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs'
+import { dirname, join, resolve } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { build } from 'esbuild'
+
+const root = fileURLToPath(new URL('.', import.meta.url))
+const outdir = resolve(process.argv[2] ?? join(root, 'dist'))
+
+/** A running Ferry loads chunks late, so no file is ever half written, and old chunks stay. */
+function publish(path, contents) {
+  const draft = `${path}.${randomUUID()}`
+  mkdirSync(dirname(path), { recursive: true })
+  writeFileSync(draft, contents)
+  renameSync(draft, path)
+}
+
+function publishConsole() {
+  const source = join(root, 'src/api/console')
+  if (!existsSync(source)) return
+  for (const name of readdirSync(source, { recursive: true })) {
+    const path = join(source, name)
+    if (statSync(path).isFile() && !name.endsWith('.ts'))
+      publish(join(outdir, 'console', name), readFileSync(path))
+  }
+}
+
+function licenceNotice(folder) {
+  const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'))
+  const texts = readdirSync(folder, { withFileTypes: true })
+    .filter((entry) => entry.isFile() && /^(licen[cs]e|copying|notice)/i.test(entry.name))
+    .map((entry) => readFileSync(join(folder, entry.name), 'utf8').trim())
+  return [`${name} ${version} (${license ?? 'see below'})`, ...texts].join('\n\n')
+}
+
+function licenceNotices(metafile) {
+  const inputs = Object.values(metafile.outputs).flatMap((output) => Object.keys(output.inputs))
+  const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input) ?? []))
+  const notices = new Set([...folders].map((folder) => licenceNotice(resolve(root, folder))))
+  return `${['This bundle contains the following packages.', ...[...notices].sort()].join(`\n\n${'-'.repeat(80)}\n\n`)}\n`
+}
+
+const { outputFiles, metafile } = await build({
+  absWorkingDir: root,
+  entryPoints: { main: 'src/cli/main.ts' },
+  outdir,
+  // Chunks sit beside main.js, so that `import.meta.url` has the same folder in all of them.
+  chunkNames: '[name]-[hash]',
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20.19',
+  conditions: ['ferry-source', 'module'],
+  // Native accelerators. The code that loads each one works without it.
+  external: ['secp256k1', 'msgpackr-extract'],
+  // Bundled CommonJS still calls `require` for Node's own modules.
+  banner: {
+    js: "import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);",
+  },
+  // Profiles and stack traces should show the names of the source.
+  minify: false,
+  legalComments: 'none',
+  logLevel: 'warning',
+  metafile: true,
+  write: false,
+}).catch((error) => {
+  if (!error.errors) throw error
+  process.exit(1)
+})
+
+const entry = outputFiles.find((file) => file.path === join(outdir, 'main.js'))
+for (const file of outputFiles) if (file !== entry) publish(file.path, file.contents)
+publishConsole()
+publish(join(outdir, 'THIRD-PARTY-NOTICES.txt'), licenceNotices(metafile))
+// Last, so that every chunk it names is already there.
+publish(entry.path, entry.contents)

@@ -1,0 +1,85 @@
+import {
+  type Address,
+  type Hex,
+  isAddressEqual,
+  type RpcBlock,
+  type RpcTransaction,
+  toEventSelector,
+} from 'viem'
+import type { Evm } from './evm.ts'
+
+export interface AuditedTransaction {
+  hash: Hex
+  nonce: number
+  blockNumber: number
+  to: Address | null
+  /** 0 is legacy, and 2 is EIP-1559. */
+  type: number
+  reverted: boolean
+  gasLimit: bigint
+  gasUsed: bigint
+  effectiveGasPrice: bigint
+  /** The ids of the messages that it delivered. */
+  delivered: Hex[]
+}
+
+export interface Audit {
+  /** In nonce order. */
+  transactions: AuditedTransaction[]
+  count: number
+  reverted: AuditedTransaction[]
+  nonces: number[]
+  gasUsed: bigint
+  delivered: Hex[]
+  /** Nonces still in the pool, whether they can be mined or wait behind a gap. */
+  unmined: number[]
+}
+
+export const PROCESS_ID_TOPIC: Hex = toEventSelector('ProcessId(bytes32)')
+
+type Pool = Record<'pending' | 'queued', Record<Address, Record<string, unknown>>>
+
+async function auditTransaction(evm: Evm, transaction: RpcTransaction): Promise<AuditedTransaction> {
+  const receipt = await evm.receipt(transaction.hash)
+  return {
+    hash: transaction.hash,
+    nonce: Number(transaction.nonce),
+    blockNumber: Number(receipt.blockNumber),
+    to: transaction.to,
+    type: Number(transaction.type),
+    reverted: receipt.status !== 'success',
+    gasLimit: BigInt(transaction.gas),
+    gasUsed: receipt.gasUsed,
+    effectiveGasPrice: receipt.effectiveGasPrice,
+    delivered: receipt.logs.flatMap(({ topics: [topic, id] }) =>
+      topic === PROCESS_ID_TOPIC && id ? [id] : [],
+    ),
+  }
+}
+
+async function unminedNonces(evm: Evm, sender: Address): Promise<number[]> {
+  const { pending, queued } = await evm.rpc<Pool>('txpool_content')
+  return [...Object.entries(pending), ...Object.entries(queued)]
+    .filter(([from]) => isAddressEqual(from as Address, sender))
+    .flatMap(([, byNonce]) => Object.keys(byNonce).map(Number))
+    .sort((a, b) => a - b)
+}
+
+export async function auditSender(evm: Evm, sender: Address, fromBlock: number): Promise<Audit> {
+  const transactions: AuditedTransaction[] = []
+  const head = await evm.blockNumber()
+  for (let height = fromBlock; height <= head; height++) {
+    const block = await evm.rpc<RpcBlock<'latest', true>>('eth_getBlockByNumber', [BigInt(height), true])
+    const own = block.transactions.filter(({ from }) => isAddressEqual(from, sender))
+    for (const transaction of own) transactions.push(await auditTransaction(evm, transaction))
+  }
+  return {
+    transactions,
+    count: transactions.length,
+    reverted: transactions.filter(({ reverted }) => reverted),
+    nonces: transactions.map(({ nonce }) => nonce),
+    gasUsed: transactions.reduce((total, { gasUsed }) => total + gasUsed, 0n),
+    delivered: transactions.flatMap(({ delivered }) => delivered),
+    unmined: await unminedNonces(evm, sender),
+  }
+}

@@ -1,0 +1,182 @@
+import { join } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import {
+  type Address,
+  encodeDeployData,
+  formatTransactionReceipt,
+  getAddress,
+  type Hex,
+  parseEther,
+  type RpcTransactionReceipt,
+  type TransactionReceipt,
+} from 'viem'
+import { type Account, account } from '../accounts.ts'
+import { type Artifact, artifact } from '../contracts/artifact.ts'
+import { compile, isOwnContract } from '../contracts/compile.ts'
+import { dependencyFolder } from '../paths.ts'
+import type { Anvil } from './anvil.ts'
+import { type Audit, auditSender } from './audit.ts'
+import { type Addressable, addressOf, Contract, withAddresses } from './contract.ts'
+import { callRpc } from './rpc.ts'
+
+export const MULTICALL3: Address = '0xcA11bde05977b3631167028862bE2a173976CA11'
+
+/** Transactions ahead in the same block can make one dearer than its estimate, as a tree insertion shows. */
+const GAS_MARGIN = 200_000n
+
+export interface SendOptions {
+  /** Any funded address; no key is needed. Default: the chain's `owner`. */
+  from?: Address
+  value?: bigint
+  gas?: bigint
+  nonce?: bigint
+  gasPrice?: bigint
+  maxFeePerGas?: bigint
+  maxPriorityFeePerGas?: bigint
+}
+
+export interface Transaction extends SendOptions {
+  to?: Address
+  data?: Hex
+}
+
+/** A block for each transaction, a block only on `mine`, or a block every so many whole seconds. */
+export type Mining = 'auto' | 'manual' | number
+
+/** A name from `contracts/` or `@hyperlane-xyz/core`, or the artifact itself. */
+type ContractSource = string | Artifact
+
+function resolveArtifact(source: ContractSource): Artifact {
+  if (typeof source !== 'string') return source
+  return isOwnContract(source) ? compile(source) : artifact(source)
+}
+
+/** One anvil chain: transactions, contracts, mining and reorgs. */
+export class Evm {
+  readonly url: string
+  /** Deploys and owns everything. It differs by chain, so contract addresses do too. */
+  readonly owner: Account
+  mining: Mining = 'auto'
+  private lastTurn: Promise<unknown> = Promise.resolve()
+
+  constructor(
+    readonly anvil: Anvil,
+    readonly chainId: number,
+  ) {
+    this.url = anvil.url
+    this.owner = account(`owner of ${chainId}`)
+  }
+
+  /** A raw call, straight to anvil. A `bigint` is sent as a hex quantity. */
+  rpc<T = unknown>(method: string, params?: readonly unknown[]): Promise<T> {
+    return callRpc(this.url, method, params)
+  }
+
+  /** Puts a transaction in the pool and returns its hash. */
+  submit(transaction: Transaction): Promise<Hex> {
+    return this.inTurn('eth_sendTransaction', [{ from: this.owner.address, ...transaction }])
+  }
+
+  /** Sends a transaction and waits for its receipt, mining a block if mining is manual. Throws on a revert. */
+  async send(transaction: Transaction): Promise<TransactionReceipt> {
+    const request = { from: this.owner.address, ...transaction }
+    const gas = request.gas ?? BigInt(await this.rpc<Hex>('eth_estimateGas', [request])) + GAS_MARGIN
+    const hash = await this.submit({ ...request, gas })
+    if (this.mining === 'manual') await this.mine()
+    const receipt = await this.receipt(hash)
+    if (receipt.status === 'success') return receipt
+    const reason = await this.rpc('eth_call', [request, 'latest']).then(
+      () => 'its replay passes',
+      (error: Error) => error.message,
+    )
+    throw new Error(`Transaction ${hash} reverted: ${reason}`)
+  }
+
+  /** Waits until a transaction is mined. */
+  async receipt(hash: Hex): Promise<TransactionReceipt> {
+    const receipt = await this.anvil.process.waitFor(
+      `the receipt of ${hash}`,
+      () => this.rpc<RpcTransactionReceipt | null>('eth_getTransactionReceipt', [hash]),
+      { intervalMs: this.mining === 'auto' ? 2 : 50 },
+    )
+    return formatTransactionReceipt(receipt)
+  }
+
+  async deploy(
+    source: ContractSource,
+    args: readonly unknown[] = [],
+    options: SendOptions = {},
+  ): Promise<Contract> {
+    const { abi, bytecode } = resolveArtifact(source)
+    const data = encodeDeployData({ abi, bytecode, args: withAddresses(args) })
+    const { contractAddress } = await this.send({ ...options, data })
+    return new Contract(this, getAddress(String(contractAddress)), abi)
+  }
+
+  at(source: ContractSource, address: Addressable): Contract {
+    return new Contract(this, addressOf(address), resolveArtifact(source).abi)
+  }
+
+  /** Runs creation code without a transaction, and puts the resulting code (not its storage) at `address`. */
+  async installCode(address: Address, creationCode: Hex): Promise<void> {
+    await this.rpc('anvil_setCode', [address, await this.rpc('eth_call', [{ data: creationCode }, 'latest'])])
+  }
+
+  async installMulticall3(): Promise<void> {
+    const constants = pathToFileURL(join(dependencyFolder('viem'), '_esm/constants/contracts.js'))
+    const { multicall3Bytecode } = (await import(constants.href)) as { multicall3Bytecode: Hex }
+    await this.installCode(MULTICALL3, multicall3Bytecode)
+  }
+
+  async setBalance(holder: Addressable, wei: bigint = parseEther('10000')): Promise<void> {
+    await this.rpc('anvil_setBalance', [addressOf(holder), wei])
+  }
+
+  async balance(holder: Addressable): Promise<bigint> {
+    return BigInt(await this.rpc<Hex>('eth_getBalance', [addressOf(holder), 'latest']))
+  }
+
+  async blockNumber(): Promise<number> {
+    return Number(await this.rpc<Hex>('eth_blockNumber'))
+  }
+
+  async mine(blocks = 1): Promise<void> {
+    await this.inTurn('anvil_mine', [BigInt(blocks)])
+  }
+
+  async setMining(mining: Mining): Promise<void> {
+    this.mining = mining
+    if (mining === 'auto') await this.rpc('evm_setAutomine', [true])
+    else await this.rpc('evm_setIntervalMining', [mining === 'manual' ? 0 : mining])
+  }
+
+  snapshot(): Promise<Hex> {
+    return this.rpc('evm_snapshot')
+  }
+
+  /** Goes back to a snapshot, which lowers the head. A snapshot serves once. */
+  async revert(snapshot: Hex): Promise<void> {
+    if (!(await this.rpc('evm_revert', [snapshot]))) throw new Error(`There is no snapshot ${snapshot}.`)
+  }
+
+  /** Replaces the last `depth` blocks with empty ones. Their transactions are lost. */
+  async reorg(depth: number): Promise<void> {
+    await this.rpc('anvil_reorg', [depth, []])
+  }
+
+  /** Everything that `sender` has had mined, read from the blocks. */
+  audit(sender: Addressable, fromBlock = 0): Promise<Audit> {
+    return auditSender(this, addressOf(sender), fromBlock)
+  }
+
+  stop(): Promise<void> {
+    return this.anvil.process.kill()
+  }
+
+  /** Anvil gives two concurrent sends the same nonce, so sends and mining go one at a time. */
+  private inTurn<T>(method: string, params: readonly unknown[]): Promise<T> {
+    const result = this.lastTurn.then(() => this.rpc<T>(method, params))
+    this.lastTurn = result.catch(() => undefined)
+    return result
+  }
+}

@@ -1,0 +1,166 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { type Hex, keccak256, type RpcLog, toHex } from 'viem'
+import { type Fault, isAnswer, type Reply, type RpcCall } from './proxy.ts'
+
+type Next = Parameters<Fault>[1]
+
+interface LogFilter {
+  fromBlock?: string
+  toBlock?: string
+  blockHash?: Hex
+}
+
+const SEND = 'eth_sendRawTransaction'
+
+/** Where each method that reads state takes its block. */
+const STATE_BLOCK_PARAMETER: Record<string, number> = {
+  eth_call: 1,
+  eth_estimateGas: 1,
+  eth_getBalance: 1,
+  eth_getCode: 1,
+  eth_getTransactionCount: 1,
+  eth_getStorageAt: 2,
+}
+
+function failure(message: string, code = -32000): Reply {
+  return { error: { code, message } }
+}
+
+function mapResult<T>(reply: Reply, change: (result: T) => unknown): Reply {
+  return isAnswer(reply) && 'result' in reply && reply.result !== null
+    ? { result: change(reply.result as T) }
+    : reply
+}
+
+/** The height that a block parameter names, or `undefined` for one that follows the head. */
+function heightOf(block: unknown): number | undefined {
+  if (block === 'earliest') return 0
+  return typeof block === 'string' && block.startsWith('0x') ? Number(block) : undefined
+}
+
+async function headOf(next: Next): Promise<number> {
+  const reply = await next({ method: 'eth_blockNumber', params: [] })
+  return isAnswer(reply) && 'result' in reply ? Number(reply.result) : Number.NaN
+}
+
+function logRange({ method, params }: RpcCall): LogFilter | undefined {
+  const filter = params[0] as LogFilter
+  return method === 'eth_getLogs' && filter.blockHash === undefined ? filter : undefined
+}
+
+export function rpcError(message: string, code?: number): Fault {
+  return () => failure(message, code)
+}
+
+/** Such as 429 with a `retry-after` header, or 200 with a page of HTML. */
+export function httpError(status: number, body = '', headers: Record<string, string> = {}): Fault {
+  return () => ({ http: { status, body, headers } })
+}
+
+/** Never answers, and leaves the connection open. */
+export function hang(): Fault {
+  return () => 'hang'
+}
+
+/** Closes the connection without forwarding the call. */
+export function reset(): Fault {
+  return () => 'reset'
+}
+
+export function delay(milliseconds: number): Fault {
+  return (call, next) => sleep(milliseconds).then(() => next(call))
+}
+
+/** Changes the chain's result, unless it is null or an error. */
+export function rewrite<T>(change: (result: T, call: RpcCall) => unknown): Fault {
+  return async (call, next) => mapResult<T>(await next(call), (result) => change(result, call))
+}
+
+/** Refuses `eth_getLogs` over more than `maxBlocks` blocks, in the given words. */
+export function logRangeLimit(maxBlocks: number, message = 'block range is too wide', code = -32005): Fault {
+  return async (call, next) => {
+    const range = logRange(call)
+    if (!range) return next(call)
+    const from = heightOf(range.fromBlock) ?? (await headOf(next))
+    const to = heightOf(range.toBlock) ?? (await headOf(next))
+    return to - from + 1 > maxBlocks ? failure(message, code) : next(call)
+  }
+}
+
+/** Leaves logs out of `eth_getLogs` results and reports no error. */
+export function dropLogs(shouldDrop: (log: RpcLog) => boolean = () => true): Fault {
+  const filter = rewrite<RpcLog[]>((logs) => logs.filter((log) => !shouldDrop(log)))
+  return (call, next) => (call.method === 'eth_getLogs' ? filter(call, next) : next(call))
+}
+
+/** A node that stopped syncing at `height`: it knows no later block, log, receipt or state. */
+export function staleHead(height: number): Fault {
+  const isLater = (block: unknown): boolean => (heightOf(block) ?? 0) > height
+  const pinned = (block: unknown): Hex => toHex(Math.min(heightOf(block) ?? height, height))
+  return async (call, next) => {
+    const { method, params } = call
+    if (method === 'eth_blockNumber') return { result: toHex(height) }
+    if (method === 'eth_getBlockByNumber') {
+      return isLater(params[0]) ? { result: null } : next({ method, params: [pinned(params[0]), params[1]] })
+    }
+    const range = logRange(call)
+    if (range) {
+      if (isLater(range.fromBlock)) return { result: [] }
+      return next({
+        method,
+        params: [{ ...range, fromBlock: pinned(range.fromBlock), toBlock: pinned(range.toBlock) }],
+      })
+    }
+    const position = STATE_BLOCK_PARAMETER[method]
+    if (position !== undefined) {
+      if (isLater(params[position])) return failure('header not found')
+      const block = typeof params[position] === 'object' ? params[position] : pinned(params[position])
+      return next({ method, params: params.toSpliced(position, 1, block) })
+    }
+    return mapResult<{ blockNumber?: Hex; number?: Hex }>(await next(call), (result) =>
+      isLater(result.blockNumber ?? result.number) ? null : result,
+    )
+  }
+}
+
+/** A node without state from before `firstBlock`, and without logs either unless `keepLogs` is set. */
+export function prunedHistory(firstBlock: number, { keepLogs = false }: { keepLogs?: boolean } = {}): Fault {
+  const isPruned = (block: unknown): boolean => (heightOf(block) ?? firstBlock) < firstBlock
+  return (call, next) => {
+    if (!keepLogs && isPruned(logRange(call)?.fromBlock)) return failure('pruned history unavailable', 4444)
+    const position = STATE_BLOCK_PARAMETER[call.method]
+    return position !== undefined && isPruned(call.params[position])
+      ? failure('missing trie node')
+      : next(call)
+  }
+}
+
+/** Forwards a transaction, then closes the connection or hangs instead of answering. */
+export function loseSendReply(how: 'reset' | 'hang' = 'reset'): Fault {
+  return async (call, next) => {
+    const reply = await next(call)
+    return call.method === SEND ? how : reply
+  }
+}
+
+/** Answers a transaction with its hash, and never forwards it. */
+export function swallowSend(): Fault {
+  return (call, next) => (call.method === SEND ? { result: keccak256(call.params[0] as Hex) } : next(call))
+}
+
+/**
+ * A chain without EIP-1559: no base fee, no fee history and no type 2 transactions. Anvil's own
+ * hardforks of that age cannot run the Hyperlane contracts.
+ */
+export function legacyFees(): Fault {
+  const withoutBaseFee = rewrite<object>((block) => ({ ...block, baseFeePerGas: undefined }))
+  return (call, next) => {
+    const { method, params } = call
+    if (method === 'eth_feeHistory' || method === 'eth_maxPriorityFeePerGas') {
+      return failure(`the method ${method} does not exist`, -32601)
+    }
+    if (method === SEND && String(params[0]).startsWith('0x02'))
+      return failure('transaction type not supported')
+    return method.startsWith('eth_getBlockBy') ? withoutBaseFee(call, next) : next(call)
+  }
+}
