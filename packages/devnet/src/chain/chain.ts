@@ -2,7 +2,7 @@ import { type Address, type Hex, parseGwei, type RpcLog, type TransactionReceipt
 import { type WaitOptions, waitFor } from '../wait.ts'
 import { type Anvil, type AnvilOptions, startAnvil } from './anvil.ts'
 import { PROCESS_ID_TOPIC } from './audit.ts'
-import { type Addressable, addressOf, type Contract } from './contract.ts'
+import { type Addressable, addressOf, Contract } from './contract.ts'
 import { type CoreContracts, deployCore } from './core.ts'
 import {
   bodyBytes,
@@ -67,13 +67,15 @@ export class Chain extends Evm {
     core: CoreContracts,
   ) {
     super(anvil, chainId)
-    this.mailbox = core.mailbox
-    this.merkleTreeHook = core.merkleTreeHook
-    this.idleHook = core.idleHook
-    this.interchainGasPaymaster = core.interchainGasPaymaster
-    this.storageGasOracle = core.storageGasOracle
-    this.validatorAnnounce = core.validatorAnnounce
-    this.recipient = core.recipient
+    // Their transactions must follow this object's mining mode and its turns.
+    const adopt = ({ address, abi }: Contract): Contract => new Contract(this, address, abi)
+    this.mailbox = adopt(core.mailbox)
+    this.merkleTreeHook = adopt(core.merkleTreeHook)
+    this.idleHook = adopt(core.idleHook)
+    this.interchainGasPaymaster = adopt(core.interchainGasPaymaster)
+    this.storageGasOracle = adopt(core.storageGasOracle)
+    this.validatorAnnounce = adopt(core.validatorAnnounce)
+    this.recipient = adopt(core.recipient)
   }
 
   /** Has the factory of `name`, which is deployed on first use, make one: `deploy(...args)`. */
