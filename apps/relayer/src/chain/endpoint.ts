@@ -1,0 +1,106 @@
+import { Agent, type Dispatcher } from 'undici'
+import type { RpcEndpointConfig } from '../config/types.ts'
+import { errorText, plainText } from '../support/text.ts'
+import { classify, type JsonRpcError, RpcError, type RpcErrorKind, revertDataOf } from './rpc-error.ts'
+
+const TIMEOUT_MS = 10_000
+const MAX_REPLY_BYTES = 32 * 2 ** 20
+const MIN_SECRET_LENGTH = 6
+
+export interface RpcRequest {
+  method: string
+  params: unknown[]
+  maxBytes?: number
+}
+
+export type RequestObserver = (host: string, method: string, success: boolean, seconds: number) => void
+
+/** One JSON-RPC server over HTTP. Everything it throws is an `RpcError` that is safe to log. */
+export class Endpoint {
+  /** The only part of the URL that may be shown. */
+  readonly host: string
+  readonly #target: Pick<Dispatcher.RequestOptions, 'origin' | 'path' | 'headers'>
+  readonly #secrets: string[]
+  readonly #observe: RequestObserver | undefined
+  readonly #agent = new Agent({ connections: 64 })
+
+  constructor({ url, headers }: RpcEndpointConfig, observe?: RequestObserver) {
+    const { host, origin, pathname, search, searchParams } = new URL(url)
+    this.host = host
+    this.#observe = observe
+    this.#target = { origin, path: pathname + search, headers: { ...headers, 'content-type': 'application/json' } }
+    const headerWords = Object.values(headers).flatMap((value) => value.split(' '))
+    this.#secrets = [...pathname.split('/'), ...search.split(/[?&=]/), ...searchParams.values(), ...headerWords]
+      .filter((part) => part.length >= MIN_SECRET_LENGTH)
+      .sort((a, b) => b.length - a.length)
+  }
+
+  async request(request: RpcRequest): Promise<unknown> {
+    const startedAt = performance.now()
+    let success = false
+    try {
+      const { status, text } = await this.#post(request)
+      const result = this.#unwrap(request.method, status, text)
+      success = true
+      return result
+    } finally {
+      this.#observe?.(this.host, request.method, success, (performance.now() - startedAt) / 1000)
+    }
+  }
+
+  close(): Promise<void> {
+    return this.#agent.destroy()
+  }
+
+  async #post({ method, params, maxBytes = MAX_REPLY_BYTES }: RpcRequest): Promise<{ status: number; text: string }> {
+    const deadline = new AbortController()
+    const timer = setTimeout(() => deadline.abort(), TIMEOUT_MS)
+    try {
+      const body = JSON.stringify({ jsonrpc: '2.0', id: 1, method, params })
+      const reply = await this.#agent.request({ ...this.#target, method: 'POST', body, signal: deadline.signal })
+      const parts: Buffer[] = []
+      let size = 0
+      for await (const part of reply.body as AsyncIterable<Buffer>) {
+        size += part.length
+        if (size > maxBytes) throw this.#error('range', method, `the reply is over ${maxBytes} bytes`)
+        parts.push(part)
+      }
+      return { status: reply.statusCode, text: Buffer.concat(parts).toString() }
+    } catch (error) {
+      if (error instanceof RpcError) throw error
+      if (deadline.signal.aborted) throw this.#error('timeout', method, `no answer in ${TIMEOUT_MS / 1000} s`)
+      throw this.#error('unavailable', method, errorText(error))
+    } finally {
+      clearTimeout(timer)
+    }
+  }
+
+  #unwrap(method: string, status: number, text: string): unknown {
+    const reply = parseReply(text)
+    if (status === 429) throw this.#error('rate-limit', method, 'HTTP 429')
+    if (reply?.error) {
+      const error = typeof reply.error === 'object' ? reply.error : { message: reply.error }
+      const kind = classify(method, error)
+      throw this.#error(kind, method, String(error.message), error)
+    }
+    if (status === 413) throw this.#error('range', method, 'HTTP 413')
+    if (status !== 200) throw this.#error('unavailable', method, `HTTP ${status}`)
+    if (reply?.result === undefined) throw this.#error('unavailable', method, 'the reply is not JSON-RPC')
+    return reply.result
+  }
+
+  #error(kind: RpcErrorKind, method: string, detail: string, cause: JsonRpcError = {}): RpcError {
+    // Providers like to quote the key that they refuse.
+    const masked = this.#secrets.reduce((text, secret) => text.replaceAll(secret, '***'), detail)
+    if (kind === 'revert') return new RpcError(kind, plainText(masked), revertDataOf(cause))
+    return new RpcError(kind, `${method} at ${this.host}: ${plainText(masked)}`)
+  }
+}
+
+function parseReply(text: string): { result?: unknown; error?: JsonRpcError | string } | undefined {
+  try {
+    return JSON.parse(text) ?? undefined
+  } catch {
+    return undefined
+  }
+}

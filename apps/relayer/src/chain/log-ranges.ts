@@ -1,0 +1,96 @@
+import type { Address, Hex } from 'viem'
+import type { Member } from './endpoint-pool.ts'
+import { quantity, readLogs } from './replies.ts'
+import type { Rpc } from './rpc.ts'
+import { isRpcError } from './rpc-error.ts'
+import type { Log } from './types.ts'
+
+const FIRST_WIDTH = 2_000
+const MAX_WIDTH = 100_000
+/** Replies are kept near this many logs, which bounds memory and the size of one Redis write. */
+const COMFORTABLE_LOGS = 3_000
+const MAX_RANGE_BYTES = 8 * 2 ** 20
+const MAX_BLOCK_BYTES = 128 * 2 ** 20
+
+export interface LogFilter {
+  addresses: Address[]
+  /** Any of these as the first topic. */
+  topics: Hex[]
+}
+
+/** Inclusive. */
+export interface BlockSpan {
+  from: number
+  to: number
+}
+
+export interface LogPage extends BlockSpan {
+  logs: Log[]
+}
+
+interface Width {
+  blocks: number
+  refused: boolean
+}
+
+/** Reads logs in ranges that size themselves, per endpoint. */
+export class LogRanges {
+  readonly #rpc: Rpc
+  readonly #maxWidth: number
+  readonly #widths = new Map<Member | undefined, Width>()
+
+  /** `chunk` is the operator's bound: a query spans at most from..from+chunk. */
+  constructor(rpc: Rpc, chunk: number | undefined) {
+    this.#rpc = rpc
+    this.#maxWidth = chunk === undefined ? MAX_WIDTH : chunk + 1
+  }
+
+  /** How many blocks the next query could cover. */
+  get width(): number {
+    return this.#widthAt(0).blocks
+  }
+
+  /** Reads as much of `span` as one query allows, starting from its `oldest` or `newest` end. */
+  async page(filter: LogFilter, span: BlockSpan, end: 'oldest' | 'newest', rotation = 0): Promise<LogPage> {
+    const width = this.#widthAt(rotation)
+    let blocks = Math.min(Math.floor(width.blocks), span.to - span.from + 1)
+    for (;;) {
+      const from = end === 'oldest' ? span.from : span.to - blocks + 1
+      const to = from + blocks - 1
+      try {
+        const logs = await this.#fetch(filter, { from, to }, rotation)
+        if (logs.length > COMFORTABLE_LOGS) width.blocks = Math.max(1, (blocks * COMFORTABLE_LOGS) / logs.length)
+        else if (blocks === Math.floor(width.blocks)) {
+          const growth = width.refused || logs.length > COMFORTABLE_LOGS / 2 ? 1.05 : 2
+          width.blocks = Math.min(this.#maxWidth, width.blocks * growth)
+        }
+        return { from, to, logs }
+      } catch (error) {
+        // Wordings change, so an unknown error shrinks the range too.
+        if (blocks === 1 || !isRpcError(error, 'range', 'other', 'timeout', 'pruned')) throw error
+        blocks = Math.floor(blocks / 2)
+        // Pruning says where history ends, not how wide a query may be.
+        if (error.kind !== 'pruned') Object.assign(width, { blocks, refused: true })
+        if (error.kind === 'timeout' || (error.kind === 'pruned' && end === 'oldest')) throw error
+      }
+    }
+  }
+
+  #widthAt(rotation: number): Width {
+    const member = this.#rpc.needsQuorum ? undefined : this.#rpc.pool.ranked(rotation)[0]
+    const width = this.#widths.get(member) ?? { blocks: Math.min(FIRST_WIDTH, this.#maxWidth), refused: false }
+    this.#widths.set(member, width)
+    return width
+  }
+
+  async #fetch({ addresses, topics }: LogFilter, { from, to }: BlockSpan, rotation: number): Promise<Log[]> {
+    const logs = await this.#rpc.query({
+      method: 'eth_getLogs',
+      params: [{ address: addresses, topics: [topics], fromBlock: quantity(from), toBlock: quantity(to) }],
+      maxBytes: from === to ? MAX_BLOCK_BYTES : MAX_RANGE_BYTES,
+      read: readLogs,
+      rotation,
+    })
+    return logs.filter(({ blockNumber }) => blockNumber >= from && blockNumber <= to)
+  }
+}

@@ -1,0 +1,51 @@
+import type { Address, Hex } from 'viem'
+
+export interface Block {
+  number: number
+  hash: Hex
+  timestamp: number
+  gasLimit: number
+  /** Absent on chains without EIP-1559. */
+  baseFee: bigint | undefined
+  transactionCount: number
+}
+
+/** Hex is lowercase. */
+export interface Log {
+  address: Address
+  topics: Hex[]
+  data: Hex
+  blockNumber: number
+  blockHash: Hex
+  transactionHash: Hex
+  logIndex: number
+}
+
+export interface Receipt {
+  hash: Hex
+  success: boolean
+  blockNumber: number
+  blockHash: Hex
+  gasUsed: number
+  /** In wei, with a rollup's data fee. */
+  cost: bigint
+  logs: Log[]
+}
+
+export interface CallRequest {
+  to: Address
+  data: Hex
+  from?: Address
+  value?: bigint
+  gas?: number
+}
+
+/** A revert is an answer: `data` then holds its reason. */
+export interface CallResult {
+  success: boolean
+  data: Hex
+}
+
+export type GasEstimate = { success: true; gas: number } | { success: false; data: Hex; detail: string }
+
+export type BlockRef = number | 'latest'
