@@ -214,7 +214,7 @@ importers:
   apps/relayer:
     dependencies:
       '@aws-sdk/client-kms':
-        specifier: ^3
+        specifier: 3.1184.0
         version: 3.1184.0
       '@ferry/codec':
         specifier: workspace:*

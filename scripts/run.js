@@ -1,0 +1,84 @@
+// The root package's commands. They start from Node and npm alone, so they import no dependency.
+import { mkdirSync } from 'node:fs'
+import { resolve } from 'node:path'
+import { writeTarball } from './package.js'
+import { ROOT } from './project.js'
+import { announce, run, StepError } from './shell.js'
+import { ALL_COMMANDS, ensureCommands } from './system-packages.js'
+import { ensureNpmCache, ensureOfficialCli } from './tools.js'
+import {
+  bundleRelayer,
+  hasRelayerDependencies,
+  installDependencies,
+  installRelayerDependencies,
+  runTask,
+  runTypeScript,
+} from './workspace.js'
+
+async function build() {
+  await ensureCommands(['redis-server'])
+  await installDependencies()
+  await runTask('build')
+}
+
+/** A command that builds, runs `extraSteps`, and then hands its arguments to a TypeScript file. */
+function program(entry, ...extraSteps) {
+  return async (args) => {
+    await build()
+    for (const step of extraSteps) await step()
+    await runTypeScript(entry, args)
+  }
+}
+
+async function test(vitestArgs) {
+  await ensureCommands(ALL_COMMANDS)
+  await build()
+  await ensureOfficialCli()
+  await ensureNpmCache()
+  announce('Running the linter')
+  await run('biome', ['check', '--error-on-warnings', '.'])
+  await runTask('typecheck')
+  announce('Running the tests')
+  await run('vitest', ['run', ...vitestArgs])
+}
+
+async function pack([folder = ROOT]) {
+  const destination = resolve(folder)
+  mkdirSync(destination, { recursive: true })
+  await installRelayerDependencies()
+  await writeTarball(destination)
+}
+
+/** npm runs this twice when it installs from git, and pnpm runs it after its own install. */
+async function prepare() {
+  if (!hasRelayerDependencies()) await installRelayerDependencies()
+  await bundleRelayer()
+}
+
+const COMMANDS = {
+  build,
+  demo: program('packages/devnet/src/demo/main.ts'),
+  package: pack,
+  prepare,
+  test,
+}
+
+function checkNode() {
+  const [major, minor] = process.versions.node.split('.').map(Number)
+  if (major < 20 || (major === 20 && minor < 19)) {
+    throw new StepError(`Ferry needs Node 20.19 or later, and this is ${process.version}.`)
+  }
+}
+
+const [name, ...args] = process.argv.slice(2)
+try {
+  checkNode()
+  if (!Object.hasOwn(COMMANDS, name)) {
+    throw new StepError(`Usage: node scripts/run.js ${Object.keys(COMMANDS).join('|')} [arguments]`, 2)
+  }
+  await COMMANDS[name](args)
+} catch (error) {
+  if (!(error instanceof StepError)) throw error
+  console.error(`\n${error.message}`)
+  process.exitCode = error.exitCode
+}

@@ -1,0 +1,47 @@
+import { announce, isOnPath, run, StepError } from './shell.js'
+
+/** Each command, and the package that provides it. */
+const PACKAGES = {
+  'redis-server': { apt: 'redis-server', brew: 'redis' },
+  'redis-sentinel': { apt: 'redis-sentinel', brew: 'redis' },
+  chromium: { apt: 'chromium', brew: 'chromium' },
+  git: { apt: 'git', brew: 'git' },
+  prometheus: { apt: 'prometheus', brew: 'prometheus' },
+  promtool: { apt: 'prometheus', brew: 'prometheus' },
+}
+
+export const ALL_COMMANDS = Object.keys(PACKAGES)
+
+function packagesFor(commands, manager) {
+  return [...new Set(commands.map((command) => PACKAGES[command][manager]))]
+}
+
+async function installWithApt(packages) {
+  const sudo = process.getuid() === 0 ? [] : ['sudo']
+  const [command, ...apt] = [...sudo, 'env', 'DEBIAN_FRONTEND=noninteractive', 'apt-get', '-qq']
+  // One broken source fails the update, while the packages may well come from another.
+  await run(command, [...apt, 'update']).catch((error) => console.error(error.message))
+  await run(command, [...apt, 'install', '--no-install-recommends', ...packages])
+}
+
+async function install(commands) {
+  if (isOnPath('apt-get')) await installWithApt(packagesFor(commands, 'apt'))
+  else if (isOnPath('brew')) await run('brew', ['install', ...packagesFor(commands, 'brew')])
+}
+
+function advice(commands) {
+  return [
+    `Install ${commands.join(', ')} on your PATH, then run this command again.`,
+    `  Debian: sudo apt-get install ${packagesFor(commands, 'apt').join(' ')}`,
+    `  macOS:  brew install ${packagesFor(commands, 'brew').join(' ')}`,
+  ].join('\n')
+}
+
+/** Installs those of `commands` that are missing, or says how to. */
+export async function ensureCommands(commands) {
+  const missing = () => commands.filter((command) => !isOnPath(command))
+  if (missing().length === 0) return
+  announce(`Installing ${missing().join(', ')}`)
+  await install(missing()).catch((error) => console.error(error.message))
+  if (missing().length > 0) throw new StepError(advice(missing()))
+}
