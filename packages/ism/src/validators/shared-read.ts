@@ -13,15 +13,17 @@ export interface Freshness {
 /** A value that many callers want fresh. At most one read is in flight, however many ask. */
 export class SharedRead<T> {
   readonly #read: () => Promise<T>
+  readonly #onValue: () => void
   #value: T | undefined
   #finishedAt = Number.NEGATIVE_INFINITY
   #startedAt = 0
   #lastDurationMs = 0
   #flight: Promise<void> | undefined
 
-  /** `read` must not reject. */
-  constructor(read: () => Promise<T>) {
+  /** `read` must not reject. `onValue` follows every read, even one that all its callers gave up on. */
+  constructor(read: () => Promise<T>, onValue: () => void) {
     this.#read = read
+    this.#onValue = onValue
   }
 
   get value(): T | undefined {
@@ -44,5 +46,6 @@ export class SharedRead<T> {
     this.#finishedAt = performance.now()
     this.#lastDurationMs = this.#finishedAt - now
     this.#flight = undefined
+    this.#onValue()
   }
 }

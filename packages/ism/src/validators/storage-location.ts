@@ -21,11 +21,11 @@ export class StorageLocation {
   readonly #layout: Layout
   readonly #files: Files
 
-  constructor(layout: Layout) {
+  constructor(layout: Layout, onIndex: () => void, onReorgFlag: () => void) {
     this.#layout = layout
     this.#files = openFiles(layout.via)
-    this.latest = new SharedRead(() => this.#readIndex())
-    this.reorgFlag = new SharedRead(() => this.#readReorgFlag())
+    this.latest = new SharedRead(() => this.#readIndex(), onIndex)
+    this.reorgFlag = new SharedRead(() => this.#readReorgFlag(), onReorgFlag)
   }
 
   get latestIndex(): number {

@@ -3,7 +3,7 @@ import type { LRUCache } from 'lru-cache'
 import { printable } from '../text.ts'
 import { tryInOrder } from '../timing.ts'
 import { type CheckpointAnswer, checkCheckpointFile } from './checkpoint-answer.ts'
-import { type LocationRules, parseLocation } from './locations.ts'
+import { type Layout, type LocationRules, parseLocation } from './locations.ts'
 import type { Freshness } from './shared-read.ts'
 import { StorageLocation } from './storage-location.ts'
 
@@ -85,7 +85,7 @@ export class Validator {
       if (this.#locations.size === MAX_LOCATIONS) break
       const layout = parseLocation(text, this.#settings)
       if (typeof layout === 'string') this.#unusable ??= `cannot use "${printable(text, 100)}": ${layout}`
-      else this.#locations.set(text, previous.get(text) ?? new StorageLocation(layout))
+      else this.#locations.set(text, previous.get(text) ?? this.#open(layout))
     }
     for (const [text, location] of previous) if (!this.#locations.has(text)) void location.close()
   }
@@ -131,6 +131,14 @@ export class Validator {
 
   async close(): Promise<void> {
     await Promise.all([...this.#locations.values()].map((location) => location.close()))
+  }
+
+  #open(layout: Layout): StorageLocation {
+    return new StorageLocation(
+      layout,
+      () => this.#reportIndex(),
+      () => this.#reportFlag(),
+    )
   }
 
   async #readCheckpoint(index: number): Promise<CheckpointAnswer> {

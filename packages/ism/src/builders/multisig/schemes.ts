@@ -94,8 +94,14 @@ function support({ weight, dissent }: Ballot): bigint {
   return dissent && dissent.weight > weight ? dissent.weight : weight
 }
 
-function signaturesOf({ signers }: Agreement, { threshold }: Committee): Hex[] {
-  return fewestSigners(signers, threshold).map(({ signature }) => signature)
+/** The contract gives a signature to its signer's next place, so one listed twice signs for those on the way. */
+function signaturesOf({ signers }: Agreement, { members, threshold }: Committee): Hex[] {
+  return fewestSigners(signers, threshold).flatMap(({ validator, position, signature }, at, chosen) =>
+    members
+      .slice((chosen[at - 1]?.position ?? -1) + 1, position + 1)
+      .filter((member) => member.validator === validator)
+      .map(() => signature),
+  )
 }
 
 function noQuorum(committee: Committee, leafIndex: number, ballot: Ballot): Blocked {
