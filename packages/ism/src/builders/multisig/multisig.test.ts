@@ -1,0 +1,145 @@
+import { checkpointDigest, decodeMerkleRootMetadata, decodeMessageIdMetadata } from '@ferry/codec'
+import { keccak256 } from 'viem'
+import { expect, test } from 'vitest'
+import { address, FakeChain, requestOn } from '../../chain.fixture.ts'
+import { BuilderRegistry } from '../../registry/registry.ts'
+import { CHECKPOINTS, fileOf, HANG, SIGNERS, sign, startOrigin } from '../../validators/storage.fixture.ts'
+
+const [a, b, c, d, e] = SIGNERS
+const LEAF = 3
+const FORKED = { ...CHECKPOINTS[LEAF], root: keccak256('0x01') }
+const signatures = (signers, index = LEAF) =>
+  signers.map((one) => sign(one, checkpointDigest(CHECKPOINTS[index])))
+const states = ({ tree }) => tree.validators.map(({ state }) => state)
+
+/** `set` lists signers, or pairs of a signer and its weight. Builds are `fresh`, which is the most patient. */
+async function setUp(moduleType, set, threshold) {
+  const origin = await startOrigin()
+  const chain = new FakeChain()
+  const ism = chain.ism(moduleType, {
+    validatorsAndThreshold: () => [set.map((signer) => signer.address), threshold],
+    validatorsAndThresholdWeight: () => [set.map(([signer, weight]) => [signer.address, weight]), threshold],
+  })
+  const registry = new BuilderRegistry()
+  const build = (overrides) =>
+    registry.build(
+      ism,
+      requestOn(chain, { origin: origin.ports, leafIndex: LEAF, mode: 'fresh', ...overrides }),
+    )
+  return { ...origin, build }
+}
+
+test('signatures follow the ISM’s order, and stop at the threshold', async () => {
+  const { publish, build } = await setUp(5, [e, c, a, b], 2)
+  for (const signer of [a, e]) publish(signer, LEAF)
+  expect(decodeMessageIdMetadata((await build()).metadata).signatures).toEqual(signatures([e, a]))
+})
+
+test('a shortfall waits for just the validators that are behind', async () => {
+  const { publish, build, announced } = await setUp(5, [a, b, c], 2)
+  publish(a, LEAF)
+  publish(b, LEAF - 1)
+  announced.delete(c.address)
+  const result = await build()
+  expect(result).toMatchObject({ status: 'waiting', reason: 'awaiting-signatures' })
+  expect(states(result)).toEqual(['signed', 'behind', 'unannounced'])
+  const validators = [b, c].map((signer) => ({ address: signer.address, weight: '1' }))
+  expect(result.wakes).toEqual([{ on: 'checkpoints', index: LEAF, validators, weight: '1' }])
+})
+
+test.each([
+  ['hangs', HANG],
+  ['fails', (response) => response.writeHead(500).end()],
+  ['serves garbage', '<html>'],
+  ['copies a signature', fileOf(b, CHECKPOINTS[LEAF])],
+  ['signs another root', fileOf(a, FORKED)],
+])('a validator that %s is passed over', async (_, file) => {
+  const { publish, build } = await setUp(5, [a, b, c], 2)
+  publish(a, LEAF, file)
+  for (const signer of [b, c]) publish(signer, LEAF)
+  expect(decodeMessageIdMetadata((await build()).metadata).signatures).toEqual(signatures([b, c]))
+})
+
+test('a validator that corrects its root is read again', async () => {
+  const { publish, build } = await setUp(5, [a, b], 2)
+  publish(a, LEAF, fileOf(a, FORKED))
+  publish(b, LEAF)
+  expect(await build()).toMatchObject({ reason: 'awaiting-signatures', wakes: [{ on: 'backoff' }] })
+  publish(a, LEAF)
+  expect(await build()).toMatchObject({ status: 'ready' })
+})
+
+test('a quorum on another root is a mismatch', async () => {
+  const { publish, build } = await setUp(4, [a, b], 2)
+  for (const signer of [a, b]) publish(signer, LEAF, fileOf(signer, FORKED))
+  expect(await build()).toMatchObject({ reason: 'root-mismatch' })
+})
+
+test('a merkle-root multisig takes the checkpoint that a quorum shares, despite an inflated index', async () => {
+  const { publish, build, objects } = await setUp(4, [a, b, c], 2)
+  objects.set(`/${a.bucket}/checkpoint_latest_index.json`, '4000000000')
+  publish(b, 7)
+  publish(b, 10)
+  publish(c, 7)
+  expect(decodeMerkleRootMetadata((await build()).metadata)).toMatchObject({
+    leafIndex: LEAF,
+    checkpointIndex: 7,
+    signatures: signatures([b, c], 7),
+  })
+})
+
+test('a merkle-root multisig waits for the tree when it cannot prove', async () => {
+  const { publish, build, ports } = await setUp(4, [a], 1)
+  publish(a, 9)
+  const result = await build({ origin: { ...ports, proof: async () => undefined } })
+  expect(result).toMatchObject({ reason: 'awaiting-tree', wakes: expect.arrayContaining([{ on: 'tree' }]) })
+})
+
+test('a weighted multisig takes the heaviest signers', async () => {
+  const { publish, build } = await setUp(
+    10,
+    [
+      [a, 1n],
+      [b, 3n],
+      [c, 1n],
+      [d, 5n],
+    ],
+    8n,
+  )
+  for (const signer of SIGNERS) publish(signer, LEAF)
+  const { metadata } = await build({ mode: 'survey' })
+  expect(decodeMessageIdMetadata(metadata).signatures).toEqual(signatures([b, d]))
+})
+
+test('a validator listed twice signs for its first place too, which the contract reaches first', async () => {
+  const { publish, build } = await setUp(
+    10,
+    [
+      [a, 1n],
+      [b, 1n],
+      [a, 8n],
+    ],
+    8n,
+  )
+  publish(a, LEAF)
+  expect(decodeMessageIdMetadata((await build()).metadata).signatures).toEqual(signatures([a, a]))
+})
+
+test('a reorg flag holds the message, unless it is ignored', async () => {
+  const { publish, build, objects, ports } = await setUp(5, [a], 1)
+  publish(a, LEAF)
+  objects.set(`/${a.bucket}/reorg_flag.json`, '{"checkpoint_index":3}')
+  expect(await build()).toMatchObject({ status: 'waiting', reason: 'validator-reorg' })
+  expect(await build({ origin: { ...ports, ignoreReorgReports: true } })).toMatchObject({ status: 'ready' })
+})
+
+test.each([
+  ['awaiting-leaf', [a], 1, { leafIndex: undefined }],
+  ['invalid-threshold', [a], 0, {}],
+  ['invalid-threshold', [a], 2, {}],
+  ['ism-too-large', Array.from({ length: 256 }, (_, n) => ({ address: address(n) })), 1, {}],
+])('%s is told without asking a validator', async (reason, set, threshold, overrides) => {
+  const { build, requests } = await setUp(5, set, threshold)
+  expect(await build(overrides)).toMatchObject({ reason })
+  expect(requests).toEqual([])
+})
