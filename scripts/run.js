@@ -1,6 +1,7 @@
 // The root package's commands. They start from Node and npm alone, so they import no dependency.
 import { mkdirSync } from 'node:fs'
 import { resolve } from 'node:path'
+import { undoLinkToTemporaryClone } from './global-install.js'
 import { writeTarball } from './package.js'
 import { ROOT } from './project.js'
 import { announce, run, StepError } from './shell.js'
@@ -53,6 +54,7 @@ async function pack([folder = ROOT]) {
 async function prepare() {
   if (!hasRelayerDependencies()) await installRelayerDependencies()
   await bundleRelayer()
+  undoLinkToTemporaryClone()
 }
 
 const COMMANDS = {
