@@ -33,7 +33,10 @@ export class Chain {
   constructor(config: ChainConfig, log: Logger, observe?: RequestObserver) {
     this.config = config
     this.name = config.name
-    this.rpc = new Rpc(new EndpointPool(config, log.child({ chain: config.name }), observe), config.rpcConsensusType)
+    this.rpc = new Rpc(
+      new EndpointPool(config, log.child({ chain: config.name }), observe),
+      config.rpcConsensusType,
+    )
     this.logs = new LogRanges(this.rpc, config.index.chunk)
     this.latest = new HeadWatch(this.rpc, 'latest', config)
     const tag = config.reorgPeriod
@@ -54,7 +57,9 @@ export class Chain {
         }),
       ),
     )
-    this.chainId = await Promise.any(checks).catch(({ errors }: AggregateError) => Promise.reject(mismatch ?? errors[0]))
+    this.chainId = await Promise.any(checks).catch(({ errors }: AggregateError) =>
+      Promise.reject(mismatch ?? errors[0]),
+    )
     await Promise.race([finished, new Promise((resolve) => setTimeout(resolve, CHAIN_ID_GRACE_MS).unref())])
     if (mismatch) throw mismatch
     const { batchContractAddress } = this.config
@@ -80,7 +85,11 @@ export class Chain {
     return this.#reads.read(to, data, block)
   }
 
-  async call(request: CallRequest, block: BlockRef = 'latest', codeAt?: Record<Address, { code: Hex }>): Promise<CallResult> {
+  async call(
+    request: CallRequest,
+    block: BlockRef = 'latest',
+    codeAt?: Record<Address, { code: Hex }>,
+  ): Promise<CallResult> {
     const params = [callParam(request), blockParam(block), ...(codeAt ? [codeAt] : [])]
     try {
       return { success: true, data: await this.rpc.query({ method: 'eth_call', params, read: readHex }) }
@@ -93,7 +102,12 @@ export class Chain {
   async estimateGas(request: CallRequest, block: BlockRef | undefined): Promise<GasEstimate> {
     const params = [callParam(request), ...(block === undefined ? [] : [blockParam(block)])]
     try {
-      const gas = await this.rpc.query({ method: 'eth_estimateGas', params, read: readNumber, subjective: true })
+      const gas = await this.rpc.query({
+        method: 'eth_estimateGas',
+        params,
+        read: readNumber,
+        subjective: true,
+      })
       return { success: true, gas }
     } catch (error) {
       // Some nodes take no block here.
@@ -104,7 +118,9 @@ export class Chain {
   }
 
   async hasCode(address: Address): Promise<boolean> {
-    return (await this.rpc.query({ method: 'eth_getCode', params: [address, 'latest'], read: readHex })) !== '0x'
+    return (
+      (await this.rpc.query({ method: 'eth_getCode', params: [address, 'latest'], read: readHex })) !== '0x'
+    )
   }
 
   receipt(hash: Hex): Promise<Receipt | undefined> {
@@ -113,11 +129,21 @@ export class Chain {
 
   transactionCount(address: Address, block: BlockRef | 'pending'): Promise<number> {
     const params = [address, blockParam(block)]
-    return this.rpc.query({ method: 'eth_getTransactionCount', params, read: readNumber, subjective: block === 'pending' })
+    return this.rpc.query({
+      method: 'eth_getTransactionCount',
+      params,
+      read: readNumber,
+      subjective: block === 'pending',
+    })
   }
 
   balance(address: Address): Promise<bigint> {
-    return this.rpc.query({ method: 'eth_getBalance', params: [address, 'latest'], read: readBigint, subjective: true })
+    return this.rpc.query({
+      method: 'eth_getBalance',
+      params: [address, 'latest'],
+      read: readBigint,
+      subjective: true,
+    })
   }
 
   suggestedPrice(method: 'eth_gasPrice' | 'eth_maxPriorityFeePerGas'): Promise<bigint> {

@@ -35,7 +35,15 @@ export class EndpointPool {
     this.members = urls.map((url) => {
       const endpoint = new Endpoint(url, observe)
       const faults = new FaultLog(log, `RPC ${endpoint.host}`)
-      return { endpoint, faults, fault: undefined, chainId: undefined, height: undefined, heightToBeat: 0, probing: false }
+      return {
+        endpoint,
+        faults,
+        fault: undefined,
+        chainId: undefined,
+        height: undefined,
+        heightToBeat: 0,
+        probing: false,
+      }
     })
   }
 

@@ -28,9 +28,18 @@ export class Endpoint {
     const { host, origin, pathname, search, searchParams } = new URL(url)
     this.host = host
     this.#observe = observe
-    this.#target = { origin, path: pathname + search, headers: { ...headers, 'content-type': 'application/json' } }
+    this.#target = {
+      origin,
+      path: pathname + search,
+      headers: { ...headers, 'content-type': 'application/json' },
+    }
     const headerWords = Object.values(headers).flatMap((value) => value.split(' '))
-    this.#secrets = [...pathname.split('/'), ...search.split(/[?&=]/), ...searchParams.values(), ...headerWords]
+    this.#secrets = [
+      ...pathname.split('/'),
+      ...search.split(/[?&=]/),
+      ...searchParams.values(),
+      ...headerWords,
+    ]
       .filter((part) => part.length >= MIN_SECRET_LENGTH)
       .sort((a, b) => b.length - a.length)
   }
@@ -52,12 +61,21 @@ export class Endpoint {
     return this.#agent.destroy()
   }
 
-  async #post({ method, params, maxBytes = MAX_REPLY_BYTES }: RpcRequest): Promise<{ status: number; text: string }> {
+  async #post({
+    method,
+    params,
+    maxBytes = MAX_REPLY_BYTES,
+  }: RpcRequest): Promise<{ status: number; text: string }> {
     const deadline = new AbortController()
     const timer = setTimeout(() => deadline.abort(), TIMEOUT_MS)
     try {
       const body = JSON.stringify({ jsonrpc: '2.0', id: 1, method, params })
-      const reply = await this.#agent.request({ ...this.#target, method: 'POST', body, signal: deadline.signal })
+      const reply = await this.#agent.request({
+        ...this.#target,
+        method: 'POST',
+        body,
+        signal: deadline.signal,
+      })
       const parts: Buffer[] = []
       let size = 0
       for await (const part of reply.body as AsyncIterable<Buffer>) {

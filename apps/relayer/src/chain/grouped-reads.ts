@@ -62,7 +62,11 @@ export class GroupedReads {
     const byBlock = groupBy(this.#gathered.values(), ({ block }) => block)
     this.#gathered = new Map()
     for (const [block, reads] of byBlock) {
-      for (const group of chunkByWeight(reads, MAX_GROUP_DIGITS, ({ data }) => data.length + DIGITS_PER_CALL)) {
+      for (const group of chunkByWeight(
+        reads,
+        MAX_GROUP_DIGITS,
+        ({ data }) => data.length + DIGITS_PER_CALL,
+      )) {
         this.#inFlight++
         void this.#send(group, block).finally(() => {
           this.#inFlight--

@@ -36,12 +36,15 @@ export class HeadWatch {
   /** A block that was asked for at most `maxAgeMs` ago. */
   get(maxAgeMs: number): Promise<Block> {
     const now = performance.now()
-    if (!this.#recent || now - this.#recent.askedAt >= maxAgeMs) this.#recent = { askedAt: now, block: this.#fetch() }
+    if (!this.#recent || now - this.#recent.askedAt >= maxAgeMs)
+      this.#recent = { askedAt: now, block: this.#fetch() }
     return this.#recent.block
   }
 
   async #fetch(): Promise<Block> {
-    this.#rpc.pool.review(Date.now() - this.changedAt > 3 * this.#config.blockTimeMs && this.#tag === 'latest')
+    this.#rpc.pool.review(
+      Date.now() - this.changedAt > 3 * this.#config.blockTimeMs && this.#tag === 'latest',
+    )
     const block = await (this.#rpc.needsQuorum ? this.#agreedHead() : this.#rpc.query(blockQuery(this.#tag)))
     if (!block) throw new RpcError('unknown-block', `the RPC has no ${this.#tag} block`)
     this.answeredAt = Date.now()

@@ -59,7 +59,8 @@ export class LogRanges {
       const to = from + blocks - 1
       try {
         const logs = await this.#fetch(filter, { from, to }, rotation)
-        if (logs.length > COMFORTABLE_LOGS) width.blocks = Math.max(1, (blocks * COMFORTABLE_LOGS) / logs.length)
+        if (logs.length > COMFORTABLE_LOGS)
+          width.blocks = Math.max(1, (blocks * COMFORTABLE_LOGS) / logs.length)
         else if (blocks === Math.floor(width.blocks)) {
           const growth = width.refused || logs.length > COMFORTABLE_LOGS / 2 ? 1.05 : 2
           width.blocks = Math.min(this.#maxWidth, width.blocks * growth)
@@ -78,7 +79,10 @@ export class LogRanges {
 
   #widthAt(rotation: number): Width {
     const member = this.#rpc.needsQuorum ? undefined : this.#rpc.pool.ranked(rotation)[0]
-    const width = this.#widths.get(member) ?? { blocks: Math.min(FIRST_WIDTH, this.#maxWidth), refused: false }
+    const width = this.#widths.get(member) ?? {
+      blocks: Math.min(FIRST_WIDTH, this.#maxWidth),
+      refused: false,
+    }
     this.#widths.set(member, width)
     return width
   }

@@ -28,7 +28,10 @@ export function decodeAggregate(data: Hex, count: number): CallResult[] | undefi
     if (numberAt(data, list) !== count) return undefined
     return Array.from({ length: count }, (_, index) => {
       const result = list + 32 + numberAt(data, list + 32 + index * 32)
-      return { success: numberAt(data, result) === 1, data: bytesAt(data, result + numberAt(data, result + 32)) }
+      return {
+        success: numberAt(data, result) === 1,
+        data: bytesAt(data, result + numberAt(data, result + 32)),
+      }
     })
   } catch {
     return undefined

@@ -32,6 +32,7 @@ export function readBlock(value: unknown): Block | undefined {
   return {
     number: readNumber(block.number),
     hash: readHex(block.hash),
+    parentHash: readHex(block.parentHash),
     timestamp: readNumber(block.timestamp),
     gasLimit: readNumber(block.gasLimit),
     baseFee: block.baseFeePerGas == null ? undefined : readBigint(block.baseFeePerGas),

@@ -60,7 +60,10 @@ const SEND: Wording[] = [
 ]
 const EXECUTE: Wording[] = [
   // First, because a contract chooses its revert text and may imitate any of the others.
-  ['revert', /revert|out ?of ?gas|invalid ?(opcode|jump|feopcode)|gas required exceeds|evm error|vm execution|stack ?(over|under)flow/],
+  [
+    'revert',
+    /revert|out ?of ?gas|invalid ?(opcode|jump|feopcode)|gas required exceeds|evm error|vm execution|stack ?(over|under)flow/,
+  ],
   ['no-funds', /insufficient.?funds/],
   THROTTLED,
   ...STATE,
@@ -68,7 +71,10 @@ const EXECUTE: Wording[] = [
 const LOGS: Wording[] = [
   THROTTLED,
   ...STATE,
-  ['range', /range|too many (logs|blocks)|exceed|more than|too (big|large|wide)|limited to|max(imum)? results/],
+  [
+    'range',
+    /range|too many (logs|blocks)|exceed|more than|too (big|large|wide)|limited to|max(imum)? results/,
+  ],
 ]
 const WORDINGS: Record<string, Wording[]> = {
   eth_sendRawTransaction: SEND,

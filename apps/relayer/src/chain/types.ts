@@ -3,6 +3,7 @@ import type { Address, Hex } from 'viem'
 export interface Block {
   number: number
   hash: Hex
+  parentHash: Hex
   timestamp: number
   gasLimit: number
   /** Absent on chains without EIP-1559. */

@@ -25,4 +25,5 @@ export const wordAt = (data: Hex, offset: number): Hex => sliceBytes(data, offse
 export const numberAt = (data: Hex, offset: number): number => Number(wordAt(data, offset))
 
 /** The `bytes` value whose length word is at `offset`. */
-export const bytesAt = (data: Hex, offset: number): Hex => sliceBytes(data, offset + 32, numberAt(data, offset))
+export const bytesAt = (data: Hex, offset: number): Hex =>
+  sliceBytes(data, offset + 32, numberAt(data, offset))

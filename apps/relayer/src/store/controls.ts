@@ -1,0 +1,73 @@
+import type { MatchingList } from '../config/matching-list.ts'
+import type { GasRule } from '../config/types.ts'
+import type { Database } from './database.ts'
+import { PRELUDE } from './lua/filing.ts'
+
+export interface DenyRule {
+  id: string
+  matchingList: MatchingList
+  note?: string
+  createdAt: number
+}
+
+/** What the operator has decided at run time. Every replica follows it. */
+export interface Controls {
+  /** Rises with every change of these controls or of the config's rules. */
+  version: number
+  /** Domains that nothing is sent to or from. */
+  paused: number[]
+  deny: DenyRule[]
+  /** Tried before the config's `gasPaymentEnforcement`. */
+  gasRules: GasRule[]
+  /** A fingerprint of the config's rules at the last start. */
+  configRules?: string
+}
+
+export const NO_CONTROLS: Controls = { version: 0, paused: [], deny: [], gasRules: [] }
+
+const SWAP = `${PRELUDE}
+if (call('GET', P .. 'controls') or '') ~= input.old then return 0 end
+call('SET', P .. 'controls', input.new)
+call('PUBLISH', P .. 'nudges', 'controls')
+return 1
+`
+
+const encode = (controls: Controls): string =>
+  JSON.stringify(controls, (_, value: unknown) =>
+    typeof value === 'bigint' ? { bigint: `${value}` } : value,
+  )
+
+const decode = (json: string): Controls =>
+  JSON.parse(json, (_, value: { bigint?: string } | null) => (value?.bigint ? BigInt(value.bigint) : value))
+
+export class ControlStore {
+  /** As last read. */
+  current: Controls = NO_CONTROLS
+  readonly #db: Database
+  #json = ''
+
+  constructor(db: Database) {
+    this.#db = db
+  }
+
+  /** A Redis that comes back empty must not lift a pause or a deny rule, so they are put back. */
+  async refresh(): Promise<Controls> {
+    const json = await this.#db.redis.get(this.#db.key('controls'))
+    if (json === null && this.#json !== '') await this.#db.run(SWAP, { old: '', new: this.#json })
+    else if (json !== null && json !== this.#json) {
+      this.current = decode(json)
+      this.#json = json
+    }
+    return this.current
+  }
+
+  /** `edit` may run again if another replica changes the controls meanwhile. */
+  async update(edit: (controls: Controls) => Controls): Promise<Controls> {
+    for (;;) {
+      await this.refresh()
+      const old = this.#json
+      const edited = { ...edit(this.current), version: this.current.version + 1 }
+      if ((await this.#db.run(SWAP, { old, new: encode(edited) })) === 1) return this.refresh()
+    }
+  }
+}

@@ -1,0 +1,136 @@
+import type { Hex } from 'viem'
+import type { BlockSpan } from '../chain/log-ranges.ts'
+import type { Cursor } from './cursor.ts'
+import type { Database } from './database.ts'
+import type { Filing } from './filing.ts'
+import type { Lease } from './leases.ts'
+import { WRITE_INDEX } from './lua/indexing.ts'
+import { COMPLETION_FACT, type Envelope, newRecord, type Obstacle, UNRELAYED, Urgency } from './record.ts'
+import { TreePages, type TreeWrite } from './tree-pages.ts'
+
+/** A fact may be read before its message, as backfill goes newest first. One whose message never comes expires. */
+const STRAY_FACT_MS = 3 * 86_400_000
+export const JOURNAL_SIZE = 10_000
+
+export interface Fact {
+  id: Hex
+  name: string
+  value: unknown
+}
+
+export interface Arrival {
+  message: Envelope
+  app: string
+  /** Set when its destination is not relayed. */
+  unrelayed?: Obstacle
+}
+
+/** What one log added, kept so that a reorg can take it back. */
+export interface JournalEntry {
+  block: number
+  blockHash: Hex
+  id: Hex
+  /** Unset for the message itself. */
+  fact?: string
+  position?: { sequence: string; index: number }
+}
+
+export interface IndexWrite {
+  cursor: Cursor
+  urgency?: Urgency
+  arrivals?: Arrival[]
+  facts?: Fact[]
+  journal?: JournalEntry[]
+  undone?: Pick<JournalEntry, 'id' | 'fact'>[]
+  /** Drops the journal's entries above this block. */
+  forgetAbove?: number
+  tree?: TreeWrite
+  clearTree?: boolean
+  takenRescans?: BlockSpan[]
+}
+
+const encodeSpan = ({ from, to }: BlockSpan): string => JSON.stringify({ from, to })
+
+function encodeArrival({ message, app, unrelayed }: Arrival, now: number): object {
+  const { progress } = newRecord(message, {}, now)
+  if (unrelayed) {
+    const { reason, detail, remedy } = unrelayed
+    Object.assign(progress, { detail, remedy, timeline: [{ at: now, state: 'skipped', reason }] })
+  }
+  return {
+    id: message.id,
+    json: JSON.stringify(message),
+    tx: message.transaction,
+    sequence: `${message.protocol}:${message.originDomain}`,
+    nonce: message.nonce,
+    dest: unrelayed ? UNRELAYED : message.destinationDomain,
+    state: unrelayed ? 'skipped' : 'pending',
+    reason: unrelayed?.reason,
+    app,
+    progress: JSON.stringify(progress),
+  }
+}
+
+/** What one chain's indexer keeps. */
+export class IndexStore {
+  readonly tree: TreePages
+  readonly #filing: Filing
+  readonly #db: Database
+  readonly #domain: number
+
+  constructor(filing: Filing, domain: number) {
+    this.#filing = filing
+    this.#db = filing.db
+    this.#domain = domain
+    this.tree = new TreePages(filing.db, domain)
+  }
+
+  async cursor(): Promise<Cursor | undefined> {
+    const json = await this.#db.redis.hget(this.#db.key('cursors'), `${this.#domain}`)
+    return json ? JSON.parse(json) : undefined
+  }
+
+  /** Newest first. */
+  async journal(limit = JOURNAL_SIZE): Promise<JournalEntry[]> {
+    const entries = await this.#db.redis.zrevrange(this.#db.key(`journal:${this.#domain}`), 0, limit - 1)
+    return entries.map((entry) => JSON.parse(entry))
+  }
+
+  /** Asks the indexer, wherever it runs, to read these blocks again. It keeps them within `index.from` and the tip. */
+  async requestRescan(span: BlockSpan = { from: 0, to: Number.MAX_SAFE_INTEGER }): Promise<void> {
+    await this.#db.redis.sadd(this.#db.key(`rescans:${this.#domain}`), encodeSpan(span))
+  }
+
+  async requestedRescans(): Promise<BlockSpan[]> {
+    const requests = await this.#db.redis.smembers(this.#db.key(`rescans:${this.#domain}`))
+    return requests.map((request) => JSON.parse(request))
+  }
+
+  /** Returns how many messages were new. */
+  write(lease: Lease, write: IndexWrite): Promise<number> {
+    const { arrivals = [], facts = [], journal = [], undone = [], takenRescans = [], tree = [] } = write
+    const now = Date.now()
+    const input = {
+      domain: this.#domain,
+      cursor: JSON.stringify(write.cursor),
+      urgency: write.urgency ?? Urgency.fresh,
+      messages: arrivals.map((arrival) => encodeArrival(arrival, now)),
+      facts: facts.map(({ id, name, value }) => ({
+        id,
+        name,
+        value: JSON.stringify(value),
+        completes: name === COMPLETION_FACT,
+      })),
+      journal: journal.slice(-JOURNAL_SIZE).map((entry) => [entry.block, JSON.stringify(entry)]),
+      undone: undone.map(({ id, fact }) => ({ id, fact, completes: fact === COMPLETION_FACT })),
+      takenRescans: takenRescans.map(encodeSpan),
+      forgetAbove: write.forgetAbove,
+      clearTree: write.clearTree,
+      journalSize: JOURNAL_SIZE,
+      strayFactMs: STRAY_FACT_MS,
+    }
+    return lease.write((fence) =>
+      this.#filing.fenced<number>(WRITE_INDEX, { ...input, fence }, [...tree].flat()),
+    )
+  }
+}

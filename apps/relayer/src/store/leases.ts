@@ -1,0 +1,98 @@
+import { randomUUID } from 'node:crypto'
+import { sleep } from '../support/alarm.ts'
+import { Mutex } from '../support/mutex.ts'
+import type { Database } from './database.ts'
+import { ACQUIRE, RENEW, SURRENDER } from './lua/leases.ts'
+
+const TTL_MS = 5_000
+const RENEW_MS = 1_000
+
+export type LeaseRole = 'indexer' | 'submitter'
+
+export interface Fence {
+  name: string
+  token: string
+  writes: number
+}
+
+export class LeaseLostError extends Error {
+  override readonly name = 'LeaseLostError'
+}
+
+/**
+ * The right to be the one writer. Any doubt about a write ends it, a lost reply and a Redis that has
+ * forgotten a write included, so the next holder always starts from what Redis really has.
+ */
+export class Lease {
+  readonly #db: Database
+  readonly #fence: Fence
+  readonly #turns = new Mutex()
+  readonly #ended = new AbortController()
+
+  constructor(db: Database, fence: Fence) {
+    this.#db = db
+    this.#fence = fence
+    void this.#keep()
+  }
+
+  get signal(): AbortSignal {
+    return this.#ended.signal
+  }
+
+  /** `script` must answer `null` when the fence does not hold, and otherwise advance it. */
+  write<T>(script: (fence: Fence) => Promise<T | null>): Promise<T> {
+    return this.#turns.run(async () => {
+      const result = await this.#guarded(script)
+      this.#fence.writes++
+      return result
+    })
+  }
+
+  async release(): Promise<void> {
+    this.#ended.abort(new LeaseLostError('released'))
+    await this.#db.run(SURRENDER, this.#fence).catch(() => undefined)
+  }
+
+  async #keep(): Promise<void> {
+    const renew = (fence: Fence): Promise<unknown> => this.#db.run(RENEW, { fence, ttlMs: TTL_MS })
+    while (!this.signal.aborted) {
+      await sleep(RENEW_MS, this.signal)
+      await this.#turns.run(() => this.#guarded(renew)).catch(() => undefined)
+    }
+  }
+
+  async #guarded<T>(script: (fence: Fence) => Promise<T | null>): Promise<T> {
+    this.signal.throwIfAborted()
+    try {
+      const result = await script(this.#fence)
+      if (result === null) throw new LeaseLostError('it expired, or Redis lost data')
+      return result
+    } catch (error) {
+      this.#ended.abort(error)
+      throw error
+    }
+  }
+}
+
+export class Leases {
+  readonly #db: Database
+  readonly #replica: string
+
+  constructor(db: Database, replica: string) {
+    this.#db = db
+    this.#replica = replica
+  }
+
+  /** `undefined` while another replica holds it. */
+  async acquire(role: LeaseRole, domain: number): Promise<Lease | undefined> {
+    const name = `${role}:${domain}`
+    const token = `${this.#replica} ${randomUUID()}`
+    const writes = await this.#db.run(ACQUIRE, { name, token, ttlMs: TTL_MS })
+    return writes === null ? undefined : new Lease(this.#db, { name, token, writes: Number(writes) })
+  }
+
+  /** The replica that holds a lease now. */
+  async holder(role: LeaseRole, domain: number): Promise<string | undefined> {
+    return (await this.#db.redis.get(this.#db.key(`lease:${role}:${domain}`)))?.split(' ')[0]
+  }
+}

@@ -1,0 +1,68 @@
+import { FILING } from './filing.ts'
+
+/** One indexer step: what it found, what it takes back, the tree's pages and its cursor, all at once. */
+export const WRITE_INDEX = `${FILING}
+if not holds(input.fence) then return false end
+local journal = P .. 'journal:' .. input.domain
+local tree = P .. 'tree:' .. input.domain
+local added = 0
+
+for _, undone in ipairs(input.undone) do
+  local key = P .. 'm:' .. undone.id
+  if not undone.fact then
+    if call('HEXISTS', key, 'state') == 1 then
+      call('HSET', key, 'orphaned', 1)
+      wake(undone.id, 'reorg')
+    end
+  elseif call('HDEL', key, 'f:' .. undone.fact) == 1 then
+    wake(undone.id, 'reorg', undone.completes and 'final')
+  end
+end
+if input.forgetAbove then call('ZREMRANGEBYSCORE', journal, '(' .. input.forgetAbove, '+inf') end
+
+-- Facts come first, so that a message and the facts of its own transaction make one job.
+for _, fact in ipairs(input.facts) do
+  local key = P .. 'm:' .. fact.id
+  local known = call('HEXISTS', key, 'state') == 1
+  if (known or not fact.completes) and call('HGET', key, 'f:' .. fact.name) ~= fact.value then
+    call('HSET', key, 'f:' .. fact.name, fact.value)
+    if known then wake(fact.id, 'fact', fact.completes and 'parked') else call('PEXPIRE', key, input.strayFactMs) end
+  end
+end
+
+for _, message in ipairs(input.messages) do
+  local id, key = message.id, P .. 'm:' .. message.id
+  local state, dest, orphaned, transaction = unpack(call('HMGET', key, 'state', 'dest', 'orphaned', 'tx'))
+  local isNew = not state or (tonumber(dest) < 0 and message.dest >= 0)
+  if isNew or orphaned then
+    if transaction then call('SREM', P .. 'tx:' .. transaction, id) end
+    call('HDEL', key, 'orphaned')
+    call('HSET', key, 'message', message.json, 'tx', message.tx, 'sequence', message.sequence, 'nonce', message.nonce)
+    call('SADD', P .. 'tx:' .. message.tx, id)
+    call('HSET', P .. 'nonces:' .. message.sequence, message.nonce, id)
+  end
+  if isNew then
+    unfile(id)
+    call('PERSIST', key)
+    call('HSET', key, 'dest', message.dest, 'app', message.app, 'seenAt', now, 'progress', message.progress)
+    call('ZADD', P .. 'all', now, id)
+    file(id, { state = message.state, reason = message.reason, urgency = input.urgency, wokenBy = 'indexed' })
+    added = added + 1
+  elseif orphaned then
+    wake(id, 'reorg', 'skipped')
+  end
+end
+
+for _, entry in ipairs(input.journal) do call('ZADD', journal, entry[1], entry[2]) end
+if #input.journal > 0 then call('ZREMRANGEBYRANK', journal, 0, -input.journalSize - 1) end
+
+if input.clearTree then call('UNLINK', tree) end
+for index = 2, #ARGV, 2 do
+  if ARGV[index + 1] == '' then call('HDEL', tree, ARGV[index]) else call('HSET', tree, ARGV[index], ARGV[index + 1]) end
+end
+
+for _, request in ipairs(input.takenRescans) do call('SREM', P .. 'rescans:' .. input.domain, request) end
+call('HSET', P .. 'cursors', input.domain, input.cursor)
+advance(input.fence)
+return finish(added)
+`

@@ -1,0 +1,147 @@
+import type { Hex } from 'viem'
+import { chunk } from '../support/collections.ts'
+import { sum } from '../support/numbers.ts'
+import type { Database } from './database.ts'
+import { encodeChange, type Filing } from './filing.ts'
+import { LIST_STALE_PENDING, PRUNE, WAKE, WAKE_DUE, WRITE_CHANGES } from './lua/messages.ts'
+import {
+  type Change,
+  type MessageRecord,
+  type State,
+  UNRELAYED,
+  type Urgency,
+  type WakeCause,
+} from './record.ts'
+
+/** How many records one script or pipeline handles, which bounds how long Redis is busy. */
+export const PAGE = 500
+const MAX_RETRIES_IN_FLIGHT = 128
+const MIN_RETRIES_PER_TICK = 2
+
+export interface StateCount {
+  destination: number
+  state: State
+  reason: string | undefined
+  app: string
+  count: number
+}
+
+function decodeRecord(fields: Record<string, string>): MessageRecord | undefined {
+  const { message, progress } = fields
+  if (!message || !progress) return undefined
+  const facts: Record<string, unknown> = {}
+  for (const name in fields)
+    if (name.startsWith('f:')) facts[name.slice(2)] = JSON.parse(fields[name] as string)
+  return {
+    message: JSON.parse(message),
+    state: fields.state as State,
+    reason: fields.reason || undefined,
+    since: Number(fields.since),
+    seenAt: Number(fields.seenAt),
+    revision: Number(fields.revision),
+    urgency: Number(fields.urgency) as Urgency,
+    wokenBy: fields.wokenBy as WakeCause,
+    app: fields.app as string,
+    orphaned: fields.orphaned !== undefined,
+    facts,
+    progress: JSON.parse(progress),
+  }
+}
+
+/** Message records: reading them, and moving them from state to state. */
+export class Messages {
+  readonly #filing: Filing
+  readonly #db: Database
+
+  constructor(filing: Filing) {
+    this.#filing = filing
+    this.#db = filing.db
+  }
+
+  async get(id: Hex): Promise<MessageRecord | undefined> {
+    return decodeRecord(await this.#db.redis.hgetall(this.#db.key(`m:${id}`)))
+  }
+
+  /** Leaves out ids that have no record. */
+  async getMany(ids: readonly string[]): Promise<MessageRecord[]> {
+    const records = await Promise.all(ids.map((id) => this.get(id as Hex)))
+    return records.filter((record) => record !== undefined)
+  }
+
+  /** The most urgent first. */
+  async ready(destination: number, limit: number): Promise<MessageRecord[]> {
+    const ids = await this.#db.redis.zrange(this.#list('ready', destination), 0, `${limit - 1}`)
+    return (await this.getMany(ids)).filter(({ state }) => state === 'ready')
+  }
+
+  /** Every record that was in one of these states when the scan began, a page at a time. */
+  async *scan(destinations: readonly number[], states: readonly State[]): AsyncGenerator<MessageRecord[]> {
+    const lists = destinations.flatMap((destination) => states.map((state) => this.#list(state, destination)))
+    const ids = await Promise.all(lists.map((list) => this.#db.redis.zrange(list, 0, '-1')))
+    for (const page of chunk([...new Set(ids.flat())], PAGE)) yield this.getMany(page)
+  }
+
+  async size(destinations: readonly number[], state: State): Promise<number> {
+    return sum(
+      await Promise.all(
+        destinations.map((destination) => this.#db.redis.zcard(this.#list(state, destination))),
+      ),
+    )
+  }
+
+  async counts(): Promise<StateCount[]> {
+    return Object.entries(await this.#db.redis.hgetall(this.#db.key('counts'))).map(([field, count]) => {
+      const [destination, state, reason, ...app] = field.split('|')
+      return {
+        destination: Number(destination),
+        state: state as State,
+        reason: reason || undefined,
+        app: app.join('|'),
+        count: Number(count),
+      }
+    })
+  }
+
+  /** When the oldest record with this state and reason was indexed. */
+  async oldest(destination: number, state: State, reason: string): Promise<number | undefined> {
+    const list = this.#db.key(`why:${state}:${destination}:${reason}`)
+    const [, seenAt] = await this.#db.redis.zrange(list, 0, '0', 'WITHSCORES')
+    return seenAt === undefined ? undefined : Number(seenAt)
+  }
+
+  /** Returns the changes that were written. The others were overtaken by a newer one. */
+  async write(changes: readonly Change[]): Promise<Change[]> {
+    if (changes.length === 0) return []
+    const flags = await this.#filing.run<number[]>(WRITE_CHANGES, { changes: changes.map(encodeChange) })
+    const written = changes.filter((_, index) => flags[index] === 1)
+    this.#filing.announce(written)
+    return written
+  }
+
+  /** Sends unsent and skipped messages back to be prepared. Returns how many there were. */
+  wake(ids: readonly Hex[], cause: WakeCause): Promise<number> {
+    return this.#filing.run(WAKE, { ids, cause })
+  }
+
+  wakeDue(destinations: readonly number[]): Promise<number> {
+    return this.#filing.run(WAKE_DUE, {
+      destinations,
+      limit: MAX_RETRIES_IN_FLIGHT,
+      atLeast: MIN_RETRIES_PER_TICK,
+    })
+  }
+
+  /** Gives a job to records that have been pending since `before`, unless they have one. */
+  requeue(destinations: readonly number[], before: number): Promise<number> {
+    return this.#filing.run(LIST_STALE_PENDING, { destinations, before, limit: PAGE })
+  }
+
+  /** Deletes up to a page of final and skipped records: those from before `before`, and beyond `keep`. */
+  prune(destinations: readonly number[], before: number, keep: number): Promise<number> {
+    return this.#filing.run(PRUNE, { destinations: [...destinations, UNRELAYED], before, keep, limit: PAGE })
+  }
+
+  #list(state: State, destination: number): string {
+    return this.#db.key(`in:${state}:${destination}`)
+  }
+}

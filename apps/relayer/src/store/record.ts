@@ -1,0 +1,187 @@
+import type { Address, Hex } from 'viem'
+
+export const STATES = [
+  'pending',
+  'waiting',
+  'ready',
+  'submitted',
+  'delivered',
+  'final',
+  'skipped',
+  'parked',
+] as const
+export type State = (typeof STATES)[number]
+
+/** New messages go before history, and history before old failures. */
+export const Urgency = { fresh: 0, backfill: 1, retry: 2 } as const
+export type Urgency = (typeof Urgency)[keyof typeof Urgency]
+
+/** Messages for a chain that is not relayed are filed under this destination. */
+export const UNRELAYED = -1
+
+/** What the origin chain says of a message, in any protocol. Chains go by their Hyperlane domain id. */
+export interface Envelope {
+  id: Hex
+  protocol: string
+  originDomain: number
+  destinationDomain: number
+  nonce: number
+  /** 32 bytes each. */
+  sender: Hex
+  recipient: Hex
+  /** The whole message, as its protocol encodes it. */
+  payload: Hex
+  /** Where the application's body starts in `payload`. */
+  bodyOffset: number
+  block: number
+  transaction: Hex
+  logIndex: number
+}
+
+export const bodyOf = ({ payload, bodyOffset }: Envelope): Hex => `0x${payload.slice(2 + bodyOffset * 2)}`
+
+/** The transaction that would deliver a message, or take it one step on. */
+export interface Call {
+  to: Address
+  data: Hex
+  /** Set when only a direct transaction from this address passes. */
+  from?: Address
+  /** In wei. */
+  value?: string
+  /** The least gas limit, for a call that needs more than an estimate shows. It is never batched. */
+  minGas?: number
+}
+
+/** Something that a chain's indexer looks at, once, for all the messages that wait on it. */
+export type Watch =
+  | { kind: 'read'; to: Address; data: Hex; seen: Hex }
+  | { kind: 'code'; address: Address }
+  | { kind: 'protocol'; protocol: string; query: unknown }
+
+/** Wakes a message once `key` is released at `level` or above. */
+export interface Signal {
+  key: string
+  level: number
+  watch?: { domain: number; target: Watch }
+}
+
+export interface Obstacle {
+  /** A short kebab-case code. */
+  reason: string
+  /** One sentence on what is wrong. */
+  detail: string
+  /** One sentence on what would unblock the message. */
+  remedy: string
+}
+
+export interface Wait extends Obstacle {
+  signals?: Signal[]
+  /**
+   * `backoff` counts as a failure. `rarely` is a safety net under signals, and `never` trusts them and
+   * new facts entirely. A number is an expected wait, in milliseconds.
+   */
+  retry: 'backoff' | 'rarely' | 'never' | number
+  /** What the destination reverted with. */
+  revert?: Hex
+  /** The estimate that the wait is about. */
+  gasNeeded?: number
+}
+
+/** One nonce of one key. */
+export interface Slot {
+  signer: Address
+  nonce: number
+}
+
+export interface Spend {
+  gas: number
+  wei: string
+}
+
+export interface TimelineEntry {
+  at: number
+  state: State
+  reason?: string
+}
+
+/** What Ferry has done about a message so far. */
+export interface Progress {
+  detail?: string
+  remedy?: string
+  /** Failures that count towards `maxMessageRetries`. */
+  retries: number
+  nextAttemptAt?: number
+  call?: Call
+  /** The call failed in a batch, so it gets a transaction of its own. */
+  alone?: boolean
+  revert?: Hex
+  gasNeeded?: number
+  /** Our transaction that carries it, until that is final. */
+  slot?: Slot
+  delivery?: { by: 'ferry' | 'other'; transaction?: Hex; block: number }
+  spent: Spend
+  /** Keeps the message parked, whatever wakes it. */
+  hold?: Obstacle
+  /** The signals of the last wait, and how often in a row they woke it for nothing. */
+  echo?: { of: string; count: number }
+  /** It has been counted as processed, which a reorg must not repeat. */
+  counted?: boolean
+  timeline: TimelineEntry[]
+}
+
+export type WakeCause = 'indexed' | 'fact' | 'signal' | 'timer' | 'operator' | 'reorg' | 'submitter'
+
+export interface MessageRecord {
+  message: Envelope
+  state: State
+  reason: string | undefined
+  /** When it entered this state, and when it was indexed. */
+  since: number
+  seenAt: number
+  /** Rises with every change; a write that is based on an older one is refused. */
+  revision: number
+  urgency: Urgency
+  wokenBy: WakeCause
+  /** Its `metricAppContexts` name. */
+  app: string
+  /** A reorg removed it from the origin chain. */
+  orphaned: boolean
+  /** What other logs say about it, such as its leaf and its payments. Values are the protocol's own. */
+  facts: Record<string, unknown>
+  progress: Progress
+}
+
+/** The fact that the destination's logs leave when anyone delivers a message. */
+export const COMPLETION_FACT = 'completion'
+export interface Completion {
+  transaction: Hex
+  block: number
+}
+
+/** One transition, ready to be written. */
+export interface Change {
+  record: MessageRecord
+  state: State
+  reason?: string
+  urgency: Urgency
+  wokenBy?: WakeCause
+  signals?: Signal[]
+  progress: Progress
+}
+
+export function newRecord(message: Envelope, facts: MessageRecord['facts'], now: number): MessageRecord {
+  return {
+    message,
+    state: 'pending',
+    reason: undefined,
+    since: now,
+    seenAt: now,
+    revision: 0,
+    urgency: Urgency.fresh,
+    wokenBy: 'indexed',
+    app: 'Unknown',
+    orphaned: false,
+    facts,
+    progress: { retries: 0, spent: { gas: 0, wei: '0' }, timeline: [{ at: now, state: 'pending' }] },
+  }
+}

@@ -1,0 +1,18 @@
+import { fingerprint } from '../support/fingerprint.ts'
+import type { Signal, Watch } from './record.ts'
+
+/** Its level is the version of the operator's rules. */
+export const RULES_SIGNAL = 'rules'
+/** Released when more of an origin's tree is known. */
+export const treeSignal = (domain: number): string => `tree:${domain}`
+/** Its level is a block. It wakes nobody: the finalizer reads who is on it. */
+export const finalitySignal = (domain: number): string => `finality:${domain}`
+/** Its level is a balance, in gwei. */
+export const fundsSignal = (domain: number): string => `funds:${domain}`
+/** Released when fees are back under the operator's caps. */
+export const feesSignal = (domain: number): string => `fees:${domain}`
+
+/** Equal watches get one key, so they are looked at once. */
+export function watchSignal(domain: number, target: Watch, level = 0): Signal {
+  return { key: fingerprint([domain, target]), level, watch: { domain, target } }
+}

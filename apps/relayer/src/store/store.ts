@@ -1,0 +1,67 @@
+import type { RedisTarget } from '../config/types.ts'
+import { errorText } from '../support/text.ts'
+import { connect } from './connection.ts'
+import { ControlStore } from './controls.ts'
+import { Database } from './database.ts'
+import { Deployment } from './deployment.ts'
+import { type ChangeListener, Filing } from './filing.ts'
+import { IndexStore } from './index-store.ts'
+import { Jobs } from './jobs.ts'
+import { LaneStore } from './lane-store.ts'
+import { Leases } from './leases.ts'
+import { Messages } from './messages.ts'
+import { Nudges } from './nudges.ts'
+import { Signals } from './signals.ts'
+
+/** Everything that Ferry keeps in Redis. */
+export class Store {
+  readonly messages: Messages
+  readonly signals: Signals
+  readonly jobs: Jobs
+  readonly leases: Leases
+  readonly controls: ControlStore
+  readonly deployment: Deployment
+  readonly nudges: Nudges
+  readonly #db: Database
+  readonly #filing: Filing
+  #connectionError: string | undefined
+
+  constructor(target: RedisTarget, redisPrefix: string, replica: string) {
+    this.#db = new Database(connect(target, 'prompt'), redisPrefix)
+    this.#db.redis.on('error', (error: unknown) => {
+      this.#connectionError = errorText(error)
+    })
+    this.jobs = new Jobs(this.#db.redis, target, redisPrefix)
+    this.#filing = new Filing(this.#db, this.jobs)
+    this.messages = new Messages(this.#filing)
+    this.signals = new Signals(this.#filing)
+    this.leases = new Leases(this.#db, replica)
+    this.controls = new ControlStore(this.#db)
+    this.deployment = new Deployment(this.#db)
+    this.nudges = new Nudges(connect(target, 'patient'), this.#db.key('nudges'))
+  }
+
+  index(domain: number): IndexStore {
+    return new IndexStore(this.#filing, domain)
+  }
+
+  lanes(domain: number): LaneStore {
+    return new LaneStore(this.#filing, domain)
+  }
+
+  onChange(listener: ChangeListener): void {
+    this.#filing.onChange(listener)
+  }
+
+  /** Why Redis does not answer; `undefined` when it does. */
+  async problem(): Promise<string | undefined> {
+    if (this.#db.redis.status !== 'ready') return this.#connectionError ?? 'not connected'
+    return this.#db.redis.exists(this.#db.key('meta')).then(() => undefined, errorText)
+  }
+
+  close(): void {
+    this.jobs.disconnect()
+    this.nudges.close()
+    this.#db.redis.disconnect()
+  }
+}

@@ -1,0 +1,152 @@
+import { fingerprint } from '../support/fingerprint.ts'
+import { clamp } from '../support/numbers.ts'
+import {
+  type Call,
+  type Change,
+  type MessageRecord,
+  type Obstacle,
+  type Progress,
+  type Signal,
+  type Slot,
+  type Spend,
+  type State,
+  type TimelineEntry,
+  Urgency,
+  type Wait,
+  type WakeCause,
+} from './record.ts'
+import { finalitySignal } from './signal-keys.ts'
+
+const MINUTE_MS = 60_000
+const FIRST_BACKOFF_MS = 2_000
+const BACKOFF_GROWTH = 1.3
+const MAX_BACKOFF_MS = 180 * MINUTE_MS
+const RARE_CHECK_MS = [10 * MINUTE_MS, 360 * MINUTE_MS] as const
+const TOLERATED_ECHOES = 2
+const TIMELINE_HEAD = 6
+const TIMELINE_TAIL = 18
+
+/** `chance` is from 0 to 1. */
+export function backoffMs(retries: number, chance: number): number {
+  const wait = Math.min(MAX_BACKOFF_MS, FIRST_BACKOFF_MS * BACKOFF_GROWTH ** retries)
+  return Math.round(wait * (1 - 0.2 * chance))
+}
+
+/** Keeps how a long story began and how it stands. */
+function extended(timeline: TimelineEntry[], entry: TimelineEntry): TimelineEntry[] {
+  const last = timeline.at(-1)
+  if (last?.state === entry.state && last.reason === entry.reason) return timeline
+  const full = timeline.length >= TIMELINE_HEAD + TIMELINE_TAIL
+  return [...(full ? timeline.toSpliced(TIMELINE_HEAD, 1) : timeline), entry]
+}
+
+/** Adds to what the message has cost. A negative spend takes back one that a reorg undid. */
+export function charged(record: MessageRecord, { gas, wei }: Spend): MessageRecord {
+  const { spent } = record.progress
+  const total = { gas: spent.gas + gas, wei: `${BigInt(spent.wei) + BigInt(wei)}` }
+  return { ...record, progress: { ...record.progress, spent: total } }
+}
+
+/** The state machine. Each method returns a change for the store to write; none does I/O. */
+export class Transitions {
+  readonly #maxRetries: number
+  readonly #now: () => number
+  readonly #chance: () => number
+
+  constructor(maxRetries: number, now: () => number = Date.now, chance: () => number = Math.random) {
+    this.#maxRetries = maxRetries
+    this.#now = now
+    this.#chance = chance
+  }
+
+  pending(record: MessageRecord, wokenBy: WakeCause): Change {
+    return { ...this.#to(record, 'pending', undefined, {}), wokenBy }
+  }
+
+  waiting(record: MessageRecord, wait: Wait): Change {
+    const { progress } = record
+    const of = fingerprint(wait.signals?.map(({ key, level }) => [key, level]) ?? [])
+    const count = record.wokenBy === 'signal' && progress.echo?.of === of ? progress.echo.count + 1 : 0
+    // A signal that keeps firing without helping would spin, so backoff takes its place for one wait.
+    const { signals, retry } = count > TOLERATED_ECHOES ? { signals: [], retry: 'backoff' as const } : wait
+    const failed = retry === 'backoff'
+    const retries = progress.retries + Number(failed)
+    const { detail, remedy, revert, gasNeeded = progress.gasNeeded } = wait
+    const learnt = { detail, remedy, retries, gasNeeded, revert: revert ?? progress.revert }
+    if (failed && retries > this.#maxRetries) {
+      const hold = {
+        reason: wait.reason,
+        detail,
+        remedy: `It is out of retries: unpark it once this is fixed. ${remedy}`,
+      }
+      return this.parked({ ...record, progress: { ...progress, ...learnt } }, hold)
+    }
+    const nextAttemptAt = this.#nextAttempt(record, retry)
+    const change = this.#to(record, 'waiting', wait.reason, { ...learnt, nextAttemptAt, echo: { of, count } })
+    return { ...change, signals, urgency: failed ? Urgency.retry : record.urgency }
+  }
+
+  ready(record: MessageRecord, call: Call): Change {
+    return this.#to(record, 'ready', undefined, { call })
+  }
+
+  /** Back in line for a transaction of its own, behind messages that have not failed. */
+  readyAlone(record: MessageRecord): Change {
+    const change = this.#to(record, 'ready', undefined, { call: record.progress.call, alone: true })
+    return { ...change, urgency: Urgency.retry }
+  }
+
+  submitted(record: MessageRecord, slot: Slot, gasNeeded = record.progress.gasNeeded): Change {
+    const { call, alone } = record.progress
+    return this.#to(record, 'submitted', undefined, { call, alone, slot, gasNeeded, revert: undefined })
+  }
+
+  deliveredByUs(record: MessageRecord, delivery: Omit<NonNullable<Progress['delivery']>, 'by'>): Change {
+    const { call, slot } = record.progress
+    return this.#to(record, 'delivered', undefined, { call, slot, delivery: { by: 'ferry', ...delivery } })
+  }
+
+  /** No lane follows this delivery, so it waits for its block to be final. */
+  deliveredByOther(record: MessageRecord, delivery: Omit<NonNullable<Progress['delivery']>, 'by'>): Change {
+    const change = this.#to(record, 'delivered', undefined, { delivery: { by: 'other', ...delivery } })
+    return {
+      ...change,
+      signals: [{ key: finalitySignal(record.message.destinationDomain), level: delivery.block }],
+    }
+  }
+
+  final(record: MessageRecord): Change {
+    const { delivery } = record.progress
+    return this.#to(record, 'final', undefined, { delivery, counted: true, hold: undefined })
+  }
+
+  skipped(record: MessageRecord, { reason, detail, remedy }: Obstacle, signals: Signal[] = []): Change {
+    return { ...this.#to(record, 'skipped', reason, { detail, remedy }), signals }
+  }
+
+  parked(record: MessageRecord, hold: Obstacle): Change {
+    return this.#to(record, 'parked', hold.reason, { detail: hold.detail, remedy: hold.remedy, hold })
+  }
+
+  unparked(record: MessageRecord): Change {
+    const change = this.#to(record, 'pending', undefined, { hold: undefined, retries: 0 })
+    return { ...change, wokenBy: 'operator' }
+  }
+
+  #nextAttempt({ progress, seenAt }: MessageRecord, retry: Wait['retry']): number | undefined {
+    const now = this.#now()
+    if (retry === 'never') return undefined
+    if (retry === 'backoff') return now + backoffMs(progress.retries, this.#chance())
+    if (retry === 'rarely')
+      return now + Math.round(clamp(now - seenAt, ...RARE_CHECK_MS) * (1 + this.#chance()))
+    return now + Math.round(retry)
+  }
+
+  /** Only what spans states is carried over; the rest must be given again. */
+  #to(record: MessageRecord, state: State, reason: string | undefined, fields: Partial<Progress>): Change {
+    const { retries, spent, hold, counted, revert, gasNeeded, echo } = record.progress
+    const timeline = extended(record.progress.timeline, { at: this.#now(), state, reason })
+    const progress = { retries, spent, hold, counted, revert, gasNeeded, echo, timeline, ...fields }
+    return { record, state, reason, urgency: record.urgency, progress }
+  }
+}
