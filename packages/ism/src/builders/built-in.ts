@@ -2,7 +2,7 @@ import { ConfigurationWatch } from '../configuration-watch.ts'
 import type { MetadataBuilder } from '../types.ts'
 import { AggregationBuilder } from './aggregation/aggregation.ts'
 import { ArbitrumBuilder } from './arbitrum/arbitrum.ts'
-import { ccipReadBuilder } from './ccip-read.ts'
+import { CcipReadBuilder } from './ccip-read.ts'
 import { multisigBuilders } from './multisig/multisig.ts'
 import { NullBuilder } from './null/null.ts'
 import { routingBuilder } from './routing.ts'
@@ -15,7 +15,7 @@ export function builtInBuilders(): MetadataBuilder[] {
     new AggregationBuilder(watch),
     ...multisigBuilders(watch),
     new NullBuilder(),
-    ccipReadBuilder,
+    new CcipReadBuilder(),
     new ArbitrumBuilder(),
   ]
 }

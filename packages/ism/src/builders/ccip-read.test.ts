@@ -18,7 +18,9 @@ async function lookUp(replies, mode = 'quick') {
     asked.push(Number(url.split('/')[3]))
     return replies[asked.at(-1)]
   }
-  return { ...(await new BuilderRegistry().build(ism, requestOn(chain, { fetch, mode }))), asked }
+  const registry = new BuilderRegistry()
+  const build = () => registry.build(ism, requestOn(chain, { fetch, mode }))
+  return { ...(await build()), asked, again: build }
 }
 
 test('gateways are asked in order, until one gives hex data', async () => {
@@ -48,4 +50,17 @@ test.each([
 
 test('only the first ten gateways are asked', async () => {
   expect((await lookUp(Array(50).fill(REFUSED))).asked).toHaveLength(10)
+})
+
+test('a slow gateway frees the caller, and a later build takes its answer', async () => {
+  let answer: (reply: unknown) => void
+  const { reason, asked, again } = await lookUp([
+    new Promise((resolve) => {
+      answer = resolve
+    }),
+  ])
+  expect([reason, (await again()).reason]).toEqual(['gateway-pending', 'gateway-pending'])
+  answer(json({ data: '0x600d' }))
+  expect(await again()).toMatchObject({ metadata: '0x600d' })
+  expect(asked).toEqual([0])
 })

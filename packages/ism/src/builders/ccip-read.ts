@@ -1,4 +1,5 @@
 import { type Address, byteLength, type Hex, isHex, keccak256, textToHex } from '@ferry/codec'
+import { LRUCache } from 'lru-cache'
 import { messageCall, revertingWith, selector, view } from '../calls.ts'
 import { unreadable } from '../configuration-watch.ts'
 import { dryRun } from '../dry-run.ts'
@@ -6,7 +7,7 @@ import { GAS } from '../gas.ts'
 import { ModuleType } from '../module-types.ts'
 import { BACKOFF, type Blocked, impossible, waiting } from '../reasons.ts'
 import { jsonFields, printable } from '../text.ts'
-import { tryInOrder } from '../timing.ts'
+import { tryInOrder, within } from '../timing.ts'
 import type { BuilderVerdict, BuildRequest, HttpRequest, HttpResult, MetadataBuilder } from '../types.ts'
 
 interface Lookup {
@@ -25,7 +26,10 @@ const MAX_URLS = 10
 const MAX_URL_LENGTH = 2_048
 const MAX_FILLED_URL_LENGTH = 256 * 1024
 const HEDGE_MS = 3_000
+const PATIENCE_MS = 2_000
+const UNFINISHED_POLL_MS = 1_000
 const PENDING_POLL_MS = 2_000
+const GATEWAY_MUST_ANSWER = 'One of the ISM’s gateways must answer.'
 
 const asLookup = revertingWith<Lookup>('OffchainLookup(address,string[],bytes,bytes4,bytes)', (abi) => ({
   sender: abi.address('sender'),
@@ -33,35 +37,53 @@ const asLookup = revertingWith<Lookup>('OffchainLookup(address,string[],bytes,by
   callData: abi.bytes('callData'),
 }))
 
-export const ccipReadBuilder: MetadataBuilder = {
-  moduleType: ModuleType.ccipRead,
-  async build(ism, context): Promise<BuilderVerdict> {
-    const call = messageCall(GET_OFFCHAIN_VERIFY_INFO, context.messageBytes)
-    const { value: lookup, result } = await view(context.destination, ism, call, asLookup)
-    if (!lookup) return unreadable(ism, 'getOffchainVerifyInfo', result)
-    const urls = lookup.urls.slice(0, MAX_URLS)
-    if (urls.length === 0)
-      return impossible('gateway-failed', `ISM ${ism} names no gateway.`, 'Its owner must set its URLs.')
+export class CcipReadBuilder implements MetadataBuilder {
+  readonly moduleType = ModuleType.ccipRead
+  /** Lookups that outlasted their build. The message's next build takes them over. */
+  readonly #unfinished = new LRUCache<string, Promise<BuilderVerdict>>({ max: 10_000, ttl: 120_000 })
 
-    const ask = async (template: string): Promise<Reply> => {
-      const reply = await askGateway(template, lookup, context)
-      // After a failure, one gateway's wrong answer must not hide the next one's right answer.
-      const check = reply.outcome === 'data' && context.mode !== 'quick' && urls.length > 1
-      return check && (await dryRun(ism, reply.metadata, context)) ? { ...reply, outcome: 'rejected' } : reply
-    }
-    const replies = await tryInOrder(urls, ask, ({ outcome }) => outcome === 'data', HEDGE_MS)
-    const answers = replies.filter((reply) => 'metadata' in reply)
-    const failures = replies.filter((reply) => 'detail' in reply)
-    const pending = failures.some(({ outcome }) => outcome === 'pending')
-    // A rejected answer is still offered when there is no other hope: the simulation then names the cause.
-    const answer = answers.find(({ outcome }) => outcome === 'data') ?? (pending ? undefined : answers[0])
-    if (!answer) return noAnswer(failures)
-    return {
-      status: 'ready',
-      metadata: answer.metadata,
-      gas: GAS.gateway + GAS.calldataByte * byteLength(answer.metadata),
-    }
-  },
+  /** Anyone can name a gateway that never answers, so a slow one must not keep its caller busy. */
+  async build(ism: Address, request: BuildRequest): Promise<BuilderVerdict> {
+    if (request.mode === 'survey') return lookUp(ism, request)
+    const key = request.messageId + ism
+    const earlier = this.#unfinished.get(key)
+    this.#unfinished.delete(key)
+    const lookup = earlier ?? lookUp(ism, request)
+    const verdict = await within(lookup, earlier ? 0 : PATIENCE_MS)
+    if (verdict) return verdict
+    this.#unfinished.set(key, lookup)
+    return waiting('gateway-pending', 'No gateway has answered yet.', GATEWAY_MUST_ANSWER, [
+      { on: 'poll', afterMs: UNFINISHED_POLL_MS },
+    ])
+  }
+}
+
+async function lookUp(ism: Address, context: BuildRequest): Promise<BuilderVerdict> {
+  const call = messageCall(GET_OFFCHAIN_VERIFY_INFO, context.messageBytes)
+  const { value: lookup, result } = await view(context.destination, ism, call, asLookup)
+  if (!lookup) return unreadable(ism, 'getOffchainVerifyInfo', result)
+  const urls = lookup.urls.slice(0, MAX_URLS)
+  if (urls.length === 0)
+    return impossible('gateway-failed', `ISM ${ism} names no gateway.`, 'Its owner must set its URLs.')
+
+  const ask = async (template: string): Promise<Reply> => {
+    const reply = await askGateway(template, lookup, context)
+    // After a failure, one gateway's wrong answer must not hide the next one's right answer.
+    const check = reply.outcome === 'data' && context.mode !== 'quick' && urls.length > 1
+    return check && (await dryRun(ism, reply.metadata, context)) ? { ...reply, outcome: 'rejected' } : reply
+  }
+  const replies = await tryInOrder(urls, ask, ({ outcome }) => outcome === 'data', HEDGE_MS)
+  const answers = replies.filter((reply) => 'metadata' in reply)
+  const failures = replies.filter((reply) => 'detail' in reply)
+  const pending = failures.some(({ outcome }) => outcome === 'pending')
+  // A rejected answer is still offered when there is no other hope: the simulation then names the cause.
+  const answer = answers.find(({ outcome }) => outcome === 'data') ?? (pending ? undefined : answers[0])
+  if (!answer) return noAnswer(failures)
+  return {
+    status: 'ready',
+    metadata: answer.metadata,
+    gas: GAS.gateway + GAS.calldataByte * byteLength(answer.metadata),
+  }
 }
 
 async function askGateway(template: string, lookup: Lookup, request: BuildRequest): Promise<Reply> {
@@ -122,5 +144,5 @@ function noAnswer(failures: readonly { outcome: string; detail: string }[]): Blo
       detail,
       'The ISM must name a public http(s) gateway; for a private one, set allowPrivateGateways.',
     )
-  return waiting('gateway-failed', detail, 'One of the ISM’s gateways must answer.', [BACKOFF])
+  return waiting('gateway-failed', detail, GATEWAY_MUST_ANSWER, [BACKOFF])
 }

@@ -39,7 +39,7 @@ test('exactly the threshold is chosen, and no cheaper choice passes', async () =
         else expect(result.chosen.map((at) => costs[at]).sort()).toEqual(passing.slice(0, threshold))
       },
     ),
-    SEEDED,
+    { ...SEEDED, numRuns: 60 },
   )
 })
 
