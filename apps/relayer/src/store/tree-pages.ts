@@ -36,7 +36,7 @@ export class TreePages implements NodeReader {
   async read(positions: readonly NodePosition[]): Promise<(Hex | undefined)[]> {
     const places = positions.map(locate)
     const pages = await this.#load(places)
-    return places.map(({ page, offset }) => {
+    return places.map(({ page, offset }): Hex | undefined => {
       const hash = pages.get(page)?.subarray(offset, offset + HASH_BYTES)
       return hash && !hash.equals(UNKNOWN) ? `0x${hash.toString('hex')}` : undefined
     })

@@ -1,0 +1,198 @@
+import type { Chain } from '../chain/chain.ts'
+import { isRpcError } from '../chain/rpc-error.ts'
+import type { Block } from '../chain/types.ts'
+import type { Context } from '../runtime/context.ts'
+import { Urgency } from '../store/record.ts'
+import { ChainWatches } from './chain-watches.ts'
+import { firstCursor, witnessHolds, witnessOf } from './cursors.ts'
+import { canonicalHash, findFork } from './fork.ts'
+import type { Ledger } from './ledger.ts'
+import type { Sources } from './sources.ts'
+import { union } from './spans.ts'
+
+/** A head that is lower for less than this is taken for a lagging endpoint. */
+const LOWER_HEAD_PATIENCE_MS = 3_000
+const SECOND_READ_MS = 8_000
+const CONTRADICTIONS_BEFORE_RESET = 3
+/** When the tip is more log queries behind than this, the stretch is left to the backfill. */
+const MAX_QUERIES_BEHIND = 4
+const MIN_BLOCKS_TO_SKIP = 50
+
+interface Chore {
+  name: string
+  run(): Promise<void>
+}
+
+/** Follows the chain's tip, and checks what is stored against it. */
+export class TipFollower {
+  readonly #chain: Chain
+  readonly #sources: Sources
+  readonly #ledger: Ledger
+  readonly #context: Context
+  readonly #watches: ChainWatches
+  readonly #choreRanAt = new Map<string, number>()
+  #lowerSince: number | undefined
+  #countedAt: string | undefined
+  #contradictions = 0
+  #secondRead: { from: number; to: number; after: number }
+
+  constructor(chain: Chain, sources: Sources, ledger: Ledger, context: Context) {
+    this.#chain = chain
+    this.#sources = sources
+    this.#ledger = ledger
+    this.#context = context
+    this.#watches = new ChainWatches(chain, context.store.signals)
+    const { tip } = ledger.cursor
+    this.#secondRead = { from: tip + 1, to: tip, after: 0 }
+  }
+
+  /** Returns whether the tip is still behind. */
+  async step(): Promise<boolean> {
+    const head = await this.#chain.settled.get(0)
+    const { cursor } = this.#ledger
+    if (head.number < cursor.witness.number) {
+      this.#lowerSince ??= Date.now()
+      if (Date.now() - this.#lowerSince > LOWER_HEAD_PATIENCE_MS) await this.#recover(head)
+      return false
+    }
+    this.#lowerSince = undefined
+    if (witnessHolds(cursor, head) === false) {
+      await this.#recover(head)
+      return true
+    }
+    const finalHeight = this.#chain.finalHeightAt(head)
+    if (finalHeight > cursor.tip) return this.#advance(head, finalHeight)
+    // Between two blocks a poll is one call. Checks that are owed wait for the next block, unless none comes.
+    const quiet = Date.now() - this.#chain.settled.changedAt > 1.5 * this.#chain.config.blockTimeMs
+    if (quiet || this.#countedAt === undefined) await this.#doOneChore(head)
+    return false
+  }
+
+  async #advance(head: Block, finalHeight: number): Promise<boolean> {
+    const ledger = this.#ledger
+    const { cursor, epoch } = ledger
+    const { width } = this.#chain.logs
+    const farBehind = finalHeight - cursor.tip > Math.max(MIN_BLOCKS_TO_SKIP, MAX_QUERIES_BEHIND * width)
+    const from = Math.max(cursor.from, farBehind ? finalHeight - Math.floor(width) + 1 : cursor.tip + 1)
+    if (from > finalHeight) return false
+    const page = await this.#chain.logs.page(this.#sources.filter, { from, to: finalHeight }, 'oldest')
+    const known = witnessHolds(cursor, head)
+    const holds = page.logs.length > 0 ? (known ?? (await this.#askWitness(head))) : known
+    if (holds === false) {
+      await this.#recover(head)
+      return true
+    }
+    const skipped = { from: Math.max(cursor.from, cursor.tip + 1), to: from - 1 }
+    await ledger.record(page.logs, epoch, Urgency.fresh, (current) => ({
+      ...current,
+      tip: page.to,
+      witness: holds ? witnessOf(head) : current.witness,
+      backfill: union([...current.backfill, skipped]),
+    }))
+    if (page.to < finalHeight) return true
+    await this.#doOneChore(head)
+    return false
+  }
+
+  /** One check a poll, the longest owed first, holds an idle chain to three calls a block. */
+  async #doOneChore(head: Block): Promise<void> {
+    const ranAt = ({ name }: Chore): number => this.#choreRanAt.get(name) ?? 0
+    const [chore] = (await this.#owedChores(head)).sort((a, b) => ranAt(a) - ranAt(b))
+    if (!chore) return
+    this.#choreRanAt.set(chore.name, performance.now())
+    await chore.run()
+  }
+
+  async #owedChores(head: Block): Promise<Chore[]> {
+    const { cursor, epoch } = this.#ledger
+    const chores: Chore[] = []
+    const look = await this.#watches.owed(head)
+    const mark = `${epoch}:${cursor.tip}`
+    const count = this.#countedAt === mark ? undefined : (): Promise<void> => this.#count(head, mark)
+    // Reads of one block in one tick travel in one call.
+    if (count && look && cursor.tip === head.number && this.#chain.settled === this.#chain.latest)
+      chores.push({ name: 'census', run: async () => void (await Promise.all([count(), look()])) })
+    else {
+      if (count) chores.push({ name: 'census', run: count })
+      if (look) chores.push({ name: 'watches', run: look })
+    }
+    if (witnessHolds(cursor, head) === undefined)
+      chores.push({ name: 'witness', run: () => this.#checkWitness(head) })
+    if (this.#isSecondReadOwed()) chores.push({ name: 'second read', run: () => this.#readAgain() })
+    return chores
+  }
+
+  async #askWitness(head: Block): Promise<boolean> {
+    const { witness } = this.#ledger.cursor
+    return (await canonicalHash(this.#chain, head, witness.number)) === witness.hash
+  }
+
+  async #checkWitness(head: Block): Promise<void> {
+    if (await this.#askWitness(head))
+      await this.#ledger.update((cursor) => ({ ...cursor, witness: witnessOf(head) }))
+    else await this.#recover(head)
+  }
+
+  async #count(head: Block, mark: string): Promise<void> {
+    const { tip } = this.#ledger.cursor
+    const census = await this.#sources.census(Math.max(0, tip)).catch((error: unknown) => {
+      // A node may keep no state as old as the final block. Holes between logs are still noticed.
+      if (!isRpcError(error, 'pruned')) throw error
+    })
+    const agrees = !census || tip < 0 || (await this.#ledger.reconcile(census, tip))
+    this.#context.events.emit('diverged', this.#chain.name, !agrees)
+    this.#contradictions = agrees ? 0 : this.#contradictions + 1
+    if (agrees) this.#countedAt = mark
+    else await this.#recover(head)
+  }
+
+  /** Blocks are read again once they are old enough for a lagging node to have caught up. */
+  #isSecondReadOwed(): boolean {
+    const { tip } = this.#ledger.cursor
+    const { from, to, after } = this.#secondRead
+    if (this.#sources.unsequenced.topics.length === 0) return false
+    if (from > to || to > tip)
+      this.#secondRead = { from: Math.min(from, tip + 1), to: tip, after: Date.now() + SECOND_READ_MS }
+    else if (Date.now() >= after) return true
+    return false
+  }
+
+  async #readAgain(): Promise<void> {
+    const { epoch } = this.#ledger
+    const span = this.#secondRead
+    const page = await this.#chain.logs
+      .page(this.#sources.unsequenced, span, 'oldest', 1)
+      .catch((error: unknown) => {
+        if (isRpcError(error, 'pruned')) return { ...span, logs: [] }
+        throw error
+      })
+    if (page.logs.length > 0) await this.#ledger.record(page.logs, epoch, Urgency.fresh)
+    span.from = page.to + 1
+  }
+
+  async #recover(head: Block): Promise<void> {
+    const chain = this.#chain
+    const { log, events } = this.#context
+    const hopeless = this.#contradictions >= CONTRADICTIONS_BEFORE_RESET
+    const fork = hopeless ? undefined : await findFork(chain, this.#ledger.store, head)
+    this.#lowerSince = undefined
+    if (fork) {
+      await this.#ledger.rewind(fork)
+      if (fork.undone.length === 0) return
+      const { tip } = this.#ledger.cursor
+      log.warn(
+        { chain: chain.name },
+        `A reorg undid ${fork.undone.length} indexed logs. Indexing again from block ${tip + 1}.`,
+      )
+    } else {
+      const { scope, from } = this.#ledger.cursor
+      await this.#ledger.reset(firstCursor(scope, from, chain.finalHeightAt(head), head))
+      this.#contradictions = 0
+      log.warn(
+        { chain: chain.name },
+        'The index contradicts the chain, and no reorg explains it. Indexing everything again.',
+      )
+    }
+    events.emit('reorg', chain.name, 'origin')
+  }
+}

@@ -1,0 +1,43 @@
+import { matchesAny } from '../../config/matching-list.ts'
+import type { GasPolicy, GasRule } from '../../config/types.ts'
+import { subjectOf } from '../../policy/gate.ts'
+import type { Envelope, Obstacle } from '../../store/record.ts'
+import { bigMax } from '../../support/numbers.ts'
+import type { Payments } from './facts.ts'
+
+/** The first rule that matches decides. */
+export function policyFor(message: Envelope, rules: readonly GasRule[]): GasPolicy | undefined {
+  return rules.find(
+    ({ matchingList }) => matchingList.length === 0 || matchesAny(matchingList, subjectOf(message)),
+  )?.policy
+}
+
+/** Why the payments do not cover a delivery estimated at `gas`, which is 0 before it is known. */
+export function shortfall(
+  policy: GasPolicy | undefined,
+  paid: Payments,
+  spentGas: number,
+  gas: number,
+): Obstacle | undefined {
+  if (!policy) {
+    const remedy = 'Add a gasPaymentEnforcement rule that matches it.'
+    return { reason: 'no-gas-policy', detail: 'It matches no gasPaymentEnforcement rule.', remedy }
+  }
+  if (policy.type === 'none') return undefined
+  const pay = (what: string): string => `Call payForGas on the origin's paymaster ${what}.`
+  if (paid.count === 0) {
+    const amount = policy.type === 'minimum' ? `with at least ${policy.payment} wei` : 'for this message'
+    return { reason: 'gas-unpaid', detail: 'Nobody has paid for its gas.', remedy: pay(amount) }
+  }
+  if (policy.type === 'minimum') {
+    if (paid.wei >= policy.payment) return undefined
+    const detail = `${paid.wei} wei was paid, and the policy asks for ${policy.payment}.`
+    return { reason: 'gas-underpaid', detail, remedy: pay(`with ${policy.payment - paid.wei} wei more`) }
+  }
+  const needed = (BigInt(gas) * policy.numerator) / policy.denominator
+  const left = paid.gas - BigInt(spentGas)
+  if (bigMax(0n, left) >= needed) return undefined
+  const spent = spentGas > 0 ? `, of which failed attempts spent ${spentGas}` : ''
+  const detail = `${paid.gas} gas was paid for${spent}, and the policy asks for ${needed}.`
+  return { reason: 'gas-underpaid', detail, remedy: pay(`for ${needed - left} gas more`) }
+}

@@ -1,0 +1,219 @@
+import { decodeMessage } from '@ferry/codec'
+import {
+  type BuilderRegistry,
+  type CheckpointWake,
+  type ClosableFetch,
+  createGuardedFetch,
+  type OriginPorts,
+} from '@ferry/ism'
+import { LRUCache } from 'lru-cache'
+import type { Address, Hex } from 'viem'
+import type { Chain } from '../../chain/chain.ts'
+import type { Network } from '../../chain/network.ts'
+import { RpcError } from '../../chain/rpc-error.ts'
+import type { BlockRef, Log } from '../../chain/types.ts'
+import { byteLength, numberAt, sliceBytes } from '../../chain/words.ts'
+import type { Environment } from '../../config/overrides.ts'
+import type { Config, GasPolicy } from '../../config/types.ts'
+import { rulesChange } from '../../policy/gate.ts'
+import type { Events } from '../../runtime/events.ts'
+import type { Controls } from '../../store/controls.ts'
+import type { MessageRecord, Wait } from '../../store/record.ts'
+import { watchSignal } from '../../store/signal-keys.ts'
+import type { CallOutcome, LogSource, Preparation, PrepareMode, Protocol } from '../protocol.ts'
+import { deliveredCall, processCall, recipientIsmCall, TOPICS } from './contracts.ts'
+import { leafOf, paymentsOf } from './facts.ts'
+import { policyFor, shortfall } from './gas-policy.ts'
+import { executionGas } from './nitro.ts'
+import { destinationPorts, originPorts, type TreeView } from './ports.ts'
+import { HYPERLANE, hyperlaneSource } from './source.ts'
+import { verifyMailbox } from './verify.ts'
+import { waitAfterRevert, waitFor } from './waits.ts'
+
+const HAS_CODE_MS = 3_600_000
+const NO_CODE_MS = 1_000
+const EVM_ADDRESS_PADDING = `0x${'00'.repeat(12)}`
+
+export interface HyperlaneOptions {
+  config: Config
+  network: Network
+  builders: BuilderRegistry
+  env: Environment
+  tree(domain: number): TreeView
+  controls(): Controls
+  events?: Events
+}
+
+export class Hyperlane implements Protocol {
+  readonly name = HYPERLANE
+  readonly #options: HyperlaneOptions
+  readonly #fetch: ClosableFetch
+  readonly #origins = new Map<number, OriginPorts>()
+  readonly #hasCode = new LRUCache<string, Promise<boolean>>({ max: 10_000, ttl: HAS_CODE_MS })
+
+  constructor(options: HyperlaneOptions) {
+    this.#options = options
+    this.#fetch = createGuardedFetch({ allowPrivate: options.config.allowPrivateGateways })
+  }
+
+  verify(chain: Chain): Promise<string[]> {
+    return verifyMailbox(chain)
+  }
+
+  source(chain: Chain): LogSource {
+    const onAnnouncement = (): void => this.#origins.get(chain.config.domainId)?.validators.forgetLocations()
+    return hyperlaneSource(chain, this.#options.config.igpIndexingEnabled, onAnnouncement)
+  }
+
+  async prepare(record: MessageRecord, mode: PrepareMode): Promise<Preparation> {
+    const { message } = record
+    const { network, builders } = this.#options
+    if (!message.recipient.startsWith(EVM_ADDRESS_PADDING)) {
+      const detail = `Its recipient, ${message.recipient}, is not an EVM address.`
+      return {
+        status: 'skipped',
+        obstacle: { reason: 'bad-recipient', detail, remedy: 'Nothing can: the mailbox refuses it.' },
+      }
+    }
+    const chain = this.#destination(record)
+    const { mailbox, domainId } = chain.config
+    const recipient: Address = sliceBytes(message.recipient, 12, 20)
+    const ismCall = recipientIsmCall(recipient)
+    const [done, ism, hasCode] = await Promise.all([
+      this.isDone(record, 'latest'),
+      chain.read(mailbox, ismCall),
+      this.#recipientHasCode(chain, recipient, record.wokenBy === 'signal'),
+    ])
+    if (done) return { status: 'done' }
+    if (!hasCode) return { status: 'waiting', wait: noCode(domainId, recipient) }
+    const unpaid = this.#paymentWait(record, 0)
+    if (unpaid && mode !== 'survey') return { status: 'waiting', wait: unpaid }
+
+    const ismChanges = watchSignal(domainId, { kind: 'read', to: mailbox, data: ismCall, seen: ism.data })
+    if (!ism.success || byteLength(ism.data) !== 32)
+      return { status: 'waiting', wait: { ...unreadableIsm(recipient), signals: [ismChanges] } }
+    const result = await builders.build(sliceBytes(ism.data, 12, 20), {
+      message: decodeMessage(message.payload),
+      messageBytes: message.payload,
+      messageId: message.id,
+      originTransaction: message.transaction,
+      leafIndex: leafOf(record)?.index,
+      origin: this.origin(message.originDomain),
+      destination: destinationPorts(chain, network.signers(domainId)),
+      fetch: this.#fetch,
+      mode,
+    })
+    const { tree } = result
+    if (unpaid) return { status: 'waiting', wait: unpaid, tree }
+    if (result.status === 'ready')
+      return {
+        status: 'ready',
+        call: { to: mailbox, data: processCall(result.metadata, message.payload), from: result.sender },
+        tree,
+      }
+    const wait = waitFor(result, message)
+    return { status: 'waiting', wait: { ...wait, signals: [...(wait.signals ?? []), ismChanges] }, tree }
+  }
+
+  async isDone(record: MessageRecord, block: BlockRef): Promise<boolean> {
+    const chain = this.#destination(record)
+    const { success, data } = await chain.read(chain.config.mailbox, deliveredCall(record.message.id), block)
+    if (!success) throw new RpcError('other', `the mailbox's delivered() reverted on ${chain.name}`)
+    return data !== '0x' && numberAt(data, 0) === 1
+  }
+
+  async judgeGas(record: MessageRecord, gas: number): Promise<Wait | undefined> {
+    const wait = this.#paymentWait(record, gas)
+    const chain = this.#destination(record)
+    const { call } = record.progress
+    if (!wait || !call || chain.config.technicalStack !== 'arbitrumnitro') return wait
+    return this.#paymentWait(record, (await executionGas(chain, call)) ?? gas)
+  }
+
+  explainRevert(record: MessageRecord, data: Hex): Wait {
+    return waitAfterRevert(record, data, Date.now())
+  }
+
+  outcome(record: MessageRecord, logs: readonly Log[]): CallOutcome {
+    const { mailbox } = this.#destination(record).config
+    const processed = ({ address, topics }: Log): boolean =>
+      topics[1] === record.message.id && topics[0] === TOPICS.processId && address === mailbox
+    return logs.some(processed) ? 'delivered' : 'failed'
+  }
+
+  level(domain: number, query: unknown): Promise<number> {
+    return this.origin(domain).validators.quorumIndex(query as Pick<CheckpointWake, 'validators' | 'weight'>)
+  }
+
+  /** The gas policy that applies to a message; `undefined` when none does, which holds it. */
+  policy({ message }: Pick<MessageRecord, 'message'>): GasPolicy | undefined {
+    const { config, controls } = this.#options
+    return policyFor(message, [...controls().gasRules, ...config.gasPaymentEnforcement])
+  }
+
+  origin(domain: number): OriginPorts {
+    const { network, config, env, events, tree } = this.#options
+    const ports =
+      this.#origins.get(domain) ??
+      originPorts(network.chain(domain), {
+        tree: tree(domain),
+        allowLocal: config.allowLocalCheckpointSyncers,
+        env,
+        events,
+      })
+    this.#origins.set(domain, ports)
+    return ports
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([
+      this.#fetch.close(),
+      ...[...this.#origins.values()].map(({ validators }) => validators.close()),
+    ])
+  }
+
+  #destination({ message }: MessageRecord): Chain {
+    return this.#options.network.chain(message.destinationDomain)
+  }
+
+  /** A payment is a fact and a new rule is a signal, so this wait needs no timer. */
+  #paymentWait(record: MessageRecord, gas: number): Wait | undefined {
+    const obstacle = shortfall(this.policy(record), paymentsOf(record), record.progress.spent.gas, gas)
+    const signals = [rulesChange(this.#options.controls())]
+    return obstacle && { ...obstacle, signals, retry: 'never', gasNeeded: gas || undefined }
+  }
+
+  /** Messages to one recipient share a call. `justDeployed` distrusts a remembered "no". */
+  async #recipientHasCode(chain: Chain, recipient: Address, justDeployed: boolean): Promise<boolean> {
+    const key = `${chain.name}${recipient}`
+    if (justDeployed && this.#hasCode.getRemainingTTL(key) <= NO_CODE_MS) this.#hasCode.delete(key)
+    const known = this.#hasCode.get(key)
+    if (known) return known
+    const answer = chain.hasCode(recipient)
+    this.#hasCode.set(key, answer)
+    answer.then(
+      (hasCode) => hasCode || this.#hasCode.set(key, Promise.resolve(false), { ttl: NO_CODE_MS }),
+      () => this.#hasCode.delete(key),
+    )
+    return answer
+  }
+}
+
+function noCode(domain: number, recipient: Address): Wait {
+  return {
+    reason: 'recipient-has-no-code',
+    detail: `There is no contract at its recipient, ${recipient}.`,
+    remedy: 'Deploy the recipient at that address.',
+    signals: [watchSignal(domain, { kind: 'code', address: recipient })],
+    retry: 'rarely',
+  }
+}
+
+function unreadableIsm(recipient: Address): Wait {
+  return {
+    reason: 'ism-unreadable',
+    detail: `The mailbox cannot tell which ISM ${recipient} uses.`,
+    remedy: 'The recipient must answer interchainSecurityModule() with an address, or not at all.',
+    retry: 'backoff',
+  }
+}

@@ -1,0 +1,43 @@
+import type { Obstacle as IsmObstacle, Wake } from '@ferry/ism'
+import type { Hex } from 'viem'
+import { describeRevert } from '../../chain/revert.ts'
+import type { Envelope, MessageRecord, Signal, Wait } from '../../store/record.ts'
+import { treeSignal, watchSignal } from '../../store/signal-keys.ts'
+import { CONTRACT_ERRORS } from './errors.ts'
+import { HYPERLANE } from './source.ts'
+
+/** The tree's signal is an edge, which a worker may just miss. */
+const TREE_RECHECK_MS = 20_000
+const COMMIT_PATIENCE_MS = 210_000
+const COMMIT_RECHECK_MS = 1_000
+
+function signalOf(wake: Wake, { originDomain, destinationDomain }: Envelope): Signal | undefined {
+  if (wake.on === 'tree') return { key: treeSignal(originDomain), level: 0 }
+  if (wake.on === 'read')
+    return watchSignal(destinationDomain, { kind: 'read', to: wake.to, data: wake.data, seen: wake.seen })
+  if (wake.on !== 'checkpoints') return undefined
+  const query = { validators: wake.validators, weight: wake.weight }
+  return watchSignal(originDomain, { kind: 'protocol', protocol: HYPERLANE, query }, wake.index)
+}
+
+/** A `leaf` wake needs no signal, because every new fact wakes its message. */
+export function waitFor({ reason, detail, remedy, wakes }: IsmObstacle, message: Envelope): Wait {
+  const signals = wakes.flatMap((wake) => signalOf(wake, message) ?? [])
+  const polls = wakes.flatMap((wake) =>
+    wake.on === 'poll' ? wake.afterMs : wake.on === 'tree' ? TREE_RECHECK_MS : [],
+  )
+  const unsignalled = wakes.some(({ on }) => on === 'backoff') ? 'backoff' : 'rarely'
+  return { reason, detail, remedy, signals, retry: polls.length > 0 ? Math.min(...polls) : unsignalled }
+}
+
+export function waitAfterRevert(record: MessageRecord, revert: Hex, now: number): Wait {
+  const text = describeRevert(revert, CONTRACT_ERRORS)
+  const detail = `Delivery reverts: ${text}.`
+  // A reveal is sent with its commitment, and passes only once that has been delivered.
+  if (/ICA: Invalid Reveal/.test(text) && now - record.seenAt < COMMIT_PATIENCE_MS) {
+    const remedy = 'It goes once its commitment has been delivered.'
+    return { reason: 'awaiting-commitment', detail, remedy, revert, retry: COMMIT_RECHECK_MS }
+  }
+  const remedy = 'Fix what makes the recipient or its ISM revert; the next attempt then delivers it.'
+  return { reason: 'delivery-reverts', detail, remedy, revert, retry: 'backoff' }
+}
