@@ -9,7 +9,7 @@ import { blockQuery, HeadWatch } from './head-watch.ts'
 import { LogRanges } from './log-ranges.ts'
 import { blockParam, callParam, readBigint, readHex, readNumber, readReceipt } from './replies.ts'
 import { Rpc } from './rpc.ts'
-import { isRpcError } from './rpc-error.ts'
+import { isRpcError, RpcError } from './rpc-error.ts'
 import type { Block, BlockRef, CallRequest, CallResult, GasEstimate, Receipt } from './types.ts'
 
 /** How long the other endpoints get to report their chain id once one has. */
@@ -78,6 +78,15 @@ export class Chain {
 
   block(number: number): Promise<Block | undefined> {
     return this.rpc.query(blockQuery(number))
+  }
+
+  /** `undefined` above the head. A lower block that the RPC lacks is its fault, not a reorg, so that throws. */
+  async canonicalHash(number: number, head: Block): Promise<Hex | undefined> {
+    if (number >= head.number) return number === head.number ? head.hash : undefined
+    if (number === head.number - 1) return head.parentHash
+    const block = await this.block(number)
+    if (block) return block.hash
+    throw new RpcError('unknown-block', `the RPC has no block ${number}, though its head is ${head.number}`)
   }
 
   /** A view call that travels with the others of its tick. */

@@ -5,7 +5,7 @@ import type { Context } from '../runtime/context.ts'
 import { Urgency } from '../store/record.ts'
 import { ChainWatches } from './chain-watches.ts'
 import { firstCursor, witnessHolds, witnessOf } from './cursors.ts'
-import { canonicalHash, findFork } from './fork.ts'
+import { findFork } from './fork.ts'
 import type { Ledger } from './ledger.ts'
 import type { Sources } from './sources.ts'
 import { union } from './spans.ts'
@@ -124,7 +124,7 @@ export class TipFollower {
 
   async #askWitness(head: Block): Promise<boolean> {
     const { witness } = this.#ledger.cursor
-    return (await canonicalHash(this.#chain, head, witness.number)) === witness.hash
+    return (await this.#chain.canonicalHash(witness.number, head)) === witness.hash
   }
 
   async #checkWitness(head: Block): Promise<void> {

@@ -59,8 +59,17 @@ export class EmbeddedRedis {
     return true
   }
 
-  async stop(): Promise<void> {
-    await this.#withClient((client) => client.shutdown())
+  /** Other Ferry processes may use the same `db`. Each has one subscription, and the last to leave stops the server. */
+  async stopUnlessShared(): Promise<void> {
+    const shared = await this.#withClient(async (client) => {
+      // This process's own subscription takes a moment to end.
+      for (let attempt = 0; attempt < 10; attempt++) {
+        if ((await client.pubsub('CHANNELS')).length === 0) return void (await client.shutdown())
+        await delay(50)
+      }
+      return true
+    })
+    if (shared) return
     const deadline = Date.now() + STOP_TIMEOUT_MS
     while (this.#isOurChildAlive() && Date.now() < deadline) await delay(20)
   }

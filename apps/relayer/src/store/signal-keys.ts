@@ -8,7 +8,7 @@ export const treeSignal = (domain: number): string => `tree:${domain}`
 /** Its level is a block. It wakes nobody: the finalizer reads who is on it. */
 export const finalitySignal = (domain: number): string => `finality:${domain}`
 /** Its level is a balance, in gwei. */
-export const fundsSignal = (domain: number): string => `funds:${domain}`
+export const fundsSignal = (domain: number, signer: string): string => `funds:${domain}:${signer}`
 /** Released when fees are back under the operator's caps. */
 export const feesSignal = (domain: number): string => `fees:${domain}`
 

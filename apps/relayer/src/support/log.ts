@@ -27,6 +27,11 @@ export class FaultLog {
     this.#kind = kind
   }
 
+  /** Makes the next fault a new one, without a line about the last. */
+  forget(): void {
+    this.#kind = undefined
+  }
+
   recover(): void {
     if (this.#kind !== undefined) this.#log.info(`${this.#subject}: recovered`)
     this.#kind = undefined

@@ -176,11 +176,13 @@ export class Hyperlane implements Protocol {
     return this.#options.network.chain(message.destinationDomain)
   }
 
-  /** A payment is a fact and a new rule is a signal, so this wait needs no timer. */
+  /** A payment is a fact and a new rule is a signal, so only an estimate, which may fall, needs a timer. */
   #paymentWait(record: MessageRecord, gas: number): Wait | undefined {
     const obstacle = shortfall(this.policy(record), paymentsOf(record), record.progress.spent.gas, gas)
     const signals = [rulesChange(this.#options.controls())]
-    return obstacle && { ...obstacle, signals, retry: 'never', gasNeeded: gas || undefined }
+    return (
+      obstacle && { ...obstacle, signals, retry: gas > 0 ? 'rarely' : 'never', gasNeeded: gas || undefined }
+    )
   }
 
   /** Messages to one recipient share a call. `justDeployed` distrusts a remembered "no". */

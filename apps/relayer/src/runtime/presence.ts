@@ -1,0 +1,101 @@
+import type { Config } from '../config/types.ts'
+import type { Replica } from '../store/deployment.ts'
+import { RULES_SIGNAL } from '../store/signal-keys.ts'
+import { fingerprint } from '../support/fingerprint.ts'
+import { FaultLog } from '../support/log.ts'
+import { StartError } from '../support/start-error.ts'
+import type { Context } from './context.ts'
+
+const TICK_MS = 1_000
+
+/** The settings that decide whether a message is sent. */
+function rulesOf(config: Config, protocols: readonly string[]): string {
+  const {
+    whitelist,
+    blacklist,
+    addressBlacklist,
+    gasPaymentEnforcement,
+    transactionGasLimit,
+    skipTransactionGasLimitFor,
+  } = config
+  const chains = config.chains.map(({ domainId, transactionOverrides }) => [
+    domainId,
+    transactionOverrides.gasLimitCap,
+  ])
+  const filters = [whitelist, blacklist, addressBlacklist]
+  return fingerprint([
+    filters,
+    gasPaymentEnforcement,
+    transactionGasLimit,
+    skipTransactionGasLimitFor,
+    chains.sort(),
+    protocols,
+  ])
+}
+
+/** Keeps this replica in step with the deployment: its claim on the data, its peers, and the operator's controls. */
+export class Presence {
+  readonly #context: Context
+  readonly #self: Omit<Replica, 'seenAt'>
+  readonly #peers: FaultLog
+  #rulesVersion: number | undefined
+
+  constructor(context: Context) {
+    const { replica, config, protocols, log } = context
+    this.#context = context
+    const settings = rulesOf(
+      config,
+      protocols.all.map(({ name }) => name),
+    )
+    this.#self = { id: replica, roles: config.roles, chains: config.chains.map(({ name }) => name), settings }
+    this.#peers = new FaultLog(log, 'Replicas')
+  }
+
+  /** Throws a `StartError` when the data is not this deployment's. */
+  async enter(): Promise<void> {
+    const { store, log, config } = this.#context
+    await this.#claim()
+    for (const risk of await store.deployment.riskySettings()) log.warn(risk)
+    const { configRules } = await store.controls.refresh()
+    const decides = config.roles.includes('worker') || config.roles.includes('submitter')
+    // A new version wakes whatever the old rules skipped or held.
+    if (decides && configRules !== this.#self.settings)
+      await store.controls.update((controls) => ({ ...controls, configRules: this.#self.settings }))
+    this.#rulesVersion = configRules === this.#self.settings ? store.controls.current.version : undefined
+  }
+
+  /** Returns how long to pause. */
+  async step(): Promise<number> {
+    const { store, log, network } = this.#context
+    const problem = await store.problem()
+    if (problem) throw new Error(`it does not answer (${problem})`)
+    if (await this.#claim()) log.warn('Redis has lost its data. Ferry is rebuilding it from the chains.')
+    const { version } = await store.controls.refresh()
+    await store.signals.release([{ key: RULES_SIGNAL, level: version }])
+    if (version !== this.#rulesVersion && (await store.deployment.takePrunedSkipped()))
+      await Promise.all(network.domains.map((domain) => store.index(domain).requestRescan()))
+    this.#rulesVersion = version
+    this.#compare(await store.deployment.checkIn(this.#self))
+    return TICK_MS
+  }
+
+  /** Returns whether Redis was empty. */
+  async #claim(): Promise<boolean> {
+    const { store, config } = this.#context
+    const { problems, wasEmpty } = await store.deployment.claim(config.chains)
+    if (problems.length > 0) throw new StartError(problems)
+    return wasEmpty
+  }
+
+  #compare(replicas: readonly Replica[]): void {
+    const other = replicas.find(({ settings }) => settings !== this.#self.settings)
+    if (!other) this.#peers.recover()
+    else {
+      const found = `${other.id} shares this Redis, but has other chains, filters or gas rules (it relays ${other.chains.join(', ')})`
+      this.#peers.fail(
+        `${found}. Unless this is a rollout, give each deployment its own redisPrefix.`,
+        'differs',
+      )
+    }
+  }
+}

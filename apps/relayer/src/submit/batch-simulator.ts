@@ -1,0 +1,106 @@
+import type { Address, Hex } from 'viem'
+import type { Chain } from '../chain/chain.ts'
+import { decodeAggregate, encodeAggregate, type SubCall } from '../chain/multicall.ts'
+import { isRpcError } from '../chain/rpc-error.ts'
+import type { Block, CallResult } from '../chain/types.ts'
+import { byteLength, numberAt } from '../chain/words.ts'
+import { batchEstimate, gasLimitFor, simulationGas } from './gas-limits.ts'
+
+/** Exists only inside a simulation, where it answers with the gas that is left: GAS, MSTORE at 0, RETURN. */
+const METER: SubCall = { to: '0x00000000000000000000000000000000fe771e7e', data: '0x' }
+const METER_CODE = { [METER.to]: { code: '0x5a60005260206000f3' as Hex } }
+const RECALIBRATE_MS = 600_000
+
+export interface Trial extends CallResult {
+  /** Unset on a chain whose RPC cannot meter. */
+  gas?: number
+}
+
+/** Runs a batch once, and learns from that one call which of its calls pass and what each uses. */
+export class BatchSimulator {
+  readonly #chain: Chain
+  readonly multicall: Address
+  #meterOffUntil: number
+  #meterTrustedUntil = 0
+
+  constructor(chain: Chain, multicall: Address) {
+    this.#chain = chain
+    this.multicall = multicall
+    this.#meterOffUntil = chain.config.technicalStack === 'zksync' ? Number.POSITIVE_INFINITY : 0
+  }
+
+  /** `undefined` when the batch fails as a whole. */
+  async run(calls: readonly SubCall[], from: Address, head: Block): Promise<Trial[] | undefined> {
+    if (Date.now() < this.#meterOffUntil) return (await this.#aggregate(calls, from, head)) || undefined
+    const results = await this.#aggregate(
+      [METER, ...calls.flatMap((call) => [call, METER])],
+      from,
+      head,
+      METER_CODE,
+    )
+    if (results === false) return undefined
+    if (!results) {
+      // If the RPC takes the same batch without the meter, it was the state override that it refused.
+      const unmetered = await this.#aggregate(calls, from, head)
+      if (unmetered) this.#meterOffUntil = Date.now() + RECALIBRATE_MS
+      return unmetered || undefined
+    }
+    const gasLeft = (at: number): number => {
+      const { data } = results[2 * at] as CallResult
+      return byteLength(data) === 32 ? (numberAt(data, 0) * 64) / 63 : 0
+    }
+    const metered = gasLeft(0) > 0
+    return calls.map((_, at) => ({
+      ...(results[2 * at + 1] as CallResult),
+      gas: metered ? Math.ceil(gasLeft(at) - gasLeft(at + 1)) : undefined,
+    }))
+  }
+
+  /**
+   * The batch's gas, and how much of that the meter did not see, such as a rollup's data fee. The node is asked
+   * only until it has agreed with the meter. `undefined` when it says that the batch fails.
+   */
+  async estimate(
+    calls: readonly SubCall[],
+    trials: readonly Trial[],
+    from: Address,
+    head: Block,
+  ): Promise<{ data: Hex; gas: number; unmetered: number } | undefined> {
+    const { config } = this.#chain
+    const data = encodeAggregate(calls)
+    const used = trials.flatMap(({ gas }) => gas ?? [])
+    const metered = used.length === calls.length ? batchEstimate(data, used) : 0
+    if (metered > 0 && Date.now() < this.#meterTrustedUntil) return { data, gas: metered, unmetered: 0 }
+    // With failures allowed, a node would find the least gas at which every call fails.
+    const strict = await this.#chain.estimateGas(
+      { to: this.multicall, data: encodeAggregate(calls, false), from },
+      head.number,
+    )
+    if (!strict.success) return undefined
+    if (config.technicalStack === 'other' && strict.gas <= gasLimitFor(metered, head.gasLimit, config))
+      this.#meterTrustedUntil = Date.now() + RECALIBRATE_MS
+    return { data, gas: Math.max(metered, strict.gas), unmetered: Math.max(0, strict.gas - metered) }
+  }
+
+  /** `false` when it reverts, and `undefined` when the RPC refuses the request. */
+  async #aggregate(
+    calls: readonly SubCall[],
+    from: Address,
+    head: Block,
+    codeAt?: typeof METER_CODE,
+  ): Promise<CallResult[] | false | undefined> {
+    const request = {
+      to: this.multicall,
+      data: encodeAggregate(calls),
+      from,
+      gas: simulationGas(head.gasLimit),
+    }
+    try {
+      const { success, data } = await this.#chain.call(request, head.number, codeAt)
+      return (success && decodeAggregate(data, calls.length)) || false
+    } catch (error) {
+      if (isRpcError(error, 'other', 'range')) return undefined
+      throw error
+    }
+  }
+}

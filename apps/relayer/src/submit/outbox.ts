@@ -1,0 +1,100 @@
+import type { Chain } from '../chain/chain.ts'
+import { isRpcError } from '../chain/rpc-error.ts'
+import type { Block } from '../chain/types.ts'
+import type { Context } from '../runtime/context.ts'
+import type { TransactionEvent } from '../runtime/events.ts'
+import type { LaneStore, Transaction } from '../store/lane-store.ts'
+import type { Lease } from '../store/leases.ts'
+import type { Change, MessageRecord, Slot } from '../store/record.ts'
+import { errorText } from '../support/text.ts'
+import { Lane } from './lane.ts'
+import { MarketWatch } from './market.ts'
+
+export const ridesIn = ({ progress: { slot } }: MessageRecord, { signer, nonce }: Slot): boolean =>
+  slot?.signer === signer && slot.nonce === nonce
+
+/** One destination's lanes, in memory and in Redis. Memory changes only after Redis has. */
+export class Outbox {
+  readonly chain: Chain
+  readonly context: Context
+  readonly store: LaneStore
+  readonly market: MarketWatch
+  readonly lanes: Lane[]
+  readonly #lease: Lease
+
+  constructor(chain: Chain, lease: Lease, context: Context) {
+    const { domainId } = chain.config
+    this.chain = chain
+    this.context = context
+    this.store = context.store.lanes(domainId)
+    this.market = new MarketWatch(chain)
+    this.lanes = context.network.signers(domainId).map((signer) => new Lane(signer.address, signer))
+    this.#lease = lease
+  }
+
+  /** `remembered` were out when this process last held the lease. Redis may have lost them since. */
+  async load(remembered: readonly Transaction[]): Promise<void> {
+    for (const transaction of await this.store.transactions())
+      this.#laneOf(transaction).transactions.set(transaction.nonce, transaction)
+    const lost = remembered.filter(
+      (transaction) => !this.#laneOf(transaction).transactions.has(transaction.nonce),
+    )
+    if (lost.length > 0) await this.store.write(this.#lease, { put: lost })
+    for (const transaction of lost) this.#laneOf(transaction).transactions.set(transaction.nonce, transaction)
+  }
+
+  /** False when one of the messages has changed meanwhile: nothing is written, and the next pass tries again. */
+  async put(transaction: Transaction, head: Block, changes: Change[] = []): Promise<boolean> {
+    const written = await this.store.write(this.#lease, { put: [transaction], changes })
+    if (written) this.#laneOf(transaction).put(transaction, head)
+    return written
+  }
+
+  async remove(transaction: Transaction, changes: Change[]): Promise<boolean> {
+    const written = await this.store.write(this.#lease, { remove: [transaction], changes })
+    if (written) this.#laneOf(transaction).remove(transaction.nonce)
+    return written
+  }
+
+  /** The messages that are still this transaction's. */
+  async cargoOf(transaction: Transaction): Promise<MessageRecord[]> {
+    const records = await this.context.store.messages.getMany(transaction.cargo.map(({ id }) => id))
+    return records.filter((record) => ridesIn(record, transaction))
+  }
+
+  /** Only for what `put` has stored. A failure is noted on the lane, for the rescuer. */
+  async broadcast(transaction: Transaction, event: TransactionEvent): Promise<void> {
+    const { offers } = this.#laneOf(transaction)
+    const { nonce, signer } = transaction
+    try {
+      await this.chain.rpc.broadcast(transaction.raw)
+      offers.set(nonce, { at: Date.now() })
+    } catch (error) {
+      const kind = isRpcError(error) ? error.kind : 'unavailable'
+      const earlier = offers.get(nonce)?.refusal
+      const since = earlier?.kind === kind ? earlier.since : Date.now()
+      // A used nonce is no refusal: the next head shows whose transaction used it.
+      offers.set(nonce, {
+        at: Date.now(),
+        refusal: kind === 'nonce-low' ? undefined : { kind, detail: errorText(error), since },
+      })
+    }
+    this.context.log.debug(
+      { chain: this.chain.name, signer, nonce, messages: transaction.cargo.length },
+      `Transaction ${event}`,
+    )
+    this.report(event)
+  }
+
+  report(event: TransactionEvent, cost?: bigint): void {
+    this.context.events.emit('transaction', this.chain.name, event, cost)
+  }
+
+  #laneOf({ signer }: Slot): Lane {
+    const known = this.lanes.find(({ address }) => address === signer)
+    if (known) return known
+    const retired = new Lane(signer, undefined)
+    this.lanes.push(retired)
+    return retired
+  }
+}

@@ -1,0 +1,130 @@
+import type { Signer } from '../chain/signers/signer.ts'
+import type { Block } from '../chain/types.ts'
+import type { Transaction } from '../store/lane-store.ts'
+import { coversBaseFee, offerFor, replacementFor } from './fees.ts'
+import { TRANSACTION_GAS } from './gas-limits.ts'
+import type { Lane } from './lane.ts'
+import type { Outbox } from './outbox.ts'
+import { feesOf, type Payload, payloadOf, sign } from './signing.ts'
+import { isStalled, type Moment, remedyFor } from './stuck.ts'
+
+const STALL_BLOCKS = 3
+/** A pooled transaction that Ferry has no record of gets this long before a no-op outbids it. */
+const TAKEOVER_BLOCKS = 10
+/** Without its key a transaction cannot be repriced, so in the end its messages go by another. */
+const ABANDON_BLOCKS = 300
+
+/** Gets a lane moving again: resends, reprices, and puts no-ops in the place of what blocks it. */
+export class Rescuer {
+  readonly #outbox: Outbox
+  readonly #poolReadAt = new WeakMap<Lane, number>()
+
+  constructor(outbox: Outbox) {
+    this.#outbox = outbox
+  }
+
+  async rescue(lane: Lane, head: Block): Promise<void> {
+    const moment: Moment = { now: Date.now(), head, blockTimeMs: this.#outbox.chain.config.blockTimeMs }
+    const stalled = isStalled(lane, STALL_BLOCKS, moment)
+    const { signer } = lane
+    if (stalled && signer) await this.#fillStrangeNonces(lane, signer, moment)
+    for (const transaction of lane.unmined.filter(({ nonce }) => nonce >= (lane.minedNonce ?? 0))) {
+      const remedy = remedyFor(transaction, lane.offers.get(transaction.nonce), stalled, moment)
+      if (remedy === 'wait') continue
+      if (!signer && isStalled(lane, ABANDON_BLOCKS, moment)) await this.#abandon(transaction)
+      else if (
+        !signer ||
+        remedy === 'resend' ||
+        !(await this.#replace(lane, signer, transaction, remedy, head))
+      )
+        await this.#outbox.broadcast(transaction, 'resent')
+    }
+  }
+
+  async #replace(
+    lane: Lane,
+    signer: Signer,
+    old: Transaction,
+    remedy: 'reprice' | 'cancel',
+    head: Block,
+  ): Promise<boolean> {
+    const { chain, market } = this.#outbox
+    const raised = replacementFor(feesOf(old.fees), await market.at(head), chain.config.transactionOverrides)
+    // What no node has taken needs no higher fee to be replaced.
+    const fees = raised ?? (remedy === 'cancel' ? feesOf(old.fees) : undefined)
+    if (!fees) return false
+    const wasNoOp = old.noOpHashes.length > 0
+    const cancels = !wasNoOp && (remedy === 'cancel' || (await this.#isPointless(old)))
+    const payload = cancels ? await this.#noOp(lane) : payloadOf(old)
+    const { hash, ...signed } = await sign(signer, chain.chainId, old.nonce, payload, fees)
+    const hashes =
+      wasNoOp || cancels ? { noOpHashes: [...old.noOpHashes, hash] } : { hashes: [...old.hashes, hash] }
+    const transaction = { ...old, ...signed, ...hashes, signedAtBlock: head.number }
+    await this.#outbox.put(transaction, head)
+    await this.#outbox.broadcast(transaction, cancels ? 'no-op' : 'repriced')
+    return true
+  }
+
+  /** Every message of it has been delivered by someone else, or reorged away. */
+  async #isPointless(transaction: Transaction): Promise<boolean> {
+    const { protocols } = this.#outbox.context
+    const records = await this.#outbox.cargoOf(transaction)
+    const moot = await Promise.all(
+      records.map(
+        (record) => record.orphaned || protocols.named(record.message.protocol)?.isDone(record, 'latest'),
+      ),
+    )
+    return records.length === transaction.cargo.length && moot.every(Boolean)
+  }
+
+  async #fillStrangeNonces(lane: Lane, signer: Signer, moment: Moment): Promise<void> {
+    const { chain, market, context } = this.#outbox
+    const { now, head, blockTimeMs } = moment
+    if (lane.strangeNonces.length === 0 || now - (this.#poolReadAt.get(lane) ?? 0) < blockTimeMs) return
+    this.#poolReadAt.set(lane, now)
+    lane.notePoolNonce(await chain.transactionCount(lane.address, 'pending'))
+    const outbids = isStalled(lane, TAKEOVER_BLOCKS, moment)
+    const nonces = lane.strangeNonces.filter((nonce) => outbids || nonce >= lane.poolNonce)
+    if (nonces.length === 0) return
+    const fees = offerFor(await market.at(head), chain.config.transactionOverrides)
+    if (!coversBaseFee(fees, head.baseFee)) return
+    const payload = await this.#noOp(lane)
+    context.log.warn(
+      { chain: chain.name, signer: lane.address },
+      `Nonces ${nonces.join(', ')} block this key. No-ops take their place.`,
+    )
+    for (const nonce of nonces) {
+      const { hash, ...signed } = await sign(signer, chain.chainId, nonce, payload, fees)
+      const slot = { signer: lane.address, nonce }
+      const transaction = {
+        ...slot,
+        ...signed,
+        cargo: [],
+        hashes: [],
+        noOpHashes: [hash],
+        signedAtBlock: head.number,
+      }
+      await this.#outbox.put(transaction, head)
+      await this.#outbox.broadcast(transaction, 'no-op')
+    }
+  }
+
+  /** A transfer of nothing to itself. Rollups charge more than the usual gas for one. */
+  async #noOp({ address }: Lane): Promise<Payload> {
+    const estimate = await this.#outbox.chain.estimateGas(
+      { to: address, data: '0x', from: address },
+      undefined,
+    )
+    const gas = estimate.success && estimate.gas > TRANSACTION_GAS ? estimate.gas * 2 : TRANSACTION_GAS
+    return { to: address, data: '0x', value: 0n, gas }
+  }
+
+  async #abandon(transaction: Transaction): Promise<void> {
+    const { transitions } = this.#outbox.context
+    const records = await this.#outbox.cargoOf(transaction)
+    await this.#outbox.remove(
+      transaction,
+      records.map((record) => transitions.pending(record, 'submitter')),
+    )
+  }
+}

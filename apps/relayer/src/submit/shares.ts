@@ -1,0 +1,28 @@
+import type { Spend } from '../store/record.ts'
+import { sum } from '../support/numbers.ts'
+
+export interface Passenger {
+  /** What the simulation said that it would use. */
+  gas: number
+  failed: boolean
+}
+
+/**
+ * Splits a transaction's cost by simulated gas. When some calls failed and the transaction used more than was
+ * simulated, those calls did, so they pay for it. The shares add up to exactly the whole.
+ */
+export function splitCost(passengers: readonly Passenger[], gasUsed: number, cost: bigint): Spend[] {
+  const simulated = sum(passengers.map(({ gas }) => gas))
+  const ofFailures = sum(passengers.map(({ gas, failed }) => (failed ? gas : 0)))
+  const excess = ofFailures > 0 ? Math.max(0, gasUsed - simulated) : 0
+  const left = { gas: gasUsed, wei: cost }
+  return passengers.map(({ gas: weight, failed }, index) => {
+    const exact = ((gasUsed - excess) * weight) / simulated + (failed ? (excess * weight) / ofFailures : 0)
+    const isLast = index === passengers.length - 1
+    const gas = isLast ? left.gas : Math.floor(exact)
+    const wei = isLast ? left.wei : (cost * BigInt(gas)) / BigInt(gasUsed || 1)
+    left.gas -= gas
+    left.wei -= wei
+    return { gas, wei: `${wei}` }
+  })
+}
