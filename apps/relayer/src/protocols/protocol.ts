@@ -50,6 +50,31 @@ export type Preparation = { tree?: IsmNode } & (
 /** `advanced` means that the call was one step of several, so the message is prepared again. */
 export type CallOutcome = 'delivered' | 'advanced' | 'failed'
 
+/** One finding of `ferry doctor`, or about one message's pathway. */
+export interface Diagnosis {
+  status: 'ok' | 'warning' | 'problem'
+  /** A short kebab-case code. */
+  check: string
+  detail: string
+  fix?: string
+}
+
+/** What a protocol adds to an explanation. Plain JSON; amounts are decimal strings. */
+export interface Description {
+  /** The body's fields, when its format is recognised. */
+  decoded?: { format: string; fields: Record<string, unknown> }
+  /** What was paid on the origin for its delivery. Unset in a protocol that pays no relayer. */
+  payment?: {
+    policy: string
+    count: number
+    gas: string
+    wei: string
+    gasRequired?: string
+    weiRequired?: string
+  }
+  diagnoses?: Diagnosis[]
+}
+
 /** All that the engine knows of a messaging protocol. Methods throw only when a chain cannot be asked. */
 export interface Protocol {
   readonly name: string
@@ -67,6 +92,10 @@ export interface Protocol {
   outcome(record: MessageRecord, logs: readonly Log[]): CallOutcome
   /** The level that a `protocol` watch on this chain has reached. Polled several times a second. */
   level?(domain: number, query: unknown): Promise<number>
+  /** `gas` is the estimate of its call, when there is one. */
+  describe?(record: MessageRecord, gas: number | undefined): Promise<Description>
+  /** For `ferry doctor`: what would keep messages to this chain from being delivered. */
+  diagnose?(destination: Chain): Promise<Diagnosis[]>
   close(): Promise<void>
 }
 

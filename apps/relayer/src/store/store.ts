@@ -1,5 +1,6 @@
 import type { RedisTarget } from '../config/types.ts'
 import { errorText } from '../support/text.ts'
+import { AuditLog } from './audit.ts'
 import { connect } from './connection.ts'
 import { ControlStore } from './controls.ts'
 import { Database } from './database.ts'
@@ -11,11 +12,14 @@ import { LaneStore } from './lane-store.ts'
 import { Leases } from './leases.ts'
 import { Messages } from './messages.ts'
 import { Nudges } from './nudges.ts'
+import { Queries } from './queries.ts'
 import { Signals } from './signals.ts'
 
 /** Everything that Ferry keeps in Redis. */
 export class Store {
   readonly messages: Messages
+  readonly queries: Queries
+  readonly audit: AuditLog
   readonly signals: Signals
   readonly jobs: Jobs
   readonly leases: Leases
@@ -34,6 +38,8 @@ export class Store {
     this.jobs = new Jobs(this.#db.redis, target, redisPrefix)
     this.#filing = new Filing(this.#db, this.jobs)
     this.messages = new Messages(this.#filing)
+    this.queries = new Queries(this.#db, this.messages)
+    this.audit = new AuditLog(this.#db)
     this.signals = new Signals(this.#filing)
     this.leases = new Leases(this.#db, replica)
     this.controls = new ControlStore(this.#db)
