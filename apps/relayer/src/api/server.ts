@@ -3,13 +3,17 @@ import Fastify, { type FastifyInstance } from 'fastify'
 import type { Registry } from 'prom-client'
 import type { Hex } from 'viem'
 import { matchesAny, parseMatchingList } from '../config/matching-list.ts'
+import { explainRecord } from '../explain/explain.ts'
+import { summarize } from '../explain/summary.ts'
 import { subjectOf } from '../policy/gate.ts'
 import type { Context } from '../runtime/context.ts'
 import { health } from '../runtime/health.ts'
+import { bodyOf } from '../store/record.ts'
 import { StartError } from '../support/start-error.ts'
 import { errorText } from '../support/text.ts'
 
-function adminRoutes(app: FastifyInstance, { store, network, config }: Context): void {
+function adminRoutes(app: FastifyInstance, context: Context): void {
+  const { store, network, config } = context
   app.addHook('onRequest', async (request, reply) => {
     const allowed = config.adminToken
       ? request.headers.authorization === `Bearer ${config.adminToken}`
@@ -29,24 +33,19 @@ function adminRoutes(app: FastifyInstance, { store, network, config }: Context):
     }
     return result
   })
-  app.get<{ Params: { id: Hex } }>('/v1/messages/:id', async (request, reply) => {
-    const record = await store.messages.get(request.params.id)
-    if (!record) return reply.code(404).send({ message: 'No such message.' })
-    const { message, state, reason, progress } = record
-    const { detail, remedy, retries, nextAttemptAt, delivery, spent, timeline } = progress
-    return {
-      id: message.id,
-      state,
-      reason,
-      detail,
-      remedy,
-      retries,
-      nextAttemptAt,
-      delivery,
-      spent,
-      timeline,
-    }
-  })
+  app.get<{ Params: { id: Hex }; Querystring: { live?: string } }>(
+    '/v1/messages/:id',
+    async (request, reply) => {
+      const record = await store.messages.get(request.params.id)
+      if (!record) return reply.code(404).send({ message: 'No such message.' })
+      if (request.query.live !== 'false') return explainRecord(record, context)
+      return {
+        ...summarize(record, network),
+        timeline: record.progress.timeline,
+        body: bodyOf(record.message),
+      }
+    },
+  )
 }
 
 export async function startServer(
