@@ -1,0 +1,103 @@
+import { readFileSync } from 'node:fs'
+import { account, startDevnet, writeRegistry } from '@ferry/devnet'
+import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest'
+import { startKmsStandIn } from '../support/kms-stand-in.ts'
+import { reaches } from '../support/records.ts'
+
+describe('settings in a running relayer', () => {
+  let devnet
+  let alpha
+  let beta
+  let ferry
+
+  beforeAll(async () => {
+    devnet = await startDevnet()
+    ;({ alpha, beta } = devnet)
+  })
+  afterEach(() => ferry.stop())
+  afterAll(() => devnet.stop())
+
+  test('filters skip messages, and lifting them at a restart delivers those', async () => {
+    const outsider = await beta.deploySwitchableRecipient()
+    const banned = account('banned').address
+    const config = {
+      whitelist: JSON.stringify([{ recipientAddress: beta.recipient.address }]),
+      blacklist: [{ bodyRegex: '^dead' }],
+      addressBlacklist: banned,
+      metricAppContexts: [{ name: 'greeter', matchingList: [{ bodyRegex: '^600d' }] }],
+    }
+    ferry = await devnet.startFerry({ config })
+    const skipped = {
+      'not-whitelisted': await alpha.dispatch({ to: beta, recipient: outsider }),
+      blacklisted: await alpha.dispatch({ to: beta, body: '0xdead' }),
+      'address-blacklisted': await alpha.dispatch({ to: beta, body: `0x01${banned.slice(2)}02` }),
+    }
+    const allowed = await alpha.dispatch({ to: beta, body: '0x600d' })
+    for (const [reason, message] of Object.entries(skipped)) await reaches(ferry, message, 'skipped', reason)
+    expect((await reaches(ferry, allowed, 'final')).app).toBe('greeter')
+    expect(await beta.deliveredIds()).toEqual([allowed.id])
+
+    await ferry.stop()
+    ferry = await devnet.startFerry({ config: { db: ferry.db } })
+    await devnet.waitForDelivery(Object.values(skipped))
+  })
+
+  test('a message that can never be delivered says why, and stops no other', async () => {
+    ferry = await devnet.startFerry()
+    const elsewhere = await alpha.dispatch({ to: 424_242, recipient: beta.recipient })
+    const notEvm = await alpha.dispatch({ to: beta, recipient: `0x${'ab'.repeat(32)}` })
+    await devnet.waitForDelivery(await alpha.dispatch({ to: beta }))
+    await reaches(ferry, elsewhere, 'skipped', 'destination-not-relayed')
+    await reaches(ferry, notEvm, 'skipped', 'bad-recipient')
+  })
+
+  test('transactionGasLimit holds a hungry message, unless its destination is exempt', async () => {
+    const recipient = await beta.deploySwitchableRecipient()
+    await recipient.write('burnGas', [600_000n])
+    ferry = await devnet.startFerry({ config: { transactionGasLimit: 400_000 } })
+    const hungry = await alpha.dispatch({ to: beta, recipient })
+    await devnet.waitForDelivery(await alpha.dispatch({ to: beta }))
+    const { detail, spent } = await reaches(ferry, hungry, 'waiting', 'gas-limit-exceeded')
+    expect(detail).toContain('transactionGasLimit is 400000')
+    expect(spent.gas).toBe(0)
+
+    await ferry.stop()
+    ferry = await devnet.startFerry({
+      config: { db: ferry.db, transactionGasLimit: 400_000, skipTransactionGasLimitFor: 'beta' },
+    })
+    await devnet.waitForDelivery(hungry)
+  })
+
+  test('a message that another relayer delivered is marked as done', async () => {
+    const config = { gasPaymentEnforcement: [{ type: 'minimum', payment: 1 }] }
+    const recipient = await beta.deployRecipient(await beta.deploy('NoopIsm'))
+    ferry = await devnet.startFerry({ config })
+    const message = await alpha.dispatch({ to: beta, recipient })
+    await reaches(ferry, message, 'waiting', 'gas-unpaid')
+    const { transactionHash } = await beta.mailbox.write('process', ['0x', message.bytes])
+    const { delivery, spent } = await reaches(ferry, message, 'final')
+    expect(delivery).toMatchObject({ by: 'other', transaction: transactionHash })
+    expect(spent.gas).toBe(0)
+  })
+
+  test('chains come from a registry folder alone', async () => {
+    ferry = await devnet.startFerry({ config: { chains: undefined, registry: writeRegistry(devnet) } })
+    expect(JSON.parse(readFileSync(ferry.configFile, 'utf8')).chains).toBeUndefined()
+    await devnet.waitForDelivery(await alpha.dispatch({ to: beta }))
+  })
+
+  test.each(['aws', 'gcp'])('a %s KMS key delivers, once the service answers', async (cloud) => {
+    const key = account(`${cloud} key`)
+    const kms = await startKmsStandIn(key.key)
+    await beta.setBalance(key)
+    kms.fault = 'deny'
+    const env = { ...kms.env, HYP_DEFAULTSIGNER_KEY: undefined }
+    ferry = await devnet.startFerry({ config: { defaultSigner: kms.signers[cloud] }, env })
+    await ferry.waitForLog(({ msg }) => /Chain beta.*its signer/.test(msg))
+
+    kms.fault = undefined
+    for (const _ of [1, 2]) await devnet.waitForDelivery(await alpha.dispatch({ to: beta }))
+    expect((await beta.audit(key)).delivered).toHaveLength(2)
+    await kms.stop()
+  })
+})
