@@ -1,7 +1,7 @@
 import type { IsmNode } from '@ferry/ism'
 import type { Hex } from 'viem'
 import type { Description } from '../protocols/protocol.ts'
-import type { Progress, Slot, Spend, State, TimelineEntry } from '../store/record.ts'
+import type { Obstacle, Progress, Slot, Spend, State, TimelineEntry } from '../store/record.ts'
 
 /** What a record says, with no call to any chain. Plain JSON; times are Unix milliseconds. */
 export interface MessageSummary {
@@ -33,8 +33,16 @@ export interface MessageSummary {
   spent: Spend
 }
 
+/** How an attempt would end now. It can be ahead of the stored state. */
+export type Outlook = { status: 'deliverable' | 'delivered' } | ({ status: 'blocked' } & Obstacle)
+
 /** A summary, and what the chains say now. */
 export interface Explanation extends MessageSummary, Description {
+  /** With `chains`, no relayer was asked, and the state is the one that a relayer would give it. */
+  source?: 'relayer' | 'chains'
+  outlook?: Outlook
+  /** Our transactions that carry it and are not final, oldest first. */
+  transactions?: Hex[]
   timeline: TimelineEntry[]
   body: Hex
   ism?: IsmNode

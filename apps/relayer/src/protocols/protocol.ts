@@ -28,6 +28,17 @@ export interface Census {
   frontier?: Frontier
 }
 
+/** Narrows a query to logs whose first indexed argument is one of `subjects`. */
+export type SubjectFilter = LogFilter & { subjects: Hex[] }
+
+/** How commands that have no index find messages by id. */
+export interface Lookup {
+  /** Logs that share a block with the messages' own. */
+  sent: SubjectFilter
+  /** Logs that `read` turns into facts about them, on the origin or on the destination. */
+  facts: SubjectFilter
+}
+
 export interface LogSource {
   filter: LogFilter
   /** Logs that are in no sequence. They are read a second time, as nothing else would show that one is missing. */
@@ -35,6 +46,8 @@ export interface LogSource {
   /** Gets every log of the chain's query, other protocols' too. It must not throw on any content. */
   read(log: Log): Finding | undefined
   census?(block: number): Promise<Census>
+  /** For logs that index the id. Without it, all of `filter` is read to find a message. */
+  lookup?(ids: Hex[]): Lookup
 }
 
 /** `quick` may trust caches, `fresh` follows a failure, and `survey` also asks everything, to explain. */
@@ -42,7 +55,8 @@ export type PrepareMode = 'quick' | 'fresh' | 'survey'
 
 export type Preparation = { tree?: IsmNode } & (
   | { status: 'ready'; call: Call }
-  | { status: 'waiting'; wait: Wait }
+  /** A survey adds the `call` that only a policy holds back, so that its gas can be estimated. */
+  | { status: 'waiting'; wait: Wait; call?: Call }
   | { status: 'skipped'; obstacle: Obstacle }
   | { status: 'done' }
 )
@@ -90,11 +104,13 @@ export interface Protocol {
   explainRevert(record: MessageRecord, data: Hex): Wait
   /** What a successful transaction with these logs did for the message. */
   outcome(record: MessageRecord, logs: readonly Log[]): CallOutcome
+  /** Revert data as one line, with the protocol's custom errors. Without it, only strings and panics are decoded. */
+  revertText?(data: Hex): string
   /** The level that a `protocol` watch on this chain has reached. Polled several times a second. */
   level?(domain: number, query: unknown): Promise<number>
-  /** `gas` is the estimate of its call, when there is one. */
+  /** `gas` is the estimate of its call, when there is one. Its destination may be a chain that is not relayed. */
   describe?(record: MessageRecord, gas: number | undefined): Promise<Description>
-  /** For `ferry doctor`: what would keep messages to this chain from being delivered. */
+  /** For `ferry doctor`: what would keep messages to this chain from being delivered. Other chains may be down. */
   diagnose?(destination: Chain): Promise<Diagnosis[]>
   close(): Promise<void>
 }
