@@ -127,7 +127,7 @@ describe('an interchain account', async () => {
     const [commitment, reveal] = sentMessages(await here.write('callRemoteCommitReveal', args))
 
     await waiting(commitment, 'ism-paused')
-    await waiting(reveal)
+    await waiting(reveal, 'awaiting-commitment')
     await gate.write('unpause')
     await delivered(reveal)
     expect(await token.read('balanceOf', [address])).toBe(9n)
@@ -137,8 +137,7 @@ describe('an interchain account', async () => {
 test('a message to an address with no code waits until code appears', async () => {
   const recipient = account('not deployed yet').address
   const message = await alpha.dispatch({ to: beta, recipient, body: 'early' })
-  await devnet.waitForCheckpoints()
-  await waiting(message)
+  await waiting(message, 'recipient-has-no-code')
   await beta.installCode(recipient, artifact('TestRecipient').bytecode)
   await beta.mine()
   await delivered(message)

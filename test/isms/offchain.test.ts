@@ -60,6 +60,13 @@ describe('with default settings', () => {
   })
 })
 
+test('a module that is no plug-in stops the start, and is named', async () => {
+  const ismPlugins = ['export const other = 1', 'export default { moduleType: 42 }'].map(writePlugin)
+  const { code, stderr } = await (await devnet.startFerry({ config: { ismPlugins }, ready: false })).exited
+  expect(code).not.toBe(0)
+  for (const path of ismPlugins) expect(stderr).toContain(`ismPlugins: cannot use ${path}`)
+})
+
 describe('with private gateways and plug-ins', () => {
   beforeAll(async () => {
     const [, example] = /```js\n(.*?)```/s.exec(

@@ -116,8 +116,8 @@ export type Wake =
   | CheckpointWake
   /** The message's leaf is indexed. */
   | { on: 'leaf' }
-  /** More of the origin's tree is indexed. */
-  | { on: 'tree' }
+  /** More of the origin's tree is indexed; with `index`, that leaf or a later one. */
+  | { on: 'tree'; index?: number }
   /** This view on the destination stops returning `seen`. */
   | { on: 'read'; to: Address; data: Hex; seen: Hex }
   /** An expected wait with no signal, such as a pending gateway: ask again, and count no failure. */

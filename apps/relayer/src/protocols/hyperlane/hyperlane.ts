@@ -28,7 +28,7 @@ import { executionGas } from './nitro.ts'
 import { destinationPorts, originPorts, type TreeView } from './ports.ts'
 import { HYPERLANE, hyperlaneSource } from './source.ts'
 import { verifyMailbox } from './verify.ts'
-import { waitAfterRevert, waitFor } from './waits.ts'
+import { LATEST_LEAF, waitAfterRevert, waitFor } from './waits.ts'
 
 const HAS_CODE_MS = 3_600_000
 const NO_CODE_MS = 1_000
@@ -142,6 +142,7 @@ export class Hyperlane implements Protocol {
   }
 
   level(domain: number, query: unknown): Promise<number> {
+    if (query === LATEST_LEAF) return this.origin(domain).latestLeafIndex()
     return this.origin(domain).validators.quorumIndex(query as Pick<CheckpointWake, 'validators' | 'weight'>)
   }
 

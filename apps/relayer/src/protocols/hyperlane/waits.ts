@@ -1,3 +1,4 @@
+import { decodeMessage } from '@ferry/codec'
 import type { Obstacle as IsmObstacle, Wake } from '@ferry/ism'
 import type { Hex } from 'viem'
 import { describeRevert } from '../../chain/revert.ts'
@@ -8,10 +9,20 @@ import { HYPERLANE } from './source.ts'
 
 /** The tree's signal is an edge, which a worker may just miss. */
 const TREE_RECHECK_MS = 20_000
+/** The query of a watch whose level is the origin's highest indexed leaf. */
+export const LATEST_LEAF = 'latest leaf'
 const COMMIT_PATIENCE_MS = 210_000
 const COMMIT_RECHECK_MS = 1_000
+/** InterchainAccountMessage.sol: type 2, an ISM and a commitment. */
+const REVEAL_BODY = /^0x02[0-9a-f]{128}$/
 
 function signalOf(wake: Wake, { originDomain, destinationDomain }: Envelope): Signal | undefined {
+  if (wake.on === 'tree' && wake.index !== undefined)
+    return watchSignal(
+      originDomain,
+      { kind: 'protocol', protocol: HYPERLANE, query: LATEST_LEAF },
+      wake.index,
+    )
   if (wake.on === 'tree') return { key: treeSignal(originDomain), level: 0 }
   if (wake.on === 'read')
     return watchSignal(destinationDomain, { kind: 'read', to: wake.to, data: wake.data, seen: wake.seen })
@@ -24,7 +35,7 @@ function signalOf(wake: Wake, { originDomain, destinationDomain }: Envelope): Si
 export function waitFor({ reason, detail, remedy, wakes }: IsmObstacle, message: Envelope): Wait {
   const signals = wakes.flatMap((wake) => signalOf(wake, message) ?? [])
   const polls = wakes.flatMap((wake) =>
-    wake.on === 'poll' ? wake.afterMs : wake.on === 'tree' ? TREE_RECHECK_MS : [],
+    wake.on === 'poll' ? wake.afterMs : wake.on === 'tree' && wake.index === undefined ? TREE_RECHECK_MS : [],
   )
   const unsignalled = wakes.some(({ on }) => on === 'backoff') ? 'backoff' : 'rarely'
   return { reason, detail, remedy, signals, retry: polls.length > 0 ? Math.min(...polls) : unsignalled }
@@ -34,7 +45,11 @@ export function waitAfterRevert(record: MessageRecord, revert: Hex, now: number)
   const text = describeRevert(revert, CONTRACT_ERRORS)
   const detail = `Delivery reverts: ${text}.`
   // A reveal is sent with its commitment, and passes only once that has been delivered.
-  if (/ICA: Invalid Reveal/.test(text) && now - record.seenAt < COMMIT_PATIENCE_MS) {
+  // An account's first commitment also deploys it, and until then the reveal reverts with no data.
+  const isEarlyReveal =
+    /ICA: Invalid Reveal/.test(text) ||
+    (revert === '0x' && REVEAL_BODY.test(decodeMessage(record.message.payload).body))
+  if (isEarlyReveal && now - record.seenAt < COMMIT_PATIENCE_MS) {
     const remedy = 'It goes once its commitment has been delivered.'
     return { reason: 'awaiting-commitment', detail, remedy, revert, retry: COMMIT_RECHECK_MS }
   }

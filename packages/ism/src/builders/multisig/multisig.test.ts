@@ -95,6 +95,13 @@ test('a merkle-root multisig waits for the tree when it cannot prove', async () 
   expect(result).toMatchObject({ reason: 'awaiting-tree', wakes: expect.arrayContaining([{ on: 'tree' }]) })
 })
 
+test('a checkpoint beyond the indexed tree waits for the next leaf', async () => {
+  const { publish, build, ports } = await setUp(4, [a], 1)
+  publish(a, 9)
+  const { wakes } = await build({ origin: { ...ports, latestLeafIndex: async () => 5 } })
+  expect(wakes).toContainEqual({ on: 'tree', index: 6 })
+})
+
 test('a weighted multisig takes the heaviest signers', async () => {
   const { publish, build } = await setUp(
     10,

@@ -1,7 +1,7 @@
 import { encodeMerkleRootMetadata, encodeMessageIdMetadata, type Hex } from '@ferry/codec'
 import { GAS } from '../../gas.ts'
 import { BACKOFF, type Blocked, type Ready, waiting, withWakes } from '../../reasons.ts'
-import type { BuildRequest } from '../../types.ts'
+import type { BuildRequest, Wake } from '../../types.ts'
 import type { Agreement, Ballot } from './ballot.ts'
 import { gather } from './gather.ts'
 import { quorumIndexOf } from './progress.ts'
@@ -39,14 +39,17 @@ export const byMessageId: Scheme = async (committee, leafIndex, { messageId, mod
 export const byMerkleRoot: Scheme = async (committee, leafIndex, { origin, mode }) => {
   const lastLeaf = Math.max(leafIndex, await origin.latestLeafIndex())
   const deadline = performance.now() + SEARCH_MS
-  let treeIsShort = quorumIndexOf(committee.members, committee.threshold) > lastLeaf
+  const treeIsBehind = quorumIndexOf(committee.members, committee.threshold) > lastLeaf
+  const treeWakes: Wake[] = treeIsBehind ? [{ on: 'tree', index: lastLeaf + 1 }] : []
   let closest: Ballot | undefined
 
   for (const index of candidateIndices(committee, leafIndex, lastLeaf).slice(0, MAX_CANDIDATES[mode])) {
     if (performance.now() > deadline) break
     const proof = await origin.proof(leafIndex, index)
-    treeIsShort ||= !proof
-    if (!proof) continue
+    if (!proof) {
+      treeWakes.push({ on: 'tree' })
+      continue
+    }
     const ballot = await gather(
       committee,
       index,
@@ -71,8 +74,7 @@ export const byMerkleRoot: Scheme = async (committee, leafIndex, { origin, mode 
   }
 
   if (!closest) return { verdict: awaitingTree(leafIndex) }
-  const verdict = noQuorum(committee, leafIndex, closest)
-  return { ballot: closest, verdict: treeIsShort ? withWakes(verdict, [{ on: 'tree' }]) : verdict }
+  return { ballot: closest, verdict: withWakes(noQuorum(committee, leafIndex, closest), treeWakes) }
 }
 
 /** Checkpoints worth trying, likeliest first. A validator's latest index is only its own claim. */
