@@ -12,7 +12,7 @@ export async function installDependencies(flags = []) {
   await ensurePnpm()
   announce('Installing dependencies')
   // No dependency needs a script, and the root's `prepare` would call this function again.
-  await run('pnpm', ['install', '--frozen-lockfile', '--ignore-scripts', '--reporter=append-only', ...flags])
+  await run('pnpm', ['install', '--frozen-lockfile', '--ignore-scripts', '--loglevel=error', ...flags])
 }
 
 /** Leaves out the devnet, whose contracts and chain binary are most of the workspace's size. */
