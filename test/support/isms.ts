@@ -29,14 +29,9 @@ export async function startIsmBed(options?: DevnetOptions) {
     expect((await beta.audit(devnet.relayer, from)).reverted).toEqual([])
   })
 
-  async function stopFerry() {
-    await ferry?.killGroup()
-    ferry = undefined
-  }
-
   /** Starts Ferry on an empty store, in the place of the one that runs. */
   async function startFerry(config = {}) {
-    await stopFerry()
+    await ferry?.killGroup()
     ferry = await devnet.startFerry({ config })
     return ferry
   }
@@ -78,5 +73,5 @@ export async function startIsmBed(options?: DevnetOptions) {
     return ism
   }
 
-  return { devnet, alpha, beta, startFerry, stopFerry, send, waiting, delivered, deliver, pausedIsm }
+  return { devnet, alpha, beta, startFerry, send, waiting, delivered, deliver, pausedIsm }
 }
