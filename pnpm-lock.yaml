@@ -211,6 +211,21 @@ importers:
         specifier: ^5.0.2
         version: 5.0.2
 
+  apps/bench:
+    dependencies:
+      '@ferry/codec':
+        specifier: workspace:*
+        version: link:../../packages/codec
+      '@ferry/devnet':
+        specifier: workspace:*
+        version: link:../../packages/devnet
+      '@ferry/merkle':
+        specifier: workspace:*
+        version: link:../../packages/merkle
+      viem:
+        specifier: ^2.58.13
+        version: 2.58.13(typescript@7.1.2)(zod@4.6.7)
+
   apps/relayer:
     dependencies:
       '@aws-sdk/client-kms':

@@ -1,0 +1,54 @@
+import { cpus, totalmem } from 'node:os'
+import { resolve } from 'node:path'
+import { parseArgs } from 'node:util'
+import { type Row, TABLE_HEAD, tableRow } from './report.ts'
+import type { BenchOptions } from './rig.ts'
+import { coldStart } from './scenarios/cold-start.ts'
+import { idle, manyChains } from './scenarios/idle.ts'
+import { latency } from './scenarios/latency.ts'
+import { burst, otherShapes } from './scenarios/throughput.ts'
+
+const SCENARIOS = new Map<string, (options: BenchOptions) => AsyncGenerator<Row>>([
+  ['burst', burst],
+  ['shapes', otherShapes],
+  ['latency', latency],
+  ['idle', idle],
+  ['chains', manyChains],
+  ['start', coldStart],
+])
+
+const USAGE = `Usage: npm run bench -- [${[...SCENARIOS.keys()].join(' | ')} ...] [--quick] [--profile FOLDER]
+
+Runs the named scenarios, or all, and prints a Markdown table.
+  --quick     Leave out the official relayer and the burst of 10,000.
+  --profile   Have Ferry write CPU profiles to this folder, which slows it.
+
+Exit codes: 0 every target was met, 1 one was missed, 2 bad usage.`
+
+function readArguments(): { names: string[]; options: BenchOptions } | undefined {
+  try {
+    const flags = { quick: { type: 'boolean' }, profile: { type: 'string' } } as const
+    const { values, positionals } = parseArgs({ options: flags, allowPositionals: true })
+    if (!positionals.every((name) => SCENARIOS.has(name))) return undefined
+    const options = { quick: values.quick ?? false, profileFolder: values.profile && resolve(values.profile) }
+    return { names: positionals.length > 0 ? positionals : [...SCENARIOS.keys()], options }
+  } catch {
+    return undefined
+  }
+}
+
+const request = readArguments()
+if (!request) {
+  console.error(USAGE)
+  process.exit(2)
+}
+const machine = `${cpus().length} cores of ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GB, ${process.platform}`
+console.log(`${machine}, Node ${process.version}\n\n${TABLE_HEAD}`)
+let missed = false
+for (const name of request.names) {
+  for await (const row of SCENARIOS.get(name)?.(request.options) ?? []) {
+    console.log(tableRow(row))
+    missed ||= row.target?.met === false
+  }
+}
+process.exit(Number(missed))

@@ -1,0 +1,102 @@
+import type { Arrivals } from '../blocks.ts'
+import { type BurstSpec, ferryBurst, limitBurst, officialBurst } from '../burst.ts'
+import { figure, percent, type Row, total } from '../report.ts'
+import { type BenchOptions, type Rig, withRig } from '../rig.ts'
+import { MAINNET, MERKLE_ROOT, MESSAGE_ID, type Shape } from '../shapes.ts'
+
+const BURST = 1_000
+const LARGE_BURST = 10_000
+/** A burst takes only a few blocks, so where in a block it starts matters. Three rounds even that out. */
+const PHASES = [1 / 6, 3 / 6, 5 / 6]
+
+const delivered = (rounds: readonly Arrivals[]): number => total(rounds.map((round) => round.delivered))
+const rate = (rounds: readonly Arrivals[]): number =>
+  delivered(rounds) / total(rounds.map(({ seconds }) => seconds))
+const each = <T extends Arrivals>(rounds: readonly T[], amount: (round: T) => number): number =>
+  total(rounds.map(amount)) / delivered(rounds)
+
+async function inRounds<T>(
+  options: BenchOptions,
+  shape: Shape,
+  run: (rig: Rig, spec: BurstSpec) => Promise<T>,
+): Promise<T[]> {
+  const rounds: T[] = []
+  for (const phase of PHASES)
+    rounds.push(await withRig(options, (rig) => run(rig, { shape, count: BURST, phase })))
+  return rounds
+}
+
+function rateRow(shape: Shape, ferry: readonly Arrivals[], limit: readonly Arrivals[]): Row {
+  const share = rate(ferry) / rate(limit)
+  return {
+    measure: `Burst of 1,000, ${shape.name}, messages a second`,
+    ferry: `${figure(rate(ferry))} (${percent(share)} of the limit)`,
+    limit: figure(rate(limit)),
+    target: { text: 'at least 50%', met: share >= 0.5 },
+  }
+}
+
+export async function* burst(options: BenchOptions): AsyncGenerator<Row> {
+  const shape = MESSAGE_ID
+  const limit = await inRounds(options, shape, limitBurst)
+  const ferry = await inRounds(options, shape, ferryBurst)
+  const official = !options.quick
+    ? [await withRig(options, (rig) => officialBurst(rig, { shape, count: BURST, phase: 0.5 }))]
+    : undefined
+  const theirs = (value: (rounds: NonNullable<typeof official>) => number): string | undefined =>
+    official && figure(value(official))
+  yield {
+    ...rateRow(shape, ferry, limit),
+    official: official && `${figure(rate(official))} (${delivered(official)} in its time)`,
+  }
+
+  const calls = each(ferry, (round) => round.calls)
+  yield {
+    measure: 'JSON-RPC calls per message, in that burst',
+    ferry: figure(calls),
+    official: theirs((rounds) => each(rounds, (round) => round.calls)),
+    target: { text: 'at most 1', met: calls <= 1 },
+  }
+  const [gas, leastGas] = [each(ferry, (round) => round.gas), each(limit, (round) => round.gas)]
+  yield {
+    measure: 'Gas per message, in that burst',
+    ferry: `${figure(gas)} (${percent(gas / leastGas)} of the limit)`,
+    official: theirs((rounds) => each(rounds, (round) => round.gas)),
+    limit: figure(leastGas),
+    target: { text: 'at most 110%', met: gas <= leastGas * 1.1 },
+  }
+  const memoryMb = Math.max(...ferry.map((round) => round.memoryMb))
+  const redisMb = Math.max(...ferry.map((round) => round.redisMb))
+  yield {
+    measure: 'Peak memory in that burst, MB',
+    ferry: `${figure(memoryMb)}, and ${figure(redisMb)} in Redis`,
+    official: theirs((rounds) => total(rounds.map((round) => round.memoryMb))),
+    target: { text: 'at most 400', met: memoryMb + redisMb <= 400 },
+  }
+  if (options.quick) return
+
+  const large = await withRig(options, (rig) => ferryBurst(rig, { shape, count: LARGE_BURST, phase: 0.5 }))
+  const kept = rate([large]) / rate(ferry)
+  yield {
+    measure: 'Burst of 10,000, messages a second',
+    ferry: `${figure(rate([large]))} (${percent(kept)} of the rate for 1,000)`,
+    target: { text: 'at least 80%', met: kept >= 0.8 },
+  }
+  yield {
+    measure: 'Peak memory in that burst, MB',
+    ferry: `${figure(large.memoryMb)}, and ${figure(large.redisMb)} in Redis`,
+    target: { text: 'at most 600', met: large.memoryMb + large.redisMb <= 600 },
+  }
+}
+
+export async function* otherShapes(options: BenchOptions): AsyncGenerator<Row> {
+  for (const shape of [MERKLE_ROOT, MAINNET]) {
+    const limit = await inRounds(options, shape, limitBurst)
+    const ferry = await inRounds(options, shape, ferryBurst)
+    yield rateRow(shape, ferry, limit)
+    yield {
+      measure: 'JSON-RPC calls per message, in that burst',
+      ferry: figure(each(ferry, (round) => round.calls)),
+    }
+  }
+}
