@@ -3,6 +3,7 @@ import { addressWord, bytesWords, word } from '../../chain/words.ts'
 
 export const TOPICS = {
   dispatch: toEventSelector('Dispatch(address,uint32,bytes32,bytes)'),
+  dispatchId: toEventSelector('DispatchId(bytes32)'),
   processId: toEventSelector('ProcessId(bytes32)'),
   insertedIntoTree: toEventSelector('InsertedIntoTree(bytes32,uint32)'),
   gasPayment: toEventSelector('GasPayment(bytes32,uint32,uint256,uint256)'),

@@ -3,6 +3,7 @@ import type { GasPolicy, GasRule } from '../../config/types.ts'
 import { subjectOf } from '../../policy/gate.ts'
 import type { Envelope, Obstacle } from '../../store/record.ts'
 import { bigMax } from '../../support/numbers.ts'
+import type { Description } from '../protocol.ts'
 import type { Payments } from './facts.ts'
 
 /** The first rule that matches decides. */
@@ -10,6 +11,25 @@ export function policyFor(message: Envelope, rules: readonly GasRule[]): GasPoli
   return rules.find(
     ({ matchingList }) => matchingList.length === 0 || matchesAny(matchingList, subjectOf(message)),
   )?.policy
+}
+
+type QuotingPolicy = Extract<GasPolicy, { type: 'onChainFeeQuoting' }>
+
+const gasToPayFor = ({ numerator, denominator }: QuotingPolicy, gas: number): bigint =>
+  (BigInt(gas) * numerator) / denominator
+
+/** What was paid, against what the policy asks for a delivery estimated at `gas`. */
+export function describePayments(
+  policy: GasPolicy | undefined,
+  paid: Payments,
+  spentGas: number,
+  gas: number | undefined,
+): Description['payment'] {
+  const totals = { count: paid.count, gas: `${paid.gas}`, wei: `${paid.wei}` }
+  if (policy?.type === 'minimum') return { policy: policy.type, ...totals, weiRequired: `${policy.payment}` }
+  if (policy?.type !== 'onChainFeeQuoting') return { policy: policy?.type ?? 'unmatched', ...totals }
+  const gasRequired = gas === undefined ? undefined : `${gasToPayFor(policy, gas) + BigInt(spentGas)}`
+  return { policy: `${policy.type} ${policy.numerator}/${policy.denominator}`, ...totals, gasRequired }
 }
 
 /** Why the payments do not cover a delivery estimated at `gas`, which is 0 before it is known. */
@@ -34,7 +54,7 @@ export function shortfall(
     const detail = `${paid.wei} wei was paid, and the policy asks for ${policy.payment}.`
     return { reason: 'gas-underpaid', detail, remedy: pay(`with ${policy.payment - paid.wei} wei more`) }
   }
-  const needed = (BigInt(gas) * policy.numerator) / policy.denominator
+  const needed = gasToPayFor(policy, gas)
   const left = paid.gas - BigInt(spentGas)
   if (bigMax(0n, left) >= needed) return undefined
   const spent = spentGas > 0 ? `, of which failed attempts spent ${spentGas}` : ''

@@ -10,25 +10,38 @@ import { LRUCache } from 'lru-cache'
 import type { Address, Hex } from 'viem'
 import type { Chain } from '../../chain/chain.ts'
 import type { Network } from '../../chain/network.ts'
+import { describeRevert } from '../../chain/revert.ts'
 import { RpcError } from '../../chain/rpc-error.ts'
-import type { BlockRef, Log } from '../../chain/types.ts'
+import type { BlockRef, CallResult, Log } from '../../chain/types.ts'
 import { byteLength, numberAt, sliceBytes } from '../../chain/words.ts'
 import type { Environment } from '../../config/overrides.ts'
 import type { Config, GasPolicy } from '../../config/types.ts'
 import { rulesChange } from '../../policy/gate.ts'
 import type { Events } from '../../runtime/events.ts'
 import type { Controls } from '../../store/controls.ts'
-import type { MessageRecord, Wait } from '../../store/record.ts'
+import { bodyOf, type MessageRecord, type Signal, type Wait } from '../../store/record.ts'
 import { watchSignal } from '../../store/signal-keys.ts'
-import type { CallOutcome, LogSource, Preparation, PrepareMode, Protocol } from '../protocol.ts'
+import type {
+  CallOutcome,
+  Description,
+  Diagnosis,
+  LogSource,
+  Preparation,
+  PrepareMode,
+  Protocol,
+} from '../protocol.ts'
+import { decodeBody } from './body.ts'
 import { deliveredCall, processCall, recipientIsmCall, TOPICS } from './contracts.ts'
+import { diagnoseContracts } from './diagnose-contracts.ts'
+import { diagnoseDefaultIsm } from './diagnose-ism.ts'
+import { CONTRACT_ERRORS } from './errors.ts'
 import { leafOf, paymentsOf } from './facts.ts'
-import { policyFor, shortfall } from './gas-policy.ts'
+import { describePayments, policyFor, shortfall } from './gas-policy.ts'
 import { executionGas } from './nitro.ts'
 import { destinationPorts, originPorts, type TreeView } from './ports.ts'
 import { HYPERLANE, hyperlaneSource } from './source.ts'
 import { verifyMailbox } from './verify.ts'
-import { LATEST_LEAF, waitAfterRevert, waitFor } from './waits.ts'
+import { LATEST_LEAF, noCode, unreadableIsm, waitAfterRevert, waitFor } from './waits.ts'
 
 const HAS_CODE_MS = 3_600_000
 const NO_CODE_MS = 1_000
@@ -67,7 +80,6 @@ export class Hyperlane implements Protocol {
 
   async prepare(record: MessageRecord, mode: PrepareMode): Promise<Preparation> {
     const { message } = record
-    const { network, builders } = this.#options
     if (!message.recipient.startsWith(EVM_ADDRESS_PADDING)) {
       const detail = `Its recipient, ${message.recipient}, is not an EVM address.`
       return {
@@ -76,43 +88,24 @@ export class Hyperlane implements Protocol {
       }
     }
     const chain = this.#destination(record)
-    const { mailbox, domainId } = chain.config
     const recipient: Address = sliceBytes(message.recipient, 12, 20)
-    const ismCall = recipientIsmCall(recipient)
     const [done, ism, hasCode] = await Promise.all([
       this.isDone(record, 'latest'),
-      chain.read(mailbox, ismCall),
+      chain.read(chain.config.mailbox, recipientIsmCall(recipient)),
       this.#recipientHasCode(chain, recipient, record.wokenBy === 'signal'),
     ])
-    if (done) return { status: 'done' }
-    if (!hasCode) return { status: 'waiting', wait: noCode(domainId, recipient) }
-    const unpaid = this.#paymentWait(record, 0)
-    if (unpaid && mode !== 'survey') return { status: 'waiting', wait: unpaid }
-
-    const ismChanges = watchSignal(domainId, { kind: 'read', to: mailbox, data: ismCall, seen: ism.data })
-    if (!ism.success || byteLength(ism.data) !== 32)
-      return { status: 'waiting', wait: { ...unreadableIsm(recipient), signals: [ismChanges] } }
-    const result = await builders.build(sliceBytes(ism.data, 12, 20), {
-      message: decodeMessage(message.payload),
-      messageBytes: message.payload,
-      messageId: message.id,
-      originTransaction: message.transaction,
-      leafIndex: leafOf(record)?.index,
-      origin: this.origin(message.originDomain),
-      destination: destinationPorts(chain, network.signers(domainId)),
-      fetch: this.#fetch,
-      mode,
-    })
-    const { tree } = result
-    if (unpaid) return { status: 'waiting', wait: unpaid, tree }
-    if (result.status === 'ready')
-      return {
-        status: 'ready',
-        call: { to: mailbox, data: processCall(result.metadata, message.payload), from: result.sender },
-        tree,
-      }
-    const wait = waitFor(result, message)
-    return { status: 'waiting', wait: { ...wait, signals: [...(wait.signals ?? []), ismChanges] }, tree }
+    const build = (): Promise<Preparation> => this.#build(record, recipient, ism, mode)
+    if (done) {
+      // A delivery is a fact, whether or not its ISM can still be resolved.
+      const surveyed = mode === 'survey' ? await build().catch(() => undefined) : undefined
+      return { status: 'done', tree: surveyed?.tree }
+    }
+    const wait = hasCode ? this.#paymentWait(record, 0) : noCode(chain.config.domainId, recipient)
+    if (!wait) return build()
+    if (mode !== 'survey') return { status: 'waiting', wait }
+    const built = await build()
+    const call = hasCode && built.status === 'ready' ? built.call : undefined
+    return { status: 'waiting', wait, call, tree: built.tree }
   }
 
   async isDone(record: MessageRecord, block: BlockRef): Promise<boolean> {
@@ -134,6 +127,10 @@ export class Hyperlane implements Protocol {
     return waitAfterRevert(record, data, Date.now())
   }
 
+  revertText(data: Hex): string {
+    return describeRevert(data, CONTRACT_ERRORS)
+  }
+
   outcome(record: MessageRecord, logs: readonly Log[]): CallOutcome {
     const { mailbox } = this.#destination(record).config
     const processed = ({ address, topics }: Log): boolean =>
@@ -144,6 +141,34 @@ export class Hyperlane implements Protocol {
   level(domain: number, query: unknown): Promise<number> {
     if (query === LATEST_LEAF) return this.origin(domain).latestLeafIndex()
     return this.origin(domain).validators.quorumIndex(query as Pick<CheckpointWake, 'validators' | 'weight'>)
+  }
+
+  async describe(record: MessageRecord, gas: number | undefined): Promise<Description> {
+    const { spent, delivery } = record.progress
+    // Once it is delivered, what was spent includes the delivery, which `gas` already stands for.
+    const wasted = delivery ? 0 : spent.gas
+    return {
+      decoded: decodeBody(bodyOf(record.message)),
+      payment: describePayments(this.policy(record), paymentsOf(record), wasted, gas),
+    }
+  }
+
+  async diagnose(destination: Chain): Promise<Diagnosis[]> {
+    const { network, builders } = this.#options
+    const ports = destinationPorts(destination, network.signers(destination.config.domainId))
+    const origins = network.chains.filter(
+      (chain) => chain !== destination && !network.problem(chain.config.domainId),
+    )
+    const pathways = origins.map((origin) =>
+      diagnoseDefaultIsm({
+        origin,
+        destination,
+        originPorts: this.origin(origin.config.domainId),
+        destinationPorts: ports,
+        builders,
+      }),
+    )
+    return (await Promise.all([diagnoseContracts(destination), ...pathways])).flat()
   }
 
   /** The gas policy that applies to a message; `undefined` when none does, which holds it. */
@@ -177,6 +202,41 @@ export class Hyperlane implements Protocol {
     return this.#options.network.chain(message.destinationDomain)
   }
 
+  /** `ism` is the mailbox's answer on which ISM the recipient uses. */
+  async #build(
+    record: MessageRecord,
+    recipient: Address,
+    ism: CallResult,
+    mode: PrepareMode,
+  ): Promise<Preparation> {
+    const { message } = record
+    const { network, builders } = this.#options
+    const chain = this.#destination(record)
+    const { mailbox, domainId } = chain.config
+    const ismChanges = (): Signal =>
+      watchSignal(domainId, { kind: 'read', to: mailbox, data: recipientIsmCall(recipient), seen: ism.data })
+    if (!ism.success || byteLength(ism.data) !== 32)
+      return { status: 'waiting', wait: { ...unreadableIsm(recipient), signals: [ismChanges()] } }
+    const result = await builders.build(sliceBytes(ism.data, 12, 20), {
+      message: decodeMessage(message.payload),
+      messageBytes: message.payload,
+      messageId: message.id,
+      originTransaction: message.transaction,
+      leafIndex: leafOf(record)?.index,
+      origin: this.origin(message.originDomain),
+      destination: destinationPorts(chain, network.signers(domainId)),
+      fetch: this.#fetch,
+      mode,
+    })
+    const { tree } = result
+    if (result.status === 'ready') {
+      const call = { to: mailbox, data: processCall(result.metadata, message.payload), from: result.sender }
+      return { status: 'ready', call, tree }
+    }
+    const wait = waitFor(result, message)
+    return { status: 'waiting', wait: { ...wait, signals: [...(wait.signals ?? []), ismChanges()] }, tree }
+  }
+
   /** A payment is a fact and a new rule is a signal, so only an estimate, which may fall, needs a timer. */
   #paymentWait(record: MessageRecord, gas: number): Wait | undefined {
     const obstacle = shortfall(this.policy(record), paymentsOf(record), record.progress.spent.gas, gas)
@@ -199,24 +259,5 @@ export class Hyperlane implements Protocol {
       () => this.#hasCode.delete(key),
     )
     return answer
-  }
-}
-
-function noCode(domain: number, recipient: Address): Wait {
-  return {
-    reason: 'recipient-has-no-code',
-    detail: `There is no contract at its recipient, ${recipient}.`,
-    remedy: 'Deploy the recipient at that address.',
-    signals: [watchSignal(domain, { kind: 'code', address: recipient })],
-    retry: 'rarely',
-  }
-}
-
-function unreadableIsm(recipient: Address): Wait {
-  return {
-    reason: 'ism-unreadable',
-    detail: `The mailbox cannot tell which ISM ${recipient} uses.`,
-    remedy: 'The recipient must answer interchainSecurityModule() with an address, or not at all.',
-    retry: 'backoff',
   }
 }

@@ -15,6 +15,7 @@ import { LEAF_FACT, type LeafFact, PAYMENT_FACT, type PaymentFact } from './fact
 export const HYPERLANE = 'hyperlane'
 export const NONCE_SEQUENCE = 'nonce'
 const HEADER_BYTES = 77
+const INDEXED_BY_ID = [TOPICS.gasPayment, TOPICS.processId]
 
 function readDispatch(log: Log): Finding {
   const payload = bytesAt(log.data, numberAt(log.data, 0))
@@ -77,7 +78,7 @@ function filterOf(subscriptions: readonly Subscription[]): LogFilter {
   }
 }
 
-async function takeCensus(chain: Chain, block: number): Promise<Census> {
+export async function takeCensus(chain: Chain, block: number): Promise<Census> {
   const { mailbox, merkleTreeHook } = chain.config
   const [nonce, tree] = await Promise.all([
     chain.read(mailbox, NONCE, block),
@@ -109,6 +110,10 @@ export function hyperlaneSource(chain: Chain, indexPayments: boolean, onAnnounce
     filter: filterOf(subscriptions),
     unsequenced: filterOf(subscriptions.filter(({ topic }) => topic === TOPICS.gasPayment)),
     census: (block) => takeCensus(chain, block),
+    lookup: (subjects) => ({
+      sent: { addresses: [mailbox], topics: [TOPICS.dispatchId], subjects },
+      facts: { ...filterOf(subscriptions.filter(({ topic }) => INDEXED_BY_ID.includes(topic))), subjects },
+    }),
     read(log: Log): Finding | undefined {
       try {
         return subscriptions

@@ -1,6 +1,6 @@
 import { decodeMessage } from '@ferry/codec'
 import type { Obstacle as IsmObstacle, Wake } from '@ferry/ism'
-import type { Hex } from 'viem'
+import type { Address, Hex } from 'viem'
 import { describeRevert } from '../../chain/revert.ts'
 import type { Envelope, MessageRecord, Signal, Wait } from '../../store/record.ts'
 import { treeSignal, watchSignal } from '../../store/signal-keys.ts'
@@ -55,4 +55,23 @@ export function waitAfterRevert(record: MessageRecord, revert: Hex, now: number)
   }
   const remedy = 'Fix what makes the recipient or its ISM revert; the next attempt then delivers it.'
   return { reason: 'delivery-reverts', detail, remedy, revert, retry: 'backoff' }
+}
+
+export function noCode(domain: number, recipient: Address): Wait {
+  return {
+    reason: 'recipient-has-no-code',
+    detail: `There is no contract at its recipient, ${recipient}.`,
+    remedy: 'Deploy the recipient at that address.',
+    signals: [watchSignal(domain, { kind: 'code', address: recipient })],
+    retry: 'rarely',
+  }
+}
+
+export function unreadableIsm(recipient: Address): Wait {
+  return {
+    reason: 'ism-unreadable',
+    detail: `The mailbox cannot tell which ISM ${recipient} uses.`,
+    remedy: 'The recipient must answer interchainSecurityModule() with an address, or not at all.',
+    retry: 'backoff',
+  }
 }

@@ -1,0 +1,52 @@
+import { describeRevert } from '../chain/revert.ts'
+import { bodyOf, type MessageRecord } from '../store/record.ts'
+import { errorText } from '../support/text.ts'
+import { withinTime } from '../support/time-limit.ts'
+import type { Assessment, Inquiry } from './assess.ts'
+import type { Explanation, Outlook } from './explanation.ts'
+import { summarize } from './summary.ts'
+
+const DESCRIBE_MS = 3_000
+
+/** What the chains said of a message, and why they said no more. */
+export interface Survey {
+  assessment?: Assessment
+  gaps: string[]
+}
+
+function outlookOf(assessment: Assessment): Outlook {
+  if (assessment.status === 'ready') return { status: 'deliverable' }
+  if (assessment.status === 'done') return { status: 'delivered' }
+  const { reason, detail, remedy } = assessment.status === 'waiting' ? assessment.wait : assessment.obstacle
+  return { status: 'blocked', reason, detail, remedy }
+}
+
+/** Puts a record and a survey together. The state and reason are the record's. */
+export async function compose(
+  record: MessageRecord,
+  { assessment, gaps }: Survey,
+  { network, protocols }: Pick<Inquiry, 'network' | 'protocols'>,
+): Promise<Explanation> {
+  const { message, progress } = record
+  const protocol = protocols.named(message.protocol)
+  const gasNeeded = assessment?.gas ?? progress.gasNeeded
+  const missing = [...gaps]
+  const described = protocol?.describe?.(record, gasNeeded) ?? Promise.resolve({})
+  const description = await withinTime(described, DESCRIBE_MS, 'no answer').catch((error: unknown) => {
+    missing.push(`Its protocol could not describe it: ${errorText(error)}.`)
+  })
+  // The stored revert outlives its wait, so it is shown only while it can still be the cause.
+  const stored = record.reason === undefined ? undefined : progress.revert
+  const data = (assessment?.status === 'waiting' ? assessment.wait.revert : undefined) ?? stored
+  return {
+    ...summarize(record, network),
+    ...description,
+    timeline: progress.timeline,
+    body: bodyOf(message),
+    outlook: assessment && outlookOf(assessment),
+    ism: assessment?.tree,
+    gasNeeded,
+    revert: data && { data, text: protocol?.revertText?.(data) ?? describeRevert(data) },
+    incomplete: missing.length > 0 ? missing.join(' ') : undefined,
+  }
+}

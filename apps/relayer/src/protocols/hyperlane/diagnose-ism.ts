@@ -1,0 +1,144 @@
+import { setTimeout as delay } from 'node:timers/promises'
+import { addressToBytes32, encodeMessage, messageId, ZERO_BYTES32 } from '@ferry/codec'
+import {
+  type BuilderRegistry,
+  type DestinationPorts,
+  type IsmNode,
+  ModuleType,
+  type OriginPorts,
+} from '@ferry/ism'
+import type { Frontier } from '@ferry/merkle'
+import { type Address, toFunctionSelector } from 'viem'
+import type { Chain } from '../../chain/chain.ts'
+import { isRpcError } from '../../chain/rpc-error.ts'
+import { sliceBytes } from '../../chain/words.ts'
+import { bigSum } from '../../support/numbers.ts'
+import type { Diagnosis } from '../protocol.ts'
+import { takeCensus } from './source.ts'
+import { type ValidatorFault, validatorFault } from './validator-health.ts'
+
+const DEFAULT_ISM = toFunctionSelector('defaultIsm()')
+const MESSAGE_VERSION = 3
+/** A validator gets this long to sign a leaf that has only just become final. */
+const LAG_GRACE_MS = 4_000
+const LAG_POLL_MS = 500
+/** These judge each message by something that a made-up one lacks, such as a bridge's word. */
+const PER_MESSAGE_TYPES: (number | undefined)[] = [ModuleType.null, ModuleType.ccipRead, ModuleType.arbitrumL2ToL1]
+
+export interface Pathway {
+  origin: Chain
+  destination: Chain
+  originPorts: OriginPorts
+  destinationPorts: DestinationPorts
+  builders: BuilderRegistry
+}
+
+type Faults = Map<Address, ValidatorFault>
+
+const nodesOf = (node: IsmNode): IsmNode[] => [node, ...(node.children ?? []).flatMap(nodesOf)]
+
+/** Why no message could pass this ISM, if these validators stay out. */
+export function blockersOf(node: IsmNode, faults: Pick<Faults, 'has'>): string[] {
+  const { validators, children, threshold, kind, address, status, detail = '' } = node
+  if (validators && status !== 'impossible') {
+    const sound = validators.filter((validator) => !faults.has(validator.address))
+    const have = bigSum(sound.map(({ weight = '1' }) => BigInt(weight)))
+    const unit = validators.some(({ weight }) => weight) ? 'weight' : 'validators'
+    if (have >= BigInt(threshold ?? 0)) return []
+    return [`The ${kind} ${address} has ${have} of the ${threshold} ${unit} that it needs.`]
+  }
+  if (children) {
+    const blockers = children.map((child) => blockersOf(child, faults))
+    const passing = blockers.filter(({ length }) => length === 0).length
+    return passing >= Number(threshold ?? children.length) ? [] : blockers.flat()
+  }
+  const judgesEachMessage = PER_MESSAGE_TYPES.includes(node.moduleType) && !/pausable|trusted/.test(kind)
+  return status === 'ready' || judgesEachMessage ? [] : [detail]
+}
+
+/** The default ISM's tree for a made-up message that would take the next leaf. No gateway hears of it. */
+async function resolveDefaultIsm(pathway: Pathway, leafIndex: number): Promise<IsmNode> {
+  const { origin, destination, builders } = pathway
+  const { mailbox, domainId } = destination.config
+  const message = {
+    version: MESSAGE_VERSION,
+    nonce: 0,
+    origin: origin.config.domainId,
+    sender: ZERO_BYTES32,
+    destination: domainId,
+    recipient: addressToBytes32(mailbox),
+    body: '0x' as const,
+  }
+  const messageBytes = encodeMessage(message)
+  const { data } = await destination.read(mailbox, DEFAULT_ISM)
+  const { tree } = await builders.build(sliceBytes(data, 12, 20), {
+    message,
+    messageBytes,
+    messageId: messageId(messageBytes),
+    originTransaction: undefined,
+    leafIndex,
+    origin: { ...pathway.originPorts, proof: async () => undefined, latestLeafIndex: async () => -1 },
+    destination: pathway.destinationPorts,
+    fetch: async () => ({ outcome: 'refused', detail: 'it is not asked about a made-up message' }),
+    mode: 'survey',
+  })
+  return tree
+}
+
+async function finalTree(chain: Chain): Promise<Frontier | undefined> {
+  try {
+    return (await takeCensus(chain, Math.max(0, await chain.finalHeight(0)))).frontier
+  } catch (error) {
+    if (isRpcError(error, 'pruned')) return undefined
+    throw error
+  }
+}
+
+async function faultsOf(
+  addresses: Address[],
+  ports: OriginPorts,
+  tree: Frontier | undefined,
+): Promise<Faults> {
+  const faults: Faults = new Map()
+  await Promise.all(
+    addresses.map(async (address) => {
+      const deadline = Date.now() + LAG_GRACE_MS
+      let fault = await validatorFault(ports.validators, address, tree)
+      while (fault?.lags && Date.now() < deadline) {
+        await delay(LAG_POLL_MS)
+        fault = await validatorFault(ports.validators, address, tree)
+      }
+      if (fault) faults.set(address, fault)
+    }),
+  )
+  return faults
+}
+
+/** Whether the destination's default ISM could pass a message from this origin. */
+export async function diagnoseDefaultIsm(pathway: Pathway): Promise<Diagnosis[]> {
+  const { name } = pathway.origin
+  const leaves = await finalTree(pathway.origin)
+  const tree = await resolveDefaultIsm(pathway, leaves?.count ?? 0)
+  const addresses = [
+    ...new Set(nodesOf(tree).flatMap(({ validators = [] }) => validators.map(({ address }) => address))),
+  ]
+  const faults = await faultsOf(addresses, pathway.originPorts, leaves)
+  const warnings = addresses.flatMap((address): Diagnosis[] => {
+    const fault = faults.get(address)
+    const detail = `Validator ${address} of ${name} ${fault?.what}.`
+    return fault ? [{ status: 'warning', check: 'validator', detail }] : []
+  })
+  const check = 'default-ism'
+  const blockers = blockersOf(tree, faults)
+  if (blockers.length === 0) {
+    const sound = `, with ${addresses.length - faults.size} of ${addresses.length} validators in order`
+    const detail = `Its ${tree.kind} ISM can pass messages from ${name}${addresses.length > 0 ? sound : ''}.`
+    return [{ status: 'ok', check, detail }, ...warnings]
+  }
+  const detail = `No message from ${name} can pass its default ISM. ${blockers.join(' ')}`
+  const fix =
+    faults.size > 0
+      ? `Have the validators below put right. If all of them fail, check chains.${name}.validatorAnnounce and merkleTreeHook, and that this host can reach their storage.`
+      : 'Have the ISM’s owner correct it, or see docs/isms.md for what it needs of the relayer.'
+  return [{ status: 'problem', check, detail, fix }, ...warnings]
+}
