@@ -41,11 +41,14 @@ export async function startIsmBed(options?: DevnetOptions) {
     return alpha.dispatch({ to: beta, recipient: await beta.deployRecipient(ism), body })
   }
 
+  /** As stored: a live explanation would ask validators and gateways on the test's behalf. */
+  const recordOf = ({ id }) => ferry.get(`/v1/messages/${id}?live=false`)
+
   /** The message's record, once it waits for this reason, or for any. */
   function waiting(message, reason?) {
     let record: unknown
     const waits = async () => {
-      record = (await ferry.get(`/v1/messages/${message.id}`)).body
+      record = (await recordOf(message)).body
       return record.state === 'waiting' && (reason ?? record.reason) === record.reason && record
     }
     const explain = () => `${JSON.stringify(record)}\n${ferry.tail()}`
@@ -54,7 +57,7 @@ export async function startIsmBed(options?: DevnetOptions) {
 
   /** Waits for the delivery, and returns who called `process`, and with what metadata. */
   async function delivered(message) {
-    const explain = async () => `${(await ferry.get(`/v1/messages/${message.id}`)).text}\n${ferry.tail()}`
+    const explain = async () => `${(await recordOf(message)).text}\n${ferry.tail()}`
     await devnet.waitForDelivery(message, { explain })
     const [log] = await beta.rpc('eth_getLogs', [{ topics: [PROCESS_ID, message.id], fromBlock: 0n }])
     const trace = await beta.rpc('debug_traceTransaction', [log.transactionHash, { tracer: 'callTracer' }])
