@@ -1,48 +1,12 @@
 import fc from 'fast-check'
-import { describe, expect, test } from 'vitest'
+import { expect, test } from 'vitest'
+import { format } from './format.fixture.ts'
 import * as codec from './index.ts'
-import { bytes, bytes32, record, SEEDED, uint32, uint256 } from './values.fixture.ts'
+import { bytes, bytes32, record, uint32, uint256 } from './values.fixture.ts'
 
 const signatures = fc.array(bytes(65), { maxLength: 4 })
 const account = { owner: bytes32, ism: bytes32, salt: bytes32 }
 const call = record({ to: bytes32, value: uint256, data: bytes(0, 70) })
-
-function format<T>(
-  name: string,
-  values: fc.Arbitrary<T>,
-  encode: (value: T) => codec.Hex,
-  decode: (hex: codec.Hex) => T,
-) {
-  describe(name, () => {
-    test('decodes what it encodes, in any letter case', () => {
-      fc.assert(
-        fc.property(values, (value) => {
-          expect(decode(`0x${encode(value).slice(2).toUpperCase()}`)).toEqual(value)
-        }),
-        SEEDED,
-      )
-    })
-
-    test('meets damaged input with a value or a DecodeError', () => {
-      fc.assert(
-        fc.property(values, fc.nat(), bytes(0, 4), fc.boolean(), (value, position, noise, cut) => {
-          const hex = encode(value)
-          const at = 2 + (position % (hex.length - 1))
-          try {
-            decode(
-              (hex.slice(0, at) +
-                noise.slice(2) +
-                (cut ? '' : hex.slice(at + noise.length - 2))) as codec.Hex,
-            )
-          } catch (error) {
-            expect(error).toBeInstanceOf(codec.DecodeError)
-          }
-        }),
-        SEEDED,
-      )
-    })
-  })
-}
 
 format(
   'message',
