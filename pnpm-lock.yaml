@@ -332,6 +332,15 @@ importers:
         specifier: ^2.58.13
         version: 2.58.13(typescript@7.1.2)(zod@4.6.7)
     devDependencies:
+      '@layerzerolabs/lz-evm-messagelib-v2':
+        specifier: 3.0.168
+        version: 3.0.168(@layerzerolabs/lz-evm-protocol-v2@3.0.168)
+      '@layerzerolabs/lz-evm-oapp-v2':
+        specifier: 3.0.168
+        version: 3.0.168(@layerzerolabs/lz-evm-messagelib-v2@3.0.168(@layerzerolabs/lz-evm-protocol-v2@3.0.168))(@layerzerolabs/lz-evm-protocol-v2@3.0.168)
+      '@layerzerolabs/lz-evm-protocol-v2':
+        specifier: 3.0.168
+        version: 3.0.168
       '@types/secp256k1':
         specifier: ^4
         version: 4.0.7
@@ -810,6 +819,42 @@ packages:
 
   '@jridgewell/sourcemap-codec@1.6.0':
     resolution: {integrity: sha512-T7jf+5zgsZHwNJ4lvQ7/aezbyk0nNX+zJVWpmHA7VYsEx7a7qr5Rg5IbtJFqkgze5Y2sruq1RUY8Q837Od7iFw==}
+
+  '@layerzerolabs/lz-evm-messagelib-v2@3.0.168':
+    resolution: {integrity: sha512-tNrpfDu9nhB+/onG3Qzby0PFqi21HpW9dI9oa4HulW5/VfiMQllj2gKOX+BEemokdq2JQhAHvj8dTkp0euXPPg==}
+    peerDependencies:
+      '@arbitrum/nitro-contracts': ^1.1.0
+      '@axelar-network/axelar-gmp-sdk-solidity': ^5.6.4
+      '@chainlink/contracts-ccip': ^0.7.6
+      '@eth-optimism/contracts': ^0.6.0
+      '@layerzerolabs/lz-evm-protocol-v2': ^3.0.168
+      '@layerzerolabs/lz-evm-v1-0.7': ^3.0.168
+      '@openzeppelin/contracts': ^4.8.1 || ^5.0.0
+      '@openzeppelin/contracts-upgradeable': ^4.8.1 || ^5.0.0
+      hardhat-deploy: ^0.12.4
+      solidity-bytes-utils: ^0.8.0
+    peerDependenciesMeta:
+      '@arbitrum/nitro-contracts':
+        optional: true
+
+  '@layerzerolabs/lz-evm-oapp-v2@3.0.168':
+    resolution: {integrity: sha512-3VAOFCHR8jEETdgi9tM4EYx0hjNRALwpuMlpQ+GNNuj+rnwaSkF0w8ZL/kyivaGn5PvmtBEXPONNptIGalgNLQ==}
+    peerDependencies:
+      '@layerzerolabs/lz-evm-messagelib-v2': ^3.0.168
+      '@layerzerolabs/lz-evm-protocol-v2': ^3.0.168
+      '@layerzerolabs/lz-evm-v1-0.7': ^3.0.168
+      '@openzeppelin/contracts': ^4.8.1 || ^5.0.0
+      '@openzeppelin/contracts-upgradeable': ^4.8.1 || ^5.0.0
+      hardhat-deploy: ^0.12.4
+      solidity-bytes-utils: ^0.8.0
+
+  '@layerzerolabs/lz-evm-protocol-v2@3.0.168':
+    resolution: {integrity: sha512-1m9uZDcROJrFjjFZ06J6kmXIqFoJ4r2VH95bL5wsKjkmffNrRYyxbTr2pael7EP8dcq55HpCKc9dg4G1SfTOVQ==}
+    peerDependencies:
+      '@openzeppelin/contracts': ^4.8.1 || ^5.0.0
+      '@openzeppelin/contracts-upgradeable': ^4.8.1 || ^5.0.0
+      hardhat-deploy: ^0.12.4
+      solidity-bytes-utils: ^0.8.0
 
   '@msgpackr-extract/msgpackr-extract-darwin-arm64@3.0.7':
     resolution: {integrity: sha512-2zPHLn+MuGJ6GP/5jDrwa9Jy0CI+D3Ibpvopf5SFfmc1G9gdofR4uB7YrJAAp4vodn/7iDOciyv8bgkRPLw7cA==}
@@ -2633,6 +2678,17 @@ snapshots:
   '@ioredis/commands@2.4.0': {}
 
   '@jridgewell/sourcemap-codec@1.6.0': {}
+
+  '@layerzerolabs/lz-evm-messagelib-v2@3.0.168(@layerzerolabs/lz-evm-protocol-v2@3.0.168)':
+    dependencies:
+      '@layerzerolabs/lz-evm-protocol-v2': 3.0.168
+
+  '@layerzerolabs/lz-evm-oapp-v2@3.0.168(@layerzerolabs/lz-evm-messagelib-v2@3.0.168(@layerzerolabs/lz-evm-protocol-v2@3.0.168))(@layerzerolabs/lz-evm-protocol-v2@3.0.168)':
+    dependencies:
+      '@layerzerolabs/lz-evm-messagelib-v2': 3.0.168(@layerzerolabs/lz-evm-protocol-v2@3.0.168)
+      '@layerzerolabs/lz-evm-protocol-v2': 3.0.168
+
+  '@layerzerolabs/lz-evm-protocol-v2@3.0.168': {}
 
   '@msgpackr-extract/msgpackr-extract-darwin-arm64@3.0.7':
     optional: true
