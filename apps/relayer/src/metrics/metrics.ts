@@ -1,42 +1,35 @@
-import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client'
+import { collectDefaultMetrics, type Registry } from 'prom-client'
 import type { Context } from '../runtime/context.ts'
+import { backlogMetrics } from './backlog.ts'
+import { chainMetrics } from './chains.ts'
+import { cursorMetrics } from './cursors.ts'
+import { deliveryMetrics } from './deliveries.ts'
+import { gasMetrics } from './gas.ts'
+import { indexingMetrics } from './indexing.ts'
+import { Instruments } from './instruments.ts'
+import { onIsmBuild } from './ism-builds.ts'
+import { BoundedLabels } from './labels.ts'
+import { metadataMetrics } from './metadata.ts'
+import { replicaMetrics } from './replicas.ts'
+import { rpcMetrics } from './rpc.ts'
+import { snapshotReader } from './snapshot.ts'
+import { transactionMetrics } from './transactions.ts'
+import { validatorMetrics } from './validators.ts'
 
 /** Subscribes to the engine, and returns what `/metrics` serves. */
-export function createMetrics({ store, network, events }: Context): Registry {
-  const registry = new Registry()
-  const registers = [registry]
-  collectDefaultMetrics({ register: registry })
-
-  const processed = new Counter({
-    name: 'hyperlane_messages_processed_count',
-    help: 'Messages whose delivery is final, whoever delivered them.',
-    labelNames: ['origin', 'remote'],
-    registers,
-  })
-  store.onChange(({ state, record: { message, progress } }) => {
-    if (state === 'final' && !progress.counted)
-      processed.inc({
-        origin: network.nameOf(message.originDomain),
-        remote: network.nameOf(message.destinationDomain),
-      })
-  })
-
-  const reorgs = new Counter({
-    name: 'ferry_reorgs_total',
-    help: 'Reorgs that undid indexed logs (origin) or a delivery (destination).',
-    labelNames: ['chain', 'side'],
-    registers,
-  })
-  events.on('reorg', (chain, side) => reorgs.inc({ chain, side }))
-
-  const reorgFlag = new Gauge({
-    name: 'ferry_validator_reorg_flag',
-    help: '1 while a validator reports a reorg.',
-    labelNames: ['origin', 'validator'],
-    registers,
-  })
-  events.on('validatorReorgFlag', (origin, validator, flagged) =>
-    reorgFlag.set({ origin, validator }, Number(flagged)),
-  )
-  return registry
+export function createMetrics(context: Context): Registry {
+  const define = new Instruments(snapshotReader(context))
+  const bounded = new BoundedLabels(context.network)
+  backlogMetrics(define, context, bounded)
+  deliveryMetrics(define, context, bounded)
+  gasMetrics(define, context)
+  transactionMetrics(define, context)
+  onIsmBuild(context, bounded, [metadataMetrics(define), validatorMetrics(define, context)])
+  chainMetrics(define, context)
+  indexingMetrics(define, context)
+  cursorMetrics(define, context)
+  rpcMetrics(define, context)
+  replicaMetrics(define, context)
+  collectDefaultMetrics({ register: define.registry })
+  return define.registry
 }

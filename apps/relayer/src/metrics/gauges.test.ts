@@ -1,0 +1,92 @@
+import { expect, test } from 'vitest'
+import { spanOf } from './cursors.ts'
+import { meteredEngine } from './engine.fixture.ts'
+import { finalizedNonce } from './transactions.ts'
+
+const count = (state, reason, n) => ({ destination: 2, state, reason, app: 'Unknown', count: n })
+const run = (start, end) => ({ start, end })
+
+test("states and reasons add up in the Rust relayer's queues, and an emptied series goes", async () => {
+  const { stored, series } = meteredEngine()
+  const queues = async () =>
+    Object.fromEntries(
+      (await series('hyperlane_submitter_queue_length', { remote: 'beta' }))
+        .filter(({ value }) => value > 0)
+        .map(({ labels, value }) => [`${labels.queue_name} ${labels.operation_status}`, value]),
+    )
+  stored.counts = [
+    count('pending', undefined, 1),
+    count('waiting', 'gas-underpaid', 2),
+    count('waiting', 'no-gas-policy', 3),
+    count('waiting', 'a-plug-ins-own', 4),
+    count('ready', undefined, 6),
+    count('submitted', undefined, 7),
+    count('delivered', undefined, 8),
+    count('parked', 'gas-unpaid', 9),
+    count('skipped', 'denied', 10),
+    count('final', undefined, 11),
+  ]
+  expect(await queues()).toEqual({
+    'prepare_queue FirstPrepareAttempt': 1,
+    'prepare_queue Retry(Gas payment requirement not met)': 5,
+    'prepare_queue Retry(Could not fetch metadata)': 4,
+    'submit_queue ReadyToSubmit': 6,
+    'confirm_queue Confirm(Submitted by this relayer)': 7,
+    'confirm_queue Confirm(Already submitted, awaiting confirmation)': 8,
+  })
+  stored.counts = []
+  expect(await queues()).toEqual({})
+})
+
+test.each([
+  ['nothing', [], { oldest: 0, newest: 0, max: 0 }],
+  ['an empty mailbox', [run(0, 0)], { oldest: 0, newest: 0, max: 0 }],
+  ['everything', [run(0, 10)], { oldest: 0, newest: 9, max: 9 }],
+  ['nothing since index.from', [run(10, 10)], { oldest: 9, newest: 9, max: 9 }],
+  [
+    'a hole, and missing logs at the end',
+    [run(0, 3), run(5, 8), run(12, 12)],
+    { oldest: 5, newest: 7, max: 11 },
+  ],
+])('a sequence with %s', (_, runs, span) => {
+  expect(spanOf(runs)).toEqual(span)
+})
+
+test('a nonce is final only below every open transaction of its own signer', () => {
+  const slots = [
+    { signer: 'a', nonce: 4 },
+    { signer: 'b', nonce: 0 },
+  ]
+  expect(finalizedNonce({ signer: 'a', minedNonce: 6 }, slots)).toBe(3)
+  expect(finalizedNonce({ signer: 'a', minedNonce: 6 }, [])).toBe(5)
+  expect(finalizedNonce({ signer: 'b', minedNonce: 1 }, slots)).toBeUndefined()
+})
+
+test('height and lag come from the replica that has seen most', async () => {
+  const { stored, values } = meteredEngine()
+  const replica = (head) => ({
+    roles: [],
+    settings: '',
+    views: [{ name: 'alpha', head, finalHeight: head - 2 }],
+  })
+  stored.replicas = [replica(50), replica(120)]
+  const backfill = [{ from: 10, to: 19 }]
+  stored.cursor = { tip: 100, from: 0, witness: { number: 102 }, backfill, unreachable: [], runs: {} }
+  const alpha = { chain: 'alpha' }
+  expect(await values('hyperlane_block_height', alpha)).toEqual([120])
+  expect(await values('ferry_index_lag_blocks', alpha)).toEqual([18])
+  expect(await values('ferry_index_backfill_blocks', alpha)).toEqual([10])
+})
+
+test('a root mismatch lasts while Redis holds a message for it, or the index has diverged', async () => {
+  const { stored, events, message, values } = meteredEngine()
+  const mismatches = () => values('hyperlane_merkle_root_mismatch')
+  stored.counts = [count('waiting', 'root-mismatch', 1)]
+  events.emit('prepared', message().record, { status: 'waiting', wait: { reason: 'root-mismatch' } }, 0)
+  expect(await mismatches()).toEqual([1, 0])
+  stored.counts = []
+  events.emit('diverged', 'beta', true)
+  expect(await mismatches()).toEqual([0, 1])
+  events.emit('lease', 'beta', 'indexer', false)
+  expect(await mismatches()).toEqual([0, 0])
+})
