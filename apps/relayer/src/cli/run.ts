@@ -9,6 +9,7 @@ import { createMetrics } from '../metrics/metrics.ts'
 import { configuredProtocols } from '../protocols/configured.ts'
 import type { Context } from '../runtime/context.ts'
 import { Events } from '../runtime/events.ts'
+import { explainOutage } from '../runtime/outage.ts'
 import { Relayer } from '../runtime/relayer.ts'
 import { describeTarget } from '../store/connection.ts'
 import { EmbeddedRedis } from '../store/embedded-redis.ts'
@@ -52,7 +53,17 @@ async function createContext(config: Config, redis: RedisTarget, log: Logger): P
     controls: () => store.controls.current,
   })
   const transitions = new Transitions(config.maxMessageRetries)
-  return { replica, config, log, events, loops: new Loops(log), store, network, protocols, transitions }
+  return {
+    replica,
+    config,
+    log,
+    events,
+    loops: new Loops(log, explainOutage),
+    store,
+    network,
+    protocols,
+    transitions,
+  }
 }
 
 function superviseRedis(
@@ -78,10 +89,11 @@ async function relay(config: Config, log: Logger): Promise<void> {
   const context = await createContext(config, redis, log)
   const relayer = new Relayer(context, process.env)
   const server = await startServer(context, createMetrics(context), () => relayer.isRunning)
+  let supervising: Promise<void> | undefined
   try {
     await embedded?.ensureRunning()
-    await Promise.race([relayer.start(), stopRequested])
-    if (embedded) void superviseRedis(embedded, context, stopping.signal)
+    if (embedded) supervising = superviseRedis(embedded, context, stopping.signal)
+    await Promise.race([relayer.start(), stopRequested, relayer.failure])
     const { roles, metricsPort } = config
     const chains = config.chains.map(({ name }) => name)
     if (relayer.isRunning)
@@ -90,7 +102,7 @@ async function relay(config: Config, log: Logger): Promise<void> {
     log.info('Ferry is draining')
   } finally {
     stopping.abort()
-    await Promise.race([Promise.all([relayer.stop(), server.close()]), delay(DRAIN_MS)])
+    await Promise.race([Promise.all([relayer.stop(), server.close(), supervising]), delay(DRAIN_MS)])
     context.store.close()
     await embedded?.stopUnlessShared()
   }

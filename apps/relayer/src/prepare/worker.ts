@@ -1,3 +1,4 @@
+import type { Chain } from '../chain/chain.ts'
 import { isRpcError } from '../chain/rpc-error.ts'
 import { holdback } from '../policy/holdback.ts'
 import type { PrepareMode } from '../protocols/protocol.ts'
@@ -10,10 +11,12 @@ import {
   type MessageRecord,
   type Wait,
 } from '../store/record.ts'
+import { redisOutage } from '../store/redis-faults.ts'
 import { clamp } from '../support/numbers.ts'
 import { errorText } from '../support/text.ts'
 
 const OUTAGE_RETRY_MS = [1_000, 10_000] as const
+const TEND_MS = 1_000
 
 /** Caches are trusted until something has gone wrong, or a person has asked. */
 function modeOf({ wokenBy, progress }: MessageRecord): PrepareMode {
@@ -82,12 +85,20 @@ async function runJob({ id, revision }: PrepareJob, context: Context): Promise<v
   const { store, transitions } = context
   const record = await store.messages.get(id)
   if (record?.revision !== revision || record.state !== 'pending') return
-  const change = await decide(record, context).catch((error: unknown) =>
-    transitions.waiting(record, waitAfterError(error, record)),
-  )
+  const change = await decide(record, context).catch((error: unknown) => {
+    // The record stays pending, and the sweep gives it another job.
+    if (redisOutage(error)) throw error
+    return transitions.waiting(record, waitAfterError(error, record))
+  })
   await store.messages.write([change])
 }
 
-export function startWorker(destination: number, context: Context): void {
-  context.store.jobs.work(destination, (job) => runJob(job, context))
+/** Prepares the messages for one destination until `signal` aborts. */
+export function runWorker({ name, config }: Chain, context: Context, signal: AbortSignal): Promise<void> {
+  const runner = context.store.jobs.runner(config.domainId, (job) => runJob(job, context))
+  const step = async (): Promise<number> => {
+    await runner.tend()
+    return TEND_MS
+  }
+  return context.loops.run({ name: 'worker', chain: name, signal, step })
 }

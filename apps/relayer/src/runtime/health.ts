@@ -1,5 +1,6 @@
 import type { Chain } from '../chain/chain.ts'
 import type { LoopStatus } from '../support/loops.ts'
+import { keepsTime } from './cadence.ts'
 import type { Context } from './context.ts'
 
 const MIN_FROZEN_MS = 30_000
@@ -38,10 +39,11 @@ export function chainHealth(
   const problem = network.problem(config.domainId) ?? indexer?.error
   if (problem) return { name, status: 'unreachable', problem }
   if (!indexer) return { name, status: 'standby' }
-  const quietMs = now - settled.changedAt
+  // Only time in which the head was asked for counts: this replica may just have taken over.
+  const quietMs = Math.min(now, settled.answeredAt) - settled.changedAt
   const lateMs = settled === latest ? Math.max(5_000, 3 * config.blockTimeMs) : TAG_FROZEN_MS
   if (quietMs < lateMs) return { name, status: 'live' }
-  if (!settled.makesEmptyBlocks) return { name, status: 'idle' }
+  if (!keepsTime(chain)) return { name, status: 'idle' }
   if (quietMs < Math.max(MIN_FROZEN_MS, FROZEN_BLOCKS * config.blockTimeMs)) return { name, status: 'live' }
   return { name, status: 'frozen', problem: `Its head has not moved for ${Math.round(quietMs / 1_000)} s.` }
 }

@@ -1,9 +1,11 @@
 import type { Config } from '../config/types.ts'
-import type { Replica } from '../store/deployment.ts'
+import { disagreement, type Replica } from '../store/deployment.ts'
+import { RedisAwayError } from '../store/redis-faults.ts'
 import { RULES_SIGNAL } from '../store/signal-keys.ts'
 import { fingerprint } from '../support/fingerprint.ts'
 import { FaultLog } from '../support/log.ts'
 import { StartError } from '../support/start-error.ts'
+import { chainViews } from './chain-views.ts'
 import type { Context } from './context.ts'
 
 const TICK_MS = 1_000
@@ -36,7 +38,7 @@ function rulesOf(config: Config, protocols: readonly string[]): string {
 /** Keeps this replica in step with the deployment: its claim on the data, its peers, and the operator's controls. */
 export class Presence {
   readonly #context: Context
-  readonly #self: Omit<Replica, 'seenAt'>
+  readonly #self: Omit<Replica, 'seenAt' | 'signers'>
   readonly #peers: FaultLog
   #rulesVersion: number | undefined
 
@@ -68,14 +70,16 @@ export class Presence {
   async step(): Promise<number> {
     const { store, log, network } = this.#context
     const problem = await store.problem()
-    if (problem) throw new Error(`it does not answer (${problem})`)
+    if (problem) throw new RedisAwayError(problem)
     if (await this.#claim()) log.warn('Redis has lost its data. Ferry is rebuilding it from the chains.')
     const { version } = await store.controls.refresh()
     await store.signals.release([{ key: RULES_SIGNAL, level: version }])
-    if (version !== this.#rulesVersion && (await store.deployment.takePrunedSkipped()))
-      await Promise.all(network.domains.map((domain) => store.index(domain).requestRescan()))
+    if (version !== this.#rulesVersion)
+      await store.deployment.afterPrunedSkipped(() =>
+        Promise.all(network.domains.map((domain) => store.index(domain).requestRescan())),
+      )
     this.#rulesVersion = version
-    this.#compare(await store.deployment.checkIn(this.#self))
+    await this.#checkIn()
     return TICK_MS
   }
 
@@ -87,15 +91,21 @@ export class Presence {
     return wasEmpty
   }
 
-  #compare(replicas: readonly Replica[]): void {
-    const other = replicas.find(({ settings }) => settings !== this.#self.settings)
-    if (!other) this.#peers.recover()
-    else {
-      const found = `${other.id} shares this Redis, but has other chains, filters or gas rules (it relays ${other.chains.join(', ')})`
-      this.#peers.fail(
-        `${found}. Unless this is a rollout, give each deployment its own redisPrefix.`,
-        'differs',
-      )
+  async #checkIn(): Promise<void> {
+    const { store, network } = this.#context
+    const signers = Object.fromEntries(
+      network.chains.map(({ name, config }) => [
+        name,
+        network.signers(config.domainId).map(({ address }) => address),
+      ]),
+    )
+    const self = { ...this.#self, signers, views: chainViews(this.#context) }
+    for (const other of await store.deployment.checkIn(self)) {
+      const difference = disagreement(self, other)
+      if (!difference) continue
+      const advice = 'Unless this is a rollout, give each deployment its own redisPrefix.'
+      return this.#peers.fail(`${other.id} shares this Redis, but has ${difference}. ${advice}`, 'differs')
     }
+    this.#peers.recover()
   }
 }

@@ -3,8 +3,9 @@ import type { Chain } from '../chain/chain.ts'
 import type { Environment } from '../config/overrides.ts'
 import { runIndexer } from '../indexer/indexer.ts'
 import { runScheduler } from '../prepare/scheduler.ts'
-import { startWorker } from '../prepare/worker.ts'
+import { runWorker } from '../prepare/worker.ts'
 import { PAGE } from '../store/messages.ts'
+import { RedisAwayError, redisOutage, urlMistake } from '../store/redis-faults.ts'
 import { Submitter } from '../submit/submitter.ts'
 import { Alarm, sleep } from '../support/alarm.ts'
 import { FaultLog } from '../support/log.ts'
@@ -19,6 +20,8 @@ import { logTransition } from './transition-log.ts'
 /** A chain that has not answered by then joins later. */
 const START_PATIENCE_MS = 3_000
 const REJOIN_MS = { unreachable: 1_000, refused: 15_000 }
+/** Connecting takes a moment, which is no fault. */
+const QUIET_ATTEMPTS = 20
 const PRUNE_MS = 5_000
 
 /** Starts and stops the stages that this process's roles ask for. */
@@ -56,6 +59,9 @@ export class Relayer {
     const early = await Promise.all(checks.map((check) => Promise.race([check, patience])))
     const refusals = early.flatMap((check) => (check?.status === 'refused' ? check.problems : []))
     if (refusals.length > 0) throw new StartError(refusals)
+    // A slow first answer refuses the start just as a quick one does.
+    for (const check of checks)
+      void check.then((late) => late.status === 'refused' && this.#fail(new StartError(late.problems)))
 
     const presence = new Presence(this.#context)
     await this.#enter(presence)
@@ -66,8 +72,9 @@ export class Relayer {
     const joins = network.chains.map((chain, at) => this.#join(chain, checks[at] as Promise<ChainCheck>))
     const answered = joins.filter((_, at) => early[at]?.status === 'fit')
     const settled = Promise.race([Promise.all(answered), sleep(START_PATIENCE_MS, signal)])
+    // Nothing waits for a join at the end: its chain may hang, and it has nothing to finish.
     for (const [at, chain] of network.chains.entries())
-      this.#tasks.push(Promise.all([joins[at], settled]).then(() => this.#serve(chain)))
+      Promise.all([joins[at], settled]).then(() => this.#tasks.push(this.#serve(chain)), this.#fail)
     await settled
     this.#started = true
   }
@@ -76,8 +83,9 @@ export class Relayer {
   async stop(): Promise<void> {
     const { store, replica } = this.#context
     this.#stopping.abort()
-    const redisIsAway = (await store.problem()) !== undefined
-    await Promise.allSettled([...this.#tasks, ...(redisIsAway ? [] : [store.jobs.drain()])])
+    // With Redis away, no result could be stored.
+    if (await store.problem()) return
+    await Promise.allSettled([...this.#tasks, store.jobs.drain()])
     await store.deployment.checkOut(replica).catch(() => undefined)
   }
 
@@ -88,17 +96,16 @@ export class Relayer {
     for (let attempt = 1; !signal.aborted; attempt++) {
       try {
         const problem = await store.problem()
-        if (problem && /WRONGPASS|NOAUTH|NOPERM/.test(problem))
-          throw new StartError([
-            `redisUrl: Redis refuses its credentials (${problem}). Correct the user and password.`,
-          ])
-        if (problem) throw new Error(problem)
+        if (problem) throw new RedisAwayError(problem)
         await presence.enter()
         return faults.recover()
       } catch (error) {
         if (error instanceof StartError) throw error
-        if (attempt > 20)
-          faults.fail(`it does not answer (${errorText(error)}). Ferry starts when it does; check redisUrl.`)
+        const mistake = urlMistake(errorText(error))
+        if (mistake) throw new StartError([mistake])
+        const outage = redisOutage(error)
+        const detail = `${outage?.detail ?? `${errorText(error)}.`} If this lasts, check redisUrl.`
+        if (attempt > QUIET_ATTEMPTS) faults.fail(detail, outage?.kind)
         await sleep(Math.min(attempt * 10, 1_000), signal)
       }
     }
@@ -150,9 +157,9 @@ export class Relayer {
     const { roles } = context.config
     const { signal } = this.#stopping
     if (signal.aborted) return
-    if (roles.includes('worker')) startWorker(chain.config.domainId, context)
     const submitter = new Submitter(chain, context)
     await Promise.all([
+      roles.includes('worker') && runWorker(chain, context, signal),
       roles.includes('indexer') &&
         lead('indexer', chain, context, signal, (lease, term) => runIndexer(chain, lease, context, term)),
       roles.includes('submitter') &&

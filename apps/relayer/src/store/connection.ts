@@ -25,6 +25,8 @@ export function connect(target: RedisTarget, manner: 'prompt' | 'patient'): Redi
     tls: target.tls ? {} : undefined,
     maxRetriesPerRequest: prompt ? 0 : null,
     commandTimeout: prompt ? COMMAND_TIMEOUT_MS : undefined,
+    // A server that vanished closes nothing, and TCP would wait many minutes for it.
+    socketTimeout: prompt ? COMMAND_TIMEOUT_MS : undefined,
     keepAlive: 10_000,
   }
   const client =

@@ -50,12 +50,15 @@ export class ControlStore {
     this.#db = db
   }
 
-  /** A Redis that comes back empty must not lift a pause or a deny rule, so they are put back. */
+  /** A Redis that comes back empty or older must not lift a pause or a deny rule, so they are put back. */
   async refresh(): Promise<Controls> {
-    const json = await this.#db.redis.get(this.#db.key('controls'))
-    if (json === null && this.#json !== '') await this.#db.run(SWAP, { old: '', new: this.#json })
-    else if (json !== null && json !== this.#json) {
-      this.current = decode(json)
+    const known = { json: this.#json, version: this.current.version }
+    const json = (await this.#db.redis.get(this.#db.key('controls'))) ?? ''
+    if (json === known.json) return this.current
+    const stored = json === '' ? NO_CONTROLS : decode(json)
+    if (stored.version < known.version) await this.#db.run(SWAP, { old: json, new: known.json })
+    else if (stored.version >= this.current.version) {
+      this.current = stored
       this.#json = json
     }
     return this.current

@@ -1,4 +1,5 @@
 import type { ChainConfig, Role } from '../config/types.ts'
+import type { ChainView } from '../runtime/chain-views.ts'
 import type { Database } from './database.ts'
 
 /** Raise it, with a migration, whenever stored data changes shape. */
@@ -12,6 +13,9 @@ export interface Replica {
   chains: string[]
   /** A fingerprint of the settings on which replicas must agree. */
   settings: string
+  /** By chain, the addresses that it signs with. Empty until the chain has joined, and in roles with no key. */
+  signers: Record<string, string[]>
+  views?: ChainView[]
   seenAt: number
 }
 
@@ -50,6 +54,20 @@ export function conflicts(meta: Record<string, string>, chains: readonly Identif
       `Redis holds another deployment's data for ${name}: its domain ${domainId} is ${theirs}. ${SEPARATE}`,
     ]
   })
+}
+
+/** How another replica differs in what all must share; `undefined` when it does not. */
+export function disagreement(
+  self: Omit<Replica, 'seenAt'>,
+  other: Omit<Replica, 'seenAt'>,
+): string | undefined {
+  if (self.settings !== other.settings)
+    return `other chains, filters or gas rules (it relays ${other.chains.join(', ')})`
+  const chain = self.chains.find((name) => {
+    const [ours = [], theirs = []] = [self.signers[name], other.signers[name]]
+    return ours.length > 0 && theirs.length > 0 && `${ours.toSorted()}` !== `${theirs.toSorted()}`
+  })
+  return chain && `other signers on ${chain} (${other.signers[chain]?.join(', ')})`
 }
 
 /** Whose data this is, and which replicas work on it. */
@@ -102,9 +120,12 @@ export class Deployment {
     return all.filter(isLive)
   }
 
-  /** Whether a skipped message has been pruned since this was last asked. */
-  async takePrunedSkipped(): Promise<boolean> {
-    return (await this.#db.redis.hdel(this.#db.key('meta'), 'prunedSkipped')) === 1
+  /** Calls `rescan` if a skipped message has been pruned since it was last called with success. */
+  async afterPrunedSkipped(rescan: () => Promise<unknown>): Promise<void> {
+    const key = this.#db.key('meta')
+    if ((await this.#db.redis.hexists(key, 'prunedSkipped')) === 0) return
+    await rescan()
+    await this.#db.redis.hdel(key, 'prunedSkipped')
   }
 
   /** Settings under which Redis may lose what Ferry writes. Empty when the server hides them. */

@@ -1,20 +1,22 @@
 import { type ChildProcess, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { lstatSync, mkdirSync, readFileSync, realpathSync, symlinkSync } from 'node:fs'
+import { accessSync, constants, lstatSync, mkdirSync, readFileSync, realpathSync, symlinkSync } from 'node:fs'
+import { createConnection } from 'node:net'
 import { join } from 'node:path'
 import { setTimeout as delay } from 'node:timers/promises'
 import { Redis } from 'ioredis'
 import type { RedisTarget } from '../config/types.ts'
 import { fingerprint } from '../support/fingerprint.ts'
+import { withFolderLock } from '../support/folder-lock.ts'
 import { StartError } from '../support/start-error.ts'
 import { errorText, plainText } from '../support/text.ts'
 
 const PROGRAMS = ['redis-server', 'valkey-server']
 const SOCKET = 'redis.sock'
+const LOCK = 'starting.lock'
 const LOG = 'redis.log'
 /** Unix socket paths end at 104 bytes on macOS. */
 const MAX_SOCKET_PATH = 100
-const START_TIMEOUT_MS = 30_000
 const STOP_TIMEOUT_MS = 10_000
 
 /** The socket stays in `folder`; when that path is too long, clients reach it through a short link. */
@@ -38,6 +40,7 @@ export class EmbeddedRedis {
     this.#folder = folder
     try {
       mkdirSync(folder, { recursive: true, mode: 0o700 })
+      accessSync(folder, constants.W_OK)
       this.target = { kind: 'socket', path: socketPath(folder), database: 0, tls: false }
     } catch (error) {
       throw new StartError([
@@ -48,15 +51,19 @@ export class EmbeddedRedis {
 
   /** Starts the server unless it runs. Returns whether it had to. */
   async ensureRunning(): Promise<boolean> {
-    if (this.#isOurChildAlive() || (await this.#withClient(async () => true))) return false
-    this.#child = await this.#spawn()
-    const deadline = Date.now() + START_TIMEOUT_MS
-    while (!(await this.#withClient(async () => true))) {
-      if (!this.#isOurChildAlive() || Date.now() > deadline)
-        throw new StartError([`db: Redis did not start in ${this.#folder}. ${this.#lastLogLine()}`])
-      await delay(20)
-    }
-    return true
+    if (this.#isOurChildAlive() || (await this.#listens())) return false
+    // Two servers on one folder would corrupt its append-only file.
+    return withFolderLock(join(this.#folder, LOCK), async () => {
+      if (await this.#listens()) return false
+      this.#child = await this.#spawn()
+      // It listens before it has loaded its data, and may yet fail at that.
+      while (!(await this.#withClient((client) => client.dbsize().then(() => true)))) {
+        if (!this.#isOurChildAlive())
+          throw new StartError([`db: Redis did not start in ${this.#folder}. ${this.#lastLogLine()}`])
+        await delay(20)
+      }
+      return true
+    })
   }
 
   /** Other Ferry processes may use the same `db`. Each has one subscription, and the last to leave stops the server. */
@@ -71,7 +78,18 @@ export class EmbeddedRedis {
     })
     if (shared) return
     const deadline = Date.now() + STOP_TIMEOUT_MS
-    while (this.#isOurChildAlive() && Date.now() < deadline) await delay(20)
+    while ((this.#isOurChildAlive() || (await this.#listens())) && Date.now() < deadline) await delay(20)
+  }
+
+  /** True for a server that is busy or frozen too, which no command would show. */
+  async #listens(): Promise<boolean> {
+    const socket = createConnection(this.target.path)
+    const refusal = await once(socket, 'connect').then(
+      () => undefined,
+      ({ code }: NodeJS.ErrnoException) => code,
+    )
+    socket.destroy()
+    return refusal === undefined || refusal === 'EAGAIN'
   }
 
   #isOurChildAlive(): boolean {

@@ -1,14 +1,13 @@
-import { Queue, Worker } from 'bullmq'
+import { Queue } from 'bullmq'
 import type { Hex } from 'viem'
 import type { RedisTarget } from '../config/types.ts'
-import { groupBy } from '../support/collections.ts'
-import { connect, type RedisClient } from './connection.ts'
+import { chunk, groupBy } from '../support/collections.ts'
+import type { RedisClient } from './connection.ts'
+import { JobRunner } from './job-runner.ts'
 import type { Urgency } from './record.ts'
 
-const CONCURRENCY = 256
-/** Short, so that the jobs of a killed replica are soon run by another. */
-const LOCK_MS = 6_000
-const STALL_CHECK_MS = 2_000
+/** Other commands share the connection, and must not wait behind a whole backlog. */
+const JOBS_PER_ADD = 250
 
 /** As the scripts report a record that has become pending. */
 export type Woken = [id: Hex, revision: number, urgency: Urgency, destination: number]
@@ -24,8 +23,7 @@ export class Jobs {
   readonly #target: RedisTarget
   readonly #prefix: string
   readonly #queues = new Map<number, Queue<PrepareJob>>()
-  readonly #workers: Worker<PrepareJob>[] = []
-  #workerRedis: RedisClient | undefined
+  readonly #runners: JobRunner<PrepareJob>[] = []
 
   constructor(redis: RedisClient, target: RedisTarget, redisPrefix: string) {
     this.#redis = redis
@@ -35,40 +33,34 @@ export class Jobs {
 
   /** Adding a job twice is harmless: its id is the record's revision. */
   async add(woken: readonly Woken[]): Promise<void> {
-    const additions = [...groupBy(woken, (entry) => entry[3])].map(([destination, entries]) =>
-      this.#queue(destination).addBulk(
-        entries.map(([id, revision, urgency]) => ({
-          name: 'prepare',
-          data: { id, revision },
-          opts: { jobId: `${id}-${revision}`, priority: urgency, removeOnComplete: true, removeOnFail: true },
-        })),
-      ),
-    )
+    const additions = [...groupBy(woken, (entry) => entry[3])].map(async ([destination, entries]) => {
+      const jobs = entries.map(([id, revision, urgency]) => ({
+        name: 'prepare',
+        data: { id, revision },
+        opts: { jobId: `${id}-${revision}`, priority: urgency, removeOnComplete: true, removeOnFail: true },
+      }))
+      for (const page of chunk(jobs, JOBS_PER_ADD)) await this.#queue(destination).addBulk(page)
+    })
     await Promise.all(additions)
   }
 
-  work(destination: number, handle: (job: PrepareJob) => Promise<void>): void {
-    this.#workerRedis ??= connect(this.#target, 'patient')
-    const worker = new Worker<PrepareJob>(this.#name(destination), (job) => handle(job.data), {
-      connection: this.#workerRedis,
-      prefix: this.#prefix,
-      concurrency: CONCURRENCY,
-      lockDuration: LOCK_MS,
-      stalledInterval: STALL_CHECK_MS,
-      runRetryDelay: 1_000,
-    })
-    // Outages are reported by the loops, and a lost job is added again by the sweep.
-    worker.on('error', () => undefined)
-    this.#workers.push(worker)
+  /** It works once it is tended. */
+  runner(destination: number, handle: (job: PrepareJob) => Promise<void>): JobRunner<PrepareJob> {
+    const countWaiting = (): Promise<number> =>
+      this.#queue(destination).getJobCountByTypes('waiting', 'prioritized')
+    const source = { name: this.#name(destination), prefix: this.#prefix, target: this.#target, countWaiting }
+    const runner = new JobRunner(source, handle)
+    this.#runners.push(runner)
+    return runner
   }
 
   /** Lets running jobs finish. It waits for Redis, so the caller must bound it. */
   async drain(): Promise<void> {
-    await Promise.all(this.#workers.map((worker) => worker.close()))
+    await Promise.all(this.#runners.map((runner) => runner.drain()))
   }
 
   disconnect(): void {
-    this.#workerRedis?.disconnect()
+    for (const runner of this.#runners) runner.halt()
   }
 
   #name(destination: number): string {

@@ -69,6 +69,15 @@ export class LaneStore {
     return (await db.redis.hvals(db.key(`transactions:${this.#domain}`))).map((json) => JSON.parse(json))
   }
 
+  /** The nonces that are not final yet, without their signed bytes. */
+  async slots(): Promise<Slot[]> {
+    const { db } = this.#filing
+    return (await db.redis.hkeys(db.key(`transactions:${this.#domain}`))).map((field) => {
+      const [signer, nonce] = field.split(':')
+      return { signer: signer as Address, nonce: Number(nonce) }
+    })
+  }
+
   /** False, with nothing written, when one of the messages has changed meanwhile. */
   async write(lease: Lease, { put = [], remove = [], changes = [] }: LaneWrite): Promise<boolean> {
     const input = {

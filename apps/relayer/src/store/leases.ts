@@ -6,6 +6,8 @@ import { ACQUIRE, RENEW, SURRENDER } from './lua/leases.ts'
 
 const TTL_MS = 5_000
 const RENEW_MS = 1_000
+/** When Redis has lost writes, their author goes first for this long: it remembers what it sent. */
+const DEFERENCE_MS = 4_000
 
 export type LeaseRole = 'indexer' | 'submitter'
 
@@ -77,6 +79,8 @@ export class Lease {
 export class Leases {
   readonly #db: Database
   readonly #replica: string
+  /** The fence's count when another replica was last found to hold a lease. */
+  readonly #seen = new Map<string, { writes: number; deferUntil?: number }>()
 
   constructor(db: Database, replica: string) {
     this.#db = db
@@ -87,8 +91,16 @@ export class Leases {
   async acquire(role: LeaseRole, domain: number): Promise<Lease | undefined> {
     const name = `${role}:${domain}`
     const token = `${this.#replica} ${randomUUID()}`
-    const writes = await this.#db.run(ACQUIRE, { name, token, ttlMs: TTL_MS })
-    return writes === null ? undefined : new Lease(this.#db, { name, token, writes: Number(writes) })
+    const seen = this.#seen.get(name) ?? { writes: 0 }
+    const atLeast = Date.now() < (seen.deferUntil ?? Number.POSITIVE_INFINITY) ? seen.writes : 0
+    const reply = await this.#db.run(ACQUIRE, { name, token, atLeast, ttlMs: TTL_MS })
+    const [acquired, writes] = reply as [0 | 1, number]
+    if (acquired) {
+      this.#seen.delete(name)
+      return new Lease(this.#db, { name, token, writes })
+    }
+    this.#seen.set(name, writes < atLeast ? { deferUntil: Date.now() + DEFERENCE_MS, ...seen } : { writes })
+    return undefined
   }
 
   /** The replica that holds a lease now. */

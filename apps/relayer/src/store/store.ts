@@ -32,8 +32,8 @@ export class Store {
 
   constructor(target: RedisTarget, redisPrefix: string, replica: string) {
     this.#db = new Database(connect(target, 'prompt'), redisPrefix)
-    this.#db.redis.on('error', (error: unknown) => {
-      this.#connectionError = errorText(error)
+    this.#db.redis.on('error', (error: Error & { lastNodeError?: Error }) => {
+      this.#connectionError = errorText(error.lastNodeError ?? error)
     })
     this.jobs = new Jobs(this.#db.redis, target, redisPrefix)
     this.#filing = new Filing(this.#db, this.jobs)
@@ -61,7 +61,9 @@ export class Store {
 
   /** Why Redis does not answer; `undefined` when it does. */
   async problem(): Promise<string | undefined> {
-    if (this.#db.redis.status !== 'ready') return this.#connectionError ?? 'not connected'
+    // When the URL's database is refused, ioredis goes on in database 0.
+    const wrongDatabase = /DB index|SELECT/.test(this.#connectionError ?? '')
+    if (this.#db.redis.status !== 'ready' || wrongDatabase) return this.#connectionError ?? 'not connected'
     return this.#db.redis.exists(this.#db.key('meta')).then(() => undefined, errorText)
   }
 

@@ -130,7 +130,7 @@ export class Transitions {
 
   unparked(record: MessageRecord): Change {
     const change = this.#to(record, 'pending', undefined, { hold: undefined, retries: 0 })
-    return { ...change, wokenBy: 'operator' }
+    return { ...change, wokenBy: 'operator', urgency: Urgency.backfill }
   }
 
   #nextAttempt({ progress, seenAt }: MessageRecord, retry: Wait['retry']): number | undefined {

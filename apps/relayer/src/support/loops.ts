@@ -1,10 +1,11 @@
 import { Alarm, sleep } from './alarm.ts'
 import { FaultLog, type Logger } from './log.ts'
+import { type ExplainOutage, Outages } from './outages.ts'
 import { errorText } from './text.ts'
 
 const STALL_MS = 30_000
 const FIRST_RETRY_MS = 200
-const LAST_RETRY_MS = 3_000
+const LAST_RETRY_MS = 2_000
 
 export interface LoopSpec {
   name: string
@@ -28,15 +29,19 @@ interface Progress {
   spec: LoopSpec
   at: number
   dueAt: number
+  /** Set while a step runs. */
+  stepSince?: number
   error?: string
 }
 
 /** Runs every repeating task of the process, and so knows which of them have stopped making progress. */
 export class Loops {
+  readonly outages: Outages
   readonly #log: Logger
   readonly #running = new Set<Progress>()
 
-  constructor(log: Logger) {
+  constructor(log: Logger, explain: ExplainOutage = () => undefined) {
+    this.outages = new Outages(log, explain)
     this.#log = log
   }
 
@@ -48,24 +53,39 @@ export class Loops {
     let retryMs = FIRST_RETRY_MS
     while (!signal.aborted) {
       try {
-        const pauseMs = await spec.step()
+        progress.stepSince = Date.now()
+        const pauseMs = await spec.step().finally(() => {
+          progress.stepSince = undefined
+        })
         Object.assign(progress, { at: Date.now(), dueAt: Date.now() + pauseMs, error: undefined })
         faults.recover()
+        this.outages.leave(progress)
         retryMs = FIRST_RETRY_MS
         await alarm.sleep(pauseMs, signal)
       } catch (error) {
         if (signal.aborted) break
-        progress.error = errorText(error)
-        faults.fail(progress.error)
+        const outage = this.outages.meet(error, chain, progress)
+        progress.error = outage?.detail ?? errorText(error)
+        if (!outage) faults.fail(progress.error)
         await sleep(retryMs, signal)
         retryMs = Math.min(retryMs * 2, LAST_RETRY_MS)
       }
     }
     this.#running.delete(progress)
+    this.outages.leave(progress)
   }
 
-  statuses(now = Date.now()): LoopStatus[] {
-    return [...this.#running].map(({ spec, at, dueAt, error }) => ({
+  /** The name of a loop that `signal` stops, and whose present step began before `time`. */
+  hanging(signal: AbortSignal, time: number): string | undefined {
+    return [...this.#running].find(({ spec, stepSince = time }) => spec.signal === signal && stepSince < time)
+      ?.spec.name
+  }
+
+  /** Of every loop that has not been told to stop, or only of those that `signal` stops. */
+  statuses(now = Date.now(), signal?: AbortSignal): LoopStatus[] {
+    const wanted = ({ spec }: Progress): boolean =>
+      !spec.signal.aborted && (!signal || spec.signal === signal)
+    return [...this.#running].filter(wanted).map(({ spec, at, dueAt, error }) => ({
       name: spec.name,
       chain: spec.chain,
       lastProgressAt: at,

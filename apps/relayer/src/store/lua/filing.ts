@@ -1,3 +1,8 @@
+import { Urgency } from '../record.ts'
+
+/** For this long, a message that gets what it waited for is still a new one. */
+const FRESH_MS = 60_000
+
 /**
  * What every script starts with. All keys share the hash tag in KEYS[1], so one script may touch any of
  * them, in a cluster too. docs/architecture.md lists the keys.
@@ -75,11 +80,14 @@ end
 local UNSENT = { pending = true, waiting = true, ready = true }
 
 -- A pending record is woken too: the new revision voids what a worker is concluding from older facts.
-local function wake(id, cause, alsoFrom)
-  local state, dest = unpack(call('HMGET', P .. 'm:' .. id, 'state', 'dest'))
+-- Only news of a young message keeps its place: a backlog that is woken at once goes behind new messages.
+local function wake(id, cause, alsoFrom, wholesale)
+  local state, dest, seenAt, urgency = unpack(call('HMGET', P .. 'm:' .. id, 'state', 'dest', 'seenAt', 'urgency'))
   if not state or tonumber(dest) < 0 or not (UNSENT[state] or state == alsoFrom) then return false end
   unfile(id)
-  file(id, { state = 'pending', wokenBy = cause })
+  local keepsPlace = state == 'pending' or state == 'ready' or (not wholesale and now - seenAt < ${FRESH_MS})
+  urgency = math.max(tonumber(urgency), keepsPlace and 0 or ${Urgency.backfill})
+  file(id, { state = 'pending', wokenBy = cause, urgency = urgency })
   return true
 end
 

@@ -1,3 +1,4 @@
+import { RULES_SIGNAL } from '../signal-keys.ts'
 import { FILING } from './filing.ts'
 
 const CHANGES = `${FILING}
@@ -40,7 +41,7 @@ return finish(fits and 1 or 0)
 export const WAKE = `${FILING}
 local count = 0
 for _, id in ipairs(input.ids) do
-  if wake(id, input.cause, 'skipped') then count = count + 1 end
+  if wake(id, input.cause, 'skipped', true) then count = count + 1 end
 end
 return finish(count)
 `
@@ -53,7 +54,7 @@ for _, dest in ipairs(input.destinations) do
   if #due > 0 then
     local room = input.limit - call('ZCARD', P .. 'in:pending:' .. dest) - call('ZCARD', P .. 'in:ready:' .. dest)
     for index = 1, math.min(#due, math.max(room, input.atLeast)) do
-      if not wake(due[index], 'timer') then call('ZREM', P .. 'due:' .. dest, due[index]) end
+      if not wake(due[index], 'timer', nil, true) then call('ZREM', P .. 'due:' .. dest, due[index]) end
       count = count + 1
     end
   end
@@ -66,7 +67,7 @@ local count = 0
 for _, signal in ipairs(input.signals) do
   local key = P .. 'signal:' .. signal.key
   for _, id in ipairs(call('ZRANGEBYSCORE', key, '-inf', signal.level, 'LIMIT', 0, input.limit - count)) do
-    if not wake(id, 'signal', 'skipped') then call('ZREM', key, id) end
+    if not wake(id, 'signal', 'skipped', signal.key == '${RULES_SIGNAL}') then call('ZREM', key, id) end
     count = count + 1
   end
 end

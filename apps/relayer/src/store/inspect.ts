@@ -1,0 +1,35 @@
+import { once } from 'node:events'
+import type { ChainConfig, RedisTarget } from '../config/types.ts'
+import { withinTime } from '../support/time-limit.ts'
+import { connect } from './connection.ts'
+import { Database } from './database.ts'
+import { conflicts, Deployment } from './deployment.ts'
+
+const CONNECT_MS = 5_000
+
+export interface RedisInspection {
+  /** Unset when the server hides it. */
+  version: string | undefined
+  riskySettings: string[]
+  conflicts: string[]
+}
+
+/** Looks at a Redis and writes nothing. Rejects when it does not answer. */
+export async function inspectRedis(
+  target: RedisTarget,
+  prefix: string,
+  chains: readonly ChainConfig[],
+): Promise<RedisInspection> {
+  const db = new Database(connect(target, 'prompt'), prefix)
+  try {
+    await withinTime(once(db.redis, 'ready'), CONNECT_MS, 'no answer')
+    const info = await db.redis.info().catch(() => '')
+    return {
+      version: /^redis_version:([\d.]+)/m.exec(info)?.[1],
+      riskySettings: await new Deployment(db).riskySettings(),
+      conflicts: conflicts(await db.redis.hgetall(db.key('meta')), chains),
+    }
+  } finally {
+    db.redis.disconnect()
+  }
+}

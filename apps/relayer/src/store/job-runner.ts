@@ -1,0 +1,94 @@
+import { Worker, type WorkerOptions } from 'bullmq'
+import type { RedisTarget } from '../config/types.ts'
+import { connect, type RedisClient } from './connection.ts'
+import { isRefusal } from './redis-faults.ts'
+
+const OPTIONS = {
+  concurrency: 256,
+  // Short, so that the jobs of a killed replica are soon run by another.
+  lockDuration: 5_000,
+  stalledInterval: 1_500,
+  runRetryDelay: 1_000,
+} satisfies Partial<WorkerOptions>
+/** A worker that takes none of its queue's jobs for this long is replaced. */
+const IDLE_PATIENCE_MS = 8_000
+
+export interface JobSource {
+  name: string
+  prefix: string
+  target: RedisTarget
+  countWaiting(): Promise<number>
+}
+
+/**
+ * Keeps one BullMQ worker going. Left alone, a worker spins while Redis refuses its commands, and
+ * waits for ever on a connection whose server has vanished.
+ */
+export class JobRunner<Data> {
+  readonly #source: JobSource
+  readonly #handle: (data: Data) => Promise<void>
+  #current: { worker: Worker<Data>; redis: RedisClient; startedAt: number } | undefined
+  #refusal: unknown
+  #running = 0
+  /** Since when jobs have waited while none ran here. */
+  #idleSince: number | undefined
+
+  constructor(source: JobSource, handle: (data: Data) => Promise<void>) {
+    this.#source = source
+    this.#handle = handle
+  }
+
+  /** Starts or replaces the worker as needed. Throws while it cannot work. */
+  async tend(): Promise<void> {
+    const refusal = this.#refusal
+    this.#refusal = undefined
+    if (refusal) throw refusal
+    this.#current ??= this.#start()
+    const { startedAt } = this.#current
+    const waiting = await this.#source.countWaiting()
+    const now = Date.now()
+    this.#idleSince = waiting > 0 && this.#running === 0 ? (this.#idleSince ?? now) : undefined
+    if (now - (this.#idleSince ?? now) < IDLE_PATIENCE_MS) return
+    if (now - startedAt >= IDLE_PATIENCE_MS) this.halt()
+    throw new Error('it takes no jobs, so it is being replaced')
+  }
+
+  /** Lets running jobs finish. It waits for Redis, so the caller must bound it. */
+  async drain(): Promise<void> {
+    await this.#current?.worker.close()
+  }
+
+  /** Running jobs go on, and may be run again elsewhere. */
+  halt(): void {
+    this.#current?.worker.close(true).catch(() => undefined)
+    this.#current?.redis.disconnect()
+    this.#current = undefined
+  }
+
+  #start(): { worker: Worker<Data>; redis: RedisClient; startedAt: number } {
+    const { name, prefix, target } = this.#source
+    const redis = connect(target, 'patient')
+    const worker = new Worker<Data>(name, ({ data }) => this.#run(data), {
+      ...OPTIONS,
+      prefix,
+      connection: redis,
+    })
+    // Other errors are a lost connection, which the loops report, or a lost job, which the sweep adds again.
+    worker.on('error', (error) => {
+      if (!isRefusal(error) || this.#current?.worker !== worker) return
+      this.#refusal = error
+      this.halt()
+    })
+    return { worker, redis, startedAt: Date.now() }
+  }
+
+  async #run(data: Data): Promise<void> {
+    this.#idleSince = undefined
+    this.#running++
+    try {
+      await this.#handle(data)
+    } finally {
+      this.#running--
+    }
+  }
+}

@@ -1,0 +1,58 @@
+import { FaultLog, type Logger } from './log.ts'
+
+/** A dependency that flaps has one outage, not many. */
+const QUIET_MS = 3_000
+
+/** A fault of something that many loops depend on, such as Redis or a chain's RPC. */
+export interface Outage {
+  subject: string
+  chain?: string
+  kind: string
+  detail: string
+}
+
+export type ExplainOutage = (error: unknown, chain: string | undefined) => Outage | undefined
+
+interface Ongoing {
+  faults: FaultLog
+  sufferers: Set<object>
+  failedAt: number
+}
+
+/** Logs an outage when the first loop meets it and when the last is past it, however many there are. */
+export class Outages {
+  readonly #log: Logger
+  readonly #explain: ExplainOutage
+  readonly #ongoing = new Map<string, Ongoing>()
+
+  constructor(log: Logger, explain: ExplainOutage) {
+    this.#log = log
+    this.#explain = explain
+  }
+
+  /** `undefined`, with nothing logged, when the error is the caller's own. A `sufferer` keeps the outage open. */
+  meet(error: unknown, chain: string | undefined, sufferer?: object): Outage | undefined {
+    const outage = this.#explain(error, chain)
+    if (!outage) return undefined
+    const log = outage.chain ? this.#log.child({ chain: outage.chain }) : this.#log
+    const ongoing = this.#ongoing.get(outage.subject) ?? {
+      faults: new FaultLog(log, outage.subject),
+      sufferers: new Set(),
+      failedAt: 0,
+    }
+    this.#ongoing.set(outage.subject, ongoing)
+    if (sufferer) ongoing.sufferers.add(sufferer)
+    ongoing.failedAt = Date.now()
+    ongoing.faults.fail(outage.detail, outage.kind)
+    return outage
+  }
+
+  leave(sufferer: object): void {
+    for (const [subject, { faults, sufferers, failedAt }] of this.#ongoing) {
+      sufferers.delete(sufferer)
+      if (sufferers.size > 0 || Date.now() - failedAt < QUIET_MS) continue
+      faults.recover()
+      this.#ongoing.delete(subject)
+    }
+  }
+}
