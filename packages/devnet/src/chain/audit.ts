@@ -1,10 +1,13 @@
 import {
   type Address,
+  decodeAbiParameters,
   type Hex,
   isAddressEqual,
+  keccak256,
   type RpcBlock,
   type RpcTransaction,
   toEventSelector,
+  toFunctionSelector,
 } from 'viem'
 import type { Evm } from './evm.ts'
 
@@ -19,6 +22,8 @@ export interface AuditedTransaction {
   gasLimit: bigint
   gasUsed: bigint
   effectiveGasPrice: bigint
+  /** The ids of the messages that it tried to deliver, alone or in a batch. */
+  carried: Hex[]
   /** The ids of the messages that it delivered. */
   delivered: Hex[]
 }
@@ -39,6 +44,15 @@ export const PROCESS_ID_TOPIC: Hex = toEventSelector('ProcessId(bytes32)')
 
 type Pool = Record<'pending' | 'queued', Record<Address, Record<string, unknown>>>
 
+const PROCESS_CALL = new RegExp(`${toFunctionSelector('process(bytes,bytes)').slice(2)}(?=0{62}40)`, 'g')
+
+function carriedIds(input: Hex): Hex[] {
+  return [...input.matchAll(PROCESS_CALL)].map(({ 0: selector, index }) => {
+    const parameters: Hex = `0x${input.slice(index + selector.length)}`
+    return keccak256(decodeAbiParameters([{ type: 'bytes' }, { type: 'bytes' }], parameters)[1])
+  })
+}
+
 async function auditTransaction(evm: Evm, transaction: RpcTransaction): Promise<AuditedTransaction> {
   const receipt = await evm.receipt(transaction.hash)
   return {
@@ -51,6 +65,7 @@ async function auditTransaction(evm: Evm, transaction: RpcTransaction): Promise<
     gasLimit: BigInt(transaction.gas),
     gasUsed: receipt.gasUsed,
     effectiveGasPrice: receipt.effectiveGasPrice,
+    carried: carriedIds(transaction.input),
     delivered: receipt.logs.flatMap(({ topics: [topic, id] }) =>
       topic === PROCESS_ID_TOPIC && id ? [id] : [],
     ),

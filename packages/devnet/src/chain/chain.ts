@@ -13,6 +13,7 @@ import {
   sentMessages,
 } from './dispatch.ts'
 import { Evm, type Mining } from './evm.ts'
+import { type Settlement, settle } from './settlement.ts'
 
 export interface ChainOptions extends Partial<AnvilOptions> {
   name?: string
@@ -198,6 +199,11 @@ export class Chain extends Evm {
     return (await this.rpc<RpcLog[]>('eth_getLogs', [filter])).flatMap((log) => log.topics[1] ?? [])
   }
 
+  /** What these keys have paid for on this destination, and what came of it. */
+  async settlement(signers: readonly Addressable[]): Promise<Settlement> {
+    return settle(await Promise.all(signers.map((signer) => this.audit(signer))), await this.deliveredIds())
+  }
+
   /** Waits until this destination has processed all of `messages` at once. */
   async waitForDelivery(
     messages: MessageRef | readonly MessageRef[],
@@ -226,6 +232,11 @@ export class Chain extends Evm {
 
   override async reorg(depth: number): Promise<void> {
     await super.reorg(depth)
+    this.prepared.clear()
+  }
+
+  override async rollBack(depth: number): Promise<void> {
+    await super.rollBack(depth)
     this.prepared.clear()
   }
 

@@ -47,7 +47,7 @@ interface Route {
   fee: bigint
 }
 
-const DISPATCH_TOPIC = toEventSelector('Dispatch(address,uint32,bytes32,bytes)')
+export const DISPATCH_TOPIC: Hex = toEventSelector('Dispatch(address,uint32,bytes32,bytes)')
 export const INSERTED_TOPIC: Hex = toEventSelector('InsertedIntoTree(bytes32,uint32)')
 
 export function domainOf(chain: Chain | number): number {

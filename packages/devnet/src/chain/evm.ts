@@ -164,6 +164,11 @@ export class Evm {
     await this.rpc('anvil_reorg', [depth, []])
   }
 
+  /** Removes the last `depth` blocks, which lowers the head. Their transactions are lost. */
+  async rollBack(depth: number): Promise<void> {
+    await this.rpc('anvil_rollback', [depth])
+  }
+
   /** Everything that `sender` has had mined, read from the blocks. */
   audit(sender: Addressable, fromBlock = 0): Promise<Audit> {
     return auditSender(this, addressOf(sender), fromBlock)
