@@ -1,4 +1,5 @@
 import { enter, INVALID, isSet, object, type Place, type Read, refuse } from './field.ts'
+import type { ChainEntry } from './protocols.ts'
 import type { Registry } from './registry.ts'
 import { variableFor } from './report.ts'
 import { chainFields } from './schema/chain.ts'
@@ -55,7 +56,7 @@ function reportNoSigner(root: Place, names: string[]): void {
 }
 
 /** Adds the chain to `unsigned` if it needs a key and has none. */
-function readChain(place: Place, defaults: ChainDefaults, unsigned: string[]): Read<ChainConfig> {
+function readChain(place: Place, defaults: ChainDefaults, unsigned: string[]): Read<ChainEntry> {
   const key = String(place.path[1])
   const protocol = enter(place, 'protocol')
   const family = protocol.setting?.value
@@ -112,6 +113,8 @@ function readChain(place: Place, defaults: ChainDefaults, unsigned: string[]): R
     ignoreReorgReports: entry.ignoreReorgReports,
     nativeToken: entry.nativeToken,
     transactionOverrides: overrides,
+    cctp: entry.cctp,
+    layerZero: entry.layerZero,
   }
 }
 
@@ -131,7 +134,7 @@ export function readChains(
   names: string[],
   registry: Registry,
   defaults: ChainDefaults,
-): ChainConfig[] {
+): ChainEntry[] {
   const all = enter(root, 'chains')
   if (isSet(all) && !(all.setting?.value instanceof Map)) {
     refuse(all, 'must be an object with one entry per chain name.')
@@ -139,7 +142,7 @@ export function readChains(
   }
   refuseMisplacedFilters(all)
   noticeStrayOverrides(all, names, registry)
-  const chains: ChainConfig[] = []
+  const chains: ChainEntry[] = []
   const unsigned: string[] = []
   for (const name of new Map(names.map((written) => [normalise(written), written])).values()) {
     const registered = registry.chains.get(normalise(name))

@@ -13,7 +13,8 @@ function flatten(fields: Fields, prefix = ''): [string, Field<unknown>][] {
   return Object.entries(fields).flatMap(([name, field]) => {
     const key = prefix + name
     if (field.whenUnset === 'section') return flatten(field.fields, `${key}.`)
-    const items = field.fields && field.fields !== signer.fields ? flatten(field.fields, `${key}[].`) : []
+    const inside = field.type === 'object' ? `${key}.` : `${key}[].`
+    const items = field.fields && field.fields !== signer.fields ? flatten(field.fields, inside) : []
     return [[key, field], ...items]
   })
 }

@@ -12,6 +12,7 @@ import {
 } from './field.ts'
 import { readConfigFiles, resolvePath } from './files.ts'
 import { type Environment, environmentOverrides, flagOverrides, overrideLayer } from './overrides.ts'
+import { type ChainEntry, onChains } from './protocols.ts'
 import { NO_REGISTRY, readRegistry } from './registry.ts'
 import { Report, type ShownValue } from './report.ts'
 import { relayerFields, unneededVariables } from './schema/relayer.ts'
@@ -93,7 +94,7 @@ function resolvePlugin(cwd: string, name: string): string {
   return /^[./~]/.test(name) || (/\.[cm]?[jt]s$/.test(name) && existsSync(path)) ? path : name
 }
 
-function assemble(root: Place, settings: Settings, chains: ChainConfig[], cwd: string): Config {
+function assemble(root: Place, settings: Settings, chains: ChainEntry[], cwd: string): Config {
   const {
     // Folded into the chains.
     relayChains,
@@ -107,6 +108,8 @@ function assemble(root: Place, settings: Settings, chains: ChainConfig[], cwd: s
     relayApiRateLimitMaxRequests: rateLimitMaxRequests,
     relayApiRateLimitWindowSecs: rateLimitWindowSecs,
     relayApiCorsOrigins: corsOrigins,
+    cctp,
+    layerZero,
     ...plain
   } = settings
   if (!plain.igpIndexingEnabled && plain.gasPaymentEnforcement.some(({ policy }) => policy.type !== 'none')) {
@@ -115,13 +118,17 @@ function assemble(root: Place, settings: Settings, chains: ChainConfig[], cwd: s
   }
   return {
     ...plain,
-    chains,
+    chains: chains.map(({ cctp, layerZero, ...chain }) => chain),
     roles: [...new Set(plain.roles)],
     db: resolvePath(cwd, plain.db),
     redis: redisUrl,
     skipTransactionGasLimitFor: exemptChains(root, plain.skipTransactionGasLimitFor, chains),
     ismPlugins: plain.ismPlugins.map((name) => resolvePlugin(cwd, name)),
     relayApi: { enabled, port, rateLimitMaxRequests, rateLimitWindowSecs, corsOrigins },
+    protocols: {
+      cctp: onChains(root, 'cctp', cctp, chains),
+      layerZero: onChains(root, 'layerZero', layerZero, chains),
+    },
   }
 }
 
@@ -150,7 +157,7 @@ export async function inspectConfig(options: LoadOptions): Promise<Inspection> {
   const config =
     settings === INVALID || report.problems.size > 0 ? undefined : assemble(root, settings, chains, cwd)
   return {
-    config,
+    config: report.problems.size > 0 ? undefined : config,
     problems: [...report.problems],
     notices: [...report.notices.values()],
     values: report.values,

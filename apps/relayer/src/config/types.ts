@@ -90,6 +90,40 @@ export type RedisTarget =
   | ({ kind: 'sentinel'; sentinels: RedisNode[]; master: string; sentinelPassword?: string } & RedisAccess)
   | ({ kind: 'cluster'; nodes: RedisNode[] } & RedisAccess)
 
+export interface CctpChain {
+  /** Circle's number for the chain. */
+  domain: number
+  messageTransmitter: Address
+  tokenMessenger: Address
+}
+
+export interface LayerZeroChain {
+  eid: number
+  endpoint: Address
+  /** In wei. */
+  valueBudget: { perPacket: bigint; perDay: bigint } | undefined
+  dvns: { operator: string; address: Address }[]
+}
+
+/** One chain of a protocol. */
+export type Member<Own> = Own & Pick<ChainConfig, 'name' | 'domainId'>
+
+export interface OnChains<Own> {
+  chains: Member<Own>[]
+}
+
+export interface CctpConfig extends OnChains<CctpChain> {
+  allowList: MatchingList
+  /** May hold a secret: never log or return it. */
+  apiUrl: string
+  requestsPerSecond: number
+  pollSeconds: number
+}
+
+export interface LayerZeroConfig extends OnChains<LayerZeroChain> {
+  allowList: MatchingList
+}
+
 export type Role = 'indexer' | 'worker' | 'submitter' | 'api'
 
 export interface Config {
@@ -122,6 +156,8 @@ export interface Config {
   /** Final and skipped records are pruned after this long, or beyond this count per destination. */
   retention: { seconds: number; maxRecords: number }
   relayApi: RelayApiConfig
+  /** The protocols beside Hyperlane. One that is off is `undefined`. */
+  protocols: { cctp: CctpConfig | undefined; layerZero: LayerZeroConfig | undefined }
 }
 
 export interface RelayApiConfig {

@@ -26,6 +26,7 @@ import {
   text,
   uint256,
 } from '../values.ts'
+import { cctpChain, layerZeroChain } from './protocols.ts'
 import { signer } from './signer.ts'
 
 const BLOCK_TAGS: BlockTag[] = ['latest', 'safe', 'finalized', 'pending', 'earliest']
@@ -156,6 +157,8 @@ export const chainFields = {
     gasPriceMultiplierNumerator: unneeded(FIXED_MULTIPLIER),
     gasPriceMultiplierDenominator: unneeded(FIXED_MULTIPLIER),
   }),
+  cctp: cctpChain,
+  layerZero: layerZeroChain,
   submitter: unneeded('Ferry has one submitter.'),
   maxSubmitQueueLength: unneeded('Ready calls live in Redis, not in memory.'),
   bypassBatchSimulation: unneeded('A batch is always simulated, in one call.'),

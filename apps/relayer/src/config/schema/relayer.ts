@@ -13,6 +13,7 @@ import { maskRedisTarget, parseRedisUrl } from '../redis-url.ts'
 import { boolean, chainName, integer, MASK, matching, oneOf, port, text, uint256 } from '../values.ts'
 import { consensusType } from './chain.ts'
 import { appContexts, gasRules, hexBytes, matchingList } from './filters.ts'
+import { cctp, layerZero } from './protocols.ts'
 import { signer } from './signer.ts'
 
 const CACHES_CONSTANTS = 'Ferry caches only what cannot change.'
@@ -128,6 +129,8 @@ export const relayerFields = {
     'https://nexus.hyperlane.xyz',
     'The web origins that may call it.',
   ),
+  cctp,
+  layerZero,
   ismCacheConfigs: unneeded(CACHES_CONSTANTS),
   allowContractCallCaching: unneeded(CACHES_CONSTANTS),
   cacheDefaultExpirationSeconds: unneeded(CACHES_CONSTANTS),
