@@ -122,7 +122,12 @@ export class Chain {
       // Some nodes take no block here.
       if (block !== undefined && isRpcError(error, 'other')) return this.estimateGas(request, undefined)
       if (!isRpcError(error, 'revert', 'no-funds', 'range', 'other')) throw error
-      return { success: false, data: error.revertData, detail: error.message }
+      return {
+        success: false,
+        reverted: error.kind === 'revert',
+        data: error.revertData,
+        detail: error.message,
+      }
     }
   }
 

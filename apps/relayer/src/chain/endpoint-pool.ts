@@ -1,5 +1,6 @@
 import type { ChainConfig } from '../config/types.ts'
 import { FaultLog, type Logger } from '../support/log.ts'
+import { clamp } from '../support/numbers.ts'
 import { errorText } from '../support/text.ts'
 import { Endpoint, type RequestObserver, type RpcRequest } from './endpoint.ts'
 import { readNumber } from './replies.ts'
@@ -16,8 +17,7 @@ export interface Member {
   fault: string | undefined
   chainId: Promise<number> | undefined
   height: number | undefined
-  /** The best height of the others at the last review. */
-  heightToBeat: number
+  probedAt: number
   probing: boolean
 }
 
@@ -26,7 +26,6 @@ export class EndpointPool {
   readonly members: Member[]
   readonly #config: ChainConfig
   #chainId: number | undefined
-  #reviewedAt = 0
 
   constructor(config: ChainConfig, log: Logger, observe?: RequestObserver) {
     this.#config = config
@@ -41,7 +40,7 @@ export class EndpointPool {
         fault: undefined,
         chainId: undefined,
         height: undefined,
-        heightToBeat: 0,
+        probedAt: 0,
         probing: false,
       }
     })
@@ -88,16 +87,20 @@ export class EndpointPool {
     member.faults.fail(detail, kind)
   }
 
-  /** Compares heights in the background: soon when something looks wrong, otherwise now and then. */
-  review(headIsLate: boolean): void {
+  /**
+   * Compares heights in the background: now and then, and sooner when the next block is `overdueMs` late. That
+   * slows down again as the wait grows, since the chain may simply be idle. Demoted endpoints are tried often.
+   */
+  review(overdueMs: number): void {
     if (this.members.length === 1) return
-    const urgent = headIsLate || this.members.some(({ fault }) => fault)
-    if (Date.now() - this.#reviewedAt < (urgent ? URGENT_REVIEW_MS : ROUTINE_REVIEW_MS)) return
-    this.#reviewedAt = Date.now()
+    const now = Date.now()
+    const healthyMs =
+      overdueMs > 0 ? clamp(overdueMs / 10, URGENT_REVIEW_MS, ROUTINE_REVIEW_MS) : ROUTINE_REVIEW_MS
     const best = Math.max(...this.members.map(({ height }) => height ?? 0))
-    for (const member of this.members.filter(({ probing }) => !probing)) {
-      member.heightToBeat = best
-      void this.#probe(member)
+    for (const member of this.members) {
+      if (member.probing || now - member.probedAt < (member.fault ? URGENT_REVIEW_MS : healthyMs)) continue
+      member.probedAt = now
+      void this.#probe(member, best)
     }
   }
 
@@ -105,12 +108,12 @@ export class EndpointPool {
     await Promise.all(this.members.map(({ endpoint }) => endpoint.close()))
   }
 
-  async #probe(member: Member): Promise<void> {
+  async #probe(member: Member, heightToBeat: number): Promise<void> {
     member.probing = true
     try {
       const height = readNumber(await this.ask(member, { method: 'eth_blockNumber', params: [] }))
       // Measured against the previous review, so a block that is still spreading counts against nobody.
-      const lag = member.heightToBeat - height
+      const lag = heightToBeat - height
       const stuck = height === member.height
       member.height = height
       if (lag > 0 && (stuck || lag * this.#config.blockTimeMs > TOLERATED_LAG_MS)) {

@@ -1,11 +1,18 @@
 import { Agent, type Dispatcher } from 'undici'
 import type { RpcEndpointConfig } from '../config/types.ts'
 import { errorText, plainText } from '../support/text.ts'
-import { classify, type JsonRpcError, RpcError, type RpcErrorKind, revertDataOf } from './rpc-error.ts'
+import {
+  classify,
+  classifyStatus,
+  type JsonRpcError,
+  RpcError,
+  type RpcErrorKind,
+  revertDataOf,
+} from './rpc-error.ts'
+import { secretMask, shownHost } from './secrets.ts'
 
 const TIMEOUT_MS = 10_000
 const MAX_REPLY_BYTES = 32 * 2 ** 20
-const MIN_SECRET_LENGTH = 6
 
 export interface RpcRequest {
   method: string
@@ -20,28 +27,20 @@ export class Endpoint {
   /** The only part of the URL that may be shown. */
   readonly host: string
   readonly #target: Pick<Dispatcher.RequestOptions, 'origin' | 'path' | 'headers'>
-  readonly #secrets: string[]
+  readonly #mask: (text: string) => string
   readonly #observe: RequestObserver | undefined
   readonly #agent = new Agent({ connections: 64 })
 
-  constructor({ url, headers }: RpcEndpointConfig, observe?: RequestObserver) {
-    const { host, origin, pathname, search, searchParams } = new URL(url)
-    this.host = host
+  constructor(config: RpcEndpointConfig, observe?: RequestObserver) {
+    const { origin, pathname, search } = new URL(config.url)
+    this.host = shownHost(config.url)
+    this.#mask = secretMask(config)
     this.#observe = observe
     this.#target = {
       origin,
       path: pathname + search,
-      headers: { ...headers, 'content-type': 'application/json' },
+      headers: { ...config.headers, 'content-type': 'application/json' },
     }
-    const headerWords = Object.values(headers).flatMap((value) => value.split(' '))
-    this.#secrets = [
-      ...pathname.split('/'),
-      ...search.split(/[?&=]/),
-      ...searchParams.values(),
-      ...headerWords,
-    ]
-      .filter((part) => part.length >= MIN_SECRET_LENGTH)
-      .sort((a, b) => b.length - a.length)
   }
 
   async request(request: RpcRequest): Promise<unknown> {
@@ -98,18 +97,18 @@ export class Endpoint {
     if (status === 429) throw this.#error('rate-limit', method, 'HTTP 429')
     if (reply?.error) {
       const error = typeof reply.error === 'object' ? reply.error : { message: reply.error }
-      const kind = classify(method, error)
+      const worded = classify(method, error)
+      const kind = worded === 'other' && status !== 200 ? classifyStatus(status) : worded
       throw this.#error(kind, method, String(error.message), error)
     }
-    if (status === 413) throw this.#error('range', method, 'HTTP 413')
-    if (status !== 200) throw this.#error('unavailable', method, `HTTP ${status}`)
+    if (status !== 200) throw this.#error(classifyStatus(status), method, `HTTP ${status}`)
     if (reply?.result === undefined) throw this.#error('unavailable', method, 'the reply is not JSON-RPC')
     return reply.result
   }
 
   #error(kind: RpcErrorKind, method: string, detail: string, cause: JsonRpcError = {}): RpcError {
     // Providers like to quote the key that they refuse.
-    const masked = this.#secrets.reduce((text, secret) => text.replaceAll(secret, '***'), detail)
+    const masked = this.#mask(detail)
     if (kind === 'revert') return new RpcError(kind, plainText(masked), revertDataOf(cause))
     return new RpcError(kind, `${method} at ${this.host}: ${plainText(masked)}`)
   }

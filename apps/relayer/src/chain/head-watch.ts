@@ -1,4 +1,5 @@
 import type { ChainConfig } from '../config/types.ts'
+import type { Member } from './endpoint-pool.ts'
 import { quantity, readBlock } from './replies.ts'
 import type { Query, Rpc } from './rpc.ts'
 import { RpcError } from './rpc-error.ts'
@@ -21,6 +22,8 @@ export class HeadWatch {
   readonly #tag: string
   readonly #config: ChainConfig
   #emptyBlocks = 0
+  /** The endpoint that `block` came from. */
+  #source: Member | undefined
   #recent: { askedAt: number; block: Promise<Block> } | undefined
 
   constructor(rpc: Rpc, tag: string, config: ChainConfig) {
@@ -42,10 +45,9 @@ export class HeadWatch {
   }
 
   async #fetch(): Promise<Block> {
-    this.#rpc.pool.review(
-      Date.now() - this.changedAt > 3 * this.#config.blockTimeMs && this.#tag === 'latest',
-    )
-    const block = await (this.#rpc.needsQuorum ? this.#agreedHead() : this.#rpc.query(blockQuery(this.#tag)))
+    const overdueMs = Date.now() - this.changedAt - 3 * this.#config.blockTimeMs
+    this.#rpc.pool.review(this.#tag === 'latest' ? overdueMs : 0)
+    const block = await (this.#rpc.needsQuorum ? this.#agreedHead() : this.#firstHead())
     if (!block) throw new RpcError('unknown-block', `the RPC has no ${this.#tag} block`)
     this.answeredAt = Date.now()
     if (block.hash !== this.block?.hash) {
@@ -56,10 +58,32 @@ export class HeadWatch {
     return block
   }
 
+  /** Only the endpoint that gave a head can take it back. From any other, a lower one is lag and not a reorg. */
+  #firstHead(): Promise<Block | undefined> {
+    let answered = false
+    const read = (reply: unknown, from: Member): Block | undefined => {
+      const block = readBlock(reply)
+      if (!block || answered) return block
+      const lag = (this.block?.number ?? 0) - block.number
+      if (lag > 0 && from !== this.#source)
+        throw new RpcError('unknown-block', `the RPC at ${from.endpoint.host} is ${lag} blocks behind`)
+      answered = true
+      this.#source = from
+      return block
+    }
+    return this.#rpc.query({ ...blockQuery(this.#tag), read })
+  }
+
   /** Honest nodes are rarely at one height: take the highest block that a majority has reached. */
   async #agreedHead(): Promise<Block | undefined> {
-    const heads = await this.#rpc.survey(blockQuery(this.#tag))
-    if (heads.every((head) => head?.hash === heads[0]?.hash)) return heads[0]
-    return this.#rpc.query(blockQuery(Math.min(...heads.map((head) => head?.number ?? 0))))
+    const { quorum } = this.#rpc
+    const answers = await this.#rpc.survey(blockQuery(this.#tag))
+    const heads = answers.filter((head) => head !== undefined).sort((a, b) => b.number - a.number)
+    const reached = heads[quorum - 1]
+    if (!reached || heads.filter(({ hash }) => hash === reached.hash).length >= quorum) return reached
+    const lag = (this.block?.number ?? 0) - reached.number
+    if (lag > 0)
+      throw new RpcError('unknown-block', `the endpoints disagree, and some are ${lag} blocks behind`)
+    return this.#rpc.query(blockQuery(reached.number))
   }
 }

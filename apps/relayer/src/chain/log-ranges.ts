@@ -16,6 +16,8 @@ export interface LogFilter {
   addresses: Address[]
   /** Any of these as the first topic. */
   topics: Hex[]
+  /** And any of these as the second. */
+  subjects?: Hex[]
 }
 
 /** Inclusive. */
@@ -67,12 +69,15 @@ export class LogRanges {
         }
         return { from, to, logs }
       } catch (error) {
-        // Wordings change, so an unknown error shrinks the range too.
-        if (blocks === 1 || !isRpcError(error, 'range', 'other', 'timeout', 'pruned')) throw error
+        if (blocks === 1 || !isRpcError(error) || error.kind === 'unknown-block') throw error
         blocks = Math.floor(blocks / 2)
         // Pruning says where history ends, not how wide a query may be.
-        if (error.kind !== 'pruned') Object.assign(width, { blocks, refused: true })
-        if (error.kind === 'timeout' || (error.kind === 'pruned' && end === 'oldest')) throw error
+        if (error.kind === 'pruned' && end === 'newest') continue
+        if (error.kind === 'pruned') throw error
+        // A limit may come in any words, or as an outage. Only a likely one makes the range slow to regrow.
+        width.blocks = blocks
+        width.refused ||= isRpcError(error, 'range', 'other', 'timeout')
+        if (!isRpcError(error, 'range', 'other')) throw error
       }
     }
   }
@@ -87,10 +92,21 @@ export class LogRanges {
     return width
   }
 
-  async #fetch({ addresses, topics }: LogFilter, { from, to }: BlockSpan, rotation: number): Promise<Log[]> {
+  async #fetch(
+    { addresses, topics, subjects }: LogFilter,
+    { from, to }: BlockSpan,
+    rotation: number,
+  ): Promise<Log[]> {
     const logs = await this.#rpc.query({
       method: 'eth_getLogs',
-      params: [{ address: addresses, topics: [topics], fromBlock: quantity(from), toBlock: quantity(to) }],
+      params: [
+        {
+          address: addresses,
+          topics: subjects ? [topics, subjects] : [topics],
+          fromBlock: quantity(from),
+          toBlock: quantity(to),
+        },
+      ],
       maxBytes: from === to ? MAX_BLOCK_BYTES : MAX_RANGE_BYTES,
       read: readLogs,
       rotation,

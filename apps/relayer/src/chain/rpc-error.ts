@@ -98,6 +98,12 @@ export function classify(method: string, error: JsonRpcError): RpcErrorKind {
   return wordings.find(([, pattern]) => pattern.test(text))?.[0] ?? 'other'
 }
 
+/** For a failure whose body says nothing that is known. Only 400 and 413 are about the request. */
+export function classifyStatus(status: number): RpcErrorKind {
+  if (status === 400) return 'other'
+  return status === 413 ? 'range' : 'unavailable'
+}
+
 /** Nodes put revert bytes in `data`, in `data.data`, or after a word such as "Reverted". */
 export function revertDataOf({ data }: JsonRpcError): Hex {
   if (typeof data === 'object' && data !== null) return revertDataOf(data)

@@ -1,4 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises'
+import { isDeepStrictEqual } from 'node:util'
 import type { Hex } from 'viem'
 import { fingerprint } from '../support/fingerprint.ts'
 import type { RpcRequest } from './endpoint.ts'
@@ -14,7 +15,7 @@ const REFUSALS: RpcErrorKind[] = ['nonce-low', 'underpriced', 'no-funds', 'nonce
 
 export interface Query<T> extends RpcRequest {
   /** Checks and converts the reply. `undefined` means "not found", which the next endpoint may find. */
-  read(reply: unknown): T
+  read(reply: unknown, from: Member): T
   /** For answers that honest nodes give differently, such as estimates: no quorum is sought. */
   subjective?: boolean
   /** Starts at another healthy endpoint, for a second opinion. */
@@ -44,18 +45,23 @@ export class Rpc {
     }
   }
 
-  /** The answers of the first majority to reply, whether they agree or not. */
+  /** At least a majority's answers, whether they agree or not. The rest get a short time unless they do. */
   async survey<T>(query: Query<T>): Promise<T[]> {
     const healthy = this.pool.members.filter(({ fault }) => !fault)
-    const members = healthy.length >= this.#quorum ? healthy : this.pool.members
+    const members = healthy.length >= this.quorum ? healthy : this.pool.members
     const answers: T[] = []
-    return Promise.any(
-      members.map(async (member) => {
-        answers.push(query.read(await this.pool.ask(member, query)))
-        if (answers.length < this.#quorum) throw this.#noQuorum(query)
-        return [...answers]
-      }),
-    ).catch(() => Promise.reject(this.#noQuorum(query)))
+    await new Promise((finish) => {
+      const ballots = members.map(async (member) => {
+        const answer = query.read(await this.pool.ask(member, query), member)
+        answers.push(answer)
+        const alike = answers.filter((other) => isDeepStrictEqual(other, answer))
+        if (alike.length >= this.quorum) finish(undefined)
+        else if (answers.length === this.quorum) setTimeout(finish, HEDGE_MS).unref()
+      })
+      void Promise.allSettled(ballots).then(finish)
+    })
+    if (answers.length < this.quorum) throw this.#noQuorum(query)
+    return [...answers]
   }
 
   /** Offers a transaction to every endpoint. Returns once one has it. */
@@ -73,12 +79,12 @@ export class Rpc {
     })
   }
 
-  get #quorum(): number {
+  get quorum(): number {
     return Math.floor(this.pool.members.length / 2) + 1
   }
 
   #noQuorum({ method }: RpcRequest): RpcError {
-    return new RpcError('unavailable', `${method}: fewer than ${this.#quorum} endpoints agree`)
+    return new RpcError('unavailable', `${method}: fewer than ${this.quorum} endpoints agree`)
   }
 
   /** Asks in order; a slow endpoint keeps its chance while the next is asked too. */
@@ -107,7 +113,7 @@ export class Rpc {
         const hedge = started < members.length ? setTimeout(passOver, HEDGE_MS, member) : undefined
         this.pool
           .ask(member, query)
-          .then(query.read)
+          .then((reply) => query.read(reply, member))
           .then(
             (value) => {
               if (value === undefined) notFound = { value }
@@ -139,12 +145,12 @@ export class Rpc {
         const key = fingerprint([answer])
         const count = (votes.get(key) ?? 0) + 1
         votes.set(key, count)
-        if (count >= this.#quorum) settle()
+        if (count >= this.quorum) settle()
       }
       let refusal: RpcError | undefined
       const ballots = this.pool.members.map(async (member) => {
         try {
-          const value = query.read(await this.pool.ask(member, query))
+          const value = query.read(await this.pool.ask(member, query), member)
           vote(value, () => resolve(value))
         } catch (error) {
           if (isRpcError(error, ...ANSWERS)) vote([error.kind, error.revertData], () => reject(error))

@@ -47,6 +47,8 @@ export interface CallResult {
   data: Hex
 }
 
-export type GasEstimate = { success: true; gas: number } | { success: false; data: Hex; detail: string }
+/** Without `reverted`, the RPC refused to estimate and the call may be sound. */
+export type GasEstimate =
+  { success: true; gas: number } | { success: false; reverted: boolean; data: Hex; detail: string }
 
 export type BlockRef = number | 'latest'

@@ -66,10 +66,9 @@ export function firstUndone({ undone }: Fork, sequence: string): number {
 }
 
 export function rewoundCursor(cursor: Cursor, fork: Fork): Cursor {
-  const tip = fork.undone.reduce(
-    (low, { block }) => Math.min(low, block - 1),
-    Math.min(cursor.tip, fork.finalHeight),
-  )
+  // What is stored and still canonical stays, even where a lower head has made it not yet final again.
+  const kept = Math.min(cursor.tip, Math.max(fork.finalHeight, fork.lastGood))
+  const tip = fork.undone.reduce((low, { block }) => Math.min(low, block - 1), kept)
   const reach = fork.undone.length > 0 ? REREAD_BLOCKS.afterLoss : REREAD_BLOCKS.otherwise
   const doubtful = { from: Math.max(fork.lastGood, tip - reach) + 1, to: tip }
   const runs = Object.entries(cursor.runs).map(([sequence, known]) => [

@@ -4,15 +4,21 @@ import { type IndexStore, JOURNAL_SIZE, type JournalEntry } from '../store/index
 import { groupBy } from '../support/collections.ts'
 import type { Fork } from './cursors.ts'
 
-/** Walks back to the newest stored log that is still canonical. `undefined` when the journal ends first. */
+/** Logs that were read while a reorg happened are canonical, and may lie above some that are not. */
+const CANONICAL_BLOCKS_IN_A_ROW = 3
+
+/** Walks back to where the stored logs are canonical. `undefined` when the journal ends first. */
 export async function findFork(chain: Chain, store: IndexStore, head: Block): Promise<Fork | undefined> {
   const journal = await store.journal()
-  const fork: Fork = { head, finalHeight: chain.finalHeightAt(head), undone: [], lastGood: -1 }
+  const undone: JournalEntry[] = []
+  let canonical: number[] = []
   for (const [block, entries] of groupBy(journal, (entry) => entry.block)) {
     const hash = await chain.canonicalHash(block, head)
-    const isCanonical = ({ blockHash }: JournalEntry): boolean => blockHash === hash
-    if (entries.every(isCanonical)) return { ...fork, lastGood: block }
-    fork.undone.push(...entries)
+    const lost = entries.filter(({ blockHash }) => blockHash !== hash)
+    undone.push(...lost)
+    canonical = lost.length > 0 ? [] : [...canonical, block]
+    if (canonical.length === CANONICAL_BLOCKS_IN_A_ROW) break
   }
-  return journal.length < JOURNAL_SIZE ? fork : undefined
+  if (canonical.length === 0 && journal.length >= JOURNAL_SIZE) return undefined
+  return { head, finalHeight: chain.finalHeightAt(head), undone, lastGood: canonical[0] ?? -1 }
 }

@@ -84,6 +84,8 @@ export class GapHunter {
       .page(this.#sources.filter, span, 'newest', hunt.passes + 1)
       .catch((error: unknown) => {
         if (isRpcError(error, 'pruned')) return { ...span, logs: [] }
+        // A hole that cannot be read must not hold up the other holes or the backfill.
+        hunt.restUntil = Date.now() + REST_PER_QUERY_MS
         throw error
       })
     if (page.logs.length > 0) await this.#ledger.record(page.logs, epoch, Urgency.fresh)

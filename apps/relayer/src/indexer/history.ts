@@ -13,6 +13,8 @@ const IDLE_MS = 1_000
 /** History waits while this many messages are pending, so that it cannot flood Redis or the workers. */
 const MAX_PENDING = 2_000
 const BACKPRESSURE_MS = 200
+const FIRST_PROBE_MS = 2_000
+const LAST_PROBE_MS = 600_000
 
 /** Reads what lies behind the tip, newest first: the backfill, holes, and leaves that proofs need. */
 export class HistoryReader {
@@ -22,7 +24,9 @@ export class HistoryReader {
   readonly #context: Context
   readonly #gaps: GapHunter
   #baseAskedIn: number | undefined
-  #leavesArePruned = false
+  #wantsOlderLeaves = false
+  #olderLeavesRestUntil = 0
+  #probe = { at: 0, restMs: FIRST_PROBE_MS }
 
   constructor(chain: Chain, sources: Sources, ledger: Ledger, context: Context) {
     this.#chain = chain
@@ -37,6 +41,7 @@ export class HistoryReader {
     const { store, network } = this.#context
     await this.#takeRescans()
     await this.#findBase()
+    await this.#probeUnreachable()
     const hunted = await this.#gaps.step()
     const span = this.#ledger.cursor.backfill.at(-1)
     if (!span) return (await this.#readOlderLeaves()) || hunted ? 0 : IDLE_MS
@@ -97,20 +102,36 @@ export class HistoryReader {
     )
   }
 
-  /** Leaves from before `index.from` cost calls and serve only old merkle-root proofs, so they are read on demand. */
+  /** Another endpoint may have come back with the history that the others lack. One block shows that. */
+  async #probeUnreachable(): Promise<void> {
+    const span = this.#ledger.cursor.unreachable.at(-1)
+    if (!span || Date.now() < this.#probe.at) return
+    const restMs = Math.min(2 * this.#probe.restMs, LAST_PROBE_MS)
+    this.#probe = { at: Date.now() + restMs, restMs }
+    if (!(await this.#newestPage({ from: span.to, to: span.to }))) return
+    await this.#ledger.update((cursor) => ({ ...cursor, backfill: union([...cursor.backfill, span]) }))
+  }
+
+  /** Leaves from before `index.from` cost calls and serve only merkle-root proofs, so they are read on demand. */
   async #readOlderLeaves(): Promise<boolean> {
-    const { treeFloor } = this.#ledger.cursor
-    if (!treeFloor || this.#leavesArePruned || this.#baseAskedIn === undefined) return false
-    if (!(await this.#context.store.signals.isAwaited(treeSignal(this.#chain.config.domainId)))) return false
+    const ledger = this.#ledger
+    const { treeFloor } = ledger.cursor
+    if (!treeFloor || Date.now() < this.#olderLeavesRestUntil || this.#baseAskedIn === undefined) return false
+    this.#wantsOlderLeaves ||= await this.#context.store.signals.isAwaited(
+      treeSignal(this.#chain.config.domainId),
+    )
+    if (!this.#wantsOlderLeaves) return false
+    if (await ledger.hasTreeBase()) {
+      await ledger.update((cursor) => ({ ...cursor, treeFloor: undefined }))
+      return false
+    }
     const page = await this.#newestPage({ from: 0, to: treeFloor - 1 })
-    this.#leavesArePruned = !page
-    if (!page) return false
+    if (!page) {
+      this.#olderLeavesRestUntil = Date.now() + LAST_PROBE_MS
+      return false
+    }
     const leaves = leavesOf(this.#sources.read(page.logs))
-    const complete = leaves.some(({ index }) => index === 0)
-    await this.#ledger.recordLeaves(leaves, (cursor) => ({
-      ...cursor,
-      treeFloor: complete ? undefined : page.from,
-    }))
+    await ledger.recordLeaves(leaves, (cursor) => ({ ...cursor, treeFloor: page.from }))
     return true
   }
 

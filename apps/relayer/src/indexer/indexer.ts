@@ -29,10 +29,15 @@ async function openLedger(chain: Chain, sources: Sources, lease: Lease, context:
 
 function wakeOnPushes({ config }: Chain, alarm: Alarm, signal: AbortSignal): Promise<void> | undefined {
   let rungAt = 0
-  const onPush = (): void => {
-    if (Date.now() - rungAt < MIN_PUSH_INTERVAL_MS) return
+  let owed: NodeJS.Timeout | undefined
+  const ring = (): void => {
+    owed = undefined
     rungAt = Date.now()
     alarm.ring()
+  }
+  // A push that comes too soon is put off, not dropped: it may be the last for a while.
+  const onPush = (): void => {
+    owed ??= setTimeout(ring, Math.max(0, rungAt + MIN_PUSH_INTERVAL_MS - Date.now())).unref()
   }
   return config.webSocketUrl ? followHeadPushes(config.webSocketUrl, onPush, signal) : undefined
 }

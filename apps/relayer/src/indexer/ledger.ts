@@ -70,6 +70,8 @@ export class Ledger {
   /** Rises with each rewind. Logs that were fetched before one must not be stored after it. */
   epoch = 0
   readonly store: IndexStore
+  /** Told of what `record` has stored. */
+  onRecorded: ((sightings: readonly Sighting[]) => void) | undefined
   readonly #chain: Chain
   readonly #sources: Sources
   readonly #lease: Lease
@@ -77,6 +79,7 @@ export class Ledger {
   readonly #turns = new Mutex()
   #treeReleasedAt = 0
   #treeGrew = false
+  #readsOlderLeaves = false
 
   constructor(cursor: Cursor, chain: Chain, sources: Sources, lease: Lease, context: Context) {
     this.cursor = cursor
@@ -113,12 +116,20 @@ export class Ledger {
         tree: await this.#planNodes(leavesOf(sightings)),
       }
     })
+    this.onRecorded?.(sightings)
     if (findings.length > 0) this.#context.events.emit('indexed', this.#chain.name, findings)
   }
 
   /** For leaves from before `index.from`, whose messages are not wanted. */
   recordLeaves(leaves: readonly TreeNode[], edit: Edit): Promise<void> {
+    this.#readsOlderLeaves = true
     return this.#write(async (cursor) => ({ cursor: edit(cursor), tree: await this.#planNodes(leaves) }))
+  }
+
+  /** Whether every leaf since `index.from` can be proved with no more of the leaves before it. */
+  async hasTreeBase(): Promise<boolean> {
+    const [first] = this.cursor.runs[TREE_SEQUENCE] ?? []
+    return first !== undefined && (await rootAt(this.store.tree, first.start)) !== undefined
   }
 
   /** A census from before `index.from`: the sequences and the tree are known from there. */
@@ -204,7 +215,9 @@ export class Ledger {
   }
 
   async #releaseTree(): Promise<void> {
-    const patient = this.cursor.backfill.length > 0 && Date.now() - this.#treeReleasedAt < TREE_RELEASE_MS
+    const { backfill, treeFloor } = this.cursor
+    const readsHistory = backfill.length > 0 || (this.#readsOlderLeaves && Boolean(treeFloor))
+    const patient = readsHistory && Date.now() - this.#treeReleasedAt < TREE_RELEASE_MS
     if (!this.#treeGrew || patient) return
     this.#treeGrew = false
     this.#treeReleasedAt = Date.now()

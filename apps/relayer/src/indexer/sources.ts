@@ -28,10 +28,7 @@ export class Sources {
 
   read(logs: readonly Log[]): Sighting[] {
     return logs.flatMap((log) =>
-      this.#sources.flatMap((source) => {
-        const finding = source.read(log)
-        return finding ? [{ log, finding }] : []
-      }),
+      this.#sources.flatMap((source) => source.read(log) ?? []).map((finding) => ({ log, finding })),
     )
   }
 

@@ -1,18 +1,22 @@
 import type { Chain } from '../chain/chain.ts'
+import type { BlockSpan, LogPage } from '../chain/log-ranges.ts'
 import { isRpcError } from '../chain/rpc-error.ts'
 import type { Block } from '../chain/types.ts'
+import type { Census } from '../protocols/protocol.ts'
 import type { Context } from '../runtime/context.ts'
 import { Urgency } from '../store/record.ts'
+import { FaultLog } from '../support/log.ts'
 import { ChainWatches } from './chain-watches.ts'
 import { firstCursor, witnessHolds, witnessOf } from './cursors.ts'
 import { findFork } from './fork.ts'
 import type { Ledger } from './ledger.ts'
+import { Rereader } from './rereader.ts'
 import type { Sources } from './sources.ts'
 import { union } from './spans.ts'
 
 /** A head that is lower for less than this is taken for a lagging endpoint. */
 const LOWER_HEAD_PATIENCE_MS = 3_000
-const SECOND_READ_MS = 8_000
+const CENSUS_REST_MS = 10_000
 const CONTRADICTIONS_BEFORE_RESET = 3
 /** When the tip is more log queries behind than this, the stretch is left to the backfill. */
 const MAX_QUERIES_BEHIND = 4
@@ -30,11 +34,13 @@ export class TipFollower {
   readonly #ledger: Ledger
   readonly #context: Context
   readonly #watches: ChainWatches
+  readonly #rereader: Rereader
+  readonly #censusFaults: FaultLog
   readonly #choreRanAt = new Map<string, number>()
   #lowerSince: number | undefined
   #countedAt: string | undefined
   #contradictions = 0
-  #secondRead: { from: number; to: number; after: number }
+  #censusRestsUntil = 0
 
   constructor(chain: Chain, sources: Sources, ledger: Ledger, context: Context) {
     this.#chain = chain
@@ -42,8 +48,8 @@ export class TipFollower {
     this.#ledger = ledger
     this.#context = context
     this.#watches = new ChainWatches(chain, context.store.signals)
-    const { tip } = ledger.cursor
-    this.#secondRead = { from: tip + 1, to: tip, after: 0 }
+    this.#rereader = new Rereader(chain, sources, ledger, context.store.messages)
+    this.#censusFaults = new FaultLog(context.log.child({ chain: chain.name }), 'The check for missing logs')
   }
 
   /** Returns whether the tip is still behind. */
@@ -61,28 +67,25 @@ export class TipFollower {
       return true
     }
     const finalHeight = this.#chain.finalHeightAt(head)
-    if (finalHeight > cursor.tip) return this.#advance(head, finalHeight)
+    if (finalHeight > cursor.tip && finalHeight >= cursor.from) return this.#advance(head, finalHeight)
     // Between two blocks a poll is one call. Checks that are owed wait for the next block, unless none comes.
     const quiet = Date.now() - this.#chain.settled.changedAt > 1.5 * this.#chain.config.blockTimeMs
-    if (quiet || this.#countedAt === undefined) await this.#doOneChore(head)
+    if (quiet || this.#choreRanAt.size === 0) await this.#doOneChore(head)
     return false
   }
 
   async #advance(head: Block, finalHeight: number): Promise<boolean> {
     const ledger = this.#ledger
     const { cursor, epoch } = ledger
-    const { width } = this.#chain.logs
-    const farBehind = finalHeight - cursor.tip > Math.max(MIN_BLOCKS_TO_SKIP, MAX_QUERIES_BEHIND * width)
-    const from = Math.max(cursor.from, farBehind ? finalHeight - Math.floor(width) + 1 : cursor.tip + 1)
-    if (from > finalHeight) return false
-    const page = await this.#chain.logs.page(this.#sources.filter, { from, to: finalHeight }, 'oldest')
+    const unread = { from: Math.max(cursor.from, cursor.tip + 1), to: finalHeight }
+    const page = await this.#nextPage(unread)
     const known = witnessHolds(cursor, head)
     const holds = page.logs.length > 0 ? (known ?? (await this.#askWitness(head))) : known
     if (holds === false) {
       await this.#recover(head)
       return true
     }
-    const skipped = { from: Math.max(cursor.from, cursor.tip + 1), to: from - 1 }
+    const skipped = { from: unread.from, to: page.from - 1 }
     await ledger.record(page.logs, epoch, Urgency.fresh, (current) => ({
       ...current,
       tip: page.to,
@@ -92,6 +95,18 @@ export class TipFollower {
     if (page.to < finalHeight) return true
     await this.#doOneChore(head)
     return false
+  }
+
+  /** From the oldest block, unless that is far behind or pruned: then the backfill gets what is passed over. */
+  async #nextPage(unread: BlockSpan): Promise<LogPage> {
+    const { logs } = this.#chain
+    const { filter } = this.#sources
+    if (unread.to - unread.from >= Math.max(MIN_BLOCKS_TO_SKIP, MAX_QUERIES_BEHIND * logs.width))
+      return logs.page(filter, unread, 'newest')
+    return logs.page(filter, unread, 'oldest').catch((error: unknown) => {
+      if (isRpcError(error, 'pruned')) return logs.page(filter, unread, 'newest')
+      throw error
+    })
   }
 
   /** One check a poll, the longest owed first, holds an idle chain to three calls a block. */
@@ -108,7 +123,8 @@ export class TipFollower {
     const chores: Chore[] = []
     const look = await this.#watches.owed(head)
     const mark = `${epoch}:${cursor.tip}`
-    const count = this.#countedAt === mark ? undefined : (): Promise<void> => this.#count(head, mark)
+    const counts = this.#countedAt !== mark && Date.now() >= this.#censusRestsUntil
+    const count = counts ? (): Promise<void> => this.#count(head, mark) : undefined
     // Reads of one block in one tick travel in one call.
     if (count && look && cursor.tip === head.number && this.#chain.settled === this.#chain.latest)
       chores.push({ name: 'census', run: async () => void (await Promise.all([count(), look()])) })
@@ -118,7 +134,8 @@ export class TipFollower {
     }
     if (witnessHolds(cursor, head) === undefined)
       chores.push({ name: 'witness', run: () => this.#checkWitness(head) })
-    if (this.#isSecondReadOwed()) chores.push({ name: 'second read', run: () => this.#readAgain() })
+    const reread = await this.#rereader.owed()
+    if (reread) chores.push({ name: 'reread', run: reread })
     return chores
   }
 
@@ -135,39 +152,25 @@ export class TipFollower {
 
   async #count(head: Block, mark: string): Promise<void> {
     const { tip } = this.#ledger.cursor
-    const census = await this.#sources.census(Math.max(0, tip)).catch((error: unknown) => {
+    let census: Census
+    try {
+      census = await this.#sources.census(Math.max(0, tip))
+      this.#censusFaults.recover()
+    } catch (error) {
       // A node may keep no state as old as the final block. Holes between logs are still noticed.
-      if (!isRpcError(error, 'pruned')) throw error
-    })
-    const agrees = !census || tip < 0 || (await this.#ledger.reconcile(census, tip))
+      if (!isRpcError(error, 'pruned', 'other')) throw error
+      this.#censusFaults.fail(
+        `${error.message}. A missing log shows only once a later one is read.`,
+        'refused',
+      )
+      this.#censusRestsUntil = Date.now() + CENSUS_REST_MS
+      return
+    }
+    const agrees = tip < 0 || (await this.#ledger.reconcile(census, tip))
     this.#context.events.emit('diverged', this.#chain.name, !agrees)
     this.#contradictions = agrees ? 0 : this.#contradictions + 1
     if (agrees) this.#countedAt = mark
     else await this.#recover(head)
-  }
-
-  /** Blocks are read again once they are old enough for a lagging node to have caught up. */
-  #isSecondReadOwed(): boolean {
-    const { tip } = this.#ledger.cursor
-    const { from, to, after } = this.#secondRead
-    if (this.#sources.unsequenced.topics.length === 0) return false
-    if (from > to || to > tip)
-      this.#secondRead = { from: Math.min(from, tip + 1), to: tip, after: Date.now() + SECOND_READ_MS }
-    else if (Date.now() >= after) return true
-    return false
-  }
-
-  async #readAgain(): Promise<void> {
-    const { epoch } = this.#ledger
-    const span = this.#secondRead
-    const page = await this.#chain.logs
-      .page(this.#sources.unsequenced, span, 'oldest', 1)
-      .catch((error: unknown) => {
-        if (isRpcError(error, 'pruned')) return { ...span, logs: [] }
-        throw error
-      })
-    if (page.logs.length > 0) await this.#ledger.record(page.logs, epoch, Urgency.fresh)
-    span.from = page.to + 1
   }
 
   async #recover(head: Block): Promise<void> {

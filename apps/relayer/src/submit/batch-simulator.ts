@@ -16,6 +16,13 @@ export interface Trial extends CallResult {
   gas?: number
 }
 
+export interface BatchEstimate {
+  data: Hex
+  gas: number
+  /** How much of `gas` the meter did not see, such as a rollup's data fee. */
+  unmetered: number
+}
+
 /** Runs a batch once, and learns from that one call which of its calls pass and what each uses. */
 export class BatchSimulator {
   readonly #chain: Chain
@@ -56,16 +63,13 @@ export class BatchSimulator {
     }))
   }
 
-  /**
-   * The batch's gas, and how much of that the meter did not see, such as a rollup's data fee. The node is asked
-   * only until it has agreed with the meter. `undefined` when it says that the batch fails.
-   */
+  /** The node is asked only until it has agreed with the meter. `undefined` when it says that the batch fails. */
   async estimate(
     calls: readonly SubCall[],
     trials: readonly Trial[],
     from: Address,
     head: Block,
-  ): Promise<{ data: Hex; gas: number; unmetered: number } | undefined> {
+  ): Promise<BatchEstimate | undefined> {
     const { config } = this.#chain
     const data = encodeAggregate(calls)
     const used = trials.flatMap(({ gas }) => gas ?? [])
@@ -99,7 +103,7 @@ export class BatchSimulator {
       const { success, data } = await this.#chain.call(request, head.number, codeAt)
       return (success && decodeAggregate(data, calls.length)) || false
     } catch (error) {
-      if (isRpcError(error, 'other', 'range')) return undefined
+      if (isRpcError(error, 'other', 'range', 'pruned')) return undefined
       throw error
     }
   }

@@ -7,6 +7,7 @@ import { bigSum, sum } from '../support/numbers.ts'
 
 export const MAX_IN_FLIGHT = 64
 const BLOCKS_OF_GAS_IN_FLIGHT = 3
+const USED_NONCE_PATIENCE_MS = 10_000
 
 /** How the last broadcast of a nonce went. Not stored: after a restart, each is simply broadcast again. */
 export interface Offer {
@@ -74,7 +75,7 @@ export class Lane {
     return nonces
   }
 
-  /** How many more transactions it may have out. None while the node is refusing one. */
+  /** How many more transactions it may have out. None while the node is refusing one, or knows a later nonce. */
   room(head: Block): number {
     const { unmined } = this
     const refused = unmined.some(({ nonce }) => this.offers.get(nonce)?.refusal)
@@ -125,7 +126,9 @@ export class Lane {
 
   get problem(): string | undefined {
     const refusal = this.unmined.map(({ nonce }) => this.offers.get(nonce)?.refusal).find((found) => found)
-    if (refusal) return `the RPC refuses its transaction: ${refusal.detail}`
+    // A used nonce is routine while the block that used it is on its way.
+    if (refusal && (refusal.kind !== 'nonce-low' || Date.now() - refusal.since > USED_NONCE_PATIENCE_MS))
+      return `the RPC refuses its transaction: ${refusal.detail}`
     if (this.short !== undefined) return `it needs a balance of ${this.short} wei; fund it`
     return this.isBehindBarrier ? 'it waits for transactions that Ferry has no record of' : undefined
   }

@@ -73,11 +73,7 @@ export class Outbox {
       const kind = isRpcError(error) ? error.kind : 'unavailable'
       const earlier = offers.get(nonce)?.refusal
       const since = earlier?.kind === kind ? earlier.since : Date.now()
-      // A used nonce is no refusal: the next head shows whose transaction used it.
-      offers.set(nonce, {
-        at: Date.now(),
-        refusal: kind === 'nonce-low' ? undefined : { kind, detail: errorText(error), since },
-      })
+      offers.set(nonce, { at: Date.now(), refusal: { kind, detail: errorText(error), since } })
     }
     this.context.log.debug(
       { chain: this.chain.name, signer, nonce, messages: transaction.cargo.length },

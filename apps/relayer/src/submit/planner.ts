@@ -1,11 +1,10 @@
-import type { Hex } from 'viem'
-import { boundedRevert } from '../chain/revert.ts'
 import type { Block } from '../chain/types.ts'
-import { rulesChange } from '../policy/gate.ts'
-import type { Call, Change, MessageRecord, Wait } from '../store/record.ts'
+import type { ChainConfig } from '../config/types.ts'
+import type { Call, MessageRecord } from '../store/record.ts'
 import { chunkByWeight, halves } from '../support/collections.ts'
 import { settleAll } from '../support/settle-all.ts'
-import type { BatchSimulator, Trial } from './batch-simulator.ts'
+import type { BatchEstimate, BatchSimulator, Trial } from './batch-simulator.ts'
+import type { Examiner } from './examiner.ts'
 import {
   batchGasTarget,
   calldataGas,
@@ -15,16 +14,14 @@ import {
   TRANSACTION_GAS,
 } from './gas-limits.ts'
 import type { Lane } from './lane.ts'
-import type { Outbox } from './outbox.ts'
 import type { Payload } from './signing.ts'
-import { overGasLimit } from './waits.ts'
 
 /** A call that uses more gains little from a batch, and could starve the others in it. */
 const HEAVY_GAS = 1_000_000
 /** Alone, a call also pays to warm the accounts and slots that an earlier call of its batch warmed. */
 const WARMING_GAS = 150_000
-/** A batch's verdict stands for a message that has failed alone in the same way, but not for ever. */
-const RETRIES_PER_LONE_TRIAL = 4
+/** Where the RPC cannot meter, a batch that averages more may hide a hungry call, so each is estimated. */
+const PLAIN_GAS = 150_000
 
 export type ReadyRecord = MessageRecord & { progress: { call: Call } }
 
@@ -42,157 +39,115 @@ export interface Plan {
   passengers: Passenger[]
 }
 
+export interface PlannerParts {
+  config: ChainConfig
+  head: Block
+  lane: Lane
+  examiner: Examiner
+  /** Unset on a chain without Multicall3, where every group is one message. */
+  simulator: BatchSimulator | undefined
+  ship(plan: Plan): Promise<void>
+}
+
 interface Tried {
   record: ReadyRecord
   trial: Trial
 }
 
-/** Turns ready messages into transactions that pass at one head, and says why the others do not. */
+const callOf = (record: ReadyRecord): Call => record.progress.call
+const recordsOf = (calls: readonly { record: ReadyRecord }[]): ReadyRecord[] =>
+  calls.map(({ record }) => record)
+const usedGas = ({ trial }: Tried): number => trial.gas ?? 0
+const weightOf = (call: Tried): number => usedGas(call) + calldataGas(callOf(call.record).data)
+
+/** Light calls in batches of at most `target` gas, then each heavy one alone. */
+function packed(calls: readonly Tried[], target: number): Tried[][] {
+  const light = calls.filter((call) => usedGas(call) <= HEAVY_GAS)
+  const heavy = calls.filter((call) => usedGas(call) > HEAVY_GAS)
+  return [...chunkByWeight(light, target, weightOf), ...heavy.map((call) => [call])]
+}
+
+/** Turns a group of ready messages into transactions of one lane that pass at one head. */
 export class Planner {
-  /** For the messages that are in no plan. */
-  readonly setbacks: Change[] = []
-  readonly #outbox: Outbox
-  readonly #head: Block
-  readonly #ship: (plan: Plan) => Promise<void>
+  readonly #parts: PlannerParts
+  readonly #targetGas: number
 
-  constructor(outbox: Outbox, head: Block, ship: (plan: Plan) => Promise<void>) {
-    this.#outbox = outbox
-    this.#head = head
-    this.#ship = ship
+  constructor(parts: PlannerParts) {
+    this.#parts = parts
+    this.#targetGas = batchGasTarget(parts.head.gasLimit, parts.config)
   }
 
-  async alone(record: ReadyRecord, lane: Lane): Promise<void> {
-    const gas = await this.#estimateAlone(record, lane)
+  async plan(records: readonly ReadyRecord[]): Promise<void> {
+    const { simulator } = this.#parts
+    if (simulator && records.length > 1) await this.#together(records, simulator)
+    else await settleAll(records.map((record) => this.#alone(record)))
+  }
+
+  /** A part of a batch costs more than it did in the whole, so each part is simulated again. */
+  #regroup(groups: readonly (readonly ReadyRecord[])[]): Promise<void> {
+    return settleAll(groups.map((group) => this.plan(group)))
+  }
+
+  async #alone(record: ReadyRecord): Promise<void> {
+    const { examiner, lane, ship } = this.#parts
+    const gas = await examiner.estimateAlone(record, lane.address)
     if (gas === undefined) return
-    const { to, data, value = '0', minGas = 0 } = record.progress.call
+    const { to, data, value = '0', minGas = 0 } = callOf(record)
     const payload = { to, data, value: BigInt(value), gas: this.#limitFor(Math.max(gas, minGas)) }
-    await this.#ship({ lane, payload, passengers: [{ record, gas, estimate: gas }] })
+    await ship({ lane, payload, passengers: [{ record, gas, estimate: gas }] })
   }
 
-  async together(records: readonly ReadyRecord[], lane: Lane, simulator: BatchSimulator): Promise<void> {
-    const regroup = async (groups: readonly (readonly ReadyRecord[])[]): Promise<void> => {
-      await settleAll(groups.map((group) => this.together(group, lane, simulator)))
-    }
-    if (records.length <= 1) return records[0] && this.alone(records[0], lane)
-    const trials = await simulator.run(records.map(callOf), lane.address, this.#head)
-    if (!trials) return regroup(halves(records))
+  async #together(records: readonly ReadyRecord[], simulator: BatchSimulator): Promise<void> {
+    const { examiner, head, lane } = this.#parts
+    const trials = await simulator.run(records.map(callOf), lane.address, head)
+    if (!trials) return this.#regroup(halves(records))
     const tried = records.map((record, at) => ({ record, trial: trials[at] as Trial }))
 
     // What follows a call that burnt all the gas has not had a fair trial.
-    const burner = tried.findIndex(({ trial }) => (trial.gas ?? 0) > simulationGas(this.#head.gasLimit) / 2)
-    if (burner >= 0) return regroup([[records[burner] as ReadyRecord], records.toSpliced(burner, 1)])
-    await settleAll(
-      tried.filter(({ trial }) => !trial.success).map((failure) => this.#failedInBatch(failure)),
-    )
+    const burner = tried.find((call) => usedGas(call) > simulationGas(head.gasLimit) / 2)?.record
+    if (burner) return this.#regroup([[burner], records.filter((record) => record !== burner)])
+
+    const failing = tried.filter(({ trial }) => !trial.success)
+    await settleAll(failing.map(({ record, trial }) => examiner.failedInBatch(record, trial.data)))
 
     const passing = tried.filter(({ trial }) => trial.success)
-    const target = batchGasTarget(this.#head.gasLimit, this.#outbox.chain.config)
-    const isHeavy = ({ trial }: Tried): boolean => (trial.gas ?? 0) > HEAVY_GAS
-    const light = chunkByWeight(
-      passing.filter((call) => !isHeavy(call)),
-      target,
-      weightOf,
-    )
-    const groups = [...light, ...passing.filter(isHeavy).map((call) => [call])].map(recordsOf)
-    // A part of a batch costs more than it did in the whole, so it is simulated again.
-    if (groups.length !== 1 || passing.length === 1) return regroup(groups)
+    const groups = packed(passing, this.#targetGas)
+    if (groups.length === 1 && passing.length > 1) return this.#shipBatch(passing, simulator)
+    return this.#regroup(groups.map(recordsOf))
+  }
 
-    const batch = await simulator.estimate(
-      recordsOf(passing).map(callOf),
-      passing.map(({ trial }) => trial),
-      lane.address,
-      this.#head,
-    )
-    const fits =
-      batch &&
-      batch.gas <= gasCeiling(this.#head.gasLimit, this.#outbox.chain.config) &&
-      batch.unmetered <= 2 * target
-    if (!fits) return regroup(halves(recordsOf(passing)))
-    const passengers = (
-      await Promise.all(passing.map((call) => this.#admit(call, batch.unmetered, passing.length, lane)))
-    ).flat()
-    if (passengers.length < passing.length) return regroup([passengers.map(({ record }) => record)])
+  async #shipBatch(calls: readonly Tried[], simulator: BatchSimulator): Promise<void> {
+    const { head, lane, ship } = this.#parts
+    const trials = calls.map(({ trial }) => trial)
+    const batch = await simulator.estimate(recordsOf(calls).map(callOf), trials, lane.address, head)
+    if (!batch || !this.#fits(batch)) return this.#regroup(halves(recordsOf(calls)))
+
+    const admitted = await Promise.all(calls.map((call) => this.#admit(call, batch.unmetered, calls.length)))
+    const passengers = admitted.filter((passenger) => passenger !== undefined)
+    if (passengers.length < calls.length) return this.plan(recordsOf(passengers))
     const payload = { to: simulator.multicall, data: batch.data, value: 0n, gas: this.#limitFor(batch.gas) }
-    await this.#ship({ lane, payload, passengers })
+    await ship({ lane, payload, passengers })
+  }
+
+  #fits({ gas, unmetered }: BatchEstimate): boolean {
+    const { head, config } = this.#parts
+    return gas <= gasCeiling(head.gasLimit, config) && unmetered <= 2 * this.#targetGas
   }
 
   /** Gas rules judge what a message would cost alone. That is asked for only when a generous bound would fail them. */
-  async #admit(call: Tried, unmetered: number, batchSize: number, lane: Lane): Promise<Passenger[]> {
+  async #admit(call: Tried, unmetered: number, batchSize: number): Promise<Passenger | undefined> {
+    const { examiner, lane } = this.#parts
     const { record } = call
     const own = weightOf(call)
     const gas = Math.ceil(own + (unmetered + TRANSACTION_GAS) / batchSize)
-    if (!(await this.#judge(record, TRANSACTION_GAS + own + WARMING_GAS + unmetered)))
-      return [{ record, gas, estimate: Math.ceil(TRANSACTION_GAS + own + unmetered / batchSize) }]
-    const estimate = await this.#estimateAlone(record, lane)
-    return estimate === undefined ? [] : [{ record, gas, estimate }]
-  }
-
-  /** `undefined`, with a setback noted, when it reverts or may not spend that much. */
-  async #estimateAlone(record: ReadyRecord, lane: Lane): Promise<number | undefined> {
-    const { chain, context } = this.#outbox
-    const { to, data, value = '0', minGas = 0 } = record.progress.call
-    const estimate = await chain.estimateGas(
-      { to, data, value: BigInt(value), from: lane.address },
-      this.#head.number,
-    )
-    if (!estimate.success) {
-      if (!(await this.#foundDone(record))) this.#blame(record, estimate.data)
-      return undefined
-    }
-    const wait = await this.#judge(record, Math.max(estimate.gas, minGas))
-    if (wait) this.setbacks.push(context.transitions.waiting(record, wait))
-    return wait ? undefined : estimate.gas
-  }
-
-  async #judge(record: ReadyRecord, gas: number): Promise<Wait | undefined> {
-    const { chain, context } = this.#outbox
-    const { transactionGasLimit, skipTransactionGasLimitFor } = context.config
-    const rules = rulesChange(context.store.controls.current)
-    const ceiling = gasCeiling(this.#head.gasLimit, chain.config)
-    if (gas > ceiling)
-      return overGasLimit(
-        gas,
-        ceiling,
-        ceiling < this.#head.gasLimit ? 'gasLimitCap' : 'the block gas limit',
-        rules,
-      )
-    if (
-      transactionGasLimit !== undefined &&
-      gas > transactionGasLimit &&
-      !skipTransactionGasLimitFor.includes(chain.name)
-    )
-      return overGasLimit(gas, Number(transactionGasLimit), 'transactionGasLimit', rules)
-    return context.protocols.of(record).judgeGas(record, gas)
-  }
-
-  async #failedInBatch({ record, trial }: Tried): Promise<void> {
-    if (await this.#foundDone(record)) return
-    const { revert, retries } = record.progress
-    if (revert === boundedRevert(trial.data) && retries % RETRIES_PER_LONE_TRIAL !== 0)
-      this.#blame(record, trial.data)
-    else this.setbacks.push(this.#outbox.context.transitions.readyAlone(record))
-  }
-
-  async #foundDone(record: ReadyRecord): Promise<boolean> {
-    const { protocols, transitions } = this.#outbox.context
-    const block = this.#head.number
-    const done = await protocols.of(record).isDone(record, block)
-    if (done) this.setbacks.push(transitions.deliveredByOther(record, { block }))
-    return done
-  }
-
-  #blame(record: ReadyRecord, revert: Hex): void {
-    const { protocols, transitions } = this.#outbox.context
-    this.setbacks.push(
-      transitions.waiting(record, protocols.of(record).explainRevert(record, boundedRevert(revert))),
-    )
+    const mayBeHungry = call.trial.gas === undefined && unmetered / batchSize > PLAIN_GAS
+    if (!mayBeHungry && !(await examiner.judge(record, TRANSACTION_GAS + own + WARMING_GAS + unmetered)))
+      return { record, gas, estimate: Math.ceil(TRANSACTION_GAS + own + unmetered / batchSize) }
+    const estimate = await examiner.estimateAlone(record, lane.address)
+    return estimate === undefined ? undefined : { record, gas: mayBeHungry ? estimate : gas, estimate }
   }
 
   #limitFor(estimate: number): number {
-    return gasLimitFor(estimate, this.#head.gasLimit, this.#outbox.chain.config)
+    return gasLimitFor(estimate, this.#parts.head.gasLimit, this.#parts.config)
   }
 }
-
-const callOf = (record: ReadyRecord): Call => record.progress.call
-const recordsOf = (calls: readonly Tried[]): ReadyRecord[] => calls.map(({ record }) => record)
-const weightOf = ({ record, trial }: Tried): number => (trial.gas ?? 0) + calldataGas(callOf(record).data)

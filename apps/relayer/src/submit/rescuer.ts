@@ -1,12 +1,12 @@
 import type { Signer } from '../chain/signers/signer.ts'
 import type { Block } from '../chain/types.ts'
 import type { Transaction } from '../store/lane-store.ts'
-import { coversBaseFee, offerFor, replacementFor } from './fees.ts'
+import { coversBaseFee, type Fees, offerFor, replacementFor } from './fees.ts'
 import { TRANSACTION_GAS } from './gas-limits.ts'
 import type { Lane } from './lane.ts'
 import type { Outbox } from './outbox.ts'
 import { feesOf, type Payload, payloadOf, sign } from './signing.ts'
-import { isStalled, type Moment, remedyFor } from './stuck.ts'
+import { isStalled, type Moment, type Remedy, remedyFor } from './stuck.ts'
 
 const STALL_BLOCKS = 3
 /** A pooled transaction that Ferry has no record of gets this long before a no-op outbids it. */
@@ -32,29 +32,21 @@ export class Rescuer {
       const remedy = remedyFor(transaction, lane.offers.get(transaction.nonce), stalled, moment)
       if (remedy === 'wait') continue
       if (!signer && isStalled(lane, ABANDON_BLOCKS, moment)) await this.#abandon(transaction)
-      else if (
-        !signer ||
-        remedy === 'resend' ||
-        !(await this.#replace(lane, signer, transaction, remedy, head))
-      )
-        await this.#outbox.broadcast(transaction, 'resent')
+      else await this.#apply(remedy, transaction, lane, head)
     }
   }
 
-  async #replace(
-    lane: Lane,
-    signer: Signer,
-    old: Transaction,
-    remedy: 'reprice' | 'cancel',
-    head: Block,
-  ): Promise<boolean> {
-    const { chain, market } = this.#outbox
-    const raised = replacementFor(feesOf(old.fees), await market.at(head), chain.config.transactionOverrides)
-    // What no node has taken needs no higher fee to be replaced.
-    const fees = raised ?? (remedy === 'cancel' ? feesOf(old.fees) : undefined)
-    if (!fees) return false
+  /** Whatever is not replaced, for want of the key or of room under the caps, is sent again as it is. */
+  async #apply(remedy: Remedy, old: Transaction, lane: Lane, head: Block): Promise<void> {
+    const { chain } = this.#outbox
+    const { signer } = lane
     const wasNoOp = old.noOpHashes.length > 0
-    const cancels = !wasNoOp && (remedy === 'cancel' || (await this.#isPointless(old)))
+    const cancels = !wasNoOp && (remedy === 'cancel' || (await this.#isPointless(old, head)))
+    const raised = cancels || remedy === 'reprice' ? await this.#raisedFees(old, head) : undefined
+    // What no node has taken needs no higher fee to be replaced.
+    const fees = raised ?? (cancels ? feesOf(old.fees) : undefined)
+    if (!signer || !fees) return this.#outbox.broadcast(old, 'resent')
+
     const payload = cancels ? await this.#noOp(lane) : payloadOf(old)
     const { hash, ...signed } = await sign(signer, chain.chainId, old.nonce, payload, fees)
     const hashes =
@@ -62,16 +54,20 @@ export class Rescuer {
     const transaction = { ...old, ...signed, ...hashes, signedAtBlock: head.number }
     await this.#outbox.put(transaction, head)
     await this.#outbox.broadcast(transaction, cancels ? 'no-op' : 'repriced')
-    return true
+  }
+
+  async #raisedFees({ fees }: Transaction, head: Block): Promise<Fees | undefined> {
+    const { chain, market } = this.#outbox
+    return replacementFor(feesOf(fees), await market.at(head), chain.config.transactionOverrides)
   }
 
   /** Every message of it has been delivered by someone else, or reorged away. */
-  async #isPointless(transaction: Transaction): Promise<boolean> {
+  async #isPointless(transaction: Transaction, head: Block): Promise<boolean> {
     const { protocols } = this.#outbox.context
     const records = await this.#outbox.cargoOf(transaction)
     const moot = await Promise.all(
       records.map(
-        (record) => record.orphaned || protocols.named(record.message.protocol)?.isDone(record, 'latest'),
+        (record) => record.orphaned || protocols.named(record.message.protocol)?.isDone(record, head.number),
       ),
     )
     return records.length === transaction.cargo.length && moot.every(Boolean)

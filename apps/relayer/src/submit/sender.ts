@@ -1,10 +1,12 @@
+import type { Hex } from 'viem'
 import type { Block } from '../chain/types.ts'
 import { holdback } from '../policy/holdback.ts'
-import type { Change, MessageRecord } from '../store/record.ts'
+import type { Change, MessageRecord, Slot } from '../store/record.ts'
 import { Mutex } from '../support/mutex.ts'
 import { clamp, sum } from '../support/numbers.ts'
 import { settleAll } from '../support/settle-all.ts'
 import { BatchSimulator } from './batch-simulator.ts'
+import { Examiner } from './examiner.ts'
 import { coversBaseFee, type Fees, offerFor } from './fees.ts'
 import { batchGasTarget } from './gas-limits.ts'
 import { groupsOf } from './grouping.ts'
@@ -18,6 +20,25 @@ const DEFAULT_BATCH_SIZE = 32
 /** After this long, one key's barrier stops holding up the other keys. */
 const BARRIER_PATIENCE_MS = 120_000
 
+/** What the transactions of one `send` share. */
+interface Pass {
+  head: Block
+  fees: Fees
+  examiner: Examiner
+  shipped: number
+}
+
+/** Where each message that is in an unmined transaction rides. */
+function carriersOf(lanes: readonly Lane[]): Map<Hex, Slot> {
+  const carriers = new Map<Hex, Slot>()
+  for (const { cargo, signer, nonce } of lanes.flatMap(({ unmined }) => unmined))
+    for (const { id } of cargo) carriers.set(id, { signer, nonce })
+  return carriers
+}
+
+const holdsUpAll = ({ isBehindBarrier, barrier }: Lane): boolean =>
+  isBehindBarrier && Date.now() - (barrier?.since ?? 0) < BARRIER_PATIENCE_MS
+
 /** Gives ready messages to lanes: simulated, signed, stored, and only then broadcast. */
 export class Sender {
   readonly #outbox: Outbox
@@ -25,7 +46,6 @@ export class Sender {
   readonly #shipping = new Mutex()
   /** Of recent batches. It sizes the next ones, so that they rarely need splitting. */
   #gasPerMessage = 1
-  #moved = 0
 
   constructor(outbox: Outbox) {
     const { chain } = outbox
@@ -37,103 +57,89 @@ export class Sender {
   async send(records: readonly MessageRecord[], head: Block): Promise<number> {
     const { chain, context, market } = this.#outbox
     const fees = offerFor(await market.at(head), chain.config.transactionOverrides)
-    const setbacks: Change[] = []
-    const sendable = this.#sendable(records, fees, head, setbacks)
-    const planner = new Planner(this.#outbox, head, (plan) =>
-      this.#shipping.run(() => this.#ship(plan, fees, head, setbacks)),
-    )
-    this.#moved = 0
+    const examiner = new Examiner(chain, context, head)
+    const pass: Pass = { head, fees, examiner, shipped: 0 }
+    const ship = (plan: Plan): Promise<void> => this.#shipping.run(() => this.#ship(plan, pass))
+    const parts = { config: chain.config, head, examiner, simulator: this.#simulator, ship }
+    const assignments = this.#assign(this.#sendable(records, pass), pass)
+    let setBack: Change[]
     try {
-      await settleAll(
-        this.#assign(sendable, head, setbacks).map(([group, lane]) =>
-          this.#simulator
-            ? planner.together(group, lane, this.#simulator)
-            : planner.alone(group[0] as ReadyRecord, lane),
-        ),
-      )
+      await settleAll(assignments.map(({ group, lane }) => new Planner({ ...parts, lane }).plan(group)))
     } finally {
-      this.#moved += (await context.store.messages.write([...setbacks, ...planner.setbacks])).length
+      setBack = await context.store.messages.write(examiner.setbacks)
     }
-    return this.#moved
+    return pass.shipped + setBack.length
   }
 
-  #sendable(records: readonly MessageRecord[], fees: Fees, head: Block, setbacks: Change[]): ReadyRecord[] {
-    const { chain, context, lanes } = this.#outbox
-    const { transitions } = context
-    const carriers = new Map(
-      lanes.flatMap(({ unmined }) =>
-        unmined.flatMap(({ cargo, signer, nonce }) =>
-          cargo.map(({ id }) => [id, { signer, nonce }] as const),
-        ),
-      ),
-    )
-    const setbackOf = (record: MessageRecord): Change | undefined => {
-      const { hold, call } = record.progress
-      // Redis lost or a reorg undid the note that it was sent.
-      const carrier = carriers.get(record.message.id)
-      if (carrier) return transitions.submitted(record, carrier)
-      if (!call) return transitions.pending(record, 'submitter')
-      if (hold) return transitions.parked(record, hold)
-      const heldBack = holdback(record, context)
-      if (heldBack || coversBaseFee(fees, head.baseFee)) return heldBack
-      return transitions.waiting(record, feeAboveCap(chain.config, head.baseFee, fees.price))
-    }
+  get #keyedLanes(): Lane[] {
+    return this.#outbox.lanes.filter(({ signer }) => signer)
+  }
+
+  #sendable(records: readonly MessageRecord[], pass: Pass): ReadyRecord[] {
+    const carriers = carriersOf(this.#outbox.lanes)
     return records.filter((record): record is ReadyRecord => {
-      const setback = setbackOf(record)
-      if (setback) setbacks.push(setback)
+      const setback = this.#setbackOf(record, carriers.get(record.message.id), pass)
+      if (setback) pass.examiner.setbacks.push(setback)
       return !setback
     })
   }
 
-  /** A lane is chosen first, because a call is simulated from the key that will send it. */
-  #assign(records: readonly ReadyRecord[], head: Block, setbacks: Change[]): [ReadyRecord[], Lane][] {
+  #setbackOf(record: MessageRecord, carrier: Slot | undefined, { fees, head }: Pass): Change | undefined {
     const { chain, context } = this.#outbox
-    const lanes = this.#outbox.lanes.filter(({ signer }) => signer)
-    if (
-      lanes.some(
-        (lane) => lane.isBehindBarrier && Date.now() - (lane.barrier?.since ?? 0) < BARRIER_PATIENCE_MS,
-      )
-    )
-      return []
-    const room = new Map(lanes.map((lane) => [lane, lane.barrier ? lane.room(head) : 0]))
-    const funded = lanes.filter(({ short }) => short === undefined)
-    const byGas = Math.floor((0.9 * batchGasTarget(head.gasLimit, chain.config)) / this.#gasPerMessage)
-    const maxSize = this.#simulator
-      ? clamp(Math.max(2, byGas), 1, chain.config.maxBatchSize ?? DEFAULT_BATCH_SIZE)
-      : 1
-    return groupsOf(records, maxSize).flatMap((group): [ReadyRecord[], Lane][] => {
-      const record = group[0] as ReadyRecord
-      const { from, value = '0' } = record.progress.call
-      const able = from ? lanes.filter(({ address }) => address === from) : funded.length > 0 ? funded : lanes
-      const rich = able.filter(({ balance }) => (balance?.wei ?? 0n) >= BigInt(value))
-      if (rich.length === 0) {
-        const wait =
-          from && able.length === 0
-            ? missingSigner(from)
-            : unfunded(
-                chain.config,
-                able.map(({ address }) => address),
-                BigInt(value),
-              )
-        setbacks.push(context.transitions.waiting(record, wait))
-      }
-      const [lane] = rich.sort((a, b) => (room.get(b) ?? 0) - (room.get(a) ?? 0))
-      if (!lane || !room.get(lane)) return []
-      room.set(lane, (room.get(lane) ?? 0) - 1)
-      return [[group, lane]]
+    const { transitions } = context
+    const { hold, call } = record.progress
+    // Redis lost or a reorg undid the note that it was sent.
+    if (carrier) return transitions.submitted(record, carrier)
+    if (!call) return transitions.pending(record, 'submitter')
+    if (hold) return transitions.parked(record, hold)
+    const heldBack = holdback(record, context)
+    if (heldBack || coversBaseFee(fees, head.baseFee)) return heldBack
+    return transitions.waiting(record, feeAboveCap(chain.config, head.baseFee, fees.price))
+  }
+
+  /** A lane is chosen first, because a call is simulated from the key that will send it. */
+  #assign(records: readonly ReadyRecord[], pass: Pass): { group: ReadyRecord[]; lane: Lane }[] {
+    const lanes = this.#keyedLanes
+    if (lanes.some(holdsUpAll)) return []
+    const rooms = new Map(lanes.map((lane) => [lane, lane.barrier ? lane.room(pass.head) : 0]))
+    const roomOf = (lane: Lane): number => rooms.get(lane) ?? 0
+    return groupsOf(records, this.#batchSize(pass.head)).flatMap((group) => {
+      const [lane] = this.#lanesFor(group[0] as ReadyRecord, pass).sort((a, b) => roomOf(b) - roomOf(a))
+      if (!lane || roomOf(lane) === 0) return []
+      rooms.set(lane, roomOf(lane) - 1)
+      return [{ group, lane }]
     })
   }
 
-  async #ship(plan: Plan, fees: Fees, head: Block, setbacks: Change[]): Promise<void> {
+  #batchSize(head: Block): number {
+    if (!this.#simulator) return 1
+    const { config } = this.#outbox.chain
+    const byGas = Math.floor((0.9 * batchGasTarget(head.gasLimit, config)) / this.#gasPerMessage)
+    return clamp(Math.max(2, byGas), 1, config.maxBatchSize ?? DEFAULT_BATCH_SIZE)
+  }
+
+  /** The lanes that could send its call. With none, the message is held. */
+  #lanesFor(record: ReadyRecord, { examiner }: Pass): Lane[] {
+    const { from, value = '0' } = record.progress.call
+    const allowed = this.#keyedLanes.filter(({ address }) => !from || address === from)
+    const funded = allowed.filter(({ short }) => short === undefined)
+    const able = (funded.length > 0 ? funded : allowed).filter(
+      ({ balance }) => (balance?.wei ?? 0n) >= BigInt(value),
+    )
+    if (from && allowed.length === 0) examiner.hold(record, missingSigner(from))
+    else if (able.length === 0) this.#holdForFunds([record], allowed, BigInt(value), examiner)
+    return able
+  }
+
+  async #ship(plan: Plan, pass: Pass): Promise<void> {
     const { lane, payload, passengers } = plan
+    const { head, fees } = pass
     const { chain, context } = this.#outbox
     if (!lane.signer || lane.room(head) === 0) return
     const cost = maxCostOf(payload, fees)
     if (lane.available < cost) lane.noteBalance(await chain.balance(lane.address))
-    if (lane.available < cost) {
-      setbacks.push(...this.#lacksFunds(plan, cost))
-      return
-    }
+    if (lane.available < cost) return this.#lacksFunds(plan, cost, pass)
+
     const slot = { signer: lane.address, nonce: lane.nextNonce }
     const { hash, ...signed } = await sign(lane.signer, chain.chainId, slot.nonce, payload, fees)
     const cargo = passengers.map(({ record, gas }) => ({ id: record.message.id, gas }))
@@ -150,23 +156,28 @@ export class Sender {
     )
     if (!(await this.#outbox.put(transaction, head, changes))) return
     lane.short = undefined
-    this.#moved += cargo.length
+    pass.shipped += cargo.length
     if (cargo.length > 1) this.#gasPerMessage = sum(cargo.map(({ gas }) => gas)) / cargo.length
     await this.#outbox.broadcast(transaction, 'sent')
   }
 
   /** The messages stay ready while a refund of unused gas, or another key, may yet pay for them. */
-  #lacksFunds({ lane, passengers }: Plan, cost: bigint): Change[] {
-    const { chain, context, lanes } = this.#outbox
-    if (lane.unmined.length > 0) return []
+  #lacksFunds({ lane, passengers }: Plan, cost: bigint, { examiner }: Pass): void {
+    if (lane.unmined.length > 0) return
     lane.short = cost
-    const able = passengers[0]?.record.progress.call.from ? [lane] : lanes.filter(({ signer }) => signer)
-    if (able.some(({ short }) => short === undefined)) return []
-    const wait = unfunded(
-      chain.config,
-      able.map(({ address }) => address),
-      cost,
-    )
-    return passengers.map(({ record }) => context.transitions.waiting(record, wait))
+    const records = passengers.map(({ record }) => record)
+    const allowed = records[0]?.progress.call.from ? [lane] : this.#keyedLanes
+    if (allowed.every(({ short }) => short !== undefined))
+      this.#holdForFunds(records, allowed, cost, examiner)
+  }
+
+  #holdForFunds(
+    records: readonly ReadyRecord[],
+    lanes: readonly Lane[],
+    needed: bigint,
+    examiner: Examiner,
+  ): void {
+    const signers = lanes.map(({ address }) => address)
+    for (const record of records) examiner.hold(record, unfunded(this.#outbox.chain.config, signers, needed))
   }
 }

@@ -2,7 +2,7 @@ import type { Spend } from '../store/record.ts'
 import { sum } from '../support/numbers.ts'
 
 export interface Passenger {
-  /** What the simulation said that it would use. */
+  /** What the simulation said that it would use. With 0, it pays nothing. */
   gas: number
   failed: boolean
 }
@@ -15,10 +15,11 @@ export function splitCost(passengers: readonly Passenger[], gasUsed: number, cos
   const simulated = sum(passengers.map(({ gas }) => gas))
   const ofFailures = sum(passengers.map(({ gas, failed }) => (failed ? gas : 0)))
   const excess = ofFailures > 0 ? Math.max(0, gasUsed - simulated) : 0
+  const last = passengers.findLastIndex(({ gas }) => gas > 0)
   const left = { gas: gasUsed, wei: cost }
   return passengers.map(({ gas: weight, failed }, index) => {
     const exact = ((gasUsed - excess) * weight) / simulated + (failed ? (excess * weight) / ofFailures : 0)
-    const isLast = index === passengers.length - 1
+    const isLast = index === last
     const gas = isLast ? left.gas : Math.floor(exact)
     const wei = isLast ? left.wei : (cost * BigInt(gas)) / BigInt(gasUsed || 1)
     left.gas -= gas

@@ -4,6 +4,7 @@ import type { Lane, Offer } from './lane.ts'
 
 const RESEND_MS = 1_000
 const REPRICE_MS = 300
+const MAX_REFUSED_REST_MS = 5_000
 const BLOCKS_BEFORE_REPRICE = 3
 /** How long a node may refuse a transaction for an unknown reason before its nonce is freed. */
 const REFUSAL_PATIENCE_MS = 10_000
@@ -39,6 +40,8 @@ export function remedyFor(
   if (!offer) return 'resend'
   const { refusal } = offer
   const restedMs = now - offer.at
+  // The longer a node has refused, the less often it is asked.
+  if (refusal && restedMs < Math.min((now - refusal.since) / 5, MAX_REFUSED_REST_MS)) return 'wait'
   if (refusal?.kind === 'underpriced') return restedMs >= REPRICE_MS ? 'reprice' : 'wait'
   if (restedMs < RESEND_MS) return 'wait'
   if (

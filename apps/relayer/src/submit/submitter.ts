@@ -5,7 +5,7 @@ import type { Transaction } from '../store/lane-store.ts'
 import type { Lease } from '../store/leases.ts'
 import { Alarm } from '../support/alarm.ts'
 import { settleAll } from '../support/settle-all.ts'
-import { finalizeOthers } from './finalizer.ts'
+import { Finalizer } from './finalizer.ts'
 import type { Lane } from './lane.ts'
 import { Outbox } from './outbox.ts'
 import { Rescuer } from './rescuer.ts'
@@ -15,6 +15,8 @@ import { Upkeep } from './upkeep.ts'
 
 const READY_PER_PASS = 256
 const IDLE_MS = 1_000
+/** Someone else may spend from the key. */
+const BALANCE_MAX_AGE_MS = 3_000
 /** A head that is lower for less than this is taken for a lagging endpoint, not a reorg. */
 const LOWER_HEAD_PATIENCE_MS = 2_000
 /** How long transactions are kept in memory after the lease ends, in case Redis comes back without them. */
@@ -66,8 +68,12 @@ class Term {
   async #look(lane: Lane, head: Block, sending: boolean): Promise<void> {
     const readPool = async (): Promise<void> =>
       lane.notePoolNonce(await this.outbox.chain.transactionCount(lane.address, 'pending'))
+    const readBalance = async (): Promise<void> =>
+      lane.noteBalance(await this.outbox.chain.balance(lane.address))
+    const balanceIsOld = Date.now() - (lane.balance?.at ?? 0) > BALANCE_MAX_AGE_MS
     await settleAll([
       this.#tracker.follow(lane, head, sending),
+      ...(sending && balanceIsOld ? [readBalance()] : []),
       ...(sending && !this.#blocked ? [readPool()] : []),
     ])
     // Following may have found a reorg, after which the lane must find its place again.
@@ -99,12 +105,13 @@ export class Submitter {
     const context = this.#context
     const term = new Term(new Outbox(chain, lease, context))
     await term.outbox.load(Date.now() < this.#remembered.until ? this.#remembered.transactions : [])
+    const finalizer = new Finalizer(chain, context)
     const alarm = new Alarm()
     context.store.nudges.onReady(chain.config.domainId, alarm.ring)
     const common = { chain: chain.name, signal }
     await Promise.all([
       context.loops.run({ ...common, name: 'submitter', alarm, step: () => term.step() }),
-      context.loops.run({ ...common, name: 'finalizer', step: () => finalizeOthers(chain, context) }),
+      context.loops.run({ ...common, name: 'finalizer', step: () => finalizer.step() }),
     ])
     this.#remembered = {
       transactions: term.outbox.lanes.flatMap(({ unmined }) => unmined),

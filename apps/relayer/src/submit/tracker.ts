@@ -3,17 +3,19 @@ import type { Chain } from '../chain/chain.ts'
 import type { Block, Receipt } from '../chain/types.ts'
 import type { CallOutcome } from '../protocols/protocol.ts'
 import type { Transaction } from '../store/lane-store.ts'
-import type { Change, MessageRecord, Spend } from '../store/record.ts'
+import type { Change, MessageRecord } from '../store/record.ts'
 import { charged } from '../store/transitions.ts'
 import { groupBy } from '../support/collections.ts'
 import { settleAll } from '../support/settle-all.ts'
+import { sharesOf } from './billing.ts'
 import type { Lane } from './lane.ts'
 import type { Outbox } from './outbox.ts'
-import { splitCost } from './shares.ts'
 import { failedOnChain } from './waits.ts'
 
 /** A node may know that a nonce is used a little before it has the receipt. */
 const RECEIPT_PATIENCE_MS = 3_000
+
+const nonceMaxAgeMs = ({ config }: Chain): number => Math.max(2_000, 2 * config.blockTimeMs)
 
 /** By then the chain's indexer has seen the delivery too, and so would notice a reorg deeper than `reorgPeriod`. */
 export const settlingMs = ({ pollIntervalMs }: Chain): number => 3 * pollIntervalMs
@@ -22,7 +24,7 @@ export const settlingMs = ({ pollIntervalMs }: Chain): number => 3 * pollInterva
 export class Tracker {
   readonly #outbox: Outbox
   readonly #chain: Chain
-  readonly #places = new Map<Lane, { readAt: Hex | undefined; followedTo: Hex }>()
+  readonly #places = new Map<Lane, { read: { hash: Hex; at: number } | undefined; followedTo: Hex }>()
   readonly #receiptMissingSince = new WeakMap<Transaction, number>()
 
   constructor(outbox: Outbox) {
@@ -34,12 +36,17 @@ export class Tracker {
   async follow(lane: Lane, head: Block, sending: boolean): Promise<void> {
     const waits = sending || lane.unmined.length > 0 || lane.isBehindBarrier
     if (!waits && lane.transactions.size === 0) return
-    const { readAt, followedTo } = this.#places.get(lane) ?? {}
+    const { read, followedTo } = this.#places.get(lane) ?? {}
     // A head that extends the last one has undone nothing.
     const isExtension = followedTo === head.hash || followedTo === head.parentHash
-    const reads = readAt !== head.hash && (waits || !isExtension)
+    // One wrong answer must not hold up a lane on a chain whose next block waits for that lane.
+    const isDoubted = lane.unmined.length > 0 && Date.now() - (read?.at ?? 0) > nonceMaxAgeMs(this.#chain)
+    const reads = isDoubted || (read?.hash !== head.hash && (waits || !isExtension))
     if (reads) lane.noteMinedNonce(await this.#chain.transactionCount(lane.address, head.number), head)
-    this.#places.set(lane, { readAt: reads ? head.hash : readAt, followedTo: head.hash })
+    this.#places.set(lane, {
+      read: reads ? { hash: head.hash, at: Date.now() } : read,
+      followedTo: head.hash,
+    })
 
     const used = ({ nonce }: Transaction): boolean => nonce < (lane.minedNonce ?? 0)
     const undone = [...lane.transactions.values()].filter(
@@ -85,14 +92,8 @@ export class Tracker {
           'failed',
       ]),
     )
-    const passengers = transaction.cargo.map(({ id, gas }) => ({
-      gas,
-      failed: outcomes.get(id) === 'failed',
-    }))
-    const spends = wasReplaced ? [] : splitCost(passengers, receipt.gasUsed, receipt.cost)
-    const shares = Object.fromEntries(
-      spends.map((spend, at) => [transaction.cargo[at]?.id, spend]),
-    ) as Record<Hex, Spend>
+    const failures = records.filter(({ message }) => outcomes.get(message.id) === 'failed')
+    const shares = wasReplaced ? {} : await sharesOf(transaction, receipt, failures, this.#chain)
     const changes = await Promise.all(
       records.map((record) => {
         const share = shares[record.message.id]

@@ -2,6 +2,7 @@ import { type Address, formatUnits, type Hex } from 'viem'
 import type { ChainConfig } from '../config/types.ts'
 import type { Signal, Wait } from '../store/record.ts'
 import { feesSignal, fundsSignal } from '../store/signal-keys.ts'
+import { clamp } from '../support/numbers.ts'
 
 const GWEI = 10n ** 9n
 
@@ -51,6 +52,16 @@ export function failedOnChain(hash: Hex, wasReplaced: boolean): Wait {
       : `Its transaction ${hash} failed, though its simulation had passed.`,
     remedy: 'It is simulated and sent again.',
     retry: 'backoff',
+  }
+}
+
+/** It is not the message's fault, so it uses up no retry. Tries grow rarer as the message grows older. */
+export function estimateRefused(detail: string, ageMs: number): Wait {
+  return {
+    reason: 'rpc-unavailable',
+    detail: `The RPC would not estimate its delivery: ${detail}.`,
+    remedy: 'It goes on by itself when the RPC answers.',
+    retry: clamp(ageMs / 4, 1_000, 300_000),
   }
 }
 
