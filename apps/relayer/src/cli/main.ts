@@ -1,5 +1,9 @@
+import { readFileSync } from 'node:fs'
+import { isRpcError } from '../chain/rpc-error.ts'
+import { didYouMean, printable } from '../config/spelling.ts'
+import { Exit, ExitError } from '../support/exit.ts'
 import { StartError } from '../support/start-error.ts'
-import { plainText } from '../support/text.ts'
+import { note, printJson } from '../terminal/output.ts'
 
 interface Command {
   summary: string
@@ -10,33 +14,73 @@ interface Command {
 const COMMANDS = new Map<string, Command>([
   ['run', { summary: 'Relay messages.', load: () => import('./run.ts') }],
   ['config', { summary: 'Check or show the config.', load: () => import('./config.ts') }],
+  [
+    'doctor',
+    {
+      summary: 'Check the chains, keys, validators and Redis, and say what to fix.',
+      load: () => import('./doctor.ts'),
+    },
+  ],
+  [
+    'explain',
+    { summary: 'Say why a message waits, and what would unblock it.', load: () => import('./explain.ts') },
+  ],
+  ['status', { summary: 'Show how a running relayer is doing.', load: () => import('./status.ts') }],
+  ['messages', { summary: 'List a running relayer’s messages.', load: () => import('./messages.ts') }],
+  ['retry', { summary: 'Have a running relayer try messages again.', load: () => import('./retry.ts') }],
+  ['monitor', { summary: 'Follow dispatches and deliveries live.', load: () => import('./monitor.ts') }],
+  [
+    'scan',
+    { summary: 'List the dispatches and deliveries in a range of blocks.', load: () => import('./scan.ts') },
+  ],
+  ['send', { summary: 'Dispatch a message.', load: () => import('./send.ts') }],
+  ['relay', { summary: 'Deliver one transaction’s messages, once.', load: () => import('./relay.ts') }],
 ])
 
 const USAGE = `Usage: ferry <command> [options]
 
 ${[...COMMANDS].map(([name, { summary }]) => `  ${name.padEnd(10)}${summary}`).join('\n')}
 
-Each command has --help.`
+Each command has --help. ferry --version prints the release.`
+
+/** The bundle is in apps/relayer/dist, in a checkout and in the package alike. */
+const version = (): string =>
+  JSON.parse(readFileSync(new URL('../../../package.json', import.meta.url), 'utf8')).version
 
 async function dispatch([name, ...argv]: string[]): Promise<number> {
   const command = COMMANDS.get(name ?? '')
   if (command) return (await command.load()).main(argv)
-  if (name === '--help' || name === '-h' || name === 'help') {
-    console.log(USAGE)
-    return 0
+  if (name === '--version' || name === '-v') {
+    console.log(version())
+    return Exit.ok
   }
-  console.error(name === undefined ? USAGE : `There is no command "${plainText(name, 40)}".\n\n${USAGE}`)
-  return 2
+  if (name === '--help' || name === '-h' || name === 'help') {
+    if (COMMANDS.has(argv[0] ?? '')) return dispatch([argv[0] as string, '--help'])
+    console.log(USAGE)
+    return Exit.ok
+  }
+  if (name !== undefined)
+    console.error(`There is no command "${printable(name)}".${didYouMean(name, COMMANDS.keys())}\n`)
+  console.error(USAGE)
+  return Exit.usage
+}
+
+/** Anything but an expected failure is a bug, and keeps its stack trace. */
+function fail(error: unknown): number {
+  const expected = isRpcError(error)
+    ? new StartError([`A chain could not be asked: ${error.message}. Run ferry doctor.`])
+    : error
+  if (!(expected instanceof StartError)) throw error
+  const { problems } = expected
+  if (process.argv.includes('--json')) printJson({ ok: false, problems })
+  for (const problem of problems) note(`problem: ${problem}`)
+  return expected instanceof ExitError ? expected.code : Exit.problem
 }
 
 const flushed = (stream: NodeJS.WriteStream): Promise<unknown> =>
   new Promise((resolve) => stream.write('', resolve))
 
-const code = await dispatch(process.argv.slice(2)).catch((error: unknown) => {
-  if (!(error instanceof StartError)) throw error
-  for (const problem of error.problems) console.error(`problem: ${problem}`)
-  return 1
-})
+const code = await dispatch(process.argv.slice(2)).catch(fail)
 // An open socket to a chain that hangs must not keep the process alive.
 await Promise.all([flushed(process.stdout), flushed(process.stderr)])
 process.exit(code)

@@ -23,7 +23,11 @@ const MESSAGE_VERSION = 3
 const LAG_GRACE_MS = 4_000
 const LAG_POLL_MS = 500
 /** These judge each message by something that a made-up one lacks, such as a bridge's word. */
-const PER_MESSAGE_TYPES: (number | undefined)[] = [ModuleType.null, ModuleType.ccipRead, ModuleType.arbitrumL2ToL1]
+const PER_MESSAGE_TYPES: (number | undefined)[] = [
+  ModuleType.null,
+  ModuleType.ccipRead,
+  ModuleType.arbitrumL2ToL1,
+]
 
 export interface Pathway {
   origin: Chain
