@@ -14,7 +14,15 @@ const CHAINS = [
 /** The metrics of an engine with two chains, whose events, transitions and stored values a test makes up. */
 export function meteredEngine() {
   const clock = { now: 1_000_000 }
-  const stored = { counts: [], oldest: {}, cursor: undefined, submitter: undefined, slots: [], replicas: [] }
+  const stored = {
+    counts: [],
+    oldest: {},
+    cursor: undefined,
+    treeSize: 0,
+    submitter: undefined,
+    slots: [],
+    replicas: [],
+  }
   const listeners = []
   const reads = []
   const read = async (_to, data) => {
@@ -36,7 +44,7 @@ export function meteredEngine() {
         counts: async () => stored.counts,
         oldest: async (_to, _state, reason) => stored.oldest[reason],
       },
-      index: () => ({ cursor: async () => stored.cursor, tree: { size: async () => 0 } }),
+      index: () => ({ cursor: async () => stored.cursor, tree: { size: async () => stored.treeSize } }),
       lanes: () => ({ status: async () => stored.submitter, slots: async () => stored.slots }),
       leases: { holder: async () => undefined },
       deployment: { replicas: async () => stored.replicas },

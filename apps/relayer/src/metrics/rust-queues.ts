@@ -46,7 +46,8 @@ const RETRY_BY_REASON = new Map(
   ),
 )
 
-const SKIP_REASONS = [
+const SKIP_AND_PARK_REASONS = [
+  'operator',
   'not-whitelisted',
   'blacklisted',
   'address-blacklisted',
@@ -60,7 +61,7 @@ const SKIP_REASONS = [
 export const KNOWN_REASONS: ReadonlySet<string> = new Set([
   ...REASON_CODES,
   ...RETRY_BY_REASON.keys(),
-  ...SKIP_REASONS,
+  ...SKIP_AND_PARK_REASONS,
 ])
 
 const PLACES: Partial<Record<State, QueuePlace>> = {
