@@ -5,6 +5,7 @@ import {
   classify,
   classifyStatus,
   type JsonRpcError,
+  messageOf,
   RpcError,
   type RpcErrorKind,
   revertDataOf,
@@ -99,7 +100,7 @@ export class Endpoint {
       const error = typeof reply.error === 'object' ? reply.error : { message: reply.error }
       const worded = classify(method, error)
       const kind = worded === 'other' && status !== 200 ? classifyStatus(status) : worded
-      throw this.#error(kind, method, String(error.message), error)
+      throw this.#error(kind, method, messageOf(error), error)
     }
     if (status !== 200) throw this.#error(classifyStatus(status), method, `HTTP ${status}`)
     if (reply?.result === undefined) throw this.#error('unavailable', method, 'the reply is not JSON-RPC')

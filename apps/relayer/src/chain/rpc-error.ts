@@ -89,12 +89,15 @@ export interface JsonRpcError {
   data?: unknown
 }
 
+export const messageOf = ({ message }: JsonRpcError): string =>
+  typeof message === 'string' ? message : JSON.stringify(message ?? null)
+
 export function classify(method: string, error: JsonRpcError): RpcErrorKind {
   const wordings = WORDINGS[method] ?? [THROTTLED, ...STATE]
   if (wordings === EXECUTE && error.code === 3) return 'revert'
   if (error.code === 429) return 'rate-limit'
   if (error.code === 4444) return 'pruned'
-  const text = `${error.message} ${JSON.stringify(error.data ?? '')}`.slice(0, 2_000).toLowerCase()
+  const text = `${messageOf(error)} ${JSON.stringify(error.data ?? '')}`.slice(0, 2_000).toLowerCase()
   return wordings.find(([, pattern]) => pattern.test(text))?.[0] ?? 'other'
 }
 

@@ -29,15 +29,16 @@ async function openLedger(chain: Chain, sources: Sources, lease: Lease, context:
 
 function wakeOnPushes({ config }: Chain, alarm: Alarm, signal: AbortSignal): Promise<void> | undefined {
   let rungAt = 0
-  let owed: NodeJS.Timeout | undefined
+  let owed = false
   const ring = (): void => {
-    owed = undefined
+    owed = false
     rungAt = Date.now()
     alarm.ring()
   }
   // A push that comes too soon is put off, not dropped: it may be the last for a while.
   const onPush = (): void => {
-    owed ??= setTimeout(ring, Math.max(0, rungAt + MIN_PUSH_INTERVAL_MS - Date.now())).unref()
+    if (!owed) setTimeout(ring, Math.max(0, rungAt + MIN_PUSH_INTERVAL_MS - Date.now())).unref()
+    owed = true
   }
   return config.webSocketUrl ? followHeadPushes(config.webSocketUrl, onPush, signal) : undefined
 }

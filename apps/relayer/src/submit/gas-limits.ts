@@ -25,7 +25,8 @@ export function gasCeiling(blockGasLimit: number, { transactionOverrides }: Limi
 }
 
 export function gasLimitFor(estimate: number, blockGasLimit: number, limits: Limits): number {
-  const buffered = Math.ceil(estimate * (limits.technicalStack === 'arbitrumnitro' ? 1.1 : 1)) + BUFFER
+  const buffered =
+    estimate + (limits.technicalStack === 'arbitrumnitro' ? Math.ceil(estimate / 10) : 0) + BUFFER
   const wanted = Math.max(buffered, Number(limits.transactionOverrides.gasLimit ?? 0))
   return Math.min(
     wanted,

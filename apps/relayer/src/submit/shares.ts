@@ -13,6 +13,12 @@ export interface Passenger {
  */
 export function splitCost(passengers: readonly Passenger[], gasUsed: number, cost: bigint): Spend[] {
   const simulated = sum(passengers.map(({ gas }) => gas))
+  if (simulated === 0 && passengers.length > 0)
+    return splitCost(
+      passengers.map((passenger) => ({ ...passenger, gas: 1 })),
+      gasUsed,
+      cost,
+    )
   const ofFailures = sum(passengers.map(({ gas, failed }) => (failed ? gas : 0)))
   const excess = ofFailures > 0 ? Math.max(0, gasUsed - simulated) : 0
   const last = passengers.findLastIndex(({ gas }) => gas > 0)
