@@ -50,6 +50,7 @@ async function createContext(config: Config, redis: RedisTarget, log: Logger): P
     env: process.env,
     cwd: process.cwd(),
     tree: (domain) => store.index(domain).tree,
+    shared: store,
     controls: () => store.controls.current,
   })
   const transitions = new Transitions(config.maxMessageRetries)

@@ -1,7 +1,7 @@
 import { type MatchSubject, matchesAny } from '../config/matching-list.ts'
 import type { Config } from '../config/types.ts'
 import type { Controls } from '../store/controls.ts'
-import { bodyOf, type Envelope, type Obstacle, type Signal } from '../store/record.ts'
+import { bodyOf, type Envelope, type Obstacle, type Signal, UNRELAYED } from '../store/record.ts'
 import { RULES_SIGNAL } from '../store/signal-keys.ts'
 
 type Filters = Pick<Config, 'whitelist' | 'blacklist' | 'addressBlacklist'>
@@ -70,8 +70,16 @@ export function refusal(message: Envelope, filters: Filters, controls: Controls)
 }
 
 export function unrelayedDestination(domain: number): Obstacle {
+  const reason = 'destination-not-relayed'
+  // Another protocol's own number for a chain may match no domain at all.
+  if (domain === UNRELAYED)
+    return {
+      reason,
+      detail: 'Its destination is not among the chains that are configured for its protocol.',
+      remedy: "Add that chain to relayChains, with that protocol's settings.",
+    }
   return {
-    reason: 'destination-not-relayed',
+    reason,
     detail: `Its destination, domain ${domain}, is not in relayChains.`,
     remedy: 'Add that chain to relayChains.',
   }

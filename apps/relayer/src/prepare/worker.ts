@@ -1,5 +1,6 @@
 import type { Chain } from '../chain/chain.ts'
 import { isRpcError } from '../chain/rpc-error.ts'
+import { rulesChange } from '../policy/gate.ts'
 import { holdback } from '../policy/holdback.ts'
 import type { PrepareMode } from '../protocols/protocol.ts'
 import type { Context } from '../runtime/context.ts'
@@ -65,6 +66,7 @@ async function decide(record: MessageRecord, context: Context): Promise<Change> 
       ? deliveredByOther(record, context)
       : transitions.parked(record, hold)
 
+  const rules = rulesChange(context.store.controls.current)
   const startedAt = performance.now()
   const preparation = await protocol.prepare(record, modeOf(record))
   events.emit('prepared', record, preparation, (performance.now() - startedAt) / 1_000)
@@ -74,7 +76,7 @@ async function decide(record: MessageRecord, context: Context): Promise<Change> 
     case 'waiting':
       return transitions.waiting(record, preparation.wait)
     case 'skipped':
-      return transitions.skipped(record, preparation.obstacle)
+      return transitions.skipped(record, preparation.obstacle, [rules])
     case 'done':
       return deliveredByOther(record, context)
   }

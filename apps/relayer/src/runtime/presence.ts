@@ -32,6 +32,7 @@ function rulesOf(config: Config, protocols: readonly string[]): string {
     skipTransactionGasLimitFor,
     chains.sort(),
     protocols,
+    config.protocols,
   ])
 }
 

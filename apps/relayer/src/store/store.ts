@@ -10,6 +10,8 @@ import { IndexStore } from './index-store.ts'
 import { Jobs } from './jobs.ts'
 import { LaneStore } from './lane-store.ts'
 import { Leases } from './leases.ts'
+import { Limiter } from './limiter.ts'
+import { Memos } from './memos.ts'
 import { Messages } from './messages.ts'
 import { Nudges } from './nudges.ts'
 import { Queries } from './queries.ts'
@@ -26,6 +28,8 @@ export class Store {
   readonly controls: ControlStore
   readonly deployment: Deployment
   readonly nudges: Nudges
+  readonly limiter: Limiter
+  readonly memos: Memos
   readonly #db: Database
   readonly #filing: Filing
   #connectionError: string | undefined
@@ -44,6 +48,8 @@ export class Store {
     this.leases = new Leases(this.#db, replica)
     this.controls = new ControlStore(this.#db)
     this.deployment = new Deployment(this.#db)
+    this.limiter = new Limiter(this.#db)
+    this.memos = new Memos(this.#db)
     this.nudges = new Nudges(connect(target, 'patient'), this.#db.key('nudges'))
   }
 
