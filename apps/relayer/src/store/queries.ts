@@ -1,7 +1,71 @@
 import type { Hex } from 'viem'
 import type { Database } from './database.ts'
+import { PRELUDE } from './lua/filing.ts'
 import type { Messages } from './messages.ts'
-import type { MessageRecord } from './record.ts'
+import { type MessageRecord, type State, UNRELAYED } from './record.ts'
+
+/** The most records that one search reads, whatever it finds. */
+export const SEARCH_BUDGET = 2_000
+const BATCH = 200
+
+/** Every field that is set must match. */
+export interface Filter {
+  states?: readonly State[]
+  reason?: string
+  origin?: number
+  destination?: number
+  protocol?: string
+  sender?: Hex
+  recipient?: Hex
+  transaction?: Hex
+}
+
+/** A place in an index. It stays valid when its record moves or is pruned. */
+export interface Bookmark {
+  score: number
+  id: string
+}
+
+/** Thousands of records may share a score, so the place among them is found by bisection. */
+const ENTRIES_BELOW = `${PRELUDE}
+local list = P .. input.list
+local stop = call('ZCARD', list)
+if input.id then
+  local low = call('ZCOUNT', list, '-inf', '(' .. input.score)
+  stop = call('ZCOUNT', list, '-inf', input.score)
+  while low < stop do
+    local middle = math.floor((low + stop) / 2)
+    if call('ZRANGE', list, middle, middle)[1] < input.id then low = middle + 1 else stop = middle end
+  end
+end
+if stop == 0 then return {} end
+local entries = {}
+for _, id in ipairs(call('ZRANGE', list, math.max(0, stop - input.count), stop - 1)) do
+  entries[#entries + 1] = { id, call('ZSCORE', list, id) }
+end
+return entries
+`
+
+const newestFirst = (a: Bookmark, b: Bookmark): number =>
+  b.score - a.score || Number(b.id > a.id) - Number(b.id < a.id)
+
+const allows = <T>(wanted: T | undefined, value: T): boolean => wanted === undefined || wanted === value
+
+function fits({ message, state, reason }: MessageRecord, filter: Filter): boolean {
+  return (
+    (filter.states?.includes(state) ?? true) &&
+    allows(filter.reason, reason) &&
+    allows(filter.origin, message.originDomain) &&
+    allows(filter.destination, message.destinationDomain) &&
+    allows(filter.protocol, message.protocol) &&
+    allows(filter.sender, message.sender) &&
+    allows(filter.recipient, message.recipient) &&
+    allows(filter.transaction, message.transaction)
+  )
+}
+
+/** Gives the next `count` entries after a bookmark. */
+type Index = (after: Bookmark | undefined, count: number) => Promise<Bookmark[]>
 
 /** Finds records for operators. */
 export class Queries {
@@ -13,7 +77,70 @@ export class Queries {
     this.#messages = messages
   }
 
-  async byTransaction(hash: Hex): Promise<MessageRecord[]> {
-    return this.#messages.getMany(await this.#db.redis.smembers(this.#db.key(`tx:${hash}`)))
+  /** Leaves out nonces that have no record, and those that a reorg removed. */
+  async byNonces(protocol: string, origin: number, nonces: readonly number[]): Promise<MessageRecord[]> {
+    const key = this.#db.key(`nonces:${protocol}:${origin}`)
+    const ids = await this.#db.redis.hmget(key, ...nonces.map(String))
+    const records = await this.#messages.getMany(ids.filter((id) => id !== null))
+    return records.filter(({ orphaned }) => !orphaned)
+  }
+
+  /** Newest first. `next` is unset only at the end: a search that spends its budget returns what it has. */
+  async search(
+    filter: Filter,
+    limit: number,
+    start?: Bookmark,
+  ): Promise<{ records: MessageRecord[]; next?: Bookmark }> {
+    const index = await this.#indexFor(filter)
+    const records: MessageRecord[] = []
+    let next = start
+    for (let read = 0; read < SEARCH_BUDGET; ) {
+      const count = Math.min(read === 0 ? limit + 1 : BATCH, BATCH, SEARCH_BUDGET - read)
+      const entries = await index(next, count)
+      const found = await Promise.all(entries.map(({ id }) => this.#messages.get(id as Hex)))
+      for (const [at, record] of found.entries()) {
+        if (record && fits(record, filter)) {
+          if (records.length === limit) return { records, next }
+          records.push(record)
+        }
+        next = entries[at]
+      }
+      if (entries.length < count) return { records }
+      read += count
+    }
+    return { records, next }
+  }
+
+  /** The narrowest index that holds every match. */
+  async #indexFor({ transaction, states, reason, destination }: Filter): Promise<Index> {
+    if (transaction) {
+      const ids = await this.#db.redis.smembers(this.#db.key(`tx:${transaction}`))
+      const entries = ids.map((id) => ({ score: 0, id })).sort(newestFirst)
+      return async (after, count) =>
+        entries.filter((entry) => !after || newestFirst(after, entry) < 0).slice(0, count)
+    }
+    if (!states && !reason) return this.#merged(['all'])
+    // A `why` list keeps its order while its messages are retried, and an `in` list does not.
+    const lists = (await this.#messages.counts())
+      .filter((count) => (states?.includes(count.state) ?? true) && allows(reason, count.reason))
+      .filter((count) => count.destination === UNRELAYED || allows(destination, count.destination))
+      .map(({ state, destination, reason }) =>
+        reason ? `why:${state}:${destination}:${reason}` : `in:${state}:${destination}`,
+      )
+    return this.#merged([...new Set(lists)])
+  }
+
+  #merged(lists: readonly string[]): Index {
+    return async (after, count) => {
+      const place = after && { id: after.id, score: `${after.score}` }
+      const replies = await Promise.all(
+        lists.map((list) => this.#db.run(ENTRIES_BELOW, { list, count, ...place })),
+      )
+      const entries = (replies as [string, string][][]).flat()
+      return entries
+        .map(([id, score]) => ({ id, score: Number(score) }))
+        .sort(newestFirst)
+        .slice(0, count)
+    }
   }
 }

@@ -91,3 +91,30 @@ export type ActionResult = z.infer<typeof ActionResult>
 /** `POST /v1/chains/:chain/pause` and `resume` */
 export const PauseResult = z.object({ chain: z.string(), paused: z.boolean() })
 export type PauseResult = z.infer<typeof PauseResult>
+
+/** `GET` and `POST /v1/deny-rules`, and `DELETE /v1/deny-rules/:id` */
+export const DenyRuleReply = z.object({
+  id: z.string(),
+  matchingList: z.array(z.unknown()),
+  note: z.string().optional(),
+  createdAt: time,
+})
+
+/** `GET /v1/audit` */
+export const AuditPage = z.object({
+  entries: z.array(
+    z.object({
+      id: z.string(),
+      at: time,
+      replica: z.string(),
+      client: z.string().describe('The address that the request came from.'),
+      method: z.string(),
+      path: z.string(),
+      request: z.string().optional().describe('The body as it was understood, cut if it is long.'),
+      status: z.int(),
+      reply: z.string(),
+    }),
+  ),
+  next: z.string().nullable(),
+})
+export type AuditPage = z.infer<typeof AuditPage>

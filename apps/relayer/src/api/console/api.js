@@ -1,0 +1,38 @@
+const TOKEN_KEY = 'ferry-admin-token'
+const TIMEOUT_MS = 60_000
+
+export class ApiError extends Error {
+  constructor(status, message) {
+    super(message)
+    this.status = status
+  }
+}
+
+export const token = {
+  get: () => sessionStorage.getItem(TOKEN_KEY),
+  set: (value) => sessionStorage.setItem(TOKEN_KEY, value),
+  forget: () => sessionStorage.removeItem(TOKEN_KEY),
+}
+
+/** GETs `path`, or POSTs `body` to it. Paths are relative, so that a proxy may add a prefix. */
+export async function api(path, body) {
+  const headers = {
+    ...(token.get() && { authorization: `Bearer ${token.get()}` }),
+    ...(body && { 'content-type': 'application/json' }),
+  }
+  const response = await fetch(`v1/${path}`, {
+    method: body ? 'POST' : 'GET',
+    headers,
+    body: JSON.stringify(body),
+    signal: AbortSignal.timeout(TIMEOUT_MS),
+  }).catch(() => {
+    throw new ApiError(0, 'Ferry does not answer. What you see may be out of date.')
+  })
+  if (response.ok) return response.json()
+  const { message = `Ferry answered ${response.status}.` } = await response.json().catch(() => ({}))
+  throw new ApiError(response.status, message)
+}
+
+/** Leaves out what is not set. */
+export const queryOf = (fields) =>
+  `${new URLSearchParams(Object.entries(fields).filter(([, value]) => value))}`

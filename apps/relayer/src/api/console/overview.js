@@ -1,0 +1,118 @@
+import { api, queryOf } from './api.js'
+import { h } from './dom.js'
+import { amount, number, plural, shortHex, words } from './format.js'
+import { ago, badge, card, empty, listHref, messageLink, route, table, toneOf } from './parts.js'
+
+const TILES = [
+  ['Under way', ['pending', 'ready', 'submitted']],
+  ['Waiting', ['waiting']],
+  ['Parked', ['parked']],
+  ['Skipped', ['skipped']],
+  ['Delivered lately', ['delivered', 'final']],
+]
+/** Each example costs a request. Smaller groups are listed without one. */
+const GROUPS_WITH_EXAMPLE = 12
+
+const total = (counts, states) =>
+  counts.reduce((sum, { state, count }) => sum + (states.includes(state) ? count : 0), 0)
+
+function tile([label, states], counts) {
+  const count = total(counts, states)
+  const tone = count > 0 ? toneOf(states[0]) : 'plain'
+  const href = listHref({ state: states.join(',') })
+  return h(`a.tile.${tone}`, { href }, h('span', label), h('strong', number(count)))
+}
+
+function lagOf({ lag, backfill, unreadable, gaps }) {
+  const blocks = (spans) =>
+    plural(
+      spans.reduce((sum, { from, to }) => sum + to - from + 1, 0),
+      'block',
+    )
+  return [
+    lag === undefined ? 'unknown' : plural(lag, 'block'),
+    backfill.length > 0 && h('small', `${blocks(backfill)} of history to read`),
+    unreadable.length > 0 && h('small.fault', `${blocks(unreadable)} that no RPC has`),
+    gaps.length > 0 && h('small.fault', plural(gaps.length, 'gap')),
+  ]
+}
+
+function balances({ lanes, nativeToken, leases }) {
+  const lane = ({ signer, balance, problem }) =>
+    h(
+      'div',
+      balance === undefined ? 'unknown' : amount(balance, nativeToken),
+      h('small.mono', { title: signer }, shortHex(signer)),
+      problem && h('small.fault', problem),
+    )
+  return [lanes.map(lane), !leases.submitter && h('small.fault', 'No replica sends to it.')]
+}
+
+function chainRow(chain) {
+  const { name, domain, health, problem, paused, cursor, counts } = chain
+  const countCell = (states) => {
+    const count = total(counts, states)
+    const href = listHref({ state: states.join(','), destination: name })
+    return h('td.number', count > 0 ? h('a', { href }, number(count)) : '0')
+  }
+  return h(
+    'tr',
+    h('th', { scope: 'row' }, name, h('small', `domain ${domain}`)),
+    h('td', badge(health), ' ', paused && badge('paused'), problem && h('small.fault', problem)),
+    h('td.number', cursor && cursor.tip >= 0 ? number(cursor.tip) : 'none'),
+    h('td.number', lagOf(chain)),
+    h('td.number', balances(chain)),
+    TILES.slice(0, 2).map(([, states]) => countCell(states)),
+  )
+}
+
+function group({ state, reason, count }, example) {
+  return h(
+    `li.group.${toneOf(state)}`,
+    { 'data-key': `${state} ${reason}` },
+    h('strong.count', number(count)),
+    h(
+      'div',
+      h(
+        'h3',
+        h('a', { href: listHref({ state, reason }) }, words(reason)),
+        state === 'parked' && badge(state),
+      ),
+      example && [h('p', example.detail), h('p.quiet', example.remedy)],
+    ),
+    example && h('p.example', messageLink(example), h('small', route(example), ' · ', ago(example.seenAt))),
+  )
+}
+
+async function groups(counts) {
+  const held = counts.filter(({ state }) => state === 'waiting' || state === 'parked')
+  if (held.length === 0) return empty('No message is waiting.')
+  const examples = await Promise.all(
+    held
+      .slice(0, GROUPS_WITH_EXAMPLE)
+      .map(({ state, reason }) => api(`messages?${queryOf({ state, reason, limit: 1 })}`)),
+  )
+  return h(
+    'ul.groups',
+    held.map((count, at) => group(count, examples[at]?.messages[0])),
+  )
+}
+
+const replicaLine = ({ id, roles }) => h('li', h('span.mono', id), ` · ${roles.join(', ')}`)
+
+export function overviewPage() {
+  return async () => {
+    const { chains, counts, replicas } = await api('status')
+    const headings = ['Chain', 'Health', 'Indexed block#', 'Lag#', 'Balance#', 'Under way#', 'Waiting#']
+    return [
+      h('h1.unseen', 'Overview'),
+      h(
+        'div.tiles',
+        TILES.map((kind) => tile(kind, counts)),
+      ),
+      card('Chains', table('Chains', headings, chains.map(chainRow))),
+      card('Waiting, by reason', await groups(counts)),
+      h('div.replicas', h('h2', plural(replicas.length, 'replica')), h('ul', replicas.map(replicaLine))),
+    ]
+  }
+}

@@ -1,0 +1,24 @@
+/** What one request may ask for. docs/api.md states each of these. */
+export const LIMITS = {
+  bodyBytes: 1_048_576,
+  requestMs: 30_000,
+  /** Ids in a selection, items in a repair request, numbers in a range, and refusals in a reply. */
+  items: 1_000,
+  page: 500,
+  defaultPage: 100,
+  noteLength: 200,
+  /** Rules with a `bodyRegex` in one list, and their patterns' characters together. */
+  patterns: 16,
+  patternLength: 1_024,
+  matchingMs: 30_000,
+  /** Deny rules and run-time gas rules together: every message is matched against them. */
+  storedRuleBytes: 262_144,
+  storedPatternSteps: 2_000,
+  /** Message bytes in a reply that spells each byte as a number. */
+  listedBytes: 4_194_304,
+  operations: 10_000,
+  explanations: { running: 4, queued: 32 },
+  scans: { running: 2, queued: 8 },
+  auditTextLength: 2_000,
+  relay: { bodyBytes: 4_096, messages: 10, repeatMs: 300_000 },
+} as const
