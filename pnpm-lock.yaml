@@ -409,6 +409,9 @@ importers:
       '@hyperlane-xyz/registry':
         specifier: 26.1.0
         version: 26.1.0
+      ajv:
+        specifier: ^8.20.0
+        version: 8.20.0
       axe-core:
         specifier: ^4.14.1
         version: 4.14.1
