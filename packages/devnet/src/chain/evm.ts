@@ -23,6 +23,7 @@ export const MULTICALL3: Address = '0xcA11bde05977b3631167028862bE2a173976CA11'
 
 /** Transactions ahead in the same block can make one dearer than its estimate, as a tree insertion shows. */
 const GAS_MARGIN = 200_000n
+const MAX_BLOCKS_TO_INCLUDE = 10
 
 export interface SendOptions {
   /** Any funded address; no key is needed. Default: the chain's `owner`. */
@@ -82,7 +83,7 @@ export class Evm {
     const request = { from: this.owner.address, ...transaction }
     const gas = request.gas ?? BigInt(await this.rpc<Hex>('eth_estimateGas', [request])) + GAS_MARGIN
     const hash = await this.submit({ ...request, gas })
-    if (this.mining === 'manual') await this.mine()
+    if (this.mining === 'manual') await this.mineUntilIncluded(hash)
     const receipt = await this.receipt(hash)
     if (receipt.status === 'success') return receipt
     const reason = await this.rpc('eth_call', [request, 'latest']).then(
@@ -176,6 +177,14 @@ export class Evm {
 
   stop(): Promise<void> {
     return this.anvil.process.kill()
+  }
+
+  /** Others' transactions may fill a block or two. */
+  private async mineUntilIncluded(hash: Hex): Promise<void> {
+    for (let block = 0; block < MAX_BLOCKS_TO_INCLUDE; block++) {
+      await this.mine()
+      if (await this.rpc('eth_getTransactionReceipt', [hash])) return
+    }
   }
 
   /** Anvil gives two concurrent sends the same nonce, so sends and mining go one at a time. */

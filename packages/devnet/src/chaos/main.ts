@@ -2,51 +2,66 @@ import { mkdtempSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { parseArgs } from 'node:util'
-import { type ChaosReport, FULL, runChaos, SHORT } from './run.ts'
+import { Dice } from './dice.ts'
+import { FULL, runChaos, SHORT } from './run.ts'
+import { type Blow, measureTakeovers } from './takeover.ts'
 
-const USAGE = `Usage: npm run chaos -- --seed N [--short]
+const USAGE = `Usage: npm run chaos -- --seed N [--short | --takeovers]
 
-Relays ${FULL.messages} messages (${SHORT.messages} with --short) over three chains and two replicas under
-seeded faults, then audits the chains. Exit codes: 0 every promise held, 1 one broke, 2 bad usage.`
+Relays ${FULL.messages} messages over three chains and two replicas under seeded faults, then audits the chains.
 
-function readArguments(): { seed: number; short: boolean } | undefined {
-  try {
-    const { values } = parseArgs({ options: { seed: { type: 'string' }, short: { type: 'boolean' } } })
-    return /^\d{1,15}$/.test(values.seed ?? '')
-      ? { seed: Number(values.seed), short: Boolean(values.short) }
-      : undefined
-  } catch {
-    return undefined
-  }
-}
+  --short      ${SHORT.messages} messages, and shorter faults
+  --takeovers  instead, time how long one replica takes to replace another
 
-function print(
-  seed: number,
-  { messages, transactions, lostToRivals, recoveryMs, problems, logs }: ChaosReport,
-): void {
-  const recovery =
-    recoveryMs === undefined ? 'no recovery' : `done ${(recoveryMs / 1_000).toFixed(1)} s after the faults`
-  console.log(
-    `\nSeed ${seed}: ${messages} messages, ${transactions} transactions, ${lostToRivals} calls lost to the rival, ${recovery}.`,
-  )
+Exit codes: 0 every promise held, 1 one broke, 2 bad usage.`
+const TAKEOVERS_PER_BLOW = 5
+
+const seconds = (ms: number): string => (ms / 1_000).toFixed(1)
+/** By the same clock as Ferry's logs. */
+const say = (line: string): void => console.log(`${new Date().toISOString().slice(11, 23)}  ${line}`)
+
+async function storm(seed: number, size: typeof FULL): Promise<number> {
+  const { messages, transactions, lostToRivals, recoveryMs, problems, logs } = await runChaos({
+    seed,
+    ...size,
+    say,
+  })
+  const recovery = recoveryMs === undefined ? 'no recovery' : `done ${seconds(recoveryMs)} s after the faults`
+  const counts = `${messages} messages, ${transactions} transactions, ${lostToRivals} calls lost to the rival`
+  console.log(`\nSeed ${seed}: ${counts}, ${recovery}.`)
   if (problems.length === 0) {
-    console.log('Nothing was lost or paid for twice, nothing of ours reverted, and no nonce is stuck.')
-    return
+    console.log('Nothing was lost or paid for twice, only the rival made a call fail, and no nonce is stuck.')
+    return 0
   }
   const folder = mkdtempSync(join(tmpdir(), `ferry-chaos-${seed}-`))
   for (const [at, lines] of logs.entries())
     writeFileSync(join(folder, `${at + 1}.log`), `${lines.join('\n')}\n`)
   for (const problem of problems) console.log(`problem: ${problem}`)
   console.log(`Each process's log is in ${folder}.`)
+  return 1
+}
+
+async function takeovers(seed: number): Promise<number> {
+  for (const blow of ['kill', 'freeze'] satisfies Blow[]) {
+    const times = await measureTakeovers(Array(TAKEOVERS_PER_BLOW).fill(blow), new Dice(`${seed}/${blow}`))
+    console.log(`From a ${blow} to the other replica's first delivery: ${times.map(seconds).join(', ')} s`)
+  }
+  return 0
+}
+
+function readArguments(): { seed?: string; short?: boolean; takeovers?: boolean } {
+  const flag = { type: 'boolean' } as const
+  try {
+    return parseArgs({ options: { seed: { type: 'string' }, short: flag, takeovers: flag } }).values
+  } catch {
+    return {}
+  }
 }
 
 const wanted = readArguments()
-if (!wanted) {
+if (!/^\d{1,15}$/.test(wanted.seed ?? '')) {
   console.error(USAGE)
   process.exit(2)
 }
-// The same clock as in Ferry's logs.
-const say = (line: string): void => console.log(`${new Date().toISOString().slice(11, 23)}  ${line}`)
-const report = await runChaos({ seed: wanted.seed, ...(wanted.short ? SHORT : FULL), say })
-print(wanted.seed, report)
-process.exit(report.problems.length > 0 ? 1 : 0)
+const seed = Number(wanted.seed)
+process.exit(await (wanted.takeovers ? takeovers(seed) : storm(seed, wanted.short ? SHORT : FULL)))

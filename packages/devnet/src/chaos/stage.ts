@@ -18,6 +18,9 @@ import type { FaultProxy } from '../proxy/proxy.ts'
 const BLOCK_MS = 1_000
 export const USUAL_BASE_FEE: bigint = parseGwei('1')
 
+/** Gets the relayer's pooled transaction with the lowest nonce. */
+export type Ambush = (first: RpcTransaction) => Promise<unknown>
+
 export interface Recipients {
   /** One for each kind of multisig. */
   deliverable: Contract[]
@@ -27,8 +30,8 @@ export interface Recipients {
 /** One chain of a chaos run. The run makes its blocks, so that a fault can act between two of them. */
 export class Stage {
   baseFee: bigint = USUAL_BASE_FEE
-  /** Sees the relayer's pooled transactions, in nonce order, before each block of the clock that would have any. */
-  beforeBlock: ((pooled: [RpcTransaction, ...RpcTransaction[]]) => Promise<unknown>) | undefined
+  /** Each strikes once, just before a block that would have a transaction of the relayer. */
+  readonly ambushes: Ambush[] = []
   private lastTurn: Promise<unknown> = Promise.resolve()
 
   constructor(
@@ -61,14 +64,13 @@ export class Stage {
 
   private async makeBlock(): Promise<void> {
     await this.chain.rpc('anvil_setNextBlockBaseFeePerGas', [this.baseFee])
-    const { beforeBlock } = this
-    if (beforeBlock) {
+    if (this.ambushes.length > 0) {
       type Pool = { pending: Record<string, Record<string, RpcTransaction>> }
       const { pending } = await this.chain.rpc<Pool>('txpool_content')
-      const [first, ...rest] = Object.values(pending)
+      const [first] = Object.values(pending)
         .flatMap((byNonce) => Object.values(byNonce))
         .filter(({ from }) => isAddressEqual(from, this.relayer))
-      if (first) await beforeBlock([first, ...rest])
+      if (first) await this.ambushes.shift()?.(first)
     }
     await this.chain.mine()
   }

@@ -127,19 +127,10 @@ const CHAINS: Record<string, Trouble> = {
   },
 }
 
-/** Acts once on each chain, at the first block that would have a transaction of the relayer. */
-function ambush(
-  act: (stage: Stage, pooled: [RpcTransaction, ...RpcTransaction[]]) => Promise<unknown>,
-): Trouble {
-  return async ({ world, hold }) => {
-    for (const stage of world.stages) {
-      stage.beforeBlock = (pooled) => {
-        stage.beforeBlock = undefined
-        return act(stage, pooled)
-      }
-    }
-    await hold()
-    for (const stage of world.stages) stage.beforeBlock = undefined
+/** Waits on each chain until the relayer has a transaction in the pool, however long that takes. */
+function ambush(act: (stage: Stage, first: RpcTransaction) => Promise<unknown>): Trouble {
+  return async ({ world }) => {
+    for (const stage of world.stages) stage.ambushes.push((first) => act(stage, first))
   }
 }
 
@@ -148,12 +139,12 @@ const outbidding = ({ maxFeePerGas, gasPrice }: RpcTransaction): bigint =>
 
 const TRANSACTIONS: Record<string, Trouble> = {
   'empty the pools': ambush(({ chain }) => chain.rpc('anvil_dropAllTransactions')),
-  'open a nonce gap': ambush(({ chain }, [first]) => chain.rpc('anvil_dropTransaction', [first.hash])),
-  'take a nonce': ambush(({ chain }, [first]) => {
+  'open a nonce gap': ambush(({ chain }, first) => chain.rpc('anvil_dropTransaction', [first.hash])),
+  'take a nonce': ambush(({ chain }, first) => {
     const { from, nonce } = first
     return chain.submit({ from, to: RIVAL, nonce: BigInt(nonce), gas: 21_000n, gasPrice: outbidding(first) })
   }),
-  'let a rival get there first': ambush(({ chain }, [first]) => {
+  'let a rival get there first': ambush(({ chain }, first) => {
     const copy = { to: first.to ?? RIVAL, data: first.input, gas: BigInt(first.gas) }
     return chain.submit({ ...copy, from: RIVAL, gasPrice: outbidding(first) })
   }),

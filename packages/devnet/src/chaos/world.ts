@@ -9,6 +9,8 @@ import { Stage } from './stage.ts'
 
 export const REORG_PERIOD = 3
 export const DEEPEST_REORG = 10
+/** Small batches keep many nonces in flight. */
+const BATCH_SIZES = [32, 4, 12]
 export const RIVAL = account('rival').address
 
 /** Three chains with two endpoints each, one Redis and two replicas that share one key. */
@@ -28,7 +30,9 @@ export class World {
   /** It does not wait for the process to be ready, as Redis may be away. */
   async startReplica(position: number): Promise<void> {
     const blocks = { reorgPeriod: REORG_PERIOD }
-    const chains = Object.fromEntries(this.devnet.chains.map(({ name }) => [name, { blocks }]))
+    const chains = Object.fromEntries(
+      this.devnet.chains.map(({ name }, at) => [name, { blocks, maxBatchSize: BATCH_SIZES[at] }]),
+    )
     const ferry = await this.devnet.startFerry({ config: { redisUrl: this.redis.url, chains }, ready: false })
     this.replicas[position] = ferry
     this.ferries.push(ferry)
