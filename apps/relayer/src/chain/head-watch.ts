@@ -7,6 +7,8 @@ import type { Block } from './types.ts'
 
 /** After this many empty blocks, a chain is taken to make blocks by the clock and not on demand. */
 const EMPTY_BLOCKS_OF_A_CLOCK = 5
+/** A head that no endpoint has matched for this long may itself have been wrong. */
+const HEAD_MEMORY_MS = 300_000
 
 export function blockQuery(block: number | string): Query<Block | undefined> {
   const params = [typeof block === 'number' ? quantity(block) : block, false]
@@ -58,13 +60,17 @@ export class HeadWatch {
     return block
   }
 
+  #lagOf({ number }: Block): number {
+    return this.block && Date.now() - this.answeredAt < HEAD_MEMORY_MS ? this.block.number - number : 0
+  }
+
   /** Only the endpoint that gave a head can take it back. From any other, a lower one is lag and not a reorg. */
   #firstHead(): Promise<Block | undefined> {
     let answered = false
     const read = (reply: unknown, from: Member): Block | undefined => {
       const block = readBlock(reply)
       if (!block || answered) return block
-      const lag = (this.block?.number ?? 0) - block.number
+      const lag = this.#lagOf(block)
       if (lag > 0 && from !== this.#source)
         throw new RpcError('unknown-block', `the RPC at ${from.endpoint.host} is ${lag} blocks behind`)
       answered = true
@@ -81,7 +87,7 @@ export class HeadWatch {
     const heads = answers.filter((head) => head !== undefined).sort((a, b) => b.number - a.number)
     const reached = heads[quorum - 1]
     if (!reached || heads.filter(({ hash }) => hash === reached.hash).length >= quorum) return reached
-    const lag = (this.block?.number ?? 0) - reached.number
+    const lag = this.#lagOf(reached)
     if (lag > 0)
       throw new RpcError('unknown-block', `the endpoints disagree, and some are ${lag} blocks behind`)
     return this.#rpc.query(blockQuery(reached.number))
