@@ -111,3 +111,22 @@ test("transactions and failed calls reach the lander's counters", async () => {
   expect(await values('hyperlane_lander_dropped_payloads', beta)).toEqual([1, 1])
   expect(await values('ferry_transaction_fee_tokens_total', { chain: 'beta' })).toEqual([0.5])
 })
+
+test('a counter starts at 0, and keeps its sum over scrapes', async () => {
+  const { events, values } = meteredEngine()
+  const reorgs = () => values('ferry_reorgs_total', { chain: 'alpha', side: 'origin' })
+  expect(await reorgs()).toEqual([0])
+  events.emit('reorg', 'alpha', 'origin')
+  events.emit('reorg', 'alpha', 'destination')
+  expect(await Promise.all([reorgs(), reorgs()])).toEqual([[1], [1]])
+  events.emit('reorg', 'alpha', 'origin')
+  expect(await reorgs()).toEqual([2])
+})
+
+test('an amount that no counter can take is left out', async () => {
+  const { events, values } = meteredEngine()
+  for (const seconds of [Number.NaN, -1, 2, Number.POSITIVE_INFINITY])
+    events.emit('rpc', 'alpha', 'rpc.example', 'eth_call', true, seconds)
+  expect(await values('hyperlane_request_duration_seconds')).toEqual([2])
+  expect(await values('hyperlane_request_count')).toEqual([4])
+})

@@ -25,6 +25,7 @@ export function meteredEngine() {
   }
   const listeners = []
   const reads = []
+  const problems = new Map()
   const read = async (_to, data) => {
     reads.push(data)
     return { success: true, data: `0x${DEFAULT_ISM.slice(2).padStart(64, '0')}` }
@@ -37,7 +38,13 @@ export function meteredEngine() {
     events,
     config: { chains: CHAINS },
     loops: { statuses: () => [] },
-    network: { chains, find, chain: find, nameOf: (domain) => find(domain).name, problem: () => undefined },
+    network: {
+      chains,
+      find,
+      chain: find,
+      nameOf: (domain) => find(domain).name,
+      problem: (domain) => problems.get(domain),
+    },
     store: {
       onChange: (listener) => listeners.push(listener),
       messages: {
@@ -80,5 +87,5 @@ export function meteredEngine() {
   }
   const values = async (name, labels) => (await series(name, labels)).map(({ value }) => value)
 
-  return { registry, events, stored, clock, reads, message, series, values }
+  return { registry, events, stored, clock, reads, problems, message, series, values }
 }

@@ -90,3 +90,28 @@ test('a root mismatch lasts while Redis holds a message for it, or the index has
   events.emit('lease', 'beta', 'indexer', false)
   expect(await mismatches()).toEqual([0, 0])
 })
+
+test('a chain that has not joined is a critical error until it does', async () => {
+  const { problems, values } = meteredEngine()
+  problems.set(2, 'its chain id is wrong')
+  expect(await values('hyperlane_critical_error')).toEqual([0, 1])
+  expect(await values('ferry_chain_status', { status: 'unreachable' })).toEqual([0, 1])
+  problems.clear()
+  expect(await values('hyperlane_critical_error')).toEqual([0, 0])
+})
+
+test("each signer has its own balance and state, and its transactions are in their chain's pools", async () => {
+  const { stored, values } = meteredEngine()
+  const lanes = [
+    { signer: '0x0a', minedNonce: 2, nextNonce: 3, inFlight: 1, balance: '1500000' },
+    { signer: '0x0b', inFlight: 0, balance: '0', problem: 'fund it' },
+  ]
+  stored.submitter = { updatedAt: 5_500, lanes }
+  stored.slots = [0, 1, 2].map((nonce) => ({ signer: '0x0a', nonce }))
+  const beta = { destination: 'beta' }
+  expect(await values('hyperlane_wallet_balance', { chain: 'beta' })).toEqual([1.5, 0])
+  expect(await values('ferry_signer_blocked', beta)).toEqual([0, 1])
+  expect(await values('hyperlane_lander_inclusion_stage_pool_length', beta)).toEqual([1])
+  expect(await values('hyperlane_lander_finality_stage_pool_length', beta)).toEqual([2])
+  expect(await values('hyperlane_lander_task_liveness', beta)).toEqual([5, 5, 5])
+})

@@ -30,9 +30,25 @@ export class Instruments {
 
   /** Add 0 to a series that an alert reads: `increase` cannot see the step by which a series is born. */
   counter<Name extends string>(definition: Definition<Name>): Recorder<Name> {
-    const counter = new Counter(this.#configuration(definition))
     const constants = constantLabels(definition.name)
-    return (labels, value) => counter.inc({ ...constants, ...labels }, value)
+    // prom-client checks and hashes all labels at each increment, so a burst is added up here until a scrape.
+    const sums = new Map<string, { labels: Labels<Name>; value: number }>()
+    const counter: Counter = new Counter({
+      ...this.#configuration(definition),
+      collect: () => {
+        for (const { labels, value } of sums.values()) counter.inc({ ...constants, ...labels }, value)
+        sums.clear()
+      },
+    })
+    return (labels, value) => {
+      // A bad amount must fail neither the engine, whose listener this is, nor every later scrape.
+      if (!(value >= 0 && Number.isFinite(value))) return
+      let key = ''
+      for (const name of definition.labels) key += `${labels[name]}\n`
+      const sum = sums.get(key)
+      if (sum) sum.value += value
+      else sums.set(key, { labels, value })
+    }
   }
 
   histogram<Name extends string>(definition: Definition<Name>, buckets: number[]): Recorder<Name> {
