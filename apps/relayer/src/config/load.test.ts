@@ -49,6 +49,7 @@ test('a file, the chains and a key are enough', async () => {
     maxMessageRetries: 66,
     ismPlugins: [],
     retention: { seconds: 86_400, maxRecords: 100_000 },
+    protocols: {},
     relayApi: {
       enabled: false,
       port: 8900,

@@ -1,11 +1,23 @@
+import { Cctp } from './cctp/cctp.ts'
 import { Hyperlane, type HyperlaneOptions } from './hyperlane/hyperlane.ts'
 import { loadBuilders } from './hyperlane/plugins.ts'
-import { Protocols } from './protocol.ts'
+import { LayerZero } from './layerzero/layerzero.ts'
+import { type Protocol, Protocols } from './protocol.ts'
+import type { Shared } from './shared.ts'
 
-export type ProtocolOptions = Omit<HyperlaneOptions, 'builders'> & { cwd: string }
+export interface ProtocolOptions extends Omit<HyperlaneOptions, 'builders'> {
+  cwd: string
+  /** Unset in a command that runs with no store, and so with no index. */
+  shared?: Shared
+}
 
 /** The one place that lists the protocols. Hyperlane is always on. */
 export async function configuredProtocols(options: ProtocolOptions): Promise<Protocols> {
-  const builders = await loadBuilders(options.config.ismPlugins, options.cwd)
-  return new Protocols([new Hyperlane({ ...options, builders })])
+  const { config, network, shared, controls } = options
+  const { cctp, layerZero } = config.protocols
+  const builders = await loadBuilders(config.ismPlugins, options.cwd)
+  const protocols: Protocol[] = [new Hyperlane({ ...options, builders })]
+  if (cctp) protocols.push(new Cctp(cctp, network, shared))
+  if (layerZero) protocols.push(new LayerZero(layerZero, { network, controls, shared }))
+  return new Protocols(protocols)
 }

@@ -8,7 +8,6 @@ import {
   refuse,
   required,
   scalar,
-  strict,
   type Value,
   withDefault,
 } from '../field.ts'
@@ -45,7 +44,8 @@ const apiUrl = scalar(
 )
 
 /** Absent means off. Anything doubtful inside is an error. */
-const group = <T>(value: Value<T>, about: string): Field<T | undefined> => strict(optional(value, about))
+const group = <T>(value: Value<T>, about: string): Field<T | undefined> =>
+  optional({ ...value, read: (place) => value.read({ ...place, strict: true }) }, about)
 
 export const cctp = group(
   object({

@@ -1,0 +1,95 @@
+import { byteLength, keccak256 } from '@ferry/codec'
+import { recoverSigner } from '@ferry/ism'
+import { LRUCache } from 'lru-cache'
+import type { Address, Hex } from 'viem'
+import type { Chain } from '../../chain/chain.ts'
+import { RpcError } from '../../chain/rpc-error.ts'
+import type { Log } from '../../chain/types.ts'
+import { sliceBytes } from '../../chain/words.ts'
+import type { CctpChain } from '../../config/types.ts'
+import type { Envelope } from '../../store/record.ts'
+import { answered, asBool, asUint, view } from '../views.ts'
+import type { Answer, CircleApi } from './circle-api.ts'
+import { enabledAttesterCall, MESSAGE_SENT, SIGNATURE_THRESHOLD } from './contracts.ts'
+import { type Match, matchEntry } from './matching.ts'
+import { payloadIn } from './source.ts'
+
+const SIGNATURE_SIZE = 65
+const BLOCK_LOGS_MS = 60_000
+
+/** Pairs indexed messages with what the API has attested. */
+export class Attestations {
+  readonly #api: CircleApi
+  readonly #blockLogs = new LRUCache<string, Promise<Log[]>>({ max: 200, ttl: BLOCK_LOGS_MS })
+
+  constructor(api: CircleApi) {
+    this.#api = api
+  }
+
+  async find(message: Envelope, chain: Chain, origin: CctpChain): Promise<Answer<Match>> {
+    const answer = await this.#api.messages(origin.domain, message.transaction)
+    if (answer.outcome !== 'answered') return answer
+    if (answer.value.length === 0) return { outcome: 'answered', value: { status: 'pending', listed: false } }
+    const logs = await this.#sentWith(message, chain, origin)
+    const emitted = logs.map((log) => payloadIn(log) ?? '0x')
+    const position = logs.findIndex(({ logIndex }) => logIndex === message.logIndex)
+    return { outcome: 'answered', value: matchEntry(answer.value, emitted, position, origin) }
+  }
+
+  /** The `MessageSent` logs of its transaction. They are read by block, since nodes forget old receipts. */
+  async #sentWith(message: Envelope, chain: Chain, origin: CctpChain): Promise<Log[]> {
+    const { block, transaction, logIndex, payload } = message
+    const key = `${chain.name}:${block}`
+    const filter = { addresses: [origin.messageTransmitter], topics: [MESSAGE_SENT] }
+    const reading =
+      this.#blockLogs.get(key) ??
+      chain.logs.page(filter, { from: block, to: block }, 'oldest').then(({ logs }) => logs)
+    this.#blockLogs.set(key, reading, { noUpdateTTL: true })
+    try {
+      const logs = (await reading).filter(({ transactionHash }) => transactionHash === transaction)
+      if (logs.some((log) => log.logIndex === logIndex && payloadIn(log) === payload))
+        return logs.sort((a, b) => a.logIndex - b.logIndex)
+      throw new RpcError('unknown-block', `block ${block} of ${chain.name} does not hold its log`)
+    } catch (error) {
+      this.#blockLogs.delete(key)
+      throw error
+    }
+  }
+}
+
+/** Why the transmitter would refuse this attestation, as the end of a sentence that starts with "it". */
+export async function flawOf(
+  { message, attestation }: { message: Hex; attestation: Hex },
+  chain: Chain,
+  transmitter: Address,
+): Promise<string | undefined> {
+  const threshold = Number(
+    answered(
+      await view(chain, transmitter, SIGNATURE_THRESHOLD, asUint),
+      "the transmitter's signatureThreshold()",
+    ),
+  )
+  if (byteLength(attestation) !== threshold * SIGNATURE_SIZE)
+    return `has ${byteLength(attestation)} bytes, and ${threshold} signatures have ${threshold * SIGNATURE_SIZE}`
+  const digest = keccak256(message)
+  const signers: Address[] = []
+  for (let at = 0; at < threshold; at++) {
+    const signer = recoverSigner(digest, sliceBytes(attestation, at * SIGNATURE_SIZE, SIGNATURE_SIZE))
+    if (!signer) return 'holds a malformed signature'
+    signers.push(signer)
+  }
+  const enabled = await Promise.all(signers.map((signer) => isEnabledAttester(chain, transmitter, signer)))
+  const stranger = signers.find((_, at) => !enabled[at])
+  if (stranger) return `is signed by ${stranger}, which is not an enabled attester`
+  const ascends = signers.every((signer, at) => signer > (signers[at - 1] ?? ''))
+  return ascends ? undefined : 'has its signatures repeated or out of order'
+}
+
+export async function isEnabledAttester(
+  chain: Chain,
+  transmitter: Address,
+  attester: Address,
+): Promise<boolean> {
+  const enabled = await view(chain, transmitter, enabledAttesterCall(attester), asBool)
+  return answered(enabled, "the transmitter's isEnabledAttester()")
+}

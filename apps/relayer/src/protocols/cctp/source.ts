@@ -1,0 +1,70 @@
+import {
+  AbiReader,
+  addressToBytes32,
+  CCTP_V2_HEADER_SIZE,
+  type CctpV2Burn,
+  type CctpV2Message,
+  decodeCctpV2Burn,
+  decodeCctpV2Message,
+  keccak256,
+} from '@ferry/codec'
+import type { Hex } from 'viem'
+import type { Log } from '../../chain/types.ts'
+import { word } from '../../chain/words.ts'
+import type { CctpChain, Member } from '../../config/types.ts'
+import { type Envelope, UNRELAYED } from '../../store/record.ts'
+import type { LogSource } from '../protocol.ts'
+import { tryDecode } from '../views.ts'
+import { MESSAGE_SENT } from './contracts.ts'
+
+export const CCTP = 'cctp'
+
+/** Anyone can send a body that looks like a burn, so only the token messenger's are believed. */
+export function burnOf({ sender, body }: CctpV2Message, origin: CctpChain): CctpV2Burn | undefined {
+  return sender === addressToBytes32(origin.tokenMessenger)
+    ? tryDecode(() => decodeCctpV2Burn(body))
+    : undefined
+}
+
+export const payloadIn = ({ data }: Log): Hex | undefined =>
+  tryDecode(() => AbiReader.from('MessageSent', data).bytes('message'))
+
+function envelopeOf(
+  log: Log,
+  origin: Member<CctpChain>,
+  chains: readonly Member<CctpChain>[],
+): Envelope | undefined {
+  const payload = payloadIn(log)
+  const sent = payload && tryDecode(() => decodeCctpV2Message(payload))
+  if (!payload || !sent) return undefined
+  const burn = burnOf(sent, origin)
+  return {
+    // Equal burns emit equal bytes, so the log's place is part of the id.
+    id: keccak256(`${log.transactionHash}${word(log.logIndex)}${payload.slice(2)}`),
+    protocol: CCTP,
+    originDomain: origin.domainId,
+    destinationDomain: chains.find(({ domain }) => domain === sent.destinationDomain)?.domainId ?? UNRELAYED,
+    // The origin emits zero, and the nonce that Circle assigns is a hash.
+    nonce: 0,
+    sender: burn?.messageSender ?? sent.sender,
+    recipient: burn?.mintRecipient ?? sent.recipient,
+    payload,
+    bodyOffset: CCTP_V2_HEADER_SIZE,
+    block: log.blockNumber,
+    transaction: log.transactionHash,
+    logIndex: log.logIndex,
+  }
+}
+
+export function cctpSource(origin: Member<CctpChain>, chains: readonly Member<CctpChain>[]): LogSource {
+  const filter = { addresses: [origin.messageTransmitter], topics: [MESSAGE_SENT] }
+  return {
+    filter,
+    unsequenced: filter,
+    read(log: Log) {
+      if (log.address !== origin.messageTransmitter || log.topics[0] !== MESSAGE_SENT) return undefined
+      const message = envelopeOf(log, origin, chains)
+      return message && { kind: 'message', message }
+    },
+  }
+}

@@ -1,0 +1,90 @@
+import type { Address, Hex } from 'viem'
+import { describeRevert } from '../../chain/revert.ts'
+import type { Obstacle, Wait } from '../../store/record.ts'
+import { clamp } from '../../support/numbers.ts'
+import type { Failure } from './circle-api.ts'
+import type { Match } from './matching.ts'
+
+const SLOWEST_POLL_MS = 300_000
+/** A message is polled about this often in the time that it has already waited. */
+const POLLS_PER_AGE = 60
+
+const DELAYS = new Map([
+  ['insufficient_fee', 'its maxFee is too low for a fast transfer'],
+  ['amount_above_max', 'it is too large for a fast transfer'],
+  ['insufficient_allowance_available', 'the fast-transfer allowance is used up'],
+])
+
+/** `chance` is from 0 to 1, and spreads out messages that arrived together. */
+export function pollDelayMs(pollMs: number, ageMs: number, chance: number): number {
+  return clamp(ageMs / POLLS_PER_AGE, pollMs, Math.max(pollMs, SLOWEST_POLL_MS)) * (1 + chance / 2)
+}
+
+export function apiFailure(failure: Failure, retry: number): Wait {
+  if (failure.outcome === 'throttled')
+    return {
+      reason: 'attestation-rate-limited',
+      detail: "The rate limit of Circle's API leaves no turn for it yet.",
+      remedy: 'It goes on by itself. If Circle is refusing requests, lower cctp.requestsPerSecond.',
+      retry: failure.retryMs + retry,
+    }
+  return {
+    reason: 'attestation-api-unavailable',
+    detail: `Circle's API could not be asked: ${failure.detail}.`,
+    remedy: 'It goes on by itself when the API answers. If this lasts, check cctp.apiUrl.',
+    retry,
+  }
+}
+
+export function unattested(match: Exclude<Match, { status: 'attested' }>, retry: number): Wait {
+  if (match.status === 'different') return invalidAttestation('is for another message', retry)
+  const { listed, delayReason } = match
+  const reason = 'attestation-pending'
+  if (!listed)
+    return {
+      reason,
+      detail: "Circle's API does not list it yet.",
+      remedy: 'Circle must attest it. If this lasts, check that cctp.apiUrl is the API of this network.',
+      retry,
+    }
+  const why = delayReason ? `, because ${DELAYS.get(delayReason) ?? 'it is delayed'} (${delayReason})` : ''
+  const detail = `Circle is waiting for ${delayReason ? 'finality' : 'confirmations'} on its origin${why}.`
+  return { reason, detail, remedy: 'Nothing is needed: Circle then attests it.', retry }
+}
+
+export function invalidAttestation(flaw: string, retry: number): Wait {
+  return {
+    reason: 'attestation-invalid',
+    detail: `The API's attestation is not sent, as it ${flaw}.`,
+    remedy: 'The API must give a valid one. Check that cctp.apiUrl is the API of this network.',
+    retry,
+  }
+}
+
+export function expired(block: bigint, retry: number): Wait {
+  return {
+    reason: 'attestation-expired',
+    detail: `Its attestation is refused from block ${block} on.`,
+    remedy: 'Nothing is needed: Ferry asks Circle to attest it again.',
+    retry,
+  }
+}
+
+export function otherCaller(caller: Hex | Address): Obstacle {
+  return {
+    reason: 'other-destination-caller',
+    detail: `Only its destinationCaller, ${caller}, may deliver it, and that is not one of Ferry's keys.`,
+    remedy: 'That caller must deliver it. If its key is yours, add it to signers and retry the message.',
+  }
+}
+
+/** Backoff also serves an attestation that expired on its way: the next attempt has it renewed. */
+export function waitAfterRevert(revert: Hex): Wait {
+  return {
+    reason: 'delivery-reverts',
+    detail: `Delivery reverts: ${describeRevert(revert)}.`,
+    remedy: 'Fix what makes the transmitter or the recipient revert; the next attempt then delivers it.',
+    revert,
+    retry: 'backoff',
+  }
+}

@@ -1,0 +1,160 @@
+import { decodeLzPacket } from '@ferry/codec'
+import type { Hex } from 'viem'
+import type { Chain } from '../../chain/chain.ts'
+import type { Network } from '../../chain/network.ts'
+import { isRpcError } from '../../chain/rpc-error.ts'
+import type { BlockRef, Log } from '../../chain/types.ts'
+import type { LayerZeroConfig } from '../../config/types.ts'
+import { rulesChange } from '../../policy/gate.ts'
+import type { Controls } from '../../store/controls.ts'
+import type { MessageRecord, Wait } from '../../store/record.ts'
+import { errorText } from '../../support/text.ts'
+import { outOfScope } from '../allow-list.ts'
+import type {
+  CallOutcome,
+  Description,
+  Diagnosis,
+  LogSource,
+  Preparation,
+  PrepareMode,
+  Protocol,
+} from '../protocol.ts'
+import type { Shared } from '../shared.ts'
+import { asUint, view } from '../views.ts'
+import { claimValue } from './budget.ts'
+import { calldata } from './contracts.ts'
+import { demandsOf, totalValue } from './demands.ts'
+import { diagnoseDestination, diagnosePacket } from './diagnose.ts'
+import type { Facts } from './facts.ts'
+import { type Packet, packetOf } from './packet.ts'
+import type { End } from './pathway.ts'
+import { type EndpointSource, endpointSource, LAYERZERO, type PacketEnvelope } from './source.ts'
+import { isDelivered, isSettled, prepareStep } from './steps.ts'
+import { searchFacts } from './unindexed.ts'
+import { BAD_RECIPIENT, revertText, skipped, waitAfterRevert } from './waits.ts'
+
+export interface LayerZeroPorts {
+  network: Network
+  controls(): Controls
+  /** Unset in a command that has no index. */
+  shared: Shared | undefined
+}
+
+interface Site extends Omit<End, 'app'> {
+  source: EndpointSource
+}
+
+/** LayerZero V2 between EVM chains. */
+export class LayerZero implements Protocol {
+  readonly name = LAYERZERO
+  readonly revertText = revertText
+  readonly #config: LayerZeroConfig
+  readonly #ports: LayerZeroPorts
+  readonly #sites: Map<number, Site>
+
+  constructor(config: LayerZeroConfig, ports: LayerZeroPorts) {
+    this.#config = config
+    this.#ports = ports
+    this.#sites = new Map(
+      config.chains.map((own) => [
+        own.domainId,
+        {
+          ...own,
+          chain: () => ports.network.chain(own.domainId),
+          source: endpointSource(own, config.chains),
+        },
+      ]),
+    )
+  }
+
+  async verify(chain: Chain): Promise<string[]> {
+    const site = this.#sites.get(chain.config.domainId)
+    if (!site) return []
+    const key = `chains.${chain.name}.layerZero`
+    const { value: eid } = await view(chain, site.endpoint, calldata('eid', []), asUint)
+    if (eid === undefined)
+      return [`${key}.endpoint: there is no LayerZero V2 endpoint at ${site.endpoint}. Check the address.`]
+    if (eid === BigInt(site.eid)) return []
+    return [`${key}.eid: it is ${site.eid}, but the endpoint has eid ${eid}. Correct one of them.`]
+  }
+
+  source(chain: Chain): LogSource | undefined {
+    return this.#sites.get(chain.config.domainId)?.source
+  }
+
+  async prepare(record: MessageRecord, mode: PrepareMode): Promise<Preparation> {
+    const obstacle = outOfScope(record.message, 'layerZero', this.#config)
+    if (obstacle) return skipped(obstacle)
+    const packet = this.#packet(record)
+    if (!packet) return skipped(BAD_RECIPIENT)
+    const { shared, controls } = this.#ports
+    const request = { guid: packet.guid, destination: packet.pathway.to, dryRun: mode === 'survey' }
+    return prepareStep(packet, record, {
+      facts: () => this.#facts(record),
+      claim: (value) => claimValue({ ...request, value }, shared?.limiter, rulesChange(controls())),
+    })
+  }
+
+  async isDone(record: MessageRecord, block: BlockRef): Promise<boolean> {
+    const packet = this.#packet(record)
+    return packet !== undefined && isDelivered(packet, block, () => this.#facts(record))
+  }
+
+  async judgeGas(): Promise<undefined> {
+    return undefined
+  }
+
+  explainRevert(_: MessageRecord, data: Hex): Wait {
+    return waitAfterRevert(data)
+  }
+
+  outcome(record: MessageRecord, logs: readonly Log[]): CallOutcome {
+    const { id, destinationDomain } = record.message
+    const packet = this.#packet(record)
+    const news = this.#sites.get(destinationDomain)?.source.factsOf(id, logs) ?? {}
+    if (!packet || Object.keys(news).length === 0) return 'failed'
+    return isSettled(packet, { ...record.facts, ...news }) ? 'delivered' : 'advanced'
+  }
+
+  async describe(record: MessageRecord): Promise<Description> {
+    const { payload, options } = record.message as PacketEnvelope
+    const { srcEid, dstEid } = decodeLzPacket(payload)
+    const demands = demandsOf(options)
+    const asked = demands && { receiveGas: `${demands.receive.gas}`, value: `${totalValue(demands)}` }
+    const decoded = { format: 'LayerZero packet', fields: { srcEid, dstEid, options, ...asked } }
+    return { decoded, diagnoses: await this.#diagnoses(record) }
+  }
+
+  async diagnose(chain: Chain): Promise<Diagnosis[]> {
+    const destination = this.#sites.get(chain.config.domainId)
+    if (!destination) return []
+    const origins = [...this.#sites.values()].filter(
+      (site) => site !== destination && !this.#ports.network.problem(site.domainId),
+    )
+    return diagnoseDestination(this.#config.allowList, origins, destination)
+  }
+
+  async close(): Promise<void> {}
+
+  #packet({ message }: MessageRecord): Packet | undefined {
+    const origin = this.#sites.get(message.originDomain)
+    const destination = this.#sites.get(message.destinationDomain)
+    return origin && destination && packetOf(message, origin, destination)
+  }
+
+  async #facts({ message, facts }: MessageRecord): Promise<Facts> {
+    const site = this.#sites.get(message.destinationDomain)
+    return this.#ports.shared || !site ? facts : searchFacts(message.id, site.chain(), site.source)
+  }
+
+  /** Today's configs say nothing of a packet that has arrived. */
+  async #diagnoses(record: MessageRecord): Promise<Diagnosis[] | undefined> {
+    const packet = this.#packet(record)
+    if (!packet || record.state === 'delivered' || record.state === 'final') return undefined
+    return diagnosePacket(packet, Date.now() - record.seenAt).catch((error: unknown): Diagnosis[] => {
+      if (!isRpcError(error)) throw error
+      const detail = `Its pathway could not be checked: ${errorText(error)}.`
+      return [{ status: 'warning', check: 'layerzero-pathway', detail }]
+    })
+  }
+}

@@ -1,0 +1,8 @@
+import type { Limiter } from '../store/limiter.ts'
+import type { Memos } from '../store/memos.ts'
+
+/** What a protocol shares with the other replicas. */
+export interface Shared {
+  limiter: Pick<Limiter, 'turn' | 'pause' | 'reserve'>
+  memos: Pick<Memos, 'get' | 'set'>
+}
