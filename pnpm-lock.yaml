@@ -332,15 +332,6 @@ importers:
         specifier: ^2.58.13
         version: 2.58.13(typescript@7.1.2)(zod@4.6.7)
     devDependencies:
-      '@layerzerolabs/lz-evm-messagelib-v2':
-        specifier: 3.0.168
-        version: 3.0.168(@layerzerolabs/lz-evm-protocol-v2@3.0.168)
-      '@layerzerolabs/lz-evm-oapp-v2':
-        specifier: 3.0.168
-        version: 3.0.168(@layerzerolabs/lz-evm-messagelib-v2@3.0.168(@layerzerolabs/lz-evm-protocol-v2@3.0.168))(@layerzerolabs/lz-evm-protocol-v2@3.0.168)
-      '@layerzerolabs/lz-evm-protocol-v2':
-        specifier: 3.0.168
-        version: 3.0.168
       '@types/secp256k1':
         specifier: ^4
         version: 4.0.7
@@ -409,6 +400,15 @@ importers:
       '@hyperlane-xyz/registry':
         specifier: 26.1.0
         version: 26.1.0
+      '@layerzerolabs/lz-evm-messagelib-v2':
+        specifier: 3.0.168
+        version: 3.0.168(@layerzerolabs/lz-evm-protocol-v2@3.0.168)
+      '@layerzerolabs/lz-evm-oapp-v2':
+        specifier: 3.0.168
+        version: 3.0.168(@layerzerolabs/lz-evm-messagelib-v2@3.0.168(@layerzerolabs/lz-evm-protocol-v2@3.0.168))(@layerzerolabs/lz-evm-protocol-v2@3.0.168)
+      '@layerzerolabs/lz-evm-protocol-v2':
+        specifier: 3.0.168
+        version: 3.0.168
       ajv:
         specifier: ^8.20.0
         version: 8.20.0
