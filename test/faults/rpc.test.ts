@@ -33,14 +33,17 @@ test('throttling and broken replies on the only endpoint lose nothing and spend 
       ++calls % 3 === 0 ? troubles[calls % troubles.length](call, next) : next(call),
     )
   }
-  const messages = await alpha.dispatchMany({ to: beta, count: 40, perTransaction: 10 })
-  await beta.waitForDelivery(messages)
+  const signed = await alpha.dispatchMany({ to: beta, count: 20, perTransaction: 10 })
+  // These need no validator, so only the RPC could cost them a retry.
+  const recipient = await beta.deployRecipient(await beta.deploy('NoopIsm'))
+  const messages = await alpha.dispatchMany({ to: beta, recipient, count: 20, perTransaction: 10 })
+  await beta.waitForDelivery([...signed, ...messages])
 
   const refusing = destination.add(faults.rpcError('internal error', -32603), { method: 'eth_estimateGas' })
-  messages.push(await send())
+  messages.push(await send({ recipient }))
   await reaches(ferry, messages.at(-1), 'waiting', 'rpc-unavailable')
   refusing.remove()
-  await trials.expectDeliveredOnce(beta, messages)
+  await trials.expectDeliveredOnce(beta, [...signed, ...messages])
   for (const message of messages) expect((await reaches(ferry, message, 'final')).retries).toBe(0)
 })
 

@@ -155,7 +155,7 @@ test('nonces that another user of the key takes, before or under Ferry, are pass
 test('an empty wallet holds messages, spends no retries, and resumes when it is funded', async () => {
   await beta.setBalance(relayer, 0n)
   const { ferry } = await start()
-  const messages = await alpha.dispatchMany({ to: beta, count: 3 })
+  const messages = await alpha.dispatchMany({ to: beta, recipient: trusting, count: 3 })
   for (const message of messages) await reaches(ferry, message, 'waiting', 'signer-unfunded')
   await ferry.waitForLog(({ level, msg }) => level === 'warn' && msg.includes('fund it'))
   await beta.setBalance(relayer)
@@ -165,7 +165,7 @@ test('an empty wallet holds messages, spends no retries, and resumes when it is 
   await beta.setBalance(relayer, 0n)
   const warnings = () => ferry.logs.filter(({ level, msg }) => level === 'warn' && /fund/i.test(msg)).length
   const before = warnings()
-  messages.push(await send())
+  messages.push(await send(trusting))
   await ferry.waitFor('another warning', () => warnings() > before)
   await beta.setBalance(relayer)
   await trials.expectDeliveredOnce(beta, messages)
