@@ -8,10 +8,14 @@ const asText = (value: unknown): string =>
 
 /** Records every request in this scope that may have changed something, before it is answered. */
 export function auditChanges(app: App, { store, log, replica }: Context): void {
+  const handled = new WeakSet<object>()
+  app.addHook('preHandler', async (request) => {
+    if (request.method !== 'GET' && request.method !== 'HEAD') handled.add(request)
+  })
   app.addHook('onSend', async (request, { statusCode: status }, payload) => {
     const { method, ip: client, body } = request
     // A 4xx changed nothing, but a request that broke down may have done part of its work.
-    if (method === 'GET' || method === 'HEAD' || (status >= 400 && status < 500)) return
+    if (!handled.has(request) || (status >= 400 && status < 500)) return
     const entry = {
       client,
       method,

@@ -1,6 +1,6 @@
 // Request fields that several routes share.
 import type { Hex } from 'viem'
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Chain } from '../chain/chain.ts'
 import type { Network } from '../chain/network.ts'
 import { parseBytes32, parseHexDigits } from '../config/literals.ts'

@@ -1,7 +1,7 @@
 /** What one request may ask for. docs/api.md states each of these. */
 export const LIMITS = {
   bodyBytes: 1_048_576,
-  requestMs: 30_000,
+  requestMs: 60_000,
   /** Ids in a selection, items in a repair request, numbers in a range, and refusals in a reply. */
   items: 1_000,
   page: 500,

@@ -1,5 +1,5 @@
 import { RE2JS } from 're2js'
-import { z } from 'zod'
+import * as z from 'zod'
 import { type MatchingList, parseMatchingList } from '../config/matching-list.ts'
 import { normalise } from '../config/spelling.ts'
 import type { Controls } from '../store/controls.ts'

@@ -20,6 +20,8 @@ function validator({ address: signer, state, latestIndex, weight, detail }) {
 
 function subtree({ address: ism, kind, status, detail, threshold, validators = [], children = [] }) {
   const below = [...validators.map(validator), ...children.map((child) => h('li.branch', subtree(child)))]
+  // A parent that waits for a child repeats the child's words.
+  const isOwn = detail && !children.some((child) => child.detail === detail)
   return [
     h(
       `div.module.${toneOf(status)}`,
@@ -30,7 +32,7 @@ function subtree({ address: ism, kind, status, detail, threshold, validators = [
         threshold && h('span', `needs ${threshold}`),
         address(ism),
       ),
-      detail && h('p.quiet', detail),
+      isOwn && h('p.quiet', detail),
     ),
     below.length > 0 && h('ul.branches', below),
   ]

@@ -14,7 +14,11 @@ function facts(entries) {
 }
 
 export function timelineCard({ timeline }) {
+  const same = (a, b) => b && a.state === b.state && a.reason === b.reason
+  // Failed attempts alternate between two steps. Only the first and the last of such a run are shown.
+  const folded = timeline.map((entry, at) => same(entry, timeline[at - 2]) && same(entry, timeline[at + 2]))
   const step = ({ at, state, reason }, index) => {
+    if (folded[index]) return !folded[index - 1] && h('li.step.plain.quiet', 'more of the same')
     const date = new Date(at)
     const gap = index > 0 && at - timeline[index - 1].at
     const when = index === 0 ? date.toLocaleString() : `+${gap < 1_000 ? `${gap} ms` : duration(gap)}`
@@ -27,15 +31,22 @@ export function timelineCard({ timeline }) {
   return card('Timeline', h('ol', timeline.map(step)))
 }
 
+function paid({ count, gas, wei }) {
+  if (count === 0) return 'nothing'
+  return [`${number(gas)} gas, in ${plural(count, 'payment')}`, h('small', `${number(wei)} wei`)]
+}
+
 export function gasCard({ spent }, { payment, gasNeeded }) {
   const rows = [
     ['Policy', payment?.policy],
-    ['Paid for', payment && `${number(payment.gas)} gas, in ${plural(payment.count, 'payment')}`],
-    ['Paid', payment && `${number(payment.wei)} wei`],
+    ['Paid', payment && paid(payment)],
     ['Required', payment?.gasRequired && `${number(payment.gasRequired)} gas`],
     ['Required', payment?.weiRequired && `${number(payment.weiRequired)} wei`],
     ['Estimate', gasNeeded !== undefined && `${number(gasNeeded)} gas`],
-    ['Spent', `${number(spent.gas)} gas, ${number(spent.wei)} wei`],
+    [
+      'Spent',
+      spent.gas === 0 ? 'nothing' : [`${number(spent.gas)} gas`, h('small', `${number(spent.wei)} wei`)],
+    ],
   ]
   return card('Gas', facts(rows))
 }

@@ -31,6 +31,7 @@ function outlookLine({ reason, delivery }, { outlook }) {
 function verdict(message, live) {
   const { state, reason, remedy, retries, nextAttemptAt, since } = message
   const outlook = outlookLine(message, live)
+  const revert = !message.delivery && !message.detail?.includes(live.revert?.text) && live.revert?.text
   const timing = [
     retries > 0 && ` · ${plural(retries, 'failure')}`,
     nextAttemptAt && ` · next attempt in ${duration(nextAttemptAt - Date.now())}`,
@@ -41,12 +42,10 @@ function verdict(message, live) {
     h('p.headline', headline(message)),
     remedy && h('p', h('strong', 'To unblock it: '), remedy),
     outlook && h('p', outlook),
-    live.revert && !delivered(message) && h('p', h('strong', 'Revert: '), h('span.mono', live.revert.text)),
+    revert && h('p', h('strong', 'Revert: '), h('span.mono', revert)),
     h('p.quiet', 'Last change ', ago(since), timing),
   )
 }
-
-const delivered = ({ state }) => state === 'delivered' || state === 'final'
 
 function securityCard(live) {
   if (!live) return card('Security module', empty('Asking the chains…'))

@@ -8,7 +8,7 @@ const TILES = [
   ['Waiting', ['waiting']],
   ['Parked', ['parked']],
   ['Skipped', ['skipped']],
-  ['Delivered lately', ['delivered', 'final']],
+  ['Delivered', ['delivered', 'final']],
 ]
 /** Each example costs a request. Smaller groups are listed without one. */
 const GROUPS_WITH_EXAMPLE = 12
@@ -59,9 +59,9 @@ function chainRow(chain) {
     'tr',
     h('th', { scope: 'row' }, name, h('small', `domain ${domain}`)),
     h('td', badge(health), ' ', paused && badge('paused'), problem && h('small.fault', problem)),
-    h('td.number', cursor && cursor.tip >= 0 ? number(cursor.tip) : 'none'),
     h('td.number', lagOf(chain)),
     h('td.number', balances(chain)),
+    h('td.number', cursor && cursor.tip >= 0 ? number(cursor.tip) : 'none'),
     TILES.slice(0, 2).map(([, states]) => countCell(states)),
   )
 }
@@ -103,7 +103,7 @@ const replicaLine = ({ id, roles }) => h('li', h('span.mono', id), ` · ${roles.
 export function overviewPage() {
   return async () => {
     const { chains, counts, replicas } = await api('status')
-    const headings = ['Chain', 'Health', 'Indexed block#', 'Lag#', 'Balance#', 'Under way#', 'Waiting#']
+    const headings = ['Chain', 'Health', 'Lag#', 'Balance#', 'Indexed block#', 'Under way#', 'Waiting#']
     return [
       h('h1.unseen', 'Overview'),
       h(

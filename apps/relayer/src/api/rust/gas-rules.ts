@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { parseInteger } from '../../config/literals.ts'
 import type { MatchingRule } from '../../config/matching-list.ts'
 import type { GasPolicy } from '../../config/types.ts'

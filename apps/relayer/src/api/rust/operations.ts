@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto'
-import { z } from 'zod'
+import * as z from 'zod'
 import { HYPERLANE } from '../../protocols/hyperlane/source.ts'
 import type { Context } from '../../runtime/context.ts'
 import { PAGE } from '../../store/messages.ts'

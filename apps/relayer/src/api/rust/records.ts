@@ -1,5 +1,5 @@
 import { proveLeaf } from '@ferry/merkle'
-import { z } from 'zod'
+import * as z from 'zod'
 import { LEAF_FACT, type LeafFact } from '../../protocols/hyperlane/facts.ts'
 import { HYPERLANE } from '../../protocols/hyperlane/source.ts'
 import type { Context } from '../../runtime/context.ts'

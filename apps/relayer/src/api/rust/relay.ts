@@ -1,6 +1,6 @@
 import type { FastifyError, FastifyReply } from 'fastify'
 import type { Hex } from 'viem'
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Chain } from '../../chain/chain.ts'
 import { Sources } from '../../indexer/sources.ts'
 import type { Context } from '../../runtime/context.ts'

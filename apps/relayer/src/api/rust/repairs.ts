@@ -1,5 +1,5 @@
 // The Rust relayer stores what these routes are given. Ferry reads the chain again instead.
-import { z } from 'zod'
+import * as z from 'zod'
 import { union } from '../../indexer/spans.ts'
 import type { Context } from '../../runtime/context.ts'
 import { groupBy } from '../../support/collections.ts'

@@ -1,5 +1,5 @@
 import type { Hex } from 'viem'
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Context } from '../../runtime/context.ts'
 import { PAGE } from '../../store/messages.ts'
 import type { Change } from '../../store/record.ts'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Context } from '../../runtime/context.ts'
 import type { App } from '../app.ts'
 import { pageSize, parsed } from '../fields.ts'

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto'
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Context } from '../../runtime/context.ts'
 import type { DenyRule } from '../../store/controls.ts'
 import type { App } from '../app.ts'

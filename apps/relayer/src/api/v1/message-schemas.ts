@@ -1,5 +1,5 @@
 // The shapes of explain/explanation.ts, for OpenAPI.
-import { z } from 'zod'
+import * as z from 'zod'
 import { STATES } from '../../store/record.ts'
 
 const time = z.int().describe('Unix milliseconds.')

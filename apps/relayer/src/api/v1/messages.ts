@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { findChoice, parseIntegerBetween } from '../../config/values.ts'
 import { summarize } from '../../explain/summary.ts'
 import type { Context } from '../../runtime/context.ts'

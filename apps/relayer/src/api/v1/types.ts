@@ -1,5 +1,5 @@
 // What the /v1 routes reply. Plain JSON; times are Unix milliseconds, and amounts are decimal strings.
-import { z } from 'zod'
+import * as z from 'zod'
 import type { MessageSummary } from '../../explain/explanation.ts'
 import { STATES } from '../../store/record.ts'
 
