@@ -1,11 +1,19 @@
 import type { ChainConfig, Role } from '../config/types.ts'
 import type { ChainView } from '../runtime/chain-views.ts'
 import type { Database } from './database.ts'
+import { PRELUDE } from './lua/filing.ts'
 
 /** Raise it, with a migration, whenever stored data changes shape. */
 export const FORMAT_VERSION = '1'
 const REPLICA_TTL_MS = 10_000
 const SEPARATE = 'Give each deployment its own redisPrefix or its own Redis.'
+
+// It declines when another process, perhaps of another deployment, has stamped since the caller looked.
+const STAMP = `${PRELUDE}
+if call('HLEN', P .. 'meta') ~= input.known then return 0 end
+for _, field in ipairs(input.missing) do call('HSET', P .. 'meta', field[1], field[2]) end
+return 1
+`
 
 export interface Replica {
   id: string
@@ -89,12 +97,8 @@ export class Deployment {
     ])
     const missing = [['format', FORMAT_VERSION] as const, ...fields].filter(([field]) => !(field in meta))
     if (problems.length > 0 || missing.length === 0) return { problems, wasEmpty: false }
-    await Promise.all(missing.map(([field, value]) => this.#db.redis.hsetnx(key, field, value)))
-    // Another deployment may have been stamping at the same moment.
-    return {
-      problems: conflicts(await this.#db.redis.hgetall(key), chains),
-      wasEmpty: meta.format === undefined,
-    }
+    const stamped = await this.#db.run(STAMP, { known: Object.keys(meta).length, missing })
+    return stamped === 1 ? { problems, wasEmpty: meta.format === undefined } : this.claim(chains)
   }
 
   /** Says that this replica lives, and returns all that do. */

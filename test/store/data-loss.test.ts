@@ -1,0 +1,66 @@
+import { startRedis, waitFor } from '@ferry/devnet'
+import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from 'vitest'
+import { LeaseLostError } from '../../apps/relayer/src/store/leases.ts'
+import { Store } from '../../apps/relayer/src/store/store.ts'
+
+let redis
+
+beforeAll(async () => {
+  redis = await startRedis()
+})
+beforeEach(() => redis.command('flushall').then(() => undefined))
+afterAll(() => redis.kill())
+
+async function open(replica) {
+  const store = new Store(
+    { kind: 'tcp', host: '127.0.0.1', port: redis.port, database: 0, tls: false },
+    'ferry',
+    replica,
+  )
+  onTestFinished(() => store.close())
+  await waitFor('Redis', async () => !(await store.problem()))
+  return store
+}
+
+const pause = (domain) => (controls) => ({ ...controls, paused: [...controls.paused, domain] })
+
+test("the operator's controls are put back when Redis is emptied or rolled back", async () => {
+  const [store, other] = [await open('one'), await open('other')]
+  await store.controls.update(pause(1))
+  const older = await redis.command('get', '{ferry}:controls')
+  await store.controls.update(pause(2))
+  for (const loss of [['set', '{ferry}:controls', older], ['flushall']]) {
+    await redis.command(...loss)
+    expect((await store.controls.refresh()).paused).toEqual([1, 2])
+  }
+  expect((await other.controls.refresh()).paused).toEqual([1, 2])
+})
+
+test('a lease ends when Redis has forgotten one of its writes', async () => {
+  const store = await open('one')
+  const lease = await store.leases.acquire('submitter', 1)
+  const write = () => store.lanes(1).write(lease, {})
+  await write()
+  await redis.command('hincrby', '{ferry}:fences', 'submitter:1', '-1')
+  await expect(write()).rejects.toThrow(LeaseLostError)
+  expect(lease.signal.aborted).toBe(true)
+})
+
+test('after a loss of data, a standby lets the last holder go first, but not for ever', async () => {
+  const [holder, standby] = [await open('holder'), await open('standby')]
+  await holder.leases.acquire('submitter', 1)
+  expect(await standby.leases.acquire('submitter', 1)).toBeUndefined()
+  await redis.command('flushall')
+  expect(await standby.leases.acquire('submitter', 1)).toBeUndefined()
+  await waitFor('the lease', () => standby.leases.acquire('submitter', 1))
+})
+
+test('of two deployments that claim an empty Redis at once, one is let in', async () => {
+  const stores = [await open('one'), await open('other')]
+  const claims = await Promise.all(
+    stores.map((store, at) =>
+      store.deployment.claim([{ name: `chain${at}`, domainId: at, chainId: at, mailbox: '0x01' }]),
+    ),
+  )
+  expect(claims.map(({ problems }) => problems.length).toSorted()).toEqual([0, 1])
+})
