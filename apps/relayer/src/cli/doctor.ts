@@ -29,7 +29,9 @@ async function findingsOf(args: Arguments): Promise<Finding[]> {
   if (!loaded.ok) return refused(loaded.problems)
   try {
     const session = await openSession(loaded.config, { keys: true })
-    const notices = loaded.notices.map((notice) => warning('settings', notice))
+    // Every official config has keys that only the Rust relayer needs, and they do no harm.
+    const doubts = loaded.notices.filter((notice) => !notice.includes('is not needed.'))
+    const notices = doubts.map((notice) => warning('settings', notice))
     return [
       ...about('config', [ok('settings', 'The config is valid.'), ...notices]),
       ...(await examine(session)),

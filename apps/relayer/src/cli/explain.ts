@@ -51,7 +51,10 @@ async function askChains(
       : []
     throw new ExitError(refusal?.code ?? Exit.problem, ...lead, ...loaded.problems)
   }
-  if (refusal) note(`${refusal.message} Asking the chains.`)
+  // With no --url, having no relayer is an ordinary way to use this command.
+  const isExpected = refusal?.code === Exit.noRelayer && !args.has('url')
+  if (refusal)
+    note(`${isExpected ? 'No relayer answers on metricsPort.' : refusal.message} Asking the chains.`)
   const session = await openSession(loaded.config, { keys: true, searchMs })
   const { records, origin } = mustBeFound(await locate(hash, originsOf(args, session), session))
   return explainFromChains(records, origin, session)

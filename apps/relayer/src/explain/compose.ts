@@ -1,4 +1,5 @@
 import { describeRevert } from '../chain/revert.ts'
+import type { Protocol } from '../protocols/protocol.ts'
 import { bodyOf, type MessageRecord } from '../store/record.ts'
 import { errorText } from '../support/text.ts'
 import { withinTime } from '../support/time-limit.ts'
@@ -21,6 +22,19 @@ function outlookOf(assessment: Assessment): Outlook {
   return { status: 'blocked', reason, detail, remedy }
 }
 
+function revertOf(
+  { reason, progress }: MessageRecord,
+  assessment: Assessment | undefined,
+  protocol: Protocol | undefined,
+): Explanation['revert'] {
+  const live = assessment?.status === 'waiting' ? assessment.wait.revert : undefined
+  const data = live ?? progress.revert
+  if (data === undefined) return undefined
+  const text = protocol?.revertText?.(data) ?? describeRevert(data)
+  // A stored revert outlives its wait, so it is shown only while the record gives it as the cause.
+  return live || (reason !== undefined && progress.detail?.includes(text)) ? { data, text } : undefined
+}
+
 /** Puts a record and a survey together. The state and reason are the record's. */
 export async function compose(
   record: MessageRecord,
@@ -35,9 +49,7 @@ export async function compose(
   const description = await withinTime(described, DESCRIBE_MS, 'no answer').catch((error: unknown) => {
     missing.push(`Its protocol could not describe it: ${errorText(error)}.`)
   })
-  // The stored revert outlives its wait, so it is shown only while it can still be the cause.
-  const stored = record.reason === undefined ? undefined : progress.revert
-  const data = (assessment?.status === 'waiting' ? assessment.wait.revert : undefined) ?? stored
+
   return {
     ...summarize(record, network),
     ...description,
@@ -46,7 +58,7 @@ export async function compose(
     outlook: assessment && outlookOf(assessment),
     ism: assessment?.tree,
     gasNeeded,
-    revert: data && { data, text: protocol?.revertText?.(data) ?? describeRevert(data) },
+    revert: revertOf(record, assessment, protocol),
     incomplete: missing.length > 0 ? missing.join(' ') : undefined,
   }
 }

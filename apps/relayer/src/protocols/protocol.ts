@@ -44,7 +44,7 @@ export interface LogSource {
   /** Logs that are in no sequence. They are read a second time, as nothing else would show that one is missing. */
   unsequenced: LogFilter
   /** Gets every log of the chain's query, other protocols' too. It must not throw on any content. */
-  read(log: Log): Finding | undefined
+  read(log: Log): Finding | Finding[] | undefined
   census?(block: number): Promise<Census>
   /** For logs that index the id. Without it, all of `filter` is read to find a message. */
   lookup?(ids: Hex[]): Lookup

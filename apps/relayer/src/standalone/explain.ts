@@ -136,13 +136,12 @@ async function explainOne(
     ...(arrival?.at === undefined ? [] : [{ at: arrival.at, state: 'delivered' as const }]),
   ]
   const delivery = arrival?.completion && { by: 'other' as const, ...arrival.completion }
-  const seenAt = sentAt ?? found.seenAt
+
   const record: MessageRecord = {
     ...found,
     state,
     reason,
-    seenAt,
-    since: arrival?.at ?? seenAt,
+    since: arrival?.at ?? found.seenAt,
     app: appContext(message, session.config.metricAppContexts),
     progress: { ...found.progress, timeline, delivery },
   }
@@ -173,6 +172,10 @@ export async function explainFromChains(
   const until = Number.isFinite(lastArrival) ? lastArrival : undefined
   const { found, gaps } = await withLaterFacts(records, origin, until, session)
   return pLimit(SURVEYS_AT_ONCE).map(found, (record) =>
-    explainOne(record, { origin, sentAt, arrival: arrivals.get(record.message.id), gaps }, session),
+    explainOne(
+      { ...record, seenAt: sentAt ?? record.seenAt },
+      { origin, sentAt, arrival: arrivals.get(record.message.id), gaps },
+      session,
+    ),
   )
 }

@@ -23,7 +23,7 @@ export function messagesOf(receipt: Receipt, origin: Chain, { protocols }: Sessi
   const what = !receipt.success
     ? 'reverted, so it sent no message'
     : delivered
-      ? `sent no message. It is a delivery: see ferry explain ${delivered}`
+      ? `sent no message: it delivered one. Give that one’s id, ${delivered}, to ferry explain`
       : 'sent no message through the configured contracts'
   return { status: 'none', why: `Transaction ${receipt.hash} on ${origin.name} ${what}.`, gaps: [] }
 }

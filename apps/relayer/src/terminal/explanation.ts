@@ -1,6 +1,6 @@
 import type { Explanation } from '../explain/explanation.ts'
 import { plainText } from '../support/text.ts'
-import { account, counted, labelled, moment, relative, route, table } from './format.ts'
+import { account, counted, duration, labelled, moment, route, table } from './format.ts'
 import { ismLines } from './ism-tree.ts'
 
 const SHOWN_CHARACTERS = 258
@@ -8,7 +8,7 @@ const SHOWN_FIELDS = 24
 
 function stateLine({ state, reason, since, source }: Explanation, now: number): string {
   const words = reason ? `${state} (${reason})` : state
-  return source === 'chains' ? words : `${words}, since ${relative(since, now)}`
+  return source === 'chains' ? words : `${words}, for ${duration(now - since)}`
 }
 
 /** What the chains say now, where the stored state does not say it already. */
@@ -18,14 +18,15 @@ function outlookLines({ outlook, state, reason, detail }: Explanation): string[]
     return ['The destination has it already; the relayer has yet to see that.']
   if (outlook.status !== 'blocked')
     return reason ? ['Its ISM, recipient and gas policy would let it pass now.'] : []
-  return outlook.detail === detail ? [] : [`${outlook.detail} (${outlook.reason})`, outlook.remedy]
+  return outlook.detail === detail ? [] : [outlook.detail, outlook.remedy]
 }
 
 function nextLine({ state, nextAttemptAt, retries, source }: Explanation, now: number): string | undefined {
   if (state !== 'waiting' || source === 'chains') return undefined
   const failures = retries > 0 ? ` It has failed ${counted(retries, 'time')}.` : ''
   if (nextAttemptAt === undefined) return `When what it waits for changes.${failures}`
-  const when = nextAttemptAt > now ? `By ${moment(nextAttemptAt)}, ${relative(nextAttemptAt, now)}.` : 'Now.'
+  const when =
+    nextAttemptAt > now ? `By ${moment(nextAttemptAt)}, in ${duration(nextAttemptAt - now)}.` : 'Now.'
   return when + failures
 }
 
@@ -55,7 +56,7 @@ function bodyLines({ body, decoded }: Explanation): string[] {
   return [`${size}, shaped like: ${decoded.format}`, ...table(rows.slice(0, SHOWN_FIELDS)), ...more]
 }
 
-function gasLines({ payment, gasNeeded, spent }: Explanation): (string | false | undefined)[] {
+function gasLines({ payment, gasNeeded, spent, delivery }: Explanation): (string | false | undefined)[] {
   const asked = payment?.weiRequired
     ? `${payment.weiRequired} wei`
     : payment?.gasRequired && `${payment.gasRequired} gas`
@@ -64,16 +65,23 @@ function gasLines({ payment, gasNeeded, spent }: Explanation): (string | false |
     : 'nothing'
   return [
     payment && `paid    ${paid}`,
-    gasNeeded !== undefined && `needed  ${gasNeeded} gas`,
+    gasNeeded === undefined
+      ? !delivery && 'needed  unknown until its delivery passes a simulation'
+      : `needed  ${gasNeeded} gas`,
     payment && `policy  ${payment.policy}${asked ? `, which asks for ${asked}` : ''}`,
     spent.gas > 0 && `spent   ${spent.gas} gas for ${spent.wei} wei`,
   ]
 }
 
 function timelineLines({ timeline, source }: Explanation): string[] {
+  const step = (ms: number): string => (ms < 1_000 ? `${Math.max(0, ms)} ms` : duration(ms))
   const name = (state: string): string => (source === 'chains' && state === 'pending' ? 'dispatched' : state)
   return table(
-    timeline.map(({ at, state, reason }) => [moment(at), reason ? `${state} (${reason})` : name(state)]),
+    timeline.map(({ at, state, reason }, row) => [
+      moment(at),
+      row > 0 ? `+${step(at - (timeline[row - 1]?.at ?? at))}` : '',
+      reason ? `${state} (${reason})` : name(state),
+    ]),
   )
 }
 
@@ -88,7 +96,11 @@ export function explanationLines(explanation: Explanation, now: number): string[
       `${route(origin, destination)}, ${protocol} nonce ${nonce}${app === 'Unknown' ? '' : `, app ${app}`}`,
     ),
     ...labelled('State', stateLine(explanation, now), explanation.detail),
-    ...labelled('Unblock', explanation.remedy),
+    ...labelled(
+      'Unblock',
+      explanation.remedy,
+      explanation.state === 'parked' && `ferry retry --unpark ${id}`,
+    ),
     ...labelled('Next try', nextLine(explanation, now)),
     ...labelled('Right now', ...outlookLines(explanation)),
     ...labelled('Checks', ...findings),

@@ -14,9 +14,6 @@ export function duration(ms: number): string {
   return `${Math.round(Math.max(0, ms) / size)} ${unit}`
 }
 
-export const relative = (at: number, now: number): string =>
-  at > now ? `in ${duration(at - now)}` : `${duration(now - at)} ago`
-
 /** In UTC. An RPC may give any number as a block's time. */
 export function moment(at: number | undefined): string {
   const date = new Date(at ?? Number.NaN)
@@ -29,8 +26,7 @@ export function amount(wei: bigint, { decimals, symbol }: { decimals: number; sy
   return `${formatUnits((wei / step) * step, decimals)} ${symbol}`
 }
 
-export const counted = (count: number, one: string, many = `${one}s`): string =>
-  `${count} ${count === 1 ? one : many}`
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`
 
 /** A 32-byte account as the 20-byte address that it pads, if it does. */
 export const account = (word: string): string => word.replace(/^0x0{24}(?=[0-9a-f]{40}$)/, '0x')

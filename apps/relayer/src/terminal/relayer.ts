@@ -81,6 +81,6 @@ export function retryLines({ matched, changed, refused }: ActionResult): string[
   if (matched === 0 && refused.length === 0) return ['No message matches.']
   return [
     ...refused.map(({ id, message }) => `${id}  ${message}`),
-    `${counted(changed, 'message is', 'messages are')} being tried again.`,
+    `Retrying ${counted(changed, 'message')}.`,
   ]
 }

@@ -5,6 +5,7 @@ import { describeRevert } from '../../chain/revert.ts'
 import type { Envelope, MessageRecord, Signal, Wait } from '../../store/record.ts'
 import { treeSignal, watchSignal } from '../../store/signal-keys.ts'
 import { CONTRACT_ERRORS } from './errors.ts'
+import { remedyForRevert } from './revert-remedies.ts'
 import { HYPERLANE } from './source.ts'
 
 /** The tree's signal is an edge, which a worker may just miss. */
@@ -53,8 +54,7 @@ export function waitAfterRevert(record: MessageRecord, revert: Hex, now: number)
     const remedy = 'It goes once its commitment has been delivered.'
     return { reason: 'awaiting-commitment', detail, remedy, revert, retry: COMMIT_RECHECK_MS }
   }
-  const remedy = 'Fix what makes the recipient or its ISM revert; the next attempt then delivers it.'
-  return { reason: 'delivery-reverts', detail, remedy, revert, retry: 'backoff' }
+  return { reason: 'delivery-reverts', detail, remedy: remedyForRevert(text), revert, retry: 'backoff' }
 }
 
 export function noCode(domain: number, recipient: Address): Wait {
