@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer'
 import { DecodeError } from './errors.ts'
 import { byteLength, type Hex, isHex } from './hex.ts'
 
@@ -38,6 +39,13 @@ export class ByteReader {
 
   bigUint(field: string, size: number): bigint {
     return BigInt(this.bytes(field, size))
+  }
+
+  /** UTF-8. Other bytes are refused, since they could not be written back. */
+  text(field: string, size: number): string {
+    const bytes = Buffer.from(this.bytes(field, size).slice(2), 'hex')
+    if (!isUtf8(bytes)) throw this.error(field, 'is not UTF-8 text', this.#offset - size)
+    return bytes.toString('utf8')
   }
 
   rest(): Hex {

@@ -1,5 +1,7 @@
 import { EncodeError } from './errors.ts'
-import { type Hex, isHex } from './hex.ts'
+import { type Hex, isHex, textToHex } from './hex.ts'
+
+const HALF_A_CHARACTER = /\p{Surrogate}/u
 
 /** Writes tightly packed, big-endian fields, and refuses a value that does not fit. */
 export class ByteWriter {
@@ -24,6 +26,12 @@ export class ByteWriter {
       throw this.#error(field, `${value} is not an unsigned integer of ${size * 8} bits`)
     this.#digits += digits.padStart(size * 2, '0')
     return this
+  }
+
+  /** As UTF-8. */
+  text(field: string, value: string): this {
+    if (HALF_A_CHARACTER.test(value)) throw this.#error(field, 'has half of a surrogate pair')
+    return this.bytes(field, textToHex(value))
   }
 
   finish(): Hex {

@@ -1,6 +1,6 @@
-import { ByteWriter } from './byte-writer.ts'
-import { keccak256, signedMessageHash } from './hash.ts'
-import { type Address, addressToBytes32, type Hex, isHex, textToHex } from './hex.ts'
+import { ByteWriter } from '../byte-writer.ts'
+import { keccak256, signedMessageHash } from '../hash.ts'
+import { type Address, addressToBytes32, type Hex, isHex, textToHex } from '../hex.ts'
 
 export interface Checkpoint {
   origin: number

@@ -1,7 +1,7 @@
-import { ByteReader } from './byte-reader.ts'
+import { ByteReader } from '../byte-reader.ts'
+import { DecodeError } from '../errors.ts'
+import { addressToBytes32, type Hex, isHex } from '../hex.ts'
 import type { SignedCheckpoint } from './checkpoint.ts'
-import { DecodeError } from './errors.ts'
-import { addressToBytes32, type Hex, isHex } from './hex.ts'
 
 const MAX_UINT32 = 0xffff_ffff
 const QUANTITY = /^0x[0-9a-f]{1,64}$/i

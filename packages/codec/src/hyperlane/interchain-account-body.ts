@@ -1,8 +1,8 @@
-import { encodeAbiParameters, parseAbiParameters } from 'viem/utils'
-import { AbiReader } from './abi-reader.ts'
-import { ByteReader } from './byte-reader.ts'
-import { ByteWriter } from './byte-writer.ts'
-import type { Hex } from './hex.ts'
+import { AbiReader } from '../abi-reader.ts'
+import { AbiWriter } from '../abi-writer.ts'
+import { ByteReader } from '../byte-reader.ts'
+import { ByteWriter } from '../byte-writer.ts'
+import type { Hex } from '../hex.ts'
 
 export interface AccountCall {
   to: Hex
@@ -17,18 +17,21 @@ export type InterchainAccountBody =
   | { kind: 'reveal'; ism: Hex; commitment: Hex }
 
 const KINDS = ['calls', 'commitment', 'reveal'] as const
-const CALLS = '(bytes32 to, uint256 value, bytes data)[]'
+const FORMAT = 'interchainAccountBody'
 
 export function encodeInterchainAccountBody(body: InterchainAccountBody): Hex {
-  const writer = new ByteWriter('interchainAccountBody').uint('kind', KINDS.indexOf(body.kind), 1)
+  const writer = new ByteWriter(FORMAT).uint('kind', KINDS.indexOf(body.kind), 1)
   if (body.kind === 'reveal') writer.bytes('ism', body.ism, 32)
   else writer.bytes('owner', body.owner, 32).bytes('ism', body.ism, 32).bytes('salt', body.salt, 32)
   if (body.kind !== 'calls') return writer.bytes('commitment', body.commitment, 32).finish()
-  return writer.bytes('calls', encodeAbiParameters(parseAbiParameters(CALLS), [body.calls])).finish()
+  const calls = new AbiWriter(FORMAT).array('calls', body.calls, (list, { to, value, data }) =>
+    list.tuple((call) => call.word('to', to).uint('value', value).bytes('data', data)),
+  )
+  return writer.bytes('calls', calls.finish()).finish()
 }
 
 export function decodeInterchainAccountBody(bytes: Hex): InterchainAccountBody {
-  const reader = new ByteReader('interchainAccountBody', bytes)
+  const reader = new ByteReader(FORMAT, bytes)
   const kind = KINDS[reader.uint('kind', 1)]
   if (!kind) throw reader.error('kind', 'expected 0, 1 or 2', 0)
   if (kind === 'reveal') return { kind, ism: reader.bytes('ism', 32), commitment: readCommitment(reader) }
@@ -48,7 +51,9 @@ function readCommitment(reader: ByteReader): Hex {
 }
 
 function readCalls(abi: AbiReader): AccountCall[] {
-  return abi.array('calls', () =>
+  const calls = abi.array('calls', () =>
     abi.tuple('call', () => ({ to: abi.word('to'), value: abi.bigUint('value'), data: abi.bytes('data') })),
   )
+  abi.end()
+  return calls
 }

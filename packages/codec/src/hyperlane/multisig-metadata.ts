@@ -1,7 +1,7 @@
-import { ByteReader } from './byte-reader.ts'
-import { ByteWriter } from './byte-writer.ts'
-import { EncodeError } from './errors.ts'
-import type { Hex } from './hex.ts'
+import { ByteReader } from '../byte-reader.ts'
+import { ByteWriter } from '../byte-writer.ts'
+import { EncodeError } from '../errors.ts'
+import type { Hex } from '../hex.ts'
 
 const SIGNATURE_SIZE = 65
 const PROOF_LENGTH = 32
@@ -52,7 +52,7 @@ export function encodeMerkleRootMetadata(metadata: MerkleRootMetadata): Hex {
     .bytes('merkleTreeHook', metadata.merkleTreeHook, 32)
     .uint('leafIndex', metadata.leafIndex, 4)
     .bytes('checkpointMessageId', metadata.checkpointMessageId, 32)
-  for (const sibling of metadata.proof) writer.bytes('proof', sibling, 32)
+  for (const [at, sibling] of metadata.proof.entries()) writer.bytes(`proof[${at}]`, sibling, 32)
   writer.uint('checkpointIndex', metadata.checkpointIndex, 4)
   return finishWithSignatures(writer, metadata.signatures)
 }
@@ -63,19 +63,21 @@ export function decodeMerkleRootMetadata(bytes: Hex): MerkleRootMetadata {
     merkleTreeHook: reader.bytes('merkleTreeHook', 32),
     leafIndex: reader.uint('leafIndex', 4),
     checkpointMessageId: reader.bytes('checkpointMessageId', 32),
-    proof: Array.from({ length: PROOF_LENGTH }, () => reader.bytes('proof', 32)),
+    proof: Array.from({ length: PROOF_LENGTH }, (_, at) => reader.bytes(`proof[${at}]`, 32)),
     checkpointIndex: reader.uint('checkpointIndex', 4),
     signatures: readSignatures(reader),
   }
 }
 
 function finishWithSignatures(writer: ByteWriter, signatures: readonly Hex[]): Hex {
-  for (const signature of signatures) writer.bytes('signature', signature, SIGNATURE_SIZE)
+  for (const [at, signature] of signatures.entries())
+    writer.bytes(`signatures[${at}]`, signature, SIGNATURE_SIZE)
   return writer.finish()
 }
 
 function readSignatures(reader: ByteReader): Hex[] {
   const signatures: Hex[] = []
-  while (reader.remaining > 0) signatures.push(reader.bytes('signature', SIGNATURE_SIZE))
+  while (reader.remaining > 0)
+    signatures.push(reader.bytes(`signatures[${signatures.length}]`, SIGNATURE_SIZE))
   return signatures
 }

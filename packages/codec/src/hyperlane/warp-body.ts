@@ -1,6 +1,6 @@
-import { ByteReader } from './byte-reader.ts'
-import { ByteWriter } from './byte-writer.ts'
-import type { Hex } from './hex.ts'
+import { ByteReader } from '../byte-reader.ts'
+import { ByteWriter } from '../byte-writer.ts'
+import type { Hex } from '../hex.ts'
 
 /** TokenMessage.sol: the body of a warp-route transfer. */
 export interface WarpBody {

@@ -6,8 +6,8 @@ import {
   type Hex,
   parseCheckpointFile,
   parseLatestIndexFile,
-} from './index.ts'
-import { bytes, bytes32, record, SEEDED, uint32 } from './values.fixture.ts'
+} from '../index.ts'
+import { bytes, bytes32, record, SEEDED, uint32 } from '../values.fixture.ts'
 
 const signedCheckpoints = record({
   checkpoint: record({

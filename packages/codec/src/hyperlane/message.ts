@@ -1,7 +1,7 @@
-import { ByteReader } from './byte-reader.ts'
-import { ByteWriter } from './byte-writer.ts'
-import { keccak256 } from './hash.ts'
-import type { Hex } from './hex.ts'
+import { ByteReader } from '../byte-reader.ts'
+import { ByteWriter } from '../byte-writer.ts'
+import { keccak256 } from '../hash.ts'
+import type { Hex } from '../hex.ts'
 
 /** Message.sol. Sender and recipient are 32 bytes, since other virtual machines use them all. */
 export interface Message {
