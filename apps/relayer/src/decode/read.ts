@@ -1,6 +1,7 @@
 import { byteLength, DecodeError, type Hex } from '@ferry/codec'
 import { attempt, bestFits, detect, namesOf, type Reading } from './detect.ts'
 import type { Format } from './format.ts'
+import { MESSAGE_BODIES } from './formats/hyperlane.ts'
 import { type Input, InputError } from './input.ts'
 
 /** Only aggregation metadata nests without end. Deeper bytes stay hex. */
@@ -61,4 +62,10 @@ export function read(input: Input, { format, flat }: { format?: Format; flat?: b
   const reading = format ? attempt(format, input.bytes) : detect(input)
   if (reading instanceof DecodeError) throw new InputError(reading.message)
   return describe(reading, input.bytes, flat ? 0 : MAX_DEPTH)
+}
+
+/** The body of a Hyperlane message, if exactly one format fits it. */
+export function readBody(bytes: Hex): Decoded | undefined {
+  const [only, other] = bestFits(bytes, MESSAGE_BODIES)
+  return only && !other ? describe(only, bytes, MAX_DEPTH) : undefined
 }

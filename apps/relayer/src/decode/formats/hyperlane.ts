@@ -6,6 +6,8 @@ import { text } from './text.ts'
 
 const MAILBOX_VERSION = 3
 
+export const MESSAGE_BODIES = [...HYPERLANE_BODIES, text]
+
 const message = format<codec.Message>({
   name: 'hyperlane-message',
   summary: 'A Hyperlane message, with its id',
@@ -22,7 +24,7 @@ const message = format<codec.Message>({
   encode: codec.encodeMessage,
   fit: ({ version }) => version === MAILBOX_VERSION && 'likely',
   opening: /^0x03/,
-  nested: () => ({ body: [...HYPERLANE_BODIES, text] }),
+  nested: () => ({ body: MESSAGE_BODIES }),
   derived: (_, bytes) => ({ id: codec.messageId(bytes) }),
   warning: ({ version }) => version !== MAILBOX_VERSION && `A v3 mailbox refuses version ${version}.`,
 })
