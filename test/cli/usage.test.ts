@@ -42,7 +42,7 @@ test('docs/troubleshooting.md has exactly the reasons that are not an ISM’s', 
     (file) => /(?<!\.test|\.fixture)\.ts$/.test(file) && !/^protocols\/(?!hyperlane)/.test(file),
   )
   const inSource = files.flatMap(
-    (file) => read(SOURCE, file).match(/(?<=(?:reason: |skip\(\s*|_HOLD = )')[a-z-]+(?=')/g) ?? [],
+    (file) => read(SOURCE, file).match(/(?<=(?:reason: |reason = |skip\(\s*|_HOLD = )')[a-z-]+(?=')/g) ?? [],
   )
   const listed = read('docs/troubleshooting.md').match(/(?<=^\| `)[a-z-]+(?=` \|)/gm)
   expect(new Set(listed)).toEqual(new Set(inSource.filter((reason) => !REASON_CODES.includes(reason))))

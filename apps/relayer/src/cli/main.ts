@@ -35,6 +35,7 @@ const COMMANDS = new Map<string, Command>([
   ],
   ['send', { summary: 'Dispatch a message.', load: () => import('./send.ts') }],
   ['relay', { summary: 'Deliver one transaction’s messages, once.', load: () => import('./relay.ts') }],
+  ['decode', { summary: 'Decode or encode a message format.', load: () => import('./decode.ts') }],
 ])
 
 const USAGE = `Usage: ferry <command> [options]

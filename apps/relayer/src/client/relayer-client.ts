@@ -9,7 +9,7 @@ import { errorText, plainText } from '../support/text.ts'
 
 const REQUEST_MS = 60_000
 /** A relayer that cannot answer this soon is no better than the chains. */
-const PROBE_MS = 5_000
+const PROBE_MS = 10_000
 const FAILURES: Record<number, number> = { 400: Exit.usage, 404: Exit.notFound }
 
 export type Filters = Record<string, string | undefined>

@@ -7,7 +7,7 @@ import type { Assessment, Inquiry } from './assess.ts'
 import type { Explanation, Outlook } from './explanation.ts'
 import { summarize } from './summary.ts'
 
-const DESCRIBE_MS = 3_000
+const DESCRIBE_MS = 8_000
 
 /** What the chains said of a message, and why they said no more. */
 export interface Survey {

@@ -46,7 +46,7 @@ export interface LogSource {
   /** Gets every log of the chain's query, other protocols' too. It must not throw on any content. */
   read(log: Log): Finding | Finding[] | undefined
   census?(block: number): Promise<Census>
-  /** For logs that index the id. Without it, all of `filter` is read to find a message. */
+  /** For logs that index the id. Without it, all of `filter` is read, and the origin's later facts are not sought. */
   lookup?(ids: Hex[]): Lookup
 }
 
@@ -92,6 +92,8 @@ export interface Description {
 /** All that the engine knows of a messaging protocol. Methods throw only when a chain cannot be asked. */
 export interface Protocol {
   readonly name: string
+  /** Set when no log gives a `COMPLETION_FACT`, so that commands with no index do not search for one. */
+  readonly deliversUnlogged?: boolean
   /** What is wrong with this chain's contracts, a line each. Any problem keeps the chain from joining. */
   verify(chain: Chain): Promise<string[]>
   /** `undefined` when the protocol is not on this chain. */

@@ -25,7 +25,7 @@ interface Standing {
   remedy?: string
 }
 
-/** `completion` is unset when the search ended before it found the transaction. */
+/** `completion` is unset when the transaction was not found. */
 interface Arrival {
   completion?: Completion
   at?: number
@@ -43,16 +43,15 @@ async function arrivalsOn(
   const done = await Promise.all(
     records.map((record) => session.protocols.of(record).isDone(record, 'latest')),
   )
-  const ids = records.filter((_, at) => done[at]).map(({ message }) => message.id)
-  if (ids.length === 0) return []
+  const delivered = records.filter((_, at) => done[at])
+  if (delivered.length === 0) return []
   const [{ found, gaps }, finalHeight] = await Promise.all([
-    findDeliveries(ids, chain, sentAt, session),
+    findDeliveries(delivered, chain, sentAt, session),
     chain.finalHeight(0),
   ])
-  return pLimit(SURVEYS_AT_ONCE).map(ids, async (id): Promise<[Hex, Arrival]> => {
+  return pLimit(SURVEYS_AT_ONCE).map(delivered, async ({ message: { id } }): Promise<[Hex, Arrival]> => {
     const completion = found.get(id)
-    if (!completion)
-      return [id, { isFinal: false, gaps: ['Its delivery’s transaction was not found.', ...gaps] }]
+    if (!completion) return [id, { isFinal: false, gaps }]
     return [
       id,
       {

@@ -85,8 +85,8 @@ export async function withLaterFacts(
   session.proveFrom(origin, from)
   const head = await origin.latest.get(0)
   const to = until === undefined ? head.number : (await blocksAround(origin, head, until)).to
-  const ids = records.map(({ message }) => message.id)
-  const { found, gaps } = await findFacts(ids, origin, { from, to, end: 'oldest' }, session)
+
+  const { found, gaps } = await findFacts(records, origin, { from, to, end: 'oldest' }, session)
   return {
     found: records.map((record) => ({
       ...record,

@@ -3,7 +3,7 @@ import type { Chain } from '../chain/chain.ts'
 import type { LogFilter, LogPage } from '../chain/log-ranges.ts'
 import type { Log } from '../chain/types.ts'
 import { type Sighting, Sources } from '../indexer/sources.ts'
-import type { LogSource, Lookup } from '../protocols/protocol.ts'
+import type { LogSource, Lookup, Protocol } from '../protocols/protocol.ts'
 import { COMPLETION_FACT, type Completion, type MessageRecord, newRecord } from '../store/record.ts'
 import { errorText } from '../support/text.ts'
 import { outwardFrom, pagesOf, type Stretch } from './history.ts'
@@ -24,6 +24,8 @@ interface Search {
   chain: Chain
   ids: readonly Hex[]
   side: keyof Lookup
+  /** Whose logs are read. */
+  protocols: readonly Protocol[]
   stretches(): Promise<Stretch[]>
   take(sightings: Sighting[]): void
   isOver(): boolean
@@ -67,10 +69,9 @@ async function searchSource(
   let [from, to] = [Number.POSITIVE_INFINITY, -1]
   for (const stretch of stretches) {
     for await (const page of pagesOf(chain, narrow ?? source.filter, stretch)) {
-      const pointers = page.logs.filter(({ topics }) => ids.includes(topics[1] as Hex))
-      search.take(
-        sources.read(narrow && side === 'sent' ? await blocksOf(chain, source.filter, pointers) : page.logs),
-      )
+      const pointers =
+        narrow && side === 'sent' && page.logs.filter(({ topics }) => ids.includes(topics[1] as Hex))
+      search.take(sources.read(pointers ? await blocksOf(chain, source.filter, pointers) : page.logs))
       if (search.isOver()) return []
       ;[from, to] = [Math.min(from, page.from), Math.max(to, page.to)]
       const unread = stretches.some((span) => span.from <= span.to && (span.from < from || span.to > to))
@@ -87,7 +88,7 @@ async function run(search: Search, session: Session): Promise<string[]> {
   try {
     await session.use(chain)
     const stretches = await search.stretches()
-    const sources = session.protocols.sources(chain)
+    const sources = search.protocols.flatMap((protocol) => protocol.source(chain) ?? [])
     const gaps = await Promise.all(
       sources.map((source) => searchSource(source, search, stretches, session.searchMs)),
     )
@@ -115,7 +116,15 @@ export function findMessages(
     const isOver = (): boolean => missing.size === 0
     const searches = chains.map((chain) =>
       run(
-        { chain, ids, side: 'sent', stretches: () => outwardFrom(chain, 'before', before), take, isOver },
+        {
+          chain,
+          ids,
+          protocols: session.protocols.all,
+          side: 'sent',
+          stretches: () => outwardFrom(chain, 'before', before),
+          take,
+          isOver,
+        },
         session,
       ),
     )
@@ -123,29 +132,40 @@ export function findMessages(
   })
 }
 
+const idsOf = (records: readonly MessageRecord[]): Hex[] => records.map(({ message }) => message.id)
+
+const protocolsOf = (records: readonly MessageRecord[], { protocols }: Session): Protocol[] => [
+  ...new Set(records.map((record) => protocols.of(record))),
+]
+
 /** All that a stretch of the origin says of these messages, such as payments. */
 export async function findFacts(
-  ids: readonly Hex[],
+  records: readonly MessageRecord[],
   chain: Chain,
   stretch: Stretch,
   session: Session,
 ): Promise<Found<Facts>> {
+  const ids = idsOf(records)
+  const protocols = protocolsOf(records, session).filter((protocol) => protocol.source(chain)?.lookup)
   const found: Facts = new Map()
   const take = (sightings: Sighting[]): void => void addFacts(found, sightings)
   const stretches = async (): Promise<Stretch[]> => [stretch]
   return {
     found,
-    gaps: await run({ chain, ids, side: 'facts', stretches, take, isOver: () => false }, session),
+    gaps: await run({ chain, ids, protocols, side: 'facts', stretches, take, isOver: () => false }, session),
   }
 }
 
 /** The transactions that delivered these messages, which were sent at about `after`. */
 export async function findDeliveries(
-  ids: readonly Hex[],
+  records: readonly MessageRecord[],
   chain: Chain,
   after: number | undefined,
   session: Session,
 ): Promise<Found<Map<Hex, Completion>>> {
+  const logged = records.filter((record) => !session.protocols.of(record).deliversUnlogged)
+  if (logged.length === 0) return { found: new Map(), gaps: [] }
+  const [ids, protocols] = [idsOf(logged), protocolsOf(logged, session)]
   const wanted = new Set(ids)
   const found = new Map<Hex, Completion>()
   const take = (sightings: Sighting[]): void => {
@@ -155,5 +175,8 @@ export async function findDeliveries(
   }
   const stretches = (): Promise<Stretch[]> => outwardFrom(chain, 'after', after)
   const isOver = (): boolean => found.size === wanted.size
-  return { found, gaps: await run({ chain, ids, side: 'facts', stretches, take, isOver }, session) }
+  return {
+    found,
+    gaps: await run({ chain, ids, protocols, side: 'facts', stretches, take, isOver }, session),
+  }
 }

@@ -40,7 +40,8 @@ function deliveryLine({ delivery, destination, source }: Explanation): string | 
 }
 
 function fieldRows(value: unknown, path: string): string[][] {
-  if (typeof value !== 'object' || value === null) return [[path, plainText(`${value}`, SHOWN_CHARACTERS)]]
+  if (typeof value !== 'object' || value === null)
+    return [[path, plainText(account(`${value}`), SHOWN_CHARACTERS)]]
   return Object.entries(value).flatMap(([key, item]) =>
     fieldRows(item, Array.isArray(value) ? `${path}[${key}]` : path ? `${path}.${key}` : key),
   )
@@ -53,7 +54,7 @@ function bodyLines({ body, decoded }: Explanation): string[] {
     return [`${size} of text: "${plainText(`${decoded.fields.text}`, SHOWN_CHARACTERS)}"`]
   const rows = fieldRows(decoded.fields, '')
   const more = rows.length > SHOWN_FIELDS ? ['--json has the rest.'] : []
-  return [`${size}, shaped like: ${decoded.format}`, ...table(rows.slice(0, SHOWN_FIELDS)), ...more]
+  return [`${size}, read as ${decoded.format}`, ...table(rows.slice(0, SHOWN_FIELDS)), ...more]
 }
 
 function gasLines({ payment, gasNeeded, spent, delivery }: Explanation): (string | false | undefined)[] {

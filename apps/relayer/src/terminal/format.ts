@@ -1,4 +1,5 @@
 import { formatUnits } from 'viem/utils'
+import { UNRELAYED } from '../store/record.ts'
 import { plainText } from '../support/text.ts'
 
 const UNITS = [
@@ -32,7 +33,7 @@ export const counted = (count: number, noun: string): string => `${count} ${noun
 export const account = (word: string): string => word.replace(/^0x0{24}(?=[0-9a-f]{40}$)/, '0x')
 
 export const route = (origin: string | undefined, destination: string): string =>
-  `${origin ?? '?'} -> ${destination}`
+  `${origin ?? '?'} -> ${destination === `${UNRELAYED}` ? '?' : destination}`
 
 export function table(rows: readonly (readonly string[])[]): string[] {
   const cells = rows.map((row) => row.map((cell) => plainText(cell, 1_000)))

@@ -42,9 +42,8 @@ async function addDeliveries(
   await pLimit(READS_AT_ONCE).map(records, async (record) =>
     ends.done.set(record.message.id, await session.protocols.of(record).isDone(record, 'latest')),
   )
-  const ids = records.map(({ message }) => message.id).filter((id) => ends.done.get(id))
-  if (ids.length === 0) return
-  const { found, gaps } = await findDeliveries(ids, chain, after, session)
+  const delivered = records.filter(({ message }) => ends.done.get(message.id))
+  const { found, gaps } = await findDeliveries(delivered, chain, after, session)
   await addTimes(chain, [...found.values()])
   for (const [id, spot] of found) ends.deliveries.set(id, spot)
   ends.gaps.push(...gaps)

@@ -91,7 +91,7 @@ async function resolveDefaultIsm(pathway: Pathway, leafIndex: number): Promise<I
 
 async function finalTree(chain: Chain): Promise<Frontier | undefined> {
   try {
-    return (await takeCensus(chain, Math.max(0, await chain.finalHeight(0)))).frontier
+    return (await takeCensus(chain, Math.max(0, await chain.finalHeight(chain.pollIntervalMs)))).frontier
   } catch (error) {
     if (isRpcError(error, 'pruned')) return undefined
     throw error

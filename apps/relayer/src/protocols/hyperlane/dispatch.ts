@@ -1,4 +1,5 @@
-import { type Address, encodeFunctionData, encodePacked, type Hex, parseAbi } from 'viem'
+import { encodeHookMetadata } from '@ferry/codec'
+import { type Address, encodeFunctionData, type Hex, parseAbi } from 'viem'
 import type { Chain } from '../../chain/chain.ts'
 import { describeRevert } from '../../chain/revert.ts'
 import { wordAt } from '../../chain/words.ts'
@@ -9,7 +10,6 @@ const MAILBOX = parseAbi([
   'function quoteDispatch(uint32 destination, bytes32 recipient, bytes body, bytes metadata) view returns (uint256)',
   'function dispatch(uint32 destination, bytes32 recipient, bytes body, bytes metadata) payable returns (bytes32)',
 ])
-const STANDARD_VARIANT = 1
 
 export interface Draft {
   destination: number
@@ -24,11 +24,10 @@ export type Quote = { ok: true; fee: bigint; call: Call } | { ok: false; problem
 
 /** The mailbox's fee for a message, and the call that pays it and dispatches the message. */
 export async function quoteDispatch(chain: Chain, draft: Draft, refundTo: Address): Promise<Quote> {
-  // StandardHookMetadata.sol: variant, value, gas limit, refund address.
   const metadata =
     draft.gas === undefined
       ? '0x'
-      : encodePacked(['uint16', 'uint256', 'uint256', 'address'], [STANDARD_VARIANT, 0n, draft.gas, refundTo])
+      : encodeHookMetadata({ msgValue: 0n, gasLimit: draft.gas, refundAddress: refundTo })
   const args = [draft.destination, draft.recipient, draft.body, metadata] as const
   const to = chain.config.mailbox
   const { success, data } = await chain.call({

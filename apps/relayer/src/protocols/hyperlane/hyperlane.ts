@@ -16,6 +16,7 @@ import type { BlockRef, CallResult, Log } from '../../chain/types.ts'
 import { byteLength, numberAt, sliceBytes } from '../../chain/words.ts'
 import type { Environment } from '../../config/overrides.ts'
 import type { Config, GasPolicy } from '../../config/types.ts'
+import { readBody } from '../../decode/read.ts'
 import { rulesChange } from '../../policy/gate.ts'
 import type { Events } from '../../runtime/events.ts'
 import type { Controls } from '../../store/controls.ts'
@@ -30,7 +31,6 @@ import type {
   PrepareMode,
   Protocol,
 } from '../protocol.ts'
-import { decodeBody } from './body.ts'
 import { deliveredCall, processCall, recipientIsmCall, TOPICS } from './contracts.ts'
 import { diagnoseContracts } from './diagnose-contracts.ts'
 import { diagnoseDefaultIsm } from './diagnose-ism.ts'
@@ -147,8 +147,9 @@ export class Hyperlane implements Protocol {
     const { spent, delivery } = record.progress
     // Once it is delivered, what was spent includes the delivery, which `gas` already stands for.
     const wasted = delivery ? 0 : spent.gas
+    const body = readBody(bodyOf(record.message))
     return {
-      decoded: decodeBody(bodyOf(record.message)),
+      decoded: body && { format: body.format, fields: body.fields },
       payment: describePayments(this.policy(record), paymentsOf(record), wasted, gas),
     }
   }
