@@ -17,7 +17,10 @@ const MIN_PUSH_INTERVAL_MS = 200
 
 async function openLedger(chain: Chain, sources: Sources, lease: Lease, context: Context): Promise<Ledger> {
   const { domainId, index } = chain.config
-  const scope = fingerprint([sources.filter, index.from, context.network.domains.toSorted()])
+  const reaches = Object.values(context.config.protocols).map((protocol) =>
+    protocol?.chains.map((member) => member.domainId).toSorted(),
+  )
+  const scope = fingerprint([sources.filter, index.from, context.network.domains.toSorted(), reaches])
   const stored = await context.store.index(domainId).cursor()
   if (stored) return new Ledger(resumedCursor(stored, scope, index.from), chain, sources, lease, context)
   const head = await chain.settled.get(0)
