@@ -126,7 +126,11 @@ test('a burst costs well under one call a message', async () => {
   const messages = await alpha.dispatchMany({ to: beta, count: 400 })
   await trials.devnet.waitForCheckpoints()
   for (const proxy of [origin, destination]) proxy.resetCounts()
+  const thawedAt = Date.now()
   ferry.thaw()
   await beta.waitForDelivery(messages)
-  expect((origin.count() + destination.count()) / messages.length).toBeLessThan(0.7)
+  // Each chain is polled once a second with or without messages. Counting that would time the machine.
+  const idlePolls = 2 * Math.floor((Date.now() - thawedAt) / 1_000)
+  const calls = origin.count() + destination.count() - idlePolls
+  expect(calls / messages.length, JSON.stringify([origin.counts, destination.counts])).toBeLessThan(0.7)
 })
