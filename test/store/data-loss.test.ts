@@ -1,7 +1,7 @@
 import { startRedis, waitFor } from '@ferry/devnet'
-import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from 'vitest'
+import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest'
 import { LeaseLostError } from '../../apps/relayer/src/store/leases.ts'
-import { Store } from '../../apps/relayer/src/store/store.ts'
+import { openStore } from '../support/store.ts'
 
 let redis
 
@@ -11,17 +11,7 @@ beforeAll(async () => {
 beforeEach(() => redis.command('flushall').then(() => undefined))
 afterAll(() => redis.kill())
 
-async function open(replica) {
-  const store = new Store(
-    { kind: 'tcp', host: '127.0.0.1', port: redis.port, database: 0, tls: false },
-    'ferry',
-    replica,
-  )
-  onTestFinished(() => store.close())
-  await waitFor('Redis', async () => !(await store.problem()))
-  return store
-}
-
+const open = (replica) => openStore(redis, replica)
 const pause = (domain) => (controls) => ({ ...controls, paused: [...controls.paused, domain] })
 
 test("the operator's controls are put back when Redis is emptied or rolled back", async () => {

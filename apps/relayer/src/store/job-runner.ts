@@ -1,10 +1,13 @@
-import { Worker, type WorkerOptions } from 'bullmq'
+import { type Job, Worker, type WorkerOptions } from 'bullmq'
 import type { RedisTarget } from '../config/types.ts'
 import { connect, type RedisClient } from './connection.ts'
 import { isRefusal } from './redis-faults.ts'
 
+const MAX_CONCURRENCY = 256
+/** BullMQ fills every free slot, a round trip each, before it starts any of those jobs. So slots open in steps. */
+const SLOTS_PER_STEP = 48
 const OPTIONS = {
-  concurrency: 256,
+  concurrency: SLOTS_PER_STEP,
   // Short, so that the jobs of a killed replica are soon run by another.
   lockDuration: 5_000,
   stalledInterval: 1_500,
@@ -68,10 +71,19 @@ export class JobRunner<Data> {
   #start(): { worker: Worker<Data>; redis: RedisClient; startedAt: number } {
     const { name, prefix, target } = this.#source
     const redis = connect(target, 'patient')
-    const worker = new Worker<Data>(name, ({ data }) => this.#run(data), {
-      ...OPTIONS,
-      prefix,
-      connection: redis,
+    let starts = 0
+    const openSlotsBeyond = (taken: number): void => {
+      worker.concurrency = Math.min(MAX_CONCURRENCY, taken + SLOTS_PER_STEP)
+      starts = 0
+    }
+    const run = ({ data }: Job<Data>): Promise<void> => {
+      if (++starts === SLOTS_PER_STEP) openSlotsBeyond(worker.concurrency)
+      return this.#run(data)
+    }
+    const worker: Worker<Data> = new Worker<Data>(name, run, { ...OPTIONS, prefix, connection: redis })
+    worker.on('drained', () => openSlotsBeyond(this.#running))
+    worker.on('active', () => {
+      this.#idleSince = undefined
     })
     // Other errors are a lost connection, which the loops report, or a lost job, which the sweep adds again.
     worker.on('error', (error) => {
@@ -83,7 +95,6 @@ export class JobRunner<Data> {
   }
 
   async #run(data: Data): Promise<void> {
-    this.#idleSince = undefined
     this.#running++
     try {
       await this.#handle(data)
