@@ -17,7 +17,7 @@ function problem(what: string, items: readonly (string | number)[]): string[] {
 function problemsOf(chain: string, { duplicates, failed, reverted, unmined }: Settlement): string[] {
   return [
     ...problem(`messages were paid for twice on ${chain}`, duplicates),
-    ...problem(`undeliverable messages were paid for on ${chain}`, failed),
+    ...problem(`calls failed on ${chain}`, failed),
     ...problem(`transactions reverted on ${chain}`, reverted),
     ...problem(`nonces are stuck in the pool of ${chain}`, unmined),
   ]

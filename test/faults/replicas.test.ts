@@ -1,0 +1,113 @@
+import { account, startDevnet } from '@ferry/devnet'
+import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { deploymentFor, logs } from '../support/deployments.ts'
+import { reaches } from '../support/records.ts'
+
+const SEND = 'eth_sendRawTransaction'
+
+describe.concurrent('replicas', { timeout: 240_000 }, () => {
+  let devnet
+
+  beforeAll(async () => {
+    devnet = await startDevnet({ chains: [{}, { mining: 1, gasLimit: 100_000_000 }, {}, {}] })
+  })
+  afterAll(() => devnet.stop())
+
+  /** The first of the two holds the leases, and has its own endpoint. */
+  async function pair(context) {
+    const deployment = await deploymentFor(context, devnet)
+    const proxy = await deployment.proxy()
+    const leader = await deployment.start({ via: { beta: proxy } })
+    await deployment.leads(leader, 'submitter')
+    return { deployment, proxy, leader, standby: await deployment.start() }
+  }
+
+  test('another takes over from a lease holder that is killed in a burst', async (context) => {
+    const { deployment, proxy, leader, standby } = await pair(context)
+    // Its expiry bounds the takeover, which is measured by `npm run chaos -- --takeovers`.
+    const ttl = await deployment.redis.command('pttl', `{ferry}:lease:submitter:${devnet.beta.domainId}`)
+    expect(Number(ttl)).toBeLessThanOrEqual(5_000)
+    proxy.add(() => leader.kill().then(() => 'reset'), { method: SEND, after: 3 })
+    await deployment.send(40)
+    await leader.exited
+    await deployment.leads(standby, 'submitter')
+    await deployment.send(10)
+    await deployment.expectPaidOnce()
+  })
+
+  test('a holder that is frozen just before it signs sends nothing when it wakes', async (context) => {
+    const { deployment, proxy, leader, standby } = await pair(context)
+    const freeze = (call, next) => {
+      leader.freeze()
+      return next(call)
+    }
+    const frozen = proxy.add(freeze, { method: 'eth_estimateGas', times: 1 })
+    await deployment.deliver(5)
+    expect(frozen.hits).toBe(1)
+    leader.thaw()
+    await logs(leader, /no longer the submitter|^Redis: /)
+    await deployment.deliver(5)
+    expect(proxy.count(SEND)).toBe(0)
+
+    // It is a full replica again.
+    await standby.stop()
+    await deployment.send(5)
+    await deployment.expectPaidOnce()
+    expect(proxy.count(SEND)).toBeGreaterThan(0)
+  })
+
+  test('each role does its own step and no other', async (context) => {
+    const deployment = await deploymentFor(context, devnet)
+    const start = (roles, env) => deployment.start({ args: ['--roles', roles], env })
+    const keyless = { HYP_DEFAULTSIGNER_KEY: undefined }
+    const [api, [message]] = await Promise.all([start('api', keyless), deployment.send()])
+    const path = `/v1/messages/${message.id}`
+    expect((await api.get(path)).status).toBe(404)
+
+    const indexer = await start('indexer', keyless)
+    await reaches(api, message, 'pending')
+    expect((await indexer.get(path)).status).toBe(404)
+    await start('worker')
+    await reaches(api, message, 'ready')
+    expect(await deployment.redis.command('keys', '*lease:submitter*')).toBe('')
+    expect(await devnet.beta.delivered(message)).toBe(false)
+    await start('submitter')
+    await deployment.send(10)
+    await deployment.expectPaidOnce()
+  })
+
+  test('several keys each send in their own lane, and one without funds holds up nothing', async (context) => {
+    const deployment = await deploymentFor(context, devnet, { keys: 4 })
+    const [broke, ...funded] = deployment.signers
+    await devnet.beta.setBalance(broke, 0n)
+    await Promise.all([deployment.start(), deployment.start()])
+    await deployment.send(48)
+    await deployment.expectPaidOnce()
+    for (const signer of funded) expect((await devnet.beta.audit(signer)).delivered.length).toBeGreaterThan(0)
+  })
+
+  test('two deployments on one Redis are told so, and redisPrefix separates them', async (context) => {
+    const gamma = devnet.chain('gamma')
+    const first = await deploymentFor(context, devnet, { to: gamma })
+    const second = await deploymentFor(context, devnet, { to: gamma, redis: first.redis })
+    const ferry = await first.start()
+
+    const stranger = await first.start({ env: { HYP_RELAYCHAINS: 'beta,chain4' }, ready: false })
+    expect(await stranger.exited).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/another deployment's data.*redisPrefix/),
+    })
+
+    const otherKey = await first.start({ env: { HYP_DEFAULTSIGNER_KEY: account('another key').key } })
+    await Promise.all([ferry, otherKey].map((one) => logs(one, /has other signers.*redisPrefix/)))
+    await otherKey.stop()
+    const otherRules = await second.start()
+    await logs(otherRules, /has other chains, filters or gas rules.*redisPrefix/)
+    await otherRules.stop()
+
+    const apart = await second.start({ config: { redisPrefix: 'second' } })
+    await Promise.all([first.send(5), second.send(5)])
+    await Promise.all([first.expectPaidOnce(), second.expectPaidOnce()])
+    expect(apart.tail(1_000)).not.toMatch('shares this Redis')
+  })
+})
