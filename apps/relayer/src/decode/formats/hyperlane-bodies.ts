@@ -17,7 +17,9 @@ const warp = format<codec.WarpBody>({
   decode: codec.decodeWarpBody,
   encode: codec.encodeWarpBody,
   fit: ({ recipient, amount, extra }) =>
-    isAccount(recipient) && amount < MOST_TOKENS && (extra === '0x' || isAddress(recipient)) && 'likely',
+    isAccount(recipient) &&
+    (extra === '0x' ? amount < MOST_TOKENS : isAddress(recipient) && isQuantity(amount)) &&
+    'likely',
 })
 
 const account = { owner: hex, ism: hex, salt: hex }
