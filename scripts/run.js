@@ -59,6 +59,7 @@ async function prepare() {
 
 const COMMANDS = {
   build,
+  bench: program('apps/bench/src/main.ts', ensureOfficialCli),
   chaos: program('packages/devnet/src/chaos/main.ts'),
   demo: program('packages/devnet/src/demo/main.ts'),
   package: pack,
