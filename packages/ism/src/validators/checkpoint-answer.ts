@@ -1,11 +1,13 @@
 import {
   type Address,
+  type Checkpoint,
   checkpointDigest,
   DecodeError,
   type Hex,
   parseCheckpointFile,
   type SignedCheckpoint,
 } from '@ferry/codec'
+import { LRUCache } from 'lru-cache'
 import type { FileRead } from './files.ts'
 import { recoverSigner, withLowS } from './recover.ts'
 
@@ -24,6 +26,17 @@ export interface Expectation {
   origin: number
   merkleTreeHook: Hex
   index: number
+}
+
+const digests = new LRUCache<string, Hex>({ max: 1_024 })
+
+/** Validators sign the same checkpoint, so it is hashed once for all of them. */
+function digestOf(checkpoint: Checkpoint): Hex {
+  const { origin, merkleTreeHook, root, index, messageId } = checkpoint
+  const key = `${origin}${merkleTreeHook}${root}:${index}${messageId}`
+  const digest = digests.get(key) ?? checkpointDigest(checkpoint)
+  digests.set(key, digest)
+  return digest
 }
 
 export function checkCheckpointFile(file: FileRead, expected: Expectation): CheckpointAnswer {
@@ -45,7 +58,7 @@ export function checkCheckpointFile(file: FileRead, expected: Expectation): Chec
   if (checkpoint.merkleTreeHook !== expected.merkleTreeHook)
     return invalid(`is for the merkle tree hook ${checkpoint.merkleTreeHook}`)
 
-  const digest = checkpointDigest(checkpoint)
+  const digest = digestOf(checkpoint)
   const signature = withLowS(signed.signature)
   const signer = recoverSigner(digest, signature)
   if (signer !== expected.validator)

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module'
 import { type Address, bytesToHex, type Hex, hexToBytes, keccak256 } from '@ferry/codec'
 import { secp256k1 } from '@noble/curves/secp256k1.js'
+import { LRUCache } from 'lru-cache'
 import { word } from '../calls.ts'
 
 /** Gives the uncompressed public key, or throws. */
@@ -32,6 +33,15 @@ function fastestRecovery(): KeyRecovery {
   return fastest
 }
 
+const addresses = new LRUCache<Hex, Address>({ max: 1_024 })
+
+/** The same few validators sign everything. */
+function addressOf(publicKey: Hex): Address {
+  const address = addresses.get(publicKey) ?? `0x${keccak256(publicKey).slice(-40)}`
+  addresses.set(publicKey, address)
+  return address
+}
+
 /** Who signed the digest; `undefined` when the 65 bytes are no signature. */
 export function recoverSigner(
   digest: Hex,
@@ -43,7 +53,7 @@ export function recoverSigner(
   if (bytes.length !== 65 || (v !== 27 && v !== 28)) return undefined
   try {
     const key = recover(bytes.subarray(0, 64), v - 27, hexToBytes(digest))
-    return `0x${keccak256(bytesToHex(key.subarray(1))).slice(-40)}`
+    return addressOf(bytesToHex(key.subarray(1)))
   } catch {
     return undefined
   }
