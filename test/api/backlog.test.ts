@@ -103,7 +103,7 @@ describe('a large backlog, while the chains are down', () => {
     await bed.seed([envelope({ nonce: 5_000, origin: 2, destination: 1, body: `0x${noise}` })])
     await ferry.post('/v1/messages/park', { matchingList: [{ destinationDomain: 1 }] })
     let reply
-    const matchingList = [{ bodyRegex: '[0-7].{900}[g-h]' }]
+    const matchingList = [{ bodyRegex: '[0-7].{500}[g-h]' }]
     const request = ferry.post('/v1/messages/unpark', { matchingList }).then((result) => (reply = result))
     let answers = 0
     for (; !reply && answers < 30; answers++) await ferry.get('/readyz')
@@ -114,7 +114,7 @@ describe('a large backlog, while the chains are down', () => {
 
   test('replies that spell out bodies are bounded', async () => {
     const body = `0x${'00'.repeat(65_536)}`
-    for (let nonce = 6_000; nonce < 6_065; nonce += 5)
+    for (let nonce = 6_000; nonce < 6_020; nonce += 5)
       await bed.seed(times(5, (at) => envelope({ nonce: nonce + at, body })))
     expect(await ferry.get('/messages?domain_id=1&nonce_start=6000&nonce_end=6100')).toMatchObject({
       status: 400,
@@ -125,7 +125,7 @@ describe('a large backlog, while the chains are down', () => {
   })
 
   test('a nonce repair is left for the submitter, and a repair from before index.from is skipped', async () => {
-    await ferry.post('/evm/overwrite_upper_nonce', { domain_id: 2 })
+    expect((await ferry.post('/evm/overwrite_upper_nonce', { domain_id: 2 })).text).toBe('null')
     expect(await bed.store.lanes(2).takeResyncRequest()).toBe(true)
 
     const leaves = [4, 5, 6].map((block) => ({

@@ -14,8 +14,8 @@ export const LIMITS = {
   /** Deny rules and run-time gas rules together: every message is matched against them. */
   storedRuleBytes: 262_144,
   storedPatternSteps: 2_000,
-  /** Message bytes in a reply that spells each byte as a number. */
-  listedBytes: 4_194_304,
+  /** Body bytes in a reply that spells each byte as a number. */
+  listedBytes: 1_048_576,
   operations: 10_000,
   explanations: { running: 4, queued: 32 },
   scans: { running: 2, queued: 8 },

@@ -39,7 +39,10 @@ function messagesRoute(app: App, { store, network }: Context): void {
       for (const batch of chunk(nonces, BATCH)) {
         records.push(...(await store.queries.byNonces(HYPERLANE, domainId, batch)))
         if (sum(records.map(sizeOf)) > LIMITS.listedBytes)
-          throw new HttpError(400, `These messages exceed ${LIMITS.listedBytes} bytes. Lower nonce_end.`)
+          throw new HttpError(
+            400,
+            `These messages' bodies exceed ${LIMITS.listedBytes} bytes. Lower nonce_end.`,
+          )
       }
       return {
         messages: records.map((record) => ({

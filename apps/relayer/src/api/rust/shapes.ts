@@ -4,7 +4,7 @@ import { type Hex, hexToBytes } from 'viem'
 import * as z from 'zod'
 import { byteLength } from '../../chain/words.ts'
 import { queuePlace } from '../../metrics/rust-queues.ts'
-import type { MessageRecord } from '../../store/record.ts'
+import { bodyOf, type MessageRecord } from '../../store/record.ts'
 import { uint32 } from '../fields.ts'
 
 export const tags = ['Rust relayer']
@@ -36,7 +36,7 @@ export type Operation = z.infer<typeof Operation>
 
 export const withoutPrefix = (hex: Hex): string => hex.slice(2)
 
-export const sizeOf = ({ message }: MessageRecord): number => byteLength(message.payload)
+export const sizeOf = ({ message }: MessageRecord): number => byteLength(bodyOf(message))
 
 export function rustMessage({ message }: MessageRecord): z.infer<typeof RustMessage> {
   const decoded = decodeMessage(message.payload)
