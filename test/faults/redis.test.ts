@@ -44,7 +44,9 @@ describe.concurrent('while Ferry runs, Redis', { timeout: 240_000 }, () => {
 
   test('restarts, stops answering, and restarts again', async (context) => {
     const { deployment, ferry, redis } = await busyDeployment(context)
-    await restart(redis)
+    await redis.kill()
+    await logs(ferry, /^Redis: it does not answer/)
+    await redis.start()
     await deployment.deliver(5)
     await logs(ferry, /^Redis: recovered/)
     const before = warnings(ferry).length

@@ -5,11 +5,11 @@ import { promisify } from 'node:util'
 import type { Config, RedisTarget } from '../config/types.ts'
 import type { Diagnosis } from '../protocols/protocol.ts'
 import { describeTarget } from '../store/connection.ts'
+import { PROGRAMS } from '../store/embedded-redis.ts'
 import { inspectRedis } from '../store/inspect.ts'
 import { errorText } from '../support/text.ts'
 import { ok, problem, warning } from './diagnoses.ts'
 
-const PROGRAMS = ['redis-server', 'valkey-server']
 const OLDEST_MAJOR = 7
 
 function checkVersion(version: string | undefined): Diagnosis[] {

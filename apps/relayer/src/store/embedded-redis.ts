@@ -11,7 +11,7 @@ import { withFolderLock } from '../support/folder-lock.ts'
 import { StartError } from '../support/start-error.ts'
 import { errorText, plainText } from '../support/text.ts'
 
-const PROGRAMS = ['redis-server', 'valkey-server']
+export const PROGRAMS = ['redis-server', 'valkey-server']
 const SOCKET = 'redis.sock'
 const LOCK = 'starting.lock'
 const LOG = 'redis.log'
