@@ -2,6 +2,7 @@ import { byteLength, DecodeError, type Hex } from '@ferry/codec'
 import { counted } from '../terminal/format.ts'
 import { FORMATS } from './catalogue.ts'
 import type { Format } from './format.ts'
+import { text } from './formats/text.ts'
 import { type Input, InputError } from './input.ts'
 
 export interface Reading {
@@ -55,7 +56,8 @@ export function detect({ bytes, encoding }: Input): Reading {
   if (other)
     throw new InputError(`${input} fits ${namesOf(best).join(' and ')}. Choose with --as.`, namesOf(best))
 
-  const readable = namesOf(readings(bytes, STANDALONE))
+  // Text that did not fit is full of control characters, and not worth suggesting.
+  const readable = namesOf(readings(bytes, STANDALONE).filter(({ format }) => format !== text))
   const problems = [`${input} is in no format that can be recognised.`, ...nearMisses(bytes)]
   if (byteLength(bytes) === HASH_SIZE)
     problems.push('If it is a message id or a transaction hash, give it to ferry explain.')
