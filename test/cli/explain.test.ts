@@ -207,11 +207,14 @@ describe('ferry relay', () => {
     expect(await beta.delivered(id)).toBe(true)
   })
 
-  test('waits for signatures with --wait', async () => {
+  test('waits out missing signatures and an outage with --wait', async () => {
     for (const validator of validators) validator.pause()
     const message = await send()
-    const relay = start(['relay', message.transactionHash, '--wait'], { key })
+    const relay = start(['relay', message.transactionHash, '--wait', '--timeout', 600], { key })
     await relay.waitFor('the wait', () => relay.tail().includes('0 of the 3 signatures'))
+    const outage = betaProxy.add(faults.httpError(503))
+    await relay.waitFor('the outage', () => relay.tail().includes('HTTP 503'))
+    outage.remove()
     for (const validator of validators) validator.resume()
     expect((await relay.exited).code).toBe(0)
     expect(await beta.delivered(message)).toBe(true)

@@ -171,6 +171,19 @@ describe('the clients of a running relayer', () => {
     await devnet.waitForDelivery(stuck)
   })
 
+  test('a submitted message is explained by its lane', async () => {
+    await beta.setMining('manual')
+    const message = await alpha.dispatch({ to: beta })
+    await reaches(message, 'submitted')
+    const { body } = await ferry.get(`/v1/messages/${message.id}`, AUTHORIZED)
+    await beta.setMining('auto')
+    await beta.mine()
+    expect(body.detail).toContain(
+      `nonce ${body.slot.nonce} of ${devnet.relayer.address.toLowerCase()}, is not mined yet`,
+    )
+    expect(body.transactions.length).toBeGreaterThan(0)
+  })
+
   test('a wrong token, a silent port and another server are told apart', async () => {
     const other = await startServer((_, response) => response.writeHead(404).end('404 page not found'))
     const [wrong, silent, foreign] = await Promise.all([

@@ -1,6 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises'
 import type { Hex } from 'viem'
 import type { Chain } from '../chain/chain.ts'
+import { isRpcError } from '../chain/rpc-error.ts'
 import { assess } from '../explain/assess.ts'
 import type { MessageRecord, Obstacle } from '../store/record.ts'
 import { StartError } from '../support/start-error.ts'
@@ -81,7 +82,7 @@ function afterError(error: unknown): Attempt {
   const detail = error instanceof StartError ? error.message : `${errorText(error)}.`
   return {
     obstacle: { reason: 'not-attempted', detail, remedy: 'Run ferry doctor to check the chains and keys.' },
-    passing: false,
+    passing: isRpcError(error, 'unavailable', 'timeout', 'rate-limit'),
   }
 }
 
@@ -95,7 +96,9 @@ export async function relayMessages(
   const deadline = Date.now() + options.timeoutMs
   const results = new Map<Hex, RelayResult>()
   for (let open = records; ; await delay(ROUND_MS)) {
-    const { found, gaps } = await withLaterFacts(open, origin, undefined, session)
+    const { found, gaps } = await withLaterFacts(open, origin, undefined, session).catch(
+      (error: unknown) => ({ found: open, gaps: [`Later payments could not be read: ${errorText(error)}.`] }),
+    )
     for (const gap of gaps) options.note(gap)
     const waiting: MessageRecord[] = []
     for (const record of found) {

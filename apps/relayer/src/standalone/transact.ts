@@ -61,12 +61,13 @@ export async function transact(
   const hash = await broadcast(chain, signer, priced.payload, priced.fees)
   onSent(hash)
   const deadline = Date.now() + timeoutMs
-  do {
+  for (let isLast = false; !isLast; ) {
+    isLast = Date.now() >= deadline
     // The transaction is out, so an RPC that falters must not end the wait.
     const receipt = await chain.receipt(hash).catch(() => undefined)
     if (receipt) return { ok: true, receipt }
-    await delay(Math.max(RECEIPT_POLL_MS, chain.pollIntervalMs / 2))
-  } while (Date.now() < deadline)
+    if (!isLast) await delay(Math.max(RECEIPT_POLL_MS, chain.pollIntervalMs / 2))
+  }
   const detail = `Transaction ${hash} was not mined on ${chain.name} within ${timeoutMs / 1_000} s.`
   const remedy = 'It may still be mined: look it up before you send another.'
   return { ok: false, hash, obstacle: { reason: 'not-mined', detail, remedy } }
