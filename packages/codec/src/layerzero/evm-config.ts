@@ -1,10 +1,6 @@
 import { AbiReader } from '../abi-reader.ts'
-import { ByteReader } from '../byte-reader.ts'
-import { ByteWriter } from '../byte-writer.ts'
+import { AbiWriter } from '../abi-writer.ts'
 import type { Address, Hex } from '../hex.ts'
-
-const WORD = 32
-const ULN_HEAD_WORDS = 6
 
 /** SendLibBase.sol: config type 1, as ABI. */
 export interface LzExecutorConfig {
@@ -23,57 +19,41 @@ export interface LzUlnConfig {
 }
 
 export function encodeLzExecutorConfig(config: LzExecutorConfig): Hex {
-  const writer = new ByteWriter('lzExecutorConfig')
-  padded(writer, 4).uint('maxMessageSize', config.maxMessageSize, 4)
-  return padded(writer, 20).bytes('executor', config.executor, 20).finish()
+  return new AbiWriter('lzExecutorConfig')
+    .uint('maxMessageSize', config.maxMessageSize, 32)
+    .address('executor', config.executor)
+    .finish()
 }
 
 export function decodeLzExecutorConfig(bytes: Hex): LzExecutorConfig {
-  const reader = new ByteReader('lzExecutorConfig', bytes)
-  const abi = new AbiReader(reader)
-  const config = { maxMessageSize: abi.uint('maxMessageSize', 32), executor: abi.address('executor') }
-  reader.end()
-  return config
+  return AbiReader.whole('lzExecutorConfig', bytes, (abi) => ({
+    maxMessageSize: abi.uint('maxMessageSize', 32),
+    executor: abi.address('executor'),
+  }))
 }
 
 export function encodeLzUlnConfig(config: LzUlnConfig): Hex {
-  const writer = new ByteWriter('lzUlnConfig').uint('offset', WORD, WORD)
-  padded(writer, 8).uint('confirmations', config.confirmations, 8)
-  for (const field of ['requiredDVNCount', 'optionalDVNCount', 'optionalDVNThreshold'] as const)
-    padded(writer, 1).uint(field, config[field], 1)
-  writer.uint('offset', ULN_HEAD_WORDS * WORD, WORD)
-  writer.uint('offset', (ULN_HEAD_WORDS + 1 + config.requiredDVNs.length) * WORD, WORD)
-  for (const field of ['requiredDVNs', 'optionalDVNs'] as const) {
-    writer.uint(field, config[field].length, WORD)
-    for (const dvn of config[field]) padded(writer, 20).bytes(field, dvn, 20)
-  }
-  return writer.finish()
+  return new AbiWriter('lzUlnConfig')
+    .tuple((abi) => {
+      abi.uint('confirmations', config.confirmations, 64)
+      for (const field of ['requiredDVNCount', 'optionalDVNCount', 'optionalDVNThreshold'] as const)
+        abi.uint(field, config[field], 8)
+      for (const field of ['requiredDVNs', 'optionalDVNs'] as const)
+        abi.array(field, config[field], (list, dvn) => list.address(field, dvn))
+    })
+    .finish()
 }
 
 export function decodeLzUlnConfig(bytes: Hex): LzUlnConfig {
-  const reader = new ByteReader('lzUlnConfig', bytes)
-  const abi = new AbiReader(reader)
-  const dvns = (field: string): Address[] => abi.array(field, () => abi.address(field))
-  const config = abi.tuple('offset', () => {
-    const confirmations = abi.bigUint('confirmations')
-    if (confirmations >= 2n ** 64n)
-      throw reader.error('confirmations', 'does not fit 64 bits', reader.offset - WORD)
-    return {
-      confirmations,
+  return AbiReader.whole('lzUlnConfig', bytes, (abi) => {
+    const dvns = (field: string): Address[] => abi.array(field, () => abi.address(field))
+    return abi.tuple('offset', () => ({
+      confirmations: abi.bigUint('confirmations', 64),
       requiredDVNCount: abi.uint('requiredDVNCount', 8),
       optionalDVNCount: abi.uint('optionalDVNCount', 8),
       optionalDVNThreshold: abi.uint('optionalDVNThreshold', 8),
       requiredDVNs: dvns('requiredDVNs'),
       optionalDVNs: dvns('optionalDVNs'),
-    }
+    }))
   })
-  // The offset, the head, and each list with its length.
-  const words = 1 + ULN_HEAD_WORDS + 2 + config.requiredDVNs.length + config.optionalDVNs.length
-  reader.seek('end', words * WORD).end()
-  return config
-}
-
-/** The zeros before a value of `size` bytes in its word. */
-function padded(writer: ByteWriter, size: number): ByteWriter {
-  return writer.uint('padding', 0, WORD - size)
 }

@@ -43,6 +43,8 @@ const memoOf = ({ id }: Envelope): string => `cctp-nonce:${id}`
 /** Circle's CCTP v2. */
 export class Cctp implements Protocol {
   readonly name = CCTP
+  /** `MessageReceived` names Circle's nonce, which only the API ties to a message. */
+  readonly deliversUnlogged = true
   readonly #config: CctpConfig
   readonly #network: Network
   readonly #memos: Shared['memos'] | undefined
@@ -166,6 +168,7 @@ export class Cctp implements Protocol {
   async #learnNonce(message: Envelope): Promise<Hex | undefined> {
     const known = await this.#memos?.get(memoOf(message))
     if (known) return known as Hex
+    if (outOfScope(message, 'cctp', this.#config)) return undefined
     const found = await this.#find(message)
     return found.outcome === 'answered' && found.value.status === 'attested'
       ? nonceOf(found.value.message)

@@ -63,6 +63,7 @@ export class CircleApi {
   // The operator chose this URL, so it may be a private one.
   readonly #fetch: ClosableFetch = createGuardedFetch({ allowPrivate: true })
   readonly #polls: LRUCache<string, Promise<Answer<Entry[]>>>
+  #nextOwnTurnAt = 0
 
   constructor(config: CctpConfig, limiter: Shared['limiter'] | undefined) {
     this.pollMs = Math.round(config.pollSeconds * 1_000)
@@ -111,17 +112,26 @@ export class CircleApi {
     return this.#fetch.close()
   }
 
+  /** A command with no Redis paces itself, and waits for its turn however far off that is. */
+  async #awaitTurn(): Promise<Failure | undefined> {
+    const intervalMs = 1_000 / this.#config.requestsPerSecond
+    if (!this.#limiter) {
+      const at = Math.max(Date.now(), this.#nextOwnTurnAt)
+      this.#nextOwnTurnAt = at + intervalMs
+      return delay(Math.max(0, at - Date.now()), undefined)
+    }
+    const waitMs = await this.#limiter.turn(LIMIT, intervalMs, TURN_PATIENCE_MS)
+    return waitMs > TURN_PATIENCE_MS ? { outcome: 'throttled', retryMs: waitMs } : delay(waitMs, undefined)
+  }
+
   /** `absent` is the body that a 404 stands for. */
   async #request(
     path: string,
     { query, json, absent }: { query?: string; json?: object; absent?: string },
   ): Promise<Answer<string>> {
-    const { apiUrl, requestsPerSecond } = this.#config
-    const waitMs = (await this.#limiter?.turn(LIMIT, 1_000 / requestsPerSecond, TURN_PATIENCE_MS)) ?? 0
-    if (waitMs > TURN_PATIENCE_MS) return { outcome: 'throttled', retryMs: waitMs }
-    await delay(waitMs)
-
-    const url = new URL(apiUrl)
+    const throttled = await this.#awaitTurn()
+    if (throttled) return throttled
+    const url = new URL(this.#config.apiUrl)
     url.pathname = `${url.pathname.replace(/\/+$/, '')}/v2/${path}`
     url.search = [url.search.slice(1), query].filter(Boolean).join('&')
     const reply = await this.#fetch({ url: url.href, json, timeoutMs: TIMEOUT_MS, maxBytes: MAX_REPLY_BYTES })

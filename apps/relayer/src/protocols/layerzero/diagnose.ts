@@ -171,7 +171,7 @@ async function unpeeredApps(
   return [...lonely].map((app) => ({
     status: 'problem',
     check: 'missing-peer',
-    detail: `The app ${app} on ${destination.name} has no peer for eid ${eids}.`,
+    detail: `Missing peer: ${app} on ${destination.name} has no peer for eid ${eids}.`,
     fix: 'Its owner must call setPeer with the eid and address of its counterpart.',
   }))
 }

@@ -44,7 +44,7 @@ export function missingPeer(end: Side, other: Side, peer: Hex | undefined): Faul
   const has = peer ? `has ${bytes32ToAddress(peer) ?? peer} as its peer` : 'has no peer'
   return problem(
     'missing-peer',
-    `The app ${at(end)} ${has} for eid ${other.eid} (${other.name}), so it does not trust ${other.app}.`,
+    `Missing peer: ${at(end)} ${has} for eid ${other.eid} (${other.name}), so it does not trust ${other.app}.`,
     `Its owner must call setPeer(${other.eid}, ${other.app} as bytes32) on ${at(end)}.`,
   )
 }
@@ -60,7 +60,7 @@ export function noLibrary(end: Side, other: Side, direction: 'send' | 'receive')
 export function nonceGap({ from, to }: Sides, missing: bigint): Fault {
   return problem(
     'nonce-gap',
-    `Nonce ${missing} from ${at(from)} to ${at(to)} is not committed, and no later packet can be executed before it is.`,
+    `Nonce gap: nonce ${missing} from ${at(from)} to ${at(to)} is not committed, and no later packet can be executed before it is.`,
     `Have its DVNs attest nonce ${missing}, and make sure that index.from on ${from.name} covers it; or have the app skip it.`,
   )
 }
@@ -68,7 +68,7 @@ export function nonceGap({ from, to }: Sides, missing: bigint): Fault {
 export function confirmationsMismatch({ from, to }: Sides, attested: bigint, needed: bigint): Fault {
   return problem(
     'confirmations-mismatch',
-    `DVNs attest packets of ${at(from)} at ${attested} confirmations, and ${at(to)} needs ${needed}.`,
+    `Confirmations mismatch: DVNs attest packets of ${at(from)} at ${attested} confirmations, and ${at(to)} needs ${needed}.`,
     `Raise the sender's confirmations to ${needed}. For packets already sent, lower the receiver's to ${attested}, or have the DVNs attest again.`,
   )
 }
@@ -81,7 +81,7 @@ export function deadDvn(end: Side, { config, dead }: Verification, direction: 's
   return [
     problem(
       'dead-dvn',
-      `The ${direction} config of ${at(end)} names the dead DVN ${dead.join(', ')}, a placeholder that never attests, so ${effect}.`,
+      `Dead DVN: the ${direction} config of ${at(end)} names ${dead.join(', ')}, a placeholder that never attests, so ${effect}.`,
       `Its delegate must name working DVNs with setConfig on the endpoint of ${end.name}.`,
     ),
   ]
@@ -100,7 +100,7 @@ export function dvnMismatch({ from, to }: Sides, send: LzUlnConfig, receive: LzU
   const mismatch = (needs: string): Fault[] => [
     problem(
       'dvn-mismatch',
-      `The app ${at(to)} needs ${needs}, and ${at(from)} pays only ${dvnNames(from, paid)}.`,
+      `DVN mismatch: ${at(to)} needs ${needs}, and ${at(from)} pays only ${dvnNames(from, paid)}.`,
       fix,
     ),
   ]
@@ -113,7 +113,7 @@ export function silentDvns({ from, to }: Sides, silent: readonly Address[]): Fau
   return {
     status: 'warning',
     check: 'dvn-mismatch',
-    detail: `Other DVNs have attested it, but ${dvnNames(to, silent)} has long been silent, and may not have been paid.`,
+    detail: `Possible DVN mismatch: others have attested it, but ${dvnNames(to, silent)} has long been silent.`,
     fix: `Check that the send config on ${from.name} names the same operators. With chains.NAME.layerZero.dvns, Ferry compares them.`,
   }
 }

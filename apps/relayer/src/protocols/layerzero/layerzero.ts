@@ -30,7 +30,7 @@ import { type Packet, packetOf } from './packet.ts'
 import type { End } from './pathway.ts'
 import { type EndpointSource, endpointSource, LAYERZERO, type PacketEnvelope } from './source.ts'
 import { isDelivered, isSettled, prepareStep } from './steps.ts'
-import { searchFacts } from './unindexed.ts'
+import { FactSearch } from './unindexed.ts'
 import { BAD_RECIPIENT, revertText, skipped, waitAfterRevert } from './waits.ts'
 
 export interface LayerZeroPorts {
@@ -51,6 +51,7 @@ export class LayerZero implements Protocol {
   readonly #config: LayerZeroConfig
   readonly #ports: LayerZeroPorts
   readonly #sites: Map<number, Site>
+  readonly #search = new FactSearch()
 
   constructor(config: LayerZeroConfig, ports: LayerZeroPorts) {
     this.#config = config
@@ -144,7 +145,7 @@ export class LayerZero implements Protocol {
 
   async #facts({ message, facts }: MessageRecord): Promise<Facts> {
     const site = this.#sites.get(message.destinationDomain)
-    return this.#ports.shared || !site ? facts : searchFacts(message.id, site.chain(), site.source)
+    return this.#ports.shared || !site ? facts : this.#search.factsOf(message.id, site.chain(), site.source)
   }
 
   /** Today's configs say nothing of a packet that has arrived. */
