@@ -304,6 +304,7 @@ importers:
       '@noble/hashes':
         specifier: ^2.5.1
         version: 2.5.1
+    devDependencies:
       viem:
         specifier: ^2.58.13
         version: 2.58.13(typescript@7.1.2)(zod@4.6.7)
