@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { startDevnet, waitFor } from '@ferry/devnet'
+import { faults, startDevnet, waitFor } from '@ferry/devnet'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { answers, deploymentFor, logs, warnings } from '../support/deployments.ts'
 import { reaches } from '../support/records.ts'
@@ -94,6 +94,24 @@ describe.concurrent('while Ferry runs, Redis', { timeout: 240_000 }, () => {
     // No connection breaks this time.
     await redis.command('flushall')
     await deployment.send(5)
+    await deployment.expectPaidOnce()
+  })
+
+  test('is emptied behind a frozen holder, which must not bring back what another has sent since', async (context) => {
+    const deployment = await deploymentFor(context, devnet)
+    const proxy = await deployment.proxy()
+    proxy.add(faults.swallowSend())
+    const old = await deployment.start({ via: { beta: proxy }, chain: { maxBatchSize: 1 } })
+    for (const message of await deployment.send(6)) await reaches(old, message, 'submitted')
+    old.freeze()
+    await deployment.redis.command('flushall')
+    const successor = await deployment.start()
+    await deployment.expectPaidOnce()
+    await successor.stop()
+
+    proxy.clear()
+    old.thaw()
+    await deployment.send()
     await deployment.expectPaidOnce()
   })
 

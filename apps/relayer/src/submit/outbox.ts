@@ -5,10 +5,12 @@ import type { Context } from '../runtime/context.ts'
 import type { TransactionEvent } from '../runtime/events.ts'
 import type { LaneStore, Transaction } from '../store/lane-store.ts'
 import type { Lease } from '../store/leases.ts'
-import type { Change, MessageRecord, Slot } from '../store/record.ts'
+import type { Change, MessageRecord, Slot, State } from '../store/record.ts'
 import { errorText } from '../support/text.ts'
 import { Lane } from './lane.ts'
 import { MarketWatch } from './market.ts'
+
+const SENT_STATES: State[] = ['submitted', 'delivered', 'final']
 
 export const ridesIn = ({ progress: { slot } }: MessageRecord, { signer, nonce }: Slot): boolean =>
   slot?.signer === signer && slot.nonce === nonce
@@ -36,8 +38,10 @@ export class Outbox {
   async load(remembered: readonly Transaction[]): Promise<void> {
     for (const transaction of await this.store.transactions())
       this.#laneOf(transaction).transactions.set(transaction.nonce, transaction)
-    const lost = remembered.filter(
-      (transaction) => !this.#laneOf(transaction).transactions.has(transaction.nonce),
+    const lost = await Promise.all(
+      remembered
+        .filter((transaction) => !this.#laneOf(transaction).transactions.has(transaction.nonce))
+        .map((transaction) => this.#withoutStaleCargo(transaction)),
     )
     if (lost.length > 0) await this.store.write(this.#lease, { put: lost })
     for (const transaction of lost) this.#laneOf(transaction).transactions.set(transaction.nonce, transaction)
@@ -84,6 +88,14 @@ export class Outbox {
 
   report(event: TransactionEvent, cost?: bigint): void {
     this.context.events.emit('transaction', this.chain.name, event, cost)
+  }
+
+  /** Another replica may have sent its messages meanwhile. With no cargo, it is replaced by a no-op and never resent. */
+  async #withoutStaleCargo(transaction: Transaction): Promise<Transaction> {
+    const records = await this.context.store.messages.getMany(transaction.cargo.map(({ id }) => id))
+    const wentAnotherWay = (record: MessageRecord): boolean =>
+      SENT_STATES.includes(record.state) && !ridesIn(record, transaction)
+    return records.some(wentAnotherWay) ? { ...transaction, cargo: [] } : transaction
   }
 
   #laneOf({ signer }: Slot): Lane {
