@@ -1,25 +1,23 @@
-import { execFileSync } from 'node:child_process'
 import { startRedis, waitFor } from '@ferry/devnet'
 import { expect, onTestFinished, test } from 'vitest'
 import { openStore } from '../support/store.ts'
 
-test('a worker starts its first job before it has fetched a backlog, and slow jobs take all its slots', async () => {
+test('messages that wake together share jobs, by destination, and the most urgent run first', async () => {
   const redis = await startRedis()
   onTestFinished(() => redis.kill())
   const { jobs } = await openStore(redis, 'one')
-  await jobs.add(Array.from({ length: 300 }, (_, at) => [`0x${at}`, 1, 0, 7]))
-  const command = ['-p', `${redis.port}`, 'llen', 'ferry:{ferry-prepare-7}:active']
-  const fetched = () => Number(execFileSync('redis-cli', command))
+  const woken = (name, count, urgency, destination) =>
+    Array.from({ length: count }, (_, at) => [`${name} ${at}`, 1, urgency, destination])
+  await jobs.add([...woken('retry', 40, 2, 7), ...woken('elsewhere', 1, 0, 8), ...woken('history', 3, 1, 7)])
+  await jobs.add(woken('new', 1, 0, 7))
 
-  let started = 0
-  let fetchedAtFirst
-  const runner = jobs.runner(7, () => {
-    // It blocks this process, and so the worker, until Redis has answered.
-    if (started++ === 0) fetchedAtFirst = fetched()
-    return new Promise(() => undefined)
-  })
-  await runner.tend()
-  await waitFor('every slot to be taken', () => started >= 256)
-  expect(fetchedAtFirst).toBeLessThan(64)
-  expect(fetched()).toBe(256)
+  const ran = []
+  await jobs.runner(7, async (tickets) => void ran.push([tickets[0].id, tickets.length])).tend()
+  await waitFor('every job', () => ran.length === 4)
+  expect(ran).toEqual([
+    ['new 0', 1],
+    ['history 0', 3],
+    ['retry 0', 32],
+    ['retry 32', 8],
+  ])
 })

@@ -61,36 +61,50 @@ export class Endpoint {
     return this.#agent.destroy()
   }
 
-  async #post({
+  /** undici's handler interface makes no stream or abort signal, which are most of an idle poll's cost. */
+  #post({
     method,
     params,
     maxBytes = MAX_REPLY_BYTES,
   }: RpcRequest): Promise<{ status: number; text: string }> {
-    const deadline = new AbortController()
-    const timer = setTimeout(() => deadline.abort(), TIMEOUT_MS)
-    try {
-      const body = JSON.stringify({ jsonrpc: '2.0', id: 1, method, params })
-      const reply = await this.#agent.request({
-        ...this.#target,
-        method: 'POST',
-        body,
-        signal: deadline.signal,
-      })
+    return new Promise((resolve, reject) => {
       const parts: Buffer[] = []
       let size = 0
-      for await (const part of reply.body as AsyncIterable<Buffer>) {
-        size += part.length
-        if (size > maxBytes) throw this.#error('range', method, `the reply is over ${maxBytes} bytes`)
-        parts.push(part)
+      let status = 0
+      let exchange: Dispatcher.DispatchController | undefined
+      let failure: RpcError | undefined
+      const fail = (kind: RpcErrorKind, detail: string): void => {
+        if (failure) return
+        failure = this.#error(kind, method, detail)
+        clearTimeout(timer)
+        reject(failure)
+        exchange?.abort(failure)
       }
-      return { status: reply.statusCode, text: Buffer.concat(parts).toString() }
-    } catch (error) {
-      if (error instanceof RpcError) throw error
-      if (deadline.signal.aborted) throw this.#error('timeout', method, `no answer in ${TIMEOUT_MS / 1000} s`)
-      throw this.#error('unavailable', method, errorText(error))
-    } finally {
-      clearTimeout(timer)
-    }
+      const timer = setTimeout(fail, TIMEOUT_MS, 'timeout', `no answer in ${TIMEOUT_MS / 1000} s`)
+      const body = JSON.stringify({ jsonrpc: '2.0', id: 1, method, params })
+      this.#agent.dispatch(
+        { ...this.#target, method: 'POST', body },
+        {
+          onRequestStart(controller): void {
+            exchange = controller
+            if (failure) controller.abort(failure)
+          },
+          onResponseStart(_, statusCode): void {
+            status = statusCode
+          },
+          onResponseData(_, part): void {
+            size += part.length
+            if (size > maxBytes) fail('range', `the reply is over ${maxBytes} bytes`)
+            else parts.push(part)
+          },
+          onResponseEnd(): void {
+            clearTimeout(timer)
+            resolve({ status, text: Buffer.concat(parts).toString() })
+          },
+          onResponseError: (_, error) => fail('unavailable', errorText(error)),
+        },
+      )
+    })
   }
 
   #unwrap(method: string, status: number, text: string): unknown {

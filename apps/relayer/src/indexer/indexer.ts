@@ -15,6 +15,10 @@ import { TipFollower } from './tip.ts'
 /** Pushes from a chain with very short blocks must not multiply its polls. */
 const MIN_PUSH_INTERVAL_MS = 200
 
+/** Chains with one interval poll together, which wakes the process less often. A timer may fire a little early. */
+const nextPollAt = (startedAt: number, intervalMs: number): number =>
+  (Math.floor((startedAt + Math.min(5, intervalMs / 2)) / intervalMs) + 1) * intervalMs
+
 async function openLedger(chain: Chain, sources: Sources, lease: Lease, context: Context): Promise<Ledger> {
   const { domainId, index } = chain.config
   const reaches = Object.values(context.config.protocols).map((protocol) =>
@@ -67,7 +71,7 @@ export async function runIndexer(
     const startedAt = Date.now()
     const behind = await tip.step()
     if (ledger.cursor.backfill.length > 0 || gapsIn(ledger.cursor.runs).length > 0) alarms.history.ring()
-    return behind ? 0 : Math.max(0, chain.pollIntervalMs - (Date.now() - startedAt))
+    return behind ? 0 : Math.max(0, nextPollAt(startedAt, chain.pollIntervalMs) - Date.now())
   }
   const common = { chain: chain.name, signal }
   await Promise.all([

@@ -79,6 +79,7 @@ export class Ledger {
   readonly #turns = new Mutex()
   #treeReleasedAt = 0
   #treeGrew = false
+  #checkedFrontier = ''
   #readsOlderLeaves = false
 
   constructor(cursor: Cursor, chain: Chain, sources: Sources, lease: Lease, context: Context) {
@@ -153,10 +154,13 @@ export class Ledger {
         runs[sequence] = (runs[sequence] ?? []).filter(({ start, end }) => start < end || start <= count)
         if (runs[sequence].some(({ end }) => end > count)) agrees = false
       }
-      const { frontier } = census
+      // An idle chain gives the same frontier block after block.
+      const mark = `${this.epoch}:${census.frontier?.count}:${census.frontier?.branch}`
+      const frontier = mark === this.#checkedFrontier ? undefined : census.frontier
       const stored = frontier && (await rootAt(this.store.tree, frontier.count))
       if (frontier && stored && stored !== frontierRoot(frontier)) agrees = false
       if (!agrees) return undefined
+      this.#checkedFrontier = mark
       const tree = await this.#planNodes(frontier && !stored ? frontierNodes(frontier) : [])
       return { cursor: withCounts({ ...cursor, runs }, census, block), tree }
     })
@@ -209,6 +213,7 @@ export class Ledger {
       const cursor = { ...write.cursor, updatedAt: Date.now() }
       await this.store.write(this.#lease, { ...write, cursor })
       this.cursor = cursor
+      if (write.tree?.size) this.#checkedFrontier = ''
       this.#treeGrew ||= Boolean(write.tree?.size)
       await this.#releaseTree()
     })

@@ -1,106 +1,87 @@
+import { setTimeout as delay, setImmediate as nextTick } from 'node:timers/promises'
 import type { Chain } from '../chain/chain.ts'
-import { isRpcError } from '../chain/rpc-error.ts'
-import { rulesChange } from '../policy/gate.ts'
-import { holdback } from '../policy/holdback.ts'
-import type { PrepareMode } from '../protocols/protocol.ts'
 import type { Context } from '../runtime/context.ts'
-import type { PrepareJob } from '../store/jobs.ts'
-import {
-  type Change,
-  COMPLETION_FACT,
-  type Completion,
-  type MessageRecord,
-  type Wait,
-} from '../store/record.ts'
-import { redisOutage } from '../store/redis-faults.ts'
-import { clamp } from '../support/numbers.ts'
-import { errorText } from '../support/text.ts'
+import type { PrepareJob, Ticket } from '../store/jobs.ts'
+import type { Change } from '../store/record.ts'
+import { decide } from './decide.ts'
 
-const OUTAGE_RETRY_MS = [1_000, 10_000] as const
 const TEND_MS = 1_000
+const STEPS_PER_SWEEP = 2
+/** A job gives up its slot after this long, and its slow messages go on without one. */
+const SLOT_MS = 1_000
+const MAX_UNDER_WAY = 1_000
+/** A record that is pending for this long may have lost its job. Behind a queue, it has more likely not. */
+const LOST_AFTER_MS = { emptyQueue: 2_000, otherwise: 30_000 }
 
-/** Caches are trusted until something has gone wrong, or a person has asked. */
-function modeOf({ wokenBy, progress }: MessageRecord): PrepareMode {
-  const untroubled = wokenBy === 'indexed' || wokenBy === 'fact' || wokenBy === 'signal'
-  return untroubled && progress.retries === 0 ? 'quick' : 'fresh'
-}
+const keyOf = ({ id, revision }: Ticket): string => `${id}-${revision}`
 
-/** An outage is not the message's fault, so it uses up no retry. */
-function waitAfterError(error: unknown, { progress }: MessageRecord): Wait {
-  if (!isRpcError(error)) {
-    const remedy = 'It is tried again. If this lasts, report it as a bug.'
-    return {
-      reason: 'prepare-failed',
-      detail: `Preparing it failed: ${errorText(error)}.`,
-      remedy,
-      retry: 'backoff',
+/** A job is safe to run twice, or late: a write is refused unless the record is still at its ticket's revision. */
+class Preparer {
+  readonly #context: Context
+  readonly #underWay = new Map<string, Promise<void>>()
+  #decided: { changes: Change[]; written: Promise<unknown> } | undefined
+
+  constructor(context: Context) {
+    this.#context = context
+  }
+
+  async run(job: PrepareJob): Promise<void> {
+    const tickets = job.filter((ticket) => !this.#underWay.has(keyOf(ticket)))
+    const done = Promise.all(tickets.map((ticket) => this.#start(ticket)))
+    if (this.#underWay.size > MAX_UNDER_WAY) await done
+    else await Promise.race([done, delay(SLOT_MS, undefined, { ref: false })])
+  }
+
+  async finish(): Promise<void> {
+    await Promise.all(this.#underWay.values())
+  }
+
+  #start(ticket: Ticket): Promise<void> {
+    const work = this.#prepare(ticket)
+      // Redis is away, which the loops report. The sweep gives the record another job.
+      .catch(() => undefined)
+      .finally(() => this.#underWay.delete(keyOf(ticket)))
+    this.#underWay.set(keyOf(ticket), work)
+    return work
+  }
+
+  async #prepare({ id, revision }: Ticket): Promise<void> {
+    const record = await this.#context.store.messages.get(id)
+    if (record?.revision === revision && record.state === 'pending')
+      await this.#write(await decide(record, this.#context))
+  }
+
+  /** What is decided in one tick is written in one script. */
+  #write(change: Change): Promise<unknown> {
+    if (!this.#decided) {
+      const changes: Change[] = []
+      const written = nextTick().then(() => {
+        this.#decided = undefined
+        return this.#context.store.messages.write(changes)
+      })
+      this.#decided = { changes, written }
     }
-  }
-  const last = progress.timeline.at(-1)
-  const outageMs = last?.reason === 'rpc-unavailable' ? Date.now() - last.at : 0
-  return {
-    reason: 'rpc-unavailable',
-    detail: `A chain could not be asked: ${errorText(error)}.`,
-    remedy: 'It goes on by itself when the RPC answers.',
-    retry: clamp(outageMs / 4, ...OUTAGE_RETRY_MS),
+    this.#decided.changes.push(change)
+    return this.#decided.written
   }
 }
 
-async function deliveredByOther(record: MessageRecord, { network, transitions }: Context): Promise<Change> {
-  const seen = record.facts[COMPLETION_FACT] as Completion | undefined
-  if (seen) return transitions.deliveredByOther(record, seen)
-  const chain = network.chain(record.message.destinationDomain)
-  return transitions.deliveredByOther(record, {
-    block: (await chain.latest.get(chain.pollIntervalMs)).number,
-  })
-}
-
-async function decide(record: MessageRecord, context: Context): Promise<Change> {
-  const { protocols, transitions, events } = context
-  const heldBack = holdback(record, context)
-  if (heldBack) return heldBack
-  const protocol = protocols.of(record)
-  const { hold } = record.progress
-  if (hold)
-    return (await protocol.isDone(record, 'latest'))
-      ? deliveredByOther(record, context)
-      : transitions.parked(record, hold)
-
-  const rules = rulesChange(context.store.controls.current)
-  const startedAt = performance.now()
-  const preparation = await protocol.prepare(record, modeOf(record))
-  events.emit('prepared', record, preparation, (performance.now() - startedAt) / 1_000)
-  switch (preparation.status) {
-    case 'ready':
-      return transitions.ready(record, preparation.call)
-    case 'waiting':
-      return transitions.waiting(record, preparation.wait)
-    case 'skipped':
-      return transitions.skipped(record, preparation.obstacle, [rules])
-    case 'done':
-      return deliveredByOther(record, context)
-  }
-}
-
-/** Safe to run twice, or late: the write is refused unless the record is still at the job's revision. */
-async function runJob({ id, revision }: PrepareJob, context: Context): Promise<void> {
-  const { store, transitions } = context
-  const record = await store.messages.get(id)
-  if (record?.revision !== revision || record.state !== 'pending') return
-  const change = await decide(record, context).catch((error: unknown) => {
-    // The record stays pending, and the sweep gives it another job.
-    if (redisOutage(error)) throw error
-    return transitions.waiting(record, waitAfterError(error, record))
-  })
-  await store.messages.write([change])
-}
-
-/** Prepares the messages for one destination until `signal` aborts. */
-export function runWorker({ name, config }: Chain, context: Context, signal: AbortSignal): Promise<void> {
-  const runner = context.store.jobs.runner(config.domainId, (job) => runJob(job, context))
+/** Prepares the messages for one destination, and replaces their lost jobs, until `signal` aborts. */
+export async function runWorker(
+  { name, config }: Chain,
+  context: Context,
+  signal: AbortSignal,
+): Promise<void> {
+  const { store, loops } = context
+  const preparer = new Preparer(context)
+  const runner = store.jobs.runner(config.domainId, (job) => preparer.run(job))
+  let steps = 0
   const step = async (): Promise<number> => {
-    await runner.tend()
+    const lostAfterMs = LOST_AFTER_MS[(await runner.tend()) === 0 ? 'emptyQueue' : 'otherwise']
+    if (steps++ % STEPS_PER_SWEEP === 0)
+      await store.messages.requeue([config.domainId], Date.now() - lostAfterMs)
     return TEND_MS
   }
-  return context.loops.run({ name: 'worker', chain: name, signal, step })
+  await loops.run({ name: 'worker', chain: name, signal, step })
+  await preparer.finish()
 }

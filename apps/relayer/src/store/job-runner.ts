@@ -1,16 +1,13 @@
-import { type Job, Worker, type WorkerOptions } from 'bullmq'
+import { Worker, type WorkerOptions } from 'bullmq'
 import type { RedisTarget } from '../config/types.ts'
 import { connect, type RedisClient } from './connection.ts'
 import { isRefusal } from './redis-faults.ts'
 
-const MAX_CONCURRENCY = 256
-/** BullMQ fills every free slot, a round trip each, before it starts any of those jobs. So slots open in steps. */
-const SLOTS_PER_STEP = 48
 const OPTIONS = {
-  concurrency: SLOTS_PER_STEP,
-  // Short, so that the jobs of a killed replica are soon run by another.
+  concurrency: 10,
+  // The sweep replaces a killed replica's jobs sooner. These only clear them from the queue.
   lockDuration: 5_000,
-  stalledInterval: 1_500,
+  stalledInterval: 5_000,
   runRetryDelay: 1_000,
 } satisfies Partial<WorkerOptions>
 /** A worker that takes none of its queue's jobs for this long is replaced. */
@@ -41,8 +38,8 @@ export class JobRunner<Data> {
     this.#handle = handle
   }
 
-  /** Starts or replaces the worker as needed. Throws while it cannot work. */
-  async tend(): Promise<void> {
+  /** Starts or replaces the worker as needed, and returns how many jobs wait. Throws while it cannot work. */
+  async tend(): Promise<number> {
     const refusal = this.#refusal
     this.#refusal = undefined
     if (refusal) throw refusal
@@ -51,7 +48,7 @@ export class JobRunner<Data> {
     const waiting = await this.#source.countWaiting()
     const now = Date.now()
     this.#idleSince = waiting > 0 && this.#running === 0 ? (this.#idleSince ?? now) : undefined
-    if (now - (this.#idleSince ?? now) < IDLE_PATIENCE_MS) return
+    if (now - (this.#idleSince ?? now) < IDLE_PATIENCE_MS) return waiting
     if (now - startedAt >= IDLE_PATIENCE_MS) this.halt()
     throw new Error('it takes no jobs, so it is being replaced')
   }
@@ -71,17 +68,11 @@ export class JobRunner<Data> {
   #start(): { worker: Worker<Data>; redis: RedisClient; startedAt: number } {
     const { name, prefix, target } = this.#source
     const redis = connect(target, 'patient')
-    let starts = 0
-    const openSlotsBeyond = (taken: number): void => {
-      worker.concurrency = Math.min(MAX_CONCURRENCY, taken + SLOTS_PER_STEP)
-      starts = 0
-    }
-    const run = ({ data }: Job<Data>): Promise<void> => {
-      if (++starts === SLOTS_PER_STEP) openSlotsBeyond(worker.concurrency)
-      return this.#run(data)
-    }
-    const worker: Worker<Data> = new Worker<Data>(name, run, { ...OPTIONS, prefix, connection: redis })
-    worker.on('drained', () => openSlotsBeyond(this.#running))
+    const worker: Worker<Data> = new Worker<Data>(name, ({ data }) => this.#run(data), {
+      ...OPTIONS,
+      prefix,
+      connection: redis,
+    })
     worker.on('active', () => {
       this.#idleSince = undefined
     })

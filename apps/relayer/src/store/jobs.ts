@@ -6,16 +6,18 @@ import type { RedisClient } from './connection.ts'
 import { JobRunner } from './job-runner.ts'
 import type { Urgency } from './record.ts'
 
-/** Other commands share the connection, and must not wait behind a whole backlog. */
-const JOBS_PER_ADD = 250
+/** BullMQ spends several round trips on a job, so messages that wake together share one. */
+const TICKETS_PER_JOB = 32
 
 /** As the scripts report a record that has become pending. */
 export type Woken = [id: Hex, revision: number, urgency: Urgency, destination: number]
 
-export interface PrepareJob {
+export interface Ticket {
   id: Hex
   revision: number
 }
+
+export type PrepareJob = Ticket[]
 
 /** One BullMQ queue per destination, so that a slow chain fills only its own workers. */
 export class Jobs {
@@ -31,15 +33,17 @@ export class Jobs {
     this.#prefix = redisPrefix
   }
 
-  /** Adding a job twice is harmless: its id is the record's revision. */
+  /** A ticket that is added twice is harmless: its second turn finds the record at another revision. */
   async add(woken: readonly Woken[]): Promise<void> {
-    const additions = [...groupBy(woken, (entry) => entry[3])].map(async ([destination, entries]) => {
-      const jobs = entries.map(([id, revision, urgency]) => ({
-        name: 'prepare',
-        data: { id, revision },
-        opts: { jobId: `${id}-${revision}`, priority: urgency, removeOnComplete: true, removeOnFail: true },
-      }))
-      for (const page of chunk(jobs, JOBS_PER_ADD)) await this.#queue(destination).addBulk(page)
+    const additions = [...groupBy(woken, (entry) => entry[3])].map(([destination, entries]) => {
+      const jobs = [...groupBy(entries, (entry) => entry[2])].flatMap(([priority, alike]) =>
+        chunk(alike, TICKETS_PER_JOB).map((group) => ({
+          name: 'prepare',
+          data: group.map(([id, revision]) => ({ id, revision })),
+          opts: { priority, removeOnComplete: true, removeOnFail: true },
+        })),
+      )
+      return this.#queue(destination).addBulk(jobs)
     })
     await Promise.all(additions)
   }

@@ -131,7 +131,7 @@ export class Messages {
     })
   }
 
-  /** Gives a job to records that have been pending since `before`, unless they have one. */
+  /** Gives another job to the oldest records that have been pending since `before`. */
   requeue(destinations: readonly number[], before: number): Promise<number> {
     return this.#filing.run(LIST_STALE_PENDING, { destinations, before, limit: PAGE })
   }

@@ -4,12 +4,16 @@ import { decodeAggregate, encodeAggregate, type SubCall } from '../chain/multica
 import { isRpcError } from '../chain/rpc-error.ts'
 import type { Block, CallResult } from '../chain/types.ts'
 import { byteLength, numberAt } from '../chain/words.ts'
-import { batchEstimate, gasLimitFor, simulationGas } from './gas-limits.ts'
+import { batchEstimate, simulationGas } from './gas-limits.ts'
 
 /** Exists only inside a simulation, where it answers with the gas that is left: GAS, MSTORE at 0, RETURN. */
 const METER: SubCall = { to: '0x00000000000000000000000000000000fe771e7e', data: '0x' }
 const METER_CODE = { [METER.to]: { code: '0x5a60005260206000f3' as Hex } }
 const RECALIBRATE_MS = 600_000
+const DISAGREEMENT_MS = 10_000
+/** A node estimates by running the calls many times over, so it is given only a few. */
+const CALIBRATION_CALLS = 3
+const CALIBRATION_TOLERANCE = 1.02
 
 export interface Trial extends CallResult {
   /** Unset on a chain whose RPC cannot meter. */
@@ -28,7 +32,7 @@ export class BatchSimulator {
   readonly #chain: Chain
   readonly multicall: Address
   #meterOffUntil: number
-  #meterTrustedUntil = 0
+  #calibration: { agrees: Promise<boolean>; until: number } | undefined
 
   constructor(chain: Chain, multicall: Address) {
     this.#chain = chain
@@ -63,27 +67,53 @@ export class BatchSimulator {
     }))
   }
 
-  /** The node is asked only until it has agreed with the meter. `undefined` when it says that the batch fails. */
+  /** The node sizes it only where the meter does not see all gas. `undefined` when it says that the batch fails. */
   async estimate(
     calls: readonly SubCall[],
     trials: readonly Trial[],
     from: Address,
     head: Block,
   ): Promise<BatchEstimate | undefined> {
-    const { config } = this.#chain
     const data = encodeAggregate(calls)
     const used = trials.flatMap(({ gas }) => gas ?? [])
     const metered = used.length === calls.length ? batchEstimate(data, used) : 0
-    if (metered > 0 && Date.now() < this.#meterTrustedUntil) return { data, gas: metered, unmetered: 0 }
-    // With failures allowed, a node would find the least gas at which every call fails.
-    const strict = await this.#chain.estimateGas(
-      { to: this.multicall, data: encodeAggregate(calls, false), from },
-      head.number,
+    if (metered > 0 && (await this.#isMeterWhole(calls, used, from, head)))
+      return { data, gas: metered, unmetered: 0 }
+    const gas = await this.#askNode(calls, from, head)
+    return gas === undefined
+      ? undefined
+      : { data, gas: Math.max(metered, gas), unmetered: Math.max(0, gas - metered) }
+  }
+
+  /** Whether the node's estimate of a few calls agrees with the meter. Batches share the answer for a while. */
+  #isMeterWhole(
+    calls: readonly SubCall[],
+    used: readonly number[],
+    from: Address,
+    head: Block,
+  ): Promise<boolean> | false {
+    if (this.#chain.config.technicalStack !== 'other') return false
+    if (this.#calibration && Date.now() < this.#calibration.until) return this.#calibration.agrees
+    const sample = calls.slice(0, CALIBRATION_CALLS)
+    const metered = batchEstimate(encodeAggregate(sample), used.slice(0, CALIBRATION_CALLS))
+    const agrees = this.#askNode(sample, from, head).then(
+      (gas) => gas !== undefined && gas <= metered * CALIBRATION_TOLERANCE,
+      () => false,
     )
-    if (!strict.success) return undefined
-    if (config.technicalStack === 'other' && strict.gas <= gasLimitFor(metered, head.gasLimit, config))
-      this.#meterTrustedUntil = Date.now() + RECALIBRATE_MS
-    return { data, gas: Math.max(metered, strict.gas), unmetered: Math.max(0, strict.gas - metered) }
+    const calibration = { agrees, until: Date.now() + RECALIBRATE_MS }
+    this.#calibration = calibration
+    // Disagreement may come from the sample's own recipients, so it is not held against the chain for long.
+    return agrees.then((agreed) => {
+      if (!agreed) calibration.until = Date.now() + DISAGREEMENT_MS
+      return agreed
+    })
+  }
+
+  async #askNode(calls: readonly SubCall[], from: Address, head: Block): Promise<number | undefined> {
+    // With failures allowed, a node would find the least gas at which every call fails.
+    const request = { to: this.multicall, data: encodeAggregate(calls, false), from }
+    const estimate = await this.#chain.estimateGas(request, head.number)
+    return estimate.success ? estimate.gas : undefined
   }
 
   /** `false` when it reverts, and `undefined` when the RPC refuses the request. */

@@ -6,6 +6,11 @@ import { errorText } from './text.ts'
 const STALL_MS = 30_000
 const FIRST_RETRY_MS = 200
 const LAST_RETRY_MS = 2_000
+const IDLE_PAUSE_MS = 1_000
+const BEAT_MS = 500
+
+/** Idle loops wake on a common beat, a little early, so that their Redis commands travel together. */
+const untilBeat = (dueAt: number): number => Math.floor((dueAt + 5) / BEAT_MS) * BEAT_MS - Date.now()
 
 export interface LoopSpec {
   name: string
@@ -61,7 +66,7 @@ export class Loops {
         faults.recover()
         this.outages.leave(progress)
         retryMs = FIRST_RETRY_MS
-        await alarm.sleep(pauseMs, signal)
+        await alarm.sleep(pauseMs < IDLE_PAUSE_MS ? pauseMs : untilBeat(Date.now() + pauseMs), signal)
       } catch (error) {
         if (signal.aborted) break
         const outage = this.outages.meet(error, chain, progress)
