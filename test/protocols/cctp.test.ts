@@ -50,12 +50,22 @@ describe('with no relayer', () => {
     await refuses(api.attested(transfer), 'Nonce already used')
   })
 
-  test('ferry relay completes a burn', async () => {
+  test('ferry relay completes a burn, and ferry scan then lists it as delivered', async () => {
     const recipient = someone()
     const { transaction } = await circle.burn(recipient)
     const { json } = await command(devnet, settings(), 'relay', transaction, '--json')
     expect(json.messages).toMatchObject([{ outcome: 'delivered' }])
     expect(await circle.minted(recipient)).toBe(1_000n)
+    const { stdout } = await command(
+      devnet,
+      settings(),
+      'scan',
+      '--chain',
+      'alpha',
+      '--from',
+      `${await alpha.blockNumber()}`,
+    )
+    expect(stdout).toContain('1 message: 1 delivered')
   })
 
   test('ferry doctor checks the API and the contracts', async () => {

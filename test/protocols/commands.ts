@@ -1,11 +1,12 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { runFerry, tempFolder } from '@ferry/devnet'
+import { reservePort, runFerry, tempFolder } from '@ferry/devnet'
 
 /** Runs a `ferry` command on the devnet with these settings, and parses what it prints with `--json`. */
 export async function command(devnet, config, ...args) {
   const file = join(tempFolder('command'), 'agent.json')
-  writeFileSync(file, JSON.stringify(devnet.agentConfig(config)))
+  // A command may look for a relayer on metricsPort, so that port must be the test's own.
+  writeFileSync(file, JSON.stringify(devnet.agentConfig({ ...config, metricsPort: await reservePort() })))
   const outcome = await runFerry(args, { ...devnet.env(), CONFIG_FILES: file })
   return { ...outcome, json: args.includes('--json') ? JSON.parse(outcome.stdout) : undefined }
 }

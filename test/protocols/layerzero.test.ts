@@ -18,7 +18,8 @@ for (const name of ['plain', 'ordered', 'gapped', 'shallow', 'mismatched', 'dead
   apps[name] = await pair()
 const listed = Object.values(apps).filter((app) => app !== apps.unlisted)
 const allowing = (some) => [{ senderAddress: some.map(({ sender }) => sender.address) }]
-const settings = config(allowing(listed))
+const lonely = await to.deploy('OmniCounter', to.endpoint, beta.owner.address)
+const settings = config([...allowing(listed), { recipientAddress: lonely.address }])
 let ferry
 
 const counts = (app, expected) =>
@@ -43,7 +44,9 @@ describe('with no relayer', () => {
     const { json } = await command(devnet, settings, 'relay', transaction, '--json')
     expect(json.messages).toMatchObject([{ id, outcome: 'delivered', transactions: { length: 3 } }])
     expect(await apps.plain.counts()).toEqual([1, 1])
-    expect((await command(devnet, settings, 'explain', id, '--no-relayer')).stdout).toMatch(/delivered|final/)
+    expect((await command(devnet, settings, 'explain', id, '--no-relayer')).stdout).toMatch(
+      /State +(delivered|final)/,
+    )
   })
 
   test('ferry doctor names each fault of a pathway, with its fix', async () => {
@@ -74,6 +77,7 @@ describe('with no relayer', () => {
       fault('dead-dvn', 'endpoint of alpha'),
     ])
     expect(about(apps.unpeered)).toEqual([fault('missing-peer', 'setPeer(40901')])
+    expect(about({ sender: lonely, receiver: lonely })).toEqual([fault('missing-peer', 'setPeer')])
     expect(about(apps.gapped)).toEqual([fault('nonce-gap', 'attest nonce 1')])
     expect(about(apps.plain)).toEqual([['layerzero-pathway', 'ok', undefined]])
     expect(code).toBe(1)

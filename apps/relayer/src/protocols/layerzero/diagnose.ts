@@ -153,11 +153,12 @@ async function pathwaysOf(rule: MatchingRule, origin: Site, destination: Site): 
   )
 }
 
-/** An allow-listed app on this chain that trusts nobody on any of the others. */
+/** An allow-listed app on this chain that trusts nobody on the others, and that no pathway's diagnosis covers. */
 async function unpeeredApps(
   allowList: MatchingList,
   origins: readonly Site[],
   destination: Site,
+  pathways: readonly Pathway[],
 ): Promise<Fault[]> {
   const words = [
     ...new Set(
@@ -167,6 +168,7 @@ async function unpeeredApps(
   const found = (await Promise.all(origins.map((origin) => appsAt(words, destination, origin)))).flat()
   const lonely = new Set(found.map(([app]) => app))
   for (const [app, peer] of found) if (peer) lonely.delete(app)
+  for (const { to } of pathways) lonely.delete(to.app)
   const eids = origins.map(({ eid, name }) => `${eid} (${name})`).join(' or ')
   return [...lonely].map((app) => ({
     status: 'problem',
@@ -189,11 +191,10 @@ export async function diagnoseDestination(
     ...new Map(found.flat().map((one) => [`${one.from.eid}${one.from.app}${one.to.app}`, one])).values(),
   ]
   const [unpeered, ...ofPathways] = await Promise.all([
-    unpeeredApps(allowList, origins, destination),
+    unpeeredApps(allowList, origins, destination, pathways),
     ...pathways.map(diagnosePathway),
   ])
-  const isNamed = ({ detail }: Fault): boolean => pathways.some(({ to }) => detail.includes(to.app))
-  const diagnoses = [...unpeered.filter((fault) => !isNamed(fault)), ...ofPathways.flat()]
+  const diagnoses = [...unpeered, ...ofPathways.flat()]
   const detail = 'Its LayerZero endpoint is in place. layerZero.allowList leads to no pathway that ends here.'
   return diagnoses.length > 0 ? diagnoses : [{ status: 'ok', check: 'layerzero-pathway', detail }]
 }
