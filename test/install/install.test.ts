@@ -25,7 +25,7 @@ function emptyProject() {
 function expectRelayerDependenciesOnly(virtualStore) {
   const packages = readdirSync(virtualStore).join('\n')
   expect(packages).toMatch(/^bullmq@/m)
-  expect(packages).not.toMatch(/hyperlane|anvil|solc/)
+  expect(packages).not.toMatch(/hyperlane|layerzero|anvil|solc/)
 }
 
 async function expectToRelay(command) {
