@@ -3,7 +3,7 @@ import { Hyperlane, type HyperlaneOptions } from './hyperlane/hyperlane.ts'
 import { loadBuilders } from './hyperlane/plugins.ts'
 import { LayerZero } from './layerzero/layerzero.ts'
 import { type Protocol, Protocols } from './protocol.ts'
-import type { Shared } from './shared.ts'
+import type { Shared } from './replica-state.ts'
 
 export interface ProtocolOptions extends Omit<HyperlaneOptions, 'builders'> {
   cwd: string

@@ -15,7 +15,7 @@ import type {
   PrepareMode,
   Protocol,
 } from '../protocol.ts'
-import type { Shared } from '../shared.ts'
+import type { Shared } from '../replica-state.ts'
 import { answered, asUint, view } from '../views.ts'
 import { Attestations, flawOf } from './attestations.ts'
 import { diagnoseCctp, verifyContracts } from './checks.ts'

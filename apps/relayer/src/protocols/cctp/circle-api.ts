@@ -6,7 +6,7 @@ import type { Hex } from 'viem'
 import { z } from 'zod'
 import type { CctpConfig } from '../../config/types.ts'
 import { plainText } from '../../support/text.ts'
-import type { Shared } from '../shared.ts'
+import type { Shared } from '../replica-state.ts'
 
 const LIMIT = 'circle'
 const TIMEOUT_MS = 5_000

@@ -19,7 +19,7 @@ import type {
   PrepareMode,
   Protocol,
 } from '../protocol.ts'
-import type { Shared } from '../shared.ts'
+import type { Shared } from '../replica-state.ts'
 import { asUint, view } from '../views.ts'
 import { claimValue } from './budget.ts'
 import { calldata } from './contracts.ts'
