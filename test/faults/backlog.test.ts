@@ -6,7 +6,8 @@ import { reaches } from '../support/records.ts'
 const BACKLOG = 10_000
 const LONG = { timeoutMs: 240_000, intervalMs: 500 }
 
-describe.concurrent('a backlog', () => {
+// One at a time: sending the 10,000 keeps this process, and so its validators, too busy to serve another test.
+describe('a backlog', () => {
   let devnet
 
   beforeAll(async () => {
