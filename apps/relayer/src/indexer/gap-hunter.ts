@@ -9,6 +9,7 @@ import { type Gap, gapsIn } from './sequences.ts'
 import type { Sources } from './sources.ts'
 import { overlaps, within } from './spans.ts'
 
+const WARN_EVERY_MS = 60_000
 const MAX_MARGIN = 4_096
 const FIRST_REST_MS = 500
 const MAX_REST_MS = 15_000
@@ -40,6 +41,7 @@ export class GapHunter {
   readonly #ledger: Ledger
   readonly #context: Context
   #hunts = new Map<string, Hunt>()
+  #warnedAt = 0
 
   constructor(chain: Chain, sources: Sources, ledger: Ledger, context: Context) {
     this.#chain = chain
@@ -71,7 +73,10 @@ export class GapHunter {
   #begin({ sequence, start, end, from, to }: Gap): Hunt {
     const { log, events } = this.#context
     const chain = this.#chain.name
-    log.warn(
+    // One bad reply can leave hundreds of holes. The metric counts them all.
+    const isNews = Date.now() - this.#warnedAt > WARN_EVERY_MS
+    if (isNews) this.#warnedAt = Date.now()
+    log[isNews ? 'warn' : 'debug'](
       { chain },
       `The RPC left out logs: ${sequence} ${start} to ${end - 1}. Reading blocks ${from} to ${to} again.`,
     )
