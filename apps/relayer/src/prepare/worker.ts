@@ -1,15 +1,19 @@
-import { setTimeout as delay, setImmediate as nextTick } from 'node:timers/promises'
+import { setImmediate as nextTick } from 'node:timers/promises'
 import type { Chain } from '../chain/chain.ts'
 import type { Context } from '../runtime/context.ts'
 import type { PrepareJob, Ticket } from '../store/jobs.ts'
-import type { Change } from '../store/record.ts'
+import type { Change, MessageRecord } from '../store/record.ts'
+import { Alarm } from '../support/alarm.ts'
 import { decide } from './decide.ts'
 
 const TEND_MS = 1_000
 const STEPS_PER_SWEEP = 2
-/** A job gives up its slot after this long, and its slow messages go on without one. */
-const SLOT_MS = 1_000
-const MAX_UNDER_WAY = 1_000
+/**
+ * How many messages are prepared at once. Up to `busy` keeps the process busy; more would lengthen each turn
+ * of the event loop, and so every step of the submitter. When they are slow, more are let in, up to `most`.
+ */
+const UNDER_WAY = { busy: 96, most: 1_000 }
+const SLOW_MS = 150
 /** A record that is pending for this long may have lost its job. Behind a queue, it has more likely not. */
 const LOST_AFTER_MS = { emptyQueue: 2_000, otherwise: 30_000 }
 
@@ -19,34 +23,40 @@ const keyOf = ({ id, revision }: Ticket): string => `${id}-${revision}`
 class Preparer {
   readonly #context: Context
   readonly #underWay = new Map<string, Promise<void>>()
+  readonly #progress = new Alarm()
   #decided: { changes: Change[]; written: Promise<unknown> } | undefined
 
   constructor(context: Context) {
     this.#context = context
   }
 
-  async run(job: PrepareJob): Promise<void> {
+  /** Ends once there is room for the next job. If the process dies before its messages are done, the sweep replaces it. */
+  async run(job: PrepareJob, signal: AbortSignal): Promise<void> {
     const tickets = job.filter((ticket) => !this.#underWay.has(keyOf(ticket)))
-    const done = Promise.all(tickets.map((ticket) => this.#start(ticket)))
-    if (this.#underWay.size > MAX_UNDER_WAY) await done
-    else await Promise.race([done, delay(SLOT_MS, undefined, { ref: false })])
+    const records = this.#context.store.messages.getMany(tickets.map(({ id }) => id))
+    for (const ticket of tickets) this.#start(ticket, records)
+    const slowAt = Date.now() + SLOW_MS
+    while (!signal.aborted && this.#underWay.size > UNDER_WAY[Date.now() < slowAt ? 'busy' : 'most'])
+      await this.#progress.sleep(SLOW_MS, signal)
   }
 
   async finish(): Promise<void> {
     await Promise.all(this.#underWay.values())
   }
 
-  #start(ticket: Ticket): Promise<void> {
-    const work = this.#prepare(ticket)
+  #start(ticket: Ticket, records: Promise<MessageRecord[]>): void {
+    const work = this.#prepare(ticket, records)
       // Redis is away, which the loops report. The sweep gives the record another job.
       .catch(() => undefined)
-      .finally(() => this.#underWay.delete(keyOf(ticket)))
+      .finally(() => {
+        this.#underWay.delete(keyOf(ticket))
+        if (this.#underWay.size <= UNDER_WAY.busy) this.#progress.ring()
+      })
     this.#underWay.set(keyOf(ticket), work)
-    return work
   }
 
-  async #prepare({ id, revision }: Ticket): Promise<void> {
-    const record = await this.#context.store.messages.get(id)
+  async #prepare({ id, revision }: Ticket, records: Promise<MessageRecord[]>): Promise<void> {
+    const record = (await records).find(({ message }) => message.id === id)
     if (record?.revision === revision && record.state === 'pending')
       await this.#write(await decide(record, this.#context))
   }
@@ -74,7 +84,7 @@ export async function runWorker(
 ): Promise<void> {
   const { store, loops } = context
   const preparer = new Preparer(context)
-  const runner = store.jobs.runner(config.domainId, (job) => preparer.run(job))
+  const runner = store.jobs.runner(config.domainId, (job) => preparer.run(job, signal))
   let steps = 0
   const step = async (): Promise<number> => {
     const lostAfterMs = LOST_AFTER_MS[(await runner.tend()) === 0 ? 'emptyQueue' : 'otherwise']

@@ -4,7 +4,8 @@ import { connect, type RedisClient } from './connection.ts'
 import { isRefusal } from './redis-faults.ts'
 
 const OPTIONS = {
-  concurrency: 10,
+  // The handler decides how much runs at once, by when it asks for more.
+  concurrency: 1,
   // The sweep replaces a killed replica's jobs sooner. These only clear them from the queue.
   lockDuration: 5_000,
   stalledInterval: 5_000,

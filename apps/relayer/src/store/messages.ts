@@ -3,18 +3,12 @@ import { chunk } from '../support/collections.ts'
 import { sum } from '../support/numbers.ts'
 import type { Database } from './database.ts'
 import { encodeChange, type Filing } from './filing.ts'
-import { LIST_STALE_PENDING, PRUNE, WAKE, WAKE_DUE, WRITE_CHANGES } from './lua/messages.ts'
-import {
-  type Change,
-  type MessageRecord,
-  type State,
-  UNRELAYED,
-  type Urgency,
-  type WakeCause,
-} from './record.ts'
+import { LIST_STALE_PENDING, PRUNE, READ_RECORDS, WAKE, WAKE_DUE, WRITE_CHANGES } from './lua/messages.ts'
+import { type Change, type MessageRecord, type State, UNRELAYED, type WakeCause } from './record.ts'
 
 /** How many records one script or pipeline handles, which bounds how long Redis is busy. */
 export const PAGE = 500
+const RECORDS_PER_READ = 128
 const MAX_RETRIES_IN_FLIGHT = 128
 const MIN_RETRIES_PER_TICK = 2
 
@@ -24,28 +18,6 @@ export interface StateCount {
   reason: string | undefined
   app: string
   count: number
-}
-
-function decodeRecord(fields: Record<string, string>): MessageRecord | undefined {
-  const { message, progress } = fields
-  if (!message || !progress) return undefined
-  const facts: Record<string, unknown> = {}
-  for (const name in fields)
-    if (name.startsWith('f:')) facts[name.slice(2)] = JSON.parse(fields[name] as string)
-  return {
-    message: JSON.parse(message),
-    state: fields.state as State,
-    reason: fields.reason || undefined,
-    since: Number(fields.since),
-    seenAt: Number(fields.seenAt),
-    revision: Number(fields.revision),
-    urgency: Number(fields.urgency) as Urgency,
-    wokenBy: fields.wokenBy as WakeCause,
-    app: fields.app as string,
-    orphaned: fields.orphaned !== undefined,
-    facts,
-    progress: JSON.parse(progress),
-  }
 }
 
 /** Message records: reading them, and moving them from state to state. */
@@ -59,13 +31,15 @@ export class Messages {
   }
 
   async get(id: Hex): Promise<MessageRecord | undefined> {
-    return decodeRecord(await this.#db.redis.hgetall(this.#db.key(`m:${id}`)))
+    return (await this.getMany([id]))[0]
   }
 
-  /** Leaves out ids that have no record. */
+  /** In the order of `ids`, leaving out those that have no record. */
   async getMany(ids: readonly string[]): Promise<MessageRecord[]> {
-    const records = await Promise.all(ids.map((id) => this.get(id as Hex)))
-    return records.filter((record) => record !== undefined)
+    const pages = await Promise.all(
+      chunk(ids, RECORDS_PER_READ).map((page) => this.#db.run(READ_RECORDS, { ids: page })),
+    )
+    return pages.flatMap((json): MessageRecord[] => JSON.parse(json as string))
   }
 
   /** The most urgent first. */

@@ -1,6 +1,7 @@
 import type { Hex } from 'viem'
 import type { Block } from '../chain/types.ts'
 import { holdback } from '../policy/holdback.ts'
+import type { Transaction } from '../store/lane-store.ts'
 import type { Change, MessageRecord, Slot } from '../store/record.ts'
 import { Mutex } from '../support/mutex.ts'
 import { clamp, sum } from '../support/numbers.ts'
@@ -26,6 +27,8 @@ interface Pass {
   fees: Fees
   examiner: Examiner
   shipped: number
+  /** In nonce order. Each leaves without waiting for the answer to the one before. */
+  broadcasts: Promise<void>[]
 }
 
 /** Where each message that is in an unmined transaction rides. */
@@ -58,7 +61,7 @@ export class Sender {
     const { chain, context, market } = this.#outbox
     const fees = offerFor(await market.at(head), chain.config.transactionOverrides)
     const examiner = new Examiner(chain, context, head)
-    const pass: Pass = { head, fees, examiner, shipped: 0 }
+    const pass: Pass = { head, fees, examiner, shipped: 0, broadcasts: [] }
     const ship = (plan: Plan): Promise<void> => this.#shipping.run(() => this.#ship(plan, pass))
     const parts = { config: chain.config, head, examiner, simulator: this.#simulator, ship }
     const assignments = this.#assign(this.#sendable(records, pass), pass)
@@ -66,6 +69,7 @@ export class Sender {
     try {
       await settleAll(assignments.map(({ group, lane }) => new Planner({ ...parts, lane }).plan(group)))
     } finally {
+      await Promise.all(pass.broadcasts)
       setBack = await context.store.messages.write(examiner.setbacks)
     }
     return pass.shipped + setBack.length
@@ -158,7 +162,15 @@ export class Sender {
     lane.short = undefined
     pass.shipped += cargo.length
     if (cargo.length > 1) this.#gasPerMessage = sum(cargo.map(({ gas }) => gas)) / cargo.length
+    pass.broadcasts.push(this.#broadcast(transaction, lane, [...pass.broadcasts]))
+  }
+
+  /** A sequencer with no pool refuses a nonce that overtakes its predecessor, so that one is offered again in turn. */
+  async #broadcast(transaction: Transaction, lane: Lane, earlier: Promise<void>[]): Promise<void> {
     await this.#outbox.broadcast(transaction, 'sent')
+    if (earlier.length === 0 || lane.offers.get(transaction.nonce)?.refusal?.kind !== 'nonce-high') return
+    await Promise.all(earlier)
+    await this.#outbox.broadcast(transaction, 'resent')
   }
 
   /** The messages stay ready while a refund of unused gas, or another key, may yet pay for them. */

@@ -13,7 +13,7 @@ import { Sender } from './sender.ts'
 import { Tracker } from './tracker.ts'
 import { Upkeep } from './upkeep.ts'
 
-const READY_PER_PASS = 256
+const READY_PER_PASS = 512
 const IDLE_MS = 1_000
 /** Someone else may spend from the key. */
 const BALANCE_MAX_AGE_MS = 3_000

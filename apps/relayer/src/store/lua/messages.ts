@@ -1,5 +1,31 @@
 import { RULES_SIGNAL } from '../signal-keys.ts'
-import { FILING } from './filing.ts'
+import { FILING, PRELUDE } from './filing.ts'
+
+/** One JSON array of the records that exist. A reply in one piece costs a client far less than one for each field. */
+export const READ_RECORDS = `${PRELUDE}
+local VERBATIM = { message = true, progress = true, since = true, seenAt = true, revision = true, urgency = true }
+local QUOTED = { state = true, reason = true, wokenBy = true, app = true }
+local records = {}
+for _, id in ipairs(input.ids) do
+  local stored = call('HGETALL', P .. 'm:' .. id)
+  local fields, facts, exists, orphaned = {}, {}, false, 'false'
+  for index = 1, #stored, 2 do
+    local name, value = stored[index], stored[index + 1]
+    if VERBATIM[name] then
+      fields[#fields + 1] = '"' .. name .. '":' .. value
+      exists = exists or name == 'progress'
+    elseif QUOTED[name] then
+      if name ~= 'reason' or value ~= '' then fields[#fields + 1] = '"' .. name .. '":' .. cjson.encode(value) end
+    elseif name == 'orphaned' then orphaned = 'true'
+    elseif string.sub(name, 1, 2) == 'f:' then facts[#facts + 1] = cjson.encode(string.sub(name, 3)) .. ':' .. value end
+  end
+  if exists then
+    records[#records + 1] =
+      '{' .. table.concat(fields, ',') .. ',"orphaned":' .. orphaned .. ',"facts":{' .. table.concat(facts, ',') .. '}}'
+  end
+end
+return '[' .. table.concat(records, ',') .. ']'
+`
 
 const CHANGES = `${FILING}
 local function current(change)
