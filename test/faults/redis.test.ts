@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { faults, startDevnet, waitFor } from '@ferry/devnet'
+import { parseTransaction } from 'viem'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { answers, deploymentFor, logs, warnings } from '../support/deployments.ts'
 import { reaches } from '../support/records.ts'
@@ -112,6 +113,23 @@ describe.concurrent('while Ferry runs, Redis', { timeout: 240_000 }, () => {
     proxy.clear()
     old.thaw()
     await deployment.send()
+    await deployment.expectPaidOnce()
+  })
+
+  test('is emptied after a crash, while transactions wait behind a nonce gap', async (context) => {
+    const deployment = await deploymentFor(context, devnet)
+    const proxy = await deployment.proxy()
+    const isFirst = ({ params }) => parseTransaction(params[0]).nonce === 0
+    proxy.add(faults.swallowSend(), { method: 'eth_sendRawTransaction', when: isFirst })
+    const old = await deployment.start({ via: { beta: proxy }, chain: { maxBatchSize: 1 } })
+    await deployment.send(4)
+    await waitFor(
+      'the gap',
+      async () => (await devnet.beta.audit(deployment.signers[0])).unmined.length === 3,
+    )
+    await old.kill()
+    await deployment.redis.command('flushall')
+    await deployment.start()
     await deployment.expectPaidOnce()
   })
 

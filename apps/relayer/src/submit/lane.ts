@@ -32,6 +32,8 @@ export class Lane {
    * be its own, from before Redis lost them, so their messages must not be sent again until they are mined.
    */
   barrier: { nonce: number; since: number } | undefined
+  /** Pooled behind a gap when Redis knew nothing of this key. The barrier covers them too. */
+  queuedNonces: readonly number[] = []
   balance: { wei: bigint; at: number } | undefined
   /** The balance that it was last found to lack. */
   short: bigint | undefined
@@ -90,6 +92,7 @@ export class Lane {
     // A reorg may have put transactions that Ferry has long forgotten back in the pool.
     if (nonce < (this.minedNonce ?? 0)) this.forgetPlace()
     this.minedNonce = nonce
+    this.queuedNonces = this.queuedNonces.filter((queued) => queued >= nonce)
     this.moved = { at: Date.now(), block: head.number }
   }
 
@@ -97,7 +100,11 @@ export class Lane {
     this.poolNonce = nonce
     this.barrier ??= { nonce, since: Date.now() }
     // What has left the pool needs no waiting for.
-    this.barrier.nonce = Math.min(this.barrier.nonce, nonce)
+    const queued = this.queuedNonces.filter((behindGap) => behindGap < nonce + MAX_IN_FLIGHT)
+    this.barrier.nonce = Math.max(
+      Math.min(this.barrier.nonce, nonce),
+      ...queued.map((behindGap) => behindGap + 1),
+    )
   }
 
   forgetPlace(): void {
