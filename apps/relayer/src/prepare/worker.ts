@@ -3,17 +3,20 @@ import type { Chain } from '../chain/chain.ts'
 import type { Context } from '../runtime/context.ts'
 import type { PrepareJob, Ticket } from '../store/jobs.ts'
 import type { Change, MessageRecord } from '../store/record.ts'
-import { Alarm } from '../support/alarm.ts'
+import { sleep } from '../support/alarm.ts'
 import { decide } from './decide.ts'
 
 const TEND_MS = 1_000
 const STEPS_PER_SWEEP = 2
 /**
- * How many messages are prepared at once. Up to `busy` keeps the process busy; more would lengthen each turn
- * of the event loop, and so every step of the submitter. When they are slow, more are let in, up to `most`.
+ * How many messages are prepared at once. Beyond `usual`, more are let in only while the process has time to
+ * spare: otherwise they would lengthen each turn of the event loop, and so every step of the submitter.
  */
-const UNDER_WAY = { busy: 96, most: 1_000 }
-const SLOW_MS = 150
+const UNDER_WAY = { usual: 96, most: 1_000 }
+const BUSY_UTILIZATION = 0.8
+const LOOK_MS = 15
+/** Work for other chains may keep the process busy, and must not starve this one. */
+const MAX_HOLD_MS = 200
 /** A record that is pending for this long may have lost its job. Behind a queue, it has more likely not. */
 const LOST_AFTER_MS = { emptyQueue: 2_000, otherwise: 30_000 }
 
@@ -23,7 +26,6 @@ const keyOf = ({ id, revision }: Ticket): string => `${id}-${revision}`
 class Preparer {
   readonly #context: Context
   readonly #underWay = new Map<string, Promise<void>>()
-  readonly #progress = new Alarm()
   #decided: { changes: Change[]; written: Promise<unknown> } | undefined
 
   constructor(context: Context) {
@@ -35,9 +37,13 @@ class Preparer {
     const tickets = job.filter((ticket) => !this.#underWay.has(keyOf(ticket)))
     const records = this.#context.store.messages.getMany(tickets.map(({ id }) => id))
     for (const ticket of tickets) this.#start(ticket, records)
-    const slowAt = Date.now() + SLOW_MS
-    while (!signal.aborted && this.#underWay.size > UNDER_WAY[Date.now() < slowAt ? 'busy' : 'most'])
-      await this.#progress.sleep(SLOW_MS, signal)
+    const holdUntil = Date.now() + MAX_HOLD_MS
+    while (!signal.aborted && this.#underWay.size > UNDER_WAY.usual) {
+      const before = performance.eventLoopUtilization()
+      await sleep(LOOK_MS, signal)
+      const busy = performance.eventLoopUtilization(before).utilization > BUSY_UTILIZATION
+      if (this.#underWay.size < UNDER_WAY.most && (!busy || Date.now() > holdUntil)) return
+    }
   }
 
   async finish(): Promise<void> {
@@ -48,10 +54,7 @@ class Preparer {
     const work = this.#prepare(ticket, records)
       // Redis is away, which the loops report. The sweep gives the record another job.
       .catch(() => undefined)
-      .finally(() => {
-        this.#underWay.delete(keyOf(ticket))
-        if (this.#underWay.size <= UNDER_WAY.busy) this.#progress.ring()
-      })
+      .finally(() => this.#underWay.delete(keyOf(ticket)))
     this.#underWay.set(keyOf(ticket), work)
   }
 
