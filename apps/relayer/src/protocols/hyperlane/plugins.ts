@@ -1,7 +1,7 @@
-import { createRequire } from 'node:module'
 import { isAbsolute, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { BuilderRegistry, type MetadataBuilder } from '@ferry/ism'
+import { resolve } from 'import-meta-resolve'
 import { StartError } from '../../support/start-error.ts'
 import { errorText, plainText } from '../../support/text.ts'
 
@@ -11,8 +11,10 @@ export async function loadBuilders(plugins: readonly string[], cwd: string): Pro
   const problems: string[] = []
   for (const plugin of plugins) {
     try {
-      const path = isAbsolute(plugin) ? plugin : createRequire(join(cwd, 'index.js')).resolve(plugin)
-      const loaded: { default?: MetadataBuilder | MetadataBuilder[] } = await import(pathToFileURL(path).href)
+      const url = isAbsolute(plugin)
+        ? pathToFileURL(plugin).href
+        : resolve(plugin, pathToFileURL(join(cwd, 'index.js')).href)
+      const loaded: { default?: MetadataBuilder | MetadataBuilder[] } = await import(url)
       if (!loaded.default) throw new Error('It must export a builder, or an array of them, as its default.')
       for (const builder of [loaded.default].flat()) registry.register(builder)
     } catch (error) {
