@@ -32,13 +32,13 @@ export class Lane {
    * be its own, from before Redis lost them, so their messages must not be sent again until they are mined.
    */
   barrier: { nonce: number; since: number } | undefined
-  /** Pooled behind a gap when Redis knew nothing of this key. The barrier covers them too. */
-  queuedNonces: readonly number[] = []
   balance: { wei: bigint; at: number } | undefined
   /** The balance that it was last found to lack. */
   short: bigint | undefined
   /** The most that may have been spent since `balance` was read. */
   #reserved = 0n
+  /** Unmined nonces that a pool was seen to hold. A gap may hide them from the pending nonce, then or later. */
+  #pooled: readonly number[] = []
 
   constructor(address: Address, signer: Signer | undefined) {
     this.address = address
@@ -92,19 +92,20 @@ export class Lane {
     // A reorg may have put transactions that Ferry has long forgotten back in the pool.
     if (nonce < (this.minedNonce ?? 0)) this.forgetPlace()
     this.minedNonce = nonce
-    this.queuedNonces = this.queuedNonces.filter((queued) => queued >= nonce)
+    this.#pooled = this.#pooled.filter((pooled) => pooled >= nonce)
     this.moved = { at: Date.now(), block: head.number }
   }
 
+  notePooled(nonces: readonly number[]): void {
+    this.#pooled = [...this.#pooled, ...nonces]
+  }
+
+  /** A pending nonce that falls lifts no barrier: the pool may have dropped one transaction, and kept those behind it. */
   notePoolNonce(nonce: number): void {
     this.poolNonce = nonce
-    this.barrier ??= { nonce, since: Date.now() }
-    // What has left the pool needs no waiting for.
-    const queued = this.queuedNonces.filter((behindGap) => behindGap < nonce + MAX_IN_FLIGHT)
-    this.barrier.nonce = Math.max(
-      Math.min(this.barrier.nonce, nonce),
-      ...queued.map((behindGap) => behindGap + 1),
-    )
+    if (!this.barrier && nonce > (this.minedNonce ?? 0)) this.notePooled([nonce - 1])
+    const withinReach = this.#pooled.filter((pooled) => pooled < nonce + MAX_IN_FLIGHT)
+    this.barrier = { nonce: Math.max(-1, ...withinReach) + 1, since: this.barrier?.since ?? Date.now() }
   }
 
   forgetPlace(): void {

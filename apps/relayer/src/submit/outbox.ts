@@ -1,5 +1,5 @@
 import type { Chain } from '../chain/chain.ts'
-import { queuedNonces } from '../chain/queued-nonces.ts'
+import { pooledNonces } from '../chain/pooled-nonces.ts'
 import { isRpcError } from '../chain/rpc-error.ts'
 import type { Block } from '../chain/types.ts'
 import type { Context } from '../runtime/context.ts'
@@ -8,13 +8,10 @@ import type { LaneStore, Transaction } from '../store/lane-store.ts'
 import type { Lease } from '../store/leases.ts'
 import type { Change, MessageRecord, Slot, State } from '../store/record.ts'
 import { errorText } from '../support/text.ts'
-import { withinTime } from '../support/time-limit.ts'
 import { Lane } from './lane.ts'
 import { MarketWatch } from './market.ts'
 
 const SENT_STATES: State[] = ['submitted', 'delivered', 'final']
-
-const POOL_PATIENCE_MS = 2_000
 
 export const ridesIn = ({ progress: { slot } }: MessageRecord, { signer, nonce }: Slot): boolean =>
   slot?.signer === signer && slot.nonce === nonce
@@ -49,12 +46,11 @@ export class Outbox {
     )
     if (lost.length > 0) await this.store.write(this.#lease, { put: lost })
     for (const transaction of lost) this.#laneOf(transaction).transactions.set(transaction.nonce, transaction)
-    if (await this.store.status()) return
-    // No submitter has reported to this Redis, so it may have lost transactions that nobody remembers.
-    const queued = await withinTime(queuedNonces(this.chain.rpc.pool), POOL_PATIENCE_MS, 'no pool').catch(
-      () => undefined,
+    const pooled = await pooledNonces(
+      this.chain.rpc.pool,
+      this.lanes.map(({ address }) => address),
     )
-    for (const lane of this.lanes) lane.queuedNonces = queued?.get(lane.address) ?? []
+    for (const [at, lane] of this.lanes.entries()) lane.notePooled(pooled[at] ?? [])
   }
 
   /** False when one of the messages has changed meanwhile: nothing is written, and the next pass tries again. */
