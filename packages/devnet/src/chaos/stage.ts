@@ -64,7 +64,8 @@ export class Stage {
 
   private async makeBlock(): Promise<void> {
     await this.chain.rpc('anvil_setNextBlockBaseFeePerGas', [this.baseFee])
-    if (this.ambushes.length > 0) {
+    // One ambush sends from the relayer's wallet, so they wait while that is empty.
+    if (this.ambushes.length > 0 && (await this.chain.balance(this.relayer)) > 0n) {
       type Pool = { pending: Record<string, Record<string, RpcTransaction>> }
       const { pending } = await this.chain.rpc<Pool>('txpool_content')
       const [first] = Object.values(pending)
