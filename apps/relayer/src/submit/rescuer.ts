@@ -9,6 +9,8 @@ import { feesOf, type Payload, payloadOf, sign } from './signing.ts'
 import { isStalled, type Moment, type Remedy, remedyFor } from './stuck.ts'
 
 const STALL_BLOCKS = 3
+/** A node behind a balancer may not have heard of a transaction that is younger than this. */
+const SPREAD_MS = 200
 /** A pooled transaction that Ferry has no record of gets this long before a no-op outbids it. */
 const TAKEOVER_BLOCKS = 10
 /** Without its key a transaction cannot be repriced, so in the end its messages go by another. */
@@ -18,6 +20,8 @@ const ABANDON_BLOCKS = 300
 export class Rescuer {
   readonly #outbox: Outbox
   readonly #poolReadAt = new WeakMap<Lane, number>()
+  readonly #droppedCheckedAt = new WeakMap<Lane, number>()
+  readonly #foundDropped = new WeakSet<Transaction>()
 
   constructor(outbox: Outbox) {
     this.#outbox = outbox
@@ -27,12 +31,34 @@ export class Rescuer {
     const moment: Moment = { now: Date.now(), head, blockTimeMs: this.#outbox.chain.config.blockTimeMs }
     const stalled = isStalled(lane, STALL_BLOCKS, moment)
     const { signer } = lane
+    await this.#noticeDropped(lane, moment)
     if (stalled && signer) await this.#fillStrangeNonces(lane, signer, moment)
     for (const transaction of lane.unmined.filter(({ nonce }) => nonce >= (lane.minedNonce ?? 0))) {
       const remedy = remedyFor(transaction, lane.offers.get(transaction.nonce), stalled, moment)
       if (remedy === 'wait') continue
       if (!signer && isStalled(lane, ABANDON_BLOCKS, moment)) await this.#abandon(transaction)
       else await this.#apply(remedy, transaction, lane, head)
+    }
+  }
+
+  /**
+   * Has what missed a block sent again at once, if the pool lacks it. Only once each, because some nodes show no
+   * pool at all.
+   */
+  async #noticeDropped(lane: Lane, { now, head }: Moment): Promise<void> {
+    const missedABlock = (transaction: Transaction): boolean => {
+      const offer = lane.offers.get(transaction.nonce)
+      const taken = offer !== undefined && !offer.refusal && now - offer.at >= SPREAD_MS
+      const waits = transaction.nonce >= (lane.minedNonce ?? 0) && head.number > transaction.signedAtBlock
+      return taken && waits && !this.#foundDropped.has(transaction)
+    }
+    const late = lane.unmined.filter(missedABlock)
+    if (late.length === 0 || this.#droppedCheckedAt.get(lane) === head.number) return
+    this.#droppedCheckedAt.set(lane, head.number)
+    const poolNonce = await this.#outbox.chain.transactionCount(lane.address, 'pending')
+    for (const transaction of late.filter(({ nonce }) => nonce >= poolNonce)) {
+      this.#foundDropped.add(transaction)
+      lane.offers.delete(transaction.nonce)
     }
   }
 
