@@ -12,7 +12,7 @@ import { findFork } from './fork.ts'
 import type { Ledger } from './ledger.ts'
 import { Rereader } from './rereader.ts'
 import type { Sources } from './sources.ts'
-import { union } from './spans.ts'
+import { headStart, union } from './spans.ts'
 
 /** A head that is lower for less than this is taken for a lagging endpoint. */
 const LOWER_HEAD_PATIENCE_MS = 3_000
@@ -86,12 +86,13 @@ export class TipFollower {
       return true
     }
     const skipped = { from: unread.from, to: page.from - 1 }
-    await ledger.record(page.logs, epoch, Urgency.fresh, (current) => ({
-      ...current,
-      tip: page.to,
-      witness: holds ? witnessOf(head) : current.witness,
-      backfill: union([...current.backfill, skipped]),
-    }))
+    for (const { logs, to } of headStart(page))
+      await ledger.record(logs, epoch, Urgency.fresh, (current) => ({
+        ...current,
+        tip: to,
+        witness: holds ? witnessOf(head) : current.witness,
+        backfill: union([...current.backfill, skipped]),
+      }))
     if (page.to < finalHeight) return true
     await this.#doOneChore(head)
     return false

@@ -9,14 +9,14 @@ import { decide } from './decide.ts'
 const TEND_MS = 1_000
 const STEPS_PER_SWEEP = 2
 /**
- * How many messages are prepared at once. Beyond `usual`, more are let in only while the process has time to
+ * How many messages are prepared at once. Up to `spare`, more are let in only while the process has time to
  * spare: otherwise they would lengthen each turn of the event loop, and so every step of the submitter.
  */
-const UNDER_WAY = { usual: 96, most: 1_000 }
+const UNDER_WAY = { usual: 96, spare: 192, most: 1_000 }
 const BUSY_UTILIZATION = 0.8
 const LOOK_MS = 15
-/** Work for other chains may keep the process busy, and must not starve this one. */
-const MAX_HOLD_MS = 200
+/** Slow messages, and work for other chains, hold up a job for no longer than this. */
+const MAX_HOLD_MS = 150
 /** A record that is pending for this long may have lost its job. Behind a queue, it has more likely not. */
 const LOST_AFTER_MS = { emptyQueue: 2_000, otherwise: 30_000 }
 
@@ -42,7 +42,8 @@ class Preparer {
       const before = performance.eventLoopUtilization()
       await sleep(LOOK_MS, signal)
       const busy = performance.eventLoopUtilization(before).utilization > BUSY_UTILIZATION
-      if (this.#underWay.size < UNDER_WAY.most && (!busy || Date.now() > holdUntil)) return
+      const room = Date.now() > holdUntil ? UNDER_WAY.most : busy ? UNDER_WAY.usual : UNDER_WAY.spare
+      if (this.#underWay.size <= room) return
     }
   }
 
