@@ -101,9 +101,10 @@ describe.concurrent('while Ferry runs, Redis', { timeout: 240_000 }, () => {
   test('is emptied behind a frozen holder, which must not bring back what another has sent since', async (context) => {
     const deployment = await deploymentFor(context, devnet)
     const proxy = await deployment.proxy()
-    proxy.add(faults.swallowSend())
+    const swallowed = proxy.add(faults.swallowSend(), { method: 'eth_sendRawTransaction' })
     const old = await deployment.start({ via: { beta: proxy }, chain: { maxBatchSize: 1 } })
     for (const message of await deployment.send(6)) await reaches(old, message, 'submitted')
+    await waitFor('the broadcasts', () => swallowed.hits >= 6)
     old.freeze()
     await deployment.redis.command('flushall')
     const successor = await deployment.start()
@@ -145,7 +146,8 @@ describe.concurrent('while Ferry runs, Redis', { timeout: 240_000 }, () => {
       const gamma = devnet.chain('gamma')
       const deployment = await deploymentFor(context, devnet, { to: gamma })
       const { redis, signers } = deployment
-      let [ferry] = await Promise.all(Array.from({ length: replicas }, () => deployment.start()))
+      const ferries = await Promise.all(Array.from({ length: replicas }, () => deployment.start()))
+      const [ferry] = ferries
       await deployment.deliver()
       const backup = redis.backUp()
 
@@ -158,10 +160,16 @@ describe.concurrent('while Ferry runs, Redis', { timeout: 240_000 }, () => {
       await restart(redis, keepsOlderData ? { backup } : { empty: true })
 
       // Only once Ferry has had its chance to send them again are they mined.
-      if (killsFerry) {
-        ferry = await deployment.start()
-        await logs(ferry, /no record of/)
-      } else for (const message of pooled) await reaches(ferry, message, 'submitted')
+      if (killsFerry) ferries.push(await deployment.start())
+      const isPutBack = async ({ id }) =>
+        (await ferries.at(-1).get(`/v1/messages/${id}?live=false`)).body.state === 'submitted'
+      // Whoever gets the lease either remembers the transactions, or waits for them.
+      await waitFor(
+        'the transactions to be noticed',
+        async () =>
+          ferries.some((replica) => warnings(replica).some((line) => /no record of/.test(line))) ||
+          (await Promise.all(pooled.map(isPutBack))).every(Boolean),
+      )
       await gamma.mine()
       await gamma.setMining('auto')
       await deployment.send(3)

@@ -18,7 +18,7 @@ const REQUEST = {
   provider_node: /^127\.0\.0\.1:\d+$/,
   connection: /^rpc$/,
   chain: CHAIN,
-  method: /^eth_\w+$/,
+  method: /^(eth|txpool)_\w+$/,
   status: OUTCOME,
   rpc_role: /^primary$/,
 }

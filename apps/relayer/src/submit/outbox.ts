@@ -92,6 +92,12 @@ export class Outbox {
     this.report(event)
   }
 
+  /** An empty write proves the lease first: a holder that wakes from a freeze must not revive what was since sent otherwise. */
+  async resend(transaction: Transaction): Promise<void> {
+    await this.store.write(this.#lease, {})
+    await this.broadcast(transaction, 'resent')
+  }
+
   report(event: TransactionEvent, cost?: bigint): void {
     this.context.events.emit('transaction', this.chain.name, event, cost)
   }

@@ -71,7 +71,7 @@ export class Rescuer {
     const raised = cancels || remedy === 'reprice' ? await this.#raisedFees(old, head) : undefined
     // What no node has taken needs no higher fee to be replaced.
     const fees = raised ?? (cancels ? feesOf(old.fees) : undefined)
-    if (!signer || !fees) return this.#outbox.broadcast(old, 'resent')
+    if (!signer || !fees) return this.#outbox.resend(old)
 
     const payload = cancels ? await this.#noOp(lane) : payloadOf(old)
     const { hash, ...signed } = await sign(signer, chain.chainId, old.nonce, payload, fees)
