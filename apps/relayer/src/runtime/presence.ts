@@ -7,6 +7,7 @@ import { FaultLog } from '../support/log.ts'
 import { StartError } from '../support/start-error.ts'
 import { chainViews } from './chain-views.ts'
 import type { Context } from './context.ts'
+import { takesPartInSending } from './roles.ts'
 
 const TICK_MS = 1_000
 
@@ -60,7 +61,7 @@ export class Presence {
     await this.#claim()
     for (const risk of await store.deployment.riskySettings()) log.warn(risk)
     const { configRules } = await store.controls.refresh()
-    const decides = config.roles.includes('worker') || config.roles.includes('submitter')
+    const decides = takesPartInSending(config)
     // A new version wakes whatever the old rules skipped or held.
     if (decides && configRules !== this.#self.settings)
       await store.controls.update((controls) => ({ ...controls, configRules: this.#self.settings }))

@@ -15,6 +15,7 @@ import type { Context } from './context.ts'
 import { type ChainCheck, checkChain } from './joining.ts'
 import { lead } from './leadership.ts'
 import { Presence } from './presence.ts'
+import { takesPartInSending } from './roles.ts'
 import { logTransition } from './transition-log.ts'
 
 /** A chain that has not answered by then joins later. */
@@ -136,7 +137,7 @@ export class Relayer {
     const { network, protocols, config, log } = this.#context
     const { signal } = this.#stopping
     const faults = new FaultLog(log.child({ chain: chain.name }), `Chain ${chain.name}`)
-    const signs = config.roles.includes('worker') || config.roles.includes('submitter')
+    const signs = takesPartInSending(config)
     for (let check = await firstCheck; !signal.aborted; check = await checkChain(chain, protocols)) {
       const problem =
         check.status === 'fit'
