@@ -1,6 +1,7 @@
+import { byteLength } from '@ferry/codec'
 import { type Abi, decodeErrorResult, type Hex, hexToString } from 'viem'
 import { plainText } from '../support/text.ts'
-import { byteLength, numberAt, sliceBytes } from './words.ts'
+import { numberAt, sliceBytes } from './words.ts'
 
 type Decoded = { errorName: string; args?: readonly unknown[]; abiItem: Abi[number] }
 

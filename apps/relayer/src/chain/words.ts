@@ -1,3 +1,4 @@
+import { byteLength } from '@ferry/codec'
 import type { Address, Hex } from 'viem'
 
 // ABI words as hex digits, for the few hot paths on which a general codec is the main cost.
@@ -11,8 +12,6 @@ export function bytesWords(data: Hex): string {
   const digits = data.slice(2)
   return word(digits.length / 2) + digits.padEnd(Math.ceil(digits.length / 64) * 64, '0')
 }
-
-export const byteLength = (data: Hex): number => (data.length - 2) / 2
 
 /** Throws a `RangeError` when `data` is too short. */
 export function sliceBytes(data: Hex, offset: number, length: number): Hex {

@@ -1,9 +1,10 @@
+import { byteLength } from '@ferry/codec'
 import type { Address, Hex } from 'viem'
 import type { Chain } from '../chain/chain.ts'
 import { decodeAggregate, encodeAggregate, type SubCall } from '../chain/multicall.ts'
 import { isRpcError } from '../chain/rpc-error.ts'
 import type { Block, CallResult } from '../chain/types.ts'
-import { byteLength, numberAt } from '../chain/words.ts'
+import { numberAt } from '../chain/words.ts'
 import { batchEstimate, simulationGas } from './gas-limits.ts'
 
 /** Exists only inside a simulation, where it answers with the gas that is left: GAS, MSTORE at 0, RETURN. */

@@ -1,4 +1,4 @@
-import { byteLength } from '../chain/words.ts'
+import { byteLength } from '@ferry/codec'
 import { Urgency } from '../store/record.ts'
 import { chunk, chunkByWeight } from '../support/collections.ts'
 import type { ReadyRecord } from './planner.ts'

@@ -1,8 +1,7 @@
 // Records, as the Rust relayer's routes spell them.
-import { decodeMessage } from '@ferry/codec'
+import { byteLength, decodeMessage } from '@ferry/codec'
 import { type Hex, hexToBytes } from 'viem'
 import * as z from 'zod'
-import { byteLength } from '../../chain/words.ts'
 import { queuePlace } from '../../metrics/rust-queues.ts'
 import { bodyOf, type MessageRecord } from '../../store/record.ts'
 import { uint32 } from '../fields.ts'

@@ -1,4 +1,4 @@
-import { decodeMessage } from '@ferry/codec'
+import { byteLength, decodeMessage } from '@ferry/codec'
 import {
   type BuilderRegistry,
   type CheckpointWake,
@@ -13,7 +13,7 @@ import type { Network } from '../../chain/network.ts'
 import { describeRevert } from '../../chain/revert.ts'
 import { RpcError } from '../../chain/rpc-error.ts'
 import type { BlockRef, CallResult, Log } from '../../chain/types.ts'
-import { byteLength, numberAt, sliceBytes } from '../../chain/words.ts'
+import { numberAt, sliceBytes } from '../../chain/words.ts'
 import type { Environment } from '../../config/overrides.ts'
 import type { Config, GasPolicy } from '../../config/types.ts'
 import { readBody } from '../../decode/read.ts'

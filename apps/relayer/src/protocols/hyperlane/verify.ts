@@ -1,5 +1,6 @@
+import { byteLength } from '@ferry/codec'
 import type { Chain } from '../../chain/chain.ts'
-import { byteLength, numberAt } from '../../chain/words.ts'
+import { numberAt } from '../../chain/words.ts'
 import { LOCAL_DOMAIN } from './contracts.ts'
 
 export async function verifyMailbox(chain: Chain): Promise<string[]> {
