@@ -9,7 +9,7 @@ import {
   toEventSelector,
   toFunctionSelector,
 } from 'viem'
-import type { Evm } from './evm.ts'
+import type { EvmNode } from './node.ts'
 
 export interface AuditedTransaction {
   hash: Hex
@@ -53,7 +53,7 @@ function carriedIds(input: Hex): Hex[] {
   })
 }
 
-async function auditTransaction(evm: Evm, transaction: RpcTransaction): Promise<AuditedTransaction> {
+async function auditTransaction(evm: EvmNode, transaction: RpcTransaction): Promise<AuditedTransaction> {
   const receipt = await evm.receipt(transaction.hash)
   return {
     hash: transaction.hash,
@@ -72,7 +72,7 @@ async function auditTransaction(evm: Evm, transaction: RpcTransaction): Promise<
   }
 }
 
-async function unminedNonces(evm: Evm, sender: Address): Promise<number[]> {
+async function unminedNonces(evm: EvmNode, sender: Address): Promise<number[]> {
   const { pending, queued } = await evm.rpc<Pool>('txpool_content')
   return [...Object.entries(pending), ...Object.entries(queued)]
     .filter(([from]) => isAddressEqual(from as Address, sender))
@@ -80,7 +80,7 @@ async function unminedNonces(evm: Evm, sender: Address): Promise<number[]> {
     .sort((a, b) => a - b)
 }
 
-export async function auditSender(evm: Evm, sender: Address, fromBlock: number): Promise<Audit> {
+export async function auditSender(evm: EvmNode, sender: Address, fromBlock: number): Promise<Audit> {
   const transactions: AuditedTransaction[] = []
   const head = await evm.blockNumber()
   for (let height = fromBlock; height <= head; height++) {

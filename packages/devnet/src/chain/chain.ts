@@ -6,6 +6,7 @@ import { type Addressable, addressOf, Contract } from './contract.ts'
 import { type CoreContracts, deployCore } from './core.ts'
 import {
   bodyBytes,
+  type Destination,
   type DispatchOptions,
   domainOf,
   planRoute,
@@ -165,7 +166,7 @@ export class Chain extends Evm {
   }
 
   /** The paymaster's price in wei: one gwei for each unit of gas, with no overhead. */
-  async quoteGas(destination: Chain | number, gas: bigint): Promise<bigint> {
+  async quoteGas(destination: Destination | number, gas: bigint): Promise<bigint> {
     const remoteDomain = domainOf(destination)
     const paymaster = await this.once(`oracle for ${remoteDomain}`, async () => {
       const price = { remoteDomain, tokenExchangeRate: PAR_EXCHANGE_RATE, gasPrice: parseGwei('1') }

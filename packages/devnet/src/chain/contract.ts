@@ -6,7 +6,7 @@ import {
   type Hex,
   type TransactionReceipt,
 } from 'viem'
-import type { Evm, SendOptions } from './evm.ts'
+import type { EvmNode, SendOptions } from './node.ts'
 
 export type Addressable = Address | { address: Address }
 
@@ -24,10 +24,10 @@ export function withAddresses(args: readonly unknown[]): unknown[] {
 
 /** A deployed contract. Pass it as an argument wherever an address is wanted. */
 export class Contract {
-  readonly #evm: Evm
+  readonly #evm: EvmNode
 
   constructor(
-    evm: Evm,
+    evm: EvmNode,
     readonly address: Address,
     readonly abi: Abi,
   ) {

@@ -1,5 +1,6 @@
 import { decodeMessage } from '@ferry/codec'
 import {
+  type Address,
   decodeAbiParameters,
   encodePacked,
   type Hex,
@@ -12,12 +13,27 @@ import {
   toHex,
   zeroAddress,
 } from 'viem'
-import type { Chain } from './chain.ts'
 import { type Addressable, addressOf } from './contract.ts'
+
+/** What a dispatch needs of the chain that it goes to. */
+export interface Destination {
+  readonly domainId: number
+  readonly recipient: Addressable
+}
+
+/** What a dispatch needs of the chain that it comes from. */
+interface DispatchOrigin {
+  readonly owner: { address: Address }
+  readonly merkleTreeHook: Addressable
+  readonly idleHook: Addressable
+  readonly interchainGasPaymaster: Addressable
+  payingHook(): Promise<Addressable>
+  quoteGas(to: Destination | number, gas: bigint): Promise<bigint>
+}
 
 export interface DispatchOptions {
   /** A chain, or the domain id of one that does not exist. */
-  to: Chain | number
+  to: Destination | number
   /** An address or all 32 bytes. Default: the destination's `recipient`, which uses the default ISM. */
   recipient?: Addressable
   /** Hex, or text to send as UTF-8. */
@@ -50,7 +66,7 @@ interface Route {
 export const DISPATCH_TOPIC: Hex = toEventSelector('Dispatch(address,uint32,bytes32,bytes)')
 export const INSERTED_TOPIC: Hex = toEventSelector('InsertedIntoTree(bytes32,uint32)')
 
-export function domainOf(chain: Chain | number): number {
+export function domainOf(chain: Destination | number): number {
   return typeof chain === 'number' ? chain : chain.domainId
 }
 
@@ -59,7 +75,10 @@ export function bodyBytes(body: string): Hex {
 }
 
 /** Everything about a dispatch but its body. */
-export async function planRoute(origin: Chain, options: Omit<DispatchOptions, 'body'>): Promise<Route> {
+export async function planRoute(
+  origin: DispatchOrigin,
+  options: Omit<DispatchOptions, 'body'>,
+): Promise<Route> {
   const { to, leaf = true, gas } = options
   const recipient = options.recipient ?? (typeof to === 'number' ? zeroAddress : to.recipient)
   const target = { destination: domainOf(to), recipient: pad(addressOf(recipient)) }

@@ -17,29 +17,14 @@ import { dependencyFolder } from '../paths.ts'
 import type { Anvil } from './anvil.ts'
 import { type Audit, auditSender } from './audit.ts'
 import { type Addressable, addressOf, Contract, withAddresses } from './contract.ts'
+import type { EvmNode, SendOptions, Transaction } from './node.ts'
 import { callRpc } from './rpc.ts'
 
 export const MULTICALL3: Address = '0xcA11bde05977b3631167028862bE2a173976CA11'
 
-/** Transactions ahead in the same block can make one dearer than its estimate, as a tree insertion shows. */
+/** Added to each estimate: an earlier transaction in the block can raise the cost, as with a tree insertion. */
 const GAS_MARGIN = 200_000n
 const MAX_BLOCKS_TO_INCLUDE = 10
-
-export interface SendOptions {
-  /** Any funded address; no key is needed. Default: the chain's `owner`. */
-  from?: Address
-  value?: bigint
-  gas?: bigint
-  nonce?: bigint
-  gasPrice?: bigint
-  maxFeePerGas?: bigint
-  maxPriorityFeePerGas?: bigint
-}
-
-export interface Transaction extends SendOptions {
-  to?: Address
-  data?: Hex
-}
 
 /** A block for each transaction, a block only on `mine`, or a block every so many whole seconds. */
 export type Mining = 'auto' | 'manual' | number
@@ -53,12 +38,12 @@ function resolveArtifact(source: ContractSource): Artifact {
 }
 
 /** One anvil chain: transactions, contracts, mining and reorgs. */
-export class Evm {
+export class Evm implements EvmNode {
   readonly url: string
   /** Deploys and owns everything. It differs by chain, so contract addresses do too. */
   readonly owner: Account
   mining: Mining = 'auto'
-  private lastTurn: Promise<unknown> = Promise.resolve()
+  private lastCall: Promise<unknown> = Promise.resolve()
 
   constructor(
     readonly anvil: Anvil,
@@ -75,7 +60,7 @@ export class Evm {
 
   /** Puts a transaction in the pool and returns its hash. */
   submit(transaction: Transaction): Promise<Hex> {
-    return this.inTurn('eth_sendTransaction', [{ from: this.owner.address, ...transaction }])
+    return this.serialized('eth_sendTransaction', [{ from: this.owner.address, ...transaction }])
   }
 
   /** Sends a transaction and waits for its receipt, mining a block if mining is manual. Throws on a revert. */
@@ -142,7 +127,7 @@ export class Evm {
   }
 
   async mine(blocks = 1): Promise<void> {
-    await this.inTurn('anvil_mine', [BigInt(blocks)])
+    await this.serialized('anvil_mine', [BigInt(blocks)])
   }
 
   async setMining(mining: Mining): Promise<void> {
@@ -188,9 +173,9 @@ export class Evm {
   }
 
   /** Anvil gives two concurrent sends the same nonce, so sends and mining go one at a time. */
-  private inTurn<T>(method: string, params: readonly unknown[]): Promise<T> {
-    const result = this.lastTurn.then(() => this.rpc<T>(method, params))
-    this.lastTurn = result.catch(() => undefined)
+  private serialized<T>(method: string, params: readonly unknown[]): Promise<T> {
+    const result = this.lastCall.then(() => this.rpc<T>(method, params))
+    this.lastCall = result.catch(() => undefined)
     return result
   }
 }

@@ -2,9 +2,9 @@ import { mkdtempSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { parseArgs } from 'node:util'
-import { Dice } from './dice.ts'
+import { Random } from './random.ts'
 import { FULL, runChaos, SHORT } from './run.ts'
-import { type Blow, measureTakeovers } from './takeover.ts'
+import { type Failure, measureTakeovers } from './takeover.ts'
 
 const USAGE = `Usage: npm run chaos -- --seed N [--short | --takeovers]
 
@@ -13,18 +13,18 @@ Relays ${FULL.messages} messages over three chains and two replicas under seeded
   --short      ${SHORT.messages} messages, and shorter faults
   --takeovers  instead, time how long one replica takes to replace another
 
-Exit codes: 0 every promise held, 1 one broke, 2 bad usage.`
-const TAKEOVERS_PER_BLOW = 5
+Exit codes: 0 the audit passed, 1 it found a problem, 2 bad usage.`
+const TAKEOVERS_PER_FAILURE = 5
 
 const seconds = (ms: number): string => (ms / 1_000).toFixed(1)
-/** By the same clock as Ferry's logs. */
-const say = (line: string): void => console.log(`${new Date().toISOString().slice(11, 23)}  ${line}`)
+/** Prints the time in UTC, as Ferry's logs do, so that the two can be compared. */
+const log = (line: string): void => console.log(`${new Date().toISOString().slice(11, 23)}  ${line}`)
 
-async function storm(seed: number, size: typeof FULL): Promise<number> {
+async function runWithFaults(seed: number, size: typeof FULL): Promise<number> {
   const { messages, transactions, lostToRivals, recoveryMs, problems, logs } = await runChaos({
     seed,
     ...size,
-    say,
+    log,
   })
   const recovery = recoveryMs === undefined ? 'no recovery' : `done ${seconds(recoveryMs)} s after the faults`
   const counts = `${messages} messages, ${transactions} transactions, ${lostToRivals} calls lost to the rival`
@@ -42,9 +42,12 @@ async function storm(seed: number, size: typeof FULL): Promise<number> {
 }
 
 async function takeovers(seed: number): Promise<number> {
-  for (const blow of ['kill', 'freeze'] satisfies Blow[]) {
-    const times = await measureTakeovers(Array(TAKEOVERS_PER_BLOW).fill(blow), new Dice(`${seed}/${blow}`))
-    console.log(`From a ${blow} to the other replica's first delivery: ${times.map(seconds).join(', ')} s`)
+  for (const failure of ['kill', 'freeze'] satisfies Failure[]) {
+    const times = await measureTakeovers(
+      Array(TAKEOVERS_PER_FAILURE).fill(failure),
+      new Random(`${seed}/${failure}`),
+    )
+    console.log(`From a ${failure} to the other replica's first delivery: ${times.map(seconds).join(', ')} s`)
   }
   return 0
 }
@@ -64,4 +67,4 @@ if (!/^\d{1,15}$/.test(wanted.seed ?? '')) {
   process.exit(2)
 }
 const seed = Number(wanted.seed)
-process.exit(await (wanted.takeovers ? takeovers(seed) : storm(seed, wanted.short ? SHORT : FULL)))
+process.exit(await (wanted.takeovers ? takeovers(seed) : runWithFaults(seed, wanted.short ? SHORT : FULL)))

@@ -1,15 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { startDevnet } from '../devnet.ts'
 import type { Ferry } from '../process/ferry.ts'
-import type { Dice } from './dice.ts'
+import type { Random } from './random.ts'
 
-export type Blow = 'kill' | 'freeze'
+export type Failure = 'kill' | 'freeze'
 
 /**
- * For each blow to the replica that holds the leases: the milliseconds from then until the other replica has
- * delivered a message that was sent just after it.
+ * Kills or freezes the replica that holds the leases, once for each of `failures`. Returns the milliseconds from
+ * each failure until the other replica has delivered a message that was sent just after it.
  */
-export async function measureTakeovers(blows: readonly Blow[], dice: Dice): Promise<number[]> {
+export async function measureTakeovers(failures: readonly Failure[], random: Random): Promise<number[]> {
   const devnet = await startDevnet()
   const { alpha, beta } = devnet
   try {
@@ -18,14 +18,14 @@ export async function measureTakeovers(blows: readonly Blow[], dice: Dice): Prom
     let leader: Ferry = await devnet.startFerry({ config })
     await deliver()
     const times: number[] = []
-    for (const blow of blows) {
+    for (const failure of failures) {
       const standby = await devnet.startFerry({ config })
-      // Anywhere between two renewals of a lease.
-      await sleep(dice.between(0, 1_000))
-      const struckAt = performance.now()
-      await leader[blow]()
+      // The failure may come anywhere between two renewals of a lease.
+      await sleep(random.between(0, 1_000))
+      const failedAt = performance.now()
+      await leader[failure]()
       await deliver()
-      times.push(performance.now() - struckAt)
+      times.push(performance.now() - failedAt)
       await leader.kill()
       leader = standby
     }

@@ -1,12 +1,12 @@
 import type { Hex } from 'viem'
 import type { Settlement } from '../chain/settlement.ts'
-import type { World } from './world.ts'
+import type { Network } from './network.ts'
 
-export interface Verdict {
+export interface ChaosAudit {
   messages: number
   transactions: number
   lostToRivals: number
-  /** One line for each broken promise. */
+  /** One line for each invariant that was broken. Empty when the run passed. */
   problems: string[]
 }
 
@@ -23,21 +23,21 @@ function problemsOf(chain: string, { duplicates, failed, reverted, unmined }: Se
   ]
 }
 
-/** Reads the chains. Ferry is asked only whether it has work left. */
-export async function judge(world: World, owed: readonly Hex[]): Promise<Verdict> {
-  const { chains, relayer } = world.devnet
+/** Checks the outcome on the chains. Ferry's own records are read only to see whether it has work left. */
+export async function auditRun(network: Network, expected: readonly Hex[]): Promise<ChaosAudit> {
+  const { chains, relayer } = network.devnet
   const settlements = await Promise.all(chains.map((chain) => chain.settlement([relayer])))
-  const unfinished = await world.unfinished()
+  const unfinished = await network.unfinished()
   return {
-    messages: owed.length,
+    messages: expected.length,
     transactions: settlements.reduce((total, { transactions }) => total + transactions, 0),
     lostToRivals: settlements.flatMap(({ lostToRivals }) => lostToRivals).length,
     problems: [
-      ...problem('messages are lost', await world.undelivered(owed)),
+      ...problem('messages are lost', await network.undelivered(expected)),
       ...settlements.flatMap((settlement, at) => problemsOf(`${chains[at]?.name}`, settlement)),
       ...problem(
-        'replicas ended by themselves',
-        world.quitters.map((ferry) => ferry.tail(5)),
+        'replicas exited by themselves',
+        network.crashed.map((ferry) => ferry.tail(5)),
       ),
       ...(unfinished > 0 ? [`${unfinished} sent messages never became final`] : []),
     ],

@@ -1,13 +1,16 @@
 import { hash } from 'node:crypto'
 
-/** Seeded choices. Each name is its own stream, so what one part draws does not depend on another's timing. */
-export class Dice {
+/**
+ * Seeded random numbers. Each concurrent task takes its own `fork`, so the numbers that it gets do not depend on
+ * how the tasks interleave.
+ */
+export class Random {
   private draws = 0
 
   constructor(private readonly name: string) {}
 
-  fork(name: string): Dice {
-    return new Dice(`${this.name}/${name}`)
+  fork(name: string): Random {
+    return new Random(`${this.name}/${name}`)
   }
 
   between(low: number, high: number): number {
@@ -15,7 +18,7 @@ export class Dice {
     return low + fraction * (high - low)
   }
 
-  /** Both ends are possible. */
+  /** From `low` to `high`, both included. */
   integer(low: number, high: number): number {
     return Math.floor(this.between(low, high + 1))
   }

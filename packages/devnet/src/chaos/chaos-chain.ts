@@ -18,8 +18,8 @@ import type { FaultProxy } from '../proxy/proxy.ts'
 const BLOCK_MS = 1_000
 export const USUAL_BASE_FEE: bigint = parseGwei('1')
 
-/** Gets the relayer's pooled transaction with the lowest nonce. */
-export type Ambush = (first: RpcTransaction) => Promise<unknown>
+/** Interferes with the transaction pool. `first` is the relayer's pending transaction with the lowest nonce. */
+export type PoolFault = (first: RpcTransaction) => Promise<unknown>
 
 export interface Recipients {
   /** One for each kind of multisig. */
@@ -27,12 +27,12 @@ export interface Recipients {
   reverting: Contract
 }
 
-/** One chain of a chaos run. The run makes its blocks, so that a fault can act between two of them. */
-export class Stage {
+/** One chain of a chaos run. The run mines the blocks itself, so that a fault can act between two of them. */
+export class ChaosChain {
   baseFee: bigint = USUAL_BASE_FEE
-  /** Each strikes once, just before a block that would have a transaction of the relayer. */
-  readonly ambushes: Ambush[] = []
-  private lastTurn: Promise<unknown> = Promise.resolve()
+  /** Each runs once, just before a block that would include a transaction of the relayer. */
+  readonly poolFaults: PoolFault[] = []
+  private lastTask: Promise<unknown> = Promise.resolve()
 
   constructor(
     readonly chain: Chain,
@@ -42,15 +42,15 @@ export class Stage {
   ) {}
 
   /** Runs `task` while no block is made and no other task runs. */
-  alone<T>(task: () => Promise<T>): Promise<T> {
-    const result = this.lastTurn.then(task)
-    this.lastTurn = result.catch(() => undefined)
+  betweenBlocks<T>(task: () => Promise<T>): Promise<T> {
+    const result = this.lastTask.then(task)
+    this.lastTask = result.catch(() => undefined)
     return result
   }
 
-  async makeBlocks(signal: AbortSignal): Promise<void> {
+  async mineBlocks(signal: AbortSignal): Promise<void> {
     while (!signal.aborted) {
-      await Promise.all([this.alone(() => this.makeBlock()), sleep(BLOCK_MS)])
+      await Promise.all([this.betweenBlocks(() => this.mineBlock()), sleep(BLOCK_MS)])
     }
   }
 
@@ -62,16 +62,16 @@ export class Stage {
     return logs.map(({ data }) => keccak256(decodeAbiParameters([{ type: 'bytes' }], data)[0]))
   }
 
-  private async makeBlock(): Promise<void> {
+  private async mineBlock(): Promise<void> {
     await this.chain.rpc('anvil_setNextBlockBaseFeePerGas', [this.baseFee])
-    // One ambush sends from the relayer's wallet, so they wait while that is empty.
-    if (this.ambushes.length > 0 && (await this.chain.balance(this.relayer)) > 0n) {
+    // One pool fault sends from the relayer's wallet, so none runs while that wallet is empty.
+    if (this.poolFaults.length > 0 && (await this.chain.balance(this.relayer)) > 0n) {
       type Pool = { pending: Record<string, Record<string, RpcTransaction>> }
       const { pending } = await this.chain.rpc<Pool>('txpool_content')
       const [first] = Object.values(pending)
         .flatMap((byNonce) => Object.values(byNonce))
         .filter(({ from }) => isAddressEqual(from, this.relayer))
-      if (first) await this.ambushes.shift()?.(first)
+      if (first) await this.poolFaults.shift()?.(first)
     }
     await this.chain.mine()
   }

@@ -5,7 +5,7 @@ import { type Devnet, startDevnet } from '../devnet.ts'
 import type { Ferry } from '../process/ferry.ts'
 import type { RedisServer } from '../process/redis.ts'
 import { legacyFees } from '../proxy/faults.ts'
-import { Stage } from './stage.ts'
+import { ChaosChain } from './chaos-chain.ts'
 
 export const REORG_PERIOD = 3
 export const DEEPEST_REORG = 10
@@ -14,20 +14,20 @@ const BATCH_SIZES = [32, 4, 12]
 export const RIVAL = account('rival').address
 
 /** Three chains with two endpoints each, one Redis and two replicas that share one key. */
-export class World {
-  /** The two that should be running now. */
+export class Network {
+  /** The two processes that should be running now. */
   readonly replicas: Ferry[] = []
-  /** Every process so far. */
+  /** Every process that the run has started. */
   readonly ferries: Ferry[] = []
-  private readonly retired = new Set<Ferry>()
+  private readonly stopped = new Set<Ferry>()
 
   constructor(
     readonly devnet: Devnet,
-    readonly stages: readonly Stage[],
+    readonly chains: readonly ChaosChain[],
     readonly redis: RedisServer,
   ) {}
 
-  /** It does not wait for the process to be ready, as Redis may be away. */
+  /** Does not wait for the process to be ready, since Redis may be down. */
   async startReplica(position: number): Promise<void> {
     const blocks = { reorgPeriod: REORG_PERIOD }
     const chains = Object.fromEntries(
@@ -38,16 +38,16 @@ export class World {
     this.ferries.push(ferry)
   }
 
-  async retire(position: number, end: (ferry: Ferry) => Promise<unknown>): Promise<void> {
+  async stopReplica(position: number, end: (ferry: Ferry) => Promise<unknown>): Promise<void> {
     const ferry = this.replicas[position]
     if (!ferry?.running) return
-    this.retired.add(ferry)
+    this.stopped.add(ferry)
     await end(ferry)
   }
 
-  /** Processes that ended though nothing ended them. */
-  get quitters(): Ferry[] {
-    return this.ferries.filter((ferry) => !ferry.running && !this.retired.has(ferry))
+  /** Processes that exited although the run did not stop or kill them. */
+  get crashed(): Ferry[] {
+    return this.ferries.filter((ferry) => !ferry.running && !this.stopped.has(ferry))
   }
 
   async undelivered(ids: readonly Hex[]): Promise<Hex[]> {
@@ -67,25 +67,25 @@ export class World {
   }
 }
 
-async function setStage(devnet: Devnet, chain: Chain): Promise<Stage> {
+async function prepareChain(devnet: Devnet, chain: Chain): Promise<ChaosChain> {
   const byRoot = await chain.deployRecipient(await devnet.multisigIsm(chain, 'merkleRoot'))
   const reverting = await chain.deploySwitchableRecipient()
   await reverting.write('revertWith', ['never'])
   await chain.setBalance(RIVAL)
-  // No reorg may reach the set-up.
+  // Buries the deployments, so that no reorg undoes them.
   await chain.mine(3 * DEEPEST_REORG)
   await chain.setMining('manual')
   const endpoints = [await devnet.proxy(chain), await devnet.proxy(chain)]
   if (chain === devnet.chains.at(-1)) for (const endpoint of endpoints) endpoint.add(legacyFees())
   const recipients = { deliverable: [chain.recipient, byRoot], reverting }
-  return new Stage(chain, endpoints, recipients, devnet.relayer.address)
+  return new ChaosChain(chain, endpoints, recipients, devnet.relayer.address)
 }
 
-export async function createWorld(): Promise<World> {
+export async function startNetwork(): Promise<Network> {
   const devnet = await startDevnet({ chains: [{}, {}, {}] })
-  const stages = await Promise.all(devnet.chains.map((chain) => setStage(devnet, chain)))
-  const world = new World(devnet, stages, await devnet.startRedis())
-  await Promise.all([world.startReplica(0), world.startReplica(1)])
-  await Promise.all(world.replicas.map((replica) => replica.ready()))
-  return world
+  const chains = await Promise.all(devnet.chains.map((chain) => prepareChain(devnet, chain)))
+  const network = new Network(devnet, chains, await devnet.startRedis())
+  await Promise.all([network.startReplica(0), network.startReplica(1)])
+  await Promise.all(network.replicas.map((replica) => replica.ready()))
+  return network
 }
