@@ -1,4 +1,5 @@
 export * from './abi-reader.ts'
+export * from './abi-words.ts'
 export * from './abi-writer.ts'
 export * from './byte-reader.ts'
 export * from './byte-writer.ts'

@@ -1,11 +1,12 @@
 import {
   AbiReader,
   type Address,
-  byteLength,
+  bytesWords,
   DecodeError,
   type Hex,
   keccak256,
   textToHex,
+  word,
 } from '@ferry/codec'
 import { LRUCache } from 'lru-cache'
 import { printable } from './text.ts'
@@ -17,26 +18,15 @@ export function selector(signature: string): Hex {
   return keccak256(textToHex(signature)).slice(0, 10) as Hex
 }
 
-/** One ABI word, without its 0x. */
-export function word(value: number | bigint | Hex): string {
-  return (typeof value === 'string' ? value.slice(2) : value.toString(16)).padStart(64, '0')
-}
-
-/** The length and padded contents of an ABI `bytes`, without a 0x. */
-export function bytesTail(bytes: Hex): string {
-  const size = byteLength(bytes)
-  return word(size) + bytes.slice(2).padEnd(Math.ceil(size / 32) * 64, '0')
-}
-
 /** Calldata for `f(bytes message)`. */
 export function messageCall(method: Hex, message: Hex): Hex {
-  return `${method}${word(32)}${bytesTail(message)}`
+  return `${method}${word(32)}${bytesWords(message)}`
 }
 
 /** Calldata for `f(bytes metadata, bytes message)`. */
 export function metadataCall(method: Hex, metadata: Hex, message: Hex): Hex {
-  const first = bytesTail(metadata)
-  return `${method}${word(64)}${word(64 + first.length / 2)}${first}${bytesTail(message)}`
+  const first = bytesWords(metadata)
+  return `${method}${word(64)}${word(64 + first.length / 2)}${first}${bytesWords(message)}`
 }
 
 export type Decoder<T> = (result: CallResult) => T | undefined

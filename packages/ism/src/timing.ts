@@ -6,52 +6,56 @@ export function within<T>(promise: Promise<T>, ms: number): Promise<T | undefine
   })
 }
 
-/** Lets a loop sleep until one of its tasks has news. */
-export class Doorbell {
-  #answer: (() => void) | undefined
-
-  ring(): void {
-    this.#answer?.()
-  }
-
-  /** Ends at the next ring, or after `ms`. */
-  wait(ms: number): Promise<void> {
-    return new Promise((resolve) => {
-      const timer = setTimeout(resolve, Math.max(1, ms))
-      this.#answer = (): void => {
-        clearTimeout(timer)
-        resolve()
-      }
-    })
-  }
-}
-
 /**
- * Tries the options in order until an outcome is good. One that is silent for `hedgeMs` stays in the
- * race, but no longer holds up the next. Returns the outcomes that arrived, in the options' order.
+ * The work's value, or a rejection with `message` if it takes longer than `ms`. Work that is given as a
+ * function receives a signal that aborts at the deadline. The deadline holds even if the work ignores it.
  */
-export async function tryInOrder<Option, Outcome>(
-  options: readonly Option[],
-  attempt: (option: Option) => Promise<Outcome>,
-  isGood: (outcome: Outcome) => boolean,
-  hedgeMs: number,
-): Promise<Outcome[]> {
-  if (options.length === 1) return [await attempt(options[0] as Option)]
-  const outcomes: Outcome[] = []
-  const running: Promise<void>[] = []
-  let announceGood = (): void => {}
-  const good = new Promise<void>((resolve) => {
-    announceGood = resolve
-  })
-  for (const [position, option] of options.entries()) {
-    const run = attempt(option).then((outcome) => {
-      outcomes[position] = outcome
-      if (isGood(outcome)) announceGood()
-    })
-    running.push(run)
-    await within(Promise.race([run, good]), hedgeMs)
-    if (outcomes.some(isGood)) break
-  }
-  await Promise.race([Promise.all(running), good])
-  return Object.values(outcomes)
+export async function withDeadline<T>(
+  work: Promise<T> | ((signal: AbortSignal) => Promise<T>),
+  ms: number,
+  message: string,
+): Promise<T> {
+  const controller = new AbortController()
+  const running = typeof work === 'function' ? work(controller.signal) : work
+  const finished = await within(
+    running.then((value) => ({ value })),
+    ms,
+  )
+  if (finished) return finished.value
+  controller.abort()
+  throw new Error(message)
 }
+
+/** A sleep that can be cut short, for one sleeper at a time. */
+export class WakeableSleep {
+  #woken = false
+  #endSleep: (() => void) | undefined
+
+  /** Ends the current sleep. If there is none, the next one ends at once, so that no wake is lost. */
+  readonly wake = (): void => {
+    this.#woken = true
+    this.#endSleep?.()
+  }
+
+  /** Ends after `ms`, on `wake`, or when `signal` aborts. It never rejects. */
+  async sleep(ms: number, signal?: AbortSignal): Promise<void> {
+    if (!this.#woken && !signal?.aborted) {
+      await new Promise<void>((resolve) => {
+        const end = (): void => {
+          clearTimeout(timer)
+          signal?.removeEventListener('abort', end)
+          this.#endSleep = undefined
+          resolve()
+        }
+        const timer = setTimeout(end, ms)
+        signal?.addEventListener('abort', end)
+        this.#endSleep = end
+      })
+    }
+    this.#woken = false
+  }
+}
+
+/** Ends early, without throwing, when `signal` aborts. */
+export const sleep = (ms: number, signal?: AbortSignal): Promise<void> =>
+  new WakeableSleep().sleep(ms, signal)

@@ -7,7 +7,8 @@ import { GAS } from '../gas.ts'
 import { ModuleType } from '../module-types.ts'
 import { BACKOFF, type Blocked, impossible, waiting } from '../reasons.ts'
 import { jsonFields, printable } from '../text.ts'
-import { tryInOrder, within } from '../timing.ts'
+import { within } from '../timing.ts'
+import { tryInOrder } from '../try-in-order.ts'
 import type { BuilderVerdict, BuildRequest, HttpRequest, HttpResult, MetadataBuilder } from '../types.ts'
 
 interface Lookup {

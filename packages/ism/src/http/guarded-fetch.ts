@@ -1,7 +1,8 @@
 import { isIP } from 'node:net'
-import { Agent, type Dispatcher } from 'undici'
+import { Agent } from 'undici'
 import { errorText } from '../text.ts'
 import type { GuardedFetch, HttpRequest, HttpResult } from '../types.ts'
+import { boundedRequest } from './bounded-request.ts'
 import { isPublicAddress, lookupPublic, PrivateAddressError } from './public-address.ts'
 
 const DEFAULT_TIMEOUT_MS = 30_000
@@ -41,49 +42,22 @@ function failure(error: unknown): HttpResult {
   return { outcome: error instanceof PrivateAddressError ? 'refused' : 'failed', detail: errorText(error) }
 }
 
-// undici's handler interface makes no stream or abort signal, which matters at several reads a message.
-function send(agent: Agent, url: URL, request: HttpRequest): Promise<HttpResult> {
+async function send(agent: Agent, url: URL, request: HttpRequest): Promise<HttpResult> {
   const { json, timeoutMs = DEFAULT_TIMEOUT_MS, maxBytes = DEFAULT_MAX_BYTES } = request
-  return new Promise((resolve, reject) => {
-    const post =
-      json === undefined
-        ? {}
-        : { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify(json) }
-    const chunks: Buffer[] = []
-    let size = 0
-    let status = 0
-    let exchange: Dispatcher.DispatchController | undefined
-    let expired: Error | undefined
-    const timer = setTimeout(() => {
-      expired = new Error(`no answer within ${timeoutMs} ms`)
-      reject(expired)
-      exchange?.abort(expired)
-    }, timeoutMs)
-
-    agent.dispatch(
-      { origin: url.origin, path: url.pathname + url.search, method: 'GET', ...post },
-      {
-        onRequestStart(controller): void {
-          exchange = controller
-          if (expired) controller.abort(expired)
-        },
-        onResponseStart(_, statusCode): void {
-          status = statusCode
-        },
-        onResponseData(controller, chunk): void {
-          size += chunk.length
-          if (size > maxBytes) controller.abort(new Error(`the answer is larger than ${maxBytes} bytes`))
-          else chunks.push(chunk)
-        },
-        onResponseEnd(): void {
-          clearTimeout(timer)
-          resolve({ outcome: 'response', status, body: Buffer.concat(chunks).toString('utf8') })
-        },
-        onResponseError(_, error): void {
-          clearTimeout(timer)
-          reject(error)
-        },
-      },
-    )
-  })
+  const post =
+    json === undefined
+      ? {}
+      : { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify(json) }
+  const options = { origin: url.origin, path: url.pathname + url.search, method: 'GET', ...post }
+  const result = await boundedRequest(agent, options, { timeoutMs, maxBytes })
+  switch (result.outcome) {
+    case 'response':
+      return { outcome: 'response', status: result.status, body: result.body }
+    case 'timeout':
+      return { outcome: 'failed', detail: `no answer within ${timeoutMs} ms` }
+    case 'too-large':
+      return { outcome: 'failed', detail: `the answer is larger than ${maxBytes} bytes` }
+    case 'error':
+      return failure(result.error)
+  }
 }

@@ -1,5 +1,5 @@
-import type { Address } from '@ferry/codec'
-import { describeFailure, returning, selector, word } from '../calls.ts'
+import { type Address, addressWord, word } from '@ferry/codec'
+import { describeFailure, returning, selector } from '../calls.ts'
 import type { ChainReader } from '../types.ts'
 import type { Validator } from './validator.ts'
 
@@ -60,7 +60,7 @@ export class Announcements {
   async #read(validator: Validator): Promise<string[] | undefined> {
     const result = await this.#origin.read(
       this.#contract,
-      `${GET_LOCATIONS}${word(32)}${word(1)}${word(validator.address)}`,
+      `${GET_LOCATIONS}${word(32)}${word(1)}${addressWord(validator.address)}`,
     )
     const locations = asLocations(result)
     if (!locations)

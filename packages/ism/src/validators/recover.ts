@@ -1,8 +1,7 @@
 import { createRequire } from 'node:module'
-import { type Address, bytesToHex, type Hex, hexToBytes, keccak256 } from '@ferry/codec'
+import { type Address, bytesToHex, type Hex, hexToBytes, keccak256, word } from '@ferry/codec'
 import { secp256k1 } from '@noble/curves/secp256k1.js'
 import { LRUCache } from 'lru-cache'
-import { word } from '../calls.ts'
 
 /** Gives the uncompressed public key, or throws. */
 export type KeyRecovery = (compact: Uint8Array, parity: number, digest: Uint8Array) => Uint8Array

@@ -1,7 +1,7 @@
 import type { Address, Hex } from '@ferry/codec'
 import type { LRUCache } from 'lru-cache'
 import { printable } from '../text.ts'
-import { tryInOrder } from '../timing.ts'
+import { tryInOrder } from '../try-in-order.ts'
 import { type CheckpointAnswer, checkCheckpointFile } from './checkpoint-answer.ts'
 import { type Layout, type LocationRules, parseLocation } from './locations.ts'
 import type { Freshness } from './shared-read.ts'

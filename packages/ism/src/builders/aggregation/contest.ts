@@ -1,4 +1,4 @@
-import { Doorbell } from '../../timing.ts'
+import { WakeableSleep } from '../../timing.ts'
 import type { BuildResult } from '../../types.ts'
 import { type Child, cheapest, gasOf, isDoubted } from './choice.ts'
 
@@ -31,7 +31,7 @@ export async function runContest({
   const unstarted = children.toSorted((a, b) => a.expectedGas - b.expectedGas)
   const running = new Map<Child, Promise<BuildResult>>()
   const errors: unknown[] = []
-  const doorbell = new Doorbell()
+  const pause = new WakeableSleep()
   const startedAt = performance.now()
   let enoughAt: number | undefined
   let open = true
@@ -49,7 +49,7 @@ export async function runContest({
       )
       .then(() => {
         running.delete(child)
-        doorbell.ring()
+        pause.wake()
       })
   }
 
@@ -74,7 +74,7 @@ export async function runContest({
     }
     const othersWait = children.some(({ result }) => result?.status === 'waiting')
     if (othersWait && effort !== 'complete' && now - startedAt >= PATIENCE_MS) break
-    await doorbell.wait(GRACE_MS)
+    await pause.sleep(GRACE_MS)
   }
   open = false
   return new Map(running)

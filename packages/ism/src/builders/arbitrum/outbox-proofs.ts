@@ -1,6 +1,6 @@
-import type { Address, Hex } from '@ferry/codec'
+import { type Address, type Hex, word } from '@ferry/codec'
 import { LRUCache } from 'lru-cache'
-import { asUint, returning, selector, word } from '../../calls.ts'
+import { asUint, returning, selector } from '../../calls.ts'
 import type { BuildRequest, ChainReader } from '../../types.ts'
 
 /** Nodes emulate this contract for direct `eth_call`s only, so it cannot be read through Multicall3. */
@@ -37,7 +37,7 @@ export class OutboxProofs {
       const roots = await Promise.all(sizes.map((size) => this.#rootAt(size, position, request)))
       const confirmed = await Promise.all(
         roots.map(
-          async (root) => root && asUint(await request.destination.read(outbox, `${ROOTS}${word(root)}`)),
+          async (root) => root && asUint(await request.destination.read(outbox, `${ROOTS}${root.slice(2)}`)),
         ),
       )
       const size = sizes[confirmed.findIndex(Boolean)]

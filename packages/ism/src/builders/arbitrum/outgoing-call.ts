@@ -1,5 +1,14 @@
-import { type Address, byteLength, bytes32ToAddress, type Hex, keccak256, textToHex } from '@ferry/codec'
-import { bytesTail, tryDecode, word } from '../../calls.ts'
+import {
+  type Address,
+  byteLength,
+  bytes32ToAddress,
+  bytesWords,
+  type Hex,
+  keccak256,
+  textToHex,
+  word,
+} from '@ferry/codec'
+import { tryDecode } from '../../calls.ts'
 import type { EventLog } from '../../types.ts'
 
 /** A call from L2 to L1, as ArbSys logs it. */
@@ -60,9 +69,19 @@ function decodeOutgoingCall({
 
 /** ArbL2ToL1Ism.sol: the ABI-encoded arguments of the outbox's `executeTransaction`. */
 export function encodeOutboxMetadata(call: OutgoingCall, proof: readonly Hex[]): Hex {
-  const proofTail = [proof.length, ...proof].map(word).join('')
+  const proofTail = word(proof.length) + proof.map((sibling) => sibling.slice(2)).join('')
   const { position, caller, to, l2Block, l1Block, timestamp, value } = call
   const dataOffset = METADATA_HEAD_SIZE + proofTail.length / 2
-  const head = [METADATA_HEAD_SIZE, position, caller, to, l2Block, l1Block, timestamp, value, dataOffset]
-  return `0x${head.map(word).join('')}${proofTail}${bytesTail(call.data)}`
+  const head = [
+    METADATA_HEAD_SIZE,
+    position,
+    BigInt(caller),
+    BigInt(to),
+    l2Block,
+    l1Block,
+    timestamp,
+    value,
+    dataOffset,
+  ]
+  return `0x${head.map(word).join('')}${proofTail}${bytesWords(call.data)}`
 }

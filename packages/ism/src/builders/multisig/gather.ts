@@ -1,5 +1,5 @@
 import { errorText } from '../../text.ts'
-import { Doorbell } from '../../timing.ts'
+import { WakeableSleep } from '../../timing.ts'
 import type { BuildRequest } from '../../types.ts'
 import type { CheckpointAnswer } from '../../validators/checkpoint-answer.ts'
 import { Ballot, type Objection } from './ballot.ts'
@@ -25,7 +25,7 @@ export async function gather(
   const ballot = new Ballot(index, objection)
   const unasked = committee.members.filter(({ validator }) => validator.hasLocation).sort(byPromise(index))
   const askedAt = new Map<Member, number>()
-  const doorbell = new Doorbell()
+  const pause = new WakeableSleep()
   const deadline = performance.now() + PATIENCE_MS[mode]
 
   for (let now = performance.now(); now < deadline; now = performance.now()) {
@@ -39,11 +39,11 @@ export async function gather(
       void ask(member, index, mode).then((answer) => {
         if (!askedAt.delete(member)) return
         if (answer) judge(member, ballot.record(member, answer), index)
-        doorbell.ring()
+        pause.wake()
       })
     }
     if (askedAt.size === 0) break
-    await doorbell.wait(HEDGE_MS)
+    await pause.sleep(HEDGE_MS)
   }
 
   for (const [member, at] of askedAt) {

@@ -1,5 +1,5 @@
 import type { Address } from '@ferry/codec'
-import { asUint, selector, type View, view, word } from '../../calls.ts'
+import { asUint, selector, type View, view } from '../../calls.ts'
 import { GAS } from '../../gas.ts'
 import type { Ready } from '../../reasons.ts'
 import type { BuildRequest } from '../../types.ts'
@@ -19,7 +19,7 @@ export function bridgeVerdict(
   return view(
     destination,
     ism,
-    `${VERIFIED_MESSAGES}${word(messageId)}`,
+    `${VERIFIED_MESSAGES}${messageId.slice(2)}`,
     (result) => (asUint(result) ?? 0n) >> VERIFIED_BIT === 1n,
   )
 }

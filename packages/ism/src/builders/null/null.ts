@@ -1,6 +1,6 @@
-import type { Address, Hex } from '@ferry/codec'
+import { type Address, type Hex, word } from '@ferry/codec'
 import { LRUCache } from 'lru-cache'
-import { asAddress, asBool, asUint, selector, view, word } from '../../calls.ts'
+import { asAddress, asBool, asUint, selector, view } from '../../calls.ts'
 import { unreadable } from '../../configuration-watch.ts'
 import { refusal, verifyCall } from '../../dry-run.ts'
 import { GAS } from '../../gas.ts'
@@ -75,7 +75,7 @@ async function pausable(ism: Address, { destination }: BuildRequest): Promise<Ve
 }
 
 async function blacklist(ism: Address, { destination, messageId }: BuildRequest): Promise<Verdict> {
-  const listed = await view(destination, ism, `${BLACKLISTED}${word(messageId)}`, asBool)
+  const listed = await view(destination, ism, `${BLACKLISTED}${messageId.slice(2)}`, asBool)
   if (!listed.value) return PASSES
   return impossible(
     'ism-rejects',

@@ -1,5 +1,5 @@
 import type { Address } from '@ferry/codec'
-import { asUint, revertingWith, selector, view, word } from '../../calls.ts'
+import { asUint, revertingWith, selector, view } from '../../calls.ts'
 import { refusal, verifyCall } from '../../dry-run.ts'
 import { GAS } from '../../gas.ts'
 import { waiting } from '../../reasons.ts'
@@ -16,7 +16,7 @@ export async function timelock(
 ): Promise<Verdict> {
   const [verified, readyAt] = await Promise.all([
     destination.read(ism, verifyCall('0x', messageBytes)),
-    view(destination, ism, `${READY_AT}${word(messageId)}`, asUint),
+    view(destination, ism, `${READY_AT}${messageId.slice(2)}`, asUint),
   ])
   const obstacle = refusal(ism, verified)
   if (!obstacle) return { status: 'ready', metadata: '0x', gas: 2 * GAS.call }
