@@ -1,7 +1,37 @@
 import { defineConfig } from 'vitest/config'
+import { BaseSequencer } from 'vitest/node'
 
 // Workspace packages resolve to their sources, so a test never runs against a stale library build.
 const conditions = ['ferry-source', 'node']
+
+/** The files that run longest, by the start of their path. Add any that takes more than a minute. */
+const SLOW_FILES = [
+  'test/faults/backlog',
+  'test/faults/chaos',
+  'test/faults/redis',
+  'test/install/install',
+  'test/demo',
+  'test/faults/',
+  'test/deploy/image',
+  'test/protocols/cctp',
+  'test/protocols/layerzero',
+]
+
+/**
+ * Starts the slow files first, so that none is left to run alone at the end. Vitest does that from the times of
+ * its last run, but a fresh checkout has none and would go by file size.
+ */
+class SlowFilesFirst extends BaseSequencer {
+  async sort(files) {
+    const rank = ({ moduleId }) => {
+      const position = SLOW_FILES.findIndex((start) =>
+        moduleId.startsWith(`${this.ctx.config.root}/${start}`),
+      )
+      return position === -1 ? SLOW_FILES.length : position
+    }
+    return (await super.sort(files)).sort((a, b) => rank(a) - rank(b))
+  }
+}
 
 export default defineConfig({
   resolve: { conditions },
@@ -11,6 +41,7 @@ export default defineConfig({
     hookTimeout: 120_000,
     // System tests mostly wait on other processes, so more files than cores run at once.
     maxWorkers: 3,
+    sequence: { sequencer: SlowFilesFirst },
     projects: [
       // Loading dependencies takes longer than most unit tests do, so their files share processes.
       {

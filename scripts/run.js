@@ -43,6 +43,13 @@ async function test(vitestArgs) {
   await run('vitest', ['run', ...vitestArgs])
 }
 
+/** Unit tests import sources and start no process, so they need neither a build nor a system package. */
+async function testUnit(vitestArgs) {
+  await installDependencies()
+  announce('Running the unit tests')
+  await run('vitest', ['run', '--project', 'unit', ...vitestArgs])
+}
+
 async function pack([folder = ROOT]) {
   const destination = resolve(folder)
   mkdirSync(destination, { recursive: true })
@@ -65,6 +72,7 @@ const COMMANDS = {
   package: pack,
   prepare,
   test,
+  'test:unit': testUnit,
 }
 
 function checkNode() {
