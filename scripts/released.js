@@ -6,7 +6,7 @@ import { ROOT, TOOLS } from './project.js'
 import { announce, run, StepError } from './shell.js'
 import { ensurePnpm } from './tools.js'
 
-const RELEASES = JSON.parse(readFileSync(join(ROOT, 'test/released/releases.json'), 'utf8'))
+const RELEASES = join(ROOT, 'test/released/releases.json')
 
 function checkHistoryHas({ version, commit }) {
   if (spawnSync('git', ['cat-file', '-e', `${commit}^{commit}`], { cwd: ROOT }).status === 0) return
@@ -37,5 +37,5 @@ async function ensureBuilt(release) {
 }
 
 export async function ensureReleases() {
-  for (const release of RELEASES) await ensureBuilt(release)
+  for (const release of JSON.parse(readFileSync(RELEASES, 'utf8'))) await ensureBuilt(release)
 }

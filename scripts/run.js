@@ -4,6 +4,7 @@ import { resolve } from 'node:path'
 import { undoLinkToTemporaryClone } from './global-install.js'
 import { writeTarball } from './package.js'
 import { ROOT } from './project.js'
+import { ensureReleases } from './released.js'
 import { announce, run, StepError } from './shell.js'
 import { ALL_COMMANDS, ensureCommands } from './system-packages.js'
 import { ensureNpmCache, ensureOfficialCli } from './tools.js'
@@ -36,6 +37,7 @@ async function test(vitestArgs) {
   await build()
   await ensureOfficialCli()
   await ensureNpmCache()
+  await ensureReleases()
   announce('Running the linter')
   await run('biome', ['check', '--error-on-warnings', '.'])
   await runTask('typecheck')
