@@ -48,7 +48,14 @@ export default defineConfig({
         extends: true,
         test: { name: 'unit', include: ['{apps,packages}/*/src/**/*.test.ts'], isolate: false },
       },
-      { extends: true, test: { name: 'system', include: ['test/**/*.test.ts'] } },
+      {
+        extends: true,
+        test: {
+          name: 'system',
+          include: ['test/**/*.test.ts'],
+          globalSetup: 'test/support/compile-contracts.ts',
+        },
+      },
     ],
   },
 })

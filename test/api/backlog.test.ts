@@ -102,14 +102,20 @@ describe('a large backlog, while the chains are down', () => {
     const noise = createHash('shake256', { outputLength: 65_536 }).digest('hex')
     await bed.seed([envelope({ nonce: 5_000, origin: 2, destination: 1, body: `0x${noise}` })])
     await ferry.post('/v1/messages/park', { matchingList: [{ destinationDomain: 1 }] })
-    let reply
     const matchingList = [{ bodyRegex: '[0-7].{500}[g-h]' }]
-    const request = ferry.post('/v1/messages/unpark', { matchingList }).then((result) => (reply = result))
-    let answers = 0
-    for (; !reply && answers < 30; answers++) await ferry.get('/readyz')
-    expect(answers).toBe(30)
+    const statuses = []
+    // A process that blocks on the pattern never gets to 30. On a busy machine, one that does not block may
+    // still see the pattern end first, so the request is repeated.
+    await ferry.waitFor('30 answers while one pattern runs', async () => {
+      let reply
+      const request = ferry.post('/v1/messages/unpark', { matchingList }).then((result) => (reply = result))
+      let answers = 0
+      for (; !reply && answers < 30; answers++) await ferry.get('/readyz')
+      statuses.push((await request).status)
+      return answers === 30
+    })
     // On a busy machine, the pattern runs into its deadline.
-    expect([200, 422]).toContain((await request).status)
+    for (const status of statuses) expect([200, 422]).toContain(status)
   })
 
   test('replies that spell out bodies are bounded', async () => {

@@ -19,6 +19,13 @@ describe('the /v1 routes, on a replica that relays nothing', () => {
   const act = async (action, body) => (await api.post(`/v1/messages/${action}`, body)).body
   const send = (options = {}) => alpha.dispatch({ to: beta, ...options })
 
+  /** A change of the controls reaches the other replica through Redis, a moment after the API has answered. */
+  const engineSeesPause = ({ name }) =>
+    engine.waitFor(
+      `the other replica to see ${name} as paused`,
+      async () => (await engine.metrics()).sum('ferry_chain_paused', { chain: name }) === 1,
+    )
+
   async function stuck(name, body = undefined) {
     const recipient = absentRecipient(beta, name)
     const message = await send({ recipient, body })
@@ -143,18 +150,22 @@ describe('the /v1 routes, on a replica that relays nothing', () => {
     const matchingList = [{ recipientAddress: recipient.address }]
     const { body: rule } = await api.post('/v1/deny-rules', { matchingList, note: 'spam' })
     expect((await api.get('/v1/deny-rules')).body).toEqual({ rules: [rule] })
+    // The other replica must have the rule before the recipient can take the message.
+    const first = await send({ recipient })
+    await reaches(api, first, 'skipped', 'denied')
     await recipient.deploy()
     const fresh = await send({ recipient })
     for (const message of [waiting, fresh])
       expect((await reaches(api, message, 'skipped', 'denied')).remedy).toContain(rule.id)
 
     expect((await api.request('DELETE', `/v1/deny-rules/${rule.id}`)).body).toEqual(rule)
-    await devnet.waitForDelivery([waiting, fresh])
+    await devnet.waitForDelivery([waiting, first, fresh])
     expect((await api.request('DELETE', `/v1/deny-rules/${rule.id}`)).status).toBe(404)
   })
 
   test('a pause holds both directions, outlives its replica, and ends on resume', async () => {
     expect((await api.post('/v1/chains/Beta/pause')).body).toEqual({ chain: 'beta', paused: true })
+    await engineSeesPause(beta)
     const messages = [await send(), await beta.dispatch({ to: alpha })]
     for (const message of messages) await reaches(api, message, 'waiting', 'chain-paused')
 

@@ -77,13 +77,15 @@ test("a rival's delivery that is undone before finality is made by Ferry", async
   const message = await alpha.dispatch({ to: beta, recipient })
   await beta.mailbox.write('process', ['0x', message.bytes])
   ferry.thaw()
-  expect((await reaches(ferry, message, 'delivered')).delivery.by).toBe('other')
+  const { delivery, since } = await reaches(ferry, message, 'delivered')
+  expect(delivery.by).toBe('other')
+  // The first pass to end after the delivery may have begun before it. The second cannot have.
+  const passEnds = new Set()
   await ferry.waitFor('the finalizer to have looked', async () => {
     const { loops } = (await ferry.get('/healthz')).body
-    const { since } = (await ferry.get(`/v1/messages/${message.id}`)).body
-    return loops.some(
-      (loop) => loop.name === 'finalizer' && loop.chain === 'beta' && loop.lastProgressAt > since + 200,
-    )
+    const { lastProgressAt } = loops.find(({ name, chain }) => name === 'finalizer' && chain === 'beta')
+    if (lastProgressAt > since) passEnds.add(lastProgressAt)
+    return passEnds.size >= 2
   })
   await beta.reorg(1)
   await trials.expectDeliveredOnce(beta, message)

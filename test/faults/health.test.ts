@@ -17,6 +17,16 @@ describe.concurrent('/healthz', { timeout: 240_000 }, () => {
     // Ferry sees one chain make empty blocks. Of the other it sees none, as on any busy chain: only an hour's history.
     await gamma.setMining(1)
     await busy.rpc('anvil_mine', [1_800n, 2n])
+    const proxy = await devnet.proxy(gamma)
+    const headsSeen = new Set()
+    const noteHead = (block) => {
+      headsSeen.add(block.hash)
+      return block
+    }
+    proxy.add(faults.rewrite(noteHead), {
+      method: 'eth_getBlockByNumber',
+      when: ({ params }) => params[0] === 'latest',
+    })
     const watch = async (chain, settings) => {
       const ferry = await devnet.startFerry({
         env: { HYP_RELAYCHAINS: chain.name },
@@ -30,8 +40,8 @@ describe.concurrent('/healthz', { timeout: 240_000 }, () => {
       watch(gamma),
       watch(busy, { blocks: { estimateBlockTime: 2 } }),
     ])
-    const firstBlock = await gamma.blockNumber()
-    await ofClock.waitFor('empty blocks', async () => (await gamma.blockNumber()) > firstBlock + 7)
+    // A slow Ferry skips blocks, so only those that it was given count.
+    await ofClock.waitFor('it to see empty blocks', () => headsSeen.size > 7)
     expect(statusOf(await ofClock.get('/healthz'), 'gamma')).toBe('live')
     await gamma.setMining('manual')
 

@@ -68,9 +68,12 @@ describe.concurrent('while Ferry runs, Redis', { timeout: 240_000 }, () => {
     await logs(ferry, /^Redis: it is full/)
     const refusals = async () =>
       Number(/errorstat_OOM:count=(\d+)/.exec(await redis.command('info', 'errorstats'))[1])
+    const startedAt = performance.now()
     const before = await refusals()
     await sleep(4_000)
-    expect((await refusals()) - before).toBeLessThan(300)
+    const refused = (await refusals()) - before
+    // The window is measured, since a busy machine stretches it.
+    expect(refused / ((performance.now() - startedAt) / 1_000)).toBeLessThan(75)
     await redis.command('config', 'set', 'maxmemory', '0')
     await deployment.expectPaidOnce()
     expect(warnings(ferry).filter((line) => /full|OOM/.test(line))).toHaveLength(1)

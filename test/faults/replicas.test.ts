@@ -80,8 +80,10 @@ describe.concurrent('replicas', { timeout: 240_000 }, () => {
     const deployment = await deploymentFor(context, devnet, { keys: 4 })
     const [broke, ...funded] = deployment.signers
     await devnet.beta.setBalance(broke, 0n)
+    // One key would be enough for messages that became ready a few at a time, so all are ready before any is sent.
+    const preparer = await deployment.start({ args: ['--roles', 'indexer,worker,api'] })
+    for (const message of await deployment.send(48)) await reaches(preparer, message, 'ready')
     await Promise.all([deployment.start(), deployment.start()])
-    await deployment.send(48)
     await deployment.expectPaidOnce()
     for (const signer of funded) expect((await devnet.beta.audit(signer)).delivered.length).toBeGreaterThan(0)
   })

@@ -76,20 +76,22 @@ test('missing payments are found in receipts and by reading again, and count onc
     { gasPaymentEnforcement: [{ type: 'minimum', payment }] },
   )
   // The top-up is missing from one read. The payments that came with their messages are missing from all.
-  const hidesTopUp = proxy.add(faults.dropLogs(({ topics }) => topics[0] === PAYMENT))
   const toppedUp = await send()
-  const { transactionHash } = await alpha.payForGas(toppedUp, 200_000n)
+  let topUpReads = 0
+  const isHidden = ({ topics }) => topics[0] === PAYMENT && (topics[1] !== toppedUp.id || ++topUpReads === 1)
+  const hiding = proxy.add(faults.dropLogs(isHidden))
+  await alpha.payForGas(toppedUp, 200_000n)
   const [half, paid] = [await send({ gas: 100_000n }), await send({ gas: 200_000n })]
-  await reaches(ferry, paid, 'waiting', 'gas-unpaid')
-  await reaches(ferry, toppedUp, 'waiting', 'gas-unpaid')
-  const hidesOthers = proxy.add(
-    faults.dropLogs((log) => log.topics[0] === PAYMENT && log.transactionHash !== transactionHash),
-  )
-  hidesTopUp.remove()
   await beta.waitForDelivery([paid, toppedUp])
+  // Ferry ends these waits on its own timer, so they are read from the timeline and not caught in the act.
+  for (const message of [paid, toppedUp])
+    expect((await reaches(ferry, message, 'final')).timeline).toContainEqual(
+      expect.objectContaining({ state: 'waiting', reason: 'gas-unpaid' }),
+    )
+  expect(topUpReads).toBeGreaterThan(1)
   await reaches(ferry, half, 'waiting', 'gas-underpaid')
 
-  hidesOthers.remove()
+  hiding.remove()
   await alpha.payForGas(half, 99_999n)
   await ferry.waitFor('the sum of its two payments', async () =>
     (await ferry.get(`/v1/messages/${half.id}`)).body.remedy.includes('with 1000000000 wei more'),

@@ -20,7 +20,7 @@ const recoveries = (ferry, { port }) =>
 test('throttling and broken replies on the only endpoint lose nothing and spend no retries', async () => {
   const [origin, destination] = [await trials.proxy(alpha), await trials.proxy(beta)]
   const ferry = await trials.start({ alpha: { via: [origin] }, beta: { via: [destination] } })
-  const troubles = [
+  const failures = [
     faults.httpError(429, 'Too Many Requests', { 'retry-after': '1' }),
     faults.rpcError('Your app has exceeded its compute units per second capacity', 429),
     faults.httpError(200, '<html>Please wait</html>'),
@@ -30,7 +30,7 @@ test('throttling and broken replies on the only endpoint lose nothing and spend 
   for (const proxy of [origin, destination]) {
     let calls = 0
     proxy.add((call, next) =>
-      ++calls % 3 === 0 ? troubles[calls % troubles.length](call, next) : next(call),
+      ++calls % 3 === 0 ? failures[calls % failures.length](call, next) : next(call),
     )
   }
   const signed = await alpha.dispatchMany({ to: beta, count: 20, perTransaction: 10 })
@@ -52,18 +52,18 @@ test('fallback passes over an endpoint that hangs, fails or is stale, and return
   const ferry = await trials.start({ alpha: { via: origins }, beta: { via: destinations } })
   const firsts = [origins[0], destinations[0]]
   const messages = []
-  const troubles = [
+  const failures = [
     async (chain) => faults.staleHead(await chain.blockNumber()),
     () => faults.httpError(503),
     () => faults.hang(),
   ]
-  for (const trouble of troubles) {
+  for (const failure of failures) {
     const before = recoveries(ferry, origins[0])
-    origins[0].add(await trouble(alpha))
-    destinations[0].add(await trouble(beta))
+    origins[0].add(await failure(alpha))
+    destinations[0].add(await failure(beta))
     messages.push(await send())
     await reaches(ferry, messages.at(-1), 'final')
-    if (trouble === troubles.at(-1)) break
+    if (failure === failures.at(-1)) break
     for (const proxy of firsts) proxy.clear()
     await ferry.waitFor('the first endpoint to come back', () => recoveries(ferry, origins[0]) > before)
     await polls(ferry, origins[0], 2)

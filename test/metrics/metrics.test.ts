@@ -133,17 +133,18 @@ describe('/metrics', () => {
   })
 
   test("lists the default ISM's validators and the app's", async () => {
-    const metrics = await worker.metrics()
-    for (const app_context of ['default_ism', 'warp']) {
-      const found = metrics.find('hyperlane_observed_validator_latest_index', {
-        origin: 'alpha',
-        app_context,
-      })
-      expect(found.map(({ labels }) => labels.validator).sort()).toEqual(
-        devnet.validators.map(({ address }) => address.toLowerCase()).sort(),
-      )
-      expect(Math.max(...found.map(({ value }) => value))).toBe(newest.leafIndex)
-    }
+    const validators = devnet.validators.map(({ address }) => address.toLowerCase()).sort()
+    for (const app_context of ['default_ism', 'warp'])
+      await eventually(async () => {
+        const found = (await worker.metrics()).find('hyperlane_observed_validator_latest_index', {
+          origin: 'alpha',
+          app_context,
+        })
+        return {
+          validators: found.map(({ labels }) => labels.validator).sort(),
+          highest: Math.max(...found.map(({ value }) => value)),
+        }
+      }).toEqual({ validators, highest: newest.leafIndex })
   })
 
   test('a scrape makes no RPC call', async () => {

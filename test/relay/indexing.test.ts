@@ -53,6 +53,7 @@ test.each([
   }
   const wanted = [await send(), await send(), await send()]
   await alpha.mine(2)
+  await trials.devnet.waitForCheckpoints()
   const tip = (await alpha.blockNumber()) + 1
   const from = wanted[0].blockNumber
   const proxy = await trials.proxy(alpha)
@@ -73,6 +74,13 @@ test('a live WebSocket wakes the poller', async () => {
   const rpcUrls = [{ http: proxy.url, webSocket: alpha.url.replace('http', 'ws') }]
   const ferry = await trials.start({ alpha: { rpcUrls, index: { interval: 3_600 } } })
   await ferry.waitFor('the first poll', () => proxy.count('eth_getBlockByNumber') >= 2)
+  // A block that comes before the subscription is never pushed. Start-up makes one log query at most for each
+  // of the tip and the backfill, so further ones show that pushes arrive.
+  const isSubscribed = async () => {
+    await alpha.mine()
+    return proxy.count(GET_LOGS) > 3
+  }
+  await ferry.waitFor('the subscription', isSubscribed, { intervalMs: 250 })
   const messages = []
   // Each comes right after the last push, as on a chain with very short blocks.
   for (let sent = 0; sent < 3; sent++) messages.push(await send())
@@ -103,6 +111,7 @@ test('a silent WebSocket costs nothing', async () => {
 test('an idle chain costs one call a poll, and at most three for a new block', async () => {
   const proxy = await trials.proxy(alpha)
   const ferry = await trials.start({ alpha: { via: [proxy], blocks: { estimateBlockTime: 60 } } })
+  await ferry.waitFor("the submitter's first look at its key", () => proxy.count('eth_getBalance') > 0)
   await polls(ferry, proxy, 10)
   proxy.resetCounts()
   await polls(ferry, proxy, 10)
@@ -118,19 +127,21 @@ test('an idle chain costs one call a poll, and at most three for a new block', a
 test('a burst costs well under one call a message', async () => {
   const [origin, destination] = [await trials.proxy(alpha), await trials.proxy(beta)]
   const slow = { interval: 1 }
-  const ferry = await trials.start({
+  await trials.start({
     alpha: { via: [origin], index: slow },
     beta: { via: [destination], index: slow },
   })
-  ferry.freeze()
+  // The burst is hidden until it is whole and signed. Freezing Ferry for that long could cost it its leases.
+  const hiding = origin.add(faults.staleHead(await alpha.blockNumber()))
   const messages = await alpha.dispatchMany({ to: beta, count: 400 })
   await trials.devnet.waitForCheckpoints()
+  for (const validator of trials.devnet.validators) validator.presign()
   for (const proxy of [origin, destination]) proxy.resetCounts()
-  const thawedAt = Date.now()
-  ferry.thaw()
+  const shownAt = Date.now()
+  hiding.remove()
   await beta.waitForDelivery(messages)
   // Each chain is polled once a second with or without messages. Counting that would time the machine.
-  const idlePolls = 2 * Math.floor((Date.now() - thawedAt) / 1_000)
+  const idlePolls = 2 * Math.floor((Date.now() - shownAt) / 1_000)
   const calls = origin.count() + destination.count() - idlePolls
   expect(calls / messages.length, JSON.stringify([origin.counts, destination.counts])).toBeLessThan(0.7)
 })

@@ -1,5 +1,5 @@
 import { createHash, randomUUID } from 'node:crypto'
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { join, posix } from 'node:path'
 import type { Abi } from 'viem'
@@ -60,9 +60,7 @@ export function isOwnContract(name: string): boolean {
   return existsSync(join(OWN_CONTRACTS, `${name}.sol`))
 }
 
-/** A contract of `contracts/<file>.sol`, which may import from `@hyperlane-xyz/core` and OpenZeppelin. */
-export function compile(name: string, file: string = name): Artifact {
-  const unit = `${file}.sol`
+function compileUnit(unit: string): CompilerOutput {
   const settings = {
     evmVersion: 'cancun',
     optimizer: { enabled: true },
@@ -73,7 +71,18 @@ export function compile(name: string, file: string = name): Artifact {
   )
   const errors = output.errors?.filter((error) => error.severity === 'error') ?? []
   if (errors.length > 0) throw new Error(errors.map((error) => error.formattedMessage).join('\n'))
-  const contract = output.contracts?.[unit]?.[name]
+  return output
+}
+
+/** Fills the disk cache for every file of `contracts/`, so that no later `compile` has to run the compiler. */
+export function compileOwnContracts(): void {
+  for (const unit of readdirSync(OWN_CONTRACTS)) if (unit.endsWith('.sol')) compileUnit(unit)
+}
+
+/** A contract of `contracts/<file>.sol`, which may import from `@hyperlane-xyz/core` and OpenZeppelin. */
+export function compile(name: string, file: string = name): Artifact {
+  const unit = `${file}.sol`
+  const contract = compileUnit(unit).contracts?.[unit]?.[name]
   if (!contract) throw new Error(`${unit} has no contract named ${name}.`)
   return { abi: contract.abi, bytecode: `0x${contract.evm.bytecode.object}` }
 }
