@@ -10,7 +10,7 @@ const FILES = PACKAGES.flatMap((name) => {
   const folder = join(REPOSITORY_ROOT, 'test/node_modules/@layerzerolabs', name, 'artifacts')
   return readdirSync(folder, { recursive: true }).map((file) => join(folder, file))
 })
-const published = (name) =>
+export const published = (name) =>
   JSON.parse(
     readFileSync(
       FILES.find((file) => basename(file) === `${name}.json`),

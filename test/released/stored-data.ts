@@ -1,9 +1,11 @@
 import { startDevnet, waitFor } from '@ferry/devnet'
 import { parseGwei, toHex } from 'viem'
 import { absentRecipient } from '../api/absent.ts'
+import { standIn } from '../protocols/circle-stand-in.ts'
+import { published } from '../protocols/layerzero-stack.ts'
 import { reaches } from '../support/records.ts'
 
-/** Ferry reads this many blocks below its cursor again after each start, for gas payments alone. */
+/** Ferry reads this many blocks below its cursor again after each start, for logs in no sequence, such as payments. */
 export const PAYMENT_REREAD_BLOCKS = 1_000
 /** The gas that a message must have paid for, where a rule wants a payment. A unit costs one gwei. */
 export const REQUIRED_GAS = 50_000n
@@ -23,8 +25,33 @@ const rulesFor = ({ chains }) => ({
   ],
   transactionGasLimit: 5_000_000,
   skipTransactionGasLimitFor: 'alpha',
-  chains: { beta: { transactionOverrides: { gasLimitCap: 10_000_000 } } },
 })
+
+/** CCTP and LayerZero get no message here. They are on because their settings are hashed too. */
+async function otherProtocols({ alpha, beta, bucket }) {
+  const member = async (chain, domain) => {
+    const owner = chain.owner.address
+    const eid = 30_000 + domain
+    const transmitter = await chain.deploy(standIn('TransmitterStandIn'), [domain, [owner], 1])
+    const messenger = await chain.deploy(standIn('TokenMessengerStandIn'), [transmitter, owner])
+    const endpoint = await chain.deploy(published('EndpointV2'), [eid, owner])
+    return {
+      cctp: { domain, messageTransmitter: transmitter.address, tokenMessenger: messenger.address },
+      layerZero: {
+        eid,
+        endpoint: endpoint.address,
+        valueBudget: { perPacket: 1, perDay: 2 },
+        dvns: [{ operator: 'first', address: owner }],
+      },
+    }
+  }
+  const allowList = [{ senderAddress: alpha.owner.address }]
+  return {
+    cctp: { allowList, apiUrl: bucket.url },
+    layerZero: { allowList },
+    chains: { alpha: await member(alpha, 1), beta: await member(beta, 2) },
+  }
+}
 
 async function change(ferry, path, body = undefined) {
   const reply = await ferry.post(path, body)
@@ -133,7 +160,8 @@ export async function storeWithRelease({ entry }) {
     const proxies = {}
     for (const chain of devnet.chains) proxies[chain.name] = await devnet.proxy(chain)
     const redis = await devnet.startRedis()
-    const config = { ...rulesFor(devnet), redisUrl: redis.url }
+    const config = { ...rulesFor(devnet), ...(await otherProtocols(devnet)), redisUrl: redis.url }
+    config.chains.beta.transactionOverrides = { gasLimitCap: 10_000_000 }
     const ferry = await devnet.startFerry({ entry, config })
     await indexedHeads(ferry, devnet)
 

@@ -11,7 +11,8 @@ import {
   storeWithRelease,
 } from './stored-data.ts'
 
-const GAS_PAYMENT = toEventSelector('GasPayment(bytes32,uint32,uint256,uint256)')
+const DISPATCH = toEventSelector('Dispatch(address,uint32,bytes32,bytes)')
+const INSERTION = toEventSelector('InsertedIntoTree(bytes32,uint32)')
 /** These wait for an event, and have no timer that could fire during the test. */
 const AT_REST = [
   'unsigned',
@@ -66,7 +67,8 @@ describe.each(RELEASES)('an upgrade from $version, with Redis format $redisForma
     )
     await indexedHeads(ferry, devnet)
     for (const { chain, from, topics } of oldQueries) {
-      expect(topics, `events asked of ${chain} from block ${from}`).toEqual([GAS_PAYMENT])
+      for (const topic of [DISPATCH, INSERTION])
+        expect(topics, `${chain} from block ${from}`).not.toContain(topic)
       expect(from).toBeGreaterThanOrEqual(stored.heads[chain] - PAYMENT_REREAD_BLOCKS)
     }
   })
