@@ -5,7 +5,7 @@ import { type Hex, toEventSelector } from 'viem'
 const POLL_MS = 15
 const PROCESS_ID = toEventSelector('ProcessId(bytes32)')
 
-export interface Arrivals {
+export interface Deliveries {
   delivered: number
   /** From the start to the block that held the last of them; the whole wait, if some never came. */
   seconds: number
@@ -20,7 +20,7 @@ export async function atPhase(chain: Chain, phase: number): Promise<void> {
 }
 
 /** Counts deliveries from now on, straight from the chain, which must carry nothing else. */
-export async function timeArrivals(chain: Chain, count: number, capSeconds: number): Promise<Arrivals> {
+export async function timeDeliveries(chain: Chain, count: number, capSeconds: number): Promise<Deliveries> {
   const startedAt = performance.now()
   const result = { delivered: 0, seconds: 0, gas: 0 }
   let height = await chain.blockNumber()

@@ -1,18 +1,18 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { type Child, faults, MULTICALL3, type SentMessage, startOfficialCli } from '@ferry/devnet'
 import { encodeFunctionData, type Hex, multicall3Abi } from 'viem'
-import { type Arrivals, atPhase, timeArrivals } from './blocks.ts'
-import type { Rig } from './rig.ts'
+import { atPhase, type Deliveries, timeDeliveries } from './blocks.ts'
 import type { Shape } from './shapes.ts'
+import type { Testbed } from './testbed.ts'
 import { redisUsage, watchPeakMemory } from './usage.ts'
 
 const LIMIT_BATCH = 25
 const CAP_SECONDS = { ferry: 300, official: 60 }
 /** Receipts and finality cost calls after the last block, and those count too. */
-const AFTERMATH_MS = 3_000
+const FINALITY_WAIT_MS = 3_000
 const OFFICIAL_START_MS = 5_000
 
-export interface Burst extends Arrivals {
+export interface Burst extends Deliveries {
   calls: number
   memoryMb: number
 }
@@ -25,7 +25,7 @@ export interface BurstSpec {
 }
 
 /** The official relayer only follows what is dispatched after it has subscribed. */
-export async function startOfficialRelayer({ devnet, originRpc }: Rig): Promise<Child> {
+export async function startOfficialRelayer({ devnet, originRpc }: Testbed): Promise<Child> {
   const chains = devnet.chains.flatMap(({ name }) => ['--chains', name])
   const relayer = await startOfficialCli(devnet, ['relayer', ...chains])
   await relayer.waitFor('the official relayer to poll', () => originRpc.count('eth_blockNumber') > 0)
@@ -33,37 +33,37 @@ export async function startOfficialRelayer({ devnet, originRpc }: Rig): Promise<
   return relayer
 }
 
-/** The burst is dispatched and signed behind the origin's RPC, so that the relayer sees all of it at one moment. */
+/** The origin's RPC hides the burst until it is dispatched and signed, so the relayer sees all of it at once. */
 async function relayBurst(
-  rig: Rig,
+  testbed: Testbed,
   { shape, count, phase }: BurstSpec,
   start: () => Promise<Child>,
   cap: number,
 ): Promise<Burst> {
-  const { devnet, origin, destination, originRpc } = rig
-  const recipient = await shape.recipient(rig)
-  await rig.startBlocks()
+  const { devnet, origin, destination, originRpc } = testbed
+  const recipient = await shape.recipient(testbed)
+  await testbed.startBlocks()
   const peakMemory = watchPeakMemory(await start())
-  const curtain = originRpc.add(faults.staleHead(await origin.blockNumber()))
+  const hidden = originRpc.add(faults.staleHead(await origin.blockNumber()))
   await origin.dispatchMany({ to: destination, recipient, count })
   await devnet.waitForCheckpoints()
   for (const validator of devnet.validators) validator.presign()
   await atPhase(destination, phase)
 
-  rig.resetCounts()
-  curtain.remove()
-  const arrivals = await timeArrivals(destination, count, cap)
-  if (arrivals.delivered === count) await sleep(AFTERMATH_MS)
-  return { ...arrivals, calls: rig.calls, memoryMb: peakMemory() }
+  testbed.resetCounts()
+  hidden.remove()
+  const deliveries = await timeDeliveries(destination, count, cap)
+  if (deliveries.delivered === count) await sleep(FINALITY_WAIT_MS)
+  return { ...deliveries, calls: testbed.calls, memoryMb: peakMemory() }
 }
 
-export async function ferryBurst(rig: Rig, spec: BurstSpec): Promise<Burst & { redisMb: number }> {
-  let ferry: Awaited<ReturnType<Rig['startFerry']>> | undefined
+export async function ferryBurst(testbed: Testbed, spec: BurstSpec): Promise<Burst & { redisMb: number }> {
+  let ferry: Awaited<ReturnType<Testbed['startFerry']>> | undefined
   const start = async (): Promise<Child> => {
-    ferry = await rig.startFerry()
+    ferry = await testbed.startFerry()
     return ferry
   }
-  const burst = await relayBurst(rig, spec, start, CAP_SECONDS.ferry)
+  const burst = await relayBurst(testbed, spec, start, CAP_SECONDS.ferry)
   if (!ferry || burst.delivered < spec.count)
     throw new Error(`Ferry delivered ${burst.delivered} of ${spec.count}.\n${ferry?.tail()}`)
   const redisMb = redisUsage(ferry).memoryMb
@@ -71,17 +71,17 @@ export async function ferryBurst(rig: Rig, spec: BurstSpec): Promise<Burst & { r
   return { ...burst, redisMb }
 }
 
-export async function officialBurst(rig: Rig, spec: BurstSpec): Promise<Burst> {
+export async function officialBurst(testbed: Testbed, spec: BurstSpec): Promise<Burst> {
   let relayer: Child | undefined
   const start = async (): Promise<Child> => {
-    relayer = await startOfficialRelayer(rig)
+    relayer = await startOfficialRelayer(testbed)
     return relayer
   }
-  return relayBurst(rig, spec, start, CAP_SECONDS.official).finally(() => relayer?.killGroup())
+  return relayBurst(testbed, spec, start, CAP_SECONDS.official).finally(() => relayer?.killGroup())
 }
 
 function batchesOf(
-  { destination: { mailbox } }: Rig,
+  { destination: { mailbox } }: Testbed,
   messages: readonly SentMessage[],
   metadata: readonly Hex[],
 ): Hex[] {
@@ -97,24 +97,24 @@ function batchesOf(
 }
 
 /** What the chain can take: the same messages in ready-made batches, with no relayer and no added latency. */
-export async function limitBurst(rig: Rig, { shape, count, phase }: BurstSpec): Promise<Arrivals> {
-  const { devnet, origin, destination } = rig
+export async function limitBurst(testbed: Testbed, { shape, count, phase }: BurstSpec): Promise<Deliveries> {
+  const { devnet, origin, destination } = testbed
   const messages = await origin.dispatchMany({
     to: destination,
-    recipient: await shape.recipient(rig),
+    recipient: await shape.recipient(testbed),
     count,
   })
   await devnet.waitForCheckpoints()
-  const batches = batchesOf(rig, messages, await shape.metadata(rig, messages))
+  const batches = batchesOf(testbed, messages, await shape.metadata(testbed, messages))
   const estimate = BigInt(
     await destination.rpc<Hex>('eth_estimateGas', [{ to: MULTICALL3, data: batches[0] }]),
   )
-  await rig.startBlocks()
+  await testbed.startBlocks()
   await atPhase(destination, phase)
-  const arrivals = timeArrivals(destination, count, CAP_SECONDS.ferry)
+  const deliveries = timeDeliveries(destination, count, CAP_SECONDS.ferry)
   for (const data of batches)
     await destination.submit({ to: MULTICALL3, data, gas: (estimate * 102n) / 100n })
-  const result = await arrivals
+  const result = await deliveries
   if (result.delivered < count)
     throw new Error(`The limit's batches delivered ${result.delivered} of ${count}.`)
   return result

@@ -2,11 +2,11 @@ import { cpus, totalmem } from 'node:os'
 import { resolve } from 'node:path'
 import { parseArgs } from 'node:util'
 import { type Row, TABLE_HEAD, tableRow } from './report.ts'
-import type { BenchOptions } from './rig.ts'
 import { coldStart } from './scenarios/cold-start.ts'
 import { idle, manyChains } from './scenarios/idle.ts'
 import { latency } from './scenarios/latency.ts'
 import { burst, otherShapes } from './scenarios/throughput.ts'
+import type { BenchOptions } from './testbed.ts'
 
 const SCENARIOS = new Map<string, (options: BenchOptions) => AsyncGenerator<Row>>([
   ['burst', burst],

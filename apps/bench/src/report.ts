@@ -24,6 +24,6 @@ export const TABLE_HEAD =
   '| Measure | Ferry | Official TS relayer | Limit | Target |\n| --- | --- | --- | --- | --- |'
 
 export function tableRow({ measure, ferry, official = '', limit = '', target }: Row): string {
-  const verdict = target ? `${target.text}: ${target.met ? 'met' : '**missed**'}` : ''
-  return `| ${[measure, ferry, official, limit, verdict].join(' | ')} |`
+  const outcome = target ? `${target.text}: ${target.met ? 'met' : '**missed**'}` : ''
+  return `| ${[measure, ferry, official, limit, outcome].join(' | ')} |`
 }

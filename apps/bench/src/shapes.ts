@@ -9,19 +9,19 @@ import {
 } from '@ferry/codec'
 import { type Contract, type SentMessage, signDigest } from '@ferry/devnet'
 import { completeNodes, MemoryNodeStore, proveLeaf } from '@ferry/merkle'
-import type { Rig } from './rig.ts'
+import type { Testbed } from './testbed.ts'
 
 const THRESHOLD = 3
 
-/** An ISM to deliver through. `metadata` is written here, with none of Ferry's builders, for the limit. */
+/** An ISM to deliver through. `metadata` uses none of Ferry's builders: it serves the run with no relayer. */
 export interface Shape {
   name: string
-  recipient(rig: Rig): Promise<Contract>
+  recipient(testbed: Testbed): Promise<Contract>
   /** `messages` must be all of the origin's leaves. */
-  metadata(rig: Rig, messages: readonly SentMessage[]): Promise<Hex[]>
+  metadata(testbed: Testbed, messages: readonly SentMessage[]): Promise<Hex[]>
 }
 
-export function checkpointAt({ origin }: Rig, index: number, root: Hex, messageId: Hex): Checkpoint {
+export function checkpointAt({ origin }: Testbed, index: number, root: Hex, messageId: Hex): Checkpoint {
   return {
     origin: origin.domainId,
     merkleTreeHook: addressToBytes32(origin.merkleTreeHook.address),
@@ -33,7 +33,7 @@ export function checkpointAt({ origin }: Rig, index: number, root: Hex, messageI
 
 /** Each message's proof, against the checkpoint that `indexOf` picks, and a quorum's signatures of that. */
 async function attest(
-  rig: Rig,
+  testbed: Testbed,
   messages: readonly SentMessage[],
   indexOf: (leafIndex: number) => number,
 ): Promise<{ checkpoint: Checkpoint; proof: Hex[]; signatures: Hex[] }[]> {
@@ -49,9 +49,9 @@ async function attest(
       const index = indexOf(leafIndex)
       const proof = await proveLeaf(nodes, leafIndex, index)
       if (!proof) throw new Error(`Leaf ${leafIndex} has no proof.`)
-      const checkpoint = checkpointAt(rig, index, proof.root, (messages[index] as SentMessage).id)
+      const checkpoint = checkpointAt(testbed, index, proof.root, (messages[index] as SentMessage).id)
       const digest = checkpointDigest(checkpoint)
-      const signatures = rig.devnet.validators
+      const signatures = testbed.devnet.validators
         .slice(0, THRESHOLD)
         .map((validator) => signDigest(validator, digest))
       return { checkpoint, proof: proof.siblings, signatures }
@@ -62,8 +62,8 @@ async function attest(
 export const MESSAGE_ID: Shape = {
   name: 'message-id multisig',
   recipient: async ({ destination }) => destination.recipient,
-  async metadata(rig, messages) {
-    const attested = await attest(rig, messages, (leafIndex) => leafIndex)
+  async metadata(testbed, messages) {
+    const attested = await attest(testbed, messages, (leafIndex) => leafIndex)
     return attested.map(({ checkpoint, signatures }) =>
       encodeMessageIdMetadata({ ...checkpoint, signatures }),
     )
@@ -74,8 +74,8 @@ export const MERKLE_ROOT: Shape = {
   name: 'merkle-root multisig',
   recipient: async ({ devnet, destination }) =>
     destination.deployRecipient(await devnet.multisigIsm(destination, 'merkleRoot')),
-  async metadata(rig, messages) {
-    const attested = await attest(rig, messages, () => messages.length - 1)
+  async metadata(testbed, messages) {
+    const attested = await attest(testbed, messages, () => messages.length - 1)
     return attested.map(
       ({ checkpoint: { merkleTreeHook, messageId, index }, proof, signatures }, leafIndex) =>
         encodeMerkleRootMetadata({
@@ -104,8 +104,8 @@ export const MAINNET: Shape = {
     const pausable = await destination.deploy('PausableIsm', [destination.owner.address])
     return destination.deployRecipient(await destination.deployAggregationIsm([pausable, routing], 2))
   },
-  async metadata(rig, messages) {
-    const inner = await MESSAGE_ID.metadata(rig, messages)
+  async metadata(testbed, messages) {
+    const inner = await MESSAGE_ID.metadata(testbed, messages)
     return inner.map((metadata) =>
       encodeAggregationMetadata(['0x', encodeAggregationMetadata([undefined, metadata])]),
     )

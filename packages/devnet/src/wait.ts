@@ -11,8 +11,8 @@ export interface WaitOptions {
 type Falsy = false | null | undefined
 
 /** Thrown by a condition that can no longer come true, to end the wait at once. */
-export class HopelessWaitError extends Error {
-  override readonly name = 'HopelessWaitError'
+export class AbortWaitError extends Error {
+  override readonly name = 'AbortWaitError'
 }
 
 /** Polls until `condition` gives something truthy, and returns it. A throw counts as "not yet". */
@@ -28,7 +28,7 @@ export async function waitFor<T>(
       const value = await condition()
       if (value) return value
     } catch (error) {
-      if (error instanceof HopelessWaitError) throw error
+      if (error instanceof AbortWaitError) throw error
       cause = error
     }
     if (performance.now() > deadline) {

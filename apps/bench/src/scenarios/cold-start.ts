@@ -1,35 +1,35 @@
 import { faults } from '@ferry/devnet'
-import { timeArrivals } from '../blocks.ts'
+import { timeDeliveries } from '../blocks.ts'
 import { growHook, publishCheckpoint, storeLeaves } from '../million-leaves.ts'
 import { figure, type Row } from '../report.ts'
-import { type BenchOptions, type Rig, withRig } from '../rig.ts'
 import { MERKLE_ROOT } from '../shapes.ts'
+import { type BenchOptions, type Testbed, withTestbed } from '../testbed.ts'
 import { redisUsage } from '../usage.ts'
 
 const CAP_SECONDS = 300
 const HISTORY = { stretches: 20, blocks: 250, messages: 100, blocksPerQuery: 10 }
 
-async function restartWithMillionLeaves(rig: Rig): Promise<Row> {
-  const { devnet, origin, destination } = rig
-  const recipient = await MERKLE_ROOT.recipient(rig)
+async function restartWithMillionLeaves(testbed: Testbed): Promise<Row> {
+  const { devnet, origin, destination } = testbed
+  const recipient = await MERKLE_ROOT.recipient(testbed)
   for (const validator of devnet.validators) validator.pause()
   const tree = await growHook(origin)
   const chains = { alpha: { index: { from: await origin.blockNumber() } } }
-  const first = await rig.startFerry({ chains })
+  const first = await testbed.startFerry({ chains })
   await first.stop()
   const config = { chains, db: first.db }
-  const host = await rig.launchFerry({ ...config, roles: 'api' })
+  const host = await testbed.launchFerry({ ...config, roles: 'api' })
   await storeLeaves(host, origin)
   await host.stop()
 
   const message = await origin.dispatch({ to: destination, recipient })
   const later = await origin.dispatch({ to: 404 })
   for (const { id } of [message, later]) tree.append(id)
-  await publishCheckpoint(rig, tree, later)
-  await rig.startBlocks()
+  await publishCheckpoint(testbed, tree, later)
+  await testbed.startBlocks()
   const [{ seconds }, ferry] = await Promise.all([
-    timeArrivals(destination, 1, CAP_SECONDS),
-    rig.launchFerry(config),
+    timeDeliveries(destination, 1, CAP_SECONDS),
+    testbed.launchFerry(config),
   ])
   return {
     measure: 'A million leaves stored: process start to the first merkle-root delivery, s',
@@ -38,9 +38,9 @@ async function restartWithMillionLeaves(rig: Rig): Promise<Row> {
   }
 }
 
-async function startWithLongHistory(rig: Rig): Promise<Row> {
-  const { devnet, origin, destination, originRpc } = rig
-  const recipient = await MERKLE_ROOT.recipient(rig)
+async function startWithLongHistory(testbed: Testbed): Promise<Row> {
+  const { devnet, origin, destination, originRpc } = testbed
+  const recipient = await MERKLE_ROOT.recipient(testbed)
   const oldest = await origin.dispatch({ to: destination })
   for (let stretch = 0; stretch < HISTORY.stretches; stretch++) {
     await origin.dispatchMany({ to: 404, count: HISTORY.messages })
@@ -48,14 +48,14 @@ async function startWithLongHistory(rig: Rig): Promise<Row> {
   }
   await devnet.waitForCheckpoints()
   originRpc.add(faults.logRangeLimit(HISTORY.blocksPerQuery))
-  await rig.startBlocks()
+  await testbed.startBlocks()
 
   const startedAt = performance.now()
   const secondsUntil = async (message: { id: `0x${string}` }): Promise<number> => {
     await destination.waitForDelivery(message, { timeoutMs: CAP_SECONDS * 1_000 })
     return (performance.now() - startedAt) / 1_000
   }
-  await rig.startFerry()
+  await testbed.startFerry()
   const [fresh, backfilled] = await Promise.all([
     origin.dispatch({ to: destination, recipient }).then(secondsUntil),
     secondsUntil(oldest),
@@ -69,6 +69,6 @@ async function startWithLongHistory(rig: Rig): Promise<Row> {
 }
 
 export async function* coldStart(options: BenchOptions): AsyncGenerator<Row> {
-  yield await withRig(options, restartWithMillionLeaves)
-  yield await withRig(options, startWithLongHistory)
+  yield await withTestbed(options, restartWithMillionLeaves)
+  yield await withTestbed(options, startWithLongHistory)
 }

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { type FaultProxy, type Ferry, startDevnet, waitFor } from '@ferry/devnet'
 import { figure, percent, type Row } from '../report.ts'
-import { type BenchOptions, LATENCY_MS, nodeArgsFor, type Rig, withRig } from '../rig.ts'
+import { type BenchOptions, LATENCY_MS, nodeArgsFor, type Testbed, withTestbed } from '../testbed.ts'
 import { cpuSeconds, redisUsage, watchPeakMemory } from '../usage.ts'
 
 const WINDOW_MS = 30_000
@@ -24,12 +24,12 @@ function recordPolls(rpc: FaultProxy): { calls: number; newBlock: boolean }[] {
   return polls
 }
 
-async function traffic(rig: Rig): Promise<{ calls: number; reads: number }> {
+async function traffic(testbed: Testbed): Promise<{ calls: number; reads: number }> {
   await sleep(SETTLE_MS)
-  rig.resetCounts()
+  testbed.resetCounts()
   await sleep(WINDOW_MS)
   const perSecond = (count: number): number => (count * 1_000) / WINDOW_MS
-  return { calls: perSecond(rig.calls), reads: perSecond(rig.devnet.bucket.count()) }
+  return { calls: perSecond(testbed.calls), reads: perSecond(testbed.devnet.bucket.count()) }
 }
 
 async function waitingCount(ferry: Ferry): Promise<number> {
@@ -37,13 +37,13 @@ async function waitingCount(ferry: Ferry): Promise<number> {
 }
 
 export async function* idle(options: BenchOptions): AsyncGenerator<Row> {
-  yield* await withRig(options, async (rig): Promise<Row[]> => {
-    const { devnet, origin, destination } = rig
-    await rig.startBlocks()
+  yield* await withTestbed(options, async (testbed): Promise<Row[]> => {
+    const { devnet, origin, destination } = testbed
+    await testbed.startBlocks()
     const unpaid = { type: 'minimum', payment: 1, matchingList: [{ bodyRegex: '^00' }] }
-    const ferry = await rig.startFerry({ gasPaymentEnforcement: [unpaid, { type: 'none' }] })
-    const before = await traffic(rig)
-    const polls = recordPolls(rig.destinationRpc)
+    const ferry = await testbed.startFerry({ gasPaymentEnforcement: [unpaid, { type: 'none' }] })
+    const before = await traffic(testbed)
+    const polls = recordPolls(testbed.destinationRpc)
     await sleep(WINDOW_MS)
     const most = (newBlock: boolean): number =>
       Math.max(...polls.filter((poll) => poll.newBlock === newBlock).map(({ calls }) => calls))
@@ -55,7 +55,7 @@ export async function* idle(options: BenchOptions): AsyncGenerator<Row> {
     await waitFor('the backlog to be indexed', async () => (await waitingCount(ferry)) === BACKLOG, {
       timeoutMs: 120_000,
     })
-    const after = await traffic(rig)
+    const after = await traffic(testbed)
     await ferry.stop()
     return [
       {

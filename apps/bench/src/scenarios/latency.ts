@@ -2,14 +2,14 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { SentMessage } from '@ferry/devnet'
 import { startOfficialRelayer } from '../burst.ts'
 import { figure, median, type Row } from '../report.ts'
-import { type BenchOptions, type Rig, withRig } from '../rig.ts'
+import { type BenchOptions, type Testbed, withTestbed } from '../testbed.ts'
 
 const SAMPLES = { ferry: 15, official: 7 }
 const QUORUM = 3
 const FINALITY_MS = 3_000
 const DELIVERY_TIMEOUT_MS = 120_000
 
-interface Trip {
+interface Sample {
   message: SentMessage
   dispatchedAt: number
   /** When its transaction reached the RPC, before the added latency. */
@@ -17,9 +17,9 @@ interface Trip {
 }
 
 /** One message at a time. The pauses are uneven, so that they meet the relayer's polls at every phase. */
-async function trips(rig: Rig, count: number, restMs: number): Promise<Trip[]> {
-  const { origin, destination, destinationRpc } = rig
-  const made: Trip[] = []
+async function sendOneByOne(testbed: Testbed, count: number, restMs: number): Promise<Sample[]> {
+  const { origin, destination, destinationRpc } = testbed
+  const made: Sample[] = []
   for (let sample = 0; sample < count; sample++) {
     let sentAt = Number.NaN
     destinationRpc.onCall = ({ method }) => {
@@ -35,13 +35,14 @@ async function trips(rig: Rig, count: number, restMs: number): Promise<Trip[]> {
   return made
 }
 
-async function quorumToSend(rig: Rig, count: number): Promise<number> {
-  const { validators } = rig.devnet
+async function quorumToSend(testbed: Testbed, count: number): Promise<number> {
+  const { validators } = testbed.devnet
   let draws = 0
   for (const validator of validators) validator.delayMs = () => 1_000 + ((++draws * 617) % 1_000)
-  const lags = (await trips(rig, count, 0)).map(({ message, sentAt }) => {
+  const lags = (await sendOneByOne(testbed, count, 0)).map(({ message, sentAt }) => {
     const published = validators.map(
-      (validator) => validator.publishedAt(rig.origin, message.leafIndex ?? -1) ?? Number.POSITIVE_INFINITY,
+      (validator) =>
+        validator.publishedAt(testbed.origin, message.leafIndex ?? -1) ?? Number.POSITIVE_INFINITY,
     )
     return sentAt - (published.sort((a, b) => a - b)[QUORUM - 1] as number)
   })
@@ -49,35 +50,35 @@ async function quorumToSend(rig: Rig, count: number): Promise<number> {
 }
 
 /** The calls that lone messages add to those of the same time spent idle. */
-async function loneMessage(rig: Rig): Promise<{ calls: number; ms: number }> {
+async function loneMessage(testbed: Testbed): Promise<{ calls: number; ms: number }> {
   const idleMs = 10_000
-  rig.resetCounts()
+  testbed.resetCounts()
   await sleep(idleMs)
-  const idleCallsPerMs = rig.calls / idleMs
-  rig.resetCounts()
+  const idleCallsPerMs = testbed.calls / idleMs
+  testbed.resetCounts()
   const startedAt = performance.now()
-  const made = await trips(rig, 9, FINALITY_MS)
-  const calls = (rig.calls - idleCallsPerMs * (performance.now() - startedAt)) / made.length
+  const made = await sendOneByOne(testbed, 9, FINALITY_MS)
+  const calls = (testbed.calls - idleCallsPerMs * (performance.now() - startedAt)) / made.length
   return { calls, ms: median(made.map(({ sentAt, dispatchedAt }) => sentAt - dispatchedAt)) }
 }
 
 export async function* latency(options: BenchOptions): AsyncGenerator<Row> {
   const withFerry = <T>(
-    config: Parameters<Rig['startFerry']>[0],
-    measure: (rig: Rig) => Promise<T>,
+    config: Parameters<Testbed['startFerry']>[0],
+    measure: (testbed: Testbed) => Promise<T>,
   ): Promise<T> =>
-    withRig(options, async (rig) => {
-      await rig.startBlocks()
-      const ferry = await rig.startFerry(config)
-      return measure(rig).finally(() => ferry.stop())
+    withTestbed(options, async (testbed) => {
+      await testbed.startBlocks()
+      const ferry = await testbed.startFerry(config)
+      return measure(testbed).finally(() => ferry.stop())
     })
-  const ours = await withFerry({}, (rig) => quorumToSend(rig, SAMPLES.ferry))
+  const ours = await withFerry({}, (testbed) => quorumToSend(testbed, SAMPLES.ferry))
   const theirs = options.quick
     ? undefined
-    : await withRig(options, async (rig) => {
-        await rig.startBlocks()
-        const relayer = await startOfficialRelayer(rig)
-        return quorumToSend(rig, SAMPLES.official).finally(() => relayer.killGroup())
+    : await withTestbed(options, async (testbed) => {
+        await testbed.startBlocks()
+        const relayer = await startOfficialRelayer(testbed)
+        return quorumToSend(testbed, SAMPLES.official).finally(() => relayer.killGroup())
       })
   yield {
     measure: 'Quorum published to transaction sent, median, ms',

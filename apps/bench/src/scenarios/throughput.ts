@@ -1,32 +1,32 @@
-import type { Arrivals } from '../blocks.ts'
+import type { Deliveries } from '../blocks.ts'
 import { type BurstSpec, ferryBurst, limitBurst, officialBurst } from '../burst.ts'
 import { figure, percent, type Row, total } from '../report.ts'
-import { type BenchOptions, type Rig, withRig } from '../rig.ts'
 import { MAINNET, MERKLE_ROOT, MESSAGE_ID, type Shape } from '../shapes.ts'
+import { type BenchOptions, type Testbed, withTestbed } from '../testbed.ts'
 
 const BURST = 1_000
 const LARGE_BURST = 10_000
 /** A burst takes only a few blocks, so where in a block it starts matters. Three rounds even that out. */
 const PHASES = [1 / 6, 3 / 6, 5 / 6]
 
-const delivered = (rounds: readonly Arrivals[]): number => total(rounds.map((round) => round.delivered))
-const rate = (rounds: readonly Arrivals[]): number =>
+const delivered = (rounds: readonly Deliveries[]): number => total(rounds.map((round) => round.delivered))
+const rate = (rounds: readonly Deliveries[]): number =>
   delivered(rounds) / total(rounds.map(({ seconds }) => seconds))
-const each = <T extends Arrivals>(rounds: readonly T[], amount: (round: T) => number): number =>
+const each = <T extends Deliveries>(rounds: readonly T[], amount: (round: T) => number): number =>
   total(rounds.map(amount)) / delivered(rounds)
 
 async function inRounds<T>(
   options: BenchOptions,
   shape: Shape,
-  run: (rig: Rig, spec: BurstSpec) => Promise<T>,
+  run: (testbed: Testbed, spec: BurstSpec) => Promise<T>,
 ): Promise<T[]> {
   const rounds: T[] = []
   for (const phase of PHASES)
-    rounds.push(await withRig(options, (rig) => run(rig, { shape, count: BURST, phase })))
+    rounds.push(await withTestbed(options, (testbed) => run(testbed, { shape, count: BURST, phase })))
   return rounds
 }
 
-function rateRow(shape: Shape, ferry: readonly Arrivals[], limit: readonly Arrivals[]): Row {
+function rateRow(shape: Shape, ferry: readonly Deliveries[], limit: readonly Deliveries[]): Row {
   const share = rate(ferry) / rate(limit)
   return {
     measure: `Burst of 1,000, ${shape.name}, messages a second`,
@@ -41,7 +41,7 @@ export async function* burst(options: BenchOptions): AsyncGenerator<Row> {
   const limit = await inRounds(options, shape, limitBurst)
   const ferry = await inRounds(options, shape, ferryBurst)
   const official = !options.quick
-    ? [await withRig(options, (rig) => officialBurst(rig, { shape, count: BURST, phase: 0.5 }))]
+    ? [await withTestbed(options, (testbed) => officialBurst(testbed, { shape, count: BURST, phase: 0.5 }))]
     : undefined
   const theirs = (value: (rounds: NonNullable<typeof official>) => number): string | undefined =>
     official && figure(value(official))
@@ -75,7 +75,9 @@ export async function* burst(options: BenchOptions): AsyncGenerator<Row> {
   }
   if (options.quick) return
 
-  const large = await withRig(options, (rig) => ferryBurst(rig, { shape, count: LARGE_BURST, phase: 0.5 }))
+  const large = await withTestbed(options, (testbed) =>
+    ferryBurst(testbed, { shape, count: LARGE_BURST, phase: 0.5 }),
+  )
   const kept = rate([large]) / rate(ferry)
   yield {
     measure: 'Burst of 10,000, messages a second',

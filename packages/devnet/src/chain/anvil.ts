@@ -2,8 +2,8 @@ import { createRequire } from 'node:module'
 import { dirname, join } from 'node:path'
 import { dependencyFolder } from '../paths.ts'
 import { Child } from '../process/child.ts'
+import { tempFolder } from '../process/cleanup.ts'
 import { LOOPBACK, reservePort } from '../process/ports.ts'
-import { tempFolder } from '../process/reaper.ts'
 import { callRpc } from './rpc.ts'
 
 export interface AnvilOptions {

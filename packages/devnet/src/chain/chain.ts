@@ -69,7 +69,7 @@ export class Chain extends Evm {
     core: CoreContracts,
   ) {
     super(anvil, chainId)
-    // Their transactions must follow this object's mining mode and its turns.
+    // Their transactions must use this object's mining mode, and queue behind its other sends.
     const adopt = ({ address, abi }: Contract): Contract => new Contract(this, address, abi)
     this.mailbox = adopt(core.mailbox)
     this.merkleTreeHook = adopt(core.merkleTreeHook)
@@ -80,7 +80,7 @@ export class Chain extends Evm {
     this.recipient = adopt(core.recipient)
   }
 
-  /** Has the factory of `name`, which is deployed on first use, make one: `deploy(...args)`. */
+  /** Deploys a `name` through its factory's `deploy(...args)`. The factory is deployed on first use. */
   async deployFromFactory(name: string, args: readonly unknown[]): Promise<Contract> {
     const factory = await this.once(`${name}Factory`, () => this.deploy(`${name}Factory`))
     const address = await factory.read<Address>('deploy', args)

@@ -1,8 +1,8 @@
 import { type ChildProcess, spawn } from 'node:child_process'
 import { createInterface } from 'node:readline'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { HopelessWaitError, type WaitOptions, waitFor } from '../wait.ts'
-import { killGroup, reapGroup, refreshGroups } from './reaper.ts'
+import { AbortWaitError, type WaitOptions, waitFor } from '../wait.ts'
+import { killGroup, killGroupOnExit, refreshGroups } from './cleanup.ts'
 
 /** `undefined` removes a variable. */
 export type Environment = Record<string, string | undefined>
@@ -45,7 +45,7 @@ export class Child {
       stdio: ['ignore', 'pipe', 'pipe'],
     })
     this.process = child
-    if (child.pid !== undefined) reapGroup(child.pid)
+    if (child.pid !== undefined) killGroupOnExit(child.pid)
 
     const output = { stdout: '', stderr: '' }
     for (const stream of ['stdout', 'stderr'] as const) {
@@ -89,7 +89,7 @@ export class Child {
   ): Promise<T> {
     const whileRunning = (): ReturnType<typeof condition> => {
       if (this.running) return condition()
-      throw new HopelessWaitError(`The process ended while waiting for ${description}.\n${this.tail()}`)
+      throw new AbortWaitError(`The process ended while waiting for ${description}.\n${this.tail()}`)
     }
     return waitFor<T>(description, whileRunning, { explain: () => this.tail(), ...options })
   }

@@ -6,7 +6,7 @@ import type { Devnet } from '../devnet.ts'
 import { startServer } from '../http.ts'
 import { REPOSITORY_ROOT } from '../paths.ts'
 import { Child, type Environment } from './child.ts'
-import { tempFolder } from './reaper.ts'
+import { tempFolder } from './cleanup.ts'
 
 const INSTALLED = join(REPOSITORY_ROOT, '.tools/official-cli/node_modules')
 const NODE = join(INSTALLED, '.bin/node')

@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { waitFor } from '../wait.ts'
+import { tempFolder } from './cleanup.ts'
 import { LOOPBACK, reservePort } from './ports.ts'
-import { tempFolder } from './reaper.ts'
 import { RedisServer, startRedis } from './redis.ts'
 
 const MASTER_NAME = 'main'

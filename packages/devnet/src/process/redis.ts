@@ -1,7 +1,7 @@
 import { cpSync, mkdirSync, rmSync } from 'node:fs'
 import { Child } from './child.ts'
+import { tempFolder } from './cleanup.ts'
 import { LOOPBACK, reservePort } from './ports.ts'
-import { tempFolder } from './reaper.ts'
 
 export interface RedisOptions {
   /** More server arguments, such as `['--maxmemory', '2mb']`. They override the defaults. */

@@ -11,7 +11,7 @@ export interface RpcCall {
 
 export type RpcAnswer = { result: unknown } | { error: RpcFailure }
 
-/** These befall the whole HTTP request, with every other call in its batch. */
+/** These fail the whole HTTP request, including every other call in its batch. */
 type TransportFault =
   { http: { status: number; body: string; headers: Record<string, string> } } | 'hang' | 'reset'
 
@@ -48,7 +48,8 @@ interface Envelope {
   params?: unknown[]
 }
 
-function claims(rule: ActiveRule, call: RpcCall): boolean {
+/** Whether the rule applies to this call. Also advances the rule's `after` and `times` counters. */
+function applies(rule: ActiveRule, call: RpcCall): boolean {
   const { method, when, after = 0, times = Number.POSITIVE_INFINITY } = rule.match
   if (method !== undefined && ![method].flat().includes(call.method)) return false
   if (when?.(call) === false || rule.seen++ < after || rule.hits >= times) return false
@@ -140,7 +141,7 @@ export class FaultProxy extends LoopbackServer {
   }
 
   private async answer(call: RpcCall, rules: readonly ActiveRule[]): Promise<Reply> {
-    const position = rules.findIndex((rule) => claims(rule, call))
+    const position = rules.findIndex((rule) => applies(rule, call))
     const rule = rules[position]
     if (rule) return rule.fault(call, (passed) => this.answer(passed, rules.slice(position + 1)))
     return JSON.parse(await postJson(this.upstream, JSON.stringify({ jsonrpc: '2.0', id: 1, ...call })))

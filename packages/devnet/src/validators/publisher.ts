@@ -4,7 +4,7 @@ import { announcementDigest, checkpointDigest, formatCheckpointFile } from '@fer
 import { type Hex, keccak256, pad, slice } from 'viem'
 import { type Account, signDigest } from '../accounts.ts'
 import type { Chain } from '../chain/chain.ts'
-import { tempFolder } from '../process/reaper.ts'
+import { tempFolder } from '../process/cleanup.ts'
 import { type BucketServer, HANG, type StoredObject } from './bucket.ts'
 import { checkpointIndex, checkpointKey, type Layout, OBJECT_NAMES, type ObjectNames } from './layouts.ts'
 import type { Origin } from './origin.ts'

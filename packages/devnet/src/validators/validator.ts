@@ -6,7 +6,8 @@ import type { Layout } from './layouts.ts'
 import type { Origin } from './origin.ts'
 import { type Behaviour, Publisher, signAnnouncement } from './publisher.ts'
 
-interface Duty {
+/** What a validator keeps for one origin chain. */
+interface OriginState {
   origin: Origin
   publisher: Publisher
   /** Leaves whose signing delay has passed. */
@@ -23,7 +24,7 @@ export class Validator implements Account {
   private paused = false
   private behaviour: Behaviour = 'honest'
   private moves = 0
-  private readonly duties = new Map<Chain, Duty>()
+  private readonly states = new Map<Chain, OriginState>()
 
   constructor(
     /** Also its bucket's name. */
@@ -36,11 +37,16 @@ export class Validator implements Account {
     this.key = key
     this.address = address
     for (const origin of origins) {
-      const duty: Duty = { origin, publisher: this.openStorage(origin, layout), due: 0, delays: new Set() }
-      this.duties.set(origin.chain, duty)
+      const state: OriginState = {
+        origin,
+        publisher: this.openStorage(origin, layout),
+        due: 0,
+        delays: new Set(),
+      }
+      this.states.set(origin.chain, state)
       origin.listeners.push({
-        grew: (count) => this.schedule(duty, count),
-        shrank: (count) => this.rewind(duty, count),
+        grew: (count) => this.schedule(state, count),
+        shrank: (count) => this.rewind(state, count),
       })
     }
   }
@@ -52,18 +58,18 @@ export class Validator implements Account {
 
   resume(): void {
     this.paused = false
-    for (const duty of this.duties.values()) duty.publisher.publishUpTo(duty.due)
+    for (const state of this.states.values()) state.publisher.publishUpTo(state.due)
   }
 
   /** Applies to past checkpoints too, so `honest` repairs everything. */
   behave(behaviour: Behaviour): void {
     this.behaviour = behaviour
-    for (const { publisher } of this.duties.values()) publisher.behave(behaviour)
+    for (const { publisher } of this.states.values()) publisher.behave(behaviour)
   }
 
   /** Where it publishes now. */
   location(chain: Chain): string {
-    return this.duty(chain).publisher.location
+    return this.stateOf(chain).publisher.location
   }
 
   /** Announces any text as its newest location, without publishing there. */
@@ -74,36 +80,36 @@ export class Validator implements Account {
 
   /** Publishes everything in a new place, and announces it. The old place gets nothing new. */
   async move(chain: Chain, layout: Layout): Promise<void> {
-    const duty = this.duty(chain)
-    const { count } = duty.publisher
+    const state = this.stateOf(chain)
+    const { count } = state.publisher
     this.moves++
-    duty.publisher = this.openStorage(duty.origin, layout)
-    duty.publisher.publishUpTo(count)
+    state.publisher = this.openStorage(state.origin, layout)
+    state.publisher.publishUpTo(count)
     await this.announce(chain)
   }
 
   /** The `performance.now()` at which a checkpoint was published, if it has been. */
   publishedAt(chain: Chain, leafIndex: number): number | undefined {
-    return this.duty(chain).publisher.publishedAt[leafIndex]
+    return this.stateOf(chain).publisher.publishedAt[leafIndex]
   }
 
   /** Whether it is paused, or has published every leaf that it has seen. */
   get settled(): boolean {
     return (
       this.paused ||
-      [...this.duties.values()].every(({ origin, publisher }) => publisher.count === origin.count)
+      [...this.states.values()].every(({ origin, publisher }) => publisher.count === origin.count)
     )
   }
 
   /** Signs all published checkpoints now, so that a benchmark's reads do not pay for it. */
   presign(): void {
-    for (const { publisher } of this.duties.values()) publisher.presign()
+    for (const { publisher } of this.states.values()) publisher.presign()
   }
 
-  private duty(chain: Chain): Duty {
-    const duty = this.duties.get(chain)
-    if (!duty) throw new Error(`${this.name} does not validate ${chain.name}.`)
-    return duty
+  private stateOf(chain: Chain): OriginState {
+    const state = this.states.get(chain)
+    if (!state) throw new Error(`${this.name} does not validate ${chain.name}.`)
+    return state
   }
 
   private openStorage(origin: Origin, layout: Layout): Publisher {
@@ -113,29 +119,29 @@ export class Validator implements Account {
     return publisher
   }
 
-  private schedule(duty: Duty, count: number): void {
+  private schedule(state: OriginState, count: number): void {
     const delay = typeof this.delayMs === 'number' ? this.delayMs : this.delayMs()
     if (delay === 0) {
-      this.release(duty, count)
+      this.release(state, count)
       return
     }
     const timer = setTimeout(() => {
-      duty.delays.delete(timer)
-      this.release(duty, count)
+      state.delays.delete(timer)
+      this.release(state, count)
     }, delay)
-    duty.delays.add(timer.unref())
+    state.delays.add(timer.unref())
   }
 
-  private release(duty: Duty, count: number): void {
-    duty.due = Math.max(duty.due, count)
-    if (!this.paused) duty.publisher.publishUpTo(duty.due)
+  private release(state: OriginState, count: number): void {
+    state.due = Math.max(state.due, count)
+    if (!this.paused) state.publisher.publishUpTo(state.due)
   }
 
-  private rewind(duty: Duty, count: number): void {
-    for (const timer of duty.delays) clearTimeout(timer)
-    duty.delays.clear()
-    duty.due = Math.min(duty.due, count)
-    duty.publisher.withdrawFrom(count)
-    this.schedule(duty, count)
+  private rewind(state: OriginState, count: number): void {
+    for (const timer of state.delays) clearTimeout(timer)
+    state.delays.clear()
+    state.due = Math.min(state.due, count)
+    state.publisher.withdrawFrom(count)
+    this.schedule(state, count)
   }
 }
