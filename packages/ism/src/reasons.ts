@@ -1,4 +1,5 @@
-import type { Obstacle, Verdict, Wake } from './types.ts'
+import type { IsmId } from './types/readers.ts'
+import type { Obstacle, Verdict, Wake } from './types/results.ts'
 
 export const REASON_CODES = [
   'awaiting-signatures',
@@ -43,6 +44,11 @@ export function impossible(
   wakes: Wake[] = [BACKOFF],
 ): Blocked {
   return { status: 'impossible', reason, detail, remedy, wakes }
+}
+
+export function ismUnreadable(ism: IsmId, method: string, problem: string, wakes?: Wake[]): Blocked {
+  const remedy = 'The recipient must name a deployed, working ISM.'
+  return impossible('ism-unreadable', `${method}() of ISM ${ism} ${problem}.`, remedy, wakes)
 }
 
 export function obstacleOf({ reason, detail, remedy, wakes }: Obstacle): Obstacle {

@@ -1,7 +1,10 @@
 import { encodeErrorResult, parseAbi } from 'viem'
 import { expect, test } from 'vitest'
 import { address, FakeChain, requestOn } from '../chain.fixture.ts'
+import { useFakeClock } from '../clock.fixture.ts'
 import { BuilderRegistry } from '../registry/registry.ts'
+
+useFakeClock()
 
 const LOOKUP = parseAbi(['error OffchainLookup(address, string[], bytes, bytes4, bytes)'])
 const json = (body, status = 200) => ({ outcome: 'response', status, body: JSON.stringify(body) })

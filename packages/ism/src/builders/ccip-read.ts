@@ -1,15 +1,16 @@
 import { type Address, byteLength, type Hex, isHex, keccak256, textToHex } from '@ferry/codec'
 import { LRUCache } from 'lru-cache'
-import { messageCall, revertingWith, selector, view } from '../calls.ts'
-import { unreadable } from '../configuration-watch.ts'
-import { dryRun } from '../dry-run.ts'
+import { messageCall, revertingWith, selector, unreadable, view } from '../evm/calls.ts'
+import { dryRun } from '../evm/dry-run.ts'
 import { GAS } from '../gas.ts'
 import { ModuleType } from '../module-types.ts'
 import { BACKOFF, type Blocked, impossible, waiting } from '../reasons.ts'
 import { jsonFields, printable } from '../text.ts'
 import { within } from '../timing.ts'
 import { tryInOrder } from '../try-in-order.ts'
-import type { BuilderVerdict, BuildRequest, HttpRequest, HttpResult, MetadataBuilder } from '../types.ts'
+import type { HttpRequest, HttpResult } from '../types/http.ts'
+import type { BuildRequest, MetadataBuilder } from '../types/request.ts'
+import type { BuilderVerdict } from '../types/results.ts'
 
 interface Lookup {
   sender: Address
@@ -40,7 +41,7 @@ const asLookup = revertingWith<Lookup>('OffchainLookup(address,string[],bytes,by
 
 export class CcipReadBuilder implements MetadataBuilder {
   readonly moduleType = ModuleType.ccipRead
-  /** Lookups that outlasted their build. The message's next build takes them over. */
+  /** Lookups that were still running when their build returned. The message's next build reuses them. */
   readonly #unfinished = new LRUCache<string, Promise<BuilderVerdict>>({ max: 10_000, ttl: 120_000 })
 
   /** Anyone can name a gateway that never answers, so a slow one must not keep its caller busy. */
@@ -77,7 +78,7 @@ async function lookUp(ism: Address, context: BuildRequest): Promise<BuilderVerdi
   const answers = replies.filter((reply) => 'metadata' in reply)
   const failures = replies.filter((reply) => 'detail' in reply)
   const pending = failures.some(({ outcome }) => outcome === 'pending')
-  // A rejected answer is still offered when there is no other hope: the simulation then names the cause.
+  // A rejected answer is still offered when no other may come, so that the simulation can name the cause.
   const answer = answers.find(({ outcome }) => outcome === 'data') ?? (pending ? undefined : answers[0])
   if (!answer) return noAnswer(failures)
   return {

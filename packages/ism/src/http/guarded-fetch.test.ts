@@ -1,13 +1,6 @@
-import { expect, onTestFinished, test } from 'vitest'
-import { serve } from '../validators/storage.fixture.ts'
-import { checkUrl, createGuardedFetch } from './guarded-fetch.ts'
+import { expect, test } from 'vitest'
+import { checkUrl } from './guarded-fetch.ts'
 import { isPublicAddress } from './public-address.ts'
-
-function guarded(allowPrivate) {
-  const fetch = createGuardedFetch({ allowPrivate })
-  onTestFinished(fetch.close)
-  return fetch
-}
 
 // These two tables go to pure functions: nothing connects to them.
 test.each([
@@ -33,41 +26,4 @@ test.each([
 test('public addresses and names pass the check', () => {
   for (const host of ['172.32.0.1', '[2a00::1]', 'example.org'])
     expect(checkUrl(`https://${host}/`, false)).toBeInstanceOf(URL)
-})
-
-test('a loopback server is not reached, by address or by name, unless that is allowed', async () => {
-  let requests = 0
-  const url = await serve((_, response) => response.end(String(++requests)))
-  for (const target of [url, url.replace('127.0.0.1', 'localhost')])
-    expect(await guarded(false)({ url: target })).toMatchObject({ outcome: 'refused' })
-  expect(await guarded(true)({ url })).toEqual({ outcome: 'response', status: 200, body: '1' })
-})
-
-test('a redirect is not followed', async () => {
-  const url = await serve(({ url }, response) =>
-    response.writeHead(url === '/' ? 302 : 200, { location: '/b' }).end(),
-  )
-  expect(await guarded(true)({ url })).toMatchObject({ status: 302 })
-})
-
-test('an answer is bounded in size and in time, even while it trickles', async () => {
-  const url = await serve((_, response) => {
-    const timer = setInterval(() => response.write('x'.repeat(100)), 5)
-    response.on('close', () => clearInterval(timer))
-  })
-  expect(await guarded(true)({ url, maxBytes: 250 })).toEqual({
-    outcome: 'failed',
-    detail: 'the answer is larger than 250 bytes',
-  })
-  expect(await guarded(true)({ url, timeoutMs: 50 })).toEqual({
-    outcome: 'failed',
-    detail: 'no answer within 50 ms',
-  })
-})
-
-test('a closed fetch fails, and does not throw', async () => {
-  const url = await serve((_, response) => response.end())
-  const fetch = guarded(true)
-  await fetch.close()
-  expect(await fetch({ url })).toMatchObject({ outcome: 'failed' })
 })

@@ -1,7 +1,7 @@
 import { isIP } from 'node:net'
 import { Agent } from 'undici'
 import { errorText } from '../text.ts'
-import type { GuardedFetch, HttpRequest, HttpResult } from '../types.ts'
+import type { GuardedFetch, HttpRequest, HttpResult } from '../types/http.ts'
 import { boundedRequest } from './bounded-request.ts'
 import { isPublicAddress, lookupPublic, PrivateAddressError } from './public-address.ts'
 

@@ -1,7 +1,7 @@
 import { type Hex, isHex } from '@ferry/codec'
 import { BACKOFF } from '../reasons.ts'
 import { printable } from '../text.ts'
-import type { BuilderVerdict, NodeReport, Obstacle, Wake } from '../types.ts'
+import type { BuilderVerdict, NodeReport, Obstacle, Wake } from '../types/results.ts'
 
 type Fields = Record<string, unknown>
 

@@ -2,7 +2,8 @@ import { type Address, isHex } from '@ferry/codec'
 import { BACKOFF, waiting } from '../reasons.ts'
 import { errorText } from '../text.ts'
 import { within } from '../timing.ts'
-import type { BuildContext, BuilderVerdict, MetadataBuilder } from '../types.ts'
+import type { BuildContext, MetadataBuilder } from '../types/request.ts'
+import type { BuilderVerdict } from '../types/results.ts'
 import { readPluginVerdict } from './plugin-verdict.ts'
 
 /** Throws unless the value can be registered. */
@@ -18,8 +19,8 @@ export function checkBuilder(builder: MetadataBuilder): void {
     throw new TypeError('An ISM builder’s address must be 0x and 40 hex digits.')
 }
 
-/** Turns a plug-in's exception, silence or nonsense into a wait. A port's exception still propagates. */
-export function contained(plugin: MetadataBuilder, timeoutMs: number): MetadataBuilder {
+/** Turns a plug-in's exception, silence or nonsense into a wait. A failed RPC request still rejects. */
+export function guardPlugin(plugin: MetadataBuilder, timeoutMs: number): MetadataBuilder {
   return {
     async build(ism, context): Promise<BuilderVerdict> {
       const portErrors = new Set<unknown>()

@@ -1,8 +1,11 @@
 import { expect, test, vi } from 'vitest'
 import { address, FakeChain, MAILBOX, requestOn } from '../chain.fixture.ts'
+import { useFakeClock } from '../clock.fixture.ts'
 import { LIMITS } from '../limits.ts'
-import { contained } from './plugin.ts'
+import { guardPlugin } from './plugin.ts'
 import { BuilderRegistry } from './registry.ts'
+
+useFakeClock()
 
 function setUp(...plugins) {
   const chain = new FakeChain()
@@ -126,7 +129,7 @@ test.each([
 })
 
 test('a silent plug-in makes a wait', async () => {
-  const silent = contained({ build: () => new Promise(() => {}) }, 1)
+  const silent = guardPlugin({ build: () => new Promise(() => {}) }, 1)
   expect(await silent.build(address(1), requestOn(new FakeChain()))).toMatchObject({
     reason: 'plugin-failed',
   })

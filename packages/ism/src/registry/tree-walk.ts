@@ -1,37 +1,32 @@
-import type { Address } from '@ferry/codec'
-import type { View } from '../calls.ts'
-import { unreadable } from '../configuration-watch.ts'
 import { LIMITS } from '../limits.ts'
 import { moduleTypeName } from '../module-types.ts'
-import { BACKOFF, type Blocked, impossible, waiting } from '../reasons.ts'
-import type { BuilderVerdict, BuildRequest, BuildResult, IsmNode, MetadataBuilder } from '../types.ts'
-import type { ModuleTypeCache } from './module-type-cache.ts'
+import { BACKOFF, type Blocked, impossible, ismUnreadable, waiting } from '../reasons.ts'
+import type { IsmAnswer, IsmId, IsmReader } from '../types/readers.ts'
+import type { ChildIsms } from '../types/request.ts'
+import type { BuilderVerdict, BuildResult, IsmNode } from '../types/results.ts'
 
-export interface Builders {
-  byType: Map<number, MetadataBuilder>
-  byAddress: Map<Address, MetadataBuilder>
-}
+/** A builder that already knows its ISM and its request. */
+export type BoundBuilder = (children: ChildIsms) => Promise<BuilderVerdict>
+type FindBuilder = (ism: IsmId, moduleType: number | undefined) => BoundBuilder | undefined
 
 const SIMPLIFY = 'The recipient must name a simpler ISM.'
 
-/** One message's way through an ISM tree, which keeps the count that the limits apply to. */
+/** Walks one message's ISM tree, and enforces the limits on its depth and size. */
 export class TreeWalk {
-  readonly #builders: Builders
-  readonly #cache: ModuleTypeCache
-  readonly #request: BuildRequest
-  readonly #types = new Map<Address, Promise<View<number>>>()
+  readonly #isms: IsmReader
+  readonly #findBuilder: FindBuilder
+  readonly #types = new Map<IsmId, Promise<IsmAnswer<number>>>()
   #visits = 0
 
-  constructor(builders: Builders, cache: ModuleTypeCache, request: BuildRequest) {
-    this.#builders = builders
-    this.#cache = cache
-    this.#request = request
+  constructor(isms: IsmReader, findBuilder: FindBuilder) {
+    this.#isms = isms
+    this.#findBuilder = findBuilder
   }
 
-  async visit(anyCase: Address, ancestors: readonly Address[]): Promise<BuildResult> {
-    const ism = anyCase.toLowerCase() as Address
-    const flaw = shapeFlaw(ism, ancestors)
-    if (flaw) return withTree(ism, undefined, flaw)
+  async visit(anyCase: IsmId, ancestors: readonly IsmId[]): Promise<BuildResult> {
+    const ism = anyCase.toLowerCase() as IsmId
+    const badPath = checkPath(ism, ancestors)
+    if (badPath) return withTree(ism, undefined, badPath)
     const type = ++this.#visits > LIMITS.isms ? undefined : await this.#readType(ism)
     if (!type)
       return withTree(
@@ -40,35 +35,40 @@ export class TreeWalk {
         impossible('ism-too-large', `The ISM tree has more than ${LIMITS.isms} modules.`, SIMPLIFY),
       )
 
-    const builder = this.#builders.byAddress.get(ism) ?? this.#builders.byType.get(type.value ?? -1)
-    if (!builder) {
-      // Its wake watches the type, and must not find a stale one on waking.
-      this.#cache.forget(ism, this.#request)
-      return withTree(ism, type.value, noBuilder(ism, type))
+    const moduleType = type.ok ? type.value : undefined
+    const known = this.#isms.verdict && (await this.#isms.verdict(ism))
+    if (known) return withTree(ism, moduleType, known)
+    const build = this.#findBuilder(ism, moduleType)
+    if (!build) {
+      // The message waits for the type to change, so its next build must not use a cached one.
+      this.#isms.forgetModuleType?.(ism)
+      return withTree(ism, moduleType, await noBuilder(ism, type))
     }
     const path = [...ancestors, ism]
     const children: IsmNode[] = []
-    const verdict = await builder.build(ism, {
-      ...this.#request,
-      moduleType: async (child) => (await this.#readType(child.toLowerCase() as Address))?.value,
+    const verdict = await build({
+      moduleType: async (child) => {
+        const answer = await this.#readType(child.toLowerCase() as IsmId)
+        return answer?.ok ? answer.value : undefined
+      },
       build: async (child) => {
         const result = await this.visit(child, path)
         if (children.length < LIMITS.isms) children.push(result.tree)
         return result
       },
     })
-    return withTree(ism, type.value, verdict, [...children])
+    return withTree(ism, moduleType, verdict, [...children])
   }
 
   /** `undefined` once the walk has asked about as many ISMs as it may. */
-  #readType(ism: Address): Promise<View<number>> | undefined {
+  #readType(ism: IsmId): Promise<IsmAnswer<number>> | undefined {
     if (!this.#types.has(ism) && this.#types.size < LIMITS.isms)
-      this.#types.set(ism, this.#cache.read(ism, this.#request))
+      this.#types.set(ism, this.#isms.moduleType(ism))
     return this.#types.get(ism)
   }
 }
 
-function shapeFlaw(ism: Address, ancestors: readonly Address[]): Blocked | undefined {
+function checkPath(ism: IsmId, ancestors: readonly IsmId[]): Blocked | undefined {
   if (ancestors.includes(ism))
     return impossible('ism-cycle', `ISM ${ism} leads back to itself.`, 'Its owner must break the cycle.')
   if (ancestors.length >= LIMITS.depth)
@@ -76,8 +76,10 @@ function shapeFlaw(ism: Address, ancestors: readonly Address[]): Blocked | undef
   return undefined
 }
 
-function noBuilder(ism: Address, { value, result, changed }: View<number>): Blocked {
-  if (value === undefined) return unreadable(ism, 'moduleType', result, [changed, BACKOFF])
+async function noBuilder(ism: IsmId, type: IsmAnswer<number>): Promise<Blocked> {
+  if (!type.ok)
+    return ismUnreadable(ism, 'moduleType', type.problem, [...(await type.wakesOnChange()), BACKOFF])
+  const { value } = type
   const name = moduleTypeName(value)
   return waiting(
     'unknown-module-type',
@@ -88,7 +90,7 @@ function noBuilder(ism: Address, { value, result, changed }: View<number>): Bloc
 }
 
 function withTree(
-  address: Address,
+  address: IsmId,
   moduleType: number | undefined,
   { node, ...verdict }: BuilderVerdict,
   children: IsmNode[] = [],

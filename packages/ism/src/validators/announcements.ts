@@ -1,15 +1,8 @@
-import { type Address, addressWord, word } from '@ferry/codec'
-import { describeFailure, returning, selector } from '../calls.ts'
-import type { ChainReader } from '../types.ts'
+import type { StorageLocationsReader } from '../types/readers.ts'
 import type { Validator } from './validator.ts'
 
-const GET_LOCATIONS = selector('getAnnouncedStorageLocations(address[])')
 /** The soonest that a missing or failed answer is asked for again. */
 export const REREAD_MS = 3_000
-
-const asLocations = returning(
-  (abi) => abi.array('validators', () => abi.array('locations', () => abi.text('location')))[0],
-)
 
 interface Lookup {
   startedAt: number
@@ -17,18 +10,16 @@ interface Lookup {
   failed: boolean
 }
 
-/** Keeps validators' locations in step with the origin's `ValidatorAnnounce`. */
+/** Keeps validators' locations in step with what they have announced on the origin. */
 export class Announcements {
-  readonly #origin: ChainReader
-  readonly #contract: Address
+  readonly #reader: StorageLocationsReader
   #lookups = new WeakMap<Validator, Lookup>()
 
-  constructor(origin: ChainReader, contract: Address) {
-    this.#origin = origin
-    this.#contract = contract
+  constructor(reader: StorageLocationsReader) {
+    this.#reader = reader
   }
 
-  /** Rejects only when the origin cannot be asked and no location is known from before. */
+  /** Rejects only when the request to the origin fails and no location is known from before. */
   load(validator: Validator, maxAgeMs: number): Promise<void> {
     const last = this.#lookups.get(validator)
     const now = performance.now()
@@ -56,15 +47,10 @@ export class Announcements {
     this.#lookups = new WeakMap()
   }
 
-  /** One call per validator, so that one with an enormous announcement cannot fail the others' read. */
-  async #read(validator: Validator): Promise<string[] | undefined> {
-    const result = await this.#origin.read(
-      this.#contract,
-      `${GET_LOCATIONS}${word(32)}${word(1)}${addressWord(validator.address)}`,
-    )
-    const locations = asLocations(result)
-    if (!locations)
-      validator.noteUnreadableAnnouncement(`ValidatorAnnounce ${this.#contract} ${describeFailure(result)}`)
-    return locations
+  async #read(validator: Validator): Promise<readonly string[] | undefined> {
+    const answer = await this.#reader.storageLocations(validator.address)
+    if (answer.ok) return answer.value
+    validator.noteUnreadableAnnouncement(answer.problem)
+    return undefined
   }
 }

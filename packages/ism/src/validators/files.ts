@@ -14,6 +14,8 @@ export interface Files {
   close(): Promise<void>
 }
 
+export type OpenFiles = (via: Layout['via']) => Files
+
 /** Each location gets connections of its own, so one that hangs cannot use up those of a shared host. */
 export function openFiles(via: Layout['via']): Files {
   if (via === 'disk') return { read: readFromDisk, close: async () => {} }

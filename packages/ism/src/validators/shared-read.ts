@@ -18,7 +18,7 @@ export class SharedRead<T> {
   #finishedAt = Number.NEGATIVE_INFINITY
   #startedAt = 0
   #lastDurationMs = 0
-  #flight: Promise<void> | undefined
+  #inFlight: Promise<void> | undefined
 
   /** `read` must not reject. `onValue` follows every read, even one that all its callers gave up on. */
   constructor(read: () => Promise<T>, onValue: () => void) {
@@ -34,18 +34,18 @@ export class SharedRead<T> {
   refresh({ maxAgeMs, patienceMs }: Freshness): Promise<void> | undefined {
     const now = performance.now()
     if (now - this.#finishedAt <= maxAgeMs) return undefined
-    this.#flight ??= this.#fly(now)
+    this.#inFlight ??= this.#readOnce(now)
     const remainingMs = this.#startedAt + patienceMs - now
     if (remainingMs <= 0 || this.#lastDurationMs > Math.max(SLUGGISH_MS, patienceMs)) return undefined
-    return within(this.#flight, remainingMs)
+    return within(this.#inFlight, remainingMs)
   }
 
-  async #fly(now: number): Promise<void> {
+  async #readOnce(now: number): Promise<void> {
     this.#startedAt = now
     this.#value = await this.#read()
     this.#finishedAt = performance.now()
     this.#lastDurationMs = this.#finishedAt - now
-    this.#flight = undefined
+    this.#inFlight = undefined
     this.#onValue()
   }
 }

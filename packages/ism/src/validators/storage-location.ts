@@ -1,6 +1,6 @@
 import { parseLatestIndexFile } from '@ferry/codec'
 import { jsonFields } from '../text.ts'
-import { type FileRead, type Files, openFiles } from './files.ts'
+import type { FileRead, Files } from './files.ts'
 import type { Layout } from './locations.ts'
 import { SharedRead } from './shared-read.ts'
 
@@ -14,16 +14,16 @@ interface IndexReading {
 const NOT_AN_INDEX = 'its latest index is not a number'
 const REORG_FIELDS = ['local_merkle_root', 'canonical_merkle_root', 'checkpoint_index']
 
-/** One announced location, and the last that was read there. */
+/** One announced location, and the latest index and reorg flag that were last read there. */
 export class StorageLocation {
   readonly latest: SharedRead<IndexReading>
   readonly reorgFlag: SharedRead<boolean>
   readonly #layout: Layout
   readonly #files: Files
 
-  constructor(layout: Layout, onIndex: () => void, onReorgFlag: () => void) {
+  constructor(layout: Layout, files: Files, onIndex: () => void, onReorgFlag: () => void) {
     this.#layout = layout
-    this.#files = openFiles(layout.via)
+    this.#files = files
     this.latest = new SharedRead(() => this.#readIndex(), onIndex)
     this.reorgFlag = new SharedRead(() => this.#readReorgFlag(), onReorgFlag)
   }

@@ -1,5 +1,3 @@
-import { once } from 'node:events'
-import { createServer } from 'node:http'
 import { addressToBytes32, checkpointDigest, formatCheckpointFile, messageId } from '@ferry/codec'
 import { completeNodes, IncrementalTree, MemoryNodeStore, proveLeaf } from '@ferry/merkle'
 import { secp256k1 } from '@noble/curves/secp256k1.js'
@@ -9,7 +7,7 @@ import { onTestFinished } from 'vitest'
 import { FakeChain, HOOK, messageAt, ORIGIN } from '../chain.fixture.ts'
 import { Validators } from './validators.ts'
 
-export const HANG = () => {}
+export const HANG = () => new Promise(() => {})
 export const LEAVES = 12
 
 export const SIGNERS = [1, 2, 3, 4, 5].map((n) => {
@@ -32,25 +30,18 @@ export function sign({ key }, digest) {
 export const fileOf = (signer, checkpoint) =>
   formatCheckpointFile({ checkpoint, signature: sign(signer, checkpointDigest(checkpoint)) })
 
-/** A loopback server that lasts for the test. */
-export async function serve(listener) {
-  const server = createServer(listener)
-  await once(server.listen(0, '127.0.0.1'), 'listening')
-  onTestFinished(() => server.close().closeAllConnections())
-  return `http://127.0.0.1:${server.address().port}`
-}
-
-/** An origin of `LEAVES` messages, whose validators have each announced an empty bucket. */
-export async function startOrigin(options = {}) {
-  /** By path: a text, or a function that takes the response. */
+/** An origin of `LEAVES` messages, whose validators have each announced an empty bucket in memory. */
+export async function fakeOrigin(options = {}) {
+  /** By path: a text, or a function that gives the outcome of the read. */
   const objects = new Map()
   const requests: string[] = []
-  const url = await serve((request, response) => {
-    requests.push(request.url)
-    const object = objects.get(request.url)
-    if (typeof object === 'function') object(response)
-    else response.writeHead(object === undefined ? 404 : 200).end(object)
-  })
+  const read = async (url) => {
+    const { pathname } = new URL(url)
+    requests.push(pathname)
+    const object = objects.get(pathname)
+    if (typeof object === 'function') return object()
+    return object === undefined ? { outcome: 'missing' } : { outcome: 'found', text: object }
+  }
   const chain = new FakeChain()
   const announced = new Map(SIGNERS.map(({ address, bucket }) => [address, [`s3://${bucket}/us-east-1`]]))
   const validators = new Validators({
@@ -61,7 +52,8 @@ export async function startOrigin(options = {}) {
       getAnnouncedStorageLocations: (asked) => asked.map((one) => announced.get(one.toLowerCase()) ?? []),
     }),
     allowLocal: false,
-    env: { AWS_ENDPOINT_URL_S3: url },
+    env: { AWS_ENDPOINT_URL_S3: 'http://buckets.test' },
+    openFiles: () => ({ read, close: async () => {} }),
     ...options,
   })
   onTestFinished(() => validators.close())

@@ -3,6 +3,7 @@ import type { LRUCache } from 'lru-cache'
 import { printable } from '../text.ts'
 import { tryInOrder } from '../try-in-order.ts'
 import { type CheckpointAnswer, checkCheckpointFile } from './checkpoint-answer.ts'
+import type { OpenFiles } from './files.ts'
 import { type Layout, type LocationRules, parseLocation } from './locations.ts'
 import type { Freshness } from './shared-read.ts'
 import { StorageLocation } from './storage-location.ts'
@@ -19,6 +20,7 @@ export interface ValidatorSettings extends LocationRules {
   domain: number
   /** 32 bytes. */
   merkleTreeHook: Hex
+  openFiles: OpenFiles
   /** Reads in flight and verified checkpoints. */
   checkpoints: LRUCache<string, Promise<CheckpointAnswer>>
   onLatestIndex?: (validator: Address, index: number) => void
@@ -30,7 +32,7 @@ export class Validator {
   readonly address: Address
   /** As announced, oldest first. */
   announced: readonly string[] = []
-  /** When it last served a valid checkpoint, and when it last let a build down. */
+  /** When it last served a valid checkpoint, and when it last failed to serve one that was needed. */
   lastSignedAt = Number.NEGATIVE_INFINITY
   lastFaultAt = -SUSPECT_FOR_MS
   readonly #settings: ValidatorSettings
@@ -68,6 +70,7 @@ export class Validator {
     return this.#inUse().some((location) => location.reorgFlag.value)
   }
 
+  /** Whether it failed recently. Such a validator is asked last. */
   get suspect(): boolean {
     return performance.now() - this.lastFaultAt < SUSPECT_FOR_MS
   }
@@ -136,6 +139,7 @@ export class Validator {
   #open(layout: Layout): StorageLocation {
     return new StorageLocation(
       layout,
+      this.#settings.openFiles(layout.via),
       () => this.#reportIndex(),
       () => this.#reportFlag(),
     )
@@ -159,7 +163,7 @@ export class Validator {
     )
   }
 
-  /** The newest location, and the one that is furthest ahead. A flag left in any other is history. */
+  /** The newest location, and the one that is furthest ahead. A reorg flag in any other is out of date. */
   #inUse(): StorageLocation[] {
     const locations = [...this.#locations.values()]
     if (locations.length < 2) return locations

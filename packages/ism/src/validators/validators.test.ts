@@ -1,27 +1,33 @@
 import { expect, test } from 'vitest'
-import { HANG, SIGNERS, startOrigin } from './storage.fixture.ts'
+import { useFakeClock } from '../clock.fixture.ts'
+import { sleep } from '../timing.ts'
+import { fakeOrigin, HANG, SIGNERS } from './storage.fixture.ts'
+import { INDEX_MAX_AGE_MS } from './validators.ts'
+
+useFakeClock()
 
 const [a, b, c] = SIGNERS
-const PATIENT = { timeout: 30_000 }
 const quorumOf = (signers, weight) => ({
   validators: signers.map(({ address }) => ({ address, weight: '1' })),
   weight: String(weight),
 })
 
 test('the quorum index follows the validators, and ignores one that hangs', async () => {
-  const { validators, objects, publish } = await startOrigin()
+  const { validators, objects, publish } = await fakeOrigin()
   objects.set(`/${c.bucket}/checkpoint_latest_index.json`, HANG)
   const index = () => validators.quorumIndex(quorumOf([a, b, c], 2))
   publish(a, 9)
   expect(await index()).toBe(-1)
   publish(b, 4)
-  await expect.poll(index, PATIENT).toBe(4)
+  await sleep(INDEX_MAX_AGE_MS + 1)
+  expect(await index()).toBe(4)
   publish(b, 11)
-  await expect.poll(index, PATIENT).toBe(9)
+  await sleep(INDEX_MAX_AGE_MS + 1)
+  expect(await index()).toBe(9)
 })
 
 test('many askers share one read of a validator', async () => {
-  const { validators, requests, publish } = await startOrigin()
+  const { validators, requests, publish } = await fakeOrigin()
   publish(a, 2)
   const [validator] = await validators.locate([a.address], 'quick')
   await Promise.all(Array.from({ length: 50 }, () => validators.status(a.address)))
@@ -31,18 +37,18 @@ test('many askers share one read of a validator', async () => {
 })
 
 test('a late announcement is found once locations are forgotten', async () => {
-  const { validators, announced, publish } = await startOrigin()
+  const { validators, announced, publish } = await fakeOrigin()
   const locations = announced.get(a.address)
   announced.delete(a.address)
   publish(a, 1)
   expect(await validators.quorumIndex(quorumOf([a], 1))).toBe(-1)
   announced.set(a.address, locations)
   validators.forgetLocations()
-  await expect.poll(() => validators.quorumIndex(quorumOf([a], 1)), PATIENT).toBe(1)
+  expect(await validators.quorumIndex(quorumOf([a], 1))).toBe(1)
 })
 
 test('an unusable location is explained in printable text', async () => {
-  const { validators, announced } = await startOrigin()
+  const { validators, announced } = await fakeOrigin()
   announced.set(a.address, ['ftp://\u001b[2J'])
   expect((await validators.status(a.address)).problem).toBe(
     'cannot use "ftp:// [2J": it holds control characters',
@@ -54,7 +60,7 @@ test.each([
   ['a damaged flag', '{"checkp', '1', true],
   ['a host that answers everything with one page', '<html>', '<html>', false],
 ])('%s: reorgFlag', async (_, flag, index, reorgFlag) => {
-  const { validators, objects } = await startOrigin()
+  const { validators, objects } = await fakeOrigin()
   objects.set(`/${a.bucket}/reorg_flag.json`, flag)
   objects.set(`/${a.bucket}/checkpoint_latest_index.json`, index)
   expect(await validators.status(a.address)).toMatchObject({ reorgFlag })
@@ -62,9 +68,10 @@ test.each([
 
 test('a flag is reported even when nobody waited for its read', async () => {
   const flags = []
-  const { validators, objects } = await startOrigin({ onReorgFlag: (_, flagged) => flags.push(flagged) })
+  const { validators, objects } = await fakeOrigin({ onReorgFlag: (_, flagged) => flags.push(flagged) })
   objects.set(`/${a.bucket}/reorg_flag.json`, '{"checkpoint_index":1}')
   const [validator] = await validators.locate([a.address], 'quick')
   await validator.refreshReorgFlag(0)
-  await expect.poll(() => flags.at(-1), PATIENT).toBe(true)
+  await sleep(1)
+  expect(flags.at(-1)).toBe(true)
 })

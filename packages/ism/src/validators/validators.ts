@@ -1,7 +1,12 @@
-import { type Address, addressToBytes32 } from '@ferry/codec'
+import { type Address, addressToBytes32, type Hex, isHex } from '@ferry/codec'
 import { LRUCache } from 'lru-cache'
-import type { BuildRequest, ChainReader, CheckpointWake } from '../types.ts'
+import { evmStorageLocations } from '../evm/storage-locations.ts'
+import type { ChainReader } from '../types/chain.ts'
+import type { BuildMode } from '../types/mode.ts'
+import type { StorageLocationsReader } from '../types/readers.ts'
+import type { CheckpointWake } from '../types/results.ts'
 import { Announcements, REREAD_MS } from './announcements.ts'
+import { type OpenFiles, openFiles } from './files.ts'
 import type { LocationRules } from './locations.ts'
 import { highestQuorumIndex } from './quorum-index.ts'
 import { Validator, type ValidatorSettings } from './validator.ts'
@@ -10,19 +15,31 @@ const MAX_VALIDATORS = 4_096
 const MAX_CHECKPOINTS = 8_192
 const LOCATIONS_MAX_AGE_MS = 10 * 60_000
 export const INDEX_MAX_AGE_MS = 150
-/** An index that takes longer is not lost: the next poll finds it. */
+/** How long a poll waits for a validator's latest index. A slower read goes on, and the next poll uses it. */
 const POLL_PATIENCE_MS = 100
 const STATUS_PATIENCE_MS = 5_000
 
-export interface ValidatorsOptions extends LocationRules {
-  origin: ChainReader
+interface CommonOptions extends LocationRules {
   domain: number
-  validatorAnnounce: Address
-  merkleTreeHook: Address
+  /** 20 or 32 bytes. */
+  merkleTreeHook: Hex
+  /** Replaces HTTP and the disk as the way to read validators' files. */
+  openFiles?: OpenFiles
   /** Called when a validator's latest index is first seen or changes; -1 means unreadable. */
   onLatestIndex?: (validator: Address, index: number) => void
   /** Called when a validator's reorg flag is first read or changes. */
   onReorgFlag?: (validator: Address, flagged: boolean) => void
+}
+
+/** For an EVM origin. */
+export interface ValidatorsOptions extends CommonOptions {
+  origin: ChainReader
+  validatorAnnounce: Address
+}
+
+/** For any kind of origin. */
+export interface ReaderValidatorsOptions extends CommonOptions {
+  announcements: StorageLocationsReader
 }
 
 export interface ValidatorStatus {
@@ -44,17 +61,23 @@ export class Validators {
     dispose: (validator) => void validator.close(),
   })
 
-  constructor({ origin, validatorAnnounce, merkleTreeHook, ...settings }: ValidatorsOptions) {
-    this.#announcements = new Announcements(origin, validatorAnnounce)
+  constructor(options: ValidatorsOptions | ReaderValidatorsOptions) {
+    const { merkleTreeHook: hook } = options
+    this.#announcements = new Announcements(
+      'announcements' in options
+        ? options.announcements
+        : evmStorageLocations(options.origin, options.validatorAnnounce),
+    )
     this.#settings = {
-      ...settings,
-      merkleTreeHook: addressToBytes32(merkleTreeHook),
+      ...options,
+      merkleTreeHook: isHex(hook, 32) ? (hook.toLowerCase() as Hex) : addressToBytes32(hook),
+      openFiles: options.openFiles ?? openFiles,
       checkpoints: new LRUCache({ max: MAX_CHECKPOINTS }),
     }
   }
 
   /** For builders: the validators at these addresses, with their locations loaded. */
-  async locate(addresses: readonly Address[], mode: BuildRequest['mode']): Promise<Validator[]> {
+  async locate(addresses: readonly Address[], mode: BuildMode): Promise<Validator[]> {
     const validators = addresses.map((address) => this.#get(address))
     await Promise.all(
       validators.map((validator) => {

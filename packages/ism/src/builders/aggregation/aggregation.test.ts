@@ -2,7 +2,10 @@ import { decodeAggregationMetadata } from '@ferry/codec'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { address, FakeChain, MAILBOX, RELAYER, requestOn, SEEDED } from '../../chain.fixture.ts'
+import { useFakeClock } from '../../clock.fixture.ts'
 import { BuilderRegistry } from '../../registry/registry.ts'
+
+useFakeClock()
 
 const ready = (gas, more = {}) => ({ status: 'ready', metadata: '0x01', gas, ...more })
 const blocked = (status, reason, wakes = [{ on: 'backoff' }]) => ({ status, reason, wakes })

@@ -1,66 +1,44 @@
-import type { Address } from '@ferry/codec'
 import { LRUCache } from 'lru-cache'
-import { memoized, messageCall, returning, selector, view } from '../../calls.ts'
-import { type ConfigurationWatch, unreadable } from '../../configuration-watch.ts'
-import { dryRun } from '../../dry-run.ts'
 import { leastGas } from '../../gas.ts'
 import { LIMITS } from '../../limits.ts'
 import { ModuleType, moduleTypeName } from '../../module-types.ts'
-import { type Blocked, impossible, withWakes } from '../../reasons.ts'
-import type { BuildContext, BuilderVerdict, BuildResult, IsmNode, MetadataBuilder } from '../../types.ts'
+import { type Blocked, impossible, ismUnreadable, withWakes } from '../../reasons.ts'
+import type { IsmId, ModuleSet } from '../../types/readers.ts'
+import type { ReaderBuilder, ReaderContext } from '../../types/request.ts'
+import type { BuilderVerdict, BuildResult, IsmNode } from '../../types/results.ts'
 import { type Child, combine, gasOf } from './choice.ts'
-import { runContest } from './contest.ts'
+import { selectModules } from './select-modules.ts'
 
-interface Modules {
-  modules: readonly Address[]
-  threshold: number
-}
-
-const MODULES_AND_THRESHOLD = selector('modulesAndThreshold(bytes)')
 const EFFORT = { quick: 'lazy', fresh: 'eager', survey: 'complete' } as const
 const MEMORY = { max: 10_000, ttl: 60_000 }
-/** Puts a child last in line. */
+/** Stands for the gas of a child that did not answer in time, so that it is tried last. */
 const UNRESPONSIVE = Number.MAX_SAFE_INTEGER
 
-const asModules = memoized<Modules>(
-  returning((abi) => ({
-    modules: abi.array('modules', () => abi.address('module')),
-    threshold: abi.uint('threshold', 8),
-  })),
-)
-
-export class AggregationBuilder implements MetadataBuilder {
+export class AggregationBuilder implements ReaderBuilder {
   readonly moduleType = ModuleType.aggregation
-  readonly #watch: ConfigurationWatch
-  /** What each child cost last time, which spares building one that will lose again. */
+  /** What each child cost last time, so that one that is too expensive to be chosen is not built again. */
   readonly #lastGas = new LRUCache<string, number>(MEMORY)
-  /** Builds that outlasted their aggregation. The message's next build takes them over. */
+  /** Child builds that were still running when the aggregation returned. The message's next build reuses them. */
   readonly #unfinished = new LRUCache<string, Promise<BuildResult>>(MEMORY)
 
-  constructor(watch: ConfigurationWatch) {
-    this.#watch = watch
-  }
-
-  async build(ism: Address, context: BuildContext): Promise<BuilderVerdict> {
-    const call = messageCall(MODULES_AND_THRESHOLD, context.messageBytes)
-    const { value, result } = await view(context.destination, ism, call, asModules)
-    if (!value) return unreadable(ism, 'modulesAndThreshold', result)
-    const verdict = flawOf(ism, value) ?? (await this.#aggregate(ism, value, context))
-    if (verdict.status === 'ready') return verdict
-    return withWakes(verdict, await this.#watch.storedSetChanges(ism, MODULES_AND_THRESHOLD, result, context))
+  async build(ism: IsmId, context: ReaderContext): Promise<BuilderVerdict> {
+    const set = await context.isms.modulesAndThreshold(ism)
+    if (!set.ok) return ismUnreadable(ism, 'modulesAndThreshold', set.problem)
+    const verdict = checkModuleSet(ism, set.value) ?? (await this.#aggregate(ism, set.value, context))
+    return verdict.status === 'ready' ? verdict : withWakes(verdict, await set.wakesOnChange())
   }
 
   async #aggregate(
-    ism: Address,
-    { modules, threshold }: Modules,
-    context: BuildContext,
+    ism: IsmId,
+    { modules, threshold }: ModuleSet,
+    context: ReaderContext,
   ): Promise<BuilderVerdict> {
     const { destination, message, messageId, mode } = context
-    const gasKey = (address: Address): string => `${destination.domain}:${message.origin}${address}`
+    const gasKey = (address: IsmId): string => `${destination.domain}:${message.origin}${address}`
     const runKey = ({ position }: Child): string => `${messageId}${ism}${position}${modules[position]}`
     const children = await Promise.all(
       modules.map(async (address, position): Promise<Child> => {
-        // If this read fails, so does the child's build, and the contest deals with that.
+        // If this read fails, so does the child's build, and `selectModules` handles that.
         const moduleType = await context.moduleType(address).catch(() => undefined)
         const remembered = mode === 'quick' ? this.#lastGas.get(gasKey(address)) : undefined
         return { address, position, moduleType, expectedGas: remembered ?? leastGas(moduleType) }
@@ -72,7 +50,7 @@ export class AggregationBuilder implements MetadataBuilder {
       this.#unfinished.delete(runKey(child))
       const result = await (earlier ?? buildChild(child.address, context))
       if (result.status === 'ready') this.#lastGas.set(gasKey(child.address), gasOf(result))
-      // A child that merely waits keeps its place in line.
+      // A child that only waits for signatures is responsive, so it is no longer tried last.
       else if (
         this.#lastGas.get(gasKey(child.address)) === UNRESPONSIVE &&
         result.wakes.some(({ on }) => on === 'checkpoints')
@@ -80,7 +58,7 @@ export class AggregationBuilder implements MetadataBuilder {
         this.#lastGas.delete(gasKey(child.address))
       return result
     }
-    const unfinished = await runContest({ children, threshold, effort: EFFORT[mode], build })
+    const unfinished = await selectModules({ children, threshold, effort: EFFORT[mode], build })
     const verdict = combine(children, threshold)
     for (const [child, run] of unfinished) {
       if (verdict.status !== 'ready') this.#unfinished.set(runKey(child), run)
@@ -91,14 +69,14 @@ export class AggregationBuilder implements MetadataBuilder {
   }
 }
 
-/** After a failure, each child that claims to be ready must show it. */
-async function buildChild(ism: Address, context: BuildContext): Promise<BuildResult> {
+/** After a failure, each ready child's metadata is checked with a dry run of `verify`, where there is one. */
+async function buildChild(ism: IsmId, context: ReaderContext): Promise<BuildResult> {
   const result = await context.build(ism)
   if (context.mode === 'quick' || result.status !== 'ready') return result
   if (result.doubt || result.onlyInProcess || result.sender) return result
-  const doubt = await dryRun(ism, result.metadata, context)
-  return doubt
-    ? { ...result, doubt, tree: { ...result.tree, status: 'waiting', detail: doubt.detail } }
+  const rejection = await context.isms.dryRunVerify?.(ism, result.metadata)
+  return rejection
+    ? { ...result, doubt: rejection, tree: { ...result.tree, status: 'waiting', detail: rejection.detail } }
     : result
 }
 
@@ -109,7 +87,8 @@ function unbuiltNode({ address, moduleType }: Child, started: boolean): IsmNode 
     : { ...node, status: 'not-asked' }
 }
 
-function flawOf(ism: Address, { modules, threshold }: Modules): Blocked | undefined {
+/** Why no metadata could ever satisfy this aggregation; `undefined` when some can. */
+function checkModuleSet(ism: IsmId, { modules, threshold }: ModuleSet): Blocked | undefined {
   const remedy = 'The ISM’s owner must correct its modules and threshold.'
   if (modules.length > LIMITS.modules)
     return impossible(

@@ -1,7 +1,7 @@
 import { type Address, encodeAggregationMetadata } from '@ferry/codec'
 import { GAS } from '../../gas.ts'
 import { type Blocked, obstacleOf, type Ready, waiting, withWakes } from '../../reasons.ts'
-import type { BuildResult, Wake } from '../../types.ts'
+import type { BuildResult, Wake } from '../../types/results.ts'
 
 const SLOW_CHILD_POLL_MS = 1_000
 
@@ -21,11 +21,11 @@ export function gasOf(result: Ready): number {
   return result.gas ?? GAS.unknown
 }
 
-/** Up to `threshold` children that can go in one transaction: the sure before the doubted, then the cheapest. */
+/** Up to `threshold` children that can go in one transaction: the cheapest, with any that failed a dry run last. */
 export function cheapest(children: readonly Child[], threshold: number): ReadyChild[] {
   const ready = children
     .filter((child): child is Child & ReadyChild => child.result?.status === 'ready')
-    .sort((a, b) => Number(isDoubted(a)) - Number(isDoubted(b)) || gasOf(a.result) - gasOf(b.result))
+    .sort((a, b) => Number(failedDryRun(a)) - Number(failedDryRun(b)) || gasOf(a.result) - gasOf(b.result))
   const senders = new Set(ready.map(({ result }) => result.sender).filter((sender) => sender !== undefined))
   if (senders.size < 2) return ready.slice(0, threshold)
   // A transaction has one sender, so children that demand different ones exclude each other.
@@ -34,7 +34,7 @@ export function cheapest(children: readonly Child[], threshold: number): ReadyCh
     .reduce((best, option) => (option.length > best.length ? option : best))
 }
 
-export function isDoubted({ result }: ReadyChild): boolean {
+export function failedDryRun({ result }: ReadyChild): boolean {
   return result.doubt !== undefined
 }
 
@@ -52,23 +52,23 @@ export function combine(children: readonly Child[], threshold: number): Ready | 
     gas: results.reduce<number>((sum, result) => sum + gasOf(result), GAS.call),
     ...(sender && { sender }),
     ...(results.some((result) => result.onlyInProcess) && { onlyInProcess: true }),
-    ...(chosen.some(isDoubted) && { doubt: obstacleOf(blocked(children, threshold)) }),
+    ...(chosen.some(failedDryRun) && { doubt: obstacleOf(blocked(children, threshold)) }),
   }
 }
 
-/** Takes its reason from the child that is likeliest to come right, and its wakes from them all. */
+/** The aggregation's wait. It has the reason of the child most likely to pass, and the wakes of them all. */
 function blocked(children: readonly Child[], threshold: number): Blocked {
   const obstacles = children
     .toSorted((a, b) => a.expectedGas - b.expectedGas)
     .flatMap(({ result }) => obstaclesOf(result))
-  const lasting = obstacles.filter(({ status }) => status === 'impossible')
-  const passing = obstacles.filter(({ status }) => status === 'waiting')
-  const status = children.length - lasting.length < threshold ? 'impossible' : 'waiting'
+  const permanent = obstacles.filter(({ status }) => status === 'impossible')
+  const temporary = obstacles.filter(({ status }) => status === 'waiting')
+  const status = children.length - permanent.length < threshold ? 'impossible' : 'waiting'
 
   const wakes: Wake[] = [
-    ...passing.flatMap((obstacle) => obstacle.wakes),
+    ...temporary.flatMap((obstacle) => obstacle.wakes),
     // While other children can still pass, one that never will is no cause to keep retrying.
-    ...lasting
+    ...permanent
       .flatMap((obstacle) => obstacle.wakes)
       .filter(({ on }) => status === 'impossible' || on !== 'backoff'),
   ]
@@ -76,7 +76,9 @@ function blocked(children: readonly Child[], threshold: number): Blocked {
   if (wakes.length === 0) wakes.push({ on: 'backoff' })
 
   const lead =
-    (status === 'impossible' ? lasting : passing).toSorted((a, b) => vagueness(a) - vagueness(b))[0] ??
+    (status === 'impossible' ? permanent : temporary).toSorted(
+      (a, b) => onlyBacksOff(a) - onlyBacksOff(b),
+    )[0] ??
     waiting(
       'awaiting-modules',
       `Fewer than ${threshold} of the aggregation’s modules can pass together.`,
@@ -86,8 +88,8 @@ function blocked(children: readonly Child[], threshold: number): Blocked {
   return withWakes({ ...obstacleOf(lead), status, wakes: [] }, wakes)
 }
 
-/** A wait with a signal to end it says more than one that can only be retried. */
-function vagueness({ wakes }: Blocked): number {
+/** For sorting: a wait that an event will end tells the operator more than one that is only retried. */
+function onlyBacksOff({ wakes }: Blocked): number {
   return Number(wakes.every(({ on }) => on === 'backoff'))
 }
 

@@ -1,7 +1,8 @@
 import { type Address, type Hex, word } from '@ferry/codec'
 import { LRUCache } from 'lru-cache'
-import { asUint, returning, selector } from '../../calls.ts'
-import type { BuildRequest, ChainReader } from '../../types.ts'
+import { asUint, returning, selector } from '../../evm/calls.ts'
+import type { ChainReader } from '../../types/chain.ts'
+import type { BuildRequest } from '../../types/request.ts'
 
 /** Nodes emulate this contract for direct `eth_call`s only, so it cannot be read through Multicall3. */
 const NODE_INTERFACE: Address = '0x00000000000000000000000000000000000000c8'

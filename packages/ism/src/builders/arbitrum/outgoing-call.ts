@@ -8,8 +8,8 @@ import {
   textToHex,
   word,
 } from '@ferry/codec'
-import { tryDecode } from '../../calls.ts'
-import type { EventLog } from '../../types.ts'
+import { tryDecode } from '../../evm/calls.ts'
+import type { EventLog } from '../../types/chain.ts'
 
 /** A call from L2 to L1, as ArbSys logs it. */
 export interface OutgoingCall {

@@ -2,8 +2,12 @@ import { checkpointDigest, decodeMerkleRootMetadata, decodeMessageIdMetadata } f
 import { keccak256 } from 'viem'
 import { expect, test } from 'vitest'
 import { address, FakeChain, requestOn } from '../../chain.fixture.ts'
+import { useFakeClock } from '../../clock.fixture.ts'
 import { BuilderRegistry } from '../../registry/registry.ts'
-import { CHECKPOINTS, fileOf, HANG, SIGNERS, sign, startOrigin } from '../../validators/storage.fixture.ts'
+import { sleep } from '../../timing.ts'
+import { CHECKPOINTS, fakeOrigin, fileOf, HANG, SIGNERS, sign } from '../../validators/storage.fixture.ts'
+
+useFakeClock()
 
 const [a, b, c, d, e] = SIGNERS
 const LEAF = 3
@@ -14,7 +18,7 @@ const states = ({ tree }) => tree.validators.map(({ state }) => state)
 
 /** `set` lists signers, or pairs of a signer and its weight. Builds are `fresh`, which is the most patient. */
 async function setUp(moduleType, set, threshold) {
-  const origin = await startOrigin()
+  const origin = await fakeOrigin()
   const chain = new FakeChain()
   const ism = chain.ism(moduleType, {
     validatorsAndThreshold: () => [set.map((signer) => signer.address), threshold],
@@ -35,7 +39,7 @@ test('signatures follow the ISM’s order, and stop at the threshold', async () 
   expect(decodeMessageIdMetadata((await build()).metadata).signatures).toEqual(signatures([e, a]))
 })
 
-test('a shortfall waits for just the validators that are behind', async () => {
+test('too few signatures wait for just the validators that are behind', async () => {
   const { publish, build, announced } = await setUp(5, [a, b, c], 2)
   publish(a, LEAF)
   publish(b, LEAF - 1)
@@ -49,7 +53,7 @@ test('a shortfall waits for just the validators that are behind', async () => {
 
 test.each([
   ['hangs', HANG],
-  ['fails', (response) => response.writeHead(500).end()],
+  ['fails', () => ({ outcome: 'failed', detail: 'HTTP 500' })],
   ['serves garbage', '<html>'],
   ['copies a signature', fileOf(b, CHECKPOINTS[LEAF])],
   ['signs another root', fileOf(a, FORKED)],
@@ -117,6 +121,25 @@ test('a weighted multisig takes the heaviest signers', async () => {
   const { metadata } = await build({ mode: 'survey' })
   expect(decodeMessageIdMetadata(metadata).signatures).toEqual(signatures([b, d]))
 })
+
+test.each([
+  [249, [b, d]],
+  [251, [a, b, c, e]],
+])(
+  'when a heavy validator answers after %i ms, lighter ones replace it only past 250 ms',
+  async (ms, signers) => {
+    const weights = [1n, 4n, 1n, 3n, 1n]
+    const { publish, build } = await setUp(
+      10,
+      SIGNERS.map((signer, at) => [signer, weights[at]]),
+      7n,
+    )
+    for (const signer of SIGNERS) publish(signer, LEAF)
+    publish(d, LEAF, () => sleep(ms).then(() => ({ outcome: 'found', text: fileOf(d, CHECKPOINTS[LEAF]) })))
+    const { metadata } = await build({ mode: 'quick' })
+    expect(decodeMessageIdMetadata(metadata).signatures).toEqual(signatures(signers))
+  },
+)
 
 test('a validator listed twice signs for its first place too, which the contract reaches first', async () => {
   const { publish, build } = await setUp(

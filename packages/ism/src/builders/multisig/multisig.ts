@@ -1,53 +1,53 @@
 import type { Address } from '@ferry/codec'
-import { messageCall, view } from '../../calls.ts'
-import { type ConfigurationWatch, unreadable } from '../../configuration-watch.ts'
 import { ModuleType } from '../../module-types.ts'
-import { type Blocked, waiting, withWakes } from '../../reasons.ts'
-import type { BuilderVerdict, BuildRequest, MetadataBuilder } from '../../types.ts'
+import { type Blocked, ismUnreadable, waiting, withWakes } from '../../reasons.ts'
+import type { ValidatorSet } from '../../types/readers.ts'
+import type { MessageRequest, ReaderBuilder } from '../../types/request.ts'
+import type { BuilderVerdict } from '../../types/results.ts'
 import type { Validator } from '../../validators/validator.ts'
-import type { Ballot } from './ballot.ts'
+import { awaitingSignatures, reportValidators } from './awaiting-signatures.ts'
 import { quorumClaims } from './progress.ts'
 import { type Attempt, byMerkleRoot, byMessageId, type Scheme } from './schemes.ts'
-import { reportValidators, shortfall } from './shortfall.ts'
-import {
-  type Committee,
-  flawOf,
-  PLAIN_SET,
-  type SetFormat,
-  type ValidatorSet,
-  WEIGHTED_SET,
-} from './validator-set.ts'
+import type { SignatureTally } from './signature-tally.ts'
+import { type Committee, checkValidatorSet } from './validator-set.ts'
 
 const FLAG_PATIENCE_MS = 500
 /** A validator whose signature is about to be used has just answered, so its flag is worth waiting for. */
 const SIGNER_FLAG_PATIENCE_MS = 3_000
 const REORG_POLL_MS = 5_000
 
-export function multisigBuilders(watch: ConfigurationWatch): MetadataBuilder[] {
-  const builder = (moduleType: number, format: SetFormat, scheme: Scheme): MetadataBuilder => ({
-    moduleType,
-    async build(ism, context): Promise<BuilderVerdict> {
-      const call = messageCall(format.method, context.messageBytes)
-      const { value: set, result } = await view(context.destination, ism, call, format.decode)
-      if (!set) return unreadable(ism, format.name, result)
-      const verdict = flawOf(ism, set) ?? (await collect(set, format.weighted, scheme, context))
-      if (verdict.status === 'ready') return verdict
-      return withWakes(verdict, await watch.storedSetChanges(ism, format.method, result, context))
-    },
-  })
+export function multisigBuilders(): ReaderBuilder[] {
   return [
-    builder(ModuleType.merkleRootMultisig, PLAIN_SET, byMerkleRoot),
-    builder(ModuleType.messageIdMultisig, PLAIN_SET, byMessageId),
-    builder(ModuleType.weightedMerkleRootMultisig, WEIGHTED_SET, byMerkleRoot),
-    builder(ModuleType.weightedMessageIdMultisig, WEIGHTED_SET, byMessageId),
+    multisigBuilder(ModuleType.merkleRootMultisig, byMerkleRoot, { weighted: false }),
+    multisigBuilder(ModuleType.messageIdMultisig, byMessageId, { weighted: false }),
+    multisigBuilder(ModuleType.weightedMerkleRootMultisig, byMerkleRoot, { weighted: true }),
+    multisigBuilder(ModuleType.weightedMessageIdMultisig, byMessageId, { weighted: true }),
   ]
 }
 
-async function collect(
+function multisigBuilder(
+  moduleType: number,
+  scheme: Scheme,
+  { weighted }: { weighted: boolean },
+): ReaderBuilder {
+  const method = weighted ? 'validatorsAndThresholdWeight' : 'validatorsAndThreshold'
+  return {
+    moduleType,
+    async build(ism, context): Promise<BuilderVerdict> {
+      const set = await context.isms.validatorsAndThreshold(ism, weighted)
+      if (!set.ok) return ismUnreadable(ism, method, set.problem)
+      const verdict =
+        checkValidatorSet(ism, set.value) ?? (await buildFromSet(set.value, weighted, scheme, context))
+      return verdict.status === 'ready' ? verdict : withWakes(verdict, await set.wakesOnChange())
+    },
+  }
+}
+
+async function buildFromSet(
   set: ValidatorSet,
   weighted: boolean,
   scheme: Scheme,
-  request: BuildRequest,
+  request: MessageRequest,
 ): Promise<BuilderVerdict> {
   const { leafIndex, origin, mode } = request
   const threshold = String(set.threshold)
@@ -66,29 +66,29 @@ async function collect(
     position,
   }))
   const committee = { members, threshold: set.threshold, weighted }
-  // Started now, the flag reads travel alongside the checkpoint reads.
+  // Start reading the reorg flags now, so that those reads run in parallel with the checkpoint reads.
   for (const validator of located) validator.refreshReorgFlag(0).catch(() => {})
 
   const claimed = await quorumClaims(committee, leafIndex, mode)
-  const { verdict, ballot }: Attempt =
+  const { verdict, tally }: Attempt =
     claimed || mode !== 'quick'
       ? await scheme(committee, leafIndex, request)
-      : { verdict: shortfall(committee, leafIndex, undefined) }
-  const hold = await reorgHold(committee, ballot, request)
+      : { verdict: awaitingSignatures(committee, leafIndex, undefined) }
+  const reorg = await checkReorgFlags(committee, tally, request)
   return {
-    ...(hold ?? verdict),
-    node: { threshold, validators: reportValidators(committee, leafIndex, ballot) },
+    ...(reorg ?? verdict),
+    node: { threshold, validators: reportValidators(committee, leafIndex, tally) },
   }
 }
 
-async function reorgHold(
+async function checkReorgFlags(
   { members }: Committee,
-  ballot: Ballot | undefined,
-  { origin }: BuildRequest,
+  tally: SignatureTally | undefined,
+  { origin }: MessageRequest,
 ): Promise<Blocked | undefined> {
   await Promise.all(
     members.map((member) => {
-      const signed = ballot?.answers.get(member)?.outcome === 'signed'
+      const signed = tally?.answers.get(member)?.outcome === 'signed'
       const patienceMs = signed ? SIGNER_FLAG_PATIENCE_MS : FLAG_PATIENCE_MS
       return member.validator.refreshReorgFlag(origin.ignoreReorgReports ? 0 : patienceMs)
     }),

@@ -1,4 +1,4 @@
-import type { BuildRequest } from '../../types.ts'
+import type { BuildMode } from '../../types/mode.ts'
 import { highestQuorumIndex } from '../../validators/quorum-index.ts'
 import type { Validator } from '../../validators/validator.ts'
 import { INDEX_MAX_AGE_MS } from '../../validators/validators.ts'
@@ -9,7 +9,7 @@ const SUFFICIENT_INDEX_MAX_AGE_MS = 5_000
 const PATIENCE_MS = { quick: 500, fresh: 1_000, survey: 4_000 }
 
 /** Brings a validator's latest index up to date, as far as it matters for `index`. */
-export function catchUp(validator: Validator, index: number, mode: BuildRequest['mode']): Promise<void> {
+export function catchUp(validator: Validator, index: number, mode: BuildMode): Promise<void> {
   const sufficient = mode === 'quick' && validator.latestIndex >= index
   return validator.refreshIndex({
     maxAgeMs: sufficient ? SUFFICIENT_INDEX_MAX_AGE_MS : INDEX_MAX_AGE_MS,
@@ -28,7 +28,7 @@ export function quorumIndexOf(members: readonly Member[], threshold: bigint): nu
 export function quorumClaims(
   { members, threshold }: Committee,
   index: number,
-  mode: BuildRequest['mode'],
+  mode: BuildMode,
 ): Promise<boolean> {
   return new Promise((resolve, reject) => {
     let weight = 0n

@@ -1,38 +1,39 @@
 import { encodeMerkleRootMetadata, encodeMessageIdMetadata, type Hex } from '@ferry/codec'
 import { GAS } from '../../gas.ts'
 import { BACKOFF, type Blocked, type Ready, waiting, withWakes } from '../../reasons.ts'
-import type { BuildRequest, Wake } from '../../types.ts'
-import type { Agreement, Ballot } from './ballot.ts'
-import { gather } from './gather.ts'
+import type { MessageRequest } from '../../types/request.ts'
+import type { Wake } from '../../types/results.ts'
+import { awaitingSignatures } from './awaiting-signatures.ts'
+import { collectSignatures } from './collect-signatures.ts'
 import { quorumIndexOf } from './progress.ts'
-import { shortfall } from './shortfall.ts'
+import type { Agreement, SignatureTally } from './signature-tally.ts'
 import { type Committee, fewestSigners } from './validator-set.ts'
 
 export interface Attempt {
   verdict: Ready | Blocked
-  ballot?: Ballot
+  tally?: SignatureTally
 }
 
 /** How a multisig ties a message to a signed checkpoint. */
-export type Scheme = (committee: Committee, leafIndex: number, request: BuildRequest) => Promise<Attempt>
+export type Scheme = (committee: Committee, leafIndex: number, request: MessageRequest) => Promise<Attempt>
 
 const MAX_CANDIDATES = { quick: 8, fresh: 32, survey: 32 }
 const SEARCH_MS = 6_000
 
 /** Needs the checkpoint at the message's own leaf. */
 export const byMessageId: Scheme = async (committee, leafIndex, { messageId, mode }) => {
-  const ballot = await gather(
+  const tally = await collectSignatures(
     committee,
     leafIndex,
     (checkpoint) =>
       checkpoint.messageId === messageId ? undefined : `is for message ${checkpoint.messageId}`,
     mode,
   )
-  if (!ballot.best || ballot.weight < committee.threshold)
-    return { ballot, verdict: noQuorum(committee, leafIndex, ballot) }
-  const signatures = signaturesOf(ballot.best, committee)
-  const metadata = encodeMessageIdMetadata({ ...ballot.best.checkpoint, signatures })
-  return { ballot, verdict: { status: 'ready', metadata, gas: GAS.call + GAS.signature * signatures.length } }
+  if (!tally.best || tally.weight < committee.threshold)
+    return { tally, verdict: noQuorum(committee, leafIndex, tally) }
+  const signatures = signaturesOf(tally.best, committee)
+  const metadata = encodeMessageIdMetadata({ ...tally.best.checkpoint, signatures })
+  return { tally, verdict: { status: 'ready', metadata, gas: GAS.call + GAS.signature * signatures.length } }
 }
 
 /** Takes any checkpoint from the message's leaf on. Trying the newest first lets a backlog share one. */
@@ -41,7 +42,7 @@ export const byMerkleRoot: Scheme = async (committee, leafIndex, { origin, mode 
   const deadline = performance.now() + SEARCH_MS
   const treeIsBehind = quorumIndexOf(committee.members, committee.threshold) > lastLeaf
   const treeWakes: Wake[] = treeIsBehind ? [{ on: 'tree', index: lastLeaf + 1 }] : []
-  let closest: Ballot | undefined
+  let closest: SignatureTally | undefined
 
   for (const index of candidateIndices(committee, leafIndex, lastLeaf).slice(0, MAX_CANDIDATES[mode])) {
     if (performance.now() > deadline) break
@@ -50,15 +51,15 @@ export const byMerkleRoot: Scheme = async (committee, leafIndex, { origin, mode 
       treeWakes.push({ on: 'tree' })
       continue
     }
-    const ballot = await gather(
+    const tally = await collectSignatures(
       committee,
       index,
       ({ root }) => (root === proof.root ? undefined : `has root ${root}, not ${proof.root}`),
       mode,
     )
-    if (ballot.best && ballot.weight >= committee.threshold) {
-      const { merkleTreeHook, messageId } = ballot.best.checkpoint
-      const signatures = signaturesOf(ballot.best, committee)
+    if (tally.best && tally.weight >= committee.threshold) {
+      const { merkleTreeHook, messageId } = tally.best.checkpoint
+      const signatures = signaturesOf(tally.best, committee)
       const metadata = encodeMerkleRootMetadata({
         merkleTreeHook,
         leafIndex,
@@ -68,13 +69,13 @@ export const byMerkleRoot: Scheme = async (committee, leafIndex, { origin, mode 
         signatures,
       })
       const gas = GAS.call + GAS.merkleProof + GAS.signature * signatures.length
-      return { ballot, verdict: { status: 'ready', metadata, gas } }
+      return { tally, verdict: { status: 'ready', metadata, gas } }
     }
-    if (!closest || support(ballot) > support(closest)) closest = ballot
+    if (!closest || heaviestAgreement(tally) > heaviestAgreement(closest)) closest = tally
   }
 
   if (!closest) return { verdict: awaitingTree(leafIndex) }
-  return { ballot: closest, verdict: withWakes(noQuorum(committee, leafIndex, closest), treeWakes) }
+  return { tally: closest, verdict: withWakes(noQuorum(committee, leafIndex, closest), treeWakes) }
 }
 
 /** Checkpoints worth trying, likeliest first. A validator's latest index is only its own claim. */
@@ -92,11 +93,14 @@ function candidateIndices({ members, threshold }: Committee, leafIndex: number, 
   return [...new Set(candidates)].filter((index) => index >= leafIndex)
 }
 
-function support({ weight, dissent }: Ballot): bigint {
-  return dissent && dissent.weight > weight ? dissent.weight : weight
+function heaviestAgreement({ weight, bestMismatch }: SignatureTally): bigint {
+  return bestMismatch && bestMismatch.weight > weight ? bestMismatch.weight : weight
 }
 
-/** The contract gives a signature to its signer's next place, so one listed twice signs for those on the way. */
+/**
+ * The contract matches each signature to the next place in the set that holds its signer. To reach a later
+ * place of a validator that is listed twice, its signature is repeated for each earlier place on the way.
+ */
 function signaturesOf({ signers }: Agreement, { members, threshold }: Committee): Hex[] {
   return fewestSigners(signers, threshold).flatMap(({ validator, position, signature }, at, chosen) =>
     members
@@ -106,12 +110,12 @@ function signaturesOf({ signers }: Agreement, { members, threshold }: Committee)
   )
 }
 
-function noQuorum(committee: Committee, leafIndex: number, ballot: Ballot): Blocked {
-  if (!ballot.dissent || ballot.dissent.weight < committee.threshold)
-    return shortfall(committee, leafIndex, ballot)
+function noQuorum(committee: Committee, leafIndex: number, tally: SignatureTally): Blocked {
+  if (!tally.bestMismatch || tally.bestMismatch.weight < committee.threshold)
+    return awaitingSignatures(committee, leafIndex, tally)
   return waiting(
     'root-mismatch',
-    `A quorum signed a checkpoint ${ballot.index} that disagrees with the origin’s tree as it was indexed.`,
+    `A quorum signed a checkpoint ${tally.index} that disagrees with the origin’s tree as it was indexed.`,
     'Check the origin for a reorg, and its RPC endpoints and merkleTreeHook setting.',
     [BACKOFF],
   )

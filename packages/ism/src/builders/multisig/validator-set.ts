@@ -1,14 +1,7 @@
-import type { Address, Hex } from '@ferry/codec'
-import { type Decoder, memoized, returning, selector } from '../../calls.ts'
 import { LIMITS } from '../../limits.ts'
 import { type Blocked, impossible } from '../../reasons.ts'
+import type { IsmId, ValidatorSet } from '../../types/readers.ts'
 import type { Validator } from '../../validators/validator.ts'
-
-/** A plain multisig is one whose weights are all 1. */
-export interface ValidatorSet {
-  entries: readonly { address: Address; weight: bigint }[]
-  threshold: bigint
-}
 
 /** One place in a set. An address may hold several, and then its signature counts for each. */
 export interface Member {
@@ -17,54 +10,22 @@ export interface Member {
   position: number
 }
 
+/** A `ValidatorSet` whose addresses have been resolved to validators that can be read. */
 export interface Committee {
   members: readonly Member[]
   threshold: bigint
   weighted: boolean
 }
 
-export interface SetFormat {
-  weighted: boolean
-  name: string
-  method: Hex
-  decode: Decoder<ValidatorSet>
-}
-
+/** The weights of a weighted multisig are shares of this total. */
 const TOTAL_WEIGHT = 10_000_000_000n
-
-export const PLAIN_SET: SetFormat = {
-  weighted: false,
-  name: 'validatorsAndThreshold',
-  method: selector('validatorsAndThreshold(bytes)'),
-  decode: memoized(
-    returning((abi) => ({
-      entries: abi.array('validators', () => ({ address: abi.address('validator'), weight: 1n })),
-      threshold: BigInt(abi.uint('threshold', 8)),
-    })),
-  ),
-}
-
-export const WEIGHTED_SET: SetFormat = {
-  weighted: true,
-  name: 'validatorsAndThresholdWeight',
-  method: selector('validatorsAndThresholdWeight(bytes)'),
-  decode: memoized(
-    returning((abi) => ({
-      entries: abi.array('validators', () => ({
-        address: abi.address('validator'),
-        weight: abi.bigUint('weight'),
-      })),
-      threshold: abi.bigUint('thresholdWeight'),
-    })),
-  ),
-}
 
 export function totalWeight(members: readonly { weight: bigint }[]): bigint {
   return members.reduce((sum, { weight }) => sum + weight, 0n)
 }
 
 /** Why no signatures could ever satisfy this set; `undefined` when some can. */
-export function flawOf(ism: Address, { entries, threshold }: ValidatorSet): Blocked | undefined {
+export function checkValidatorSet(ism: IsmId, { entries, threshold }: ValidatorSet): Blocked | undefined {
   const remedy = 'The ISM’s owner must correct its validators and threshold.'
   if (entries.length > LIMITS.validators)
     return impossible(

@@ -1,8 +1,8 @@
 import type { Address } from '@ferry/codec'
-import { asUint, selector, type View, view } from '../../calls.ts'
+import { asUint, selector, type View, view } from '../../evm/calls.ts'
 import { GAS } from '../../gas.ts'
 import type { Ready } from '../../reasons.ts'
-import type { BuildRequest } from '../../types.ts'
+import type { BuildRequest } from '../../types/request.ts'
 
 export const VERIFIED_MESSAGES = selector('verifiedMessages(bytes32)')
 export const PRE_VERIFIED: Ready = { status: 'ready', metadata: '0x', gas: 2 * GAS.call }

@@ -1,12 +1,12 @@
 import { type Address, type Hex, word } from '@ferry/codec'
 import { LRUCache } from 'lru-cache'
-import { asAddress, asBool, asUint, selector, view } from '../../calls.ts'
-import { unreadable } from '../../configuration-watch.ts'
-import { refusal, verifyCall } from '../../dry-run.ts'
+import { asAddress, asBool, asUint, selector, unreadable, view } from '../../evm/calls.ts'
+import { verifyCall, verifyRejection } from '../../evm/dry-run.ts'
 import { GAS } from '../../gas.ts'
 import { ModuleType } from '../../module-types.ts'
 import { impossible, type Ready, waiting } from '../../reasons.ts'
-import type { BuilderVerdict, BuildRequest, MetadataBuilder, Verdict } from '../../types.ts'
+import type { BuildRequest, MetadataBuilder } from '../../types/request.ts'
+import type { BuilderVerdict, Verdict } from '../../types/results.ts'
 import { bridgeVerdict, PRE_VERIFIED, VERIFIED_MESSAGES } from './bridge.ts'
 import { MAX_CAPACITY, netFlowLimited, OUTBOUND_FLOW, rateLimited } from './rate-limit.ts'
 import { READY_AT, timelock } from './timelock.ts'
@@ -33,7 +33,7 @@ const KINDS: readonly (Kind & { probe: Hex })[] = [
 ]
 const OTHER: Kind = { name: 'null', check: askVerify }
 
-/** Type 6 takes no metadata, which does not mean that it passes. */
+/** Type 6 takes no metadata, but may still reject a message. This finds out whether it would, and why. */
 export class NullBuilder implements MetadataBuilder {
   readonly moduleType = ModuleType.null
   readonly #kinds = new LRUCache<string, Promise<Kind>>({ max: 10_000 })
@@ -95,8 +95,8 @@ async function bridged(ism: Address, request: BuildRequest): Promise<Verdict> {
   )
 }
 
-/** An ISM of unknown make may check its caller, so a refusal here is only a doubt. */
+/** An unknown ISM may check its caller, so if `verify` fails here, a dry run of `process` decides. */
 async function askVerify(ism: Address, { destination, messageBytes }: BuildRequest): Promise<Verdict> {
-  const doubt = refusal(ism, await destination.read(ism, verifyCall('0x', messageBytes)))
-  return doubt ? { ...PASSES, doubt } : PASSES
+  const rejection = verifyRejection(ism, await destination.read(ism, verifyCall('0x', messageBytes)))
+  return rejection ? { ...PASSES, doubt: rejection } : PASSES
 }

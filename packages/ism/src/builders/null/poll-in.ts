@@ -1,4 +1,4 @@
-import type { Wake } from '../../types.ts'
+import type { Wake } from '../../types/results.ts'
 
 const SOONEST_MS = 1_000
 /** The chain's clock need not agree with ours, so even a long wait is checked now and then. */

@@ -1,9 +1,9 @@
 import { type Address, addressToBytes32, byteLength, decodeWarpBody } from '@ferry/codec'
-import { asAddress, asUint, selector, view } from '../../calls.ts'
-import { unreadable } from '../../configuration-watch.ts'
+import { asAddress, asUint, selector, unreadable, view } from '../../evm/calls.ts'
 import { GAS } from '../../gas.ts'
 import { type Blocked, impossible, obstacleOf, type Ready, waiting } from '../../reasons.ts'
-import type { BuildRequest, Verdict } from '../../types.ts'
+import type { BuildRequest } from '../../types/request.ts'
+import type { Verdict } from '../../types/results.ts'
 import { pollIn } from './poll-in.ts'
 
 export const MAX_CAPACITY = selector('maxCapacity()')
@@ -44,9 +44,9 @@ export async function netFlowLimited(ism: Address, request: BuildRequest): Promi
     view(destination, ism, OUTBOUND_FLOW, asUint),
   ])
   if (!router.value) return unreadable(ism, 'warpRouter', router.result)
-  const flaw = misdirected(ism, router.value, request)
+  const wrongRecipient = misdirected(ism, router.value, request)
   // Where outbound transfers drain the bucket, inbound ones refill it and always pass.
-  if (flaw || flow.value === OUTBOUND_CONSUMES) return flaw ?? FITS
+  if (wrongRecipient || flow.value === OUTBOUND_CONSUMES) return wrongRecipient ?? FITS
 
   const [numerator, denominator] = await Promise.all([
     view(destination, router.value, SCALE_NUMERATOR, asUint),

@@ -1,9 +1,10 @@
 import type { Address } from '@ferry/codec'
-import { asUint, revertingWith, selector, view } from '../../calls.ts'
-import { refusal, verifyCall } from '../../dry-run.ts'
+import { asUint, revertingWith, selector, view } from '../../evm/calls.ts'
+import { verifyCall, verifyRejection } from '../../evm/dry-run.ts'
 import { GAS } from '../../gas.ts'
 import { waiting } from '../../reasons.ts'
-import type { BuildRequest, Verdict } from '../../types.ts'
+import type { BuildRequest } from '../../types/request.ts'
+import type { Verdict } from '../../types/results.ts'
 import { pollIn } from './poll-in.ts'
 
 export const READY_AT = selector('readyAt(bytes32)')
@@ -18,7 +19,7 @@ export async function timelock(
     destination.read(ism, verifyCall('0x', messageBytes)),
     view(destination, ism, `${READY_AT}${messageId.slice(2)}`, asUint),
   ])
-  const obstacle = refusal(ism, verified)
+  const obstacle = verifyRejection(ism, verified)
   if (!obstacle) return { status: 'ready', metadata: '0x', gas: 2 * GAS.call }
 
   const until = asNotReadyUntil(verified)

@@ -9,8 +9,10 @@ import {
   word,
 } from '@ferry/codec'
 import { LRUCache } from 'lru-cache'
-import { printable } from './text.ts'
-import type { CallResult, ChainReader, Wake } from './types.ts'
+import { type Blocked, ismUnreadable } from '../reasons.ts'
+import { printable } from '../text.ts'
+import type { CallResult, ChainReader } from '../types/chain.ts'
+import type { Wake } from '../types/results.ts'
 
 // Calls are encoded by hand: a general ABI coder would be most of a build's CPU time.
 
@@ -101,4 +103,8 @@ export function describeFailure(result: CallResult): string {
   const reason = asRevertString(result)
   if (reason !== undefined) return `reverted with "${printable(reason)}"`
   return result.data === '0x' ? 'reverted' : `reverted with ${printable(result.data, 74)}`
+}
+
+export function unreadable(ism: Address, method: string, result: CallResult): Blocked {
+  return ismUnreadable(ism, method, describeFailure(result))
 }

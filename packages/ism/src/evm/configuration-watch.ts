@@ -1,16 +1,17 @@
 import { type Address, encodeMessage, type Hex, ZERO_BYTES32 } from '@ferry/codec'
 import { LRUCache } from 'lru-cache'
-import { asUint, describeFailure, messageCall, selector } from './calls.ts'
-import { BACKOFF, type Blocked, impossible } from './reasons.ts'
-import type { BuildRequest, CallResult, Wake } from './types.ts'
+import type { CallResult } from '../types/chain.ts'
+import type { BuildRequest } from '../types/request.ts'
+import type { Wake } from '../types/results.ts'
+import { asUint, messageCall, selector } from './calls.ts'
 
 const STORED_THRESHOLD = selector('threshold()')
 const SHARE_MS = 2_000
 
 /**
- * Finds wakes that end a wait when an ISM's owner reconfigures it. A view that takes the message would
- * need one watch per message, so the watch asks about a blank message from the same origin, and is
- * offered only when the ISM answers both alike.
+ * Finds wakes that end a wait when an ISM's owner reconfigures it. Views such as `route` take the message,
+ * so watching the real call would cost one watch for each waiting message. This watches the call for a blank
+ * message from the same origin, which they can all share, provided that the ISM gives both the same answer.
  */
 export class ConfigurationWatch {
   readonly #reads = new LRUCache<string, Promise<CallResult>>({ max: 1_000, ttl: SHARE_MS })
@@ -45,14 +46,4 @@ export class ConfigurationWatch {
     }
     return read
   }
-}
-
-export function unreadable(
-  ism: Address,
-  method: string,
-  result: CallResult,
-  wakes: Wake[] = [BACKOFF],
-): Blocked {
-  const remedy = 'The recipient must name a deployed, working ISM.'
-  return impossible('ism-unreadable', `${method}() of ISM ${ism} ${describeFailure(result)}.`, remedy, wakes)
 }

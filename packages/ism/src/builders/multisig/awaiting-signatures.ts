@@ -1,21 +1,21 @@
 import { BACKOFF, type Blocked, waiting } from '../../reasons.ts'
-import type { ValidatorReport, Wake } from '../../types.ts'
+import type { ValidatorReport, Wake } from '../../types/results.ts'
 import type { CheckpointAnswer } from '../../validators/checkpoint-answer.ts'
 import type { Validator } from '../../validators/validator.ts'
-import type { Ballot } from './ballot.ts'
+import type { SignatureTally } from './signature-tally.ts'
 import { type Committee, type Member, totalWeight } from './validator-set.ts'
 
-/** Each member's state. Without a ballot no files were read, and latest indices are all there is. */
+/** Each member's state. Without a tally no files were read, and latest indices are all there is. */
 export function reportValidators(
   committee: Committee,
   index: number,
-  ballot: Ballot | undefined,
+  tally: SignatureTally | undefined,
 ): ValidatorReport[] {
   return committee.members.map((member) => {
     const { validator, weight } = member
     return {
       address: validator.address,
-      ...stateOf(validator, ballot?.index ?? index, ballot?.answers.get(member)),
+      ...stateOf(validator, tally?.index ?? index, tally?.answers.get(member)),
       ...(validator.latestIndex >= 0 && { latestIndex: validator.latestIndex }),
       ...(committee.weighted && { weight: String(weight) }),
     }
@@ -40,13 +40,17 @@ function stateOf(
 }
 
 /**
- * The wait for a quorum on `leafIndex` or later. The checkpoint wake names only validators that have yet
- * to reach the index: one that claims it already would end the wait at once, again and again.
+ * The wait for a quorum on `leafIndex` or later. The checkpoint wake names only validators that have not
+ * reached the index. One that lists the index but serves nothing valid would wake the message in a loop.
  */
-export function shortfall(committee: Committee, leafIndex: number, ballot: Ballot | undefined): Blocked {
+export function awaitingSignatures(
+  committee: Committee,
+  leafIndex: number,
+  tally: SignatureTally | undefined,
+): Blocked {
   const claims = (member: Member): boolean => member.validator.latestIndex >= leafIndex
   const counts = (member: Member): boolean =>
-    ballot ? ballot.answers.get(member)?.outcome === 'signed' : claims(member)
+    tally ? tally.answers.get(member)?.outcome === 'signed' : claims(member)
   const absent = committee.members.filter((member) => !counts(member))
   const behind = absent.filter((member) => !claims(member))
   const have = totalWeight(committee.members) - totalWeight(absent)

@@ -9,30 +9,30 @@ export interface Agreement {
   signers: (Member & { signature: Hex })[]
 }
 
-/** Says what is wrong with a properly signed checkpoint, or nothing when it serves. */
-export type Objection = (checkpoint: Checkpoint) => string | undefined
+/** Says why a properly signed checkpoint cannot prove this message; `undefined` when it can. */
+export type CheckpointCheck = (checkpoint: Checkpoint) => string | undefined
 
 /** What a set's members have answered for one index. */
-export class Ballot {
+export class SignatureTally {
   readonly index: number
   readonly answers = new Map<Member, CheckpointAnswer>()
-  /** The heaviest agreement on a checkpoint that serves. */
+  /** The heaviest agreement on a checkpoint that can prove the message. */
   best: Agreement | undefined
-  /** The heaviest agreement on one that does not. */
-  dissent: Agreement | undefined
-  readonly #objection: Objection
+  /** The heaviest agreement on one that cannot. */
+  bestMismatch: Agreement | undefined
+  readonly #check: CheckpointCheck
   readonly #agreements = new Map<Hex, Agreement>()
 
-  constructor(index: number, objection: Objection) {
+  constructor(index: number, check: CheckpointCheck) {
     this.index = index
-    this.#objection = objection
+    this.#check = check
   }
 
   get weight(): bigint {
     return this.best?.weight ?? 0n
   }
 
-  /** Returns the answer as counted: a checkpoint that does not serve becomes invalid. */
+  /** Returns the answer as counted: a checkpoint that cannot prove the message becomes invalid. */
   record(member: Member, answer: CheckpointAnswer): CheckpointAnswer {
     const counted = answer.outcome === 'signed' ? this.#count(member, answer) : answer
     this.answers.set(member, counted)
@@ -49,9 +49,9 @@ export class Ballot {
     agreement.weight += member.weight
     agreement.signers.push({ ...member, signature: signed.signature })
 
-    const objection = this.#objection(signed.checkpoint)
-    const side = objection ? 'dissent' : 'best'
+    const problem = this.#check(signed.checkpoint)
+    const side = problem ? 'bestMismatch' : 'best'
     if (agreement.weight > (this[side]?.weight ?? -1n)) this[side] = agreement
-    return objection ? { outcome: 'invalid', detail: `its checkpoint ${this.index} ${objection}` } : signed
+    return problem ? { outcome: 'invalid', detail: `its checkpoint ${this.index} ${problem}` } : signed
   }
 }

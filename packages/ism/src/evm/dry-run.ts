@@ -1,7 +1,9 @@
 import type { Address, Hex } from '@ferry/codec'
+import { BACKOFF, obstacleOf, waiting } from '../reasons.ts'
+import type { CallResult } from '../types/chain.ts'
+import type { BuildRequest } from '../types/request.ts'
+import type { Obstacle } from '../types/results.ts'
 import { asBool, describeFailure, metadataCall, selector } from './calls.ts'
-import { BACKOFF, obstacleOf, waiting } from './reasons.ts'
-import type { BuildRequest, CallResult, Obstacle } from './types.ts'
 
 const VERIFY = selector('verify(bytes,bytes)')
 
@@ -9,8 +11,8 @@ export function verifyCall(metadata: Hex, message: Hex): Hex {
   return metadataCall(VERIFY, metadata, message)
 }
 
-/** What stands in the way, given how a direct call of `verify` ended; `undefined` when it passed. */
-export function refusal(ism: Address, result: CallResult): Obstacle | undefined {
+/** Why a direct call of `verify` failed; `undefined` when it passed. */
+export function verifyRejection(ism: Address, result: CallResult): Obstacle | undefined {
   const passed = asBool(result)
   if (passed) return undefined
   const how = passed === false ? 'returned false' : describeFailure(result)
@@ -23,5 +25,8 @@ export async function dryRun(
   metadata: Hex,
   request: BuildRequest,
 ): Promise<Obstacle | undefined> {
-  return refusal(ism, await request.destination.simulate(ism, verifyCall(metadata, request.messageBytes)))
+  return verifyRejection(
+    ism,
+    await request.destination.simulate(ism, verifyCall(metadata, request.messageBytes)),
+  )
 }

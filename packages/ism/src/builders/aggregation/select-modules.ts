@@ -1,18 +1,18 @@
 import { WakeableSleep } from '../../timing.ts'
-import type { BuildResult } from '../../types.ts'
-import { type Child, cheapest, gasOf, isDoubted } from './choice.ts'
+import type { BuildResult } from '../../types/results.ts'
+import { type Child, cheapest, failedDryRun, gasOf } from './choice.ts'
 
-/** When the favourites have taken this long, every other child is started. */
+/** When the children expected to be cheapest have taken this long, every other child is started. */
 const HEDGE_MS = 750
-/** How long enough ready children wait for one that may be cheaper. */
+/** Once enough children are ready, how much longer to wait for one that may be cheaper. */
 const GRACE_MS = 250
-/** How long a slow child may keep the others' wakes from being set. */
+/** When some children must wait anyway, how long a slow one may delay the aggregation's result. */
 const PATIENCE_MS = 3_000
 
-export interface Contest {
+export interface ModuleSelection {
   children: readonly Child[]
   threshold: number
-  /** `eager` starts every child at once; `complete` also waits for them all. */
+  /** `lazy` starts as few children as it can; `eager` starts all at once; `complete` also waits for them all. */
   effort: 'lazy' | 'eager' | 'complete'
   build(child: Child): Promise<BuildResult>
 }
@@ -22,12 +22,12 @@ export interface Contest {
  * child's result, and returns the builds that it stopped waiting for. A child's exception surfaces only
  * if the others do not suffice.
  */
-export async function runContest({
+export async function selectModules({
   children,
   threshold,
   effort,
   build,
-}: Contest): Promise<Map<Child, Promise<BuildResult>>> {
+}: ModuleSelection): Promise<Map<Child, Promise<BuildResult>>> {
   const unstarted = children.toSorted((a, b) => a.expectedGas - b.expectedGas)
   const running = new Map<Child, Promise<BuildResult>>()
   const errors: unknown[] = []
@@ -55,22 +55,22 @@ export async function runContest({
 
   for (;;) {
     const now = performance.now()
-    const sure = cheapest(children, threshold).filter((child) => !isDoubted(child))
-    const enough = sure.length === threshold
-    const priceToBeat = enough ? Math.max(...sure.map(({ result }) => gasOf(result))) : 0
+    const usable = cheapest(children, threshold).filter((child) => !failedDryRun(child))
+    const enough = usable.length === threshold
+    const highestChosenGas = enough ? Math.max(...usable.map(({ result }) => gasOf(result))) : 0
     const isWanted = (child: Child): boolean =>
       effort !== 'lazy' ||
       (enough
-        ? child.expectedGas < priceToBeat
-        : sure.length + running.size < threshold || now - startedAt >= HEDGE_MS)
+        ? child.expectedGas < highestChosenGas
+        : usable.length + running.size < threshold || now - startedAt >= HEDGE_MS)
     while (unstarted[0] && isWanted(unstarted[0])) startNext()
 
     if (running.size === 0 && !enough && errors.length > 0) throw errors[0]
     if (running.size === 0) break
     if (enough && effort !== 'complete') {
       enoughAt ??= now
-      const rivals = [...running.keys()].some((child) => child.expectedGas < priceToBeat)
-      if (!rivals || now - enoughAt >= GRACE_MS) break
+      const cheaperIsRunning = [...running.keys()].some((child) => child.expectedGas < highestChosenGas)
+      if (!cheaperIsRunning || now - enoughAt >= GRACE_MS) break
     }
     const othersWait = children.some(({ result }) => result?.status === 'waiting')
     if (othersWait && effort !== 'complete' && now - startedAt >= PATIENCE_MS) break

@@ -1,7 +1,7 @@
 import type { Address } from '@ferry/codec'
 import { LRUCache } from 'lru-cache'
-import { returning, selector, type View, view } from '../calls.ts'
-import type { BuildRequest } from '../types.ts'
+import type { BuildRequest } from '../types/request.ts'
+import { returning, selector, type View, view } from './calls.ts'
 
 const MODULE_TYPE = selector('moduleType()')
 const asModuleType = returning((abi) => abi.uint('moduleType', 8))
