@@ -4,8 +4,8 @@ import { type Address, bytes32ToAddress, type Hex } from './hex.ts'
 const WORD = 32
 
 /**
- * Reads ABI-encoded data that someone else chose. Offsets may alias, which lets a general decoder turn a
- * small input into a huge value; this one never reads more than the input holds.
+ * Reads untrusted ABI-encoded data. Many offsets may point at the same bytes, which lets a general decoder
+ * turn a small input into a huge value. This one never reads more in total than the input holds.
  */
 export class AbiReader {
   readonly #reader: ByteReader

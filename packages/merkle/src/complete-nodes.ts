@@ -47,7 +47,7 @@ function addAncestors(completed: Levels, stored: Levels): void {
   }
 }
 
-/** Every position that could join with one of the nodes or their ancestors, and is not in hand. */
+/** The positions to read from the store: siblings of the nodes and of their ancestors that are not known yet. */
 function missingSiblings(completed: Levels): NodePosition[] {
   const positions: NodePosition[] = []
   let ancestors = new Set<number>()

@@ -31,7 +31,7 @@ export function parentHash(index: number, node: Hex, sibling: Hex): Hex {
   return index % 2 === 0 ? hashPair(node, sibling) : hashPair(sibling, node)
 }
 
-/** The largest completed subtrees of a tree of `count` leaves, lowest first: one per set bit. */
+/** The peaks of a tree of `count` leaves: its largest completed subtrees, lowest first, one per set bit. */
 export function peakPositions(count: number): NodePosition[] {
   const peaks: NodePosition[] = []
   for (let height = 0, width = count; width > 0; height++, width = Math.floor(width / 2))
@@ -40,7 +40,7 @@ export function peakPositions(count: number): NodePosition[] {
 }
 
 /**
- * At each height, the node over the first free leaf, with free leaves as zeros. The last is the root.
+ * The hashes on the path from the first unused leaf up to the root, where unused leaves count as zeros.
  * `peaks` are the hashes at `peakPositions(count)`.
  */
 export function rightEdge(count: number, peaks: readonly Hex[]): Hex[] {

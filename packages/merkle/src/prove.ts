@@ -20,7 +20,7 @@ export interface Proof {
 }
 
 const REMEMBERED_EDGES = 64
-/** Keyed by content, so an entry stays right whichever store asks, and after a rewind. */
+/** Results of `rightEdge`, keyed by its arguments, so an entry is right for any store and after a reorg. */
 const edges = new Map<string, Hex[]>()
 
 /** The root of the first `count` leaves; `undefined` while nodes are missing. */
