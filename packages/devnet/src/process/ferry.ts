@@ -3,9 +3,9 @@ import { join } from 'node:path'
 import { REPOSITORY_ROOT } from '../paths.ts'
 import { mergeSettings, type Settings } from '../settings.ts'
 import { Child, type Environment, type Outcome } from './child.ts'
+import { tempFolder } from './cleanup.ts'
 import { Metrics } from './metrics.ts'
 import { LOOPBACK, reservePort } from './ports.ts'
-import { tempFolder } from './reaper.ts'
 
 const FERRY_ENTRY = join(REPOSITORY_ROOT, 'apps/relayer/bin/ferry.js')
 

@@ -1,1 +1,0 @@
-export { tempFolder } from './cleanup.ts'
