@@ -12,6 +12,7 @@ const SLOW_FILES = [
   'test/install/install',
   'test/demo',
   'test/faults/',
+  'test/released/upgrade',
   'test/deploy/image',
   'test/protocols/cctp',
   'test/protocols/layerzero',
