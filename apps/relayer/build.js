@@ -25,7 +25,7 @@ function publish(path, contents) {
 }
 
 function publishConsole() {
-  const source = join(root, 'src/api/console')
+  const source = join(root, 'src/server/console')
   if (!existsSync(source)) return
   for (const name of readdirSync(source, { recursive: true })) {
     const path = join(source, name)

@@ -1,8 +1,8 @@
 import { encodeMessage, messageId } from '@ferry/codec'
 import { reservePort, startFerry, startRedis, waitFor } from '@ferry/devnet'
 import { pad, toHex } from 'viem'
-import { firstCursor } from '../../apps/relayer/src/indexer/cursors.ts'
-import { unrelayedDestination } from '../../apps/relayer/src/policy/gate.ts'
+import { firstCursor } from '../../apps/relayer/src/core/indexing/cursors.ts'
+import { unrelayedDestination } from '../../apps/relayer/src/core/policy/filters.ts'
 import { Store } from '../../apps/relayer/src/store/store.ts'
 
 export const word = (number) => pad(toHex(number))

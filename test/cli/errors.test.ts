@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { artifact, REPOSITORY_ROOT } from '@ferry/devnet'
 import { formatAbiItem } from 'viem/utils'
 import { expect, test } from 'vitest'
-import { CORE_ERRORS } from '../../apps/relayer/src/protocols/hyperlane/errors.ts'
+import { CORE_ERRORS } from '../../apps/relayer/src/protocols/hyperlane/evm/errors.ts'
 
 const FACTORIES = join(
   REPOSITORY_ROOT,

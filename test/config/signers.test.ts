@@ -3,7 +3,7 @@ import { inspect } from 'node:util'
 import { keccak256, toHex } from 'viem'
 import { privateKeyToAccount } from 'viem/accounts'
 import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from 'vitest'
-import { createSigner } from '../../apps/relayer/src/chain/signers/create-signer.ts'
+import { createSigner } from '../../apps/relayer/src/chains/evm/signers/create-signer.ts'
 import { type KmsStandIn, startKmsStandIn } from '../support/kms-stand-in.ts'
 
 const KEY = keccak256(toHex('signer'))

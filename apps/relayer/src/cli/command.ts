@@ -1,5 +1,5 @@
-import { Arguments, type Syntax } from '../terminal/arguments.ts'
-import { print, printJson } from '../terminal/output.ts'
+import { Arguments, type Syntax } from './terminal/arguments.ts'
+import { print, printJson } from './terminal/output.ts'
 
 /** Makes a command's `main`. */
 export function command(

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs'
-import { isRpcError } from '../chain/rpc-error.ts'
+import { isRpcError } from '../chains/evm/error-wordings.ts'
 import { didYouMean, printable } from '../config/spelling.ts'
 import { Exit, ExitError } from '../support/exit.ts'
 import { StartError } from '../support/start-error.ts'
-import { note, printJson } from '../terminal/output.ts'
+import { note, printJson } from './terminal/output.ts'
 
 interface Command {
   summary: string
@@ -12,30 +12,63 @@ interface Command {
 }
 
 const COMMANDS = new Map<string, Command>([
-  ['run', { summary: 'Relay messages.', load: () => import('./run.ts') }],
-  ['config', { summary: 'Check or show the config.', load: () => import('./config.ts') }],
+  ['run', { summary: 'Relay messages.', load: () => import('./commands/run/command.ts') }],
+  ['config', { summary: 'Check or show the config.', load: () => import('./commands/config/command.ts') }],
   [
     'doctor',
     {
       summary: 'Check the chains, keys, validators and Redis, and say what to fix.',
-      load: () => import('./doctor.ts'),
+      load: () => import('./commands/doctor/command.ts'),
     },
   ],
   [
     'explain',
-    { summary: 'Say why a message waits, and what would unblock it.', load: () => import('./explain.ts') },
+    {
+      summary: 'Say why a message waits, and what would unblock it.',
+      load: () => import('./commands/explain/command.ts'),
+    },
   ],
-  ['status', { summary: 'Show how a running relayer is doing.', load: () => import('./status.ts') }],
-  ['messages', { summary: 'List a running relayer’s messages.', load: () => import('./messages.ts') }],
-  ['retry', { summary: 'Have a running relayer try messages again.', load: () => import('./retry.ts') }],
-  ['monitor', { summary: 'Follow dispatches and deliveries live.', load: () => import('./monitor.ts') }],
+  [
+    'status',
+    { summary: 'Show how a running relayer is doing.', load: () => import('./commands/status/command.ts') },
+  ],
+  [
+    'messages',
+    { summary: 'List a running relayer’s messages.', load: () => import('./commands/messages/command.ts') },
+  ],
+  [
+    'retry',
+    {
+      summary: 'Have a running relayer try messages again.',
+      load: () => import('./commands/retry/command.ts'),
+    },
+  ],
+  [
+    'monitor',
+    {
+      summary: 'Follow dispatches and deliveries live.',
+      load: () => import('./commands/monitor/command.ts'),
+    },
+  ],
   [
     'scan',
-    { summary: 'List the dispatches and deliveries in a range of blocks.', load: () => import('./scan.ts') },
+    {
+      summary: 'List the dispatches and deliveries in a range of blocks.',
+      load: () => import('./commands/scan/command.ts'),
+    },
   ],
-  ['send', { summary: 'Dispatch a message.', load: () => import('./send.ts') }],
-  ['relay', { summary: 'Deliver one transaction’s messages, once.', load: () => import('./relay.ts') }],
-  ['decode', { summary: 'Decode or encode a message format.', load: () => import('./decode.ts') }],
+  ['send', { summary: 'Dispatch a message.', load: () => import('./commands/send/command.ts') }],
+  [
+    'relay',
+    {
+      summary: 'Deliver one transaction’s messages, once.',
+      load: () => import('./commands/relay/command.ts'),
+    },
+  ],
+  [
+    'decode',
+    { summary: 'Decode or encode a message format.', load: () => import('./commands/decode/command.ts') },
+  ],
 ])
 
 const USAGE = `Usage: ferry <command> [options]

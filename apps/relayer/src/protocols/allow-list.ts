@@ -1,7 +1,7 @@
 import { type MatchingList, matchesAny } from '../config/matching-list.ts'
 import type { Member } from '../config/types.ts'
-import { subjectOf } from '../policy/gate.ts'
-import type { Envelope, Obstacle } from '../store/record.ts'
+import { subjectOf } from '../core/policy/filters.ts'
+import type { Envelope, Obstacle } from '../core/record.ts'
 
 /** Why a protocol that pays no deliverer leaves a message alone. `key` is the protocol's key in the config. */
 export function outOfScope(

@@ -1,8 +1,8 @@
+import { type Protocol, Protocols } from '../core/protocol.ts'
 import { Cctp } from './cctp/cctp.ts'
 import { Hyperlane, type HyperlaneOptions } from './hyperlane/hyperlane.ts'
 import { loadBuilders } from './hyperlane/plugins.ts'
 import { LayerZero } from './layerzero/layerzero.ts'
-import { type Protocol, Protocols } from './protocol.ts'
 import type { Shared } from './replica-state.ts'
 
 export interface ProtocolOptions extends Omit<HyperlaneOptions, 'builders'> {

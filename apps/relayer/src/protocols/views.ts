@@ -1,10 +1,10 @@
 import { AbiReader, DecodeError } from '@ferry/codec'
 import type { Address, Hex } from 'viem'
-import type { Chain } from '../chain/chain.ts'
-import { RpcError } from '../chain/rpc-error.ts'
-import type { BlockRef } from '../chain/types.ts'
-import type { Signal } from '../store/record.ts'
-import { watchSignal } from '../store/signal-keys.ts'
+import type { Chain } from '../chains/evm/chain.ts'
+import { RpcError } from '../chains/evm/error-wordings.ts'
+import type { BlockRef } from '../chains/evm/types.ts'
+import type { Signal } from '../core/record.ts'
+import { watchSignal } from '../core/signal-keys.ts'
 
 export interface View<T> {
   /** `undefined` after a revert, or an answer of another shape. */

@@ -1,7 +1,7 @@
 import type { MatchingList } from '../config/matching-list.ts'
 import type { GasRule } from '../config/types.ts'
 import type { Database } from './database.ts'
-import { PRELUDE } from './lua/filing.ts'
+import { PRELUDE } from './lua/prelude.ts'
 
 export interface DenyRule {
   id: string

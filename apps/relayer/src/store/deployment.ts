@@ -1,7 +1,7 @@
 import type { ChainConfig, Role } from '../config/types.ts'
-import type { ChainView } from '../runtime/chain-views.ts'
+import type { ChainView } from '../engine/chain-views.ts'
 import type { Database } from './database.ts'
-import { PRELUDE } from './lua/filing.ts'
+import { PRELUDE } from './lua/prelude.ts'
 
 /** Raise it, with a migration, whenever stored data changes shape. */
 export const FORMAT_VERSION = '1'

@@ -1,11 +1,18 @@
 import type { Hex } from 'viem'
-import type { BlockSpan } from '../chain/log-ranges.ts'
-import type { Cursor } from './cursor.ts'
+import type { BlockSpan } from '../chains/evm/log-ranges.ts'
+import type { Cursor } from '../core/indexing/cursor.ts'
+import {
+  COMPLETION_FACT,
+  type Envelope,
+  newRecord,
+  type Obstacle,
+  UNRELAYED,
+  Urgency,
+} from '../core/record.ts'
 import type { Database } from './database.ts'
-import type { Filing } from './filing.ts'
 import type { Lease } from './leases.ts'
 import { WRITE_INDEX } from './lua/indexing.ts'
-import { COMPLETION_FACT, type Envelope, newRecord, type Obstacle, UNRELAYED, Urgency } from './record.ts'
+import type { Filing } from './record-writer.ts'
 import { TreePages, type TreeWrite } from './tree-pages.ts'
 
 /** A fact may be read before its message, as backfill goes newest first. One whose message never comes expires. */

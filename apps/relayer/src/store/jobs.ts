@@ -1,10 +1,10 @@
 import { Queue } from 'bullmq'
 import type { Hex } from 'viem'
 import type { RedisTarget } from '../config/types.ts'
+import type { Urgency } from '../core/record.ts'
 import { chunk, groupBy } from '../support/collections.ts'
 import type { RedisClient } from './connection.ts'
 import { JobRunner } from './job-runner.ts'
-import type { Urgency } from './record.ts'
 
 /** BullMQ spends several round trips on a job, so messages that wake together share one. */
 const TICKETS_PER_JOB = 32

@@ -1,8 +1,8 @@
 import type { Address, Hex } from 'viem'
-import { encodeChange, type Filing } from './filing.ts'
+import type { Change, Slot, Spend } from '../core/record.ts'
 import type { Lease } from './leases.ts'
 import { WRITE_LANES } from './lua/messages.ts'
-import type { Change, Slot, Spend } from './record.ts'
+import { encodeChange, type Filing } from './record-writer.ts'
 
 /** In wei per gas. With no `tip`, `price` is a legacy gas price; with one, it is the maximum fee. */
 export interface StoredFees {

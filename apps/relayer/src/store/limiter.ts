@@ -1,5 +1,5 @@
 import type { Database } from './database.ts'
-import { PRELUDE } from './lua/filing.ts'
+import { PRELUDE } from './lua/prelude.ts'
 
 /** Redis's own clock, since the replicas' clocks may differ. */
 const CLOCK = `${PRELUDE}

@@ -1,10 +1,10 @@
 import type { Hex } from 'viem'
+import { type Change, type MessageRecord, type State, UNRELAYED, type WakeCause } from '../core/record.ts'
 import { chunk } from '../support/collections.ts'
 import { sum } from '../support/numbers.ts'
 import type { Database } from './database.ts'
-import { encodeChange, type Filing } from './filing.ts'
 import { LIST_STALE_PENDING, PRUNE, READ_RECORDS, WAKE, WAKE_DUE, WRITE_CHANGES } from './lua/messages.ts'
-import { type Change, type MessageRecord, type State, UNRELAYED, type WakeCause } from './record.ts'
+import { encodeChange, type Filing } from './record-writer.ts'
 
 /** How many records one script or pipeline handles, which bounds how long Redis is busy. */
 export const PAGE = 500

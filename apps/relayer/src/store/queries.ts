@@ -1,8 +1,8 @@
 import type { Hex } from 'viem'
+import { type MessageRecord, type State, UNRELAYED } from '../core/record.ts'
 import type { Database } from './database.ts'
-import { PRELUDE } from './lua/filing.ts'
+import { PRELUDE } from './lua/prelude.ts'
 import type { Messages } from './messages.ts'
-import { type MessageRecord, type State, UNRELAYED } from './record.ts'
 
 /** The most records that one search reads, whatever it finds. */
 export const SEARCH_BUDGET = 2_000

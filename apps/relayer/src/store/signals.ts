@@ -1,7 +1,7 @@
-import { type Filing, watchList } from './filing.ts'
+import type { Signal, Watch } from '../core/record.ts'
 import { LIST_WATCHES, RELEASE } from './lua/messages.ts'
 import { PAGE } from './messages.ts'
-import type { Signal, Watch } from './record.ts'
+import { type Filing, watchList } from './record-writer.ts'
 
 export interface ListedWatch {
   key: string

@@ -1,11 +1,9 @@
 import { bytes32ToAddress, decodeCctpV2Message, ZERO_BYTES32 } from '@ferry/codec'
 import type { Hex } from 'viem'
-import type { Chain } from '../../chain/chain.ts'
-import type { Network } from '../../chain/network.ts'
-import type { BlockRef, Log } from '../../chain/types.ts'
+import type { Chain } from '../../chains/evm/chain.ts'
+import type { BlockRef, Log } from '../../chains/evm/types.ts'
 import type { CctpChain, CctpConfig, Member } from '../../config/types.ts'
-import type { Envelope, MessageRecord, Wait } from '../../store/record.ts'
-import { outOfScope } from '../allow-list.ts'
+import type { Network } from '../../core/network.ts'
 import type {
   CallOutcome,
   Description,
@@ -14,7 +12,9 @@ import type {
   Preparation,
   PrepareMode,
   Protocol,
-} from '../protocol.ts'
+} from '../../core/protocol.ts'
+import type { Envelope, MessageRecord, Wait } from '../../core/record.ts'
+import { outOfScope } from '../allow-list.ts'
 import type { Shared } from '../replica-state.ts'
 import { answered, asUint, view } from '../views.ts'
 import { Attestations, flawOf } from './attestations.ts'

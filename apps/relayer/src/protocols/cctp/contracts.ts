@@ -7,7 +7,7 @@ import {
   toEventSelector,
   toFunctionSelector,
 } from 'viem'
-import { addressWord } from '../../chain/words.ts'
+import { addressWord } from '../../chains/evm/words.ts'
 
 export const MESSAGE_SENT = toEventSelector('MessageSent(bytes)')
 /** Its third topic is the nonce. */

@@ -9,11 +9,11 @@ import {
   keccak256,
 } from '@ferry/codec'
 import type { Hex } from 'viem'
-import type { Log } from '../../chain/types.ts'
-import { word } from '../../chain/words.ts'
+import type { Log } from '../../chains/evm/types.ts'
+import { word } from '../../chains/evm/words.ts'
 import type { CctpChain, Member } from '../../config/types.ts'
-import { type Envelope, UNRELAYED } from '../../store/record.ts'
-import type { LogSource } from '../protocol.ts'
+import type { LogSource } from '../../core/protocol.ts'
+import { type Envelope, UNRELAYED } from '../../core/record.ts'
 import { tryDecode } from '../views.ts'
 import { MESSAGE_SENT } from './contracts.ts'
 

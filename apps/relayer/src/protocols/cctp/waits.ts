@@ -1,6 +1,6 @@
 import type { Address, Hex } from 'viem'
-import { describeRevert } from '../../chain/revert.ts'
-import type { Obstacle, Wait } from '../../store/record.ts'
+import { describeRevert } from '../../chains/evm/revert.ts'
+import type { Obstacle, Wait } from '../../core/record.ts'
 import { clamp } from '../../support/numbers.ts'
 import type { Failure } from './circle-api.ts'
 import type { Match } from './matching.ts'

@@ -9,12 +9,12 @@ import {
 } from '@ferry/ism'
 import type { Frontier } from '@ferry/merkle'
 import { type Address, toFunctionSelector } from 'viem'
-import type { Chain } from '../../chain/chain.ts'
-import { isRpcError } from '../../chain/rpc-error.ts'
-import { sliceBytes } from '../../chain/words.ts'
+import type { Chain } from '../../chains/evm/chain.ts'
+import { isRpcError } from '../../chains/evm/error-wordings.ts'
+import { sliceBytes } from '../../chains/evm/words.ts'
+import type { Diagnosis } from '../../core/protocol.ts'
 import { bigSum } from '../../support/numbers.ts'
-import type { Diagnosis } from '../protocol.ts'
-import { takeCensus } from './source.ts'
+import { takeCensus } from './evm/source.ts'
 import { type ValidatorFault, validatorFault } from './validator-health.ts'
 
 const DEFAULT_ISM = toFunctionSelector('defaultIsm()')

@@ -1,4 +1,4 @@
-import type { MessageRecord } from '../../store/record.ts'
+import type { MessageRecord } from '../../core/record.ts'
 import { bigSum } from '../../support/numbers.ts'
 
 // A fact's name holds what makes it unique, so a log that is read twice counts once.

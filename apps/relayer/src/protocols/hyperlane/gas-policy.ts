@@ -1,9 +1,9 @@
 import { matchesAny } from '../../config/matching-list.ts'
 import type { GasPolicy, GasRule } from '../../config/types.ts'
-import { subjectOf } from '../../policy/gate.ts'
-import type { Envelope, Obstacle } from '../../store/record.ts'
+import { subjectOf } from '../../core/policy/filters.ts'
+import type { Description } from '../../core/protocol.ts'
+import type { Envelope, Obstacle } from '../../core/record.ts'
 import { bigMax } from '../../support/numbers.ts'
-import type { Description } from '../protocol.ts'
 import type { Payments } from './facts.ts'
 
 /** The first rule that matches decides. */

@@ -2,10 +2,10 @@ import { signedMessageHash } from '@ferry/codec'
 import { type ChainReader, type DestinationPorts, type OriginPorts, Validators } from '@ferry/ism'
 import { type NodeReader, proveLeaf } from '@ferry/merkle'
 import type { Address } from 'viem'
-import type { Chain } from '../../chain/chain.ts'
-import type { Signer } from '../../chain/signers/signer.ts'
+import type { Chain } from '../../chains/evm/chain.ts'
+import type { Signer } from '../../chains/evm/signers/signer.ts'
 import type { Environment } from '../../config/overrides.ts'
-import type { Events } from '../../runtime/events.ts'
+import type { Events } from '../../core/events.ts'
 
 /** An origin's merkle tree, as far as it is known. */
 export interface TreeView extends NodeReader {

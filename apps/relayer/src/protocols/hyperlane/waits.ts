@@ -1,12 +1,12 @@
 import { decodeMessage } from '@ferry/codec'
 import type { Obstacle as IsmObstacle, Wake } from '@ferry/ism'
 import type { Address, Hex } from 'viem'
-import { describeRevert } from '../../chain/revert.ts'
-import type { Envelope, MessageRecord, Signal, Wait } from '../../store/record.ts'
-import { treeSignal, watchSignal } from '../../store/signal-keys.ts'
-import { CONTRACT_ERRORS } from './errors.ts'
-import { remedyForRevert } from './revert-remedies.ts'
-import { HYPERLANE } from './source.ts'
+import { describeRevert } from '../../chains/evm/revert.ts'
+import type { Envelope, MessageRecord, Signal, Wait } from '../../core/record.ts'
+import { treeSignal, watchSignal } from '../../core/signal-keys.ts'
+import { CONTRACT_ERRORS } from './evm/errors.ts'
+import { remedyForRevert } from './evm/revert-remedies.ts'
+import { HYPERLANE } from './evm/source.ts'
 
 /** The tree's signal is an edge, which a worker may just miss. */
 const TREE_RECHECK_MS = 20_000

@@ -1,6 +1,6 @@
 import type { Hex } from 'viem'
 import type { LayerZeroChain, Member } from '../../config/types.ts'
-import type { Signal, Wait } from '../../store/record.ts'
+import type { Signal, Wait } from '../../core/record.ts'
 import type { Shared } from '../replica-state.ts'
 
 const DAY_MS = 86_400_000

@@ -1,6 +1,6 @@
 import type { Address, Hex } from 'viem'
-import type { Call } from '../../store/record.ts'
-import { calldataGas, TRANSACTION_GAS } from '../../submit/gas-limits.ts'
+import { calldataGas, TRANSACTION_GAS } from '../../chains/evm/submitter/gas-limits.ts'
+import type { Call } from '../../core/record.ts'
 import { bigMin, bigSum } from '../../support/numbers.ts'
 import { calldata } from './contracts.ts'
 import type { Allowance, Demands } from './demands.ts'

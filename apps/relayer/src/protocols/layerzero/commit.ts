@@ -1,9 +1,9 @@
 import type { LzUlnConfig } from '@ferry/codec'
 import type { Address } from 'viem'
-import { isRpcError } from '../../chain/rpc-error.ts'
-import type { Obstacle } from '../../store/record.ts'
+import { isRpcError } from '../../chains/evm/error-wordings.ts'
+import type { Preparation } from '../../core/protocol.ts'
+import type { Obstacle } from '../../core/record.ts'
 import { bigMin } from '../../support/numbers.ts'
-import type { Preparation } from '../protocol.ts'
 import { commitCall } from './calls.ts'
 import {
   compareConfigs,

@@ -1,6 +1,6 @@
 import { addressToBytes32, encodeLzOptions } from '@ferry/codec'
 import { describe, expect, test } from 'vitest'
-import { newRecord } from '../../store/record.ts'
+import { newRecord } from '../../core/record.ts'
 import { shallowAttestations } from './commit.ts'
 import { demandsOf, totalValue } from './demands.ts'
 import { composeFact, composesOf } from './facts.ts'

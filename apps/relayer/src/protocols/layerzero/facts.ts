@@ -1,5 +1,5 @@
 import type { Address, Hex } from 'viem'
-import type { MessageRecord } from '../../store/record.ts'
+import type { MessageRecord } from '../../core/record.ts'
 
 // What the destination's logs say of a packet. The endpoint's views cannot tell a delivery from a skip.
 

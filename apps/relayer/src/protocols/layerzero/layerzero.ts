@@ -1,15 +1,11 @@
 import { decodeLzPacket } from '@ferry/codec'
 import type { Hex } from 'viem'
-import type { Chain } from '../../chain/chain.ts'
-import type { Network } from '../../chain/network.ts'
-import { isRpcError } from '../../chain/rpc-error.ts'
-import type { BlockRef, Log } from '../../chain/types.ts'
+import type { Chain } from '../../chains/evm/chain.ts'
+import { isRpcError } from '../../chains/evm/error-wordings.ts'
+import type { BlockRef, Log } from '../../chains/evm/types.ts'
 import type { LayerZeroConfig } from '../../config/types.ts'
-import { rulesChange } from '../../policy/gate.ts'
-import type { Controls } from '../../store/controls.ts'
-import type { MessageRecord, Wait } from '../../store/record.ts'
-import { errorText } from '../../support/text.ts'
-import { outOfScope } from '../allow-list.ts'
+import type { Network } from '../../core/network.ts'
+import { rulesChange } from '../../core/policy/filters.ts'
 import type {
   CallOutcome,
   Description,
@@ -18,7 +14,11 @@ import type {
   Preparation,
   PrepareMode,
   Protocol,
-} from '../protocol.ts'
+} from '../../core/protocol.ts'
+import type { MessageRecord, Wait } from '../../core/record.ts'
+import type { Controls } from '../../store/controls.ts'
+import { errorText } from '../../support/text.ts'
+import { outOfScope } from '../allow-list.ts'
 import type { Shared } from '../replica-state.ts'
 import { asUint, view } from '../views.ts'
 import { claimValue } from './budget.ts'

@@ -7,7 +7,7 @@ import {
   lzPayloadHash,
 } from '@ferry/codec'
 import type { Address, Hex } from 'viem'
-import type { Envelope, Signal } from '../../store/record.ts'
+import type { Envelope, Signal } from '../../core/record.ts'
 import { view } from '../views.ts'
 import { calldata } from './contracts.ts'
 import { type Demands, demandsOf } from './demands.ts'

@@ -1,9 +1,9 @@
 import { AbiReader, addressToBytes32, decodeLzPacket, LZ_MESSAGE_OFFSET, lzGuid } from '@ferry/codec'
 import type { Address, Hex } from 'viem'
-import type { Log } from '../../chain/types.ts'
+import type { Log } from '../../chains/evm/types.ts'
 import type { LayerZeroChain, Member } from '../../config/types.ts'
-import { COMPLETION_FACT, type Completion, type Envelope, UNRELAYED } from '../../store/record.ts'
-import type { Finding, LogSource } from '../protocol.ts'
+import type { Finding, LogSource } from '../../core/protocol.ts'
+import { COMPLETION_FACT, type Completion, type Envelope, UNRELAYED } from '../../core/record.ts'
 import { tryDecode } from '../views.ts'
 import { TOPICS } from './contracts.ts'
 import {

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache'
 import type { Hex } from 'viem'
-import type { Chain } from '../../chain/chain.ts'
-import type { LogPage } from '../../chain/log-ranges.ts'
+import type { Chain } from '../../chains/evm/chain.ts'
+import type { LogPage } from '../../chains/evm/log-ranges.ts'
 import { DISCARDED_FACT, type Facts, RECEIVED_FACT } from './facts.ts'
 import type { EndpointSource } from './source.ts'
 

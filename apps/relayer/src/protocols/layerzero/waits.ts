@@ -1,7 +1,7 @@
 import type { Hex } from 'viem'
-import { describeRevert } from '../../chain/revert.ts'
-import type { MessageRecord, Obstacle, Signal, Wait } from '../../store/record.ts'
-import type { Preparation } from '../protocol.ts'
+import { describeRevert } from '../../chains/evm/revert.ts'
+import type { Preparation } from '../../core/protocol.ts'
+import type { MessageRecord, Obstacle, Signal, Wait } from '../../core/record.ts'
 import { CONTRACT_ERRORS } from './contracts.ts'
 import type { Fault } from './faults.ts'
 

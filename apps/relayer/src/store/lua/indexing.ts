@@ -1,4 +1,4 @@
-import { FILING } from './filing.ts'
+import { FILING } from './prelude.ts'
 
 /** One indexer step: what it found, what it takes back, the tree's pages and its cursor, all at once. */
 export const WRITE_INDEX = `${FILING}

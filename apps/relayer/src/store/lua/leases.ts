@@ -1,4 +1,4 @@
-import { PRELUDE } from './filing.ts'
+import { PRELUDE } from './prelude.ts'
 
 /** Answers whether it got the lease, and the fence's count. It declines while that is below `atLeast`. */
 export const ACQUIRE = `${PRELUDE}

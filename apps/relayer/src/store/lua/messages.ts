@@ -1,5 +1,5 @@
-import { RULES_SIGNAL } from '../signal-keys.ts'
-import { FILING, PRELUDE } from './filing.ts'
+import { RULES_SIGNAL } from '../../core/signal-keys.ts'
+import { FILING, PRELUDE } from './prelude.ts'
 
 /** One JSON array of the records that exist. A reply in one piece costs a client far less than one for each field. */
 export const READ_RECORDS = `${PRELUDE}

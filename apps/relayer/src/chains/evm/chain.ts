@@ -1,0 +1,170 @@
+import type { Address, Hex } from 'viem'
+import type { ChainConfig } from '../../config/types.ts'
+import type { Logger } from '../../support/log.ts'
+import { clamp } from '../../support/numbers.ts'
+import type { RequestObserver } from '../rpc/endpoint.ts'
+import { EndpointPool } from '../rpc/endpoint-pool.ts'
+import { Rpc } from '../rpc/rpc.ts'
+import { isRpcError, RpcError } from './error-wordings.ts'
+import { GroupedReads } from './grouped-reads.ts'
+import { blockQuery, HeadWatch } from './head-watch.ts'
+import { LogRanges } from './log-ranges.ts'
+import { blockParam, callParam, readBigint, readHex, readNumber, readReceipt } from './replies.ts'
+import type { Block, BlockRef, CallRequest, CallResult, GasEstimate, Receipt } from './types.ts'
+
+/** How long the other endpoints get to report their chain id once one has. */
+const CHAIN_ID_GRACE_MS = 500
+
+/** One EVM chain, as the rest of Ferry sees it. Methods throw `RpcError` when it cannot be asked. */
+export class Chain {
+  readonly config: ChainConfig
+  readonly name: string
+  readonly rpc: Rpc
+  readonly logs: LogRanges
+  readonly latest: HeadWatch
+  /** Follows `reorgPeriod` when that is a tag, and otherwise is `latest`. */
+  readonly settled: HeadWatch
+  readonly pollIntervalMs: number
+  /** These two are known once `connect` has passed. */
+  chainId = 0
+  multicall: Address | undefined
+  readonly #reads = new GroupedReads(this)
+
+  constructor(config: ChainConfig, log: Logger, observe?: RequestObserver) {
+    this.config = config
+    this.name = config.name
+    this.rpc = new Rpc(
+      new EndpointPool(config, log.child({ chain: config.name }), observe),
+      config.rpcConsensusType,
+    )
+    this.logs = new LogRanges(this.rpc, config.index.chunk)
+    this.latest = new HeadWatch(this.rpc, 'latest', config)
+    const tag = config.reorgPeriod
+    const trails = typeof tag === 'string' && tag !== 'latest' && tag !== 'pending'
+    this.settled = trails ? new HeadWatch(this.rpc, tag, config) : this.latest
+    this.pollIntervalMs = config.index.intervalMs ?? clamp(config.blockTimeMs / 2, 500, 5_000)
+  }
+
+  /** Throws a `wrong-chain` error when any endpoint that answers serves another chain. */
+  async connect(): Promise<void> {
+    const { pool } = this.rpc
+    const checks = pool.members.map((member) => pool.verifiedChainId(member))
+    let mismatch: unknown
+    const finished = Promise.all(
+      checks.map((check) =>
+        check.catch((error: unknown) => {
+          if (isRpcError(error, 'wrong-chain')) mismatch = error
+        }),
+      ),
+    )
+    this.chainId = await Promise.any(checks).catch(({ errors }: AggregateError) =>
+      Promise.reject(mismatch ?? errors[0]),
+    )
+    await Promise.race([finished, new Promise((resolve) => setTimeout(resolve, CHAIN_ID_GRACE_MS).unref())])
+    if (mismatch) throw mismatch
+    const { batchContractAddress } = this.config
+    this.multicall = (await this.hasCode(batchContractAddress)) ? batchContractAddress : undefined
+  }
+
+  /** The newest block that `reorgPeriod` calls final; -1 while the chain is younger than that. */
+  async finalHeight(maxAgeMs: number): Promise<number> {
+    return this.finalHeightAt(await this.settled.get(maxAgeMs))
+  }
+
+  finalHeightAt(settled: Block): number {
+    const { reorgPeriod } = this.config
+    return Math.max(-1, settled.number - (typeof reorgPeriod === 'number' ? reorgPeriod : 0))
+  }
+
+  block(number: number): Promise<Block | undefined> {
+    return this.rpc.query(blockQuery(number))
+  }
+
+  /** `undefined` above the head. A lower block that the RPC lacks is its fault, not a reorg, so that throws. */
+  async canonicalHash(number: number, head: Block): Promise<Hex | undefined> {
+    if (number >= head.number) return number === head.number ? head.hash : undefined
+    if (number === head.number - 1) return head.parentHash
+    const block = await this.block(number)
+    if (block) return block.hash
+    throw new RpcError('unknown-block', `the RPC has no block ${number}, though its head is ${head.number}`)
+  }
+
+  /** A view call that travels with the others of its tick. */
+  read(to: Address, data: Hex, block: BlockRef = 'latest'): Promise<CallResult> {
+    return this.#reads.read(to, data, block)
+  }
+
+  async call(
+    request: CallRequest,
+    block: BlockRef = 'latest',
+    codeAt?: Record<Address, { code: Hex }>,
+  ): Promise<CallResult> {
+    const params = [callParam(request), blockParam(block), ...(codeAt ? [codeAt] : [])]
+    try {
+      return { success: true, data: await this.rpc.query({ method: 'eth_call', params, read: readHex }) }
+    } catch (error) {
+      if (isRpcError(error, 'revert')) return { success: false, data: error.revertData }
+      throw error
+    }
+  }
+
+  async estimateGas(request: CallRequest, block: BlockRef | undefined): Promise<GasEstimate> {
+    const params = [callParam(request), ...(block === undefined ? [] : [blockParam(block)])]
+    try {
+      const gas = await this.rpc.query({
+        method: 'eth_estimateGas',
+        params,
+        read: readNumber,
+        subjective: true,
+      })
+      return { success: true, gas }
+    } catch (error) {
+      // Some nodes take no block here.
+      if (block !== undefined && isRpcError(error, 'other')) return this.estimateGas(request, undefined)
+      if (!isRpcError(error, 'revert', 'no-funds', 'range', 'other')) throw error
+      return {
+        success: false,
+        reverted: error.kind === 'revert',
+        data: error.revertData,
+        detail: error.message,
+      }
+    }
+  }
+
+  async hasCode(address: Address): Promise<boolean> {
+    return (
+      (await this.rpc.query({ method: 'eth_getCode', params: [address, 'latest'], read: readHex })) !== '0x'
+    )
+  }
+
+  receipt(hash: Hex): Promise<Receipt | undefined> {
+    return this.rpc.query({ method: 'eth_getTransactionReceipt', params: [hash], read: readReceipt })
+  }
+
+  transactionCount(address: Address, block: BlockRef | 'pending'): Promise<number> {
+    const params = [address, blockParam(block)]
+    return this.rpc.query({
+      method: 'eth_getTransactionCount',
+      params,
+      read: readNumber,
+      subjective: block === 'pending',
+    })
+  }
+
+  balance(address: Address): Promise<bigint> {
+    return this.rpc.query({
+      method: 'eth_getBalance',
+      params: [address, 'latest'],
+      read: readBigint,
+      subjective: true,
+    })
+  }
+
+  suggestedPrice(method: 'eth_gasPrice' | 'eth_maxPriorityFeePerGas'): Promise<bigint> {
+    return this.rpc.query({ method, params: [], read: readBigint, subjective: true })
+  }
+
+  close(): Promise<void> {
+    return this.rpc.pool.close()
+  }
+}

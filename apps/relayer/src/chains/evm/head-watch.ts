@@ -1,0 +1,95 @@
+import type { ChainConfig } from '../../config/types.ts'
+import type { Member } from '../rpc/endpoint-pool.ts'
+import type { Query, Rpc } from '../rpc/rpc.ts'
+import { RpcError } from './error-wordings.ts'
+import { quantity, readBlock } from './replies.ts'
+import type { Block } from './types.ts'
+
+/** After this many empty blocks, a chain is taken to make blocks by the clock and not on demand. */
+const EMPTY_BLOCKS_OF_A_CLOCK = 5
+/** A head that no endpoint has matched for this long may itself have been wrong. */
+const HEAD_MEMORY_MS = 300_000
+
+export function blockQuery(block: number | string): Query<Block | undefined> {
+  const params = [typeof block === 'number' ? quantity(block) : block, false]
+  return { method: 'eth_getBlockByNumber', params, read: readBlock }
+}
+
+/** Follows one block tag. Loops that ask at about the same time share one call. */
+export class HeadWatch {
+  block: Block | undefined
+  answeredAt = 0
+  changedAt = Date.now()
+  readonly #rpc: Rpc
+  readonly #tag: string
+  readonly #config: ChainConfig
+  #emptyBlocks = 0
+  /** The endpoint that `block` came from. */
+  #source: Member | undefined
+  #recent: { askedAt: number; block: Promise<Block> } | undefined
+
+  constructor(rpc: Rpc, tag: string, config: ChainConfig) {
+    this.#rpc = rpc
+    this.#tag = tag
+    this.#config = config
+  }
+
+  get makesEmptyBlocks(): boolean {
+    return this.#emptyBlocks >= EMPTY_BLOCKS_OF_A_CLOCK
+  }
+
+  /** A block that was asked for at most `maxAgeMs` ago. */
+  get(maxAgeMs: number): Promise<Block> {
+    const now = performance.now()
+    if (!this.#recent || now - this.#recent.askedAt >= maxAgeMs)
+      this.#recent = { askedAt: now, block: this.#fetch() }
+    return this.#recent.block
+  }
+
+  async #fetch(): Promise<Block> {
+    const overdueMs = Date.now() - this.changedAt - 3 * this.#config.blockTimeMs
+    this.#rpc.pool.review(this.#tag === 'latest' ? overdueMs : 0)
+    const block = await (this.#rpc.needsQuorum ? this.#agreedHead() : this.#firstHead())
+    if (!block) throw new RpcError('unknown-block', `the RPC has no ${this.#tag} block`)
+    this.answeredAt = Date.now()
+    if (block.hash !== this.block?.hash) {
+      this.changedAt = this.answeredAt
+      if (block.transactionCount === 0) this.#emptyBlocks++
+    }
+    this.block = block
+    return block
+  }
+
+  #lagOf({ number }: Block): number {
+    return this.block && Date.now() - this.answeredAt < HEAD_MEMORY_MS ? this.block.number - number : 0
+  }
+
+  /** Only the endpoint that gave a head can take it back. From any other, a lower one is lag and not a reorg. */
+  #firstHead(): Promise<Block | undefined> {
+    let answered = false
+    const read = (reply: unknown, from: Member): Block | undefined => {
+      const block = readBlock(reply)
+      if (!block || answered) return block
+      const lag = this.#lagOf(block)
+      if (lag > 0 && from !== this.#source)
+        throw new RpcError('unknown-block', `the RPC at ${from.endpoint.host} is ${lag} blocks behind`)
+      answered = true
+      this.#source = from
+      return block
+    }
+    return this.#rpc.query({ ...blockQuery(this.#tag), read })
+  }
+
+  /** Honest nodes are rarely at one height: take the highest block that a majority has reached. */
+  async #agreedHead(): Promise<Block | undefined> {
+    const { quorum } = this.#rpc
+    const answers = await this.#rpc.survey(blockQuery(this.#tag))
+    const heads = answers.filter((head) => head !== undefined).sort((a, b) => b.number - a.number)
+    const reached = heads[quorum - 1]
+    if (!reached || heads.filter(({ hash }) => hash === reached.hash).length >= quorum) return reached
+    const lag = this.#lagOf(reached)
+    if (lag > 0)
+      throw new RpcError('unknown-block', `the endpoints disagree, and some are ${lag} blocks behind`)
+    return this.#rpc.query(blockQuery(reached.number))
+  }
+}

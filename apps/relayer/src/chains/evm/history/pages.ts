@@ -1,0 +1,59 @@
+import type { Chain } from '../chain.ts'
+import { isRpcError } from '../error-wordings.ts'
+import type { BlockSpan, LogFilter, LogPage } from '../log-ranges.ts'
+import type { Block } from '../types.ts'
+
+/** After a timeout the range is narrower, so the next try may pass. */
+const TOLERATED_TIMEOUTS = 3
+
+/** A span, and the end from which it is read. */
+export interface Stretch extends BlockSpan {
+  end: 'oldest' | 'newest'
+}
+
+export async function* pagesOf(chain: Chain, filter: LogFilter, stretch: Stretch): AsyncGenerator<LogPage> {
+  let { from, to } = stretch
+  for (let timeouts = 0; from <= to; ) {
+    const page = await chain.logs.page(filter, { from, to }, stretch.end).catch((error: unknown) => {
+      if (!isRpcError(error, 'timeout') || ++timeouts > TOLERATED_TIMEOUTS) throw error
+    })
+    if (!page) continue
+    if (stretch.end === 'oldest') from = page.to + 1
+    else to = page.from - 1
+    yield page
+  }
+}
+
+/** In Unix milliseconds; `undefined` when the RPC no longer has the block. */
+export async function timeOf(chain: Chain, number: number): Promise<number | undefined> {
+  const block = await chain.block(number).catch((error: unknown) => {
+    if (!isRpcError(error, 'pruned', 'unknown-block')) throw error
+  })
+  return block ? block.timestamp * 1_000 : undefined
+}
+
+/** Blocks that hold the moment `at`, found by halving until one log query can cover them. */
+export async function blocksAround(chain: Chain, head: Block, at: number): Promise<BlockSpan> {
+  let [from, to] = [0, head.number]
+  while (to - from > chain.logs.width) {
+    const middle = Math.floor((from + to) / 2)
+    if (((await timeOf(chain, middle)) ?? 0) < at) from = middle
+    else to = middle
+  }
+  return { from, to }
+}
+
+/** The whole chain, likeliest blocks first: those `after` or `before` a moment. Clocks differ, so the rest follows. */
+export async function outwardFrom(
+  chain: Chain,
+  side: 'after' | 'before',
+  at: number | undefined,
+): Promise<Stretch[]> {
+  const head = await chain.latest.get(0)
+  if (at === undefined) return [{ from: 0, to: head.number, end: 'newest' }]
+  const { from, to } = await blocksAround(chain, head, at)
+  const split = side === 'after' ? from : to + 1
+  const later: Stretch = { from: split, to: head.number, end: 'oldest' }
+  const earlier: Stretch = { from: 0, to: split - 1, end: 'newest' }
+  return side === 'after' ? [later, earlier] : [earlier, later]
+}

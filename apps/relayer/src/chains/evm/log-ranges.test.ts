@@ -1,0 +1,84 @@
+import fc from 'fast-check'
+import { expect, test } from 'vitest'
+import { RpcError } from './error-wordings.ts'
+import { LogRanges } from './log-ranges.ts'
+
+const SEEDED = { seed: 4_003, numRuns: 60 }
+const FILTER = { addresses: [], topics: [] }
+const ALL = { from: 0, to: 1_000_000 }
+
+/** `answer` gives a range's logs, or the kind of error that refuses it. */
+function rangesOver(answer, chunk = undefined) {
+  const widths = []
+  const endpoints = [{}, {}]
+  const query = async ({ params: [{ fromBlock, toBlock }], rotation }) => {
+    const [from, to] = [Number(fromBlock), Number(toBlock)]
+    widths.push(to - from + 1)
+    const reply = answer({ from, to, width: to - from + 1, rotation })
+    if (typeof reply === 'string') throw new RpcError(reply, 'refused')
+    return reply
+  }
+  const rpc = { query, pool: { ranked: (rotation) => [endpoints[rotation]] } }
+  return { ranges: new LogRanges(rpc, chunk), widths }
+}
+
+test('pages cover a span once, from either end, whatever the limit and its kind', async () => {
+  const kinds = fc.constantFrom('range', 'other', 'timeout', 'unavailable', 'rate-limit')
+  const ends = fc.constantFrom('oldest', 'newest')
+  await fc.assert(
+    fc.asyncProperty(
+      fc.integer({ min: 1, max: 300 }),
+      fc.nat(600),
+      kinds,
+      ends,
+      async (limit, last, kind, end) => {
+        const { ranges } = rangesOver(({ width }) => (width > limit ? kind : []))
+        const span = { from: 5, to: 5 + last }
+        for (let tries = 0; span.from <= span.to; tries++) {
+          expect(tries).toBeLessThan(2 * last + 20)
+          const page = await ranges.page(FILTER, span, end).catch(() => undefined)
+          if (!page) continue
+          expect(end === 'oldest' ? page.from : page.to).toBe(end === 'oldest' ? span.from : span.to)
+          expect(page.from >= span.from && page.to <= span.to).toBe(true)
+          if (end === 'oldest') span.from = page.to + 1
+          else span.to = page.from - 1
+        }
+      },
+    ),
+    SEEDED,
+  )
+})
+
+test('a limit is remembered for its endpoint alone, and regrows slowly', async () => {
+  const { ranges, widths } = rangesOver(({ width, rotation }) =>
+    rotation === 0 && width > 600 ? 'range' : [],
+  )
+  for (const rotation of [0, 0, 1, 1]) await ranges.page(FILTER, ALL, 'oldest', rotation)
+  expect(widths).toEqual([2_000, 1_000, 500, 525, 2_000, 4_000])
+})
+
+test('the range regrows quickly after an outage', async () => {
+  const { ranges, widths } = rangesOver(() => (widths.length <= 2 ? 'unavailable' : []))
+  for (let page = 0; page < 5; page++) await ranges.page(FILTER, ALL, 'oldest').catch(() => undefined)
+  expect(widths).toEqual([2_000, 1_000, 500, 1_000, 2_000])
+})
+
+test('a range past the head is not shrunk', async () => {
+  const { ranges } = rangesOver(() => 'unknown-block')
+  await expect(ranges.page(FILTER, ALL, 'oldest')).rejects.toThrow('refused')
+  expect(ranges.width).toBe(2_000)
+})
+
+test('pruning narrows one page, and not the next', async () => {
+  const { ranges } = rangesOver(({ from }) => (from < 900 ? 'pruned' : []))
+  expect((await ranges.page(FILTER, { from: 0, to: 999 }, 'newest')).from).toBeGreaterThanOrEqual(900)
+  expect(ranges.width).toBe(2_000)
+  await expect(ranges.page(FILTER, { from: 0, to: 899 }, 'newest')).rejects.toMatchObject({ kind: 'pruned' })
+})
+
+test('index.chunk bounds every query, and logs outside the range are dropped', async () => {
+  const { ranges, widths } = rangesOver(({ to }) => [{ blockNumber: to }, { blockNumber: to + 1 }], 9)
+  await ranges.page(FILTER, ALL, 'oldest')
+  expect((await ranges.page(FILTER, ALL, 'oldest')).logs).toEqual([{ blockNumber: 9 }])
+  expect(widths).toEqual([10, 10])
+})

@@ -1,0 +1,84 @@
+import type { Hex } from 'viem'
+import { RpcError } from './error-wordings.ts'
+import type { Block, BlockRef, CallRequest, Log, Receipt } from './types.ts'
+
+// Hand-written checks: a burst brings tens of thousands of logs through here.
+
+const HEX = /^0x[0-9a-f]*$/
+
+function malformed(what: string): never {
+  throw new RpcError('unavailable', `the RPC sent a malformed ${what}`)
+}
+
+function fields(value: unknown, what: string): Record<string, unknown> {
+  return typeof value === 'object' && value !== null ? (value as Record<string, unknown>) : malformed(what)
+}
+
+export function readHex(value: unknown): Hex {
+  const text = typeof value === 'string' ? value.toLowerCase() : ''
+  return HEX.test(text) ? (text as Hex) : malformed('hex value')
+}
+
+export function readBigint(value: unknown): bigint {
+  const hex = readHex(value)
+  return hex === '0x' ? 0n : BigInt(hex)
+}
+
+export const readNumber = (value: unknown): number => Number(readBigint(value))
+
+export function readBlock(value: unknown): Block | undefined {
+  if (value === null) return undefined
+  const block = fields(value, 'block')
+  return {
+    number: readNumber(block.number),
+    hash: readHex(block.hash),
+    parentHash: readHex(block.parentHash),
+    timestamp: readNumber(block.timestamp),
+    gasLimit: readNumber(block.gasLimit),
+    baseFee: block.baseFeePerGas == null ? undefined : readBigint(block.baseFeePerGas),
+    transactionCount: Array.isArray(block.transactions) ? block.transactions.length : 0,
+  }
+}
+
+export function readLogs(value: unknown): Log[] {
+  if (!Array.isArray(value)) malformed('list of logs')
+  return value
+    .map((entry) => fields(entry, 'log'))
+    .filter((log) => log.removed !== true)
+    .map((log) => ({
+      address: readHex(log.address),
+      topics: Array.isArray(log.topics) ? log.topics.map(readHex) : malformed('log'),
+      data: readHex(log.data),
+      blockNumber: readNumber(log.blockNumber),
+      blockHash: readHex(log.blockHash),
+      transactionHash: readHex(log.transactionHash),
+      logIndex: readNumber(log.logIndex),
+    }))
+    .sort((a, b) => a.blockNumber - b.blockNumber || a.logIndex - b.logIndex)
+}
+
+export function readReceipt(value: unknown): Receipt | undefined {
+  if (value === null) return undefined
+  const receipt = fields(value, 'receipt')
+  // Some nodes answer for a pending or preconfirmed transaction, with no real block.
+  if (receipt.blockHash == null || readBigint(receipt.blockHash) === 0n) return undefined
+  const gasUsed = readBigint(receipt.gasUsed)
+  return {
+    hash: readHex(receipt.transactionHash),
+    success: readNumber(receipt.status) === 1,
+    blockNumber: readNumber(receipt.blockNumber),
+    blockHash: readHex(receipt.blockHash),
+    gasUsed: Number(gasUsed),
+    cost: gasUsed * readBigint(receipt.effectiveGasPrice ?? '0x') + readBigint(receipt.l1Fee ?? '0x'),
+    logs: readLogs(receipt.logs),
+  }
+}
+
+export const quantity = (value: number | bigint): Hex => `0x${value.toString(16)}`
+
+export const blockParam = (block: BlockRef | 'pending'): string =>
+  typeof block === 'number' ? quantity(block) : block
+
+export function callParam({ to, data, from, value, gas }: CallRequest): Record<string, string | undefined> {
+  return { to, data, from, value: value ? quantity(value) : undefined, gas: gas ? quantity(gas) : undefined }
+}

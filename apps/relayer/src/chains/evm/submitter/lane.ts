@@ -1,0 +1,154 @@
+import type { Address } from 'viem'
+import type { LaneStatus, Transaction } from '../../../store/lane-store.ts'
+import { bigSum, sum } from '../../../support/numbers.ts'
+import type { RpcErrorKind } from '../error-wordings.ts'
+import type { Signer } from '../signers/signer.ts'
+import type { Block } from '../types.ts'
+
+export const MAX_IN_FLIGHT = 64
+const BLOCKS_OF_GAS_IN_FLIGHT = 3
+const USED_NONCE_PATIENCE_MS = 10_000
+
+/** How the last broadcast of a nonce went. Not stored: after a restart, each is simply broadcast again. */
+export interface Offer {
+  at: number
+  refusal?: { kind: RpcErrorKind; detail: string; since: number }
+}
+
+/** One key's nonces on one chain. */
+export class Lane {
+  readonly address: Address
+  /** Unset for a key that has left the config while it had transactions out. */
+  readonly signer: Signer | undefined
+  readonly transactions = new Map<number, Transaction>()
+  readonly offers = new Map<number, Offer>()
+  /** The account's nonce at the head, and with the node's pool counted. Unset until first read. */
+  minedNonce: number | undefined
+  poolNonce = 0
+  /** When a nonce was last mined, or else when the lane last got work. */
+  moved = { at: Date.now(), block: 0 }
+  /**
+   * The pool's nonce when Ferry last had to find its place. Transactions below it that Ferry has no record of may
+   * be its own, from before Redis lost them, so their messages must not be sent again until they are mined.
+   */
+  barrier: { nonce: number; since: number } | undefined
+  balance: { wei: bigint; at: number } | undefined
+  /** The balance that it was last found to lack. */
+  short: bigint | undefined
+  /** The most that may have been spent since `balance` was read. */
+  #reserved = 0n
+  /** Unmined nonces that a pool was seen to hold. A gap may hide them from the pending nonce, then or later. */
+  #pooled: readonly number[] = []
+
+  constructor(address: Address, signer: Signer | undefined) {
+    this.address = address
+    this.signer = signer
+  }
+
+  /** In nonce order. */
+  get unmined(): Transaction[] {
+    return [...this.transactions.values()].filter(({ mined }) => !mined).sort((a, b) => a.nonce - b.nonce)
+  }
+
+  get nextNonce(): number {
+    return Math.max(
+      this.minedNonce ?? 0,
+      this.poolNonce,
+      ...[...this.transactions.keys()].map((nonce) => nonce + 1),
+    )
+  }
+
+  get available(): bigint {
+    return (this.balance?.wei ?? 0n) - this.#reserved
+  }
+
+  get isBehindBarrier(): boolean {
+    for (let nonce = this.minedNonce ?? 0; nonce < (this.barrier?.nonce ?? 0); nonce++)
+      if (!this.transactions.get(nonce)?.cargo.length) return true
+    return false
+  }
+
+  /** Nonces that must be mined before Ferry's can be, and that it has no transaction for. */
+  get strangeNonces(): number[] {
+    const ceiling = Math.max(this.barrier?.nonce ?? 0, this.unmined.at(-1)?.nonce ?? 0)
+    const nonces: number[] = []
+    for (let nonce = this.minedNonce ?? ceiling; nonce < ceiling && nonces.length < MAX_IN_FLIGHT; nonce++)
+      if (!this.transactions.has(nonce)) nonces.push(nonce)
+    return nonces
+  }
+
+  /** How many more transactions it may have out. None while the node is refusing one, or knows a later nonce. */
+  room(head: Block): number {
+    const { unmined } = this
+    const refused = unmined.some(({ nonce }) => this.offers.get(nonce)?.refusal)
+    const full = sum(unmined.map(({ gas }) => gas)) >= BLOCKS_OF_GAS_IN_FLIGHT * head.gasLimit
+    return !this.signer || refused || full || this.isBehindBarrier
+      ? 0
+      : Math.max(0, MAX_IN_FLIGHT - unmined.length)
+  }
+
+  noteMinedNonce(nonce: number, head: Block): void {
+    if (nonce === this.minedNonce) return
+    // A reorg may have put transactions that Ferry has long forgotten back in the pool.
+    if (nonce < (this.minedNonce ?? 0)) this.forgetPlace()
+    this.minedNonce = nonce
+    this.#pooled = this.#pooled.filter((pooled) => pooled >= nonce)
+    this.moved = { at: Date.now(), block: head.number }
+  }
+
+  notePooled(nonces: readonly number[]): void {
+    this.#pooled = [...this.#pooled, ...nonces]
+  }
+
+  /** A pending nonce that falls lifts no barrier: the pool may have dropped one transaction, and kept those behind it. */
+  notePoolNonce(nonce: number): void {
+    this.poolNonce = nonce
+    if (!this.barrier && nonce > (this.minedNonce ?? 0)) this.notePooled([nonce - 1])
+    const withinReach = this.#pooled.filter((pooled) => pooled < nonce + MAX_IN_FLIGHT)
+    this.barrier = { nonce: Math.max(-1, ...withinReach) + 1, since: this.barrier?.since ?? Date.now() }
+  }
+
+  forgetPlace(): void {
+    this.barrier = undefined
+    this.poolNonce = 0
+  }
+
+  noteBalance(wei: bigint): void {
+    this.balance = { wei, at: Date.now() }
+    this.#reserved = bigSum(this.unmined.map(({ maxCost }) => BigInt(maxCost)))
+    if (this.short !== undefined && wei >= this.short) this.short = undefined
+  }
+
+  put(transaction: Transaction, head: Block): void {
+    if (!this.transactions.has(transaction.nonce)) {
+      if (this.unmined.length === 0) this.moved = { at: Date.now(), block: head.number }
+      this.#reserved += BigInt(transaction.maxCost)
+    }
+    this.transactions.set(transaction.nonce, transaction)
+  }
+
+  remove(nonce: number): void {
+    this.transactions.delete(nonce)
+    this.offers.delete(nonce)
+  }
+
+  get problem(): string | undefined {
+    const refusal = this.unmined.map(({ nonce }) => this.offers.get(nonce)?.refusal).find((found) => found)
+    // A used nonce is routine while the block that used it is on its way.
+    if (refusal && (refusal.kind !== 'nonce-low' || Date.now() - refusal.since > USED_NONCE_PATIENCE_MS))
+      return `the RPC refuses its transaction: ${refusal.detail}`
+    if (this.short !== undefined) return `it needs a balance of ${this.short} wei; fund it`
+    return this.isBehindBarrier ? 'it waits for transactions that Ferry has no record of' : undefined
+  }
+
+  status(): LaneStatus {
+    return {
+      signer: this.address,
+      minedNonce: this.minedNonce,
+      nextNonce: this.minedNonce === undefined ? undefined : this.nextNonce,
+      inFlight: this.unmined.length,
+      balance: this.balance && `${this.balance.wei}`,
+      problem: this.problem,
+    }
+  }
+}

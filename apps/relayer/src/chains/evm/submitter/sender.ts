@@ -1,0 +1,195 @@
+import type { Hex } from 'viem'
+import { holdback } from '../../../core/policy/screen.ts'
+import type { Change, MessageRecord, Slot } from '../../../core/record.ts'
+import { feeAboveCap, missingSigner, unfunded } from '../../../core/send-waits.ts'
+import type { Transaction } from '../../../store/lane-store.ts'
+import { Mutex } from '../../../support/mutex.ts'
+import { clamp, sum } from '../../../support/numbers.ts'
+import { settleAll } from '../../../support/settle-all.ts'
+import type { Block } from '../types.ts'
+import { BatchSimulator } from './batch-simulator.ts'
+import { Examiner } from './delivery-check.ts'
+import { coversBaseFee, type Fees, offerFor } from './fees.ts'
+import { batchGasTarget } from './gas-limits.ts'
+import { groupsOf } from './grouping.ts'
+import type { Lane } from './lane.ts'
+import type { Outbox } from './outbox.ts'
+import { type Plan, Planner, type ReadyRecord } from './planner.ts'
+import { maxCostOf, sign } from './signing.ts'
+
+const DEFAULT_BATCH_SIZE = 32
+/** After this long, one key's barrier stops holding up the other keys. */
+const BARRIER_PATIENCE_MS = 120_000
+
+/** What the transactions of one `send` share. */
+interface Pass {
+  head: Block
+  fees: Fees
+  examiner: Examiner
+  shipped: number
+  /** In nonce order. Each leaves without waiting for the answer to the one before. */
+  broadcasts: Promise<void>[]
+}
+
+/** Where each message that is in an unmined transaction rides. */
+function carriersOf(lanes: readonly Lane[]): Map<Hex, Slot> {
+  const carriers = new Map<Hex, Slot>()
+  for (const { cargo, signer, nonce } of lanes.flatMap(({ unmined }) => unmined))
+    for (const { id } of cargo) carriers.set(id, { signer, nonce })
+  return carriers
+}
+
+const holdsUpAll = ({ isBehindBarrier, barrier }: Lane): boolean =>
+  isBehindBarrier && Date.now() - (barrier?.since ?? 0) < BARRIER_PATIENCE_MS
+
+/** Gives ready messages to lanes: simulated, signed, stored, and only then broadcast. */
+export class Sender {
+  readonly #outbox: Outbox
+  readonly #simulator: BatchSimulator | undefined
+  readonly #shipping = new Mutex()
+  /** Of recent batches. It sizes the next ones, so that they rarely need splitting. */
+  #gasPerMessage = 1
+
+  constructor(outbox: Outbox) {
+    const { chain } = outbox
+    this.#outbox = outbox
+    this.#simulator = chain.multicall && new BatchSimulator(chain, chain.multicall)
+  }
+
+  /** Returns how many messages left the front of the line. */
+  async send(records: readonly MessageRecord[], head: Block): Promise<number> {
+    const { chain, context, market } = this.#outbox
+    const fees = offerFor(await market.at(head), chain.config.transactionOverrides)
+    const examiner = new Examiner(chain, context, head)
+    const pass: Pass = { head, fees, examiner, shipped: 0, broadcasts: [] }
+    const ship = (plan: Plan): Promise<void> => this.#shipping.run(() => this.#ship(plan, pass))
+    const parts = { config: chain.config, head, examiner, simulator: this.#simulator, ship }
+    const assignments = this.#assign(this.#sendable(records, pass), pass)
+    let setBack: Change[]
+    try {
+      await settleAll(assignments.map(({ group, lane }) => new Planner({ ...parts, lane }).plan(group)))
+    } finally {
+      await Promise.all(pass.broadcasts)
+      setBack = await context.store.messages.write(examiner.setbacks)
+    }
+    return pass.shipped + setBack.length
+  }
+
+  get #keyedLanes(): Lane[] {
+    return this.#outbox.lanes.filter(({ signer }) => signer)
+  }
+
+  #sendable(records: readonly MessageRecord[], pass: Pass): ReadyRecord[] {
+    const carriers = carriersOf(this.#outbox.lanes)
+    return records.filter((record): record is ReadyRecord => {
+      const setback = this.#setbackOf(record, carriers.get(record.message.id), pass)
+      if (setback) pass.examiner.setbacks.push(setback)
+      return !setback
+    })
+  }
+
+  #setbackOf(record: MessageRecord, carrier: Slot | undefined, { fees, head }: Pass): Change | undefined {
+    const { chain, context } = this.#outbox
+    const { transitions } = context
+    const { hold, call } = record.progress
+    // Redis lost or a reorg undid the note that it was sent.
+    if (carrier) return transitions.submitted(record, carrier)
+    if (!call) return transitions.pending(record, 'submitter')
+    if (hold) return transitions.parked(record, hold)
+    const heldBack = holdback(record, context)
+    if (heldBack || coversBaseFee(fees, head.baseFee)) return heldBack
+    return transitions.waiting(record, feeAboveCap(chain.config, head.baseFee, fees.price))
+  }
+
+  /** A lane is chosen first, because a call is simulated from the key that will send it. */
+  #assign(records: readonly ReadyRecord[], pass: Pass): { group: ReadyRecord[]; lane: Lane }[] {
+    const lanes = this.#keyedLanes
+    if (lanes.some(holdsUpAll)) return []
+    const rooms = new Map(lanes.map((lane) => [lane, lane.barrier ? lane.room(pass.head) : 0]))
+    const roomOf = (lane: Lane): number => rooms.get(lane) ?? 0
+    return groupsOf(records, this.#batchSize(pass.head)).flatMap((group) => {
+      const [lane] = this.#lanesFor(group[0] as ReadyRecord, pass).sort((a, b) => roomOf(b) - roomOf(a))
+      if (!lane || roomOf(lane) === 0) return []
+      rooms.set(lane, roomOf(lane) - 1)
+      return [{ group, lane }]
+    })
+  }
+
+  #batchSize(head: Block): number {
+    if (!this.#simulator) return 1
+    const { config } = this.#outbox.chain
+    const byGas = Math.floor((0.9 * batchGasTarget(head.gasLimit, config)) / this.#gasPerMessage)
+    return clamp(Math.max(2, byGas), 1, config.maxBatchSize ?? DEFAULT_BATCH_SIZE)
+  }
+
+  /** The lanes that could send its call. With none, the message is held. */
+  #lanesFor(record: ReadyRecord, { examiner }: Pass): Lane[] {
+    const { from, value = '0' } = record.progress.call
+    const allowed = this.#keyedLanes.filter(({ address }) => !from || address === from)
+    const funded = allowed.filter(({ short }) => short === undefined)
+    const able = (funded.length > 0 ? funded : allowed).filter(
+      ({ balance }) => (balance?.wei ?? 0n) >= BigInt(value),
+    )
+    if (from && allowed.length === 0) examiner.hold(record, missingSigner(from))
+    else if (able.length === 0) this.#holdForFunds([record], allowed, BigInt(value), examiner)
+    return able
+  }
+
+  async #ship(plan: Plan, pass: Pass): Promise<void> {
+    const { lane, payload, passengers } = plan
+    const { head, fees } = pass
+    const { chain, context } = this.#outbox
+    if (!lane.signer || lane.room(head) === 0) return
+    const cost = maxCostOf(payload, fees)
+    if (lane.available < cost) lane.noteBalance(await chain.balance(lane.address))
+    if (lane.available < cost) return this.#lacksFunds(plan, cost, pass)
+
+    const slot = { signer: lane.address, nonce: lane.nextNonce }
+    const { hash, ...signed } = await sign(lane.signer, chain.chainId, slot.nonce, payload, fees)
+    const cargo = passengers.map(({ record, gas }) => ({ id: record.message.id, gas }))
+    const transaction = {
+      ...slot,
+      ...signed,
+      cargo,
+      hashes: [hash],
+      noOpHashes: [],
+      signedAtBlock: head.number,
+    }
+    const changes = passengers.map(({ record, estimate }) =>
+      context.transitions.submitted(record, slot, estimate),
+    )
+    if (!(await this.#outbox.put(transaction, head, changes))) return
+    lane.short = undefined
+    pass.shipped += cargo.length
+    if (cargo.length > 1) this.#gasPerMessage = sum(cargo.map(({ gas }) => gas)) / cargo.length
+    pass.broadcasts.push(this.#broadcast(transaction, lane, [...pass.broadcasts]))
+  }
+
+  /** A sequencer with no pool refuses a nonce that overtakes its predecessor, so that one is offered again in turn. */
+  async #broadcast(transaction: Transaction, lane: Lane, earlier: Promise<void>[]): Promise<void> {
+    await this.#outbox.broadcast(transaction, 'sent')
+    if (earlier.length === 0 || lane.offers.get(transaction.nonce)?.refusal?.kind !== 'nonce-high') return
+    await Promise.all(earlier)
+    await this.#outbox.broadcast(transaction, 'resent')
+  }
+
+  /** The messages stay ready while a refund of unused gas, or another key, may yet pay for them. */
+  #lacksFunds({ lane, passengers }: Plan, cost: bigint, { examiner }: Pass): void {
+    if (lane.unmined.length > 0) return
+    lane.short = cost
+    const records = passengers.map(({ record }) => record)
+    const allowed = records[0]?.progress.call.from ? [lane] : this.#keyedLanes
+    if (allowed.every(({ short }) => short !== undefined))
+      this.#holdForFunds(records, allowed, cost, examiner)
+  }
+
+  #holdForFunds(
+    records: readonly ReadyRecord[],
+    lanes: readonly Lane[],
+    needed: bigint,
+    examiner: Examiner,
+  ): void {
+    const signers = lanes.map(({ address }) => address)
+    for (const record of records) examiner.hold(record, unfunded(this.#outbox.chain.config, signers, needed))
+  }
+}

@@ -1,0 +1,56 @@
+import { keccak256 } from '@ferry/codec'
+import {
+  type Address,
+  type Hex,
+  parseSignature,
+  parseTransaction,
+  serializeTransaction,
+  type TransactionSerializable,
+} from 'viem'
+import type { StoredFees, Transaction } from '../../../store/lane-store.ts'
+import type { Signer } from '../signers/signer.ts'
+import type { Fees } from './fees.ts'
+
+export interface Payload {
+  to: Address
+  data: Hex
+  value: bigint
+  gas: number
+}
+
+export const maxCostOf = ({ gas, value }: Payload, { price }: Fees): bigint => BigInt(gas) * price + value
+
+export function feesOf({ price, tip }: StoredFees): Fees {
+  return { price: BigInt(price), tip: tip === undefined ? undefined : BigInt(tip) }
+}
+
+export function payloadOf({ raw, gas }: Transaction): Payload {
+  const { to, data = '0x', value = 0n } = parseTransaction(raw)
+  return { to: to as Address, data, value, gas }
+}
+
+export type Signed = Pick<Transaction, 'raw' | 'fees' | 'maxCost' | 'gas'> & { hash: Hex }
+
+export async function sign(
+  signer: Signer,
+  chainId: number,
+  nonce: number,
+  payload: Payload,
+  fees: Fees,
+): Promise<Signed> {
+  const { price, tip } = fees
+  const common = { ...payload, chainId, nonce, gas: BigInt(payload.gas) }
+  const unsigned: TransactionSerializable =
+    tip === undefined
+      ? { ...common, type: 'legacy', gasPrice: price }
+      : { ...common, type: 'eip1559', maxFeePerGas: price, maxPriorityFeePerGas: tip }
+  const signature = await signer.signDigest(keccak256(serializeTransaction(unsigned)))
+  const raw = serializeTransaction(unsigned, parseSignature(signature))
+  return {
+    raw,
+    hash: keccak256(raw),
+    fees: { price: `${price}`, tip: tip === undefined ? undefined : `${tip}` },
+    maxCost: `${maxCostOf(payload, fees)}`,
+    gas: payload.gas,
+  }
+}

@@ -1,0 +1,132 @@
+import type { ChainConfig } from '../../config/types.ts'
+import { FaultLog, type Logger } from '../../support/log.ts'
+import { clamp } from '../../support/numbers.ts'
+import { errorText } from '../../support/text.ts'
+import { isRpcError, RpcError } from '../evm/error-wordings.ts'
+import { readNumber } from '../evm/replies.ts'
+import { Endpoint, type RequestObserver, type RpcRequest } from './endpoint.ts'
+
+const ROUTINE_REVIEW_MS = 30_000
+const URGENT_REVIEW_MS = 2_000
+const TOLERATED_LAG_MS = 30_000
+
+export interface Member {
+  endpoint: Endpoint
+  faults: FaultLog
+  /** Why it is passed over while a better endpoint exists. */
+  fault: string | undefined
+  chainId: Promise<number> | undefined
+  height: number | undefined
+  probedAt: number
+  probing: boolean
+}
+
+/** A chain's endpoints and what is known of their health. Failed ones come back through probes. */
+export class EndpointPool {
+  readonly members: Member[]
+  readonly #config: ChainConfig
+  #chainId: number | undefined
+
+  constructor(config: ChainConfig, log: Logger, observe?: RequestObserver) {
+    this.#config = config
+    this.#chainId = config.chainId
+    const urls = config.rpcConsensusType === 'single' ? config.rpcUrls.slice(0, 1) : config.rpcUrls
+    this.members = urls.map((url) => {
+      const endpoint = new Endpoint(url, observe)
+      const faults = new FaultLog(log, `RPC ${endpoint.host}`)
+      return {
+        endpoint,
+        faults,
+        fault: undefined,
+        chainId: undefined,
+        height: undefined,
+        probedAt: 0,
+        probing: false,
+      }
+    })
+  }
+
+  /** Healthy endpoints in the operator's order, moved on by `rotation`; then the others. */
+  ranked(rotation = 0): Member[] {
+    const healthy = this.members.filter(({ fault }) => !fault)
+    const first = rotation % Math.max(1, healthy.length)
+    return [...healthy.slice(first), ...healthy.slice(0, first), ...this.members.filter(({ fault }) => fault)]
+  }
+
+  async ask(member: Member, request: RpcRequest): Promise<unknown> {
+    try {
+      await this.verifiedChainId(member)
+      return await member.endpoint.request(request)
+    } catch (error) {
+      if (isRpcError(error, 'unavailable', 'timeout', 'rate-limit', 'wrong-chain')) {
+        this.demote(member, error.kind, error.message)
+      }
+      throw error
+    }
+  }
+
+  /** No endpoint is used before it has shown that it serves this chain. */
+  async verifiedChainId(member: Member): Promise<number> {
+    member.chainId ??= member.endpoint.request({ method: 'eth_chainId', params: [] }).then(readNumber)
+    try {
+      const reported = await member.chainId
+      this.#chainId ??= reported
+      if (reported === this.#chainId) return reported
+      const detail = `the RPC at ${member.endpoint.host} reports chain id ${reported}, not ${this.#chainId}`
+      throw new RpcError('wrong-chain', detail)
+    } catch (error) {
+      member.chainId = undefined
+      throw error
+    }
+  }
+
+  demote(member: Member, kind: string, detail: string): void {
+    // A lone endpoint has no rival; the loop that needed it reports the fault.
+    if (this.members.length === 1) return
+    member.fault = kind
+    member.faults.fail(detail, kind)
+  }
+
+  /**
+   * Compares heights in the background: now and then, and sooner when the next block is `overdueMs` late. That
+   * slows down again as the wait grows, since the chain may simply be idle. Demoted endpoints are tried often.
+   */
+  review(overdueMs: number): void {
+    if (this.members.length === 1) return
+    const now = Date.now()
+    const healthyMs =
+      overdueMs > 0 ? clamp(overdueMs / 10, URGENT_REVIEW_MS, ROUTINE_REVIEW_MS) : ROUTINE_REVIEW_MS
+    const best = Math.max(...this.members.map(({ height }) => height ?? 0))
+    for (const member of this.members) {
+      if (member.probing || now - member.probedAt < (member.fault ? URGENT_REVIEW_MS : healthyMs)) continue
+      member.probedAt = now
+      void this.#probe(member, best)
+    }
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.members.map(({ endpoint }) => endpoint.close()))
+  }
+
+  async #probe(member: Member, heightToBeat: number): Promise<void> {
+    member.probing = true
+    try {
+      const height = readNumber(await this.ask(member, { method: 'eth_blockNumber', params: [] }))
+      // Measured against the previous review, so a block that is still spreading counts against nobody.
+      const lag = heightToBeat - height
+      const stuck = height === member.height
+      member.height = height
+      if (lag > 0 && (stuck || lag * this.#config.blockTimeMs > TOLERATED_LAG_MS)) {
+        this.demote(member, 'stale', `${lag} blocks behind another endpoint`)
+      } else {
+        member.fault = undefined
+        member.faults.recover()
+      }
+    } catch (error) {
+      member.height = undefined
+      this.demote(member, isRpcError(error) ? error.kind : 'other', errorText(error))
+    } finally {
+      member.probing = false
+    }
+  }
+}

@@ -1,0 +1,163 @@
+import { setTimeout as delay } from 'node:timers/promises'
+import { isDeepStrictEqual } from 'node:util'
+import type { Hex } from 'viem'
+import { fingerprint } from '../../support/fingerprint.ts'
+import { isRpcError, RpcError, type RpcErrorKind } from '../evm/error-wordings.ts'
+import type { RpcRequest } from './endpoint.ts'
+import type { EndpointPool, Member } from './endpoint-pool.ts'
+
+const HEDGE_MS = 2_500
+const RETRY_PAUSES_MS = [100, 400, 1_000]
+/** Errors that say something about the request, which no other endpoint would say differently. */
+const ANSWERS: RpcErrorKind[] = ['revert', 'no-funds']
+/** When every endpoint refuses a transaction, the refusal that says the most. */
+const REFUSALS: RpcErrorKind[] = ['nonce-low', 'underpriced', 'no-funds', 'nonce-high', 'other']
+
+export interface Query<T> extends RpcRequest {
+  /** Checks and converts the reply. `undefined` means "not found", which the next endpoint may find. */
+  read(reply: unknown, from: Member): T
+  /** For answers that honest nodes give differently, such as estimates: no quorum is sought. */
+  subjective?: boolean
+  /** Starts at another healthy endpoint, for a second opinion. */
+  rotation?: number
+}
+
+/** Decides which endpoints answer a request: the first that can, or a majority. */
+export class Rpc {
+  readonly pool: EndpointPool
+  readonly needsQuorum: boolean
+
+  constructor(pool: EndpointPool, consensus: 'single' | 'fallback' | 'quorum') {
+    this.pool = pool
+    this.needsQuorum = consensus === 'quorum' && pool.members.length > 1
+  }
+
+  async query<T>(query: Query<T>): Promise<T> {
+    for (let attempt = 0; ; attempt++) {
+      try {
+        if (this.needsQuorum && !query.subjective) return await this.#majority(query)
+        return await this.#firstAnswer(query, this.pool.ranked(query.rotation))
+      } catch (error) {
+        const pauseMs = RETRY_PAUSES_MS[attempt]
+        if (pauseMs === undefined || !isRpcError(error, 'rate-limit', 'unavailable')) throw error
+        await delay(pauseMs * (0.5 + Math.random()))
+      }
+    }
+  }
+
+  /** At least a majority's answers, whether they agree or not. The rest get a short time unless they do. */
+  async survey<T>(query: Query<T>): Promise<T[]> {
+    const healthy = this.pool.members.filter(({ fault }) => !fault)
+    const members = healthy.length >= this.quorum ? healthy : this.pool.members
+    const answers: T[] = []
+    await new Promise((finish) => {
+      const ballots = members.map(async (member) => {
+        const answer = query.read(await this.pool.ask(member, query), member)
+        answers.push(answer)
+        const alike = answers.filter((other) => isDeepStrictEqual(other, answer))
+        if (alike.length >= this.quorum) finish(undefined)
+        else if (answers.length === this.quorum) setTimeout(finish, HEDGE_MS).unref()
+      })
+      void Promise.allSettled(ballots).then(finish)
+    })
+    if (answers.length < this.quorum) throw this.#noQuorum(query)
+    return [...answers]
+  }
+
+  /** Offers a transaction to every endpoint. Returns once one has it. */
+  async broadcast(raw: Hex): Promise<void> {
+    const offer = (member: Member): Promise<unknown> =>
+      this.pool.ask(member, { method: 'eth_sendRawTransaction', params: [raw] }).catch((error: unknown) => {
+        if (!isRpcError(error, 'already-known')) throw error
+      })
+    // A demoted endpoint still gets the bytes, but its silence must not hide a healthy one's refusal.
+    const offers = this.pool.members.map((member) => ({ healthy: !member.fault, reply: offer(member) }))
+    for (const { reply } of offers) reply.catch(() => undefined)
+    const awaited = offers.some(({ healthy }) => healthy) ? offers.filter(({ healthy }) => healthy) : offers
+    await Promise.any(awaited.map(({ reply }) => reply)).catch(({ errors }: AggregateError) => {
+      throw REFUSALS.flatMap((kind) => errors.filter((error) => isRpcError(error, kind)))[0] ?? errors[0]
+    })
+  }
+
+  get quorum(): number {
+    return Math.floor(this.pool.members.length / 2) + 1
+  }
+
+  #noQuorum({ method }: RpcRequest): RpcError {
+    return new RpcError('unavailable', `${method}: fewer than ${this.quorum} endpoints agree`)
+  }
+
+  /** Asks in order; a slow endpoint keeps its chance while the next is asked too. */
+  #firstAnswer<T>(query: Query<T>, members: Member[]): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const errors: unknown[] = []
+      let notFound: { value: T } | undefined
+      let started = 0
+      let running = 0
+      let settled = false
+      const finish = (settle: () => void): void => {
+        settled = true
+        settle()
+      }
+      const askNext = (): void => {
+        if (settled) return
+        const member = members[started]
+        // Once a healthy endpoint has spoken, a demoted one is not worth waiting for.
+        const spoken = notFound || errors.some((error) => isRpcError(error, 'range'))
+        if (!member || (member.fault && spoken)) {
+          if (running === 0) finish(() => (notFound ? resolve(notFound.value) : reject(errors[0])))
+          return
+        }
+        started++
+        running++
+        const hedge = started < members.length ? setTimeout(passOver, HEDGE_MS, member) : undefined
+        this.pool
+          .ask(member, query)
+          .then((reply) => query.read(reply, member))
+          .then(
+            (value) => {
+              if (value === undefined) notFound = { value }
+              else finish(() => resolve(value))
+            },
+            (error: unknown) => {
+              if (isRpcError(error, ...ANSWERS)) finish(() => reject(error))
+              else errors.push(error)
+            },
+          )
+          .finally(() => {
+            clearTimeout(hedge)
+            running--
+            askNext()
+          })
+      }
+      const passOver = (member: Member): void => {
+        this.pool.demote(member, 'timeout', `${query.method} took over ${HEDGE_MS} ms`)
+        askNext()
+      }
+      askNext()
+    })
+  }
+
+  #majority<T>(query: Query<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const votes = new Map<string, number>()
+      const vote = (answer: unknown, settle: () => void): void => {
+        const key = fingerprint([answer])
+        const count = (votes.get(key) ?? 0) + 1
+        votes.set(key, count)
+        if (count >= this.quorum) settle()
+      }
+      let refusal: RpcError | undefined
+      const ballots = this.pool.members.map(async (member) => {
+        try {
+          const value = query.read(await this.pool.ask(member, query), member)
+          vote(value, () => resolve(value))
+        } catch (error) {
+          if (isRpcError(error, ...ANSWERS)) vote([error.kind, error.revertData], () => reject(error))
+          else if (isRpcError(error, 'range', 'pruned', 'other')) refusal = error
+        }
+      })
+      void Promise.all(ballots).then(() => reject(refusal ?? this.#noQuorum(query)))
+    })
+  }
+}

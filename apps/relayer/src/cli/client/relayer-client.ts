@@ -1,0 +1,128 @@
+import pLimit from 'p-limit'
+import type { Hex } from 'viem'
+import type { Explanation, MessageSummary } from '../../engine/explain/explanation.ts'
+import { LIMITS } from '../../server/api/limits.ts'
+import { ActionResult, type MessagePage, Status } from '../../server/api/v1/types.ts'
+import { chunk } from '../../support/collections.ts'
+import { Exit, ExitError } from '../../support/exit.ts'
+import { errorText, plainText } from '../../support/text.ts'
+
+const REQUEST_MS = 60_000
+/** A relayer that cannot answer this soon is no better than the chains. */
+const PROBE_MS = 10_000
+const FAILURES: Record<number, number> = { 400: Exit.usage, 404: Exit.notFound }
+
+export type Filters = Record<string, string | undefined>
+
+type Reply = Record<string, unknown>
+
+/** A running relayer's /v1 routes. Every failure is an `ExitError` that says what to do. */
+export class RelayerClient {
+  readonly url: string
+  readonly #token: string | undefined
+
+  constructor(url: URL, token: string | undefined) {
+    this.url = url.origin + url.pathname.replace(/\/$/, '')
+    this.#token = token
+  }
+
+  async status(): Promise<Status> {
+    return Status.safeParse(await this.#request('/v1/status')).data ?? this.#notFerry()
+  }
+
+  /** Newest first. `more` says that the limit may have left some out. */
+  async messages(
+    filters: Filters,
+    limit: number,
+    timeoutMs?: number,
+  ): Promise<{ messages: MessageSummary[]; more: boolean }> {
+    const messages: MessageSummary[] = []
+    let cursor: string | undefined
+    do {
+      const query = { ...filters, cursor, limit: `${Math.min(LIMITS.page, limit - messages.length)}` }
+      const given = Object.entries(query).filter((entry): entry is [string, string] => entry[1] !== undefined)
+      const page = (await this.#request(
+        `/v1/messages?${new URLSearchParams(given)}`,
+        undefined,
+        timeoutMs,
+      )) as Partial<MessagePage>
+      messages.push(...(Array.isArray(page.messages) ? page.messages : this.#notFerry()))
+      cursor = page.next ?? undefined
+    } while (cursor !== undefined && messages.length < limit)
+    return { messages, more: cursor !== undefined }
+  }
+
+  /** The stored messages that have this id or origin transaction. */
+  async explain(hash: Hex): Promise<Explanation[]> {
+    const { messages } = await this.messages({ transaction: hash }, Number.POSITIVE_INFINITY, PROBE_MS)
+    const ids =
+      messages.length > 0 ? messages.toSorted((a, b) => a.nonce - b.nonce).map(({ id }) => id) : [hash]
+    const explanations = await pLimit(LIMITS.explanations.running).map(ids, (id) =>
+      this.#request(`/v1/messages/${id}`).catch((error: unknown) => {
+        if (error instanceof ExitError && error.code === Exit.notFound) return []
+        throw error
+      }),
+    )
+    return explanations.flat() as unknown as Explanation[]
+  }
+
+  async act(action: 'retry' | 'unpark', ids: readonly string[]): Promise<ActionResult> {
+    const total: ActionResult = { matched: 0, changed: 0, refused: [] }
+    for (const part of chunk(ids, LIMITS.items)) {
+      const reply = await this.#request(`/v1/messages/${action}`, { ids: part })
+      const { matched, changed, refused } = ActionResult.safeParse(reply).data ?? this.#notFerry()
+      total.matched += matched
+      total.changed += changed
+      total.refused.push(...refused)
+    }
+    return total
+  }
+
+  async #request(path: string, body?: unknown, timeoutMs = REQUEST_MS): Promise<Reply> {
+    const { status, text } = await this.#exchange(path, body, timeoutMs).catch((error: Error) => {
+      const why = errorText(error.cause ?? error)
+      throw new ExitError(
+        Exit.noRelayer,
+        `No relayer answers at ${this.url} (${why}). Start it, or give --url.`,
+      )
+    })
+    const reply = parseReply(text)
+    if (status === 200 && reply) return reply
+    if (status === 401) {
+      const fault = this.#token ? 'refuses this admin token' : 'needs its admin token'
+      throw new ExitError(Exit.problem, `The relayer at ${this.url} ${fault}. Set HYP_ADMINTOKEN to it.`)
+    }
+    // Only a message can be missing; any other 404 is a server without these routes.
+    if (typeof reply?.message !== 'string' || (status === 404 && !path.startsWith('/v1/messages/0x')))
+      return this.#notFerry()
+    throw new ExitError(FAILURES[status] ?? Exit.problem, `The relayer says: ${plainText(reply.message)}`)
+  }
+
+  async #exchange(path: string, body: unknown, timeoutMs: number): Promise<{ status: number; text: string }> {
+    const response = await fetch(this.url + path, {
+      method: body === undefined ? 'GET' : 'POST',
+      headers: {
+        ...(body !== undefined && { 'content-type': 'application/json' }),
+        ...(this.#token && { authorization: `Bearer ${this.#token}` }),
+      },
+      body: JSON.stringify(body),
+      redirect: 'manual',
+      signal: AbortSignal.timeout(timeoutMs),
+    })
+    return { status: response.status, text: await response.text() }
+  }
+
+  #notFerry(): never {
+    const fix = 'Give --url the metricsPort of a replica with the api role.'
+    throw new ExitError(Exit.noRelayer, `What answers at ${this.url} is not Ferry’s admin API. ${fix}`)
+  }
+}
+
+function parseReply(text: string): Reply | undefined {
+  try {
+    const value: unknown = JSON.parse(text)
+    return typeof value === 'object' && value !== null ? (value as Reply) : undefined
+  } catch {
+    return undefined
+  }
+}

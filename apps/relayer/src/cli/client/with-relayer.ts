@@ -1,0 +1,40 @@
+// What the clients of the admin API share.
+
+import { loadAdminAccess } from '../../config/admin.ts'
+import { StartError } from '../../support/start-error.ts'
+import type { Arguments } from '../terminal/arguments.ts'
+import { type Filters, RelayerClient } from './relayer-client.ts'
+
+export const URL_HELP = '  --url <url>            The relayer. Default: http://127.0.0.1:<metricsPort>.'
+export const TOKEN_HELP =
+  'The token is adminToken: set HYP_ADMINTOKEN, or name the relayer’s config in CONFIG_FILES.'
+
+export const FILTERS = ['reason', 'origin', 'destination', 'protocol', 'sender', 'recipient', 'transaction']
+export const FILTERS_HELP = `  --reason <code>        Such as gas-unpaid.
+  --origin <chain>       A name or a domain id.
+  --destination <chain>
+  --protocol <name>
+  --sender <address>
+  --recipient <address>
+  --transaction <hash>   The one on the origin.`
+
+export const filtersOf = (args: Arguments): Filters =>
+  Object.fromEntries(FILTERS.map((name) => [name, args.text(name)]))
+
+function parseUrl(text: string): URL | undefined {
+  const url = URL.canParse(text) ? new URL(text) : undefined
+  return url && /^https?:$/.test(url.protocol) && !url.username && !url.password && !url.search
+    ? url
+    : undefined
+}
+
+export async function clientOf(args: Arguments): Promise<RelayerClient> {
+  const url = args.parsed(
+    'url',
+    'an http or https URL with no credentials or query, such as http://relayer:9090',
+    parseUrl,
+  )
+  const access = await loadAdminAccess({ argv: args.settings, env: process.env, cwd: process.cwd() })
+  if (!access.ok) throw new StartError(access.problems)
+  return new RelayerClient(url ?? new URL(`http://127.0.0.1:${access.metricsPort}`), access.adminToken)
+}

@@ -1,0 +1,72 @@
+import { Document } from 'yaml'
+import { type Inspection, inspectConfig } from '../../../config/load.ts'
+import type { ShownValue } from '../../../config/report.ts'
+
+const USAGE = `Usage: ferry config <check | show> [--json] [--key value ...]
+
+  check    Validate the config as \`ferry run\` would, with no network.
+  show     Print the values in force and where each came from, with secrets masked.
+
+  --json   Print JSON.
+  --help   Print this text.
+
+Settings come from ./config/*.json, CONFIG_FILES, HYP_* variables and flags; later ones win.
+Exit codes: 0 fine, 1 a problem was found, 2 bad usage.`
+
+/** In the shape of a config file, with each value's source as its comment. */
+function toDocument(values: ShownValue[]): Document {
+  const document = new Document({})
+  for (const { path, value, source } of values) {
+    const node = document.createNode(value, { flow: true })
+    node.comment = ` ${source}`
+    document.setIn(path, node)
+  }
+  return document
+}
+
+function printFindings({ problems, notices }: Inspection): void {
+  for (const notice of notices) console.error(`notice: ${notice}`)
+  for (const problem of problems) console.error(`problem: ${problem}`)
+}
+
+function check(inspection: Inspection, json: boolean): void {
+  const { config, problems, notices } = inspection
+  const chains = config?.chains.map(({ name }) => name) ?? []
+  if (json) {
+    console.log(JSON.stringify({ ok: config !== undefined, chains, problems, notices }, null, 2))
+    return
+  }
+  printFindings(inspection)
+  if (config) console.log(`The config is valid. Chains: ${chains.join(', ')}.`)
+}
+
+function show(inspection: Inspection, json: boolean): void {
+  if (inspection.config === undefined) {
+    check(inspection, json)
+    return
+  }
+  printFindings(inspection)
+  const document = toDocument(inspection.values)
+  console.log(json ? JSON.stringify(document, null, 2) : document.toString({ lineWidth: 0 }).trimEnd())
+}
+
+export async function main(argv: string[]): Promise<number> {
+  if (argv.includes('--help') || argv.includes('-h')) {
+    console.log(USAGE)
+    return 0
+  }
+  const [command, ...settings] = argv.filter((argument) => argument !== '--json')
+  if (command !== 'check' && command !== 'show') {
+    console.error(`ferry config needs check or show as its first word.\n\n${USAGE}`)
+    return 2
+  }
+  const inspection = await inspectConfig({
+    argv: settings,
+    env: process.env,
+    cwd: process.cwd(),
+    needsSigner: command === 'check',
+  })
+  const print = command === 'check' ? check : show
+  print(inspection, argv.includes('--json'))
+  return inspection.config ? 0 : 1
+}

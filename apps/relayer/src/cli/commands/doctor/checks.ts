@@ -1,0 +1,52 @@
+import type { Chain } from '../../../chains/evm/chain.ts'
+import { checkEndpoints, checkIndexing } from '../../../chains/evm/doctor/rpc.ts'
+import { checkSigners } from '../../../chains/evm/doctor/signers.ts'
+import { guarded, problem } from '../../../core/diagnosis.ts'
+import type { Diagnosis } from '../../../core/protocol.ts'
+import type { ChainCheck } from '../../../engine/joining.ts'
+import type { Session } from '../../standalone/session.ts'
+import { checkRedis } from './redis.ts'
+
+/** `subject` is `config`, `redis` or a chain's name. */
+export type Finding = { subject: string } & Diagnosis
+
+export const about = (subject: string, diagnoses: Diagnosis[]): Finding[] =>
+  diagnoses.map((diagnosis) => ({ subject, ...diagnosis }))
+
+async function checkChain(
+  chain: Chain,
+  endpoints: Diagnosis[],
+  check: ChainCheck,
+  session: Session,
+): Promise<Diagnosis[]> {
+  if (check.status !== 'fit') {
+    // Endpoints that fail have already said why the chain cannot be used.
+    if (endpoints.some(({ status }) => status === 'problem')) return endpoints
+    const kind = check.status === 'refused' ? 'contracts' : 'rpc'
+    return [...endpoints, ...check.problems.map((detail) => problem(kind, detail))]
+  }
+  const { protocols } = session
+  const rest = await Promise.all([
+    guarded('logs', checkIndexing(chain, protocols)),
+    guarded('balance', checkSigners(chain, session)),
+    ...protocols.all.map((protocol) =>
+      guarded(protocol.name, protocol.diagnose?.(chain) ?? Promise.resolve([])),
+    ),
+  ])
+  return [...endpoints, ...rest.flat()]
+}
+
+/** Checks all that a relayer with this config needs. It writes nothing and sends nothing. */
+export async function examine(session: Session): Promise<Finding[]> {
+  const redis = checkRedis(session.config)
+  // Every chain joins first, as a destination's ISM is checked against each origin.
+  const joined = await Promise.all(
+    session.network.chains.map((chain) => Promise.all([chain, checkEndpoints(chain), session.check(chain)])),
+  )
+  const chains = await Promise.all(
+    joined.map(async ([chain, endpoints, check]) =>
+      about(chain.name, await checkChain(chain, endpoints, check, session)),
+    ),
+  )
+  return [...about('redis', await redis), ...chains.flat()]
+}

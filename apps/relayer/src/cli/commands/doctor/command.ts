@@ -1,0 +1,52 @@
+import { ok, problem, warning } from '../../../core/diagnosis.ts'
+import { Exit } from '../../../support/exit.ts'
+import { StartError } from '../../../support/start-error.ts'
+import { command, report } from '../../command.ts'
+import { openSession, SETTINGS_HELP, tryConfig } from '../../standalone/with-chains.ts'
+import type { Arguments } from '../../terminal/arguments.ts'
+import { about, examine, type Finding } from './checks.ts'
+import { findingsLines } from './lines.ts'
+
+const USAGE = `Usage: ferry doctor [options]
+
+Checks the config, Redis, and each chain’s RPCs, chain id, contracts, balances and default ISM,
+and says what to fix. It writes nothing and sends nothing.
+
+  --strict               Count warnings as problems in the exit code.
+  --json                 Print JSON.
+
+${SETTINGS_HELP}
+Exit codes: 0 no problem, 1 a problem was found, 2 bad usage.`
+
+const refused = (problems: readonly string[]): Finding[] =>
+  about(
+    'config',
+    problems.map((detail) => problem('settings', detail)),
+  )
+
+async function findingsOf(args: Arguments): Promise<Finding[]> {
+  const loaded = await tryConfig(args)
+  if (!loaded.ok) return refused(loaded.problems)
+  try {
+    const session = await openSession(loaded.config, { keys: true })
+    // Every official config has keys that only the Rust relayer needs, and they do no harm.
+    const doubts = loaded.notices.filter((notice) => !notice.includes('is not needed.'))
+    const notices = doubts.map((notice) => warning('settings', notice))
+    return [
+      ...about('config', [ok('settings', 'The config is valid.'), ...notices]),
+      ...(await examine(session)),
+    ]
+  } catch (error) {
+    if (error instanceof StartError) return refused(error.problems)
+    throw error
+  }
+}
+
+export const main = command({ name: 'doctor', switches: ['strict'] }, USAGE, async (args) => {
+  const findings = await findingsOf(args)
+  const passes = findings.every(
+    ({ status }) => status === 'ok' || (status === 'warning' && !args.has('strict')),
+  )
+  report(args, { ok: passes, findings }, () => findingsLines(findings))
+  return passes ? Exit.ok : Exit.problem
+})

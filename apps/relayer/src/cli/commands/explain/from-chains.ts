@@ -1,0 +1,180 @@
+import pLimit from 'p-limit'
+import type { Hex } from 'viem'
+import type { Chain } from '../../../chains/evm/chain.ts'
+import { timeOf } from '../../../chains/evm/history/pages.ts'
+import { price } from '../../../chains/evm/submitter/send-once.ts'
+import { appContext, type Refusal } from '../../../core/policy/filters.ts'
+import type { Diagnosis } from '../../../core/protocol.ts'
+import type { Completion, Envelope, MessageRecord, State, TimelineEntry } from '../../../core/record.ts'
+import type { Assessment } from '../../../engine/explain/assess.ts'
+import { compose } from '../../../engine/explain/compose.ts'
+import { SURVEY_MS, survey } from '../../../engine/explain/explain.ts'
+import type { Explanation } from '../../../engine/explain/explanation.ts'
+import { groupBy } from '../../../support/collections.ts'
+import { withLaterFacts } from '../../standalone/locate.ts'
+import { hindrance } from '../../standalone/screen.ts'
+import { findDeliveries } from '../../standalone/search.ts'
+import type { Session } from '../../standalone/session.ts'
+
+const SURVEYS_AT_ONCE = 8
+
+interface Standing {
+  state: State
+  reason?: string
+  detail?: string
+  remedy?: string
+}
+
+/** `completion` is unset when the transaction was not found. */
+interface Arrival {
+  completion?: Completion
+  at?: number
+  isFinal: boolean
+  gaps: string[]
+}
+
+async function arrivalsOn(
+  chain: Chain,
+  records: MessageRecord[],
+  sentAt: number | undefined,
+  session: Session,
+): Promise<[Hex, Arrival][]> {
+  await session.use(chain)
+  const done = await Promise.all(
+    records.map((record) => session.protocols.of(record).isDone(record, 'latest')),
+  )
+  const delivered = records.filter((_, at) => done[at])
+  if (delivered.length === 0) return []
+  const [{ found, gaps }, finalHeight] = await Promise.all([
+    findDeliveries(delivered, chain, sentAt, session),
+    chain.finalHeight(0),
+  ])
+  return pLimit(SURVEYS_AT_ONCE).map(delivered, async ({ message: { id } }): Promise<[Hex, Arrival]> => {
+    const completion = found.get(id)
+    if (!completion) return [id, { isFinal: false, gaps }]
+    return [
+      id,
+      {
+        completion,
+        at: await timeOf(chain, completion.block),
+        isFinal: completion.block <= finalHeight,
+        gaps: [],
+      },
+    ]
+  })
+}
+
+/** The messages that are delivered. A destination that fails shows later, in each message's survey. */
+async function arrivalsOf(
+  records: readonly MessageRecord[],
+  sentAt: number | undefined,
+  session: Session,
+): Promise<Map<Hex, Arrival>> {
+  const groups = [...groupBy(records, ({ message }) => session.network.find(message.destinationDomain))]
+  const arrivals = await Promise.all(
+    groups.map(([chain, group]) => (chain ? arrivalsOn(chain, group, sentAt, session).catch(() => []) : [])),
+  )
+  return new Map(arrivals.flat())
+}
+
+async function standingOf(
+  message: Envelope,
+  assessment: Assessment | undefined,
+  session: Session,
+): Promise<Standing> {
+  if (!assessment) {
+    const remedy = 'Run ferry doctor to see which RPC fails.'
+    return {
+      state: 'waiting',
+      reason: 'rpc-unavailable',
+      detail: 'Its state is unknown, as a chain could not be asked.',
+      remedy,
+    }
+  }
+  if (assessment.status === 'done') return { state: 'delivered' }
+  if (assessment.status === 'skipped') return { state: 'skipped', ...assessment.obstacle }
+  if (assessment.status === 'waiting') return { state: 'waiting', ...assessment.wait }
+  const { call, gas } = assessment
+  const from = call.from ?? session.network.signers(message.destinationDomain)[0]?.address
+  const priced = from && (await price(session.network.chain(message.destinationDomain), from, call, gas))
+  if (priced && !priced.ok) return { state: 'waiting', ...priced.obstacle }
+  return {
+    state: 'ready',
+    detail: 'It can be delivered now.',
+    remedy: `Run a relayer, or: ferry relay ${message.transaction}`,
+  }
+}
+
+function unindexed({ block }: Envelope, { name, config }: Chain): Diagnosis[] {
+  if (block >= config.index.from) return []
+  const detail = `Its block, ${block}, is before chains.${name}.index.from, so a relayer with this config never sees it.`
+  return [{ status: 'problem', check: 'index-from', detail, fix: 'Lower index.from, or use ferry relay.' }]
+}
+
+interface Known {
+  origin: Chain
+  sentAt: number | undefined
+  arrival: Arrival | undefined
+  gaps: string[]
+}
+
+async function explainOne(
+  found: MessageRecord,
+  { origin, sentAt, arrival, gaps }: Known,
+  session: Session,
+): Promise<Explanation> {
+  const { message } = found
+  const surveyed = await survey(found, session, undefined, SURVEY_MS + session.searchMs)
+  const hindered: Refusal | undefined = arrival ? undefined : await hindrance(message, origin, session)
+  const { state, reason, detail, remedy }: Standing = arrival
+    ? { state: arrival.isFinal ? 'final' : 'delivered' }
+    : (hindered ?? (await standingOf(message, surveyed.assessment, session)))
+
+  const timeline: TimelineEntry[] = [
+    ...(sentAt === undefined ? [] : [{ at: sentAt, state: 'pending' as const }]),
+    ...(arrival?.at === undefined ? [] : [{ at: arrival.at, state: 'delivered' as const }]),
+  ]
+  const delivery = arrival?.completion && { by: 'other' as const, ...arrival.completion }
+
+  const record: MessageRecord = {
+    ...found,
+    state,
+    reason,
+    since: arrival?.at ?? found.seenAt,
+    app: appContext(message, session.config.metricAppContexts),
+    progress: { ...found.progress, timeline, delivery },
+  }
+  const allGaps = [...surveyed.gaps, ...gaps, ...(arrival?.gaps ?? [])]
+  const explanation = await compose(record, { ...surveyed, gaps: allGaps }, session)
+  const diagnoses = [...(explanation.diagnoses ?? []), ...(arrival ? [] : unindexed(message, origin))]
+  return {
+    ...explanation,
+    detail,
+    remedy,
+    diagnoses: diagnoses.length > 0 ? diagnoses : undefined,
+    source: 'chains',
+  }
+}
+
+/** Explains one transaction's messages from the chains alone, with the states that a relayer would give them. */
+export async function explainFromChains(
+  records: readonly MessageRecord[],
+  origin: Chain,
+  session: Session,
+): Promise<Explanation[]> {
+  const sentAt = await timeOf(origin, records[0]?.message.block ?? 0)
+  const arrivals = await arrivalsOf(records, sentAt, session)
+  // What was paid after the last delivery changed nothing, and an old message has much history after it.
+  const lastArrival = Math.max(
+    ...records.map(({ message }) => arrivals.get(message.id)?.at ?? Number.POSITIVE_INFINITY),
+  )
+  const until = Number.isFinite(lastArrival) ? lastArrival : undefined
+  const { found, gaps } = await withLaterFacts(records, origin, until, session)
+  return pLimit(SURVEYS_AT_ONCE).map(found, (record) =>
+    explainOne(
+      { ...record, seenAt: sentAt ?? record.seenAt },
+      { origin, sentAt, arrival: arrivals.get(record.message.id), gaps },
+      session,
+    ),
+  )
+}

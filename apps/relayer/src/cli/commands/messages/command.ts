@@ -1,0 +1,43 @@
+import { STATES } from '../../../core/record.ts'
+import { Exit } from '../../../support/exit.ts'
+import {
+  clientOf,
+  FILTERS,
+  FILTERS_HELP,
+  filtersOf,
+  TOKEN_HELP,
+  URL_HELP,
+} from '../../client/with-relayer.ts'
+import { command, report } from '../../command.ts'
+import { note } from '../../terminal/output.ts'
+import { messagesLines } from '../status/lines.ts'
+
+const LIMIT = 50
+
+const USAGE = `Usage: ferry messages [options]
+
+Lists a running relayer’s messages, newest first.
+
+  --state <list>         Any of ${STATES.join(',')}.
+${FILTERS_HELP}
+  --limit <count>        Default: ${LIMIT}.
+${URL_HELP}
+  --json                 Print JSON.
+
+${TOKEN_HELP}
+Exit codes: 0 listed, 1 a problem was found, 2 bad usage, 5 no relayer answers.`
+
+export const main = command(
+  { name: 'messages', options: ['url', 'state', 'limit', ...FILTERS] },
+  USAGE,
+  async (args) => {
+    const limit = args.integer('limit', 1) ?? LIMIT
+    const list = await (await clientOf(args)).messages(
+      { ...filtersOf(args), state: args.text('state') },
+      limit,
+    )
+    report(args, list, () => messagesLines(list.messages, Date.now()))
+    if (list.more) note('There may be more: raise --limit, or add a filter.')
+    return Exit.ok
+  },
+)

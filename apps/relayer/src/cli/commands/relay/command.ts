@@ -1,0 +1,53 @@
+import type { Hex } from 'viem'
+import type { Config } from '../../../config/types.ts'
+import { Exit } from '../../../support/exit.ts'
+import { command, report } from '../../command.ts'
+import { locateTransaction } from '../../standalone/locate.ts'
+import { configOf, mustBeFound, openSession, originsOf, SETTINGS_HELP } from '../../standalone/with-chains.ts'
+import { note } from '../../terminal/output.ts'
+import { relayLines } from '../scan/lines.ts'
+import { relayMessages } from './relay.ts'
+
+const TIMEOUT_MS = 120_000
+const NO_FILTERS: Partial<Config> = { whitelist: [], blacklist: [], addressBlacklist: [] }
+const NO_GAS_POLICY: Partial<Config> = {
+  gasPaymentEnforcement: [{ policy: { type: 'none' }, matchingList: [] }],
+}
+
+const USAGE = `Usage: ferry relay <origin tx hash> [options]
+
+Delivers the messages of one transaction, once, with no Redis. It needs a key on their destination.
+
+  --origin <chain>       Look for the transaction only on this chain.
+  --wait                 Keep trying messages that wait, as for signatures.
+  --timeout <seconds>    The limit of --wait, and of the wait for each receipt. Default: ${TIMEOUT_MS / 1_000}.
+  --ignore-filters       Deliver what whitelist, blacklist or addressBlacklist would skip.
+  --ignore-gas-policy    Deliver what gasPaymentEnforcement would hold.
+  --json                 Print JSON.
+
+${SETTINGS_HELP}
+Exit codes: 0 all are delivered, 1 a problem was found, 2 bad usage, 3 not found, 4 one is not delivered.`
+
+const syntax = {
+  name: 'relay',
+  switches: ['wait', 'ignore-filters', 'ignore-gas-policy'],
+  options: ['origin', 'timeout'],
+  hashes: { what: 'an origin transaction’s hash', min: 1, max: 1 },
+}
+
+export const main = command(syntax, USAGE, async (args) => {
+  const options = { wait: args.has('wait'), timeoutMs: args.timeoutMs(TIMEOUT_MS), note }
+  const config = {
+    ...(await configOf(args)),
+    ...(args.has('ignore-filters') && NO_FILTERS),
+    ...(args.has('ignore-gas-policy') && NO_GAS_POLICY),
+  }
+  const session = await openSession(config, { keys: true })
+  const { records, origin } = mustBeFound(
+    await locateTransaction(args.hashes[0] as Hex, originsOf(args, session), session),
+  )
+  const messages = await relayMessages(records, origin, session, options)
+  report(args, { messages }, () => messages.flatMap(relayLines))
+  if (messages.some(({ reason }) => reason === 'not-attempted')) return Exit.problem
+  return messages.some(({ outcome }) => outcome === 'not-delivered') ? Exit.notDelivered : Exit.ok
+})

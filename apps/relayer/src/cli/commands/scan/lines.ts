@@ -1,0 +1,54 @@
+import { counted, duration, moment, route, table } from '../../terminal/format.ts'
+import type { TrafficEvent } from '../monitor/pairing.ts'
+import type { RelayResult } from '../relay/relay.ts'
+import type { Scan } from './scan.ts'
+
+export function eventLine({
+  event,
+  id,
+  origin,
+  destination,
+  dispatch,
+  delivery,
+  seconds,
+}: TrafficEvent): string {
+  const spot = delivery ?? dispatch
+  const after = seconds === undefined ? '' : `, after ${duration(seconds * 1_000)}`
+  return `${moment(spot?.at)}  ${event}  ${id}  ${route(origin, destination)}  block ${spot?.block}${after}`
+}
+
+export function scanLines({ chain, from, to, messages, incomplete }: Scan): string[] {
+  const rows = messages.map(({ id, origin, destination, dispatch, delivery, seconds, status }) => [
+    id,
+    route(origin, destination),
+    status,
+    dispatch ? `block ${dispatch.block}` : '',
+    delivery ? `block ${delivery.block}` : '',
+    seconds === undefined ? '' : duration(seconds * 1_000),
+  ])
+  const counts = ['delivered', 'undelivered', 'unknown'].flatMap((wanted) => {
+    const { length } = messages.filter(({ status }) => status === wanted)
+    return length > 0 ? `${length} ${wanted}` : []
+  })
+  const total = `Blocks ${from} to ${to} of ${chain} have ${counted(messages.length, 'message')}`
+  return [
+    ...(rows.length > 0
+      ? [...table([['MESSAGE', 'ROUTE', 'STATUS', 'DISPATCH', 'DELIVERY', 'TOOK'], ...rows]), '']
+      : []),
+    counts.length > 0 ? `${total}: ${counts.join(', ')}.` : `${total}.`,
+    ...incomplete.map((gap) => `Not all could be paired: ${gap}`),
+  ]
+}
+
+export function relayLines({
+  id,
+  origin,
+  destination,
+  outcome,
+  reason,
+  detail,
+  remedy,
+}: RelayResult): string[] {
+  const head = `${id}  ${route(origin, destination)}  ${outcome.replace('-', ' ')}`
+  return reason ? [`${head} (${reason})`, `  ${detail}`, `  ${remedy}`] : [head]
+}

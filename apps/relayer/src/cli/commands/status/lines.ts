@@ -1,0 +1,86 @@
+import { STATES } from '../../../core/record.ts'
+import type { MessageSummary } from '../../../engine/explain/explanation.ts'
+import type { ActionResult, ChainReport, MessageCount, Status } from '../../../server/api/v1/types.ts'
+import { sum } from '../../../support/numbers.ts'
+import { amount, counted, duration, route, table } from '../../terminal/format.ts'
+
+const UNDELIVERED = ['pending', 'waiting', 'ready', 'submitted', 'parked']
+
+const countOf = (counts: readonly MessageCount[], states: readonly string[]): number =>
+  sum(counts.filter(({ state }) => states.includes(state)).map(({ count }) => count))
+
+function chainRow({ name, health, paused, head, lag, counts }: ChainReport): string[] {
+  return [
+    name,
+    paused ? `${health}, paused` : health,
+    `${head ?? ''}`,
+    `${lag ?? ''}`,
+    `${countOf(counts, UNDELIVERED)}`,
+  ]
+}
+
+function laneRows({ name, lanes, nativeToken }: ChainReport): string[][] {
+  return lanes.map(({ signer, balance, inFlight }) => [
+    name,
+    signer,
+    balance ? amount(BigInt(balance), nativeToken) : '',
+    `${inFlight}`,
+  ])
+}
+
+function noticesOf({ name, backfill, unreadable, gaps }: ChainReport): string[] {
+  return [
+    ...backfill.map(({ from, to }) => `${name}: blocks ${from} to ${to} are still to be read.`),
+    ...unreadable.map(({ from, to }) => `${name}: no endpoint has blocks ${from} to ${to}.`),
+    ...gaps.map(
+      ({ sequence, from, to }) =>
+        `${name}: ${sequence} ${from} to ${to} is missing, and is being looked for.`,
+    ),
+  ]
+}
+
+const section = (heading: string[], rows: string[][]): string[] =>
+  rows.length > 0 ? ['', ...table([heading, ...rows])] : []
+
+export function statusLines({ chains, counts, replicas }: Status, problems: readonly string[]): string[] {
+  const ordered = counts.toSorted(
+    (a, b) => STATES.indexOf(a.state) - STATES.indexOf(b.state) || b.count - a.count,
+  )
+  const remarks = [
+    ...chains.flatMap(noticesOf).map((line) => `notice: ${line}`),
+    ...problems.map((line) => `problem: ${line}`),
+  ]
+  return [
+    ...table([['CHAIN', 'HEALTH', 'HEAD', 'LAG', 'TO DELIVER'], ...chains.map(chainRow)]),
+    ...section(['CHAIN', 'SIGNER', 'BALANCE', 'IN FLIGHT'], chains.flatMap(laneRows)),
+    ...section(
+      ['STATE', 'REASON', 'MESSAGES'],
+      ordered.map(({ state, reason = '', count }) => [state, reason, `${count}`]),
+    ),
+    ...section(
+      ['REPLICA', 'ROLES'],
+      replicas.map(({ id, roles }) => [id, roles.join(', ')]),
+    ),
+    ...(remarks.length > 0 ? ['', ...remarks] : []),
+  ]
+}
+
+export function messagesLines(messages: readonly MessageSummary[], now: number): string[] {
+  if (messages.length === 0) return ['No message matches.']
+  const rows = messages.map(({ id, origin, destination, seenAt, state, reason = '' }) => [
+    id,
+    route(origin, destination),
+    duration(now - seenAt),
+    state,
+    reason,
+  ])
+  return table([['MESSAGE', 'ROUTE', 'AGE', 'STATE', 'REASON'], ...rows])
+}
+
+export function retryLines({ matched, changed, refused }: ActionResult): string[] {
+  if (matched === 0 && refused.length === 0) return ['No message matches.']
+  return [
+    ...refused.map(({ id, message }) => `${id}  ${message}`),
+    `Retrying ${counted(changed, 'message')}.`,
+  ]
+}

@@ -1,0 +1,97 @@
+import type { Hex } from 'viem'
+import type { Chain } from '../../chains/evm/chain.ts'
+import { blocksAround } from '../../chains/evm/history/pages.ts'
+import { Sources } from '../../chains/evm/log-sources.ts'
+import type { Receipt } from '../../chains/evm/types.ts'
+import { COMPLETION_FACT, type MessageRecord } from '../../core/record.ts'
+import { errorText } from '../../support/text.ts'
+import { type Found, findFacts, findMessages, recordsIn } from './search.ts'
+import type { Session } from './session.ts'
+
+/** Messages of one transaction, or why there are none. `gaps` names what could not be searched. */
+export type Located =
+  | { status: 'found'; origin: Chain; records: MessageRecord[] }
+  | { status: 'none'; why: string; gaps: string[] }
+
+export function messagesOf(receipt: Receipt, origin: Chain, { protocols }: Session): Located {
+  const sightings = new Sources(protocols.sources(origin)).read(receipt.logs)
+  const records = recordsIn(sightings)
+  if (records.length > 0) return { status: 'found', origin, records }
+  const [delivered] = sightings.flatMap(({ finding }) =>
+    finding.kind === 'fact' && finding.name === COMPLETION_FACT ? [finding.id] : [],
+  )
+  const what = !receipt.success
+    ? 'reverted, so it sent no message'
+    : delivered
+      ? `sent no message: it delivered one. Give that one’s id, ${delivered}, to ferry explain`
+      : 'sent no message through the configured contracts'
+  return { status: 'none', why: `Transaction ${receipt.hash} on ${origin.name} ${what}.`, gaps: [] }
+}
+
+const namesOf = (chains: readonly Chain[]): string => chains.map(({ name }) => name).join(', ')
+
+async function inTransaction(
+  hash: Hex,
+  chains: readonly Chain[],
+  session: Session,
+): Promise<Found<Located | undefined>> {
+  const gaps: string[] = []
+  const ask = async (chain: Chain): Promise<Located> => {
+    const receipt = await session
+      .use(chain)
+      .then(() => chain.receipt(hash))
+      .catch((error: unknown) => void gaps.push(`${chain.name} could not be searched: ${errorText(error)}`))
+    return receipt ? messagesOf(receipt, chain, session) : Promise.reject()
+  }
+  return { found: await Promise.any(chains.map(ask)).catch(() => undefined), gaps }
+}
+
+export async function locateTransaction(
+  hash: Hex,
+  chains: readonly Chain[],
+  session: Session,
+): Promise<Located> {
+  const { found, gaps } = await inTransaction(hash, chains, session)
+  return (
+    found ?? { status: 'none', why: `No mined transaction ${hash} was found on ${namesOf(chains)}.`, gaps }
+  )
+}
+
+/** An id and a transaction hash look alike, so both are tried at once. */
+export async function locate(hash: Hex, chains: readonly Chain[], session: Session): Promise<Located> {
+  const asId = findMessages([hash], chains, undefined, session)
+  const byId = async (): Promise<Located> => {
+    const { found: records } = await asId
+    const origin = records[0] && session.network.find(records[0].message.originDomain)
+    return origin ? { status: 'found', origin, records } : Promise.reject()
+  }
+  const byTransaction = async (): Promise<Located> =>
+    (await inTransaction(hash, chains, session)).found ?? Promise.reject()
+  return Promise.any([byId(), byTransaction()]).catch(async () => ({
+    status: 'none',
+    why: `No message or mined transaction ${hash} was found on ${namesOf(chains)}.`,
+    gaps: (await asId).gaps,
+  }))
+}
+
+/** Adds what the origin has said of one transaction's messages since, up to the moment `until` if that is given. */
+export async function withLaterFacts(
+  records: readonly MessageRecord[],
+  origin: Chain,
+  until: number | undefined,
+  session: Session,
+): Promise<Found<MessageRecord[]>> {
+  const from = Math.min(...records.map(({ message }) => message.block))
+  session.proveFrom(origin, from)
+  const head = await origin.latest.get(0)
+  const to = until === undefined ? head.number : (await blocksAround(origin, head, until)).to
+
+  const { found, gaps } = await findFacts(records, origin, { from, to, end: 'oldest' }, session)
+  return {
+    found: records.map((record) => ({
+      ...record,
+      facts: { ...record.facts, ...found.get(record.message.id) },
+    })),
+    gaps: gaps.map((gap) => `${gap} A later payment may be missing.`),
+  }
+}

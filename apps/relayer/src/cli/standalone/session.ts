@@ -1,0 +1,117 @@
+import { pino } from 'pino'
+import type { Chain } from '../../chains/evm/chain.ts'
+import type { Signer } from '../../chains/evm/signers/signer.ts'
+import type { Environment } from '../../config/overrides.ts'
+import type { Config } from '../../config/types.ts'
+import { Network } from '../../core/network.ts'
+import type { Protocols } from '../../core/protocol.ts'
+import type { Inquiry } from '../../engine/explain/assess.ts'
+import { type ChainCheck, checkChain } from '../../engine/joining.ts'
+import { configuredProtocols } from '../../protocols/configured.ts'
+import { NO_CONTROLS } from '../../store/controls.ts'
+import { StartError } from '../../support/start-error.ts'
+import { errorText } from '../../support/text.ts'
+import { MemoryTree } from './memory-tree.ts'
+
+export const DEFAULT_SEARCH_MS = 20_000
+
+export interface SessionOptions {
+  env: Environment
+  cwd: string
+  /** Whether to open the keys that are configured. */
+  keys: boolean
+  /** How long one search of a chain's logs may take. */
+  searchMs?: number
+}
+
+/** The chains and protocols of one command that runs with no store. A chain is connected on first use. */
+export class Session implements Inquiry {
+  readonly controls = NO_CONTROLS
+  readonly searchMs: number
+  readonly #options: SessionOptions
+  readonly #trees: Map<number, MemoryTree>
+  readonly #checks = new Map<Chain, Promise<ChainCheck>>()
+  readonly #keyProblems = new Map<Chain, string>()
+
+  private constructor(
+    readonly config: Config,
+    readonly network: Network,
+    readonly protocols: Protocols,
+    trees: Map<number, MemoryTree>,
+    options: SessionOptions,
+  ) {
+    this.#options = options
+    this.#trees = trees
+    this.searchMs = options.searchMs ?? DEFAULT_SEARCH_MS
+  }
+
+  static async open(config: Config, options: SessionOptions): Promise<Session> {
+    const network = new Network(config.chains, pino({ level: 'silent' }))
+    const trees = new Map(network.chains.map((chain) => [chain.config.domainId, new MemoryTree(chain)]))
+    const protocols = await configuredProtocols({
+      config,
+      network,
+      env: options.env,
+      cwd: options.cwd,
+      tree: (domain) => trees.get(domain) as MemoryTree,
+      controls: () => NO_CONTROLS,
+    })
+    return new Session(config, network, protocols, trees, options)
+  }
+
+  /** Joins a chain if it is fit. One that did not answer is asked again by the next call. */
+  check(chain: Chain): Promise<ChainCheck> {
+    const check = this.#checks.get(chain) ?? this.#join(chain)
+    this.#checks.set(chain, check)
+    return check
+  }
+
+  /** Throws a `StartError` that says why the chain cannot be used. */
+  async use(chain: Chain): Promise<Chain> {
+    const check = await this.check(chain)
+    if (check.status === 'fit') return chain
+    if (check.status === 'refused') throw new StartError(check.problems)
+    throw new StartError([
+      `${chain.name} does not answer (${check.problems.join(' ')}). Check chains.${chain.name}.rpcUrls.`,
+    ])
+  }
+
+  /** Why a joined chain has no signer. */
+  keyProblem(chain: Chain): string | undefined {
+    if (this.network.signers(chain.config.domainId).length > 0) return undefined
+    return (
+      this.#keyProblems.get(chain) ??
+      `No key signs on ${chain.name}. Set HYP_DEFAULTSIGNER_KEY, or chains.${chain.name}.signer.`
+    )
+  }
+
+  /** The first key of a joined chain, or the one of `address`. Throws a `StartError` when it has none. */
+  signer(chain: Chain, address?: string): Signer {
+    const signers = this.network.signers(chain.config.domainId)
+    const signer = signers.find((candidate) => (address ?? candidate.address) === candidate.address)
+    if (signer) return signer
+    throw new StartError([
+      this.keyProblem(chain) ?? `The key of ${address} is not among the signers of ${chain.name}.`,
+    ])
+  }
+
+  /** Lets the leaves of `block` be proved. Nothing is read until a proof is asked for. */
+  proveFrom(chain: Chain, block: number): void {
+    this.#trees.get(chain.config.domainId)?.startAt(block, this.protocols, this.searchMs)
+  }
+
+  async #join(chain: Chain): Promise<ChainCheck> {
+    const check = await checkChain(chain, this.protocols)
+    if (check.status !== 'fit') {
+      this.network.keepOut(chain, check.problems.join(' '))
+      if (check.status === 'unreachable') this.#checks.delete(chain)
+      return check
+    }
+    const { env, keys } = this.#options
+    await this.network.join(chain, keys ? env : undefined).catch((error: unknown) => {
+      this.#keyProblems.set(chain, `The signer of ${chain.name} cannot be opened: ${errorText(error)}`)
+      return this.network.join(chain)
+    })
+    return check
+  }
+}

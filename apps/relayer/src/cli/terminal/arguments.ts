@@ -1,0 +1,107 @@
+import type { Hex } from 'viem'
+import { parseHexDigits } from '../../config/literals.ts'
+import { relayerFields } from '../../config/schema/relayer.ts'
+import { didYouMean, normalise, printableKey } from '../../config/spelling.ts'
+import { parseIntegerBetween } from '../../config/values.ts'
+import { Exit, ExitError } from '../../support/exit.ts'
+
+const SETTINGS = [...Object.keys(relayerFields), 'chains']
+
+/** What a command takes, besides --json, --help and settings. */
+export interface Syntax {
+  name: string
+  switches?: readonly string[]
+  options?: readonly string[]
+  /** What its bare arguments are, and how many it takes. Each is 32 bytes in hex. */
+  hashes?: { what: string; min: number; max: number }
+}
+
+/** A command line. A flag that is neither the command's nor a setting is refused, as a typo could send something. */
+export class Arguments {
+  readonly hashes: Hex[] = []
+  /** For the config loader. */
+  readonly settings: string[] = []
+  readonly #syntax: Syntax
+  readonly #given = new Map<string, string>()
+
+  constructor(syntax: Syntax, argv: readonly string[]) {
+    this.#syntax = { ...syntax, switches: ['json', ...(syntax.switches ?? [])] }
+    const rest = [...argv]
+    for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
+      const [, name, inline] = /^--([^=]*)(?:=(.*))?$/s.exec(word) ?? []
+      if (name === undefined) this.#takeHash(word)
+      else this.#takeFlag(name, inline, () => (rest[0]?.startsWith('--') ? undefined : rest.shift()))
+    }
+    const { hashes } = syntax
+    if (hashes && this.hashes.length < hashes.min) throw this.misuse(`It needs ${hashes.what}.`)
+  }
+
+  has(name: string): boolean {
+    return this.#given.has(name)
+  }
+
+  text(name: string): string | undefined {
+    return this.#given.get(name)
+  }
+
+  /** `form` completes "must be". */
+  parsed<T>(name: string, form: string, parse: (text: string) => T | undefined): T | undefined {
+    const text = this.text(name)
+    if (text === undefined) return undefined
+    const value = parse(text)
+    if (value === undefined) throw this.misuse(`--${name} must be ${form}.`)
+    return value
+  }
+
+  integer(name: string, min: number, max = Number.MAX_SAFE_INTEGER): number | undefined {
+    const form = max === Number.MAX_SAFE_INTEGER ? 'a whole number' : `a whole number from ${min} to ${max}`
+    const floor = max === Number.MAX_SAFE_INTEGER && min >= 0 ? `, at least ${min}` : ''
+    return this.parsed(name, form + floor, (text) => parseIntegerBetween(text, min, max))
+  }
+
+  /** `--timeout`, which is in seconds. */
+  timeoutMs(fallbackMs: number): number {
+    return (this.integer('timeout', 1, 86_400) ?? fallbackMs / 1_000) * 1_000
+  }
+
+  missing(name: string): never {
+    throw this.misuse(`It needs --${name}.`)
+  }
+
+  misuse(problem: string): ExitError {
+    return new ExitError(Exit.usage, `${problem} See ferry ${this.#syntax.name} --help.`)
+  }
+
+  /** The word is never repeated, as it may be a key. */
+  #takeHash(word: string): void {
+    const { hashes } = this.#syntax
+    if (!hashes) throw this.misuse('It takes only flags, written --name value.')
+    const digits = parseHexDigits(word)
+    if (digits?.length !== 64) throw this.misuse(`An argument is not ${hashes.what}: 0x and 64 hex digits.`)
+    if (this.hashes.push(`0x${digits}`) > hashes.max)
+      throw this.misuse(`It takes only one argument, ${hashes.what}.`)
+  }
+
+  #takeFlag(name: string, inline: string | undefined, next: () => string | undefined): void {
+    const { switches = [], options = [] } = this.#syntax
+    if (this.has(name)) throw this.misuse(`--${name} is given twice.`)
+    if (switches.includes(name)) {
+      if (inline !== undefined) throw this.misuse(`--${name} takes no value.`)
+      this.#given.set(name, '')
+      return
+    }
+    const value = inline ?? next()
+    if (options.includes(name)) {
+      if (value === undefined) throw this.misuse(`--${name} needs a value.`)
+      this.#given.set(name, value)
+    } else if (SETTINGS.some((key) => normalise(key) === normalise(name.split('.')[0] ?? '')))
+      this.settings.push(value === undefined ? `--${name}` : `--${name}=${value}`)
+    else {
+      const guess = didYouMean(
+        name,
+        [...switches, ...options, ...SETTINGS].map((known) => `--${known}`),
+      )
+      throw this.misuse(`There is no flag --${printableKey(name)}.${guess}`)
+    }
+  }
+}

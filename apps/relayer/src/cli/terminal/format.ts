@@ -1,0 +1,58 @@
+import { formatUnits } from 'viem/utils'
+import { UNRELAYED } from '../../core/record.ts'
+import { plainText } from '../../support/text.ts'
+
+const UNITS = [
+  ['d', 86_400_000],
+  ['h', 3_600_000],
+  ['min', 60_000],
+] as const
+const SIGNIFICANT_DIGITS = 6
+
+/** In the largest unit of which there are at least two. */
+export function duration(ms: number): string {
+  const [unit, size] = UNITS.find(([, length]) => ms >= 2 * length) ?? ['s', 1_000]
+  return `${Math.round(Math.max(0, ms) / size)} ${unit}`
+}
+
+/** In UTC. An RPC may give any number as a block's time. */
+export function moment(at: number | undefined): string {
+  const date = new Date(at ?? Number.NaN)
+  return Number.isNaN(date.getTime()) ? '' : date.toISOString().replace(/\.\d+Z/, 'Z')
+}
+
+/** Rounded down, and never to zero. */
+export function amount(wei: bigint, { decimals, symbol }: { decimals: number; symbol: string }): string {
+  const step = 10n ** BigInt(Math.max(0, Math.min(decimals, `${wei}`.length - SIGNIFICANT_DIGITS)))
+  return `${formatUnits((wei / step) * step, decimals)} ${symbol}`
+}
+
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`
+
+/** A 32-byte account as the 20-byte address that it pads, if it does. */
+export const account = (word: string): string => word.replace(/^0x0{24}(?=[0-9a-f]{40}$)/, '0x')
+
+export const route = (origin: string | undefined, destination: string): string =>
+  `${origin ?? '?'} -> ${destination === `${UNRELAYED}` ? '?' : destination}`
+
+export function table(rows: readonly (readonly string[])[]): string[] {
+  const cells = rows.map((row) => row.map((cell) => plainText(cell, 1_000)))
+  const widths: number[] = []
+  for (const row of cells)
+    for (const [at, cell] of row.entries()) widths[at] = Math.max(widths[at] ?? 0, cell.length)
+  return cells.map((row) =>
+    row
+      .map((cell, at) => cell.padEnd(widths[at] ?? 0))
+      .join('  ')
+      .trimEnd(),
+  )
+}
+
+const LABEL_WIDTH = 10
+
+/** Lines under one label. With no lines, there is no label. */
+export function labelled(label: string, ...lines: (string | false | undefined)[]): string[] {
+  return lines
+    .filter((line) => typeof line === 'string')
+    .map((line, at) => (at === 0 ? label : '').padEnd(LABEL_WIDTH) + line)
+}

@@ -1,0 +1,31 @@
+import fc from 'fast-check'
+import { expect, test } from 'vitest'
+import { bigSum, sum } from '../support/numbers.ts'
+import { splitCost } from './cost-shares.ts'
+
+const SEEDED = { seed: 4_008, numRuns: 300 }
+const passed = (gas) => ({ gas, failed: false })
+const failed = (gas) => ({ gas, failed: true })
+
+test.each([
+  ['by simulated gas', [passed(100), passed(300)], 800, [200, 600]],
+  ['with the excess on a failure', [passed(100), failed(100), passed(200)], 1_000, [100, 700, 200]],
+  ['with nothing on the starved', [failed(0), failed(100), failed(0)], 999, [0, 999, 0]],
+  ['evenly when nothing was simulated', [passed(0), passed(0)], 100, [50, 50]],
+])('a cost is split %s', (_, passengers, gasUsed, shares) => {
+  const spends = shares.map((gas) => ({ gas, wei: `${gas * 3}` }))
+  expect(splitCost(passengers, gasUsed, BigInt(gasUsed * 3))).toEqual(spends)
+})
+
+test('shares are never negative, and add up to the whole', () => {
+  const passengers = fc.array(fc.record({ gas: fc.nat(2_000_000), failed: fc.boolean() }), { minLength: 1 })
+  fc.assert(
+    fc.property(passengers, fc.nat(30_000_000), fc.bigInt(0n, 10n ** 24n), (list, gasUsed, cost) => {
+      const spends = splitCost(list, gasUsed, cost)
+      expect(sum(spends.map(({ gas }) => gas))).toBe(gasUsed)
+      expect(bigSum(spends.map(({ wei }) => BigInt(wei)))).toBe(cost)
+      expect(spends.filter(({ gas, wei }) => gas < 0 || BigInt(wei) < 0n)).toEqual([])
+    }),
+    SEEDED,
+  )
+})

@@ -1,0 +1,26 @@
+import { EventEmitter } from 'node:events'
+import type { Address } from 'viem'
+import type { LeaseRole } from '../store/leases.ts'
+import type { Finding, Preparation } from './protocol.ts'
+import type { MessageRecord } from './record.ts'
+
+export type TransactionEvent =
+  'sent' | 'resent' | 'repriced' | 'no-op' | 'mined' | 'reverted' | 'displaced' | 'final'
+
+/** What this process has done, for metrics. Chains go by name. */
+export class Events extends EventEmitter<{
+  rpc: [chain: string, host: string, method: string, success: boolean, seconds: number]
+  indexed: [chain: string, findings: readonly Finding[]]
+  /** A reorg undid something that Ferry had stored: indexed logs, or a delivery. */
+  reorg: [chain: string, side: 'origin' | 'destination']
+  /** A sequence has a hole, so logs were missing. */
+  gap: [chain: string, sequence: string]
+  /** Whether what is indexed contradicts the contracts' own counts or root. */
+  diverged: [chain: string, diverged: boolean]
+  prepared: [record: MessageRecord, preparation: Preparation, seconds: number]
+  /** `cost` is in wei, and comes with `mined` and `reverted`. */
+  transaction: [chain: string, event: TransactionEvent, cost?: bigint]
+  lease: [chain: string, role: LeaseRole, held: boolean]
+  validatorIndex: [origin: string, validator: Address, index: number]
+  validatorReorgFlag: [origin: string, validator: Address, flagged: boolean]
+}> {}

@@ -1,0 +1,86 @@
+import { type MatchSubject, matchesAny } from '../../config/matching-list.ts'
+import type { Config } from '../../config/types.ts'
+import type { Controls } from '../../store/controls.ts'
+import { bodyOf, type Envelope, type Obstacle, type Signal, UNRELAYED } from '../record.ts'
+import { RULES_SIGNAL } from '../signal-keys.ts'
+
+type Filters = Pick<Config, 'whitelist' | 'blacklist' | 'addressBlacklist'>
+
+export interface Refusal extends Obstacle {
+  /** A pause holds a message; a filter skips it. */
+  state: 'skipped' | 'waiting'
+}
+
+export function subjectOf(message: Envelope): MatchSubject {
+  const { id, originDomain, destinationDomain, sender, recipient } = message
+  return { id, originDomain, destinationDomain, sender, recipient, body: bodyOf(message) }
+}
+
+/** Wakes a message when the rules are no longer those of `controls`. */
+export const rulesChange = ({ version }: Controls): Signal => ({ key: RULES_SIGNAL, level: version + 1 })
+
+export function appContext(message: Envelope, contexts: Config['metricAppContexts']): string {
+  return contexts.find(({ matchingList }) => matchesAny(matchingList, subjectOf(message)))?.name ?? 'Unknown'
+}
+
+function containsBytes(hex: string, digits: string): boolean {
+  for (let at = hex.indexOf(digits, 2); at >= 0; at = hex.indexOf(digits, at + 1))
+    if (at % 2 === 0) return true
+  return false
+}
+
+const skip = (reason: string, detail: string, remedy: string): Refusal => ({
+  state: 'skipped',
+  reason,
+  detail,
+  remedy,
+})
+
+/** What the operator's filters and run-time controls say against a message. */
+export function refusal(message: Envelope, filters: Filters, controls: Controls): Refusal | undefined {
+  const subject = subjectOf(message)
+  if (filters.whitelist.length > 0 && !matchesAny(filters.whitelist, subject))
+    return skip(
+      'not-whitelisted',
+      'It matches no rule of the whitelist.',
+      'Add a whitelist rule that matches it.',
+    )
+  if (matchesAny(filters.blacklist, subject))
+    return skip('blacklisted', 'It matches a rule of the blacklist.', 'Remove that rule from the blacklist.')
+  const parts = [subject.sender, subject.recipient, subject.body]
+  const address = filters.addressBlacklist.find((digits) => parts.some((part) => containsBytes(part, digits)))
+  if (address)
+    return skip(
+      'address-blacklisted',
+      `It contains 0x${address}.`,
+      'Remove that address from addressBlacklist.',
+    )
+  const rule = controls.deny.find(({ matchingList }) => matchesAny(matchingList, subject))
+  if (rule) return skip('denied', `It matches deny rule ${rule.id}.`, `Delete deny rule ${rule.id}.`)
+  const side = controls.paused.includes(message.destinationDomain)
+    ? 'destination'
+    : controls.paused.includes(message.originDomain) && 'origin'
+  if (!side) return undefined
+  return {
+    state: 'waiting',
+    reason: 'chain-paused',
+    detail: `An operator paused its ${side} chain.`,
+    remedy: 'Resume that chain.',
+  }
+}
+
+export function unrelayedDestination(domain: number): Obstacle {
+  const reason = 'destination-not-relayed'
+  // Another protocol's own number for a chain may match no domain at all.
+  if (domain === UNRELAYED)
+    return {
+      reason,
+      detail: 'Its destination is not among the chains that are configured for its protocol.',
+      remedy: "Add that chain to relayChains, with that protocol's settings.",
+    }
+  return {
+    reason,
+    detail: `Its destination, domain ${domain}, is not in relayChains.`,
+    remedy: 'Add that chain to relayChains.',
+  }
+}

@@ -1,0 +1,76 @@
+import { describe, expect, test } from 'vitest'
+import { NO_CONTROLS } from '../../store/controls.ts'
+import { envelope, record, word } from '../record.fixture.ts'
+import { Transitions } from '../transitions.ts'
+import { appContext, refusal } from './filters.ts'
+import { holdback } from './screen.ts'
+
+const NO_FILTERS = { whitelist: [], blacklist: [], addressBlacklist: [] }
+const MATCHES = [{ originDomain: [1], recipientAddress: [word('7e')] }]
+const MISSES = [{ originDomain: [9] }]
+const DENY = [{ id: 'rule-1', matchingList: MATCHES }]
+
+describe('the gate', () => {
+  test.each([
+    ['no rule', {}, {}, undefined],
+    ['rules that pass it', { whitelist: MATCHES, blacklist: MISSES }, { paused: [9] }, undefined],
+    ['a whitelist without it', { whitelist: MISSES }, {}, 'skipped not-whitelisted'],
+    ['both lists', { whitelist: MATCHES, blacklist: MATCHES }, {}, 'skipped blacklisted'],
+    ['its sender', { addressBlacklist: ['5e'.repeat(20)] }, {}, 'skipped address-blacklisted'],
+    ['bytes of its body', { addressBlacklist: ['bcde'] }, {}, 'skipped address-blacklisted'],
+    ['digits that straddle its bytes', { addressBlacklist: ['abcd'] }, {}, undefined],
+    ['bytes of its header', { addressBlacklist: ['ffff'] }, {}, undefined],
+    ['a deny rule and a pause', {}, { deny: DENY, paused: [2] }, 'skipped denied'],
+    ['a paused origin', {}, { paused: [1] }, 'waiting chain-paused'],
+    ['a paused destination', {}, { paused: [2] }, 'waiting chain-paused'],
+  ])('with %s', (_, filters, controls, verdict) => {
+    const refused = refusal(envelope(), { ...NO_FILTERS, ...filters }, { ...NO_CONTROLS, ...controls })
+    expect(refused && `${refused.state} ${refused.reason}`).toBe(verdict)
+  })
+
+  test('names the first app that matches', () => {
+    const apps = [MISSES, MATCHES, MATCHES].map((matchingList, at) => ({ name: `app ${at}`, matchingList }))
+    expect([appContext(envelope(), apps), appContext(envelope(), [])]).toEqual(['app 1', 'Unknown'])
+  })
+})
+
+describe('holdback', () => {
+  const NEXT_RULES = [{ key: 'rules', level: 8 }]
+  const context = (controls = {}) => ({
+    config: NO_FILTERS,
+    store: { controls: { current: { ...NO_CONTROLS, version: 7, ...controls } } },
+    transitions: new Transitions(0),
+    network: { find: (domain) => (domain === 1 ? {} : undefined) },
+    protocols: { named: (name) => (name === 'hyperlane' ? {} : undefined) },
+  })
+
+  test('lets a message through when nothing stands against it', () => {
+    expect(holdback(record(), context())).toBeUndefined()
+  })
+
+  test('skips one that a reorg removed', () => {
+    expect(holdback(record({ orphaned: true }), context())).toMatchObject({
+      state: 'skipped',
+      reason: 'origin-reorg',
+    })
+  })
+
+  test.each([{ protocol: 'cctp' }, { originDomain: 5 }])(
+    'skips one with %o until the rules change',
+    (fields) => {
+      expect(holdback(record({ message: envelope(fields) }), context())).toMatchObject({
+        state: 'skipped',
+        reason: 'not-configured',
+        signals: NEXT_RULES,
+      })
+    },
+  )
+
+  test('holds a paused one until the rules change, with no timer and no retry used', () => {
+    expect(holdback(record(), context({ paused: [2] }))).toMatchObject({
+      state: 'waiting',
+      signals: NEXT_RULES,
+      progress: { retries: 0, nextAttemptAt: undefined },
+    })
+  })
+})

@@ -1,0 +1,57 @@
+import type { Address, Hex } from 'viem'
+import type { MessageRecord } from '../../core/record.ts'
+import { errorText } from '../../support/text.ts'
+import { withinTime } from '../../support/time-limit.ts'
+import type { Context } from '../context.ts'
+import { assess, type Inquiry } from './assess.ts'
+import { compose, type Survey } from './compose.ts'
+import type { Explanation } from './explanation.ts'
+import { underway } from './underway.ts'
+
+/** A little more than a validator's storage gets, so that one which hangs is named. */
+export const SURVEY_MS = 14_000
+
+/** Asks the chains, validators and gateways about a message. It ends in time, and never throws. */
+export async function survey(
+  record: MessageRecord,
+  inquiry: Inquiry,
+  sender?: Address,
+  limitMs: number = SURVEY_MS,
+): Promise<Survey> {
+  const { protocol, originDomain, destinationDomain } = record.message
+  const { network, protocols } = inquiry
+  // The record's own reason says which of these is missing.
+  if (!protocols.named(protocol) || !network.find(originDomain) || !network.find(destinationDomain))
+    return { gaps: [] }
+  try {
+    const assessing = assess(record, inquiry, 'survey', sender)
+    return { assessment: await withinTime(assessing, limitMs, 'there was no full answer'), gaps: [] }
+  } catch (error) {
+    return { gaps: [`The chains could not be asked how it stands now: ${errorText(error)}.`] }
+  }
+}
+
+async function hashesOf(
+  { message, progress: { slot } }: MessageRecord,
+  { store }: Context,
+): Promise<Hex[] | undefined> {
+  if (!slot) return undefined
+  const transactions = await store.lanes(message.destinationDomain).transactions()
+  return transactions.find(({ signer, nonce }) => signer === slot.signer && nonce === slot.nonce)?.hashes
+}
+
+/** Explains a stored record. It never throws for a chain that is down: `incomplete` then says so. */
+export async function explainRecord(record: MessageRecord, context: Context): Promise<Explanation> {
+  const { config, network, protocols, store } = context
+  const { destinationDomain } = record.message
+  const inquiry = { config, network, protocols, controls: store.controls.current }
+  const [submitter, transactions] = await Promise.all([
+    store.lanes(destinationDomain).status(),
+    hashesOf(record, context),
+  ])
+  const words = underway(record, network.nameOf(destinationDomain), submitter, Date.now())
+  // A replica that only serves the API holds no key, but the submitter says which it uses.
+  const sender = record.progress.slot?.signer ?? submitter?.lanes[0]?.signer
+  const explanation = await compose(record, await survey(record, inquiry, sender), inquiry)
+  return { ...explanation, ...words, transactions, source: 'relayer' }
+}

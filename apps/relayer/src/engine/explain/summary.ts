@@ -1,0 +1,33 @@
+import type { Network } from '../../core/network.ts'
+import type { MessageRecord } from '../../core/record.ts'
+import type { MessageSummary } from './explanation.ts'
+
+export function summarize(record: MessageRecord, network: Pick<Network, 'nameOf'>): MessageSummary {
+  const { message, app, state, reason, seenAt, since, progress } = record
+  const { id, protocol, originDomain, destinationDomain, nonce, sender, recipient } = message
+  const { detail, remedy, retries, nextAttemptAt, slot, delivery, spent } = progress
+  // A wake leaves the last wait's words in the record.
+  const why = reason === undefined ? {} : { reason, detail, remedy, nextAttemptAt }
+  return {
+    id,
+    protocol,
+    origin: network.nameOf(originDomain),
+    destination: network.nameOf(destinationDomain),
+    originDomain,
+    destinationDomain,
+    nonce,
+    sender,
+    recipient,
+    originTransaction: message.transaction,
+    originBlock: message.block,
+    app,
+    state,
+    ...why,
+    seenAt,
+    since,
+    retries,
+    slot,
+    delivery,
+    spent,
+  }
+}

@@ -1,0 +1,113 @@
+import type { Config } from '../config/types.ts'
+import { RULES_SIGNAL } from '../core/signal-keys.ts'
+import { disagreement, type Replica } from '../store/deployment.ts'
+import { RedisAwayError } from '../store/redis-faults.ts'
+import { fingerprint } from '../support/fingerprint.ts'
+import { FaultLog } from '../support/log.ts'
+import { StartError } from '../support/start-error.ts'
+import { chainViews } from './chain-views.ts'
+import type { Context } from './context.ts'
+import { takesPartInSending } from './roles.ts'
+
+const TICK_MS = 1_000
+
+/** The settings that decide whether a message is sent. */
+function rulesOf(config: Config, protocols: readonly string[]): string {
+  const {
+    whitelist,
+    blacklist,
+    addressBlacklist,
+    gasPaymentEnforcement,
+    transactionGasLimit,
+    skipTransactionGasLimitFor,
+  } = config
+  const chains = config.chains.map(({ domainId, transactionOverrides }) => [
+    domainId,
+    transactionOverrides.gasLimitCap,
+  ])
+  const filters = [whitelist, blacklist, addressBlacklist]
+  return fingerprint([
+    filters,
+    gasPaymentEnforcement,
+    transactionGasLimit,
+    skipTransactionGasLimitFor,
+    chains.sort(),
+    protocols,
+    config.protocols,
+  ])
+}
+
+/** Keeps this replica in step with the deployment: its claim on the data, its peers, and the operator's controls. */
+export class Presence {
+  readonly #context: Context
+  readonly #self: Omit<Replica, 'seenAt' | 'signers'>
+  readonly #peers: FaultLog
+  #rulesVersion: number | undefined
+
+  constructor(context: Context) {
+    const { replica, config, protocols, log } = context
+    this.#context = context
+    const settings = rulesOf(
+      config,
+      protocols.all.map(({ name }) => name),
+    )
+    this.#self = { id: replica, roles: config.roles, chains: config.chains.map(({ name }) => name), settings }
+    this.#peers = new FaultLog(log, 'Replicas')
+  }
+
+  /** Throws a `StartError` when the data is not this deployment's. */
+  async enter(): Promise<void> {
+    const { store, log, config } = this.#context
+    await this.#claim()
+    for (const risk of await store.deployment.riskySettings()) log.warn(risk)
+    const { configRules } = await store.controls.refresh()
+    const decides = takesPartInSending(config)
+    // A new version wakes whatever the old rules skipped or held.
+    if (decides && configRules !== this.#self.settings)
+      await store.controls.update((controls) => ({ ...controls, configRules: this.#self.settings }))
+    this.#rulesVersion = configRules === this.#self.settings ? store.controls.current.version : undefined
+  }
+
+  /** Returns how long to pause. */
+  async step(): Promise<number> {
+    const { store, log, network } = this.#context
+    const problem = await store.problem()
+    if (problem) throw new RedisAwayError(problem)
+    if (await this.#claim()) log.warn('Redis has lost its data. Ferry is rebuilding it from the chains.')
+    const { version } = await store.controls.refresh()
+    await store.signals.release([{ key: RULES_SIGNAL, level: version }])
+    if (version !== this.#rulesVersion)
+      await store.deployment.afterPrunedSkipped(() =>
+        Promise.all(network.domains.map((domain) => store.index(domain).requestRescan())),
+      )
+    this.#rulesVersion = version
+    await this.#checkIn()
+    return TICK_MS
+  }
+
+  /** Returns whether Redis was empty. */
+  async #claim(): Promise<boolean> {
+    const { store, config } = this.#context
+    const { problems, wasEmpty } = await store.deployment.claim(config.chains)
+    if (problems.length > 0) throw new StartError(problems)
+    return wasEmpty
+  }
+
+  async #checkIn(): Promise<void> {
+    const { store, network } = this.#context
+    const signers = Object.fromEntries(
+      network.chains.map(({ name, config }) => [
+        name,
+        network.signers(config.domainId).map(({ address }) => address),
+      ]),
+    )
+    const self = { ...this.#self, signers, views: chainViews(this.#context) }
+    for (const other of await store.deployment.checkIn(self)) {
+      const difference = disagreement(self, other)
+      if (!difference) continue
+      const advice = 'Unless this is a rollout, give each deployment its own redisPrefix.'
+      return this.#peers.fail(`${other.id} shares this Redis, but has ${difference}. ${advice}`, 'differs')
+    }
+    this.#peers.recover()
+  }
+}

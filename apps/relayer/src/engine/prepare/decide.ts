@@ -1,0 +1,88 @@
+import { isRpcError } from '../../chains/evm/error-wordings.ts'
+import { rulesChange } from '../../core/policy/filters.ts'
+import { holdback } from '../../core/policy/screen.ts'
+import type { PrepareMode } from '../../core/protocol.ts'
+import {
+  type Change,
+  COMPLETION_FACT,
+  type Completion,
+  type MessageRecord,
+  type Wait,
+} from '../../core/record.ts'
+import { redisOutage } from '../../store/redis-faults.ts'
+import { clamp } from '../../support/numbers.ts'
+import { errorText } from '../../support/text.ts'
+import type { Context } from '../context.ts'
+
+const OUTAGE_RETRY_MS = [1_000, 10_000] as const
+
+/** Caches are trusted until something has gone wrong, or a person has asked. */
+function modeOf({ wokenBy, progress }: MessageRecord): PrepareMode {
+  const untroubled = wokenBy === 'indexed' || wokenBy === 'fact' || wokenBy === 'signal'
+  return untroubled && progress.retries === 0 ? 'quick' : 'fresh'
+}
+
+/** An outage is not the message's fault, so it uses up no retry. */
+function waitAfterError(error: unknown, { progress }: MessageRecord): Wait {
+  if (!isRpcError(error)) {
+    const remedy = 'It is tried again. If this lasts, report it as a bug.'
+    return {
+      reason: 'prepare-failed',
+      detail: `Preparing it failed: ${errorText(error)}.`,
+      remedy,
+      retry: 'backoff',
+    }
+  }
+  const last = progress.timeline.at(-1)
+  const outageMs = last?.reason === 'rpc-unavailable' ? Date.now() - last.at : 0
+  return {
+    reason: 'rpc-unavailable',
+    detail: `A chain could not be asked: ${errorText(error)}.`,
+    remedy: 'It goes on by itself when the RPC answers.',
+    retry: clamp(outageMs / 4, ...OUTAGE_RETRY_MS),
+  }
+}
+
+async function deliveredByOther(record: MessageRecord, { network, transitions }: Context): Promise<Change> {
+  const seen = record.facts[COMPLETION_FACT] as Completion | undefined
+  if (seen) return transitions.deliveredByOther(record, seen)
+  const chain = network.chain(record.message.destinationDomain)
+  return transitions.deliveredByOther(record, {
+    block: (await chain.latest.get(chain.pollIntervalMs)).number,
+  })
+}
+
+async function nextState(record: MessageRecord, context: Context): Promise<Change> {
+  const { protocols, transitions, events } = context
+  const heldBack = holdback(record, context)
+  if (heldBack) return heldBack
+  const protocol = protocols.of(record)
+  const { hold } = record.progress
+  if (hold)
+    return (await protocol.isDone(record, 'latest'))
+      ? deliveredByOther(record, context)
+      : transitions.parked(record, hold)
+
+  const rules = rulesChange(context.store.controls.current)
+  const startedAt = performance.now()
+  const preparation = await protocol.prepare(record, modeOf(record))
+  events.emit('prepared', record, preparation, (performance.now() - startedAt) / 1_000)
+  switch (preparation.status) {
+    case 'ready':
+      return transitions.ready(record, preparation.call)
+    case 'waiting':
+      return transitions.waiting(record, preparation.wait)
+    case 'skipped':
+      return transitions.skipped(record, preparation.obstacle, [rules])
+    case 'done':
+      return deliveredByOther(record, context)
+  }
+}
+
+/** What becomes of a pending record. Throws only when Redis is away: the record then stays pending. */
+export function decide(record: MessageRecord, context: Context): Promise<Change> {
+  return nextState(record, context).catch((error: unknown) => {
+    if (redisOutage(error)) throw error
+    return context.transitions.waiting(record, waitAfterError(error, record))
+  })
+}

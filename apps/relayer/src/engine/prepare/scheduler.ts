@@ -1,0 +1,12 @@
+import type { Context } from '../context.ts'
+
+const TICK_MS = 250
+
+/** Fires the timers of waiting messages. Any number of replicas may run it. */
+export function runScheduler({ store, network, loops }: Context, signal: AbortSignal): Promise<void> {
+  const step = async (): Promise<number> => {
+    await store.messages.wakeDue(network.domains)
+    return TICK_MS
+  }
+  return loops.run({ name: 'timers', signal, step })
+}

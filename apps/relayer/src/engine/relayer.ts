@@ -1,0 +1,170 @@
+import { setMaxListeners } from 'node:events'
+import type { Chain } from '../chains/evm/chain.ts'
+import { runIndexer } from '../chains/evm/indexer/indexer.ts'
+import { Submitter } from '../chains/evm/submitter/submitter.ts'
+import type { Environment } from '../config/overrides.ts'
+import { PAGE } from '../store/messages.ts'
+import { RedisAwayError, redisOutage, urlMistake } from '../store/redis-faults.ts'
+import { Alarm, sleep } from '../support/alarm.ts'
+import { FaultLog } from '../support/log.ts'
+import { StartError } from '../support/start-error.ts'
+import { errorText } from '../support/text.ts'
+import type { Context } from './context.ts'
+import { Presence } from './heartbeat.ts'
+import { type ChainCheck, checkChain } from './joining.ts'
+import { lead } from './leadership.ts'
+import { runScheduler } from './prepare/scheduler.ts'
+import { runWorker } from './prepare/worker.ts'
+import { takesPartInSending } from './roles.ts'
+import { logTransition } from './transition-log.ts'
+
+/** A chain that has not answered by then joins later. */
+const START_PATIENCE_MS = 3_000
+const REJOIN_MS = { unreachable: 1_000, refused: 15_000 }
+/** Connecting takes a moment, which is no fault. */
+const QUIET_ATTEMPTS = 20
+const PRUNE_MS = 5_000
+
+/** Starts and stops the stages that this process's roles ask for. */
+export class Relayer {
+  /** Rejects when the relayer cannot go on. */
+  readonly failure: Promise<never>
+  readonly #context: Context
+  readonly #env: Environment
+  readonly #stopping = new AbortController()
+  readonly #tasks: Promise<void>[] = []
+  #fail: (error: unknown) => void = () => undefined
+  #started = false
+
+  constructor(context: Context, env: Environment) {
+    this.#context = context
+    this.#env = env
+    this.failure = new Promise((_, reject) => {
+      this.#fail = reject
+    })
+    this.failure.catch(() => undefined)
+    setMaxListeners(0, this.#stopping.signal)
+    context.store.onChange((change) => logTransition(change, context))
+  }
+
+  get isRunning(): boolean {
+    return this.#started && !this.#stopping.signal.aborted
+  }
+
+  /** Throws a `StartError` for a chain or a Redis that is not the one that the config describes. */
+  async start(): Promise<void> {
+    const { network, protocols, config } = this.#context
+    const { signal } = this.#stopping
+    const checks = network.chains.map((chain) => checkChain(chain, protocols))
+    const patience = sleep(START_PATIENCE_MS, signal)
+    const early = await Promise.all(checks.map((check) => Promise.race([check, patience])))
+    const refusals = early.flatMap((check) => (check?.status === 'refused' ? check.problems : []))
+    if (refusals.length > 0) throw new StartError(refusals)
+    // A slow first answer refuses the start just as a quick one does.
+    for (const check of checks)
+      void check.then((late) => late.status === 'refused' && this.#fail(new StartError(late.problems)))
+
+    const presence = new Presence(this.#context)
+    await this.#enter(presence)
+    if (signal.aborted) return
+    this.#tasks.push(this.#stayPresent(presence))
+    if (config.roles.includes('worker')) this.#tasks.push(runScheduler(this.#context, signal), this.#prune())
+    // Workers start once the chains that answered have joined, so that none of those looks unreachable.
+    const joins = network.chains.map((chain, at) => this.#join(chain, checks[at] as Promise<ChainCheck>))
+    const answered = joins.filter((_, at) => early[at]?.status === 'fit')
+    const settled = Promise.race([Promise.all(answered), sleep(START_PATIENCE_MS, signal)])
+    // Nothing waits for a join at the end: its chain may hang, and it has nothing to finish.
+    for (const [at, chain] of network.chains.entries())
+      Promise.all([joins[at], settled]).then(() => this.#tasks.push(this.#serve(chain)), this.#fail)
+    await settled
+    this.#started = true
+  }
+
+  /** Lets each loop finish its step and each job its message, then gives up the leases. */
+  async stop(): Promise<void> {
+    const { store, replica } = this.#context
+    this.#stopping.abort()
+    // With Redis away, no result could be stored.
+    if (await store.problem()) return
+    await Promise.allSettled([...this.#tasks, store.jobs.drain()])
+    await store.deployment.checkOut(replica).catch(() => undefined)
+  }
+
+  async #enter(presence: Presence): Promise<void> {
+    const { store, log } = this.#context
+    const { signal } = this.#stopping
+    const faults = new FaultLog(log, 'Redis')
+    for (let attempt = 1; !signal.aborted; attempt++) {
+      try {
+        const problem = await store.problem()
+        if (problem) throw new RedisAwayError(problem)
+        await presence.enter()
+        return faults.recover()
+      } catch (error) {
+        if (error instanceof StartError) throw error
+        const mistake = urlMistake(errorText(error))
+        if (mistake) throw new StartError([mistake])
+        const outage = redisOutage(error)
+        const detail = `${outage?.detail ?? `${errorText(error)}.`} If this lasts, check redisUrl.`
+        if (attempt > QUIET_ATTEMPTS) faults.fail(detail, outage?.kind)
+        await sleep(Math.min(attempt * 10, 1_000), signal)
+      }
+    }
+  }
+
+  #stayPresent(presence: Presence): Promise<void> {
+    const alarm = new Alarm()
+    this.#context.store.nudges.onControls(alarm.ring)
+    const step = (): Promise<number> =>
+      presence.step().catch((error: unknown) => {
+        if (error instanceof StartError) this.#fail(error)
+        throw error
+      })
+    return this.#context.loops.run({ name: 'Redis', signal: this.#stopping.signal, alarm, step })
+  }
+
+  #prune(): Promise<void> {
+    const { store, network, config, loops } = this.#context
+    const { seconds, maxRecords } = config.retention
+    const step = async (): Promise<number> =>
+      (await store.messages.prune(network.domains, Date.now() - seconds * 1_000, maxRecords)) === PAGE
+        ? 0
+        : PRUNE_MS
+    return loops.run({ name: 'pruner', signal: this.#stopping.signal, step })
+  }
+
+  async #join(chain: Chain, firstCheck: Promise<ChainCheck>): Promise<void> {
+    const { network, protocols, config, log } = this.#context
+    const { signal } = this.#stopping
+    const faults = new FaultLog(log.child({ chain: chain.name }), `Chain ${chain.name}`)
+    const signs = takesPartInSending(config)
+    for (let check = await firstCheck; !signal.aborted; check = await checkChain(chain, protocols)) {
+      const problem =
+        check.status === 'fit'
+          ? await network
+              .join(chain, signs ? this.#env : undefined)
+              .catch((error: unknown) => `its signer: ${errorText(error)}`)
+          : check.problems.join(' ')
+      if (!problem) return faults.recover()
+      network.keepOut(chain, problem)
+      faults.fail(`it is left out until this is fixed: ${problem}`)
+      await sleep(REJOIN_MS[check.status === 'refused' ? 'refused' : 'unreachable'], signal)
+      if (signal.aborted) return
+    }
+  }
+
+  async #serve(chain: Chain): Promise<void> {
+    const context = this.#context
+    const { roles } = context.config
+    const { signal } = this.#stopping
+    if (signal.aborted) return
+    const submitter = new Submitter(chain, context)
+    await Promise.all([
+      roles.includes('worker') && runWorker(chain, context, signal),
+      roles.includes('indexer') &&
+        lead('indexer', chain, context, signal, (lease, term) => runIndexer(chain, lease, context, term)),
+      roles.includes('submitter') &&
+        lead('submitter', chain, context, signal, (lease, term) => submitter.run(lease, term)),
+    ])
+  }
+}

@@ -1,0 +1,22 @@
+import type { Change } from '../core/record.ts'
+import type { Context } from './context.ts'
+
+/** One line per transition. By default only those show that an operator would look for. */
+export function logTransition({ record, state, reason, progress }: Change, { log, network }: Context): void {
+  const isNews = record.progress.timeline.at(-1)?.reason !== reason
+  const troubled = state === 'waiting' && progress.retries > record.progress.retries && isNews
+  const ours = state === 'delivered' && progress.delivery?.by === 'ferry'
+  const level = state === 'parked' ? 'warn' : ours || troubled ? 'info' : 'debug'
+  if (!log.isLevelEnabled(level)) return
+  const { id, originDomain, destinationDomain } = record.message
+  const route = { origin: network.nameOf(originDomain), destination: network.nameOf(destinationDomain) }
+  const fields = {
+    messageId: id,
+    ...route,
+    state,
+    reason,
+    detail: progress.detail,
+    transaction: progress.delivery?.transaction,
+  }
+  log[level](fields, `Message ${state}`)
+}

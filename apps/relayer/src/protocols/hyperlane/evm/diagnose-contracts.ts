@@ -1,0 +1,40 @@
+import { addressToBytes32 } from '@ferry/codec'
+import { toFunctionSelector } from 'viem'
+import type { Chain } from '../../../chains/evm/chain.ts'
+import { ZERO_ADDRESS } from '../../../config/values.ts'
+import type { Diagnosis } from '../../../core/protocol.ts'
+
+const MAILBOX = toFunctionSelector('mailbox()')
+
+/** What is lost without each contract, and whether it names its mailbox. */
+const CONTRACTS = [
+  { key: 'merkleTreeHook', isClient: true, loss: 'its messages cannot pass a multisig ISM' },
+  { key: 'validatorAnnounce', isClient: true, loss: 'its validators cannot be found' },
+  { key: 'interchainGasPaymaster', isClient: false, loss: 'its messages count as unpaid' },
+] as const
+
+async function flawOf(
+  chain: Chain,
+  { key, isClient, loss }: (typeof CONTRACTS)[number],
+): Promise<Diagnosis[]> {
+  const { [key]: address, mailbox } = chain.config
+  const flaw = (status: Diagnosis['status'], what: string): Diagnosis[] => [
+    {
+      status,
+      check: 'contracts',
+      detail: `${what}, so ${loss}.`,
+      fix: `Set chains.${chain.name}.${key} to the one that was deployed with the mailbox.`,
+    },
+  ]
+  if (address === ZERO_ADDRESS) return flaw('warning', `It has no ${key}`)
+  if (!(await chain.hasCode(address))) return flaw('problem', `There is no code at its ${key}, ${address}`)
+  if (!isClient || (await chain.read(address, MAILBOX)).data === addressToBytes32(mailbox)) return []
+  return flaw('problem', `Its ${key}, ${address}, does not belong to its mailbox`)
+}
+
+/** The contracts beside the mailbox, which `verify` has checked. */
+export async function diagnoseContracts(chain: Chain): Promise<Diagnosis[]> {
+  const flaws = (await Promise.all(CONTRACTS.map((contract) => flawOf(chain, contract)))).flat()
+  const detail = 'The mailbox, merkle tree hook, validator announce and paymaster are in place.'
+  return flaws.length > 0 ? flaws : [{ status: 'ok', check: 'contracts', detail }]
+}

@@ -1,0 +1,128 @@
+import { decodeMessage, messageId } from '@ferry/codec'
+import { type Frontier, TREE_DEPTH } from '@ferry/merkle'
+import type { Address, Hex } from 'viem'
+import type { Chain } from '../../../chains/evm/chain.ts'
+import { RpcError } from '../../../chains/evm/error-wordings.ts'
+import type { LogFilter } from '../../../chains/evm/log-ranges.ts'
+import type { Log } from '../../../chains/evm/types.ts'
+import { bytesAt, numberAt, wordAt } from '../../../chains/evm/words.ts'
+import { ZERO_ADDRESS } from '../../../config/values.ts'
+import { type Census, type Finding, type LogSource, TREE_SEQUENCE } from '../../../core/protocol.ts'
+import { COMPLETION_FACT, type Completion } from '../../../core/record.ts'
+import { LEAF_FACT, type LeafFact, PAYMENT_FACT, type PaymentFact } from '../facts.ts'
+import { NONCE, TOPICS, TREE } from './abi.ts'
+
+export const HYPERLANE = 'hyperlane'
+export const NONCE_SEQUENCE = 'nonce'
+const HEADER_BYTES = 77
+const INDEXED_BY_ID = [TOPICS.gasPayment, TOPICS.processId]
+
+function readDispatch(log: Log): Finding {
+  const payload = bytesAt(log.data, numberAt(log.data, 0))
+  const { nonce, origin, destination, sender, recipient } = decodeMessage(payload)
+  const message = {
+    id: messageId(payload),
+    protocol: HYPERLANE,
+    originDomain: origin,
+    destinationDomain: destination,
+    nonce,
+    sender,
+    recipient,
+    payload,
+    bodyOffset: HEADER_BYTES,
+    block: log.blockNumber,
+    transaction: log.transactionHash,
+    logIndex: log.logIndex,
+  }
+  return { kind: 'message', message, position: { sequence: NONCE_SEQUENCE, index: nonce } }
+}
+
+function readInsertion({ data, blockNumber }: Log): Finding {
+  const index = numberAt(data, 32)
+  const value: LeafFact = { index, block: blockNumber }
+  const position = { sequence: TREE_SEQUENCE, index }
+  return { kind: 'fact', id: wordAt(data, 0), name: LEAF_FACT + index, value, position }
+}
+
+function readPayment({
+  topics: [, id, destination],
+  data,
+  transactionHash,
+  logIndex,
+}: Log): Finding | undefined {
+  const amount = (offset: number): string => `${BigInt(wordAt(data, offset))}`
+  const value: PaymentFact = { destination: Number(destination), gas: amount(0), wei: amount(32) }
+  return id && { kind: 'fact', id, name: `${PAYMENT_FACT}${transactionHash}:${logIndex}`, value }
+}
+
+function readProcessId({ topics: [, id], transactionHash, blockNumber }: Log): Finding | undefined {
+  const value: Completion = { transaction: transactionHash, block: blockNumber }
+  return id && { kind: 'fact', id, name: COMPLETION_FACT, value }
+}
+
+function readFrontier(data: Hex): Frontier {
+  const branch = Array.from({ length: TREE_DEPTH }, (_, height) => wordAt(data, height * 32))
+  return { branch, count: numberAt(data, TREE_DEPTH * 32) }
+}
+
+interface Subscription {
+  address: Address
+  topic: Hex
+  read(log: Log): Finding | undefined
+}
+
+function filterOf(subscriptions: readonly Subscription[]): LogFilter {
+  return {
+    addresses: [...new Set(subscriptions.map(({ address }) => address))],
+    topics: subscriptions.map(({ topic }) => topic),
+  }
+}
+
+export async function takeCensus(chain: Chain, block: number): Promise<Census> {
+  const { mailbox, merkleTreeHook } = chain.config
+  const [nonce, tree] = await Promise.all([
+    chain.read(mailbox, NONCE, block),
+    merkleTreeHook === ZERO_ADDRESS ? undefined : chain.read(merkleTreeHook, TREE, block),
+  ])
+  if (!nonce.success) throw new RpcError('other', `the mailbox's nonce() reverted at block ${block}`)
+  // Before its deployment a contract answers with no data.
+  const counts = { [NONCE_SEQUENCE]: nonce.data === '0x' ? 0 : numberAt(nonce.data, 0) }
+  if (!tree?.success) return { counts }
+  const frontier = tree.data === '0x' ? undefined : readFrontier(tree.data)
+  return { counts: { ...counts, [TREE_SEQUENCE]: frontier?.count ?? 0 }, frontier }
+}
+
+export function hyperlaneSource(chain: Chain, indexPayments: boolean, onAnnouncement: () => void): LogSource {
+  const { mailbox, merkleTreeHook, interchainGasPaymaster, validatorAnnounce } = chain.config
+  const announced = (): undefined => void onAnnouncement()
+  const subscriptions: Subscription[] = [
+    { address: mailbox, topic: TOPICS.dispatch, read: readDispatch },
+    { address: mailbox, topic: TOPICS.processId, read: readProcessId },
+    { address: merkleTreeHook, topic: TOPICS.insertedIntoTree, read: readInsertion },
+    {
+      address: indexPayments ? interchainGasPaymaster : ZERO_ADDRESS,
+      topic: TOPICS.gasPayment,
+      read: readPayment,
+    },
+    { address: validatorAnnounce, topic: TOPICS.validatorAnnouncement, read: announced },
+  ].filter(({ address }) => address !== ZERO_ADDRESS)
+  return {
+    filter: filterOf(subscriptions),
+    unsequenced: filterOf(subscriptions.filter(({ topic }) => topic === TOPICS.gasPayment)),
+    census: (block) => takeCensus(chain, block),
+    lookup: (subjects) => ({
+      sent: { addresses: [mailbox], topics: [TOPICS.dispatchId], subjects },
+      facts: { ...filterOf(subscriptions.filter(({ topic }) => INDEXED_BY_ID.includes(topic))), subjects },
+    }),
+    read(log: Log): Finding | undefined {
+      try {
+        return subscriptions
+          .find(({ address, topic }) => address === log.address && topic === log.topics[0])
+          ?.read(log)
+      } catch {
+        // The contracts emit no such log, so the RPC mangled it. Its hole in the sequence has it read again.
+        return undefined
+      }
+    },
+  }
+}

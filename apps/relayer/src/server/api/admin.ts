@@ -1,0 +1,43 @@
+import type { Context } from '../../engine/context.ts'
+import { accessRefusal } from './access.ts'
+import { type App, noSuchRoute } from './app.ts'
+import { auditChanges } from './audit-hook.ts'
+import { notRunning } from './errors.ts'
+import { openApiRoute } from './openapi.ts'
+import { gasRuleRoutes } from './rust/gas-rules.ts'
+import { operationRoutes } from './rust/operations.ts'
+import { recordRoutes } from './rust/records.ts'
+import { adminRelayRoute } from './rust/relay.ts'
+import { repairRoutes } from './rust/repairs.ts'
+import { Selector } from './selector.ts'
+import { actionRoutes } from './v1/action-routes.ts'
+import { auditRoutes } from './v1/audit.ts'
+import { controlRoutes } from './v1/controls.ts'
+import { messageRoutes } from './v1/messages.ts'
+import { statusRoutes } from './v1/status.ts'
+
+/** Everything in this scope is guarded and audited, paths that do not exist included. */
+export function adminRoutes(app: App, context: Context, isRunning: () => boolean): void {
+  app.addHook('onRequest', async ({ socket, headers, method }) => {
+    const refusal = accessRefusal(context.config.adminToken, socket.remoteAddress, headers)
+    if (refusal) throw refusal
+    // Until Ferry runs, it does not know that the data in Redis is its own.
+    if (method !== 'GET' && method !== 'HEAD' && !isRunning()) throw notRunning()
+  })
+  auditChanges(app, context)
+  app.setNotFoundHandler((request) => noSuchRoute(request, 'GET /v1/openapi.json lists the routes.'))
+
+  const selector = new Selector(context)
+  statusRoutes(app, context)
+  messageRoutes(app, context)
+  actionRoutes(app, context, selector)
+  controlRoutes(app, context)
+  auditRoutes(app, context)
+  openApiRoute(app)
+
+  operationRoutes(app, context, selector)
+  recordRoutes(app, context)
+  repairRoutes(app, context)
+  gasRuleRoutes(app, context)
+  adminRelayRoute(app, context)
+}

@@ -1,0 +1,76 @@
+import type { Server } from 'node:http'
+import Fastify, {
+  type FastifyBaseLogger,
+  type FastifyError,
+  type FastifyInstance,
+  type FastifyReply,
+  type FastifyRequest,
+  type RawReplyDefaultExpression,
+  type RawRequestDefaultExpression,
+} from 'fastify'
+import type { ZodTypeProvider } from 'fastify-type-provider-zod'
+import type { z } from 'zod'
+import type { Context } from '../../engine/context.ts'
+import { StartError } from '../../support/start-error.ts'
+import { errorText, plainText } from '../../support/text.ts'
+import { HttpError, toHttpError } from './errors.ts'
+import { LIMITS } from './limits.ts'
+import { validate } from './validation.ts'
+
+/** A Fastify whose route schemas are zod's. */
+export type App = FastifyInstance<
+  Server,
+  RawRequestDefaultExpression,
+  RawReplyDefaultExpression,
+  FastifyBaseLogger,
+  ZodTypeProvider
+>
+
+export const pathOf = ({ url }: FastifyRequest): string => plainText(url.split('?')[0] as string)
+
+export function createApp(context: Context): App {
+  const app = Fastify({
+    forceCloseConnections: true,
+    bodyLimit: LIMITS.bodyBytes,
+    requestTimeout: LIMITS.requestMs,
+    // A longer parameter would be a 404 that does not name its cause. Node bounds the whole URL.
+    routerOptions: { maxParamLength: 16_384 },
+    frameworkErrors: (_error, _request, reply: FastifyReply) =>
+      void reply.code(400).send({ message: 'The path is not a valid URL. Check its percent-encoding.' }),
+  }).withTypeProvider<ZodTypeProvider>()
+
+  // Any web page can post text/plain, so only JSON is read. Clients name it even when they send no body.
+  const parseJson = app.getDefaultJsonParser('error', 'error')
+  app.removeAllContentTypeParsers()
+  app.addContentTypeParser<string>('application/json', { parseAs: 'string' }, (request, body, done) =>
+    body === '' ? done(null, undefined) : parseJson(request, body, done),
+  )
+  app.setValidatorCompiler<z.ZodType>(
+    ({ schema, httpPart }) =>
+      (input) =>
+        validate(schema, input, httpPart),
+  )
+  // Reply schemas type the handlers and describe them in OpenAPI. They drop no field that a protocol adds.
+  app.setSerializerCompiler(() => (data) => JSON.stringify(data))
+  app.addHook('onRequest', async (_, reply) => {
+    reply.headers({ 'x-content-type-options': 'nosniff', 'cache-control': 'no-store' })
+  })
+  app.setErrorHandler<FastifyError>(async (error, request, reply) => {
+    const { statusCode, message } = await toHttpError(error, request.routeOptions.bodyLimit, context)
+    if (statusCode === 401) reply.header('www-authenticate', 'Bearer')
+    return reply.code(statusCode).type('application/json').send({ message })
+  })
+  return app
+}
+
+export function noSuchRoute(request: FastifyRequest, advice: string): never {
+  throw new HttpError(404, `There is no route ${request.method} ${pathOf(request)}. ${advice}`)
+}
+
+/** `key` is the setting that named the port. */
+export async function listen(app: App, key: string, port: number): Promise<void> {
+  await app.ready()
+  await app.listen({ host: '0.0.0.0', port }).catch((error: unknown) => {
+    throw new StartError([`${key}: cannot listen on ${port} (${errorText(error)}). Choose a free port.`])
+  })
+}

@@ -1,0 +1,32 @@
+import type { Context } from '../../engine/context.ts'
+import { errorText, plainText } from '../../support/text.ts'
+import { type App, pathOf } from './app.ts'
+import { LIMITS } from './limits.ts'
+
+const asText = (value: unknown): string =>
+  JSON.stringify(value, (_, field: unknown) => (typeof field === 'bigint' ? `${field}` : field))
+
+/** Records every request in this scope that may have changed something, before it is answered. */
+export function auditChanges(app: App, { store, log, replica }: Context): void {
+  const handled = new WeakSet<object>()
+  app.addHook('preHandler', async (request) => {
+    if (request.method !== 'GET' && request.method !== 'HEAD') handled.add(request)
+  })
+  app.addHook('onSend', async (request, { statusCode: status }, payload) => {
+    const { method, ip: client, body } = request
+    // A 4xx changed nothing, but a request that broke down may have done part of its work.
+    if (!handled.has(request) || (status >= 400 && status < 500)) return
+    const entry = {
+      client,
+      method,
+      path: pathOf(request),
+      request: body ? plainText(asText(body), LIMITS.auditTextLength) : undefined,
+      status,
+      reply: plainText(String(payload), LIMITS.auditTextLength),
+    }
+    log.info({ audit: entry }, 'Admin request')
+    await store.audit
+      .add({ at: Date.now(), replica, ...entry })
+      .catch((error: unknown) => log.warn(`That request is not in the audit log: ${errorText(error)}`))
+  })
+}

@@ -1,0 +1,51 @@
+import { RE2JS } from 're2js'
+import * as z from 'zod'
+import { type MatchingList, parseMatchingList } from '../../config/matching-list.ts'
+import { normalise } from '../../config/spelling.ts'
+import type { Controls } from '../../store/controls.ts'
+import { sum } from '../../support/numbers.ts'
+import { HttpError } from './errors.ts'
+import { LIMITS } from './limits.ts'
+
+/** Compiling is what finds a pattern too large, so the text is bounded before that. */
+function patternProblem(rules: readonly unknown[]): string | undefined {
+  const patterns = rules
+    .flatMap((rule) => (typeof rule === 'object' && rule !== null ? Object.entries(rule) : []))
+    .filter(([key, value]) => normalise(key) === 'bodyregex' && typeof value === 'string' && value !== '*')
+  if (patterns.length > LIMITS.patterns) return `may have at most ${LIMITS.patterns} rules with a bodyRegex.`
+  if (sum(patterns.map(([, pattern]) => pattern.length)) > LIMITS.patternLength)
+    return `may have at most ${LIMITS.patternLength} characters of bodyRegex.`
+  return undefined
+}
+
+export const matchingList = z
+  .array(z.unknown())
+  .describe(
+    'Rules with any of messageId, originDomain, destinationDomain, senderAddress, recipientAddress and ' +
+      'bodyRegex, in any letter case.',
+  )
+  .transform((rules, context): MatchingList => {
+    const problem = patternProblem(rules)
+    const result = problem === undefined ? parseMatchingList(rules) : undefined
+    if (result?.ok) return result.list
+    context.addIssue(problem ?? `is not a valid matching list: ${result?.problems.join(' ')}`)
+    return z.NEVER
+  })
+
+export const nonEmptyMatchingList = matchingList.refine(
+  (list) => list.length > 0,
+  'is empty, so it matches nothing. [{}] matches every message.',
+)
+
+/** Throws unless the run-time rules stay cheap enough to match against every message. */
+export function withinRuleLimits(controls: Controls): Controls {
+  const rules = [...controls.deny, ...controls.gasRules]
+  const bytes = JSON.stringify(rules, (_, value) => (typeof value === 'bigint' ? `${value}` : value)).length
+  const refuse = (limit: string): HttpError =>
+    new HttpError(409, `Deny rules and run-time gas rules may hold at most ${limit}. Delete a rule first.`)
+  if (bytes > LIMITS.storedRuleBytes) throw refuse(`${LIMITS.storedRuleBytes} bytes`)
+  const patterns = rules.flatMap((rule) => rule.matchingList.flatMap(({ bodyRegex }) => bodyRegex ?? []))
+  if (sum(patterns.map((pattern) => RE2JS.compile(pattern).programSize())) > LIMITS.storedPatternSteps)
+    throw refuse(`${LIMITS.storedPatternSteps} steps of bodyRegex`)
+  return controls
+}

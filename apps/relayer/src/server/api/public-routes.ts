@@ -1,0 +1,21 @@
+import type { Registry } from 'prom-client'
+import type { Context } from '../../engine/context.ts'
+import { health } from '../../engine/health.ts'
+import type { App } from './app.ts'
+
+/** Routes that need no token, and that every role serves. */
+export function publicRoutes(app: App, context: Context, metrics: Registry, isRunning: () => boolean): void {
+  const described = (summary: string): object => ({ schema: { summary, tags: ['Health'], security: [] } })
+
+  app.get('/metrics', described('Prometheus metrics'), async (_, reply) =>
+    reply.type(metrics.contentType).send(await metrics.metrics()),
+  )
+  app.get('/readyz', described('200 when Redis answers and the loops run, else 503'), async (_, reply) => {
+    const problem = (await context.store.problem()) ?? (isRunning() ? undefined : 'the loops are not running')
+    return reply.code(problem ? 503 : 200).send({ ready: !problem, problem })
+  })
+  app.get('/healthz', described('503 when a loop has stalled or a chain is frozen'), async (_, reply) => {
+    const report = await health(context)
+    return reply.code(report.healthy ? 200 : 503).send(report)
+  })
+}

@@ -1,0 +1,125 @@
+import { randomUUID } from 'node:crypto'
+import * as z from 'zod'
+import type { MessageRecord } from '../../../core/record.ts'
+import type { Context } from '../../../engine/context.ts'
+import { HYPERLANE } from '../../../protocols/hyperlane/evm/source.ts'
+import { PAGE } from '../../../store/messages.ts'
+import { chunk } from '../../../support/collections.ts'
+import { sum } from '../../../support/numbers.ts'
+import type { App } from '../app.ts'
+import { HttpError } from '../errors.ts'
+import { hash32, integerText, relayedChain, uint32 } from '../fields.ts'
+import { LIMITS } from '../limits.ts'
+import { matchingList } from '../matching-lists.ts'
+import { replies } from '../openapi.ts'
+import type { Selector } from '../selector.ts'
+import { applyAction } from '../v1/action-routes.ts'
+import { type Action, OPERATOR_HOLD } from '../v1/actions.ts'
+import { Operation, operationOf, sizeOf, tags } from './shapes.ts'
+
+const UNSENT = ['pending', 'waiting', 'ready'] as const
+
+/** The Rust relayer's prepare queue, as far as it fits in one reply. */
+async function prepareQueue(
+  destination: number,
+  { store }: Context,
+): Promise<{ records: MessageRecord[]; truncated: boolean }> {
+  const records: MessageRecord[] = []
+  let bytes = 0
+  for await (const page of store.messages.scan([destination], ['pending', 'waiting']))
+    for (const record of page) {
+      const isQueued = record.state === 'pending' || record.state === 'waiting'
+      if (!isQueued || record.message.protocol !== HYPERLANE) continue
+      bytes += sizeOf(record)
+      if (records.length === LIMITS.operations || bytes > LIMITS.listedBytes)
+        return { records, truncated: true }
+      records.push(record)
+    }
+  return { records, truncated: false }
+}
+
+/** `undone` is whether the destination lacks a delivery that the record calls final. */
+function reprocessing(undone: boolean): Pick<Action, 'decide'> {
+  return {
+    decide(record, transitions) {
+      const { state } = record
+      if (state === 'submitted' || state === 'delivered') return 'Its transaction is being followed.'
+      return state === 'final' && !undone ? 'It is delivered.' : transitions.unparked(record)
+    },
+  }
+}
+
+async function reprocess(record: MessageRecord, context: Context): Promise<string> {
+  const { id, originDomain, destinationDomain, block } = record.message
+  const { store, network, protocols } = context
+  relayedChain(network, destinationDomain)
+  if (record.progress.hold?.reason === OPERATOR_HOLD)
+    throw new HttpError(409, 'An operator parked this message. Release it with POST /v1/messages/unpark.')
+  const undone = record.state === 'final' && !(await protocols.of(record).isDone(record, 'latest'))
+  await store.index(originDomain).requestRescan({ from: block, to: block })
+  const { refused } = await applyAction(reprocessing(undone), [id], context)
+  return `Message ${id} was ${record.state}. ${refused[0]?.message ?? 'It is prepared again.'}`
+}
+
+export function operationRoutes(app: App, context: Context, selector: Selector): void {
+  const { store, network } = context
+
+  app.get(
+    '/list_operations',
+    {
+      schema: {
+        summary: "A destination's pending and waiting messages, fewest retries first",
+        tags,
+        querystring: z.strictObject({ destination_domain: integerText() }),
+        response: replies(z.array(Operation)),
+      },
+    },
+    async ({ query }, reply) => {
+      const { domainId } = relayedChain(network, query.destination_domain).config
+      const { records, truncated } = await selector.inTurn(() => prepareQueue(domainId, context))
+      if (truncated) reply.header('x-ferry-truncated', 'true')
+      return records
+        .sort((a, b) => a.progress.retries - b.progress.retries || a.message.nonce - b.message.nonce)
+        .map(operationOf)
+    },
+  )
+
+  app.post(
+    '/message_retry',
+    {
+      schema: {
+        summary: 'End the wait of the messages that match',
+        tags,
+        body: matchingList,
+        response: replies(z.object({ uuid: z.string(), evaluated: z.int(), matched: z.int() })),
+      },
+    },
+    async ({ body }) => {
+      const sizes = await Promise.all(UNSENT.map((state) => store.messages.size(network.domains, state)))
+      let matched = 0
+      for (const ids of chunk(await selector.select(body, UNSENT), PAGE))
+        matched += await store.messages.wake(ids, 'operator')
+      return { uuid: randomUUID(), evaluated: Math.max(sum(sizes), matched), matched }
+    },
+  )
+
+  app.post(
+    '/reprocess_message',
+    {
+      schema: {
+        summary: 'Read a message from its origin again, and prepare it unless it is delivered',
+        tags,
+        body: z.strictObject({ origin_id: uint32, message_id: hash32 }),
+        response: replies(z.object({ pending_message: z.string() })),
+      },
+    },
+    async ({ body: { origin_id, message_id } }) => {
+      const { name } = relayedChain(network, origin_id)
+      const record = await store.messages.get(message_id)
+      if (record?.message.originDomain === origin_id)
+        return { pending_message: await reprocess(record, context) }
+      const advice = `If it was pruned, read its block again with POST /v1/chains/${name}/rescan.`
+      throw new HttpError(404, `No stored message from ${name} has this message_id. ${advice}`)
+    },
+  )
+}

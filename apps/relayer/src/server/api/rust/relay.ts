@@ -1,0 +1,127 @@
+import type { FastifyError, FastifyReply } from 'fastify'
+import type { Hex } from 'viem'
+import * as z from 'zod'
+import type { Chain } from '../../../chains/evm/chain.ts'
+import { Sources } from '../../../chains/evm/log-sources.ts'
+import type { Envelope } from '../../../core/record.ts'
+import type { Context } from '../../../engine/context.ts'
+import { type App, createApp, noSuchRoute } from '../app.ts'
+import { HttpError, notRunning, toHttpError } from '../errors.ts'
+import { findChain, hash32 } from '../fields.ts'
+import { LIMITS } from '../limits.ts'
+import { RelayLimits } from './relay-limits.ts'
+import { tags, withoutPrefix } from './shapes.ts'
+
+const schema = {
+  summary: "Make sure that a transaction's messages are indexed",
+  tags,
+  body: z.strictObject({ origin_chain: z.string(), tx_hash: hash32 }),
+  response: {
+    200: z.object({
+      messages: z.array(
+        z.object({ message_id: z.string(), origin: z.int(), destination: z.int(), nonce: z.number() }),
+      ),
+    }),
+  },
+}
+
+/**
+ * Messages go through the indexer like any other, so `reorgPeriod`, filters and gas rules hold. None is
+ * woken: a stranger could use up its retries.
+ */
+async function ensureIndexed(chain: Chain, hash: Hex, context: Context): Promise<Envelope[]> {
+  const { store, network, protocols } = context
+  const { domainId } = chain.config
+  const receipt = await network.chain(domainId).receipt(hash)
+  if (!receipt) throw new HttpError(404, `${chain.name} has no mined transaction with this tx_hash.`)
+  const messages = new Sources(protocols.sources(chain))
+    .read(receipt.logs)
+    .flatMap(({ finding }) => (finding.kind === 'message' ? [finding.message] : []))
+  if (messages.length === 0) throw new HttpError(400, 'This transaction sent no message.')
+  if (messages.length > LIMITS.relay.messages)
+    throw new HttpError(400, `This transaction sent more than ${LIMITS.relay.messages} messages.`)
+  const stray = messages.find(({ destinationDomain }) => !network.find(destinationDomain))
+  if (stray) throw new HttpError(400, `Its destination, domain ${stray.destinationDomain}, is not relayed.`)
+
+  const index = store.index(domainId)
+  const block = receipt.blockNumber
+  const stored = await store.messages.getMany(messages.map(({ id }) => id))
+  if (stored.length === messages.length && !stored.some(({ orphaned }) => orphaned)) return messages
+  if (block < ((await index.cursor())?.from ?? 0))
+    throw new HttpError(400, `This transaction is older than the index.from of ${chain.name}.`)
+  await index.requestRescan({ from: block, to: block })
+  return messages
+}
+
+function relayRoute(app: App, context: Context): void {
+  const limits = new RelayLimits(context.config.relayApi)
+  app.post(
+    '/relay',
+    {
+      schema,
+      bodyLimit: LIMITS.relay.bodyBytes,
+      errorHandler: async (error: FastifyError, _, reply: FastifyReply) => {
+        const { statusCode, message } = await toHttpError(error, LIMITS.relay.bodyBytes, context)
+        // The cause of an outage names hosts, which are not for the public.
+        const text = statusCode >= 500 ? 'The relayer cannot take this now. Try again.' : message
+        return reply.code(statusCode).type('text/plain; charset=utf-8').send(text)
+      },
+    },
+    async ({ body: { origin_chain, tx_hash } }, reply) => {
+      const waitSecs = limits.admit(Date.now())
+      if (waitSecs > 0) {
+        reply.header('retry-after', waitSecs)
+        throw new HttpError(429, `Too many requests. Try again in ${waitSecs} s.`)
+      }
+      const chain = findChain(context.network, origin_chain)
+      if (!chain) throw new HttpError(400, 'origin_chain is not a chain that is relayed.')
+      const key = `${chain.name} ${tx_hash}`
+      if (!limits.claim(key)) throw new HttpError(429, 'This transaction was submitted a moment ago.')
+      const messages = await ensureIndexed(chain, tx_hash, context).catch((error: unknown) => {
+        limits.release(key)
+        throw error
+      })
+      return {
+        messages: messages.map(({ id, originDomain: origin, destinationDomain: destination, nonce }) => ({
+          message_id: withoutPrefix(id),
+          origin,
+          destination,
+          nonce,
+        })),
+      }
+    },
+  )
+}
+
+/** The same route behind the admin guard, with limits of its own that the public cannot use up. */
+export function adminRelayRoute(app: App, context: Context): void {
+  if (context.config.relayApi.enabled) relayRoute(app, context)
+}
+
+/** `relayApiPort` is for web pages, which cannot keep a token. It serves nothing else. */
+export function createRelayApp(context: Context, isRunning: () => boolean): App {
+  const { corsOrigins } = context.config.relayApi
+  const app = createApp(context)
+  app.addHook('onRequest', async ({ headers: { origin } }, reply) => {
+    reply.header('vary', 'Origin')
+    if (origin !== undefined) {
+      if (!corsOrigins.includes(origin) && !corsOrigins.includes('*'))
+        throw new HttpError(403, 'This Origin is not in relayApiCorsOrigins.')
+      reply.header('access-control-allow-origin', origin)
+    }
+    if (!isRunning()) throw notRunning()
+  })
+  app.options('/relay', async (_, reply) =>
+    reply
+      .code(204)
+      .headers({
+        'access-control-allow-methods': 'GET, POST',
+        'access-control-allow-headers': 'content-type',
+      })
+      .send(),
+  )
+  app.get('/relay', async () => 'up')
+  relayRoute(app, context)
+  app.setNotFoundHandler((request) => noSuchRoute(request, 'This port serves only /relay.'))
+  return app
+}

@@ -1,0 +1,64 @@
+import pLimit from 'p-limit'
+import type { Hex } from 'viem'
+import { type MatchingList, matchesAny } from '../../config/matching-list.ts'
+import { subjectOf } from '../../core/policy/filters.ts'
+import type { MessageRecord, State } from '../../core/record.ts'
+import type { Context } from '../../engine/context.ts'
+import { PAGE } from '../../store/messages.ts'
+import { chunk } from '../../support/collections.ts'
+import { HttpError } from './errors.ts'
+import { LIMITS } from './limits.ts'
+
+/** Walks the backlog for requests, a few at a time. */
+export class Selector {
+  readonly #context: Context
+  readonly #turns = pLimit(LIMITS.scans.running)
+
+  constructor(context: Context) {
+    this.#context = context
+  }
+
+  inTurn<T>(scan: () => Promise<T>): Promise<T> {
+    if (this.#turns.pendingCount < LIMITS.scans.queued) return this.#turns(scan)
+    throw new HttpError(429, 'Too many requests are searching the backlog. Try again when one has ended.')
+  }
+
+  /** The ids of the messages in these states that match. */
+  select(list: MatchingList, states: readonly State[]): Promise<Hex[]> {
+    const hasPattern = list.some(({ bodyRegex }) => bodyRegex !== undefined)
+    const select = (): Promise<Hex[]> => this.#select(list, states, hasPattern)
+    return hasPattern || !namesIds(list) ? this.inTurn(select) : select()
+  }
+
+  async #select(list: MatchingList, states: readonly State[], hasPattern: boolean): Promise<Hex[]> {
+    const thread = hasPattern ? new (await import('./match-thread.ts')).MatchThread(list) : undefined
+    const deadline = AbortSignal.timeout(LIMITS.matchingMs)
+    const ids: Hex[] = []
+    try {
+      for await (const records of this.#candidates(list, states)) {
+        const subjects = records.map(({ message }) => subjectOf(message))
+        const verdicts = thread
+          ? await thread.matches(subjects, deadline)
+          : subjects.map((subject) => matchesAny(list, subject))
+        ids.push(...records.filter((_, at) => verdicts[at]).map(({ message }) => message.id))
+      }
+      return ids
+    } catch (error) {
+      if (!thread || !deadline.aborted) throw error
+      const cause = `bodyRegex did not finish in ${LIMITS.matchingMs / 1_000} s, and nothing was changed.`
+      throw new HttpError(422, `${cause} Simplify it, or narrow its rule with other fields.`)
+    } finally {
+      thread?.close()
+    }
+  }
+
+  async *#candidates(list: MatchingList, states: readonly State[]): AsyncGenerator<MessageRecord[]> {
+    const { store, network } = this.#context
+    if (!namesIds(list)) return yield* store.messages.scan(network.domains, states)
+    for (const ids of chunk([...new Set(list.flatMap(({ messageId = [] }) => messageId))], PAGE))
+      yield (await store.messages.getMany(ids)).filter(({ state }) => states.includes(state))
+  }
+}
+
+/** Such a list needs no scan. */
+const namesIds = (list: MatchingList): boolean => list.every(({ messageId }) => messageId !== undefined)

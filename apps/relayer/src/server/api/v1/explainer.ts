@@ -1,0 +1,39 @@
+import pLimit from 'p-limit'
+import { bodyOf, type MessageRecord } from '../../../core/record.ts'
+import type { Context } from '../../../engine/context.ts'
+import { explainRecord } from '../../../engine/explain/explain.ts'
+import type { Explanation } from '../../../engine/explain/explanation.ts'
+import { summarize } from '../../../engine/explain/summary.ts'
+import { LIMITS } from '../limits.ts'
+
+const BUSY = 'Too many explanations are running, so the chains were not asked. Try again.'
+
+/** Explains records, without letting requests take the RPCs from the deliveries. */
+export class Explainer {
+  readonly #context: Context
+  readonly #explain: typeof explainRecord
+  readonly #turns = pLimit(LIMITS.explanations.running)
+  readonly #underWay = new Map<string, Promise<Explanation>>()
+
+  constructor(context: Context, explain = explainRecord) {
+    this.#context = context
+    this.#explain = explain
+  }
+
+  stored(record: MessageRecord): Explanation {
+    const summary = summarize(record, this.#context.network)
+    return { ...summary, timeline: record.progress.timeline, body: bodyOf(record.message) }
+  }
+
+  /** Requests for one revision of one record share their work. */
+  async live(record: MessageRecord): Promise<Explanation> {
+    const key = `${record.message.id}:${record.revision}`
+    const shared = this.#underWay.get(key)
+    if (shared) return shared
+    const { running, queued } = LIMITS.explanations
+    if (this.#underWay.size >= running + queued) return { ...this.stored(record), incomplete: BUSY }
+    const explanation = this.#turns(() => this.#explain(record, this.#context))
+    this.#underWay.set(key, explanation)
+    return explanation.finally(() => this.#underWay.delete(key))
+  }
+}

@@ -1,0 +1,100 @@
+import type { Chain } from '../../../chains/evm/chain.ts'
+import type { Cursor } from '../../../core/indexing/cursor.ts'
+import { gapsIn } from '../../../core/indexing/sequences.ts'
+import { STATES } from '../../../core/record.ts'
+import type { ChainView } from '../../../engine/chain-views.ts'
+import type { Context } from '../../../engine/context.ts'
+import type { Replica } from '../../../store/deployment.ts'
+import type { StateCount } from '../../../store/messages.ts'
+import { groupBy } from '../../../support/collections.ts'
+import { sum } from '../../../support/numbers.ts'
+import type { App } from '../app.ts'
+import { replies } from '../openapi.ts'
+import { type ChainReport, type MessageCount, Status } from './types.ts'
+
+function totals(counts: readonly StateCount[]): MessageCount[] {
+  return [...groupBy(counts, ({ state, reason }) => `${state} ${reason}`).values()]
+    .map((group) => {
+      const { state, reason } = group[0] as StateCount
+      return { state, reason, count: sum(group.map(({ count }) => count)) }
+    })
+    .sort((a, b) => STATES.indexOf(a.state) - STATES.indexOf(b.state) || b.count - a.count)
+}
+
+/** The indexer's view counts. A chain with no indexer may be one that no replica can reach. */
+function healthOf(
+  name: string,
+  indexer: string | undefined,
+  replicas: readonly Replica[],
+): Pick<ChainView, 'problem' | 'head' | 'finalHeight'> & Pick<ChainReport, 'health'> {
+  const viewOf = (replica: Replica | undefined): ChainView | undefined =>
+    replica?.views?.find((view) => view.name === name)
+  const view =
+    viewOf(replicas.find(({ id }) => id === indexer)) ??
+    replicas.map(viewOf).find((other) => other?.status === 'unreachable')
+  if (!view || view.status === 'standby')
+    return { health: 'unindexed', problem: 'No replica reports that it indexes this chain.' }
+  const { status: health, problem, head, finalHeight } = view
+  return { health, problem, head, finalHeight }
+}
+
+function indexingOf(
+  cursor: Cursor | undefined,
+  finalHeight: number | undefined,
+): Pick<ChainReport, 'cursor' | 'lag' | 'backfill' | 'unreadable' | 'gaps'> {
+  if (!cursor) return { backfill: [], unreadable: [], gaps: [] }
+  const { from, tip, updatedAt, backfill, unreachable, runs } = cursor
+  return {
+    cursor: { from, tip, updatedAt },
+    lag: finalHeight === undefined ? undefined : Math.max(0, finalHeight - tip),
+    backfill,
+    unreadable: unreachable,
+    gaps: gapsIn(runs).map(({ sequence, start, end }) => ({ sequence, from: start, to: end - 1 })),
+  }
+}
+
+/** Only Redis is asked, so every replica gives the same answer, and at no RPC cost. */
+async function status({ store, network, replica }: Context): Promise<Status> {
+  const [controls, counts, replicas] = await Promise.all([
+    store.controls.refresh(),
+    store.messages.counts(),
+    store.deployment.replicas(),
+  ])
+  const report = async ({ config: { name, domainId: domain, nativeToken } }: Chain): Promise<ChainReport> => {
+    const [cursor, sending, indexer, submitter] = await Promise.all([
+      store.index(domain).cursor(),
+      store.lanes(domain).status(),
+      store.leases.holder('indexer', domain),
+      store.leases.holder('submitter', domain),
+    ])
+    const { finalHeight, ...health } = healthOf(name, indexer, replicas)
+    return {
+      name,
+      domain,
+      ...health,
+      paused: controls.paused.includes(domain),
+      ...indexingOf(cursor, finalHeight),
+      nativeToken,
+      gasPrice: sending?.gasPrice,
+      lanes: sending?.lanes ?? [],
+      leases: { indexer, submitter },
+      counts: totals(counts.filter(({ destination }) => destination === domain)),
+    }
+  }
+  return {
+    replica,
+    now: Date.now(),
+    chains: await Promise.all(network.chains.map(report)),
+    counts: totals(counts),
+    replicas: replicas
+      .map(({ id, roles, chains, seenAt }) => ({ id, roles, chains, seenAt }))
+      .sort((a, b) => a.id.localeCompare(b.id)),
+  }
+}
+
+export function statusRoutes(app: App, context: Context): void {
+  const summary = 'Chains, message counts and replicas'
+  app.get('/v1/status', { schema: { summary, tags: ['Status'], response: replies(Status) } }, () =>
+    status(context),
+  )
+}

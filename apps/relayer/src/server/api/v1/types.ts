@@ -1,0 +1,120 @@
+// What the /v1 routes reply. Plain JSON; times are Unix milliseconds, and amounts are decimal strings.
+import * as z from 'zod'
+import { STATES } from '../../../core/record.ts'
+import type { MessageSummary } from '../../../engine/explain/explanation.ts'
+
+const time = z.int().describe('Unix milliseconds.')
+const wei = z.string().describe('In wei.')
+const span = z.object({ from: z.int(), to: z.int() })
+
+/** Every reply with a 4xx or 5xx status. */
+export const ErrorReply = z.object({ message: z.string().describe('The cause, and the fix.') })
+export type ErrorReply = z.infer<typeof ErrorReply>
+
+export const LaneReport = z.object({
+  signer: z.string(),
+  balance: wei.optional(),
+  minedNonce: z.int().optional(),
+  nextNonce: z.int().optional(),
+  inFlight: z.int().describe('Transactions that are not mined yet.'),
+  problem: z.string().optional().describe('Why it cannot send.'),
+})
+export type LaneReport = z.infer<typeof LaneReport>
+
+export const MessageCount = z.object({ state: z.enum(STATES), reason: z.string().optional(), count: z.int() })
+export type MessageCount = z.infer<typeof MessageCount>
+
+export const ChainReport = z.object({
+  name: z.string(),
+  domain: z.int(),
+  health: z
+    .enum(['live', 'idle', 'frozen', 'unreachable', 'unindexed'])
+    .describe('As the replica that indexes it sees it; `unindexed` when none does.'),
+  problem: z.string().optional(),
+  paused: z.boolean(),
+  head: z.int().optional().describe('The newest block that its indexer has seen.'),
+  cursor: z
+    .object({ from: z.int(), tip: z.int(), updatedAt: time })
+    .optional()
+    .describe('The first and the newest indexed block.'),
+  lag: z.int().optional().describe('Final blocks that are not indexed yet.'),
+  backfill: z.array(span).describe('History that is still to be read.'),
+  unreadable: z.array(span).describe('History that no endpoint has.'),
+  gaps: z
+    .array(z.object({ sequence: z.string(), from: z.int(), to: z.int() }))
+    .describe('Nonces or leaves that are missing, and being looked for.'),
+  nativeToken: z.object({ symbol: z.string(), decimals: z.int() }),
+  gasPrice: wei.optional(),
+  lanes: z.array(LaneReport).describe('One for each key.'),
+  leases: z
+    .object({ indexer: z.string().optional(), submitter: z.string().optional() })
+    .describe('The replicas that hold them.'),
+  counts: z.array(MessageCount).describe('Messages to this chain.'),
+})
+export type ChainReport = z.infer<typeof ChainReport>
+
+/** `GET /v1/status` */
+export const Status = z.object({
+  replica: z.string().describe('The one that answered.'),
+  now: time,
+  chains: z.array(ChainReport),
+  counts: z.array(MessageCount).describe('All messages, those to chains that are not relayed included.'),
+  replicas: z.array(
+    z.object({ id: z.string(), roles: z.array(z.string()), chains: z.array(z.string()), seenAt: time }),
+  ),
+})
+export type Status = z.infer<typeof Status>
+
+/**
+ * `GET /v1/messages?state&reason&origin&destination&protocol&sender&recipient&transaction&limit&cursor`.
+ * Chains go by name or domain id, and `state` takes a comma list.
+ */
+export interface MessagePage {
+  messages: MessageSummary[]
+  /** The next page's `cursor`, and `null` after the last. A page may be short, or empty, before then. */
+  next: string | null
+}
+
+/** The body of `POST /v1/messages/retry`, `park` and `unpark`. `note` goes with `park` only. */
+export type Selection = ({ ids: string[] } | { matchingList: unknown[] }) & { note?: string }
+
+/** Their reply. */
+export const ActionResult = z.object({
+  matched: z.int().describe('Stored messages that the request selected.'),
+  changed: z.int(),
+  refused: z
+    .array(z.object({ id: z.string(), state: z.enum(STATES).optional(), message: z.string() }))
+    .describe('Messages that were left as they are, and why. One with no `state` is not stored.'),
+})
+export type ActionResult = z.infer<typeof ActionResult>
+
+/** `POST /v1/chains/:chain/pause` and `resume` */
+export const PauseResult = z.object({ chain: z.string(), paused: z.boolean() })
+export type PauseResult = z.infer<typeof PauseResult>
+
+/** `GET` and `POST /v1/deny-rules`, and `DELETE /v1/deny-rules/:id` */
+export const DenyRuleReply = z.object({
+  id: z.string(),
+  matchingList: z.array(z.unknown()),
+  note: z.string().optional(),
+  createdAt: time,
+})
+
+/** `GET /v1/audit` */
+export const AuditPage = z.object({
+  entries: z.array(
+    z.object({
+      id: z.string(),
+      at: time,
+      replica: z.string(),
+      client: z.string().describe('The address that the request came from.'),
+      method: z.string(),
+      path: z.string(),
+      request: z.string().optional().describe('The body as it was understood, cut if it is long.'),
+      status: z.int(),
+      reply: z.string(),
+    }),
+  ),
+  next: z.string().nullable(),
+})
+export type AuditPage = z.infer<typeof AuditPage>

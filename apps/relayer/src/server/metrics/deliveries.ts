@@ -1,0 +1,73 @@
+import type { Change } from '../../core/record.ts'
+import type { Context } from '../../engine/context.ts'
+import type { Instruments } from './instruments.ts'
+import type { BoundedLabels } from './labels.ts'
+import { endedStages } from './stages.ts'
+
+const LATENCY_BUCKETS = [0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120, 300, 900, 1_800, 3_600, 21_600]
+const PHASES = ['prepared', 'submitted', 'confirmed', 'failed', 'dropped'] as const
+
+/** True once in a message's life, even if a reorg reopens it. */
+export const isFirstFinal = ({ state, record }: Change): boolean =>
+  state === 'final' && !record.progress.counted
+
+function phaseOf(change: Change): (typeof PHASES)[number] | undefined {
+  const { state, record } = change
+  if (state === 'ready') return record.state === 'pending' ? 'prepared' : undefined
+  if (state === 'submitted') return record.state === 'ready' ? 'submitted' : undefined
+  if (state === 'waiting') return 'failed'
+  // A wake judges a skipped or parked message again, which does not drop it again.
+  if (state === 'skipped' || state === 'parked')
+    return record.progress.timeline.at(-1)?.state === state ? undefined : 'dropped'
+  return isFirstFinal(change) ? 'confirmed' : undefined
+}
+
+/** What has happened to messages, and how long it took. */
+export function deliveryMetrics(
+  define: Instruments,
+  { store, config }: Context,
+  bounded: BoundedLabels,
+): void {
+  const processed = define.counter({
+    name: 'hyperlane_messages_processed_count',
+    labels: ['origin', 'remote'],
+    help: 'Messages whose delivery is final, whoever delivered them.',
+  })
+  const operations = define.counter({
+    name: 'hyperlane_operations_processed_count',
+    labels: ['app_context', 'chain', 'phase'],
+    help: 'Steps of messages to this chain. Every wait counts as failed, and a skipped or parked message as dropped.',
+  })
+  const transitions = define.counter({
+    name: 'ferry_transitions_total',
+    labels: ['protocol', 'destination', 'state', 'reason'],
+    help: 'Moves of messages into a state. Wakes, which only make a message pending, are left out.',
+  })
+  const latency = define.histogram(
+    {
+      name: 'ferry_delivery_seconds',
+      labels: ['protocol', 'destination', 'stage'],
+      help: "Time that Ferry's own deliveries spent in each stage.",
+    },
+    LATENCY_BUCKETS,
+  )
+
+  for (const { name: chain } of config.chains) {
+    for (const phase of PHASES) operations({ app_context: 'Unknown', chain, phase }, 0)
+    for (const { name: origin } of config.chains)
+      if (origin !== chain) processed({ origin, remote: chain }, 0)
+  }
+
+  store.onChange((change) => {
+    const { state, reason, progress, record } = change
+    const { protocol, originDomain, destinationDomain } = record.message
+    const destination = bounded.chain(destinationDomain)
+    if (state !== 'pending') transitions({ protocol, destination, state, reason: bounded.reason(reason) }, 1)
+    const phase = phaseOf(change)
+    if (phase) operations({ app_context: record.app, chain: destination, phase }, 1)
+    if (phase === 'confirmed') processed({ origin: bounded.chain(originDomain), remote: destination }, 1)
+    if (progress.delivery?.by === 'ferry' && !record.progress.counted)
+      for (const [stage, seconds] of endedStages(progress.timeline, record.seenAt))
+        latency({ protocol, destination, stage }, seconds)
+  })
+}

@@ -1,0 +1,98 @@
+import { formatUnits } from 'viem'
+import type { ChainConfig } from '../../config/types.ts'
+import type { Context } from '../../engine/context.ts'
+import { paymentsOf } from '../../protocols/hyperlane/facts.ts'
+import { isFirstFinal } from './deliveries.ts'
+import type { Instruments } from './instruments.ts'
+
+const ROUTE = ['protocol', 'origin', 'destination'] as const
+
+const tokens = (wei: bigint, { nativeToken }: ChainConfig): number =>
+  Number(formatUnits(wei, nativeToken.decimals))
+
+/** Payments are counted from the final record, which holds each once however often its log was read. */
+function routeMetrics(define: Instruments, { store, network }: Context): void {
+  const gasPaid = define.counter({
+    name: 'ferry_gas_paid_total',
+    labels: ROUTE,
+    help: 'Gas that senders paid for, on final messages that Ferry spent gas on.',
+  })
+  const gasSpent = define.counter({
+    name: 'ferry_gas_spent_total',
+    labels: ROUTE,
+    help: 'Gas that Ferry spent on those messages, failed attempts included.',
+  })
+  const tokensPaid = define.counter({
+    name: 'ferry_paid_tokens_total',
+    labels: ROUTE,
+    help: "What senders paid for those messages, in the origin's native token.",
+  })
+  const tokensSpent = define.counter({
+    name: 'ferry_spent_tokens_total',
+    labels: ROUTE,
+    help: "What Ferry spent on those messages, in the destination's native token.",
+  })
+
+  store.onChange((change) => {
+    const { spent } = change.progress
+    if (!isFirstFinal(change) || spent.gas <= 0) return
+    const { protocol, originDomain, destinationDomain } = change.record.message
+    const [origin, destination] = [network.find(originDomain), network.find(destinationDomain)]
+    if (!origin || !destination) return
+    const route = { protocol, origin: origin.name, destination: destination.name }
+    const paid = paymentsOf(change.record)
+    gasPaid(route, Number(paid.gas))
+    gasSpent(route, spent.gas)
+    tokensPaid(route, tokens(paid.wei, origin.config))
+    tokensSpent(route, tokens(BigInt(spent.wei), destination.config))
+  })
+}
+
+function walletMetrics(define: Instruments, { events, config }: Context): void {
+  const fees = define.counter({
+    name: 'ferry_transaction_fee_tokens_total',
+    labels: ['chain'],
+    help: "Fees of all mined transactions, reverts and no-ops included, in the chain's native token.",
+  })
+  for (const { name } of config.chains) fees({ chain: name }, 0)
+  events.on('transaction', (chain, _event, cost) => {
+    const payer = cost && config.chains.find(({ name }) => name === chain)
+    if (payer) fees({ chain }, tokens(cost, payer))
+  })
+
+  define.storedGauge(
+    {
+      name: 'hyperlane_wallet_balance',
+      labels: ['chain', 'wallet_address', 'wallet_name', 'token_address', 'token_symbol', 'token_name'],
+      help: 'Balance of each signer, in whole native tokens.',
+    },
+    (report, { chains }) => {
+      const native = {
+        wallet_name: 'relayer',
+        token_address: 'none',
+        token_symbol: 'Native',
+        token_name: 'Native',
+      }
+      for (const { config: chain, submitter } of chains)
+        for (const { signer, balance } of submitter?.lanes ?? []) {
+          // The Rust relayer writes this one address without 0x.
+          const wallet = { chain: chain.name, wallet_address: signer.slice(2).toLowerCase(), ...native }
+          if (balance !== undefined) report(wallet, tokens(BigInt(balance), chain))
+        }
+    },
+  )
+
+  define.storedGauge(
+    { name: 'hyperlane_gas_price', labels: ['chain'], help: 'The base fee, or else the gas price, in wei.' },
+    (report, { chains }) => {
+      for (const { config: chain, submitter } of chains)
+        if (submitter?.gasPrice !== undefined) report({ chain: chain.name }, Number(submitter.gasPrice))
+    },
+  )
+}
+
+/** What is paid, what is spent, and what is left. */
+export function gasMetrics(define: Instruments, context: Context): void {
+  routeMetrics(define, context)
+  walletMetrics(define, context)
+}

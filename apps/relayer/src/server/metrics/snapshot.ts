@@ -1,0 +1,93 @@
+import type { ChainConfig } from '../../config/types.ts'
+import type { Cursor } from '../../core/indexing/cursor.ts'
+import type { Slot } from '../../core/record.ts'
+import type { Context } from '../../engine/context.ts'
+import type { Replica } from '../../store/deployment.ts'
+import type { SubmitterStatus } from '../../store/lane-store.ts'
+import type { LeaseRole } from '../../store/leases.ts'
+import type { StateCount } from '../../store/messages.ts'
+import type { Store } from '../../store/store.ts'
+import { sleep } from '../../support/alarm.ts'
+
+/** Well within Prometheus's default timeout of 10 s. A Redis that hangs would hold a command for longer. */
+const PATIENCE_MS = 2_000
+
+export interface StoredChain {
+  config: ChainConfig
+  cursor: Cursor | undefined
+  treeSize: number
+  submitter: SubmitterStatus | undefined
+  /** The nonces of the transactions that are not final. */
+  slots: Slot[]
+  holders: Record<LeaseRole, string | undefined>
+}
+
+export interface OldestWait {
+  destination: number
+  reason: string
+  seenAt: number
+}
+
+/** What Redis held at one scrape. It is the same for every replica. */
+export interface Snapshot {
+  counts: StateCount[]
+  oldest: OldestWait[]
+  chains: StoredChain[]
+  replicas: Replica[]
+}
+
+async function readChain(store: Store, config: ChainConfig): Promise<StoredChain> {
+  const { domainId } = config
+  const [index, lanes] = [store.index(domainId), store.lanes(domainId)]
+  const [cursor, treeSize, submitter, slots, indexing, submitting] = await Promise.all([
+    index.cursor(),
+    index.tree.size(),
+    lanes.status(),
+    lanes.slots(),
+    store.leases.holder('indexer', domainId),
+    store.leases.holder('submitter', domainId),
+  ])
+  return { config, cursor, treeSize, submitter, slots, holders: { indexer: indexing, submitter: submitting } }
+}
+
+async function readOldest(store: Store, counts: readonly StateCount[]): Promise<OldestWait[]> {
+  const waits = new Map(
+    counts
+      .filter(({ state }) => state === 'waiting')
+      .map((wait) => [`${wait.destination} ${wait.reason}`, wait]),
+  )
+  const found = await Promise.all(
+    [...waits.values()].map(async ({ destination, reason = '' }) => {
+      const seenAt = await store.messages.oldest(destination, 'waiting', reason)
+      return seenAt === undefined ? [] : [{ destination, reason, seenAt }]
+    }),
+  )
+  return found.flat()
+}
+
+async function readSnapshot({ store, config }: Context): Promise<Snapshot> {
+  const [counts, chains, replicas] = await Promise.all([
+    store.messages.counts(),
+    Promise.all(config.chains.map((chain) => readChain(store, chain))),
+    store.deployment.replicas(),
+  ])
+  return { counts, oldest: await readOldest(store, counts), chains, replicas }
+}
+
+/** All the gauges of a scrape, and scrapes that overlap, share one reading. It is `undefined` if Redis fails. */
+export function snapshotReader(context: Context): () => Promise<Snapshot | undefined> {
+  let reading: Promise<Snapshot | undefined> | undefined
+  const read = async (): Promise<Snapshot | undefined> => {
+    const done = new AbortController()
+    const late = sleep(PATIENCE_MS, done.signal).then(() => undefined)
+    // The presence loop logs why Redis does not answer.
+    const snapshot = await Promise.race([readSnapshot(context).catch(() => undefined), late])
+    done.abort()
+    reading = undefined
+    return snapshot
+  }
+  return () => {
+    reading ??= read()
+    return reading
+  }
+}

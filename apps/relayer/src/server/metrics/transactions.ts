@@ -1,0 +1,149 @@
+import type { TransactionEvent } from '../../core/events.ts'
+import type { Slot } from '../../core/record.ts'
+import type { Context } from '../../engine/context.ts'
+import type { LaneStatus } from '../../store/lane-store.ts'
+import { sum } from '../../support/numbers.ts'
+import type { Instruments } from './instruments.ts'
+import type { Snapshot, StoredChain } from './snapshot.ts'
+
+const BROADCASTS: readonly TransactionEvent[] = ['sent', 'resent', 'repriced', 'no-op']
+const OUTCOMES: readonly TransactionEvent[] = ['mined', 'reverted', 'displaced', 'final']
+const LANDER_STAGES = ['BuildingStage', 'InclusionStage', 'FinalityStage']
+
+/** The highest nonce up to which nothing is left open; `undefined` before the first. */
+export function finalizedNonce(
+  { signer, minedNonce }: LaneStatus,
+  slots: readonly Slot[],
+): number | undefined {
+  const open = slots.filter((slot) => slot.signer === signer)
+  const count = open.reduce((lowest, { nonce }) => Math.min(lowest, nonce), minedNonce ?? 0)
+  return count > 0 ? count - 1 : undefined
+}
+
+const unmined = ({ submitter }: StoredChain): number =>
+  sum(submitter?.lanes.map(({ inFlight }) => inFlight) ?? [])
+
+function transactionCounters(define: Instruments, { events, store, config, network }: Context): void {
+  const transactions = define.counter({
+    name: 'ferry_transactions_total',
+    labels: ['chain', 'event'],
+    help: 'Broadcasts (sent, resent, repriced, no-op) and their outcomes (mined, reverted, displaced, final).',
+  })
+  const submissions = define.counter({
+    name: 'hyperlane_lander_transaction_submissions',
+    labels: ['destination'],
+    help: 'Broadcasts, repeats and replacements included.',
+  })
+  const finalized = define.counter({
+    name: 'hyperlane_lander_finalized_transactions',
+    labels: ['destination'],
+    help: 'Transactions that became final.',
+  })
+  const dropped = define.counter({
+    name: 'hyperlane_lander_dropped_transactions',
+    labels: ['destination', 'reason'],
+    help: 'Transactions whose nonce another transaction took (DroppedByChain).',
+  })
+  const droppedPayloads = define.counter({
+    name: 'hyperlane_lander_dropped_payloads',
+    labels: ['destination', 'reason'],
+    help: 'Ready calls that failed in simulation (FailedSimulation) or on chain (Reverted).',
+  })
+
+  const count = (destination: string, event: TransactionEvent, amount: number): void => {
+    transactions({ chain: destination, event }, amount)
+    if (BROADCASTS.includes(event)) submissions({ destination }, amount)
+    if (event === 'final') finalized({ destination }, amount)
+    if (event === 'displaced') dropped({ destination, reason: 'DroppedByChain' }, amount)
+  }
+  for (const { name } of config.chains) {
+    for (const event of [...BROADCASTS, ...OUTCOMES]) count(name, event, 0)
+    for (const reason of ['FailedSimulation', 'Reverted']) droppedPayloads({ destination: name, reason }, 0)
+  }
+  events.on('transaction', (chain, event) => count(chain, event, 1))
+
+  store.onChange(({ record, state, reason, progress }) => {
+    if (state !== 'waiting') return
+    const cause =
+      reason === 'transaction-failed'
+        ? 'Reverted'
+        : record.state === 'ready' && progress.retries > record.progress.retries && 'FailedSimulation'
+    if (cause)
+      droppedPayloads({ destination: network.nameOf(record.message.destinationDomain), reason: cause }, 1)
+  })
+}
+
+function poolGauges(define: Instruments): void {
+  const perDestination = (
+    name: string,
+    help: string,
+    size: (chain: StoredChain, snapshot: Snapshot) => number,
+  ): void =>
+    define.storedGauge({ name, labels: ['destination'], help }, (report, snapshot) => {
+      for (const chain of snapshot.chains) report({ destination: chain.config.name }, size(chain, snapshot))
+    })
+  perDestination(
+    'hyperlane_lander_building_stage_queue_length',
+    'Ready calls that are in no transaction yet.',
+    ({ config }, { counts }) =>
+      sum(
+        counts.map(({ destination, state, count }) =>
+          destination === config.domainId && state === 'ready' ? count : 0,
+        ),
+      ),
+  )
+  perDestination('hyperlane_lander_inclusion_stage_pool_length', 'Transactions that are not mined.', unmined)
+  perDestination(
+    'hyperlane_lander_finality_stage_pool_length',
+    'Transactions that are mined and not final.',
+    // The submitter's status may be a second older than its transactions.
+    (chain) => Math.max(0, chain.slots.length - unmined(chain)),
+  )
+
+  define.storedGauge(
+    {
+      name: 'hyperlane_lander_task_liveness',
+      labels: ['destination', 'stage'],
+      help: "When the chain's submitter last reported, in Unix seconds.",
+    },
+    (report, { chains }) => {
+      for (const { config, submitter } of chains)
+        for (const stage of LANDER_STAGES)
+          if (submitter) report({ destination: config.name, stage }, Math.floor(submitter.updatedAt / 1_000))
+    },
+  )
+}
+
+function laneGauges(define: Instruments): void {
+  const perLane = (
+    name: string,
+    help: string,
+    read: (lane: LaneStatus, slots: Slot[]) => number | undefined,
+  ): void =>
+    define.storedGauge({ name, labels: ['destination', 'signer'], help }, (report, { chains }) => {
+      for (const { config, submitter, slots } of chains)
+        for (const lane of submitter?.lanes ?? []) {
+          const value = read(lane, slots)
+          if (value !== undefined)
+            report({ destination: config.name, signer: lane.signer.toLowerCase() }, value)
+        }
+    })
+  perLane(
+    'hyperlane_lander_upper_nonce',
+    'The next nonce that the signer will use.',
+    ({ nextNonce }) => nextNonce,
+  )
+  perLane('hyperlane_lander_finalized_nonce', "The signer's highest final nonce.", finalizedNonce)
+  perLane(
+    'ferry_signer_blocked',
+    '1 while the signer cannot send: it lacks funds, or the RPC refuses its transaction.',
+    ({ problem }) => Number(problem !== undefined),
+  )
+}
+
+/** Transactions and nonces. The Rust relayer calls this part the lander. */
+export function transactionMetrics(define: Instruments, context: Context): void {
+  transactionCounters(define, context)
+  poolGauges(define)
+  laneGauges(define)
+}

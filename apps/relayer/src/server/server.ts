@@ -1,0 +1,35 @@
+import type { Registry } from 'prom-client'
+import type { Context } from '../engine/context.ts'
+import { adminRoutes } from './api/admin.ts'
+import { type App, createApp, listen, noSuchRoute } from './api/app.ts'
+import { consoleRoutes } from './api/console-routes.ts'
+import { describeRoutes } from './api/openapi.ts'
+import { publicRoutes } from './api/public-routes.ts'
+import { createRelayApp } from './api/rust/relay.ts'
+
+/** Serves `metricsPort`, and `relayApiPort` if that is switched on. */
+export async function startServer(
+  context: Context,
+  metrics: Registry,
+  isRunning: () => boolean,
+): Promise<{ close(): Promise<void> }> {
+  const { roles, metricsPort, relayApi } = context.config
+  const app = createApp(context)
+  if (roles.includes('api')) {
+    await describeRoutes(app)
+    await consoleRoutes(app)
+    await app.register(async (scope: App) => adminRoutes(scope, context, isRunning))
+  } else app.setNotFoundHandler((request) => noSuchRoute(request, 'This process does not have the api role.'))
+  publicRoutes(app, context, metrics, isRunning)
+
+  const relayApp = roles.includes('api') && relayApi.enabled ? createRelayApp(context, isRunning) : undefined
+  const close = async (): Promise<void> => void (await Promise.all([app.close(), relayApp?.close()]))
+  try {
+    if (relayApp) await listen(relayApp, 'relayApiPort', relayApi.port)
+    await listen(app, 'metricsPort', metricsPort)
+  } catch (error) {
+    await close()
+    throw error
+  }
+  return { close }
+}

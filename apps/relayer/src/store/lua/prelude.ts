@@ -1,0 +1,98 @@
+import { Urgency } from '../../core/record.ts'
+
+/** For this long, a message that gets what it waited for is still a new one. */
+const FRESH_MS = 60_000
+
+/**
+ * What every script starts with. All keys share the hash tag in KEYS[1], so one script may touch any of
+ * them, in a cluster too. docs/architecture.md lists the keys.
+ */
+export const PRELUDE = `
+local P = KEYS[1]
+local input = cjson.decode(ARGV[1])
+local now = input.now
+local call = redis.call
+
+-- Passes only for the lease holder, and only if Redis has seen each of its earlier writes exactly once.
+local function holds(fence)
+  return call('GET', P .. 'lease:' .. fence.name) == fence.token
+    and tonumber(call('HGET', P .. 'fences', fence.name)) == fence.writes
+end
+local function advance(fence) call('HINCRBY', P .. 'fences', fence.name, 1) end
+`
+
+/** Keeps a record's state and every index of it in step. */
+export const FILING = `${PRELUDE}
+local woken = {}
+local nudges = {}
+
+local function tally(dest, state, reason, app, by)
+  local field = dest .. '|' .. state .. '|' .. reason .. '|' .. app
+  if call('HINCRBY', P .. 'counts', field, by) <= 0 then call('HDEL', P .. 'counts', field) end
+end
+
+local function unfile(id)
+  local state, reason, dest, app, signals =
+    unpack(call('HMGET', P .. 'm:' .. id, 'state', 'reason', 'dest', 'app', 'signals'))
+  if not state then return end
+  call('ZREM', P .. 'in:' .. state .. ':' .. dest, id)
+  if reason ~= '' then call('ZREM', P .. 'why:' .. state .. ':' .. dest .. ':' .. reason, id) end
+  if state == 'waiting' then call('ZREM', P .. 'due:' .. dest, id) end
+  for key in string.gmatch(signals, '%S+') do call('ZREM', P .. 'signal:' .. key, id) end
+  tally(dest, state, reason, app, -1)
+end
+
+local function listen(id, signals)
+  local keys = {}
+  for _, signal in ipairs(signals) do
+    keys[#keys + 1] = signal.key
+    call('ZADD', P .. 'signal:' .. signal.key, signal.level, id)
+    if signal.watch then
+      local list = P .. 'watched:' .. signal.list
+      local last = tonumber(call('ZSCORE', list, signal.key))
+      if not last or now - last > 1000 then
+        call('ZADD', list, now, signal.key)
+        call('HSET', P .. 'watches', signal.key, signal.watch)
+        nudges['watch:' .. signal.list] = true
+      end
+    end
+  end
+  return table.concat(keys, ' ')
+end
+
+local function file(id, to)
+  local key = P .. 'm:' .. id
+  local dest, app, seenAt, urgency = unpack(call('HMGET', key, 'dest', 'app', 'seenAt', 'urgency'))
+  local state, reason = to.state, to.reason or ''
+  urgency = to.urgency or tonumber(urgency)
+  call('HSET', key, 'state', state, 'reason', reason, 'since', now, 'urgency', urgency,
+    'signals', listen(id, to.signals or {}))
+  if to.wokenBy then call('HSET', key, 'wokenBy', to.wokenBy) end
+  local revision = call('HINCRBY', key, 'revision', 1)
+  call('ZADD', P .. 'in:' .. state .. ':' .. dest, state == 'ready' and urgency * 1e13 + now or now, id)
+  if reason ~= '' then call('ZADD', P .. 'why:' .. state .. ':' .. dest .. ':' .. reason, seenAt, id) end
+  if to.dueAt then call('ZADD', P .. 'due:' .. dest, to.dueAt, id) end
+  tally(dest, state, reason, app, 1)
+  if state == 'ready' then nudges['ready:' .. dest] = true end
+  if state == 'pending' then woken[#woken + 1] = { id, revision, urgency, tonumber(dest) } end
+end
+
+local UNSENT = { pending = true, waiting = true, ready = true }
+
+-- A pending record is woken too: the new revision voids what a worker is concluding from older facts.
+-- Only news of a young message keeps its place: a backlog that is woken at once goes behind new messages.
+local function wake(id, cause, alsoFrom, wholesale)
+  local state, dest, seenAt, urgency = unpack(call('HMGET', P .. 'm:' .. id, 'state', 'dest', 'seenAt', 'urgency'))
+  if not state or tonumber(dest) < 0 or not (UNSENT[state] or state == alsoFrom) then return false end
+  unfile(id)
+  local keepsPlace = state == 'pending' or state == 'ready' or (not wholesale and now - seenAt < ${FRESH_MS})
+  urgency = math.max(tonumber(urgency), keepsPlace and 0 or ${Urgency.backfill})
+  file(id, { state = 'pending', wokenBy = cause, urgency = urgency })
+  return true
+end
+
+local function finish(result)
+  for nudge in pairs(nudges) do call('PUBLISH', P .. 'nudges', nudge) end
+  return { result, woken }
+end
+`

@@ -1,0 +1,30 @@
+import type { RedisClient } from './connection.ts'
+import { watchList } from './record-writer.ts'
+
+/** Cuts a loop's pause short when any replica has work for it. A lost nudge costs one pause, no more. */
+export class Nudges {
+  readonly #subscriber: RedisClient
+  readonly #listeners = new Map<string, () => void>()
+
+  constructor(subscriber: RedisClient, channel: string) {
+    this.#subscriber = subscriber
+    subscriber.on('message', (_channel: string, topic: string) => this.#listeners.get(topic)?.())
+    subscriber.subscribe(channel).catch(() => undefined)
+  }
+
+  onReady(destination: number, listener: () => void): void {
+    this.#listeners.set(`ready:${destination}`, listener)
+  }
+
+  onProtocolWatch(domain: number, listener: () => void): void {
+    this.#listeners.set(`watch:${watchList(domain, 'protocol')}`, listener)
+  }
+
+  onControls(listener: () => void): void {
+    this.#listeners.set('controls', listener)
+  }
+
+  close(): void {
+    this.#subscriber.disconnect()
+  }
+}

@@ -1,0 +1,61 @@
+import type { Change } from '../core/record.ts'
+import type { Database } from './database.ts'
+import type { Jobs, Woken } from './jobs.ts'
+
+export type ChangeListener = (change: Change) => void
+
+export const watchList = (domain: number, kind: 'chain' | 'protocol'): string => `${kind}:${domain}`
+
+export function encodeChange({ record, state, reason, urgency, wokenBy, signals, progress }: Change): object {
+  return {
+    id: record.message.id,
+    revision: record.revision,
+    state,
+    reason,
+    urgency,
+    wokenBy,
+    dueAt: progress.nextAttemptAt,
+    progress: JSON.stringify(progress),
+    signals: signals?.map(({ key, level, watch }) => ({
+      key,
+      level,
+      watch: watch && JSON.stringify(watch.target),
+      list: watch && watchList(watch.domain, watch.target.kind === 'protocol' ? 'protocol' : 'chain'),
+    })),
+  }
+}
+
+/** Runs the scripts that move records, and gives a job to each record that they made pending. */
+export class Filing {
+  readonly db: Database
+  readonly #jobs: Jobs
+  readonly #listeners: ChangeListener[] = []
+
+  constructor(db: Database, jobs: Jobs) {
+    this.db = db
+    this.#jobs = jobs
+  }
+
+  /** Hears each transition that this process has written. */
+  onChange(listener: ChangeListener): void {
+    this.#listeners.push(listener)
+  }
+
+  announce(changes: readonly Change[]): void {
+    for (const change of changes) for (const listener of this.#listeners) listener(change)
+  }
+
+  /** `null` when the script's fence did not hold. */
+  async fenced<T>(script: string, input: object, extra?: (string | Buffer)[]): Promise<T | null> {
+    const reply = (await this.db.run(script, input, extra)) as [T, Woken[]] | null
+    if (reply === null) return null
+    const [result, woken] = reply
+    // The pending list is the truth: if this fails, the sweep adds the jobs.
+    if (woken.length > 0) this.#jobs.add(woken).catch(() => undefined)
+    return result
+  }
+
+  run<T>(script: string, input: object): Promise<T> {
+    return this.fenced<T>(script, input) as Promise<T>
+  }
+}
