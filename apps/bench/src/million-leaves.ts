@@ -4,8 +4,8 @@ import { type Chain, type Ferry, type SentMessage, signDigest, waitFor } from '@
 import { completeNodes, IncrementalTree } from '@ferry/merkle'
 import { toHex } from 'viem'
 import { Store } from '../../relayer/src/store/store.ts'
-import type { Rig } from './rig.ts'
 import { checkpointAt } from './shapes.ts'
+import type { Testbed } from './testbed.ts'
 
 // Dispatching a million messages would take an hour, so their tree is put straight into the hook and into Redis.
 const LEAVES = 1_000_000
@@ -58,10 +58,14 @@ export async function storeLeaves(ferry: Ferry, { domainId }: Chain): Promise<vo
 }
 
 /** Has each validator publish the tree's last checkpoint, in a new place. */
-export async function publishCheckpoint(rig: Rig, tree: IncrementalTree, last: SentMessage): Promise<void> {
+export async function publishCheckpoint(
+  testbed: Testbed,
+  tree: IncrementalTree,
+  last: SentMessage,
+): Promise<void> {
   const index = tree.count - 1
-  const checkpoint = checkpointAt(rig, index, tree.root(), last.id)
-  for (const validator of rig.devnet.validators) {
+  const checkpoint = checkpointAt(testbed, index, tree.root(), last.id)
+  for (const validator of testbed.devnet.validators) {
     const files = new Map([
       ['checkpoint_latest_index.json', `${index}`],
       [
@@ -69,7 +73,7 @@ export async function publishCheckpoint(rig: Rig, tree: IncrementalTree, last: S
         formatCheckpointFile({ checkpoint, signature: signDigest(validator, checkpointDigest(checkpoint)) }),
       ],
     ])
-    rig.devnet.bucket.mount(`${validator.name}/million`, (key) => files.get(key))
-    await validator.announce(rig.origin, `s3://${validator.name}/us-east-1/million`)
+    testbed.devnet.bucket.mount(`${validator.name}/million`, (key) => files.get(key))
+    await validator.announce(testbed.origin, `s3://${validator.name}/us-east-1/million`)
   }
 }

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
-import { isRpcError } from '../chains/evm/error-wordings.ts'
 import { didYouMean, printable } from '../config/spelling.ts'
+import { isRpcError } from '../core/rpc-error.ts'
 import { Exit, ExitError } from '../support/exit.ts'
 import { StartError } from '../support/start-error.ts'
 import { note, printJson } from './terminal/output.ts'
@@ -102,7 +102,7 @@ async function dispatch([name, ...argv]: string[]): Promise<number> {
 /** Anything but an expected failure is a bug, and keeps its stack trace. */
 function fail(error: unknown): number {
   const expected = isRpcError(error)
-    ? new StartError([`A chain could not be asked: ${error.message}. Run ferry doctor.`])
+    ? new StartError([`An RPC request failed: ${error.message}. Run ferry doctor.`])
     : error
   if (!(expected instanceof StartError)) throw error
   const { problems } = expected

@@ -1,4 +1,5 @@
-import { INVALID, readField } from './field.ts'
+import { readField } from './field.ts'
+import { INVALID } from './field-types.ts'
 import { readConfigFiles } from './files.ts'
 import type { LoadOptions } from './load.ts'
 import { environmentOverrides, flagOverrides, overrideLayer } from './overrides.ts'

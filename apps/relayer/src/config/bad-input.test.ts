@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import type { Fields } from './field.ts'
+import type { Fields } from './field-types.ts'
 import { chain, ENV, extra, KEY, problemsOf, type Setup, writeFolder } from './load.fixture.ts'
 import { inspectConfig } from './load.ts'
 import { chainFields } from './schema/chain.ts'

@@ -1,4 +1,5 @@
-import { enter, INVALID, isSet, object, type Place, type Read, refuse } from './field.ts'
+import { enter, isSet, object, refuse } from './field.ts'
+import { INVALID, type Place, type Read } from './field-types.ts'
 import type { ChainEntry } from './protocols.ts'
 import type { Registry } from './registry.ts'
 import { variableFor } from './report.ts'

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { expect, test } from 'vitest'
-import type { Field, Fields } from './field.ts'
+import type { Field, Fields } from './field-types.ts'
 import { loaded } from './load.fixture.ts'
 import { chainFields } from './schema/chain.ts'
 import { relayerFields, unneededVariables } from './schema/relayer.ts'

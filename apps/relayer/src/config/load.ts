@@ -1,15 +1,7 @@
 import { existsSync } from 'node:fs'
 import { readChains } from './chains.ts'
-import {
-  enter,
-  type Field,
-  INVALID,
-  object,
-  type Place,
-  type Read,
-  readField,
-  type ValuesOf,
-} from './field.ts'
+import { enter, object, readField } from './field.ts'
+import { type Field, INVALID, type Place, type Read, type ValuesOf } from './field-types.ts'
 import { readConfigFiles, resolvePath } from './files.ts'
 import { type Environment, environmentOverrides, flagOverrides, overrideLayer } from './overrides.ts'
 import { type ChainEntry, onChains } from './protocols.ts'

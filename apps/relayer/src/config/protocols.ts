@@ -1,4 +1,5 @@
-import { enter, type Place, refuse } from './field.ts'
+import { enter, refuse } from './field.ts'
+import type { Place } from './field-types.ts'
 import type { CctpChain, ChainConfig, LayerZeroChain, OnChains } from './types.ts'
 
 /** A chain as it is read. `Config` keeps each protocol's part with that protocol. */

@@ -1,4 +1,5 @@
 import type { Address, Hex } from 'viem'
+import type { LogSettings } from '../support/log.ts'
 import type { MatchingList } from './matching-list.ts'
 
 export type SignerConfig =
@@ -137,7 +138,7 @@ export interface Config {
   redisPrefix: string
   metricsPort: number
   adminToken: string | undefined
-  log: { level: 'silent' | 'error' | 'warn' | 'info' | 'debug' | 'trace'; format: 'json' | 'pretty' }
+  log: LogSettings
   /** The first match decides; no match means the message is not delivered. */
   gasPaymentEnforcement: GasRule[]
   whitelist: MatchingList

@@ -1,4 +1,4 @@
-import type { Fields, Place } from './field.ts'
+import type { Fields, Place } from './field-types.ts'
 import { formatPath, variableFor } from './report.ts'
 import { childrenOf, type Setting } from './setting.ts'
 import { closest, normalise, printableKey } from './spelling.ts'

@@ -1,5 +1,6 @@
 import type { Address } from 'viem'
-import { scalar, type Value } from './field.ts'
+import { scalar } from './field.ts'
+import type { Value } from './field-types.ts'
 import { parseHexDigits, parseInteger } from './literals.ts'
 import { normalise } from './spelling.ts'
 

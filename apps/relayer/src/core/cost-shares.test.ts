@@ -12,15 +12,15 @@ test.each([
   ['with the excess on a failure', [passed(100), failed(100), passed(200)], 1_000, [100, 700, 200]],
   ['with nothing on the starved', [failed(0), failed(100), failed(0)], 999, [0, 999, 0]],
   ['evenly when nothing was simulated', [passed(0), passed(0)], 100, [50, 50]],
-])('a cost is split %s', (_, passengers, gasUsed, shares) => {
+])('a cost is split %s', (_, items, gasUsed, shares) => {
   const spends = shares.map((gas) => ({ gas, wei: `${gas * 3}` }))
-  expect(splitCost(passengers, gasUsed, BigInt(gasUsed * 3))).toEqual(spends)
+  expect(splitCost(items, gasUsed, BigInt(gasUsed * 3))).toEqual(spends)
 })
 
 test('shares are never negative, and add up to the whole', () => {
-  const passengers = fc.array(fc.record({ gas: fc.nat(2_000_000), failed: fc.boolean() }), { minLength: 1 })
+  const items = fc.array(fc.record({ gas: fc.nat(2_000_000), failed: fc.boolean() }), { minLength: 1 })
   fc.assert(
-    fc.property(passengers, fc.nat(30_000_000), fc.bigInt(0n, 10n ** 24n), (list, gasUsed, cost) => {
+    fc.property(items, fc.nat(30_000_000), fc.bigInt(0n, 10n ** 24n), (list, gasUsed, cost) => {
       const spends = splitCost(list, gasUsed, cost)
       expect(sum(spends.map(({ gas }) => gas))).toBe(gasUsed)
       expect(bigSum(spends.map(({ wei }) => BigInt(wei)))).toBe(cost)

@@ -1,8 +1,16 @@
+import { withDeadline } from '@ferry/ism/timing'
 import { errorText } from '../support/text.ts'
-import { withinTime } from '../support/time-limit.ts'
-import type { Diagnosis } from './protocol.ts'
 
 const CHECK_MS = 45_000
+
+/** One finding of `ferry doctor`, or about one message's pathway. */
+export interface Diagnosis {
+  status: 'ok' | 'warning' | 'problem'
+  /** A short kebab-case code. */
+  check: string
+  detail: string
+  fix?: string
+}
 
 export const ok = (check: string, detail: string): Diagnosis => ({ status: 'ok', check, detail })
 
@@ -22,11 +30,13 @@ export const problem = (check: string, detail: string, fix?: string): Diagnosis 
 
 /** A check that could not be made is a problem, never a pass. */
 export function guarded(check: string, diagnoses: Promise<Diagnosis[]>): Promise<Diagnosis[]> {
-  return withinTime(diagnoses, CHECK_MS, 'no answer').catch((error: unknown) => [
-    problem(
-      check,
-      `It could not be checked: ${errorText(error)}.`,
-      'Check the RPC endpoints, and run this again.',
-    ),
-  ])
+  return withDeadline(diagnoses, CHECK_MS, `no answer within ${CHECK_MS / 1_000} s`).catch(
+    (error: unknown) => [
+      problem(
+        check,
+        `It could not be checked: ${errorText(error)}.`,
+        'Check the RPC endpoints, and run this again.',
+      ),
+    ],
+  )
 }

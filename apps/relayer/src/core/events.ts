@@ -1,8 +1,9 @@
 import { EventEmitter } from 'node:events'
 import type { Address } from 'viem'
-import type { LeaseRole } from '../store/leases.ts'
-import type { Finding, Preparation } from './protocol.ts'
+import type { IndexedEvent } from './indexing/indexed-event.ts'
+import type { Preparation } from './preparation.ts'
 import type { MessageRecord } from './record.ts'
+import type { LeaseRole } from './stores.ts'
 
 export type TransactionEvent =
   'sent' | 'resent' | 'repriced' | 'no-op' | 'mined' | 'reverted' | 'displaced' | 'final'
@@ -10,7 +11,7 @@ export type TransactionEvent =
 /** What this process has done, for metrics. Chains go by name. */
 export class Events extends EventEmitter<{
   rpc: [chain: string, host: string, method: string, success: boolean, seconds: number]
-  indexed: [chain: string, findings: readonly Finding[]]
+  indexed: [chain: string, events: readonly IndexedEvent[]]
   /** A reorg undid something that Ferry had stored: indexed logs, or a delivery. */
   reorg: [chain: string, side: 'origin' | 'destination']
   /** A sequence has a hole, so logs were missing. */

@@ -1,29 +1,22 @@
-import { Chain } from '../chains/evm/chain.ts'
-import { RpcError } from '../chains/evm/error-wordings.ts'
-import { createSigner } from '../chains/evm/signers/create-signer.ts'
-import type { Signer } from '../chains/evm/signers/signer.ts'
-import type { RequestObserver } from '../chains/rpc/endpoint.ts'
 import type { Environment } from '../config/overrides.ts'
-import type { ChainConfig } from '../config/types.ts'
-import { fingerprint } from '../support/fingerprint.ts'
-import type { Logger } from '../support/log.ts'
+import type { ChainDriver } from './chain-driver.ts'
+import { RpcError } from './rpc-error.ts'
 
-/** The configured chains, by domain id, and their keys. A chain is used only once it has joined. */
+/** The configured chains, by domain id. A chain is used only once it has joined. */
 export class Network {
-  readonly chains: readonly Chain[]
+  readonly chains: readonly ChainDriver[]
   readonly domains: readonly number[]
-  readonly #byDomain: Map<number, Chain>
-  readonly #joined = new Map<number, readonly Signer[]>()
+  readonly #byDomain: Map<number, ChainDriver>
+  readonly #joined = new Set<number>()
   readonly #problems = new Map<number, string>()
-  readonly #signers = new Map<string, Promise<Signer>>()
 
-  constructor(configs: readonly ChainConfig[], log: Logger, observe?: (chain: string) => RequestObserver) {
-    this.chains = configs.map((config) => new Chain(config, log, observe?.(config.name)))
-    this.domains = configs.map(({ domainId }) => domainId)
-    this.#byDomain = new Map(this.chains.map((chain) => [chain.config.domainId, chain]))
+  constructor(chains: readonly ChainDriver[]) {
+    this.chains = chains
+    this.domains = chains.map(({ config }) => config.domainId)
+    this.#byDomain = new Map(chains.map((chain) => [chain.config.domainId, chain]))
   }
 
-  find(domain: number): Chain | undefined {
+  find(domain: number): ChainDriver | undefined {
     return this.#byDomain.get(domain)
   }
 
@@ -33,14 +26,14 @@ export class Network {
   }
 
   /** Throws as an unreachable chain would while it has not joined. */
-  chain(domain: number): Chain {
+  chain(domain: number): ChainDriver {
     const chain = this.find(domain)
     if (chain && this.#joined.has(domain)) return chain
     throw new RpcError('unavailable', `${this.nameOf(domain)} has not joined: ${this.problem(domain)}`)
   }
 
-  signers(domain: number): readonly Signer[] {
-    return this.#joined.get(domain) ?? []
+  signers(domain: number): ChainDriver['signers'] {
+    return this.#joined.has(domain) ? this.chain(domain).signers : []
   }
 
   /** Why a chain has not joined; `undefined` once it has. */
@@ -48,30 +41,17 @@ export class Network {
     return this.#joined.has(domain) ? undefined : (this.#problems.get(domain) ?? 'it has not answered yet')
   }
 
-  keepOut(chain: Chain, problem: string): void {
+  keepOut(chain: ChainDriver, problem: string): void {
     this.#problems.set(chain.config.domainId, problem)
   }
 
   /** Call once the chain is connected and checked. Without `env`, no key is opened. */
-  async join(chain: Chain, env?: Environment): Promise<void> {
-    const signers = env
-      ? await Promise.all(chain.config.signers.map((signer) => this.#open(signer, env)))
-      : []
-    this.#joined.set(chain.config.domainId, [
-      ...new Map(signers.map((signer) => [signer.address, signer])).values(),
-    ])
+  async join(chain: ChainDriver, env?: Environment): Promise<void> {
+    if (env) await chain.openSigners(env)
+    this.#joined.add(chain.config.domainId)
   }
 
   async close(): Promise<void> {
     await Promise.all(this.chains.map((chain) => chain.close()))
-  }
-
-  /** Chains that share a key share its KMS client. */
-  #open(config: ChainConfig['signers'][number], env: Environment): Promise<Signer> {
-    const key = fingerprint(config)
-    const signer = this.#signers.get(key) ?? createSigner(config, env)
-    this.#signers.set(key, signer)
-    signer.catch(() => this.#signers.delete(key))
-    return signer
   }
 }

@@ -87,7 +87,7 @@ export interface Wait extends Obstacle {
   gasNeeded?: number
 }
 
-/** One nonce of one key. */
+/** Names one of our transactions: its key, and its nonce. On a chain with no nonces, the driver numbers them. */
 export interface Slot {
   signer: Address
   nonce: number
@@ -158,6 +158,9 @@ export interface Completion {
   block: number
 }
 
+/** The reasons of waits that a payment on the origin would end. */
+export const PAYMENT_REASONS: readonly string[] = ['gas-unpaid', 'gas-underpaid']
+
 /** One transition, ready to be written. */
 export interface Change {
   record: MessageRecord
@@ -185,3 +188,8 @@ export function newRecord(message: Envelope, facts: MessageRecord['facts'], now:
     progress: { retries: 0, spent: { gas: 0, wei: '0' }, timeline: [{ at: now, state: 'pending' }] },
   }
 }
+
+const MAX_REVERT_BYTES = 1_024
+
+/** A contract chooses its revert data, so only this much of it is kept. */
+export const boundedRevert = (data: Hex): Hex => data.slice(0, 2 + MAX_REVERT_BYTES * 2) as Hex

@@ -6,8 +6,13 @@ import { fingerprint } from '../support/fingerprint.ts'
 import { FaultLog } from '../support/log.ts'
 import { StartError } from '../support/start-error.ts'
 import { chainViews } from './chain-views.ts'
-import type { Context } from './context.ts'
+import type { EngineParts } from './engine-parts.ts'
 import { takesPartInSending } from './roles.ts'
+
+type HeartbeatParts = Pick<
+  EngineParts,
+  'replica' | 'config' | 'log' | 'loops' | 'store' | 'network' | 'protocols'
+>
 
 const TICK_MS = 1_000
 
@@ -38,15 +43,15 @@ function rulesOf(config: Config, protocols: readonly string[]): string {
 }
 
 /** Keeps this replica in step with the deployment: its claim on the data, its peers, and the operator's controls. */
-export class Presence {
-  readonly #context: Context
+export class Heartbeat {
+  readonly #parts: HeartbeatParts
   readonly #self: Omit<Replica, 'seenAt' | 'signers'>
   readonly #peers: FaultLog
   #rulesVersion: number | undefined
 
-  constructor(context: Context) {
-    const { replica, config, protocols, log } = context
-    this.#context = context
+  constructor(parts: HeartbeatParts) {
+    const { replica, config, protocols, log } = parts
+    this.#parts = parts
     const settings = rulesOf(
       config,
       protocols.all.map(({ name }) => name),
@@ -57,7 +62,7 @@ export class Presence {
 
   /** Throws a `StartError` when the data is not this deployment's. */
   async enter(): Promise<void> {
-    const { store, log, config } = this.#context
+    const { store, log, config } = this.#parts
     await this.#claim()
     for (const risk of await store.deployment.riskySettings()) log.warn(risk)
     const { configRules } = await store.controls.refresh()
@@ -70,7 +75,7 @@ export class Presence {
 
   /** Returns how long to pause. */
   async step(): Promise<number> {
-    const { store, log, network } = this.#context
+    const { store, log, network } = this.#parts
     const problem = await store.problem()
     if (problem) throw new RedisAwayError(problem)
     if (await this.#claim()) log.warn('Redis has lost its data. Ferry is rebuilding it from the chains.')
@@ -87,21 +92,21 @@ export class Presence {
 
   /** Returns whether Redis was empty. */
   async #claim(): Promise<boolean> {
-    const { store, config } = this.#context
+    const { store, config } = this.#parts
     const { problems, wasEmpty } = await store.deployment.claim(config.chains)
     if (problems.length > 0) throw new StartError(problems)
     return wasEmpty
   }
 
   async #checkIn(): Promise<void> {
-    const { store, network } = this.#context
+    const { store, network } = this.#parts
     const signers = Object.fromEntries(
       network.chains.map(({ name, config }) => [
         name,
         network.signers(config.domainId).map(({ address }) => address),
       ]),
     )
-    const self = { ...this.#self, signers, views: chainViews(this.#context) }
+    const self = { ...this.#self, signers, views: chainViews(this.#parts) }
     for (const other of await store.deployment.checkIn(self)) {
       const difference = disagreement(self, other)
       if (!difference) continue

@@ -1,13 +1,13 @@
-import type { Chain } from '../chains/evm/chain.ts'
-import { isRpcError } from '../chains/evm/error-wordings.ts'
+import type { ChainDriver } from '../core/chain-driver.ts'
 import type { Protocols } from '../core/protocol.ts'
+import { isRpcError } from '../core/rpc-error.ts'
 import { errorText } from '../support/text.ts'
 
 /** A `refused` chain is set up wrongly. An `unreachable` one may yet answer. */
 export type ChainCheck = { status: 'fit' } | { status: 'refused' | 'unreachable'; problems: string[] }
 
 /** Connects to a chain, and checks that it is the one that the config describes. */
-export async function checkChain(chain: Chain, protocols: Protocols): Promise<ChainCheck> {
+export async function checkChain(chain: ChainDriver, protocols: Protocols): Promise<ChainCheck> {
   try {
     await chain.connect()
     const problems = (await Promise.all(protocols.all.map((protocol) => protocol.verify(chain)))).flat()

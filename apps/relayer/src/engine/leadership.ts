@@ -1,9 +1,12 @@
-import type { Chain } from '../chains/evm/chain.ts'
-import { type Lease, LeaseLostError, type LeaseRole } from '../store/leases.ts'
-import { sleep } from '../support/alarm.ts'
+import { sleep } from '@ferry/ism/timing'
+import type { ChainDriver } from '../core/chain-driver.ts'
+import type { LeaseRole } from '../core/stores.ts'
+import { type Lease, LeaseLostError } from '../store/leases.ts'
 import { FaultLog } from '../support/log.ts'
 import { errorText } from '../support/text.ts'
-import type { Context } from './context.ts'
+import type { EngineParts } from './engine-parts.ts'
+
+type LeaseParts = Pick<EngineParts, 'replica' | 'log' | 'events' | 'loops' | 'store'>
 
 const CANDIDACY_MS = 500
 /** Long enough for another replica to get the lease first. */
@@ -21,8 +24,8 @@ class StepDownError extends Error {
 /** Rejects when the term should end though its lease holds. The fence makes whatever is left running harmless. */
 async function review(
   role: LeaseRole,
-  chain: Chain,
-  { loops, store, replica }: Context,
+  chain: ChainDriver,
+  { loops, store, replica }: LeaseParts,
   term: AbortSignal,
 ): Promise<never> {
   const hasRival = async (): Promise<boolean> =>
@@ -45,13 +48,13 @@ async function review(
 /** Does `work` whenever this replica holds the chain's lease for `role`. Its signal aborts when that ends. */
 export async function lead(
   role: LeaseRole,
-  chain: Chain,
-  context: Context,
+  chain: ChainDriver,
+  parts: LeaseParts,
   stopping: AbortSignal,
   work: (lease: Lease, signal: AbortSignal) => Promise<void>,
 ): Promise<void> {
-  const { store, events, loops } = context
-  const log = context.log.child({ chain: chain.name })
+  const { store, events, loops } = parts
+  const log = parts.log.child({ chain: chain.name })
   const faults = new FaultLog(log, `The ${role}'s lease`)
   const report = (failure: unknown): void => {
     if (stopping.aborted || loops.outages.meet(failure, chain.name)) return
@@ -60,7 +63,7 @@ export async function lead(
     else faults.fail(`given up: ${errorText(failure)}`)
   }
   while (!stopping.aborted) {
-    // The presence loop reports a Redis that is away.
+    // The heartbeat loop reports a Redis that is away.
     const lease = await store.leases.acquire(role, chain.config.domainId).catch(() => undefined)
     let failure: unknown
     if (lease) {
@@ -68,7 +71,7 @@ export async function lead(
       events.emit('lease', chain.name, role, true)
       const startedAt = Date.now()
       const term = AbortSignal.any([stopping, lease.signal])
-      failure = await Promise.race([work(lease, term), review(role, chain, context, term)]).then(
+      failure = await Promise.race([work(lease, term), review(role, chain, parts, term)]).then(
         () => lease.signal.reason,
         (error: unknown) => error,
       )

@@ -1,4 +1,4 @@
-import { isRpcError } from '../chains/evm/error-wordings.ts'
+import { isRpcError } from '../core/rpc-error.ts'
 import { redisOutage } from '../store/redis-faults.ts'
 import type { Outage } from '../support/outages.ts'
 import { errorText } from '../support/text.ts'

@@ -1,21 +1,21 @@
 import { setMaxListeners } from 'node:events'
-import type { Chain } from '../chains/evm/chain.ts'
-import { runIndexer } from '../chains/evm/indexer/indexer.ts'
-import { Submitter } from '../chains/evm/submitter/submitter.ts'
+import { sleep, WakeableSleep } from '@ferry/ism/timing'
 import type { Environment } from '../config/overrides.ts'
+import type { ChainDriver } from '../core/chain-driver.ts'
 import { PAGE } from '../store/messages.ts'
 import { RedisAwayError, redisOutage, urlMistake } from '../store/redis-faults.ts'
-import { Alarm, sleep } from '../support/alarm.ts'
 import { FaultLog } from '../support/log.ts'
 import { StartError } from '../support/start-error.ts'
 import { errorText } from '../support/text.ts'
-import type { Context } from './context.ts'
-import { Presence } from './heartbeat.ts'
+import type { EngineParts } from './engine-parts.ts'
+import { Heartbeat } from './heartbeat.ts'
+import { runIndexer } from './indexing/run-indexer.ts'
 import { type ChainCheck, checkChain } from './joining.ts'
 import { lead } from './leadership.ts'
 import { runScheduler } from './prepare/scheduler.ts'
 import { runWorker } from './prepare/worker.ts'
 import { takesPartInSending } from './roles.ts'
+import { runSubmitter } from './run-submitter.ts'
 import { logTransition } from './transition-log.ts'
 
 /** A chain that has not answered by then joins later. */
@@ -29,22 +29,22 @@ const PRUNE_MS = 5_000
 export class Relayer {
   /** Rejects when the relayer cannot go on. */
   readonly failure: Promise<never>
-  readonly #context: Context
+  readonly #parts: EngineParts
   readonly #env: Environment
   readonly #stopping = new AbortController()
   readonly #tasks: Promise<void>[] = []
   #fail: (error: unknown) => void = () => undefined
   #started = false
 
-  constructor(context: Context, env: Environment) {
-    this.#context = context
+  constructor(parts: EngineParts, env: Environment) {
+    this.#parts = parts
     this.#env = env
     this.failure = new Promise((_, reject) => {
       this.#fail = reject
     })
     this.failure.catch(() => undefined)
     setMaxListeners(0, this.#stopping.signal)
-    context.store.onChange((change) => logTransition(change, context))
+    parts.store.onChange((change) => logTransition(change, parts))
   }
 
   get isRunning(): boolean {
@@ -53,7 +53,7 @@ export class Relayer {
 
   /** Throws a `StartError` for a chain or a Redis that is not the one that the config describes. */
   async start(): Promise<void> {
-    const { network, protocols, config } = this.#context
+    const { network, protocols, config } = this.#parts
     const { signal } = this.#stopping
     const checks = network.chains.map((chain) => checkChain(chain, protocols))
     const patience = sleep(START_PATIENCE_MS, signal)
@@ -64,11 +64,11 @@ export class Relayer {
     for (const check of checks)
       void check.then((late) => late.status === 'refused' && this.#fail(new StartError(late.problems)))
 
-    const presence = new Presence(this.#context)
-    await this.#enter(presence)
+    const heartbeat = new Heartbeat(this.#parts)
+    await this.#enter(heartbeat)
     if (signal.aborted) return
-    this.#tasks.push(this.#stayPresent(presence))
-    if (config.roles.includes('worker')) this.#tasks.push(runScheduler(this.#context, signal), this.#prune())
+    this.#tasks.push(this.#stayPresent(heartbeat))
+    if (config.roles.includes('worker')) this.#tasks.push(runScheduler(this.#parts, signal), this.#prune())
     // Workers start once the chains that answered have joined, so that none of those looks unreachable.
     const joins = network.chains.map((chain, at) => this.#join(chain, checks[at] as Promise<ChainCheck>))
     const answered = joins.filter((_, at) => early[at]?.status === 'fit')
@@ -82,7 +82,7 @@ export class Relayer {
 
   /** Lets each loop finish its step and each job its message, then gives up the leases. */
   async stop(): Promise<void> {
-    const { store, replica } = this.#context
+    const { store, replica } = this.#parts
     this.#stopping.abort()
     // With Redis away, no result could be stored.
     if (await store.problem()) return
@@ -90,15 +90,15 @@ export class Relayer {
     await store.deployment.checkOut(replica).catch(() => undefined)
   }
 
-  async #enter(presence: Presence): Promise<void> {
-    const { store, log } = this.#context
+  async #enter(heartbeat: Heartbeat): Promise<void> {
+    const { store, log } = this.#parts
     const { signal } = this.#stopping
     const faults = new FaultLog(log, 'Redis')
     for (let attempt = 1; !signal.aborted; attempt++) {
       try {
         const problem = await store.problem()
         if (problem) throw new RedisAwayError(problem)
-        await presence.enter()
+        await heartbeat.enter()
         return faults.recover()
       } catch (error) {
         if (error instanceof StartError) throw error
@@ -112,19 +112,19 @@ export class Relayer {
     }
   }
 
-  #stayPresent(presence: Presence): Promise<void> {
-    const alarm = new Alarm()
-    this.#context.store.nudges.onControls(alarm.ring)
+  #stayPresent(heartbeat: Heartbeat): Promise<void> {
+    const pause = new WakeableSleep()
+    this.#parts.store.notifications.onControls(pause.wake)
     const step = (): Promise<number> =>
-      presence.step().catch((error: unknown) => {
+      heartbeat.step().catch((error: unknown) => {
         if (error instanceof StartError) this.#fail(error)
         throw error
       })
-    return this.#context.loops.run({ name: 'Redis', signal: this.#stopping.signal, alarm, step })
+    return this.#parts.loops.run({ name: 'Redis', signal: this.#stopping.signal, pause, step })
   }
 
   #prune(): Promise<void> {
-    const { store, network, config, loops } = this.#context
+    const { store, network, config, loops } = this.#parts
     const { seconds, maxRecords } = config.retention
     const step = async (): Promise<number> =>
       (await store.messages.prune(network.domains, Date.now() - seconds * 1_000, maxRecords)) === PAGE
@@ -133,8 +133,8 @@ export class Relayer {
     return loops.run({ name: 'pruner', signal: this.#stopping.signal, step })
   }
 
-  async #join(chain: Chain, firstCheck: Promise<ChainCheck>): Promise<void> {
-    const { network, protocols, config, log } = this.#context
+  async #join(chain: ChainDriver, firstCheck: Promise<ChainCheck>): Promise<void> {
+    const { network, protocols, config, log } = this.#parts
     const { signal } = this.#stopping
     const faults = new FaultLog(log.child({ chain: chain.name }), `Chain ${chain.name}`)
     const signs = takesPartInSending(config)
@@ -153,18 +153,18 @@ export class Relayer {
     }
   }
 
-  async #serve(chain: Chain): Promise<void> {
-    const context = this.#context
-    const { roles } = context.config
+  async #serve(chain: ChainDriver): Promise<void> {
+    const parts = this.#parts
+    const { roles } = parts.config
     const { signal } = this.#stopping
     if (signal.aborted) return
-    const submitter = new Submitter(chain, context)
+
     await Promise.all([
-      roles.includes('worker') && runWorker(chain, context, signal),
+      roles.includes('worker') && runWorker(chain, parts, signal),
       roles.includes('indexer') &&
-        lead('indexer', chain, context, signal, (lease, term) => runIndexer(chain, lease, context, term)),
+        lead('indexer', chain, parts, signal, (lease, term) => runIndexer(chain, lease, parts, term)),
       roles.includes('submitter') &&
-        lead('submitter', chain, context, signal, (lease, term) => submitter.run(lease, term)),
+        lead('submitter', chain, parts, signal, (lease, term) => runSubmitter(chain, lease, parts, term)),
     ])
   }
 }

@@ -1,8 +1,10 @@
 import type { Change } from '../core/record.ts'
-import type { Context } from './context.ts'
+import type { EngineParts } from './engine-parts.ts'
+
+type LogParts = Pick<EngineParts, 'log' | 'network'>
 
 /** One line per transition. By default only those show that an operator would look for. */
-export function logTransition({ record, state, reason, progress }: Change, { log, network }: Context): void {
+export function logTransition({ record, state, reason, progress }: Change, { log, network }: LogParts): void {
   const isNews = record.progress.timeline.at(-1)?.reason !== reason
   const troubled = state === 'waiting' && progress.retries > record.progress.retries && isNews
   const ours = state === 'delivered' && progress.delivery?.by === 'ferry'

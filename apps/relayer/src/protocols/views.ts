@@ -1,9 +1,9 @@
 import { AbiReader, DecodeError } from '@ferry/codec'
 import type { Address, Hex } from 'viem'
-import type { Chain } from '../chains/evm/chain.ts'
-import { RpcError } from '../chains/evm/error-wordings.ts'
-import type { BlockRef } from '../chains/evm/types.ts'
+import type { EvmChain } from '../chains/evm/chain.ts'
+import type { BlockRef } from '../core/block.ts'
 import type { Signal } from '../core/record.ts'
+import { RpcError } from '../core/rpc-error.ts'
 import { watchSignal } from '../core/signal-keys.ts'
 
 export interface View<T> {
@@ -32,7 +32,7 @@ export function tryDecode<T>(decode: () => T): T | undefined {
 
 /** A grouped read of any contract. */
 export async function view<T>(
-  chain: Chain,
+  chain: EvmChain,
   to: Address,
   data: Hex,
   decode: Decoder<T>,

@@ -1,5 +1,5 @@
 import type { Registry } from 'prom-client'
-import type { Context } from '../engine/context.ts'
+import type { EngineParts } from '../engine/engine-parts.ts'
 import { adminRoutes } from './api/admin.ts'
 import { type App, createApp, listen, noSuchRoute } from './api/app.ts'
 import { consoleRoutes } from './api/console-routes.ts'
@@ -9,7 +9,7 @@ import { createRelayApp } from './api/rust/relay.ts'
 
 /** Serves `metricsPort`, and `relayApiPort` if that is switched on. */
 export async function startServer(
-  context: Context,
+  context: EngineParts,
   metrics: Registry,
   isRunning: () => boolean,
 ): Promise<{ close(): Promise<void> }> {

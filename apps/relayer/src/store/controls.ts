@@ -1,29 +1,7 @@
-import type { MatchingList } from '../config/matching-list.ts'
-import type { GasRule } from '../config/types.ts'
+import type { Controls } from '../core/controls.ts'
+import { NO_CONTROLS } from '../core/controls.ts'
 import type { Database } from './database.ts'
 import { PRELUDE } from './lua/prelude.ts'
-
-export interface DenyRule {
-  id: string
-  matchingList: MatchingList
-  note?: string
-  createdAt: number
-}
-
-/** What the operator has decided at run time. Every replica follows it. */
-export interface Controls {
-  /** Rises with every change of these controls or of the config's rules. */
-  version: number
-  /** Domains that nothing is sent to or from. */
-  paused: number[]
-  deny: DenyRule[]
-  /** Tried before the config's `gasPaymentEnforcement`. */
-  gasRules: GasRule[]
-  /** A fingerprint of the config's rules at the last start. */
-  configRules?: string
-}
-
-export const NO_CONTROLS: Controls = { version: 0, paused: [], deny: [], gasRules: [] }
 
 const SWAP = `${PRELUDE}
 if (call('GET', P .. 'controls') or '') ~= input.old then return 0 end

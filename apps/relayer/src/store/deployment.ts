@@ -1,5 +1,5 @@
 import type { ChainConfig, Role } from '../config/types.ts'
-import type { ChainView } from '../engine/chain-views.ts'
+import type { ChainView } from '../core/health.ts'
 import type { Database } from './database.ts'
 import { PRELUDE } from './lua/prelude.ts'
 

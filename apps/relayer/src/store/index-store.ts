@@ -1,6 +1,6 @@
 import type { Hex } from 'viem'
-import type { BlockSpan } from '../chains/evm/log-ranges.ts'
-import type { Cursor } from '../core/indexing/cursor.ts'
+import type { BlockSpan, Cursor, JournalEntry } from '../core/indexing/cursor.ts'
+import { JOURNAL_SIZE } from '../core/indexing/cursor.ts'
 import {
   COMPLETION_FACT,
   type Envelope,
@@ -12,12 +12,11 @@ import {
 import type { Database } from './database.ts'
 import type { Lease } from './leases.ts'
 import { WRITE_INDEX } from './lua/indexing.ts'
-import type { Filing } from './record-writer.ts'
+import type { RecordWriter } from './record-writer.ts'
 import { TreePages, type TreeWrite } from './tree-pages.ts'
 
 /** A fact may be read before its message, as backfill goes newest first. One whose message never comes expires. */
 const STRAY_FACT_MS = 3 * 86_400_000
-export const JOURNAL_SIZE = 10_000
 
 export interface Fact {
   id: Hex
@@ -30,16 +29,6 @@ export interface Arrival {
   app: string
   /** Set when its destination is not relayed. */
   unrelayed?: Obstacle
-}
-
-/** What one log added, kept so that a reorg can take it back. */
-export interface JournalEntry {
-  block: number
-  blockHash: Hex
-  id: Hex
-  /** Unset for the message itself. */
-  fact?: string
-  position?: { sequence: string; index: number }
 }
 
 export interface IndexWrite {
@@ -57,6 +46,14 @@ export interface IndexWrite {
 }
 
 const encodeSpan = ({ from, to }: BlockSpan): string => JSON.stringify({ from, to })
+
+// In Redis a cursor's anchor block is in the field `witness`.
+const encodeCursor = ({ anchor, ...rest }: Cursor): string => JSON.stringify({ ...rest, witness: anchor })
+
+function decodeCursor(json: string): Cursor {
+  const { witness, ...rest } = JSON.parse(json)
+  return { ...rest, anchor: witness }
+}
 
 function encodeArrival({ message, app, unrelayed }: Arrival, now: number): object {
   const { progress } = newRecord(message, {}, now)
@@ -81,20 +78,20 @@ function encodeArrival({ message, app, unrelayed }: Arrival, now: number): objec
 /** What one chain's indexer keeps. */
 export class IndexStore {
   readonly tree: TreePages
-  readonly #filing: Filing
+  readonly #writer: RecordWriter
   readonly #db: Database
   readonly #domain: number
 
-  constructor(filing: Filing, domain: number) {
-    this.#filing = filing
-    this.#db = filing.db
+  constructor(writer: RecordWriter, domain: number) {
+    this.#writer = writer
+    this.#db = writer.db
     this.#domain = domain
-    this.tree = new TreePages(filing.db, domain)
+    this.tree = new TreePages(writer.db, domain)
   }
 
   async cursor(): Promise<Cursor | undefined> {
     const json = await this.#db.redis.hget(this.#db.key('cursors'), `${this.#domain}`)
-    return json ? JSON.parse(json) : undefined
+    return json ? decodeCursor(json) : undefined
   }
 
   /** Newest first. */
@@ -119,7 +116,7 @@ export class IndexStore {
     const now = Date.now()
     const input = {
       domain: this.#domain,
-      cursor: JSON.stringify(write.cursor),
+      cursor: encodeCursor(write.cursor),
       urgency: write.urgency ?? Urgency.fresh,
       messages: arrivals.map((arrival) => encodeArrival(arrival, now)),
       facts: facts.map(({ id, name, value }) => ({
@@ -137,7 +134,7 @@ export class IndexStore {
       strayFactMs: STRAY_FACT_MS,
     }
     return lease.write((fence) =>
-      this.#filing.fenced<number>(WRITE_INDEX, { ...input, fence }, [...tree].flat()),
+      this.#writer.fenced<number>(WRITE_INDEX, { ...input, fence }, [...tree].flat()),
     )
   }
 }

@@ -1,6 +1,6 @@
 import { once } from 'node:events'
+import { withDeadline } from '@ferry/ism/timing'
 import type { ChainConfig, RedisTarget } from '../config/types.ts'
-import { withinTime } from '../support/time-limit.ts'
 import { connect } from './connection.ts'
 import { Database } from './database.ts'
 import { conflicts, Deployment } from './deployment.ts'
@@ -22,7 +22,7 @@ export async function inspectRedis(
 ): Promise<RedisInspection> {
   const db = new Database(connect(target, 'prompt'), prefix)
   try {
-    await withinTime(once(db.redis, 'ready'), CONNECT_MS, 'no answer')
+    await withDeadline(once(db.redis, 'ready'), CONNECT_MS, `no answer within ${CONNECT_MS / 1_000} s`)
     const info = await db.redis.info().catch(() => '')
     return {
       version: /^redis_version:([\d.]+)/m.exec(info)?.[1],

@@ -7,17 +7,17 @@ import type { RedisClient } from './connection.ts'
 import { JobRunner } from './job-runner.ts'
 
 /** BullMQ spends several round trips on a job, so messages that wake together share one. */
-const TICKETS_PER_JOB = 32
+const ITEMS_PER_JOB = 32
 
 /** As the scripts report a record that has become pending. */
 export type Woken = [id: Hex, revision: number, urgency: Urgency, destination: number]
 
-export interface Ticket {
+export interface JobItem {
   id: Hex
   revision: number
 }
 
-export type PrepareJob = Ticket[]
+export type PrepareJob = JobItem[]
 
 /** One BullMQ queue per destination, so that a slow chain fills only its own workers. */
 export class Jobs {
@@ -33,11 +33,11 @@ export class Jobs {
     this.#prefix = redisPrefix
   }
 
-  /** A ticket that is added twice is harmless: its second turn finds the record at another revision. */
+  /** An item that is added twice is harmless: its second turn finds the record at another revision. */
   async add(woken: readonly Woken[]): Promise<void> {
     const additions = [...groupBy(woken, (entry) => entry[3])].map(([destination, entries]) => {
       const jobs = [...groupBy(entries, (entry) => entry[2])].flatMap(([priority, alike]) =>
-        chunk(alike, TICKETS_PER_JOB).map((group) => ({
+        chunk(alike, ITEMS_PER_JOB).map((group) => ({
           name: 'prepare',
           data: group.map(([id, revision]) => ({ id, revision })),
           opts: { priority, removeOnComplete: true, removeOnFail: true },

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto'
-import { sleep } from '../support/alarm.ts'
+import { sleep } from '@ferry/ism/timing'
+import type { LeaseRole } from '../core/stores.ts'
 import { Mutex } from '../support/mutex.ts'
 import type { Database } from './database.ts'
 import { ACQUIRE, RENEW, SURRENDER } from './lua/leases.ts'
@@ -8,8 +9,6 @@ const TTL_MS = 5_000
 const RENEW_MS = 1_000
 /** When Redis has lost writes, their author goes first for this long: it remembers what it sent. */
 const DEFERENCE_MS = 4_000
-
-export type LeaseRole = 'indexer' | 'submitter'
 
 export interface Fence {
   name: string

@@ -4,7 +4,7 @@ import { chunk } from '../support/collections.ts'
 import { sum } from '../support/numbers.ts'
 import type { Database } from './database.ts'
 import { LIST_STALE_PENDING, PRUNE, READ_RECORDS, WAKE, WAKE_DUE, WRITE_CHANGES } from './lua/messages.ts'
-import { encodeChange, type Filing } from './record-writer.ts'
+import { encodeChange, type RecordWriter } from './record-writer.ts'
 
 /** How many records one script or pipeline handles, which bounds how long Redis is busy. */
 export const PAGE = 500
@@ -22,12 +22,12 @@ export interface StateCount {
 
 /** Message records: reading them, and moving them from state to state. */
 export class Messages {
-  readonly #filing: Filing
+  readonly #writer: RecordWriter
   readonly #db: Database
 
-  constructor(filing: Filing) {
-    this.#filing = filing
-    this.#db = filing.db
+  constructor(writer: RecordWriter) {
+    this.#writer = writer
+    this.#db = writer.db
   }
 
   async get(id: Hex): Promise<MessageRecord | undefined> {
@@ -86,19 +86,19 @@ export class Messages {
   /** Returns the changes that were written. The others were overtaken by a newer one. */
   async write(changes: readonly Change[]): Promise<Change[]> {
     if (changes.length === 0) return []
-    const flags = await this.#filing.run<number[]>(WRITE_CHANGES, { changes: changes.map(encodeChange) })
+    const flags = await this.#writer.run<number[]>(WRITE_CHANGES, { changes: changes.map(encodeChange) })
     const written = changes.filter((_, index) => flags[index] === 1)
-    this.#filing.announce(written)
+    this.#writer.announce(written)
     return written
   }
 
   /** Sends unsent and skipped messages back to be prepared. Returns how many there were. */
   wake(ids: readonly Hex[], cause: WakeCause): Promise<number> {
-    return this.#filing.run(WAKE, { ids, cause })
+    return this.#writer.run(WAKE, { ids, cause })
   }
 
   wakeDue(destinations: readonly number[]): Promise<number> {
-    return this.#filing.run(WAKE_DUE, {
+    return this.#writer.run(WAKE_DUE, {
       destinations,
       limit: MAX_RETRIES_IN_FLIGHT,
       atLeast: MIN_RETRIES_PER_TICK,
@@ -107,12 +107,12 @@ export class Messages {
 
   /** Gives another job to the oldest records that have been pending since `before`. */
   requeue(destinations: readonly number[], before: number): Promise<number> {
-    return this.#filing.run(LIST_STALE_PENDING, { destinations, before, limit: PAGE })
+    return this.#writer.run(LIST_STALE_PENDING, { destinations, before, limit: PAGE })
   }
 
   /** Deletes up to a page of final and skipped records: those from before `before`, and beyond `keep`. */
   prune(destinations: readonly number[], before: number, keep: number): Promise<number> {
-    return this.#filing.run(PRUNE, { destinations: [...destinations, UNRELAYED], before, keep, limit: PAGE })
+    return this.#writer.run(PRUNE, { destinations: [...destinations, UNRELAYED], before, keep, limit: PAGE })
   }
 
   #list(state: State, destination: number): string {

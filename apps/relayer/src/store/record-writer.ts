@@ -26,7 +26,7 @@ export function encodeChange({ record, state, reason, urgency, wokenBy, signals,
 }
 
 /** Runs the scripts that move records, and gives a job to each record that they made pending. */
-export class Filing {
+export class RecordWriter {
   readonly db: Database
   readonly #jobs: Jobs
   readonly #listeners: ChangeListener[] = []

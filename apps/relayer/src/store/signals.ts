@@ -1,38 +1,32 @@
 import type { Signal, Watch } from '../core/record.ts'
+import type { ListedWatch } from '../core/stores.ts'
 import { LIST_WATCHES, RELEASE } from './lua/messages.ts'
 import { PAGE } from './messages.ts'
-import { type Filing, watchList } from './record-writer.ts'
-
-export interface ListedWatch {
-  key: string
-  /** When a message last began to wait on it. */
-  wantedAt: number
-  target: Watch
-}
+import { type RecordWriter, watchList } from './record-writer.ts'
 
 /** Who waits for what. */
 export class Signals {
-  readonly #filing: Filing
+  readonly #writer: RecordWriter
 
-  constructor(filing: Filing) {
-    this.#filing = filing
+  constructor(writer: RecordWriter) {
+    this.#writer = writer
   }
 
   /** Wakes every message that waits for one of these levels or a lower one. */
   async release(signals: readonly Pick<Signal, 'key' | 'level'>[]): Promise<void> {
     if (signals.length === 0) return
     let woken = PAGE
-    while (woken === PAGE) woken = await this.#filing.run<number>(RELEASE, { signals, limit: PAGE })
+    while (woken === PAGE) woken = await this.#writer.run<number>(RELEASE, { signals, limit: PAGE })
   }
 
   async isAwaited(key: string): Promise<boolean> {
-    const { db } = this.#filing
+    const { db } = this.#writer
     return (await db.redis.exists(db.key(`signal:${key}`))) === 1
   }
 
   /** The ids of up to a page of the messages that wait for `level` or a lower one. */
   awaiting(key: string, level: number): Promise<string[]> {
-    const { db } = this.#filing
+    const { db } = this.#writer
     return db.redis.zrangebyscore(db.key(`signal:${key}`), '-inf', level, 'LIMIT', 0, PAGE)
   }
 
@@ -44,7 +38,7 @@ export class Signals {
     limit: number,
   ): Promise<{ total: number; watches: ListedWatch[] }> {
     const input = { list: watchList(domain, kind), offset, limit }
-    const [total, entries] = await this.#filing.run<[number, [string, string, string][]]>(LIST_WATCHES, input)
+    const [total, entries] = await this.#writer.run<[number, [string, string, string][]]>(LIST_WATCHES, input)
     const watches = entries.map(([key, wantedAt, target]) => ({
       key,
       wantedAt: Number(wantedAt),

@@ -12,9 +12,9 @@ import { Leases } from './leases.ts'
 import { Limiter } from './limiter.ts'
 import { Memos } from './memos.ts'
 import { Messages } from './messages.ts'
-import { Nudges } from './notifications.ts'
+import { Notifications } from './notifications.ts'
 import { Queries } from './queries.ts'
-import { type ChangeListener, Filing } from './record-writer.ts'
+import { type ChangeListener, RecordWriter } from './record-writer.ts'
 import { Signals } from './signals.ts'
 
 /** Everything that Ferry keeps in Redis. */
@@ -27,11 +27,11 @@ export class Store {
   readonly leases: Leases
   readonly controls: ControlStore
   readonly deployment: Deployment
-  readonly nudges: Nudges
+  readonly notifications: Notifications
   readonly limiter: Limiter
   readonly memos: Memos
   readonly #db: Database
-  readonly #filing: Filing
+  readonly #writer: RecordWriter
   #connectionError: string | undefined
 
   constructor(target: RedisTarget, redisPrefix: string, replica: string) {
@@ -40,29 +40,29 @@ export class Store {
       this.#connectionError = errorText(error.lastNodeError ?? error)
     })
     this.jobs = new Jobs(this.#db.redis, target, redisPrefix)
-    this.#filing = new Filing(this.#db, this.jobs)
-    this.messages = new Messages(this.#filing)
+    this.#writer = new RecordWriter(this.#db, this.jobs)
+    this.messages = new Messages(this.#writer)
     this.queries = new Queries(this.#db, this.messages)
     this.audit = new AuditLog(this.#db)
-    this.signals = new Signals(this.#filing)
+    this.signals = new Signals(this.#writer)
     this.leases = new Leases(this.#db, replica)
     this.controls = new ControlStore(this.#db)
     this.deployment = new Deployment(this.#db)
     this.limiter = new Limiter(this.#db)
     this.memos = new Memos(this.#db)
-    this.nudges = new Nudges(connect(target, 'patient'), this.#db.key('nudges'))
+    this.notifications = new Notifications(connect(target, 'patient'), this.#db.key('nudges'))
   }
 
   index(domain: number): IndexStore {
-    return new IndexStore(this.#filing, domain)
+    return new IndexStore(this.#writer, domain)
   }
 
   lanes(domain: number): LaneStore {
-    return new LaneStore(this.#filing, domain)
+    return new LaneStore(this.#writer, domain)
   }
 
   onChange(listener: ChangeListener): void {
-    this.#filing.onChange(listener)
+    this.#writer.onChange(listener)
   }
 
   /** Why Redis does not answer; `undefined` when it does. */
@@ -75,7 +75,7 @@ export class Store {
 
   close(): void {
     this.jobs.disconnect()
-    this.nudges.close()
+    this.notifications.close()
     this.#db.redis.disconnect()
   }
 }

@@ -1,9 +1,13 @@
 import { type Logger, pino } from 'pino'
-import type { Config } from '../config/types.ts'
 
 export type { Logger }
 
-export async function createLogger({ level, format }: Config['log']): Promise<Logger> {
+export interface LogSettings {
+  level: 'silent' | 'error' | 'warn' | 'info' | 'debug' | 'trace'
+  format: 'json' | 'pretty'
+}
+
+export async function createLogger({ level, format }: LogSettings): Promise<Logger> {
   const options = { level, base: null, formatters: { level: (label: string) => ({ level: label }) } }
   if (format === 'json') return pino({ ...options, timestamp: pino.stdTimeFunctions.isoTime })
   const { default: pretty } = await import('pino-pretty')

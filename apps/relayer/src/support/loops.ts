@@ -1,4 +1,4 @@
-import { Alarm, sleep } from './alarm.ts'
+import { sleep, WakeableSleep } from '@ferry/ism/timing'
 import { FaultLog, type Logger } from './log.ts'
 import { type ExplainOutage, Outages } from './outages.ts'
 import { errorText } from './text.ts'
@@ -17,7 +17,7 @@ export interface LoopSpec {
   chain?: string
   signal: AbortSignal
   /** Lets an event end the pause between two steps. */
-  alarm?: Alarm
+  pause?: WakeableSleep
   /** Does one pass and returns how long to pause. A throw is logged and the pass is tried again. */
   step(): Promise<number>
 }
@@ -51,7 +51,7 @@ export class Loops {
   }
 
   async run(spec: LoopSpec): Promise<void> {
-    const { name, chain, signal, alarm = new Alarm() } = spec
+    const { name, chain, signal, pause = new WakeableSleep() } = spec
     const faults = new FaultLog(chain ? this.#log.child({ chain }) : this.#log, name)
     const progress: Progress = { spec, at: Date.now(), dueAt: Date.now() }
     this.#running.add(progress)
@@ -66,7 +66,7 @@ export class Loops {
         faults.recover()
         this.outages.leave(progress)
         retryMs = FIRST_RETRY_MS
-        await alarm.sleep(pauseMs < IDLE_PAUSE_MS ? pauseMs : untilBeat(Date.now() + pauseMs), signal)
+        await pause.sleep(pauseMs < IDLE_PAUSE_MS ? pauseMs : untilBeat(Date.now() + pauseMs), signal)
       } catch (error) {
         if (signal.aborted) break
         const outage = this.outages.meet(error, chain, progress)

@@ -15,7 +15,7 @@ export type ExplainOutage = (error: unknown, chain: string | undefined) => Outag
 
 interface Ongoing {
   faults: FaultLog
-  sufferers: Set<object>
+  failingLoops: Set<object>
   failedAt: number
 }
 
@@ -30,27 +30,27 @@ export class Outages {
     this.#explain = explain
   }
 
-  /** `undefined`, with nothing logged, when the error is the caller's own. A `sufferer` keeps the outage open. */
-  meet(error: unknown, chain: string | undefined, sufferer?: object): Outage | undefined {
+  /** `undefined`, with nothing logged, when the error is the caller's own. A `loop` keeps the outage open. */
+  meet(error: unknown, chain: string | undefined, loop?: object): Outage | undefined {
     const outage = this.#explain(error, chain)
     if (!outage) return undefined
     const log = outage.chain ? this.#log.child({ chain: outage.chain }) : this.#log
     const ongoing = this.#ongoing.get(outage.subject) ?? {
       faults: new FaultLog(log, outage.subject),
-      sufferers: new Set(),
+      failingLoops: new Set(),
       failedAt: 0,
     }
     this.#ongoing.set(outage.subject, ongoing)
-    if (sufferer) ongoing.sufferers.add(sufferer)
+    if (loop) ongoing.failingLoops.add(loop)
     ongoing.failedAt = Date.now()
     ongoing.faults.fail(outage.detail, outage.kind)
     return outage
   }
 
-  leave(sufferer: object): void {
-    for (const [subject, { faults, sufferers, failedAt }] of this.#ongoing) {
-      sufferers.delete(sufferer)
-      if (sufferers.size > 0 || Date.now() - failedAt < QUIET_MS) continue
+  leave(loop: object): void {
+    for (const [subject, { faults, failingLoops, failedAt }] of this.#ongoing) {
+      failingLoops.delete(loop)
+      if (failingLoops.size > 0 || Date.now() - failedAt < QUIET_MS) continue
       faults.recover()
       this.#ongoing.delete(subject)
     }

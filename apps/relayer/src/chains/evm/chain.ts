@@ -1,22 +1,26 @@
 import type { Address, Hex } from 'viem'
 import type { ChainConfig } from '../../config/types.ts'
+import type { BlockRef, Head } from '../../core/block.ts'
+import { isRpcError, RpcError } from '../../core/rpc-error.ts'
 import type { Logger } from '../../support/log.ts'
 import { clamp } from '../../support/numbers.ts'
 import type { RequestObserver } from '../rpc/endpoint.ts'
 import { EndpointPool } from '../rpc/endpoint-pool.ts'
 import { Rpc } from '../rpc/rpc.ts'
-import { isRpcError, RpcError } from './error-wordings.ts'
+import { EVM_DIALECT } from './dialect.ts'
 import { GroupedReads } from './grouped-reads.ts'
 import { blockQuery, HeadWatch } from './head-watch.ts'
 import { LogRanges } from './log-ranges.ts'
+import { LogSources } from './log-sources.ts'
 import { blockParam, callParam, readBigint, readHex, readNumber, readReceipt } from './replies.ts'
-import type { Block, BlockRef, CallRequest, CallResult, GasEstimate, Receipt } from './types.ts'
+import type { Signer } from './signers/signer.ts'
+import type { Block, CallRequest, CallResult, GasEstimate, Receipt } from './types.ts'
 
 /** How long the other endpoints get to report their chain id once one has. */
 const CHAIN_ID_GRACE_MS = 500
 
-/** One EVM chain, as the rest of Ferry sees it. Methods throw `RpcError` when it cannot be asked. */
-export class Chain {
+/** One EVM chain's RPC, for its driver and for protocols that read its contracts. A failed request throws an `RpcError`. */
+export class EvmChain {
   readonly config: ChainConfig
   readonly name: string
   readonly rpc: Rpc
@@ -28,13 +32,17 @@ export class Chain {
   /** These two are known once `connect` has passed. */
   chainId = 0
   multicall: Address | undefined
+  /** What the protocols index here. */
+  readonly sources = new LogSources()
+  /** Empty until the driver has opened them. */
+  signers: readonly Signer[] = []
   readonly #reads = new GroupedReads(this)
 
   constructor(config: ChainConfig, log: Logger, observe?: RequestObserver) {
     this.config = config
     this.name = config.name
     this.rpc = new Rpc(
-      new EndpointPool(config, log.child({ chain: config.name }), observe),
+      new EndpointPool(config, EVM_DIALECT, log.child({ chain: config.name }), observe),
       config.rpcConsensusType,
     )
     this.logs = new LogRanges(this.rpc, config.index.chunk)
@@ -81,7 +89,7 @@ export class Chain {
   }
 
   /** `undefined` above the head. A lower block that the RPC lacks is its fault, not a reorg, so that throws. */
-  async canonicalHash(number: number, head: Block): Promise<Hex | undefined> {
+  async canonicalHash(number: number, head: Head): Promise<Hex | undefined> {
     if (number >= head.number) return number === head.number ? head.hash : undefined
     if (number === head.number - 1) return head.parentHash
     const block = await this.block(number)
@@ -162,6 +170,11 @@ export class Chain {
 
   suggestedPrice(method: 'eth_gasPrice' | 'eth_maxPriorityFeePerGas'): Promise<bigint> {
     return this.rpc.query({ method, params: [], read: readBigint, subjective: true })
+  }
+
+  /** Returns once an endpoint has the transaction. */
+  broadcast(raw: Hex): Promise<void> {
+    return this.rpc.broadcast({ method: 'eth_sendRawTransaction', params: [raw] })
   }
 
   close(): Promise<void> {

@@ -1,6 +1,7 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { classify, classifyStatus, revertDataOf } from './error-wordings.ts'
+import { classifyStatus } from '../rpc/endpoint.ts'
+import { classify, revertDataOf } from './error-wordings.ts'
 
 const SEEDED = { seed: 4_001, numRuns: 200 }
 const LOGS = 'eth_getLogs'

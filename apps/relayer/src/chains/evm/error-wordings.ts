@@ -1,37 +1,7 @@
 import type { Hex } from 'viem'
-
-export type RpcErrorKind =
-  | 'revert'
-  | 'range'
-  | 'unknown-block'
-  | 'pruned'
-  | 'rate-limit'
-  | 'timeout'
-  | 'unavailable'
-  | 'wrong-chain'
-  | 'already-known'
-  | 'nonce-low'
-  | 'nonce-high'
-  | 'underpriced'
-  | 'no-funds'
-  | 'other'
-
-/** Its message never holds the endpoint's path, query or headers. */
-export class RpcError extends Error {
-  override readonly name = 'RpcError'
-  readonly kind: RpcErrorKind
-  readonly revertData: Hex
-
-  constructor(kind: RpcErrorKind, message: string, revertData: Hex = '0x') {
-    super(message)
-    this.kind = kind
-    this.revertData = revertData
-  }
-}
-
-export function isRpcError(error: unknown, ...kinds: RpcErrorKind[]): error is RpcError {
-  return error instanceof RpcError && (kinds.length === 0 || kinds.includes(error.kind))
-}
+import type { RpcErrorKind } from '../../core/rpc-error.ts'
+import type { JsonRpcError } from '../rpc/dialect.ts'
+import { messageOf } from '../rpc/dialect.ts'
 
 type Wording = [RpcErrorKind, RegExp]
 
@@ -83,15 +53,6 @@ const WORDINGS: Record<string, Wording[]> = {
   eth_getLogs: LOGS,
 }
 
-export interface JsonRpcError {
-  code?: unknown
-  message?: unknown
-  data?: unknown
-}
-
-export const messageOf = ({ message }: JsonRpcError): string =>
-  typeof message === 'string' ? message : JSON.stringify(message ?? null)
-
 export function classify(method: string, error: JsonRpcError): RpcErrorKind {
   const wordings = WORDINGS[method] ?? [THROTTLED, ...STATE]
   if (wordings === EXECUTE && error.code === 3) return 'revert'
@@ -99,12 +60,6 @@ export function classify(method: string, error: JsonRpcError): RpcErrorKind {
   if (error.code === 4444) return 'pruned'
   const text = `${messageOf(error)} ${JSON.stringify(error.data ?? '')}`.slice(0, 2_000).toLowerCase()
   return wordings.find(([, pattern]) => pattern.test(text))?.[0] ?? 'other'
-}
-
-/** For a failure whose body says nothing that is known. Only 400 and 413 are about the request. */
-export function classifyStatus(status: number): RpcErrorKind {
-  if (status === 400) return 'other'
-  return status === 413 ? 'range' : 'unavailable'
 }
 
 /** Nodes put revert bytes in `data`, in `data.data`, or after a word such as "Reverted". */

@@ -1,8 +1,9 @@
 import type { Address, Hex } from 'viem'
+import type { BlockRef } from '../../core/block.ts'
+import { isRpcError } from '../../core/rpc-error.ts'
 import { chunkByWeight, groupBy, halves } from '../../support/collections.ts'
-import { isRpcError } from './error-wordings.ts'
 import { decodeAggregate, encodeAggregate, type SubCall } from './multicall.ts'
-import type { BlockRef, CallRequest, CallResult } from './types.ts'
+import type { CallRequest, CallResult } from './types.ts'
 
 /** While this many groups are out, new reads gather for the next one instead of leaving at once. */
 const GROUPS_IN_FLIGHT = 3

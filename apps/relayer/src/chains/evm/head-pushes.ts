@@ -1,6 +1,6 @@
 import { once } from 'node:events'
+import { sleep } from '@ferry/ism/timing'
 import { WebSocket } from 'undici'
-import { sleep } from '../../support/alarm.ts'
 
 const RECONNECT_MS = 5_000
 const SUBSCRIBE = JSON.stringify({ jsonrpc: '2.0', id: 1, method: 'eth_subscribe', params: ['newHeads'] })

@@ -1,7 +1,7 @@
 import type { ChainConfig } from '../../config/types.ts'
+import { RpcError } from '../../core/rpc-error.ts'
 import type { Member } from '../rpc/endpoint-pool.ts'
 import type { Query, Rpc } from '../rpc/rpc.ts'
-import { RpcError } from './error-wordings.ts'
 import { quantity, readBlock } from './replies.ts'
 import type { Block } from './types.ts'
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { RpcError } from './error-wordings.ts'
+import { RpcError } from '../../core/rpc-error.ts'
 import { LogRanges } from './log-ranges.ts'
 
 const SEEDED = { seed: 4_003, numRuns: 60 }

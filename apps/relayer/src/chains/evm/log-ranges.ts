@@ -1,7 +1,8 @@
 import type { Address, Hex } from 'viem'
+import type { BlockSpan } from '../../core/indexing/cursor.ts'
+import { isRpcError } from '../../core/rpc-error.ts'
 import type { Member } from '../rpc/endpoint-pool.ts'
 import type { Rpc } from '../rpc/rpc.ts'
-import { isRpcError } from './error-wordings.ts'
 import { quantity, readLogs } from './replies.ts'
 import type { Log } from './types.ts'
 
@@ -18,12 +19,6 @@ export interface LogFilter {
   topics: Hex[]
   /** And any of these as the second. */
   subjects?: Hex[]
-}
-
-/** Inclusive. */
-export interface BlockSpan {
-  from: number
-  to: number
 }
 
 export interface LogPage extends BlockSpan {

@@ -1,10 +1,37 @@
-import type { Census, Finding, LogSource } from '../../core/protocol.ts'
+import type { Hex } from '@ferry/codec'
+import type { CallOutcome } from '../../core/delivery.ts'
+import type { IndexedEvent, LocatedEvent, OnChainCounts } from '../../core/indexing/indexed-event.ts'
+import type { MessageRecord } from '../../core/record.ts'
 import type { LogFilter } from './log-ranges.ts'
-import type { Log } from './types.ts'
+import type { Log, Receipt } from './types.ts'
 
-export interface Sighting {
+/** Narrows a query to logs whose first indexed argument is one of `subjects`. */
+export type SubjectFilter = LogFilter & { subjects: Hex[] }
+
+/** How commands that have no index find messages by id. */
+export interface Lookup {
+  /** Logs that share a block with the messages' own. */
+  sent: SubjectFilter
+  /** Logs that `read` turns into facts about them, on the origin or on the destination. */
+  facts: SubjectFilter
+}
+
+/** One protocol's logs on one chain. */
+export interface LogSource {
+  filter: LogFilter
+  /** Logs that are in no sequence. They are read a second time, as nothing else would show that one is missing. */
+  unsequenced: LogFilter
+  /** Gets every log of the chain's query, other protocols' too. It must not throw on any content. */
+  read(log: Log): IndexedEvent | IndexedEvent[] | undefined
+  counts?(block: number): Promise<OnChainCounts>
+  /** For logs that index the id. Without it, all of `filter` is read, and the origin's later facts are not sought. */
+  lookup?(ids: Hex[]): Lookup
+  /** What a successful transaction with these logs did for a message to this chain. */
+  outcome(record: MessageRecord, logs: readonly Log[]): CallOutcome
+}
+
+export interface ParsedLog extends LocatedEvent {
   log: Log
-  finding: Finding
 }
 
 function merged(filters: readonly LogFilter[]): LogFilter {
@@ -14,29 +41,44 @@ function merged(filters: readonly LogFilter[]): LogFilter {
   }
 }
 
+export function parseLogs(sources: readonly LogSource[], logs: readonly Log[]): ParsedLog[] {
+  return logs.flatMap((log) =>
+    sources
+      .flatMap((source) => source.read(log) ?? [])
+      .map((event) => ({ event, block: log.blockNumber, blockHash: log.blockHash, log })),
+  )
+}
+
 /** Every protocol's logs on one chain, as one query. */
-export class Sources {
-  readonly filter: LogFilter
-  readonly unsequenced: LogFilter
-  readonly #sources: readonly LogSource[]
+export class LogSources {
+  filter: LogFilter = merged([])
+  unsequenced: LogFilter = merged([])
+  readonly #byProtocol = new Map<string, LogSource>()
 
-  constructor(sources: readonly LogSource[]) {
-    this.#sources = sources
-    this.filter = merged(sources.map(({ filter }) => filter))
-    this.unsequenced = merged(sources.map(({ unsequenced }) => unsequenced))
+  /** Protocols call this when they are built, before anything is indexed. */
+  add(protocol: string, source: LogSource): void {
+    this.#byProtocol.set(protocol, source)
+    this.filter = merged([this.filter, source.filter])
+    this.unsequenced = merged([this.unsequenced, source.unsequenced])
   }
 
-  read(logs: readonly Log[]): Sighting[] {
-    return logs.flatMap((log) =>
-      this.#sources.flatMap((source) => source.read(log) ?? []).map((finding) => ({ log, finding })),
-    )
+  of(protocol: string): LogSource | undefined {
+    return this.#byProtocol.get(protocol)
   }
 
-  async census(block: number): Promise<Census> {
-    const parts = await Promise.all(this.#sources.map((source) => source.census?.(block)))
+  read(logs: readonly Log[]): ParsedLog[] {
+    return parseLogs([...this.#byProtocol.values()], logs)
+  }
+
+  async counts(block: number): Promise<OnChainCounts> {
+    const parts = await Promise.all([...this.#byProtocol.values()].map((source) => source.counts?.(block)))
     return {
       counts: Object.fromEntries(parts.flatMap((part) => Object.entries(part?.counts ?? {}))),
       frontier: parts.find((part) => part?.frontier)?.frontier,
     }
+  }
+
+  outcome(record: MessageRecord, { success, logs }: Receipt): CallOutcome {
+    return (success && this.of(record.message.protocol)?.outcome(record, logs)) || 'failed'
   }
 }

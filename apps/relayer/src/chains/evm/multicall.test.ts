@@ -1,3 +1,4 @@
+import { addressWord, bytesAt, bytesWords, numberAt, sliceBytes, word } from '@ferry/codec'
 import fc from 'fast-check'
 import {
   bytesToHex,
@@ -8,7 +9,6 @@ import {
 } from 'viem'
 import { expect, test } from 'vitest'
 import { decodeAggregate, encodeAggregate } from './multicall.ts'
-import { addressWord, bytesAt, bytesWords, numberAt, sliceBytes, word } from './words.ts'
 
 const SEEDED = { seed: 4_002, numRuns: 100 }
 const AGGREGATE = { abi: multicall3Abi, functionName: 'aggregate3' }

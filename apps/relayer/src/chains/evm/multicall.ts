@@ -1,6 +1,6 @@
+import { addressWord, bytesAt, bytesWords, numberAt, word } from '@ferry/codec'
 import type { Address, Hex } from 'viem'
 import type { CallResult } from './types.ts'
-import { addressWord, bytesAt, bytesWords, numberAt, word } from './words.ts'
 
 const AGGREGATE3 = '0x82ad56cb'
 

@@ -1,5 +1,5 @@
+import { withDeadline } from '@ferry/ism/timing'
 import type { Address } from 'viem'
-import { withinTime } from '../../support/time-limit.ts'
 import type { EndpointPool } from '../rpc/endpoint-pool.ts'
 
 const REQUEST = { method: 'txpool_inspect', params: [], maxBytes: 4 * 2 ** 20 }
@@ -22,6 +22,10 @@ export async function pooledNonces(
   senders: readonly Address[],
 ): Promise<number[][]> {
   const first = Promise.any(members.map(({ endpoint }) => endpoint.request(REQUEST)))
-  const reply = await withinTime(first, PATIENCE_MS, 'no pool was shown').catch(() => undefined)
+  const reply = await withDeadline(
+    first,
+    PATIENCE_MS,
+    `no pool was shown within ${PATIENCE_MS / 1_000} s`,
+  ).catch(() => undefined)
   return senders.map((sender) => noncesIn(reply, sender))
 }

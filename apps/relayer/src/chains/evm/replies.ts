@@ -1,6 +1,7 @@
 import type { Hex } from 'viem'
-import { RpcError } from './error-wordings.ts'
-import type { Block, BlockRef, CallRequest, Log, Receipt } from './types.ts'
+import type { BlockRef } from '../../core/block.ts'
+import { RpcError } from '../../core/rpc-error.ts'
+import type { Block, CallRequest, Log, Receipt } from './types.ts'
 
 // Hand-written checks: a burst brings tens of thousands of logs through here.
 

@@ -1,7 +1,8 @@
 import fc from 'fast-check'
 import { encodeErrorResult, parseAbi, toHex } from 'viem'
 import { expect, test } from 'vitest'
-import { boundedRevert, describeRevert } from './revert.ts'
+import { boundedRevert } from '../../core/record.ts'
+import { describeRevert } from './revert.ts'
 
 const ABI = parseAbi([
   'error Error(string)',

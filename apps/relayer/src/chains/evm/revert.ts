@@ -1,12 +1,11 @@
-import { byteLength } from '@ferry/codec'
+import { byteLength, numberAt, sliceBytes } from '@ferry/codec'
 import { type Abi, decodeErrorResult, type Hex, hexToString } from 'viem'
+import { boundedRevert } from '../../core/record.ts'
 import { plainText } from '../../support/text.ts'
-import { numberAt, sliceBytes } from './words.ts'
 
 type Decoded = { errorName: string; args?: readonly unknown[]; abiItem: Abi[number] }
 
 const ERROR_STRING = '0x08c379a0'
-const MAX_REVERT_BYTES = 1_024
 const PANICS: Record<string, string> = {
   1: 'an assertion failed',
   17: 'arithmetic overflow or underflow',
@@ -18,9 +17,6 @@ const PANICS: Record<string, string> = {
   65: 'out of memory',
   81: 'call to an uninitialised function',
 }
-
-/** A contract chooses its revert data, so only this much of it is kept. */
-export const boundedRevert = (data: Hex): Hex => data.slice(0, 2 + MAX_REVERT_BYTES * 2) as Hex
 
 const showArgument = (value: unknown): string =>
   typeof value === 'object'

@@ -1,9 +1,7 @@
 import type { Address, Hex } from 'viem'
+import type { Head } from '../../core/block.ts'
 
-export interface Block {
-  number: number
-  hash: Hex
-  parentHash: Hex
+export interface Block extends Head {
   timestamp: number
   gasLimit: number
   /** Absent on chains without EIP-1559. */
@@ -50,5 +48,3 @@ export interface CallResult {
 /** Without `reverted`, the RPC refused to estimate and the call may be sound. */
 export type GasEstimate =
   { success: true; gas: number } | { success: false; reverted: boolean; data: Hex; detail: string }
-
-export type BlockRef = number | 'latest'

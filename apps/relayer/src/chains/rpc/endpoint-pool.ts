@@ -1,10 +1,10 @@
 import type { ChainConfig } from '../../config/types.ts'
+import { isRpcError, RpcError } from '../../core/rpc-error.ts'
 import { FaultLog, type Logger } from '../../support/log.ts'
 import { clamp } from '../../support/numbers.ts'
 import { errorText } from '../../support/text.ts'
-import { isRpcError, RpcError } from '../evm/error-wordings.ts'
-import { readNumber } from '../evm/replies.ts'
-import { Endpoint, type RequestObserver, type RpcRequest } from './endpoint.ts'
+import type { Dialect, RpcRequest } from './dialect.ts'
+import { Endpoint, type RequestObserver } from './endpoint.ts'
 
 const ROUTINE_REVIEW_MS = 30_000
 const URGENT_REVIEW_MS = 2_000
@@ -24,15 +24,17 @@ export interface Member {
 /** A chain's endpoints and what is known of their health. Failed ones come back through probes. */
 export class EndpointPool {
   readonly members: Member[]
+  readonly #dialect: Dialect
   readonly #config: ChainConfig
   #chainId: number | undefined
 
-  constructor(config: ChainConfig, log: Logger, observe?: RequestObserver) {
+  constructor(config: ChainConfig, dialect: Dialect, log: Logger, observe?: RequestObserver) {
+    this.#dialect = dialect
     this.#config = config
     this.#chainId = config.chainId
     const urls = config.rpcConsensusType === 'single' ? config.rpcUrls.slice(0, 1) : config.rpcUrls
     this.members = urls.map((url) => {
-      const endpoint = new Endpoint(url, observe)
+      const endpoint = new Endpoint(url, dialect, observe)
       const faults = new FaultLog(log, `RPC ${endpoint.host}`)
       return {
         endpoint,
@@ -67,7 +69,7 @@ export class EndpointPool {
 
   /** No endpoint is used before it has shown that it serves this chain. */
   async verifiedChainId(member: Member): Promise<number> {
-    member.chainId ??= member.endpoint.request({ method: 'eth_chainId', params: [] }).then(readNumber)
+    member.chainId ??= member.endpoint.request(this.#dialect.chainId).then(this.#dialect.chainId.read)
     try {
       const reported = await member.chainId
       this.#chainId ??= reported
@@ -78,6 +80,11 @@ export class EndpointPool {
       member.chainId = undefined
       throw error
     }
+  }
+
+  async heightOf(member: Member): Promise<number> {
+    const { height } = this.#dialect
+    return height.read(await this.ask(member, height))
   }
 
   demote(member: Member, kind: string, detail: string): void {
@@ -111,7 +118,7 @@ export class EndpointPool {
   async #probe(member: Member, heightToBeat: number): Promise<void> {
     member.probing = true
     try {
-      const height = readNumber(await this.ask(member, { method: 'eth_blockNumber', params: [] }))
+      const height = await this.heightOf(member)
       // Measured against the previous review, so a block that is still spreading counts against nobody.
       const lag = heightToBeat - height
       const stuck = height === member.height

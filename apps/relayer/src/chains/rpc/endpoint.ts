@@ -1,25 +1,14 @@
+import { boundedRequest } from '@ferry/ism/bounded-request'
 import { Agent, type Dispatcher } from 'undici'
 import type { RpcEndpointConfig } from '../../config/types.ts'
+import { RpcError, type RpcErrorKind } from '../../core/rpc-error.ts'
 import { errorText, plainText } from '../../support/text.ts'
-import {
-  classify,
-  classifyStatus,
-  type JsonRpcError,
-  messageOf,
-  RpcError,
-  type RpcErrorKind,
-  revertDataOf,
-} from '../evm/error-wordings.ts'
+import type { Dialect, RpcRequest } from './dialect.ts'
+import { type JsonRpcError, messageOf } from './dialect.ts'
 import { secretMask, shownHost } from './secrets.ts'
 
 const TIMEOUT_MS = 10_000
 const MAX_REPLY_BYTES = 32 * 2 ** 20
-
-export interface RpcRequest {
-  method: string
-  params: unknown[]
-  maxBytes?: number
-}
 
 export type RequestObserver = (host: string, method: string, success: boolean, seconds: number) => void
 
@@ -28,11 +17,13 @@ export class Endpoint {
   /** The only part of the URL that may be shown. */
   readonly host: string
   readonly #target: Pick<Dispatcher.RequestOptions, 'origin' | 'path' | 'headers'>
+  readonly #dialect: Dialect
   readonly #mask: (text: string) => string
   readonly #observe: RequestObserver | undefined
   readonly #agent = new Agent({ connections: 64 })
 
-  constructor(config: RpcEndpointConfig, observe?: RequestObserver) {
+  constructor(config: RpcEndpointConfig, dialect: Dialect, observe?: RequestObserver) {
+    this.#dialect = dialect
     const { origin, pathname, search } = new URL(config.url)
     this.host = shownHost(config.url)
     this.#mask = secretMask(config)
@@ -48,8 +39,8 @@ export class Endpoint {
     const startedAt = performance.now()
     let success = false
     try {
-      const { status, text } = await this.#post(request)
-      const result = this.#unwrap(request.method, status, text)
+      const { status, body } = await this.#post(request)
+      const result = this.#unwrap(request.method, status, body)
       success = true
       return result
     } finally {
@@ -61,50 +52,27 @@ export class Endpoint {
     return this.#agent.destroy()
   }
 
-  /** undici's handler interface makes no stream or abort signal, which are most of an idle poll's cost. */
-  #post({
+  async #post({
     method,
     params,
     maxBytes = MAX_REPLY_BYTES,
-  }: RpcRequest): Promise<{ status: number; text: string }> {
-    return new Promise((resolve, reject) => {
-      const parts: Buffer[] = []
-      let size = 0
-      let status = 0
-      let exchange: Dispatcher.DispatchController | undefined
-      let failure: RpcError | undefined
-      const fail = (kind: RpcErrorKind, detail: string): void => {
-        if (failure) return
-        failure = this.#error(kind, method, detail)
-        clearTimeout(timer)
-        reject(failure)
-        exchange?.abort(failure)
-      }
-      const timer = setTimeout(fail, TIMEOUT_MS, 'timeout', `no answer in ${TIMEOUT_MS / 1000} s`)
-      const body = JSON.stringify({ jsonrpc: '2.0', id: 1, method, params })
-      this.#agent.dispatch(
-        { ...this.#target, method: 'POST', body },
-        {
-          onRequestStart(controller): void {
-            exchange = controller
-            if (failure) controller.abort(failure)
-          },
-          onResponseStart(_, statusCode): void {
-            status = statusCode
-          },
-          onResponseData(_, part): void {
-            size += part.length
-            if (size > maxBytes) fail('range', `the reply is over ${maxBytes} bytes`)
-            else parts.push(part)
-          },
-          onResponseEnd(): void {
-            clearTimeout(timer)
-            resolve({ status, text: Buffer.concat(parts).toString() })
-          },
-          onResponseError: (_, error) => fail('unavailable', errorText(error)),
-        },
-      )
-    })
+  }: RpcRequest): Promise<{ status: number; body: string }> {
+    const body = JSON.stringify({ jsonrpc: '2.0', id: 1, method, params })
+    const reply = await boundedRequest(
+      this.#agent,
+      { ...this.#target, method: 'POST', body },
+      { timeoutMs: TIMEOUT_MS, maxBytes },
+    )
+    switch (reply.outcome) {
+      case 'response':
+        return reply
+      case 'timeout':
+        throw this.#error('timeout', method, `no answer in ${TIMEOUT_MS / 1000} s`)
+      case 'too-large':
+        throw this.#error('range', method, `the reply is over ${maxBytes} bytes`)
+      case 'error':
+        throw this.#error('unavailable', method, errorText(reply.error))
+    }
   }
 
   #unwrap(method: string, status: number, text: string): unknown {
@@ -112,7 +80,7 @@ export class Endpoint {
     if (status === 429) throw this.#error('rate-limit', method, 'HTTP 429')
     if (reply?.error) {
       const error = typeof reply.error === 'object' ? reply.error : { message: reply.error }
-      const worded = classify(method, error)
+      const worded = this.#dialect.classify(method, error)
       const kind = worded === 'other' && status !== 200 ? classifyStatus(status) : worded
       throw this.#error(kind, method, messageOf(error), error)
     }
@@ -124,7 +92,7 @@ export class Endpoint {
   #error(kind: RpcErrorKind, method: string, detail: string, cause: JsonRpcError = {}): RpcError {
     // Providers like to quote the key that they refuse.
     const masked = this.#mask(detail)
-    if (kind === 'revert') return new RpcError(kind, plainText(masked), revertDataOf(cause))
+    if (kind === 'revert') return new RpcError(kind, plainText(masked), this.#dialect.revertData(cause))
     return new RpcError(kind, `${method} at ${this.host}: ${plainText(masked)}`)
   }
 }
@@ -135,4 +103,10 @@ function parseReply(text: string): { result?: unknown; error?: JsonRpcError | st
   } catch {
     return undefined
   }
+}
+
+/** For a failure whose body says nothing that is known. Only 400 and 413 are about the request. */
+export function classifyStatus(status: number): RpcErrorKind {
+  if (status === 400) return 'other'
+  return status === 413 ? 'range' : 'unavailable'
 }

@@ -1,9 +1,8 @@
 import { setTimeout as delay } from 'node:timers/promises'
 import { isDeepStrictEqual } from 'node:util'
-import type { Hex } from 'viem'
+import { isRpcError, RpcError, type RpcErrorKind } from '../../core/rpc-error.ts'
 import { fingerprint } from '../../support/fingerprint.ts'
-import { isRpcError, RpcError, type RpcErrorKind } from '../evm/error-wordings.ts'
-import type { RpcRequest } from './endpoint.ts'
+import type { RpcRequest } from './dialect.ts'
 import type { EndpointPool, Member } from './endpoint-pool.ts'
 
 const HEDGE_MS = 2_500
@@ -51,23 +50,23 @@ export class Rpc {
     const members = healthy.length >= this.quorum ? healthy : this.pool.members
     const answers: T[] = []
     await new Promise((finish) => {
-      const ballots = members.map(async (member) => {
+      const requests = members.map(async (member) => {
         const answer = query.read(await this.pool.ask(member, query), member)
         answers.push(answer)
         const alike = answers.filter((other) => isDeepStrictEqual(other, answer))
         if (alike.length >= this.quorum) finish(undefined)
         else if (answers.length === this.quorum) setTimeout(finish, HEDGE_MS).unref()
       })
-      void Promise.allSettled(ballots).then(finish)
+      void Promise.allSettled(requests).then(finish)
     })
     if (answers.length < this.quorum) throw this.#noQuorum(query)
     return [...answers]
   }
 
   /** Offers a transaction to every endpoint. Returns once one has it. */
-  async broadcast(raw: Hex): Promise<void> {
+  async broadcast(request: RpcRequest): Promise<void> {
     const offer = (member: Member): Promise<unknown> =>
-      this.pool.ask(member, { method: 'eth_sendRawTransaction', params: [raw] }).catch((error: unknown) => {
+      this.pool.ask(member, request).catch((error: unknown) => {
         if (!isRpcError(error, 'already-known')) throw error
       })
     // A demoted endpoint still gets the bytes, but its silence must not hide a healthy one's refusal.
@@ -148,7 +147,7 @@ export class Rpc {
         if (count >= this.quorum) settle()
       }
       let refusal: RpcError | undefined
-      const ballots = this.pool.members.map(async (member) => {
+      const requests = this.pool.members.map(async (member) => {
         try {
           const value = query.read(await this.pool.ask(member, query), member)
           vote(value, () => resolve(value))
@@ -157,7 +156,7 @@ export class Rpc {
           else if (isRpcError(error, 'range', 'pruned', 'other')) refusal = error
         }
       })
-      void Promise.all(ballots).then(() => reject(refusal ?? this.#noQuorum(query)))
+      void Promise.all(requests).then(() => reject(refusal ?? this.#noQuorum(query)))
     })
   }
 }

@@ -1,8 +1,6 @@
 import type { Hex } from 'viem'
-import type { Chain } from '../../chains/evm/chain.ts'
-import { blocksAround } from '../../chains/evm/history/pages.ts'
-import { Sources } from '../../chains/evm/log-sources.ts'
-import type { Receipt } from '../../chains/evm/types.ts'
+import type { ChainDriver } from '../../core/chain-driver.ts'
+import type { MinedTransaction } from '../../core/chain-history.ts'
 import { COMPLETION_FACT, type MessageRecord } from '../../core/record.ts'
 import { errorText } from '../../support/text.ts'
 import { type Found, findFacts, findMessages, recordsIn } from './search.ts'
@@ -10,45 +8,44 @@ import type { Session } from './session.ts'
 
 /** Messages of one transaction, or why there are none. `gaps` names what could not be searched. */
 export type Located =
-  | { status: 'found'; origin: Chain; records: MessageRecord[] }
+  | { status: 'found'; origin: ChainDriver; records: MessageRecord[] }
   | { status: 'none'; why: string; gaps: string[] }
 
-export function messagesOf(receipt: Receipt, origin: Chain, { protocols }: Session): Located {
-  const sightings = new Sources(protocols.sources(origin)).read(receipt.logs)
-  const records = recordsIn(sightings)
+export function messagesOf({ hash, success, events }: MinedTransaction, origin: ChainDriver): Located {
+  const records = recordsIn(events)
   if (records.length > 0) return { status: 'found', origin, records }
-  const [delivered] = sightings.flatMap(({ finding }) =>
-    finding.kind === 'fact' && finding.name === COMPLETION_FACT ? [finding.id] : [],
+  const [delivered] = events.flatMap((event) =>
+    event.kind === 'fact' && event.name === COMPLETION_FACT ? [event.id] : [],
   )
-  const what = !receipt.success
+  const what = !success
     ? 'reverted, so it sent no message'
     : delivered
       ? `sent no message: it delivered one. Give that one’s id, ${delivered}, to ferry explain`
       : 'sent no message through the configured contracts'
-  return { status: 'none', why: `Transaction ${receipt.hash} on ${origin.name} ${what}.`, gaps: [] }
+  return { status: 'none', why: `Transaction ${hash} on ${origin.name} ${what}.`, gaps: [] }
 }
 
-const namesOf = (chains: readonly Chain[]): string => chains.map(({ name }) => name).join(', ')
+const namesOf = (chains: readonly ChainDriver[]): string => chains.map(({ name }) => name).join(', ')
 
 async function inTransaction(
   hash: Hex,
-  chains: readonly Chain[],
+  chains: readonly ChainDriver[],
   session: Session,
 ): Promise<Found<Located | undefined>> {
   const gaps: string[] = []
-  const ask = async (chain: Chain): Promise<Located> => {
-    const receipt = await session
+  const ask = async (chain: ChainDriver): Promise<Located> => {
+    const mined = await session
       .use(chain)
-      .then(() => chain.receipt(hash))
+      .then(() => chain.history.transaction(hash))
       .catch((error: unknown) => void gaps.push(`${chain.name} could not be searched: ${errorText(error)}`))
-    return receipt ? messagesOf(receipt, chain, session) : Promise.reject()
+    return mined ? messagesOf(mined, chain) : Promise.reject()
   }
   return { found: await Promise.any(chains.map(ask)).catch(() => undefined), gaps }
 }
 
 export async function locateTransaction(
   hash: Hex,
-  chains: readonly Chain[],
+  chains: readonly ChainDriver[],
   session: Session,
 ): Promise<Located> {
   const { found, gaps } = await inTransaction(hash, chains, session)
@@ -58,7 +55,7 @@ export async function locateTransaction(
 }
 
 /** An id and a transaction hash look alike, so both are tried at once. */
-export async function locate(hash: Hex, chains: readonly Chain[], session: Session): Promise<Located> {
+export async function locate(hash: Hex, chains: readonly ChainDriver[], session: Session): Promise<Located> {
   const asId = findMessages([hash], chains, undefined, session)
   const byId = async (): Promise<Located> => {
     const { found: records } = await asId
@@ -77,16 +74,13 @@ export async function locate(hash: Hex, chains: readonly Chain[], session: Sessi
 /** Adds what the origin has said of one transaction's messages since, up to the moment `until` if that is given. */
 export async function withLaterFacts(
   records: readonly MessageRecord[],
-  origin: Chain,
+  origin: ChainDriver,
   until: number | undefined,
   session: Session,
 ): Promise<Found<MessageRecord[]>> {
   const from = Math.min(...records.map(({ message }) => message.block))
   session.proveFrom(origin, from)
-  const head = await origin.latest.get(0)
-  const to = until === undefined ? head.number : (await blocksAround(origin, head, until)).to
-
-  const { found, gaps } = await findFacts(records, origin, { from, to, end: 'oldest' }, session)
+  const { found, gaps } = await findFacts(records, origin, { fromBlock: from, until }, session)
   return {
     found: records.map((record) => ({
       ...record,

@@ -1,21 +1,20 @@
-import type { Chain } from '../../chains/evm/chain.ts'
-import { type Refusal, refusal, unrelayedDestination } from '../../core/policy/filters.ts'
+import type { ChainDriver } from '../../core/chain-driver.ts'
+import type { Refusal } from '../../core/policy/filters.ts'
+import { screenMessage } from '../../core/policy/screen.ts'
 import type { Envelope } from '../../core/record.ts'
 import type { Session } from './session.ts'
 
 /** What keeps a relayer with this config from even preparing a message. */
-export async function hindrance(
+export async function screenWithoutIndex(
   message: Envelope,
-  origin: Chain,
+  origin: ChainDriver,
   session: Session,
 ): Promise<Refusal | undefined> {
-  const { config, controls, network } = session
-  if (!network.find(message.destinationDomain))
-    return { state: 'skipped', ...unrelayedDestination(message.destinationDomain) }
-  const refused = refusal(message, config, controls)
+  const refused = screenMessage(message, session)
   if (refused) return refused
-  const finalHeight = await origin.finalHeight(origin.pollIntervalMs)
-  if (message.block <= finalHeight || message.block <= (await origin.finalHeight(0))) return undefined
+  const isFinal = async (maxAgeMs: number): Promise<boolean> =>
+    message.block <= (await origin.finality(maxAgeMs)).height
+  if ((await isFinal(origin.pollIntervalMs)) || (await isFinal(0))) return undefined
   return {
     state: 'waiting',
     reason: 'origin-not-final',

@@ -1,16 +1,20 @@
+import type { Hex } from '@ferry/codec'
 import { pino } from 'pino'
-import type { Chain } from '../../chains/evm/chain.ts'
-import type { Signer } from '../../chains/evm/signers/signer.ts'
 import type { Environment } from '../../config/overrides.ts'
 import type { Config } from '../../config/types.ts'
-import { Network } from '../../core/network.ts'
+import type { ChainDriver } from '../../core/chain-driver.ts'
+import type { Controls } from '../../core/controls.ts'
+import { NO_CONTROLS } from '../../core/controls.ts'
+import type { Network } from '../../core/network.ts'
 import type { Protocols } from '../../core/protocol.ts'
 import type { Inquiry } from '../../engine/explain/assess.ts'
 import { type ChainCheck, checkChain } from '../../engine/joining.ts'
 import { configuredProtocols } from '../../protocols/configured.ts'
-import { NO_CONTROLS } from '../../store/controls.ts'
+import type { HyperlaneContracts } from '../../protocols/hyperlane/contracts.ts'
 import { StartError } from '../../support/start-error.ts'
 import { errorText } from '../../support/text.ts'
+import type { OpenedChains } from '../chain-kinds.ts'
+import { openChains } from '../chain-kinds.ts'
 import { MemoryTree } from './memory-tree.ts'
 
 export const DEFAULT_SEARCH_MS = 20_000
@@ -26,48 +30,52 @@ export interface SessionOptions {
 
 /** The chains and protocols of one command that runs with no store. A chain is connected on first use. */
 export class Session implements Inquiry {
-  readonly controls = NO_CONTROLS
+  readonly controls = (): Controls => NO_CONTROLS
   readonly searchMs: number
   readonly #options: SessionOptions
   readonly #trees: Map<number, MemoryTree>
-  readonly #checks = new Map<Chain, Promise<ChainCheck>>()
-  readonly #keyProblems = new Map<Chain, string>()
+  readonly #hyperlane: OpenedChains['hyperlane']
+  readonly #checks = new Map<ChainDriver, Promise<ChainCheck>>()
+  readonly #keyProblems = new Map<ChainDriver, string>()
 
   private constructor(
     readonly config: Config,
     readonly network: Network,
     readonly protocols: Protocols,
+    hyperlane: OpenedChains['hyperlane'],
     trees: Map<number, MemoryTree>,
     options: SessionOptions,
   ) {
     this.#options = options
     this.#trees = trees
+    this.#hyperlane = hyperlane
     this.searchMs = options.searchMs ?? DEFAULT_SEARCH_MS
   }
 
   static async open(config: Config, options: SessionOptions): Promise<Session> {
-    const network = new Network(config.chains, pino({ level: 'silent' }))
+    const { network, hyperlane } = await openChains(config, pino({ level: 'silent' }))
     const trees = new Map(network.chains.map((chain) => [chain.config.domainId, new MemoryTree(chain)]))
     const protocols = await configuredProtocols({
       config,
       network,
+      hyperlane,
       env: options.env,
       cwd: options.cwd,
       tree: (domain) => trees.get(domain) as MemoryTree,
       controls: () => NO_CONTROLS,
     })
-    return new Session(config, network, protocols, trees, options)
+    return new Session(config, network, protocols, hyperlane, trees, options)
   }
 
   /** Joins a chain if it is fit. One that did not answer is asked again by the next call. */
-  check(chain: Chain): Promise<ChainCheck> {
+  check(chain: ChainDriver): Promise<ChainCheck> {
     const check = this.#checks.get(chain) ?? this.#join(chain)
     this.#checks.set(chain, check)
     return check
   }
 
   /** Throws a `StartError` that says why the chain cannot be used. */
-  async use(chain: Chain): Promise<Chain> {
+  async use(chain: ChainDriver): Promise<ChainDriver> {
     const check = await this.check(chain)
     if (check.status === 'fit') return chain
     if (check.status === 'refused') throw new StartError(check.problems)
@@ -77,7 +85,7 @@ export class Session implements Inquiry {
   }
 
   /** Why a joined chain has no signer. */
-  keyProblem(chain: Chain): string | undefined {
+  keyProblem(chain: ChainDriver): string | undefined {
     if (this.network.signers(chain.config.domainId).length > 0) return undefined
     return (
       this.#keyProblems.get(chain) ??
@@ -85,22 +93,26 @@ export class Session implements Inquiry {
     )
   }
 
-  /** The first key of a joined chain, or the one of `address`. Throws a `StartError` when it has none. */
-  signer(chain: Chain, address?: string): Signer {
+  /** The address of a joined chain’s first key, or `address` if it has that key. Throws a `StartError` when it has none. */
+  signer(chain: ChainDriver, address?: string): Hex {
     const signers = this.network.signers(chain.config.domainId)
     const signer = signers.find((candidate) => (address ?? candidate.address) === candidate.address)
-    if (signer) return signer
+    if (signer) return signer.address
     throw new StartError([
       this.keyProblem(chain) ?? `The key of ${address} is not among the signers of ${chain.name}.`,
     ])
   }
 
-  /** Lets the leaves of `block` be proved. Nothing is read until a proof is asked for. */
-  proveFrom(chain: Chain, block: number): void {
-    this.#trees.get(chain.config.domainId)?.startAt(block, this.protocols, this.searchMs)
+  hyperlaneOn({ config }: ChainDriver): HyperlaneContracts {
+    return this.#hyperlane.get(config.domainId) as HyperlaneContracts
   }
 
-  async #join(chain: Chain): Promise<ChainCheck> {
+  /** Lets the leaves of `block` be proved. Nothing is read until a proof is asked for. */
+  proveFrom(chain: ChainDriver, block: number): void {
+    this.#trees.get(chain.config.domainId)?.startAt(block, this.searchMs)
+  }
+
+  async #join(chain: ChainDriver): Promise<ChainCheck> {
     const check = await checkChain(chain, this.protocols)
     if (check.status !== 'fit') {
       this.network.keepOut(chain, check.problems.join(' '))

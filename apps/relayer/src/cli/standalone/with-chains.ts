@@ -1,8 +1,8 @@
 // What the commands that talk to the chains share.
 
-import type { Chain } from '../../chains/evm/chain.ts'
 import { type LoadResult, loadConfig } from '../../config/load.ts'
 import type { Config } from '../../config/types.ts'
+import type { ChainDriver } from '../../core/chain-driver.ts'
 import { chainList, findChain } from '../../server/api/fields.ts'
 import { Exit, ExitError } from '../../support/exit.ts'
 import { StartError } from '../../support/start-error.ts'
@@ -28,11 +28,11 @@ export const openSession = (
   options: Pick<SessionOptions, 'keys' | 'searchMs'>,
 ): Promise<Session> => Session.open(config, { ...options, env: process.env, cwd: process.cwd() })
 
-export const chainOption = (args: Arguments, name: string, { network }: Session): Chain | undefined =>
+export const chainOption = (args: Arguments, name: string, { network }: Session): ChainDriver | undefined =>
   args.parsed(name, `a chain of relayChains: ${chainList(network)}`, (text) => findChain(network, text))
 
 /** The chains that `--origin` leaves to be searched. */
-export function originsOf(args: Arguments, session: Session): readonly Chain[] {
+export function originsOf(args: Arguments, session: Session): readonly ChainDriver[] {
   const origin = chainOption(args, 'origin', session)
   return origin ? [origin] : session.network.chains
 }

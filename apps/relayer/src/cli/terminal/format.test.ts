@@ -1,7 +1,8 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { amount, duration } from '../../support/format.ts'
 import { ProgressBar } from '../commands/scan/progress.ts'
-import { amount, duration, moment } from './format.ts'
+import { moment } from './format.ts'
 import { safeJson } from './output.ts'
 
 const ETH = { decimals: 18, symbol: 'ETH' }

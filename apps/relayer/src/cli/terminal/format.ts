@@ -1,33 +1,11 @@
-import { formatUnits } from 'viem/utils'
 import { UNRELAYED } from '../../core/record.ts'
 import { plainText } from '../../support/text.ts'
-
-const UNITS = [
-  ['d', 86_400_000],
-  ['h', 3_600_000],
-  ['min', 60_000],
-] as const
-const SIGNIFICANT_DIGITS = 6
-
-/** In the largest unit of which there are at least two. */
-export function duration(ms: number): string {
-  const [unit, size] = UNITS.find(([, length]) => ms >= 2 * length) ?? ['s', 1_000]
-  return `${Math.round(Math.max(0, ms) / size)} ${unit}`
-}
 
 /** In UTC. An RPC may give any number as a block's time. */
 export function moment(at: number | undefined): string {
   const date = new Date(at ?? Number.NaN)
   return Number.isNaN(date.getTime()) ? '' : date.toISOString().replace(/\.\d+Z/, 'Z')
 }
-
-/** Rounded down, and never to zero. */
-export function amount(wei: bigint, { decimals, symbol }: { decimals: number; symbol: string }): string {
-  const step = 10n ** BigInt(Math.max(0, Math.min(decimals, `${wei}`.length - SIGNIFICANT_DIGITS)))
-  return `${formatUnits((wei / step) * step, decimals)} ${symbol}`
-}
-
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`
 
 /** A 32-byte account as the 20-byte address that it pads, if it does. */
 export const account = (word: string): string => word.replace(/^0x0{24}(?=[0-9a-f]{40}$)/, '0x')

@@ -8,9 +8,9 @@ import {
   scalar,
   section,
   unneeded,
-  type Value,
   withDefault,
 } from '../field.ts'
+import type { Value } from '../field-types.ts'
 import { maskUrl, parseRpcUrl, parseWebSocketUrl } from '../rpc-url.ts'
 import { normalise } from '../spelling.ts'
 import type { BlockTag, ChainConfig, RpcEndpointConfig } from '../types.ts'

@@ -1,22 +1,18 @@
 import {
   enter,
-  INVALID,
   itemsOf,
   list,
   nonEmpty,
   object,
   optional,
-  type Place,
-  type Read,
   refine,
   refuse,
   required,
   scalar,
   show,
-  type Value,
-  type ValuesOf,
   withDefault,
 } from '../field.ts'
+import { INVALID, type Place, type Read, type Value, type ValuesOf } from '../field-types.ts'
 import { parseHexDigits } from '../literals.ts'
 import { type MatchingList, parseMatchingList } from '../matching-list.ts'
 import type { Setting } from '../setting.ts'

@@ -1,16 +1,5 @@
-import {
-  enter,
-  type Field,
-  list,
-  object,
-  optional,
-  refine,
-  refuse,
-  required,
-  scalar,
-  type Value,
-  withDefault,
-} from '../field.ts'
+import { enter, list, object, optional, refine, refuse, required, scalar, withDefault } from '../field.ts'
+import type { Field, Value } from '../field-types.ts'
 import { Refusal } from '../literals.ts'
 import type { MatchingList } from '../matching-list.ts'
 import { maskUrl, parseRpcUrl } from '../rpc-url.ts'

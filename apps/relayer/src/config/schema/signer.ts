@@ -1,15 +1,6 @@
 import type { Hex } from 'viem'
-import {
-  enter,
-  INVALID,
-  object,
-  optional,
-  type Place,
-  type Read,
-  refine,
-  scalar,
-  type Value,
-} from '../field.ts'
+import { enter, object, optional, refine, scalar } from '../field.ts'
+import { INVALID, type Place, type Read, type Value } from '../field-types.ts'
 import { parseBytes32, Refusal } from '../literals.ts'
 import { variableFor } from '../report.ts'
 import type { SignerConfig } from '../types.ts'

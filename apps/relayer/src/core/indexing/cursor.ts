@@ -1,5 +1,10 @@
+/** Inclusive. */
+export interface BlockSpan {
+  from: number
+  to: number
+}
+
 import type { Hex } from 'viem'
-import type { BlockSpan } from '../../chains/evm/log-ranges.ts'
 
 /** Numbers `start` up to but not including `end` of a sequence, such as nonces, with none missing. */
 export interface Run {
@@ -19,7 +24,7 @@ export interface Cursor {
   /** The newest block whose logs are stored. */
   tip: number
   /** A head under which everything stored was read. While it is canonical, nothing was reorged. */
-  witness: { number: number; hash: Hex }
+  anchor: { number: number; hash: Hex }
   /** History that is still to be read, oldest first. */
   backfill: BlockSpan[]
   /** History that no endpoint has. */
@@ -29,3 +34,15 @@ export interface Cursor {
   treeFloor?: number
   updatedAt: number
 }
+
+/** What one log added, kept so that a reorg can take it back. */
+export interface JournalEntry {
+  block: number
+  blockHash: Hex
+  id: Hex
+  /** Unset for the message itself. */
+  fact?: string
+  position?: { sequence: string; index: number }
+}
+
+export const JOURNAL_SIZE = 10_000

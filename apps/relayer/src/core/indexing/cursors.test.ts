@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { firstCursor, resumedCursor, rewoundCursor, witnessHolds } from './cursors.ts'
+import { anchorHolds, firstCursor, resumedCursor, rewoundCursor } from './cursors.ts'
 
 const head = (number, hash = `0x${number}`) => ({ number, hash, parentHash: `0x${number - 1}` })
 const stored = {
@@ -39,15 +39,15 @@ test.each([
   [{ ...head(103), parentHash: '0xother' }, false],
   [head(104), undefined],
   [head(101), undefined],
-])('head %j says %s of the witness', (block, holds) => {
-  expect(witnessHolds(stored, block)).toBe(holds)
+])('head %j says %s of the anchor', (block, holds) => {
+  expect(anchorHolds(stored, block)).toBe(holds)
 })
 
 test('a fork rewinds to below its first undone log, and doubts the blocks since the last good one', () => {
   const undone = [4, 3].map((index) => ({ block: 87 + index, position: { sequence: 'nonce', index } }))
   expect(rewoundCursor(stored, { head: head(105), finalHeight: 103, undone, lastGood: 80 })).toMatchObject({
     tip: 89,
-    witness: { number: 105 },
+    anchor: { number: 105 },
     backfill: [{ from: 81, to: 89 }],
     runs: { nonce: [{ start: 0, end: 3, lastBlock: 90 }] },
   })

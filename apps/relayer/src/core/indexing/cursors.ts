@@ -1,22 +1,21 @@
-import type { Block } from '../../chains/evm/types.ts'
-import type { JournalEntry } from '../../store/index-store.ts'
-import type { Cursor } from './cursor.ts'
+import type { Head } from '../block.ts'
+import type { Cursor, JournalEntry } from './cursor.ts'
 import { rewound } from './sequences.ts'
 import { union, within } from './spans.ts'
 
 /** How far below a rewind is read again, in case the new fork has logs where the old one had none. */
 const REREAD_BLOCKS = { afterLoss: 10_000, otherwise: 64 }
 
-export const witnessOf = ({ number, hash }: Block): Cursor['witness'] => ({ number, hash })
+export const anchorOf = ({ number, hash }: Head): Cursor['anchor'] => ({ number, hash })
 
 /** Starts at the tip, so that new messages go first, with all of history still to read. */
-export function firstCursor(scope: string, configuredFrom: number, tip: number, head: Block): Cursor {
+export function firstCursor(scope: string, configuredFrom: number, tip: number, head: Head): Cursor {
   const from = configuredFrom < 0 ? Math.max(0, tip + configuredFrom) : configuredFrom
   return {
     scope,
     from,
     tip,
-    witness: witnessOf(head),
+    anchor: anchorOf(head),
     backfill: union([{ from, to: tip }]),
     unreachable: [],
     runs: {},
@@ -42,14 +41,14 @@ export function resumedCursor(stored: Cursor, scope: string, configuredFrom: num
   }
 }
 
-/** Whether the witness is known to be canonical, or known not to be, without another call. */
-export function witnessHolds({ witness }: Cursor, head: Block): boolean | undefined {
-  if (head.number === witness.number) return head.hash === witness.hash
-  return head.number === witness.number + 1 ? head.parentHash === witness.hash : undefined
+/** Whether the anchor is known to be canonical, or known not to be, without another call. */
+export function anchorHolds({ anchor }: Cursor, head: Head): boolean | undefined {
+  if (head.number === anchor.number) return head.hash === anchor.hash
+  return head.number === anchor.number + 1 ? head.parentHash === anchor.hash : undefined
 }
 
 export interface Fork {
-  head: Block
+  head: Head
   finalHeight: number
   /** What is no longer on the chain. */
   undone: JournalEntry[]
@@ -78,7 +77,7 @@ export function rewoundCursor(cursor: Cursor, fork: Fork): Cursor {
   return {
     ...cursor,
     tip,
-    witness: witnessOf(fork.head),
+    anchor: anchorOf(fork.head),
     backfill: within([...cursor.backfill, doubtful], { from: cursor.from, to: tip }),
     runs: Object.fromEntries(runs),
   }

@@ -1,5 +1,4 @@
-import type { BlockSpan } from '../../chains/evm/log-ranges.ts'
-import type { Cursor, Run } from './cursor.ts'
+import type { BlockSpan, Cursor, Run } from './cursor.ts'
 
 /** Numbers `start` up to but not including `end` are missing, and lie in these blocks. */
 export interface Gap extends BlockSpan {

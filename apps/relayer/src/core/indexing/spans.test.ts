@@ -1,6 +1,7 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { headStart, overlaps, union, within, without } from './spans.ts'
+import { headStart } from '../../chains/evm/indexer/head-start.ts'
+import { overlaps, union, within, without } from './spans.ts'
 
 const SEEDED = { seed: 4_004, numRuns: 200 }
 const BLOCKS = Array.from({ length: 31 }, (_, block) => block)

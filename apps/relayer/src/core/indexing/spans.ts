@@ -1,6 +1,4 @@
-import type { BlockSpan, LogPage } from '../../chains/evm/log-ranges.ts'
-
-const HEAD_START_LOGS = 300
+import type { BlockSpan } from './cursor.ts'
 
 export const overlaps = (a: BlockSpan, b: BlockSpan): boolean => a.from <= b.to && b.from <= a.to
 
@@ -25,16 +23,5 @@ export function without(spans: readonly BlockSpan[], hole: BlockSpan): BlockSpan
   return [
     ...within(spans, { from: 0, to: hole.from - 1 }),
     ...within(spans, { from: hole.to + 1, to: Number.MAX_SAFE_INTEGER }),
-  ]
-}
-
-/** Splits a large page between two blocks, so that workers can start on its first messages while the rest is stored. */
-export function headStart(page: LogPage): LogPage[] {
-  const last = page.logs[HEAD_START_LOGS]?.blockNumber ?? page.to
-  const rest = page.logs.filter(({ blockNumber }) => blockNumber > last)
-  if (rest.length < HEAD_START_LOGS) return [page]
-  return [
-    { from: page.from, to: last, logs: page.logs.slice(0, -rest.length) },
-    { from: last + 1, to: page.to, logs: rest },
   ]
 }

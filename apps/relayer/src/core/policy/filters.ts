@@ -1,10 +1,10 @@
 import { type MatchSubject, matchesAny } from '../../config/matching-list.ts'
 import type { Config } from '../../config/types.ts'
-import type { Controls } from '../../store/controls.ts'
+import type { Controls } from '../controls.ts'
 import { bodyOf, type Envelope, type Obstacle, type Signal, UNRELAYED } from '../record.ts'
 import { RULES_SIGNAL } from '../signal-keys.ts'
 
-type Filters = Pick<Config, 'whitelist' | 'blacklist' | 'addressBlacklist'>
+export type Filters = Pick<Config, 'whitelist' | 'blacklist' | 'addressBlacklist'>
 
 export interface Refusal extends Obstacle {
   /** A pause holds a message; a filter skips it. */

@@ -1,9 +1,8 @@
 import { describe, expect, test } from 'vitest'
-import { NO_CONTROLS } from '../../store/controls.ts'
+import { NO_CONTROLS } from '../controls.ts'
 import { envelope, record, word } from '../record.fixture.ts'
 import { Transitions } from '../transitions.ts'
 import { appContext, refusal } from './filters.ts'
-import { holdback } from './screen.ts'
 
 const NO_FILTERS = { whitelist: [], blacklist: [], addressBlacklist: [] }
 const MATCHES = [{ originDomain: [1], recipientAddress: [word('7e')] }]

@@ -1,6 +1,10 @@
-import type { Context } from '../../engine/context.ts'
-import type { Change, MessageRecord, Obstacle } from '../record.ts'
-import { refusal, rulesChange } from './filters.ts'
+import type { Controls } from '../controls.ts'
+import type { Network } from '../network.ts'
+import type { Protocols } from '../protocol.ts'
+import type { Change, Envelope, MessageRecord, Obstacle } from '../record.ts'
+import type { Transitions } from '../transitions.ts'
+import type { Filters, Refusal } from './filters.ts'
+import { refusal, rulesChange, unrelayedDestination } from './filters.ts'
 
 const ORPHANED: Obstacle = {
   reason: 'origin-reorg',
@@ -8,28 +12,42 @@ const ORPHANED: Obstacle = {
   remedy: 'It goes on by itself if its transaction is mined again.',
 }
 
-/** The transition of a message that must not be sent, for a reason that needs no chain to see. */
-export function holdback(
+/** What decides, without asking any chain, whether a message is relayed. */
+export interface Policy {
+  config: Filters
+  controls(): Controls
+  network: Pick<Network, 'find'>
+  protocols: Pick<Protocols, 'named'>
+}
+
+function notConfigured(what: string): Refusal {
+  const detail = `${what} is no longer configured.`
+  return { state: 'skipped', reason: 'not-configured', detail, remedy: 'Configure it again.' }
+}
+
+/** Why the config or the operator's controls rule a message out, if they do. */
+export function screenMessage(
+  message: Envelope,
+  { config, controls, network, protocols }: Policy,
+): Refusal | undefined {
+  const { protocol, originDomain, destinationDomain } = message
+  if (!protocols.named(protocol)) return notConfigured(`The ${protocol} protocol`)
+  if (!network.find(originDomain)) return notConfigured(`Its origin, domain ${originDomain},`)
+  if (!network.find(destinationDomain))
+    return { state: 'skipped', ...unrelayedDestination(destinationDomain) }
+  return refusal(message, config, controls())
+}
+
+/** The transition of a stored message that is ruled out. The next change of rules wakes it. */
+export function screenRecord(
   record: MessageRecord,
-  { config, store, transitions, network, protocols }: Context,
+  policy: Policy,
+  transitions: Transitions,
 ): Change | undefined {
   if (record.orphaned) return transitions.skipped(record, ORPHANED)
-  const controls = store.controls.current
-  const signals = [rulesChange(controls)]
-  const { protocol, originDomain } = record.message
-  const dropped = !protocols.named(protocol)
-    ? `The ${protocol} protocol`
-    : !network.find(originDomain) && `Its origin, domain ${originDomain},`
-  if (dropped) {
-    const obstacle = {
-      reason: 'not-configured',
-      detail: `${dropped} is no longer configured.`,
-      remedy: 'Configure it again.',
-    }
-    return transitions.skipped(record, obstacle, signals)
-  }
-  const refused = refusal(record.message, config, controls)
+  const refused = screenMessage(record.message, policy)
   if (!refused) return undefined
+  const signals = [rulesChange(policy.controls())]
   return refused.state === 'skipped'
     ? transitions.skipped(record, refused, signals)
     : transitions.waiting(record, { ...refused, signals, retry: 'never' })

@@ -1,8 +1,7 @@
-import { describeRevert } from '../../chains/evm/revert.ts'
-import type { Protocol } from '../../core/protocol.ts'
+import type { Hex } from '@ferry/codec'
+import { withDeadline } from '@ferry/ism/timing'
 import { bodyOf, type MessageRecord } from '../../core/record.ts'
 import { errorText } from '../../support/text.ts'
-import { withinTime } from '../../support/time-limit.ts'
 import type { Assessment, Inquiry } from './assess.ts'
 import type { Explanation, Outlook } from './explanation.ts'
 import { summarize } from './summary.ts'
@@ -25,12 +24,12 @@ function outlookOf(assessment: Assessment): Outlook {
 function revertOf(
   { reason, progress }: MessageRecord,
   assessment: Assessment | undefined,
-  protocol: Protocol | undefined,
+  describe: (data: Hex) => string,
 ): Explanation['revert'] {
   const live = assessment?.status === 'waiting' ? assessment.wait.revert : undefined
   const data = live ?? progress.revert
   if (data === undefined) return undefined
-  const text = protocol?.revertText?.(data) ?? describeRevert(data)
+  const text = describe(data)
   // A stored revert outlives its wait, so it is shown only while the record gives it as the cause.
   return live || (reason !== undefined && progress.detail?.includes(text)) ? { data, text } : undefined
 }
@@ -46,7 +45,11 @@ export async function compose(
   const gasNeeded = assessment?.gas ?? progress.gasNeeded
   const missing = [...gaps]
   const described = protocol?.describe?.(record, gasNeeded) ?? Promise.resolve({})
-  const description = await withinTime(described, DESCRIBE_MS, 'no answer').catch((error: unknown) => {
+  const description = await withDeadline(
+    described,
+    DESCRIBE_MS,
+    `no answer within ${DESCRIBE_MS / 1_000} s`,
+  ).catch((error: unknown) => {
     missing.push(`Its protocol could not describe it: ${errorText(error)}.`)
   })
 
@@ -58,7 +61,14 @@ export async function compose(
     outlook: assessment && outlookOf(assessment),
     ism: assessment?.tree,
     gasNeeded,
-    revert: revertOf(record, assessment, protocol),
+    revert: revertOf(
+      record,
+      assessment,
+      (data) =>
+        protocol?.revertText?.(data, message.destinationDomain) ??
+        network.find(message.destinationDomain)?.describeRevert(data) ??
+        data,
+    ),
     incomplete: missing.length > 0 ? missing.join(' ') : undefined,
   }
 }

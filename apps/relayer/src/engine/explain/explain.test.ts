@@ -1,7 +1,7 @@
 import { afterEach, expect, test, vi } from 'vitest'
+import { NO_CONTROLS } from '../../core/controls.ts'
 import { Protocols } from '../../core/protocol.ts'
 import { newRecord } from '../../core/record.ts'
-import { NO_CONTROLS } from '../../store/controls.ts'
 import { explainRecord, SURVEY_MS } from './explain.ts'
 
 const message = {

@@ -1,8 +1,8 @@
+import { withDeadline } from '@ferry/ism/timing'
 import type { Address, Hex } from 'viem'
 import type { MessageRecord } from '../../core/record.ts'
+import type { Store } from '../../store/store.ts'
 import { errorText } from '../../support/text.ts'
-import { withinTime } from '../../support/time-limit.ts'
-import type { Context } from '../context.ts'
 import { assess, type Inquiry } from './assess.ts'
 import { compose, type Survey } from './compose.ts'
 import type { Explanation } from './explanation.ts'
@@ -25,7 +25,14 @@ export async function survey(
     return { gaps: [] }
   try {
     const assessing = assess(record, inquiry, 'survey', sender)
-    return { assessment: await withinTime(assessing, limitMs, 'there was no full answer'), gaps: [] }
+    return {
+      assessment: await withDeadline(
+        assessing,
+        limitMs,
+        `there was no full answer within ${limitMs / 1_000} s`,
+      ),
+      gaps: [],
+    }
   } catch (error) {
     return { gaps: [`The chains could not be asked how it stands now: ${errorText(error)}.`] }
   }
@@ -33,7 +40,7 @@ export async function survey(
 
 async function hashesOf(
   { message, progress: { slot } }: MessageRecord,
-  { store }: Context,
+  store: Store,
 ): Promise<Hex[] | undefined> {
   if (!slot) return undefined
   const transactions = await store.lanes(message.destinationDomain).transactions()
@@ -41,17 +48,20 @@ async function hashesOf(
 }
 
 /** Explains a stored record. It never throws for a chain that is down: `incomplete` then says so. */
-export async function explainRecord(record: MessageRecord, context: Context): Promise<Explanation> {
-  const { config, network, protocols, store } = context
+export async function explainRecord(
+  record: MessageRecord,
+  parts: Inquiry & { store: Store },
+): Promise<Explanation> {
+  const { network, store } = parts
   const { destinationDomain } = record.message
-  const inquiry = { config, network, protocols, controls: store.controls.current }
+
   const [submitter, transactions] = await Promise.all([
     store.lanes(destinationDomain).status(),
-    hashesOf(record, context),
+    hashesOf(record, store),
   ])
   const words = underway(record, network.nameOf(destinationDomain), submitter, Date.now())
   // A replica that only serves the API holds no key, but the submitter says which it uses.
   const sender = record.progress.slot?.signer ?? submitter?.lanes[0]?.signer
-  const explanation = await compose(record, await survey(record, inquiry, sender), inquiry)
+  const explanation = await compose(record, await survey(record, parts, sender), parts)
   return { ...explanation, ...words, transactions, source: 'relayer' }
 }

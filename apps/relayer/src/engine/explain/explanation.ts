@@ -13,9 +13,10 @@ export interface MessageSummary {
   originDomain: number
   destinationDomain: number
   nonce: number
-  sender: Hex
-  recipient: Hex
-  originTransaction: Hex
+  /** These three are written as their chain's users write them. */
+  sender: string
+  recipient: string
+  originTransaction: string
   originBlock: number
   app: string
   state: State

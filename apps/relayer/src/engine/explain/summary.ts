@@ -2,11 +2,13 @@ import type { Network } from '../../core/network.ts'
 import type { MessageRecord } from '../../core/record.ts'
 import type { MessageSummary } from './explanation.ts'
 
-export function summarize(record: MessageRecord, network: Pick<Network, 'nameOf'>): MessageSummary {
+export function summarize(record: MessageRecord, network: Pick<Network, 'nameOf' | 'find'>): MessageSummary {
   const { message, app, state, reason, seenAt, since, progress } = record
   const { id, protocol, originDomain, destinationDomain, nonce, sender, recipient } = message
   const { detail, remedy, retries, nextAttemptAt, slot, delivery, spent } = progress
   // A wake leaves the last wait's words in the record.
+  const from = network.find(originDomain)?.ids
+  const to = network.find(destinationDomain)?.ids
   const why = reason === undefined ? {} : { reason, detail, remedy, nextAttemptAt }
   return {
     id,
@@ -16,9 +18,9 @@ export function summarize(record: MessageRecord, network: Pick<Network, 'nameOf'
     originDomain,
     destinationDomain,
     nonce,
-    sender,
-    recipient,
-    originTransaction: message.transaction,
+    sender: from?.showAccount(sender) ?? sender,
+    recipient: to?.showAccount(recipient) ?? recipient,
+    originTransaction: from?.showTransaction(message.transaction) ?? message.transaction,
     originBlock: message.block,
     app,
     state,

@@ -1,5 +1,5 @@
 import type { MessageRecord, Obstacle } from '../../core/record.ts'
-import type { SubmitterStatus } from '../../store/lane-store.ts'
+import type { SubmitterStatus } from '../../core/stores.ts'
 
 /** A submitter publishes its status every second. */
 const SUBMITTER_SILENCE_MS = 15_000

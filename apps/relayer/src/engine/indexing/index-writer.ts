@@ -1,63 +1,56 @@
 import { completeNodes, frontierNodes, frontierRoot, rootAt, type TreeNode } from '@ferry/merkle'
-import type { Chain } from '../../chains/evm/chain.ts'
-import type { Sighting, Sources } from '../../chains/evm/log-sources.ts'
-import type { Log } from '../../chains/evm/types.ts'
-import type { Cursor } from '../../core/indexing/cursor.ts'
+import type { ChainDriver } from '../../core/chain-driver.ts'
+import type { Cursor, JournalEntry } from '../../core/indexing/cursor.ts'
 import { type Fork, firstUndone, rewoundCursor } from '../../core/indexing/cursors.ts'
+import type { CursorEdit, IndexSink } from '../../core/indexing/index-sink.ts'
+import type { LocatedEvent } from '../../core/indexing/indexed-event.ts'
+import {
+  leavesOf,
+  messageIdOf,
+  type OnChainCounts,
+  TREE_SEQUENCE,
+} from '../../core/indexing/indexed-event.ts'
 import { runOfCount, runOfOne, withRuns } from '../../core/indexing/sequences.ts'
+import { within } from '../../core/indexing/spans.ts'
 import { appContext, unrelayedDestination } from '../../core/policy/filters.ts'
-import { type Census, type Finding, TREE_SEQUENCE } from '../../core/protocol.ts'
 import type { Envelope, Urgency } from '../../core/record.ts'
 import { treeSignal } from '../../core/signal-keys.ts'
-import type { Arrival, IndexStore, IndexWrite, JournalEntry } from '../../store/index-store.ts'
+import type { Arrival, IndexStore, IndexWrite } from '../../store/index-store.ts'
 import type { Lease } from '../../store/leases.ts'
 import type { TreeWrite } from '../../store/tree-pages.ts'
 import { groupBy } from '../../support/collections.ts'
 import { Mutex } from '../../support/mutex.ts'
-import type { Context } from '../context.ts'
+import type { EngineParts } from '../engine-parts.ts'
+
+export type WriterParts = Pick<EngineParts, 'config' | 'events' | 'store' | 'network'>
 
 /** While history is read, messages that wait for the tree are woken no more often than this. */
 const TREE_RELEASE_MS = 5_000
 
-type Edit = (cursor: Cursor) => Cursor
+/** History waits while this many messages are pending, so that it cannot flood Redis or the workers. */
+const MAX_PENDING = 2_000
+
 type Plan = (cursor: Cursor) => Promise<IndexWrite | undefined> | IndexWrite | undefined
 
-const idOf = (finding: Finding): Envelope['id'] =>
-  finding.kind === 'message' ? finding.message.id : finding.id
-
-function journalEntry({ log, finding }: Sighting): JournalEntry {
-  const fact = finding.kind === 'fact' ? finding.name : undefined
-  return {
-    block: log.blockNumber,
-    blockHash: log.blockHash,
-    id: idOf(finding),
-    fact,
-    position: finding.position,
-  }
+function journalEntry({ event, block, blockHash }: LocatedEvent): JournalEntry {
+  const fact = event.kind === 'fact' ? event.name : undefined
+  return { block, blockHash, id: messageIdOf(event), fact, position: event.position }
 }
 
-export function leavesOf(sightings: readonly Sighting[]): TreeNode[] {
-  return sightings.flatMap(({ finding }) =>
-    finding.position?.sequence === TREE_SEQUENCE
-      ? [{ height: 0, index: finding.position.index, hash: idOf(finding) }]
-      : [],
-  )
-}
-
-function withSightings(cursor: Cursor, sightings: readonly Sighting[]): Cursor {
-  const placed = sightings.flatMap(({ log, finding: { position } }) =>
-    position ? [{ ...position, log }] : [],
+function withEvents(cursor: Cursor, parsed: readonly LocatedEvent[]): Cursor {
+  const placed = parsed.flatMap(({ block, event: { position } }) =>
+    position ? [{ ...position, block }] : [],
   )
   const runs = { ...cursor.runs }
   for (const [sequence, entries] of groupBy(placed, (entry) => entry.sequence))
     runs[sequence] = withRuns(
       runs[sequence] ?? [],
-      entries.map(({ index, log }) => runOfOne(index, log.blockNumber)),
+      entries.map(({ index, block }) => runOfOne(index, block)),
     )
   return { ...cursor, runs }
 }
 
-function withCounts(cursor: Cursor, { counts }: Census, block: number): Cursor {
+function withCounts(cursor: Cursor, { counts }: OnChainCounts, block: number): Cursor {
   const runs = { ...cursor.runs }
   for (const [sequence, count] of Object.entries(counts))
     runs[sequence] = withRuns(runs[sequence] ?? [], [runOfCount(count, block)])
@@ -65,104 +58,112 @@ function withCounts(cursor: Cursor, { counts }: Census, block: number): Cursor {
 }
 
 /** One chain's index: the cursor in memory and every write to it, one at a time. */
-export class Ledger {
+export class IndexWriter implements IndexSink {
   cursor: Cursor
-  /** Rises with each rewind. Logs that were fetched before one must not be stored after it. */
+
   epoch = 0
-  readonly store: IndexStore
-  /** Told of what `record` has stored. */
-  onRecorded: ((sightings: readonly Sighting[]) => void) | undefined
-  readonly #chain: Chain
-  readonly #sources: Sources
+  readonly #store: IndexStore
+  readonly #chain: Pick<ChainDriver, 'name' | 'config'>
   readonly #lease: Lease
-  readonly #context: Context
+  readonly #parts: WriterParts
   readonly #turns = new Mutex()
   #treeReleasedAt = 0
   #treeGrew = false
   #checkedFrontier = ''
   #readsOlderLeaves = false
 
-  constructor(cursor: Cursor, chain: Chain, sources: Sources, lease: Lease, context: Context) {
+  constructor(cursor: Cursor, chain: Pick<ChainDriver, 'name' | 'config'>, lease: Lease, parts: WriterParts) {
     this.cursor = cursor
-    this.store = context.store.index(chain.config.domainId)
+    this.#store = parts.store.index(chain.config.domainId)
     this.#chain = chain
-    this.#sources = sources
+
     this.#lease = lease
-    this.#context = context
+    this.#parts = parts
   }
 
-  update(edit: Edit, extra: Partial<IndexWrite> = {}): Promise<void> {
-    return this.#write((cursor) => ({ ...extra, cursor: edit(cursor) }))
+  update(edit: CursorEdit): Promise<void> {
+    return this.#write((cursor) => ({ cursor: edit(cursor) }))
   }
 
-  /** Stores what these logs say, together with the cursor's move past them. */
+  async takeRescans(): Promise<void> {
+    const takenRescans = await this.#store.requestedRescans()
+    if (takenRescans.length === 0) return
+    await this.#write((cursor) => {
+      const backfill = within([...cursor.backfill, ...takenRescans], { from: cursor.from, to: cursor.tip })
+      return { cursor: { ...cursor, backfill }, takenRescans }
+    })
+  }
+
+  journal(): Promise<JournalEntry[]> {
+    return this.#store.journal()
+  }
+
+  isTreeAwaited(): Promise<boolean> {
+    return this.#parts.store.signals.isAwaited(treeSignal(this.#chain.config.domainId))
+  }
+
+  async isBackedUp(): Promise<boolean> {
+    const { store, network } = this.#parts
+    return (await store.messages.size(network.domains, 'pending')) > MAX_PENDING
+  }
+
   async record(
-    logs: readonly Log[],
+    parsed: readonly LocatedEvent[],
     epoch: number,
     urgency: Urgency,
-    edit: Edit = (cursor) => cursor,
+    edit: CursorEdit = (cursor) => cursor,
   ): Promise<void> {
-    const sightings = this.#sources.read(logs)
-    const findings = sightings.map(({ finding }) => finding)
+    const events = parsed.map(({ event }) => event)
     await this.#write(async (cursor) => {
       if (epoch !== this.epoch) return undefined
       return {
-        cursor: edit(withSightings(cursor, sightings)),
+        cursor: edit(withEvents(cursor, parsed)),
         urgency,
-        arrivals: findings.flatMap((finding) =>
-          finding.kind === 'message' ? [this.#arrival(finding.message)] : [],
-        ),
-        facts: findings.filter((finding) => finding.kind === 'fact'),
-        journal: sightings.map(journalEntry),
-        tree: await this.#planNodes(leavesOf(sightings)),
+        arrivals: events.flatMap((event) => (event.kind === 'message' ? [this.#arrival(event.message)] : [])),
+        facts: events.filter((event) => event.kind === 'fact'),
+        journal: parsed.map(journalEntry),
+        tree: await this.#planNodes(leavesOf(parsed)),
       }
     })
-    this.onRecorded?.(sightings)
-    if (findings.length > 0) this.#context.events.emit('indexed', this.#chain.name, findings)
+
+    if (events.length > 0) this.#parts.events.emit('indexed', this.#chain.name, events)
   }
 
-  /** For leaves from before `index.from`, whose messages are not wanted. */
-  recordLeaves(leaves: readonly TreeNode[], edit: Edit): Promise<void> {
+  recordLeaves(leaves: readonly TreeNode[], edit: CursorEdit): Promise<void> {
     this.#readsOlderLeaves = true
     return this.#write(async (cursor) => ({ cursor: edit(cursor), tree: await this.#planNodes(leaves) }))
   }
 
-  /** Whether every leaf since `index.from` can be proved with no more of the leaves before it. */
   async hasTreeBase(): Promise<boolean> {
     const [first] = this.cursor.runs[TREE_SEQUENCE] ?? []
-    return first !== undefined && (await rootAt(this.store.tree, first.start)) !== undefined
+    return first !== undefined && (await rootAt(this.#store.tree, first.start)) !== undefined
   }
 
-  /** A census from before `index.from`: the sequences and the tree are known from there. */
-  recordBase(census: Census, block: number): Promise<void> {
+  recordBase(counts: OnChainCounts, block: number): Promise<void> {
     return this.#write(async (cursor) => ({
-      cursor: { ...withCounts(cursor, census, block), treeFloor: undefined },
-      tree: await this.#planNodes(census.frontier ? frontierNodes(census.frontier) : []),
+      cursor: { ...withCounts(cursor, counts, block), treeFloor: undefined },
+      tree: await this.#planNodes(counts.frontier ? frontierNodes(counts.frontier) : []),
     }))
   }
 
-  /**
-   * Checks the index against a census at its tip. What the index lacks becomes a gap. False, with nothing
-   * written, when it has something that the chain has not.
-   */
-  async reconcile(census: Census, block: number): Promise<boolean> {
+  async reconcile(counts: OnChainCounts, block: number): Promise<boolean> {
     let agrees = true
     await this.#write(async (cursor) => {
       const runs = { ...cursor.runs }
-      for (const [sequence, count] of Object.entries(census.counts)) {
-        // An empty run is an earlier census, which this one replaces if a reorg has shortened the sequence.
+      for (const [sequence, count] of Object.entries(counts.counts)) {
+        // An empty run is an earlier count, which this one replaces if a reorg has shortened the sequence.
         runs[sequence] = (runs[sequence] ?? []).filter(({ start, end }) => start < end || start <= count)
         if (runs[sequence].some(({ end }) => end > count)) agrees = false
       }
       // An idle chain gives the same frontier block after block.
-      const mark = `${this.epoch}:${census.frontier?.count}:${census.frontier?.branch}`
-      const frontier = mark === this.#checkedFrontier ? undefined : census.frontier
-      const stored = frontier && (await rootAt(this.store.tree, frontier.count))
+      const mark = `${this.epoch}:${counts.frontier?.count}:${counts.frontier?.branch}`
+      const frontier = mark === this.#checkedFrontier ? undefined : counts.frontier
+      const stored = frontier && (await rootAt(this.#store.tree, frontier.count))
       if (frontier && stored && stored !== frontierRoot(frontier)) agrees = false
       if (!agrees) return undefined
       this.#checkedFrontier = mark
       const tree = await this.#planNodes(frontier && !stored ? frontierNodes(frontier) : [])
-      return { cursor: withCounts({ ...cursor, runs }, census, block), tree }
+      return { cursor: withCounts({ ...cursor, runs }, counts, block), tree }
     })
     return agrees
   }
@@ -171,14 +172,13 @@ export class Ledger {
     return this.#write(async (cursor) => {
       this.epoch++
       const next = rewoundCursor(cursor, fork)
-      const tree = await this.store.tree.planTruncate(firstUndone(fork, TREE_SEQUENCE))
+      const tree = await this.#store.tree.planTruncate(firstUndone(fork, TREE_SEQUENCE))
       return { cursor: next, undone: fork.undone, forgetAbove: next.tip, tree }
     })
   }
 
-  /** Starts again from nothing. Unfinished messages count as reorged until they are found again. */
   async reset(cursor: Cursor): Promise<void> {
-    const { store, network } = this.#context
+    const { store, network } = this.#parts
     const undone: { id: Envelope['id'] }[] = []
     for await (const records of store.messages.scan(network.domains, [
       'pending',
@@ -196,14 +196,14 @@ export class Ledger {
   }
 
   #arrival(message: Envelope): Arrival {
-    const { config, network } = this.#context
+    const { config, network } = this.#parts
     const { destinationDomain } = message
     const unrelayed = network.find(destinationDomain) ? undefined : unrelayedDestination(destinationDomain)
     return { message, app: appContext(message, config.metricAppContexts), unrelayed }
   }
 
   async #planNodes(nodes: readonly TreeNode[]): Promise<TreeWrite> {
-    return this.store.tree.planInsert(await completeNodes(this.store.tree, nodes))
+    return this.#store.tree.planInsert(await completeNodes(this.#store.tree, nodes))
   }
 
   #write(plan: Plan): Promise<void> {
@@ -211,7 +211,7 @@ export class Ledger {
       const write = await plan(this.cursor)
       if (!write) return
       const cursor = { ...write.cursor, updatedAt: Date.now() }
-      await this.store.write(this.#lease, { ...write, cursor })
+      await this.#store.write(this.#lease, { ...write, cursor })
       this.cursor = cursor
       if (write.tree?.size) this.#checkedFrontier = ''
       this.#treeGrew ||= Boolean(write.tree?.size)
@@ -226,6 +226,6 @@ export class Ledger {
     if (!this.#treeGrew || patient) return
     this.#treeGrew = false
     this.#treeReleasedAt = Date.now()
-    await this.#context.store.signals.release([{ key: treeSignal(this.#chain.config.domainId), level: 0 }])
+    await this.#parts.store.signals.release([{ key: treeSignal(this.#chain.config.domainId), level: 0 }])
   }
 }

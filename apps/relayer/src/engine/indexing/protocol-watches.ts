@@ -1,5 +1,7 @@
-import type { ListedWatch } from '../../store/signals.ts'
-import type { Context } from '../context.ts'
+import type { ListedWatch } from '../../core/stores.ts'
+import type { EngineParts } from '../engine-parts.ts'
+
+type WatchParts = Pick<EngineParts, 'store' | 'protocols'>
 
 const TICK_MS = 200
 const IDLE_MS = 2_000
@@ -15,19 +17,19 @@ function pollIntervalMs(waitedMs: number): number {
 /** Polls what a protocol watches for one chain, such as a validator set: once, however many messages wait. */
 export class ProtocolWatches {
   readonly #domain: number
-  readonly #context: Context
+  readonly #parts: WatchParts
   readonly #polling = new Set<string>()
   readonly #restUntil = new Map<string, number>()
   #offset = NEWEST
 
-  constructor(domain: number, context: Context) {
+  constructor(domain: number, parts: WatchParts) {
     this.#domain = domain
-    this.#context = context
+    this.#parts = parts
   }
 
   /** Returns how long to pause. No watch is awaited, so a slow one holds up no other. */
   async step(): Promise<number> {
-    const { signals } = this.#context.store
+    const { signals } = this.#parts.store
     const { total, watches } = await signals.watches(this.#domain, 'protocol', 0, NEWEST)
     if (total > NEWEST) {
       if (this.#offset >= total) this.#offset = NEWEST
@@ -51,7 +53,7 @@ export class ProtocolWatches {
 
   async #poll({ key, target }: ListedWatch): Promise<void> {
     if (target.kind !== 'protocol') return
-    const { protocols, store } = this.#context
+    const { protocols, store } = this.#parts
     const level = await protocols.named(target.protocol)?.level?.(this.#domain, target.query)
     if (level !== undefined) await store.signals.release([{ key, level }])
   }

@@ -1,7 +1,6 @@
-import { isRpcError } from '../../chains/evm/error-wordings.ts'
 import { rulesChange } from '../../core/policy/filters.ts'
-import { holdback } from '../../core/policy/screen.ts'
-import type { PrepareMode } from '../../core/protocol.ts'
+import { screenRecord } from '../../core/policy/screen.ts'
+import type { PrepareMode } from '../../core/preparation.ts'
 import {
   type Change,
   COMPLETION_FACT,
@@ -9,10 +8,16 @@ import {
   type MessageRecord,
   type Wait,
 } from '../../core/record.ts'
+import { isRpcError } from '../../core/rpc-error.ts'
 import { redisOutage } from '../../store/redis-faults.ts'
 import { clamp } from '../../support/numbers.ts'
 import { errorText } from '../../support/text.ts'
-import type { Context } from '../context.ts'
+import type { EngineParts } from '../engine-parts.ts'
+
+export type DecisionParts = Pick<
+  EngineParts,
+  'config' | 'controls' | 'events' | 'network' | 'protocols' | 'transitions'
+>
 
 const OUTAGE_RETRY_MS = [1_000, 10_000] as const
 
@@ -37,33 +42,36 @@ function waitAfterError(error: unknown, { progress }: MessageRecord): Wait {
   const outageMs = last?.reason === 'rpc-unavailable' ? Date.now() - last.at : 0
   return {
     reason: 'rpc-unavailable',
-    detail: `A chain could not be asked: ${errorText(error)}.`,
+    detail: `An RPC request failed: ${errorText(error)}.`,
     remedy: 'It goes on by itself when the RPC answers.',
     retry: clamp(outageMs / 4, ...OUTAGE_RETRY_MS),
   }
 }
 
-async function deliveredByOther(record: MessageRecord, { network, transitions }: Context): Promise<Change> {
+async function deliveredByOther(
+  record: MessageRecord,
+  { network, transitions }: DecisionParts,
+): Promise<Change> {
   const seen = record.facts[COMPLETION_FACT] as Completion | undefined
   if (seen) return transitions.deliveredByOther(record, seen)
   const chain = network.chain(record.message.destinationDomain)
   return transitions.deliveredByOther(record, {
-    block: (await chain.latest.get(chain.pollIntervalMs)).number,
+    block: (await chain.head(chain.pollIntervalMs)).number,
   })
 }
 
-async function nextState(record: MessageRecord, context: Context): Promise<Change> {
-  const { protocols, transitions, events } = context
-  const heldBack = holdback(record, context)
+async function nextState(record: MessageRecord, parts: DecisionParts): Promise<Change> {
+  const { protocols, transitions, events } = parts
+  const heldBack = screenRecord(record, parts, transitions)
   if (heldBack) return heldBack
   const protocol = protocols.of(record)
   const { hold } = record.progress
   if (hold)
     return (await protocol.isDone(record, 'latest'))
-      ? deliveredByOther(record, context)
+      ? deliveredByOther(record, parts)
       : transitions.parked(record, hold)
 
-  const rules = rulesChange(context.store.controls.current)
+  const rules = rulesChange(parts.controls())
   const startedAt = performance.now()
   const preparation = await protocol.prepare(record, modeOf(record))
   events.emit('prepared', record, preparation, (performance.now() - startedAt) / 1_000)
@@ -75,14 +83,14 @@ async function nextState(record: MessageRecord, context: Context): Promise<Chang
     case 'skipped':
       return transitions.skipped(record, preparation.obstacle, [rules])
     case 'done':
-      return deliveredByOther(record, context)
+      return deliveredByOther(record, parts)
   }
 }
 
 /** What becomes of a pending record. Throws only when Redis is away: the record then stays pending. */
-export function decide(record: MessageRecord, context: Context): Promise<Change> {
-  return nextState(record, context).catch((error: unknown) => {
+export function decide(record: MessageRecord, parts: DecisionParts): Promise<Change> {
+  return nextState(record, parts).catch((error: unknown) => {
     if (redisOutage(error)) throw error
-    return context.transitions.waiting(record, waitAfterError(error, record))
+    return parts.transitions.waiting(record, waitAfterError(error, record))
   })
 }

@@ -1,10 +1,13 @@
 import { setImmediate as nextTick } from 'node:timers/promises'
-import type { Chain } from '../../chains/evm/chain.ts'
+import { sleep } from '@ferry/ism/timing'
+import type { ChainDriver } from '../../core/chain-driver.ts'
 import type { Change, MessageRecord } from '../../core/record.ts'
-import type { PrepareJob, Ticket } from '../../store/jobs.ts'
-import { sleep } from '../../support/alarm.ts'
-import type { Context } from '../context.ts'
+import type { JobItem, PrepareJob } from '../../store/jobs.ts'
+import type { EngineParts } from '../engine-parts.ts'
+import type { DecisionParts } from './decide.ts'
 import { decide } from './decide.ts'
+
+type WorkerParts = DecisionParts & Pick<EngineParts, 'loops' | 'store'>
 
 const TEND_MS = 1_000
 const STEPS_PER_SWEEP = 2
@@ -20,23 +23,23 @@ const MAX_HOLD_MS = 150
 /** A record that is pending for this long may have lost its job. Behind a queue, it has more likely not. */
 const LOST_AFTER_MS = { emptyQueue: 2_000, otherwise: 30_000 }
 
-const keyOf = ({ id, revision }: Ticket): string => `${id}-${revision}`
+const keyOf = ({ id, revision }: JobItem): string => `${id}-${revision}`
 
-/** A job is safe to run twice, or late: a write is refused unless the record is still at its ticket's revision. */
+/** A job is safe to run twice, or late: a write is refused unless the record is still at its item's revision. */
 class Preparer {
-  readonly #context: Context
+  readonly #parts: WorkerParts
   readonly #underWay = new Map<string, Promise<void>>()
   #decided: { changes: Change[]; written: Promise<unknown> } | undefined
 
-  constructor(context: Context) {
-    this.#context = context
+  constructor(parts: WorkerParts) {
+    this.#parts = parts
   }
 
   /** Ends once there is room for the next job. If the process dies before its messages are done, the sweep replaces it. */
   async run(job: PrepareJob, signal: AbortSignal): Promise<void> {
-    const tickets = job.filter((ticket) => !this.#underWay.has(keyOf(ticket)))
-    const records = this.#context.store.messages.getMany(tickets.map(({ id }) => id))
-    for (const ticket of tickets) this.#start(ticket, records)
+    const items = job.filter((item) => !this.#underWay.has(keyOf(item)))
+    const records = this.#parts.store.messages.getMany(items.map(({ id }) => id))
+    for (const item of items) this.#start(item, records)
     const holdUntil = Date.now() + MAX_HOLD_MS
     while (!signal.aborted && this.#underWay.size > UNDER_WAY.usual) {
       const before = performance.eventLoopUtilization()
@@ -51,18 +54,18 @@ class Preparer {
     await Promise.all(this.#underWay.values())
   }
 
-  #start(ticket: Ticket, records: Promise<MessageRecord[]>): void {
-    const work = this.#prepare(ticket, records)
+  #start(item: JobItem, records: Promise<MessageRecord[]>): void {
+    const work = this.#prepare(item, records)
       // Redis is away, which the loops report. The sweep gives the record another job.
       .catch(() => undefined)
-      .finally(() => this.#underWay.delete(keyOf(ticket)))
-    this.#underWay.set(keyOf(ticket), work)
+      .finally(() => this.#underWay.delete(keyOf(item)))
+    this.#underWay.set(keyOf(item), work)
   }
 
-  async #prepare({ id, revision }: Ticket, records: Promise<MessageRecord[]>): Promise<void> {
+  async #prepare({ id, revision }: JobItem, records: Promise<MessageRecord[]>): Promise<void> {
     const record = (await records).find(({ message }) => message.id === id)
     if (record?.revision === revision && record.state === 'pending')
-      await this.#write(await decide(record, this.#context))
+      await this.#write(await decide(record, this.#parts))
   }
 
   /** What is decided in one tick is written in one script. */
@@ -71,7 +74,7 @@ class Preparer {
       const changes: Change[] = []
       const written = nextTick().then(() => {
         this.#decided = undefined
-        return this.#context.store.messages.write(changes)
+        return this.#parts.store.messages.write(changes)
       })
       this.#decided = { changes, written }
     }
@@ -82,12 +85,12 @@ class Preparer {
 
 /** Prepares the messages for one destination, and replaces their lost jobs, until `signal` aborts. */
 export async function runWorker(
-  { name, config }: Chain,
-  context: Context,
+  { name, config }: ChainDriver,
+  parts: WorkerParts,
   signal: AbortSignal,
 ): Promise<void> {
-  const { store, loops } = context
-  const preparer = new Preparer(context)
+  const { store, loops } = parts
+  const preparer = new Preparer(parts)
   const runner = store.jobs.runner(config.domainId, (job) => preparer.run(job, signal))
   let steps = 0
   const step = async (): Promise<number> => {

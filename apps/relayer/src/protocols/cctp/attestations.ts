@@ -1,13 +1,12 @@
-import { byteLength, keccak256 } from '@ferry/codec'
+import { byteLength, keccak256, sliceBytes } from '@ferry/codec'
 import { recoverSigner } from '@ferry/ism'
 import { LRUCache } from 'lru-cache'
 import type { Address, Hex } from 'viem'
-import type { Chain } from '../../chains/evm/chain.ts'
-import { RpcError } from '../../chains/evm/error-wordings.ts'
+import type { EvmChain } from '../../chains/evm/chain.ts'
 import type { Log } from '../../chains/evm/types.ts'
-import { sliceBytes } from '../../chains/evm/words.ts'
 import type { CctpChain } from '../../config/types.ts'
 import type { Envelope } from '../../core/record.ts'
+import { RpcError } from '../../core/rpc-error.ts'
 import { answered, asBool, asUint, view } from '../views.ts'
 import type { Answer, CircleApi } from './circle-api.ts'
 import { enabledAttesterCall, MESSAGE_SENT, SIGNATURE_THRESHOLD } from './contracts.ts'
@@ -26,7 +25,7 @@ export class Attestations {
     this.#api = api
   }
 
-  async find(message: Envelope, chain: Chain, origin: CctpChain): Promise<Answer<Match>> {
+  async find(message: Envelope, chain: EvmChain, origin: CctpChain): Promise<Answer<Match>> {
     const answer = await this.#api.messages(origin.domain, message.transaction)
     if (answer.outcome !== 'answered') return answer
     if (answer.value.length === 0) return { outcome: 'answered', value: { status: 'pending', listed: false } }
@@ -37,7 +36,7 @@ export class Attestations {
   }
 
   /** The `MessageSent` logs of its transaction. They are read by block, since nodes forget old receipts. */
-  async #sentWith(message: Envelope, chain: Chain, origin: CctpChain): Promise<Log[]> {
+  async #sentWith(message: Envelope, chain: EvmChain, origin: CctpChain): Promise<Log[]> {
     const { block, transaction, logIndex, payload } = message
     const key = `${chain.name}:${block}`
     const filter = { addresses: [origin.messageTransmitter], topics: [MESSAGE_SENT] }
@@ -60,7 +59,7 @@ export class Attestations {
 /** Why the transmitter would refuse this attestation, as the end of a sentence that starts with "it". */
 export async function flawOf(
   { message, attestation }: { message: Hex; attestation: Hex },
-  chain: Chain,
+  chain: EvmChain,
   transmitter: Address,
 ): Promise<string | undefined> {
   const threshold = Number(
@@ -86,7 +85,7 @@ export async function flawOf(
 }
 
 export async function isEnabledAttester(
-  chain: Chain,
+  chain: EvmChain,
   transmitter: Address,
   attester: Address,
 ): Promise<boolean> {

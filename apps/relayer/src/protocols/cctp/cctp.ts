@@ -1,18 +1,14 @@
 import { bytes32ToAddress, decodeCctpV2Message, ZERO_BYTES32 } from '@ferry/codec'
 import type { Hex } from 'viem'
-import type { Chain } from '../../chains/evm/chain.ts'
-import type { BlockRef, Log } from '../../chains/evm/types.ts'
+import type { EvmChain } from '../../chains/evm/chain.ts'
+import { evmChainOf } from '../../chains/evm/driver.ts'
 import type { CctpChain, CctpConfig, Member } from '../../config/types.ts'
+import type { BlockRef } from '../../core/block.ts'
+import type { ChainDriver } from '../../core/chain-driver.ts'
+import type { Diagnosis } from '../../core/diagnosis.ts'
 import type { Network } from '../../core/network.ts'
-import type {
-  CallOutcome,
-  Description,
-  Diagnosis,
-  LogSource,
-  Preparation,
-  PrepareMode,
-  Protocol,
-} from '../../core/protocol.ts'
+import type { Preparation, PrepareMode } from '../../core/preparation.ts'
+import type { Description, Protocol } from '../../core/protocol.ts'
 import type { Envelope, MessageRecord, Wait } from '../../core/record.ts'
 import { outOfScope } from '../allow-list.ts'
 import type { Shared } from '../replica-state.ts'
@@ -20,7 +16,7 @@ import { answered, asUint, view } from '../views.ts'
 import { Attestations, flawOf } from './attestations.ts'
 import { diagnoseCctp, verifyContracts } from './checks.ts'
 import { type Answer, CircleApi } from './circle-api.ts'
-import { BLOCK_NUMBER, MESSAGE_RECEIVED, messageInCall, receiveCall, usedNonceCall } from './contracts.ts'
+import { BLOCK_NUMBER, messageInCall, receiveCall, usedNonceCall } from './contracts.ts'
 import type { Match } from './matching.ts'
 import { burnOf, CCTP, cctpSource } from './source.ts'
 import {
@@ -57,22 +53,19 @@ export class Cctp implements Protocol {
     this.#memos = shared?.memos
     this.#api = new CircleApi(config, shared?.limiter)
     this.#attestations = new Attestations(this.#api)
+    for (const own of config.chains)
+      evmChainOf(network.find(own.domainId) as ChainDriver).sources.add(CCTP, cctpSource(own, config.chains))
   }
 
-  async verify(chain: Chain): Promise<string[]> {
+  async verify(chain: ChainDriver): Promise<string[]> {
     const own = this.#on(chain.config.domainId)
-    return own ? verifyContracts(chain, own) : []
-  }
-
-  source(chain: Chain): LogSource | undefined {
-    const own = this.#on(chain.config.domainId)
-    return own && cctpSource(own, this.#config.chains)
+    return own ? verifyContracts(evmChainOf(chain), own) : []
   }
 
   async prepare({ message, seenAt }: MessageRecord, mode: PrepareMode): Promise<Preparation> {
     const obstacle = outOfScope(message, 'cctp', this.#config)
     if (obstacle) return { status: 'skipped', obstacle }
-    const chain = this.#network.chain(message.destinationDomain)
+    const chain = this.#chain(message.destinationDomain)
     const { destinationCaller } = decodeCctpV2Message(message.payload)
     const caller = bytes32ToAddress(destinationCaller)
     const from = this.#network
@@ -121,15 +114,6 @@ export class Cctp implements Protocol {
     return waitAfterRevert(data)
   }
 
-  /** A record with no call was sent by `ferry relay`, in a transaction of its own. */
-  outcome({ message, progress: { call } }: MessageRecord, logs: readonly Log[]): CallOutcome {
-    const transmitter = this.#on(message.destinationDomain)?.messageTransmitter
-    const nonce = call && nonceOf(messageInCall(call.data))
-    const received = ({ address, topics }: Log): boolean =>
-      address === transmitter && topics[0] === MESSAGE_RECEIVED && (!nonce || topics[2] === nonce)
-    return logs.some(received) ? 'delivered' : 'failed'
-  }
-
   async describe({ message }: MessageRecord): Promise<Description> {
     const sent = decodeCctpV2Message(message.payload)
     const origin = this.#on(message.originDomain)
@@ -142,13 +126,17 @@ export class Cctp implements Protocol {
     return { decoded: { format: 'CCTP v2 burn', fields } }
   }
 
-  async diagnose(chain: Chain): Promise<Diagnosis[]> {
+  async diagnose(chain: ChainDriver): Promise<Diagnosis[]> {
     const own = this.#on(chain.config.domainId)
-    return own ? diagnoseCctp(chain, own, this.#api) : []
+    return own ? diagnoseCctp(evmChainOf(chain), own, this.#api) : []
   }
 
   close(): Promise<void> {
     return this.#api.close()
+  }
+
+  #chain(domain: number): EvmChain {
+    return evmChainOf(this.#network.chain(domain))
   }
 
   #on(domain: number): Member<CctpChain> | undefined {
@@ -162,7 +150,7 @@ export class Cctp implements Protocol {
 
   #find(message: Envelope): Promise<Answer<Match>> {
     const { originDomain } = message
-    return this.#attestations.find(message, this.#network.chain(originDomain), this.#member(originDomain))
+    return this.#attestations.find(message, this.#chain(originDomain), this.#member(originDomain))
   }
 
   async #learnNonce(message: Envelope): Promise<Hex | undefined> {
@@ -178,7 +166,7 @@ export class Cctp implements Protocol {
   /** The transmitter marks nonce zero as used from the start, so that one proves nothing. */
   async #isUsed(message: Envelope, nonce: Hex, block: BlockRef): Promise<boolean> {
     if (nonce === ZERO_BYTES32) return false
-    const chain = this.#network.chain(message.destinationDomain)
+    const chain = this.#chain(message.destinationDomain)
     const { messageTransmitter } = this.#member(message.destinationDomain)
     const used = await view(chain, messageTransmitter, usedNonceCall(nonce), asUint, block)
     if (answered(used, "the transmitter's usedNonces()") === 0n) return false
@@ -188,7 +176,7 @@ export class Cctp implements Protocol {
 }
 
 /** As contracts see it: on Arbitrum that is not the number of the chain's own block. */
-async function blockNumberOf(chain: Chain): Promise<bigint> {
+async function blockNumberOf(chain: EvmChain): Promise<bigint> {
   const seen = chain.multicall && (await view(chain, chain.multicall, BLOCK_NUMBER, asUint)).value
   return seen ?? BigInt((await chain.latest.get(chain.pollIntervalMs)).number)
 }

@@ -1,9 +1,8 @@
-import { byteLength, keccak256 } from '@ferry/codec'
+import { byteLength, keccak256, sliceBytes } from '@ferry/codec'
 import type { Address, Hex } from 'viem'
-import type { Chain } from '../../chains/evm/chain.ts'
-import { sliceBytes } from '../../chains/evm/words.ts'
+import type { EvmChain } from '../../chains/evm/chain.ts'
 import type { CctpChain } from '../../config/types.ts'
-import type { Diagnosis } from '../../core/protocol.ts'
+import type { Diagnosis } from '../../core/diagnosis.ts'
 import { asAddress, asBool, asUint, view } from '../views.ts'
 import { isEnabledAttester } from './attestations.ts'
 import type { CircleApi } from './circle-api.ts'
@@ -12,7 +11,7 @@ import { LOCAL_DOMAIN, LOCAL_TRANSMITTER, PAUSED, VERSION } from './contracts.ts
 const V2 = 1n
 const PUBLIC_KEY_SIZE = 65
 
-export async function verifyContracts(chain: Chain, own: CctpChain): Promise<string[]> {
+export async function verifyContracts(chain: EvmChain, own: CctpChain): Promise<string[]> {
   const { domain, messageTransmitter, tokenMessenger } = own
   const key = `chains.${chain.name}.cctp`
   const [version, reported, transmitter] = await Promise.all([
@@ -36,7 +35,7 @@ export async function verifyContracts(chain: Chain, own: CctpChain): Promise<str
 
 const addressOf = (publicKey: Hex): Address => sliceBytes(keccak256(sliceBytes(publicKey, 1, 64)), 12, 20)
 
-async function diagnoseApi(chain: Chain, transmitter: Address, api: CircleApi): Promise<Diagnosis> {
+async function diagnoseApi(chain: EvmChain, transmitter: Address, api: CircleApi): Promise<Diagnosis> {
   const check = 'cctp-api'
   const keys = await api.publicKeys()
   if (keys.outcome === 'throttled')
@@ -67,7 +66,7 @@ async function diagnoseApi(chain: Chain, transmitter: Address, api: CircleApi): 
   }
 }
 
-export async function diagnoseCctp(chain: Chain, own: CctpChain, api: CircleApi): Promise<Diagnosis[]> {
+export async function diagnoseCctp(chain: EvmChain, own: CctpChain, api: CircleApi): Promise<Diagnosis[]> {
   const [paused, ofApi] = await Promise.all([
     view(chain, own.messageTransmitter, PAUSED, asBool),
     diagnoseApi(chain, own.messageTransmitter, api),

@@ -1,3 +1,4 @@
+import { addressWord } from '@ferry/codec'
 import {
   type Address,
   decodeFunctionData,
@@ -7,7 +8,6 @@ import {
   toEventSelector,
   toFunctionSelector,
 } from 'viem'
-import { addressWord } from '../../chains/evm/words.ts'
 
 export const MESSAGE_SENT = toEventSelector('MessageSent(bytes)')
 /** Its third topic is the nonce. */

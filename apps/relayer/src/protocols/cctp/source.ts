@@ -7,15 +7,15 @@ import {
   decodeCctpV2Burn,
   decodeCctpV2Message,
   keccak256,
+  word,
 } from '@ferry/codec'
 import type { Hex } from 'viem'
+import type { LogSource } from '../../chains/evm/log-sources.ts'
 import type { Log } from '../../chains/evm/types.ts'
-import { word } from '../../chains/evm/words.ts'
 import type { CctpChain, Member } from '../../config/types.ts'
-import type { LogSource } from '../../core/protocol.ts'
 import { type Envelope, UNRELAYED } from '../../core/record.ts'
 import { tryDecode } from '../views.ts'
-import { MESSAGE_SENT } from './contracts.ts'
+import { MESSAGE_RECEIVED, MESSAGE_SENT, messageInCall } from './contracts.ts'
 
 export const CCTP = 'cctp'
 
@@ -61,6 +61,15 @@ export function cctpSource(origin: Member<CctpChain>, chains: readonly Member<Cc
   return {
     filter,
     unsequenced: filter,
+    // A record with no call was sent by `ferry relay`, in a transaction of its own.
+    outcome({ progress: { call } }, logs) {
+      const nonce = call && decodeCctpV2Message(messageInCall(call.data)).nonce
+      const received = ({ address, topics }: Log): boolean =>
+        address === origin.messageTransmitter &&
+        topics[0] === MESSAGE_RECEIVED &&
+        (!nonce || topics[2] === nonce)
+      return logs.some(received) ? 'delivered' : 'failed'
+    },
     read(log: Log) {
       if (log.address !== origin.messageTransmitter || log.topics[0] !== MESSAGE_SENT) return undefined
       const message = envelopeOf(log, origin, chains)

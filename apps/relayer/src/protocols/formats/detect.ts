@@ -1,9 +1,9 @@
 import { byteLength, DecodeError, type Hex } from '@ferry/codec'
-import { type Input, InputError } from '../../cli/commands/decode/input.ts'
-import { counted } from '../../cli/terminal/format.ts'
+import { counted } from '../../support/format.ts'
 import { FORMATS } from './catalogue.ts'
 import type { Format } from './format.ts'
 import { text } from './formats/text.ts'
+import { type Input, InputError } from './input.ts'
 
 export interface Reading {
   format: Format

@@ -1,9 +1,9 @@
 import { byteLength, EncodeError, type Hex } from '@ferry/codec'
-import { checkSize, InputError } from '../../cli/commands/decode/input.ts'
 import { didYouMean, printable } from '../../config/spelling.ts'
 import { plainText } from '../../support/text.ts'
 import { FORMAT_NAMES, formatNamed } from './catalogue.ts'
 import type { Format } from './format.ts'
+import { checkSize, InputError } from './input.ts'
 import { MAX_DEPTH } from './read.ts'
 
 const SHOWN_PROBLEMS = 10

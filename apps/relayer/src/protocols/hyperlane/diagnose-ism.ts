@@ -1,23 +1,15 @@
 import { setTimeout as delay } from 'node:timers/promises'
-import { addressToBytes32, encodeMessage, messageId, ZERO_BYTES32 } from '@ferry/codec'
-import {
-  type BuilderRegistry,
-  type DestinationPorts,
-  type IsmNode,
-  ModuleType,
-  type OriginPorts,
-} from '@ferry/ism'
+import { encodeMessage, messageId, word, ZERO_BYTES32 } from '@ferry/codec'
+import { type BuilderRegistry, type IsmNode, ModuleType, type OriginPorts } from '@ferry/ism'
 import type { Frontier } from '@ferry/merkle'
-import { type Address, toFunctionSelector } from 'viem'
-import type { Chain } from '../../chains/evm/chain.ts'
-import { isRpcError } from '../../chains/evm/error-wordings.ts'
-import { sliceBytes } from '../../chains/evm/words.ts'
-import type { Diagnosis } from '../../core/protocol.ts'
+import type { Address } from 'viem'
+import type { ChainDriver } from '../../core/chain-driver.ts'
+import type { Diagnosis } from '../../core/diagnosis.ts'
+import { isRpcError } from '../../core/rpc-error.ts'
 import { bigSum } from '../../support/numbers.ts'
-import { takeCensus } from './evm/source.ts'
+import type { HyperlaneContracts } from './contracts.ts'
 import { type ValidatorFault, validatorFault } from './validator-health.ts'
 
-const DEFAULT_ISM = toFunctionSelector('defaultIsm()')
 const MESSAGE_VERSION = 3
 /** A validator gets this long to sign a leaf that has only just become final. */
 const LAG_GRACE_MS = 4_000
@@ -30,10 +22,11 @@ const PER_MESSAGE_TYPES: (number | undefined)[] = [
 ]
 
 export interface Pathway {
-  origin: Chain
-  destination: Chain
+  origin: ChainDriver
+  destination: ChainDriver
   originPorts: OriginPorts
-  destinationPorts: DestinationPorts
+  originContracts: HyperlaneContracts
+  destinationContracts: HyperlaneContracts
   builders: BuilderRegistry
 }
 
@@ -70,28 +63,27 @@ async function resolveDefaultIsm(pathway: Pathway, leafIndex: number): Promise<I
     origin: origin.config.domainId,
     sender: ZERO_BYTES32,
     destination: domainId,
-    recipient: addressToBytes32(mailbox),
+    recipient: `0x${word(BigInt(mailbox))}` as const,
     body: '0x' as const,
   }
   const messageBytes = encodeMessage(message)
-  const { data } = await destination.read(mailbox, DEFAULT_ISM)
-  const { tree } = await builders.build(sliceBytes(data, 12, 20), {
+  const { tree } = await builders.build(await pathway.destinationContracts.defaultIsm(), {
     message,
     messageBytes,
     messageId: messageId(messageBytes),
     originTransaction: undefined,
     leafIndex,
     origin: { ...pathway.originPorts, proof: async () => undefined, latestLeafIndex: async () => -1 },
-    destination: pathway.destinationPorts,
+    destination: pathway.destinationContracts.destinationPorts(),
     fetch: async () => ({ outcome: 'refused', detail: 'it is not asked about a made-up message' }),
     mode: 'survey',
   })
   return tree
 }
 
-async function finalTree(chain: Chain): Promise<Frontier | undefined> {
+async function finalTree({ origin, originContracts }: Pathway): Promise<Frontier | undefined> {
   try {
-    return (await takeCensus(chain, Math.max(0, await chain.finalHeight(chain.pollIntervalMs)))).frontier
+    return await originContracts.frontier(Math.max(0, (await origin.finality(origin.pollIntervalMs)).height))
   } catch (error) {
     if (isRpcError(error, 'pruned')) return undefined
     throw error
@@ -121,7 +113,7 @@ async function faultsOf(
 /** Whether the destination's default ISM could pass a message from this origin. */
 export async function diagnoseDefaultIsm(pathway: Pathway): Promise<Diagnosis[]> {
   const { name } = pathway.origin
-  const leaves = await finalTree(pathway.origin)
+  const leaves = await finalTree(pathway)
   const tree = await resolveDefaultIsm(pathway, leaves?.count ?? 0)
   const addresses = [
     ...new Set(nodesOf(tree).flatMap(({ validators = [] }) => validators.map(({ address }) => address))),

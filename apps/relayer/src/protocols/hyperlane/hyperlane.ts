@@ -1,4 +1,4 @@
-import { byteLength, decodeMessage } from '@ferry/codec'
+import { decodeMessage } from '@ferry/codec'
 import {
   type BuilderRegistry,
   type CheckpointWake,
@@ -6,50 +6,34 @@ import {
   createGuardedFetch,
   type OriginPorts,
 } from '@ferry/ism'
-import { LRUCache } from 'lru-cache'
-import type { Address, Hex } from 'viem'
-import type { Chain } from '../../chains/evm/chain.ts'
-import { RpcError } from '../../chains/evm/error-wordings.ts'
-import { describeRevert } from '../../chains/evm/revert.ts'
-import type { BlockRef, CallResult, Log } from '../../chains/evm/types.ts'
-import { numberAt, sliceBytes } from '../../chains/evm/words.ts'
+import type { Hex } from 'viem'
 import type { Environment } from '../../config/overrides.ts'
 import type { Config, GasPolicy } from '../../config/types.ts'
+import type { BlockRef } from '../../core/block.ts'
+import type { ChainDriver } from '../../core/chain-driver.ts'
+import type { Controls } from '../../core/controls.ts'
+import type { Diagnosis } from '../../core/diagnosis.ts'
 import type { Events } from '../../core/events.ts'
 import type { Network } from '../../core/network.ts'
 import { rulesChange } from '../../core/policy/filters.ts'
-import type {
-  CallOutcome,
-  Description,
-  Diagnosis,
-  LogSource,
-  Preparation,
-  PrepareMode,
-  Protocol,
-} from '../../core/protocol.ts'
-import { bodyOf, type MessageRecord, type Signal, type Wait } from '../../core/record.ts'
-import { watchSignal } from '../../core/signal-keys.ts'
-import type { Controls } from '../../store/controls.ts'
+import type { Preparation, PrepareMode } from '../../core/preparation.ts'
+import type { Description, Protocol } from '../../core/protocol.ts'
+import { bodyOf, type MessageRecord, type Wait } from '../../core/record.ts'
+import { RpcError } from '../../core/rpc-error.ts'
 import { readBody } from '../formats/read.ts'
+import type { HyperlaneContracts, Recipient } from './contracts.ts'
 import { diagnoseDefaultIsm } from './diagnose-ism.ts'
-import { deliveredCall, processCall, recipientIsmCall, TOPICS } from './evm/abi.ts'
-import { diagnoseContracts } from './evm/diagnose-contracts.ts'
-import { CONTRACT_ERRORS } from './evm/errors.ts'
-import { executionGas } from './evm/nitro.ts'
-import { HYPERLANE, hyperlaneSource } from './evm/source.ts'
-import { verifyMailbox } from './evm/verify.ts'
 import { leafOf, paymentsOf } from './facts.ts'
 import { describePayments, policyFor, shortfall } from './gas-policy.ts'
-import { destinationPorts, originPorts, type TreeView } from './ports.ts'
-import { LATEST_LEAF, noCode, unreadableIsm, waitAfterRevert, waitFor } from './waits.ts'
-
-const HAS_CODE_MS = 3_600_000
-const NO_CODE_MS = 1_000
-const EVM_ADDRESS_PADDING = `0x${'00'.repeat(12)}`
+import { HYPERLANE } from './names.ts'
+import { originPorts, type TreeView } from './ports.ts'
+import { LATEST_LEAF, waitFor } from './waits.ts'
 
 export interface HyperlaneOptions {
   config: Config
   network: Network
+  /** Each chain's contracts, by domain id. */
+  hyperlane: ReadonlyMap<number, HyperlaneContracts>
   builders: BuilderRegistry
   env: Environment
   tree(domain: number): TreeView
@@ -62,80 +46,64 @@ export class Hyperlane implements Protocol {
   readonly #options: HyperlaneOptions
   readonly #fetch: ClosableFetch
   readonly #origins = new Map<number, OriginPorts>()
-  readonly #hasCode = new LRUCache<string, Promise<boolean>>({ max: 10_000, ttl: HAS_CODE_MS })
 
   constructor(options: HyperlaneOptions) {
     this.#options = options
     this.#fetch = createGuardedFetch({ allowPrivate: options.config.allowPrivateGateways })
+    for (const [domain, contracts] of options.hyperlane)
+      contracts.index({
+        payments: options.config.igpIndexingEnabled,
+        onAnnouncement: () => this.#origins.get(domain)?.validators.forgetLocations(),
+      })
   }
 
-  verify(chain: Chain): Promise<string[]> {
-    return verifyMailbox(chain)
-  }
-
-  source(chain: Chain): LogSource {
-    const onAnnouncement = (): void => this.#origins.get(chain.config.domainId)?.validators.forgetLocations()
-    return hyperlaneSource(chain, this.#options.config.igpIndexingEnabled, onAnnouncement)
+  verify(chain: ChainDriver): Promise<string[]> {
+    return this.#contracts(chain.config.domainId).verify()
   }
 
   async prepare(record: MessageRecord, mode: PrepareMode): Promise<Preparation> {
     const { message } = record
-    if (!message.recipient.startsWith(EVM_ADDRESS_PADDING)) {
-      const detail = `Its recipient, ${message.recipient}, is not an EVM address.`
-      return {
-        status: 'skipped',
-        obstacle: { reason: 'bad-recipient', detail, remedy: 'Nothing can: the mailbox refuses it.' },
-      }
-    }
-    const chain = this.#destination(record)
-    const recipient: Address = sliceBytes(message.recipient, 12, 20)
-    const [done, ism, hasCode] = await Promise.all([
+    const obstacle = this.#contracts(message.destinationDomain).refuseRecipient(message.recipient)
+    if (obstacle) return { status: 'skipped', obstacle }
+    const [done, recipient] = await Promise.all([
       this.isDone(record, 'latest'),
-      chain.read(chain.config.mailbox, recipientIsmCall(recipient)),
-      this.#recipientHasCode(chain, recipient, record.wokenBy === 'signal'),
+      this.#joined(message.destinationDomain).recipient(message.recipient, record.wokenBy === 'signal'),
     ])
-    const build = (): Promise<Preparation> => this.#build(record, recipient, ism, mode)
+    const build = (): Promise<Preparation> => this.#build(record, recipient, mode)
     if (done) {
       // A delivery is a fact, whether or not its ISM can still be resolved.
       const surveyed = mode === 'survey' ? await build().catch(() => undefined) : undefined
       return { status: 'done', tree: surveyed?.tree }
     }
-    const wait = hasCode ? this.#paymentWait(record, 0) : noCode(chain.config.domainId, recipient)
+    const wait = recipient.missing ?? this.#paymentWait(record, 0)
     if (!wait) return build()
     if (mode !== 'survey') return { status: 'waiting', wait }
     const built = await build()
-    const call = hasCode && built.status === 'ready' ? built.call : undefined
+    const call = !recipient.missing && built.status === 'ready' ? built.call : undefined
     return { status: 'waiting', wait, call, tree: built.tree }
   }
 
-  async isDone(record: MessageRecord, block: BlockRef): Promise<boolean> {
-    const chain = this.#destination(record)
-    const { success, data } = await chain.read(chain.config.mailbox, deliveredCall(record.message.id), block)
-    if (!success) throw new RpcError('other', `the mailbox's delivered() reverted on ${chain.name}`)
-    return data !== '0x' && numberAt(data, 0) === 1
+  async isDone({ message }: MessageRecord, block: BlockRef): Promise<boolean> {
+    return this.#joined(message.destinationDomain).delivered(message.id, block)
   }
 
   async judgeGas(record: MessageRecord, gas: number): Promise<Wait | undefined> {
     const wait = this.#paymentWait(record, gas)
-    const chain = this.#destination(record)
     const { call } = record.progress
-    if (!wait || !call || chain.config.technicalStack !== 'arbitrumnitro') return wait
-    return this.#paymentWait(record, (await executionGas(chain, call)) ?? gas)
+    const payable = wait && call && (await this.#joined(record.message.destinationDomain).payableGas(call))
+    return payable === undefined ? wait : this.#paymentWait(record, payable)
   }
 
   explainRevert(record: MessageRecord, data: Hex): Wait {
-    return waitAfterRevert(record, data, Date.now())
+    return this.#contracts(record.message.destinationDomain).explainRevert(record, data)
   }
 
-  revertText(data: Hex): string {
-    return describeRevert(data, CONTRACT_ERRORS)
+  revertText(data: Hex, destination: number): string | undefined {
+    return this.#options.hyperlane.get(destination)?.revertText(data)
   }
 
-  outcome(record: MessageRecord, logs: readonly Log[]): CallOutcome {
-    const { mailbox } = this.#destination(record).config
-    const processed = ({ address, topics }: Log): boolean =>
-      topics[1] === record.message.id && topics[0] === TOPICS.processId && address === mailbox
-    return logs.some(processed) ? 'delivered' : 'failed'
+  async defaultIsm(domain: number): Promise<Hex> {
+    return this.#joined(domain).defaultIsm()
   }
 
   level(domain: number, query: unknown): Promise<number> {
@@ -154,9 +122,9 @@ export class Hyperlane implements Protocol {
     }
   }
 
-  async diagnose(destination: Chain): Promise<Diagnosis[]> {
+  async diagnose(destination: ChainDriver): Promise<Diagnosis[]> {
     const { network, builders } = this.#options
-    const ports = destinationPorts(destination, network.signers(destination.config.domainId))
+    const contracts = this.#contracts(destination.config.domainId)
     const origins = network.chains.filter(
       (chain) => chain !== destination && !network.problem(chain.config.domainId),
     )
@@ -165,11 +133,12 @@ export class Hyperlane implements Protocol {
         origin,
         destination,
         originPorts: this.origin(origin.config.domainId),
-        destinationPorts: ports,
+        originContracts: this.#contracts(origin.config.domainId),
+        destinationContracts: contracts,
         builders,
       }),
     )
-    return (await Promise.all([diagnoseContracts(destination), ...pathways])).flat()
+    return (await Promise.all([contracts.diagnose(), ...pathways])).flat()
   }
 
   /** The gas policy that applies to a message; `undefined` when none does, which holds it. */
@@ -182,7 +151,7 @@ export class Hyperlane implements Protocol {
     const { network, config, env, events, tree } = this.#options
     const ports =
       this.#origins.get(domain) ??
-      originPorts(network.chain(domain), {
+      originPorts(network.chain(domain), this.#contracts(domain).originReader(), {
         tree: tree(domain),
         allowLocal: config.allowLocalCheckpointSyncers,
         env,
@@ -199,43 +168,41 @@ export class Hyperlane implements Protocol {
     ])
   }
 
-  #destination({ message }: MessageRecord): Chain {
-    return this.#options.network.chain(message.destinationDomain)
+  #contracts(domain: number): HyperlaneContracts {
+    const contracts = this.#options.hyperlane.get(domain)
+    if (!contracts) throw new RpcError('unavailable', `domain ${domain} is not configured`)
+    return contracts
   }
 
-  /** `ism` is the mailbox's answer on which ISM the recipient uses. */
+  /** Throws as an unreachable chain would while the chain has not joined. */
+  #joined(domain: number): HyperlaneContracts {
+    return this.#contracts(this.#options.network.chain(domain).config.domainId)
+  }
+
   async #build(
     record: MessageRecord,
-    recipient: Address,
-    ism: CallResult,
+    { ism, ismChanges }: Recipient,
     mode: PrepareMode,
   ): Promise<Preparation> {
     const { message } = record
-    const { network, builders } = this.#options
-    const chain = this.#destination(record)
-    const { mailbox, domainId } = chain.config
-    const ismChanges = (): Signal =>
-      watchSignal(domainId, { kind: 'read', to: mailbox, data: recipientIsmCall(recipient), seen: ism.data })
-    if (!ism.success || byteLength(ism.data) !== 32)
-      return { status: 'waiting', wait: { ...unreadableIsm(recipient), signals: [ismChanges()] } }
-    const result = await builders.build(sliceBytes(ism.data, 12, 20), {
+    const contracts = this.#joined(message.destinationDomain)
+    if ('wait' in ism) return { status: 'waiting', wait: { ...ism.wait, signals: ismChanges() } }
+    const result = await this.#options.builders.build(ism.address, {
       message: decodeMessage(message.payload),
       messageBytes: message.payload,
       messageId: message.id,
       originTransaction: message.transaction,
       leafIndex: leafOf(record)?.index,
       origin: this.origin(message.originDomain),
-      destination: destinationPorts(chain, network.signers(domainId)),
+      destination: contracts.destinationPorts(),
       fetch: this.#fetch,
       mode,
     })
     const { tree } = result
-    if (result.status === 'ready') {
-      const call = { to: mailbox, data: processCall(result.metadata, message.payload), from: result.sender }
-      return { status: 'ready', call, tree }
-    }
+    if (result.status === 'ready')
+      return { ...(await contracts.processCall(message, result.metadata, result.sender)), tree }
     const wait = waitFor(result, message)
-    return { status: 'waiting', wait: { ...wait, signals: [...(wait.signals ?? []), ismChanges()] }, tree }
+    return { status: 'waiting', wait: { ...wait, signals: [...(wait.signals ?? []), ...ismChanges()] }, tree }
   }
 
   /** A payment is a fact and a new rule is a signal, so only an estimate, which may fall, needs a timer. */
@@ -245,20 +212,5 @@ export class Hyperlane implements Protocol {
     return (
       obstacle && { ...obstacle, signals, retry: gas > 0 ? 'rarely' : 'never', gasNeeded: gas || undefined }
     )
-  }
-
-  /** Messages to one recipient share a call. `justDeployed` distrusts a remembered "no". */
-  async #recipientHasCode(chain: Chain, recipient: Address, justDeployed: boolean): Promise<boolean> {
-    const key = `${chain.name}${recipient}`
-    if (justDeployed && this.#hasCode.getRemainingTTL(key) <= NO_CODE_MS) this.#hasCode.delete(key)
-    const known = this.#hasCode.get(key)
-    if (known) return known
-    const answer = chain.hasCode(recipient)
-    this.#hasCode.set(key, answer)
-    answer.then(
-      (hasCode) => hasCode || this.#hasCode.set(key, Promise.resolve(false), { ttl: NO_CODE_MS }),
-      () => this.#hasCode.delete(key),
-    )
-    return answer
   }
 }

@@ -1,5 +1,5 @@
 import type { Address, Hex } from 'viem'
-import { calldataGas, TRANSACTION_GAS } from '../../chains/evm/submitter/gas-limits.ts'
+import { calldataGas, TRANSACTION_GAS } from '../../chains/evm/gas-limits.ts'
 import type { Call } from '../../core/record.ts'
 import { bigMin, bigSum } from '../../support/numbers.ts'
 import { calldata } from './contracts.ts'

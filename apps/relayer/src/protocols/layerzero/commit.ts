@@ -1,8 +1,8 @@
 import type { LzUlnConfig } from '@ferry/codec'
 import type { Address } from 'viem'
-import { isRpcError } from '../../chains/evm/error-wordings.ts'
-import type { Preparation } from '../../core/protocol.ts'
+import type { Preparation } from '../../core/preparation.ts'
 import type { Obstacle } from '../../core/record.ts'
+import { isRpcError } from '../../core/rpc-error.ts'
 import { bigMin } from '../../support/numbers.ts'
 import { commitCall } from './calls.ts'
 import {

@@ -1,7 +1,7 @@
 import { addressToBytes32, bytes32ToAddress, ZERO_BYTES32 } from '@ferry/codec'
 import type { Address, Hex } from 'viem'
 import type { MatchingList, MatchingRule } from '../../config/matching-list.ts'
-import type { Diagnosis } from '../../core/protocol.ts'
+import type { Diagnosis } from '../../core/diagnosis.ts'
 import { asUint } from '../views.ts'
 import { shallowAttestations } from './commit.ts'
 import { calldata } from './contracts.ts'

@@ -1,6 +1,6 @@
 import { bytes32ToAddress, type LzUlnConfig } from '@ferry/codec'
 import type { Address, Hex } from 'viem'
-import type { Diagnosis } from '../../core/protocol.ts'
+import type { Diagnosis } from '../../core/diagnosis.ts'
 import { dvnsOf, type End } from './pathway.ts'
 
 // Each way in which a pathway can be set up wrongly, with its fix. Nothing here does I/O.

@@ -1,22 +1,19 @@
 import { decodeLzPacket } from '@ferry/codec'
 import type { Hex } from 'viem'
-import type { Chain } from '../../chains/evm/chain.ts'
-import { isRpcError } from '../../chains/evm/error-wordings.ts'
-import type { BlockRef, Log } from '../../chains/evm/types.ts'
+import { evmChainOf } from '../../chains/evm/driver.ts'
+import type { Log } from '../../chains/evm/types.ts'
 import type { LayerZeroConfig } from '../../config/types.ts'
+import type { BlockRef } from '../../core/block.ts'
+import type { ChainDriver } from '../../core/chain-driver.ts'
+import type { Controls } from '../../core/controls.ts'
+import type { CallOutcome } from '../../core/delivery.ts'
+import type { Diagnosis } from '../../core/diagnosis.ts'
 import type { Network } from '../../core/network.ts'
 import { rulesChange } from '../../core/policy/filters.ts'
-import type {
-  CallOutcome,
-  Description,
-  Diagnosis,
-  LogSource,
-  Preparation,
-  PrepareMode,
-  Protocol,
-} from '../../core/protocol.ts'
+import type { Preparation, PrepareMode } from '../../core/preparation.ts'
+import type { Description, Protocol } from '../../core/protocol.ts'
 import type { MessageRecord, Wait } from '../../core/record.ts'
-import type { Controls } from '../../store/controls.ts'
+import { isRpcError } from '../../core/rpc-error.ts'
 import { errorText } from '../../support/text.ts'
 import { outOfScope } from '../allow-list.ts'
 import type { Shared } from '../replica-state.ts'
@@ -61,26 +58,27 @@ export class LayerZero implements Protocol {
         own.domainId,
         {
           ...own,
-          chain: () => ports.network.chain(own.domainId),
+          chain: () => evmChainOf(ports.network.chain(own.domainId)),
           source: endpointSource(own, config.chains),
         },
       ]),
     )
+    for (const { domainId, source } of this.#sites.values())
+      evmChainOf(ports.network.find(domainId) as ChainDriver).sources.add(LAYERZERO, {
+        ...source,
+        outcome: (record, logs) => this.#outcome(record, logs),
+      })
   }
 
-  async verify(chain: Chain): Promise<string[]> {
+  async verify(chain: ChainDriver): Promise<string[]> {
     const site = this.#sites.get(chain.config.domainId)
     if (!site) return []
     const key = `chains.${chain.name}.layerZero`
-    const { value: eid } = await view(chain, site.endpoint, calldata('eid', []), asUint)
+    const { value: eid } = await view(evmChainOf(chain), site.endpoint, calldata('eid', []), asUint)
     if (eid === undefined)
       return [`${key}.endpoint: there is no LayerZero V2 endpoint at ${site.endpoint}. Check the address.`]
     if (eid === BigInt(site.eid)) return []
     return [`${key}.eid: it is ${site.eid}, but the endpoint has eid ${eid}. Correct one of them.`]
-  }
-
-  source(chain: Chain): LogSource | undefined {
-    return this.#sites.get(chain.config.domainId)?.source
   }
 
   async prepare(record: MessageRecord, mode: PrepareMode): Promise<Preparation> {
@@ -109,14 +107,6 @@ export class LayerZero implements Protocol {
     return waitAfterRevert(data)
   }
 
-  outcome(record: MessageRecord, logs: readonly Log[]): CallOutcome {
-    const { id, destinationDomain } = record.message
-    const packet = this.#packet(record)
-    const news = this.#sites.get(destinationDomain)?.source.factsOf(id, logs) ?? {}
-    if (!packet || Object.keys(news).length === 0) return 'failed'
-    return isSettled(packet, { ...record.facts, ...news }) ? 'delivered' : 'advanced'
-  }
-
   async describe(record: MessageRecord): Promise<Description> {
     const { payload, options } = record.message as PacketEnvelope
     const { srcEid, dstEid } = decodeLzPacket(payload)
@@ -126,7 +116,7 @@ export class LayerZero implements Protocol {
     return { decoded, diagnoses: await this.#diagnoses(record) }
   }
 
-  async diagnose(chain: Chain): Promise<Diagnosis[]> {
+  async diagnose(chain: ChainDriver): Promise<Diagnosis[]> {
     const destination = this.#sites.get(chain.config.domainId)
     if (!destination) return []
     const origins = [...this.#sites.values()].filter(
@@ -136,6 +126,14 @@ export class LayerZero implements Protocol {
   }
 
   async close(): Promise<void> {}
+
+  #outcome(record: MessageRecord, logs: readonly Log[]): CallOutcome {
+    const { id, destinationDomain } = record.message
+    const packet = this.#packet(record)
+    const news = this.#sites.get(destinationDomain)?.source.factsOf(id, logs) ?? {}
+    if (!packet || Object.keys(news).length === 0) return 'failed'
+    return isSettled(packet, { ...record.facts, ...news }) ? 'delivered' : 'advanced'
+  }
 
   #packet({ message }: MessageRecord): Packet | undefined {
     const origin = this.#sites.get(message.originDomain)

@@ -1,9 +1,9 @@
 import { addressToBytes32, decodeLzUlnConfig, type LzUlnConfig, ZERO_BYTES32 } from '@ferry/codec'
 import { type Address, type Hex, zeroAddress } from 'viem'
-import type { Chain } from '../../chains/evm/chain.ts'
+import type { EvmChain } from '../../chains/evm/chain.ts'
 import { describeRevert } from '../../chains/evm/revert.ts'
-import type { BlockRef } from '../../chains/evm/types.ts'
 import type { LayerZeroChain, Member } from '../../config/types.ts'
+import type { BlockRef } from '../../core/block.ts'
 import type { Signal } from '../../core/record.ts'
 import { answered, asAddress, asBool, asUint, asWord, type Decoder, type View, view } from '../views.ts'
 import { calldata } from './contracts.ts'
@@ -16,7 +16,7 @@ const DEAD_DVN_REVERT = "Please set your OApp's DVNs"
 export interface End extends Member<LayerZeroChain> {
   app: Address
   /** Throws while the chain has not joined. */
-  chain(): Chain
+  chain(): EvmChain
 }
 
 /** A sender on one chain and a receiver on another. */

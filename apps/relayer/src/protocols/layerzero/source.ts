@@ -1,8 +1,9 @@
 import { AbiReader, addressToBytes32, decodeLzPacket, LZ_MESSAGE_OFFSET, lzGuid } from '@ferry/codec'
 import type { Address, Hex } from 'viem'
+import type { LogSource } from '../../chains/evm/log-sources.ts'
 import type { Log } from '../../chains/evm/types.ts'
 import type { LayerZeroChain, Member } from '../../config/types.ts'
-import type { Finding, LogSource } from '../../core/protocol.ts'
+import type { IndexedEvent } from '../../core/indexing/indexed-event.ts'
 import { COMPLETION_FACT, type Completion, type Envelope, UNRELAYED } from '../../core/record.ts'
 import { tryDecode } from '../views.ts'
 import { TOPICS } from './contracts.ts'
@@ -33,7 +34,7 @@ interface Inbound {
   receiver: Address
 }
 
-function readPacket(abi: AbiReader, log: Log, own: Member<LayerZeroChain>, chains: Chains): Finding[] {
+function readPacket(abi: AbiReader, log: Log, own: Member<LayerZeroChain>, chains: Chains): IndexedEvent[] {
   const payload = abi.bytes('packet')
   const packet = decodeLzPacket(payload)
   const message: PacketEnvelope = {
@@ -76,10 +77,10 @@ function readComposeKey(abi: AbiReader): { id: Hex; key: ComposeKey } {
   return { id, key: { from, to, index: abi.uint('index', 16) } }
 }
 
-function findingsIn(log: Log, own: Member<LayerZeroChain>, chains: Chains): Finding[] {
+function findingsIn(log: Log, own: Member<LayerZeroChain>, chains: Chains): IndexedEvent[] {
   const abi = AbiReader.from('log', log.data)
   const place: Completion = { transaction: log.transactionHash, block: log.blockNumber }
-  const inbound = (path: Inbound, ...names: string[]): Finding[] => {
+  const inbound = (path: Inbound, ...names: string[]): IndexedEvent[] => {
     if (!chains.some(({ eid }) => eid === path.srcEid) || path.nonce >= 2n ** 64n) return []
     const id = lzGuid({ ...path, dstEid: own.eid, receiver: addressToBytes32(path.receiver) })
     return names.map((name) => ({ kind: 'fact', id, name, value: place }))
@@ -113,14 +114,14 @@ function findingsIn(log: Log, own: Member<LayerZeroChain>, chains: Chains): Find
   }
 }
 
-export interface EndpointSource extends LogSource {
+export interface EndpointSource extends Omit<LogSource, 'outcome'> {
   /** What these logs of the destination say of one packet. */
   factsOf(id: Hex, logs: readonly Log[]): Facts
 }
 
 export function endpointSource(own: Member<LayerZeroChain>, chains: Chains): EndpointSource {
   const filter = { addresses: [own.endpoint], topics: Object.values(TOPICS) }
-  const read = (log: Log): Finding[] =>
+  const read = (log: Log): IndexedEvent[] =>
     (log.address === own.endpoint && tryDecode(() => findingsIn(log, own, chains))) || []
   return {
     filter,

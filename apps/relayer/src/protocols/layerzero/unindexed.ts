@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache'
 import type { Hex } from 'viem'
-import type { Chain } from '../../chains/evm/chain.ts'
+import type { EvmChain } from '../../chains/evm/chain.ts'
 import type { LogPage } from '../../chains/evm/log-ranges.ts'
 import { DISCARDED_FACT, type Facts, RECEIVED_FACT } from './facts.ts'
 import type { EndpointSource } from './source.ts'
@@ -12,7 +12,7 @@ export class FactSearch {
   /** Searches that start at one head share their queries. */
   readonly #pages = new LRUCache<string, Promise<LogPage>>({ max: 20, ttl: SEARCH_MS })
 
-  async factsOf(id: Hex, chain: Chain, source: EndpointSource): Promise<Facts> {
+  async factsOf(id: Hex, chain: EvmChain, source: EndpointSource): Promise<Facts> {
     const deadline = Date.now() + SEARCH_MS
     const head = await chain.latest.get(0)
     const facts: Facts = {}

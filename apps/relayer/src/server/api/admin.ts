@@ -1,4 +1,4 @@
-import type { Context } from '../../engine/context.ts'
+import type { EngineParts } from '../../engine/engine-parts.ts'
 import { accessRefusal } from './access.ts'
 import { type App, noSuchRoute } from './app.ts'
 import { auditChanges } from './audit-hook.ts'
@@ -17,7 +17,7 @@ import { messageRoutes } from './v1/messages.ts'
 import { statusRoutes } from './v1/status.ts'
 
 /** Everything in this scope is guarded and audited, paths that do not exist included. */
-export function adminRoutes(app: App, context: Context, isRunning: () => boolean): void {
+export function adminRoutes(app: App, context: EngineParts, isRunning: () => boolean): void {
   app.addHook('onRequest', async ({ socket, headers, method }) => {
     const refusal = accessRefusal(context.config.adminToken, socket.remoteAddress, headers)
     if (refusal) throw refusal

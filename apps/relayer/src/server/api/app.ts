@@ -10,7 +10,7 @@ import Fastify, {
 } from 'fastify'
 import type { ZodTypeProvider } from 'fastify-type-provider-zod'
 import type { z } from 'zod'
-import type { Context } from '../../engine/context.ts'
+import type { EngineParts } from '../../engine/engine-parts.ts'
 import { StartError } from '../../support/start-error.ts'
 import { errorText, plainText } from '../../support/text.ts'
 import { HttpError, toHttpError } from './errors.ts'
@@ -28,7 +28,7 @@ export type App = FastifyInstance<
 
 export const pathOf = ({ url }: FastifyRequest): string => plainText(url.split('?')[0] as string)
 
-export function createApp(context: Context): App {
+export function createApp(context: EngineParts): App {
   const app = Fastify({
     forceCloseConnections: true,
     bodyLimit: LIMITS.bodyBytes,

@@ -1,4 +1,4 @@
-import type { Context } from '../../engine/context.ts'
+import type { EngineParts } from '../../engine/engine-parts.ts'
 import { errorText, plainText } from '../../support/text.ts'
 import { type App, pathOf } from './app.ts'
 import { LIMITS } from './limits.ts'
@@ -7,7 +7,7 @@ const asText = (value: unknown): string =>
   JSON.stringify(value, (_, field: unknown) => (typeof field === 'bigint' ? `${field}` : field))
 
 /** Records every request in this scope that may have changed something, before it is answered. */
-export function auditChanges(app: App, { store, log, replica }: Context): void {
+export function auditChanges(app: App, { store, log, replica }: EngineParts): void {
   const handled = new WeakSet<object>()
   app.addHook('preHandler', async (request) => {
     if (request.method !== 'GET' && request.method !== 'HEAD') handled.add(request)

@@ -1,6 +1,6 @@
 import type { FastifyError } from 'fastify'
-import { isRpcError } from '../../chains/evm/error-wordings.ts'
-import type { Context } from '../../engine/context.ts'
+import { isRpcError } from '../../core/rpc-error.ts'
+import type { EngineParts } from '../../engine/engine-parts.ts'
 import { errorText } from '../../support/text.ts'
 
 /** A refusal whose message is meant for the client. */
@@ -24,7 +24,7 @@ const FASTIFY_CAUSES: Record<string, (bodyLimit: number) => string> = {
 export async function toHttpError(
   error: FastifyError,
   bodyLimit: number,
-  { store, log }: Context,
+  { store, log }: EngineParts,
 ): Promise<HttpError> {
   if (error instanceof HttpError) return error
   const { statusCode = 500, code } = error

@@ -1,10 +1,10 @@
 // Request fields that several routes share.
 import type { Hex } from 'viem'
 import * as z from 'zod'
-import type { Chain } from '../../chains/evm/chain.ts'
 import { parseBytes32, parseHexDigits } from '../../config/literals.ts'
 import { normalise, printable } from '../../config/spelling.ts'
 import { parseIntegerBetween } from '../../config/values.ts'
+import type { ChainDriver } from '../../core/chain-driver.ts'
 import type { Network } from '../../core/network.ts'
 import { HttpError } from './errors.ts'
 import { LIMITS } from './limits.ts'
@@ -41,7 +41,7 @@ export const pageSize = integerText(1, LIMITS.page).default(LIMITS.defaultPage)
 
 export const note = z.string().max(LIMITS.noteLength)
 
-export function findChain(network: Network, nameOrDomain: string | number): Chain | undefined {
+export function findChain(network: Network, nameOrDomain: string | number): ChainDriver | undefined {
   const wanted = normalise(`${nameOrDomain}`)
   return (
     network.chains.find(({ name }) => normalise(name) === wanted) ??
@@ -52,7 +52,7 @@ export function findChain(network: Network, nameOrDomain: string | number): Chai
 export const chainList = ({ chains }: Network): string =>
   chains.map(({ name, config }) => `${name} (${config.domainId})`).join(', ')
 
-export function relayedChain(network: Network, nameOrDomain: string | number): Chain {
+export function relayedChain(network: Network, nameOrDomain: string | number): ChainDriver {
   const chain = findChain(network, nameOrDomain)
   if (chain) return chain
   const name = printable(`${nameOrDomain}`)

@@ -1,10 +1,15 @@
 import type { Registry } from 'prom-client'
-import type { Context } from '../../engine/context.ts'
+import type { EngineParts } from '../../engine/engine-parts.ts'
 import { health } from '../../engine/health.ts'
 import type { App } from './app.ts'
 
 /** Routes that need no token, and that every role serves. */
-export function publicRoutes(app: App, context: Context, metrics: Registry, isRunning: () => boolean): void {
+export function publicRoutes(
+  app: App,
+  context: EngineParts,
+  metrics: Registry,
+  isRunning: () => boolean,
+): void {
   const described = (summary: string): object => ({ schema: { summary, tags: ['Health'], security: [] } })
 
   app.get('/metrics', described('Prometheus metrics'), async (_, reply) =>

@@ -3,7 +3,7 @@ import type { Hex } from 'viem'
 import { type MatchingList, matchesAny } from '../../config/matching-list.ts'
 import { subjectOf } from '../../core/policy/filters.ts'
 import type { MessageRecord, State } from '../../core/record.ts'
-import type { Context } from '../../engine/context.ts'
+import type { EngineParts } from '../../engine/engine-parts.ts'
 import { PAGE } from '../../store/messages.ts'
 import { chunk } from '../../support/collections.ts'
 import { HttpError } from './errors.ts'
@@ -11,10 +11,10 @@ import { LIMITS } from './limits.ts'
 
 /** Walks the backlog for requests, a few at a time. */
 export class Selector {
-  readonly #context: Context
+  readonly #context: EngineParts
   readonly #turns = pLimit(LIMITS.scans.running)
 
-  constructor(context: Context) {
+  constructor(context: EngineParts) {
     this.#context = context
   }
 

@@ -1,5 +1,5 @@
 import { STATES } from '../../core/record.ts'
-import type { Context } from '../../engine/context.ts'
+import type { EngineParts } from '../../engine/engine-parts.ts'
 import { groupBy } from '../../support/collections.ts'
 import type { Instruments } from './instruments.ts'
 import type { BoundedLabels } from './labels.ts'
@@ -21,7 +21,7 @@ function withZeros({ counts, chains }: Snapshot): Snapshot['counts'] {
 }
 
 /** How many messages are where, and for how long. */
-export function backlogMetrics(define: Instruments, { store }: Context, bounded: BoundedLabels): void {
+export function backlogMetrics(define: Instruments, { store }: EngineParts, bounded: BoundedLabels): void {
   define.storedGauge(
     {
       name: 'hyperlane_submitter_queue_length',

@@ -1,8 +1,7 @@
-import type { BlockSpan } from '../../chains/evm/log-ranges.ts'
-import type { Cursor } from '../../core/indexing/cursor.ts'
-import { type ChainView, chainViews } from '../../engine/chain-views.ts'
-import type { Context } from '../../engine/context.ts'
-import type { ChainStatus } from '../../engine/health.ts'
+import type { ChainStatus, ChainView } from '../../core/health.ts'
+import type { BlockSpan, Cursor } from '../../core/indexing/cursor.ts'
+import { chainViews } from '../../engine/chain-views.ts'
+import type { EngineParts } from '../../engine/engine-parts.ts'
 import { sum } from '../../support/numbers.ts'
 import type { Instruments } from './instruments.ts'
 
@@ -19,8 +18,8 @@ function heightGauges(define: Instruments): void {
         if (cursor) report({ chain: config.name }, read(cursor, ofChain))
       }
     })
-  perChain('hyperlane_block_height', 'The highest block that any replica has seen.', ({ witness }, views) =>
-    Math.max(witness.number, ...views.map(({ head = 0 }) => head)),
+  perChain('hyperlane_block_height', 'The highest block that any replica has seen.', ({ anchor }, views) =>
+    Math.max(anchor.number, ...views.map(({ head = 0 }) => head)),
   )
   perChain('ferry_index_lag_blocks', 'Final blocks beyond the newest indexed one.', ({ tip }, views) =>
     Math.max(0, ...views.map(({ finalHeight = tip }) => finalHeight - tip)),
@@ -34,7 +33,7 @@ function heightGauges(define: Instruments): void {
 }
 
 /** Whether each chain answers and moves, and how far indexing is behind it. */
-export function chainMetrics(define: Instruments, context: Context): void {
+export function chainMetrics(define: Instruments, context: EngineParts): void {
   const { network, events } = context
   define.gauge(
     {

@@ -1,7 +1,7 @@
 import type { Cursor, Run } from '../../core/indexing/cursor.ts'
-import { TREE_SEQUENCE } from '../../core/protocol.ts'
-import type { Context } from '../../engine/context.ts'
-import { HYPERLANE, NONCE_SEQUENCE } from '../../protocols/hyperlane/evm/source.ts'
+import { TREE_SEQUENCE } from '../../core/indexing/indexed-event.ts'
+import type { EngineParts } from '../../engine/engine-parts.ts'
+import { HYPERLANE, NONCE_SEQUENCE } from '../../protocols/hyperlane/names.ts'
 import { isFirstFinal } from './deliveries.ts'
 import type { Instruments } from './instruments.ts'
 
@@ -83,7 +83,7 @@ function rustCursors(define: Instruments): void {
 }
 
 /** How far Hyperlane's nonces and leaves have come. */
-export function cursorMetrics(define: Instruments, { store, network }: Context): void {
+export function cursorMetrics(define: Instruments, { store, network }: EngineParts): void {
   rustCursors(define)
 
   define.storedGauge(

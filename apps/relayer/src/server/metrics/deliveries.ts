@@ -1,5 +1,5 @@
 import type { Change } from '../../core/record.ts'
-import type { Context } from '../../engine/context.ts'
+import type { EngineParts } from '../../engine/engine-parts.ts'
 import type { Instruments } from './instruments.ts'
 import type { BoundedLabels } from './labels.ts'
 import { endedStages } from './stages.ts'
@@ -25,7 +25,7 @@ function phaseOf(change: Change): (typeof PHASES)[number] | undefined {
 /** What has happened to messages, and how long it took. */
 export function deliveryMetrics(
   define: Instruments,
-  { store, config }: Context,
+  { store, config }: EngineParts,
   bounded: BoundedLabels,
 ): void {
   const processed = define.counter({

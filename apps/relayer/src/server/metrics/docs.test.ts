@@ -21,7 +21,7 @@ async function catalogue() {
   Object.assign(stored, {
     counts: [{ destination: 2, state: 'waiting', reason: 'gas-unpaid', app: 'Unknown', count: 1 }],
     oldest: { 'gas-unpaid': 1 },
-    cursor: { tip: 1, from: 0, witness: { number: 1 }, backfill: [], unreachable: [], runs: {} },
+    cursor: { tip: 1, from: 0, anchor: { number: 1 }, backfill: [], unreachable: [], runs: {} },
     submitter: { updatedAt: 1, lanes: [lane], gasPrice: '1' },
     treeSize: 1,
   })

@@ -26,17 +26,19 @@ export function meteredEngine() {
   const listeners = []
   const reads = []
   const problems = new Map()
-  const read = async (_to, data) => {
-    reads.push(data)
-    return { success: true, data: `0x${DEFAULT_ISM.slice(2).padStart(64, '0')}` }
+  const defaultIsm = async (domain) => {
+    reads.push(domain)
+    return DEFAULT_ISM
   }
-  const chains = CHAINS.map((config) => ({ name: config.name, config, settled: {}, latest: {}, read }))
+  const activity = () => ({ quietMs: 0, pace: 'moving' })
+  const chains = CHAINS.map((config) => ({ name: config.name, config, activity }))
   const find = (domain) => chains.find(({ config }) => config.domainId === domain)
   const events = new Events()
   const registry = createMetrics({
     replica: 'this',
     events,
     config: { chains: CHAINS },
+    protocols: { named: () => ({ defaultIsm }) },
     loops: { statuses: () => [] },
     network: {
       chains,

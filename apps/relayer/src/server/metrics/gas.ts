@@ -1,6 +1,6 @@
 import { formatUnits } from 'viem'
 import type { ChainConfig } from '../../config/types.ts'
-import type { Context } from '../../engine/context.ts'
+import type { EngineParts } from '../../engine/engine-parts.ts'
 import { paymentsOf } from '../../protocols/hyperlane/facts.ts'
 import { isFirstFinal } from './deliveries.ts'
 import type { Instruments } from './instruments.ts'
@@ -11,7 +11,7 @@ const tokens = (wei: bigint, { nativeToken }: ChainConfig): number =>
   Number(formatUnits(wei, nativeToken.decimals))
 
 /** Payments are counted from the final record, which holds each once however often its log was read. */
-function routeMetrics(define: Instruments, { store, network }: Context): void {
+function routeMetrics(define: Instruments, { store, network }: EngineParts): void {
   const gasPaid = define.counter({
     name: 'ferry_gas_paid_total',
     labels: ROUTE,
@@ -48,7 +48,7 @@ function routeMetrics(define: Instruments, { store, network }: Context): void {
   })
 }
 
-function walletMetrics(define: Instruments, { events, config }: Context): void {
+function walletMetrics(define: Instruments, { events, config }: EngineParts): void {
   const fees = define.counter({
     name: 'ferry_transaction_fee_tokens_total',
     labels: ['chain'],
@@ -92,7 +92,7 @@ function walletMetrics(define: Instruments, { events, config }: Context): void {
 }
 
 /** What is paid, what is spent, and what is left. */
-export function gasMetrics(define: Instruments, context: Context): void {
+export function gasMetrics(define: Instruments, context: EngineParts): void {
   routeMetrics(define, context)
   walletMetrics(define, context)
 }

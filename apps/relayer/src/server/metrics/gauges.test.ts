@@ -71,7 +71,7 @@ test('height and lag come from the replica that has seen most', async () => {
   })
   stored.replicas = [replica(50), replica(120)]
   const backfill = [{ from: 10, to: 19 }]
-  stored.cursor = { tip: 100, from: 0, witness: { number: 102 }, backfill, unreachable: [], runs: {} }
+  stored.cursor = { tip: 100, from: 0, anchor: { number: 102 }, backfill, unreachable: [], runs: {} }
   const alpha = { chain: 'alpha' }
   expect(await values('hyperlane_block_height', alpha)).toEqual([120])
   expect(await values('ferry_index_lag_blocks', alpha)).toEqual([18])

@@ -1,15 +1,15 @@
 import { LRUCache } from 'lru-cache'
-import type { Finding } from '../../core/protocol.ts'
-import type { Context } from '../../engine/context.ts'
-import { HYPERLANE } from '../../protocols/hyperlane/evm/source.ts'
+import type { IndexedEvent } from '../../core/indexing/indexed-event.ts'
+import type { EngineParts } from '../../engine/engine-parts.ts'
 import { LEAF_FACT, PAYMENT_FACT } from '../../protocols/hyperlane/facts.ts'
+import { HYPERLANE } from '../../protocols/hyperlane/names.ts'
 import type { Instruments } from './instruments.ts'
 
 const DATA_TYPES = ['dispatched_messages', 'gas_payments', 'merkle_tree_hook'] as const
 const TASKS = ['cursor_task', 'tx_id_task']
 const REMEMBERED_PAYMENTS = 20_000
 
-function syncMetrics(define: Instruments, { events, config, loops }: Context): void {
+function syncMetrics(define: Instruments, { events, config, loops }: EngineParts): void {
   define.storedGauge(
     {
       name: 'hyperlane_contract_sync_block_height',
@@ -43,24 +43,24 @@ function syncMetrics(define: Instruments, { events, config, loops }: Context): v
   })
   // The indexer reads every payment a second time, a few seconds later.
   const payments = new LRUCache<string, true>({ max: REMEMBERED_PAYMENTS })
-  const dataTypeOf = (finding: Finding): (typeof DATA_TYPES)[number] | undefined => {
-    if (finding.kind === 'message')
-      return finding.message.protocol === HYPERLANE ? 'dispatched_messages' : undefined
-    if (finding.name.startsWith(LEAF_FACT)) return 'merkle_tree_hook'
-    if (!finding.name.startsWith(PAYMENT_FACT) || payments.has(finding.name)) return undefined
-    payments.set(finding.name, true)
+  const dataTypeOf = (event: IndexedEvent): (typeof DATA_TYPES)[number] | undefined => {
+    if (event.kind === 'message')
+      return event.message.protocol === HYPERLANE ? 'dispatched_messages' : undefined
+    if (event.name.startsWith(LEAF_FACT)) return 'merkle_tree_hook'
+    if (!event.name.startsWith(PAYMENT_FACT) || payments.has(event.name)) return undefined
+    payments.set(event.name, true)
     return 'gas_payments'
   }
   for (const { name } of config.chains)
     for (const data_type of DATA_TYPES) stored({ chain: name, data_type }, 0)
-  events.on('indexed', (chain, findings) => {
-    const types = findings.map(dataTypeOf)
+  events.on('indexed', (chain, events) => {
+    const types = events.map(dataTypeOf)
     for (const data_type of DATA_TYPES)
       stored({ chain, data_type }, types.filter((type) => type === data_type).length)
   })
 }
 
-function integrityMetrics(define: Instruments, { events, config }: Context): void {
+function integrityMetrics(define: Instruments, { events, config }: EngineParts): void {
   const gaps = define.counter({
     name: 'ferry_index_gaps_total',
     labels: ['chain'],
@@ -107,7 +107,7 @@ function integrityMetrics(define: Instruments, { events, config }: Context): voi
 }
 
 /** What the indexers have read, and whether it adds up. */
-export function indexingMetrics(define: Instruments, context: Context): void {
+export function indexingMetrics(define: Instruments, context: EngineParts): void {
   syncMetrics(define, context)
   integrityMetrics(define, context)
 }

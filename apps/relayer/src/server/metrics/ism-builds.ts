@@ -1,10 +1,9 @@
 import type { IsmNode } from '@ferry/ism'
-import { type Address, toFunctionSelector } from 'viem'
-import { sliceBytes } from '../../chains/evm/words.ts'
-import type { Context } from '../../engine/context.ts'
+import type { Address } from 'viem'
+import type { EngineParts } from '../../engine/engine-parts.ts'
+import { HYPERLANE } from '../../protocols/hyperlane/names.ts'
 import type { BoundedLabels } from './labels.ts'
 
-const DEFAULT_ISM = toFunctionSelector('defaultIsm()')
 const ADDRESS = /^0x[0-9a-f]{40}$/i
 const REREAD_MS = { answered: 600_000, failed: 10_000 }
 
@@ -39,14 +38,10 @@ function validatorsIn(nodes: readonly IsmNode[]): IsmBuild['validators'] {
 }
 
 /** Each mailbox's default ISM. It is read only while messages are being prepared, and never by a scrape. */
-function defaultIsms({ network }: Context): (domain: number) => Promise<Address | undefined> {
+function defaultIsms({ protocols }: EngineParts): (domain: number) => Promise<Address | undefined> {
   const known = new Map<number, { ism: Promise<Address | undefined>; staleAt: number }>()
-  const read = async (domain: number): Promise<Address> => {
-    const chain = network.chain(domain)
-    const { success, data } = await chain.read(chain.config.mailbox, DEFAULT_ISM)
-    if (!success) throw new Error('defaultIsm() reverted')
-    return sliceBytes(data, 12, 20)
-  }
+  const read = async (domain: number): Promise<Address | undefined> =>
+    protocols.named(HYPERLANE)?.defaultIsm?.(domain)
   return (domain) => {
     const last = known.get(domain)
     if (last && Date.now() < last.staleAt) return last.ism
@@ -61,7 +56,7 @@ function defaultIsms({ network }: Context): (domain: number) => Promise<Address 
 
 /** Tells the listeners of each preparation that reached an ISM. */
 export function onIsmBuild(
-  context: Context,
+  context: EngineParts,
   bounded: BoundedLabels,
   listeners: readonly ((build: IsmBuild) => void)[],
 ): void {

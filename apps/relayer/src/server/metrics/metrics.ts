@@ -1,5 +1,5 @@
 import { collectDefaultMetrics, type Registry } from 'prom-client'
-import type { Context } from '../../engine/context.ts'
+import type { EngineParts } from '../../engine/engine-parts.ts'
 import { backlogMetrics } from './backlog.ts'
 import { chainMetrics } from './chains.ts'
 import { cursorMetrics } from './cursors.ts'
@@ -17,7 +17,7 @@ import { transactionMetrics } from './transactions.ts'
 import { validatorMetrics } from './validators.ts'
 
 /** Subscribes to the engine, and returns what `/metrics` serves. */
-export function createMetrics(context: Context): Registry {
+export function createMetrics(context: EngineParts): Registry {
   const define = new Instruments(snapshotReader(context))
   const bounded = new BoundedLabels(context.network)
   backlogMetrics(define, context, bounded)

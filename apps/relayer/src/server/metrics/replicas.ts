@@ -1,12 +1,12 @@
 import type { Role } from '../../config/types.ts'
-import type { Context } from '../../engine/context.ts'
-import type { LeaseRole } from '../../store/leases.ts'
+import type { LeaseRole } from '../../core/stores.ts'
+import type { EngineParts } from '../../engine/engine-parts.ts'
 import { type Instruments, VERSION } from './instruments.ts'
 
 const ROLES: readonly Role[] = ['indexer', 'worker', 'submitter', 'api']
 const LEASE_ROLES: readonly LeaseRole[] = ['indexer', 'submitter']
 
-function leaseMetrics(define: Instruments, { events, config, replica }: Context): void {
+function leaseMetrics(define: Instruments, { events, config, replica }: EngineParts): void {
   const perLease = (name: string, help: string, holds: (holder: string | undefined) => boolean): void =>
     define.storedGauge({ name, labels: ['chain', 'role'], help }, (report, { chains }) => {
       for (const { config: chain, holders } of chains)
@@ -25,7 +25,7 @@ function leaseMetrics(define: Instruments, { events, config, replica }: Context)
 }
 
 /** Who runs, and who does what. */
-export function replicaMetrics(define: Instruments, context: Context): void {
+export function replicaMetrics(define: Instruments, context: EngineParts): void {
   define.gauge({ name: 'ferry_build_info', labels: ['version'], help: 'Always 1.' }, (report) =>
     report({ version: VERSION }, 1),
   )

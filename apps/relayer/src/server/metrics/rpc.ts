@@ -1,9 +1,9 @@
-import type { Context } from '../../engine/context.ts'
+import type { EngineParts } from '../../engine/engine-parts.ts'
 import type { Instruments } from './instruments.ts'
 
 const LABELS = ['provider_node', 'connection', 'chain', 'method', 'status', 'rpc_role'] as const
 
-export function rpcMetrics(define: Instruments, { events }: Context): void {
+export function rpcMetrics(define: Instruments, { events }: EngineParts): void {
   const count = define.counter({
     name: 'hyperlane_request_count',
     labels: LABELS,

@@ -1,13 +1,12 @@
+import { sleep } from '@ferry/ism/timing'
 import type { ChainConfig } from '../../config/types.ts'
 import type { Cursor } from '../../core/indexing/cursor.ts'
 import type { Slot } from '../../core/record.ts'
-import type { Context } from '../../engine/context.ts'
+import type { LeaseRole, SubmitterStatus } from '../../core/stores.ts'
+import type { EngineParts } from '../../engine/engine-parts.ts'
 import type { Replica } from '../../store/deployment.ts'
-import type { SubmitterStatus } from '../../store/lane-store.ts'
-import type { LeaseRole } from '../../store/leases.ts'
 import type { StateCount } from '../../store/messages.ts'
 import type { Store } from '../../store/store.ts'
-import { sleep } from '../../support/alarm.ts'
 
 /** Well within Prometheus's default timeout of 10 s. A Redis that hangs would hold a command for longer. */
 const PATIENCE_MS = 2_000
@@ -65,7 +64,7 @@ async function readOldest(store: Store, counts: readonly StateCount[]): Promise<
   return found.flat()
 }
 
-async function readSnapshot({ store, config }: Context): Promise<Snapshot> {
+async function readSnapshot({ store, config }: EngineParts): Promise<Snapshot> {
   const [counts, chains, replicas] = await Promise.all([
     store.messages.counts(),
     Promise.all(config.chains.map((chain) => readChain(store, chain))),
@@ -75,12 +74,12 @@ async function readSnapshot({ store, config }: Context): Promise<Snapshot> {
 }
 
 /** All the gauges of a scrape, and scrapes that overlap, share one reading. It is `undefined` if Redis fails. */
-export function snapshotReader(context: Context): () => Promise<Snapshot | undefined> {
+export function snapshotReader(context: EngineParts): () => Promise<Snapshot | undefined> {
   let reading: Promise<Snapshot | undefined> | undefined
   const read = async (): Promise<Snapshot | undefined> => {
     const done = new AbortController()
     const late = sleep(PATIENCE_MS, done.signal).then(() => undefined)
-    // The presence loop logs why Redis does not answer.
+    // The heartbeat loop logs why Redis does not answer.
     const snapshot = await Promise.race([readSnapshot(context).catch(() => undefined), late])
     done.abort()
     reading = undefined

@@ -1,7 +1,7 @@
 import type { TransactionEvent } from '../../core/events.ts'
 import type { Slot } from '../../core/record.ts'
-import type { Context } from '../../engine/context.ts'
-import type { LaneStatus } from '../../store/lane-store.ts'
+import type { LaneStatus } from '../../core/stores.ts'
+import type { EngineParts } from '../../engine/engine-parts.ts'
 import { sum } from '../../support/numbers.ts'
 import type { Instruments } from './instruments.ts'
 import type { Snapshot, StoredChain } from './snapshot.ts'
@@ -23,7 +23,7 @@ export function finalizedNonce(
 const unmined = ({ submitter }: StoredChain): number =>
   sum(submitter?.lanes.map(({ inFlight }) => inFlight) ?? [])
 
-function transactionCounters(define: Instruments, { events, store, config, network }: Context): void {
+function transactionCounters(define: Instruments, { events, store, config, network }: EngineParts): void {
   const transactions = define.counter({
     name: 'ferry_transactions_total',
     labels: ['chain', 'event'],
@@ -142,7 +142,7 @@ function laneGauges(define: Instruments): void {
 }
 
 /** Transactions and nonces. The Rust relayer calls this part the lander. */
-export function transactionMetrics(define: Instruments, context: Context): void {
+export function transactionMetrics(define: Instruments, context: EngineParts): void {
   transactionCounters(define, context)
   poolGauges(define)
   laneGauges(define)

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache'
-import type { Context } from '../../engine/context.ts'
+import type { EngineParts } from '../../engine/engine-parts.ts'
 import type { Instruments } from './instruments.ts'
 import type { IsmBuild } from './ism-builds.ts'
 import { Admission, OTHER } from './labels.ts'
@@ -47,7 +47,7 @@ class Rosters {
 const keyOf = (origin: string, validator: string): string => `${origin} ${validator.toLowerCase()}`
 
 /** Returns the listener that learns from builds which validators matter. */
-export function validatorMetrics(define: Instruments, { events }: Context): (build: IsmBuild) => void {
+export function validatorMetrics(define: Instruments, { events }: EngineParts): (build: IsmBuild) => void {
   const rosters = new Rosters()
 
   const indexes = new LRUCache<string, number>({ max: MAX_READINGS })

@@ -1,7 +1,7 @@
-import { FILING } from './prelude.ts'
+import { RECORD_FUNCTIONS } from './prelude.ts'
 
 /** One indexer step: what it found, what it takes back, the tree's pages and its cursor, all at once. */
-export const WRITE_INDEX = `${FILING}
+export const WRITE_INDEX = `${RECORD_FUNCTIONS}
 if not holds(input.fence) then return false end
 local journal = P .. 'journal:' .. input.domain
 local tree = P .. 'tree:' .. input.domain

@@ -1,5 +1,5 @@
 import { RULES_SIGNAL } from '../../core/signal-keys.ts'
-import { FILING, PRELUDE } from './prelude.ts'
+import { PRELUDE, RECORD_FUNCTIONS } from './prelude.ts'
 
 /** One JSON array of the records that exist. A reply in one piece costs a client far less than one for each field. */
 export const READ_RECORDS = `${PRELUDE}
@@ -27,7 +27,7 @@ end
 return '[' .. table.concat(records, ',') .. ']'
 `
 
-const CHANGES = `${FILING}
+const CHANGES = `${RECORD_FUNCTIONS}
 local function current(change)
   return tonumber(call('HGET', P .. 'm:' .. change.id, 'revision')) == change.revision
 end
@@ -64,7 +64,7 @@ advance(input.fence)
 return finish(fits and 1 or 0)
 `
 
-export const WAKE = `${FILING}
+export const WAKE = `${RECORD_FUNCTIONS}
 local count = 0
 for _, id in ipairs(input.ids) do
   if wake(id, input.cause, 'skipped', true) then count = count + 1 end
@@ -73,7 +73,7 @@ return finish(count)
 `
 
 /** Timers take only the room that new messages leave. */
-export const WAKE_DUE = `${FILING}
+export const WAKE_DUE = `${RECORD_FUNCTIONS}
 local count = 0
 for _, dest in ipairs(input.destinations) do
   local due = call('ZRANGEBYSCORE', P .. 'due:' .. dest, '-inf', now, 'LIMIT', 0, input.limit)
@@ -88,7 +88,7 @@ end
 return finish(count)
 `
 
-export const RELEASE = `${FILING}
+export const RELEASE = `${RECORD_FUNCTIONS}
 local count = 0
 for _, signal in ipairs(input.signals) do
   local key = P .. 'signal:' .. signal.key
@@ -101,7 +101,7 @@ return finish(count)
 `
 
 /** Lists a chain's watches, newest first, and forgets those that nobody waits on. */
-export const LIST_WATCHES = `${FILING}
+export const LIST_WATCHES = `${RECORD_FUNCTIONS}
 local list = P .. 'watched:' .. input.list
 local entries = call('ZREVRANGE', list, input.offset, input.offset + input.limit - 1, 'WITHSCORES')
 local watches = {}
@@ -118,7 +118,7 @@ return finish({ call('ZCARD', list), watches })
 `
 
 /** Names the oldest pending records, whose jobs may have been lost. */
-export const LIST_STALE_PENDING = `${FILING}
+export const LIST_STALE_PENDING = `${RECORD_FUNCTIONS}
 for _, dest in ipairs(input.destinations) do
   for _, id in ipairs(call('ZRANGEBYSCORE', P .. 'in:pending:' .. dest, '-inf', input.before, 'LIMIT', 0, input.limit)) do
     local revision, urgency = unpack(call('HMGET', P .. 'm:' .. id, 'revision', 'urgency'))
@@ -129,7 +129,7 @@ end
 return finish(#woken)
 `
 
-export const PRUNE = `${FILING}
+export const PRUNE = `${RECORD_FUNCTIONS}
 local count = 0
 for _, dest in ipairs(input.destinations) do
   for _, state in ipairs({ 'final', 'skipped' }) do

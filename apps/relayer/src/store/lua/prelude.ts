@@ -22,7 +22,7 @@ local function advance(fence) call('HINCRBY', P .. 'fences', fence.name, 1) end
 `
 
 /** Keeps a record's state and every index of it in step. */
-export const FILING = `${PRELUDE}
+export const RECORD_FUNCTIONS = `${PRELUDE}
 local woken = {}
 local nudges = {}
 

@@ -1,12 +1,10 @@
-import { duration } from '../../../cli/terminal/format.ts'
+import type { Diagnosis } from '../../../core/diagnosis.ts'
 import { ok, problem, warning } from '../../../core/diagnosis.ts'
-import type { Diagnosis, Protocols } from '../../../core/protocol.ts'
+import { isRpcError } from '../../../core/rpc-error.ts'
+import { duration } from '../../../support/format.ts'
 import { errorText } from '../../../support/text.ts'
 import type { Member } from '../../rpc/endpoint-pool.ts'
-import type { Chain } from '../chain.ts'
-import { isRpcError } from '../error-wordings.ts'
-import { Sources } from '../log-sources.ts'
-import { readNumber } from '../replies.ts'
+import type { EvmChain } from '../chain.ts'
 
 const TOLERATED_LAG_MS = 30_000
 const STALE_HEAD_MS = 600_000
@@ -14,14 +12,14 @@ const RECENT_BLOCKS = 10
 
 type Probe = { host: string } & ({ height: number; chainId: number } | { error: unknown })
 
-async function probe({ rpc: { pool } }: Chain, member: Member): Promise<Probe> {
+async function probe({ rpc: { pool } }: EvmChain, member: Member): Promise<Probe> {
   const { host } = member.endpoint
   try {
     const chainId = await pool.verifiedChainId(member)
     return {
       host,
       chainId,
-      height: readNumber(await pool.ask(member, { method: 'eth_blockNumber', params: [] })),
+      height: await pool.heightOf(member),
     }
   } catch (error) {
     return { host, error }
@@ -29,7 +27,7 @@ async function probe({ rpc: { pool } }: Chain, member: Member): Promise<Probe> {
 }
 
 /** Each endpoint on its own: a fallback hides one that is dead until the day it is needed. */
-export async function checkEndpoints(chain: Chain): Promise<Diagnosis[]> {
+export async function checkEndpoints(chain: EvmChain): Promise<Diagnosis[]> {
   const probes = await Promise.all(chain.rpc.pool.members.map((member) => probe(chain, member)))
   const heights = probes.flatMap((found) => ('height' in found ? [found.height] : []))
   const enough = heights.length > (chain.rpc.needsQuorum ? probes.length / 2 : 0)
@@ -53,11 +51,11 @@ export async function checkEndpoints(chain: Chain): Promise<Diagnosis[]> {
 }
 
 /** What the indexer asks of a chain: a fresh head, a final block, and logs from `index.from` on. */
-export async function checkIndexing(chain: Chain, protocols: Protocols): Promise<Diagnosis[]> {
+export async function checkIndexing(chain: EvmChain): Promise<Diagnosis[]> {
   const key = `chains.${chain.name}`
   const { reorgPeriod, index } = chain.config
   const head = await chain.latest.get(0)
-  const { filter } = new Sources(protocols.sources(chain))
+  const { filter } = chain.sources
   const failureOf = (work: Promise<unknown>): Promise<string | undefined> =>
     work.then(() => undefined, errorText)
   const logsAt = (from: number): Promise<string | undefined> =>

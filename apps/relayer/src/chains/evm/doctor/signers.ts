@@ -1,10 +1,9 @@
-import type { Session } from '../../../cli/standalone/session.ts'
-import { amount } from '../../../cli/terminal/format.ts'
+import type { Diagnosis } from '../../../core/diagnosis.ts'
 import { ok, problem, warning } from '../../../core/diagnosis.ts'
-import type { Diagnosis } from '../../../core/protocol.ts'
 import { feeAboveCap } from '../../../core/send-waits.ts'
-import type { Chain } from '../chain.ts'
-import { coversBaseFee, offerFor } from '../submitter/fees.ts'
+import { amount } from '../../../support/format.ts'
+import type { EvmChain } from '../chain.ts'
+import { coversBaseFee, feesFor } from '../submitter/fees.ts'
 import { MarketWatch } from '../submitter/market.ts'
 
 /** A round figure for the gas limit of one delivery that is sent alone. */
@@ -12,17 +11,14 @@ const DELIVERY_GAS = 300_000n
 const FEW_DELIVERIES = 50n
 
 /** Whether each key can pay for deliveries at today's fees. */
-export async function checkSigners(chain: Chain, session: Session): Promise<Diagnosis[]> {
-  const { name, domainId, nativeToken, transactionOverrides, batchContractAddress } = chain.config
-  if (!session.config.roles.some((role) => role === 'worker' || role === 'submitter')) return []
-  const keyProblem = session.keyProblem(chain)
-  if (keyProblem) return [problem('signer', keyProblem)]
+export async function checkSigners(chain: EvmChain): Promise<Diagnosis[]> {
+  const { name, nativeToken, transactionOverrides, batchContractAddress } = chain.config
 
   const head = await chain.latest.get(0)
-  const fees = offerFor(await new MarketWatch(chain).at(head), transactionOverrides)
+  const fees = feesFor(await new MarketWatch(chain).at(head), transactionOverrides)
   const cost = fees.price * DELIVERY_GAS
   const diagnoses = await Promise.all(
-    session.network.signers(domainId).map(async ({ address }) => {
+    chain.signers.map(async ({ address }) => {
       const balance = await chain.balance(address)
       const has = `${address} has ${amount(balance, nativeToken)}`
       const fix = `Fund it on ${name}.`

@@ -1,17 +1,22 @@
-import type { Chain } from '../chain.ts'
-import { isRpcError } from '../error-wordings.ts'
-import type { BlockSpan, LogFilter, LogPage } from '../log-ranges.ts'
+import type { BlockSpan } from '../../../core/indexing/cursor.ts'
+import { isRpcError } from '../../../core/rpc-error.ts'
+import type { EvmChain } from '../chain.ts'
+import type { LogFilter, LogPage } from '../log-ranges.ts'
 import type { Block } from '../types.ts'
 
 /** After a timeout the range is narrower, so the next try may pass. */
 const TOLERATED_TIMEOUTS = 3
 
 /** A span, and the end from which it is read. */
-export interface Stretch extends BlockSpan {
+export interface DirectedSpan extends BlockSpan {
   end: 'oldest' | 'newest'
 }
 
-export async function* pagesOf(chain: Chain, filter: LogFilter, stretch: Stretch): AsyncGenerator<LogPage> {
+export async function* pagesOf(
+  chain: EvmChain,
+  filter: LogFilter,
+  stretch: DirectedSpan,
+): AsyncGenerator<LogPage> {
   let { from, to } = stretch
   for (let timeouts = 0; from <= to; ) {
     const page = await chain.logs.page(filter, { from, to }, stretch.end).catch((error: unknown) => {
@@ -25,7 +30,7 @@ export async function* pagesOf(chain: Chain, filter: LogFilter, stretch: Stretch
 }
 
 /** In Unix milliseconds; `undefined` when the RPC no longer has the block. */
-export async function timeOf(chain: Chain, number: number): Promise<number | undefined> {
+export async function timeOf(chain: EvmChain, number: number): Promise<number | undefined> {
   const block = await chain.block(number).catch((error: unknown) => {
     if (!isRpcError(error, 'pruned', 'unknown-block')) throw error
   })
@@ -33,7 +38,7 @@ export async function timeOf(chain: Chain, number: number): Promise<number | und
 }
 
 /** Blocks that hold the moment `at`, found by halving until one log query can cover them. */
-export async function blocksAround(chain: Chain, head: Block, at: number): Promise<BlockSpan> {
+export async function blocksAround(chain: EvmChain, head: Block, at: number): Promise<BlockSpan> {
   let [from, to] = [0, head.number]
   while (to - from > chain.logs.width) {
     const middle = Math.floor((from + to) / 2)
@@ -45,15 +50,15 @@ export async function blocksAround(chain: Chain, head: Block, at: number): Promi
 
 /** The whole chain, likeliest blocks first: those `after` or `before` a moment. Clocks differ, so the rest follows. */
 export async function outwardFrom(
-  chain: Chain,
+  chain: EvmChain,
   side: 'after' | 'before',
   at: number | undefined,
-): Promise<Stretch[]> {
+): Promise<DirectedSpan[]> {
   const head = await chain.latest.get(0)
   if (at === undefined) return [{ from: 0, to: head.number, end: 'newest' }]
   const { from, to } = await blocksAround(chain, head, at)
   const split = side === 'after' ? from : to + 1
-  const later: Stretch = { from: split, to: head.number, end: 'oldest' }
-  const earlier: Stretch = { from: 0, to: split - 1, end: 'newest' }
+  const later: DirectedSpan = { from: split, to: head.number, end: 'oldest' }
+  const earlier: DirectedSpan = { from: 0, to: split - 1, end: 'newest' }
   return side === 'after' ? [later, earlier] : [earlier, later]
 }

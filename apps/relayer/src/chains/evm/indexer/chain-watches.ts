@@ -1,6 +1,7 @@
-import type { ListedWatch, Signals } from '../../../store/signals.ts'
-import type { Chain } from '../chain.ts'
-import type { Block, BlockRef } from '../types.ts'
+import type { BlockRef } from '../../../core/block.ts'
+import type { ListedWatch, SignalStore } from '../../../core/stores.ts'
+import type { EvmChain } from '../chain.ts'
+import type { Block } from '../types.ts'
 
 const WATCHES_PER_LOOK = 200
 /** Code cannot be read through Multicall3, so each of these is a call. */
@@ -10,13 +11,13 @@ const JOINING_MS = 1_500
 
 /** Looks at the views and addresses that messages to this chain wait on: once a block, for all of them. */
 export class ChainWatches {
-  readonly #chain: Chain
-  readonly #signals: Signals
+  readonly #chain: EvmChain
+  readonly #signals: SignalStore
   #offset = 0
   #looks = 0
   #last = { hash: '', at: 0 }
 
-  constructor(chain: Chain, signals: Signals) {
+  constructor(chain: EvmChain, signals: SignalStore) {
     this.#chain = chain
     this.#signals = signals
   }

@@ -1,15 +1,20 @@
+import { JOURNAL_SIZE, type JournalEntry } from '../../../core/indexing/cursor.ts'
 import type { Fork } from '../../../core/indexing/cursors.ts'
-import { type IndexStore, JOURNAL_SIZE, type JournalEntry } from '../../../store/index-store.ts'
+import type { IndexSink } from '../../../core/indexing/index-sink.ts'
 import { groupBy } from '../../../support/collections.ts'
-import type { Chain } from '../chain.ts'
+import type { EvmChain } from '../chain.ts'
 import type { Block } from '../types.ts'
 
 /** Logs that were read while a reorg happened are canonical, and may lie above some that are not. */
 const CANONICAL_BLOCKS_IN_A_ROW = 3
 
 /** Walks back to where the stored logs are canonical. `undefined` when the journal ends first. */
-export async function findFork(chain: Chain, store: IndexStore, head: Block): Promise<Fork | undefined> {
-  const journal = await store.journal()
+export async function findFork(
+  chain: EvmChain,
+  index: Pick<IndexSink, 'journal'>,
+  head: Block,
+): Promise<Fork | undefined> {
+  const journal = await index.journal()
   const undone: JournalEntry[] = []
   let canonical: number[] = []
   for (const [block, entries] of groupBy(journal, (entry) => entry.block)) {

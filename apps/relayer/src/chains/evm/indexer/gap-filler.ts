@@ -1,13 +1,12 @@
-import type { Cursor } from '../../../core/indexing/cursor.ts'
+import type { IndexerPorts } from '../../../core/chain-driver.ts'
+import type { BlockSpan, Cursor } from '../../../core/indexing/cursor.ts'
+import type { IndexSink } from '../../../core/indexing/index-sink.ts'
 import { type Gap, gapsIn } from '../../../core/indexing/sequences.ts'
 import { overlaps, within } from '../../../core/indexing/spans.ts'
 import { Urgency } from '../../../core/record.ts'
-import type { Context } from '../../../engine/context.ts'
-import type { Ledger } from '../../../engine/indexing/index-writer.ts'
-import type { Chain } from '../chain.ts'
-import { isRpcError } from '../error-wordings.ts'
-import type { BlockSpan } from '../log-ranges.ts'
-import type { Sources } from '../log-sources.ts'
+import { isRpcError } from '../../../core/rpc-error.ts'
+import type { EvmChain } from '../chain.ts'
+import type { LogRecorder } from './log-recorder.ts'
 
 const WARN_EVERY_MS = 60_000
 const MAX_MARGIN = 4_096
@@ -18,7 +17,7 @@ const REST_PER_QUERY_MS = 2_000
 /** A gap that reaches into pruned history will never close. */
 const PASSES_NEAR_PRUNED = 2
 
-interface Hunt {
+interface GapSearch {
   passes: number
   queries: number
   restUntil: number
@@ -35,43 +34,43 @@ function spanOf(gap: Gap, passes: number, { from, tip, unreachable }: Cursor): B
 }
 
 /** Reads again the blocks where a sequence has a hole, from another endpoint each time. */
-export class GapHunter {
-  readonly #chain: Chain
-  readonly #sources: Sources
-  readonly #ledger: Ledger
-  readonly #context: Context
-  #hunts = new Map<string, Hunt>()
+export class GapFiller {
+  readonly #chain: EvmChain
+  readonly #recorder: LogRecorder
+  readonly #index: IndexSink
+  readonly #ports: IndexerPorts
+  #searches = new Map<string, GapSearch>()
   #warnedAt = 0
 
-  constructor(chain: Chain, sources: Sources, ledger: Ledger, context: Context) {
+  constructor(chain: EvmChain, recorder: LogRecorder, ports: IndexerPorts) {
     this.#chain = chain
-    this.#sources = sources
-    this.#ledger = ledger
-    this.#context = context
+    this.#recorder = recorder
+    this.#index = ports.index
+    this.#ports = ports
   }
 
   /** Makes at most one query, and returns whether it did. */
   async step(): Promise<boolean> {
-    const { cursor, epoch } = this.#ledger
+    const { cursor, epoch } = this.#index
     const gaps = gapsIn(cursor.runs).filter((gap) => !cursor.backfill.some((span) => overlaps(span, gap)))
-    const hunts = gaps.map((gap) => {
+    const searches = gaps.map((gap) => {
       const key = `${epoch}:${gap.sequence}:${gap.start}`
-      return { key, gap, hunt: this.#hunts.get(key) ?? this.#begin(gap) }
+      return { key, gap, search: this.#searches.get(key) ?? this.#begin(gap) }
     })
-    this.#hunts = new Map(hunts.map(({ key, hunt }) => [key, hunt]))
+    this.#searches = new Map(searches.map(({ key, search }) => [key, search]))
     // The newest hole first: its messages are the likeliest to be undelivered.
-    for (const { gap, hunt } of hunts.sort((a, b) => b.gap.to - a.gap.to)) {
-      if (hunt.restUntil > Date.now()) continue
-      hunt.span ??= spanOf(gap, hunt.passes, cursor)
-      if (!hunt.span) continue
-      await this.#query(hunt, hunt.span, epoch)
+    for (const { gap, search } of searches.sort((a, b) => b.gap.to - a.gap.to)) {
+      if (search.restUntil > Date.now()) continue
+      search.span ??= spanOf(gap, search.passes, cursor)
+      if (!search.span) continue
+      await this.#query(search, search.span, epoch)
       return true
     }
     return false
   }
 
-  #begin({ sequence, start, end, from, to }: Gap): Hunt {
-    const { log, events } = this.#context
+  #begin({ sequence, start, end, from, to }: Gap): GapSearch {
+    const { log, events } = this.#ports
     const chain = this.#chain.name
     // One bad reply can leave hundreds of holes. The metric counts them all.
     const isNews = Date.now() - this.#warnedAt > WARN_EVERY_MS
@@ -84,25 +83,26 @@ export class GapHunter {
     return { passes: 0, queries: 0, restUntil: 0 }
   }
 
-  async #query(hunt: Hunt, span: BlockSpan, epoch: number): Promise<void> {
+  async #query(search: GapSearch, span: BlockSpan, epoch: number): Promise<void> {
     const page = await this.#chain.logs
-      .page(this.#sources.filter, span, 'newest', hunt.passes + 1)
+      .page(this.#chain.sources.filter, span, 'newest', search.passes + 1)
       .catch((error: unknown) => {
         if (isRpcError(error, 'pruned')) return { ...span, logs: [] }
         // A hole that cannot be read must not hold up the other holes or the backfill.
-        hunt.restUntil = Date.now() + REST_PER_QUERY_MS
+        search.restUntil = Date.now() + REST_PER_QUERY_MS
         throw error
       })
-    if (page.logs.length > 0) await this.#ledger.record(page.logs, epoch, Urgency.fresh)
+    if (page.logs.length > 0) await this.#recorder.record(page.logs, epoch, Urgency.fresh)
     if (page.from > span.from) {
-      Object.assign(hunt, { span: { from: span.from, to: page.from - 1 }, queries: hunt.queries + 1 })
+      Object.assign(search, { span: { from: span.from, to: page.from - 1 }, queries: search.queries + 1 })
       return
     }
-    const restMs = Math.min(MAX_REST_MS, FIRST_REST_MS * 2 ** hunt.passes) + hunt.queries * REST_PER_QUERY_MS
-    Object.assign(hunt, {
+    const restMs =
+      Math.min(MAX_REST_MS, FIRST_REST_MS * 2 ** search.passes) + search.queries * REST_PER_QUERY_MS
+    Object.assign(search, {
       span: undefined,
       queries: 0,
-      passes: hunt.passes + 1,
+      passes: search.passes + 1,
       restUntil: Date.now() + restMs,
     })
   }

@@ -1,12 +1,14 @@
 import type { Hex } from 'viem'
-import { Urgency } from '../../../core/record.ts'
-import type { Ledger } from '../../../engine/indexing/index-writer.ts'
-import type { Messages } from '../../../store/messages.ts'
-import type { Chain } from '../chain.ts'
-import { isRpcError } from '../error-wordings.ts'
-import type { BlockSpan } from '../log-ranges.ts'
-import type { Sighting, Sources } from '../log-sources.ts'
+import type { IndexerPorts } from '../../../core/chain-driver.ts'
+import type { BlockSpan } from '../../../core/indexing/cursor.ts'
+import type { IndexSink } from '../../../core/indexing/index-sink.ts'
+import { PAYMENT_REASONS, Urgency } from '../../../core/record.ts'
+import { isRpcError } from '../../../core/rpc-error.ts'
+import type { MessageStore } from '../../../core/stores.ts'
+import type { EvmChain } from '../chain.ts'
+import type { ParsedLog } from '../log-sources.ts'
 import type { Log } from '../types.ts'
+import type { LogRecorder } from './log-recorder.ts'
 
 /** Each block is read again after each of these delays, by when a lagging or broken node should be well. */
 const DELAYS_MS = [8_000, 60_000, 600_000]
@@ -15,7 +17,6 @@ const FIRST_REACH_BLOCKS = 1_000
 /** Receipts cost a call each, so they are only sampled until one shows that the logs were incomplete. */
 const RECEIPT_MS = 8_000
 const MAX_SUSPECTS = 1_000
-const WAITS_FOR_PAYMENT = /un(der)?paid/
 
 interface Pass extends BlockSpan {
   delayMs: number
@@ -29,30 +30,31 @@ interface Suspect {
 
 /** Looks again for logs that are in no sequence, such as payments: nothing else shows that one is missing. */
 export class Rereader {
-  readonly #chain: Chain
-  readonly #sources: Sources
-  readonly #ledger: Ledger
-  readonly #messages: Messages
+  readonly #chain: EvmChain
+  readonly #recorder: LogRecorder
+  readonly #index: IndexSink
+  readonly #messages: MessageStore
   readonly #passes: Pass[]
   /** Transactions that sent a message and showed no such log, the newest last. */
   #suspects: Suspect[] = []
   #receiptDueAt = 0
 
-  constructor(chain: Chain, sources: Sources, ledger: Ledger, messages: Messages) {
+  constructor(chain: EvmChain, recorder: LogRecorder, ports: IndexerPorts) {
     this.#chain = chain
-    this.#sources = sources
-    this.#ledger = ledger
-    this.#messages = messages
-    const from = Math.max(ledger.cursor.from, ledger.cursor.tip - FIRST_REACH_BLOCKS)
-    const delays = sources.unsequenced.topics.length > 0 ? DELAYS_MS : []
+    this.#recorder = recorder
+    this.#index = ports.index
+    this.#messages = ports.messages
+    const { index } = ports
+    const from = Math.max(index.cursor.from, index.cursor.tip - FIRST_REACH_BLOCKS)
+    const delays = chain.sources.unsequenced.topics.length > 0 ? DELAYS_MS : []
     this.#passes = delays.map((delayMs) => ({ from, to: from - 1, delayMs, dueAt: 0 }))
-    if (delays.length > 0) ledger.onRecorded = (sightings) => this.#noteSuspects(sightings)
+    if (delays.length > 0) recorder.onRecorded = (parsed) => this.#noteSuspects(parsed)
   }
 
   /** The read that is owed, if any is. It is one call. */
   async owed(): Promise<(() => Promise<void>) | undefined> {
     const now = Date.now()
-    const { tip } = this.#ledger.cursor
+    const { tip } = this.#index.cursor
     for (const pass of this.#passes)
       if (pass.from > pass.to || pass.to > tip)
         Object.assign(pass, { from: Math.min(pass.from, tip + 1), to: tip, dueAt: now + pass.delayMs })
@@ -63,16 +65,16 @@ export class Rereader {
   }
 
   #isUnsequenced({ address, topics: [topic] }: Log): boolean {
-    const { addresses, topics } = this.#sources.unsequenced
+    const { addresses, topics } = this.#chain.sources.unsequenced
     return addresses.includes(address) && topic !== undefined && topics.includes(topic)
   }
 
-  #noteSuspects(sightings: readonly Sighting[]): void {
+  #noteSuspects(parsed: readonly ParsedLog[]): void {
     const found = new Map<Hex, Suspect>()
-    for (const { log, finding } of sightings)
-      if (finding.kind === 'message')
-        found.set(log.transactionHash, { transaction: log.transactionHash, id: finding.message.id })
-    for (const { log } of sightings) if (this.#isUnsequenced(log)) found.delete(log.transactionHash)
+    for (const { log, event } of parsed)
+      if (event.kind === 'message')
+        found.set(log.transactionHash, { transaction: log.transactionHash, id: event.message.id })
+    for (const { log } of parsed) if (this.#isUnsequenced(log)) found.delete(log.transactionHash)
     if (found.size === 0) return
     if (this.#suspects.length === 0) this.#receiptDueAt = Date.now() + RECEIPT_MS
     this.#suspects = [...this.#suspects, ...found.values()].slice(-MAX_SUSPECTS)
@@ -85,7 +87,7 @@ export class Rereader {
     const unpaid = new Set<Hex>()
     const cleared = new Set<Hex>()
     for (const { message, state, reason = '' } of records) {
-      if (state === 'waiting' && WAITS_FOR_PAYMENT.test(reason)) unpaid.add(message.id)
+      if (state === 'waiting' && PAYMENT_REASONS.includes(reason)) unpaid.add(message.id)
       else if (state === 'final' || state === 'skipped') cleared.add(message.id)
     }
     this.#suspects = this.#suspects.filter(({ id }) => !cleared.has(id))
@@ -94,29 +96,29 @@ export class Rereader {
   }
 
   async #readReceipt(suspect: Suspect): Promise<void> {
-    const { epoch, cursor } = this.#ledger
+    const { epoch, cursor } = this.#index
     this.#receiptDueAt = Date.now() + RECEIPT_MS
     const receipt = await this.#chain.receipt(suspect.transaction)
     this.#suspects = this.#suspects.filter((other) => other !== suspect)
     const logs =
       receipt?.logs.filter((log) => this.#isUnsequenced(log) && log.blockNumber <= cursor.tip) ?? []
     if (logs.length === 0) return
-    await this.#ledger.record(logs, epoch, Urgency.fresh)
+    await this.#recorder.record(logs, epoch, Urgency.fresh)
     this.#receiptDueAt = 0
   }
 
   async #readBlocks(pass: Pass): Promise<void> {
-    const { epoch } = this.#ledger
+    const { epoch } = this.#index
     const { logs } = this.#chain
     // Each pass starts at another endpoint.
     const rotation = this.#passes.indexOf(pass) + 1
     const page = await logs
-      .page(this.#sources.unsequenced, pass, 'oldest', rotation)
+      .page(this.#chain.sources.unsequenced, pass, 'oldest', rotation)
       .catch((error: unknown) => {
         if (!isRpcError(error, 'pruned')) throw error
         return { to: Math.floor((pass.from + pass.to) / 2), logs: [] }
       })
-    if (page.logs.length > 0) await this.#ledger.record(page.logs, epoch, Urgency.fresh)
+    if (page.logs.length > 0) await this.#recorder.record(page.logs, epoch, Urgency.fresh)
     pass.from = page.to + 1
   }
 }

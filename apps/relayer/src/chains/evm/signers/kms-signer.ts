@@ -1,4 +1,5 @@
 import { createPublicKey } from 'node:crypto'
+import { withDeadline } from '@ferry/ism/timing'
 import { secp256k1 } from '@noble/curves/secp256k1.js'
 import { type Address, bytesToHex, type Hex, hexToBytes, keccak256 } from 'viem'
 import type { Signer } from './signer.ts'
@@ -18,28 +19,18 @@ class KmsError extends Error {
   override readonly name = 'KmsError'
 }
 
-/** The race covers an SDK's search for credentials too, which heeds no signal. */
+/** The deadline covers an SDK's search for credentials too, which heeds no signal. */
 async function attempt<T>(
   what: string,
   deadlineMs: number,
   act: (signal: AbortSignal) => Promise<T>,
 ): Promise<T> {
-  const controller = new AbortController()
-  let timer: NodeJS.Timeout | undefined
-  const deadline = new Promise<never>((_, reject) => {
-    timer = setTimeout(() => {
-      reject(new Error(`no answer within ${deadlineMs} ms`))
-      controller.abort()
-    }, deadlineMs)
-  })
   try {
-    return await Promise.race([deadline, act(controller.signal)])
+    return await withDeadline(act, deadlineMs, `no answer within ${deadlineMs} ms`)
   } catch (error) {
     const { name, message } = error instanceof Error ? error : new Error(String(error))
     const detail = `${name === 'Error' ? '' : `${name}: `}${message}`
     throw new KmsError(`${what}: ${detail.replace(/\p{C}+/gu, ' ').slice(0, 400)}`)
-  } finally {
-    clearTimeout(timer)
   }
 }
 

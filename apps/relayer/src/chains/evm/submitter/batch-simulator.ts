@@ -1,11 +1,10 @@
-import { byteLength } from '@ferry/codec'
+import { byteLength, numberAt } from '@ferry/codec'
 import type { Address, Hex } from 'viem'
-import type { Chain } from '../chain.ts'
-import { isRpcError } from '../error-wordings.ts'
+import { isRpcError } from '../../../core/rpc-error.ts'
+import type { EvmChain } from '../chain.ts'
+import { batchEstimate, simulationGas } from '../gas-limits.ts'
 import { decodeAggregate, encodeAggregate, type SubCall } from '../multicall.ts'
 import type { Block, CallResult } from '../types.ts'
-import { numberAt } from '../words.ts'
-import { batchEstimate, simulationGas } from './gas-limits.ts'
 
 /** Exists only inside a simulation, where it answers with the gas that is left: GAS, MSTORE at 0, RETURN. */
 const METER: SubCall = { to: '0x00000000000000000000000000000000fe771e7e', data: '0x' }
@@ -16,7 +15,7 @@ const DISAGREEMENT_MS = 10_000
 const CALIBRATION_CALLS = 3
 const CALIBRATION_TOLERANCE = 1.02
 
-export interface Trial extends CallResult {
+export interface Simulation extends CallResult {
   /** Unset on a chain whose RPC cannot meter. */
   gas?: number
 }
@@ -30,19 +29,19 @@ export interface BatchEstimate {
 
 /** Runs a batch once, and learns from that one call which of its calls pass and what each uses. */
 export class BatchSimulator {
-  readonly #chain: Chain
+  readonly #chain: EvmChain
   readonly multicall: Address
   #meterOffUntil: number
   #calibration: { agrees: Promise<boolean>; until: number } | undefined
 
-  constructor(chain: Chain, multicall: Address) {
+  constructor(chain: EvmChain, multicall: Address) {
     this.#chain = chain
     this.multicall = multicall
     this.#meterOffUntil = chain.config.technicalStack === 'zksync' ? Number.POSITIVE_INFINITY : 0
   }
 
   /** `undefined` when the batch fails as a whole. */
-  async run(calls: readonly SubCall[], from: Address, head: Block): Promise<Trial[] | undefined> {
+  async run(calls: readonly SubCall[], from: Address, head: Block): Promise<Simulation[] | undefined> {
     if (Date.now() < this.#meterOffUntil) return (await this.#aggregate(calls, from, head)) || undefined
     const results = await this.#aggregate(
       [METER, ...calls.flatMap((call) => [call, METER])],
@@ -71,12 +70,12 @@ export class BatchSimulator {
   /** The node sizes it only where the meter does not see all gas. `undefined` when it says that the batch fails. */
   async estimate(
     calls: readonly SubCall[],
-    trials: readonly Trial[],
+    simulations: readonly Simulation[],
     from: Address,
     head: Block,
   ): Promise<BatchEstimate | undefined> {
     const data = encodeAggregate(calls)
-    const used = trials.flatMap(({ gas }) => gas ?? [])
+    const used = simulations.flatMap(({ gas }) => gas ?? [])
     const metered = used.length === calls.length ? batchEstimate(data, used) : 0
     if (metered > 0 && (await this.#isMeterWhole(calls, used, from, head)))
       return { data, gas: metered, unmetered: 0 }

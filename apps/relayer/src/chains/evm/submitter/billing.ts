@@ -1,16 +1,16 @@
 import type { Hex } from 'viem'
 import { splitCost } from '../../../core/cost-shares.ts'
 import type { MessageRecord, Spend } from '../../../core/record.ts'
-import type { Transaction } from '../../../store/lane-store.ts'
 import { sum } from '../../../support/numbers.ts'
-import type { Chain } from '../chain.ts'
+import type { EvmChain } from '../chain.ts'
 import type { Receipt } from '../types.ts'
+import type { Transaction } from './transaction.ts'
 
 /** Failed calls that still pass alone, for about the gas that they were simulated with: another took theirs. */
 async function starvedOf(
   failures: readonly MessageRecord[],
   { signer }: Transaction,
-  chain: Chain,
+  chain: EvmChain,
 ): Promise<MessageRecord[]> {
   const sound = await Promise.all(
     failures.map(async ({ progress: { call, gasNeeded = 0 } }) => {
@@ -28,14 +28,14 @@ export async function sharesOf(
   transaction: Transaction,
   { gasUsed, cost }: Receipt,
   failures: readonly MessageRecord[],
-  chain: Chain,
+  chain: EvmChain,
 ): Promise<Record<Hex, Spend>> {
-  const { cargo } = transaction
-  const overran = failures.length > 1 && gasUsed > sum(cargo.map(({ gas }) => gas))
+  const { messages } = transaction
+  const overran = failures.length > 1 && gasUsed > sum(messages.map(({ gas }) => gas))
   const idsOf = (records: readonly MessageRecord[]): Set<Hex> =>
     new Set(records.map(({ message }) => message.id))
   const failed = idsOf(failures)
   const starved = idsOf(overran ? await starvedOf(failures, transaction, chain) : [])
-  const passengers = cargo.map(({ id, gas }) => ({ gas: starved.has(id) ? 0 : gas, failed: failed.has(id) }))
-  return Object.fromEntries(splitCost(passengers, gasUsed, cost).map((spend, at) => [cargo[at]?.id, spend]))
+  const items = messages.map(({ id, gas }) => ({ gas: starved.has(id) ? 0 : gas, failed: failed.has(id) }))
+  return Object.fromEntries(splitCost(items, gasUsed, cost).map((spend, at) => [messages[at]?.id, spend]))
 }

@@ -1,75 +1,65 @@
-import type { Address, Hex } from 'viem'
+import type { Hex } from '@ferry/codec'
+import type { Address } from 'viem'
+import type { SubmitterPorts } from '../../../core/chain-driver.ts'
 import type { Change, Wait } from '../../../core/record.ts'
-import { estimateRefused } from '../../../core/send-waits.ts'
-import type { Context } from '../../../engine/context.ts'
-import { gasVerdict } from '../../../engine/send-gate.ts'
-import type { Chain } from '../chain.ts'
-import { boundedRevert } from '../revert.ts'
+import { boundedRevert } from '../../../core/record.ts'
+import type { EvmChain } from '../chain.ts'
 import type { Block } from '../types.ts'
-import type { ReadyRecord } from './planner.ts'
+import { estimateOf, quoteFor, requestFor } from './estimate.ts'
+import type { ReadyRecord } from './ready-record.ts'
 
-/** A batch's verdict stands for a message that has failed alone in the same way, but not for ever. */
-const RETRIES_PER_LONE_TRIAL = 4
+/** A message that fails in a batch as it did alone is not tried alone again, except on every fourth retry. */
+const RETRIES_PER_LONE_SIMULATION = 4
 
-/** Says whether single messages may be sent at one head, and keeps the reasons of those that may not. */
-export class Examiner {
-  /** The transitions of the messages that are not sent. */
-  readonly setbacks: Change[] = []
-  readonly #chain: Chain
-  readonly #context: Context
+type Ports = Pick<SubmitterPorts, 'gate' | 'protocols' | 'transitions'>
+
+/** Puts single messages to the send gate at one head, and collects the transitions of those that are not sent. */
+export class DeliveryCheck {
+  readonly rejections: Change[] = []
+  readonly #chain: EvmChain
+  readonly #ports: Ports
   readonly #head: Block
 
-  constructor(chain: Chain, context: Context, head: Block) {
+  constructor(chain: EvmChain, ports: Ports, head: Block) {
     this.#chain = chain
-    this.#context = context
+    this.#ports = ports
     this.#head = head
   }
 
   hold(record: ReadyRecord, wait: Wait): void {
-    this.setbacks.push(this.#context.transitions.waiting(record, wait))
+    this.rejections.push(this.#ports.transitions.waiting(record, wait))
   }
 
-  /** `undefined`, with a setback noted, when it reverts or may not spend that much. */
+  /** `undefined`, with a rejection noted, when it reverts or may not spend that much. */
   async estimateAlone(record: ReadyRecord, from: Address): Promise<number | undefined> {
-    const { to, data, value = '0', minGas = 0 } = record.progress.call
-    const estimate = await this.#chain.estimateGas(
-      { to, data, value: BigInt(value), from },
-      this.#head.number,
+    const { call } = record.progress
+    const block = this.#head.number
+    const estimate = await this.#chain.estimateGas(requestFor(call, from), block)
+    const decision = await this.#ports.gate.decide(
+      record,
+      estimateOf(estimate, call, this.#head, this.#chain.config),
+      block,
     )
-    if (estimate.success) {
-      const wait = await this.judge(record, Math.max(estimate.gas, minGas))
-      if (!wait) return estimate.gas
-      this.hold(record, wait)
-    } else if (!(await this.#foundDone(record))) {
-      if (estimate.reverted) this.#blame(record, estimate.data)
-      else this.hold(record, estimateRefused(estimate.detail, Date.now() - record.seenAt))
-    }
-    return undefined
+    if (decision.status === 'waiting') this.hold(record, decision.wait)
+    else if (decision.status === 'done') this.#noteDone(record)
+    return decision.status === 'send' && estimate.success ? estimate.gas : undefined
   }
 
   /** What forbids spending this much gas on it, if anything does. */
   judge(record: ReadyRecord, gas: number): Promise<Wait | undefined> {
-    const { config, store, protocols } = this.#context
-    const limits = { chain: this.#chain.config, blockGasLimit: this.#head.gasLimit }
-    return gasVerdict(record, gas, { ...limits, config, controls: store.controls.current, protocols })
+    return this.#ports.gate.check(record, quoteFor(gas, this.#head, this.#chain.config))
   }
 
   async failedInBatch(record: ReadyRecord, data: Hex): Promise<void> {
-    if (await this.#foundDone(record)) return
+    const protocol = this.#ports.protocols.of(record)
+    if (await protocol.isDone(record, this.#head.number)) return this.#noteDone(record)
     const { revert, retries } = record.progress
-    if (revert === boundedRevert(data) && retries % RETRIES_PER_LONE_TRIAL !== 0) this.#blame(record, data)
-    else this.setbacks.push(this.#context.transitions.readyAlone(record))
+    if (revert === boundedRevert(data) && retries % RETRIES_PER_LONE_SIMULATION !== 0)
+      this.hold(record, protocol.explainRevert(record, revert))
+    else this.rejections.push(this.#ports.transitions.readyAlone(record))
   }
 
-  async #foundDone(record: ReadyRecord): Promise<boolean> {
-    const { protocols, transitions } = this.#context
-    const block = this.#head.number
-    const done = await protocols.of(record).isDone(record, block)
-    if (done) this.setbacks.push(transitions.deliveredByOther(record, { block }))
-    return done
-  }
-
-  #blame(record: ReadyRecord, revert: Hex): void {
-    this.hold(record, this.#context.protocols.of(record).explainRevert(record, boundedRevert(revert)))
+  #noteDone(record: ReadyRecord): void {
+    this.rejections.push(this.#ports.transitions.deliveredByOther(record, { block: this.#head.number }))
   }
 }

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { offerFor, replacementFor } from './fees.ts'
+import { feesFor, replacementFor } from './fees.ts'
 
 const SEEDED = { seed: 4_006, numRuns: 500 }
 const NONE = { gasPriceCapMultiplier: 3 }
@@ -30,15 +30,15 @@ test.each([
   [100n, { minFeePerGas: 500n }, { price: 500n, tip: 7n }],
   [100n, { maxFeePerGas: 120n, maxPriorityFeePerGas: 1n }, { price: 120n, tip: 1n }],
   [100n, { minFeePerGas: 500n, gasPriceCap: 5n }, { price: 5n, tip: 5n }],
-])('offer %# follows the market and the overrides', (baseFee, overrides, fees) => {
-  expect(offerFor({ baseFee, suggested: 7n }, { ...NONE, ...overrides })).toEqual(fees)
+])('attempt %# follows the market and the overrides', (baseFee, overrides, fees) => {
+  expect(feesFor({ baseFee, suggested: 7n }, { ...NONE, ...overrides })).toEqual(fees)
 })
 
 test('a replacement raises both fees by a tenth, and nothing passes a cap', () => {
   let replaced = 0
   fc.assert(
     fc.property(markets, markets, settings, (then, now, overrides) => {
-      const old = offerFor(then, overrides)
+      const old = feesFor(then, overrides)
       const next = replacementFor(old, now, overrides)
       for (const { price, tip = 0n } of next ? [old, next] : [old]) {
         expect(price).toBeLessThanOrEqual(overrides.gasPriceCap ?? price)
@@ -49,7 +49,7 @@ test('a replacement raises both fees by a tenth, and nothing passes a cap', () =
       replaced++
       expect(next.price * 10n).toBeGreaterThan(old.price * 11n)
       expect((next.tip ?? next.price) * 10n).toBeGreaterThan((old.tip ?? old.price) * 11n)
-      expect(next.price).toBeLessThanOrEqual(3n * offerFor(now, overrides).price)
+      expect(next.price).toBeLessThanOrEqual(3n * feesFor(now, overrides).price)
     }),
     SEEDED,
   )

@@ -17,7 +17,7 @@ export const usesLegacyFees = (baseFee: bigint | undefined, overrides: Transacti
   !baseFee || overrides.gasPrice !== undefined
 
 /** What the market asks, within the operator's floors and caps. It may be too low to be mined. */
-export function offerFor({ baseFee, suggested }: Market, overrides: TransactionOverrides): Fees {
+export function feesFor({ baseFee, suggested }: Market, overrides: TransactionOverrides): Fees {
   if (!baseFee || usesLegacyFees(baseFee, overrides))
     return {
       price: bigMin(overrides.gasPrice ?? bigMax(suggested, overrides.minGasPrice), overrides.gasPriceCap),
@@ -36,7 +36,7 @@ const raised = (fee: bigint, permille: bigint): bigint => (fee * (1_000n + permi
 
 /** Fees that replace `old` in a node's pool, which wants 10% more of each. `undefined` when the caps forbid that. */
 export function replacementFor(old: Fees, market: Market, overrides: TransactionOverrides): Fees | undefined {
-  const fresh = offerFor(market, overrides)
+  const fresh = feesFor(market, overrides)
   const multiple = (fresh.price * BigInt(Math.round(overrides.gasPriceCapMultiplier * 1_000))) / 1_000n
   const fixed = fresh.tip === undefined ? overrides.gasPrice : overrides.maxFeePerGas
   const price = bigMin(bigMax(raised(old.price, 125n), fresh.price), multiple, fixed, overrides.gasPriceCap)

@@ -1,7 +1,7 @@
 import { byteLength } from '@ferry/codec'
 import { Urgency } from '../../../core/record.ts'
 import { chunk, chunkByWeight } from '../../../support/collections.ts'
-import type { ReadyRecord } from './planner.ts'
+import type { ReadyRecord } from './ready-record.ts'
 
 /** Nodes refuse transactions of over 128 KB, and some rollups of over 95 KB. */
 const MAX_BATCH_BYTES = 90_000

@@ -1,16 +1,17 @@
 import type { Address } from 'viem'
-import type { LaneStatus, Transaction } from '../../../store/lane-store.ts'
+import type { RpcErrorKind } from '../../../core/rpc-error.ts'
+import type { LaneStatus } from '../../../core/stores.ts'
 import { bigSum, sum } from '../../../support/numbers.ts'
-import type { RpcErrorKind } from '../error-wordings.ts'
 import type { Signer } from '../signers/signer.ts'
 import type { Block } from '../types.ts'
+import type { Transaction } from './transaction.ts'
 
 export const MAX_IN_FLIGHT = 64
 const BLOCKS_OF_GAS_IN_FLIGHT = 3
 const USED_NONCE_PATIENCE_MS = 10_000
 
 /** How the last broadcast of a nonce went. Not stored: after a restart, each is simply broadcast again. */
-export interface Offer {
+export interface BroadcastAttempt {
   at: number
   refusal?: { kind: RpcErrorKind; detail: string; since: number }
 }
@@ -21,7 +22,7 @@ export class Lane {
   /** Unset for a key that has left the config while it had transactions out. */
   readonly signer: Signer | undefined
   readonly transactions = new Map<number, Transaction>()
-  readonly offers = new Map<number, Offer>()
+  readonly attempts = new Map<number, BroadcastAttempt>()
   /** The account's nonce at the head, and with the node's pool counted. Unset until first read. */
   minedNonce: number | undefined
   poolNonce = 0
@@ -64,12 +65,12 @@ export class Lane {
 
   get isBehindBarrier(): boolean {
     for (let nonce = this.minedNonce ?? 0; nonce < (this.barrier?.nonce ?? 0); nonce++)
-      if (!this.transactions.get(nonce)?.cargo.length) return true
+      if (!this.transactions.get(nonce)?.messages.length) return true
     return false
   }
 
   /** Nonces that must be mined before Ferry's can be, and that it has no transaction for. */
-  get strangeNonces(): number[] {
+  get unknownNonces(): number[] {
     const ceiling = Math.max(this.barrier?.nonce ?? 0, this.unmined.at(-1)?.nonce ?? 0)
     const nonces: number[] = []
     for (let nonce = this.minedNonce ?? ceiling; nonce < ceiling && nonces.length < MAX_IN_FLIGHT; nonce++)
@@ -80,7 +81,7 @@ export class Lane {
   /** How many more transactions it may have out. None while the node is refusing one, or knows a later nonce. */
   room(head: Block): number {
     const { unmined } = this
-    const refused = unmined.some(({ nonce }) => this.offers.get(nonce)?.refusal)
+    const refused = unmined.some(({ nonce }) => this.attempts.get(nonce)?.refusal)
     const full = sum(unmined.map(({ gas }) => gas)) >= BLOCKS_OF_GAS_IN_FLIGHT * head.gasLimit
     return !this.signer || refused || full || this.isBehindBarrier
       ? 0
@@ -129,11 +130,11 @@ export class Lane {
 
   remove(nonce: number): void {
     this.transactions.delete(nonce)
-    this.offers.delete(nonce)
+    this.attempts.delete(nonce)
   }
 
   get problem(): string | undefined {
-    const refusal = this.unmined.map(({ nonce }) => this.offers.get(nonce)?.refusal).find((found) => found)
+    const refusal = this.unmined.map(({ nonce }) => this.attempts.get(nonce)?.refusal).find((found) => found)
     // A used nonce is routine while the block that used it is on its way.
     if (refusal && (refusal.kind !== 'nonce-low' || Date.now() - refusal.since > USED_NONCE_PATIENCE_MS))
       return `the RPC refuses its transaction: ${refusal.detail}`

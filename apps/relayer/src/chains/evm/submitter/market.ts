@@ -1,6 +1,6 @@
+import { isRpcError } from '../../../core/rpc-error.ts'
 import { bigMax } from '../../../support/numbers.ts'
-import type { Chain } from '../chain.ts'
-import { isRpcError } from '../error-wordings.ts'
+import type { EvmChain } from '../chain.ts'
 import type { Block } from '../types.ts'
 import { type Market, usesLegacyFees } from './fees.ts'
 
@@ -8,10 +8,10 @@ const SUGGESTION_MAX_AGE_MS = 2_000
 
 /** One chain's fee market. The base fee comes with the head, so only the suggestion costs a call. */
 export class MarketWatch {
-  readonly #chain: Chain
+  readonly #chain: EvmChain
   #last: { legacy: boolean; at: number; suggested: bigint } | undefined
 
-  constructor(chain: Chain) {
+  constructor(chain: EvmChain) {
     this.#chain = chain
   }
 

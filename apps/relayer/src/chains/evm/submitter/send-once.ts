@@ -1,13 +1,14 @@
 import { setTimeout as delay } from 'node:timers/promises'
 import type { Address, Hex } from 'viem'
+import type { SendOrder, Sent } from '../../../core/chain-driver.ts'
 import type { Call, Obstacle } from '../../../core/record.ts'
-import { feeAboveCap, unfunded } from '../../../core/send-waits.ts'
-import type { Chain } from '../chain.ts'
-import { isRpcError } from '../error-wordings.ts'
+import { isRpcError } from '../../../core/rpc-error.ts'
+import { feeAboveCap, missingSigner, unfunded } from '../../../core/send-waits.ts'
+import type { EvmChain } from '../chain.ts'
+import { gasLimitFor } from '../gas-limits.ts'
+import { minedTransaction } from '../history/history.ts'
 import type { Signer } from '../signers/signer.ts'
-import type { Receipt } from '../types.ts'
-import { coversBaseFee, type Fees, offerFor } from './fees.ts'
-import { gasLimitFor } from './gas-limits.ts'
+import { coversBaseFee, type Fees, feesFor } from './fees.ts'
 import { MarketWatch } from './market.ts'
 import { maxCostOf, type Payload, sign } from './signing.ts'
 
@@ -16,13 +17,12 @@ const RECEIPT_POLL_MS = 250
 const NONCE_TRIES = 3
 
 export type Priced = { ok: true; payload: Payload; fees: Fees } | { ok: false; obstacle: Obstacle }
-export type Sent = { ok: true; receipt: Receipt } | { ok: false; obstacle: Obstacle; hash?: Hex }
 
 /** The gas limit and fees that the submitter would give a call, unless its caps or balance forbid it. */
-export async function price(chain: Chain, from: Address, call: Call, estimate: number): Promise<Priced> {
+export async function price(chain: EvmChain, from: Address, call: Call, estimate: number): Promise<Priced> {
   const { config } = chain
   const [head, balance] = await Promise.all([chain.latest.get(0), chain.balance(from)])
-  const fees = offerFor(await new MarketWatch(chain).at(head), config.transactionOverrides)
+  const fees = feesFor(await new MarketWatch(chain).at(head), config.transactionOverrides)
   if (!coversBaseFee(fees, head.baseFee))
     return { ok: false, obstacle: feeAboveCap(config, head.baseFee, fees.price) }
   const { to, data, value = '0' } = call
@@ -33,12 +33,12 @@ export async function price(chain: Chain, from: Address, call: Call, estimate: n
     : { ok: true, payload, fees }
 }
 
-async function broadcast(chain: Chain, signer: Signer, payload: Payload, fees: Fees): Promise<Hex> {
+async function broadcast(chain: EvmChain, signer: Signer, payload: Payload, fees: Fees): Promise<Hex> {
   for (let attempt = 1; ; attempt++) {
     const nonce = await chain.transactionCount(signer.address, 'pending')
     const { raw, hash } = await sign(signer, chain.chainId, nonce, payload, fees)
     try {
-      await chain.rpc.broadcast(raw)
+      await chain.broadcast(raw)
       return hash
     } catch (error) {
       // With no reply, the node may well have it, and a second transaction could do the same thing twice.
@@ -50,13 +50,13 @@ async function broadcast(chain: Chain, signer: Signer, payload: Payload, fees: F
 }
 
 /** Sends one transaction and waits for its receipt. Nothing is stored, so it is never replaced. */
-export async function transact(
-  chain: Chain,
-  signer: Signer,
-  { call, estimate, timeoutMs }: { call: Call; estimate: number; timeoutMs: number },
-  onSent: (hash: Hex) => void,
+export async function sendOnce(
+  chain: EvmChain,
+  { call, from, quote, timeoutMs, onSent }: SendOrder,
 ): Promise<Sent> {
-  const priced = await price(chain, signer.address, call, estimate)
+  const signer = chain.signers.find(({ address }) => address === from)
+  if (!signer) return { ok: false, obstacle: missingSigner(from) }
+  const priced = await price(chain, signer.address, call, quote.gas)
   if (!priced.ok) return priced
   const hash = await broadcast(chain, signer, priced.payload, priced.fees)
   onSent(hash)
@@ -65,7 +65,12 @@ export async function transact(
     isLast = Date.now() >= deadline
     // The transaction is out, so an RPC that falters must not end the wait.
     const receipt = await chain.receipt(hash).catch(() => undefined)
-    if (receipt) return { ok: true, receipt }
+    if (receipt)
+      return {
+        ok: true,
+        transaction: minedTransaction(chain, receipt),
+        outcomeFor: (record) => chain.sources.outcome(record, receipt),
+      }
     if (!isLast) await delay(Math.max(RECEIPT_POLL_MS, chain.pollIntervalMs / 2))
   }
   const detail = `Transaction ${hash} was not mined on ${chain.name} within ${timeoutMs / 1_000} s.`

@@ -1,21 +1,21 @@
 import type { Hex } from 'viem'
-import { holdback } from '../../../core/policy/screen.ts'
 import type { Change, MessageRecord, Slot } from '../../../core/record.ts'
 import { feeAboveCap, missingSigner, unfunded } from '../../../core/send-waits.ts'
-import type { Transaction } from '../../../store/lane-store.ts'
 import { Mutex } from '../../../support/mutex.ts'
 import { clamp, sum } from '../../../support/numbers.ts'
 import { settleAll } from '../../../support/settle-all.ts'
+import { batchGasTarget } from '../gas-limits.ts'
 import type { Block } from '../types.ts'
 import { BatchSimulator } from './batch-simulator.ts'
-import { Examiner } from './delivery-check.ts'
-import { coversBaseFee, type Fees, offerFor } from './fees.ts'
-import { batchGasTarget } from './gas-limits.ts'
+import { DeliveryCheck } from './delivery-check.ts'
+import { coversBaseFee, type Fees, feesFor } from './fees.ts'
 import { groupsOf } from './grouping.ts'
 import type { Lane } from './lane.ts'
 import type { Outbox } from './outbox.ts'
-import { type Plan, Planner, type ReadyRecord } from './planner.ts'
+import { type Plan, Planner } from './planner.ts'
+import type { ReadyRecord } from './ready-record.ts'
 import { maxCostOf, sign } from './signing.ts'
+import type { Transaction } from './transaction.ts'
 
 const DEFAULT_BATCH_SIZE = 32
 /** After this long, one key's barrier stops holding up the other keys. */
@@ -25,8 +25,8 @@ const BARRIER_PATIENCE_MS = 120_000
 interface Pass {
   head: Block
   fees: Fees
-  examiner: Examiner
-  shipped: number
+  check: DeliveryCheck
+  sent: number
   /** In nonce order. Each leaves without waiting for the answer to the one before. */
   broadcasts: Promise<void>[]
 }
@@ -34,8 +34,8 @@ interface Pass {
 /** Where each message that is in an unmined transaction rides. */
 function carriersOf(lanes: readonly Lane[]): Map<Hex, Slot> {
   const carriers = new Map<Hex, Slot>()
-  for (const { cargo, signer, nonce } of lanes.flatMap(({ unmined }) => unmined))
-    for (const { id } of cargo) carriers.set(id, { signer, nonce })
+  for (const { messages, signer, nonce } of lanes.flatMap(({ unmined }) => unmined))
+    for (const { id } of messages) carriers.set(id, { signer, nonce })
   return carriers
 }
 
@@ -46,7 +46,7 @@ const holdsUpAll = ({ isBehindBarrier, barrier }: Lane): boolean =>
 export class Sender {
   readonly #outbox: Outbox
   readonly #simulator: BatchSimulator | undefined
-  readonly #shipping = new Mutex()
+  readonly #sending = new Mutex()
   /** Of recent batches. It sizes the next ones, so that they rarely need splitting. */
   #gasPerMessage = 1
 
@@ -58,21 +58,21 @@ export class Sender {
 
   /** Returns how many messages left the front of the line. */
   async send(records: readonly MessageRecord[], head: Block): Promise<number> {
-    const { chain, context, market } = this.#outbox
-    const fees = offerFor(await market.at(head), chain.config.transactionOverrides)
-    const examiner = new Examiner(chain, context, head)
-    const pass: Pass = { head, fees, examiner, shipped: 0, broadcasts: [] }
-    const ship = (plan: Plan): Promise<void> => this.#shipping.run(() => this.#ship(plan, pass))
-    const parts = { config: chain.config, head, examiner, simulator: this.#simulator, ship }
+    const { chain, ports, market } = this.#outbox
+    const fees = feesFor(await market.at(head), chain.config.transactionOverrides)
+    const check = new DeliveryCheck(chain, ports, head)
+    const pass: Pass = { head, fees, check, sent: 0, broadcasts: [] }
+    const send = (plan: Plan): Promise<void> => this.#sending.run(() => this.#sendPlan(plan, pass))
+    const parts = { config: chain.config, head, check, simulator: this.#simulator, send }
     const assignments = this.#assign(this.#sendable(records, pass), pass)
-    let setBack: Change[]
+    let rejected: Change[]
     try {
       await settleAll(assignments.map(({ group, lane }) => new Planner({ ...parts, lane }).plan(group)))
     } finally {
       await Promise.all(pass.broadcasts)
-      setBack = await context.store.messages.write(examiner.setbacks)
+      rejected = await ports.messages.write(check.rejections)
     }
-    return pass.shipped + setBack.length
+    return pass.sent + rejected.length
   }
 
   get #keyedLanes(): Lane[] {
@@ -82,21 +82,21 @@ export class Sender {
   #sendable(records: readonly MessageRecord[], pass: Pass): ReadyRecord[] {
     const carriers = carriersOf(this.#outbox.lanes)
     return records.filter((record): record is ReadyRecord => {
-      const setback = this.#setbackOf(record, carriers.get(record.message.id), pass)
-      if (setback) pass.examiner.setbacks.push(setback)
-      return !setback
+      const rejection = this.#rejectionOf(record, carriers.get(record.message.id), pass)
+      if (rejection) pass.check.rejections.push(rejection)
+      return !rejection
     })
   }
 
-  #setbackOf(record: MessageRecord, carrier: Slot | undefined, { fees, head }: Pass): Change | undefined {
-    const { chain, context } = this.#outbox
-    const { transitions } = context
+  #rejectionOf(record: MessageRecord, carrier: Slot | undefined, { fees, head }: Pass): Change | undefined {
+    const { chain, ports } = this.#outbox
+    const { transitions } = ports
     const { hold, call } = record.progress
     // Redis lost or a reorg undid the note that it was sent.
     if (carrier) return transitions.submitted(record, carrier)
     if (!call) return transitions.pending(record, 'submitter')
     if (hold) return transitions.parked(record, hold)
-    const heldBack = holdback(record, context)
+    const heldBack = ports.screen(record)
     if (heldBack || coversBaseFee(fees, head.baseFee)) return heldBack
     return transitions.waiting(record, feeAboveCap(chain.config, head.baseFee, fees.price))
   }
@@ -123,22 +123,22 @@ export class Sender {
   }
 
   /** The lanes that could send its call. With none, the message is held. */
-  #lanesFor(record: ReadyRecord, { examiner }: Pass): Lane[] {
+  #lanesFor(record: ReadyRecord, { check }: Pass): Lane[] {
     const { from, value = '0' } = record.progress.call
     const allowed = this.#keyedLanes.filter(({ address }) => !from || address === from)
     const funded = allowed.filter(({ short }) => short === undefined)
     const able = (funded.length > 0 ? funded : allowed).filter(
       ({ balance }) => (balance?.wei ?? 0n) >= BigInt(value),
     )
-    if (from && allowed.length === 0) examiner.hold(record, missingSigner(from))
-    else if (able.length === 0) this.#holdForFunds([record], allowed, BigInt(value), examiner)
+    if (from && allowed.length === 0) check.hold(record, missingSigner(from))
+    else if (able.length === 0) this.#holdForFunds([record], allowed, BigInt(value), check)
     return able
   }
 
-  async #ship(plan: Plan, pass: Pass): Promise<void> {
-    const { lane, payload, passengers } = plan
+  async #sendPlan(plan: Plan, pass: Pass): Promise<void> {
+    const { lane, payload, items } = plan
     const { head, fees } = pass
-    const { chain, context } = this.#outbox
+    const { chain, ports } = this.#outbox
     if (!lane.signer || lane.room(head) === 0) return
     const cost = maxCostOf(payload, fees)
     if (lane.available < cost) lane.noteBalance(await chain.balance(lane.address))
@@ -146,50 +146,47 @@ export class Sender {
 
     const slot = { signer: lane.address, nonce: lane.nextNonce }
     const { hash, ...signed } = await sign(lane.signer, chain.chainId, slot.nonce, payload, fees)
-    const cargo = passengers.map(({ record, gas }) => ({ id: record.message.id, gas }))
+    const messages = items.map(({ record, gas }) => ({ id: record.message.id, gas }))
     const transaction = {
       ...slot,
       ...signed,
-      cargo,
+      messages,
       hashes: [hash],
       noOpHashes: [],
       signedAtBlock: head.number,
     }
-    const changes = passengers.map(({ record, estimate }) =>
-      context.transitions.submitted(record, slot, estimate),
-    )
+    const changes = items.map(({ record, estimate }) => ports.transitions.submitted(record, slot, estimate))
     if (!(await this.#outbox.put(transaction, head, changes))) return
     lane.short = undefined
-    pass.shipped += cargo.length
-    if (cargo.length > 1) this.#gasPerMessage = sum(cargo.map(({ gas }) => gas)) / cargo.length
+    pass.sent += messages.length
+    if (messages.length > 1) this.#gasPerMessage = sum(messages.map(({ gas }) => gas)) / messages.length
     pass.broadcasts.push(this.#broadcast(transaction, lane, [...pass.broadcasts]))
   }
 
   /** A sequencer with no pool refuses a nonce that overtakes its predecessor, so that one is offered again in turn. */
   async #broadcast(transaction: Transaction, lane: Lane, earlier: Promise<void>[]): Promise<void> {
     await this.#outbox.broadcast(transaction, 'sent')
-    if (earlier.length === 0 || lane.offers.get(transaction.nonce)?.refusal?.kind !== 'nonce-high') return
+    if (earlier.length === 0 || lane.attempts.get(transaction.nonce)?.refusal?.kind !== 'nonce-high') return
     await Promise.all(earlier)
     await this.#outbox.broadcast(transaction, 'resent')
   }
 
   /** The messages stay ready while a refund of unused gas, or another key, may yet pay for them. */
-  #lacksFunds({ lane, passengers }: Plan, cost: bigint, { examiner }: Pass): void {
+  #lacksFunds({ lane, items }: Plan, cost: bigint, { check }: Pass): void {
     if (lane.unmined.length > 0) return
     lane.short = cost
-    const records = passengers.map(({ record }) => record)
+    const records = items.map(({ record }) => record)
     const allowed = records[0]?.progress.call.from ? [lane] : this.#keyedLanes
-    if (allowed.every(({ short }) => short !== undefined))
-      this.#holdForFunds(records, allowed, cost, examiner)
+    if (allowed.every(({ short }) => short !== undefined)) this.#holdForFunds(records, allowed, cost, check)
   }
 
   #holdForFunds(
     records: readonly ReadyRecord[],
     lanes: readonly Lane[],
     needed: bigint,
-    examiner: Examiner,
+    check: DeliveryCheck,
   ): void {
     const signers = lanes.map(({ address }) => address)
-    for (const record of records) examiner.hold(record, unfunded(this.#outbox.chain.config, signers, needed))
+    for (const record of records) check.hold(record, unfunded(this.#outbox.chain.config, signers, needed))
   }
 }

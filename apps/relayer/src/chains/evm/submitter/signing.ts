@@ -7,9 +7,9 @@ import {
   serializeTransaction,
   type TransactionSerializable,
 } from 'viem'
-import type { StoredFees, Transaction } from '../../../store/lane-store.ts'
 import type { Signer } from '../signers/signer.ts'
 import type { Fees } from './fees.ts'
+import type { StoredFees, Transaction } from './transaction.ts'
 
 export interface Payload {
   to: Address

@@ -1,12 +1,12 @@
-import type { Transaction } from '../../../store/lane-store.ts'
+import { TRANSACTION_GAS } from '../gas-limits.ts'
 import type { Signer } from '../signers/signer.ts'
 import type { Block } from '../types.ts'
-import { coversBaseFee, type Fees, offerFor, replacementFor } from './fees.ts'
-import { TRANSACTION_GAS } from './gas-limits.ts'
+import { coversBaseFee, type Fees, feesFor, replacementFor } from './fees.ts'
 import type { Lane } from './lane.ts'
 import type { Outbox } from './outbox.ts'
 import { feesOf, type Payload, payloadOf, sign } from './signing.ts'
-import { isStalled, type Moment, type Remedy, remedyFor } from './stuck.ts'
+import { type Instant, isStalled, type Remedy, remedyFor } from './stuck.ts'
+import type { Transaction } from './transaction.ts'
 
 const STALL_BLOCKS = 3
 /** A node behind a balancer may not have heard of a transaction that is younger than this. */
@@ -17,7 +17,7 @@ const TAKEOVER_BLOCKS = 10
 const ABANDON_BLOCKS = 300
 
 /** Gets a lane moving again: resends, reprices, and puts no-ops in the place of what blocks it. */
-export class Rescuer {
+export class StuckTransactions {
   readonly #outbox: Outbox
   readonly #poolReadAt = new WeakMap<Lane, number>()
   readonly #droppedCheckedAt = new WeakMap<Lane, number>()
@@ -27,14 +27,14 @@ export class Rescuer {
     this.#outbox = outbox
   }
 
-  async rescue(lane: Lane, head: Block): Promise<void> {
-    const moment: Moment = { now: Date.now(), head, blockTimeMs: this.#outbox.chain.config.blockTimeMs }
+  async unstick(lane: Lane, head: Block): Promise<void> {
+    const moment: Instant = { now: Date.now(), head, blockTimeMs: this.#outbox.chain.config.blockTimeMs }
     const stalled = isStalled(lane, STALL_BLOCKS, moment)
     const { signer } = lane
     await this.#noticeDropped(lane, moment)
-    if (stalled && signer) await this.#fillStrangeNonces(lane, signer, moment)
+    if (stalled && signer) await this.#fillUnknownNonces(lane, signer, moment)
     for (const transaction of lane.unmined.filter(({ nonce }) => nonce >= (lane.minedNonce ?? 0))) {
-      const remedy = remedyFor(transaction, lane.offers.get(transaction.nonce), stalled, moment)
+      const remedy = remedyFor(transaction, lane.attempts.get(transaction.nonce), stalled, moment)
       if (remedy === 'wait') continue
       if (!signer && isStalled(lane, ABANDON_BLOCKS, moment)) await this.#abandon(transaction)
       else await this.#apply(remedy, transaction, lane, head)
@@ -45,10 +45,10 @@ export class Rescuer {
    * Has what missed a block sent again at once, if the pool lacks it. Only once each, because some nodes show no
    * pool at all.
    */
-  async #noticeDropped(lane: Lane, { now, head }: Moment): Promise<void> {
+  async #noticeDropped(lane: Lane, { now, head }: Instant): Promise<void> {
     const missedABlock = (transaction: Transaction): boolean => {
-      const offer = lane.offers.get(transaction.nonce)
-      const taken = offer !== undefined && !offer.refusal && now - offer.at >= SPREAD_MS
+      const attempt = lane.attempts.get(transaction.nonce)
+      const taken = attempt !== undefined && !attempt.refusal && now - attempt.at >= SPREAD_MS
       const waits = transaction.nonce >= (lane.minedNonce ?? 0) && head.number > transaction.signedAtBlock
       return taken && waits && !this.#foundDropped.has(transaction)
     }
@@ -58,7 +58,7 @@ export class Rescuer {
     const poolNonce = await this.#outbox.chain.transactionCount(lane.address, 'pending')
     for (const transaction of late.filter(({ nonce }) => nonce >= poolNonce)) {
       this.#foundDropped.add(transaction)
-      lane.offers.delete(transaction.nonce)
+      lane.attempts.delete(transaction.nonce)
     }
   }
 
@@ -89,29 +89,29 @@ export class Rescuer {
 
   /** Every message of it has been delivered by someone else, or reorged away. */
   async #isPointless(transaction: Transaction, head: Block): Promise<boolean> {
-    const { protocols } = this.#outbox.context
-    const records = await this.#outbox.cargoOf(transaction)
+    const { protocols } = this.#outbox.ports
+    const records = await this.#outbox.recordsOf(transaction)
     const moot = await Promise.all(
       records.map(
         (record) => record.orphaned || protocols.named(record.message.protocol)?.isDone(record, head.number),
       ),
     )
-    return records.length === transaction.cargo.length && moot.every(Boolean)
+    return records.length === transaction.messages.length && moot.every(Boolean)
   }
 
-  async #fillStrangeNonces(lane: Lane, signer: Signer, moment: Moment): Promise<void> {
-    const { chain, market, context } = this.#outbox
+  async #fillUnknownNonces(lane: Lane, signer: Signer, moment: Instant): Promise<void> {
+    const { chain, market, ports } = this.#outbox
     const { now, head, blockTimeMs } = moment
-    if (lane.strangeNonces.length === 0 || now - (this.#poolReadAt.get(lane) ?? 0) < blockTimeMs) return
+    if (lane.unknownNonces.length === 0 || now - (this.#poolReadAt.get(lane) ?? 0) < blockTimeMs) return
     this.#poolReadAt.set(lane, now)
     lane.notePoolNonce(await chain.transactionCount(lane.address, 'pending'))
     const outbids = isStalled(lane, TAKEOVER_BLOCKS, moment)
-    const nonces = lane.strangeNonces.filter((nonce) => outbids || nonce >= lane.poolNonce)
+    const nonces = lane.unknownNonces.filter((nonce) => outbids || nonce >= lane.poolNonce)
     if (nonces.length === 0) return
-    const fees = offerFor(await market.at(head), chain.config.transactionOverrides)
+    const fees = feesFor(await market.at(head), chain.config.transactionOverrides)
     if (!coversBaseFee(fees, head.baseFee)) return
     const payload = await this.#noOp(lane)
-    context.log.warn(
+    ports.log.warn(
       { chain: chain.name, signer: lane.address },
       `Nonces ${nonces.join(', ')} block this key. No-ops take their place.`,
     )
@@ -121,7 +121,7 @@ export class Rescuer {
       const transaction = {
         ...slot,
         ...signed,
-        cargo: [],
+        messages: [],
         hashes: [],
         noOpHashes: [hash],
         signedAtBlock: head.number,
@@ -142,8 +142,8 @@ export class Rescuer {
   }
 
   async #abandon(transaction: Transaction): Promise<void> {
-    const { transitions } = this.#outbox.context
-    const records = await this.#outbox.cargoOf(transaction)
+    const { transitions } = this.#outbox.ports
+    const records = await this.#outbox.recordsOf(transaction)
     await this.#outbox.remove(
       transaction,
       records.map((record) => transitions.pending(record, 'submitter')),

@@ -24,8 +24,8 @@ test.each([
   ['at a used nonce', refused('nonce-low', 3_000), true, moment(50), 'resend'],
   ['refused for an unknown reason', refused('other', 1_000), false, moment(0), 'resend'],
   ['refused for an unknown reason, for long', refused('other', 3_000, 10_000), false, moment(0), 'cancel'],
-])('a transaction that is %s', (_, offer, stalled, when, remedy) => {
-  expect(remedyFor(transaction, offer, stalled, when)).toBe(remedy)
+])('a transaction that is %s', (_, attempt, stalled, when, remedy) => {
+  expect(remedyFor(transaction, attempt, stalled, when)).toBe(remedy)
 })
 
 test('a no-op is not cancelled again', () => {

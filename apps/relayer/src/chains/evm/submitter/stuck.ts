@@ -1,6 +1,6 @@
-import type { Transaction } from '../../../store/lane-store.ts'
 import type { Block } from '../types.ts'
-import type { Lane, Offer } from './lane.ts'
+import type { BroadcastAttempt, Lane } from './lane.ts'
+import type { Transaction } from './transaction.ts'
 
 const RESEND_MS = 1_000
 const REPRICE_MS = 300
@@ -11,7 +11,7 @@ const REFUSAL_PATIENCE_MS = 10_000
 
 export type Remedy = 'wait' | 'resend' | 'reprice' | 'cancel'
 
-export interface Moment {
+export interface Instant {
   now: number
   head: Block
   blockTimeMs: number
@@ -21,7 +21,7 @@ export interface Moment {
 export function isStalled(
   { moved }: Pick<Lane, 'moved'>,
   blocks: number,
-  { now, head, blockTimeMs }: Moment,
+  { now, head, blockTimeMs }: Instant,
 ): boolean {
   const elapsed = now - moved.at
   return (
@@ -33,13 +33,13 @@ export function isStalled(
 /** A transaction behind others in a lane that moves is only in a queue, and is left alone. */
 export function remedyFor(
   transaction: Pick<Transaction, 'fees' | 'signedAtBlock' | 'noOpHashes'>,
-  offer: Offer | undefined,
+  attempt: BroadcastAttempt | undefined,
   laneIsStalled: boolean,
-  { now, head, blockTimeMs }: Moment,
+  { now, head, blockTimeMs }: Instant,
 ): Remedy {
-  if (!offer) return 'resend'
-  const { refusal } = offer
-  const restedMs = now - offer.at
+  if (!attempt) return 'resend'
+  const { refusal } = attempt
+  const restedMs = now - attempt.at
   // The longer a node has refused, the less often it is asked.
   if (refusal && restedMs < Math.min((now - refusal.since) / 5, MAX_REFUSED_REST_MS)) return 'wait'
   if (refusal?.kind === 'underpriced') return restedMs >= REPRICE_MS ? 'reprice' : 'wait'

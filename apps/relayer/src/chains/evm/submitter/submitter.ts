@@ -1,17 +1,15 @@
-import type { Context } from '../../../engine/context.ts'
-import { Finalizer } from '../../../engine/finalizer.ts'
-import type { Transaction } from '../../../store/lane-store.ts'
-import type { Lease } from '../../../store/leases.ts'
-import { Alarm } from '../../../support/alarm.ts'
+import { WakeableSleep } from '@ferry/ism/timing'
+import type { SubmitterPorts } from '../../../core/chain-driver.ts'
 import { settleAll } from '../../../support/settle-all.ts'
-import type { Chain } from '../chain.ts'
+import type { EvmChain } from '../chain.ts'
 import type { Block } from '../types.ts'
+import { Housekeeping } from './housekeeping.ts'
 import type { Lane } from './lane.ts'
 import { Outbox } from './outbox.ts'
 import { Sender } from './sender.ts'
-import { Rescuer } from './stuck-transactions.ts'
+import { StuckTransactions } from './stuck-transactions.ts'
 import { Tracker } from './tracker.ts'
-import { Upkeep } from './upkeep.ts'
+import type { Transaction } from './transaction.ts'
 
 const READY_PER_PASS = 512
 const IDLE_MS = 1_000
@@ -26,26 +24,26 @@ const REMEMBER_MS = 600_000
 class Term {
   readonly outbox: Outbox
   readonly #tracker: Tracker
-  readonly #rescuer: Rescuer
+  readonly #stuck: StuckTransactions
   readonly #sender: Sender
-  readonly #upkeep: Upkeep
+  readonly #housekeeping: Housekeeping
   #highest = { number: 0, at: 0 }
   #blocked = false
 
   constructor(outbox: Outbox) {
     this.outbox = outbox
     this.#tracker = new Tracker(outbox)
-    this.#rescuer = new Rescuer(outbox)
+    this.#stuck = new StuckTransactions(outbox)
     this.#sender = new Sender(outbox)
-    this.#upkeep = new Upkeep(outbox)
+    this.#housekeeping = new Housekeeping(outbox)
   }
 
   /** Returns how long to pause. */
   async step(): Promise<number> {
-    const { chain, context, lanes } = this.outbox
+    const { chain, ports, lanes } = this.outbox
     const { pollIntervalMs } = chain
-    await this.#upkeep.run()
-    const ready = await context.store.messages.ready(chain.config.domainId, READY_PER_PASS)
+    await this.#housekeeping.run()
+    const ready = await ports.messages.ready(chain.config.domainId, READY_PER_PASS)
     const sending = ready.length > 0
     if (!sending && lanes.every((lane) => lane.transactions.size === 0 && !lane.isBehindBarrier))
       return IDLE_MS
@@ -57,7 +55,7 @@ class Term {
       ...lanes.map((lane) => this.#look(lane, head, sending)),
       ...(sending ? [this.outbox.market.at(head)] : []),
     ])
-    await settleAll(lanes.map((lane) => this.#rescuer.rescue(lane, head)))
+    await settleAll(lanes.map((lane) => this.#stuck.unstick(lane, head)))
     const wasBlocked = this.#blocked
     this.#blocked = sending && lanes.every((lane) => lane.room(head) === 0)
     if (wasBlocked && !this.#blocked) return 0
@@ -90,29 +88,24 @@ class Term {
 
 /** Sends to one destination, with all of its keys, whenever this process holds the lease. */
 export class Submitter {
-  readonly #chain: Chain
-  readonly #context: Context
+  readonly #chain: EvmChain
+
   #remembered: { transactions: Transaction[]; until: number } = { transactions: [], until: 0 }
 
-  constructor(chain: Chain, context: Context) {
+  constructor(chain: EvmChain) {
     this.#chain = chain
-    this.#context = context
   }
 
   /** Runs until `signal` aborts, which it must when the lease ends. */
-  async run(lease: Lease, signal: AbortSignal): Promise<void> {
+  async run(ports: SubmitterPorts, signal: AbortSignal): Promise<void> {
     const chain = this.#chain
-    const context = this.#context
-    const term = new Term(new Outbox(chain, lease, context))
+
+    const term = new Term(new Outbox(chain, ports))
     await term.outbox.load(Date.now() < this.#remembered.until ? this.#remembered.transactions : [])
-    const finalizer = new Finalizer(chain, context)
-    const alarm = new Alarm()
-    context.store.nudges.onReady(chain.config.domainId, alarm.ring)
-    const common = { chain: chain.name, signal }
-    await Promise.all([
-      context.loops.run({ ...common, name: 'submitter', alarm, step: () => term.step() }),
-      context.loops.run({ ...common, name: 'finalizer', step: () => finalizer.step() }),
-    ])
+
+    const pause = new WakeableSleep()
+    ports.onReady(pause.wake)
+    await ports.loops.run({ name: 'submitter', chain: chain.name, signal, pause, step: () => term.step() })
     this.#remembered = {
       transactions: term.outbox.lanes.flatMap(({ unmined }) => unmined),
       until: Date.now() + REMEMBER_MS,

@@ -1,29 +1,27 @@
 import type { Hex } from 'viem'
-import type { CallOutcome } from '../../../core/protocol.ts'
+import { settlingMs } from '../../../core/chain-driver.ts'
+import type { CallOutcome } from '../../../core/delivery.ts'
 import type { Change, MessageRecord } from '../../../core/record.ts'
 import { failedOnChain } from '../../../core/send-waits.ts'
 import { charged } from '../../../core/transitions.ts'
-import type { Transaction } from '../../../store/lane-store.ts'
 import { groupBy } from '../../../support/collections.ts'
 import { settleAll } from '../../../support/settle-all.ts'
-import type { Chain } from '../chain.ts'
+import type { EvmChain } from '../chain.ts'
 import type { Block, Receipt } from '../types.ts'
 import { sharesOf } from './billing.ts'
 import type { Lane } from './lane.ts'
 import type { Outbox } from './outbox.ts'
+import type { Transaction } from './transaction.ts'
 
 /** A node may know that a nonce is used a little before it has the receipt. */
 const RECEIPT_PATIENCE_MS = 3_000
 
-const nonceMaxAgeMs = ({ config }: Chain): number => Math.max(2_000, 2 * config.blockTimeMs)
-
-/** By then the chain's indexer has seen the delivery too, and so would notice a reorg deeper than `reorgPeriod`. */
-export const settlingMs = ({ pollIntervalMs }: Chain): number => 3 * pollIntervalMs
+const nonceMaxAgeMs = ({ config }: EvmChain): number => Math.max(2_000, 2 * config.blockTimeMs)
 
 /** Follows transactions into blocks, out of them again, and on to finality. */
 export class Tracker {
   readonly #outbox: Outbox
-  readonly #chain: Chain
+  readonly #chain: EvmChain
   readonly #places = new Map<Lane, { read: { hash: Hex; at: number } | undefined; followedTo: Hex }>()
   readonly #receiptMissingSince = new WeakMap<Transaction, number>()
 
@@ -68,8 +66,8 @@ export class Tracker {
     const since = this.#receiptMissingSince.get(transaction) ?? Date.now()
     this.#receiptMissingSince.set(transaction, since)
     if (Date.now() - since < RECEIPT_PATIENCE_MS) return
-    const { transitions, log } = this.#outbox.context
-    const changes = (await this.#outbox.cargoOf(transaction)).map((record) =>
+    const { transitions, log } = this.#outbox.ports
+    const changes = (await this.#outbox.recordsOf(transaction)).map((record) =>
       transitions.pending(record, 'submitter'),
     )
     if (!(await this.#outbox.remove(transaction, changes))) return
@@ -82,14 +80,12 @@ export class Tracker {
   }
 
   async #mined(transaction: Transaction, receipt: Receipt, head: Block): Promise<void> {
-    const { protocols } = this.#outbox.context
-    const records = await this.#outbox.cargoOf(transaction)
+    const records = await this.#outbox.recordsOf(transaction)
     const wasReplaced = transaction.noOpHashes.includes(receipt.hash)
     const outcomes = new Map(
       records.map((record): [Hex, CallOutcome] => [
         record.message.id,
-        (receipt.success && protocols.named(record.message.protocol)?.outcome(record, receipt.logs)) ||
-          'failed',
+        this.#chain.sources.outcome(record, receipt),
       ]),
     )
     const failures = records.filter(({ message }) => outcomes.get(message.id) === 'failed')
@@ -112,7 +108,7 @@ export class Tracker {
     transaction: Transaction,
     receipt: Receipt,
   ): Promise<Change> {
-    const { protocols, transitions } = this.#outbox.context
+    const { protocols, transitions } = this.#outbox.ports
     const block = receipt.blockNumber
     if (outcome === 'delivered')
       return transitions.deliveredByUs(record, { transaction: receipt.hash, block })
@@ -120,7 +116,7 @@ export class Tracker {
     if (outcome === 'advanced' || record.orphaned || !protocol)
       return transitions.pending(record, 'submitter')
     if (await protocol.isDone(record, 'latest')) return transitions.deliveredByOther(record, { block })
-    if (transaction.cargo.length > 1) return transitions.readyAlone(record)
+    if (transaction.messages.length > 1) return transitions.readyAlone(record)
     return transitions.waiting(
       record,
       failedOnChain(receipt.hash, transaction.noOpHashes.includes(receipt.hash)),
@@ -129,9 +125,9 @@ export class Tracker {
 
   /** The same signed bytes go out again, so a copy that returns to a pool is no duplicate. */
   async #unmine(lane: Lane, transaction: Transaction, head: Block): Promise<void> {
-    const { transitions, log, events } = this.#outbox.context
+    const { transitions, log, events } = this.#outbox.ports
     const { signer, nonce, mined } = transaction
-    const changes = (await this.#outbox.cargoOf(transaction)).map((record) => {
+    const changes = (await this.#outbox.recordsOf(transaction)).map((record) => {
       const share = mined?.shares[record.message.id]
       const refunded = share ? charged(record, { gas: -share.gas, wei: `${-BigInt(share.wei)}` }) : record
       return transitions.submitted(refunded, { signer, nonce })
@@ -144,7 +140,7 @@ export class Tracker {
       ))
     )
       return
-    lane.offers.delete(nonce)
+    lane.attempts.delete(nonce)
     log.warn(
       { chain: this.#chain.name, signer, nonce },
       `A reorg undid the transaction in block ${mined?.block}.`,
@@ -161,14 +157,16 @@ export class Tracker {
       chain.settled === chain.latest
         ? chain.finalHeightAt(head)
         : await chain.finalHeight(chain.pollIntervalMs)
-    const { transitions } = this.#outbox.context
+    const { transitions } = this.#outbox.ports
     for (const [block = 0, transactions] of groupBy(settled, ({ mined }) => mined?.block)) {
       if (block > finalHeight) continue
       const hash = await chain.canonicalHash(block, head)
       for (const transaction of transactions) {
         if (transaction.mined?.blockHash !== hash) await this.#unmine(lane, transaction, head)
         else {
-          const changes = (await this.#outbox.cargoOf(transaction)).map((record) => transitions.final(record))
+          const changes = (await this.#outbox.recordsOf(transaction)).map((record) =>
+            transitions.final(record),
+          )
           if (await this.#outbox.remove(transaction, changes)) this.#outbox.report('final')
         }
       }

@@ -1,5 +1,5 @@
 import type { Decoded, Json } from '../../../protocols/formats/read.ts'
-import { counted } from '../../terminal/format.ts'
+import { counted } from '../../../support/format.ts'
 import { safeJson } from '../../terminal/output.ts'
 
 /** One signature fills a line. */

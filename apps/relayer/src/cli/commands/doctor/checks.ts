@@ -1,20 +1,25 @@
-import type { Chain } from '../../../chains/evm/chain.ts'
-import { checkEndpoints, checkIndexing } from '../../../chains/evm/doctor/rpc.ts'
-import { checkSigners } from '../../../chains/evm/doctor/signers.ts'
+import type { ChainDriver } from '../../../core/chain-driver.ts'
+import type { Diagnosis } from '../../../core/diagnosis.ts'
 import { guarded, problem } from '../../../core/diagnosis.ts'
-import type { Diagnosis } from '../../../core/protocol.ts'
 import type { ChainCheck } from '../../../engine/joining.ts'
+import { takesPartInSending } from '../../../engine/roles.ts'
 import type { Session } from '../../standalone/session.ts'
 import { checkRedis } from './redis.ts'
 
 /** `subject` is `config`, `redis` or a chain's name. */
-export type Finding = { subject: string } & Diagnosis
+export type CheckResult = { subject: string } & Diagnosis
 
-export const about = (subject: string, diagnoses: Diagnosis[]): Finding[] =>
+export const about = (subject: string, diagnoses: Diagnosis[]): CheckResult[] =>
   diagnoses.map((diagnosis) => ({ subject, ...diagnosis }))
 
+async function checkKeys(chain: ChainDriver, session: Session): Promise<Diagnosis[]> {
+  if (!takesPartInSending(session.config)) return []
+  const keyProblem = session.keyProblem(chain)
+  return keyProblem ? [problem('signer', keyProblem)] : chain.doctor.signers()
+}
+
 async function checkChain(
-  chain: Chain,
+  chain: ChainDriver,
   endpoints: Diagnosis[],
   check: ChainCheck,
   session: Session,
@@ -27,8 +32,8 @@ async function checkChain(
   }
   const { protocols } = session
   const rest = await Promise.all([
-    guarded('logs', checkIndexing(chain, protocols)),
-    guarded('balance', checkSigners(chain, session)),
+    guarded('logs', chain.doctor.indexing()),
+    guarded('balance', checkKeys(chain, session)),
     ...protocols.all.map((protocol) =>
       guarded(protocol.name, protocol.diagnose?.(chain) ?? Promise.resolve([])),
     ),
@@ -37,11 +42,13 @@ async function checkChain(
 }
 
 /** Checks all that a relayer with this config needs. It writes nothing and sends nothing. */
-export async function examine(session: Session): Promise<Finding[]> {
+export async function examine(session: Session): Promise<CheckResult[]> {
   const redis = checkRedis(session.config)
   // Every chain joins first, as a destination's ISM is checked against each origin.
   const joined = await Promise.all(
-    session.network.chains.map((chain) => Promise.all([chain, checkEndpoints(chain), session.check(chain)])),
+    session.network.chains.map((chain) =>
+      Promise.all([chain, chain.doctor.endpoints(), session.check(chain)]),
+    ),
   )
   const chains = await Promise.all(
     joined.map(async ([chain, endpoints, check]) =>

@@ -4,7 +4,7 @@ import { StartError } from '../../../support/start-error.ts'
 import { command, report } from '../../command.ts'
 import { openSession, SETTINGS_HELP, tryConfig } from '../../standalone/with-chains.ts'
 import type { Arguments } from '../../terminal/arguments.ts'
-import { about, examine, type Finding } from './checks.ts'
+import { about, type CheckResult, examine } from './checks.ts'
 import { findingsLines } from './lines.ts'
 
 const USAGE = `Usage: ferry doctor [options]
@@ -18,13 +18,13 @@ and says what to fix. It writes nothing and sends nothing.
 ${SETTINGS_HELP}
 Exit codes: 0 no problem, 1 a problem was found, 2 bad usage.`
 
-const refused = (problems: readonly string[]): Finding[] =>
+const refused = (problems: readonly string[]): CheckResult[] =>
   about(
     'config',
     problems.map((detail) => problem('settings', detail)),
   )
 
-async function findingsOf(args: Arguments): Promise<Finding[]> {
+async function findingsOf(args: Arguments): Promise<CheckResult[]> {
   const loaded = await tryConfig(args)
   if (!loaded.ok) return refused(loaded.problems)
   try {

@@ -1,8 +1,8 @@
 import { groupBy } from '../../../support/collections.ts'
-import { counted } from '../../terminal/format.ts'
-import type { Finding } from './checks.ts'
+import { counted } from '../../../support/format.ts'
+import type { CheckResult } from './checks.ts'
 
-export function findingsLines(findings: readonly Finding[]): string[] {
+export function findingsLines(findings: readonly CheckResult[]): string[] {
   const width = Math.max(...findings.map(({ check }) => check.length))
   const row = (status: string, check: string, text: string): string =>
     `  ${status.padEnd(7)}  ${check.padEnd(width)}  ${text}`

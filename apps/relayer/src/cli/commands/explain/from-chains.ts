@@ -1,10 +1,8 @@
 import pLimit from 'p-limit'
 import type { Hex } from 'viem'
-import type { Chain } from '../../../chains/evm/chain.ts'
-import { timeOf } from '../../../chains/evm/history/pages.ts'
-import { price } from '../../../chains/evm/submitter/send-once.ts'
+import type { ChainDriver } from '../../../core/chain-driver.ts'
+import type { Diagnosis } from '../../../core/diagnosis.ts'
 import { appContext, type Refusal } from '../../../core/policy/filters.ts'
-import type { Diagnosis } from '../../../core/protocol.ts'
 import type { Completion, Envelope, MessageRecord, State, TimelineEntry } from '../../../core/record.ts'
 import type { Assessment } from '../../../engine/explain/assess.ts'
 import { compose } from '../../../engine/explain/compose.ts'
@@ -12,7 +10,7 @@ import { SURVEY_MS, survey } from '../../../engine/explain/explain.ts'
 import type { Explanation } from '../../../engine/explain/explanation.ts'
 import { groupBy } from '../../../support/collections.ts'
 import { withLaterFacts } from '../../standalone/locate.ts'
-import { hindrance } from '../../standalone/screen.ts'
+import { screenWithoutIndex } from '../../standalone/screen.ts'
 import { findDeliveries } from '../../standalone/search.ts'
 import type { Session } from '../../standalone/session.ts'
 
@@ -34,7 +32,7 @@ interface Arrival {
 }
 
 async function arrivalsOn(
-  chain: Chain,
+  chain: ChainDriver,
   records: MessageRecord[],
   sentAt: number | undefined,
   session: Session,
@@ -45,9 +43,9 @@ async function arrivalsOn(
   )
   const delivered = records.filter((_, at) => done[at])
   if (delivered.length === 0) return []
-  const [{ found, gaps }, finalHeight] = await Promise.all([
+  const [{ found, gaps }, { height: finalHeight }] = await Promise.all([
     findDeliveries(delivered, chain, sentAt, session),
-    chain.finalHeight(0),
+    chain.finality(0),
   ])
   return pLimit(SURVEYS_AT_ONCE).map(delivered, async ({ message: { id } }): Promise<[Hex, Arrival]> => {
     const completion = found.get(id)
@@ -56,7 +54,7 @@ async function arrivalsOn(
       id,
       {
         completion,
-        at: await timeOf(chain, completion.block),
+        at: await chain.history.timeOf(completion.block),
         isFinal: completion.block <= finalHeight,
         gaps: [],
       },
@@ -94,10 +92,11 @@ async function standingOf(
   if (assessment.status === 'done') return { state: 'delivered' }
   if (assessment.status === 'skipped') return { state: 'skipped', ...assessment.obstacle }
   if (assessment.status === 'waiting') return { state: 'waiting', ...assessment.wait }
-  const { call, gas } = assessment
+  const { call, quote } = assessment
   const from = call.from ?? session.network.signers(message.destinationDomain)[0]?.address
-  const priced = from && (await price(session.network.chain(message.destinationDomain), from, call, gas))
-  if (priced && !priced.ok) return { state: 'waiting', ...priced.obstacle }
+  const obstacle =
+    from && (await session.network.chain(message.destinationDomain).checkFunds(call, from, quote))
+  if (obstacle) return { state: 'waiting', ...obstacle }
   return {
     state: 'ready',
     detail: 'It can be delivered now.',
@@ -105,14 +104,14 @@ async function standingOf(
   }
 }
 
-function unindexed({ block }: Envelope, { name, config }: Chain): Diagnosis[] {
+function unindexed({ block }: Envelope, { name, config }: ChainDriver): Diagnosis[] {
   if (block >= config.index.from) return []
   const detail = `Its block, ${block}, is before chains.${name}.index.from, so a relayer with this config never sees it.`
   return [{ status: 'problem', check: 'index-from', detail, fix: 'Lower index.from, or use ferry relay.' }]
 }
 
 interface Known {
-  origin: Chain
+  origin: ChainDriver
   sentAt: number | undefined
   arrival: Arrival | undefined
   gaps: string[]
@@ -125,10 +124,12 @@ async function explainOne(
 ): Promise<Explanation> {
   const { message } = found
   const surveyed = await survey(found, session, undefined, SURVEY_MS + session.searchMs)
-  const hindered: Refusal | undefined = arrival ? undefined : await hindrance(message, origin, session)
+  const refused: Refusal | undefined = arrival
+    ? undefined
+    : await screenWithoutIndex(message, origin, session)
   const { state, reason, detail, remedy }: Standing = arrival
     ? { state: arrival.isFinal ? 'final' : 'delivered' }
-    : (hindered ?? (await standingOf(message, surveyed.assessment, session)))
+    : (refused ?? (await standingOf(message, surveyed.assessment, session)))
 
   const timeline: TimelineEntry[] = [
     ...(sentAt === undefined ? [] : [{ at: sentAt, state: 'pending' as const }]),
@@ -159,10 +160,10 @@ async function explainOne(
 /** Explains one transaction's messages from the chains alone, with the states that a relayer would give them. */
 export async function explainFromChains(
   records: readonly MessageRecord[],
-  origin: Chain,
+  origin: ChainDriver,
   session: Session,
 ): Promise<Explanation[]> {
-  const sentAt = await timeOf(origin, records[0]?.message.block ?? 0)
+  const sentAt = await origin.history.timeOf(records[0]?.message.block ?? 0)
   const arrivals = await arrivalsOf(records, sentAt, session)
   // What was paid after the last delivery changed nothing, and an old message has much history after it.
   const lastArrival = Math.max(

@@ -1,6 +1,7 @@
 import type { Explanation } from '../../../engine/explain/explanation.ts'
+import { counted, duration } from '../../../support/format.ts'
 import { plainText } from '../../../support/text.ts'
-import { account, counted, duration, labelled, moment, route, table } from '../../terminal/format.ts'
+import { account, labelled, moment, route, table } from '../../terminal/format.ts'
 import { ismLines } from './ism-tree.ts'
 
 const SHOWN_CHARACTERS = 258

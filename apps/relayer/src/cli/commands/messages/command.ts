@@ -10,7 +10,7 @@ import {
 } from '../../client/with-relayer.ts'
 import { command, report } from '../../command.ts'
 import { note } from '../../terminal/output.ts'
-import { messagesLines } from '../status/lines.ts'
+import { messagesLines } from './lines.ts'
 
 const LIMIT = 50
 

@@ -2,7 +2,7 @@ import { Exit } from '../../../support/exit.ts'
 import { command } from '../../command.ts'
 import { configOf, openSession, SETTINGS_HELP } from '../../standalone/with-chains.ts'
 import { note, print, printJson } from '../../terminal/output.ts'
-import { eventLine } from '../scan/lines.ts'
+import { eventLine } from './lines.ts'
 import { monitor } from './monitor.ts'
 
 const USAGE = `Usage: ferry monitor [options]

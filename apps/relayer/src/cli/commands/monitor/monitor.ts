@@ -1,11 +1,9 @@
-import type { Chain } from '../../../chains/evm/chain.ts'
-import { pagesOf } from '../../../chains/evm/history/pages.ts'
-import { Sources } from '../../../chains/evm/log-sources.ts'
-import type { Block } from '../../../chains/evm/types.ts'
-import { sleep } from '../../../support/alarm.ts'
+import { sleep } from '@ferry/ism/timing'
+import type { Head } from '../../../core/block.ts'
+import type { ChainDriver } from '../../../core/chain-driver.ts'
 import { StartError } from '../../../support/start-error.ts'
 import { errorText } from '../../../support/text.ts'
-import { addTimes, type Passage, passagesIn, spotsOf } from '../../standalone/message-trace.ts'
+import { addTimes, locationsOf, type MessageTrace, tracesIn } from '../../standalone/message-trace.ts'
 import type { Session } from '../../standalone/session.ts'
 import { Pairing, type TrafficEvent } from './pairing.ts'
 
@@ -20,21 +18,21 @@ export interface MonitorOutput {
 
 /** Reads one chain's new blocks, from its head at the first poll. */
 class Follower {
-  readonly #chain: Chain
+  readonly #chain: ChainDriver
   readonly #session: Session
   readonly #note: (line: string) => void
-  #place: { first: number; last: Block } | undefined
+  #place: { first: number; last: Head } | undefined
 
-  constructor(chain: Chain, session: Session, note: (line: string) => void) {
+  constructor(chain: ChainDriver, session: Session, note: (line: string) => void) {
     this.#chain = chain
     this.#session = session
     this.#note = note
   }
 
-  async poll(take: (passage: Passage) => void): Promise<void> {
-    const { network, protocols } = this.#session
+  async poll(take: (trace: MessageTrace) => void): Promise<void> {
+    const { network } = this.#session
     const chain = await this.#session.use(this.#chain)
-    const head = await chain.latest.get(0)
+    const head = await chain.head(0)
     if (!this.#place) {
       this.#place = { first: head.number + 1, last: head }
       return this.#note(`Following ${chain.name} from block ${this.#place.first}.`)
@@ -42,15 +40,14 @@ class Follower {
     const { first, last } = this.#place
     // A lower head is an endpoint that lags, or a reorg that shows once the chain is as long again.
     if (head.number < last.number) return
-    const reorged = (await chain.canonicalHash(last.number, head)) !== last.hash
+    const reorged = !(await chain.isCanonical(last, head))
     if (reorged)
       this.#note(`${chain.name} reorged at or before block ${last.number}: earlier lines may be undone.`)
     const from = reorged ? Math.max(first, last.number - REORG_DEPTH) : last.number + 1
-    const sources = new Sources(protocols.sources(chain))
-    for await (const { logs } of pagesOf(chain, sources.filter, { from, to: head.number, end: 'oldest' })) {
-      const passages = passagesIn(sources.read(logs), chain, network)
-      await addTimes(chain, spotsOf(passages))
-      passages.forEach(take)
+    for await (const { events } of chain.history.events({ from, to: head.number })) {
+      const traces = tracesIn(events, chain, network)
+      await addTimes(chain, locationsOf(traces))
+      traces.forEach(take)
     }
     this.#place = { first, last: head }
   }
@@ -62,13 +59,13 @@ export async function monitor(session: Session, signal: AbortSignal, output: Mon
   const pairing = new Pairing(3 * Math.max(...chains.map(({ pollIntervalMs }) => pollIntervalMs)))
   const emit = (events: TrafficEvent[]): void => events.forEach((event) => void output.event(event))
 
-  async function follow(chain: Chain): Promise<void> {
+  async function follow(chain: ChainDriver): Promise<void> {
     const check = await session.check(chain)
     if (check.status === 'refused') throw new StartError(check.problems)
     const follower = new Follower(chain, session, output.note)
     for (let failing = false; !signal.aborted; await sleep(chain.pollIntervalMs, signal)) {
       try {
-        await follower.poll((passage) => emit(pairing.add(passage, Date.now())))
+        await follower.poll((trace) => emit(pairing.add(trace, Date.now())))
         if (failing) output.note(`${chain.name} answers again.`)
         failing = false
       } catch (error) {

@@ -14,7 +14,7 @@ test.each([
   [arrived, sent],
 ])('pairs the two ends in either order, and each once', (first, second) => {
   const pairing = new Pairing(100)
-  const events = [first, second, first, second].flatMap((passage) => pairing.add(passage, 0))
+  const events = [first, second, first, second].flatMap((trace) => pairing.add(trace, 0))
   expect([...events, ...pairing.overdue(1_000)]).toEqual([
     { event: 'dispatch', ...sent },
     { event: 'delivery', ...sent, ...arrived, seconds: 3 },

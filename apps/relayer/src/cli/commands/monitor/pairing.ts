@@ -1,48 +1,48 @@
 import { LRUCache } from 'lru-cache'
 import type { Hex } from 'viem'
-import { type Passage, paired } from '../../standalone/message-trace.ts'
+import { type MessageTrace, paired } from '../../standalone/message-trace.ts'
 
 const REMEMBERED = 50_000
 
-export type TrafficEvent = { event: 'dispatch' | 'delivery' } & Passage
+export type TrafficEvent = { event: 'dispatch' | 'delivery' } & MessageTrace
 
 /** Pairs deliveries with their dispatches, whichever chain's logs come first. */
 export class Pairing {
   readonly #graceMs: number
-  readonly #dispatches = new LRUCache<Hex, Passage>({ max: REMEMBERED })
+  readonly #dispatches = new LRUCache<Hex, MessageTrace>({ max: REMEMBERED })
   /** Blocks are read again after a reorg, and what has not moved is no news. */
   readonly #seen = new LRUCache<string, true>({ max: REMEMBERED })
-  readonly #early = new Map<Hex, { passage: Passage; until: number }>()
+  readonly #early = new Map<Hex, { trace: MessageTrace; until: number }>()
 
   /** A delivery waits `graceMs` for its origin to be polled. */
   constructor(graceMs: number) {
     this.#graceMs = graceMs
   }
 
-  add(passage: Passage, now: number): TrafficEvent[] {
-    const { id, dispatch, delivery } = passage
+  add(trace: MessageTrace, now: number): TrafficEvent[] {
+    const { id, dispatch, delivery } = trace
     const key = `${id}${dispatch ? 'from' : 'to'}${(dispatch ?? delivery)?.transaction}`
     if (this.#seen.has(key)) return []
     this.#seen.set(key, true)
     if (dispatch) {
-      this.#dispatches.set(id, passage)
-      const early = this.#early.get(id)?.passage.delivery
+      this.#dispatches.set(id, trace)
+      const early = this.#early.get(id)?.trace.delivery
       this.#early.delete(id)
       return [
-        { event: 'dispatch', ...passage },
-        ...(early ? [{ event: 'delivery' as const, ...paired(passage, early) }] : []),
+        { event: 'dispatch', ...trace },
+        ...(early ? [{ event: 'delivery' as const, ...paired(trace, early) }] : []),
       ]
     }
     const sent = this.#dispatches.get(id)
     if (sent) return [{ event: 'delivery', ...paired(sent, delivery) }]
-    this.#early.set(id, { passage, until: now + this.#graceMs })
+    this.#early.set(id, { trace, until: now + this.#graceMs })
     return []
   }
 
   /** Deliveries whose dispatch has not shown up in time. */
   overdue(now: number): TrafficEvent[] {
     const due = [...this.#early.values()].filter(({ until }) => until <= now)
-    for (const { passage } of due) this.#early.delete(passage.id)
-    return due.map(({ passage }) => ({ event: 'delivery', ...passage }))
+    for (const { trace } of due) this.#early.delete(trace.id)
+    return due.map(({ trace }) => ({ event: 'delivery', ...trace }))
   }
 }

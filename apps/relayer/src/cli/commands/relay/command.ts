@@ -5,7 +5,7 @@ import { command, report } from '../../command.ts'
 import { locateTransaction } from '../../standalone/locate.ts'
 import { configOf, mustBeFound, openSession, originsOf, SETTINGS_HELP } from '../../standalone/with-chains.ts'
 import { note } from '../../terminal/output.ts'
-import { relayLines } from '../scan/lines.ts'
+import { relayLines } from './lines.ts'
 import { relayMessages } from './relay.ts'
 
 const TIMEOUT_MS = 120_000

@@ -1,14 +1,13 @@
 import { setTimeout as delay } from 'node:timers/promises'
 import type { Hex } from 'viem'
-import type { Chain } from '../../../chains/evm/chain.ts'
-import { isRpcError } from '../../../chains/evm/error-wordings.ts'
-import { transact } from '../../../chains/evm/submitter/send-once.ts'
+import type { ChainDriver } from '../../../core/chain-driver.ts'
 import type { MessageRecord, Obstacle } from '../../../core/record.ts'
+import { isRpcError } from '../../../core/rpc-error.ts'
 import { assess } from '../../../engine/explain/assess.ts'
 import { StartError } from '../../../support/start-error.ts'
 import { errorText } from '../../../support/text.ts'
 import { withLaterFacts } from '../../standalone/locate.ts'
-import { hindrance } from '../../standalone/screen.ts'
+import { screenWithoutIndex } from '../../standalone/screen.ts'
 import type { Session } from '../../standalone/session.ts'
 
 const ROUND_MS = 1_500
@@ -42,7 +41,7 @@ const failed = (hash: Hex): Obstacle => ({
 
 async function attempt(
   record: MessageRecord,
-  origin: Chain,
+  origin: ChainDriver,
   sent: Hex[],
   session: Session,
   options: RelayOptions,
@@ -51,8 +50,8 @@ async function attempt(
   const chain = session.network.find(record.message.destinationDomain)
   const isDone = async (): Promise<boolean> => protocol.isDone(record, 'latest')
   if (chain && (await session.use(chain).then(isDone))) return { outcome: 'already-delivered' }
-  const hindered = await hindrance(record.message, origin, session)
-  if (hindered || !chain) return { obstacle: hindered as Obstacle, passing: hindered?.state === 'waiting' }
+  const refused = await screenWithoutIndex(record.message, origin, session)
+  if (refused || !chain) return { obstacle: refused as Obstacle, passing: refused?.state === 'waiting' }
 
   // Asked for first, so that a missing key is not taken for an ISM that distrusts the relayer.
   session.signer(chain)
@@ -62,15 +61,16 @@ async function attempt(
     if (assessment.status === 'skipped') return { obstacle: assessment.obstacle, passing: false }
     if (assessment.status === 'waiting') return { obstacle: assessment.wait, passing: true }
 
-    const { call, gas: estimate } = assessment
-    const order = { call, estimate, timeoutMs: options.timeoutMs }
-    const result = await transact(chain, session.signer(chain, call.from), order, (hash) => {
+    const { call, quote } = assessment
+    const onSent = (hash: Hex): void => {
       sent.push(hash)
       options.note(`Sent ${hash} on ${chain.name}.`)
-    })
+    }
+    const from = session.signer(chain, call.from)
+    const result = await chain.sendOnce({ call, from, quote, timeoutMs: options.timeoutMs, onSent })
     if (!result.ok) return { obstacle: result.obstacle, passing: result.hash === undefined }
-    const { success, logs, hash } = result.receipt
-    const outcome = success ? protocol.outcome(record, logs) : 'failed'
+    const { hash } = result.transaction
+    const outcome = result.outcomeFor(record)
     if (outcome === 'delivered') return { outcome }
     if (outcome === 'failed' || sent.length >= MOST_STEPS)
       return (await isDone()) ? { outcome: 'already-delivered' } : { obstacle: failed(hash), passing: false }
@@ -89,7 +89,7 @@ function afterError(error: unknown): Attempt {
 /** Delivers one transaction's messages in their order, each in a transaction of its own. */
 export async function relayMessages(
   records: readonly MessageRecord[],
-  origin: Chain,
+  origin: ChainDriver,
   session: Session,
   options: RelayOptions,
 ): Promise<RelayResult[]> {

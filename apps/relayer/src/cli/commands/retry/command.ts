@@ -8,7 +8,7 @@ import {
   URL_HELP,
 } from '../../client/with-relayer.ts'
 import { command, report } from '../../command.ts'
-import { retryLines } from '../status/lines.ts'
+import { retryLines } from './lines.ts'
 
 const USAGE = `Usage: ferry retry <message id ... | --all | filters> [options]
 

@@ -3,10 +3,10 @@ import { hostname } from 'node:os'
 import { setTimeout as delay } from 'node:timers/promises'
 import { loadConfig } from '../../../config/load.ts'
 import type { Config, RedisTarget } from '../../../config/types.ts'
+import type { Controls } from '../../../core/controls.ts'
 import { Events } from '../../../core/events.ts'
-import { Network } from '../../../core/network.ts'
 import { Transitions } from '../../../core/transitions.ts'
-import type { Context } from '../../../engine/context.ts'
+import type { EngineParts } from '../../../engine/engine-parts.ts'
 import { explainOutage } from '../../../engine/outage.ts'
 import { Relayer } from '../../../engine/relayer.ts'
 import { configuredProtocols } from '../../../protocols/configured.ts'
@@ -18,6 +18,7 @@ import { Store } from '../../../store/store.ts'
 import { createLogger, type Logger } from '../../../support/log.ts'
 import { Loops } from '../../../support/loops.ts'
 import { StartError } from '../../../support/start-error.ts'
+import { openChains } from '../../chain-kinds.ts'
 
 const USAGE = `Usage: ferry run [--key value ...]
 
@@ -32,26 +33,28 @@ Exit codes: 0 stopped on request, 1 a problem was found.`
 const DRAIN_MS = 8_000
 const SUPERVISE_MS = 1_000
 
-async function createContext(config: Config, redis: RedisTarget, log: Logger): Promise<Context> {
+async function createParts(config: Config, redis: RedisTarget, log: Logger): Promise<EngineParts> {
   const replica = `${hostname()}-${process.pid}-${randomBytes(2).toString('hex')}`
   const events = new Events()
-  const network = new Network(
-    config.chains,
+  const { network, hyperlane } = await openChains(
+    config,
     log,
     (chain) =>
       (...request) =>
         events.emit('rpc', chain, ...request),
   )
   const store = new Store(redis, config.redisPrefix, replica)
+  const controls = (): Controls => store.controls.current
   const protocols = await configuredProtocols({
     config,
     network,
+    hyperlane,
     events,
     env: process.env,
     cwd: process.cwd(),
     tree: (domain) => store.index(domain).tree,
     shared: store,
-    controls: () => store.controls.current,
+    controls,
   })
   const transitions = new Transitions(config.maxMessageRetries)
   return {
@@ -64,12 +67,13 @@ async function createContext(config: Config, redis: RedisTarget, log: Logger): P
     network,
     protocols,
     transitions,
+    controls,
   }
 }
 
 function superviseRedis(
   embedded: EmbeddedRedis,
-  { store, loops, log }: Context,
+  { store, loops, log }: EngineParts,
   signal: AbortSignal,
 ): Promise<void> {
   const step = async (): Promise<number> => {
@@ -87,13 +91,13 @@ async function relay(config: Config, log: Logger): Promise<void> {
 
   const embedded = config.redis ? undefined : new EmbeddedRedis(config.db)
   const redis = (config.redis ?? embedded?.target) as RedisTarget
-  const context = await createContext(config, redis, log)
-  const relayer = new Relayer(context, process.env)
-  const server = await startServer(context, createMetrics(context), () => relayer.isRunning)
+  const parts = await createParts(config, redis, log)
+  const relayer = new Relayer(parts, process.env)
+  const server = await startServer(parts, createMetrics(parts), () => relayer.isRunning)
   let supervising: Promise<void> | undefined
   try {
     await embedded?.ensureRunning()
-    if (embedded) supervising = superviseRedis(embedded, context, stopping.signal)
+    if (embedded) supervising = superviseRedis(embedded, parts, stopping.signal)
     await Promise.race([relayer.start(), stopRequested, relayer.failure])
     const { roles, metricsPort } = config
     const chains = config.chains.map(({ name }) => name)
@@ -104,7 +108,7 @@ async function relay(config: Config, log: Logger): Promise<void> {
   } finally {
     stopping.abort()
     await Promise.race([Promise.all([relayer.stop(), server.close(), supervising]), delay(DRAIN_MS)])
-    context.store.close()
+    parts.store.close()
     await embedded?.stopUnlessShared()
   }
 }

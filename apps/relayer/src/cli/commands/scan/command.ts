@@ -30,7 +30,7 @@ export const main = command(
       searchMs: args.timeoutMs(DEFAULT_SEARCH_MS),
     })
     const chain = await session.use(chainOption(args, 'chain', session) ?? args.missing('chain'))
-    const head = (await chain.latest.get(0)).number
+    const head = (await chain.head(0)).number
     const from = start < 0 ? Math.max(0, head + start) : start
     const to = Math.min(end ?? head, head)
     if (from > to)

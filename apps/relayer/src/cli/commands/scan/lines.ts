@@ -1,21 +1,6 @@
-import { counted, duration, moment, route, table } from '../../terminal/format.ts'
-import type { TrafficEvent } from '../monitor/pairing.ts'
-import type { RelayResult } from '../relay/relay.ts'
+import { counted, duration } from '../../../support/format.ts'
+import { route, table } from '../../terminal/format.ts'
 import type { Scan } from './scan.ts'
-
-export function eventLine({
-  event,
-  id,
-  origin,
-  destination,
-  dispatch,
-  delivery,
-  seconds,
-}: TrafficEvent): string {
-  const spot = delivery ?? dispatch
-  const after = seconds === undefined ? '' : `, after ${duration(seconds * 1_000)}`
-  return `${moment(spot?.at)}  ${event}  ${id}  ${route(origin, destination)}  block ${spot?.block}${after}`
-}
 
 export function scanLines({ chain, from, to, messages, incomplete }: Scan): string[] {
   const rows = messages.map(({ id, origin, destination, dispatch, delivery, seconds, status }) => [
@@ -38,17 +23,4 @@ export function scanLines({ chain, from, to, messages, incomplete }: Scan): stri
     counts.length > 0 ? `${total}: ${counts.join(', ')}.` : `${total}.`,
     ...incomplete.map((gap) => `Not all could be paired: ${gap}`),
   ]
-}
-
-export function relayLines({
-  id,
-  origin,
-  destination,
-  outcome,
-  reason,
-  detail,
-  remedy,
-}: RelayResult): string[] {
-  const head = `${id}  ${route(origin, destination)}  ${outcome.replace('-', ' ')}`
-  return reason ? [`${head} (${reason})`, `  ${detail}`, `  ${remedy}`] : [head]
 }

@@ -1,20 +1,18 @@
 import pLimit from 'p-limit'
 import type { Hex } from 'viem'
-import type { Chain } from '../../../chains/evm/chain.ts'
-import { pagesOf } from '../../../chains/evm/history/pages.ts'
-import type { BlockSpan } from '../../../chains/evm/log-ranges.ts'
-import { Sources } from '../../../chains/evm/log-sources.ts'
+import type { ChainDriver } from '../../../core/chain-driver.ts'
+import type { BlockSpan } from '../../../core/indexing/cursor.ts'
 import type { MessageRecord } from '../../../core/record.ts'
 import { groupBy } from '../../../support/collections.ts'
 import { errorText } from '../../../support/text.ts'
 import {
   addTimes,
   dispatched,
-  type Passage,
+  type Location,
+  locationsOf,
+  type MessageTrace,
   paired,
-  passagesIn,
-  type Spot,
-  spotsOf,
+  tracesIn,
 } from '../../standalone/message-trace.ts'
 import { findDeliveries, findMessages, recordsIn } from '../../standalone/search.ts'
 import type { Session } from '../../standalone/session.ts'
@@ -22,11 +20,11 @@ import type { Session } from '../../standalone/session.ts'
 const READS_AT_ONCE = 500
 
 /** `unknown` is for a destination that is not in the config, or does not answer. */
-export type ScannedPassage = Passage & { status: 'delivered' | 'undelivered' | 'unknown' }
+export type ScannedTrace = MessageTrace & { status: 'delivered' | 'undelivered' | 'unknown' }
 
 export interface Scan extends BlockSpan {
   chain: string
-  messages: ScannedPassage[]
+  messages: ScannedTrace[]
   /** Sentences on what could not be paired. */
   incomplete: string[]
 }
@@ -34,14 +32,14 @@ export interface Scan extends BlockSpan {
 /** The other ends of the range's messages. */
 interface Ends {
   done: Map<Hex, boolean>
-  deliveries: Map<Hex, Spot>
-  dispatches: Map<Hex, Passage>
+  deliveries: Map<Hex, Location>
+  dispatches: Map<Hex, MessageTrace>
   gaps: string[]
 }
 
 async function addDeliveries(
   ends: Ends,
-  chain: Chain,
+  chain: ChainDriver,
   records: MessageRecord[],
   after: number | undefined,
   session: Session,
@@ -53,7 +51,7 @@ async function addDeliveries(
   const delivered = records.filter(({ message }) => ends.done.get(message.id))
   const { found, gaps } = await findDeliveries(delivered, chain, after, session)
   await addTimes(chain, [...found.values()])
-  for (const [id, spot] of found) ends.deliveries.set(id, spot)
+  for (const [id, location] of found) ends.deliveries.set(id, location)
   ends.gaps.push(...gaps)
 }
 
@@ -67,45 +65,41 @@ async function addDispatches(
   if (ids.length === 0) return
   const { found, gaps } = await findMessages(ids, network.chains, before, session)
   for (const [domain, records] of groupBy(found, ({ message }) => message.originDomain)) {
-    const passages = records.map(({ message }) => dispatched(message, network))
-    await addTimes(network.chain(domain), spotsOf(passages))
-    for (const passage of passages) ends.dispatches.set(passage.id, passage)
+    const traces = records.map(({ message }) => dispatched(message, network))
+    await addTimes(network.chain(domain), locationsOf(traces))
+    for (const trace of traces) ends.dispatches.set(trace.id, trace)
   }
   ends.gaps.push(...gaps)
 }
 
-function complete(passage: Passage, { done, deliveries, dispatches }: Ends): ScannedPassage {
-  const { id, delivery } = passage
-  if (delivery) return { ...paired(dispatches.get(id) ?? passage, delivery), status: 'delivered' }
+function complete(trace: MessageTrace, { done, deliveries, dispatches }: Ends): ScannedTrace {
+  const { id, delivery } = trace
+  if (delivery) return { ...paired(dispatches.get(id) ?? trace, delivery), status: 'delivered' }
   const status = done.has(id) ? (done.get(id) ? 'delivered' : 'undelivered') : 'unknown'
-  return { ...paired(passage, deliveries.get(id)), status }
+  return { ...paired(trace, deliveries.get(id)), status }
 }
 
 /** Lists what a range of one chain dispatched and delivered, and finds each message's other end. */
 export async function scan(
-  chain: Chain,
+  chain: ChainDriver,
   span: BlockSpan,
   session: Session,
   onBlock: (block: number) => void,
 ): Promise<Scan> {
-  const { network, protocols } = session
-  const sources = new Sources(protocols.sources(chain))
-  const pages: { passages: Passage[]; records: MessageRecord[] }[] = []
-  for await (const { logs, to } of pagesOf(chain, sources.filter, { ...span, end: 'oldest' })) {
-    const sightings = sources.read(logs)
-    const passages = passagesIn(sightings, chain, network)
-    await addTimes(chain, spotsOf(passages))
-    pages.push({ passages, records: recordsIn(sightings) })
+  const { network } = session
+  const pages: { traces: MessageTrace[]; records: MessageRecord[] }[] = []
+  for await (const { events, to } of chain.history.events(span)) {
+    const traces = tracesIn(events, chain, network)
+    await addTimes(chain, locationsOf(traces))
+    pages.push({ traces, records: recordsIn(events) })
     onBlock(to)
   }
   const records = pages.flatMap((page) => page.records)
   const sent = new Set(records.map(({ message }) => message.id))
   // A message from the chain to itself has both ends in the range, and gets one row.
-  const passages = pages
-    .flatMap((page) => page.passages)
-    .filter(({ id, dispatch }) => dispatch || !sent.has(id))
-  const arrived = passages.filter(({ delivery }) => delivery)
-  const firstSentAt = passages.find(({ dispatch }) => dispatch)?.dispatch?.at
+  const traces = pages.flatMap((page) => page.traces).filter(({ id, dispatch }) => dispatch || !sent.has(id))
+  const arrived = traces.filter(({ delivery }) => delivery)
+  const firstSentAt = traces.find(({ dispatch }) => dispatch)?.dispatch?.at
 
   const ends: Ends = { done: new Map(), deliveries: new Map(), dispatches: new Map(), gaps: [] }
   const searches = [...groupBy(records, ({ message }) => network.find(message.destinationDomain))].map(
@@ -126,7 +120,7 @@ export async function scan(
   return {
     chain: chain.name,
     ...span,
-    messages: passages.map((passage) => complete(passage, ends)),
+    messages: traces.map((trace) => complete(trace, ends)),
     incomplete: [...new Set(ends.gaps)],
   }
 }

@@ -1,16 +1,17 @@
 import { isHex, textToHex } from '@ferry/codec'
 import type { Hex } from 'viem'
 import { parseBytes32 } from '../../../config/literals.ts'
-import { parseIntegerBetween, ZERO_ADDRESS } from '../../../config/values.ts'
-import { type Draft, quoteDispatch } from '../../../protocols/hyperlane/evm/dispatch.ts'
+import { parseIntegerBetween } from '../../../config/values.ts'
+import type { Draft } from '../../../protocols/hyperlane/contracts.ts'
 import { chainList, findChain, MAX_UINT32 } from '../../../server/api/fields.ts'
 import { Exit } from '../../../support/exit.ts'
+import { amount } from '../../../support/format.ts'
 import { StartError } from '../../../support/start-error.ts'
 import { command, report } from '../../command.ts'
 import type { Session } from '../../standalone/session.ts'
 import { chainOption, configOf, openSession, SETTINGS_HELP } from '../../standalone/with-chains.ts'
 import type { Arguments } from '../../terminal/arguments.ts'
-import { amount, labelled } from '../../terminal/format.ts'
+import { labelled } from '../../terminal/format.ts'
 import { note } from '../../terminal/output.ts'
 import { explainFromChains } from '../explain/from-chains.ts'
 import { explanationLines } from '../explain/lines.ts'
@@ -70,7 +71,7 @@ export const main = command(syntax, USAGE, async (args) => {
   if (args.has('wait')) await session.use(session.network.find(draft.destination) ?? origin)
   const signer = args.has('quote') ? undefined : session.signer(origin)
 
-  const quote = await quoteDispatch(origin, draft, signer?.address ?? ZERO_ADDRESS)
+  const quote = await session.hyperlaneOn(origin).quoteDispatch(draft, signer)
   if (!quote.ok) throw new StartError([`The mailbox of ${origin.name} gives no quote: ${quote.problem}.`])
   const fee = `${quote.fee}`
   const feeLines = labelled(
@@ -85,7 +86,7 @@ export const main = command(syntax, USAGE, async (args) => {
     throw new StartError([`The fee is ${fee} wei, which is above --max-fee. Nothing was sent.`])
 
   const onSent = (hash: Hex): void => note(`Sent ${hash} on ${origin.name}.`)
-  const record = await dispatch({ origin, signer, call: quote.call, timeoutMs, onSent }, session)
+  const record = await dispatch({ origin, from: signer, call: quote.call, timeoutMs, onSent })
   const { id, transaction, block, nonce } = record.message
   const sent = { fee, id, nonce, transaction, block }
   if (!args.has('wait')) {

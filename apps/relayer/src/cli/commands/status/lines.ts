@@ -1,8 +1,8 @@
 import { STATES } from '../../../core/record.ts'
-import type { MessageSummary } from '../../../engine/explain/explanation.ts'
-import type { ActionResult, ChainReport, MessageCount, Status } from '../../../server/api/v1/types.ts'
+import type { ChainReport, MessageCount, Status } from '../../../server/api/v1/types.ts'
+import { amount } from '../../../support/format.ts'
 import { sum } from '../../../support/numbers.ts'
-import { amount, counted, duration, route, table } from '../../terminal/format.ts'
+import { table } from '../../terminal/format.ts'
 
 const UNDELIVERED = ['pending', 'waiting', 'ready', 'submitted', 'parked']
 
@@ -62,25 +62,5 @@ export function statusLines({ chains, counts, replicas }: Status, problems: read
       replicas.map(({ id, roles }) => [id, roles.join(', ')]),
     ),
     ...(remarks.length > 0 ? ['', ...remarks] : []),
-  ]
-}
-
-export function messagesLines(messages: readonly MessageSummary[], now: number): string[] {
-  if (messages.length === 0) return ['No message matches.']
-  const rows = messages.map(({ id, origin, destination, seenAt, state, reason = '' }) => [
-    id,
-    route(origin, destination),
-    duration(now - seenAt),
-    state,
-    reason,
-  ])
-  return table([['MESSAGE', 'ROUTE', 'AGE', 'STATE', 'REASON'], ...rows])
-}
-
-export function retryLines({ matched, changed, refused }: ActionResult): string[] {
-  if (matched === 0 && refused.length === 0) return ['No message matches.']
-  return [
-    ...refused.map(({ id, message }) => `${id}  ${message}`),
-    `Retrying ${counted(changed, 'message')}.`,
   ]
 }

@@ -1,5 +1,5 @@
+import { addressWord, bytesWords, word } from '@ferry/codec'
 import { type Address, type Hex, toEventSelector, toFunctionSelector } from 'viem'
-import { addressWord, bytesWords, word } from '../../../chains/evm/words.ts'
 
 export const TOPICS = {
   dispatch: toEventSelector('Dispatch(address,uint32,bytes32,bytes)'),
@@ -13,6 +13,7 @@ export const TOPICS = {
 export const NONCE = toFunctionSelector('nonce()')
 export const TREE = toFunctionSelector('tree()')
 export const LOCAL_DOMAIN = toFunctionSelector('localDomain()')
+export const DEFAULT_ISM = toFunctionSelector('defaultIsm()')
 const DELIVERED = toFunctionSelector('delivered(bytes32)')
 const RECIPIENT_ISM = toFunctionSelector('recipientIsm(address)')
 const PROCESS = toFunctionSelector('process(bytes,bytes)')

@@ -1,8 +1,8 @@
 import { addressToBytes32 } from '@ferry/codec'
 import { toFunctionSelector } from 'viem'
-import type { Chain } from '../../../chains/evm/chain.ts'
+import type { EvmChain } from '../../../chains/evm/chain.ts'
 import { ZERO_ADDRESS } from '../../../config/values.ts'
-import type { Diagnosis } from '../../../core/protocol.ts'
+import type { Diagnosis } from '../../../core/diagnosis.ts'
 
 const MAILBOX = toFunctionSelector('mailbox()')
 
@@ -14,7 +14,7 @@ const CONTRACTS = [
 ] as const
 
 async function flawOf(
-  chain: Chain,
+  chain: EvmChain,
   { key, isClient, loss }: (typeof CONTRACTS)[number],
 ): Promise<Diagnosis[]> {
   const { [key]: address, mailbox } = chain.config
@@ -33,7 +33,7 @@ async function flawOf(
 }
 
 /** The contracts beside the mailbox, which `verify` has checked. */
-export async function diagnoseContracts(chain: Chain): Promise<Diagnosis[]> {
+export async function diagnoseContracts(chain: EvmChain): Promise<Diagnosis[]> {
   const flaws = (await Promise.all(CONTRACTS.map((contract) => flawOf(chain, contract)))).flat()
   const detail = 'The mailbox, merkle tree hook, validator announce and paymaster are in place.'
   return flaws.length > 0 ? flaws : [{ status: 'ok', check: 'contracts', detail }]

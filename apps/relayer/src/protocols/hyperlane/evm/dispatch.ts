@@ -1,9 +1,8 @@
-import { encodeHookMetadata } from '@ferry/codec'
-import { type Address, encodeFunctionData, type Hex, parseAbi } from 'viem'
-import type { Chain } from '../../../chains/evm/chain.ts'
+import { encodeHookMetadata, wordAt } from '@ferry/codec'
+import { type Address, encodeFunctionData, parseAbi } from 'viem'
+import type { EvmChain } from '../../../chains/evm/chain.ts'
 import { describeRevert } from '../../../chains/evm/revert.ts'
-import { wordAt } from '../../../chains/evm/words.ts'
-import type { Call } from '../../../core/record.ts'
+import type { DispatchQuote, Draft } from '../contracts.ts'
 import { CONTRACT_ERRORS } from './errors.ts'
 
 const MAILBOX = parseAbi([
@@ -11,19 +10,12 @@ const MAILBOX = parseAbi([
   'function dispatch(uint32 destination, bytes32 recipient, bytes body, bytes metadata) payable returns (bytes32)',
 ])
 
-export interface Draft {
-  destination: number
-  /** 32 bytes. */
-  recipient: Hex
-  body: Hex
-  /** The destination gas to pay for, in the place of the paymaster's default. */
-  gas: bigint | undefined
-}
-
-export type Quote = { ok: true; fee: bigint; call: Call } | { ok: false; problem: string }
-
 /** The mailbox's fee for a message, and the call that pays it and dispatches the message. */
-export async function quoteDispatch(chain: Chain, draft: Draft, refundTo: Address): Promise<Quote> {
+export async function quoteDispatch(
+  chain: EvmChain,
+  draft: Draft,
+  refundTo: Address,
+): Promise<DispatchQuote> {
   const metadata =
     draft.gas === undefined
       ? '0x'

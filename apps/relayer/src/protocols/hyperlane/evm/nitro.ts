@@ -1,5 +1,5 @@
 import { encodeFunctionData, parseAbi, parseEther } from 'viem'
-import type { Chain } from '../../../chains/evm/chain.ts'
+import type { EvmChain } from '../../../chains/evm/chain.ts'
 import { ZERO_ADDRESS } from '../../../config/values.ts'
 import type { Call } from '../../../core/record.ts'
 
@@ -11,7 +11,7 @@ const ABI = parseAbi([
 const DEPOSIT = parseEther('1')
 
 /** On Arbitrum an estimate includes the cost of posting to L1. This one does not; `undefined` if it fails. */
-export async function executionGas(chain: Chain, { to, data }: Call): Promise<number | undefined> {
+export async function executionGas(chain: EvmChain, { to, data }: Call): Promise<number | undefined> {
   const args = [ZERO_ADDRESS, DEPOSIT, to, 0n, ZERO_ADDRESS, ZERO_ADDRESS, data] as const
   const estimate = await chain.estimateGas(
     { to: NODE_INTERFACE, data: encodeFunctionData({ abi: ABI, args }) },

@@ -1,23 +1,22 @@
-import { decodeMessage, messageId } from '@ferry/codec'
+import { bytesAt, decodeMessage, messageId, numberAt, wordAt } from '@ferry/codec'
 import { type Frontier, TREE_DEPTH } from '@ferry/merkle'
 import type { Address, Hex } from 'viem'
-import type { Chain } from '../../../chains/evm/chain.ts'
-import { RpcError } from '../../../chains/evm/error-wordings.ts'
+import type { EvmChain } from '../../../chains/evm/chain.ts'
 import type { LogFilter } from '../../../chains/evm/log-ranges.ts'
+import type { LogSource } from '../../../chains/evm/log-sources.ts'
 import type { Log } from '../../../chains/evm/types.ts'
-import { bytesAt, numberAt, wordAt } from '../../../chains/evm/words.ts'
 import { ZERO_ADDRESS } from '../../../config/values.ts'
-import { type Census, type Finding, type LogSource, TREE_SEQUENCE } from '../../../core/protocol.ts'
+import { type IndexedEvent, type OnChainCounts, TREE_SEQUENCE } from '../../../core/indexing/indexed-event.ts'
 import { COMPLETION_FACT, type Completion } from '../../../core/record.ts'
+import { RpcError } from '../../../core/rpc-error.ts'
 import { LEAF_FACT, type LeafFact, PAYMENT_FACT, type PaymentFact } from '../facts.ts'
+import { HYPERLANE, NONCE_SEQUENCE } from '../names.ts'
 import { NONCE, TOPICS, TREE } from './abi.ts'
 
-export const HYPERLANE = 'hyperlane'
-export const NONCE_SEQUENCE = 'nonce'
 const HEADER_BYTES = 77
 const INDEXED_BY_ID = [TOPICS.gasPayment, TOPICS.processId]
 
-function readDispatch(log: Log): Finding {
+function readDispatch(log: Log): IndexedEvent {
   const payload = bytesAt(log.data, numberAt(log.data, 0))
   const { nonce, origin, destination, sender, recipient } = decodeMessage(payload)
   const message = {
@@ -37,7 +36,7 @@ function readDispatch(log: Log): Finding {
   return { kind: 'message', message, position: { sequence: NONCE_SEQUENCE, index: nonce } }
 }
 
-function readInsertion({ data, blockNumber }: Log): Finding {
+function readInsertion({ data, blockNumber }: Log): IndexedEvent {
   const index = numberAt(data, 32)
   const value: LeafFact = { index, block: blockNumber }
   const position = { sequence: TREE_SEQUENCE, index }
@@ -49,13 +48,13 @@ function readPayment({
   data,
   transactionHash,
   logIndex,
-}: Log): Finding | undefined {
+}: Log): IndexedEvent | undefined {
   const amount = (offset: number): string => `${BigInt(wordAt(data, offset))}`
   const value: PaymentFact = { destination: Number(destination), gas: amount(0), wei: amount(32) }
   return id && { kind: 'fact', id, name: `${PAYMENT_FACT}${transactionHash}:${logIndex}`, value }
 }
 
-function readProcessId({ topics: [, id], transactionHash, blockNumber }: Log): Finding | undefined {
+function readProcessId({ topics: [, id], transactionHash, blockNumber }: Log): IndexedEvent | undefined {
   const value: Completion = { transaction: transactionHash, block: blockNumber }
   return id && { kind: 'fact', id, name: COMPLETION_FACT, value }
 }
@@ -68,7 +67,7 @@ function readFrontier(data: Hex): Frontier {
 interface Subscription {
   address: Address
   topic: Hex
-  read(log: Log): Finding | undefined
+  read(log: Log): IndexedEvent | undefined
 }
 
 function filterOf(subscriptions: readonly Subscription[]): LogFilter {
@@ -78,7 +77,7 @@ function filterOf(subscriptions: readonly Subscription[]): LogFilter {
   }
 }
 
-export async function takeCensus(chain: Chain, block: number): Promise<Census> {
+export async function readCounts(chain: EvmChain, block: number): Promise<OnChainCounts> {
   const { mailbox, merkleTreeHook } = chain.config
   const [nonce, tree] = await Promise.all([
     chain.read(mailbox, NONCE, block),
@@ -92,7 +91,11 @@ export async function takeCensus(chain: Chain, block: number): Promise<Census> {
   return { counts: { ...counts, [TREE_SEQUENCE]: frontier?.count ?? 0 }, frontier }
 }
 
-export function hyperlaneSource(chain: Chain, indexPayments: boolean, onAnnouncement: () => void): LogSource {
+export function hyperlaneSource(
+  chain: EvmChain,
+  indexPayments: boolean,
+  onAnnouncement: () => void,
+): LogSource {
   const { mailbox, merkleTreeHook, interchainGasPaymaster, validatorAnnounce } = chain.config
   const announced = (): undefined => void onAnnouncement()
   const subscriptions: Subscription[] = [
@@ -109,12 +112,17 @@ export function hyperlaneSource(chain: Chain, indexPayments: boolean, onAnnounce
   return {
     filter: filterOf(subscriptions),
     unsequenced: filterOf(subscriptions.filter(({ topic }) => topic === TOPICS.gasPayment)),
-    census: (block) => takeCensus(chain, block),
+    counts: (block) => readCounts(chain, block),
     lookup: (subjects) => ({
       sent: { addresses: [mailbox], topics: [TOPICS.dispatchId], subjects },
       facts: { ...filterOf(subscriptions.filter(({ topic }) => INDEXED_BY_ID.includes(topic))), subjects },
     }),
-    read(log: Log): Finding | undefined {
+    outcome({ message }, logs) {
+      const processed = ({ address, topics }: Log): boolean =>
+        topics[1] === message.id && topics[0] === TOPICS.processId && address === mailbox
+      return logs.some(processed) ? 'delivered' : 'failed'
+    },
+    read(log: Log): IndexedEvent | undefined {
       try {
         return subscriptions
           .find(({ address, topic }) => address === log.address && topic === log.topics[0])

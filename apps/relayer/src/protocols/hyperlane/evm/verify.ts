@@ -1,9 +1,8 @@
-import { byteLength } from '@ferry/codec'
-import type { Chain } from '../../../chains/evm/chain.ts'
-import { numberAt } from '../../../chains/evm/words.ts'
+import { byteLength, numberAt } from '@ferry/codec'
+import type { EvmChain } from '../../../chains/evm/chain.ts'
 import { LOCAL_DOMAIN } from './abi.ts'
 
-export async function verifyMailbox(chain: Chain): Promise<string[]> {
+export async function verifyMailbox(chain: EvmChain): Promise<string[]> {
   const { mailbox, domainId } = chain.config
   const key = `chains.${chain.name}`
   const { success, data } = await chain.read(mailbox, LOCAL_DOMAIN)

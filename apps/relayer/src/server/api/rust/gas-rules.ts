@@ -2,7 +2,7 @@ import * as z from 'zod'
 import { parseInteger } from '../../../config/literals.ts'
 import type { MatchingRule } from '../../../config/matching-list.ts'
 import type { GasPolicy } from '../../../config/types.ts'
-import type { Context } from '../../../engine/context.ts'
+import type { EngineParts } from '../../../engine/engine-parts.ts'
 import type { App } from '../app.ts'
 import { HttpError } from '../errors.ts'
 import { integerText, parsed } from '../fields.ts'
@@ -58,7 +58,7 @@ function rustPolicy(given: GasPolicy): z.input<typeof policy> {
 /** Rust lists its rules as debug text. JSON is text too, and can be posted back. */
 const ruleText = (rule: MatchingRule): string => JSON.stringify(rule)
 
-export function gasRuleRoutes(app: App, { store, config }: Context): void {
+export function gasRuleRoutes(app: App, { store, config }: EngineParts): void {
   const listed = z.array(z.object({ policy: z.unknown(), matching_list: z.array(z.string()) }))
   const done = replies(z.object({}))
 

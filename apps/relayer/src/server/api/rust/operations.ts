@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto'
 import * as z from 'zod'
 import type { MessageRecord } from '../../../core/record.ts'
-import type { Context } from '../../../engine/context.ts'
-import { HYPERLANE } from '../../../protocols/hyperlane/evm/source.ts'
+import type { EngineParts } from '../../../engine/engine-parts.ts'
+import { HYPERLANE } from '../../../protocols/hyperlane/names.ts'
 import { PAGE } from '../../../store/messages.ts'
 import { chunk } from '../../../support/collections.ts'
 import { sum } from '../../../support/numbers.ts'
@@ -22,7 +22,7 @@ const UNSENT = ['pending', 'waiting', 'ready'] as const
 /** The Rust relayer's prepare queue, as far as it fits in one reply. */
 async function prepareQueue(
   destination: number,
-  { store }: Context,
+  { store }: EngineParts,
 ): Promise<{ records: MessageRecord[]; truncated: boolean }> {
   const records: MessageRecord[] = []
   let bytes = 0
@@ -49,7 +49,7 @@ function reprocessing(undone: boolean): Pick<Action, 'decide'> {
   }
 }
 
-async function reprocess(record: MessageRecord, context: Context): Promise<string> {
+async function reprocess(record: MessageRecord, context: EngineParts): Promise<string> {
   const { id, originDomain, destinationDomain, block } = record.message
   const { store, network, protocols } = context
   relayedChain(network, destinationDomain)
@@ -61,7 +61,7 @@ async function reprocess(record: MessageRecord, context: Context): Promise<strin
   return `Message ${id} was ${record.state}. ${refused[0]?.message ?? 'It is prepared again.'}`
 }
 
-export function operationRoutes(app: App, context: Context, selector: Selector): void {
+export function operationRoutes(app: App, context: EngineParts, selector: Selector): void {
   const { store, network } = context
 
   app.get(

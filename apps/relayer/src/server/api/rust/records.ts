@@ -1,9 +1,9 @@
 import { proveLeaf } from '@ferry/merkle'
 import * as z from 'zod'
 import type { MessageRecord } from '../../../core/record.ts'
-import type { Context } from '../../../engine/context.ts'
-import { HYPERLANE } from '../../../protocols/hyperlane/evm/source.ts'
+import type { EngineParts } from '../../../engine/engine-parts.ts'
 import { LEAF_FACT, type LeafFact } from '../../../protocols/hyperlane/facts.ts'
+import { HYPERLANE } from '../../../protocols/hyperlane/names.ts'
 import { chunk } from '../../../support/collections.ts'
 import { sum } from '../../../support/numbers.ts'
 import type { App } from '../app.ts'
@@ -25,7 +25,7 @@ function range(field: string, start: number, end: number): number[] {
   return Array.from({ length: end - start + 1 }, (_, offset) => start + offset)
 }
 
-function messagesRoute(app: App, { store, network }: Context): void {
+function messagesRoute(app: App, { store, network }: EngineParts): void {
   const messages = z.array(z.object({ message_id: z.string(), message: RustMessage }))
   const querystring = z.strictObject({ domain_id: index, nonce_start: index, nonce_end: index })
   const summary = "An origin's stored messages, by nonce"
@@ -54,7 +54,7 @@ function messagesRoute(app: App, { store, network }: Context): void {
   )
 }
 
-function insertionsRoute(app: App, { store, network }: Context): void {
+function insertionsRoute(app: App, { store, network }: EngineParts): void {
   const insertion = z.object({
     insertion_block_number: z.int().nullable(),
     leaf_index: z.int(),
@@ -85,7 +85,7 @@ function insertionsRoute(app: App, { store, network }: Context): void {
   )
 }
 
-function proofsRoute(app: App, { store, network }: Context): void {
+function proofsRoute(app: App, { store, network }: EngineParts): void {
   const proof = z.object({ leaf: z.string(), index: z.int(), path: z.array(z.string()) })
   const querystring = z.strictObject({ domain_id: index, leaf_index: index, root_index: index })
   const response = replies(z.object({ proof, root: z.string() }))
@@ -107,7 +107,7 @@ function proofsRoute(app: App, { store, network }: Context): void {
   )
 }
 
-export function recordRoutes(app: App, context: Context): void {
+export function recordRoutes(app: App, context: EngineParts): void {
   messagesRoute(app, context)
   insertionsRoute(app, context)
   proofsRoute(app, context)

@@ -1,10 +1,9 @@
 import type { FastifyError, FastifyReply } from 'fastify'
 import type { Hex } from 'viem'
 import * as z from 'zod'
-import type { Chain } from '../../../chains/evm/chain.ts'
-import { Sources } from '../../../chains/evm/log-sources.ts'
+import type { ChainDriver } from '../../../core/chain-driver.ts'
 import type { Envelope } from '../../../core/record.ts'
-import type { Context } from '../../../engine/context.ts'
+import type { EngineParts } from '../../../engine/engine-parts.ts'
 import { type App, createApp, noSuchRoute } from '../app.ts'
 import { HttpError, notRunning, toHttpError } from '../errors.ts'
 import { findChain, hash32 } from '../fields.ts'
@@ -29,14 +28,12 @@ const schema = {
  * Messages go through the indexer like any other, so `reorgPeriod`, filters and gas rules hold. None is
  * woken: a stranger could use up its retries.
  */
-async function ensureIndexed(chain: Chain, hash: Hex, context: Context): Promise<Envelope[]> {
-  const { store, network, protocols } = context
+async function ensureIndexed(chain: ChainDriver, hash: Hex, context: EngineParts): Promise<Envelope[]> {
+  const { store, network } = context
   const { domainId } = chain.config
-  const receipt = await network.chain(domainId).receipt(hash)
+  const receipt = await network.chain(domainId).history.transaction(hash)
   if (!receipt) throw new HttpError(404, `${chain.name} has no mined transaction with this tx_hash.`)
-  const messages = new Sources(protocols.sources(chain))
-    .read(receipt.logs)
-    .flatMap(({ finding }) => (finding.kind === 'message' ? [finding.message] : []))
+  const messages = receipt.events.flatMap((event) => (event.kind === 'message' ? [event.message] : []))
   if (messages.length === 0) throw new HttpError(400, 'This transaction sent no message.')
   if (messages.length > LIMITS.relay.messages)
     throw new HttpError(400, `This transaction sent more than ${LIMITS.relay.messages} messages.`)
@@ -44,7 +41,7 @@ async function ensureIndexed(chain: Chain, hash: Hex, context: Context): Promise
   if (stray) throw new HttpError(400, `Its destination, domain ${stray.destinationDomain}, is not relayed.`)
 
   const index = store.index(domainId)
-  const block = receipt.blockNumber
+  const block = receipt.block
   const stored = await store.messages.getMany(messages.map(({ id }) => id))
   if (stored.length === messages.length && !stored.some(({ orphaned }) => orphaned)) return messages
   if (block < ((await index.cursor())?.from ?? 0))
@@ -53,7 +50,7 @@ async function ensureIndexed(chain: Chain, hash: Hex, context: Context): Promise
   return messages
 }
 
-function relayRoute(app: App, context: Context): void {
+function relayRoute(app: App, context: EngineParts): void {
   const limits = new RelayLimits(context.config.relayApi)
   app.post(
     '/relay',
@@ -94,12 +91,12 @@ function relayRoute(app: App, context: Context): void {
 }
 
 /** The same route behind the admin guard, with limits of its own that the public cannot use up. */
-export function adminRelayRoute(app: App, context: Context): void {
+export function adminRelayRoute(app: App, context: EngineParts): void {
   if (context.config.relayApi.enabled) relayRoute(app, context)
 }
 
 /** `relayApiPort` is for web pages, which cannot keep a token. It serves nothing else. */
-export function createRelayApp(context: Context, isRunning: () => boolean): App {
+export function createRelayApp(context: EngineParts, isRunning: () => boolean): App {
   const { corsOrigins } = context.config.relayApi
   const app = createApp(context)
   app.addHook('onRequest', async ({ headers: { origin } }, reply) => {

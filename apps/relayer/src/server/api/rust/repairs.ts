@@ -1,7 +1,7 @@
 // The Rust relayer stores what these routes are given. Ferry reads the chain again instead.
 import * as z from 'zod'
 import { union } from '../../../core/indexing/spans.ts'
-import type { Context } from '../../../engine/context.ts'
+import type { EngineParts } from '../../../engine/engine-parts.ts'
 import { groupBy } from '../../../support/collections.ts'
 import type { App } from '../app.ts'
 import { blockNumber, hash32, relayedChain, uint32 } from '../fields.ts'
@@ -13,7 +13,7 @@ import { RustMessage, tags } from './shapes.ts'
 async function rescan<Item>(
   items: readonly Item[],
   placeOf: (item: Item) => { domain: number; block: number },
-  { store, network }: Context,
+  { store, network }: EngineParts,
 ): Promise<{ count: number; skipped: Item[] }> {
   const taken = new Set<Item>()
   for (const [domain, group] of groupBy(items, (item) => placeOf(item).domain)) {
@@ -26,7 +26,7 @@ async function rescan<Item>(
   return { count: taken.size, skipped: items.filter((item) => !taken.has(item)) }
 }
 
-export function repairRoutes(app: App, context: Context): void {
+export function repairRoutes(app: App, context: EngineParts): void {
   const { store, network } = context
   const response = replies(z.object({ count: z.int(), skipped: z.array(z.unknown()) }))
 

@@ -1,7 +1,7 @@
 import type { Hex } from 'viem'
 import * as z from 'zod'
 import type { Change } from '../../../core/record.ts'
-import type { Context } from '../../../engine/context.ts'
+import type { EngineParts } from '../../../engine/engine-parts.ts'
 import { PAGE } from '../../../store/messages.ts'
 import { chunk } from '../../../support/collections.ts'
 import type { App } from '../app.ts'
@@ -36,7 +36,7 @@ const selection = z
 export async function applyAction(
   action: Pick<Action, 'decide'>,
   ids: readonly Hex[],
-  { store, transitions }: Pick<Context, 'store' | 'transitions'>,
+  { store, transitions }: Pick<EngineParts, 'store' | 'transitions'>,
   note?: string,
 ): Promise<ActionResult> {
   const result: ActionResult = { matched: ids.length, changed: 0, refused: [] }
@@ -66,7 +66,7 @@ export async function applyAction(
   return result
 }
 
-export function actionRoutes(app: App, context: Context, selector: Selector): void {
+export function actionRoutes(app: App, context: EngineParts, selector: Selector): void {
   for (const name of Object.keys(ACTIONS) as (keyof typeof ACTIONS)[]) {
     const action = ACTIONS[name]
     app.post(

@@ -1,5 +1,5 @@
 import * as z from 'zod'
-import type { Context } from '../../../engine/context.ts'
+import type { EngineParts } from '../../../engine/engine-parts.ts'
 import type { App } from '../app.ts'
 import { pageSize, parsed } from '../fields.ts'
 import { replies } from '../openapi.ts'
@@ -13,7 +13,7 @@ const querystring = z.strictObject({
   ).optional(),
 })
 
-export function auditRoutes(app: App, { store }: Context): void {
+export function auditRoutes(app: App, { store }: EngineParts): void {
   const summary = 'List the changes that operators made, newest first'
   app.get(
     '/v1/audit',

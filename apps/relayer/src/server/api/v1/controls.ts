@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import * as z from 'zod'
-import type { Context } from '../../../engine/context.ts'
-import type { DenyRule } from '../../../store/controls.ts'
+import type { DenyRule } from '../../../core/controls.ts'
+import type { EngineParts } from '../../../engine/engine-parts.ts'
 import type { App } from '../app.ts'
 import { HttpError } from '../errors.ts'
 import { blockNumber, note, relayedChain } from '../fields.ts'
@@ -11,7 +11,7 @@ import { DenyRuleReply, PauseResult } from './types.ts'
 
 const params = z.object({ chain: z.string().describe('Its name or domain id.') })
 
-function chainRoutes(app: App, { store, network }: Context): void {
+function chainRoutes(app: App, { store, network }: EngineParts): void {
   const tags = ['Chains']
   for (const [verb, paused, summary] of [
     ['pause', true, 'Send nothing to or from a chain'],
@@ -54,7 +54,7 @@ function chainRoutes(app: App, { store, network }: Context): void {
   )
 }
 
-function denyRoutes(app: App, { store }: Context): void {
+function denyRoutes(app: App, { store }: EngineParts): void {
   const tags = ['Deny rules']
   const response = replies(DenyRuleReply)
   app.get(
@@ -104,7 +104,7 @@ function denyRoutes(app: App, { store }: Context): void {
   )
 }
 
-export function controlRoutes(app: App, context: Context): void {
+export function controlRoutes(app: App, context: EngineParts): void {
   chainRoutes(app, context)
   denyRoutes(app, context)
 }

@@ -10,7 +10,7 @@ test('explanations share work, run four at a time, and overflow into stored answ
     release = resolve
   })
   const explain = vi.fn(({ message }) => released.then(() => ({ id: message.id })))
-  const explainer = new Explainer({ network: { nameOf: String } }, explain)
+  const explainer = new Explainer({ network: { find: () => undefined, nameOf: String } }, explain)
 
   const numbers = Array.from({ length: 36 }, (_, at) => at)
   const accepted = [...numbers, 0].map((number) => explainer.live(record(number)))

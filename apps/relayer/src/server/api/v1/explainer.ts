@@ -1,6 +1,6 @@
 import pLimit from 'p-limit'
 import { bodyOf, type MessageRecord } from '../../../core/record.ts'
-import type { Context } from '../../../engine/context.ts'
+import type { EngineParts } from '../../../engine/engine-parts.ts'
 import { explainRecord } from '../../../engine/explain/explain.ts'
 import type { Explanation } from '../../../engine/explain/explanation.ts'
 import { summarize } from '../../../engine/explain/summary.ts'
@@ -10,12 +10,12 @@ const BUSY = 'Too many explanations are running, so the chains were not asked. T
 
 /** Explains records, without letting requests take the RPCs from the deliveries. */
 export class Explainer {
-  readonly #context: Context
+  readonly #context: EngineParts
   readonly #explain: typeof explainRecord
   readonly #turns = pLimit(LIMITS.explanations.running)
   readonly #underWay = new Map<string, Promise<Explanation>>()
 
-  constructor(context: Context, explain = explainRecord) {
+  constructor(context: EngineParts, explain = explainRecord) {
     this.#context = context
     this.#explain = explain
   }

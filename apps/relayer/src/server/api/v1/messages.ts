@@ -1,7 +1,7 @@
 import * as z from 'zod'
 import { findChoice, parseIntegerBetween } from '../../../config/values.ts'
 import { STATES, type State } from '../../../core/record.ts'
-import type { Context } from '../../../engine/context.ts'
+import type { EngineParts } from '../../../engine/engine-parts.ts'
 import { summarize } from '../../../engine/explain/summary.ts'
 import type { Bookmark } from '../../../store/queries.ts'
 import type { App } from '../app.ts'
@@ -24,7 +24,7 @@ function parseCursor(text: string): Bookmark | undefined {
   return id === undefined ? undefined : { score: Number(score), id }
 }
 
-export function messageRoutes(app: App, context: Context): void {
+export function messageRoutes(app: App, context: EngineParts): void {
   const { store, network, protocols } = context
   const explainer = new Explainer(context)
   // A message may go to a domain that is not relayed.

@@ -1,9 +1,9 @@
-import type { Chain } from '../../../chains/evm/chain.ts'
+import type { ChainDriver } from '../../../core/chain-driver.ts'
+import type { ChainView } from '../../../core/health.ts'
 import type { Cursor } from '../../../core/indexing/cursor.ts'
 import { gapsIn } from '../../../core/indexing/sequences.ts'
 import { STATES } from '../../../core/record.ts'
-import type { ChainView } from '../../../engine/chain-views.ts'
-import type { Context } from '../../../engine/context.ts'
+import type { EngineParts } from '../../../engine/engine-parts.ts'
 import type { Replica } from '../../../store/deployment.ts'
 import type { StateCount } from '../../../store/messages.ts'
 import { groupBy } from '../../../support/collections.ts'
@@ -54,13 +54,15 @@ function indexingOf(
 }
 
 /** Only Redis is asked, so every replica gives the same answer, and at no RPC cost. */
-async function status({ store, network, replica }: Context): Promise<Status> {
+async function status({ store, network, replica }: EngineParts): Promise<Status> {
   const [controls, counts, replicas] = await Promise.all([
     store.controls.refresh(),
     store.messages.counts(),
     store.deployment.replicas(),
   ])
-  const report = async ({ config: { name, domainId: domain, nativeToken } }: Chain): Promise<ChainReport> => {
+  const report = async ({
+    config: { name, domainId: domain, nativeToken },
+  }: ChainDriver): Promise<ChainReport> => {
     const [cursor, sending, indexer, submitter] = await Promise.all([
       store.index(domain).cursor(),
       store.lanes(domain).status(),
@@ -92,7 +94,7 @@ async function status({ store, network, replica }: Context): Promise<Status> {
   }
 }
 
-export function statusRoutes(app: App, context: Context): void {
+export function statusRoutes(app: App, context: EngineParts): void {
   const summary = 'Chains, message counts and replicas'
   app.get('/v1/status', { schema: { summary, tags: ['Status'], response: replies(Status) } }, () =>
     status(context),

@@ -1,7 +1,7 @@
 import { fundsLevel } from '../../../core/send-waits.ts'
 import { feesSignal, fundsSignal } from '../../../core/signal-keys.ts'
 import { FaultLog } from '../../../support/log.ts'
-import { coversBaseFee, offerFor } from './fees.ts'
+import { coversBaseFee, feesFor } from './fees.ts'
 import type { Lane } from './lane.ts'
 import type { Outbox } from './outbox.ts'
 
@@ -10,7 +10,7 @@ const ROUTINE_MS = 60_000
 const SHORT_BALANCE_MS = 10_000
 
 /** What a submitter does between sends: balances, the waits that they and fees end, and its published status. */
-export class Upkeep {
+export class Housekeeping {
   readonly #outbox: Outbox
   readonly #faults = new Map<Lane, FaultLog>()
   #ranAt = 0
@@ -23,28 +23,32 @@ export class Upkeep {
   async run(): Promise<void> {
     if (Date.now() - this.#ranAt < TICK_MS) return
     this.#ranAt = Date.now()
-    const { lanes, store } = this.#outbox
-    if (await store.takeResyncRequest()) for (const lane of lanes) lane.forgetPlace()
+    const { lanes } = this.#outbox
+    const { transactions } = this.#outbox.ports
+    if (await transactions.takeResyncRequest()) for (const lane of lanes) lane.forgetPlace()
     await Promise.all([...lanes.map((lane) => this.#checkLane(lane)), this.#checkFees()])
     const gasPrice = this.#gasPrice && `${this.#gasPrice.wei}`
-    await store.publishStatus({ updatedAt: Date.now(), lanes: lanes.map((lane) => lane.status()), gasPrice })
+    await transactions.publishStatus({
+      updatedAt: Date.now(),
+      lanes: lanes.map((lane) => lane.status()),
+      gasPrice,
+    })
   }
 
   async #checkLane(lane: Lane): Promise<void> {
-    const { chain, context } = this.#outbox
+    const { chain, ports } = this.#outbox
     const key = fundsSignal(chain.config.domainId, lane.address)
-    const awaited = await context.store.signals.isAwaited(key)
+    const awaited = await ports.signals.isAwaited(key)
     const maxAgeMs = awaited
       ? chain.config.blockTimeMs
       : lane.short === undefined
         ? ROUTINE_MS
         : SHORT_BALANCE_MS
     if (Date.now() - (lane.balance?.at ?? 0) >= maxAgeMs) lane.noteBalance(await chain.balance(lane.address))
-    if (awaited) await context.store.signals.release([{ key, level: fundsLevel(lane.balance?.wei ?? 0n) }])
+    if (awaited) await ports.signals.release([{ key, level: fundsLevel(lane.balance?.wei ?? 0n) }])
 
     const faults =
-      this.#faults.get(lane) ??
-      new FaultLog(context.log.child({ chain: chain.name }), `Signer ${lane.address}`)
+      this.#faults.get(lane) ?? new FaultLog(ports.log.child({ chain: chain.name }), `Signer ${lane.address}`)
     this.#faults.set(lane, faults)
     const { problem } = lane
     if (problem) faults.fail(problem)
@@ -52,16 +56,16 @@ export class Upkeep {
   }
 
   async #checkFees(): Promise<void> {
-    const { chain, context, market } = this.#outbox
+    const { chain, ports, market } = this.#outbox
     const key = feesSignal(chain.config.domainId)
-    const awaited = await context.store.signals.isAwaited(key)
+    const awaited = await ports.signals.isAwaited(key)
     if (!awaited && Date.now() - (this.#gasPrice?.at ?? 0) < ROUTINE_MS) return
     const head = await chain.latest.get(2 * chain.pollIntervalMs)
     this.#gasPrice = { wei: head.baseFee || (await market.at(head)).suggested, at: Date.now() }
     if (
       awaited &&
-      coversBaseFee(offerFor(await market.at(head), chain.config.transactionOverrides), head.baseFee)
+      coversBaseFee(feesFor(await market.at(head), chain.config.transactionOverrides), head.baseFee)
     )
-      await context.store.signals.release([{ key, level: 0 }])
+      await ports.signals.release([{ key, level: 0 }])
   }
 }

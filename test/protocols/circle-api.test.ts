@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { expect, onTestFinished, test } from 'vitest'
-import { CircleApi } from './circle-api.ts'
+import { CircleApi } from '../../apps/relayer/src/protocols/cctp/circle-api.ts'
 
 async function serving(respond) {
   const urls = []

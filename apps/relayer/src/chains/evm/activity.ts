@@ -1,12 +1,16 @@
-import type { Chain } from './chain.ts'
+import type { ChainActivity } from '../../core/chain-driver.ts'
+import type { EvmChain } from './chain.ts'
 import type { Block } from './types.ts'
 
 const SAMPLE_MS = 3_600_000
 
+/** A finality tag moves in steps of many minutes. */
+const TAG_LATE_MS = 3_600_000
+
 const verdicts = new WeakMap<object, { hash: string; keepsTime: boolean }>()
 
 /** Whether the hour of blocks before `head` came at about the configured pace. */
-async function keptPace(chain: Chain, head: Block): Promise<boolean> {
+async function keptPace(chain: EvmChain, head: Block): Promise<boolean> {
   const blocks = Math.ceil(SAMPLE_MS / chain.config.blockTimeMs)
   const earlier = head.number >= blocks ? await chain.block(head.number - blocks) : undefined
   const tookMs = earlier ? (head.timestamp - earlier.timestamp) * 1_000 : 0
@@ -17,7 +21,7 @@ async function keptPace(chain: Chain, head: Block): Promise<boolean> {
  * Whether a quiet chain makes blocks by the clock and not on demand. Empty blocks show that, but a busy chain
  * has none, so its past is asked: once for each head that it rests at, and in the background.
  */
-export function keepsTime(chain: Chain): boolean {
+function keepsTime(chain: EvmChain): boolean {
   const { block: head, makesEmptyBlocks } = chain.settled
   if (makesEmptyBlocks || !head) return makesEmptyBlocks
   const known = verdicts.get(chain.settled)
@@ -29,4 +33,14 @@ export function keepsTime(chain: Chain): boolean {
     () => verdicts.delete(chain.settled),
   )
   return false
+}
+
+export function activityOf(chain: EvmChain, now: number): ChainActivity {
+  const { settled, latest, config } = chain
+  const { block } = settled
+  // Only time in which the head was asked for counts: this replica may just have taken over.
+  const quietMs = Math.min(now, settled.answeredAt) - settled.changedAt
+  const lateMs = settled === latest ? Math.max(5_000, 3 * config.blockTimeMs) : TAG_LATE_MS
+  const pace = quietMs < lateMs ? 'moving' : keepsTime(chain) ? 'overdue' : 'idle'
+  return { ...(block && { head: block.number, finalHeight: chain.finalHeightAt(block) }), quietMs, pace }
 }

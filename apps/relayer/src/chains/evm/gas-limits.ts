@@ -1,6 +1,6 @@
 import type { Hex } from 'viem'
-import type { ChainConfig } from '../../../config/types.ts'
-import { sum } from '../../../support/numbers.ts'
+import type { ChainConfig } from '../../config/types.ts'
+import { sum } from '../../support/numbers.ts'
 
 export const TRANSACTION_GAS = 21_000
 /** Covers state that changes between the simulation and the block. */

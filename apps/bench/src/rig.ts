@@ -1,1 +1,0 @@
-export type { Testbed as Rig } from './testbed.ts'

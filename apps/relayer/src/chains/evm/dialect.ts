@@ -1,0 +1,10 @@
+import type { Dialect } from '../rpc/dialect.ts'
+import { classify, revertDataOf } from './error-wordings.ts'
+import { readNumber } from './replies.ts'
+
+export const EVM_DIALECT: Dialect = {
+  chainId: { method: 'eth_chainId', params: [], read: readNumber },
+  height: { method: 'eth_blockNumber', params: [], read: readNumber },
+  classify,
+  revertData: revertDataOf,
+}

@@ -1,0 +1,32 @@
+import type { Hex } from '@ferry/codec'
+import type { RpcErrorKind } from '../../core/rpc-error.ts'
+
+export interface JsonRpcError {
+  code?: unknown
+  message?: unknown
+  data?: unknown
+}
+
+export const messageOf = ({ message }: JsonRpcError): string =>
+  typeof message === 'string' ? message : JSON.stringify(message ?? null)
+
+export interface RpcRequest {
+  method: string
+  params: unknown[]
+  maxBytes?: number
+}
+
+/** A request, and how to read a number from its reply. */
+export interface Probe extends RpcRequest {
+  read(reply: unknown): number
+}
+
+/** What the endpoint pool must know of one kind of chain's JSON-RPC. */
+export interface Dialect {
+  /** Asks which chain an endpoint serves. */
+  chainId: Probe
+  /** Asks how far an endpoint has come. */
+  height: Probe
+  classify(method: string, error: JsonRpcError): RpcErrorKind
+  revertData(error: JsonRpcError): Hex
+}

@@ -1,0 +1,125 @@
+import type { Hex } from '@ferry/codec'
+import type { Environment } from '../config/overrides.ts'
+import type { ChainConfig } from '../config/types.ts'
+import type { Logger } from '../support/log.ts'
+import type { Loops } from '../support/loops.ts'
+import type { Head } from './block.ts'
+import type { ChainHistory, MinedTransaction } from './chain-history.ts'
+import type { CallOutcome, DeliveryRules } from './delivery.ts'
+import type { Diagnosis } from './diagnosis.ts'
+import type { Events } from './events.ts'
+import type { IndexSink } from './indexing/index-sink.ts'
+import type { Call, Change, MessageRecord, Obstacle } from './record.ts'
+import type { Estimate, Quote, SendGate } from './send-gate.ts'
+import type { MessageStore, SignalStore, TransactionStore } from './stores.ts'
+import type { Transitions } from './transitions.ts'
+
+/** Shows ids as the chain's users write them. Inside Ferry they are hex of any length. */
+export interface ChainIds {
+  showAccount(account: Hex): string
+  showTransaction(transaction: Hex): string
+}
+
+/** What a driver has seen of its chain lately. */
+export interface ChainActivity {
+  head?: number
+  finalHeight?: number
+  /** How long the head has been seen not to move. */
+  quietMs: number
+  /** `idle` has had no block lately, but makes blocks only on demand. `overdue` makes them by the clock. */
+  pace: 'moving' | 'idle' | 'overdue'
+}
+
+interface LoopPorts {
+  log: Logger
+  events: Events
+  loops: Loops
+  messages: MessageStore
+  signals: SignalStore
+}
+
+/** What the engine lends to a driver's indexer. */
+export interface IndexerPorts extends LoopPorts {
+  index: IndexSink
+}
+
+/** What the engine lends to a driver's submitter. */
+export interface SubmitterPorts extends LoopPorts {
+  transactions: TransactionStore
+  transitions: Transitions
+  protocols: DeliveryRules
+  gate: SendGate
+  /** The transition of a message that the operator's filters or controls now rule out. */
+  screen(record: MessageRecord): Change | undefined
+  /** Calls `listener` when a message for this chain has become ready. */
+  onReady(listener: () => void): void
+}
+
+/** One transaction that a command sends by itself. Nothing is stored, so it is never replaced. */
+export interface SendOrder {
+  call: Call
+  from: Hex
+  quote: Quote
+  timeoutMs: number
+  onSent(transaction: Hex): void
+}
+
+/** `hash` is set when the transaction was sent and then not seen in a block. */
+export type Sent =
+  | { ok: true; transaction: MinedTransaction; outcomeFor(record: MessageRecord): CallOutcome }
+  | { ok: false; obstacle: Obstacle; hash?: Hex }
+
+/** The checks of `ferry doctor`. */
+export interface ChainDoctor {
+  /** Tries each endpoint on its own. This needs no `connect`. */
+  endpoints(): Promise<Diagnosis[]>
+  indexing(): Promise<Diagnosis[]>
+  signers(): Promise<Diagnosis[]>
+}
+
+/**
+ * One chain, of any kind, as the engine, the server and the commands know it. It says nothing of logs, nonces or
+ * `eth_call`, because not every chain has them. Methods throw an `RpcError` when an RPC request fails.
+ */
+export interface ChainDriver {
+  readonly name: string
+  readonly config: ChainConfig
+  readonly pollIntervalMs: number
+  readonly ids: ChainIds
+  readonly history: ChainHistory
+  readonly doctor: ChainDoctor
+  /** The accounts that it sends from. Empty until `openSigners` has passed. */
+  readonly signers: readonly { address: Hex }[]
+
+  /** Throws a `wrong-chain` error when an endpoint serves another chain. */
+  connect(): Promise<void>
+  openSigners(env: Environment): Promise<void>
+  close(): Promise<void>
+
+  /** The newest block, as asked for at most `maxAgeMs` ago. */
+  head(maxAgeMs: number): Promise<Head>
+  /** The newest block that counts as final (-1 while there is none), and the head that says so. */
+  finality(maxAgeMs: number): Promise<{ height: number; head: Head }>
+  /** Whether `block` is still part of the chain that ends in `head`. */
+  isCanonical(block: Head, head: Head): Promise<boolean>
+  activity(now: number): ChainActivity
+  balance(account: Hex): Promise<bigint>
+
+  /** Plain JSON that says what is indexed. When it changes, history is read again. */
+  indexScope(): unknown
+  /** These two run until `signal` aborts, which it does when this replica's lease ends. */
+  runIndexer(ports: IndexerPorts, signal: AbortSignal): Promise<void>
+  runSubmitter(ports: SubmitterPorts, signal: AbortSignal): Promise<void>
+
+  /** Simulates a call alone, at the head. */
+  estimate(call: Call, from: Hex | undefined): Promise<Estimate>
+  /** What would keep `from` from paying for the call now: a fee above the operator's cap, or its balance. */
+  checkFunds(call: Call, from: Hex, quote: Quote): Promise<Obstacle | undefined>
+  sendOnce(order: SendOrder): Promise<Sent>
+  /** A failed call's data, as one line of plain text. */
+  describeRevert(data: Hex): string
+}
+
+/** By this time after a delivery the chain's indexer has seen it too, and would notice a reorg deeper than `reorgPeriod`. */
+export const settlingMs = ({ pollIntervalMs }: Pick<ChainDriver, 'pollIntervalMs'>): number =>
+  3 * pollIntervalMs

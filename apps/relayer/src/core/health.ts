@@ -1,0 +1,18 @@
+/**
+ * `idle` has had no block lately, but makes blocks only on demand. `frozen` makes them by the clock and has
+ * stopped. `standby` is followed by another replica.
+ */
+export type ChainStatus = 'live' | 'idle' | 'frozen' | 'unreachable' | 'standby'
+
+export interface ChainHealth {
+  name: string
+  status: ChainStatus
+  problem?: string
+}
+
+/** A chain as one replica sees it. Replicas share these, so that each can answer for all. */
+export interface ChainView extends ChainHealth {
+  /** The newest block seen, and the newest that counts as final. */
+  head?: number
+  finalHeight?: number
+}

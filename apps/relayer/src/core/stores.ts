@@ -1,0 +1,78 @@
+import type { Hex } from '@ferry/codec'
+import type { Address } from 'viem'
+import type { Change, MessageRecord, Signal, Slot, Watch } from './record.ts'
+
+// The parts of the store that chain drivers use. `store/` implements them.
+export type LeaseRole = 'indexer' | 'submitter'
+
+export interface MessageStore {
+  /** In the order of `ids`, leaving out those that have no record. */
+  getMany(ids: readonly string[]): Promise<MessageRecord[]>
+  /** The most urgent first. */
+  ready(destination: number, limit: number): Promise<MessageRecord[]>
+  /** Returns the changes that were written. The others were overtaken by a newer one. */
+  write(changes: readonly Change[]): Promise<Change[]>
+}
+
+export interface ListedWatch {
+  key: string
+  /** When a message last began to wait on it. */
+  wantedAt: number
+  target: Watch
+}
+
+export interface SignalStore {
+  /** Wakes every message that waits for one of these levels or a lower one. */
+  release(signals: readonly Pick<Signal, 'key' | 'level'>[]): Promise<void>
+  isAwaited(key: string): Promise<boolean>
+  /** A chain's watches on its own state (`chain`) or on a protocol's sources, the newest first. */
+  watches(
+    domain: number,
+    kind: 'chain' | 'protocol',
+    offset: number,
+    limit: number,
+  ): Promise<{ total: number; watches: ListedWatch[] }>
+}
+
+/** What every kind of chain stores of a transaction until it is final. Its driver adds the signed bytes. */
+export interface StoredTransaction extends Slot {
+  /** Each message that it carries, with its weight in the split of the cost. */
+  messages: { id: Hex; gas: number }[]
+  /** The id of every signed version that carries those messages, oldest first. */
+  hashes: Hex[]
+}
+
+export interface TransactionWrite {
+  put?: StoredTransaction[]
+  remove?: Slot[]
+  changes?: Change[]
+}
+
+export interface LaneStatus {
+  signer: Address
+  /** The account's nonce at the head, and the next one that Ferry would use. Unset until it has sent. */
+  minedNonce: number | undefined
+  nextNonce: number | undefined
+  inFlight: number
+  /** In wei. */
+  balance: string | undefined
+  /** Why it cannot send. */
+  problem: string | undefined
+}
+
+export interface SubmitterStatus {
+  updatedAt: number
+  lanes: LaneStatus[]
+  /** In wei. */
+  gasPrice: string | undefined
+}
+
+/** One destination's transactions, for the replica that holds its submitter lease. */
+export interface TransactionStore {
+  load<T extends StoredTransaction>(): Promise<T[]>
+  /** Returns false, and writes nothing, when one of the messages has changed. Throws once the lease is lost. */
+  write(write: TransactionWrite): Promise<boolean>
+  publishStatus(status: SubmitterStatus): Promise<void>
+  /** Whether an operator has asked, since the last call, for the nonces to be read again. */
+  takeResyncRequest(): Promise<boolean>
+}

@@ -1,0 +1,59 @@
+import type { Hex } from '@ferry/codec'
+import type { ChainReader, DestinationPorts } from '@ferry/ism'
+import type { Frontier } from '@ferry/merkle'
+import type { BlockRef } from '../../core/block.ts'
+import type { Diagnosis } from '../../core/diagnosis.ts'
+import type { Preparation } from '../../core/preparation.ts'
+import type { Call, Envelope, MessageRecord, Obstacle, Signal, Wait } from '../../core/record.ts'
+
+export interface Draft {
+  destination: number
+  /** 32 bytes. */
+  recipient: Hex
+  body: Hex
+  /** The destination gas to pay for, in the place of the paymaster's default. */
+  gas: bigint | undefined
+}
+
+export type DispatchQuote = { ok: true; fee: bigint; call: Call } | { ok: false; problem: string }
+
+/** What the destination says of a message's recipient. */
+export interface Recipient {
+  /** Set while there is no contract or program at its address. */
+  missing: Wait | undefined
+  /** The ISM that the mailbox would ask, or why it cannot tell. */
+  ism: { address: Hex } | { wait: Wait }
+  /** What wakes a message when the recipient names another ISM. */
+  ismChanges(): Signal[]
+}
+
+/** Hyperlane's contracts on one chain. Each kind of chain implements this, and the rest of the protocol is shared. */
+export interface HyperlaneContracts {
+  /** What is wrong with the mailbox, a line each. Any problem keeps the chain from joining. */
+  verify(): Promise<string[]>
+  /** For `ferry doctor`: the contracts beside the mailbox. */
+  diagnose(): Promise<Diagnosis[]>
+
+  /** Tells the chain's driver to index dispatches, leaves, deliveries and, if asked, payments. */
+  index(options: { payments: boolean; onAnnouncement(): void }): void
+  /** The merkle tree as of a block; `undefined` when the chain has none. */
+  frontier(block: number): Promise<Frontier | undefined>
+  /** How ISM builders read this chain as an origin. */
+  originReader(): ChainReader
+  quoteDispatch(draft: Draft, from: Hex | undefined): Promise<DispatchQuote>
+
+  /** Why no message to this recipient can ever be delivered here, if none can. */
+  refuseRecipient(recipient: Hex): Obstacle | undefined
+  /** With `justDeployed`, a remembered absence of the recipient is not trusted. */
+  recipient(recipient: Hex, justDeployed: boolean): Promise<Recipient>
+  defaultIsm(): Promise<Hex>
+  delivered(id: Hex, block: BlockRef): Promise<boolean>
+  /** How ISM builders read this chain as a destination. */
+  destinationPorts(): DestinationPorts
+  /** The call that delivers a message. `from` is set when its ISM takes only that sender. */
+  processCall(message: Envelope, metadata: Hex, from: Hex | undefined): Promise<Preparation>
+  /** The part of a call's gas that senders pay for, where an estimate holds more than that. */
+  payableGas(call: Call): Promise<number | undefined>
+  explainRevert(record: MessageRecord, data: Hex): Wait
+  revertText(data: Hex): string
+}

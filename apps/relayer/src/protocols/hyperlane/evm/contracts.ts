@@ -1,0 +1,138 @@
+import type { Hex } from '@ferry/codec'
+import { byteLength, bytes32ToAddress, numberAt, sliceBytes } from '@ferry/codec'
+import type { ChainReader, DestinationPorts } from '@ferry/ism'
+import type { Frontier } from '@ferry/merkle'
+import { LRUCache } from 'lru-cache'
+import type { Address } from 'viem'
+import type { EvmChain } from '../../../chains/evm/chain.ts'
+import { describeRevert } from '../../../chains/evm/revert.ts'
+import { ZERO_ADDRESS } from '../../../config/values.ts'
+import type { BlockRef } from '../../../core/block.ts'
+import type { Diagnosis } from '../../../core/diagnosis.ts'
+import type { Preparation } from '../../../core/preparation.ts'
+import type { Call, Envelope, MessageRecord, Obstacle, Wait } from '../../../core/record.ts'
+import { RpcError } from '../../../core/rpc-error.ts'
+import { watchSignal } from '../../../core/signal-keys.ts'
+import type { DispatchQuote, Draft, HyperlaneContracts, Recipient } from '../contracts.ts'
+import { HYPERLANE } from '../names.ts'
+import { DEFAULT_ISM, deliveredCall, processCall, recipientIsmCall } from './abi.ts'
+import { diagnoseContracts } from './diagnose-contracts.ts'
+import { quoteDispatch } from './dispatch.ts'
+import { CONTRACT_ERRORS } from './errors.ts'
+import { executionGas } from './nitro.ts'
+import { destinationPorts, readerOf } from './ports.ts'
+import { hyperlaneSource, readCounts } from './source.ts'
+import { verifyMailbox } from './verify.ts'
+import { noCode, unreadableIsm, waitAfterRevert } from './waits.ts'
+
+const HAS_CODE_MS = 3_600_000
+
+const NO_CODE_MS = 1_000
+
+/** Hyperlane's Solidity contracts on one EVM chain. */
+export class EvmHyperlane implements HyperlaneContracts {
+  readonly #chain: EvmChain
+  readonly #hasCode = new LRUCache<string, Promise<boolean>>({ max: 10_000, ttl: HAS_CODE_MS })
+
+  constructor(chain: EvmChain) {
+    this.#chain = chain
+  }
+
+  verify(): Promise<string[]> {
+    return verifyMailbox(this.#chain)
+  }
+
+  diagnose(): Promise<Diagnosis[]> {
+    return diagnoseContracts(this.#chain)
+  }
+
+  index({ payments, onAnnouncement }: { payments: boolean; onAnnouncement(): void }): void {
+    this.#chain.sources.add(HYPERLANE, hyperlaneSource(this.#chain, payments, onAnnouncement))
+  }
+
+  async frontier(block: number): Promise<Frontier | undefined> {
+    return (await readCounts(this.#chain, block)).frontier
+  }
+
+  originReader(): ChainReader {
+    return readerOf(this.#chain, undefined)
+  }
+
+  quoteDispatch(draft: Draft, from: Hex | undefined): Promise<DispatchQuote> {
+    return quoteDispatch(this.#chain, draft, from ?? ZERO_ADDRESS)
+  }
+
+  refuseRecipient(recipient: Hex): Obstacle | undefined {
+    if (bytes32ToAddress(recipient)) return undefined
+    const detail = `Its recipient, ${recipient}, is not an EVM address.`
+    return { reason: 'bad-recipient', detail, remedy: 'Nothing can: the mailbox refuses it.' }
+  }
+
+  async recipient(recipient: Hex, justDeployed: boolean): Promise<Recipient> {
+    const { mailbox, domainId } = this.#chain.config
+    const address: Address = sliceBytes(recipient, 12, 20)
+    const call = recipientIsmCall(address)
+    const [{ success, data }, hasCode] = await Promise.all([
+      this.#chain.read(mailbox, call),
+      this.#recipientHasCode(address, justDeployed),
+    ])
+    return {
+      missing: hasCode ? undefined : noCode(domainId, address),
+      ism:
+        success && byteLength(data) === 32
+          ? { address: sliceBytes(data, 12, 20) }
+          : { wait: unreadableIsm(address) },
+      ismChanges: () => [watchSignal(domainId, { kind: 'read', to: mailbox, data: call, seen: data })],
+    }
+  }
+
+  async defaultIsm(): Promise<Hex> {
+    const { success, data } = await this.#chain.read(this.#chain.config.mailbox, DEFAULT_ISM)
+    if (!success) throw new RpcError('other', `the mailbox's defaultIsm() reverted on ${this.#chain.name}`)
+    return sliceBytes(data, 12, 20)
+  }
+
+  async delivered(id: Hex, block: BlockRef): Promise<boolean> {
+    const { success, data } = await this.#chain.read(this.#chain.config.mailbox, deliveredCall(id), block)
+    if (!success) throw new RpcError('other', `the mailbox's delivered() reverted on ${this.#chain.name}`)
+    return data !== '0x' && numberAt(data, 0) === 1
+  }
+
+  destinationPorts(): DestinationPorts {
+    return destinationPorts(this.#chain)
+  }
+
+  async processCall({ payload }: Envelope, metadata: Hex, from: Hex | undefined): Promise<Preparation> {
+    return {
+      status: 'ready',
+      call: { to: this.#chain.config.mailbox, data: processCall(metadata, payload), from },
+    }
+  }
+
+  async payableGas(call: Call): Promise<number | undefined> {
+    return this.#chain.config.technicalStack === 'arbitrumnitro' ? executionGas(this.#chain, call) : undefined
+  }
+
+  explainRevert(record: MessageRecord, data: Hex): Wait {
+    return waitAfterRevert(record, data, Date.now())
+  }
+
+  revertText(data: Hex): string {
+    return describeRevert(data, CONTRACT_ERRORS)
+  }
+
+  /** Messages to one recipient share a call. `justDeployed` distrusts a remembered "no". */
+  async #recipientHasCode(recipient: Address, justDeployed: boolean): Promise<boolean> {
+    if (justDeployed && this.#hasCode.getRemainingTTL(recipient) <= NO_CODE_MS)
+      this.#hasCode.delete(recipient)
+    const known = this.#hasCode.get(recipient)
+    if (known) return known
+    const answer = this.#chain.hasCode(recipient)
+    this.#hasCode.set(recipient, answer)
+    answer.then(
+      (hasCode) => hasCode || this.#hasCode.set(recipient, Promise.resolve(false), { ttl: NO_CODE_MS }),
+      () => this.#hasCode.delete(recipient),
+    )
+    return answer
+  }
+}

@@ -1,0 +1,3 @@
+export const HYPERLANE = 'hyperlane'
+
+export const NONCE_SEQUENCE = 'nonce'

@@ -1,0 +1,23 @@
+import { formatUnits } from 'viem/utils'
+
+const UNITS = [
+  ['d', 86_400_000],
+  ['h', 3_600_000],
+  ['min', 60_000],
+] as const
+
+const SIGNIFICANT_DIGITS = 6
+
+/** In the largest unit of which there are at least two. */
+export function duration(ms: number): string {
+  const [unit, size] = UNITS.find(([, length]) => ms >= 2 * length) ?? ['s', 1_000]
+  return `${Math.round(Math.max(0, ms) / size)} ${unit}`
+}
+
+/** Rounded down, and never to zero. */
+export function amount(wei: bigint, { decimals, symbol }: { decimals: number; symbol: string }): string {
+  const step = 10n ** BigInt(Math.max(0, Math.min(decimals, `${wei}`.length - SIGNIFICANT_DIGITS)))
+  return `${formatUnits((wei / step) * step, decimals)} ${symbol}`
+}
+
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`
