@@ -66,7 +66,7 @@ export async function startSeededBed() {
     }))
     const runs = { nonce: [0, 7].map((start) => ({ start, end: start + 3, firstBlock: 1, lastBlock: 9 })) }
     const cursor = { ...firstCursor('', 5, 9, { number: 9, hash: word(9) }), runs }
-    await store.index(1).write(lease, { cursor, arrivals })
+    await store.index(1).write(lease, { cursor, messages: arrivals })
     await lease.release()
   }
 

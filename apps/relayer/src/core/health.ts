@@ -1,6 +1,6 @@
 /**
  * `idle` has had no block lately, but makes blocks only on demand. `frozen` makes them by the clock and has
- * stopped. `standby` is followed by another replica.
+ * stopped. `standby` is indexed by another replica.
  */
 export type ChainStatus = 'live' | 'idle' | 'frozen' | 'unreachable' | 'standby'
 

@@ -32,7 +32,7 @@ export function backoffMs(retries: number, chance: number): number {
   return Math.round(wait * (1 - 0.2 * chance))
 }
 
-/** Keeps how a long story began and how it stands. */
+/** Adds an entry. A full timeline keeps its first and its latest entries, and drops one from the middle. */
 function extended(timeline: TimelineEntry[], entry: TimelineEntry): TimelineEntry[] {
   const last = timeline.at(-1)
   if (last?.state === entry.state && last.reason === entry.reason) return timeline
@@ -67,7 +67,7 @@ export class Transitions {
     const { progress } = record
     const of = fingerprint(wait.signals?.map(({ key, level }) => [key, level]) ?? [])
     const count = record.wokenBy === 'signal' && progress.echo?.of === of ? progress.echo.count + 1 : 0
-    // A signal that keeps firing without helping would spin, so backoff takes its place for one wait.
+    // A signal that keeps waking the message for nothing would make a busy loop, so this wait uses backoff instead.
     const { signals, retry } = count > TOLERATED_ECHOES ? { signals: [], retry: 'backoff' as const } : wait
     const failed = retry === 'backoff'
     const retries = progress.retries + Number(failed)
@@ -142,7 +142,7 @@ export class Transitions {
     return now + Math.round(retry)
   }
 
-  /** Only what spans states is carried over; the rest must be given again. */
+  /** Builds a change. Fields of `progress` that belong to one state are dropped unless `fields` gives them again. */
   #to(record: MessageRecord, state: State, reason: string | undefined, fields: Partial<Progress>): Change {
     const { retries, spent, hold, counted, revert, gasNeeded, echo } = record.progress
     const timeline = extended(record.progress.timeline, { at: this.#now(), state, reason })

@@ -72,14 +72,14 @@ export class Finalizer {
   async #reopenUndone(head: Head): Promise<void> {
     const { protocols, transitions } = this.#parts
     const records = await this.#deliveredBy(Number.MAX_SAFE_INTEGER)
-    const doubted = records.filter(
+    const unconfirmed = records.filter(
       ({ progress }) => this.#head || (progress.delivery?.block ?? 0) > head.number,
     )
     const done = await Promise.all(
-      doubted.map((record) => protocols.named(record.message.protocol)?.isDone(record, 'latest')),
+      unconfirmed.map((record) => protocols.named(record.message.protocol)?.isDone(record, 'latest')),
     )
     await this.#write(
-      doubted.filter((_, at) => done[at] === false).map((record) => transitions.pending(record, 'reorg')),
+      unconfirmed.filter((_, at) => done[at] === false).map((record) => transitions.pending(record, 'reorg')),
     )
   }
 

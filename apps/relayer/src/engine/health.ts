@@ -33,7 +33,7 @@ export function chainHealth(
   return { name, status: 'frozen', problem: `Its head has not moved for ${Math.round(quietMs / 1_000)} s.` }
 }
 
-/** A chain that never joined fails nothing: a restart would not help it, and would interrupt the others. */
+/** A chain that never joined does not make the process unhealthy: a restart would not help it, and would interrupt the others. */
 export async function health(parts: HealthParts): Promise<Health> {
   const now = Date.now()
   const loops = parts.loops.statuses(now)

@@ -16,7 +16,7 @@ type HeartbeatParts = Pick<
 
 const TICK_MS = 1_000
 
-/** The settings that decide whether a message is sent. */
+/** A hash of the settings that decide whether a message is sent. It is stored, so a change of shape wakes every held message. */
 function rulesOf(config: Config, protocols: readonly string[]): string {
   const {
     whitelist,

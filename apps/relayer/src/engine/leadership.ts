@@ -8,9 +8,9 @@ import type { EngineParts } from './engine-parts.ts'
 
 type LeaseParts = Pick<EngineParts, 'replica' | 'log' | 'events' | 'loops' | 'store'>
 
-const CANDIDACY_MS = 500
+const ACQUIRE_EVERY_MS = 500
 /** Long enough for another replica to get the lease first. */
-const STAND_ASIDE_MS = 4 * CANDIDACY_MS
+const YIELD_MS = 4 * ACQUIRE_EVERY_MS
 const REVIEW_MS = 1_000
 /** A role that fails here for this long is offered to another replica, whose RPC or key may work. */
 const HAND_OVER_MS = 45_000
@@ -21,14 +21,14 @@ class StepDownError extends Error {
   override readonly name = 'StepDownError'
 }
 
-/** Rejects when the term should end though its lease holds. The fence makes whatever is left running harmless. */
+/** Rejects when this replica should give up a lease that it still holds. Redis then refuses the writes of whatever is left running. */
 async function review(
   role: LeaseRole,
   chain: ChainDriver,
   { loops, store, replica }: LeaseParts,
   term: AbortSignal,
 ): Promise<never> {
-  const hasRival = async (): Promise<boolean> =>
+  const hasStandby = async (): Promise<boolean> =>
     (await store.deployment.replicas()).some(
       ({ id, roles, chains }) => id !== replica && roles.includes(role) && chains.includes(chain.name),
     )
@@ -37,7 +37,7 @@ async function review(
     const dead = loops.hanging(term, now - DEAD_MS)
     if (dead) throw new StepDownError(`its ${dead} loop hangs, so it starts afresh`)
     const main = loops.statuses(now, term).find(({ name }) => name === role)
-    if (main?.error && now - main.lastProgressAt > HAND_OVER_MS && (await hasRival().catch(() => false)))
+    if (main?.error && now - main.lastProgressAt > HAND_OVER_MS && (await hasStandby().catch(() => false)))
       throw new StepDownError('it keeps failing here, so another replica may try')
     await sleep(REVIEW_MS, term)
   }
@@ -75,11 +75,11 @@ export async function lead(
         () => lease.signal.reason,
         (error: unknown) => error,
       )
-      if (Date.now() - startedAt > 10 * CANDIDACY_MS) faults.forget()
+      if (Date.now() - startedAt > 10 * ACQUIRE_EVERY_MS) faults.forget()
       report(failure)
       events.emit('lease', chain.name, role, false)
       await lease.release()
     }
-    await sleep(failure instanceof StepDownError ? STAND_ASIDE_MS : CANDIDACY_MS, stopping)
+    await sleep(failure instanceof StepDownError ? YIELD_MS : ACQUIRE_EVERY_MS, stopping)
   }
 }

@@ -14,26 +14,26 @@ export function describeTarget(target: RedisTarget): string {
 }
 
 /**
- * A `prompt` connection fails at once while Redis is away, so that its caller can report that.
- * A `patient` one queues commands until Redis is back, as BullMQ's workers and subscribers need.
+ * A `fail-fast` connection fails at once while Redis is away, so that its caller can report that.
+ * A `queueing` one queues commands until Redis is back, as BullMQ's workers and subscribers need.
  */
-export function connect(target: RedisTarget, manner: 'prompt' | 'patient'): RedisClient {
-  const prompt = manner === 'prompt'
+export function connect(target: RedisTarget, mode: 'fail-fast' | 'queueing'): RedisClient {
+  const failsFast = mode === 'fail-fast'
   const common: RedisOptions = {
     username: target.username,
     password: target.password,
     tls: target.tls ? {} : undefined,
-    maxRetriesPerRequest: prompt ? 0 : null,
-    commandTimeout: prompt ? COMMAND_TIMEOUT_MS : undefined,
+    maxRetriesPerRequest: failsFast ? 0 : null,
+    commandTimeout: failsFast ? COMMAND_TIMEOUT_MS : undefined,
     // A server that vanished closes nothing, and TCP would wait many minutes for it.
-    socketTimeout: prompt ? COMMAND_TIMEOUT_MS : undefined,
+    socketTimeout: failsFast ? COMMAND_TIMEOUT_MS : undefined,
     keepAlive: 10_000,
   }
   const client =
     target.kind === 'cluster'
       ? new Cluster(target.nodes, {
           redisOptions: common,
-          enableOfflineQueue: !prompt,
+          enableOfflineQueue: !failsFast,
           clusterRetryStrategy: reconnectMs,
           slotsRefreshInterval: 2_000,
         })
@@ -41,8 +41,8 @@ export function connect(target: RedisTarget, manner: 'prompt' | 'patient'): Redi
           ...common,
           ...address(target),
           db: target.database,
-          enableOfflineQueue: !prompt,
-          enableAutoPipelining: prompt,
+          enableOfflineQueue: !failsFast,
+          enableAutoPipelining: failsFast,
           retryStrategy: reconnectMs,
           // After a failover, the old master still answers, as a replica.
           reconnectOnError: (error) => error.message.includes('READONLY'),

@@ -24,7 +24,7 @@ export interface Fact {
   value: unknown
 }
 
-export interface Arrival {
+export interface NewMessage {
   message: Envelope
   app: string
   /** Set when its destination is not relayed. */
@@ -34,7 +34,7 @@ export interface Arrival {
 export interface IndexWrite {
   cursor: Cursor
   urgency?: Urgency
-  arrivals?: Arrival[]
+  messages?: NewMessage[]
   facts?: Fact[]
   journal?: JournalEntry[]
   undone?: Pick<JournalEntry, 'id' | 'fact'>[]
@@ -55,7 +55,7 @@ function decodeCursor(json: string): Cursor {
   return { ...rest, anchor: witness }
 }
 
-function encodeArrival({ message, app, unrelayed }: Arrival, now: number): object {
+function encodeMessage({ message, app, unrelayed }: NewMessage, now: number): object {
   const { progress } = newRecord(message, {}, now)
   if (unrelayed) {
     const { reason, detail, remedy } = unrelayed
@@ -112,13 +112,13 @@ export class IndexStore {
 
   /** Returns how many messages were new. */
   write(lease: Lease, write: IndexWrite): Promise<number> {
-    const { arrivals = [], facts = [], journal = [], undone = [], takenRescans = [], tree = [] } = write
+    const { messages = [], facts = [], journal = [], undone = [], takenRescans = [], tree = [] } = write
     const now = Date.now()
     const input = {
       domain: this.#domain,
       cursor: encodeCursor(write.cursor),
       urgency: write.urgency ?? Urgency.fresh,
-      messages: arrivals.map((arrival) => encodeArrival(arrival, now)),
+      messages: messages.map((newMessage) => encodeMessage(newMessage, now)),
       facts: facts.map(({ id, name, value }) => ({
         id,
         name,

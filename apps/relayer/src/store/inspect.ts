@@ -20,7 +20,7 @@ export async function inspectRedis(
   prefix: string,
   chains: readonly ChainConfig[],
 ): Promise<RedisInspection> {
-  const db = new Database(connect(target, 'prompt'), prefix)
+  const db = new Database(connect(target, 'fail-fast'), prefix)
   try {
     await withDeadline(once(db.redis, 'ready'), CONNECT_MS, `no answer within ${CONNECT_MS / 1_000} s`)
     const info = await db.redis.info().catch(() => '')

@@ -40,7 +40,7 @@ export class JobRunner<Data> {
   }
 
   /** Starts or replaces the worker as needed, and returns how many jobs wait. Throws while it cannot work. */
-  async tend(): Promise<number> {
+  async ensureWorker(): Promise<number> {
     const refusal = this.#refusal
     this.#refusal = undefined
     if (refusal) throw refusal
@@ -68,7 +68,7 @@ export class JobRunner<Data> {
 
   #start(): { worker: Worker<Data>; redis: RedisClient; startedAt: number } {
     const { name, prefix, target } = this.#source
-    const redis = connect(target, 'patient')
+    const redis = connect(target, 'queueing')
     const worker: Worker<Data> = new Worker<Data>(name, ({ data }) => this.#run(data), {
       ...OPTIONS,
       prefix,

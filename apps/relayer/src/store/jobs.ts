@@ -33,7 +33,7 @@ export class Jobs {
     this.#prefix = redisPrefix
   }
 
-  /** An item that is added twice is harmless: its second turn finds the record at another revision. */
+  /** An item that is added twice is harmless: its second run finds the record at another revision. */
   async add(woken: readonly Woken[]): Promise<void> {
     const additions = [...groupBy(woken, (entry) => entry[3])].map(([destination, entries]) => {
       const jobs = [...groupBy(entries, (entry) => entry[2])].flatMap(([priority, alike]) =>
@@ -48,7 +48,7 @@ export class Jobs {
     await Promise.all(additions)
   }
 
-  /** It works once it is tended. */
+  /** The runner starts its worker at the first `ensureWorker`. */
   runner(destination: number, handle: (job: PrepareJob) => Promise<void>): JobRunner<PrepareJob> {
     const countWaiting = (): Promise<number> =>
       this.#queue(destination).getJobCountByTypes('waiting', 'prioritized')

@@ -1,7 +1,7 @@
 import type { RedisClient } from './connection.ts'
 import { watchList } from './record-writer.ts'
 
-/** Cuts a loop's pause short when any replica has work for it. A lost nudge costs one pause, no more. */
+/** Cuts a loop's pause short when any replica has work for it. A lost notification costs one pause, no more. */
 export class Notifications {
   readonly #subscriber: RedisClient
   readonly #listeners = new Map<string, () => void>()

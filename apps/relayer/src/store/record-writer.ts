@@ -50,7 +50,7 @@ export class RecordWriter {
     const reply = (await this.db.run(script, input, extra)) as [T, Woken[]] | null
     if (reply === null) return null
     const [result, woken] = reply
-    // The pending list is the truth: if this fails, the sweep adds the jobs.
+    // If this fails, the records are still listed as pending, and a later sweep of that list adds their jobs.
     if (woken.length > 0) this.#jobs.add(woken).catch(() => undefined)
     return result
   }

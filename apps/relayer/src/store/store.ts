@@ -35,7 +35,7 @@ export class Store {
   #connectionError: string | undefined
 
   constructor(target: RedisTarget, redisPrefix: string, replica: string) {
-    this.#db = new Database(connect(target, 'prompt'), redisPrefix)
+    this.#db = new Database(connect(target, 'fail-fast'), redisPrefix)
     this.#db.redis.on('error', (error: Error & { lastNodeError?: Error }) => {
       this.#connectionError = errorText(error.lastNodeError ?? error)
     })
@@ -50,7 +50,7 @@ export class Store {
     this.deployment = new Deployment(this.#db)
     this.limiter = new Limiter(this.#db)
     this.memos = new Memos(this.#db)
-    this.notifications = new Notifications(connect(target, 'patient'), this.#db.key('nudges'))
+    this.notifications = new Notifications(connect(target, 'queueing'), this.#db.key('nudges'))
   }
 
   index(domain: number): IndexStore {

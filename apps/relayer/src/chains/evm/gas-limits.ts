@@ -50,5 +50,5 @@ export function batchGasTarget(blockGasLimit: number, limits: Limits): number {
   return Math.floor(limits.maxBatchSize === undefined ? Math.min(room, BATCH_GAS, blockGasLimit / 3) : room)
 }
 
-/** Room for a full batch, and for a call in it that is far hungrier than it should be. */
+/** Room for a full batch, and for a call in it that uses far more gas than expected. */
 export const simulationGas = (blockGasLimit: number): number => Math.min(blockGasLimit, TRANSACTION_GAS_CAP)

@@ -88,7 +88,7 @@ export class EndpointPool {
   }
 
   demote(member: Member, kind: string, detail: string): void {
-    // A lone endpoint has no rival; the loop that needed it reports the fault.
+    // With one endpoint there is no other to prefer. The loop that needed it reports the fault.
     if (this.members.length === 1) return
     member.fault = kind
     member.faults.fail(detail, kind)

@@ -63,7 +63,7 @@ export class Rpc {
     return [...answers]
   }
 
-  /** Offers a transaction to every endpoint. Returns once one has it. */
+  /** Sends a transaction to every endpoint. Returns once one has it. */
   async broadcast(request: RpcRequest): Promise<void> {
     const offer = (member: Member): Promise<unknown> =>
       this.pool.ask(member, request).catch((error: unknown) => {
@@ -101,7 +101,7 @@ export class Rpc {
       const askNext = (): void => {
         if (settled) return
         const member = members[started]
-        // Once a healthy endpoint has spoken, a demoted one is not worth waiting for.
+        // Once a healthy endpoint has answered, a demoted one is not worth waiting for.
         const spoken = notFound || errors.some((error) => isRpcError(error, 'range'))
         if (!member || (member.fault && spoken)) {
           if (running === 0) finish(() => (notFound ? resolve(notFound.value) : reject(errors[0])))

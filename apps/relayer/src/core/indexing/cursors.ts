@@ -69,7 +69,7 @@ export function rewoundCursor(cursor: Cursor, fork: Fork): Cursor {
   const kept = Math.min(cursor.tip, Math.max(fork.finalHeight, fork.lastGood))
   const tip = fork.undone.reduce((low, { block }) => Math.min(low, block - 1), kept)
   const reach = fork.undone.length > 0 ? REREAD_BLOCKS.afterLoss : REREAD_BLOCKS.otherwise
-  const doubtful = { from: Math.max(fork.lastGood, tip - reach) + 1, to: tip }
+  const reread = { from: Math.max(fork.lastGood, tip - reach) + 1, to: tip }
   const runs = Object.entries(cursor.runs).map(([sequence, known]) => [
     sequence,
     rewound(known, firstUndone(fork, sequence), tip),
@@ -78,7 +78,7 @@ export function rewoundCursor(cursor: Cursor, fork: Fork): Cursor {
     ...cursor,
     tip,
     anchor: anchorOf(fork.head),
-    backfill: within([...cursor.backfill, doubtful], { from: cursor.from, to: tip }),
+    backfill: within([...cursor.backfill, reread], { from: cursor.from, to: tip }),
     runs: Object.fromEntries(runs),
   }
 }

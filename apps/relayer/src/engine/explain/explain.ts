@@ -34,7 +34,7 @@ export async function survey(
       gaps: [],
     }
   } catch (error) {
-    return { gaps: [`The chains could not be asked how it stands now: ${errorText(error)}.`] }
+    return { gaps: [`Its present state is unknown, because a request failed: ${errorText(error)}.`] }
   }
 }
 

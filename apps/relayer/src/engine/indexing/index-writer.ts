@@ -15,7 +15,7 @@ import { within } from '../../core/indexing/spans.ts'
 import { appContext, unrelayedDestination } from '../../core/policy/filters.ts'
 import type { Envelope, Urgency } from '../../core/record.ts'
 import { treeSignal } from '../../core/signal-keys.ts'
-import type { Arrival, IndexStore, IndexWrite } from '../../store/index-store.ts'
+import type { IndexStore, IndexWrite, NewMessage } from '../../store/index-store.ts'
 import type { Lease } from '../../store/leases.ts'
 import type { TreeWrite } from '../../store/tree-pages.ts'
 import { groupBy } from '../../support/collections.ts'
@@ -119,7 +119,9 @@ export class IndexWriter implements IndexSink {
       return {
         cursor: edit(withEvents(cursor, parsed)),
         urgency,
-        arrivals: events.flatMap((event) => (event.kind === 'message' ? [this.#arrival(event.message)] : [])),
+        messages: events.flatMap((event) =>
+          event.kind === 'message' ? [this.#newMessage(event.message)] : [],
+        ),
         facts: events.filter((event) => event.kind === 'fact'),
         journal: parsed.map(journalEntry),
         tree: await this.#planNodes(leavesOf(parsed)),
@@ -195,7 +197,7 @@ export class IndexWriter implements IndexSink {
     })
   }
 
-  #arrival(message: Envelope): Arrival {
+  #newMessage(message: Envelope): NewMessage {
     const { config, network } = this.#parts
     const { destinationDomain } = message
     const unrelayed = network.find(destinationDomain) ? undefined : unrelayedDestination(destinationDomain)

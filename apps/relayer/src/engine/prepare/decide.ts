@@ -62,8 +62,8 @@ async function deliveredByOther(
 
 async function nextState(record: MessageRecord, parts: DecisionParts): Promise<Change> {
   const { protocols, transitions, events } = parts
-  const heldBack = screenRecord(record, parts, transitions)
-  if (heldBack) return heldBack
+  const screened = screenRecord(record, parts, transitions)
+  if (screened) return screened
   const protocol = protocols.of(record)
   const { hold } = record.progress
   if (hold)

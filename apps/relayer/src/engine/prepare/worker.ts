@@ -9,7 +9,7 @@ import { decide } from './decide.ts'
 
 type WorkerParts = DecisionParts & Pick<EngineParts, 'loops' | 'store'>
 
-const TEND_MS = 1_000
+const CHECK_MS = 1_000
 const STEPS_PER_SWEEP = 2
 /**
  * How many messages are prepared at once. Up to `spare`, more are let in only while the process has time to
@@ -17,7 +17,7 @@ const STEPS_PER_SWEEP = 2
  */
 const UNDER_WAY = { usual: 96, spare: 192, most: 1_000 }
 const BUSY_UTILIZATION = 0.8
-const LOOK_MS = 15
+const SAMPLE_MS = 15
 /** Slow messages, and work for other chains, hold up a job for no longer than this. */
 const MAX_HOLD_MS = 150
 /** A record that is pending for this long may have lost its job. Behind a queue, it has more likely not. */
@@ -43,7 +43,7 @@ class Preparer {
     const holdUntil = Date.now() + MAX_HOLD_MS
     while (!signal.aborted && this.#underWay.size > UNDER_WAY.usual) {
       const before = performance.eventLoopUtilization()
-      await sleep(LOOK_MS, signal)
+      await sleep(SAMPLE_MS, signal)
       const busy = performance.eventLoopUtilization(before).utilization > BUSY_UTILIZATION
       const room = Date.now() > holdUntil ? UNDER_WAY.most : busy ? UNDER_WAY.usual : UNDER_WAY.spare
       if (this.#underWay.size <= room) return
@@ -94,10 +94,10 @@ export async function runWorker(
   const runner = store.jobs.runner(config.domainId, (job) => preparer.run(job, signal))
   let steps = 0
   const step = async (): Promise<number> => {
-    const lostAfterMs = LOST_AFTER_MS[(await runner.tend()) === 0 ? 'emptyQueue' : 'otherwise']
+    const lostAfterMs = LOST_AFTER_MS[(await runner.ensureWorker()) === 0 ? 'emptyQueue' : 'otherwise']
     if (steps++ % STEPS_PER_SWEEP === 0)
       await store.messages.requeue([config.domainId], Date.now() - lostAfterMs)
-    return TEND_MS
+    return CHECK_MS
   }
   await loops.run({ name: 'worker', chain: name, signal, step })
   await preparer.finish()

@@ -42,11 +42,11 @@ for _, message in ipairs(input.messages) do
     call('HSET', P .. 'nonces:' .. message.sequence, message.nonce, id)
   end
   if isNew then
-    unfile(id)
+    removeFromIndexes(id)
     call('PERSIST', key)
     call('HSET', key, 'dest', message.dest, 'app', message.app, 'seenAt', now, 'progress', message.progress)
     call('ZADD', P .. 'all', now, id)
-    file(id, { state = message.state, reason = message.reason, urgency = input.urgency, wokenBy = 'indexed' })
+    setState(id, { state = message.state, reason = message.reason, urgency = input.urgency, wokenBy = 'indexed' })
     added = added + 1
   elseif orphaned then
     wake(id, 'reorg', 'skipped')

@@ -32,9 +32,9 @@ local function current(change)
   return tonumber(call('HGET', P .. 'm:' .. change.id, 'revision')) == change.revision
 end
 local function apply(change)
-  unfile(change.id)
+  removeFromIndexes(change.id)
   call('HSET', P .. 'm:' .. change.id, 'progress', change.progress)
-  file(change.id, change)
+  setState(change.id, change)
 end
 `
 
@@ -72,7 +72,7 @@ end
 return finish(count)
 `
 
-/** Timers take only the room that new messages leave. */
+/** Wakes messages whose timers are due. While many new messages are waiting, only `atLeast` retries run per call. */
 export const WAKE_DUE = `${RECORD_FUNCTIONS}
 local count = 0
 for _, dest in ipairs(input.destinations) do
@@ -139,7 +139,7 @@ for _, dest in ipairs(input.destinations) do
     for _, id in ipairs(surplus > 0 and call('ZRANGE', list, 0, surplus - 1) or {}) do
       local key = P .. 'm:' .. id
       local transaction, sequence, nonce, reason = unpack(call('HMGET', key, 'tx', 'sequence', 'nonce', 'reason'))
-      unfile(id)
+      removeFromIndexes(id)
       call('ZREM', list, id)
       call('ZREM', P .. 'all', id)
       if transaction then

@@ -1,6 +1,6 @@
 import { Urgency } from '../../core/record.ts'
 
-/** For this long, a message that gets what it waited for is still a new one. */
+/** A message that is woken within this time of being indexed keeps the priority of a new message. */
 const FRESH_MS = 60_000
 
 /**
@@ -24,14 +24,14 @@ local function advance(fence) call('HINCRBY', P .. 'fences', fence.name, 1) end
 /** Keeps a record's state and every index of it in step. */
 export const RECORD_FUNCTIONS = `${PRELUDE}
 local woken = {}
-local nudges = {}
+local notifications = {}
 
-local function tally(dest, state, reason, app, by)
+local function addToCount(dest, state, reason, app, by)
   local field = dest .. '|' .. state .. '|' .. reason .. '|' .. app
   if call('HINCRBY', P .. 'counts', field, by) <= 0 then call('HDEL', P .. 'counts', field) end
 end
 
-local function unfile(id)
+local function removeFromIndexes(id)
   local state, reason, dest, app, signals =
     unpack(call('HMGET', P .. 'm:' .. id, 'state', 'reason', 'dest', 'app', 'signals'))
   if not state then return end
@@ -39,7 +39,7 @@ local function unfile(id)
   if reason ~= '' then call('ZREM', P .. 'why:' .. state .. ':' .. dest .. ':' .. reason, id) end
   if state == 'waiting' then call('ZREM', P .. 'due:' .. dest, id) end
   for key in string.gmatch(signals, '%S+') do call('ZREM', P .. 'signal:' .. key, id) end
-  tally(dest, state, reason, app, -1)
+  addToCount(dest, state, reason, app, -1)
 end
 
 local function listen(id, signals)
@@ -53,14 +53,14 @@ local function listen(id, signals)
       if not last or now - last > 1000 then
         call('ZADD', list, now, signal.key)
         call('HSET', P .. 'watches', signal.key, signal.watch)
-        nudges['watch:' .. signal.list] = true
+        notifications['watch:' .. signal.list] = true
       end
     end
   end
   return table.concat(keys, ' ')
 end
 
-local function file(id, to)
+local function setState(id, to)
   local key = P .. 'm:' .. id
   local dest, app, seenAt, urgency = unpack(call('HMGET', key, 'dest', 'app', 'seenAt', 'urgency'))
   local state, reason = to.state, to.reason or ''
@@ -72,27 +72,27 @@ local function file(id, to)
   call('ZADD', P .. 'in:' .. state .. ':' .. dest, state == 'ready' and urgency * 1e13 + now or now, id)
   if reason ~= '' then call('ZADD', P .. 'why:' .. state .. ':' .. dest .. ':' .. reason, seenAt, id) end
   if to.dueAt then call('ZADD', P .. 'due:' .. dest, to.dueAt, id) end
-  tally(dest, state, reason, app, 1)
-  if state == 'ready' then nudges['ready:' .. dest] = true end
+  addToCount(dest, state, reason, app, 1)
+  if state == 'ready' then notifications['ready:' .. dest] = true end
   if state == 'pending' then woken[#woken + 1] = { id, revision, urgency, tonumber(dest) } end
 end
 
 local UNSENT = { pending = true, waiting = true, ready = true }
 
 -- A pending record is woken too: the new revision voids what a worker is concluding from older facts.
--- Only news of a young message keeps its place: a backlog that is woken at once goes behind new messages.
-local function wake(id, cause, alsoFrom, wholesale)
+-- Only a young message keeps its priority. A backlog that is woken in bulk goes behind new messages.
+local function wake(id, cause, alsoFrom, inBulk)
   local state, dest, seenAt, urgency = unpack(call('HMGET', P .. 'm:' .. id, 'state', 'dest', 'seenAt', 'urgency'))
   if not state or tonumber(dest) < 0 or not (UNSENT[state] or state == alsoFrom) then return false end
-  unfile(id)
-  local keepsPlace = state == 'pending' or state == 'ready' or (not wholesale and now - seenAt < ${FRESH_MS})
+  removeFromIndexes(id)
+  local keepsPlace = state == 'pending' or state == 'ready' or (not inBulk and now - seenAt < ${FRESH_MS})
   urgency = math.max(tonumber(urgency), keepsPlace and 0 or ${Urgency.backfill})
-  file(id, { state = 'pending', wokenBy = cause, urgency = urgency })
+  setState(id, { state = 'pending', wokenBy = cause, urgency = urgency })
   return true
 end
 
 local function finish(result)
-  for nudge in pairs(nudges) do call('PUBLISH', P .. 'nudges', nudge) end
+  for notification in pairs(notifications) do call('PUBLISH', P .. 'nudges', notification) end
   return { result, woken }
 end
 `

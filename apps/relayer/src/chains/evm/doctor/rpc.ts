@@ -67,7 +67,7 @@ export async function checkIndexing(chain: EvmChain): Promise<Diagnosis[]> {
     first <= head.number ? logsAt(first) : undefined,
   ])
   const age = Date.now() - head.timestamp * 1_000
-  const flaws = [
+  const problems = [
     noFinal &&
       problem(
         'finality',
@@ -95,6 +95,6 @@ export async function checkIndexing(chain: EvmChain): Promise<Diagnosis[]> {
         `Its newest block is ${duration(age)} old.`,
         'Unless the chain makes blocks only on demand, its RPC has stalled or this host’s clock is wrong.',
       ),
-  ].filter((flaw) => typeof flaw === 'object')
-  return flaws.length > 0 ? flaws : [ok('logs', `Logs can be read at block ${first} and at the head.`)]
+  ].filter((found) => typeof found === 'object')
+  return problems.length > 0 ? problems : [ok('logs', `Logs can be read at block ${first} and at the head.`)]
 }

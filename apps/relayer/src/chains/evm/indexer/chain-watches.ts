@@ -3,9 +3,9 @@ import type { ListedWatch, SignalStore } from '../../../core/stores.ts'
 import type { EvmChain } from '../chain.ts'
 import type { Block } from '../types.ts'
 
-const WATCHES_PER_LOOK = 200
+const WATCHES_PER_POLL = 200
 /** Code cannot be read through Multicall3, so each of these is a call. */
-const CODE_CHECKS_PER_LOOK = 4
+const CODE_CHECKS_PER_POLL = 4
 /** A message may join a watch this long after the time that the store shows for it. */
 const JOINING_MS = 1_500
 
@@ -14,7 +14,7 @@ export class ChainWatches {
   readonly #chain: EvmChain
   readonly #signals: SignalStore
   #offset = 0
-  #looks = 0
+  #polls = 0
   #last = { hash: '', at: 0 }
 
   constructor(chain: EvmChain, signals: SignalStore) {
@@ -22,14 +22,14 @@ export class ChainWatches {
     this.#signals = signals
   }
 
-  /** The look that is owed, if any is. Calling it starts its reads in the same tick. */
-  async owed(head: Block): Promise<(() => Promise<void>) | undefined> {
+  /** The poll that is due, if any is. Calling it starts its reads in the same tick. */
+  async due(head: Block): Promise<(() => Promise<void>) | undefined> {
     const chain = this.#chain
     const { total, watches } = await this.#signals.watches(
       chain.config.domainId,
       'chain',
       this.#offset,
-      WATCHES_PER_LOOK,
+      WATCHES_PER_POLL,
     )
     if (watches.length === 0) {
       this.#offset = 0
@@ -42,16 +42,16 @@ export class ChainWatches {
     if (!moved && !joined && this.#offset === 0) return undefined
     return async () => {
       const startedAt = Date.now()
-      await this.#look(watches, followsLatest ? head.number : 'latest')
-      this.#offset = this.#offset + WATCHES_PER_LOOK < total ? this.#offset + WATCHES_PER_LOOK : 0
+      await this.#poll(watches, followsLatest ? head.number : 'latest')
+      this.#offset = this.#offset + WATCHES_PER_POLL < total ? this.#offset + WATCHES_PER_POLL : 0
       this.#last = { hash: head.hash, at: startedAt }
     }
   }
 
-  async #look(watches: readonly ListedWatch[], block: BlockRef): Promise<void> {
+  async #poll(watches: readonly ListedWatch[], block: BlockRef): Promise<void> {
     const codes = watches.filter(({ target }) => target.kind === 'code')
-    const first = (this.#looks++ * CODE_CHECKS_PER_LOOK) % Math.max(1, codes.length)
-    const chosenCodes = [...codes.slice(first), ...codes.slice(0, first)].slice(0, CODE_CHECKS_PER_LOOK)
+    const first = (this.#polls++ * CODE_CHECKS_PER_POLL) % Math.max(1, codes.length)
+    const chosenCodes = [...codes.slice(first), ...codes.slice(0, first)].slice(0, CODE_CHECKS_PER_POLL)
     const chosen = [...watches.filter(({ target }) => target.kind === 'read'), ...chosenCodes]
     const changed = await Promise.all(
       chosen.map(async ({ target }) => {

@@ -12,7 +12,7 @@ const WARN_EVERY_MS = 60_000
 const MAX_MARGIN = 4_096
 const FIRST_REST_MS = 500
 const MAX_REST_MS = 15_000
-/** A pass that took many queries earns a longer rest. */
+/** A pass that took many queries is followed by a longer pause. */
 const REST_PER_QUERY_MS = 2_000
 /** A gap that reaches into pruned history will never close. */
 const PASSES_NEAR_PRUNED = 2
@@ -20,12 +20,12 @@ const PASSES_NEAR_PRUNED = 2
 interface GapSearch {
   passes: number
   queries: number
-  restUntil: number
+  pausedUntil: number
   /** What is left of the current pass. */
   span?: BlockSpan
 }
 
-/** Later passes look wider, in case a reorg moved the log. */
+/** Later passes read more blocks, in case a reorg moved the log. */
 function spanOf(gap: Gap, passes: number, { from, tip, unreachable }: Cursor): BlockSpan | undefined {
   if (passes >= PASSES_NEAR_PRUNED && unreachable.some((span) => overlaps(span, gap))) return undefined
   const margin = passes < 2 ? 0 : Math.min(MAX_MARGIN, 4 ** passes)
@@ -60,7 +60,7 @@ export class GapFiller {
     this.#searches = new Map(searches.map(({ key, search }) => [key, search]))
     // The newest hole first: its messages are the likeliest to be undelivered.
     for (const { gap, search } of searches.sort((a, b) => b.gap.to - a.gap.to)) {
-      if (search.restUntil > Date.now()) continue
+      if (search.pausedUntil > Date.now()) continue
       search.span ??= spanOf(gap, search.passes, cursor)
       if (!search.span) continue
       await this.#query(search, search.span, epoch)
@@ -80,7 +80,7 @@ export class GapFiller {
       `The RPC left out logs: ${sequence} ${start} to ${end - 1}. Reading blocks ${from} to ${to} again.`,
     )
     events.emit('gap', chain, sequence)
-    return { passes: 0, queries: 0, restUntil: 0 }
+    return { passes: 0, queries: 0, pausedUntil: 0 }
   }
 
   async #query(search: GapSearch, span: BlockSpan, epoch: number): Promise<void> {
@@ -89,7 +89,7 @@ export class GapFiller {
       .catch((error: unknown) => {
         if (isRpcError(error, 'pruned')) return { ...span, logs: [] }
         // A hole that cannot be read must not hold up the other holes or the backfill.
-        search.restUntil = Date.now() + REST_PER_QUERY_MS
+        search.pausedUntil = Date.now() + REST_PER_QUERY_MS
         throw error
       })
     if (page.logs.length > 0) await this.#recorder.record(page.logs, epoch, Urgency.fresh)
@@ -97,13 +97,13 @@ export class GapFiller {
       Object.assign(search, { span: { from: span.from, to: page.from - 1 }, queries: search.queries + 1 })
       return
     }
-    const restMs =
+    const pauseMs =
       Math.min(MAX_REST_MS, FIRST_REST_MS * 2 ** search.passes) + search.queries * REST_PER_QUERY_MS
     Object.assign(search, {
       span: undefined,
       queries: 0,
       passes: search.passes + 1,
-      restUntil: Date.now() + restMs,
+      pausedUntil: Date.now() + pauseMs,
     })
   }
 }

@@ -25,7 +25,7 @@ export class HistoryReader {
   #baseAskedIn: number | undefined
   #wantsOlderLeaves = false
   #olderLeavesRestUntil = 0
-  #probe = { at: 0, restMs: FIRST_PROBE_MS }
+  #probe = { at: 0, pauseMs: FIRST_PROBE_MS }
 
   constructor(chain: EvmChain, recorder: LogRecorder, ports: IndexerPorts) {
     this.#chain = chain
@@ -92,8 +92,8 @@ export class HistoryReader {
   async #probeUnreachable(): Promise<void> {
     const span = this.#index.cursor.unreachable.at(-1)
     if (!span || Date.now() < this.#probe.at) return
-    const restMs = Math.min(2 * this.#probe.restMs, LAST_PROBE_MS)
-    this.#probe = { at: Date.now() + restMs, restMs }
+    const pauseMs = Math.min(2 * this.#probe.pauseMs, LAST_PROBE_MS)
+    this.#probe = { at: Date.now() + pauseMs, pauseMs }
     if (!(await this.#newestPage({ from: span.to, to: span.to }))) return
     await this.#index.update((cursor) => ({ ...cursor, backfill: union([...cursor.backfill, span]) }))
   }

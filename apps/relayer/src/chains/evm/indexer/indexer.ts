@@ -20,16 +20,16 @@ function wakeOnPushes(
   signal: AbortSignal,
 ): Promise<void> | undefined {
   let wokenAt = 0
-  let owed = false
+  let due = false
   const wake = (): void => {
-    owed = false
+    due = false
     wokenAt = Date.now()
     pause.wake()
   }
   // A push that comes too soon is put off, not dropped: it may be the last for a while.
   const onPush = (): void => {
-    if (!owed) setTimeout(wake, Math.max(0, wokenAt + MIN_PUSH_INTERVAL_MS - Date.now())).unref()
-    owed = true
+    if (!due) setTimeout(wake, Math.max(0, wokenAt + MIN_PUSH_INTERVAL_MS - Date.now())).unref()
+    due = true
   }
   return config.webSocketUrl ? followHeadPushes(config.webSocketUrl, onPush, signal) : undefined
 }

@@ -16,14 +16,14 @@ const DELAYS_MS = [8_000, 60_000, 600_000]
 const FIRST_REACH_BLOCKS = 1_000
 /** Receipts cost a call each, so they are only sampled until one shows that the logs were incomplete. */
 const RECEIPT_MS = 8_000
-const MAX_SUSPECTS = 1_000
+const MAX_DISPATCHES = 1_000
 
 interface Pass extends BlockSpan {
   delayMs: number
   dueAt: number
 }
 
-interface Suspect {
+interface UnpaidDispatch {
   transaction: Hex
   id: Hex
 }
@@ -36,7 +36,7 @@ export class Rereader {
   readonly #messages: MessageStore
   readonly #passes: Pass[]
   /** Transactions that sent a message and showed no such log, the newest last. */
-  #suspects: Suspect[] = []
+  #dispatches: UnpaidDispatch[] = []
   #receiptDueAt = 0
 
   constructor(chain: EvmChain, recorder: LogRecorder, ports: IndexerPorts) {
@@ -48,11 +48,11 @@ export class Rereader {
     const from = Math.max(index.cursor.from, index.cursor.tip - FIRST_REACH_BLOCKS)
     const delays = chain.sources.unsequenced.topics.length > 0 ? DELAYS_MS : []
     this.#passes = delays.map((delayMs) => ({ from, to: from - 1, delayMs, dueAt: 0 }))
-    if (delays.length > 0) recorder.onRecorded = (parsed) => this.#noteSuspects(parsed)
+    if (delays.length > 0) recorder.onRecorded = (parsed) => this.#noteDispatches(parsed)
   }
 
-  /** The read that is owed, if any is. It is one call. */
-  async owed(): Promise<(() => Promise<void>) | undefined> {
+  /** The read that is due, if any is. It is one call. */
+  async due(): Promise<(() => Promise<void>) | undefined> {
     const now = Date.now()
     const { tip } = this.#index.cursor
     for (const pass of this.#passes)
@@ -60,8 +60,8 @@ export class Rereader {
         Object.assign(pass, { from: Math.min(pass.from, tip + 1), to: tip, dueAt: now + pass.delayMs })
     const pass = this.#passes.find(({ dueAt }) => dueAt <= now)
     if (pass) return () => this.#readBlocks(pass)
-    const suspect = now >= this.#receiptDueAt ? await this.#newestUnpaid() : undefined
-    return suspect && (() => this.#readReceipt(suspect))
+    const dispatch = now >= this.#receiptDueAt ? await this.#newestUnpaid() : undefined
+    return dispatch && (() => this.#readReceipt(dispatch))
   }
 
   #isUnsequenced({ address, topics: [topic] }: Log): boolean {
@@ -69,37 +69,37 @@ export class Rereader {
     return addresses.includes(address) && topic !== undefined && topics.includes(topic)
   }
 
-  #noteSuspects(parsed: readonly ParsedLog[]): void {
-    const found = new Map<Hex, Suspect>()
+  #noteDispatches(parsed: readonly ParsedLog[]): void {
+    const found = new Map<Hex, UnpaidDispatch>()
     for (const { log, event } of parsed)
       if (event.kind === 'message')
         found.set(log.transactionHash, { transaction: log.transactionHash, id: event.message.id })
     for (const { log } of parsed) if (this.#isUnsequenced(log)) found.delete(log.transactionHash)
     if (found.size === 0) return
-    if (this.#suspects.length === 0) this.#receiptDueAt = Date.now() + RECEIPT_MS
-    this.#suspects = [...this.#suspects, ...found.values()].slice(-MAX_SUSPECTS)
+    if (this.#dispatches.length === 0) this.#receiptDueAt = Date.now() + RECEIPT_MS
+    this.#dispatches = [...this.#dispatches, ...found.values()].slice(-MAX_DISPATCHES)
   }
 
-  /** Also forgets the suspects whose messages have moved on. */
-  async #newestUnpaid(): Promise<Suspect | undefined> {
-    if (this.#suspects.length === 0) return undefined
-    const records = await this.#messages.getMany(this.#suspects.map(({ id }) => id))
+  /** Also forgets the dispatches whose messages have moved on. */
+  async #newestUnpaid(): Promise<UnpaidDispatch | undefined> {
+    if (this.#dispatches.length === 0) return undefined
+    const records = await this.#messages.getMany(this.#dispatches.map(({ id }) => id))
     const unpaid = new Set<Hex>()
     const cleared = new Set<Hex>()
     for (const { message, state, reason = '' } of records) {
       if (state === 'waiting' && PAYMENT_REASONS.includes(reason)) unpaid.add(message.id)
       else if (state === 'final' || state === 'skipped') cleared.add(message.id)
     }
-    this.#suspects = this.#suspects.filter(({ id }) => !cleared.has(id))
+    this.#dispatches = this.#dispatches.filter(({ id }) => !cleared.has(id))
     if (unpaid.size === 0) this.#receiptDueAt = Date.now() + RECEIPT_MS
-    return this.#suspects.findLast(({ id }) => unpaid.has(id))
+    return this.#dispatches.findLast(({ id }) => unpaid.has(id))
   }
 
-  async #readReceipt(suspect: Suspect): Promise<void> {
+  async #readReceipt(dispatch: UnpaidDispatch): Promise<void> {
     const { epoch, cursor } = this.#index
     this.#receiptDueAt = Date.now() + RECEIPT_MS
-    const receipt = await this.#chain.receipt(suspect.transaction)
-    this.#suspects = this.#suspects.filter((other) => other !== suspect)
+    const receipt = await this.#chain.receipt(dispatch.transaction)
+    this.#dispatches = this.#dispatches.filter((other) => other !== dispatch)
     const logs =
       receipt?.logs.filter((log) => this.#isUnsequenced(log) && log.blockNumber <= cursor.tip) ?? []
     if (logs.length === 0) return

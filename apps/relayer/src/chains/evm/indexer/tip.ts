@@ -70,7 +70,7 @@ export class TipFollower {
     }
     const finalHeight = this.#chain.finalHeightAt(head)
     if (finalHeight > cursor.tip && finalHeight >= cursor.from) return this.#advance(head, finalHeight)
-    // Between two blocks a poll is one call. Checks that are owed wait for the next block, unless none comes.
+    // Between two blocks a poll is one call. Checks that are due wait for the next block, unless none comes.
     const quiet = Date.now() - this.#chain.settled.changedAt > 1.5 * this.#chain.config.blockTimeMs
     if (quiet || this.#checkRanAt.size === 0) await this.#runOneCheck(head)
     return false
@@ -111,7 +111,7 @@ export class TipFollower {
     })
   }
 
-  /** One check a poll, the longest owed first, holds an idle chain to three calls a block. */
+  /** Runs the check that has been due longest. One check per poll keeps an idle chain at three calls a block. */
   async #runOneCheck(head: Block): Promise<void> {
     const ranAt = ({ name }: Check): number => this.#checkRanAt.get(name) ?? 0
     const [check] = (await this.#dueChecks(head)).sort((a, b) => ranAt(a) - ranAt(b))
@@ -123,20 +123,20 @@ export class TipFollower {
   async #dueChecks(head: Block): Promise<Check[]> {
     const { cursor, epoch } = this.#index
     const checks: Check[] = []
-    const look = await this.#watches.owed(head)
+    const poll = await this.#watches.due(head)
     const mark = `${epoch}:${cursor.tip}`
     const counts = this.#countedAt !== mark && Date.now() >= this.#countsRestUntil
     const count = counts ? (): Promise<void> => this.#count(head, mark) : undefined
     // Reads of one block in one tick travel in one call.
-    if (count && look && cursor.tip === head.number && this.#chain.settled === this.#chain.latest)
-      checks.push({ name: 'counts', run: async () => void (await Promise.all([count(), look()])) })
+    if (count && poll && cursor.tip === head.number && this.#chain.settled === this.#chain.latest)
+      checks.push({ name: 'counts', run: async () => void (await Promise.all([count(), poll()])) })
     else {
       if (count) checks.push({ name: 'counts', run: count })
-      if (look) checks.push({ name: 'watches', run: look })
+      if (poll) checks.push({ name: 'watches', run: poll })
     }
     if (anchorHolds(cursor, head) === undefined)
       checks.push({ name: 'anchor', run: () => this.#checkAnchor(head) })
-    const reread = await this.#rereader.owed()
+    const reread = await this.#rereader.due()
     if (reread) checks.push({ name: 'reread', run: reread })
     return checks
   }
@@ -178,8 +178,8 @@ export class TipFollower {
   async #recover(head: Block): Promise<void> {
     const chain = this.#chain
     const { log, events } = this.#ports
-    const hopeless = this.#contradictions >= CONTRADICTIONS_BEFORE_RESET
-    const fork = hopeless ? undefined : await findFork(chain, this.#index, head)
+    const needsReset = this.#contradictions >= CONTRADICTIONS_BEFORE_RESET
+    const fork = needsReset ? undefined : await findFork(chain, this.#index, head)
     this.#lowerSince = undefined
     if (fork) {
       await this.#index.rewind(fork)

@@ -7,7 +7,7 @@ import type { Receipt } from '../types.ts'
 import type { Transaction } from './transaction.ts'
 
 /** Failed calls that still pass alone, for about the gas that they were simulated with: another took theirs. */
-async function starvedOf(
+async function outOfGasAmong(
   failures: readonly MessageRecord[],
   { signer }: Transaction,
   chain: EvmChain,
@@ -19,7 +19,7 @@ async function starvedOf(
       return estimate?.success && estimate.gas <= 2 * gasNeeded
     }),
   )
-  // With no culprit in sight, they share the loss.
+  // If every failed call passes alone, none can be told to have taken the gas, so they share the cost.
   return sound.every(Boolean) ? [] : failures.filter((_, at) => sound[at])
 }
 
@@ -35,7 +35,7 @@ export async function sharesOf(
   const idsOf = (records: readonly MessageRecord[]): Set<Hex> =>
     new Set(records.map(({ message }) => message.id))
   const failed = idsOf(failures)
-  const starved = idsOf(overran ? await starvedOf(failures, transaction, chain) : [])
-  const items = messages.map(({ id, gas }) => ({ gas: starved.has(id) ? 0 : gas, failed: failed.has(id) }))
+  const outOfGas = idsOf(overran ? await outOfGasAmong(failures, transaction, chain) : [])
+  const items = messages.map(({ id, gas }) => ({ gas: outOfGas.has(id) ? 0 : gas, failed: failed.has(id) }))
   return Object.fromEntries(splitCost(items, gasUsed, cost).map((spend, at) => [messages[at]?.id, spend]))
 }

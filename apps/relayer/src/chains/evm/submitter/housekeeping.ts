@@ -25,7 +25,7 @@ export class Housekeeping {
     this.#ranAt = Date.now()
     const { lanes } = this.#outbox
     const { transactions } = this.#outbox.ports
-    if (await transactions.takeResyncRequest()) for (const lane of lanes) lane.forgetPlace()
+    if (await transactions.takeResyncRequest()) for (const lane of lanes) lane.resync()
     await Promise.all([...lanes.map((lane) => this.#checkLane(lane)), this.#checkFees()])
     const gasPrice = this.#gasPrice && `${this.#gasPrice.wei}`
     await transactions.publishStatus({

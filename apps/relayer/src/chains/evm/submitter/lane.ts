@@ -29,7 +29,7 @@ export class Lane {
   /** When a nonce was last mined, or else when the lane last got work. */
   moved = { at: Date.now(), block: 0 }
   /**
-   * The pool's nonce when Ferry last had to find its place. Transactions below it that Ferry has no record of may
+   * The pool's nonce when Ferry last started, or saw a reorg. Transactions below it that Ferry has no record of may
    * be its own, from before Redis lost them, so their messages must not be sent again until they are mined.
    */
   barrier: { nonce: number; since: number } | undefined
@@ -91,7 +91,7 @@ export class Lane {
   noteMinedNonce(nonce: number, head: Block): void {
     if (nonce === this.minedNonce) return
     // A reorg may have put transactions that Ferry has long forgotten back in the pool.
-    if (nonce < (this.minedNonce ?? 0)) this.forgetPlace()
+    if (nonce < (this.minedNonce ?? 0)) this.resync()
     this.minedNonce = nonce
     this.#pooled = this.#pooled.filter((pooled) => pooled >= nonce)
     this.moved = { at: Date.now(), block: head.number }
@@ -109,7 +109,7 @@ export class Lane {
     this.barrier = { nonce: Math.max(-1, ...withinReach) + 1, since: this.barrier?.since ?? Date.now() }
   }
 
-  forgetPlace(): void {
+  resync(): void {
     this.barrier = undefined
     this.poolNonce = 0
   }

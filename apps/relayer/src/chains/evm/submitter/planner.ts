@@ -21,7 +21,7 @@ import type { Payload } from './signing.ts'
 const HEAVY_GAS = 1_000_000
 /** Alone, a call also pays to warm the accounts and slots that an earlier call of its batch warmed. */
 const WARMING_GAS = 150_000
-/** Where the RPC cannot meter, a batch that averages more may hide a hungry call, so each is estimated. */
+/** Where the RPC cannot meter, a batch that averages more may hide a heavy call, so each is estimated. */
 const PLAIN_GAS = 150_000
 
 export interface BatchItem {
@@ -102,9 +102,9 @@ export class Planner {
     if (!simulations) return this.#regroup(halves(records))
     const tried = records.map((record, at) => ({ record, simulation: simulations[at] as Simulation }))
 
-    // What follows a call that burnt all the gas has not had a fair simulation.
-    const burner = tried.find((call) => usedGas(call) > simulationGas(head.gasLimit) / 2)?.record
-    if (burner) return this.#regroup([[burner], records.filter((record) => record !== burner)])
+    // What follows a call that burnt all the gas ran with too little gas, so it is simulated again.
+    const gasBurner = tried.find((call) => usedGas(call) > simulationGas(head.gasLimit) / 2)?.record
+    if (gasBurner) return this.#regroup([[gasBurner], records.filter((record) => record !== gasBurner)])
 
     const failing = tried.filter(({ simulation }) => !simulation.success)
     await settleAll(failing.map(({ record, simulation }) => check.failedInBatch(record, simulation.data)))
@@ -139,11 +139,11 @@ export class Planner {
     const { record } = call
     const own = weightOf(call)
     const gas = Math.ceil(own + (unmetered + TRANSACTION_GAS) / batchSize)
-    const mayBeHungry = call.simulation.gas === undefined && unmetered / batchSize > PLAIN_GAS
-    if (!mayBeHungry && !(await check.judge(record, TRANSACTION_GAS + own + WARMING_GAS + unmetered)))
+    const mayBeHeavy = call.simulation.gas === undefined && unmetered / batchSize > PLAIN_GAS
+    if (!mayBeHeavy && !(await check.judge(record, TRANSACTION_GAS + own + WARMING_GAS + unmetered)))
       return { record, gas, estimate: Math.ceil(TRANSACTION_GAS + own + unmetered / batchSize) }
     const estimate = await check.estimateAlone(record, lane.address)
-    return estimate === undefined ? undefined : { record, gas: mayBeHungry ? estimate : gas, estimate }
+    return estimate === undefined ? undefined : { record, gas: mayBeHeavy ? estimate : gas, estimate }
   }
 
   #limitFor(estimate: number): number {

@@ -31,7 +31,7 @@ interface Pass {
   broadcasts: Promise<void>[]
 }
 
-/** Where each message that is in an unmined transaction rides. */
+/** For each message in an unmined transaction, the key and nonce of that transaction. */
 function carriersOf(lanes: readonly Lane[]): Map<Hex, Slot> {
   const carriers = new Map<Hex, Slot>()
   for (const { messages, signer, nonce } of lanes.flatMap(({ unmined }) => unmined))
@@ -56,7 +56,7 @@ export class Sender {
     this.#simulator = chain.multicall && new BatchSimulator(chain, chain.multicall)
   }
 
-  /** Returns how many messages left the front of the line. */
+  /** Returns how many messages were sent or rejected. */
   async send(records: readonly MessageRecord[], head: Block): Promise<number> {
     const { chain, ports, market } = this.#outbox
     const fees = feesFor(await market.at(head), chain.config.transactionOverrides)
@@ -96,8 +96,8 @@ export class Sender {
     if (carrier) return transitions.submitted(record, carrier)
     if (!call) return transitions.pending(record, 'submitter')
     if (hold) return transitions.parked(record, hold)
-    const heldBack = ports.screen(record)
-    if (heldBack || coversBaseFee(fees, head.baseFee)) return heldBack
+    const screened = ports.screen(record)
+    if (screened || coversBaseFee(fees, head.baseFee)) return screened
     return transitions.waiting(record, feeAboveCap(chain.config, head.baseFee, fees.price))
   }
 

@@ -5,7 +5,7 @@ import { coversBaseFee, type Fees, feesFor, replacementFor } from './fees.ts'
 import type { Lane } from './lane.ts'
 import type { Outbox } from './outbox.ts'
 import { feesOf, type Payload, payloadOf, sign } from './signing.ts'
-import { type Instant, isStalled, type Remedy, remedyFor } from './stuck.ts'
+import { type Instant, isStalled, type NextStep, nextStep } from './stuck.ts'
 import type { Transaction } from './transaction.ts'
 
 const STALL_BLOCKS = 3
@@ -34,10 +34,10 @@ export class StuckTransactions {
     await this.#noticeDropped(lane, moment)
     if (stalled && signer) await this.#fillUnknownNonces(lane, signer, moment)
     for (const transaction of lane.unmined.filter(({ nonce }) => nonce >= (lane.minedNonce ?? 0))) {
-      const remedy = remedyFor(transaction, lane.attempts.get(transaction.nonce), stalled, moment)
-      if (remedy === 'wait') continue
+      const step = nextStep(transaction, lane.attempts.get(transaction.nonce), stalled, moment)
+      if (step === 'wait') continue
       if (!signer && isStalled(lane, ABANDON_BLOCKS, moment)) await this.#abandon(transaction)
-      else await this.#apply(remedy, transaction, lane, head)
+      else await this.#apply(step, transaction, lane, head)
     }
   }
 
@@ -63,12 +63,12 @@ export class StuckTransactions {
   }
 
   /** Whatever is not replaced, for want of the key or of room under the caps, is sent again as it is. */
-  async #apply(remedy: Remedy, old: Transaction, lane: Lane, head: Block): Promise<void> {
+  async #apply(step: NextStep, old: Transaction, lane: Lane, head: Block): Promise<void> {
     const { chain } = this.#outbox
     const { signer } = lane
     const wasNoOp = old.noOpHashes.length > 0
-    const cancels = !wasNoOp && (remedy === 'cancel' || (await this.#isPointless(old, head)))
-    const raised = cancels || remedy === 'reprice' ? await this.#raisedFees(old, head) : undefined
+    const cancels = !wasNoOp && (step === 'cancel' || (await this.#isUnneeded(old, head)))
+    const raised = cancels || step === 'reprice' ? await this.#raisedFees(old, head) : undefined
     // What no node has taken needs no higher fee to be replaced.
     const fees = raised ?? (cancels ? feesOf(old.fees) : undefined)
     if (!signer || !fees) return this.#outbox.resend(old)
@@ -88,15 +88,15 @@ export class StuckTransactions {
   }
 
   /** Every message of it has been delivered by someone else, or reorged away. */
-  async #isPointless(transaction: Transaction, head: Block): Promise<boolean> {
+  async #isUnneeded(transaction: Transaction, head: Block): Promise<boolean> {
     const { protocols } = this.#outbox.ports
     const records = await this.#outbox.recordsOf(transaction)
-    const moot = await Promise.all(
+    const unneeded = await Promise.all(
       records.map(
         (record) => record.orphaned || protocols.named(record.message.protocol)?.isDone(record, head.number),
       ),
     )
-    return records.length === transaction.messages.length && moot.every(Boolean)
+    return records.length === transaction.messages.length && unneeded.every(Boolean)
   }
 
   async #fillUnknownNonces(lane: Lane, signer: Signer, moment: Instant): Promise<void> {

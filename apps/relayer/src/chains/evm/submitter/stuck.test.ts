@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { isStalled, remedyFor } from './stuck.ts'
+import { isStalled, nextStep } from './stuck.ts'
 
 const NOW = 1_000_000
 const moment = (blocks, baseFee = 10n, blockTimeMs = 1_000) => ({
@@ -24,13 +24,13 @@ test.each([
   ['at a used nonce', refused('nonce-low', 3_000), true, moment(50), 'resend'],
   ['refused for an unknown reason', refused('other', 1_000), false, moment(0), 'resend'],
   ['refused for an unknown reason, for long', refused('other', 3_000, 10_000), false, moment(0), 'cancel'],
-])('a transaction that is %s', (_, attempt, stalled, when, remedy) => {
-  expect(remedyFor(transaction, attempt, stalled, when)).toBe(remedy)
+])('a transaction that is %s', (_, attempt, stalled, when, step) => {
+  expect(nextStep(transaction, attempt, stalled, when)).toBe(step)
 })
 
 test('a no-op is not cancelled again', () => {
   const noOp = { ...transaction, noOpHashes: ['0x01'] }
-  expect(remedyFor(noOp, refused('other', 3_000, 10_000), false, moment(0))).toBe('resend')
+  expect(nextStep(noOp, refused('other', 3_000, 10_000), false, moment(0))).toBe('resend')
 })
 
 test.each([

@@ -9,7 +9,7 @@ const BLOCKS_BEFORE_REPRICE = 3
 /** How long a node may refuse a transaction for an unknown reason before its nonce is freed. */
 const REFUSAL_PATIENCE_MS = 10_000
 
-export type Remedy = 'wait' | 'resend' | 'reprice' | 'cancel'
+export type NextStep = 'wait' | 'resend' | 'reprice' | 'cancel'
 
 export interface Instant {
   now: number
@@ -31,12 +31,12 @@ export function isStalled(
 }
 
 /** A transaction behind others in a lane that moves is only in a queue, and is left alone. */
-export function remedyFor(
+export function nextStep(
   transaction: Pick<Transaction, 'fees' | 'signedAtBlock' | 'noOpHashes'>,
   attempt: BroadcastAttempt | undefined,
   laneIsStalled: boolean,
   { now, head, blockTimeMs }: Instant,
-): Remedy {
+): NextStep {
   if (!attempt) return 'resend'
   const { refusal } = attempt
   const restedMs = now - attempt.at

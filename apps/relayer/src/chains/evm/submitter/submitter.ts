@@ -20,8 +20,8 @@ const LOWER_HEAD_PATIENCE_MS = 2_000
 /** How long transactions are kept in memory after the lease ends, in case Redis comes back without them. */
 const REMEMBER_MS = 600_000
 
-/** One term as a destination's submitter. */
-class Term {
+/** The submitter's state for as long as this replica holds one lease. */
+class SubmitterRun {
   readonly outbox: Outbox
   readonly #tracker: Tracker
   readonly #stuck: StuckTransactions
@@ -74,7 +74,7 @@ class Term {
       ...(sending && balanceIsOld ? [readBalance()] : []),
       ...(sending && !this.#blocked ? [readPool()] : []),
     ])
-    // Following may have found a reorg, after which the lane must find its place again.
+    // Following may have found a reorg, after which the lane must read its pending nonce again.
     if (sending && !lane.barrier) await readPool()
   }
 
@@ -100,14 +100,14 @@ export class Submitter {
   async run(ports: SubmitterPorts, signal: AbortSignal): Promise<void> {
     const chain = this.#chain
 
-    const term = new Term(new Outbox(chain, ports))
-    await term.outbox.load(Date.now() < this.#remembered.until ? this.#remembered.transactions : [])
+    const run = new SubmitterRun(new Outbox(chain, ports))
+    await run.outbox.load(Date.now() < this.#remembered.until ? this.#remembered.transactions : [])
 
     const pause = new WakeableSleep()
     ports.onReady(pause.wake)
-    await ports.loops.run({ name: 'submitter', chain: chain.name, signal, pause, step: () => term.step() })
+    await ports.loops.run({ name: 'submitter', chain: chain.name, signal, pause, step: () => run.step() })
     this.#remembered = {
-      transactions: term.outbox.lanes.flatMap(({ unmined }) => unmined),
+      transactions: run.outbox.lanes.flatMap(({ unmined }) => unmined),
       until: Date.now() + REMEMBER_MS,
     }
   }

@@ -22,7 +22,7 @@ const nonceMaxAgeMs = ({ config }: EvmChain): number => Math.max(2_000, 2 * conf
 export class Tracker {
   readonly #outbox: Outbox
   readonly #chain: EvmChain
-  readonly #places = new Map<Lane, { read: { hash: Hex; at: number } | undefined; followedTo: Hex }>()
+  readonly #positions = new Map<Lane, { read: { hash: Hex; at: number } | undefined; followedTo: Hex }>()
   readonly #receiptMissingSince = new WeakMap<Transaction, number>()
 
   constructor(outbox: Outbox) {
@@ -34,14 +34,14 @@ export class Tracker {
   async follow(lane: Lane, head: Block, sending: boolean): Promise<void> {
     const waits = sending || lane.unmined.length > 0 || lane.isBehindBarrier
     if (!waits && lane.transactions.size === 0) return
-    const { read, followedTo } = this.#places.get(lane) ?? {}
+    const { read, followedTo } = this.#positions.get(lane) ?? {}
     // A head that extends the last one has undone nothing.
     const isExtension = followedTo === head.hash || followedTo === head.parentHash
     // One wrong answer must not hold up a lane on a chain whose next block waits for that lane.
-    const isDoubted = lane.unmined.length > 0 && Date.now() - (read?.at ?? 0) > nonceMaxAgeMs(this.#chain)
-    const reads = isDoubted || (read?.hash !== head.hash && (waits || !isExtension))
+    const isStale = lane.unmined.length > 0 && Date.now() - (read?.at ?? 0) > nonceMaxAgeMs(this.#chain)
+    const reads = isStale || (read?.hash !== head.hash && (waits || !isExtension))
     if (reads) lane.noteMinedNonce(await this.#chain.transactionCount(lane.address, head.number), head)
-    this.#places.set(lane, {
+    this.#positions.set(lane, {
       read: reads ? { hash: head.hash, at: Date.now() } : read,
       followedTo: head.hash,
     })
