@@ -3,6 +3,7 @@ import { NO_CONTROLS } from '../controls.ts'
 import { envelope, record, word } from '../record.fixture.ts'
 import { Transitions } from '../transitions.ts'
 import { appContext, refusal } from './filters.ts'
+import { screenRecord } from './screen.ts'
 
 const NO_FILTERS = { whitelist: [], blacklist: [], addressBlacklist: [] }
 const MATCHES = [{ originDomain: [1], recipientAddress: [word('7e')] }]
@@ -33,22 +34,22 @@ describe('the gate', () => {
   })
 })
 
-describe('holdback', () => {
+describe('screening a record', () => {
   const NEXT_RULES = [{ key: 'rules', level: 8 }]
+  const screen = (subject, policy) => screenRecord(subject, policy, new Transitions(0))
   const context = (controls = {}) => ({
     config: NO_FILTERS,
-    store: { controls: { current: { ...NO_CONTROLS, version: 7, ...controls } } },
-    transitions: new Transitions(0),
-    network: { find: (domain) => (domain === 1 ? {} : undefined) },
+    controls: () => ({ ...NO_CONTROLS, version: 7, ...controls }),
+    network: { find: (domain) => (domain <= 2 ? {} : undefined) },
     protocols: { named: (name) => (name === 'hyperlane' ? {} : undefined) },
   })
 
   test('lets a message through when nothing stands against it', () => {
-    expect(holdback(record(), context())).toBeUndefined()
+    expect(screen(record(), context())).toBeUndefined()
   })
 
   test('skips one that a reorg removed', () => {
-    expect(holdback(record({ orphaned: true }), context())).toMatchObject({
+    expect(screen(record({ orphaned: true }), context())).toMatchObject({
       state: 'skipped',
       reason: 'origin-reorg',
     })
@@ -57,7 +58,7 @@ describe('holdback', () => {
   test.each([{ protocol: 'cctp' }, { originDomain: 5 }])(
     'skips one with %o until the rules change',
     (fields) => {
-      expect(holdback(record({ message: envelope(fields) }), context())).toMatchObject({
+      expect(screen(record({ message: envelope(fields) }), context())).toMatchObject({
         state: 'skipped',
         reason: 'not-configured',
         signals: NEXT_RULES,
@@ -66,7 +67,7 @@ describe('holdback', () => {
   )
 
   test('holds a paused one until the rules change, with no timer and no retry used', () => {
-    expect(holdback(record(), context({ paused: [2] }))).toMatchObject({
+    expect(screen(record(), context({ paused: [2] }))).toMatchObject({
       state: 'waiting',
       signals: NEXT_RULES,
       progress: { retries: 0, nextAttemptAt: undefined },
