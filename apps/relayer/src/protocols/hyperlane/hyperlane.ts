@@ -65,9 +65,10 @@ export class Hyperlane implements Protocol {
     const { message } = record
     const obstacle = this.#contracts(message.destinationDomain).refuseRecipient(message.recipient)
     if (obstacle) return { status: 'skipped', obstacle }
+    const contracts = this.#joined(message.destinationDomain)
     const [done, recipient] = await Promise.all([
-      this.isDone(record, 'latest'),
-      this.#joined(message.destinationDomain).recipient(message.recipient, record.wokenBy === 'signal'),
+      contracts.delivered(message.id, 'latest'),
+      contracts.recipient(message.recipient, record.wokenBy === 'signal'),
     ])
     const build = (): Promise<Preparation> => this.#build(record, recipient, mode)
     if (done) {
