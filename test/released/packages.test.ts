@@ -89,6 +89,8 @@ describe.each(RELEASES)('the libraries of $version', ({ root }) => {
     }
     const compilerOptions = {
       noEmit: true,
+      // The release and today's packages may share a name and a version, and must still be told apart.
+      deduplicatePackages: false,
       declaration: false,
       typeRoots: [join(REPOSITORY_ROOT, 'node_modules/@types')],
     }

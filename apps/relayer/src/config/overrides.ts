@@ -1,3 +1,4 @@
+import { tokenize } from './argv.ts'
 import type { Report } from './report.ts'
 import { insert, type Setting } from './setting.ts'
 import { normalise, printable } from './spelling.ts'
@@ -30,19 +31,15 @@ export function environmentOverrides(env: Environment): Override[] {
 
 export function flagOverrides(argv: string[], report: Report): Override[] {
   const overrides: Override[] = []
-  for (let index = 0; index < argv.length; index++) {
-    const [, name, inline] = /^--(\w[\w.-]*)(?:=(.*))?$/s.exec(argv[index] ?? '') ?? []
-    if (name === undefined) {
+  for (const token of tokenize(argv)) {
+    if (token.kind === 'word' || !/^\w[\w.-]*$/.test(token.name)) {
       const previous = overrides.at(-1)
       report.problems.add(
-        `argument ${index + 1} (command line${previous ? `, after ${previous.source}` : ''}): is not a flag. Write --key value or --key=value, and quote a value that has spaces.`,
+        `argument ${token.at + 1} (command line${previous ? `, after ${previous.source}` : ''}): is not a flag. Write --key value or --key=value, and quote a value that has spaces.`,
       )
       continue
     }
-    const next = argv[index + 1]
-    const takesNext = inline === undefined && next !== undefined && !next.startsWith('--')
-    if (takesNext) index++
-    const text = takesNext ? next : inline
+    const { name, value: text } = token
     const value = text === undefined ? true : unquote(text)
     overrides.push({ path: name.split('.').filter(Boolean), source: `--${printable(name)}`, value })
   }

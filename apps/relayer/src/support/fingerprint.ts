@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto'
+import { toJson } from './json.ts'
 
 /** A short stable name for a value, to compare settings or share one watch among many messages. */
 export function fingerprint(value: unknown): string {
-  const json = JSON.stringify(value, (_, field: unknown) => (typeof field === 'bigint' ? `${field}` : field))
-  return hash('sha256', json, 'hex').slice(0, 24)
+  return hash('sha256', toJson(value), 'hex').slice(0, 24)
 }

@@ -1,6 +1,7 @@
 import { byteLength, numberAt, sliceBytes } from '@ferry/codec'
 import { type Abi, decodeErrorResult, type Hex, hexToString } from 'viem'
 import { boundedRevert } from '../../core/record.ts'
+import { toJson } from '../../support/json.ts'
 import { plainText } from '../../support/text.ts'
 
 type Decoded = { errorName: string; args?: readonly unknown[]; abiItem: Abi[number] }
@@ -18,10 +19,7 @@ const PANICS: Record<string, string> = {
   81: 'call to an uninitialised function',
 }
 
-const showArgument = (value: unknown): string =>
-  typeof value === 'object'
-    ? JSON.stringify(value, (_, item) => (typeof item === 'bigint' ? `${item}` : item))
-    : `${value}`
+const showArgument = (value: unknown): string => (typeof value === 'object' ? toJson(value) : `${value}`)
 
 /** Read by hand, because a long string has been cut short by `boundedRevert`. */
 function revertString(data: Hex): string {

@@ -1,4 +1,5 @@
 import type { Hex } from 'viem'
+import { tokenize } from '../../config/argv.ts'
 import { parseHexDigits } from '../../config/literals.ts'
 import { relayerFields } from '../../config/schema/relayer.ts'
 import { didYouMean, normalise, printableKey } from '../../config/spelling.ts'
@@ -26,11 +27,9 @@ export class Arguments {
 
   constructor(syntax: Syntax, argv: readonly string[]) {
     this.#syntax = { ...syntax, switches: ['json', ...(syntax.switches ?? [])] }
-    const rest = [...argv]
-    for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
-      const [, name, inline] = /^--([^=]*)(?:=(.*))?$/s.exec(word) ?? []
-      if (name === undefined) this.#takeHash(word)
-      else this.#takeFlag(name, inline, () => (rest[0]?.startsWith('--') ? undefined : rest.shift()))
+    for (const token of tokenize(argv, this.#syntax.switches)) {
+      if (token.kind === 'word') this.#takeHash(token.word)
+      else this.#takeFlag(token.name, token.value)
     }
     const { hashes } = syntax
     if (hashes && this.hashes.length < hashes.min) throw this.misuse(`It needs ${hashes.what}.`)
@@ -82,15 +81,15 @@ export class Arguments {
       throw this.misuse(`It takes only one argument, ${hashes.what}.`)
   }
 
-  #takeFlag(name: string, inline: string | undefined, next: () => string | undefined): void {
+  #takeFlag(name: string, value: string | undefined): void {
     const { switches = [], options = [] } = this.#syntax
     if (this.has(name)) throw this.misuse(`--${name} is given twice.`)
     if (switches.includes(name)) {
-      if (inline !== undefined) throw this.misuse(`--${name} takes no value.`)
+      if (value !== undefined) throw this.misuse(`--${name} takes no value.`)
       this.#given.set(name, '')
       return
     }
-    const value = inline ?? next()
+
     if (options.includes(name)) {
       if (value === undefined) throw this.misuse(`--${name} needs a value.`)
       this.#given.set(name, value)

@@ -57,7 +57,7 @@ export class Attestations {
 }
 
 /** Why the transmitter would refuse this attestation, as the end of a sentence that starts with "it". */
-export async function flawOf(
+export async function attestationProblem(
   { message, attestation }: { message: Hex; attestation: Hex },
   chain: EvmChain,
   transmitter: Address,

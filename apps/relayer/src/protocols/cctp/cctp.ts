@@ -13,7 +13,7 @@ import type { Envelope, MessageRecord, Wait } from '../../core/record.ts'
 import { outOfScope } from '../allow-list.ts'
 import type { Shared } from '../replica-state.ts'
 import { answered, asUint, view } from '../views.ts'
-import { Attestations, flawOf } from './attestations.ts'
+import { Attestations, attestationProblem } from './attestations.ts'
 import { diagnoseCctp, verifyContracts } from './checks.ts'
 import { type Answer, CircleApi } from './circle-api.ts'
 import { BLOCK_NUMBER, messageInCall, receiveCall, usedNonceCall } from './contracts.ts'
@@ -83,8 +83,8 @@ export class Cctp implements Protocol {
     const attested = decodeCctpV2Message(match.message)
     const to = this.#member(message.destinationDomain).messageTransmitter
     const { expirationBlock = 0n } = burnOf(attested, this.#member(message.originDomain)) ?? {}
-    const [flaw, used, lapsed] = await Promise.all([
-      flawOf(match, chain, to),
+    const [problem, used, lapsed] = await Promise.all([
+      attestationProblem(match, chain, to),
       this.#isUsed(message, attested.nonce, 'latest'),
       expirationBlock > 0n && blockNumberOf(chain).then((number) => expirationBlock <= number + 1n),
     ])
@@ -95,7 +95,7 @@ export class Cctp implements Protocol {
       const failure = mode === 'survey' ? undefined : await this.#api.reattest(attested.nonce)
       return waiting(failure ? apiFailure(failure, retry) : expired(expirationBlock, retry))
     }
-    if (flaw) return waiting(invalidAttestation(flaw, retry))
+    if (problem) return waiting(invalidAttestation(problem, retry))
     return { status: 'ready', call: { to, data: receiveCall(match.message, match.attestation), from } }
   }
 

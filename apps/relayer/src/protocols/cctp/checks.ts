@@ -49,7 +49,7 @@ async function diagnoseApi(chain: EvmChain, transmitter: Address, api: CircleApi
     return {
       status: 'problem',
       check,
-      detail: `Circle's API could not be asked: ${keys.detail}.`,
+      detail: `A request to Circle's API failed: ${keys.detail}.`,
       fix: 'Check cctp.apiUrl, and that this host can reach it.',
     }
   const attesters = keys.value.filter((key) => byteLength(key) === PUBLIC_KEY_SIZE).map(addressOf)

@@ -30,7 +30,7 @@ export function apiFailure(failure: Failure, retry: number): Wait {
     }
   return {
     reason: 'attestation-api-unavailable',
-    detail: `Circle's API could not be asked: ${failure.detail}.`,
+    detail: `A request to Circle's API failed: ${failure.detail}.`,
     remedy: 'It goes on by itself when the API answers. If this lasts, check cctp.apiUrl.',
     retry,
   }
@@ -52,10 +52,10 @@ export function unattested(match: Exclude<Match, { status: 'attested' }>, retry:
   return { reason, detail, remedy: 'Nothing is needed: Circle then attests it.', retry }
 }
 
-export function invalidAttestation(flaw: string, retry: number): Wait {
+export function invalidAttestation(problem: string, retry: number): Wait {
   return {
     reason: 'attestation-invalid',
-    detail: `The API's attestation is not sent, as it ${flaw}.`,
+    detail: `The API's attestation is not sent, as it ${problem}.`,
     remedy: 'The API must give a valid one. Check that cctp.apiUrl is the API of this network.',
     retry,
   }

@@ -1,4 +1,5 @@
 import { byteLength, DecodeError, type Hex } from '@ferry/codec'
+import { toJson } from '../../support/json.ts'
 import { attempt, bestFits, detect, namesOf, type Reading } from './detect.ts'
 import type { Format } from './format.ts'
 import { MESSAGE_BODIES } from './formats/hyperlane.ts'
@@ -18,8 +19,7 @@ export type Decoded = {
   warnings?: string[]
 }
 
-const toJson = (value: object): Record<string, Json> =>
-  JSON.parse(JSON.stringify(value, (_, item) => (typeof item === 'bigint' ? `${item}` : item)))
+const plainFields = (value: object): Record<string, Json> => JSON.parse(toJson(value))
 
 function rewriteWarning({ format, value }: Reading, bytes: Hex): string | false {
   const written = format.encode(value)
@@ -31,7 +31,7 @@ function rewriteWarning({ format, value }: Reading, bytes: Hex): string | false 
 
 function describe(reading: Reading, bytes: Hex, depthLeft: number): Decoded {
   const { format, value } = reading
-  const fields = toJson(value)
+  const fields = plainFields(value)
   const warnings = [format.warning?.(value), rewriteWarning(reading, bytes)].filter(
     (line) => typeof line === 'string',
   )

@@ -33,7 +33,7 @@ export function describePayments(
 }
 
 /** Why the payments do not cover a delivery estimated at `gas`, which is 0 before it is known. */
-export function shortfall(
+export function checkPayments(
   policy: GasPolicy | undefined,
   paid: Payments,
   spentGas: number,

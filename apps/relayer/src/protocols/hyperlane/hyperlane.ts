@@ -24,7 +24,7 @@ import { readBody } from '../formats/read.ts'
 import type { HyperlaneContracts, Recipient } from './contracts.ts'
 import { diagnoseDefaultIsm } from './diagnose-ism.ts'
 import { leafOf, paymentsOf } from './facts.ts'
-import { describePayments, policyFor, shortfall } from './gas-policy.ts'
+import { checkPayments, describePayments, policyFor } from './gas-policy.ts'
 import { HYPERLANE } from './names.ts'
 import { originPorts, type TreeView } from './ports.ts'
 import { LATEST_LEAF, waitFor } from './waits.ts'
@@ -208,7 +208,7 @@ export class Hyperlane implements Protocol {
 
   /** A payment is a fact and a new rule is a signal, so only an estimate, which may fall, needs a timer. */
   #paymentWait(record: MessageRecord, gas: number): Wait | undefined {
-    const obstacle = shortfall(this.policy(record), paymentsOf(record), record.progress.spent.gas, gas)
+    const obstacle = checkPayments(this.policy(record), paymentsOf(record), record.progress.spent.gas, gas)
     const signals = [rulesChange(this.#options.controls())]
     return (
       obstacle && { ...obstacle, signals, retry: gas > 0 ? 'rarely' : 'never', gasNeeded: gas || undefined }

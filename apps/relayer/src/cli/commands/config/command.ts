@@ -1,6 +1,7 @@
 import { Document } from 'yaml'
 import { type Inspection, inspectConfig } from '../../../config/load.ts'
 import type { ShownValue } from '../../../config/report.ts'
+import { withHelp } from '../../command.ts'
 
 const USAGE = `Usage: ferry config <check | show> [--json] [--key value ...]
 
@@ -50,11 +51,7 @@ function show(inspection: Inspection, json: boolean): void {
   console.log(json ? JSON.stringify(document, null, 2) : document.toString({ lineWidth: 0 }).trimEnd())
 }
 
-export async function main(argv: string[]): Promise<number> {
-  if (argv.includes('--help') || argv.includes('-h')) {
-    console.log(USAGE)
-    return 0
-  }
+export const main = withHelp(USAGE, async (argv) => {
   const [command, ...settings] = argv.filter((argument) => argument !== '--json')
   if (command !== 'check' && command !== 'show') {
     console.error(`ferry config needs check or show as its first word.\n\n${USAGE}`)
@@ -69,4 +66,4 @@ export async function main(argv: string[]): Promise<number> {
   const print = command === 'check' ? check : show
   print(inspection, argv.includes('--json'))
   return inspection.config ? 0 : 1
-}
+})

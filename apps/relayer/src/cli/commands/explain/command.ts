@@ -29,7 +29,7 @@ ${URL_HELP}
   --json                 Print JSON.
 
 ${SETTINGS_HELP}
-Exit codes: 0 explained, 1 a chain could not be asked, 2 bad usage, 3 not found, 5 no relayer and no config.`
+Exit codes: 0 explained, 1 an RPC request failed, 2 bad usage, 3 not found, 5 no relayer and no config.`
 
 /** The relayer's answer, or why it gave none. */
 async function askRelayer(hash: Hex, args: Arguments): Promise<Explanation[] | ExitError> {

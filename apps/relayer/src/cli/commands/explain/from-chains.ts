@@ -16,7 +16,7 @@ import type { Session } from '../../standalone/session.ts'
 
 const SURVEYS_AT_ONCE = 8
 
-interface Standing {
+interface StateNow {
   state: State
   reason?: string
   detail?: string
@@ -24,19 +24,19 @@ interface Standing {
 }
 
 /** `completion` is unset when the transaction was not found. */
-interface Arrival {
+interface Delivered {
   completion?: Completion
   at?: number
   isFinal: boolean
   gaps: string[]
 }
 
-async function arrivalsOn(
+async function deliveriesOn(
   chain: ChainDriver,
   records: MessageRecord[],
   sentAt: number | undefined,
   session: Session,
-): Promise<[Hex, Arrival][]> {
+): Promise<[Hex, Delivered][]> {
   await session.use(chain)
   const done = await Promise.all(
     records.map((record) => session.protocols.of(record).isDone(record, 'latest')),
@@ -47,7 +47,7 @@ async function arrivalsOn(
     findDeliveries(delivered, chain, sentAt, session),
     chain.finality(0),
   ])
-  return pLimit(SURVEYS_AT_ONCE).map(delivered, async ({ message: { id } }): Promise<[Hex, Arrival]> => {
+  return pLimit(SURVEYS_AT_ONCE).map(delivered, async ({ message: { id } }): Promise<[Hex, Delivered]> => {
     const completion = found.get(id)
     if (!completion) return [id, { isFinal: false, gaps }]
     return [
@@ -63,29 +63,31 @@ async function arrivalsOn(
 }
 
 /** The messages that are delivered. A destination that fails shows later, in each message's survey. */
-async function arrivalsOf(
+async function deliveriesOf(
   records: readonly MessageRecord[],
   sentAt: number | undefined,
   session: Session,
-): Promise<Map<Hex, Arrival>> {
+): Promise<Map<Hex, Delivered>> {
   const groups = [...groupBy(records, ({ message }) => session.network.find(message.destinationDomain))]
   const arrivals = await Promise.all(
-    groups.map(([chain, group]) => (chain ? arrivalsOn(chain, group, sentAt, session).catch(() => []) : [])),
+    groups.map(([chain, group]) =>
+      chain ? deliveriesOn(chain, group, sentAt, session).catch(() => []) : [],
+    ),
   )
   return new Map(arrivals.flat())
 }
 
-async function standingOf(
+async function stateOf(
   message: Envelope,
   assessment: Assessment | undefined,
   session: Session,
-): Promise<Standing> {
+): Promise<StateNow> {
   if (!assessment) {
     const remedy = 'Run ferry doctor to see which RPC fails.'
     return {
       state: 'waiting',
       reason: 'rpc-unavailable',
-      detail: 'Its state is unknown, as a chain could not be asked.',
+      detail: 'Its state is unknown, because an RPC request failed.',
       remedy,
     }
   }
@@ -113,41 +115,41 @@ function unindexed({ block }: Envelope, { name, config }: ChainDriver): Diagnosi
 interface Known {
   origin: ChainDriver
   sentAt: number | undefined
-  arrival: Arrival | undefined
+  arrived: Delivered | undefined
   gaps: string[]
 }
 
 async function explainOne(
   found: MessageRecord,
-  { origin, sentAt, arrival, gaps }: Known,
+  { origin, sentAt, arrived, gaps }: Known,
   session: Session,
 ): Promise<Explanation> {
   const { message } = found
   const surveyed = await survey(found, session, undefined, SURVEY_MS + session.searchMs)
-  const refused: Refusal | undefined = arrival
+  const refused: Refusal | undefined = arrived
     ? undefined
     : await screenWithoutIndex(message, origin, session)
-  const { state, reason, detail, remedy }: Standing = arrival
-    ? { state: arrival.isFinal ? 'final' : 'delivered' }
-    : (refused ?? (await standingOf(message, surveyed.assessment, session)))
+  const { state, reason, detail, remedy }: StateNow = arrived
+    ? { state: arrived.isFinal ? 'final' : 'delivered' }
+    : (refused ?? (await stateOf(message, surveyed.assessment, session)))
 
   const timeline: TimelineEntry[] = [
     ...(sentAt === undefined ? [] : [{ at: sentAt, state: 'pending' as const }]),
-    ...(arrival?.at === undefined ? [] : [{ at: arrival.at, state: 'delivered' as const }]),
+    ...(arrived?.at === undefined ? [] : [{ at: arrived.at, state: 'delivered' as const }]),
   ]
-  const delivery = arrival?.completion && { by: 'other' as const, ...arrival.completion }
+  const delivery = arrived?.completion && { by: 'other' as const, ...arrived.completion }
 
   const record: MessageRecord = {
     ...found,
     state,
     reason,
-    since: arrival?.at ?? found.seenAt,
+    since: arrived?.at ?? found.seenAt,
     app: appContext(message, session.config.metricAppContexts),
     progress: { ...found.progress, timeline, delivery },
   }
-  const allGaps = [...surveyed.gaps, ...gaps, ...(arrival?.gaps ?? [])]
+  const allGaps = [...surveyed.gaps, ...gaps, ...(arrived?.gaps ?? [])]
   const explanation = await compose(record, { ...surveyed, gaps: allGaps }, session)
-  const diagnoses = [...(explanation.diagnoses ?? []), ...(arrival ? [] : unindexed(message, origin))]
+  const diagnoses = [...(explanation.diagnoses ?? []), ...(arrived ? [] : unindexed(message, origin))]
   return {
     ...explanation,
     detail,
@@ -164,17 +166,17 @@ export async function explainFromChains(
   session: Session,
 ): Promise<Explanation[]> {
   const sentAt = await origin.history.timeOf(records[0]?.message.block ?? 0)
-  const arrivals = await arrivalsOf(records, sentAt, session)
+  const arrivals = await deliveriesOf(records, sentAt, session)
   // What was paid after the last delivery changed nothing, and an old message has much history after it.
-  const lastArrival = Math.max(
+  const lastDeliveryAt = Math.max(
     ...records.map(({ message }) => arrivals.get(message.id)?.at ?? Number.POSITIVE_INFINITY),
   )
-  const until = Number.isFinite(lastArrival) ? lastArrival : undefined
+  const until = Number.isFinite(lastDeliveryAt) ? lastDeliveryAt : undefined
   const { found, gaps } = await withLaterFacts(records, origin, until, session)
   return pLimit(SURVEYS_AT_ONCE).map(found, (record) =>
     explainOne(
       { ...record, seenAt: sentAt ?? record.seenAt },
-      { origin, sentAt, arrival: arrivals.get(record.message.id), gaps },
+      { origin, sentAt, arrived: arrivals.get(record.message.id), gaps },
       session,
     ),
   )

@@ -19,6 +19,7 @@ import { createLogger, type Logger } from '../../../support/log.ts'
 import { Loops } from '../../../support/loops.ts'
 import { StartError } from '../../../support/start-error.ts'
 import { openChains } from '../../chain-kinds.ts'
+import { withHelp } from '../../command.ts'
 
 const USAGE = `Usage: ferry run [--key value ...]
 
@@ -113,15 +114,11 @@ async function relay(config: Config, log: Logger): Promise<void> {
   }
 }
 
-export async function main(argv: string[]): Promise<number> {
-  if (argv.includes('--help') || argv.includes('-h')) {
-    console.log(USAGE)
-    return 0
-  }
+export const main = withHelp(USAGE, async (argv) => {
   const loaded = await loadConfig({ argv, env: process.env, cwd: process.cwd() })
   if (!loaded.ok) throw new StartError(loaded.problems)
   const log = await createLogger(loaded.config.log)
   for (const notice of loaded.notices) log.info(notice)
   await relay(loaded.config, log)
   return 0
-}
+})

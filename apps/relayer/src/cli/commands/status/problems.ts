@@ -1,6 +1,6 @@
 import type { ChainReport, Status } from '../../../server/api/v1/types.ts'
 
-const ILLS: Partial<Record<ChainReport['health'], string>> = {
+const PROBLEMS: Partial<Record<ChainReport['health'], string>> = {
   frozen: 'its head has stopped moving',
   unreachable: 'its RPC does not answer',
   unindexed: 'no replica indexes it',
@@ -9,10 +9,13 @@ const ILLS: Partial<Record<ChainReport['health'], string>> = {
 /** What keeps a relayer from its work, a sentence each. Messages that wait are not among these. */
 export function problemsOf({ chains }: Status): string[] {
   return chains.flatMap(({ name, health, problem, lanes, leases }) => {
-    const ill = problem ?? ILLS[health] ?? (leases.submitter ? undefined : 'no replica submits to it')
+    const chainProblem =
+      problem ?? PROBLEMS[health] ?? (leases.submitter ? undefined : 'no replica submits to it')
     const stuck = lanes.flatMap(({ signer, problem: why }) =>
       why ? `signer ${signer} cannot send: ${why}` : [],
     )
-    return [...(ill ? [ill] : []), ...stuck].map((text) => `${name}: ${text.replace(/\.$/, '')}.`)
+    return [...(chainProblem ? [chainProblem] : []), ...stuck].map(
+      (text) => `${name}: ${text.replace(/\.$/, '')}.`,
+    )
   })
 }

@@ -13,12 +13,12 @@ const CONTRACTS = [
   { key: 'interchainGasPaymaster', isClient: false, loss: 'its messages count as unpaid' },
 ] as const
 
-async function flawOf(
+async function checkContract(
   chain: EvmChain,
   { key, isClient, loss }: (typeof CONTRACTS)[number],
 ): Promise<Diagnosis[]> {
   const { [key]: address, mailbox } = chain.config
-  const flaw = (status: Diagnosis['status'], what: string): Diagnosis[] => [
+  const report = (status: Diagnosis['status'], what: string): Diagnosis[] => [
     {
       status,
       check: 'contracts',
@@ -26,15 +26,15 @@ async function flawOf(
       fix: `Set chains.${chain.name}.${key} to the one that was deployed with the mailbox.`,
     },
   ]
-  if (address === ZERO_ADDRESS) return flaw('warning', `It has no ${key}`)
-  if (!(await chain.hasCode(address))) return flaw('problem', `There is no code at its ${key}, ${address}`)
+  if (address === ZERO_ADDRESS) return report('warning', `It has no ${key}`)
+  if (!(await chain.hasCode(address))) return report('problem', `There is no code at its ${key}, ${address}`)
   if (!isClient || (await chain.read(address, MAILBOX)).data === addressToBytes32(mailbox)) return []
-  return flaw('problem', `Its ${key}, ${address}, does not belong to its mailbox`)
+  return report('problem', `Its ${key}, ${address}, does not belong to its mailbox`)
 }
 
 /** The contracts beside the mailbox, which `verify` has checked. */
 export async function diagnoseContracts(chain: EvmChain): Promise<Diagnosis[]> {
-  const flaws = (await Promise.all(CONTRACTS.map((contract) => flawOf(chain, contract)))).flat()
+  const problems = (await Promise.all(CONTRACTS.map((contract) => checkContract(chain, contract)))).flat()
   const detail = 'The mailbox, merkle tree hook, validator announce and paymaster are in place.'
-  return flaws.length > 0 ? flaws : [{ status: 'ok', check: 'contracts', detail }]
+  return problems.length > 0 ? problems : [{ status: 'ok', check: 'contracts', detail }]
 }
