@@ -1,14 +1,6 @@
 // Bundles the relayer into dist/, or into the folder given as the first argument.
 import { randomUUID } from 'node:crypto'
-import {
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs'
+import { mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
 import { dirname, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { build } from 'esbuild'
@@ -24,14 +16,20 @@ function publish(path, contents) {
   renameSync(draft, path)
 }
 
-function publishConsole() {
+/** The console's scripts become one file. Its page, styles and icon are copied. */
+async function publishConsole() {
   const source = join(root, 'src/server/console')
-  if (!existsSync(source)) return
-  for (const name of readdirSync(source, { recursive: true })) {
-    const path = join(source, name)
-    if (statSync(path).isFile() && !name.endsWith('.ts'))
-      publish(join(outdir, 'console', name), readFileSync(path))
-  }
+  for (const name of readdirSync(source))
+    if (!name.endsWith('.ts')) publish(join(outdir, 'console', name), readFileSync(join(source, name)))
+  const entryPoints = [join(source, 'main.ts')]
+  const { outputFiles } = await build({
+    absWorkingDir: root,
+    entryPoints,
+    bundle: true,
+    format: 'esm',
+    write: false,
+  })
+  publish(join(outdir, 'console/main.js'), outputFiles[0].contents)
 }
 
 function licenceNotice(folder) {
@@ -80,7 +78,7 @@ const { outputFiles, metafile } = await build({
 
 const entry = outputFiles.find((file) => file.path === join(outdir, 'main.js'))
 for (const file of outputFiles) if (file !== entry) publish(file.path, file.contents)
-publishConsole()
+await publishConsole()
 publish(join(outdir, 'THIRD-PARTY-NOTICES.txt'), licenceNotices(metafile))
 // Last, so that every chunk it names is already there.
 publish(entry.path, entry.contents)

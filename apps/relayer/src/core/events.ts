@@ -1,4 +1,5 @@
 import { EventEmitter } from 'node:events'
+import type { IsmNode } from '@ferry/ism'
 import type { Address } from 'viem'
 import type { IndexedEvent } from './indexing/indexed-event.ts'
 import type { Preparation } from './preparation.ts'
@@ -19,6 +20,7 @@ export class Events extends EventEmitter<{
   /** Whether what is indexed contradicts the contracts' own counts or root. */
   diverged: [chain: string, diverged: boolean]
   prepared: [record: MessageRecord, preparation: Preparation, seconds: number]
+  ismBuilt: [record: MessageRecord, tree: IsmNode, isDefault: boolean, seconds: number]
   /** `cost` is in wei, and comes with `mined` and `reverted`. */
   transaction: [chain: string, event: TransactionEvent, cost?: bigint]
   lease: [chain: string, role: LeaseRole, held: boolean]

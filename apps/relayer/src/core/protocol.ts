@@ -45,8 +45,8 @@ export interface Protocol extends DeliveryRule {
   describe?(record: MessageRecord, gas: number | undefined): Promise<Description>
   /** For `ferry doctor`: what would keep messages to this chain from being delivered. Other chains may be down. */
   diagnose?(destination: ChainDriver): Promise<Diagnosis[]>
-  /** The ISM of recipients on this chain that name none, in a protocol that has ISMs. */
-  defaultIsm?(domain: number): Promise<Hex>
+  /** What was paid on the origin for its delivery. Unset in a protocol that pays no relayer. */
+  paid?(record: MessageRecord): { gas: bigint; wei: bigint }
   close(): Promise<void>
 }
 

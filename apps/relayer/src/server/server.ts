@@ -7,22 +7,24 @@ import { describeRoutes } from './api/openapi.ts'
 import { publicRoutes } from './api/public-routes.ts'
 import { createRelayApp } from './api/rust/relay.ts'
 
+type Parts = Omit<EngineParts, 'events'>
+
 /** Serves `metricsPort`, and `relayApiPort` if that is switched on. */
 export async function startServer(
-  context: EngineParts,
+  parts: Parts,
   metrics: Registry,
   isRunning: () => boolean,
 ): Promise<{ close(): Promise<void> }> {
-  const { roles, metricsPort, relayApi } = context.config
-  const app = createApp(context)
+  const { roles, metricsPort, relayApi } = parts.config
+  const app = createApp(parts)
   if (roles.includes('api')) {
     await describeRoutes(app)
     await consoleRoutes(app)
-    await app.register(async (scope: App) => adminRoutes(scope, context, isRunning))
+    await app.register(async (scope: App) => adminRoutes(scope, parts, isRunning))
   } else app.setNotFoundHandler((request) => noSuchRoute(request, 'This process does not have the api role.'))
-  publicRoutes(app, context, metrics, isRunning)
+  publicRoutes(app, parts, metrics, isRunning)
 
-  const relayApp = roles.includes('api') && relayApi.enabled ? createRelayApp(context, isRunning) : undefined
+  const relayApp = roles.includes('api') && relayApi.enabled ? createRelayApp(parts, isRunning) : undefined
   const close = async (): Promise<void> => void (await Promise.all([app.close(), relayApp?.close()]))
   try {
     if (relayApp) await listen(relayApp, 'relayApiPort', relayApi.port)

@@ -23,8 +23,10 @@ import { RpcError } from '../../core/rpc-error.ts'
 import { readBody } from '../formats/read.ts'
 import type { HyperlaneContracts, Recipient } from './contracts.ts'
 import { diagnoseDefaultIsm } from './diagnose-ism.ts'
+import type { Payments } from './facts.ts'
 import { leafOf, paymentsOf } from './facts.ts'
 import { checkPayments, describePayments, policyFor } from './gas-policy.ts'
+import { reportIsmBuilds } from './ism-builds.ts'
 import { HYPERLANE } from './names.ts'
 import { originPorts, type TreeView } from './ports.ts'
 import { LATEST_LEAF, waitFor } from './waits.ts'
@@ -50,6 +52,7 @@ export class Hyperlane implements Protocol {
   constructor(options: HyperlaneOptions) {
     this.#options = options
     this.#fetch = createGuardedFetch({ allowPrivate: options.config.allowPrivateGateways })
+    if (options.events) reportIsmBuilds(options.events, async (domain) => this.#joined(domain).defaultIsm())
     for (const [domain, contracts] of options.hyperlane)
       contracts.index({
         payments: options.config.igpIndexingEnabled,
@@ -103,8 +106,8 @@ export class Hyperlane implements Protocol {
     return this.#options.hyperlane.get(destination)?.revertText(data)
   }
 
-  async defaultIsm(domain: number): Promise<Hex> {
-    return this.#joined(domain).defaultIsm()
+  paid(record: MessageRecord): Payments {
+    return paymentsOf(record)
   }
 
   level(domain: number, query: unknown): Promise<number> {

@@ -16,28 +16,30 @@ import { controlRoutes } from './v1/controls.ts'
 import { messageRoutes } from './v1/messages.ts'
 import { statusRoutes } from './v1/status.ts'
 
+type Parts = Omit<EngineParts, 'events'>
+
 /** Everything in this scope is guarded and audited, paths that do not exist included. */
-export function adminRoutes(app: App, context: EngineParts, isRunning: () => boolean): void {
+export function adminRoutes(app: App, parts: Parts, isRunning: () => boolean): void {
   app.addHook('onRequest', async ({ socket, headers, method }) => {
-    const refusal = accessRefusal(context.config.adminToken, socket.remoteAddress, headers)
+    const refusal = accessRefusal(parts.config.adminToken, socket.remoteAddress, headers)
     if (refusal) throw refusal
     // Until Ferry runs, it does not know that the data in Redis is its own.
     if (method !== 'GET' && method !== 'HEAD' && !isRunning()) throw notRunning()
   })
-  auditChanges(app, context)
+  auditChanges(app, parts)
   app.setNotFoundHandler((request) => noSuchRoute(request, 'GET /v1/openapi.json lists the routes.'))
 
-  const selector = new Selector(context)
-  statusRoutes(app, context)
-  messageRoutes(app, context)
-  actionRoutes(app, context, selector)
-  controlRoutes(app, context)
-  auditRoutes(app, context)
+  const selector = new Selector(parts)
+  statusRoutes(app, parts)
+  messageRoutes(app, parts)
+  actionRoutes(app, parts, selector)
+  controlRoutes(app, parts)
+  auditRoutes(app, parts)
   openApiRoute(app)
 
-  operationRoutes(app, context, selector)
-  recordRoutes(app, context)
-  repairRoutes(app, context)
-  gasRuleRoutes(app, context)
-  adminRelayRoute(app, context)
+  operationRoutes(app, parts, selector)
+  recordRoutes(app, parts)
+  repairRoutes(app, parts)
+  gasRuleRoutes(app, parts)
+  adminRelayRoute(app, parts)
 }

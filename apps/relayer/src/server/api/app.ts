@@ -17,6 +17,8 @@ import { HttpError, toHttpError } from './errors.ts'
 import { LIMITS } from './limits.ts'
 import { validate } from './validation.ts'
 
+type Parts = Pick<EngineParts, 'log' | 'store'>
+
 /** A Fastify whose route schemas are zod's. */
 export type App = FastifyInstance<
   Server,
@@ -28,7 +30,7 @@ export type App = FastifyInstance<
 
 export const pathOf = ({ url }: FastifyRequest): string => plainText(url.split('?')[0] as string)
 
-export function createApp(context: EngineParts): App {
+export function createApp(parts: Parts): App {
   const app = Fastify({
     forceCloseConnections: true,
     bodyLimit: LIMITS.bodyBytes,
@@ -56,7 +58,7 @@ export function createApp(context: EngineParts): App {
     reply.headers({ 'x-content-type-options': 'nosniff', 'cache-control': 'no-store' })
   })
   app.setErrorHandler<FastifyError>(async (error, request, reply) => {
-    const { statusCode, message } = await toHttpError(error, request.routeOptions.bodyLimit, context)
+    const { statusCode, message } = await toHttpError(error, request.routeOptions.bodyLimit, parts)
     if (statusCode === 401) reply.header('www-authenticate', 'Bearer')
     return reply.code(statusCode).type('application/json').send({ message })
   })

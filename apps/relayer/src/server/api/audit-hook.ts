@@ -1,13 +1,15 @@
 import type { EngineParts } from '../../engine/engine-parts.ts'
+import { toJson } from '../../support/json.ts'
 import { errorText, plainText } from '../../support/text.ts'
 import { type App, pathOf } from './app.ts'
 import { LIMITS } from './limits.ts'
 
-const asText = (value: unknown): string =>
-  JSON.stringify(value, (_, field: unknown) => (typeof field === 'bigint' ? `${field}` : field))
+type Parts = Pick<EngineParts, 'replica' | 'log' | 'store'>
+
+const asText = (value: unknown): string => toJson(value)
 
 /** Records every request in this scope that may have changed something, before it is answered. */
-export function auditChanges(app: App, { store, log, replica }: EngineParts): void {
+export function auditChanges(app: App, { store, log, replica }: Parts): void {
   const handled = new WeakSet<object>()
   app.addHook('preHandler', async (request) => {
     if (request.method !== 'GET' && request.method !== 'HEAD') handled.add(request)

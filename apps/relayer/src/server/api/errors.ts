@@ -3,6 +3,8 @@ import { isRpcError } from '../../core/rpc-error.ts'
 import type { EngineParts } from '../../engine/engine-parts.ts'
 import { errorText } from '../../support/text.ts'
 
+type Parts = Pick<EngineParts, 'log' | 'store'>
+
 /** A refusal whose message is meant for the client. */
 export class HttpError extends Error {
   override readonly name = 'HttpError'
@@ -24,13 +26,13 @@ const FASTIFY_CAUSES: Record<string, (bodyLimit: number) => string> = {
 export async function toHttpError(
   error: FastifyError,
   bodyLimit: number,
-  { store, log }: EngineParts,
+  { store, log }: Parts,
 ): Promise<HttpError> {
   if (error instanceof HttpError) return error
   const { statusCode = 500, code } = error
   if (statusCode < 500)
     return new HttpError(statusCode, FASTIFY_CAUSES[code]?.(bodyLimit) ?? errorText(error))
-  if (isRpcError(error)) return new HttpError(503, `A chain could not be asked: ${errorText(error)}.`)
+  if (isRpcError(error)) return new HttpError(503, `An RPC request failed: ${errorText(error)}.`)
   const problem = await store.problem()
   if (problem) return new HttpError(503, `Redis does not answer (${problem}). Try again when it does.`)
   log.error({ error: errorText(error) }, 'A request failed')

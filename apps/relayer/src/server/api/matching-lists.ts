@@ -3,6 +3,7 @@ import * as z from 'zod'
 import { type MatchingList, parseMatchingList } from '../../config/matching-list.ts'
 import { normalise } from '../../config/spelling.ts'
 import type { Controls } from '../../core/controls.ts'
+import { toJson } from '../../support/json.ts'
 import { sum } from '../../support/numbers.ts'
 import { HttpError } from './errors.ts'
 import { LIMITS } from './limits.ts'
@@ -40,7 +41,7 @@ export const nonEmptyMatchingList = matchingList.refine(
 /** Throws unless the run-time rules stay cheap enough to match against every message. */
 export function withinRuleLimits(controls: Controls): Controls {
   const rules = [...controls.deny, ...controls.gasRules]
-  const bytes = JSON.stringify(rules, (_, value) => (typeof value === 'bigint' ? `${value}` : value)).length
+  const bytes = toJson(rules).length
   const refuse = (limit: string): HttpError =>
     new HttpError(409, `Deny rules and run-time gas rules may hold at most ${limit}. Delete a rule first.`)
   if (bytes > LIMITS.storedRuleBytes) throw refuse(`${LIMITS.storedRuleBytes} bytes`)

@@ -9,13 +9,15 @@ import { chunk } from '../../support/collections.ts'
 import { HttpError } from './errors.ts'
 import { LIMITS } from './limits.ts'
 
+type Parts = Pick<EngineParts, 'store' | 'network'>
+
 /** Walks the backlog for requests, a few at a time. */
 export class Selector {
-  readonly #context: EngineParts
+  readonly #parts: Parts
   readonly #turns = pLimit(LIMITS.scans.running)
 
-  constructor(context: EngineParts) {
-    this.#context = context
+  constructor(parts: Parts) {
+    this.#parts = parts
   }
 
   inTurn<T>(scan: () => Promise<T>): Promise<T> {
@@ -53,7 +55,7 @@ export class Selector {
   }
 
   async *#candidates(list: MatchingList, states: readonly State[]): AsyncGenerator<MessageRecord[]> {
-    const { store, network } = this.#context
+    const { store, network } = this.#parts
     if (!namesIds(list)) return yield* store.messages.scan(network.domains, states)
     for (const ids of chunk([...new Set(list.flatMap(({ messageId = [] }) => messageId))], PAGE))
       yield (await store.messages.getMany(ids)).filter(({ state }) => states.includes(state))

@@ -6,6 +6,8 @@ import type { BoundedLabels } from './labels.ts'
 import { queuePlace } from './rust-queues.ts'
 import type { Snapshot } from './snapshot.ts'
 
+type Parts = Pick<EngineParts, 'store'>
+
 /** Adds a zero for each chain and state, so that an empty queue reads as 0 and not as no data. */
 function withZeros({ counts, chains }: Snapshot): Snapshot['counts'] {
   const zeros = chains.flatMap(({ config }) =>
@@ -21,7 +23,7 @@ function withZeros({ counts, chains }: Snapshot): Snapshot['counts'] {
 }
 
 /** How many messages are where, and for how long. */
-export function backlogMetrics(define: Instruments, { store }: EngineParts, bounded: BoundedLabels): void {
+export function backlogMetrics(define: Instruments, { store }: Parts, bounded: BoundedLabels): void {
   define.storedGauge(
     {
       name: 'hyperlane_submitter_queue_length',

@@ -5,6 +5,8 @@ import type { EngineParts } from '../../engine/engine-parts.ts'
 import { sum } from '../../support/numbers.ts'
 import type { Instruments } from './instruments.ts'
 
+type Parts = Pick<EngineParts, 'events' | 'loops' | 'store' | 'network'>
+
 const STATUSES: readonly ChainStatus[] = ['live', 'idle', 'frozen', 'unreachable', 'standby']
 
 const blocksIn = (spans: readonly BlockSpan[]): number => sum(spans.map(({ from, to }) => to - from + 1))
@@ -33,8 +35,8 @@ function heightGauges(define: Instruments): void {
 }
 
 /** Whether each chain answers and moves, and how far indexing is behind it. */
-export function chainMetrics(define: Instruments, context: EngineParts): void {
-  const { network, events } = context
+export function chainMetrics(define: Instruments, parts: Parts): void {
+  const { network, events } = parts
   define.gauge(
     {
       name: 'hyperlane_critical_error',
@@ -53,7 +55,7 @@ export function chainMetrics(define: Instruments, context: EngineParts): void {
       help: '1 for what this replica sees: live, idle, frozen, unreachable, or standby while it does not index the chain.',
     },
     (report) => {
-      for (const view of chainViews(context))
+      for (const view of chainViews(parts))
         for (const status of STATUSES) report({ chain: view.name, status }, Number(view.status === status))
     },
   )

@@ -5,6 +5,8 @@ import { HYPERLANE, NONCE_SEQUENCE } from '../../protocols/hyperlane/names.ts'
 import { isFirstFinal } from './deliveries.ts'
 import type { Instruments } from './instruments.ts'
 
+type Parts = Pick<EngineParts, 'store' | 'network'>
+
 const SEQUENCES = { hyperlane_message: NONCE_SEQUENCE, merkle_tree_insertion: TREE_SEQUENCE }
 const CURSOR_LABELS = ['chain', 'event_type', 'cursor_type'] as const
 
@@ -83,7 +85,7 @@ function rustCursors(define: Instruments): void {
 }
 
 /** How far Hyperlane's nonces and leaves have come. */
-export function cursorMetrics(define: Instruments, { store, network }: EngineParts): void {
+export function cursorMetrics(define: Instruments, { store, network }: Parts): void {
   rustCursors(define)
 
   define.storedGauge(

@@ -4,6 +4,8 @@ import type { Instruments } from './instruments.ts'
 import type { BoundedLabels } from './labels.ts'
 import { endedStages } from './stages.ts'
 
+type Parts = Pick<EngineParts, 'config' | 'store'>
+
 const LATENCY_BUCKETS = [0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120, 300, 900, 1_800, 3_600, 21_600]
 const PHASES = ['prepared', 'submitted', 'confirmed', 'failed', 'dropped'] as const
 
@@ -23,11 +25,7 @@ function phaseOf(change: Change): (typeof PHASES)[number] | undefined {
 }
 
 /** What has happened to messages, and how long it took. */
-export function deliveryMetrics(
-  define: Instruments,
-  { store, config }: EngineParts,
-  bounded: BoundedLabels,
-): void {
+export function deliveryMetrics(define: Instruments, { store, config }: Parts, bounded: BoundedLabels): void {
   const processed = define.counter({
     name: 'hyperlane_messages_processed_count',
     labels: ['origin', 'remote'],

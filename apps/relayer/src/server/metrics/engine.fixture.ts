@@ -1,6 +1,8 @@
 import { Events } from '../../core/events.ts'
 import { newRecord } from '../../core/record.ts'
 import { Transitions } from '../../core/transitions.ts'
+import { paymentsOf } from '../../protocols/hyperlane/facts.ts'
+import { reportIsmBuilds } from '../../protocols/hyperlane/ism-builds.ts'
 import { createMetrics } from './metrics.ts'
 
 export const DEFAULT_ISM = `0x${'d0'.repeat(20)}`
@@ -34,11 +36,12 @@ export function meteredEngine() {
   const chains = CHAINS.map((config) => ({ name: config.name, config, activity }))
   const find = (domain) => chains.find(({ config }) => config.domainId === domain)
   const events = new Events()
+  reportIsmBuilds(events, defaultIsm)
   const registry = createMetrics({
     replica: 'this',
     events,
     config: { chains: CHAINS },
-    protocols: { named: () => ({ defaultIsm }) },
+    protocols: { named: () => ({ paid: paymentsOf }) },
     loops: { statuses: () => [] },
     network: {
       chains,

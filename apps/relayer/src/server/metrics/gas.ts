@@ -1,9 +1,10 @@
 import { formatUnits } from 'viem'
 import type { ChainConfig } from '../../config/types.ts'
 import type { EngineParts } from '../../engine/engine-parts.ts'
-import { paymentsOf } from '../../protocols/hyperlane/facts.ts'
 import { isFirstFinal } from './deliveries.ts'
 import type { Instruments } from './instruments.ts'
+
+type Parts = Pick<EngineParts, 'config' | 'events' | 'store' | 'network' | 'protocols'>
 
 const ROUTE = ['protocol', 'origin', 'destination'] as const
 
@@ -11,7 +12,7 @@ const tokens = (wei: bigint, { nativeToken }: ChainConfig): number =>
   Number(formatUnits(wei, nativeToken.decimals))
 
 /** Payments are counted from the final record, which holds each once however often its log was read. */
-function routeMetrics(define: Instruments, { store, network }: EngineParts): void {
+function routeMetrics(define: Instruments, { store, network, protocols }: Parts): void {
   const gasPaid = define.counter({
     name: 'ferry_gas_paid_total',
     labels: ROUTE,
@@ -40,7 +41,7 @@ function routeMetrics(define: Instruments, { store, network }: EngineParts): voi
     const [origin, destination] = [network.find(originDomain), network.find(destinationDomain)]
     if (!origin || !destination) return
     const route = { protocol, origin: origin.name, destination: destination.name }
-    const paid = paymentsOf(change.record)
+    const paid = protocols.named(protocol)?.paid?.(change.record) ?? { gas: 0n, wei: 0n }
     gasPaid(route, Number(paid.gas))
     gasSpent(route, spent.gas)
     tokensPaid(route, tokens(paid.wei, origin.config))
@@ -48,7 +49,7 @@ function routeMetrics(define: Instruments, { store, network }: EngineParts): voi
   })
 }
 
-function walletMetrics(define: Instruments, { events, config }: EngineParts): void {
+function walletMetrics(define: Instruments, { events, config }: Parts): void {
   const fees = define.counter({
     name: 'ferry_transaction_fee_tokens_total',
     labels: ['chain'],
@@ -92,7 +93,7 @@ function walletMetrics(define: Instruments, { events, config }: EngineParts): vo
 }
 
 /** What is paid, what is spent, and what is left. */
-export function gasMetrics(define: Instruments, context: EngineParts): void {
-  routeMetrics(define, context)
-  walletMetrics(define, context)
+export function gasMetrics(define: Instruments, parts: Parts): void {
+  routeMetrics(define, parts)
+  walletMetrics(define, parts)
 }

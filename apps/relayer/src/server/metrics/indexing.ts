@@ -5,11 +5,13 @@ import { LEAF_FACT, PAYMENT_FACT } from '../../protocols/hyperlane/facts.ts'
 import { HYPERLANE } from '../../protocols/hyperlane/names.ts'
 import type { Instruments } from './instruments.ts'
 
+type Parts = Pick<EngineParts, 'config' | 'events' | 'loops'>
+
 const DATA_TYPES = ['dispatched_messages', 'gas_payments', 'merkle_tree_hook'] as const
 const TASKS = ['cursor_task', 'tx_id_task']
 const REMEMBERED_PAYMENTS = 20_000
 
-function syncMetrics(define: Instruments, { events, config, loops }: EngineParts): void {
+function syncMetrics(define: Instruments, { events, config, loops }: Parts): void {
   define.storedGauge(
     {
       name: 'hyperlane_contract_sync_block_height',
@@ -60,7 +62,7 @@ function syncMetrics(define: Instruments, { events, config, loops }: EngineParts
   })
 }
 
-function integrityMetrics(define: Instruments, { events, config }: EngineParts): void {
+function integrityMetrics(define: Instruments, { events, config }: Parts): void {
   const gaps = define.counter({
     name: 'ferry_index_gaps_total',
     labels: ['chain'],
@@ -107,7 +109,7 @@ function integrityMetrics(define: Instruments, { events, config }: EngineParts):
 }
 
 /** What the indexers have read, and whether it adds up. */
-export function indexingMetrics(define: Instruments, context: EngineParts): void {
-  syncMetrics(define, context)
-  integrityMetrics(define, context)
+export function indexingMetrics(define: Instruments, parts: Parts): void {
+  syncMetrics(define, parts)
+  integrityMetrics(define, parts)
 }

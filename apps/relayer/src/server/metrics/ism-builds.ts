@@ -1,11 +1,10 @@
 import type { IsmNode } from '@ferry/ism'
-import type { Address } from 'viem'
 import type { EngineParts } from '../../engine/engine-parts.ts'
-import { HYPERLANE } from '../../protocols/hyperlane/names.ts'
 import type { BoundedLabels } from './labels.ts'
 
+type Parts = Pick<EngineParts, 'events'>
+
 const ADDRESS = /^0x[0-9a-f]{40}$/i
-const REREAD_MS = { answered: 600_000, failed: 10_000 }
 
 /** One walk of a message's ISMs. */
 export interface IsmBuild {
@@ -37,48 +36,24 @@ function validatorsIn(nodes: readonly IsmNode[]): IsmBuild['validators'] {
     }))
 }
 
-/** Each mailbox's default ISM. It is read only while messages are being prepared, and never by a scrape. */
-function defaultIsms({ protocols }: EngineParts): (domain: number) => Promise<Address | undefined> {
-  const known = new Map<number, { ism: Promise<Address | undefined>; staleAt: number }>()
-  const read = async (domain: number): Promise<Address | undefined> =>
-    protocols.named(HYPERLANE)?.defaultIsm?.(domain)
-  return (domain) => {
-    const last = known.get(domain)
-    if (last && Date.now() < last.staleAt) return last.ism
-    const ism = read(domain).catch(() => {
-      known.set(domain, { ism, staleAt: Date.now() + REREAD_MS.failed })
-      return last?.ism
-    })
-    known.set(domain, { ism, staleAt: Date.now() + REREAD_MS.answered })
-    return ism
-  }
-}
-
 /** Tells the listeners of each preparation that reached an ISM. */
 export function onIsmBuild(
-  context: EngineParts,
+  { events }: Parts,
   bounded: BoundedLabels,
   listeners: readonly ((build: IsmBuild) => void)[],
 ): void {
-  const defaultIsm = defaultIsms(context)
-  context.events.on('prepared', ({ message, app }, { tree }, seconds) => {
-    if (!tree) return
-    const { originDomain, destinationDomain } = message
+  events.on('ismBuilt', ({ message, app }, tree, isDefault, seconds) => {
     const nodes = flatten(tree)
-    const announce = (isDefault: boolean): void => {
-      const build = {
-        origin: bounded.chain(originDomain),
-        destination: bounded.chain(destinationDomain),
-        app,
-        ismApp: isDefault ? 'default_ism' : app,
-        nodes,
-        validators: validatorsIn(nodes),
-        succeeded: tree.status === 'ready',
-        seconds,
-      }
-      for (const listener of listeners) listener(build)
+    const build = {
+      origin: bounded.chain(message.originDomain),
+      destination: bounded.chain(message.destinationDomain),
+      app,
+      ismApp: isDefault ? 'default_ism' : app,
+      nodes,
+      validators: validatorsIn(nodes),
+      succeeded: tree.status === 'ready',
+      seconds,
     }
-    if (app !== 'Unknown') announce(false)
-    else void defaultIsm(destinationDomain).then((ism) => announce(ism === tree.address.toLowerCase()))
+    for (const listener of listeners) listener(build)
   })
 }

@@ -16,20 +16,22 @@ import { snapshotReader } from './snapshot.ts'
 import { transactionMetrics } from './transactions.ts'
 import { validatorMetrics } from './validators.ts'
 
+type Parts = Pick<EngineParts, 'replica' | 'config' | 'events' | 'loops' | 'store' | 'network' | 'protocols'>
+
 /** Subscribes to the engine, and returns what `/metrics` serves. */
-export function createMetrics(context: EngineParts): Registry {
-  const define = new Instruments(snapshotReader(context))
-  const bounded = new BoundedLabels(context.network)
-  backlogMetrics(define, context, bounded)
-  deliveryMetrics(define, context, bounded)
-  gasMetrics(define, context)
-  transactionMetrics(define, context)
-  onIsmBuild(context, bounded, [metadataMetrics(define), validatorMetrics(define, context)])
-  chainMetrics(define, context)
-  indexingMetrics(define, context)
-  cursorMetrics(define, context)
-  rpcMetrics(define, context)
-  replicaMetrics(define, context)
+export function createMetrics(parts: Parts): Registry {
+  const define = new Instruments(snapshotReader(parts))
+  const bounded = new BoundedLabels(parts.network)
+  backlogMetrics(define, parts, bounded)
+  deliveryMetrics(define, parts, bounded)
+  gasMetrics(define, parts)
+  transactionMetrics(define, parts)
+  onIsmBuild(parts, bounded, [metadataMetrics(define), validatorMetrics(define, parts)])
+  chainMetrics(define, parts)
+  indexingMetrics(define, parts)
+  cursorMetrics(define, parts)
+  rpcMetrics(define, parts)
+  replicaMetrics(define, parts)
   collectDefaultMetrics({ register: define.registry })
   return define.registry
 }

@@ -3,10 +3,12 @@ import type { LeaseRole } from '../../core/stores.ts'
 import type { EngineParts } from '../../engine/engine-parts.ts'
 import { type Instruments, VERSION } from './instruments.ts'
 
+type Parts = Pick<EngineParts, 'replica' | 'config' | 'events' | 'loops'>
+
 const ROLES: readonly Role[] = ['indexer', 'worker', 'submitter', 'api']
 const LEASE_ROLES: readonly LeaseRole[] = ['indexer', 'submitter']
 
-function leaseMetrics(define: Instruments, { events, config, replica }: EngineParts): void {
+function leaseMetrics(define: Instruments, { events, config, replica }: Parts): void {
   const perLease = (name: string, help: string, holds: (holder: string | undefined) => boolean): void =>
     define.storedGauge({ name, labels: ['chain', 'role'], help }, (report, { chains }) => {
       for (const { config: chain, holders } of chains)
@@ -25,7 +27,7 @@ function leaseMetrics(define: Instruments, { events, config, replica }: EnginePa
 }
 
 /** Who runs, and who does what. */
-export function replicaMetrics(define: Instruments, context: EngineParts): void {
+export function replicaMetrics(define: Instruments, parts: Parts): void {
   define.gauge({ name: 'ferry_build_info', labels: ['version'], help: 'Always 1.' }, (report) =>
     report({ version: VERSION }, 1),
   )
@@ -40,7 +42,7 @@ export function replicaMetrics(define: Instruments, context: EngineParts): void 
       help: "This replica's loops that have stopped making progress.",
     },
     (report) => {
-      for (const { name, stalled } of context.loops.statuses()) report({ loop: name }, Number(stalled))
+      for (const { name, stalled } of parts.loops.statuses()) report({ loop: name }, Number(stalled))
     },
   )
   define.storedGauge(
@@ -57,5 +59,5 @@ export function replicaMetrics(define: Instruments, context: EngineParts): void 
     },
     (report, { replicas }) => report({}, new Set(replicas.map(({ settings }) => settings)).size),
   )
-  leaseMetrics(define, context)
+  leaseMetrics(define, parts)
 }

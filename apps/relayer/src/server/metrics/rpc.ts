@@ -1,9 +1,11 @@
 import type { EngineParts } from '../../engine/engine-parts.ts'
 import type { Instruments } from './instruments.ts'
 
+type Parts = Pick<EngineParts, 'events'>
+
 const LABELS = ['provider_node', 'connection', 'chain', 'method', 'status', 'rpc_role'] as const
 
-export function rpcMetrics(define: Instruments, { events }: EngineParts): void {
+export function rpcMetrics(define: Instruments, { events }: Parts): void {
   const count = define.counter({
     name: 'hyperlane_request_count',
     labels: LABELS,

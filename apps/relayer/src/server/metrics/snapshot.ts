@@ -8,6 +8,8 @@ import type { Replica } from '../../store/deployment.ts'
 import type { StateCount } from '../../store/messages.ts'
 import type { Store } from '../../store/store.ts'
 
+type Parts = Pick<EngineParts, 'config' | 'store'>
+
 /** Well within Prometheus's default timeout of 10 s. A Redis that hangs would hold a command for longer. */
 const PATIENCE_MS = 2_000
 
@@ -64,7 +66,7 @@ async function readOldest(store: Store, counts: readonly StateCount[]): Promise<
   return found.flat()
 }
 
-async function readSnapshot({ store, config }: EngineParts): Promise<Snapshot> {
+async function readSnapshot({ store, config }: Parts): Promise<Snapshot> {
   const [counts, chains, replicas] = await Promise.all([
     store.messages.counts(),
     Promise.all(config.chains.map((chain) => readChain(store, chain))),
@@ -74,13 +76,13 @@ async function readSnapshot({ store, config }: EngineParts): Promise<Snapshot> {
 }
 
 /** All the gauges of a scrape, and scrapes that overlap, share one reading. It is `undefined` if Redis fails. */
-export function snapshotReader(context: EngineParts): () => Promise<Snapshot | undefined> {
+export function snapshotReader(parts: Parts): () => Promise<Snapshot | undefined> {
   let reading: Promise<Snapshot | undefined> | undefined
   const read = async (): Promise<Snapshot | undefined> => {
     const done = new AbortController()
     const late = sleep(PATIENCE_MS, done.signal).then(() => undefined)
     // The heartbeat loop logs why Redis does not answer.
-    const snapshot = await Promise.race([readSnapshot(context).catch(() => undefined), late])
+    const snapshot = await Promise.race([readSnapshot(parts).catch(() => undefined), late])
     done.abort()
     reading = undefined
     return snapshot

@@ -6,6 +6,8 @@ import { sum } from '../../support/numbers.ts'
 import type { Instruments } from './instruments.ts'
 import type { Snapshot, StoredChain } from './snapshot.ts'
 
+type Parts = Pick<EngineParts, 'config' | 'events' | 'store' | 'network'>
+
 const BROADCASTS: readonly TransactionEvent[] = ['sent', 'resent', 'repriced', 'no-op']
 const OUTCOMES: readonly TransactionEvent[] = ['mined', 'reverted', 'displaced', 'final']
 const LANDER_STAGES = ['BuildingStage', 'InclusionStage', 'FinalityStage']
@@ -23,7 +25,7 @@ export function finalizedNonce(
 const unmined = ({ submitter }: StoredChain): number =>
   sum(submitter?.lanes.map(({ inFlight }) => inFlight) ?? [])
 
-function transactionCounters(define: Instruments, { events, store, config, network }: EngineParts): void {
+function transactionCounters(define: Instruments, { events, store, config, network }: Parts): void {
   const transactions = define.counter({
     name: 'ferry_transactions_total',
     labels: ['chain', 'event'],
@@ -142,8 +144,8 @@ function laneGauges(define: Instruments): void {
 }
 
 /** Transactions and nonces. The Rust relayer calls this part the lander. */
-export function transactionMetrics(define: Instruments, context: EngineParts): void {
-  transactionCounters(define, context)
+export function transactionMetrics(define: Instruments, parts: Parts): void {
+  transactionCounters(define, parts)
   poolGauges(define)
   laneGauges(define)
 }

@@ -4,6 +4,8 @@ import type { Instruments } from './instruments.ts'
 import type { IsmBuild } from './ism-builds.ts'
 import { Admission, OTHER } from './labels.ts'
 
+type Parts = Pick<EngineParts, 'events'>
+
 export const MAX_VALIDATORS = 256
 const MAX_READINGS = 16_384
 /** A validator that a route's builds have gone this long without naming has left its set. */
@@ -47,7 +49,7 @@ class Rosters {
 const keyOf = (origin: string, validator: string): string => `${origin} ${validator.toLowerCase()}`
 
 /** Returns the listener that learns from builds which validators matter. */
-export function validatorMetrics(define: Instruments, { events }: EngineParts): (build: IsmBuild) => void {
+export function validatorMetrics(define: Instruments, { events }: Parts): (build: IsmBuild) => void {
   const rosters = new Rosters()
 
   const indexes = new LRUCache<string, number>({ max: MAX_READINGS })

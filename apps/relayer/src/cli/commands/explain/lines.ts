@@ -19,7 +19,7 @@ function outlookLines({ outlook, state, reason, detail }: Explanation): string[]
     return ['The destination has it already; the relayer has yet to see that.']
   if (outlook.status !== 'blocked')
     return reason ? ['Its ISM, recipient and gas policy would let it pass now.'] : []
-  return outlook.detail === detail ? [] : [outlook.detail, outlook.remedy]
+  return outlook.detail === detail ? [] : [outlook.detail ?? '', outlook.remedy ?? '']
 }
 
 function nextLine({ state, nextAttemptAt, retries, source }: Explanation, now: number): string | undefined {

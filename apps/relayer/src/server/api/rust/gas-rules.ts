@@ -10,6 +10,8 @@ import { matchingList, withinRuleLimits } from '../matching-lists.ts'
 import { replies } from '../openapi.ts'
 import { tags } from './shapes.ts'
 
+type Parts = Pick<EngineParts, 'config' | 'store'>
+
 const POLICY_FORMS =
   'must be "None", {"Minimum": {"payment": "0x…"}} or ' +
   '{"OnChainFeeQuoting": {"gas_fraction_numerator": 1, "gas_fraction_denominator": 2}}.'
@@ -58,7 +60,7 @@ function rustPolicy(given: GasPolicy): z.input<typeof policy> {
 /** Rust lists its rules as debug text. JSON is text too, and can be posted back. */
 const ruleText = (rule: MatchingRule): string => JSON.stringify(rule)
 
-export function gasRuleRoutes(app: App, { store, config }: EngineParts): void {
+export function gasRuleRoutes(app: App, { store, config }: Parts): void {
   const listed = z.array(z.object({ policy: z.unknown(), matching_list: z.array(z.string()) }))
   const done = replies(z.object({}))
 

@@ -17,12 +17,14 @@ import { applyAction } from '../v1/action-routes.ts'
 import { type Action, OPERATOR_HOLD } from '../v1/actions.ts'
 import { Operation, operationOf, sizeOf, tags } from './shapes.ts'
 
+type Parts = Pick<EngineParts, 'store' | 'network' | 'protocols' | 'transitions'>
+
 const UNSENT = ['pending', 'waiting', 'ready'] as const
 
 /** The Rust relayer's prepare queue, as far as it fits in one reply. */
 async function prepareQueue(
   destination: number,
-  { store }: EngineParts,
+  { store }: Parts,
 ): Promise<{ records: MessageRecord[]; truncated: boolean }> {
   const records: MessageRecord[] = []
   let bytes = 0
@@ -49,20 +51,20 @@ function reprocessing(undone: boolean): Pick<Action, 'decide'> {
   }
 }
 
-async function reprocess(record: MessageRecord, context: EngineParts): Promise<string> {
+async function reprocess(record: MessageRecord, parts: Parts): Promise<string> {
   const { id, originDomain, destinationDomain, block } = record.message
-  const { store, network, protocols } = context
+  const { store, network, protocols } = parts
   relayedChain(network, destinationDomain)
   if (record.progress.hold?.reason === OPERATOR_HOLD)
     throw new HttpError(409, 'An operator parked this message. Release it with POST /v1/messages/unpark.')
   const undone = record.state === 'final' && !(await protocols.of(record).isDone(record, 'latest'))
   await store.index(originDomain).requestRescan({ from: block, to: block })
-  const { refused } = await applyAction(reprocessing(undone), [id], context)
+  const { refused } = await applyAction(reprocessing(undone), [id], parts)
   return `Message ${id} was ${record.state}. ${refused[0]?.message ?? 'It is prepared again.'}`
 }
 
-export function operationRoutes(app: App, context: EngineParts, selector: Selector): void {
-  const { store, network } = context
+export function operationRoutes(app: App, parts: Parts, selector: Selector): void {
+  const { store, network } = parts
 
   app.get(
     '/list_operations',
@@ -76,7 +78,7 @@ export function operationRoutes(app: App, context: EngineParts, selector: Select
     },
     async ({ query }, reply) => {
       const { domainId } = relayedChain(network, query.destination_domain).config
-      const { records, truncated } = await selector.inTurn(() => prepareQueue(domainId, context))
+      const { records, truncated } = await selector.inTurn(() => prepareQueue(domainId, parts))
       if (truncated) reply.header('x-ferry-truncated', 'true')
       return records
         .sort((a, b) => a.progress.retries - b.progress.retries || a.message.nonce - b.message.nonce)
@@ -117,7 +119,7 @@ export function operationRoutes(app: App, context: EngineParts, selector: Select
       const { name } = relayedChain(network, origin_id)
       const record = await store.messages.get(message_id)
       if (record?.message.originDomain === origin_id)
-        return { pending_message: await reprocess(record, context) }
+        return { pending_message: await reprocess(record, parts) }
       const advice = `If it was pruned, read its block again with POST /v1/chains/${name}/rescan.`
       throw new HttpError(404, `No stored message from ${name} has this message_id. ${advice}`)
     },

@@ -13,6 +13,8 @@ import { LIMITS } from '../limits.ts'
 import { replies } from '../openapi.ts'
 import { RustMessage, rustMessage, sizeOf, tags, withoutPrefix } from './shapes.ts'
 
+type Parts = Pick<EngineParts, 'store' | 'network'>
+
 /** Records are read this many at a time, as each may hold a long body. */
 const BATCH = 100
 const index = integerText()
@@ -25,7 +27,7 @@ function range(field: string, start: number, end: number): number[] {
   return Array.from({ length: end - start + 1 }, (_, offset) => start + offset)
 }
 
-function messagesRoute(app: App, { store, network }: EngineParts): void {
+function messagesRoute(app: App, { store, network }: Parts): void {
   const messages = z.array(z.object({ message_id: z.string(), message: RustMessage }))
   const querystring = z.strictObject({ domain_id: index, nonce_start: index, nonce_end: index })
   const summary = "An origin's stored messages, by nonce"
@@ -54,7 +56,7 @@ function messagesRoute(app: App, { store, network }: EngineParts): void {
   )
 }
 
-function insertionsRoute(app: App, { store, network }: EngineParts): void {
+function insertionsRoute(app: App, { store, network }: Parts): void {
   const insertion = z.object({
     insertion_block_number: z.int().nullable(),
     leaf_index: z.int(),
@@ -85,7 +87,7 @@ function insertionsRoute(app: App, { store, network }: EngineParts): void {
   )
 }
 
-function proofsRoute(app: App, { store, network }: EngineParts): void {
+function proofsRoute(app: App, { store, network }: Parts): void {
   const proof = z.object({ leaf: z.string(), index: z.int(), path: z.array(z.string()) })
   const querystring = z.strictObject({ domain_id: index, leaf_index: index, root_index: index })
   const response = replies(z.object({ proof, root: z.string() }))
@@ -107,8 +109,8 @@ function proofsRoute(app: App, { store, network }: EngineParts): void {
   )
 }
 
-export function recordRoutes(app: App, context: EngineParts): void {
-  messagesRoute(app, context)
-  insertionsRoute(app, context)
-  proofsRoute(app, context)
+export function recordRoutes(app: App, parts: Parts): void {
+  messagesRoute(app, parts)
+  insertionsRoute(app, parts)
+  proofsRoute(app, parts)
 }

@@ -11,6 +11,8 @@ import { LIMITS } from '../limits.ts'
 import { RelayLimits } from './relay-limits.ts'
 import { tags, withoutPrefix } from './shapes.ts'
 
+type Parts = Pick<EngineParts, 'config' | 'log' | 'store' | 'network'>
+
 const schema = {
   summary: "Make sure that a transaction's messages are indexed",
   tags,
@@ -28,8 +30,8 @@ const schema = {
  * Messages go through the indexer like any other, so `reorgPeriod`, filters and gas rules hold. None is
  * woken: a stranger could use up its retries.
  */
-async function ensureIndexed(chain: ChainDriver, hash: Hex, context: EngineParts): Promise<Envelope[]> {
-  const { store, network } = context
+async function ensureIndexed(chain: ChainDriver, hash: Hex, parts: Parts): Promise<Envelope[]> {
+  const { store, network } = parts
   const { domainId } = chain.config
   const receipt = await network.chain(domainId).history.transaction(hash)
   if (!receipt) throw new HttpError(404, `${chain.name} has no mined transaction with this tx_hash.`)
@@ -50,15 +52,15 @@ async function ensureIndexed(chain: ChainDriver, hash: Hex, context: EngineParts
   return messages
 }
 
-function relayRoute(app: App, context: EngineParts): void {
-  const limits = new RelayLimits(context.config.relayApi)
+function relayRoute(app: App, parts: Parts): void {
+  const limits = new RelayLimits(parts.config.relayApi)
   app.post(
     '/relay',
     {
       schema,
       bodyLimit: LIMITS.relay.bodyBytes,
       errorHandler: async (error: FastifyError, _, reply: FastifyReply) => {
-        const { statusCode, message } = await toHttpError(error, LIMITS.relay.bodyBytes, context)
+        const { statusCode, message } = await toHttpError(error, LIMITS.relay.bodyBytes, parts)
         // The cause of an outage names hosts, which are not for the public.
         const text = statusCode >= 500 ? 'The relayer cannot take this now. Try again.' : message
         return reply.code(statusCode).type('text/plain; charset=utf-8').send(text)
@@ -70,11 +72,11 @@ function relayRoute(app: App, context: EngineParts): void {
         reply.header('retry-after', waitSecs)
         throw new HttpError(429, `Too many requests. Try again in ${waitSecs} s.`)
       }
-      const chain = findChain(context.network, origin_chain)
+      const chain = findChain(parts.network, origin_chain)
       if (!chain) throw new HttpError(400, 'origin_chain is not a chain that is relayed.')
       const key = `${chain.name} ${tx_hash}`
       if (!limits.claim(key)) throw new HttpError(429, 'This transaction was submitted a moment ago.')
-      const messages = await ensureIndexed(chain, tx_hash, context).catch((error: unknown) => {
+      const messages = await ensureIndexed(chain, tx_hash, parts).catch((error: unknown) => {
         limits.release(key)
         throw error
       })
@@ -91,14 +93,14 @@ function relayRoute(app: App, context: EngineParts): void {
 }
 
 /** The same route behind the admin guard, with limits of its own that the public cannot use up. */
-export function adminRelayRoute(app: App, context: EngineParts): void {
-  if (context.config.relayApi.enabled) relayRoute(app, context)
+export function adminRelayRoute(app: App, parts: Parts): void {
+  if (parts.config.relayApi.enabled) relayRoute(app, parts)
 }
 
 /** `relayApiPort` is for web pages, which cannot keep a token. It serves nothing else. */
-export function createRelayApp(context: EngineParts, isRunning: () => boolean): App {
-  const { corsOrigins } = context.config.relayApi
-  const app = createApp(context)
+export function createRelayApp(parts: Parts, isRunning: () => boolean): App {
+  const { corsOrigins } = parts.config.relayApi
+  const app = createApp(parts)
   app.addHook('onRequest', async ({ headers: { origin } }, reply) => {
     reply.header('vary', 'Origin')
     if (origin !== undefined) {
@@ -118,7 +120,7 @@ export function createRelayApp(context: EngineParts, isRunning: () => boolean): 
       .send(),
   )
   app.get('/relay', async () => 'up')
-  relayRoute(app, context)
+  relayRoute(app, parts)
   app.setNotFoundHandler((request) => noSuchRoute(request, 'This port serves only /relay.'))
   return app
 }

@@ -9,11 +9,13 @@ import { LIMITS } from '../limits.ts'
 import { replies } from '../openapi.ts'
 import { RustMessage, tags } from './shapes.ts'
 
+type Parts = Pick<EngineParts, 'store' | 'network'>
+
 /** An item is skipped when the indexer would not read its block: the chain or the block is not indexed. */
 async function rescan<Item>(
   items: readonly Item[],
   placeOf: (item: Item) => { domain: number; block: number },
-  { store, network }: EngineParts,
+  { store, network }: Parts,
 ): Promise<{ count: number; skipped: Item[] }> {
   const taken = new Set<Item>()
   for (const [domain, group] of groupBy(items, (item) => placeOf(item).domain)) {
@@ -26,8 +28,8 @@ async function rescan<Item>(
   return { count: taken.size, skipped: items.filter((item) => !taken.has(item)) }
 }
 
-export function repairRoutes(app: App, context: EngineParts): void {
-  const { store, network } = context
+export function repairRoutes(app: App, parts: Parts): void {
+  const { store, network } = parts
   const response = replies(z.object({ count: z.int(), skipped: z.array(z.unknown()) }))
 
   const message = z.strictObject({
@@ -49,7 +51,7 @@ export function repairRoutes(app: App, context: EngineParts): void {
       rescan(
         body.messages,
         (item) => ({ domain: item.message.origin, block: item.dispatched_block_number }),
-        context,
+        parts,
       ),
   )
 
@@ -73,7 +75,7 @@ export function repairRoutes(app: App, context: EngineParts): void {
       rescan(
         body.merkle_tree_insertions,
         (item) => ({ domain: item.chain, block: item.insertion_block_number }),
-        context,
+        parts,
       ),
   )
 

@@ -66,7 +66,11 @@ export async function applyAction(
   return result
 }
 
-export function actionRoutes(app: App, context: EngineParts, selector: Selector): void {
+export function actionRoutes(
+  app: App,
+  parts: Pick<EngineParts, 'store' | 'transitions'>,
+  selector: Selector,
+): void {
   for (const name of Object.keys(ACTIONS) as (keyof typeof ACTIONS)[]) {
     const action = ACTIONS[name]
     app.post(
@@ -81,7 +85,7 @@ export function actionRoutes(app: App, context: EngineParts, selector: Selector)
       },
       async ({ body: { ids, matchingList, note } }) => {
         const selected = matchingList ? await selector.select(matchingList, action.states) : [...new Set(ids)]
-        return applyAction(action, selected, context, note)
+        return applyAction(action, selected, parts, note)
       },
     )
   }

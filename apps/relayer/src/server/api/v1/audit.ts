@@ -5,6 +5,8 @@ import { pageSize, parsed } from '../fields.ts'
 import { replies } from '../openapi.ts'
 import { AuditPage } from './types.ts'
 
+type Parts = Pick<EngineParts, 'store'>
+
 const querystring = z.strictObject({
   limit: pageSize,
   cursor: parsed(
@@ -13,7 +15,7 @@ const querystring = z.strictObject({
   ).optional(),
 })
 
-export function auditRoutes(app: App, { store }: EngineParts): void {
+export function auditRoutes(app: App, { store }: Parts): void {
   const summary = 'List the changes that operators made, newest first'
   app.get(
     '/v1/audit',

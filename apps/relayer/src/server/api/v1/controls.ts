@@ -9,9 +9,11 @@ import { nonEmptyMatchingList, withinRuleLimits } from '../matching-lists.ts'
 import { replies } from '../openapi.ts'
 import { DenyRuleReply, PauseResult } from './types.ts'
 
+type Parts = Pick<EngineParts, 'store' | 'network'>
+
 const params = z.object({ chain: z.string().describe('Its name or domain id.') })
 
-function chainRoutes(app: App, { store, network }: EngineParts): void {
+function chainRoutes(app: App, { store, network }: Parts): void {
   const tags = ['Chains']
   for (const [verb, paused, summary] of [
     ['pause', true, 'Send nothing to or from a chain'],
@@ -54,7 +56,7 @@ function chainRoutes(app: App, { store, network }: EngineParts): void {
   )
 }
 
-function denyRoutes(app: App, { store }: EngineParts): void {
+function denyRoutes(app: App, { store }: Parts): void {
   const tags = ['Deny rules']
   const response = replies(DenyRuleReply)
   app.get(
@@ -104,7 +106,7 @@ function denyRoutes(app: App, { store }: EngineParts): void {
   )
 }
 
-export function controlRoutes(app: App, context: EngineParts): void {
-  chainRoutes(app, context)
-  denyRoutes(app, context)
+export function controlRoutes(app: App, parts: Parts): void {
+  chainRoutes(app, parts)
+  denyRoutes(app, parts)
 }

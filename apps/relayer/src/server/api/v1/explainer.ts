@@ -6,22 +6,24 @@ import type { Explanation } from '../../../engine/explain/explanation.ts'
 import { summarize } from '../../../engine/explain/summary.ts'
 import { LIMITS } from '../limits.ts'
 
+type Parts = Pick<EngineParts, 'config' | 'store' | 'network' | 'protocols' | 'controls'>
+
 const BUSY = 'Too many explanations are running, so the chains were not asked. Try again.'
 
 /** Explains records, without letting requests take the RPCs from the deliveries. */
 export class Explainer {
-  readonly #context: EngineParts
+  readonly #parts: Parts
   readonly #explain: typeof explainRecord
   readonly #turns = pLimit(LIMITS.explanations.running)
   readonly #underWay = new Map<string, Promise<Explanation>>()
 
-  constructor(context: EngineParts, explain = explainRecord) {
-    this.#context = context
+  constructor(parts: Parts, explain = explainRecord) {
+    this.#parts = parts
     this.#explain = explain
   }
 
   stored(record: MessageRecord): Explanation {
-    const summary = summarize(record, this.#context.network)
+    const summary = summarize(record, this.#parts.network)
     return { ...summary, timeline: record.progress.timeline, body: bodyOf(record.message) }
   }
 
@@ -32,7 +34,7 @@ export class Explainer {
     if (shared) return shared
     const { running, queued } = LIMITS.explanations
     if (this.#underWay.size >= running + queued) return { ...this.stored(record), incomplete: BUSY }
-    const explanation = this.#turns(() => this.#explain(record, this.#context))
+    const explanation = this.#turns(() => this.#explain(record, this.#parts))
     this.#underWay.set(key, explanation)
     return explanation.finally(() => this.#underWay.delete(key))
   }

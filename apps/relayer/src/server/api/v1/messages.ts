@@ -2,6 +2,7 @@ import * as z from 'zod'
 import { findChoice, parseIntegerBetween } from '../../../config/values.ts'
 import { STATES, type State } from '../../../core/record.ts'
 import type { EngineParts } from '../../../engine/engine-parts.ts'
+import { Explanation } from '../../../engine/explain/explanation.ts'
 import { summarize } from '../../../engine/explain/summary.ts'
 import type { Bookmark } from '../../../store/queries.ts'
 import type { App } from '../app.ts'
@@ -9,8 +10,9 @@ import { HttpError } from '../errors.ts'
 import { address, chainList, findChain, hash32, MAX_UINT32, pageSize, parsed } from '../fields.ts'
 import { replies } from '../openapi.ts'
 import { Explainer } from './explainer.ts'
-import { ExplanationSchema, PageSchema } from './message-schemas.ts'
-import type { MessagePage } from './types.ts'
+import { MessagePage } from './types.ts'
+
+type Parts = Pick<EngineParts, 'config' | 'store' | 'network' | 'protocols' | 'controls'>
 
 const tags = ['Messages']
 
@@ -24,9 +26,9 @@ function parseCursor(text: string): Bookmark | undefined {
   return id === undefined ? undefined : { score: Number(score), id }
 }
 
-export function messageRoutes(app: App, context: EngineParts): void {
-  const { store, network, protocols } = context
-  const explainer = new Explainer(context)
+export function messageRoutes(app: App, parts: Parts): void {
+  const { store, network, protocols } = parts
+  const explainer = new Explainer(parts)
   // A message may go to a domain that is not relayed.
   const chain = parsed(
     `a domain id, or one of ${chainList(network)}`,
@@ -50,7 +52,7 @@ export function messageRoutes(app: App, context: EngineParts): void {
 
   app.get(
     '/v1/messages',
-    { schema: { summary: 'List messages, newest first', tags, querystring, response: replies(PageSchema) } },
+    { schema: { summary: 'List messages, newest first', tags, querystring, response: replies(MessagePage) } },
     async ({ query: { state, limit, cursor, ...filter } }): Promise<MessagePage> => {
       const { records, next } = await store.queries.search({ ...filter, states: state }, limit, cursor)
       const messages = records.map((record) => summarize(record, network))
@@ -68,7 +70,7 @@ export function messageRoutes(app: App, context: EngineParts): void {
         querystring: z.strictObject({
           live: z.enum(['true', 'false']).default('true').describe('`false` asks no chain.'),
         }),
-        response: replies(ExplanationSchema),
+        response: replies(Explanation),
       },
     },
     async ({ params: { id }, query: { live } }) => {

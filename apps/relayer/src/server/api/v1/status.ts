@@ -12,6 +12,8 @@ import type { App } from '../app.ts'
 import { replies } from '../openapi.ts'
 import { type ChainReport, type MessageCount, Status } from './types.ts'
 
+type Parts = Pick<EngineParts, 'replica' | 'loops' | 'store' | 'network'>
+
 function totals(counts: readonly StateCount[]): MessageCount[] {
   return [...groupBy(counts, ({ state, reason }) => `${state} ${reason}`).values()]
     .map((group) => {
@@ -54,7 +56,7 @@ function indexingOf(
 }
 
 /** Only Redis is asked, so every replica gives the same answer, and at no RPC cost. */
-async function status({ store, network, replica }: EngineParts): Promise<Status> {
+async function status({ store, network, replica }: Parts): Promise<Status> {
   const [controls, counts, replicas] = await Promise.all([
     store.controls.refresh(),
     store.messages.counts(),
@@ -94,9 +96,9 @@ async function status({ store, network, replica }: EngineParts): Promise<Status>
   }
 }
 
-export function statusRoutes(app: App, context: EngineParts): void {
+export function statusRoutes(app: App, parts: Parts): void {
   const summary = 'Chains, message counts and replicas'
   app.get('/v1/status', { schema: { summary, tags: ['Status'], response: replies(Status) } }, () =>
-    status(context),
+    status(parts),
   )
 }

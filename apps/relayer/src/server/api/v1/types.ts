@@ -1,7 +1,7 @@
 // What the /v1 routes reply. Plain JSON; times are Unix milliseconds, and amounts are decimal strings.
 import * as z from 'zod'
 import { STATES } from '../../../core/record.ts'
-import type { MessageSummary } from '../../../engine/explain/explanation.ts'
+import { MessageSummary } from '../../../engine/explain/explanation.ts'
 
 const time = z.int().describe('Unix milliseconds.')
 const wei = z.string().describe('In wei.')
@@ -69,11 +69,14 @@ export type Status = z.infer<typeof Status>
  * `GET /v1/messages?state&reason&origin&destination&protocol&sender&recipient&transaction&limit&cursor`.
  * Chains go by name or domain id, and `state` takes a comma list.
  */
-export interface MessagePage {
-  messages: MessageSummary[]
-  /** The next page's `cursor`, and `null` after the last. A page may be short, or empty, before then. */
-  next: string | null
-}
+export const MessagePage = z.object({
+  messages: z.array(MessageSummary),
+  next: z
+    .string()
+    .nullable()
+    .describe('The next `cursor`; null after the last page. Earlier pages may be short.'),
+})
+export type MessagePage = z.infer<typeof MessagePage>
 
 /** The body of `POST /v1/messages/retry`, `park` and `unpark`. `note` goes with `park` only. */
 export type Selection = ({ ids: string[] } | { matchingList: unknown[] }) & { note?: string }

@@ -1,40 +1,43 @@
-import { api } from './api.js'
-import { h } from './dom.js'
-import { duration, number, plural, words } from './format.js'
-import { ismTree } from './ism-tree.js'
-import { bodyCard, checksCard, detailsCard, gasCard, timelineCard } from './message-facts.js'
-import { actions, ago, badge, card, empty, route, toneOf } from './parts.js'
+import type { Explanation } from '../../engine/explain/explanation.ts'
+import { api, messageOf } from './api.ts'
+import { type Child, h, type Page } from './dom.ts'
+import { duration, number, plural, words } from './format.ts'
+import { ismTree } from './ism-tree.ts'
+import { bodyCard, checksCard, detailsCard, gasCard, timelineCard } from './message-facts.ts'
+import { actions, ago, badge, card, empty, route, toneOf } from './parts.ts'
 
-/** The chains are asked again when the record's story changes, and otherwise this often. */
+/** The chains are asked again when the record's state or reason changes, and otherwise this often. */
 const LIVE_MAX_AGE_MS = 30_000
 
-const STORIES = {
+type Live = Partial<Explanation>
+
+const HEADLINES: Record<string, string> = {
   pending: 'It is being prepared.',
   ready: 'It is ready, and waits for its transaction.',
   submitted: 'Its transaction is sent.',
 }
 
-function headline({ state, detail, delivery }) {
-  if (!delivery) return detail ?? STORIES[state] ?? 'It is delivered.'
+function headline({ state, detail, delivery }: Explanation): string {
+  if (!delivery) return detail ?? HEADLINES[state] ?? 'It is delivered.'
   const by = delivery.by === 'ferry' ? 'Ferry' : 'Someone else'
   return `${by} delivered it. Block ${number(delivery.block)} is ${state === 'final' ? 'final' : 'not final yet'}.`
 }
 
 /** Says only what the stored state does not. */
-function outlookLine({ reason, delivery }, { outlook }) {
+function outlookLine({ reason, delivery }: Explanation, { outlook }: Live): Child {
   if (outlook?.status === 'blocked')
     return outlook.reason !== reason && `An attempt now would wait: ${outlook.detail} ${outlook.remedy}`
   if (outlook?.status === 'delivered') return !delivery && 'The destination says that it is delivered.'
   return outlook && reason && 'An attempt now would deliver it.'
 }
 
-function verdict(message, live) {
+function verdict(message: Explanation, live: Live): HTMLElement {
   const { state, reason, remedy, retries, nextAttemptAt, since } = message
   const outlook = outlookLine(message, live)
-  const revert = !message.delivery && !message.detail?.includes(live.revert?.text) && live.revert?.text
+  const revert = !message.delivery && !message.detail?.includes(live.revert?.text ?? '') && live.revert?.text
   const timing = [
     retries > 0 && ` · ${plural(retries, 'failure')}`,
-    nextAttemptAt && ` · next attempt in ${duration(nextAttemptAt - Date.now())}`,
+    nextAttemptAt !== undefined && ` · next attempt in ${duration(nextAttemptAt - Date.now())}`,
   ]
   return h(
     `section.card.verdict.${toneOf(state)}`,
@@ -47,14 +50,14 @@ function verdict(message, live) {
   )
 }
 
-function securityCard(live) {
+function securityCard(live: Live | undefined): Child {
   if (!live) return card('Security module', empty('Asking the chains…'))
   const { ism, incomplete } = live
   const missing = incomplete && h('p.fault', incomplete)
   return ism ? card('Security module', ismTree(ism), missing) : missing && card('The chains', missing)
 }
 
-function view(message, live) {
+function view(message: Explanation, live: Live | undefined): HTMLElement[] {
   const known = live ?? {}
   return [
     h(
@@ -72,21 +75,21 @@ function view(message, live) {
 }
 
 /** Shows the stored record at once, and what the chains say when they have answered. */
-export function messagePage(id, refresh) {
+export function messagePage(id: string, refresh: () => Promise<void>): Page {
   const path = `messages/${encodeURIComponent(id)}`
-  let live
-  let asked = { story: undefined, at: 0, pending: false }
-  const askChains = async (story) => {
-    asked = { story, at: Date.now(), pending: true }
-    live = await api(path).catch(({ message }) => ({ incomplete: message }))
+  let live: Live | undefined
+  let asked = { version: '', at: 0, pending: false }
+  const askChains = async (version: string): Promise<void> => {
+    asked = { version, at: Date.now(), pending: true }
+    live = await api<Explanation>(path).catch((error: unknown) => ({ incomplete: messageOf(error) }))
     asked.pending = false
-    refresh()
+    await refresh()
   }
   return async () => {
-    const message = await api(`${path}?live=false`)
-    const story = `${message.state} ${message.reason} ${message.detail}`
+    const message = await api<Explanation>(`${path}?live=false`)
+    const version = `${message.state} ${message.reason} ${message.detail}`
     const isOld = message.state !== 'final' && Date.now() - asked.at > LIVE_MAX_AGE_MS
-    if (!asked.pending && (story !== asked.story || isOld)) void askChains(story)
+    if (!asked.pending && (version !== asked.version || isOld)) void askChains(version)
     return view(message, live)
   }
 }

@@ -1,9 +1,13 @@
-import { api, queryOf } from './api.js'
-import { h } from './dom.js'
-import { amount, number, plural, shortHex, words } from './format.js'
-import { ago, badge, card, empty, listHref, messageLink, route, table, toneOf } from './parts.js'
+import type { MessageSummary } from '../../engine/explain/explanation.ts'
+import type { ChainReport, LaneReport, MessageCount, MessagePage, Status } from '../api/v1/types.ts'
+import { api, queryOf } from './api.ts'
+import { type Child, h, type Page } from './dom.ts'
+import { amount, number, plural, shortHex, words } from './format.ts'
+import { ago, badge, card, empty, listHref, messageLink, route, table, toneOf } from './parts.ts'
 
-const TILES = [
+type Tile = [label: string, states: string[]]
+
+const TILES: Tile[] = [
   ['Under way', ['pending', 'ready', 'submitted']],
   ['Waiting', ['waiting']],
   ['Parked', ['parked']],
@@ -13,18 +17,18 @@ const TILES = [
 /** Each example costs a request. Smaller groups are listed without one. */
 const GROUPS_WITH_EXAMPLE = 12
 
-const total = (counts, states) =>
+const total = (counts: readonly MessageCount[], states: readonly string[]): number =>
   counts.reduce((sum, { state, count }) => sum + (states.includes(state) ? count : 0), 0)
 
-function tile([label, states], counts) {
+function tile([label, states]: Tile, counts: readonly MessageCount[]): HTMLElement {
   const count = total(counts, states)
-  const tone = count > 0 ? toneOf(states[0]) : 'plain'
+  const tone = count > 0 ? toneOf(states[0] ?? '') : 'plain'
   const href = listHref({ state: states.join(',') })
   return h(`a.tile.${tone}`, { href }, h('span', label), h('strong', number(count)))
 }
 
-function lagOf({ lag, backfill, unreadable, gaps }) {
-  const blocks = (spans) =>
+function lagOf({ lag, backfill, unreadable, gaps }: ChainReport): Child {
+  const blocks = (spans: ChainReport['backfill']): string =>
     plural(
       spans.reduce((sum, { from, to }) => sum + to - from + 1, 0),
       'block',
@@ -37,8 +41,8 @@ function lagOf({ lag, backfill, unreadable, gaps }) {
   ]
 }
 
-function balances({ lanes, nativeToken, leases }) {
-  const lane = ({ signer, balance, problem }) =>
+function balances({ lanes, nativeToken, leases }: ChainReport): Child {
+  const lane = ({ signer, balance, problem }: LaneReport): HTMLElement =>
     h(
       'div',
       balance === undefined ? 'unknown' : amount(balance, nativeToken),
@@ -48,9 +52,9 @@ function balances({ lanes, nativeToken, leases }) {
   return [lanes.map(lane), !leases.submitter && h('small.fault', 'No replica sends to it.')]
 }
 
-function chainRow(chain) {
+function chainRow(chain: ChainReport): HTMLElement {
   const { name, domain, health, problem, paused, cursor, counts } = chain
-  const countCell = (states) => {
+  const countCell = (states: readonly string[]): HTMLElement => {
     const count = total(counts, states)
     const href = listHref({ state: states.join(','), destination: name })
     return h('td.number', count > 0 ? h('a', { href }, number(count)) : '0')
@@ -66,7 +70,10 @@ function chainRow(chain) {
   )
 }
 
-function group({ state, reason, count }, example) {
+function group(
+  { state, reason = '', count }: MessageCount,
+  example: MessageSummary | undefined,
+): HTMLElement {
   return h(
     `li.group.${toneOf(state)}`,
     { 'data-key': `${state} ${reason}` },
@@ -84,13 +91,13 @@ function group({ state, reason, count }, example) {
   )
 }
 
-async function groups(counts) {
+async function groups(counts: readonly MessageCount[]): Promise<HTMLElement> {
   const held = counts.filter(({ state }) => state === 'waiting' || state === 'parked')
   if (held.length === 0) return empty('No message is waiting.')
   const examples = await Promise.all(
     held
       .slice(0, GROUPS_WITH_EXAMPLE)
-      .map(({ state, reason }) => api(`messages?${queryOf({ state, reason, limit: 1 })}`)),
+      .map(({ state, reason }) => api<MessagePage>(`messages?${queryOf({ state, reason, limit: 1 })}`)),
   )
   return h(
     'ul.groups',
@@ -98,11 +105,12 @@ async function groups(counts) {
   )
 }
 
-const replicaLine = ({ id, roles }) => h('li', h('span.mono', id), ` · ${roles.join(', ')}`)
+const replicaLine = ({ id, roles }: Status['replicas'][number]): HTMLElement =>
+  h('li', h('span.mono', id), ` · ${roles.join(', ')}`)
 
-export function overviewPage() {
+export function overviewPage(): Page {
   return async () => {
-    const { chains, counts, replicas } = await api('status')
+    const { chains, counts, replicas } = await api<Status>('status')
     const headings = ['Chain', 'Health', 'Lag#', 'Balance#', 'Indexed block#', 'Under way#', 'Waiting#']
     return [
       h('h1.unseen', 'Overview'),

@@ -1,10 +1,18 @@
-import { h } from './dom.js'
-import { number, shortHex } from './format.js'
-import { badge, toneOf } from './parts.js'
+import type { IsmNode, ValidatorReport } from '@ferry/ism'
+import type { Child } from './dom.ts'
+import { h } from './dom.ts'
+import { number, shortHex } from './format.ts'
+import { badge, toneOf } from './parts.ts'
 
-const address = (hex) => h('span.mono.quiet', { title: hex }, shortHex(hex))
+const address = (hex: string): HTMLElement => h('span.mono.quiet', { title: hex }, shortHex(hex))
 
-function validator({ address: signer, state, latestIndex, weight, detail }) {
+function validator({
+  address: signer,
+  state,
+  latestIndex = -1,
+  weight,
+  detail,
+}: ValidatorReport): HTMLElement {
   const notes = [
     latestIndex >= 0 && `at index ${number(latestIndex)}`,
     weight && weight !== '1' && `weight ${number(weight)}`,
@@ -18,7 +26,15 @@ function validator({ address: signer, state, latestIndex, weight, detail }) {
   )
 }
 
-function subtree({ address: ism, kind, status, detail, threshold, validators = [], children = [] }) {
+function subtree({
+  address: ism,
+  kind,
+  status,
+  detail,
+  threshold,
+  validators = [],
+  children = [],
+}: IsmNode): Child {
   const below = [...validators.map(validator), ...children.map((child) => h('li.branch', subtree(child)))]
   // A parent that waits for a child repeats the child's words.
   const isOwn = detail && !children.some((child) => child.detail === detail)
@@ -38,4 +54,4 @@ function subtree({ address: ism, kind, status, detail, threshold, validators = [
   ]
 }
 
-export const ismTree = (root) => h('div.tree', subtree(root))
+export const ismTree = (root: IsmNode): HTMLElement => h('div.tree', subtree(root))

@@ -2,20 +2,22 @@ const TOKEN_KEY = 'ferry-admin-token'
 const TIMEOUT_MS = 60_000
 
 export class ApiError extends Error {
-  constructor(status, message) {
+  readonly status: number
+
+  constructor(status: number, message: string) {
     super(message)
     this.status = status
   }
 }
 
 export const token = {
-  get: () => sessionStorage.getItem(TOKEN_KEY),
-  set: (value) => sessionStorage.setItem(TOKEN_KEY, value),
-  forget: () => sessionStorage.removeItem(TOKEN_KEY),
+  get: (): string | null => sessionStorage.getItem(TOKEN_KEY),
+  set: (value: string): void => sessionStorage.setItem(TOKEN_KEY, value),
+  forget: (): void => sessionStorage.removeItem(TOKEN_KEY),
 }
 
 /** GETs `path`, or POSTs `body` to it. Paths are relative, so that a proxy may add a prefix. */
-export async function api(path, body) {
+export async function api<Reply>(path: string, body?: object): Promise<Reply> {
   const headers = {
     ...(token.get() && { authorization: `Bearer ${token.get()}` }),
     ...(body && { 'content-type': 'application/json' }),
@@ -33,6 +35,8 @@ export async function api(path, body) {
   throw new ApiError(response.status, message)
 }
 
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : `${error}`)
+
 /** Leaves out what is not set. */
-export const queryOf = (fields) =>
-  `${new URLSearchParams(Object.entries(fields).filter(([, value]) => value))}`
+export const queryOf = (fields: Record<string, string | number | undefined>): string =>
+  `${new URLSearchParams(Object.entries(fields).flatMap(([name, value]) => (value ? [[name, `${value}`]] : [])))}`

@@ -1,52 +1,58 @@
-import { api, token } from './api.js'
-import { patch } from './dom.js'
-import { plural } from './format.js'
-import { listPage } from './list.js'
-import { messagePage } from './message.js'
-import { overviewPage } from './overview.js'
-import { search } from './search.js'
+import type { ActionResult } from '../api/v1/types.ts'
+import { type ApiError, api, messageOf, token } from './api.ts'
+import { type Page, patch } from './dom.ts'
+import { plural } from './format.ts'
+import { listPage } from './list.ts'
+import { messagePage } from './message.ts'
+import { overviewPage } from './overview.ts'
+import { search } from './search.ts'
 
 const REFRESH_MS = 2_000
 const NOTICE_MS = 8_000
-const DONE = { retry: 'Retrying', park: 'Parked', unpark: 'Unparked' }
+const DONE: Record<string, string> = { retry: 'Retrying', park: 'Parked', unpark: 'Unparked' }
 
-const byId = (id) => document.getElementById(id)
-const [view, problem, notice] = ['view', 'problem', 'notice'].map(byId)
-const [signIn, signOut, searchForm] = ['sign-in', 'sign-out', 'search'].map(byId)
+const byId = <T extends HTMLElement>(id: string): T => document.getElementById(id) as T
+const view = byId('view')
+const problem = byId('problem')
+const notice = byId('notice')
+const signOut = byId('sign-out')
+const signIn = byId<HTMLFormElement>('sign-in')
+const searchForm = byId<HTMLFormElement>('search')
+const tokenInput = byId<HTMLInputElement>('token')
+const queryInput = searchForm.elements.namedItem('query') as HTMLInputElement
 
-/** Loads the current page's data, and returns its elements. */
-let render
+let render: Page
 /** Counts refreshes, so that a slow reply cannot overwrite a newer one. */
 let turn = 0
-let refreshTimer
-let noticeTimer
+let refreshTimer: ReturnType<typeof setTimeout> | undefined
+let noticeTimer: ReturnType<typeof setTimeout> | undefined
 
-function tell(text) {
+function tell(text: string): void {
   notice.textContent = text
   clearTimeout(noticeTimer)
   noticeTimer = setTimeout(() => notice.replaceChildren(), NOTICE_MS)
 }
 
-function showProblem(text) {
+function showProblem(text: string): void {
   // Setting it again would have a screen reader say it again.
   if (problem.textContent !== text) problem.textContent = text
 }
 
-function askForToken() {
+function askForToken(): void {
   showProblem(token.get() ? 'That token was refused.' : '')
   token.forget()
   view.replaceChildren()
   signOut.hidden = true
   signIn.hidden = false
-  signIn.elements.token.focus()
+  tokenInput.focus()
 }
 
-async function refresh() {
+async function refresh(): Promise<void> {
   clearTimeout(refreshTimer)
   const mine = ++turn
-  const { elements, error } = await render().then(
+  const { elements, error }: { elements?: HTMLElement[]; error?: ApiError } = await render().then(
     (elements) => ({ elements }),
-    (error) => ({ error }),
+    (error: ApiError) => ({ error }),
   )
   if (mine !== turn) return
   if (error?.status === 401) return askForToken()
@@ -59,47 +65,47 @@ async function refresh() {
   if (!document.hidden) refreshTimer = setTimeout(refresh, REFRESH_MS)
 }
 
-function openPage() {
-  const [path, query] = location.hash.slice(1).split('?')
+function openPage(): void {
+  const [path = '', query] = location.hash.slice(1).split('?')
   const [, name, id = ''] = path.split('/')
   const page = name === 'message' || name === 'messages' ? name : 'overview'
   if (page === 'message') render = messagePage(id, refresh)
   else if (page === 'messages') render = listPage(Object.fromEntries(new URLSearchParams(query)))
   else render = overviewPage()
-  document.title = `${page[0].toUpperCase()}${page.slice(1)} · Ferry`
-  for (const link of document.querySelectorAll('[data-page]'))
+  document.title = `${page.charAt(0).toUpperCase()}${page.slice(1)} · Ferry`
+  for (const link of document.querySelectorAll<HTMLElement>('[data-page]'))
     link.ariaCurrent = link.dataset.page === page ? 'page' : null
   view.replaceChildren()
   void refresh()
 }
 
-async function act(action, ids) {
-  const { changed, refused } = await api(`messages/${action}`, { ids })
+async function act(action: string, ids: string[]): Promise<void> {
+  const { changed, refused } = await api<ActionResult>(`messages/${action}`, { ids })
   const done = changed > 0 ? `${DONE[action]} ${plural(changed, 'message')}.` : 'Nothing changed.'
   tell(`${done} ${refused[0]?.message ?? ''}`.trim())
   await refresh()
 }
 
 view.addEventListener('click', ({ target, detail: clicks }) => {
-  const { action, ids } = target.closest('[data-action]')?.dataset ?? {}
+  const { action, ids = '' } = (target as Element).closest<HTMLElement>('[data-action]')?.dataset ?? {}
   // The second half of a double click may land on another button than the first.
-  if (action && clicks < 2) act(action, ids.split(' ')).catch(({ message }) => tell(message))
+  if (action && clicks < 2) act(action, ids.split(' ')).catch((error: unknown) => tell(messageOf(error)))
 })
 
 searchForm.addEventListener('submit', async (event) => {
   event.preventDefault()
   try {
-    location.hash = await search(searchForm.elements.query.value)
+    location.hash = await search(queryInput.value)
     searchForm.reset()
     notice.replaceChildren()
-  } catch ({ message }) {
-    tell(message)
+  } catch (error) {
+    tell(messageOf(error))
   }
 })
 
 signIn.addEventListener('submit', (event) => {
   event.preventDefault()
-  token.set(signIn.elements.token.value.trim())
+  token.set(tokenInput.value.trim())
   signIn.reset()
   void refresh()
 })
@@ -112,7 +118,7 @@ signOut.addEventListener('click', () => {
 addEventListener('keydown', (event) => {
   if (event.key !== '/' || event.target instanceof HTMLInputElement) return
   event.preventDefault()
-  searchForm.elements.query.focus()
+  queryInput.focus()
 })
 
 addEventListener('hashchange', () => {

@@ -1,10 +1,16 @@
-import { api, queryOf } from './api.js'
-import { h } from './dom.js'
-import { words } from './format.js'
-import { actionButton, actions, ago, badge, empty, listHref, messageLink, route, table } from './parts.js'
+import type { MessageSummary } from '../../engine/explain/explanation.ts'
+import type { MessagePage } from '../api/v1/types.ts'
+import { api, queryOf } from './api.ts'
+import type { Page } from './dom.ts'
+import { h } from './dom.ts'
+import { words } from './format.ts'
+import type { Filter } from './parts.ts'
+import { actionButton, actions, ago, badge, empty, listHref, messageLink, route, table } from './parts.ts'
 
 const PAGE_SIZE = 50
-const TABS = [
+type Tab = [label: string, states: string | undefined]
+
+const TABS: Tab[] = [
   ['All', undefined],
   ['Under way', 'pending,ready,submitted'],
   ['Waiting', 'waiting'],
@@ -13,7 +19,7 @@ const TABS = [
   ['Delivered', 'delivered,final'],
 ]
 
-function row(message) {
+function row(message: MessageSummary): HTMLElement {
   const { id, protocol, state, reason, detail, seenAt } = message
   return h(
     'tr',
@@ -27,21 +33,23 @@ function row(message) {
   )
 }
 
-function filters({ state, ...others }) {
-  const tab = ([label, states]) => {
+function filters({ state, ...others }: Filter): HTMLElement {
+  const tab = ([label, states]: Tab): HTMLElement => {
     const href = listHref({ ...others, reason: undefined, state: states })
     return h('a', { href, 'aria-current': states === state && 'true' }, label)
   }
-  const chip = ([name, value]) => {
+  const chip = ([name, value]: [string, string | undefined]): HTMLElement => {
     const href = listHref({ state, ...others, [name]: undefined })
     return h('a.chip', { href, title: 'Remove this filter' }, `${name}: ${value} ×`)
   }
   return h('nav.tabs', { 'aria-label': 'Filters' }, TABS.map(tab), Object.entries(others).map(chip))
 }
 
-export function listPage({ cursor, ...filter }) {
+export function listPage({ cursor, ...filter }: Filter): Page {
   return async () => {
-    const { messages, next } = await api(`messages?${queryOf({ ...filter, cursor, limit: PAGE_SIZE })}`)
+    const { messages, next } = await api<MessagePage>(
+      `messages?${queryOf({ ...filter, cursor, limit: PAGE_SIZE })}`,
+    )
     const waiting = messages.filter(({ state }) => state === 'waiting').map(({ id }) => id)
     const headings = ['Message', 'Route', 'State', 'Reason', 'Indexed', 'Actions']
     return [
