@@ -50,12 +50,16 @@ export interface Call {
   value?: string
   /** The least gas limit, for a call that needs more than an estimate shows. It is never batched. */
   minGas?: number
+  /** What else its kind of chain needs to make the transaction, such as a list of accounts. Only the driver reads it. */
+  extra?: unknown
 }
 
 /** Something that a chain's indexer looks at, once, for all the messages that wait on it. */
 export type Watch =
   | { kind: 'read'; to: Address; data: Hex; seen: Hex }
   | { kind: 'code'; address: Address }
+  /** Its level is the account's balance, in the chain's smallest unit. */
+  | { kind: 'balance'; address: Address }
   | { kind: 'protocol'; protocol: string; query: unknown }
 
 /** Wakes a message once `key` is released at `level` or above. */

@@ -1,9 +1,9 @@
 import type { Hex } from '@ferry/codec'
-import type { ChainReader, DestinationPorts } from '@ferry/ism'
+import type { BuildRequest, ChainReader, ReaderRequest } from '@ferry/ism'
 import type { Frontier } from '@ferry/merkle'
 import type { BlockRef } from '../../core/block.ts'
 import type { Diagnosis } from '../../core/diagnosis.ts'
-import type { Preparation } from '../../core/preparation.ts'
+import type { Preparation, PrepareMode } from '../../core/preparation.ts'
 import type { Call, Envelope, MessageRecord, Obstacle, Signal, Wait } from '../../core/record.ts'
 
 export interface Draft {
@@ -27,6 +27,9 @@ export interface Recipient {
   ismChanges(): Signal[]
 }
 
+/** How ISM builders read a destination: with EVM calls, or through a reader of its own. */
+export type IsmAccess = Pick<BuildRequest, 'destination'> | Pick<ReaderRequest, 'destination' | 'isms'>
+
 /** Hyperlane's contracts on one chain. Each kind of chain implements this, and the rest of the protocol is shared. */
 export interface HyperlaneContracts {
   /** What is wrong with the mailbox, a line each. Any problem keeps the chain from joining. */
@@ -45,11 +48,11 @@ export interface HyperlaneContracts {
   /** Why no message to this recipient can ever be delivered here, if none can. */
   refuseRecipient(recipient: Hex): Obstacle | undefined
   /** With `justDeployed`, a remembered absence of the recipient is not trusted. */
-  recipient(recipient: Hex, justDeployed: boolean): Promise<Recipient>
+  recipient(recipient: Hex, justDeployed: boolean, mode: PrepareMode): Promise<Recipient>
   defaultIsm(): Promise<Hex>
   delivered(id: Hex, block: BlockRef): Promise<boolean>
-  /** How ISM builders read this chain as a destination. */
-  destinationPorts(): DestinationPorts
+  /** For one build of one message's metadata. */
+  ismAccess(message: Hex, mode: PrepareMode): IsmAccess
   /** The call that delivers a message. `from` is set when its ISM takes only that sender. */
   processCall(message: Envelope, metadata: Hex, from: Hex | undefined): Promise<Preparation>
   /** The part of a call's gas that senders pay for, where an estimate holds more than that. */

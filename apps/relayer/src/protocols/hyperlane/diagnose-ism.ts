@@ -74,7 +74,7 @@ async function resolveDefaultIsm(pathway: Pathway, leafIndex: number): Promise<I
     originTransaction: undefined,
     leafIndex,
     origin: { ...pathway.originPorts, proof: async () => undefined, latestLeafIndex: async () => -1 },
-    destination: pathway.destinationContracts.destinationPorts(),
+    ...pathway.destinationContracts.ismAccess(messageBytes, 'survey'),
     fetch: async () => ({ outcome: 'refused', detail: 'it is not asked about a made-up message' }),
     mode: 'survey',
   })

@@ -71,7 +71,7 @@ export class Hyperlane implements Protocol {
     const contracts = this.#joined(message.destinationDomain)
     const [done, recipient] = await Promise.all([
       contracts.delivered(message.id, 'latest'),
-      contracts.recipient(message.recipient, record.wokenBy === 'signal'),
+      contracts.recipient(message.recipient, record.wokenBy === 'signal', mode),
     ])
     const build = (): Promise<Preparation> => this.#build(record, recipient, mode)
     if (done) {
@@ -198,7 +198,7 @@ export class Hyperlane implements Protocol {
       originTransaction: message.transaction,
       leafIndex: leafOf(record)?.index,
       origin: this.origin(message.originDomain),
-      destination: contracts.destinationPorts(),
+      ...contracts.ismAccess(message.payload, mode),
       fetch: this.#fetch,
       mode,
     })

@@ -1,6 +1,6 @@
 import type { Hex } from '@ferry/codec'
 import { byteLength, bytes32ToAddress, numberAt, sliceBytes } from '@ferry/codec'
-import type { ChainReader, DestinationPorts } from '@ferry/ism'
+import type { ChainReader } from '@ferry/ism'
 import type { Frontier } from '@ferry/merkle'
 import { LRUCache } from 'lru-cache'
 import type { Address } from 'viem'
@@ -13,7 +13,7 @@ import type { Preparation } from '../../../core/preparation.ts'
 import type { Call, Envelope, MessageRecord, Obstacle, Wait } from '../../../core/record.ts'
 import { RpcError } from '../../../core/rpc-error.ts'
 import { watchSignal } from '../../../core/signal-keys.ts'
-import type { DispatchQuote, Draft, HyperlaneContracts, Recipient } from '../contracts.ts'
+import type { DispatchQuote, Draft, HyperlaneContracts, IsmAccess, Recipient } from '../contracts.ts'
 import { HYPERLANE } from '../names.ts'
 import { DEFAULT_ISM, deliveredCall, processCall, recipientIsmCall } from './abi.ts'
 import { diagnoseContracts } from './diagnose-contracts.ts'
@@ -98,8 +98,8 @@ export class EvmHyperlane implements HyperlaneContracts {
     return data !== '0x' && numberAt(data, 0) === 1
   }
 
-  destinationPorts(): DestinationPorts {
-    return destinationPorts(this.#chain)
+  ismAccess(): IsmAccess {
+    return { destination: destinationPorts(this.#chain) }
   }
 
   async processCall({ payload }: Envelope, metadata: Hex, from: Hex | undefined): Promise<Preparation> {
