@@ -301,6 +301,9 @@ importers:
         specifier: ^4.6.7
         version: 4.6.7
     devDependencies:
+      '@hyperlane-xyz/registry':
+        specifier: 26.1.0
+        version: 26.1.0
       esbuild:
         specifier: ^0.28.2
         version: 0.28.2

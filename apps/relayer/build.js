@@ -2,8 +2,8 @@
 import { randomUUID } from 'node:crypto'
 import { mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
 import { dirname, join, resolve } from 'node:path'
-import { fileURLToPath } from 'node:url'
-import { build } from 'esbuild'
+import { fileURLToPath, pathToFileURL } from 'node:url'
+import { build, transform } from 'esbuild'
 
 const root = fileURLToPath(new URL('.', import.meta.url))
 const outdir = resolve(process.argv[2] ?? join(root, 'dist'))
@@ -32,6 +32,19 @@ async function publishConsole() {
   publish(join(outdir, 'console/main.js'), outputFiles[0].contents)
 }
 
+/** Runs the module that cuts down Hyperlane's registry, and bundles what it exports in its place. */
+const registrySnapshot = {
+  name: 'registry-snapshot',
+  setup(bundler) {
+    bundler.onLoad({ filter: /built-in[/\\]snapshot\.ts$/ }, async ({ path }) => {
+      const define = { 'import.meta.url': JSON.stringify(pathToFileURL(path)) }
+      const { code } = await transform(readFileSync(path), { loader: 'ts', format: 'esm', define })
+      const { snapshot } = await import(`data:text/javascript,${encodeURIComponent(code)}`)
+      return { contents: `export const snapshot = JSON.parse(${JSON.stringify(JSON.stringify(snapshot))})` }
+    })
+  },
+}
+
 function licenceNotice(folder) {
   const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'))
   const texts = readdirSync(folder, { withFileTypes: true })
@@ -43,6 +56,7 @@ function licenceNotice(folder) {
 function licenceNotices(metafile) {
   const inputs = Object.values(metafile.outputs).flatMap((output) => Object.keys(output.inputs))
   const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input) ?? []))
+  folders.add('node_modules/@hyperlane-xyz/registry')
   const notices = new Set([...folders].map((folder) => licenceNotice(resolve(root, folder))))
   return `${['This bundle contains the following packages.', ...[...notices].sort()].join(`\n\n${'-'.repeat(80)}\n\n`)}\n`
 }
@@ -59,6 +73,7 @@ const { outputFiles, metafile } = await build({
   platform: 'node',
   target: 'node20.19',
   conditions: ['ferry-source', 'module'],
+  plugins: [registrySnapshot],
   // Native accelerators. The code that loads each one works without it.
   external: ['secp256k1', 'msgpackr-extract'],
   // Bundled CommonJS still calls `require` for Node's own modules.

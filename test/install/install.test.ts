@@ -25,7 +25,8 @@ function emptyProject() {
 function expectRelayerDependenciesOnly(virtualStore) {
   const packages = readdirSync(virtualStore).join('\n')
   expect(packages).toMatch(/^bullmq@/m)
-  expect(packages).not.toMatch(/hyperlane|layerzero|anvil|solc/)
+  // The built-in chains are cut from Hyperlane's registry.
+  expect(packages).not.toMatch(/hyperlane(?!-xyz\+registry@)|layerzero|anvil|solc/)
 }
 
 async function expectToRelay(command) {
