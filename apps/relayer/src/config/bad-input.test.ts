@@ -48,7 +48,7 @@ describe('a wrong setting is one line with its key and source', () => {
     [/^chains.alpha.name .*own key/, alpha({ name: 'gamma' })],
     [/^chains.alpha.domainId .*too large/, alpha({ domainId: null, chainId: 2 ** 40 })],
     [/^chains.beta.domainId .*also the domain of alpha/, alpha({ domainId: 2 })],
-    [/^chains.alpha.protocol .*is sealevel.*Remove alpha/, alpha({ protocol: 'sealevel', mailbox: 'E588' })],
+    [/^chains.alpha.protocol .*is cosmos.*Remove alpha/, alpha({ protocol: 'cosmos', mailbox: 'E588' })],
     [/^chains.alpha.index.from /, env('HYP_CHAINS_ALPHA_INDEX_FROM', '9007199254740993')],
     [/^chains.alpha.blocks.reorgPeriod .*finalized/, alpha({ blocks: { reorgPeriod: -1 } })],
     [/^absent.json \(CONFIG_FILES\): does not exist/, env('CONFIG_FILES', 'absent.json')],

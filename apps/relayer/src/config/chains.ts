@@ -1,22 +1,15 @@
-import { enter, isSet, object, refuse } from './field.ts'
+import { type ChainDefaults, type KindEntry, readEvmEntry } from './chain-entry.ts'
+import { enter, isSet, refuse } from './field.ts'
 import { INVALID, type Place, type Read } from './field-types.ts'
 import type { ChainEntry } from './protocols.ts'
 import type { Registry } from './registry.ts'
 import { variableFor } from './report.ts'
-import { chainFields } from './schema/chain.ts'
+import { readSealevelEntry } from './sealevel-entry.ts'
 import { childOf, childrenOf, merge, type Setting } from './setting.ts'
 import { closest, didYouMean, normalise, printable } from './spelling.ts'
-import type { ChainConfig, RpcEndpointConfig, SignerConfig } from './types.ts'
+import type { RpcEndpointConfig } from './types.ts'
 import { refuseMisplacedFilters } from './unknown-keys.ts'
 import { ZERO_ADDRESS } from './values.ts'
-
-export interface ChainDefaults {
-  signer: Read<SignerConfig | undefined>
-  needsSigner: boolean
-  rpcConsensusType: ChainConfig['rpcConsensusType']
-}
-
-const chainEntry = object(chainFields, { tolerate: true })
 
 /** Many registry chains were deployed without these contracts. */
 const OPTIONAL_IN_REGISTRY = {
@@ -56,16 +49,23 @@ function reportNoSigner(root: Place, names: string[]): void {
   root.report.missing(path, source, `no key signs on ${names.join(', ')}. ${fix}`)
 }
 
+const KINDS: Record<string, (place: Place, defaults: ChainDefaults) => Read<KindEntry>> = {
+  ethereum: readEvmEntry,
+  sealevel: readSealevelEntry,
+}
+
 /** Adds the chain to `unsigned` if it needs a key and has none. */
 function readChain(place: Place, defaults: ChainDefaults, unsigned: string[]): Read<ChainEntry> {
   const key = String(place.path[1])
   const protocol = enter(place, 'protocol')
   const family = protocol.setting?.value
-  if (typeof family === 'string' && !['', 'ethereum'].includes(normalise(family))) {
-    const fix = `Ferry relays only EVM chains (protocol ethereum). Remove ${key} from relayChains.`
-    return refuse(protocol, `is ${printable(family)}, and ${fix}`)
+  const kind = (typeof family === 'string' && normalise(family)) || 'ethereum'
+  const readEntry = Object.hasOwn(KINDS, kind) ? KINDS[kind] : undefined
+  if (!readEntry) {
+    const fix = `Ferry relays only the protocols ${Object.keys(KINDS).join(' and ')}. Remove ${key} from relayChains.`
+    return refuse(protocol, `is ${printable(`${family}`)}, and ${fix}`)
   }
-  const entry = chainEntry.read(place)
+  const entry = readEntry(place, defaults)
   requireEither(place, 'rpcUrls', 'customRpcUrls')
   requireEither(place, 'domainId', 'chainId')
   const checksSigner = defaults.needsSigner && defaults.signer !== INVALID
@@ -75,47 +75,38 @@ function readChain(place: Place, defaults: ChainDefaults, unsigned: string[]): R
     return INVALID
   }
 
-  const inherits = !isSet(enter(place, 'signer')) && defaults.signer !== INVALID
-  const first = inherits ? defaults.signer : entry.signer
-  const signers = unique([first, ...(entry.signers ?? [])].filter((signer) => typeof signer === 'object'))
+  const { shared, own } = entry
+  const signers = unique(own.signers)
   if (checksSigner && signers.length === 0) unsigned.push(key)
 
-  if (entry.name !== undefined && normalise(entry.name) !== normalise(key))
+  if (shared.name !== undefined && normalise(shared.name) !== normalise(key))
     return refuse(enter(place, 'name'), `must be the entry's own key, ${key}. Rename one of them.`)
-  const domainId = entry.domainId ?? entry.chainId
+  const domainId = shared.domainId ?? shared.chainId
   const rpcUrls: RpcEndpointConfig[] | undefined =
-    entry.customRpcUrls ?? entry.rpcUrls?.map(({ http }) => http)
+    shared.customRpcUrls ?? shared.rpcUrls?.map(({ http }) => http)
   if (domainId === undefined || rpcUrls === undefined) return INVALID
   if (domainId > 0xffff_ffff)
     return refuse(enter(place, 'domainId'), 'is missing, and chainId is too large to be a domain. Set it.')
 
-  const { gasPriceMultiplierNumerator, gasPriceMultiplierDenominator, ...overrides } =
-    entry.transactionOverrides
-  const { from, chunk, interval } = entry.index
+  const { from, chunk, interval } = shared.index
   return {
-    name: entry.name?.toLowerCase() ?? key,
+    name: shared.name?.toLowerCase() ?? key,
     domainId,
-    chainId: entry.chainId,
-    mailbox: entry.mailbox,
-    merkleTreeHook: entry.merkleTreeHook,
-    interchainGasPaymaster: entry.interchainGasPaymaster,
-    validatorAnnounce: entry.validatorAnnounce,
+    chainId: shared.chainId,
+    mailbox: shared.mailbox,
+    merkleTreeHook: shared.merkleTreeHook,
+    interchainGasPaymaster: shared.interchainGasPaymaster,
+    validatorAnnounce: shared.validatorAnnounce,
     // A repeated URL would vote twice in a quorum.
     rpcUrls: unique(rpcUrls),
-    webSocketUrl: entry.rpcUrls?.find(({ webSocket }) => webSocket !== undefined)?.webSocket,
-    rpcConsensusType: entry.rpcConsensusType ?? defaults.rpcConsensusType,
-    reorgPeriod: entry.blocks.reorgPeriod,
-    blockTimeMs: Math.round(entry.blocks.estimateBlockTime * 1000),
+    webSocketUrl: shared.rpcUrls?.find(({ webSocket }) => webSocket !== undefined)?.webSocket,
+    rpcConsensusType: shared.rpcConsensusType ?? defaults.rpcConsensusType,
+    blockTimeMs: Math.round(shared.blocks.estimateBlockTime * 1000),
     index: { from, chunk, intervalMs: interval === undefined ? undefined : Math.round(interval * 1000) },
-    technicalStack: entry.technicalStack,
+    ignoreReorgReports: shared.ignoreReorgReports,
+    nativeToken: shared.nativeToken,
+    ...own,
     signers,
-    maxBatchSize: entry.maxBatchSize,
-    batchContractAddress: entry.batchContractAddress,
-    ignoreReorgReports: entry.ignoreReorgReports,
-    nativeToken: entry.nativeToken,
-    transactionOverrides: overrides,
-    cctp: entry.cctp,
-    layerZero: entry.layerZero,
   }
 }
 

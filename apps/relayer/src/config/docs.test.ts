@@ -5,6 +5,7 @@ import type { Field, Fields } from './field-types.ts'
 import { loaded } from './load.fixture.ts'
 import { chainFields } from './schema/chain.ts'
 import { relayerFields, unneededVariables } from './schema/relayer.ts'
+import { sealevelOwnFields, sealevelSigner } from './schema/sealevel.ts'
 import { signer } from './schema/signer.ts'
 
 const PAGE = fileURLToPath(new URL('../../../../docs/configuration.md', import.meta.url))
@@ -14,7 +15,10 @@ function flatten(fields: Fields, prefix = ''): [string, Field<unknown>][] {
     const key = prefix + name
     if (field.whenUnset === 'section') return flatten(field.fields, `${key}.`)
     const inside = field.type === 'object' ? `${key}.` : `${key}[].`
-    const items = field.fields && field.fields !== signer.fields ? flatten(field.fields, inside) : []
+    const items =
+      field.fields && field.type !== 'signer' && field.type !== 'list of signers'
+        ? flatten(field.fields, inside)
+        : []
     return [[key, field], ...items]
   })
 }
@@ -34,7 +38,10 @@ function keyTable(fields: Fields) {
 }
 
 function unneededTable() {
-  const keys = [...flatten(relayerFields), ...flatten(chainFields, 'chains.NAME.')]
+  const keys = [
+    ...flatten(relayerFields),
+    ...flatten({ ...chainFields, urReveal: sealevelOwnFields.urReveal }, 'chains.NAME.'),
+  ]
     .filter(([, { whenUnset }]) => whenUnset === 'unneeded')
     .map(([key, { about }]) => [key, about])
   const rows = [...keys, ...Object.entries(unneededVariables)].map(([key, why]) => [`\`${key}\``, why])
@@ -46,6 +53,8 @@ test("the page's tables are the schema's (`vitest run -u` on this file rewrites 
     relayer: keyTable(relayerFields),
     chain: keyTable(chainFields),
     signer: keyTable(signer.fields),
+    sealevel: keyTable(sealevelOwnFields),
+    'sealevel-signer': keyTable(sealevelSigner.fields),
     unneeded: unneededTable(),
   }
   let page = readFileSync(PAGE, 'utf8')

@@ -139,6 +139,8 @@ export async function inspectConfig(options: LoadOptions): Promise<Inspection> {
     : NO_REGISTRY
   const sends = validOr(peek(root, 'roles'), []).some((role) => role === 'worker' || role === 'submitter')
   const chains = readChains(root, wanted, registry, {
+    env,
+    cwd,
     signer: peek(root, 'defaultSigner'),
     needsSigner: needsSigner && sends,
     rpcConsensusType: validOr(peek(root, 'defaultRpcConsensusType'), 'fallback'),

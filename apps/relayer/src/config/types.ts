@@ -29,7 +29,26 @@ export interface TransactionOverrides {
   gasPriceCapMultiplier: number
 }
 
-/** Addresses are lowercase. */
+export type HeliusFeeLevel = 'recommended' | 'low' | 'medium' | 'high' | 'veryHigh' | 'unsafeMax'
+
+/** What only a chain of protocol `sealevel` has. Prices are in micro-lamports per compute unit. */
+export interface SealevelConfig {
+  /** The seed of a key that co-signs for trusted-relayer ISMs, and pays nothing. */
+  identity: Hex | undefined
+  mailboxProcessAlt: Hex | undefined
+  /** The first match takes the place of `mailboxProcessAlt`. */
+  processAltOverrides: { matchingList: MatchingList; addressLookupTable: Hex }[]
+  priorityFeeOracle:
+    | { type: 'constant'; fee: bigint }
+    | { type: 'helius'; url: RpcEndpointConfig; feeLevel: HeliusFeeLevel }
+  /** The share of the oracle's price that is offered. */
+  priorityFeePercent: number
+  maxPriorityFee: bigint
+  /** With no `urls`, transactions go to the chain's own endpoints. */
+  transactionSubmitter: { type: 'rpc' | 'jito'; urls: RpcEndpointConfig[] }
+}
+
+/** Addresses are lowercase hex: 20 bytes on an EVM chain, and 32 on a sealevel one. */
 export interface ChainConfig {
   name: string
   domainId: number
@@ -60,6 +79,8 @@ export interface ChainConfig {
   ignoreReorgReports: boolean
   nativeToken: { decimals: number; symbol: string }
   transactionOverrides: TransactionOverrides
+  /** Set on a chain of protocol `sealevel`, whose signers are all `hexKey`s that hold an ed25519 seed. */
+  sealevel?: SealevelConfig
 }
 
 export type GasPolicy =

@@ -16,9 +16,6 @@ import { blockParam, callParam, readBigint, readHex, readNumber, readReceipt } f
 import type { Signer } from './signers/signer.ts'
 import type { Block, CallRequest, CallResult, GasEstimate, Receipt } from './types.ts'
 
-/** How long the other endpoints get to report their chain id once one has. */
-const CHAIN_ID_GRACE_MS = 500
-
 /** One EVM chain's RPC, for its driver and for protocols that read its contracts. A failed request throws an `RpcError`. */
 export class EvmChain {
   readonly config: ChainConfig
@@ -55,21 +52,7 @@ export class EvmChain {
 
   /** Throws a `wrong-chain` error when any endpoint that answers serves another chain. */
   async connect(): Promise<void> {
-    const { pool } = this.rpc
-    const checks = pool.members.map((member) => pool.verifiedChainId(member))
-    let mismatch: unknown
-    const finished = Promise.all(
-      checks.map((check) =>
-        check.catch((error: unknown) => {
-          if (isRpcError(error, 'wrong-chain')) mismatch = error
-        }),
-      ),
-    )
-    this.chainId = await Promise.any(checks).catch(({ errors }: AggregateError) =>
-      Promise.reject(mismatch ?? errors[0]),
-    )
-    await Promise.race([finished, new Promise((resolve) => setTimeout(resolve, CHAIN_ID_GRACE_MS).unref())])
-    if (mismatch) throw mismatch
+    this.chainId = await this.rpc.pool.connect()
     const { batchContractAddress } = this.config
     this.multicall = (await this.hasCode(batchContractAddress)) ? batchContractAddress : undefined
   }

@@ -4,6 +4,7 @@ import { readNumber } from './replies.ts'
 
 export const EVM_DIALECT: Dialect = {
   chainId: { method: 'eth_chainId', params: [], read: readNumber },
+  wrongChain: (reported, expected) => `reports chain id ${reported}, not ${expected}`,
   height: { method: 'eth_blockNumber', params: [], read: readNumber },
   classify,
   revertData: revertDataOf,

@@ -25,6 +25,8 @@ export interface Probe extends RpcRequest {
 export interface Dialect {
   /** Asks which chain an endpoint serves. */
   chainId: Probe
+  /** Ends a sentence that starts with an endpoint whose answer to `chainId` is not the expected one. */
+  wrongChain(reported: number, expected: number): string
   /** Asks how far an endpoint has come. */
   height: Probe
   classify(method: string, error: JsonRpcError): RpcErrorKind

@@ -9,6 +9,8 @@ import { Endpoint, type RequestObserver } from './endpoint.ts'
 const ROUTINE_REVIEW_MS = 30_000
 const URGENT_REVIEW_MS = 2_000
 const TOLERATED_LAG_MS = 30_000
+/** How long the other endpoints get to report their chain id once one has. */
+const CHAIN_ID_GRACE_MS = 500
 
 export interface Member {
   endpoint: Endpoint
@@ -48,6 +50,25 @@ export class EndpointPool {
     })
   }
 
+  /** Returns the chain id. Throws a `wrong-chain` error when any endpoint that answers serves another chain. */
+  async connect(): Promise<number> {
+    const checks = this.members.map((member) => this.verifiedChainId(member))
+    let mismatch: unknown
+    const finished = Promise.all(
+      checks.map((check) =>
+        check.catch((error: unknown) => {
+          if (isRpcError(error, 'wrong-chain')) mismatch = error
+        }),
+      ),
+    )
+    const chainId = await Promise.any(checks).catch(({ errors }: AggregateError) =>
+      Promise.reject(mismatch ?? errors[0]),
+    )
+    await Promise.race([finished, new Promise((resolve) => setTimeout(resolve, CHAIN_ID_GRACE_MS).unref())])
+    if (mismatch) throw mismatch
+    return chainId
+  }
+
   /** Healthy endpoints in the operator's order, moved on by `rotation`; then the others. */
   ranked(rotation = 0): Member[] {
     const healthy = this.members.filter(({ fault }) => !fault)
@@ -74,7 +95,7 @@ export class EndpointPool {
       const reported = await member.chainId
       this.#chainId ??= reported
       if (reported === this.#chainId) return reported
-      const detail = `the RPC at ${member.endpoint.host} reports chain id ${reported}, not ${this.#chainId}`
+      const detail = `the RPC at ${member.endpoint.host} ${this.#dialect.wrongChain(reported, this.#chainId)}`
       throw new RpcError('wrong-chain', detail)
     } catch (error) {
       member.chainId = undefined

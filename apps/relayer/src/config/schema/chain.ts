@@ -31,7 +31,7 @@ import { signer } from './signer.ts'
 
 const BLOCK_TAGS: BlockTag[] = ['latest', 'safe', 'finalized', 'pending', 'earliest']
 const MULTICALL3 = '0xcA11bde05977b3631167028862bE2a173976CA11'
-const TOLERANT = { tolerate: true } as const
+export const TOLERANT = { tolerate: true } as const
 
 export const consensusType: Value<ChainConfig['rpcConsensusType']> = oneOf(['single', 'fallback', 'quorum'])
 
@@ -47,7 +47,7 @@ const technicalStack = scalar(
     findChoice(['arbitrumnitro', 'zksync'], normalise(written)) ?? 'other',
 )
 
-const rpcUrl = scalar('http(s) URL', parseRpcUrl, ({ url }) => maskUrl(url))
+export const rpcUrl = scalar('http(s) URL', parseRpcUrl, ({ url }) => maskUrl(url))
 
 const endpointObject = object(
   {
@@ -75,7 +75,11 @@ const FIXED_MULTIPLIER = 'Fees follow the market, within the caps.'
 /** The keys of `chains.NAME`. */
 export const chainFields = {
   name: optional(chainName, "Must be the entry's own key, letter case and separators aside."),
-  protocol: withDefault(text, 'ethereum', 'A chain of any other protocol cannot be relayed.'),
+  protocol: withDefault(
+    text,
+    'ethereum',
+    '`ethereum` or [`sealevel`](#sealevel-chain-keys). No other can be relayed.',
+  ),
   domainId: optional(integer(0, 0xffff_ffff), 'The Hyperlane domain. Absent means `chainId`.'),
   chainId: optional(integer(1), 'Checked against the RPC at start.'),
   mailbox: required(address, 'The `Mailbox` contract.'),

@@ -39,7 +39,11 @@ const fields = {
   ),
 }
 
-function lacks(place: Place, type: string, values: Record<string, string | undefined>): typeof INVALID {
+export function lacks(
+  place: Place,
+  type: string,
+  values: Record<string, string | undefined>,
+): typeof INVALID {
   for (const key of Object.keys(values).filter((name) => values[name] === undefined)) {
     const { path, source } = enter(place, key)
     place.report.missing(path, source, `is missing, and ${type} signers need it. Set ${variableFor(path)}.`)

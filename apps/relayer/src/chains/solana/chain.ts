@@ -1,0 +1,140 @@
+import type { Hex } from '@ferry/codec'
+import type { Address } from '@solana/kit'
+import { z } from 'zod'
+import type { ChainConfig, SealevelConfig } from '../../config/types.ts'
+import type { Logger } from '../../support/log.ts'
+import type { RequestObserver } from '../rpc/endpoint.ts'
+import { EndpointPool } from '../rpc/endpoint-pool.ts'
+import { type Query, Rpc } from '../rpc/rpc.ts'
+import { SOLANA_DIALECT } from './dialect.ts'
+import { GroupedAccounts } from './grouped-accounts.ts'
+import { toAddress } from './ids.ts'
+import {
+  type Account,
+  type AtSlot,
+  accountReply,
+  type Commitment,
+  lamportsReply,
+  readReply,
+  slotReply,
+} from './replies.ts'
+import { type SolanaSigner, signerFromSeed } from './signers.ts'
+import { SlotWatch } from './slot-watch.ts'
+
+export type SolanaConfig = ChainConfig & { sealevel: SealevelConfig }
+export type RequestOptions = Pick<Query<unknown>, 'subjective' | 'rotation' | 'maxBytes'>
+
+export interface AccountOptions extends RequestOptions {
+  commitment: Commitment
+  /** A node that has not reached this slot refuses, with an `unknown-block` error. */
+  minContextSlot?: number
+  dataSlice?: { offset: number; length: number }
+}
+
+const POLL_INTERVAL_MS = 1_000
+const contextReply = z.object({ context: z.object({ slot: slotReply }), value: z.unknown() })
+
+/** One Solana chain's RPC, for its driver and for protocols that read its programs. A failed request throws an `RpcError`. */
+export class SolanaChain {
+  readonly config: SolanaConfig
+  readonly name: string
+  readonly log: Logger
+  readonly rpc: Rpc
+  readonly observe: RequestObserver | undefined
+  /** For loops that have work to follow. The indexer of a quiet chain polls more slowly. */
+  readonly pollIntervalMs: number
+  readonly slots: Record<Commitment, SlotWatch>
+  /** Unset until `openSigners` has passed. */
+  signers: readonly SolanaSigner[] = []
+  identity: SolanaSigner | undefined
+  readonly #grouped: Record<Commitment, GroupedAccounts>
+
+  constructor(config: SolanaConfig, log: Logger, observe?: RequestObserver) {
+    this.config = config
+    this.name = config.name
+    this.log = log.child({ chain: config.name })
+    this.observe = observe
+    // The config's `chainId` is a number from Hyperlane's registry, which no node knows.
+    const pool = new EndpointPool({ ...config, chainId: undefined }, SOLANA_DIALECT, this.log, observe)
+    this.rpc = new Rpc(pool, config.rpcConsensusType)
+    this.pollIntervalMs = config.index.intervalMs ?? POLL_INTERVAL_MS
+    const perCommitment = <T>(make: (commitment: Commitment) => T): Record<Commitment, T> => ({
+      confirmed: make('confirmed'),
+      finalized: make('finalized'),
+    })
+    this.slots = perCommitment((commitment) => new SlotWatch(() => this.#slot(commitment)))
+    this.#grouped = perCommitment(
+      (commitment) =>
+        new GroupedAccounts(async (addresses) => (await this.accounts(addresses, { commitment })).value),
+    )
+  }
+
+  async openSigners(): Promise<void> {
+    const { signers, sealevel } = this.config
+    const seeds = signers.flatMap((signer) => (signer.type === 'hexKey' ? [signer.key] : []))
+    this.signers = await Promise.all(seeds.map(signerFromSeed))
+    this.identity = sealevel.identity && (await signerFromSeed(sealevel.identity))
+  }
+
+  /** A `shape` that gives `undefined` means "not found", and the next endpoint is asked. */
+  request<T>(method: string, params: unknown[], shape: z.ZodType<T>, options?: RequestOptions): Promise<T> {
+    return this.rpc.query({ ...options, method, params, read: (reply) => readReply(method, shape, reply) })
+  }
+
+  /** For a method that answers with a context. A quorum agrees on the value, and the slot is the lowest of theirs. */
+  async requestAtSlot<T>(
+    method: string,
+    params: unknown[],
+    shape: z.ZodType<T>,
+    options?: RequestOptions,
+  ): Promise<AtSlot<T>> {
+    let slot = Number.POSITIVE_INFINITY
+    const read = (reply: unknown): T => {
+      const { context, value } = readReply(method, contextReply, reply)
+      const parsed = readReply(method, shape, value)
+      slot = Math.min(slot, context.slot)
+      return parsed
+    }
+    const value = await this.rpc.query({ ...options, method, params, read })
+    return { slot, value }
+  }
+
+  /** One request, for at most `ACCOUNTS_PER_REQUEST`. All are as of one slot. */
+  async accounts(
+    addresses: readonly Address[],
+    options: AccountOptions,
+  ): Promise<AtSlot<(Account | undefined)[]>> {
+    const { commitment, minContextSlot, dataSlice, ...routing } = options
+    const params = [addresses, { encoding: 'base64', commitment, minContextSlot, dataSlice }]
+    const shape = z.array(accountReply.nullable()).length(addresses.length)
+    const { slot, value } = await this.requestAtSlot('getMultipleAccounts', params, shape, routing)
+    this.slots[commitment].saw(slot)
+    return { slot, value: value.map((account) => account ?? undefined) }
+  }
+
+  /** A read that travels with the others of its tick. */
+  account(address: Address, commitment: Commitment = 'confirmed'): Promise<Account | undefined> {
+    return this.#grouped[commitment].read(address)
+  }
+
+  async balance(account: Hex): Promise<bigint> {
+    const params = [toAddress(account), { commitment: 'confirmed' }]
+    const { slot, value } = await this.requestAtSlot('getBalance', params, lamportsReply, {
+      subjective: true,
+    })
+    this.slots.confirmed.saw(slot)
+    return value
+  }
+
+  close(): Promise<void> {
+    return this.rpc.pool.close()
+  }
+
+  /** Honest nodes are rarely at one slot: under a quorum, take the highest that a majority has reached. */
+  async #slot(commitment: Commitment): Promise<number> {
+    const query = { ...SOLANA_DIALECT.height, params: [{ commitment }] }
+    if (!this.rpc.needsQuorum) return this.rpc.query(query)
+    const slots = await this.rpc.survey(query)
+    return Math.min(...slots.sort((a, b) => b - a).slice(0, this.rpc.quorum))
+  }
+}

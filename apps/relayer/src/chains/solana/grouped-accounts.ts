@@ -1,0 +1,39 @@
+import type { Address } from '@solana/kit'
+import { chunk } from '../../support/collections.ts'
+import type { Account } from './replies.ts'
+
+/** The most that `getMultipleAccounts` takes. */
+export const ACCOUNTS_PER_REQUEST = 100
+
+type Found = Account | undefined
+
+/** Sends the account reads of one tick together, and equal reads once. */
+export class GroupedAccounts {
+  readonly #fetch: (addresses: Address[]) => Promise<Found[]>
+  #gathered = new Map<Address, { found: Promise<Found>; settle(found: Promise<Found>): void }>()
+
+  constructor(fetch: (addresses: Address[]) => Promise<Found[]>) {
+    this.#fetch = fetch
+  }
+
+  read(address: Address): Promise<Found> {
+    const known = this.#gathered.get(address)
+    if (known) return known.found
+    if (this.#gathered.size === 0) setImmediate(() => this.#flush())
+    let settle: (found: Promise<Found>) => void = () => undefined
+    const found = new Promise<Found>((resolve) => {
+      settle = resolve
+    })
+    this.#gathered.set(address, { found, settle })
+    return found
+  }
+
+  #flush(): void {
+    const reads = [...this.#gathered]
+    this.#gathered = new Map()
+    for (const group of chunk(reads, ACCOUNTS_PER_REQUEST)) {
+      const accounts = this.#fetch(group.map(([address]) => address))
+      for (const [at, [, { settle }]] of group.entries()) settle(accounts.then((all) => all[at]))
+    }
+  }
+}
