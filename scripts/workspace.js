@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
+import { writePluginTypes } from './plugin-types.js'
 import { ROOT } from './project.js'
 import { announce, run } from './shell.js'
 import { ensurePnpm } from './tools.js'
@@ -24,9 +25,10 @@ export function hasRelayerDependencies() {
   return existsSync(join(RELAYER, 'node_modules/esbuild'))
 }
 
-export function bundleRelayer(folder = join(RELAYER, 'dist')) {
+export async function bundleRelayer(folder = join(RELAYER, 'dist')) {
   announce('Bundling the relayer')
-  return run(process.execPath, [join(RELAYER, 'build.js'), folder])
+  await run(process.execPath, [join(RELAYER, 'build.js'), folder])
+  await writePluginTypes(join(folder, 'types'))
 }
 
 export function runTask(task) {

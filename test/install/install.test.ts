@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { Child, startDevnet, tempFolder } from '@ferry/devnet'
+import { Child, REPOSITORY_ROOT, startDevnet, tempFolder } from '@ferry/devnet'
 import { afterAll, beforeAll, expect, test, vi } from 'vitest'
 import { freshCheckout, npm, OUTSIDE } from './checkout.ts'
 
@@ -9,12 +9,19 @@ vi.setConfig({ testTimeout: 300_000 })
 
 let devnet
 let checkout
+let packed
 
 beforeAll(async () => {
   checkout = freshCheckout()
   devnet = await startDevnet()
 })
 afterAll(() => devnet.stop())
+
+async function tarballs() {
+  packed ??= npm(['run', 'package'], checkout)
+  await packed
+  return readdirSync(checkout).filter((name) => name.endsWith('.tgz'))
+}
 
 function emptyProject() {
   const folder = tempFolder('project')
@@ -29,11 +36,26 @@ function expectRelayerDependenciesOnly(virtualStore) {
   expect(packages).not.toMatch(/hyperlane(?!-xyz\+registry@)|layerzero|anvil|solc/)
 }
 
-async function expectToRelay(command) {
+/** The example of the docs, compiled with no types but the package's own. */
+function compilePlugin(project, edit = (source) => source) {
+  const [, source] = /```ts\n(.*?)```/s.exec(readFileSync(join(REPOSITORY_ROOT, 'docs/plugins.md'), 'utf8'))
+  writeFileSync(join(project, 'plugin.mts'), edit(source))
+  const compilerOptions = {
+    strict: true,
+    module: 'nodenext',
+    lib: ['es2023'],
+    types: [],
+    skipLibCheck: false,
+  }
+  writeFileSync(join(project, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: ['plugin.mts'] }))
+  return new Child(join(REPOSITORY_ROOT, 'node_modules/.bin/tsc'), [], { cwd: project, env: OUTSIDE }).exited
+}
+
+async function expectToRelay(command, env = {}) {
   const help = await new Child(command, ['--help'], { env: OUTSIDE }).exited
   expect(help.stdout, help.stderr).toContain('run')
 
-  const ferry = await devnet.startFerry({ entry: command, env: OUTSIDE })
+  const ferry = await devnet.startFerry({ entry: command, env: { ...OUTSIDE, ...env } })
   const message = await devnet.alpha.dispatch({ to: devnet.beta })
   await devnet.waitForDelivery(message)
 
@@ -44,19 +66,30 @@ async function expectToRelay(command) {
 }
 
 test('the tarball stands alone, and relays a message once installed', async () => {
-  await npm(['run', 'package'], checkout)
+  expect(await tarballs()).toHaveLength(1)
   expectRelayerDependenciesOnly(join(checkout, 'node_modules/.pnpm'))
-  const tarballs = readdirSync(checkout).filter((name) => name.endsWith('.tgz'))
-  expect(tarballs).toHaveLength(1)
 
   const prefix = tempFolder('prefix')
-  await npm(['install', '--global', '--prefix', prefix, join(checkout, tarballs[0])], prefix)
+  await npm(['install', '--global', '--prefix', prefix, join(checkout, (await tarballs())[0])], prefix)
   const installed = join(prefix, 'lib/node_modules/ferry-relayer')
   const manifest = JSON.parse(readFileSync(join(installed, 'package.json'), 'utf8'))
   const { dependencies, devDependencies, optionalDependencies } = manifest
   expect(Object.keys({ ...dependencies, ...devDependencies, ...optionalDependencies })).toEqual(['secp256k1'])
 
   await expectToRelay(join(prefix, 'bin/ferry'))
+})
+
+test('a TypeScript plug-in compiles against the installed tarball, and Ferry loads it', async () => {
+  const project = emptyProject()
+  await npm(['install', '--save-dev', join(checkout, (await tarballs())[0])], project)
+
+  const wrong = await compilePlugin(project, (source) => source.replace("'ready'", "'done'"))
+  expect(wrong.stdout).toMatch(/plugin.mts.*Type '"done"' is not assignable/)
+  expect(await compilePlugin(project)).toMatchObject({ code: 0, stdout: '' })
+
+  await expectToRelay(join(project, 'node_modules/.bin/ferry'), {
+    HYP_ISMPLUGINS: join(project, 'plugin.mjs'),
+  })
 })
 
 test('an install from git builds without the devnet, and relays a message', async () => {
@@ -66,6 +99,7 @@ test('an install from git builds without the devnet, and relays a message', asyn
   await npm(['install', `git+file://${checkout}`], project, { pnpm_config_virtual_store_dir: virtualStore })
   expectRelayerDependenciesOnly(virtualStore)
 
+  expect(await compilePlugin(project)).toMatchObject({ code: 0, stdout: '' })
   await expectToRelay(join(project, 'node_modules/.bin/ferry'))
 })
 

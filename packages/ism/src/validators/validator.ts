@@ -1,5 +1,4 @@
 import type { Address, Hex } from '@ferry/codec'
-import type { LRUCache } from 'lru-cache'
 import { printable } from '../text.ts'
 import { tryInOrder } from '../try-in-order.ts'
 import { type CheckpointAnswer, checkCheckpointFile } from './checkpoint-answer.ts'
@@ -22,7 +21,11 @@ export interface ValidatorSettings extends LocationRules {
   merkleTreeHook: Hex
   openFiles: OpenFiles
   /** Reads in flight and verified checkpoints. */
-  checkpoints: LRUCache<string, Promise<CheckpointAnswer>>
+  checkpoints: {
+    get(key: string): Promise<CheckpointAnswer> | undefined
+    set(key: string, answer: Promise<CheckpointAnswer>): unknown
+    delete(key: string): unknown
+  }
   onLatestIndex?: (validator: Address, index: number) => void
   onReorgFlag?: (validator: Address, flagged: boolean) => void
 }
