@@ -146,6 +146,14 @@ groups:
           summary: The signers on {{ $labels.chain }} have funds for two days or less.
           runbook: docs/monitoring.md#ferrybalancelow
 
+      - alert: FerryDestinationStalled
+        expr: max by (job, destination, reason) (ferry_destination_stalled) == 1
+        for: 3m
+        labels: { severity: critical }
+        annotations:
+          summary: Delivery to {{ $labels.destination }} has stalled ({{ $labels.reason }}).
+          runbook: docs/monitoring.md#ferrydestinationstalled
+
       - alert: FerrySubmitterStuck
         expr: |
           sum by (job, destination) (max without (instance) (ferry_messages{state=~"ready|submitted"})) > 0

@@ -94,6 +94,12 @@ export const CASES = {
       },
     ],
   },
+  FerryDestinationStalled: shared(
+    'ferry_destination_stalled',
+    'destination="beta", reason="not-mined"',
+    0,
+    1,
+  ),
   FerrySubmitterStuck: {
     fires: [
       {

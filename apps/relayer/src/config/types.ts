@@ -20,6 +20,7 @@ export interface TransactionOverrides {
   gasPrice?: bigint
   gasLimit?: bigint
   gasLimitCap?: bigint
+  maxBytes?: number
   maxFeePerGas?: bigint
   maxPriorityFeePerGas?: bigint
   minFeePerGas?: bigint

@@ -44,11 +44,30 @@ export function overGasLimit(gas: number, limit: number, setting: string, rulesC
   }
 }
 
+export function overByteLimit({ name }: ChainConfig, bytes: number, limit: number): Wait {
+  return {
+    reason: 'transaction-too-large',
+    detail: `Its transaction would have ${bytes} bytes, and the limit is ${limit}.`,
+    remedy: `If the nodes of ${name} take larger transactions, raise transactionOverrides.maxBytes.`,
+    retry: 'rarely',
+  }
+}
+
+/** The limit is the chain's, and may be lifted, so this uses up no retry. */
+export function overLearntLimit({ name }: ChainConfig, size: string, retryMs: number): Wait {
+  return {
+    reason: 'transaction-too-large',
+    detail: `Its transaction would have ${size}, and ${name} has not taken one as large.`,
+    remedy: 'It is tried again now and then. An endpoint with higher limits would take it.',
+    retry: retryMs,
+  }
+}
+
 export function failedOnChain(hash: Hex, wasReplaced: boolean): Wait {
   return {
     reason: 'transaction-failed',
     detail: wasReplaced
-      ? `The RPC kept refusing its transaction, so the no-op ${hash} took that nonce.`
+      ? `The chain would not take its transaction, so ${hash} took that nonce.`
       : `Its transaction ${hash} failed, though its simulation had passed.`,
     remedy: 'It is simulated and sent again.',
     retry: 'backoff',

@@ -1,6 +1,6 @@
 import type { Hex } from '@ferry/codec'
 import type { Address } from 'viem'
-import type { Change, MessageRecord, Signal, Slot, Watch } from './record.ts'
+import type { Change, MessageRecord, Obstacle, Signal, Slot, Watch } from './record.ts'
 
 // The parts of the store that chain drivers use. `store/` implements them.
 export type LeaseRole = 'indexer' | 'submitter'
@@ -60,11 +60,26 @@ export interface LaneStatus {
   problem: string | undefined
 }
 
+export const STALL_REASONS = ['request-failing', 'signer-blocked', 'not-mined', 'not-sending'] as const
+
+/** Why a destination that has ready or submitted messages makes no progress. */
+export interface Stall extends Obstacle {
+  reason: (typeof STALL_REASONS)[number]
+  /** When it last made progress. */
+  since: number
+}
+
 export interface SubmitterStatus {
   updatedAt: number
   lanes: LaneStatus[]
   /** In wei. */
   gasPrice: string | undefined
+  /** A request that keeps failing, though the submitter's loop goes on. */
+  fault?: string
+  /** What the driver has learnt of the chain's limits, as plain JSON, for the next holder of the lease. */
+  limits?: unknown
+  /** The engine adds this. A driver leaves it out. */
+  stall?: Stall
 }
 
 /** One destination's transactions, for the replica that holds its submitter lease. */
@@ -72,6 +87,8 @@ export interface TransactionStore {
   load<T extends StoredTransaction>(): Promise<T[]>
   /** Returns false, and writes nothing, when one of the messages has changed. Throws once the lease is lost. */
   write(write: TransactionWrite): Promise<boolean>
+  /** What was last published, by this holder of the lease or an earlier one. */
+  lastStatus(): Promise<SubmitterStatus | undefined>
   publishStatus(status: SubmitterStatus): Promise<void>
   /** Whether an operator has asked, since the last call, for the nonces to be read again. */
   takeResyncRequest(): Promise<boolean>

@@ -6,19 +6,21 @@ import type { Lease } from '../store/leases.ts'
 import type { EngineParts } from './engine-parts.ts'
 import { Finalizer } from './finalizer.ts'
 import { createSendGate } from './send-gate.ts'
+import { StallWatch } from './stall-watch.ts'
 
 type SubmitterParts = Omit<EngineParts, 'replica'>
 
-function leasedTransactions(lanes: LaneStore, lease: Lease): TransactionStore {
+function leasedTransactions(lanes: LaneStore, lease: Lease, stalls: StallWatch): TransactionStore {
   return {
     load: () => lanes.transactions(),
     write: (write) => lanes.write(lease, write),
-    publishStatus: (status) => lanes.publishStatus(status),
+    lastStatus: () => lanes.status(),
+    publishStatus: (status) => stalls.publish(status),
     takeResyncRequest: () => lanes.takeResyncRequest(),
   }
 }
 
-/** Runs a destination's submitter and finalizer until `signal` aborts. It must when the lease ends. */
+/** Runs a destination's submitter, finalizer and stall watch until `signal` aborts. It must when the lease ends. */
 export async function runSubmitter(
   chain: ChainDriver,
   lease: Lease,
@@ -27,6 +29,8 @@ export async function runSubmitter(
 ): Promise<void> {
   const { log, events, loops, store, transitions, protocols } = parts
   const { domainId } = chain.config
+  const lanes = store.lanes(domainId)
+  const stalls = new StallWatch(chain, parts, await lanes.status())
   const ports: SubmitterPorts = {
     log,
     events,
@@ -35,7 +39,7 @@ export async function runSubmitter(
     protocols,
     messages: store.messages,
     signals: store.signals,
-    transactions: leasedTransactions(store.lanes(domainId), lease),
+    transactions: leasedTransactions(lanes, lease, stalls),
     gate: createSendGate(parts),
     screen: (record) => screenRecord(record, parts, transitions),
     onReady: (listener) => store.notifications.onReady(domainId, listener),
@@ -43,6 +47,7 @@ export async function runSubmitter(
   const finalizer = new Finalizer(chain, parts)
   await Promise.all([
     chain.runSubmitter(ports, signal),
+    stalls.run(signal),
     loops.run({ name: 'finalizer', chain: chain.name, signal, step: () => finalizer.step() }),
   ])
 }

@@ -158,6 +158,7 @@ export const chainFields = {
     ),
     gasLimit: optional(uint256, "A floor for a transaction's gas limit."),
     gasLimitCap: optional(uint256, "A ceiling for a transaction's gas limit."),
+    maxBytes: optional(integer(1), "The largest transaction that is signed. Absent means geth's 131,072."),
     gasPriceMultiplierNumerator: unneeded(FIXED_MULTIPLIER),
     gasPriceMultiplierDenominator: unneeded(FIXED_MULTIPLIER),
   }),

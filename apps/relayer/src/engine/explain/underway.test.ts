@@ -13,6 +13,11 @@ test.each([
   [record('ready'), undefined, 'No submitter is at work on beta'],
   [record('ready'), { updatedAt: 0, lanes: [sound] }, 'No submitter is at work on beta'],
   [record('ready'), submitter(broke), 'Signer 0xa cannot send: it needs a balance'],
+  [
+    record('ready'),
+    { ...submitter(sound), stall: { detail: 'None is mined.', remedy: 'Raise the cap.' } },
+    'Delivery to beta has stalled. None is mined. Raise the cap.',
+  ],
   [record('ready'), submitter(broke, sound), 'in line for the next transaction'],
   [record('ready', { call: { from: '0xa' } }), submitter(broke, sound), 'Signer 0xa cannot send'],
   [

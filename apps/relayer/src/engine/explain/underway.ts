@@ -38,6 +38,9 @@ export function underway(
       detail: `Signer ${lane.signer} cannot send: ${lane.problem}.`,
       remedy: `Put that signer right on ${destination}; the message then goes by itself.`,
     }
+  const { stall } = submitter
+  if (stall)
+    return { detail: `Delivery to ${destination} has stalled. ${stall.detail}`, remedy: stall.remedy }
   if (!slot)
     return {
       detail: 'It is in line for the next transaction.',

@@ -1,6 +1,6 @@
 import type { TransactionEvent } from '../../core/events.ts'
 import type { Slot } from '../../core/record.ts'
-import type { LaneStatus } from '../../core/stores.ts'
+import { type LaneStatus, STALL_REASONS } from '../../core/stores.ts'
 import type { EngineParts } from '../../engine/engine-parts.ts'
 import { sum } from '../../support/numbers.ts'
 import type { Instruments } from './instruments.ts'
@@ -143,9 +143,25 @@ function laneGauges(define: Instruments): void {
   )
 }
 
+function stallGauge(define: Instruments): void {
+  define.storedGauge(
+    {
+      name: 'ferry_destination_stalled',
+      labels: ['destination', 'reason'],
+      help: `1 while ready messages make no progress, by cause: ${STALL_REASONS.join(', ')}.`,
+    },
+    (report, { chains }) => {
+      for (const { config, submitter } of chains)
+        for (const reason of STALL_REASONS)
+          report({ destination: config.name, reason }, Number(submitter?.stall?.reason === reason))
+    },
+  )
+}
+
 /** Transactions and nonces. The Rust relayer calls this part the lander. */
 export function transactionMetrics(define: Instruments, parts: Parts): void {
   transactionCounters(define, parts)
   poolGauges(define)
   laneGauges(define)
+  stallGauge(define)
 }

@@ -9,10 +9,12 @@ test('names each chain that cannot be relayed to or from, and no other', () => {
     chain('dark', { health: 'unindexed' }),
     chain('mute', { leases: {} }),
     chain('poor', { lanes: [{ signer: '0xa', problem: 'fund it' }, { signer: '0xb' }] }),
+    chain('stuck', { stall: { detail: 'None is mined.', remedy: 'Raise the cap.' } }),
   ]
   expect(problemsOf({ chains })).toEqual([
     'dark: no replica indexes it.',
     'mute: no replica submits to it.',
     'poor: signer 0xa cannot send: fund it.',
+    'stuck: delivery has stalled. None is mined. Raise the cap.',
   ])
 })

@@ -8,13 +8,14 @@ const PROBLEMS: Partial<Record<ChainReport['health'], string>> = {
 
 /** What keeps a relayer from its work, a sentence each. Messages that wait are not among these. */
 export function problemsOf({ chains }: Status): string[] {
-  return chains.flatMap(({ name, health, problem, lanes, leases }) => {
+  return chains.flatMap(({ name, health, problem, lanes, leases, stall }) => {
     const chainProblem =
       problem ?? PROBLEMS[health] ?? (leases.submitter ? undefined : 'no replica submits to it')
     const stuck = lanes.flatMap(({ signer, problem: why }) =>
       why ? `signer ${signer} cannot send: ${why}` : [],
     )
-    return [...(chainProblem ? [chainProblem] : []), ...stuck].map(
+    const stalled = stall ? [`delivery has stalled. ${stall.detail} ${stall.remedy}`] : []
+    return [...(chainProblem ? [chainProblem] : []), ...stuck, ...stalled].map(
       (text) => `${name}: ${text.replace(/\.$/, '')}.`,
     )
   })

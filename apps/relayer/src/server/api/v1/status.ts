@@ -81,6 +81,7 @@ async function status({ store, network, replica }: Parts): Promise<Status> {
       nativeToken,
       gasPrice: sending?.gasPrice,
       lanes: sending?.lanes ?? [],
+      stall: sending?.stall,
       leases: { indexer, submitter },
       counts: totals(counts.filter(({ destination }) => destination === domain)),
     }

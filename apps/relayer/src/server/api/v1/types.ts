@@ -1,6 +1,7 @@
 // What the /v1 routes reply. Plain JSON; times are Unix milliseconds, and amounts are decimal strings.
 import * as z from 'zod'
 import { STATES } from '../../../core/record.ts'
+import { STALL_REASONS } from '../../../core/stores.ts'
 import { MessageSummary } from '../../../engine/explain/explanation.ts'
 
 const time = z.int().describe('Unix milliseconds.')
@@ -46,6 +47,10 @@ export const ChainReport = z.object({
   nativeToken: z.object({ symbol: z.string(), decimals: z.int() }),
   gasPrice: wei.optional(),
   lanes: z.array(LaneReport).describe('One for each key.'),
+  stall: z
+    .object({ reason: z.enum(STALL_REASONS), detail: z.string(), remedy: z.string(), since: time })
+    .optional()
+    .describe('Why messages that are ready for this chain make no progress.'),
   leases: z
     .object({ indexer: z.string().optional(), submitter: z.string().optional() })
     .describe('The replicas that hold them.'),
