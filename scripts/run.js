@@ -2,6 +2,7 @@
 import { mkdirSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { undoLinkToTemporaryClone } from './global-install.js'
+import { ALL_GO_PROGRAMS, ensureGoProgram } from './go-programs.js'
 import { writeTarball } from './package.js'
 import { ROOT } from './project.js'
 import { ensureReleases } from './released.js'
@@ -52,6 +53,11 @@ async function testUnit(vitestArgs) {
   await run('vitest', ['run', '--project', 'unit', ...vitestArgs])
 }
 
+/** On its own, so that CI can do it while other tests run. */
+async function buildGoPrograms() {
+  for (const program of ALL_GO_PROGRAMS) await ensureGoProgram(program)
+}
+
 async function pack([folder = ROOT]) {
   const destination = resolve(folder)
   mkdirSync(destination, { recursive: true })
@@ -71,6 +77,7 @@ const COMMANDS = {
   bench: program('apps/bench/src/main.ts', ensureOfficialCli),
   chaos: program('packages/devnet/src/chaos/main.ts'),
   demo: program('packages/devnet/src/demo/main.ts'),
+  'go-programs': buildGoPrograms,
   package: pack,
   prepare,
   test,

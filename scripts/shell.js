@@ -41,8 +41,8 @@ export function isOnPath(command) {
 }
 
 /** Runs a command on this terminal. The command decides what a signal means, and we wait for it. */
-export async function run(command, args, { cwd = ROOT } = {}) {
-  const child = spawn(command, args, { cwd, env: environment, stdio: 'inherit' })
+export async function run(command, args, { cwd = ROOT, env = {} } = {}) {
+  const child = spawn(command, args, { cwd, env: { ...environment, ...env }, stdio: 'inherit' })
   const forward = (signal) => child.kill(signal)
   for (const signal of FORWARDED_SIGNALS) process.on(signal, forward)
   const [code, signal] = await once(child, 'exit').catch((error) => {

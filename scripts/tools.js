@@ -6,6 +6,14 @@ import { announce, run } from './shell.js'
 
 const PNPM = { pnpm: manifest.packageManager.split('@')[1] }
 const OFFICIAL_CLI = { '@hyperlane-xyz/cli': '44.0.2', node: '22.23.3' }
+const EDR_VERSION = '0.22.0'
+const HARDHAT = { hardhat: '3.18.0', '@nomicfoundation/edr': EDR_VERSION, [edrPackage()]: EDR_VERSION }
+
+/** The native half of Hardhat's node. It asks for Node 22, so npm on Node 20 skips it unless it is named. */
+function edrPackage() {
+  const { platform, arch } = process
+  return `@nomicfoundation/edr-${platform}-${arch}${platform === 'linux' ? '-gnu' : ''}`
+}
 
 // npm hands its settings down to scripts, and those of an outer `npm install -g` must not apply here.
 const LOCAL_INSTALL = ['--global=false', '--location=project', '--include=optional', '--ignore-scripts=false']
@@ -30,6 +38,12 @@ export function ensurePnpm() {
 
 export function ensureOfficialCli() {
   return ensureInstalled("Hyperlane's CLI, and Node 22 for it", join(TOOLS, 'official-cli'), OFFICIAL_CLI)
+}
+
+/** Hardhat runs on the Node 22 that comes with Hyperlane's CLI. */
+export async function ensureHardhat() {
+  await ensureOfficialCli()
+  await ensureInstalled('Hardhat', join(TOOLS, 'hardhat'), HARDHAT)
 }
 
 /** Caches all that npm fetches when it installs Ferry, so that the install tests run offline. */

@@ -1,23 +1,17 @@
 import { createRequire } from 'node:module'
 import { dirname, join } from 'node:path'
+import type { Account } from '../accounts.ts'
 import { dependencyFolder } from '../paths.ts'
 import { Child } from '../process/child.ts'
 import { tempFolder } from '../process/cleanup.ts'
 import { LOOPBACK, reservePort } from '../process/ports.ts'
-import { callRpc } from './rpc.ts'
+import { MULTICALL3, multicall3Code } from './multicall3.ts'
+import { type LocalNode, type NodeOptions, OWNER_FUNDS } from './node.ts'
+import { callRpc, txpoolNonces } from './rpc.ts'
 
-export interface AnvilOptions {
-  chainId: number
-  /** Per block. Default 30 million. */
-  gasLimit?: number
+export interface AnvilOptions extends NodeOptions {
   /** The Hyperlane contracts need `cancun` or later. */
   hardfork?: string
-  args?: readonly string[]
-}
-
-export interface Anvil {
-  url: string
-  process: Child
 }
 
 /** The binary itself: the package's own launcher would put a Node process in front of each chain. */
@@ -28,7 +22,7 @@ function anvilBinary(): string {
 }
 
 /** An empty chain that mines each transaction at once, and takes `eth_sendTransaction` from any address. */
-export async function startAnvil(options: AnvilOptions): Promise<Anvil> {
+export async function startAnvil(options: AnvilOptions, owner: Account): Promise<LocalNode> {
   const { chainId, gasLimit = 30_000_000, hardfork = 'prague', args = [] } = options
   const port = await reservePort()
   const child = new Child(anvilBinary(), [
@@ -39,5 +33,23 @@ export async function startAnvil(options: AnvilOptions): Promise<Anvil> {
   ])
   const url = `http://${LOOPBACK}:${port}`
   await child.waitFor('anvil to start', () => callRpc<string>(url, 'eth_chainId'), { intervalMs: 10 })
-  return { url, process: child }
+  const node: LocalNode = {
+    url,
+    process: child,
+    get running() {
+      return child.running
+    },
+    submit: (transaction) => callRpc(url, 'eth_sendTransaction', [transaction]),
+    setBalance: (holder, wei) => callRpc(url, 'anvil_setBalance', [holder, wei]),
+    installMulticall3: async () => callRpc(url, 'anvil_setCode', [MULTICALL3, await multicall3Code()]),
+    mine: (blocks) => callRpc(url, 'anvil_mine', [BigInt(blocks)]),
+    setMining: (mining) =>
+      mining === 'auto'
+        ? callRpc(url, 'evm_setAutomine', [true])
+        : callRpc(url, 'evm_setIntervalMining', [mining === 'manual' ? 0 : mining]),
+    pooledNonces: (sender) => txpoolNonces(url, sender),
+    stop: () => child.kill(),
+  }
+  await node.setBalance(owner.address, OWNER_FUNDS)
+  return node
 }

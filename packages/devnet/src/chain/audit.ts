@@ -42,8 +42,6 @@ export interface Audit {
 
 export const PROCESS_ID_TOPIC: Hex = toEventSelector('ProcessId(bytes32)')
 
-type Pool = Record<'pending' | 'queued', Record<Address, Record<string, unknown>>>
-
 const PROCESS_CALL = new RegExp(`${toFunctionSelector('process(bytes,bytes)').slice(2)}(?=0{62}40)`, 'g')
 
 function carriedIds(input: Hex): Hex[] {
@@ -72,14 +70,6 @@ async function auditTransaction(evm: EvmNode, transaction: RpcTransaction): Prom
   }
 }
 
-async function unminedNonces(evm: EvmNode, sender: Address): Promise<number[]> {
-  const { pending, queued } = await evm.rpc<Pool>('txpool_content')
-  return [...Object.entries(pending), ...Object.entries(queued)]
-    .filter(([from]) => isAddressEqual(from as Address, sender))
-    .flatMap(([, byNonce]) => Object.keys(byNonce).map(Number))
-    .sort((a, b) => a - b)
-}
-
 export async function auditSender(evm: EvmNode, sender: Address, fromBlock: number): Promise<Audit> {
   const transactions: AuditedTransaction[] = []
   const head = await evm.blockNumber()
@@ -95,6 +85,6 @@ export async function auditSender(evm: EvmNode, sender: Address, fromBlock: numb
     nonces: transactions.map(({ nonce }) => nonce),
     gasUsed: transactions.reduce((total, { gasUsed }) => total + gasUsed, 0n),
     delivered: transactions.flatMap(({ delivered }) => delivered),
-    unmined: await unminedNonces(evm, sender),
+    unmined: (await evm.node.pooledNonces(sender)).sort((a, b) => a - b),
   }
 }

@@ -1,6 +1,6 @@
 import { type Address, type Hex, parseGwei, type RpcLog, type TransactionReceipt, zeroAddress } from 'viem'
 import { type WaitOptions, waitFor } from '../wait.ts'
-import { type Anvil, type AnvilOptions, startAnvil } from './anvil.ts'
+import { type AnvilOptions, startAnvil } from './anvil.ts'
 import { PROCESS_ID_TOPIC } from './audit.ts'
 import { type Addressable, addressOf, Contract } from './contract.ts'
 import { type CoreContracts, deployCore } from './core.ts'
@@ -13,10 +13,13 @@ import {
   type SentMessage,
   sentMessages,
 } from './dispatch.ts'
-import { Evm, type Mining } from './evm.ts'
+import { Evm, ownerOf } from './evm.ts'
+import type { LocalNode, Mining, StartNode } from './node.ts'
 import { type Settlement, settle } from './settlement.ts'
 
 export interface ChainOptions extends Partial<AnvilOptions> {
+  /** Default: anvil. */
+  startNode?: StartNode
   name?: string
   /** Default: the chain id plus a million, so that mixing up the two shows. */
   domainId?: number
@@ -48,7 +51,7 @@ export function idOf(message: MessageRef): Hex {
   return typeof message === 'string' ? message : message.id
 }
 
-/** An anvil chain with Hyperlane's contracts. */
+/** A local chain with Hyperlane's contracts. */
 export class Chain extends Evm {
   readonly mailbox: Contract
   readonly merkleTreeHook: Contract
@@ -62,13 +65,13 @@ export class Chain extends Evm {
   private readonly prepared = new Map<string, Promise<Contract>>()
 
   constructor(
-    anvil: Anvil,
+    node: LocalNode,
     chainId: number,
     readonly name: string,
     readonly domainId: number,
     core: CoreContracts,
   ) {
-    super(anvil, chainId)
+    super(node, chainId)
     // Their transactions must use this object's mining mode, and queue behind its other sends.
     const adopt = ({ address, abi }: Contract): Contract => new Contract(this, address, abi)
     this.mailbox = adopt(core.mailbox)
@@ -256,17 +259,17 @@ export async function startChain(options: ChainOptions = {}): Promise<Chain> {
     domainId = chainId + 1_000_000,
     multicall = true,
     mining,
+    startNode = startAnvil,
   } = options
-  const anvil = await startAnvil({ ...options, chainId })
+  const node = await startNode({ ...options, chainId }, ownerOf(chainId))
   try {
-    const evm = new Evm(anvil, chainId)
-    await evm.setBalance(evm.owner)
+    const evm = new Evm(node, chainId)
     if (multicall) await evm.installMulticall3()
-    const chain = new Chain(anvil, chainId, name, domainId, await deployCore(evm, domainId))
+    const chain = new Chain(node, chainId, name, domainId, await deployCore(evm, domainId))
     if (mining !== undefined) await chain.setMining(mining)
     return chain
   } catch (error) {
-    await anvil.process.kill()
+    await node.stop()
     throw error
   }
 }

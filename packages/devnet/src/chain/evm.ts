@@ -1,5 +1,3 @@
-import { join } from 'node:path'
-import { pathToFileURL } from 'node:url'
 import {
   type Address,
   encodeDeployData,
@@ -13,21 +11,14 @@ import {
 import { type Account, account } from '../accounts.ts'
 import { type Artifact, artifact } from '../contracts/artifact.ts'
 import { compile, isOwnContract } from '../contracts/compile.ts'
-import { dependencyFolder } from '../paths.ts'
-import type { Anvil } from './anvil.ts'
 import { type Audit, auditSender } from './audit.ts'
 import { type Addressable, addressOf, Contract, withAddresses } from './contract.ts'
-import type { EvmNode, SendOptions, Transaction } from './node.ts'
+import type { EvmNode, LocalNode, Mining, SendOptions, Transaction } from './node.ts'
 import { callRpc } from './rpc.ts'
-
-export const MULTICALL3: Address = '0xcA11bde05977b3631167028862bE2a173976CA11'
 
 /** Added to each estimate: an earlier transaction in the block can raise the cost, as with a tree insertion. */
 const GAS_MARGIN = 200_000n
 const MAX_BLOCKS_TO_INCLUDE = 10
-
-/** A block for each transaction, a block only on `mine`, or a block every so many whole seconds. */
-export type Mining = 'auto' | 'manual' | number
 
 /** A name from `contracts/` or `@hyperlane-xyz/core`, or the artifact itself. */
 type ContractSource = string | Artifact
@@ -37,30 +28,34 @@ function resolveArtifact(source: ContractSource): Artifact {
   return isOwnContract(source) ? compile(source) : artifact(source)
 }
 
-/** One anvil chain: transactions, contracts, mining and reorgs. */
+/** Deploys and owns everything. It differs by chain, so contract addresses do too. */
+export function ownerOf(chainId: number): Account {
+  return account(`owner of ${chainId}`)
+}
+
+/** One local chain: transactions, contracts and mining. Reorgs, snapshots and `installCode` need anvil. */
 export class Evm implements EvmNode {
   readonly url: string
-  /** Deploys and owns everything. It differs by chain, so contract addresses do too. */
   readonly owner: Account
   mining: Mining = 'auto'
   private lastCall: Promise<unknown> = Promise.resolve()
 
   constructor(
-    readonly anvil: Anvil,
+    readonly node: LocalNode,
     readonly chainId: number,
   ) {
-    this.url = anvil.url
-    this.owner = account(`owner of ${chainId}`)
+    this.url = node.url
+    this.owner = ownerOf(chainId)
   }
 
-  /** A raw call, straight to anvil. A `bigint` is sent as a hex quantity. */
+  /** A raw call, straight to the node. A `bigint` is sent as a hex quantity. */
   rpc<T = unknown>(method: string, params?: readonly unknown[]): Promise<T> {
     return callRpc(this.url, method, params)
   }
 
   /** Puts a transaction in the pool and returns its hash. */
   submit(transaction: Transaction): Promise<Hex> {
-    return this.serialized('eth_sendTransaction', [{ from: this.owner.address, ...transaction }])
+    return this.serialized(() => this.node.submit({ from: this.owner.address, ...transaction }))
   }
 
   /** Sends a transaction and waits for its receipt, mining a block if mining is manual. Throws on a revert. */
@@ -80,7 +75,7 @@ export class Evm implements EvmNode {
 
   /** Waits until a transaction is mined. */
   async receipt(hash: Hex): Promise<TransactionReceipt> {
-    const receipt = await this.anvil.process.waitFor(
+    const receipt = await this.node.process.waitFor(
       `the receipt of ${hash}`,
       () => this.rpc<RpcTransactionReceipt | null>('eth_getTransactionReceipt', [hash]),
       { intervalMs: this.mining === 'auto' ? 2 : 50 },
@@ -109,13 +104,11 @@ export class Evm implements EvmNode {
   }
 
   async installMulticall3(): Promise<void> {
-    const constants = pathToFileURL(join(dependencyFolder('viem'), '_esm/constants/contracts.js'))
-    const { multicall3Bytecode } = (await import(constants.href)) as { multicall3Bytecode: Hex }
-    await this.installCode(MULTICALL3, multicall3Bytecode)
+    await this.node.installMulticall3()
   }
 
   async setBalance(holder: Addressable, wei: bigint = parseEther('10000')): Promise<void> {
-    await this.rpc('anvil_setBalance', [addressOf(holder), wei])
+    await this.node.setBalance(addressOf(holder), wei)
   }
 
   async balance(holder: Addressable): Promise<bigint> {
@@ -127,13 +120,12 @@ export class Evm implements EvmNode {
   }
 
   async mine(blocks = 1): Promise<void> {
-    await this.serialized('anvil_mine', [BigInt(blocks)])
+    await this.serialized(() => this.node.mine(blocks))
   }
 
   async setMining(mining: Mining): Promise<void> {
     this.mining = mining
-    if (mining === 'auto') await this.rpc('evm_setAutomine', [true])
-    else await this.rpc('evm_setIntervalMining', [mining === 'manual' ? 0 : mining])
+    await this.node.setMining(mining)
   }
 
   snapshot(): Promise<Hex> {
@@ -161,7 +153,7 @@ export class Evm implements EvmNode {
   }
 
   stop(): Promise<void> {
-    return this.anvil.process.kill()
+    return this.node.stop()
   }
 
   /** Others' transactions may fill a block or two. */
@@ -172,9 +164,9 @@ export class Evm implements EvmNode {
     }
   }
 
-  /** Anvil gives two concurrent sends the same nonce, so sends and mining go one at a time. */
-  private serialized<T>(method: string, params: readonly unknown[]): Promise<T> {
-    const result = this.lastCall.then(() => this.rpc<T>(method, params))
+  /** Two concurrent sends would get the same nonce, so sends and mining go one at a time. */
+  private serialized<T>(call: () => Promise<T>): Promise<T> {
+    const result = this.lastCall.then(call)
     this.lastCall = result.catch(() => undefined)
     return result
   }

@@ -1,3 +1,4 @@
+import { type Address, isAddressEqual } from 'viem'
 import { postJson } from '../http.ts'
 
 export interface RpcFailure {
@@ -26,4 +27,13 @@ export async function callRpc<T>(url: string, method: string, params: readonly u
   const { result, error } = JSON.parse(await postJson(url, body)) as { result: T; error?: RpcFailure }
   if (error) throw new RpcError(method, error)
   return result
+}
+
+type Pool = Record<'pending' | 'queued', Record<Address, Record<string, unknown>>>
+
+export async function txpoolNonces(url: string, sender: Address): Promise<number[]> {
+  const { pending, queued } = await callRpc<Pool>(url, 'txpool_content')
+  return [...Object.entries(pending), ...Object.entries(queued)]
+    .filter(([from]) => isAddressEqual(from as Address, sender))
+    .flatMap(([, byNonce]) => Object.keys(byNonce).map(Number))
 }

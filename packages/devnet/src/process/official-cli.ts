@@ -9,7 +9,7 @@ import { Child, type Environment } from './child.ts'
 import { tempFolder } from './cleanup.ts'
 
 const INSTALLED = join(REPOSITORY_ROOT, '.tools/official-cli/node_modules')
-const NODE = join(INSTALLED, '.bin/node')
+export const NODE_22: string = join(INSTALLED, '.bin/node')
 const ENTRY = join(INSTALLED, '@hyperlane-xyz/cli/bundle/index.js')
 
 export interface OfficialCliOptions {
@@ -50,7 +50,7 @@ export async function startOfficialCli(
   await Promise.all(devnet.chains.map((chain) => chain.setBalance(signer)))
   const npm = await answerVersionCheck()
   const home = tempFolder('official-cli')
-  const cli = new Child(NODE, [ENTRY, ...args, '--registry', writeRegistry(devnet), '--yes'], {
+  const cli = new Child(NODE_22, [ENTRY, ...args, '--registry', writeRegistry(devnet), '--yes'], {
     cwd: home,
     env: {
       HOME: home,

@@ -48,7 +48,7 @@ export class Origin {
 
   /** Polls for as long as the chain runs. A poll that a reorg breaks is made good by the next. */
   async follow(): Promise<void> {
-    while (this.chain.anvil.process.running) {
+    while (this.chain.node.running) {
       await this.sync().catch(() => undefined)
       await sleep(POLL_MS, undefined, { ref: false })
     }
