@@ -1,4 +1,4 @@
-import { defineConfig } from 'vitest/config'
+import { defaultExclude, defineConfig } from 'vitest/config'
 import { BaseSequencer } from 'vitest/node'
 
 // Workspace packages resolve to their sources, so a test never runs against a stale library build.
@@ -54,7 +54,19 @@ export default defineConfig({
         test: {
           name: 'system',
           include: ['test/**/*.test.ts'],
+          exclude: [...defaultExclude, 'test/nodes/**'],
           globalSetup: 'test/support/compile-contracts.ts',
+        },
+      },
+      // These need geth, which may have to be built with Go, so `npm test` leaves them to `npm run test:nodes`.
+      {
+        extends: true,
+        test: {
+          name: 'nodes',
+          include: ['test/nodes/**/*.test.ts'],
+          globalSetup: 'test/support/compile-contracts.ts',
+          maxConcurrency: 3,
+          testTimeout: 240_000,
         },
       },
     ],

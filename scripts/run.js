@@ -8,7 +8,7 @@ import { ROOT } from './project.js'
 import { ensureReleases } from './released.js'
 import { announce, run, StepError } from './shell.js'
 import { ALL_COMMANDS, ensureCommands } from './system-packages.js'
-import { ensureNpmCache, ensureOfficialCli } from './tools.js'
+import { ensureHardhat, ensureNpmCache, ensureOfficialCli } from './tools.js'
 import {
   bundleRelayer,
   hasRelayerDependencies,
@@ -43,7 +43,15 @@ async function test(vitestArgs) {
   await run('biome', ['check', '--error-on-warnings', '.'])
   await runTask('typecheck')
   announce('Running the tests')
-  await run('vitest', ['run', ...vitestArgs])
+  await run('vitest', ['run', '--project', '!nodes', ...vitestArgs])
+}
+
+async function testNodes(vitestArgs) {
+  await build()
+  await ensureHardhat()
+  await ensureGoProgram('geth')
+  announce('Running the tests on geth and Hardhat')
+  await run('vitest', ['run', '--project', 'nodes', ...vitestArgs])
 }
 
 /** Unit tests import sources and start no process, so they need neither a build nor a system package. */
@@ -80,7 +88,9 @@ const COMMANDS = {
   'go-programs': buildGoPrograms,
   package: pack,
   prepare,
+  sweep: program('packages/devnet/src/sweep/main.ts'),
   test,
+  'test:nodes': testNodes,
   'test:unit': testUnit,
 }
 

@@ -10,11 +10,11 @@ export interface ChaosAudit {
   problems: string[]
 }
 
-function problem(what: string, items: readonly (string | number)[]): string[] {
+export function problem(what: string, items: readonly (string | number)[]): string[] {
   return items.length > 0 ? [`${items.length} ${what}; first: ${items[0]}`] : []
 }
 
-function problemsOf(chain: string, { duplicates, failed, reverted, unmined }: Settlement): string[] {
+export function problemsOf(chain: string, { duplicates, failed, reverted, unmined }: Settlement): string[] {
   return [
     ...problem(`messages were paid for twice on ${chain}`, duplicates),
     ...problem(`calls failed on ${chain}`, failed),
