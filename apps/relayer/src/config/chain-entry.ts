@@ -10,6 +10,8 @@ export interface ChainDefaults {
   cwd: string
   signer: Read<SignerConfig | undefined>
   needsSigner: boolean
+  /** The chains are those of `warpRoutes`, as there is no `relayChains`. */
+  fromRoutes: boolean
   rpcConsensusType: ChainConfig['rpcConsensusType']
 }
 

@@ -62,7 +62,10 @@ function readChain(place: Place, defaults: ChainDefaults, unsigned: string[]): R
   const kind = (typeof family === 'string' && normalise(family)) || 'ethereum'
   const readEntry = Object.hasOwn(KINDS, kind) ? KINDS[kind] : undefined
   if (!readEntry) {
-    const fix = `Ferry relays only the protocols ${Object.keys(KINDS).join(' and ')}. Remove ${key} from relayChains.`
+    const leaveOut = defaults.fromRoutes
+      ? 'To relay the rest of its warp route, list the other chains in relayChains.'
+      : `Remove ${key} from relayChains.`
+    const fix = `Ferry relays only the protocols ${Object.keys(KINDS).join(' and ')}. ${leaveOut}`
     return refuse(protocol, `is ${printable(`${family}`)}, and ${fix}`)
   }
   const entry = readEntry(place, defaults)

@@ -1,16 +1,19 @@
 import { existsSync } from 'node:fs'
+import { addBuiltInChains } from './built-in/chains.ts'
+import { unlimitedSpending } from './built-in/spending.ts'
 import { readChains } from './chains.ts'
-import { enter, object, readField } from './field.ts'
+import { enter, isSet, object, readField } from './field.ts'
 import { type Field, INVALID, type Place, type Read, type ValuesOf } from './field-types.ts'
 import { readConfigFiles, resolvePath } from './files.ts'
 import { type Environment, environmentOverrides, flagOverrides, overrideLayer } from './overrides.ts'
 import { type ChainEntry, onChains } from './protocols.ts'
-import { NO_REGISTRY, readRegistry } from './registry.ts'
+import { NO_REGISTRY, type Registry, readRegistry } from './registry.ts'
 import { Report, type ShownValue } from './report.ts'
 import { relayerFields, unneededVariables } from './schema/relayer.ts'
 import { childOf, childrenOf, merge, type Setting } from './setting.ts'
 import { didYouMean, normalise } from './spelling.ts'
 import type { ChainConfig, Config } from './types.ts'
+import { chainsOf, findRoutes, type RouteFile, toWarpRoute } from './warp-routes.ts'
 
 export interface LoadOptions {
   /** Only the settings: no command word. */
@@ -46,23 +49,49 @@ function validOr<T>(read: Read<T>, fallback: T): T {
 }
 
 /** The valid names alone, so that one bad name hides no problem of the other chains. */
-function relayedNames(root: Place): string[] {
+function validNames(root: Place, key: 'relayChains' | 'warpRoutes'): string[] {
   const report = new Report()
-  readField({ ...root, report }, 'relayChains', relayerFields.relayChains)
+  readField({ ...root, report }, key, relayerFields[key])
   return report.values.flatMap(({ value }) => (typeof value === 'string' ? [value] : []))
 }
 
-async function mergeSources({ argv, env, cwd }: LoadOptions, report: Report): Promise<Place> {
+/** Merges the sources. Where a chain's name ends in a variable's name depends on which chains there are. */
+type MergeFor = (chainNames: string[]) => Place
+
+async function readSources({ argv, env, cwd }: LoadOptions, report: Report): Promise<MergeFor> {
   const files = await readConfigFiles(cwd, env.CONFIG_FILES ?? '', report)
   const overrides = [environmentOverrides(env), flagOverrides(argv, report)]
-  const mergeFor = (chainNames: string[]): Place => {
-    const layers = [...files, ...overrides.map((layer) => overrideLayer(layer, chainNames))]
+  const inFiles = files.flatMap((file) => [...childrenOf(childOf(file, 'chains')).keys()])
+  return (chainNames) => {
+    const layers = [...files, ...overrides.map((layer) => overrideLayer(layer, [...inFiles, ...chainNames]))]
     const setting = layers.reduce<Setting | undefined>(merge, undefined)
     return { path: [], setting, source: 'files, environment and flags', strict: false, report }
   }
-  // Where a chain's name ends in a variable's name depends on which chains there are.
-  const inFiles = files.flatMap((file) => [...childrenOf(childOf(file, 'chains')).keys()])
-  return mergeFor([...inFiles, ...relayedNames(mergeFor([]))])
+}
+
+interface Selection {
+  names: string[]
+  fromRoutes: boolean
+  routes: RouteFile[]
+  registry: Registry
+}
+
+/** Which chains are relayed, and what the `registry` folder says of them. */
+async function selectChains(root: Place, cwd: string): Promise<Selection> {
+  const written = validOr(peek(root, 'registry'), undefined)
+  const folder = written && resolvePath(cwd, written)
+  const routes = await findRoutes(enter(root, 'warpRoutes'), validNames(root, 'warpRoutes'), folder)
+  const fromRoutes = !isSet(enter(root, 'relayChains'))
+  const names = fromRoutes ? routes.flatMap(chainsOf) : validNames(root, 'relayChains')
+  const { source } = enter(root, 'registry')
+  const registry = folder ? await readRegistry({ folder, source, wanted: names }, root.report) : NO_REGISTRY
+  return { names, fromRoutes, routes, registry }
+}
+
+function requireChains(root: Place): void {
+  if (isSet(enter(root, 'relayChains')) || isSet(enter(root, 'warpRoutes'))) return
+  const fix = 'Set it in a file, as HYP_RELAYCHAINS or as --relayChains, or name a route in warpRoutes.'
+  root.report.missing(['relayChains'], root.source, `is missing. ${fix}`)
 }
 
 function exemptChains(root: Place, names: string[], chains: ChainConfig[]): string[] {
@@ -86,7 +115,13 @@ function resolvePlugin(cwd: string, name: string): string {
   return /^[./~]/.test(name) || (/\.[cm]?[jt]s$/.test(name) && existsSync(path)) ? path : name
 }
 
-function assemble(root: Place, settings: Settings, chains: ChainEntry[], cwd: string): Config {
+function assemble(
+  root: Place,
+  settings: Settings,
+  chains: ChainEntry[],
+  routes: RouteFile[],
+  cwd: string,
+): Config {
   const {
     // Folded into the chains.
     relayChains,
@@ -108,8 +143,14 @@ function assemble(root: Place, settings: Settings, chains: ChainEntry[], cwd: st
     const { path, source } = enter(root, 'igpIndexingEnabled')
     root.report.notice(path, source, 'is false, so no message will pass a rule that asks for a payment.')
   }
+  const warpRoutes = routes.map((route) => toWarpRoute(enter(root, 'warpRoutes'), route, chains))
   return {
     ...plain,
+    warpRoutes: plain.warpRoutes && warpRoutes,
+    metricAppContexts: [
+      ...plain.metricAppContexts,
+      ...warpRoutes.map(({ id, matchingList }) => ({ name: id, matchingList })),
+    ],
     chains: chains.map(({ cctp, layerZero, ...chain }) => chain),
     roles: [...new Set(plain.roles)],
     db: resolvePath(cwd, plain.db),
@@ -128,17 +169,16 @@ function assemble(root: Place, settings: Settings, chains: ChainEntry[], cwd: st
 export async function inspectConfig(options: LoadOptions): Promise<Inspection> {
   const { env, cwd, needsSigner = true } = options
   const report = new Report()
-  const root = await mergeSources(options, report)
+  const mergeFor = await readSources(options, report)
+  const { names, fromRoutes, routes, registry: folder } = await selectChains(mergeFor([]), cwd)
+  const root = mergeFor(names)
   const settings = topLevel.read(root)
+  requireChains(root)
 
-  const wanted = relayedNames(root)
-  const folder = validOr(peek(root, 'registry'), undefined)
-  const { source } = enter(root, 'registry')
-  const registry = folder
-    ? await readRegistry({ folder: resolvePath(cwd, folder), source, wanted }, report)
-    : NO_REGISTRY
+  const { registry, mainnets } = await addBuiltInChains(root, names, folder)
   const sends = validOr(peek(root, 'roles'), []).some((role) => role === 'worker' || role === 'submitter')
-  const chains = readChains(root, wanted, registry, {
+  const chains = readChains(root, names, registry, {
+    fromRoutes,
     env,
     cwd,
     signer: peek(root, 'defaultSigner'),
@@ -149,7 +189,13 @@ export async function inspectConfig(options: LoadOptions): Promise<Inspection> {
     if (env[name] !== undefined) report.notice([name], 'environment', `is not needed. ${reason}`)
 
   const config =
-    settings === INVALID || report.problems.size > 0 ? undefined : assemble(root, settings, chains, cwd)
+    settings === INVALID || report.problems.size > 0
+      ? undefined
+      : assemble(root, settings, chains, routes, cwd)
+  const danger = config && sends && unlimitedSpending(root, config, mainnets)
+  // The other commands spend nothing, or only what they are asked to.
+  if (danger)
+    report[needsSigner ? 'problem' : 'notice'](['relayChains'], enter(root, 'relayChains').source, danger)
   return {
     config: report.problems.size > 0 ? undefined : config,
     problems: [...report.problems],

@@ -23,7 +23,7 @@ export function decodeText(bytes: Uint8Array): string {
     .replaceAll('\u00A0', ' ')
 }
 
-function toValue(data: unknown, source: string, depth = 0): Setting['value'] {
+export function toValue(data: unknown, source: string, depth = 0): Setting['value'] {
   if (depth > MAX_DEPTH) throw new RangeError('Nested too deeply')
   if (data === null || data === undefined) return null
   if (Array.isArray(data))

@@ -2,7 +2,7 @@ import { join } from 'node:path'
 import { errorCode, listFolder, readSettingsFile } from './files.ts'
 import type { Report } from './report.ts'
 import { merge, type Setting } from './setting.ts'
-import { normalise } from './spelling.ts'
+import { normalise, printable } from './spelling.ts'
 
 export interface Registry {
   names: string[]
@@ -12,14 +12,24 @@ export interface Registry {
 
 export const NO_REGISTRY: Registry = { names: [], chains: new Map() }
 
+/** The YAML or JSON file of that name, if the folder has one. */
+export async function readRegistryFile(
+  folder: string,
+  stem: string,
+  report: Report,
+): Promise<Setting | undefined> {
+  const files = await listFolder(folder).catch((error) =>
+    report.unreadable(`${printable(folder)} (registry): cannot be listed (${errorCode(error)}). Allow it.`),
+  )
+  const file = ['yaml', 'yml', 'json'].map((end) => `${stem}.${end}`).find((name) => files?.includes(name))
+  return file === undefined ? undefined : (await readSettingsFile(join(folder, file), 'registry', report))[0]
+}
+
 async function readChain(folder: string, report: Report): Promise<Setting | undefined> {
-  const files = (await listFolder(folder)) ?? []
   let chain: Setting | undefined
   for (const stem of ['metadata', 'addresses']) {
-    const file = ['yaml', 'yml', 'json'].map((end) => `${stem}.${end}`).find((name) => files.includes(name))
-    if (file === undefined) continue
-    for (const layer of await readSettingsFile(join(folder, file), 'registry', report))
-      chain = merge(chain, layer)
+    const layer = await readRegistryFile(folder, stem, report)
+    if (layer) chain = merge(chain, layer)
   }
   return chain
 }

@@ -147,6 +147,12 @@ export interface LayerZeroConfig extends OnChains<LayerZeroChain> {
   allowList: MatchingList
 }
 
+export interface WarpRoute {
+  id: string
+  /** The messages between its routers on the relayed chains. */
+  matchingList: MatchingList
+}
+
 export type Role = 'indexer' | 'worker' | 'submitter' | 'api'
 
 export interface Config {
@@ -163,6 +169,8 @@ export interface Config {
   log: LogSettings
   /** The first match decides; no match means the message is not delivered. */
   gasPaymentEnforcement: GasRule[]
+  /** When set, a Hyperlane message must belong to one of them. */
+  warpRoutes: WarpRoute[] | undefined
   whitelist: MatchingList
   blacklist: MatchingList
   /** Lowercase hex without `0x`, never empty. */

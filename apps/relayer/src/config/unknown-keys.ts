@@ -10,6 +10,7 @@ export interface UnknownKeys {
 
 /** Top-level keys that limit what is relayed, under their own names and those that people guess. */
 const FILTER_NAMES: Record<string, string> = {
+  warpRoutes: 'warpRoutes',
   whitelist: 'whitelist',
   allowlist: 'whitelist',
   blacklist: 'blacklist',

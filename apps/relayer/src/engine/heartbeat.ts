@@ -30,7 +30,7 @@ function rulesOf(config: Config, protocols: readonly string[]): string {
     domainId,
     transactionOverrides.gasLimitCap,
   ])
-  const filters = [whitelist, blacklist, addressBlacklist]
+  const filters = [whitelist, blacklist, addressBlacklist, ...(config.warpRoutes ?? [])]
   return fingerprint([
     filters,
     gasPaymentEnforcement,

@@ -57,7 +57,10 @@ function cutChain(chain: RegistryChain): SnapshotChain {
     settings: {
       ...pick(chain, CHAIN_KEYS),
       rpcUrls: chain.rpcUrls.map((endpoint) => pick(endpoint, ['http', 'webSocket'])),
-      blocks: pick(chain.blocks, ['reorgPeriod', 'estimateBlockTime']),
+      blocks: pick(chain.blocks, [
+        'estimateBlockTime',
+        ...(chain.protocol === 'ethereum' ? ['reorgPeriod'] : []),
+      ]),
       index: pick(chain.index, ['chunk']),
       nativeToken: pick(chain.nativeToken, ['decimals', 'symbol']),
     },

@@ -1,14 +1,4 @@
-import {
-  commaList,
-  nonEmpty,
-  optional,
-  required,
-  scalar,
-  section,
-  strict,
-  unneeded,
-  withDefault,
-} from '../field.ts'
+import { commaList, nonEmpty, optional, scalar, section, strict, unneeded, withDefault } from '../field.ts'
 import { maskRedisTarget, parseRedisUrl } from '../redis-url.ts'
 import { boolean, chainName, integer, MASK, matching, oneOf, port, text, uint256 } from '../values.ts'
 import { consensusType } from './chain.ts'
@@ -25,6 +15,8 @@ const token = scalar(
   () => MASK,
 )
 
+const routeId = matching('warp route id, such as ETH/viction', /^\w[\w.-]{0,39}\/\w[\w.-]{0,199}$/)
+
 const webOrigin = scalar(
   'web origin, such as https://example.org, or *',
   (written) =>
@@ -34,11 +26,17 @@ const webOrigin = scalar(
 
 /** The top-level keys. One that needs no reshaping reaches `Config` under its own name, with no other change. */
 export const relayerFields = {
-  relayChains: required(
+  relayChains: optional(
     nonEmpty(commaList(chainName), 'Name the chains to relay between, as in ethereum,base.'),
-    'The chains to relay between. Each is an origin and a destination. No other chain is read.',
+    'The chains to relay between. Each is an origin and a destination. No other chain is read. Required, unless `warpRoutes` selects them.',
   ),
-  registry: optional(text, 'A local Hyperlane registry folder, for chains that the other sources leave out.'),
+  warpRoutes: strict(
+    optional(
+      nonEmpty(commaList(routeId), 'Name a route, as in ETH/viction, or remove it.'),
+      'Relay only the messages of these [warp routes](#warp-routes).',
+    ),
+  ),
+  registry: optional(text, 'A local Hyperlane registry folder, for chains and warp routes of your own.'),
   defaultSigner: optional(signer, 'Signs on chains that have no `signer`.'),
   defaultRpcConsensusType: withDefault(consensusType, 'fallback', 'For chains with no `rpcConsensusType`.'),
   roles: withDefault(

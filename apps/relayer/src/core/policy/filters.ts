@@ -4,7 +4,7 @@ import type { Controls } from '../controls.ts'
 import { bodyOf, type Envelope, type Obstacle, type Signal, UNRELAYED } from '../record.ts'
 import { RULES_SIGNAL } from '../signal-keys.ts'
 
-export type Filters = Pick<Config, 'whitelist' | 'blacklist' | 'addressBlacklist'>
+export type Filters = Pick<Config, 'warpRoutes' | 'whitelist' | 'blacklist' | 'addressBlacklist'>
 
 export interface Refusal extends Obstacle {
   /** A pause holds a message; a filter skips it. */
@@ -39,6 +39,14 @@ const skip = (reason: string, detail: string, remedy: string): Refusal => ({
 /** What the operator's filters and run-time controls say against a message. */
 export function refusal(message: Envelope, filters: Filters, controls: Controls): Refusal | undefined {
   const subject = subjectOf(message)
+  // The other protocols have allow lists of their own.
+  const routes = message.protocol === 'hyperlane' ? filters.warpRoutes : undefined
+  if (routes && !routes.some(({ matchingList }) => matchesAny(matchingList, subject)))
+    return skip(
+      'not-whitelisted',
+      'It is not between two routers of a route in warpRoutes.',
+      'Add its route to warpRoutes.',
+    )
   if (filters.whitelist.length > 0 && !matchesAny(filters.whitelist, subject))
     return skip(
       'not-whitelisted',

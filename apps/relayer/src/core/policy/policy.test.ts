@@ -15,6 +15,19 @@ describe('the gate', () => {
     ['no rule', {}, {}, undefined],
     ['rules that pass it', { whitelist: MATCHES, blacklist: MISSES }, { paused: [9] }, undefined],
     ['a whitelist without it', { whitelist: MISSES }, {}, 'skipped not-whitelisted'],
+    ['its warp route', { warpRoutes: [{ matchingList: MISSES }, { matchingList: MATCHES }] }, {}, undefined],
+    [
+      'another warp route',
+      { warpRoutes: [{ matchingList: MISSES }], whitelist: MATCHES },
+      {},
+      'skipped not-whitelisted',
+    ],
+    [
+      'its warp route, and a whitelist without it',
+      { warpRoutes: [{ matchingList: MATCHES }], whitelist: MISSES },
+      {},
+      'skipped not-whitelisted',
+    ],
     ['both lists', { whitelist: MATCHES, blacklist: MATCHES }, {}, 'skipped blacklisted'],
     ['its sender', { addressBlacklist: ['5e'.repeat(20)] }, {}, 'skipped address-blacklisted'],
     ['bytes of its body', { addressBlacklist: ['bcde'] }, {}, 'skipped address-blacklisted'],
@@ -26,6 +39,11 @@ describe('the gate', () => {
   ])('with %s', (_, filters, controls, verdict) => {
     const refused = refusal(envelope(), { ...NO_FILTERS, ...filters }, { ...NO_CONTROLS, ...controls })
     expect(refused && `${refused.state} ${refused.reason}`).toBe(verdict)
+  })
+
+  test('leaves the other protocols to their own allow lists', () => {
+    const filters = { ...NO_FILTERS, warpRoutes: [{ matchingList: MISSES }] }
+    expect(refusal({ ...envelope(), protocol: 'cctp' }, filters, NO_CONTROLS)).toBeUndefined()
   })
 
   test('names the first app that matches', () => {

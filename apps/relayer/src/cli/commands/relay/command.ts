@@ -9,7 +9,12 @@ import { relayLines } from './lines.ts'
 import { relayMessages } from './relay.ts'
 
 const TIMEOUT_MS = 120_000
-const NO_FILTERS: Partial<Config> = { whitelist: [], blacklist: [], addressBlacklist: [] }
+const NO_FILTERS: Partial<Config> = {
+  warpRoutes: undefined,
+  whitelist: [],
+  blacklist: [],
+  addressBlacklist: [],
+}
 const NO_GAS_POLICY: Partial<Config> = {
   gasPaymentEnforcement: [{ policy: { type: 'none' }, matchingList: [] }],
 }
@@ -21,7 +26,7 @@ Delivers the messages of one transaction, once, with no Redis. It needs a key on
   --origin <chain>       Look for the transaction only on this chain.
   --wait                 Keep trying messages that wait, as for signatures.
   --timeout <seconds>    The limit of --wait, and of the wait for each receipt. Default: ${TIMEOUT_MS / 1_000}.
-  --ignore-filters       Deliver what whitelist, blacklist or addressBlacklist would skip.
+  --ignore-filters       Deliver what warpRoutes, whitelist, blacklist or addressBlacklist would skip.
   --ignore-gas-policy    Deliver what gasPaymentEnforcement would hold.
   --json                 Print JSON.
 
