@@ -25,5 +25,7 @@ export class Events extends EventEmitter<{
   transaction: [chain: string, event: TransactionEvent, cost?: bigint]
   lease: [chain: string, role: LeaseRole, held: boolean]
   validatorIndex: [origin: string, validator: Address, index: number]
+  /** A message needs a validator that announces only `file://` locations, and those are not read. */
+  validatorOnDisk: [origin: string, validator: Address]
   validatorReorgFlag: [origin: string, validator: Address, flagged: boolean]
 }> {}

@@ -36,6 +36,11 @@ export interface Envelope {
   block: number
   transaction: Hex
   logIndex: number
+  /**
+   * Set where `id` rests on `logIndex`, which endpoints may number differently: how many equal messages its
+   * transaction sent before it. The index knows such a message by its transaction, its payload and this.
+   */
+  copy?: number
 }
 
 export const bodyOf = ({ payload, bodyOffset }: Envelope): Hex => `0x${payload.slice(2 + bodyOffset * 2)}`

@@ -45,6 +45,12 @@ export class Relayer {
     this.failure.catch(() => undefined)
     setMaxListeners(0, this.#stopping.signal)
     parts.store.onChange((change) => logTransition(change, parts))
+    parts.events.once('validatorOnDisk', (chain, validator) =>
+      parts.log.warn(
+        { chain },
+        `Validator ${validator} announces only a file:// location, which is not read. If it writes to this host's disk, set allowLocalCheckpointSyncers.`,
+      ),
+    )
   }
 
   get isRunning(): boolean {

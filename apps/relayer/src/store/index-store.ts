@@ -100,6 +100,14 @@ export class IndexStore {
     return entries.map((entry) => JSON.parse(entry))
   }
 
+  /** The stored messages that these transactions sent. */
+  async messagesOf(transactions: readonly Hex[]): Promise<Envelope[]> {
+    const { redis } = this.#db
+    const ids = await Promise.all(transactions.map((hash) => redis.smembers(this.#db.key(`tx:${hash}`))))
+    const stored = await Promise.all(ids.flat().map((id) => redis.hget(this.#db.key(`m:${id}`), 'message')))
+    return stored.flatMap((json) => (json ? [JSON.parse(json)] : []))
+  }
+
   /** Asks the indexer, wherever it runs, to read these blocks again. It keeps them within `index.from` and the tip. */
   async requestRescan(span: BlockSpan = { from: 0, to: Number.MAX_SAFE_INTEGER }): Promise<void> {
     await this.#db.redis.sadd(this.#db.key(`rescans:${this.#domain}`), encodeSpan(span))

@@ -29,6 +29,8 @@ interface CommonOptions extends LocationRules {
   onLatestIndex?: (validator: Address, index: number) => void
   /** Called when a validator's reorg flag is first read or changes. */
   onReorgFlag?: (validator: Address, flagged: boolean) => void
+  /** Called when a build needs a validator whose only usable location is `file://`, and `allowLocal` is off. */
+  onLocalOnly?: (validator: Address) => void
 }
 
 /** For an EVM origin. */
@@ -56,6 +58,7 @@ export interface ValidatorStatus {
 export class Validators {
   readonly #settings: ValidatorSettings
   readonly #announcements: Announcements
+  readonly #onLocalOnly: CommonOptions['onLocalOnly']
   readonly #validators = new LRUCache<Address, Validator>({
     max: MAX_VALIDATORS,
     dispose: (validator) => void validator.close(),
@@ -68,6 +71,7 @@ export class Validators {
         ? options.announcements
         : evmStorageLocations(options.origin, options.validatorAnnounce),
     )
+    this.#onLocalOnly = options.allowLocal ? undefined : options.onLocalOnly
     this.#settings = {
       ...options,
       merkleTreeHook: isHex(hook, 32) ? (hook.toLowerCase() as Hex) : addressToBytes32(hook),
@@ -85,6 +89,8 @@ export class Validators {
         return this.#announcements.load(validator, trusted ? LOCATIONS_MAX_AGE_MS : REREAD_MS)
       }),
     )
+    for (const { address, hasLocation, announced } of validators)
+      if (!hasLocation && announced.some((text) => text.startsWith('file://'))) this.#onLocalOnly?.(address)
     return validators
   }
 

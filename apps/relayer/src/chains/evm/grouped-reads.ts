@@ -9,6 +9,8 @@ import type { CallRequest, CallResult } from './types.ts'
 const GROUPS_IN_FLIGHT = 3
 /** But they never gather for longer than this behind a slow group. */
 const MAX_GATHER_MS = 100
+/** After a group times out, each contract's reads travel apart for this long, in case one of them is what hangs. */
+const APART_MS = 60_000
 const MAX_GROUP_DIGITS = 300_000
 const DIGITS_PER_CALL = 1_000
 
@@ -31,6 +33,7 @@ export class GroupedReads {
   #gathered = new Map<string, Read>()
   #inFlight = 0
   #scheduled = false
+  #apartUntil = 0
   #overdue: NodeJS.Timeout | undefined
 
   constructor(caller: Caller) {
@@ -60,9 +63,11 @@ export class GroupedReads {
     clearTimeout(this.#overdue)
     this.#overdue = undefined
     this.#scheduled = false
-    const byBlock = groupBy(this.#gathered.values(), ({ block }) => block)
+    const apart = Date.now() < this.#apartUntil
+    const together = groupBy(this.#gathered.values(), ({ block, to }) => `${block}${apart ? to : ''}`)
     this.#gathered = new Map()
-    for (const [block, reads] of byBlock) {
+    for (const reads of together.values()) {
+      const { block } = reads[0] as Read
       for (const group of chunkByWeight(
         reads,
         MAX_GROUP_DIGITS,
@@ -93,6 +98,7 @@ export class GroupedReads {
         return
       }
     } catch (error) {
+      if (isRpcError(error, 'timeout')) this.#apartUntil = Date.now() + APART_MS
       if (!isRpcError(error, 'range', 'other')) {
         for (const read of reads) read.reject(error)
         return

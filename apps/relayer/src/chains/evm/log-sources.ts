@@ -21,8 +21,11 @@ export interface LogSource {
   filter: LogFilter
   /** Logs that are in no sequence. They are read a second time, as nothing else would show that one is missing. */
   unsequenced: LogFilter
-  /** Gets every log of the chain's query, other protocols' too. It must not throw on any content. */
-  read(log: Log): IndexedEvent | IndexedEvent[] | undefined
+  /**
+   * Gets every log of the chain's query, other protocols' too. It must not throw on any content. `copy` counts the
+   * equal logs before it in its transaction. Unlike `logIndex`, that is the same on every endpoint.
+   */
+  read(log: Log, copy: number): IndexedEvent | IndexedEvent[] | undefined
   counts?(block: number): Promise<OnChainCounts>
   /** For logs that index the id. Without it, all of `filter` is read, and the origin's later facts are not sought. */
   lookup?(ids: Hex[]): Lookup
@@ -41,10 +44,23 @@ function merged(filters: readonly LogFilter[]): LogFilter {
   }
 }
 
+/** Each log's place among the equal logs of its transaction. A log that a reply lists twice has one place. */
+export function copyNumbers(logs: readonly Log[]): number[] {
+  const places = new Map<string, Map<number, number>>()
+  return logs.map(({ blockHash, transactionHash, address, topics, data, logIndex }) => {
+    const key = `${blockHash}${transactionHash}${address}${topics}${data}`
+    const equal = places.get(key) ?? new Map<number, number>()
+    const copy = equal.get(logIndex) ?? equal.size
+    places.set(key, equal.set(logIndex, copy))
+    return copy
+  })
+}
+
 export function parseLogs(sources: readonly LogSource[], logs: readonly Log[]): ParsedLog[] {
-  return logs.flatMap((log) =>
+  const copies = copyNumbers(logs)
+  return logs.flatMap((log, at) =>
     sources
-      .flatMap((source) => source.read(log) ?? [])
+      .flatMap((source) => source.read(log, copies[at] ?? 0) ?? [])
       .map((event) => ({ event, block: log.blockNumber, blockHash: log.blockHash, log })),
   )
 }

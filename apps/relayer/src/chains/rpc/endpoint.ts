@@ -1,4 +1,4 @@
-import { boundedRequest } from '@ferry/ism/bounded-request'
+import { boundedRequest, type ResponseHeaders } from '@ferry/ism/bounded-request'
 import { Agent, type Dispatcher } from 'undici'
 import type { RpcEndpointConfig } from '../../config/types.ts'
 import { RpcError, type RpcErrorKind } from '../../core/rpc-error.ts'
@@ -8,6 +8,7 @@ import { type JsonRpcError, messageOf } from './dialect.ts'
 import { secretMask, shownHost } from './secrets.ts'
 
 const TIMEOUT_MS = 10_000
+const CONNECTIONS = 64
 const MAX_REPLY_BYTES = 32 * 2 ** 20
 
 export type RequestObserver = (host: string, method: string, success: boolean, seconds: number) => void
@@ -20,7 +21,10 @@ export class Endpoint {
   readonly #dialect: Dialect
   readonly #mask: (text: string) => string
   readonly #observe: RequestObserver | undefined
-  readonly #agent = new Agent({ connections: 64 })
+  readonly #agent = new Agent({ connections: CONNECTIONS })
+  /** Once every connection is busy, each method queues apart, so that one that hangs holds up no other. */
+  readonly #overflow = new Map<string, Agent>()
+  #sharing = 0
 
   constructor(config: RpcEndpointConfig, dialect: Dialect, observe?: RequestObserver) {
     this.#dialect = dialect
@@ -39,7 +43,8 @@ export class Endpoint {
     const startedAt = performance.now()
     let success = false
     try {
-      const { status, body } = await this.#post(request)
+      const { status, headers, body } = await this.#post(request)
+      if (status >= 300 && status < 400) throw this.#redirected(request.method, status, headers)
       const result = this.#unwrap(request.method, status, body)
       success = true
       return result
@@ -48,21 +53,39 @@ export class Endpoint {
     }
   }
 
-  close(): Promise<void> {
-    return this.#agent.destroy()
+  async close(): Promise<void> {
+    await Promise.all([this.#agent, ...this.#overflow.values()].map((agent) => agent.destroy()))
+  }
+
+  #agentFor(method: string): Agent {
+    if (this.#sharing < CONNECTIONS) return this.#agent
+    const agent = this.#overflow.get(method) ?? new Agent({ connections: CONNECTIONS })
+    this.#overflow.set(method, agent)
+    return agent
+  }
+
+  /** Following it would hand the URL's key and headers to another host. The new path may hold a key too. */
+  #redirected(method: string, status: number, { location }: ResponseHeaders): RpcError {
+    const target = typeof location === 'string' ? URL.parse(location, `${this.#target.origin}`) : null
+    const place = target?.host ? `to ${target.protocol}//${shownHost(target.href)}` : 'with no address'
+    const fix = 'Ferry follows no redirect, so put the new URL in rpcUrls'
+    return this.#error('unavailable', method, `HTTP ${status}, a redirect ${place}. ${fix}`)
   }
 
   async #post({
     method,
     params,
     maxBytes = MAX_REPLY_BYTES,
-  }: RpcRequest): Promise<{ status: number; body: string }> {
+  }: RpcRequest): Promise<{ status: number; headers: ResponseHeaders; body: string }> {
     const body = JSON.stringify({ jsonrpc: '2.0', id: 1, method, params })
+    const agent = this.#agentFor(method)
+    if (agent === this.#agent) this.#sharing++
     const reply = await boundedRequest(
-      this.#agent,
+      agent,
       { ...this.#target, method: 'POST', body },
       { timeoutMs: TIMEOUT_MS, maxBytes },
     )
+    if (agent === this.#agent) this.#sharing--
     switch (reply.outcome) {
       case 'response':
         return reply

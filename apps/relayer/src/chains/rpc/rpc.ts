@@ -19,6 +19,10 @@ export interface Query<T> extends RpcRequest {
   subjective?: boolean
   /** Starts at another healthy endpoint, for a second opinion. */
   rotation?: number
+  /** The part of an answer that a quorum must agree on, where honest nodes differ in the rest. */
+  agreedPart?(answer: T): unknown
+  /** For a request that may itself be what makes the endpoint unavailable: it is repeated only once. */
+  mayOverload?: boolean
 }
 
 /** Decides which endpoints answer a request: the first that can, or a majority. */
@@ -39,6 +43,7 @@ export class Rpc {
       } catch (error) {
         const pauseMs = RETRY_PAUSES_MS[attempt]
         if (pauseMs === undefined || !isRpcError(error, 'rate-limit', 'unavailable')) throw error
+        if (query.mayOverload && attempt > 0 && error.kind === 'unavailable') throw error
         await delay(pauseMs * (0.5 + Math.random()))
       }
     }
@@ -150,7 +155,7 @@ export class Rpc {
       const requests = this.pool.members.map(async (member) => {
         try {
           const value = query.read(await this.pool.ask(member, query), member)
-          vote(value, () => resolve(value))
+          vote(query.agreedPart ? query.agreedPart(value) : value, () => resolve(value))
         } catch (error) {
           if (isRpcError(error, ...ANSWERS)) vote([error.kind, error.revertData], () => reject(error))
           else if (isRpcError(error, 'range', 'pruned', 'other')) refusal = error

@@ -19,9 +19,14 @@ export interface IndexSink {
   recordBase(counts: OnChainCounts, block: number): Promise<void>
   /**
    * Compares the index with the contracts' counts at its tip. What the index lacks becomes a gap. Returns false,
-   * and writes nothing, when the index holds something that the chain does not.
+   * and writes nothing, when the index holds something that the chain does not. `asked` is the index as it
+   * stood when the counts were asked for, if it may have grown since.
    */
-  reconcile(counts: OnChainCounts, block: number): Promise<boolean>
+  reconcile(
+    counts: OnChainCounts,
+    block: number,
+    asked?: Pick<IndexSink, 'cursor' | 'epoch'>,
+  ): Promise<boolean>
   /** Takes back what a reorg undid. */
   rewind(fork: Fork): Promise<void>
   /** Starts again from nothing. Unfinished messages count as reorged until they are found again. */

@@ -3,13 +3,14 @@ import type { ChainDriver } from '../../core/chain-driver.ts'
 import type { Cursor, JournalEntry } from '../../core/indexing/cursor.ts'
 import { type Fork, firstUndone, rewoundCursor } from '../../core/indexing/cursors.ts'
 import type { CursorEdit, IndexSink } from '../../core/indexing/index-sink.ts'
-import type { LocatedEvent } from '../../core/indexing/indexed-event.ts'
+import type { IndexedEvent, LocatedEvent } from '../../core/indexing/indexed-event.ts'
 import {
   leavesOf,
   messageIdOf,
   type OnChainCounts,
   TREE_SEQUENCE,
 } from '../../core/indexing/indexed-event.ts'
+import { knownIds } from '../../core/indexing/known-ids.ts'
 import { runOfCount, runOfOne, withRuns } from '../../core/indexing/sequences.ts'
 import { within } from '../../core/indexing/spans.ts'
 import { appContext, unrelayedDestination } from '../../core/policy/filters.ts'
@@ -108,14 +109,16 @@ export class IndexWriter implements IndexSink {
   }
 
   async record(
-    parsed: readonly LocatedEvent[],
+    read: readonly LocatedEvent[],
     epoch: number,
     urgency: Urgency,
     edit: CursorEdit = (cursor) => cursor,
   ): Promise<void> {
-    const events = parsed.map(({ event }) => event)
+    let events: IndexedEvent[] = []
     await this.#write(async (cursor) => {
       if (epoch !== this.epoch) return undefined
+      const parsed = await this.#withKnownIds(read)
+      events = parsed.map(({ event }) => event)
       return {
         cursor: edit(withEvents(cursor, parsed)),
         urgency,
@@ -148,14 +151,20 @@ export class IndexWriter implements IndexSink {
     }))
   }
 
-  async reconcile(counts: OnChainCounts, block: number): Promise<boolean> {
+  async reconcile(
+    counts: OnChainCounts,
+    block: number,
+    asked?: Pick<IndexSink, 'cursor' | 'epoch'>,
+  ): Promise<boolean> {
     let agrees = true
     await this.#write(async (cursor) => {
+      if (asked && asked.epoch !== this.epoch) return undefined
       const runs = { ...cursor.runs }
       for (const [sequence, count] of Object.entries(counts.counts)) {
         // An empty run is an earlier count, which this one replaces if a reorg has shortened the sequence.
         runs[sequence] = (runs[sequence] ?? []).filter(({ start, end }) => start < end || start <= count)
-        if (runs[sequence].some(({ end }) => end > count)) agrees = false
+        const held = (asked?.cursor ?? cursor).runs[sequence] ?? []
+        if (held.some(({ start, end }) => start < end && end > count)) agrees = false
       }
       // An idle chain gives the same frontier block after block.
       const mark = `${this.epoch}:${counts.frontier?.count}:${counts.frontier?.branch}`
@@ -194,6 +203,21 @@ export class IndexWriter implements IndexSink {
     await this.#write(() => {
       this.epoch++
       return { cursor, undone, forgetAbove: -1, clearTree: true }
+    })
+  }
+
+  async #withKnownIds(read: readonly LocatedEvent[]): Promise<readonly LocatedEvent[]> {
+    const messages = read.flatMap(({ event }) =>
+      event.kind === 'message' && event.message.copy !== undefined ? [event.message] : [],
+    )
+    if (messages.length === 0) return read
+    const transactions = [...new Set(messages.map(({ transaction }) => transaction))]
+    const ids = knownIds(messages, await this.#store.messagesOf(transactions))
+    return read.map((located) => {
+      const { event } = located
+      if (event.kind !== 'message') return located
+      const id = ids.get(event.message) ?? event.message.id
+      return { ...located, event: { ...event, message: { ...event.message, id } } }
     })
   }
 

@@ -16,6 +16,14 @@ import { payloadIn } from './source.ts'
 const SIGNATURE_SIZE = 65
 const BLOCK_LOGS_MS = 60_000
 
+/** Which of its transaction's logs a message is, or -1. A record with no `copy` needs `logIndex` only among equal ones. */
+function positionOf({ payload, copy, logIndex }: Envelope, logs: readonly Log[]): number {
+  const equal = logs.filter((log) => payloadIn(log) === payload)
+  const place = copy ?? (equal.length === 1 ? 0 : equal.findIndex((log) => log.logIndex === logIndex))
+  const log = equal[place]
+  return log ? logs.indexOf(log) : -1
+}
+
 /** Pairs indexed messages with what the API has attested. */
 export class Attestations {
   readonly #api: CircleApi
@@ -31,13 +39,13 @@ export class Attestations {
     if (answer.value.length === 0) return { outcome: 'answered', value: { status: 'pending', listed: false } }
     const logs = await this.#sentWith(message, chain, origin)
     const emitted = logs.map((log) => payloadIn(log) ?? '0x')
-    const position = logs.findIndex(({ logIndex }) => logIndex === message.logIndex)
+    const position = positionOf(message, logs)
     return { outcome: 'answered', value: matchEntry(answer.value, emitted, position, origin) }
   }
 
   /** The `MessageSent` logs of its transaction. They are read by block, since nodes forget old receipts. */
   async #sentWith(message: Envelope, chain: EvmChain, origin: CctpChain): Promise<Log[]> {
-    const { block, transaction, logIndex, payload } = message
+    const { block, transaction } = message
     const key = `${chain.name}:${block}`
     const filter = { addresses: [origin.messageTransmitter], topics: [MESSAGE_SENT] }
     const reading =
@@ -46,8 +54,7 @@ export class Attestations {
     this.#blockLogs.set(key, reading, { noUpdateTTL: true })
     try {
       const logs = (await reading).filter(({ transactionHash }) => transactionHash === transaction)
-      if (logs.some((log) => log.logIndex === logIndex && payloadIn(log) === payload))
-        return logs.sort((a, b) => a.logIndex - b.logIndex)
+      if (positionOf(message, logs) >= 0) return logs
       throw new RpcError('unknown-block', `block ${block} of ${chain.name} does not hold its log`)
     } catch (error) {
       this.#blockLogs.delete(key)

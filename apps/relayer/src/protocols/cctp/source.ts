@@ -31,6 +31,7 @@ export const payloadIn = ({ data }: Log): Hex | undefined =>
 
 function envelopeOf(
   log: Log,
+  copy: number,
   origin: Member<CctpChain>,
   chains: readonly Member<CctpChain>[],
 ): Envelope | undefined {
@@ -39,7 +40,7 @@ function envelopeOf(
   if (!payload || !sent) return undefined
   const burn = burnOf(sent, origin)
   return {
-    // Equal burns emit equal bytes, so the log's place is part of the id.
+    // Equal burns emit equal bytes, so the log's place is part of the id. The index keeps the first id it sees.
     id: keccak256(`${log.transactionHash}${word(log.logIndex)}${payload.slice(2)}`),
     protocol: CCTP,
     originDomain: origin.domainId,
@@ -53,6 +54,7 @@ function envelopeOf(
     block: log.blockNumber,
     transaction: log.transactionHash,
     logIndex: log.logIndex,
+    copy,
   }
 }
 
@@ -70,9 +72,9 @@ export function cctpSource(origin: Member<CctpChain>, chains: readonly Member<Cc
         (!nonce || topics[2] === nonce)
       return logs.some(received) ? 'delivered' : 'failed'
     },
-    read(log: Log) {
+    read(log: Log, copy: number) {
       if (log.address !== origin.messageTransmitter || log.topics[0] !== MESSAGE_SENT) return undefined
-      const message = envelopeOf(log, origin, chains)
+      const message = envelopeOf(log, copy, origin, chains)
       return message && { kind: 'message', message }
     },
   }

@@ -31,6 +31,7 @@ export function originPorts(
     allowLocal,
     env,
     onLatestIndex: (validator, index) => events?.emit('validatorIndex', chain.name, validator, index),
+    onLocalOnly: (validator) => events?.emit('validatorOnDisk', chain.name, validator),
     onReorgFlag: (validator, flagged) => events?.emit('validatorReorgFlag', chain.name, validator, flagged),
   })
   return {

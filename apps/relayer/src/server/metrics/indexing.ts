@@ -49,8 +49,8 @@ function syncMetrics(define: Instruments, { events, config, loops }: Parts): voi
     if (event.kind === 'message')
       return event.message.protocol === HYPERLANE ? 'dispatched_messages' : undefined
     if (event.name.startsWith(LEAF_FACT)) return 'merkle_tree_hook'
-    if (!event.name.startsWith(PAYMENT_FACT) || payments.has(event.name)) return undefined
-    payments.set(event.name, true)
+    if (!event.name.startsWith(PAYMENT_FACT) || payments.has(event.id + event.name)) return undefined
+    payments.set(event.id + event.name, true)
     return 'gas_payments'
   }
   for (const { name } of config.chains)

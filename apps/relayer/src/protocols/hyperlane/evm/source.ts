@@ -9,7 +9,7 @@ import { ZERO_ADDRESS } from '../../../config/values.ts'
 import { type IndexedEvent, type OnChainCounts, TREE_SEQUENCE } from '../../../core/indexing/indexed-event.ts'
 import { COMPLETION_FACT, type Completion } from '../../../core/record.ts'
 import { RpcError } from '../../../core/rpc-error.ts'
-import { LEAF_FACT, type LeafFact, PAYMENT_FACT, type PaymentFact } from '../facts.ts'
+import { LEAF_FACT, type LeafFact, type PaymentFact, paymentName } from '../facts.ts'
 import { HYPERLANE, NONCE_SEQUENCE } from '../names.ts'
 import { NONCE, TOPICS, TREE } from './abi.ts'
 
@@ -43,15 +43,13 @@ function readInsertion({ data, blockNumber }: Log): IndexedEvent {
   return { kind: 'fact', id: wordAt(data, 0), name: LEAF_FACT + index, value, position }
 }
 
-function readPayment({
-  topics: [, id, destination],
-  data,
-  transactionHash,
-  logIndex,
-}: Log): IndexedEvent | undefined {
+function readPayment(
+  { topics: [, id, destination], data, transactionHash }: Log,
+  copy: number,
+): IndexedEvent | undefined {
   const amount = (offset: number): string => `${BigInt(wordAt(data, offset))}`
   const value: PaymentFact = { destination: Number(destination), gas: amount(0), wei: amount(32) }
-  return id && { kind: 'fact', id, name: `${PAYMENT_FACT}${transactionHash}:${logIndex}`, value }
+  return id && { kind: 'fact', id, name: paymentName(transactionHash, value, copy), value }
 }
 
 function readProcessId({ topics: [, id], transactionHash, blockNumber }: Log): IndexedEvent | undefined {
@@ -67,7 +65,7 @@ function readFrontier(data: Hex): Frontier {
 interface Subscription {
   address: Address
   topic: Hex
-  read(log: Log): IndexedEvent | undefined
+  read(log: Log, copy: number): IndexedEvent | undefined
 }
 
 function filterOf(subscriptions: readonly Subscription[]): LogFilter {
@@ -122,11 +120,11 @@ export function hyperlaneSource(
         topics[1] === message.id && topics[0] === TOPICS.processId && address === mailbox
       return logs.some(processed) ? 'delivered' : 'failed'
     },
-    read(log: Log): IndexedEvent | undefined {
+    read(log: Log, copy: number): IndexedEvent | undefined {
       try {
         return subscriptions
           .find(({ address, topic }) => address === log.address && topic === log.topics[0])
-          ?.read(log)
+          ?.read(log, copy)
       } catch {
         // The contracts emit no such log, so the RPC mangled it. Its hole in the sequence has it read again.
         return undefined
