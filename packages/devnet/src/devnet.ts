@@ -8,9 +8,11 @@ import { reservePort } from './process/ports.ts'
 import { type RedisOptions, type RedisServer, startRedis } from './process/redis.ts'
 import { type FaultProxy, startProxy } from './proxy/proxy.ts'
 import { mergeSettings, type Settings } from './settings.ts'
+import type { SolanaChain, SolanaOptions } from './solana/chain.ts'
 import { BucketServer } from './validators/bucket.ts'
+import { EvmOrigin } from './validators/evm-origin.ts'
 import type { Layout } from './validators/layouts.ts'
-import { Origin } from './validators/origin.ts'
+import type { Origin } from './validators/origin.ts'
 import { Validator } from './validators/validator.ts'
 import { type WaitOptions, waitFor } from './wait.ts'
 
@@ -19,13 +21,17 @@ export interface DevnetOptions {
   chains?: readonly ChainOptions[]
   /** Each validator's storage, by position. Default `s3`. */
   layouts?: readonly Layout[]
+  /** Solana chains to add. They are named solana, solana2 and so on unless they say otherwise. */
+  solana?: readonly SolanaOptions[]
 }
 
 export type Chains = readonly [Chain, Chain, ...Chain[]]
+export type AnyChain = Chain | SolanaChain
 export type Validators = readonly [Validator, Validator, Validator, Validator, Validator]
 
 const CHAIN_NAMES = ['alpha', 'beta', 'gamma']
 const FIRST_CHAIN_ID = 31_337
+const FIRST_SOLANA_DOMAIN = 2_000_001
 const THRESHOLD = 3
 
 /** Chains whose default ISM is a 3-of-5 message-id multisig, and the validators behind it. */
@@ -35,8 +41,9 @@ export class Devnet {
   readonly validators: Validators
   /** The key that `env` gives Ferry. It is funded on every chain. */
   readonly relayer: Account = account('relayer')
+  readonly solanaChains: readonly SolanaChain[]
   private readonly origins: Origin[]
-  private readonly proxies = new Map<Chain, FaultProxy[]>()
+  private readonly proxies = new Map<AnyChain, FaultProxy[]>()
   private readonly ferries: Ferry[] = []
   private readonly redisServers: RedisServer[] = []
 
@@ -44,17 +51,30 @@ export class Devnet {
     readonly chains: Chains,
     readonly bucket: BucketServer,
     layouts: readonly Layout[],
+    solanaOrigins: readonly Origin<SolanaChain>[],
   ) {
     this.alpha = chains[0]
     this.beta = chains[1]
-    this.origins = chains.map((chain) => new Origin(chain))
+    this.solanaChains = solanaOrigins.map(({ chain }) => chain)
+    this.origins = [...chains.map((chain) => new EvmOrigin(chain)), ...solanaOrigins]
     const validator = (n: number): Validator =>
       new Validator(`validator-${n}`, bucket, this.origins, layouts[n] ?? 's3')
     this.validators = [validator(0), validator(1), validator(2), validator(3), validator(4)]
     for (const origin of this.origins) void origin.follow()
   }
 
-  /** A chain by its name or domain id. */
+  /** The first Solana chain. */
+  get solana(): SolanaChain {
+    const [first] = this.solanaChains
+    if (!first) throw new Error('The devnet has no Solana chain. Start it with `solana: [{}]`.')
+    return first
+  }
+
+  get allChains(): AnyChain[] {
+    return [...this.chains, ...this.solanaChains]
+  }
+
+  /** An EVM chain by its name or domain id. */
   chain(nameOrDomain: string | number): Chain {
     const chain = this.chains.find(({ name, domainId }) => name === nameOrDomain || domainId === nameOrDomain)
     if (!chain) throw new Error(`The devnet has no chain ${nameOrDomain}.`)
@@ -68,6 +88,7 @@ export class Devnet {
 
   /** Waits until every validator that is not paused has published every leaf. */
   async waitForCheckpoints(): Promise<void> {
+    for (const chain of this.solanaChains) chain.finalize()
     await Promise.all(this.origins.map((origin) => origin.sync()))
     await waitFor('the validators to publish', () => this.validators.every(({ settled }) => settled))
   }
@@ -82,18 +103,19 @@ export class Devnet {
       this.ferries.map((ferry) => `Ferry at ${ferry.url}:\n${ferry.tail()}`).join('\n')
     for (const domain of new Set(all.map(({ destination }) => destination))) {
       const arriving = all.filter(({ destination }) => destination === domain)
-      await this.chain(domain).waitForDelivery(arriving, { explain, ...options })
+      const chain = this.solanaChains.find(({ domainId }) => domainId === domain) ?? this.chain(domain)
+      await chain.waitForDelivery(arriving, { explain, ...options })
     }
   }
 
   /** Adds an endpoint. From then on, the chain's `rpcUrls` are its proxies, in the order they were made. */
-  async proxy(chain: Chain): Promise<FaultProxy> {
+  async proxy(chain: AnyChain): Promise<FaultProxy> {
     const proxy = await startProxy(chain.url)
     this.proxies.set(chain, [...(this.proxies.get(chain) ?? []), proxy])
     return proxy
   }
 
-  rpcUrls(chain: Chain): string[] {
+  rpcUrls(chain: AnyChain): string[] {
     return (this.proxies.get(chain) ?? [chain]).map(({ url }) => url)
   }
 
@@ -103,13 +125,14 @@ export class Devnet {
       chain.name,
       { ...chainMetadata(chain, this.rpcUrls(chain)), ...coreAddresses(chain) },
     ])
+    for (const chain of this.solanaChains) entries.push([chain.name, chain.agentConfig(this.rpcUrls(chain))])
     return mergeSettings({ chains: Object.fromEntries(entries) }, overrides)
   }
 
   /** With `agentConfig`, all that `ferry run` needs. */
   env(): Record<string, string> {
     return {
-      HYP_RELAYCHAINS: this.chains.map(({ name }) => name).join(','),
+      HYP_RELAYCHAINS: this.allChains.map(({ name }) => name).join(','),
       HYP_DEFAULTSIGNER_KEY: this.relayer.key,
       AWS_ENDPOINT_URL_S3: this.bucket.url,
       STORAGE_EMULATOR_HOST: this.bucket.url,
@@ -142,7 +165,7 @@ export class Devnet {
     await Promise.all(this.ferries.map((ferry) => ferry.killGroup()))
     await Promise.all([
       ...this.redisServers.map((redis) => redis.kill()),
-      ...[this.bucket, ...[...this.proxies.values()].flat(), ...this.chains].map((part) => part.stop()),
+      ...[this.bucket, ...[...this.proxies.values()].flat(), ...this.allChains].map((part) => part.stop()),
     ])
   }
 }
@@ -153,9 +176,26 @@ async function connect(devnet: Devnet, chain: Chain): Promise<void> {
   await chain.mailbox.write('setDefaultIsm', [await devnet.multisigIsm(chain, 'messageId')])
 }
 
+async function connectSolana(devnet: Devnet, chain: SolanaChain): Promise<void> {
+  for (const validator of devnet.validators) await validator.announce(chain)
+  const others = devnet.allChains.filter((other) => other !== chain)
+  for (const origin of others) await chain.multisigIsm.setValidators(origin, devnet.validators, THRESHOLD)
+  chain.interchainGasPaymaster.price(...others.map(({ domainId }) => domainId))
+}
+
+/** Solana's libraries take a while to load, so only a devnet that needs them loads them. */
+async function startSolana(options: SolanaOptions, position: number): Promise<Origin<SolanaChain>> {
+  const { SolanaChain, SolanaOrigin } = await import('./solana/index.ts')
+  const name = position === 0 ? 'solana' : `solana${position + 1}`
+  return new SolanaOrigin(
+    await SolanaChain.start({ name, domainId: FIRST_SOLANA_DOMAIN + position, ...options }),
+  )
+}
+
 export async function startDevnet({
   chains: wanted = [{}, {}],
   layouts = [],
+  solana = [],
 }: DevnetOptions = {}): Promise<Devnet> {
   if (wanted.length < 2) throw new RangeError('A devnet needs two chains or more. For one, use startChain.')
   const chains = await Promise.all(
@@ -170,7 +210,13 @@ export async function startDevnet({
   )
   const bucket = new BucketServer(await reservePort())
   await bucket.start()
-  const devnet = new Devnet(chains as unknown as Chains, bucket, layouts)
+  const devnet = new Devnet(
+    chains as unknown as Chains,
+    bucket,
+    layouts,
+    await Promise.all(solana.map(startSolana)),
+  )
+  for (const chain of devnet.solanaChains) await connectSolana(devnet, chain)
   await Promise.all(
     chains.map(async (chain, n) => {
       await connect(devnet, chain)

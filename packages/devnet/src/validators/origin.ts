@@ -1,13 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Checkpoint } from '@ferry/codec'
 import { type Frontier, frontierRoot, IncrementalTree } from '@ferry/merkle'
-import { type Hex, pad, type RpcLog } from 'viem'
-import type { Chain } from '../chain/chain.ts'
-import { decodeInsertion, INSERTED_TOPIC } from '../chain/dispatch.ts'
+import { type Address, type Hex, pad } from 'viem'
 
-interface Block {
-  number: Hex
-  hash: Hex
+/** What validators need to know of a chain of any kind. */
+export interface ValidatedChain {
+  readonly name: string
+  readonly domainId: number
+  readonly mailbox: { address: Hex }
+  readonly merkleTreeHook: { address: Hex }
 }
 
 interface Leaf {
@@ -25,14 +26,17 @@ export interface OriginListener {
 
 const POLL_MS = 100
 
-/** Follows one chain's merkle tree hook at its head, on behalf of all the validators. */
-export class Origin {
+/** Follows one chain's merkle tree, on behalf of all the validators. */
+export abstract class Origin<C extends ValidatedChain = ValidatedChain> {
   readonly listeners: OriginListener[] = []
   private readonly leaves: Leaf[] = []
-  private cursor: Block | undefined
   private lastSync: Promise<unknown> = Promise.resolve()
 
-  constructor(readonly chain: Chain) {}
+  constructor(readonly chain: C) {}
+
+  abstract announce(validator: Address, location: string, signature: Hex): Promise<void>
+  protected abstract get running(): boolean
+  protected abstract catchUp(): Promise<void>
 
   get count(): number {
     return this.leaves.length
@@ -48,7 +52,7 @@ export class Origin {
 
   /** Polls for as long as the chain runs. A poll that a reorg breaks is made good by the next. */
   async follow(): Promise<void> {
-    while (this.chain.node.running) {
+    while (this.running) {
       await this.sync().catch(() => undefined)
       await sleep(POLL_MS, undefined, { ref: false })
     }
@@ -61,26 +65,7 @@ export class Origin {
     return sync
   }
 
-  private async catchUp(): Promise<void> {
-    const head = await this.block('latest')
-    if (!head || head.hash === this.cursor?.hash) return
-    const { cursor } = this
-    const isExtension = cursor !== undefined && (await this.block(cursor.number))?.hash === cursor.hash
-    const logs = await this.chain.rpc<RpcLog[]>('eth_getLogs', [
-      {
-        address: this.chain.merkleTreeHook.address,
-        topics: [INSERTED_TOPIC],
-        fromBlock: isExtension ? BigInt(cursor.number) + 1n : 0n,
-        toBlock: head.number,
-      },
-    ])
-    if ((await this.block(head.number))?.hash !== head.hash) return
-    const ids = logs.map((log) => decodeInsertion(log.data).id)
-    this.append(isExtension ? ids : ids.slice(this.keepCommonPrefix(ids)))
-    this.cursor = head
-  }
-
-  private keepCommonPrefix(canonical: readonly Hex[]): number {
+  protected keepCommonPrefix(canonical: readonly Hex[]): number {
     const firstChanged = this.leaves.findIndex((leaf, index) => leaf.id !== canonical[index])
     if (firstChanged === -1) return this.count
     this.leaves.length = firstChanged
@@ -88,7 +73,7 @@ export class Origin {
     return firstChanged
   }
 
-  private append(ids: readonly Hex[]): void {
+  protected append(ids: readonly Hex[]): void {
     if (ids.length === 0) return
     const tree = new IncrementalTree(this.leaves.at(-1)?.frontier)
     for (const id of ids) {
@@ -96,9 +81,5 @@ export class Origin {
       this.leaves.push({ id, frontier: tree.frontier() })
     }
     for (const listener of this.listeners) listener.grew(this.count)
-  }
-
-  private block(height: Hex | 'latest'): Promise<Block | null> {
-    return this.chain.rpc('eth_getBlockByNumber', [height, false])
   }
 }

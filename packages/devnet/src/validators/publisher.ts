@@ -3,11 +3,10 @@ import { join } from 'node:path'
 import { announcementDigest, checkpointDigest, formatCheckpointFile } from '@ferry/codec'
 import { type Hex, keccak256, pad, slice } from 'viem'
 import { type Account, signDigest } from '../accounts.ts'
-import type { Chain } from '../chain/chain.ts'
 import { tempFolder } from '../process/cleanup.ts'
 import { type BucketServer, HANG, type StoredObject } from './bucket.ts'
 import { checkpointIndex, checkpointKey, type Layout, OBJECT_NAMES, type ObjectNames } from './layouts.ts'
-import type { Origin } from './origin.ts'
+import type { Origin, ValidatedChain } from './origin.ts'
 
 export type Behaviour =
   | 'honest'
@@ -26,7 +25,11 @@ export type Behaviour =
 
 const GARBAGE = '<html>\u001b[31m{"value":'
 
-export function signAnnouncement(signer: Account, { domainId, mailbox }: Chain, location: string): Hex {
+export function signAnnouncement(
+  signer: Account,
+  { domainId, mailbox }: ValidatedChain,
+  location: string,
+): Hex {
   return signDigest(signer, announcementDigest({ domain: domainId, mailbox: mailbox.address, location }))
 }
 

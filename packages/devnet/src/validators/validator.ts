@@ -1,9 +1,8 @@
 import type { Address, Hex } from 'viem'
 import { type Account, account } from '../accounts.ts'
-import type { Chain } from '../chain/chain.ts'
 import type { BucketServer } from './bucket.ts'
 import type { Layout } from './layouts.ts'
-import type { Origin } from './origin.ts'
+import type { Origin, ValidatedChain } from './origin.ts'
 import { type Behaviour, Publisher, signAnnouncement } from './publisher.ts'
 
 /** What a validator keeps for one origin chain. */
@@ -24,7 +23,7 @@ export class Validator implements Account {
   private paused = false
   private behaviour: Behaviour = 'honest'
   private moves = 0
-  private readonly states = new Map<Chain, OriginState>()
+  private readonly states = new Map<ValidatedChain, OriginState>()
 
   constructor(
     /** Also its bucket's name. */
@@ -68,18 +67,18 @@ export class Validator implements Account {
   }
 
   /** Where it publishes now. */
-  location(chain: Chain): string {
+  location(chain: ValidatedChain): string {
     return this.stateOf(chain).publisher.location
   }
 
   /** Announces any text as its newest location, without publishing there. */
-  async announce(chain: Chain, location: string = this.location(chain)): Promise<void> {
+  async announce(chain: ValidatedChain, location: string = this.location(chain)): Promise<void> {
     const signature = signAnnouncement(this, chain, location)
-    await chain.validatorAnnounce.write('announce', [this.address, location, signature])
+    await this.stateOf(chain).origin.announce(this.address, location, signature)
   }
 
   /** Publishes everything in a new place, and announces it. The old place gets nothing new. */
-  async move(chain: Chain, layout: Layout): Promise<void> {
+  async move(chain: ValidatedChain, layout: Layout): Promise<void> {
     const state = this.stateOf(chain)
     const { count } = state.publisher
     this.moves++
@@ -89,7 +88,7 @@ export class Validator implements Account {
   }
 
   /** The `performance.now()` at which a checkpoint was published, if it has been. */
-  publishedAt(chain: Chain, leafIndex: number): number | undefined {
+  publishedAt(chain: ValidatedChain, leafIndex: number): number | undefined {
     return this.stateOf(chain).publisher.publishedAt[leafIndex]
   }
 
@@ -106,7 +105,7 @@ export class Validator implements Account {
     for (const { publisher } of this.states.values()) publisher.presign()
   }
 
-  private stateOf(chain: Chain): OriginState {
+  private stateOf(chain: ValidatedChain): OriginState {
     const state = this.states.get(chain)
     if (!state) throw new Error(`${this.name} does not validate ${chain.name}.`)
     return state

@@ -1,0 +1,12 @@
+// `@ferry/devnet/solana`. It is an entry of its own, so that tests without Solana do not load its libraries.
+export { type Audit, type AuditedTransaction, carriedIds } from './audit.ts'
+export * as borsh from './borsh.ts'
+export { SolanaChain, type SolanaMessage, type SolanaOptions } from './chain.ts'
+export { SOL } from './cluster.ts'
+export type { CompositeIsm, IsmNode } from './hyperlane/isms.ts'
+export { deliveryAccount, dispatch, processAuthority } from './hyperlane/mailbox.ts'
+export { ISM_CALL, RECIPIENT_CALL } from './hyperlane/stand-ins.ts'
+export * from './instructions.ts'
+export * from './keys.ts'
+export { SolanaOrigin } from './origin.ts'
+export type { SolanaNode } from './rpc/node.ts'
