@@ -43,7 +43,8 @@ async function test(vitestArgs) {
   await run('biome', ['check', '--error-on-warnings', '.'])
   await runTask('typecheck')
   announce('Running the tests')
-  await run('vitest', ['run', '--project', '!nodes', ...vitestArgs])
+  const namesProject = vitestArgs.some((arg) => arg.startsWith('--project'))
+  await run('vitest', ['run', ...(namesProject ? [] : ['--project', '!nodes']), ...vitestArgs])
 }
 
 async function testNodes(vitestArgs) {

@@ -25,7 +25,7 @@ export { type RedisTopology, startRedisCluster, startRedisSentinel } from './pro
 export * as faults from './proxy/faults.ts'
 export { type Fault, type FaultProxy, type RpcCall, type Rule, startProxy } from './proxy/proxy.ts'
 export type { Settings } from './settings.ts'
-export { describePlan, planOf } from './sweep/plan.ts'
+export { describePlan } from './sweep/plan.ts'
 export { runSweep } from './sweep/run.ts'
 export type { BucketServer } from './validators/bucket.ts'
 export type { Layout } from './validators/layouts.ts'
