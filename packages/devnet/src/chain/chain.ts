@@ -3,7 +3,7 @@ import { type WaitOptions, waitFor } from '../wait.ts'
 import { type AnvilOptions, startAnvil } from './anvil.ts'
 import { PROCESS_ID_TOPIC } from './audit.ts'
 import { type Addressable, addressOf, Contract } from './contract.ts'
-import { type CoreContracts, deployCore } from './core.ts'
+import { type CoreAddresses, type CoreContracts, deployCore } from './core.ts'
 import {
   bodyBytes,
   type Destination,
@@ -27,6 +27,7 @@ export interface ChainOptions extends Partial<AnvilOptions> {
   mining?: Mining
   /** `false` leaves Multicall3 out. */
   multicall?: boolean
+  addresses?: CoreAddresses
 }
 
 export interface DispatchManyOptions extends Omit<DispatchOptions, 'body'> {
@@ -265,7 +266,7 @@ export async function startChain(options: ChainOptions = {}): Promise<Chain> {
   try {
     const evm = new Evm(node, chainId)
     if (multicall) await evm.installMulticall3()
-    const chain = new Chain(node, chainId, name, domainId, await deployCore(evm, domainId))
+    const chain = new Chain(node, chainId, name, domainId, await deployCore(evm, domainId, options.addresses))
     if (mining !== undefined) await chain.setMining(mining)
     return chain
   } catch (error) {

@@ -1,3 +1,4 @@
+import type { Address } from 'viem'
 import type { Contract } from './contract.ts'
 import type { Evm } from './evm.ts'
 
@@ -11,19 +12,35 @@ export interface CoreContracts {
   recipient: Contract
 }
 
+/** Where to put core contracts, so that an anvil chain can stand in for a public one. */
+export type CoreAddresses = Partial<
+  Record<'mailbox' | 'merkleTreeHook' | 'interchainGasPaymaster' | 'validatorAnnounce', Address>
+>
+
 /** Enough for any of these steps. Stating it saves anvil an estimate for each. */
 const SETUP = { gas: 6_000_000n }
 
-export async function deployCore(evm: Evm, domainId: number): Promise<CoreContracts> {
+export async function deployCore(
+  evm: Evm,
+  domainId: number,
+  addresses: CoreAddresses = {},
+): Promise<CoreContracts> {
   const owner = evm.owner.address
-  const mailbox = await evm.deploy('Mailbox', [domainId], SETUP)
+  // Only the code is copied. These contracts keep what they need from their constructors in it.
+  const deployAt = async (address: Address | undefined, name: string, args: unknown[]): Promise<Contract> => {
+    const contract = await evm.deploy(name, args, SETUP)
+    if (!address) return contract
+    await evm.rpc('anvil_setCode', [address, await evm.rpc('eth_getCode', [contract.address, 'latest'])])
+    return evm.at(name, address)
+  }
+  const mailbox = await deployAt(addresses.mailbox, 'Mailbox', [domainId])
   const core = {
     mailbox,
-    merkleTreeHook: await evm.deploy('MerkleTreeHook', [mailbox], SETUP),
+    merkleTreeHook: await deployAt(addresses.merkleTreeHook, 'MerkleTreeHook', [mailbox]),
     idleHook: await evm.deploy('PausableHook', [], SETUP),
-    interchainGasPaymaster: await evm.deploy('InterchainGasPaymaster', [], SETUP),
+    interchainGasPaymaster: await deployAt(addresses.interchainGasPaymaster, 'InterchainGasPaymaster', []),
     storageGasOracle: await evm.deploy('StorageGasOracle', [], SETUP),
-    validatorAnnounce: await evm.deploy('ValidatorAnnounce', [mailbox], SETUP),
+    validatorAnnounce: await deployAt(addresses.validatorAnnounce, 'ValidatorAnnounce', [mailbox]),
     recipient: await evm.deploy('TestRecipient', [], SETUP),
   }
   const defaultIsm = await evm.deploy('NoopIsm', [], SETUP)
