@@ -1,4 +1,5 @@
 import { callRpc } from '../chain/rpc.ts'
+import type { LoopbackServer } from '../http.ts'
 import { reservePort } from '../process/ports.ts'
 import { type Instruction, type LookupTable, signTransaction } from './instructions.ts'
 import { type Keypair, keypair, LEADER, type Pubkey, randomPubkey } from './keys.ts'
@@ -31,6 +32,8 @@ export class Cluster {
   /** Pays for and owns all that the helpers set up. */
   readonly owner: Keypair = keypair('Solana owner')
   readonly nodes: SolanaNode[] = []
+  /** Other servers that stop with it. */
+  readonly services: LoopbackServer[] = []
   running = true
   private timer: NodeJS.Timeout | undefined
 
@@ -166,6 +169,6 @@ export class Cluster {
   async stop(): Promise<void> {
     this.running = false
     this.pause()
-    await Promise.all(this.nodes.map((node) => node.stop()))
+    await Promise.all([...this.nodes, ...this.services].map((server) => server.stop()))
   }
 }

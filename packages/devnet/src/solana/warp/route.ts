@@ -1,0 +1,25 @@
+import type { Chain } from '../../chain/chain.ts'
+import { SolanaChain } from '../chain.ts'
+import { deployEvmRouter, type EvmRouter } from './evm-router.ts'
+import type { WarpKind } from './router.ts'
+import { deploySolanaRouter, type SolanaRouter } from './solana-router.ts'
+
+type End = readonly [Chain | SolanaChain, WarpKind]
+type RouterOf<E extends End> = E[0] extends SolanaChain ? SolanaRouter : EvmRouter
+
+async function deployRouter<E extends End>([chain, kind]: E): Promise<RouterOf<E>> {
+  const router = chain instanceof SolanaChain ? deploySolanaRouter(chain, kind) : deployEvmRouter(chain, kind)
+  return (await router) as RouterOf<E>
+}
+
+/** Hyperlane's own routers on two chains, each enrolled with the other. */
+export async function deployWarpRoute<const A extends End, const B extends End>(
+  a: A,
+  b: B,
+): Promise<[RouterOf<A>, RouterOf<B>]> {
+  const here = await deployRouter(a)
+  const there = await deployRouter(b)
+  await here.enroll(there)
+  await there.enroll(here)
+  return [here, there]
+}

@@ -1,0 +1,61 @@
+import { uint } from '../borsh.ts'
+import type { Cluster } from '../cluster.ts'
+import { type Instruction, instruction, signer, writable } from '../instructions.ts'
+import { fromHex, type Pubkey, programAddress, pubkey, randomPubkey, SYSTEM_PROGRAM } from '../keys.ts'
+
+export interface Mint extends Pubkey {
+  readonly tokenProgram: Pubkey
+}
+
+export const TOKEN_PROGRAM: Pubkey = pubkey('TokenkegQfeZyiNwAJbNbGKPFXCWuBvf9Ss623VQ5DA')
+export const TOKEN_2022_PROGRAM: Pubkey = pubkey('TokenzQdBNbLqP5VEhdkAS6EPFLC1PHnBqCXEpPxuEb')
+const ASSOCIATED_TOKEN_PROGRAM = pubkey('ATokenGPvbdGVxr1b2hvZbsiqW5xWH25efTNsLJA8knL')
+const INSTRUCTION = { mintTo: 7, initializeMint: 20, metadataPointer: 39 }
+const MINT_SIZE = 82
+const AMOUNT_OFFSET = 64
+
+export function initializeMint(mint: Mint, decimals: number, authority: Pubkey): Instruction {
+  const noFreezeAuthority = 0
+  return instruction(
+    mint.tokenProgram,
+    [writable(mint)],
+    INSTRUCTION.initializeMint,
+    decimals,
+    authority,
+    noFreezeAuthority,
+  )
+}
+
+/** Hyperlane's synthetic mints have room for this extension, so they cannot be initialised without it. */
+export function initializeMetadataPointer(mint: Mint, authority: Pubkey): Instruction {
+  return instruction(mint.tokenProgram, [writable(mint)], INSTRUCTION.metadataPointer, 0, authority, mint)
+}
+
+/** A token that the cluster's owner can mint. */
+export function createMint(cluster: Cluster, decimals: number): Mint {
+  const mint = { ...randomPubkey(), tokenProgram: TOKEN_PROGRAM }
+  cluster.setAccount(mint, TOKEN_PROGRAM.base58, Buffer.alloc(MINT_SIZE))
+  cluster.setUp(initializeMint(mint, decimals, cluster.owner))
+  return mint
+}
+
+export function associatedAccount(mint: Mint, wallet: Pubkey): Promise<Pubkey> {
+  const seeds = [wallet, mint.tokenProgram, mint].map(({ address }) => fromHex(address))
+  return programAddress(ASSOCIATED_TOKEN_PROGRAM, seeds)
+}
+
+export async function openAssociatedAccount(cluster: Cluster, mint: Mint, wallet: Pubkey): Promise<Pubkey> {
+  const account = await associatedAccount(mint, wallet)
+  const accounts = [signer(cluster.owner), writable(account), wallet, mint, SYSTEM_PROGRAM, mint.tokenProgram]
+  cluster.setUp(instruction(ASSOCIATED_TOKEN_PROGRAM, accounts))
+  return account
+}
+
+export function mintTo(cluster: Cluster, mint: Mint, account: Pubkey, amount: bigint): void {
+  const accounts = [writable(mint), writable(account), signer(cluster.owner)]
+  cluster.setUp(instruction(mint.tokenProgram, accounts, INSTRUCTION.mintTo, uint(64, amount)))
+}
+
+export async function tokenBalance(cluster: Cluster, mint: Mint, wallet: Pubkey): Promise<bigint> {
+  return cluster.data(await associatedAccount(mint, wallet))?.readBigUInt64LE(AMOUNT_OFFSET) ?? 0n
+}
