@@ -136,6 +136,16 @@ groups:
           summary: Signer {{ $labels.signer }} cannot send on {{ $labels.destination }}.
           runbook: docs/monitoring.md#ferrysignerblocked
 
+      - alert: FerryBudgetNearlySpent
+        expr: |
+          max by (job, chain) (ferry_spent_today_tokens / ferry_spend_limit_tokens) >= 0.8
+          or max by (job, chain) (label_replace(ferry_messages{reason="over-budget"}, "chain", "$1", "destination", "(.*)")) > 0
+        for: 1m
+        labels: { severity: warning }
+        annotations:
+          summary: Spending on {{ $labels.chain }} is near its limit, or has reached it.
+          runbook: docs/monitoring.md#ferrybudgetnearlyspent
+
       - alert: FerryBalanceLow
         expr: |
           sum by (job, chain) (max by (job, chain, wallet_address) (hyperlane_wallet_balance))

@@ -76,6 +76,15 @@ export const CASES = {
     ],
   },
   FerrySignerBlocked: shared('ferry_signer_blocked', 'destination="beta", signer="0x1"', 0, 1),
+  FerryBudgetNearlySpent: {
+    fires: [
+      { 'ferry_spent_today_tokens{chain="beta"}': '8x60', 'ferry_spend_limit_tokens{chain="beta"}': '10x60' },
+      { 'ferry_messages{destination="beta", state="waiting", reason="over-budget"}': '1x60' },
+    ],
+    quiet: [
+      { 'ferry_spent_today_tokens{chain="beta"}': '7x60', 'ferry_spend_limit_tokens{chain="beta"}': '10x60' },
+    ],
+  },
   FerryBalanceLow: {
     fires: [
       { [BALANCE('wallet_address="1"')]: '0x60', [FEES]: '0x60' },

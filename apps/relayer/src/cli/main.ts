@@ -33,6 +33,13 @@ const COMMANDS = new Map<string, Command>([
     { summary: 'Show how a running relayer is doing.', load: () => import('./commands/status/command.ts') },
   ],
   [
+    'costs',
+    {
+      summary: 'Show what a running relayer was paid and has spent.',
+      load: () => import('./commands/costs/command.ts'),
+    },
+  ],
+  [
     'messages',
     { summary: 'List a running relayer’s messages.', load: () => import('./commands/messages/command.ts') },
   ],

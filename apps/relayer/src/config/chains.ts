@@ -108,6 +108,7 @@ function readChain(place: Place, defaults: ChainDefaults, unsigned: string[]): R
     index: { from, chunk, intervalMs: interval === undefined ? undefined : Math.round(interval * 1000) },
     ignoreReorgReports: shared.ignoreReorgReports,
     nativeToken: shared.nativeToken,
+    spendLimit: shared.spendLimit,
     ...own,
     signers,
   }

@@ -155,6 +155,8 @@ function assemble(
     roles: [...new Set(plain.roles)],
     db: resolvePath(cwd, plain.db),
     redis: redisUrl,
+    // No prefix that an operator can set has a +, so a dry run never touches a live deployment's keys.
+    redisPrefix: plain.dryRun ? `${plain.redisPrefix}+dry-run` : plain.redisPrefix,
     skipTransactionGasLimitFor: exemptChains(root, plain.skipTransactionGasLimitFor, chains),
     ismPlugins: plain.ismPlugins.map((name) => resolvePlugin(cwd, name)),
     relayApi: { enabled, port, rateLimitMaxRequests, rateLimitWindowSecs, corsOrigins },
@@ -182,7 +184,7 @@ export async function inspectConfig(options: LoadOptions): Promise<Inspection> {
     env,
     cwd,
     signer: peek(root, 'defaultSigner'),
-    needsSigner: needsSigner && sends,
+    needsSigner: needsSigner && sends && !validOr(peek(root, 'dryRun'), false),
     rpcConsensusType: validOr(peek(root, 'defaultRpcConsensusType'), 'fallback'),
   })
   for (const [name, reason] of Object.entries(unneededVariables))

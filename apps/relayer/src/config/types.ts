@@ -79,6 +79,8 @@ export interface ChainConfig {
   batchContractAddress: Address
   ignoreReorgReports: boolean
   nativeToken: { decimals: number; symbol: string }
+  /** In the native token's smallest unit. */
+  spendLimit: { perDay: bigint | undefined; perMessage: bigint | undefined }
   transactionOverrides: TransactionOverrides
   /** Set on a chain of protocol `sealevel`, whose signers are all `hexKey`s that hold an ed25519 seed. */
   sealevel?: SealevelConfig
@@ -88,6 +90,7 @@ export type GasPolicy =
   | { type: 'none' }
   | { type: 'minimum'; payment: bigint }
   | { type: 'onChainFeeQuoting'; numerator: bigint; denominator: bigint }
+  | { type: 'breakEven'; margin: number }
 
 export interface GasRule {
   policy: GasPolicy
@@ -182,6 +185,8 @@ export interface Config {
   allowPrivateGateways: boolean
   igpIndexingEnabled: boolean
   maxMessageRetries: number
+  dryRun: boolean
+  deliveryDelaySeconds: number
   /** Absolute paths, or package names to resolve from the working directory. */
   ismPlugins: string[]
   /** Final and skipped records are pruned after this long, or beyond this count per destination. */

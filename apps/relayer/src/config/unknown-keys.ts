@@ -22,6 +22,8 @@ const FILTER_NAMES: Record<string, string> = {
   gasPaymentEnforcementPolicy: 'gasPaymentEnforcement',
   gasPaymentPolicy: 'gasPaymentEnforcement',
   transactionGasLimit: 'transactionGasLimit',
+  dryRun: 'dryRun',
+  deliveryDelaySeconds: 'deliveryDelaySeconds',
 }
 
 interface Spelling {

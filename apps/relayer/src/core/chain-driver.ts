@@ -11,6 +11,7 @@ import type { Events } from './events.ts'
 import type { IndexSink } from './indexing/index-sink.ts'
 import type { Call, Change, MessageRecord, Obstacle } from './record.ts'
 import type { Estimate, Quote, SendGate } from './send-gate.ts'
+import type { SpendBudget } from './spend-limit.ts'
 import type { MessageStore, SignalStore, TransactionStore } from './stores.ts'
 import type { Transitions } from './transitions.ts'
 
@@ -49,6 +50,7 @@ export interface SubmitterPorts extends LoopPorts {
   transitions: Transitions
   protocols: DeliveryRules
   gate: SendGate
+  budget: SpendBudget
   /** The transition of a message that the operator's filters or controls now rule out. */
   screen(record: MessageRecord): Change | undefined
   /** Calls `listener` when a message for this chain has become ready. */

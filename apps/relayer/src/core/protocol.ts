@@ -34,8 +34,8 @@ export interface Protocol extends DeliveryRule {
 
   prepare(record: MessageRecord, mode: PrepareMode): Promise<Preparation>
 
-  /** Whether `gas`, the estimate of its call alone, may be spent on it. More gas must never be more acceptable. */
-  judgeGas(record: MessageRecord, gas: number): Promise<Wait | undefined>
+  /** Whether `gas` and `cost`, the estimate of its call alone, may be spent on it. More gas must never be more acceptable. */
+  judgeGas(record: MessageRecord, gas: number, cost?: bigint): Promise<Wait | undefined>
 
   /** Revert data as one line, with the protocol's custom errors. Without it, only strings and panics are decoded. */
   revertText?(data: Hex, destination: number): string | undefined

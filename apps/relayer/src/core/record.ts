@@ -83,6 +83,12 @@ export interface Obstacle {
   remedy: string
 }
 
+/** When a message first passed every check, and what its delivery would cost in the destination's smallest unit. */
+export interface Deliverable {
+  at: number
+  cost?: string
+}
+
 export interface Wait extends Obstacle {
   signals?: Signal[]
   /**
@@ -94,6 +100,8 @@ export interface Wait extends Obstacle {
   revert?: Hex
   /** The estimate that the wait is about. */
   gasNeeded?: number
+  /** Set when nothing but standby or a dry run holds it. */
+  deliverable?: Deliverable
 }
 
 /** Names one of our transactions: its key, and its nonce. On a chain with no nonces, the driver numbers them. */
@@ -135,6 +143,7 @@ export interface Progress {
   echo?: { of: string; count: number }
   /** It has been counted as processed, which a reorg must not repeat. */
   counted?: boolean
+  deliverable?: Deliverable
   timeline: TimelineEntry[]
 }
 
@@ -158,6 +167,8 @@ export interface MessageRecord {
   /** What other logs say about it, such as its leaf and its payments. Values are the protocol's own. */
   facts: Record<string, unknown>
   progress: Progress
+  /** What has been added to `progress.spent` since the record was read. It is not stored, but goes into the cost totals. */
+  charge?: bigint
 }
 
 /** The fact that the destination's logs leave when anyone delivers a message. */
@@ -168,7 +179,7 @@ export interface Completion {
 }
 
 /** The reasons of waits that a payment on the origin would end. */
-export const PAYMENT_REASONS: readonly string[] = ['gas-unpaid', 'gas-underpaid']
+export const PAYMENT_REASONS: readonly string[] = ['gas-unpaid', 'gas-underpaid', 'unprofitable']
 
 /** One transition, ready to be written. */
 export interface Change {

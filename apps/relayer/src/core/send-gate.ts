@@ -6,6 +6,8 @@ import type { MessageRecord, Wait } from './record.ts'
 export interface Quote {
   /** In the chain's own unit of work. */
   gas: number
+  /** What it is expected to cost, in the chain's smallest unit, with any data fee or rent. */
+  cost?: bigint
   /** The most that one transaction may use, and what sets that limit. */
   ceiling: { gas: number; setting: string }
 }

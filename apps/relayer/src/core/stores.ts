@@ -46,6 +46,8 @@ export interface TransactionWrite {
   put?: StoredTransaction[]
   remove?: Slot[]
   changes?: Change[]
+  /** What a mined transaction cost beyond the charges in `changes`: all of a no-op's cost. A reorg takes it back as a negative. */
+  overhead?: bigint
 }
 
 export interface LaneStatus {

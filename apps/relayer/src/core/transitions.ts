@@ -44,7 +44,11 @@ function extended(timeline: TimelineEntry[], entry: TimelineEntry): TimelineEntr
 export function charged(record: MessageRecord, { gas, wei }: Spend): MessageRecord {
   const { spent } = record.progress
   const total = { gas: spent.gas + gas, wei: `${BigInt(spent.wei) + BigInt(wei)}` }
-  return { ...record, progress: { ...record.progress, spent: total } }
+  return {
+    ...record,
+    charge: (record.charge ?? 0n) + BigInt(wei),
+    progress: { ...record.progress, spent: total },
+  }
 }
 
 /** The state machine. Each method returns a change for the store to write; none does I/O. */
@@ -72,7 +76,9 @@ export class Transitions {
     const failed = retry === 'backoff'
     const retries = progress.retries + Number(failed)
     const { detail, remedy, revert, gasNeeded = progress.gasNeeded } = wait
-    const learnt = { detail, remedy, retries, gasNeeded, revert: revert ?? progress.revert }
+    // An outage does not make a message less deliverable, so it does not restart a standby.
+    const deliverable = wait.reason === 'rpc-unavailable' ? progress.deliverable : wait.deliverable
+    const learnt = { deliverable, detail, remedy, retries, gasNeeded, revert: revert ?? progress.revert }
     if (failed && retries > this.#maxRetries) {
       const hold = {
         reason: wait.reason,
@@ -144,9 +150,20 @@ export class Transitions {
 
   /** Builds a change. Fields of `progress` that belong to one state are dropped unless `fields` gives them again. */
   #to(record: MessageRecord, state: State, reason: string | undefined, fields: Partial<Progress>): Change {
-    const { retries, spent, hold, counted, revert, gasNeeded, echo } = record.progress
+    const { retries, spent, hold, counted, revert, gasNeeded, echo, deliverable } = record.progress
     const timeline = extended(record.progress.timeline, { at: this.#now(), state, reason })
-    const progress = { retries, spent, hold, counted, revert, gasNeeded, echo, timeline, ...fields }
+    const progress = {
+      retries,
+      spent,
+      hold,
+      counted,
+      revert,
+      gasNeeded,
+      echo,
+      deliverable,
+      timeline,
+      ...fields,
+    }
     return { record, state, reason, urgency: record.urgency, progress }
   }
 }

@@ -16,6 +16,14 @@ type HeartbeatParts = Pick<
 
 const TICK_MS = 1_000
 
+/** Empty while none of these is set, so that the hash of a config without them stays the same. */
+function spendingRulesOf({ chains, deliveryDelaySeconds }: Config): unknown[] {
+  const limits = chains
+    .filter(({ spendLimit }) => (spendLimit.perDay ?? spendLimit.perMessage) !== undefined)
+    .map(({ domainId, spendLimit }) => [domainId, `${spendLimit.perDay} ${spendLimit.perMessage}`])
+  return limits.length > 0 || deliveryDelaySeconds > 0 ? [limits.sort(), deliveryDelaySeconds] : []
+}
+
 /** A hash of the settings that decide whether a message is sent. It is stored, so a change of shape wakes every held message. */
 function rulesOf(config: Config, protocols: readonly string[]): string {
   const {
@@ -39,6 +47,7 @@ function rulesOf(config: Config, protocols: readonly string[]): string {
     chains.sort(),
     protocols,
     config.protocols,
+    ...spendingRulesOf(config),
   ])
 }
 

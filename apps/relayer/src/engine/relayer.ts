@@ -7,6 +7,7 @@ import { RedisAwayError, redisOutage, urlMistake } from '../store/redis-faults.t
 import { FaultLog } from '../support/log.ts'
 import { StartError } from '../support/start-error.ts'
 import { errorText } from '../support/text.ts'
+import { compareDeliveries } from './dry-run/comparison.ts'
 import type { EngineParts } from './engine-parts.ts'
 import { Heartbeat } from './heartbeat.ts'
 import { runIndexer } from './indexing/run-indexer.ts'
@@ -14,7 +15,7 @@ import { type ChainCheck, checkChain } from './joining.ts'
 import { lead } from './leadership.ts'
 import { runScheduler } from './prepare/scheduler.ts'
 import { runWorker } from './prepare/worker.ts'
-import { takesPartInSending } from './roles.ts'
+import { opensKeys } from './roles.ts'
 import { runSubmitter } from './run-submitter.ts'
 import { logTransition } from './transition-log.ts'
 
@@ -45,6 +46,7 @@ export class Relayer {
     this.failure.catch(() => undefined)
     setMaxListeners(0, this.#stopping.signal)
     parts.store.onChange((change) => logTransition(change, parts))
+    if (parts.config.dryRun) compareDeliveries(parts)
     parts.events.once('validatorOnDisk', (chain, validator) =>
       parts.log.warn(
         { chain },
@@ -143,7 +145,7 @@ export class Relayer {
     const { network, protocols, config, log } = this.#parts
     const { signal } = this.#stopping
     const faults = new FaultLog(log.child({ chain: chain.name }), `Chain ${chain.name}`)
-    const signs = takesPartInSending(config)
+    const signs = opensKeys(config)
     for (let check = await firstCheck; !signal.aborted; check = await checkChain(chain, protocols)) {
       const problem =
         check.status === 'fit'

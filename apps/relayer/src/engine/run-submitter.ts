@@ -3,9 +3,11 @@ import { screenRecord } from '../core/policy/screen.ts'
 import type { TransactionStore } from '../core/stores.ts'
 import type { LaneStore } from '../store/lane-store.ts'
 import type { Lease } from '../store/leases.ts'
+import { runSimulator } from './dry-run/simulator.ts'
 import type { EngineParts } from './engine-parts.ts'
 import { Finalizer } from './finalizer.ts'
 import { createSendGate } from './send-gate.ts'
+import { createSpendBudget } from './spend-budget.ts'
 import { StallWatch } from './stall-watch.ts'
 
 type SubmitterParts = Omit<EngineParts, 'replica'>
@@ -41,12 +43,13 @@ export async function runSubmitter(
     signals: store.signals,
     transactions: leasedTransactions(lanes, lease, stalls),
     gate: createSendGate(parts),
+    budget: createSpendBudget(chain.config, parts),
     screen: (record) => screenRecord(record, parts, transitions),
     onReady: (listener) => store.notifications.onReady(domainId, listener),
   }
   const finalizer = new Finalizer(chain, parts)
   await Promise.all([
-    chain.runSubmitter(ports, signal),
+    parts.config.dryRun ? runSimulator(chain, ports, signal) : chain.runSubmitter(ports, signal),
     stalls.run(signal),
     loops.run({ name: 'finalizer', chain: chain.name, signal, step: () => finalizer.step() }),
   ])

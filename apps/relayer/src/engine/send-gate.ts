@@ -1,6 +1,8 @@
 import type { Config } from '../config/types.ts'
 import type { BlockRef } from '../core/block.ts'
 import type { Controls } from '../core/controls.ts'
+import type { DeferralSettings } from '../core/deferral.ts'
+import { deferral } from '../core/deferral.ts'
 import type { Network } from '../core/network.ts'
 import { rulesChange } from '../core/policy/filters.ts'
 import type { Protocols } from '../core/protocol.ts'
@@ -8,26 +10,30 @@ import type { MessageRecord, Wait } from '../core/record.ts'
 import { boundedRevert } from '../core/record.ts'
 import type { Estimate, Quote, SendDecision, SendGate } from '../core/send-gate.ts'
 import { estimateRefused, overGasLimit } from '../core/send-waits.ts'
+import { overBudget, overMessageLimit } from '../core/spend-limit.ts'
 
 export interface GateParts {
-  config: Pick<Config, 'transactionGasLimit' | 'skipTransactionGasLimitFor'>
-  network: Pick<Network, 'nameOf'>
+  config: Pick<Config, 'transactionGasLimit' | 'skipTransactionGasLimitFor'> & DeferralSettings
+  network: Pick<Network, 'chain'>
   protocols: Protocols
   controls(): Controls
 }
 
-/** Applies the chain's gas ceiling, the operator's limits and the protocol's payment policy, in that order. */
+/** Applies the chain's gas ceiling, the operator's limits and the protocol's payment policy, and then standby and dry run. */
 export function createSendGate({ config, network, protocols, controls }: GateParts): SendGate {
-  async function check(record: MessageRecord, { gas, ceiling }: Quote): Promise<Wait | undefined> {
-    const over = (limit: number, setting: string): Wait =>
-      overGasLimit(gas, limit, setting, rulesChange(controls()))
+  async function check(record: MessageRecord, { gas, cost, ceiling }: Quote): Promise<Wait | undefined> {
+    const chain = network.chain(record.message.destinationDomain).config
+    const changed = rulesChange(controls())
+    const over = (limit: number, setting: string): Wait => overGasLimit(gas, limit, setting, changed)
     if (gas > ceiling.gas) return over(ceiling.gas, ceiling.setting)
-    const isExempt = config.skipTransactionGasLimitFor.includes(
-      network.nameOf(record.message.destinationDomain),
-    )
+    const isExempt = config.skipTransactionGasLimitFor.includes(chain.name)
     const limit = isExempt ? undefined : config.transactionGasLimit
     if (limit !== undefined && gas > limit) return over(Number(limit), 'transactionGasLimit')
-    return protocols.of(record).judgeGas(record, gas)
+    const unpaid = await protocols.of(record).judgeGas(record, gas, cost)
+    if (unpaid) return unpaid
+    const overspend = overMessageLimit(chain.spendLimit.perMessage, record, cost ?? 0n)
+    if (overspend) return { ...overBudget(chain, record, overspend, changed, Date.now()), gasNeeded: gas }
+    return deferral(record, cost, config, changed, Date.now())
   }
 
   async function decide(record: MessageRecord, estimate: Estimate, block: BlockRef): Promise<SendDecision> {

@@ -1,9 +1,11 @@
 import type { Address } from 'viem'
+import { overheadEntry } from '../core/costs.ts'
 import type { Slot } from '../core/record.ts'
 import type { StoredTransaction, SubmitterStatus, TransactionWrite } from '../core/stores.ts'
+import { encodeCostEntry } from './costs.ts'
 import type { Lease } from './leases.ts'
 import { WRITE_LANES } from './lua/messages.ts'
-import { encodeChange, type RecordWriter } from './record-writer.ts'
+import type { RecordWriter } from './record-writer.ts'
 
 const slotField = ({ signer, nonce }: Slot): string => `${signer}:${nonce}`
 
@@ -43,10 +45,14 @@ export class LaneStore {
   }
 
   /** False, with nothing written, when one of the messages has changed meanwhile. */
-  async write(lease: Lease, { put = [], remove = [], changes = [] }: TransactionWrite): Promise<boolean> {
+  async write(
+    lease: Lease,
+    { put = [], remove = [], changes = [], overhead = 0n }: TransactionWrite,
+  ): Promise<boolean> {
     const input = {
       key: `transactions:${this.#domain}`,
-      changes: changes.map(encodeChange),
+      changes: changes.map((change) => this.#writer.encode(change)),
+      totals: encodeCostEntry(overheadEntry(this.#domain, overhead), Date.now()),
       transactions: [
         ...remove.map((slot) => ({ slot: slotField(slot) })),
         ...put.map((transaction) => ({ slot: slotField(transaction), json: encodeTransaction(transaction) })),

@@ -4,7 +4,7 @@ import { chunk } from '../support/collections.ts'
 import { sum } from '../support/numbers.ts'
 import type { Database } from './database.ts'
 import { LIST_STALE_PENDING, PRUNE, READ_RECORDS, WAKE, WAKE_DUE, WRITE_CHANGES } from './lua/messages.ts'
-import { encodeChange, type RecordWriter } from './record-writer.ts'
+import type { RecordWriter } from './record-writer.ts'
 
 /** How many records one script or pipeline handles, which bounds how long Redis is busy. */
 export const PAGE = 500
@@ -86,7 +86,9 @@ export class Messages {
   /** Returns the changes that were written. The others were overtaken by a newer one. */
   async write(changes: readonly Change[]): Promise<Change[]> {
     if (changes.length === 0) return []
-    const flags = await this.#writer.run<number[]>(WRITE_CHANGES, { changes: changes.map(encodeChange) })
+    const flags = await this.#writer.run<number[]>(WRITE_CHANGES, {
+      changes: changes.map((change) => this.#writer.encode(change)),
+    })
     const written = changes.filter((_, index) => flags[index] === 1)
     this.#writer.announce(written)
     return written

@@ -1,4 +1,6 @@
-import type { Change } from '../core/record.ts'
+import { costOfChange } from '../core/costs.ts'
+import type { Change, MessageRecord } from '../core/record.ts'
+import { encodeCostEntry } from './costs.ts'
 import type { Database } from './database.ts'
 import type { Jobs, Woken } from './jobs.ts'
 
@@ -6,7 +8,7 @@ export type ChangeListener = (change: Change) => void
 
 export const watchList = (domain: number, kind: 'chain' | 'protocol'): string => `${kind}:${domain}`
 
-export function encodeChange({ record, state, reason, urgency, wokenBy, signals, progress }: Change): object {
+function encodeChange({ record, state, reason, urgency, wokenBy, signals, progress }: Change): object {
   return {
     id: record.message.id,
     revision: record.revision,
@@ -30,10 +32,22 @@ export class RecordWriter {
   readonly db: Database
   readonly #jobs: Jobs
   readonly #listeners: ChangeListener[] = []
+  #paidFor = (_record: MessageRecord): bigint => 0n
 
   constructor(db: Database, jobs: Jobs) {
     this.db = db
     this.#jobs = jobs
+  }
+
+  /** Protocols know what was paid for a message. Until this is called, the cost totals count no payment. */
+  countPaymentsWith(paidFor: (record: MessageRecord) => bigint): void {
+    this.#paidFor = paidFor
+  }
+
+  /** A change as the scripts take it, with what it adds to the cost totals. */
+  encode(change: Change): object {
+    const cost = costOfChange(change, this.#paidFor)
+    return { ...encodeChange(change), totals: cost && encodeCostEntry(cost, Date.now()) }
   }
 
   /** Hears each transition that this process has written. */

@@ -1,8 +1,11 @@
 import type { RedisTarget } from '../config/types.ts'
+import type { MessageRecord } from '../core/record.ts'
 import { errorText } from '../support/text.ts'
 import { AuditLog } from './audit.ts'
+import { Comparisons } from './comparisons.ts'
 import { connect } from './connection.ts'
 import { ControlStore } from './controls.ts'
+import { Costs } from './costs.ts'
 import { Database } from './database.ts'
 import { Deployment } from './deployment.ts'
 import { IndexStore } from './index-store.ts'
@@ -30,6 +33,8 @@ export class Store {
   readonly notifications: Notifications
   readonly limiter: Limiter
   readonly memos: Memos
+  readonly costs: Costs
+  readonly comparisons: Comparisons
   readonly #db: Database
   readonly #writer: RecordWriter
   #connectionError: string | undefined
@@ -50,6 +55,8 @@ export class Store {
     this.deployment = new Deployment(this.#db)
     this.limiter = new Limiter(this.#db)
     this.memos = new Memos(this.#db)
+    this.costs = new Costs(this.#db)
+    this.comparisons = new Comparisons(this.#db)
     this.notifications = new Notifications(connect(target, 'queueing'), this.#db.key('nudges'))
   }
 
@@ -63,6 +70,10 @@ export class Store {
 
   onChange(listener: ChangeListener): void {
     this.#writer.onChange(listener)
+  }
+
+  countPaymentsWith(paidFor: (record: MessageRecord) => bigint): void {
+    this.#writer.countPaymentsWith(paidFor)
   }
 
   /** Why Redis does not answer; `undefined` when it does. */

@@ -109,11 +109,17 @@ export class EvmDriver implements ChainDriver {
   }
 
   async estimate(call: Call, from: Hex | undefined): Promise<Estimate> {
-    const [head, estimate] = await Promise.all([
+    const [head, gasPrice, estimate] = await Promise.all([
       this.chain.latest.get(0),
+      this.chain.suggestedPrice('eth_gasPrice'),
       this.chain.estimateGas(requestFor(call, from), undefined),
     ])
-    return estimateOf(estimate, call, head, this.config)
+    const result = estimateOf(estimate, call, head, this.config)
+    if (result.status !== 'passes') return result
+    return {
+      ...result,
+      quote: { ...result.quote, cost: BigInt(result.quote.gas) * gasPrice + BigInt(call.value ?? 0) },
+    }
   }
 
   async checkFunds(call: Call, from: Hex, quote: Quote): Promise<Obstacle | undefined> {

@@ -2,6 +2,7 @@ import pLimit from 'p-limit'
 import type { Hex } from 'viem'
 import type { Explanation, MessageSummary } from '../../engine/explain/explanation.ts'
 import { LIMITS } from '../../server/api/limits.ts'
+import { CostReport } from '../../server/api/v1/cost-types.ts'
 import { ActionResult, type MessagePage, Status } from '../../server/api/v1/types.ts'
 import { chunk } from '../../support/collections.ts'
 import { Exit, ExitError } from '../../support/exit.ts'
@@ -15,6 +16,11 @@ const FAILURES: Record<number, number> = { 400: Exit.usage, 404: Exit.notFound }
 export type Filters = Record<string, string | undefined>
 
 type Reply = Record<string, unknown>
+
+const queryOf = (fields: Filters): URLSearchParams =>
+  new URLSearchParams(
+    Object.entries(fields).filter((entry): entry is [string, string] => entry[1] !== undefined),
+  )
 
 /** A running relayer's /v1 routes. Every failure is an `ExitError` that says what to do. */
 export class RelayerClient {
@@ -30,6 +36,10 @@ export class RelayerClient {
     return Status.safeParse(await this.#request('/v1/status')).data ?? this.#notFerry()
   }
 
+  async costs(days: Filters): Promise<CostReport> {
+    return CostReport.safeParse(await this.#request(`/v1/costs?${queryOf(days)}`)).data ?? this.#notFerry()
+  }
+
   /** Newest first. `more` says that the limit may have left some out. */
   async messages(
     filters: Filters,
@@ -40,9 +50,9 @@ export class RelayerClient {
     let cursor: string | undefined
     do {
       const query = { ...filters, cursor, limit: `${Math.min(LIMITS.page, limit - messages.length)}` }
-      const given = Object.entries(query).filter((entry): entry is [string, string] => entry[1] !== undefined)
+
       const page = (await this.#request(
-        `/v1/messages?${new URLSearchParams(given)}`,
+        `/v1/messages?${queryOf(query)}`,
         undefined,
         timeoutMs,
       )) as Partial<MessagePage>

@@ -23,10 +23,18 @@ export async function configOf(args: Arguments): Promise<Config> {
   return loaded.config
 }
 
+/** `dryRun` promises that nothing is sent, whichever command reads it. */
+export function refuseDryRun({ dryRun }: Config): void {
+  if (dryRun)
+    throw new StartError(['dryRun: it is set, so nothing is sent. Remove it, or use ferry explain.'])
+}
+
 export const openSession = (
   config: Config,
   options: Pick<SessionOptions, 'keys' | 'searchMs'>,
-): Promise<Session> => Session.open(config, { ...options, env: process.env, cwd: process.cwd() })
+): Promise<Session> =>
+  // Standby counts from when a relayer found a message deliverable, which a command with no store cannot know.
+  Session.open({ ...config, deliveryDelaySeconds: 0 }, { ...options, env: process.env, cwd: process.cwd() })
 
 export const chainOption = (args: Arguments, name: string, { network }: Session): ChainDriver | undefined =>
   args.parsed(name, `a chain of relayChains: ${chainList(network)}`, (text) => findChain(network, text))

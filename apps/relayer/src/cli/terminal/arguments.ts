@@ -6,7 +6,8 @@ import { didYouMean, normalise, printableKey } from '../../config/spelling.ts'
 import { parseIntegerBetween } from '../../config/values.ts'
 import { Exit, ExitError } from '../../support/exit.ts'
 
-const SETTINGS = [...Object.keys(relayerFields), 'chains']
+/** `--dry-run` is left out: a command that took it as a setting and then acted anyway would mislead. */
+const SETTINGS = [...Object.keys(relayerFields).filter((key) => key !== 'dryRun'), 'chains']
 
 /** What a command takes, besides --json, --help and settings. */
 export interface Syntax {

@@ -7,6 +7,7 @@ import {
   required,
   scalar,
   section,
+  strict,
   unneeded,
   withDefault,
 } from '../field.ts'
@@ -135,6 +136,18 @@ export const chainFields = {
     boolean,
     'false',
     "Relay from this origin despite a validator's reorg flag.",
+  ),
+  spendLimit: strict(
+    section({
+      perDay: optional(
+        uint256,
+        "The most that transactions on this chain may cost in a UTC day, in its token's smallest unit.",
+      ),
+      perMessage: optional(
+        uint256,
+        'The most that one message may cost, with its failed attempts, in the same unit.',
+      ),
+    }),
   ),
   nativeToken: section(
     {

@@ -17,7 +17,7 @@ import { parseHexDigits } from '../literals.ts'
 import { type MatchingList, parseMatchingList } from '../matching-list.ts'
 import type { Setting } from '../setting.ts'
 import type { Config, GasRule } from '../types.ts'
-import { address, matching, oneOf, uint256, ZERO_ADDRESS } from '../values.ts'
+import { address, decimal, matching, oneOf, uint256, ZERO_ADDRESS } from '../values.ts'
 
 /** A repeated key comes out under two spellings, so that the list's parser sees and refuses it. */
 function toPlain({ value }: Setting): unknown {
@@ -58,34 +58,40 @@ const fraction = scalar(
 )
 
 const gasRuleFields = {
-  type: optional(oneOf(['none', 'minimum', 'onChainFeeQuoting']), 'Absent means `none`.'),
+  type: optional(oneOf(['none', 'minimum', 'onChainFeeQuoting', 'breakEven']), 'Absent means `none`.'),
   payment: optional(uint256, 'For `minimum`, which needs it: the least total payment, in wei.'),
   gasFraction: optional(
     fraction,
     'For `onChainFeeQuoting`: the share of the estimate to be paid for, else 1/2.',
+  ),
+  margin: optional(
+    decimal(0.01, 1_000),
+    'For `breakEven`: the payment must be worth the cost times this, else 1.',
   ),
   feeToken: optional(address, 'Only the zero address, which is the native token.'),
   matchingList: withDefault(matchingList, '[]', 'The messages that this rule decides. Empty matches all.'),
 }
 
 function toGasRule(rule: ValuesOf<typeof gasRuleFields>, place: Place): Read<GasRule> {
-  const { type, payment, gasFraction, feeToken, matchingList } = rule
+  const { type, payment, gasFraction, margin, feeToken, matchingList } = rule
   if (feeToken !== undefined && feeToken !== ZERO_ADDRESS)
     return refuse(enter(place, 'feeToken'), 'is not supported: only native payments count. Remove it.')
-  if (type === undefined && (payment !== undefined || gasFraction !== undefined))
+  if (type === undefined && (payment !== undefined || gasFraction !== undefined || margin !== undefined))
     return refuse(
       enter(place, 'type'),
-      'is missing, so nothing would be enforced. Set minimum or onChainFeeQuoting.',
+      'is missing, so nothing would be enforced. Set minimum, onChainFeeQuoting or breakEven.',
     )
   for (const [key, owner] of [
     ['payment', 'minimum'],
     ['gasFraction', 'onChainFeeQuoting'],
+    ['margin', 'breakEven'],
   ] as const)
     if (rule[key] !== undefined && type !== owner)
       place.report.notice([...place.path, key], place.source, `is ignored: only type ${owner} reads it.`)
 
   if (type === 'onChainFeeQuoting')
     return { policy: { type, ...(gasFraction ?? { numerator: 1n, denominator: 2n }) }, matchingList }
+  if (type === 'breakEven') return { policy: { type, margin: margin ?? 1 }, matchingList }
   if (type !== 'minimum') return { policy: { type: 'none' }, matchingList }
   if (payment === undefined)
     return refuse(enter(place, 'payment'), 'is missing. Set the least payment in wei, which may be 0.')

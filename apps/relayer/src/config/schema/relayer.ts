@@ -1,6 +1,17 @@
 import { commaList, nonEmpty, optional, scalar, section, strict, unneeded, withDefault } from '../field.ts'
 import { maskRedisTarget, parseRedisUrl } from '../redis-url.ts'
-import { boolean, chainName, integer, MASK, matching, oneOf, port, text, uint256 } from '../values.ts'
+import {
+  boolean,
+  chainName,
+  decimal,
+  integer,
+  MASK,
+  matching,
+  oneOf,
+  port,
+  text,
+  uint256,
+} from '../values.ts'
 import { consensusType } from './chain.ts'
 import { appContexts, gasRules, hexBytes, matchingList } from './filters.ts'
 import { cctp, layerZero } from './protocols.ts'
@@ -99,6 +110,20 @@ export const relayerFields = {
     commaList(chainName),
     '[]',
     'Destinations exempt from `transactionGasLimit`.',
+  ),
+  dryRun: strict(
+    withDefault(
+      boolean,
+      'false',
+      'Do everything but sign and send. It needs no key. The flag is `--dry-run`.',
+    ),
+  ),
+  deliveryDelaySeconds: strict(
+    withDefault(
+      decimal(0, 31_536_000),
+      '0',
+      'Deliver only what is still undelivered this long after it became deliverable.',
+    ),
   ),
   igpIndexingEnabled: withDefault(boolean, 'true', 'Index gas payments.'),
   maxMessageRetries: withDefault(integer(0), '66', 'Failures after which a message is parked.'),

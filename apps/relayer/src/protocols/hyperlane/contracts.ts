@@ -17,6 +17,12 @@ export interface Draft {
 
 export type DispatchQuote = { ok: true; fee: bigint; call: Call } | { ok: false; problem: string }
 
+/** So many of the origin's smallest unit are worth so many of the destination's. */
+export interface ExchangeRate {
+  origin: bigint
+  destination: bigint
+}
+
 /** What the destination says of a message's recipient. */
 export interface Recipient {
   /** Set while there is no contract or program at its address. */
@@ -43,6 +49,8 @@ export interface HyperlaneContracts {
   frontier(block: number): Promise<Frontier | undefined>
   /** How ISM builders read this chain as an origin. */
   originReader(): ChainReader
+  /** From the paymaster's own oracle; `undefined` when it has none for that destination. */
+  exchangeRate(destination: number): Promise<ExchangeRate | undefined>
   quoteDispatch(draft: Draft, from: Hex | undefined): Promise<DispatchQuote>
 
   /** Why no message to this recipient can ever be delivered here, if none can. */

@@ -45,6 +45,11 @@ export function checkPayments(
   }
   if (policy.type === 'none') return undefined
   const pay = (what: string): string => `Call payForGas on the origin's paymaster ${what}.`
+  if (policy.type === 'breakEven') {
+    // What a payment is worth is judged once the delivery has a cost.
+    const detail = 'Nobody has paid for its gas.'
+    return paid.wei > 0n ? undefined : { reason: 'unprofitable', detail, remedy: pay('for this message') }
+  }
   if (paid.count === 0) {
     const amount = policy.type === 'minimum' ? `with at least ${policy.payment} wei` : 'for this message'
     return { reason: 'gas-unpaid', detail: 'Nobody has paid for its gas.', remedy: pay(amount) }

@@ -20,9 +20,12 @@ import type { Preparation, PrepareMode } from '../../core/preparation.ts'
 import type { Description, Protocol } from '../../core/protocol.ts'
 import { bodyOf, type MessageRecord, type Wait } from '../../core/record.ts'
 import { RpcError } from '../../core/rpc-error.ts'
+import { recheckFeesMs } from '../../core/spend-limit.ts'
 import { readBody } from '../formats/read.ts'
+import { unprofitable } from './break-even.ts'
 import type { HyperlaneContracts, Recipient } from './contracts.ts'
 import { diagnoseDefaultIsm } from './diagnose-ism.ts'
+import { ExchangeRates } from './exchange-rates.ts'
 import type { Payments } from './facts.ts'
 import { leafOf, paymentsOf } from './facts.ts'
 import { checkPayments, describePayments, policyFor } from './gas-policy.ts'
@@ -47,6 +50,7 @@ export class Hyperlane implements Protocol {
   readonly name = HYPERLANE
   readonly #options: HyperlaneOptions
   readonly #fetch: ClosableFetch
+  readonly #rates = new ExchangeRates()
   readonly #origins = new Map<number, OriginPorts>()
 
   constructor(options: HyperlaneOptions) {
@@ -91,7 +95,10 @@ export class Hyperlane implements Protocol {
     return this.#joined(message.destinationDomain).delivered(message.id, block)
   }
 
-  async judgeGas(record: MessageRecord, gas: number): Promise<Wait | undefined> {
+  async judgeGas(record: MessageRecord, gas: number, cost?: bigint): Promise<Wait | undefined> {
+    const policy = this.policy(record)
+    if (policy?.type === 'breakEven' && cost !== undefined)
+      return this.#breakEvenWait(record, policy.margin, gas, cost)
     const wait = this.#paymentWait(record, gas)
     const { call } = record.progress
     const payable = wait && call && (await this.#joined(record.message.destinationDomain).payableGas(call))
@@ -207,6 +214,25 @@ export class Hyperlane implements Protocol {
       return { ...(await contracts.processCall(message, result.metadata, result.sender)), tree }
     const wait = waitFor(result, message)
     return { status: 'waiting', wait: { ...wait, signals: [...(wait.signals ?? []), ...ismChanges()] }, tree }
+  }
+
+  /** Falling fees give no signal, so it is looked at again on a timer: less often as it grows older. */
+  async #breakEvenWait(
+    record: MessageRecord,
+    margin: number,
+    gas: number,
+    cost: bigint,
+  ): Promise<Wait | undefined> {
+    const { originDomain, destinationDomain } = record.message
+    const obstacle = unprofitable({
+      origin: this.#options.network.chain(originDomain).config,
+      paid: paymentsOf(record).wei,
+      cost: cost + BigInt(record.progress.spent.wei),
+      margin,
+      rate: await this.#rates.get(this.#joined(originDomain), originDomain, destinationDomain),
+    })
+    const signals = [rulesChange(this.#options.controls())]
+    return obstacle && { ...obstacle, signals, retry: recheckFeesMs(record, Date.now()), gasNeeded: gas }
   }
 
   /** A payment is a fact and a new rule is a signal, so only an estimate, which may fall, needs a timer. */

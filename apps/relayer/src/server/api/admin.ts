@@ -13,6 +13,8 @@ import { Selector } from './selector.ts'
 import { actionRoutes } from './v1/action-routes.ts'
 import { auditRoutes } from './v1/audit.ts'
 import { controlRoutes } from './v1/controls.ts'
+import { costRoutes } from './v1/costs.ts'
+import { dryRunRoute } from './v1/dry-run.ts'
 import { messageRoutes } from './v1/messages.ts'
 import { statusRoutes } from './v1/status.ts'
 
@@ -35,6 +37,8 @@ export function adminRoutes(app: App, parts: Parts, isRunning: () => boolean): v
   actionRoutes(app, parts, selector)
   controlRoutes(app, parts)
   auditRoutes(app, parts)
+  costRoutes(app, parts)
+  dryRunRoute(app, parts)
   openApiRoute(app)
 
   operationRoutes(app, parts, selector)

@@ -17,6 +17,7 @@ export const LIMITS = {
   /** Body bytes in a reply that spells each byte as a number. */
   listedBytes: 1_048_576,
   operations: 10_000,
+  costDays: 366,
   explanations: { running: 4, queued: 32 },
   scans: { running: 2, queued: 8 },
   auditTextLength: 2_000,

@@ -9,8 +9,8 @@ export const DEFAULT_ISM = `0x${'d0'.repeat(20)}`
 export const address = (n) => `0x${n.toString(16).padStart(40, '0')}`
 
 const CHAINS = [
-  { name: 'alpha', domainId: 1, nativeToken: { decimals: 18 } },
-  { name: 'beta', domainId: 2, nativeToken: { decimals: 6 } },
+  { name: 'alpha', domainId: 1, spendLimit: {}, nativeToken: { decimals: 18 } },
+  { name: 'beta', domainId: 2, spendLimit: {}, nativeToken: { decimals: 6 } },
 ]
 
 /** The metrics of an engine with two chains, whose events, transitions and stored values a test makes up. */

@@ -13,6 +13,7 @@ import { metadataMetrics } from './metadata.ts'
 import { replicaMetrics } from './replicas.ts'
 import { rpcMetrics } from './rpc.ts'
 import { snapshotReader } from './snapshot.ts'
+import { spendMetrics } from './spend.ts'
 import { transactionMetrics } from './transactions.ts'
 import { validatorMetrics } from './validators.ts'
 
@@ -25,6 +26,7 @@ export function createMetrics(parts: Parts): Registry {
   backlogMetrics(define, parts, bounded)
   deliveryMetrics(define, parts, bounded)
   gasMetrics(define, parts)
+  spendMetrics(define)
   transactionMetrics(define, parts)
   onIsmBuild(parts, bounded, [metadataMetrics(define), validatorMetrics(define, parts)])
   chainMetrics(define, parts)

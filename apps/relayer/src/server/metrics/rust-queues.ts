@@ -23,7 +23,7 @@ export const RETRY_REASONS: Record<string, readonly string[]> = {
   ],
   'Message metadata refused': ['validator-reorg', 'ism-cycle', 'ism-too-deep', 'ism-too-large'],
   GasPaymentNotFound: ['gas-unpaid'],
-  'Gas payment requirement not met': ['gas-underpaid', 'no-gas-policy'],
+  'Gas payment requirement not met': ['gas-underpaid', 'no-gas-policy', 'unprofitable'],
   'Error estimating costs for process call': [
     'delivery-reverts',
     'ism-paused',
@@ -39,6 +39,9 @@ export const RETRY_REASONS: Record<string, readonly string[]> = {
     'signer-missing',
     'fee-above-cap',
     'chain-paused',
+    'over-budget',
+    'standing-by',
+    'dry-run',
   ],
   'Delivery transaction reverted or reorged': ['transaction-failed'],
   'Awaiting ICA reveal commit confirmation': ['awaiting-commitment'],

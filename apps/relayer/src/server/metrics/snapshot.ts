@@ -17,6 +17,8 @@ export interface StoredChain {
   config: ChainConfig
   cursor: Cursor | undefined
   treeSize: number
+  /** 0 on a chain with no daily limit, where it is not read. */
+  spentToday: bigint
   submitter: SubmitterStatus | undefined
   /** The nonces of the transactions that are not final. */
   slots: Slot[]
@@ -40,15 +42,24 @@ export interface Snapshot {
 async function readChain(store: Store, config: ChainConfig): Promise<StoredChain> {
   const { domainId } = config
   const [index, lanes] = [store.index(domainId), store.lanes(domainId)]
-  const [cursor, treeSize, submitter, slots, indexing, submitting] = await Promise.all([
+  const [cursor, treeSize, submitter, slots, indexing, submitting, spentToday] = await Promise.all([
     index.cursor(),
     index.tree.size(),
     lanes.status(),
     lanes.slots(),
     store.leases.holder('indexer', domainId),
     store.leases.holder('submitter', domainId),
+    config.spendLimit.perDay === undefined ? 0n : store.costs.spentToday(domainId, Date.now()),
   ])
-  return { config, cursor, treeSize, submitter, slots, holders: { indexer: indexing, submitter: submitting } }
+  return {
+    config,
+    cursor,
+    treeSize,
+    spentToday,
+    submitter,
+    slots,
+    holders: { indexer: indexing, submitter: submitting },
+  }
 }
 
 async function readOldest(store: Store, counts: readonly StateCount[]): Promise<OldestWait[]> {

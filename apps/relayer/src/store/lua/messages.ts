@@ -31,7 +31,14 @@ const CHANGES = `${RECORD_FUNCTIONS}
 local function current(change)
   return tonumber(call('HGET', P .. 'm:' .. change.id, 'revision')) == change.revision
 end
+local function addTotals(totals)
+  for _, hash in ipairs(totals or {}) do
+    for _, increment in ipairs(hash.increments) do call('HINCRBY', P .. hash.key, increment[1], increment[2]) end
+    if hash.keepMs then call('PEXPIRE', P .. hash.key, hash.keepMs) end
+  end
+end
 local function apply(change)
+  addTotals(change.totals)
   removeFromIndexes(change.id)
   call('HSET', P .. 'm:' .. change.id, 'progress', change.progress)
   setState(change.id, change)
@@ -59,6 +66,7 @@ if fits then
     else call('HDEL', P .. input.key, entry.slot) end
   end
   for _, change in ipairs(input.changes) do apply(change) end
+  addTotals(input.totals)
 end
 advance(input.fence)
 return finish(fits and 1 or 0)

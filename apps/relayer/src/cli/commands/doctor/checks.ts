@@ -2,7 +2,7 @@ import type { ChainDriver } from '../../../core/chain-driver.ts'
 import type { Diagnosis } from '../../../core/diagnosis.ts'
 import { guarded, problem } from '../../../core/diagnosis.ts'
 import type { ChainCheck } from '../../../engine/joining.ts'
-import { takesPartInSending } from '../../../engine/roles.ts'
+import { opensKeys } from '../../../engine/roles.ts'
 import type { Session } from '../../standalone/session.ts'
 import { checkRedis } from './redis.ts'
 
@@ -13,7 +13,7 @@ export const about = (subject: string, diagnoses: Diagnosis[]): CheckResult[] =>
   diagnoses.map((diagnosis) => ({ subject, ...diagnosis }))
 
 async function checkKeys(chain: ChainDriver, session: Session): Promise<Diagnosis[]> {
-  if (!takesPartInSending(session.config)) return []
+  if (!opensKeys(session.config)) return []
   const keyProblem = session.keyProblem(chain)
   return keyProblem ? [problem('signer', keyProblem)] : chain.doctor.signers()
 }

@@ -13,6 +13,7 @@ Checks the config, Redis, and each chain’s RPCs, chain id, contracts, balances
 and says what to fix. It writes nothing and sends nothing.
 
   --strict               Count warnings as problems in the exit code.
+  --dry-run              Check for a dry run, which needs no key.
   --json                 Print JSON.
 
 ${SETTINGS_HELP}
@@ -25,6 +26,7 @@ const refused = (problems: readonly string[]): CheckResult[] =>
   )
 
 async function findingsOf(args: Arguments): Promise<CheckResult[]> {
+  if (args.has('dry-run')) args.settings.push('--dryRun')
   const loaded = await tryConfig(args)
   if (!loaded.ok) return refused(loaded.problems)
   try {
@@ -42,7 +44,7 @@ async function findingsOf(args: Arguments): Promise<CheckResult[]> {
   }
 }
 
-export const main = command({ name: 'doctor', switches: ['strict'] }, USAGE, async (args) => {
+export const main = command({ name: 'doctor', switches: ['strict', 'dry-run'] }, USAGE, async (args) => {
   const findings = await findingsOf(args)
   const passes = findings.every(
     ({ status }) => status === 'ok' || (status === 'warning' && !args.has('strict')),

@@ -3,7 +3,14 @@ import type { Config } from '../../../config/types.ts'
 import { Exit } from '../../../support/exit.ts'
 import { command, report } from '../../command.ts'
 import { locateTransaction } from '../../standalone/locate.ts'
-import { configOf, mustBeFound, openSession, originsOf, SETTINGS_HELP } from '../../standalone/with-chains.ts'
+import {
+  configOf,
+  mustBeFound,
+  openSession,
+  originsOf,
+  refuseDryRun,
+  SETTINGS_HELP,
+} from '../../standalone/with-chains.ts'
 import { note } from '../../terminal/output.ts'
 import { relayLines } from './lines.ts'
 import { relayMessages } from './relay.ts'
@@ -47,6 +54,7 @@ export const main = command(syntax, USAGE, async (args) => {
     ...(args.has('ignore-filters') && NO_FILTERS),
     ...(args.has('ignore-gas-policy') && NO_GAS_POLICY),
   }
+  refuseDryRun(config)
   const session = await openSession(config, { keys: true })
   const { records, origin } = mustBeFound(
     await locateTransaction(args.hashes[0] as Hex, originsOf(args, session), session),

@@ -57,6 +57,7 @@ async function createParts(config: Config, redis: RedisTarget, log: Logger): Pro
     shared: store,
     controls,
   })
+  store.countPaymentsWith((record) => protocols.named(record.message.protocol)?.paid?.(record).wei ?? 0n)
   const transitions = new Transitions(config.maxMessageRetries)
   return {
     replica,

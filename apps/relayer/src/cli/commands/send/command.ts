@@ -9,7 +9,13 @@ import { amount } from '../../../support/format.ts'
 import { StartError } from '../../../support/start-error.ts'
 import { command, report } from '../../command.ts'
 import type { Session } from '../../standalone/session.ts'
-import { chainOption, configOf, openSession, SETTINGS_HELP } from '../../standalone/with-chains.ts'
+import {
+  chainOption,
+  configOf,
+  openSession,
+  refuseDryRun,
+  SETTINGS_HELP,
+} from '../../standalone/with-chains.ts'
 import type { Arguments } from '../../terminal/arguments.ts'
 import { labelled } from '../../terminal/format.ts'
 import { note } from '../../terminal/output.ts'
@@ -64,7 +70,9 @@ const syntax = {
 export const main = command(syntax, USAGE, async (args) => {
   const timeoutMs = args.timeoutMs(TIMEOUT_MS)
   const maxFee = args.parsed('max-fee', 'a whole number of wei', parseAmount)
-  const session = await openSession(await configOf(args), { keys: !args.has('quote') })
+  const config = await configOf(args)
+  if (!args.has('quote')) refuseDryRun(config)
+  const session = await openSession(config, { keys: !args.has('quote') })
   const origin = chainOption(args, 'origin', session) ?? args.missing('origin')
   const draft = draftOf(args, session)
   await session.use(origin)

@@ -3,6 +3,7 @@ import type { ChainReport, MessageCount, Status } from '../../../server/api/v1/t
 import { amount } from '../../../support/format.ts'
 import { sum } from '../../../support/numbers.ts'
 import { table } from '../../terminal/format.ts'
+import { dryRunLines } from './dry-run-lines.ts'
 
 const UNDELIVERED = ['pending', 'waiting', 'ready', 'submitted', 'parked']
 
@@ -28,6 +29,11 @@ function laneRows({ name, lanes, nativeToken }: ChainReport): string[][] {
   ])
 }
 
+function spendRows({ name, spend, nativeToken }: ChainReport): string[][] {
+  if (spend?.perDay === undefined) return []
+  return [[name, ...[spend.today, spend.perDay].map((value) => amount(BigInt(value), nativeToken))]]
+}
+
 function noticesOf({ name, backfill, unreadable, gaps }: ChainReport): string[] {
   return [
     ...backfill.map(({ from, to }) => `${name}: blocks ${from} to ${to} are still to be read.`),
@@ -42,7 +48,10 @@ function noticesOf({ name, backfill, unreadable, gaps }: ChainReport): string[] 
 const section = (heading: string[], rows: string[][]): string[] =>
   rows.length > 0 ? ['', ...table([heading, ...rows])] : []
 
-export function statusLines({ chains, counts, replicas }: Status, problems: readonly string[]): string[] {
+export function statusLines(
+  { chains, counts, replicas, dryRun }: Status,
+  problems: readonly string[],
+): string[] {
   const ordered = counts.toSorted(
     (a, b) => STATES.indexOf(a.state) - STATES.indexOf(b.state) || b.count - a.count,
   )
@@ -53,6 +62,7 @@ export function statusLines({ chains, counts, replicas }: Status, problems: read
   return [
     ...table([['CHAIN', 'HEALTH', 'HEAD', 'LAG', 'TO DELIVER'], ...chains.map(chainRow)]),
     ...section(['CHAIN', 'SIGNER', 'BALANCE', 'IN FLIGHT'], chains.flatMap(laneRows)),
+    ...section(['CHAIN', 'SPENT TODAY', 'DAILY LIMIT'], chains.flatMap(spendRows)),
     ...section(
       ['STATE', 'REASON', 'MESSAGES'],
       ordered.map(({ state, reason = '', count }) => [state, reason, `${count}`]),
@@ -61,6 +71,7 @@ export function statusLines({ chains, counts, replicas }: Status, problems: read
       ['REPLICA', 'ROLES'],
       replicas.map(({ id, roles }) => [id, roles.join(', ')]),
     ),
+    ...(dryRun ? dryRunLines(dryRun, chains) : []),
     ...(remarks.length > 0 ? ['', ...remarks] : []),
   ]
 }

@@ -13,12 +13,20 @@ import type { Preparation } from '../../../core/preparation.ts'
 import type { Call, Envelope, MessageRecord, Obstacle, Wait } from '../../../core/record.ts'
 import { RpcError } from '../../../core/rpc-error.ts'
 import { watchSignal } from '../../../core/signal-keys.ts'
-import type { DispatchQuote, Draft, HyperlaneContracts, IsmAccess, Recipient } from '../contracts.ts'
+import type {
+  DispatchQuote,
+  Draft,
+  ExchangeRate,
+  HyperlaneContracts,
+  IsmAccess,
+  Recipient,
+} from '../contracts.ts'
 import { HYPERLANE } from '../names.ts'
 import { DEFAULT_ISM, deliveredCall, processCall, recipientIsmCall } from './abi.ts'
 import { diagnoseContracts } from './diagnose-contracts.ts'
 import { quoteDispatch } from './dispatch.ts'
 import { CONTRACT_ERRORS } from './errors.ts'
+import { readExchangeRate } from './exchange-rate.ts'
 import { executionGas } from './nitro.ts'
 import { destinationPorts, readerOf } from './ports.ts'
 import { hyperlaneSource, readCounts } from './source.ts'
@@ -60,6 +68,10 @@ export class EvmHyperlane implements HyperlaneContracts {
 
   quoteDispatch(draft: Draft, from: Hex | undefined): Promise<DispatchQuote> {
     return quoteDispatch(this.#chain, draft, from ?? ZERO_ADDRESS)
+  }
+
+  exchangeRate(destination: number): Promise<ExchangeRate | undefined> {
+    return readExchangeRate(this.#chain, this.#chain.config.interchainGasPaymaster, destination)
   }
 
   refuseRecipient(recipient: Hex): Obstacle | undefined {

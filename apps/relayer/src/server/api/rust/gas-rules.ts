@@ -13,7 +13,7 @@ import { tags } from './shapes.ts'
 type Parts = Pick<EngineParts, 'config' | 'store'>
 
 const POLICY_FORMS =
-  'must be "None", {"Minimum": {"payment": "0x…"}} or ' +
+  'must be "None", {"Minimum": {"payment": "0x…"}}, {"BreakEven": {"margin": 1}} or ' +
   '{"OnChainFeeQuoting": {"gas_fraction_numerator": 1, "gas_fraction_denominator": 2}}.'
 
 const wei = parsed('an amount in wei, in hex or decimal', (text) => {
@@ -32,12 +32,14 @@ const policy = z
       z.literal('None'),
       z.strictObject({ Minimum: z.strictObject({ payment: wei }) }),
       z.strictObject({ OnChainFeeQuoting: fraction }),
+      z.strictObject({ BreakEven: z.strictObject({ margin: z.number().min(0.01).max(1_000) }) }),
     ],
     { error: POLICY_FORMS },
   )
   .transform((given): GasPolicy => {
     if (given === 'None') return { type: 'none' }
     if ('Minimum' in given) return { type: 'minimum', payment: given.Minimum.payment }
+    if ('BreakEven' in given) return { type: 'breakEven', margin: given.BreakEven.margin }
     const { gas_fraction_numerator, gas_fraction_denominator } = given.OnChainFeeQuoting
     return {
       type: 'onChainFeeQuoting',
@@ -48,6 +50,7 @@ const policy = z
 
 function rustPolicy(given: GasPolicy): z.input<typeof policy> {
   if (given.type === 'none') return 'None'
+  if (given.type === 'breakEven') return { BreakEven: { margin: given.margin } }
   if (given.type === 'minimum') return { Minimum: { payment: `0x${given.payment.toString(16)}` } }
   return {
     OnChainFeeQuoting: {

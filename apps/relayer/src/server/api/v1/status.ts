@@ -10,9 +10,12 @@ import { groupBy } from '../../../support/collections.ts'
 import { sum } from '../../../support/numbers.ts'
 import type { App } from '../app.ts'
 import { replies } from '../openapi.ts'
+import { dryRunReport } from './dry-run.ts'
 import { type ChainReport, type MessageCount, Status } from './types.ts'
 
-type Parts = Pick<EngineParts, 'replica' | 'loops' | 'store' | 'network'>
+type Parts = Pick<EngineParts, 'replica' | 'config' | 'loops' | 'store' | 'network'>
+
+const MISSES_IN_STATUS = 100
 
 function totals(counts: readonly StateCount[]): MessageCount[] {
   return [...groupBy(counts, ({ state, reason }) => `${state} ${reason}`).values()]
@@ -56,20 +59,22 @@ function indexingOf(
 }
 
 /** Only Redis is asked, so every replica gives the same answer, and at no RPC cost. */
-async function status({ store, network, replica }: Parts): Promise<Status> {
+async function status(parts: Parts): Promise<Status> {
+  const { config, store, network, replica } = parts
   const [controls, counts, replicas] = await Promise.all([
     store.controls.refresh(),
     store.messages.counts(),
     store.deployment.replicas(),
   ])
   const report = async ({
-    config: { name, domainId: domain, nativeToken },
+    config: { name, domainId: domain, nativeToken, spendLimit },
   }: ChainDriver): Promise<ChainReport> => {
-    const [cursor, sending, indexer, submitter] = await Promise.all([
+    const [cursor, sending, indexer, submitter, spent] = await Promise.all([
       store.index(domain).cursor(),
       store.lanes(domain).status(),
       store.leases.holder('indexer', domain),
       store.leases.holder('submitter', domain),
+      store.costs.spentToday(domain, Date.now()),
     ])
     const { finalHeight, ...health } = healthOf(name, indexer, replicas)
     return {
@@ -82,6 +87,7 @@ async function status({ store, network, replica }: Parts): Promise<Status> {
       gasPrice: sending?.gasPrice,
       lanes: sending?.lanes ?? [],
       stall: sending?.stall,
+      spend: { today: `${spent}`, perDay: spendLimit.perDay?.toString() },
       leases: { indexer, submitter },
       counts: totals(counts.filter(({ destination }) => destination === domain)),
     }
@@ -91,6 +97,7 @@ async function status({ store, network, replica }: Parts): Promise<Status> {
     now: Date.now(),
     chains: await Promise.all(network.chains.map(report)),
     counts: totals(counts),
+    dryRun: config.dryRun ? await dryRunReport(parts, MISSES_IN_STATUS) : undefined,
     replicas: replicas
       .map(({ id, roles, chains, seenAt }) => ({ id, roles, chains, seenAt }))
       .sort((a, b) => a.id.localeCompare(b.id)),

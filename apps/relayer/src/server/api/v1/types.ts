@@ -1,8 +1,10 @@
 // What the /v1 routes reply. Plain JSON; times are Unix milliseconds, and amounts are decimal strings.
+
 import * as z from 'zod'
 import { STATES } from '../../../core/record.ts'
 import { STALL_REASONS } from '../../../core/stores.ts'
 import { MessageSummary } from '../../../engine/explain/explanation.ts'
+import { DryRunReport, SpendReport } from './cost-types.ts'
 
 const time = z.int().describe('Unix milliseconds.')
 const wei = z.string().describe('In wei.')
@@ -46,6 +48,7 @@ export const ChainReport = z.object({
     .describe('Nonces or leaves that are missing, and being looked for.'),
   nativeToken: z.object({ symbol: z.string(), decimals: z.int() }),
   gasPrice: wei.optional(),
+  spend: SpendReport.optional(),
   lanes: z.array(LaneReport).describe('One for each key.'),
   stall: z
     .object({ reason: z.enum(STALL_REASONS), detail: z.string(), remedy: z.string(), since: time })
@@ -64,6 +67,7 @@ export const Status = z.object({
   now: time,
   chains: z.array(ChainReport),
   counts: z.array(MessageCount).describe('All messages, those to chains that are not relayed included.'),
+  dryRun: DryRunReport.optional().describe('Set in a dry run, with the newest 100 missed deliveries.'),
   replicas: z.array(
     z.object({ id: z.string(), roles: z.array(z.string()), chains: z.array(z.string()), seenAt: time }),
   ),

@@ -1,0 +1,76 @@
+// What the routes on spending reply. Amounts are decimal strings, in the smallest unit of a chain's token.
+import { z } from 'zod'
+
+const Token = z.object({ symbol: z.string(), decimals: z.int() })
+
+export const CostRow = z.object({
+  day: z.string().describe('A UTC day, as in 2026-01-31.'),
+  origin: z.string().optional().describe('Absent for transactions that carried no message, such as no-ops.'),
+  destination: z.string(),
+  app: z.string().describe('The name from metricAppContexts.'),
+  messages: z.int().describe('Deliveries by Ferry that became final.'),
+  paid: z.string().describe('What senders paid for those, in the origin’s token.'),
+  spent: z.string().describe('In the destination’s token.'),
+  wasted: z.string().describe('The part of `spent` that delivered nothing.'),
+  paidToken: Token.optional().describe('Absent when the chain is not configured.'),
+  spentToken: Token.optional(),
+})
+export type CostRow = z.infer<typeof CostRow>
+
+/** `GET /v1/costs` */
+export const CostReport = z.object({ from: z.string(), to: z.string(), rows: z.array(CostRow) })
+export type CostReport = z.infer<typeof CostReport>
+
+/** `GET /v1/activity` */
+export const Activity = z.object({
+  hours: z
+    .array(
+      z.object({
+        at: z.int().describe('Its start, in Unix milliseconds.'),
+        chains: z.array(
+          z.object({
+            name: z.string(),
+            messages: z.int().describe('Deliveries by Ferry to this chain that became final.'),
+            latencySeconds: z.number().optional().describe('Their mean time from indexing to delivery.'),
+            spent: z.string(),
+          }),
+        ),
+      }),
+    )
+    .describe('The last 24 hours, oldest first. The last one is under way.'),
+})
+export type Activity = z.infer<typeof Activity>
+
+export const SpendReport = z.object({
+  today: z.string().describe('What mined transactions have cost since midnight UTC.'),
+  perDay: z.string().optional().describe('The limit on that.'),
+})
+
+/** `GET /v1/dry-run`, and part of `GET /v1/status` */
+export const DryRunReport = z.object({
+  chains: z.array(
+    z.object({
+      name: z.string(),
+      first: z.int().describe('Deliveries to this chain that Ferry had ready first.'),
+      leadSeconds: z.number().optional().describe('By how long, on average.'),
+      cost: z.string().describe('What Ferry estimates that it would have spent on those, each sent alone.'),
+      later: z
+        .int()
+        .describe('Deliveries that Ferry would have made, had the other relayer not been quicker.'),
+      missed: z.int().describe('Deliveries that Ferry would not have made.'),
+    }),
+  ),
+  missed: z
+    .array(
+      z.object({
+        id: z.string(),
+        origin: z.string(),
+        destination: z.string(),
+        at: z.int(),
+        reason: z.string(),
+        detail: z.string(),
+      }),
+    )
+    .describe('Newest first.'),
+})
+export type DryRunReport = z.infer<typeof DryRunReport>

@@ -1,0 +1,39 @@
+import { formatUnits } from 'viem/utils'
+import { csvTable, csvText } from '../../../support/csv.ts'
+import type { CostRow } from './cost-types.ts'
+
+const HEADINGS = [
+  'day',
+  'origin',
+  'destination',
+  'app',
+  'messages',
+  'paid',
+  'paid_token',
+  'spent',
+  'wasted',
+  'spent_token',
+]
+
+/** Amounts are in whole tokens, because a spreadsheet rounds a number of more than 15 digits. */
+export function costsCsv(rows: readonly CostRow[]): string {
+  const tokens = (value: string, token: CostRow['paidToken']): string =>
+    formatUnits(BigInt(value), token?.decimals ?? 0)
+  return csvTable([
+    HEADINGS,
+    ...rows.map(
+      ({ day, origin = '', destination, app, messages, paid, paidToken, spent, wasted, spentToken }) => [
+        day,
+        csvText(origin),
+        csvText(destination),
+        csvText(app),
+        messages,
+        tokens(paid, paidToken),
+        csvText(paidToken?.symbol ?? ''),
+        tokens(spent, spentToken),
+        tokens(wasted, spentToken),
+        csvText(spentToken?.symbol ?? ''),
+      ],
+    ),
+  ])
+}

@@ -1,0 +1,92 @@
+import { z } from 'zod'
+import { DAY_MS, dayOf, HOUR_MS } from '../../../core/costs.ts'
+import type { EngineParts } from '../../../engine/engine-parts.ts'
+import type { App } from '../app.ts'
+import { HttpError } from '../errors.ts'
+import { parsed } from '../fields.ts'
+import { LIMITS } from '../limits.ts'
+import { replies } from '../openapi.ts'
+import { Activity, CostReport, type CostRow } from './cost-types.ts'
+import { costsCsv } from './costs-csv.ts'
+
+type Parts = Pick<EngineParts, 'store' | 'network'>
+
+const DEFAULT_DAYS = 30
+const ACTIVITY_HOURS = 24
+const tags = ['Costs']
+
+const day = parsed('a UTC day, such as 2026-01-31', (text) => {
+  const at = Date.parse(text)
+  return !Number.isNaN(at) && dayOf(at) === text ? at : undefined
+})
+
+const querystring = z.strictObject({
+  from: day.optional(),
+  to: day.optional(),
+  format: z.enum(['json', 'csv']).default('json'),
+})
+
+async function rowsOf(day: string, { store, network }: Parts): Promise<CostRow[]> {
+  const rows = (await store.costs.ofDay(day)).map(({ origin, destination, app, totals }) => ({
+    day,
+    origin: origin === undefined ? undefined : network.nameOf(origin),
+    destination: network.nameOf(destination),
+    app,
+    messages: Number(totals.messages),
+    paid: `${totals.paid}`,
+    spent: `${totals.spent}`,
+    wasted: `${totals.wasted}`,
+    paidToken: origin === undefined ? undefined : network.find(origin)?.config.nativeToken,
+    spentToken: network.find(destination)?.config.nativeToken,
+  }))
+  const orderOf = (row: CostRow): string => `${row.destination} ${row.origin} ${row.app}`
+  return rows.sort((a, b) => orderOf(a).localeCompare(orderOf(b)))
+}
+
+async function costReport(from: number, to: number, parts: Parts): Promise<CostReport> {
+  const length = Math.floor(to / DAY_MS) - Math.floor(from / DAY_MS) + 1
+  if (length < 1) throw new HttpError(400, 'from must not be after to, which is today unless it is given.')
+  if (length > LIMITS.costDays)
+    throw new HttpError(400, `from and to may span ${LIMITS.costDays} days at most. Ask in parts.`)
+  const days = Array.from({ length }, (_, at) => dayOf(from + at * DAY_MS))
+  const rows = await Promise.all(days.map((day) => rowsOf(day, parts)))
+  return { from: dayOf(from), to: dayOf(to), rows: rows.flat() }
+}
+
+async function hourOf(at: number, { store, network }: Parts): Promise<Activity['hours'][number]> {
+  const chains = [...(await store.costs.ofHour(at))].map(([domain, { messages, latencyMs, spent }]) => ({
+    name: network.nameOf(domain),
+    messages: Number(messages),
+    latencySeconds: messages > 0n ? Number(latencyMs / messages) / 1_000 : undefined,
+    spent: `${spent}`,
+  }))
+  return { at, chains }
+}
+
+export function costRoutes(app: App, parts: Parts): void {
+  const summary = 'Messages, payments and spending by day, route and app, as JSON or CSV'
+  app.get(
+    '/v1/costs',
+    { schema: { summary, tags, querystring, response: replies(CostReport) } },
+    async ({ query }, reply) => {
+      const { to = Date.now(), from = to - (DEFAULT_DAYS - 1) * DAY_MS, format } = query
+      const report = await costReport(from, to, parts)
+      if (format === 'json') return report
+      // The route's schema describes the JSON form only.
+      return reply.type('text/csv; charset=utf-8').send(costsCsv(report.rows) as never)
+    },
+  )
+
+  app.get(
+    '/v1/activity',
+    { schema: { summary: 'Deliveries, latency and spending by hour', tags, response: replies(Activity) } },
+    async () => {
+      const current = Math.floor(Date.now() / HOUR_MS) * HOUR_MS
+      const starts = Array.from(
+        { length: ACTIVITY_HOURS },
+        (_, at) => current - (ACTIVITY_HOURS - 1 - at) * HOUR_MS,
+      )
+      return { hours: await Promise.all(starts.map((at) => hourOf(at, parts))) }
+    },
+  )
+}
