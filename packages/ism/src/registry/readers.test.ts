@@ -36,6 +36,7 @@ function readerOf(tree) {
   const found = async (value) => ({ ok: true, value, wakesOnChange: async () => [POLL] })
   return {
     moduleType: (id) => found(nodeAt(id).type),
+    show: (id) => `root/${id.slice(ROOT.length)}`,
     verdict: async (id) => nodeAt(id).verdict,
     modulesAndThreshold(id) {
       const { children, threshold } = nodeAt(id)
@@ -84,6 +85,13 @@ test('a wait has the validators’ wake and the reader’s own', async () => {
     reason: 'awaiting-signatures',
     wakes: [{ on: 'checkpoints', index: LEAF }, POLL],
   })
+})
+
+test('a result names an ISM as its reader shows it', async () => {
+  const { build } = await setUp()
+  const { detail, tree } = await build(aggregation([multisig([a], 2n)], 1))
+  expect(detail).toBe('Multisig root/00 has a threshold of 2 out of 1, which never passes.')
+  expect(tree.children[0].detail).toBe(detail)
 })
 
 test('one id may be a different ISM for each message', async () => {

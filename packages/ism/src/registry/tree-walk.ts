@@ -25,6 +25,15 @@ export class TreeWalk {
 
   async visit(anyCase: IsmId, ancestors: readonly IsmId[]): Promise<BuildResult> {
     const ism = anyCase.toLowerCase() as IsmId
+    const result = await this.#visit(ism, ancestors)
+    const shown = this.#isms.show?.(ism)
+    if (shown === undefined || result.status === 'ready') return result
+    // Builders write ids in hex. A child's longer id has been replaced before its parent's is.
+    const detail = result.detail.replaceAll(ism, shown)
+    return { ...result, detail, tree: { ...result.tree, detail } }
+  }
+
+  async #visit(ism: IsmId, ancestors: readonly IsmId[]): Promise<BuildResult> {
     const badPath = checkPath(ism, ancestors)
     if (badPath) return withTree(ism, undefined, badPath)
     const type = ++this.#visits > LIMITS.isms ? undefined : await this.#readType(ism)

@@ -50,6 +50,8 @@ export interface IsmReader {
   dryRunVerify?(ism: IsmId, metadata: Hex): Promise<Obstacle | undefined>
   /** Whether the whole delivery would pass. It gets the last word on metadata that `verify` rejected. */
   dryRunProcess?(metadata: Hex): Promise<boolean>
+  /** An id as the chain's users write it, for the sentences of a result. Without this, it is hex. */
+  show?(ism: IsmId): string
   /** For a reader that caches module types: no builder serves this one, so read it again next time. */
   forgetModuleType?(ism: IsmId): void
 }

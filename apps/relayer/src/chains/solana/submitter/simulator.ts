@@ -1,0 +1,93 @@
+import { bytesToHex } from '@ferry/codec'
+import { type Address, getBase64EncodedWireTransaction } from '@solana/kit'
+import { z } from 'zod'
+import { chunk } from '../../../support/collections.ts'
+import type { SolanaChain } from '../chain.ts'
+import { toBase58 } from '../ids.ts'
+import { type Account, addressReply, base64Reply } from '../replies.ts'
+import { accountsOf, compile, type Draft, fits, type LookupTable } from './compile.ts'
+import { type Failure, readFailure } from './failure.ts'
+import { Memo } from './memo.ts'
+
+const TABLE_PROGRAM = 'AddressLookupTab1e1111111111111111111111111'
+const TABLE_HEADER_BYTES = 56
+const DEACTIVATION_SLOT_OFFSET = 4
+const ACTIVE = 2n ** 64n - 1n
+const TABLE_MAX_AGE_MS = 60_000
+const STAND_IN_MAX_AGE_MS = 600_000
+const MAX_REPLY_BYTES = 2 ** 20
+
+export const TOO_LARGE: Failure = { error: 'a transaction that is too large' }
+
+export type Simulation =
+  { ok: true; units: number; returned: Buffer | undefined } | { ok: false; failure: Failure }
+
+const simulationReply = z.object({
+  err: z.unknown(),
+  logs: z.array(z.string()).nullish(),
+  unitsConsumed: z.int().nonnegative().nullish(),
+  returnData: z.object({ data: base64Reply }).nullish(),
+})
+
+/** A table that is missing or is being closed counts as empty, so that what fits without it still goes. */
+export function tableEntries(account: Account | undefined): Address[] {
+  if (account?.owner !== TABLE_PROGRAM || account.data.length < TABLE_HEADER_BYTES) return []
+  if (account.data.readBigUInt64LE(DEACTIVATION_SLOT_OFFSET) !== ACTIVE) return []
+  return chunk([...account.data.subarray(TABLE_HEADER_BYTES)], 32).map(
+    (entry) => toBase58(bytesToHex(Uint8Array.from(entry))) as Address,
+  )
+}
+
+/** Runs transactions on a node without signing or sending them. */
+export class Simulator {
+  readonly #chain: SolanaChain
+  readonly #tables = new Memo<LookupTable>()
+  readonly #standIn = new Memo<Address>()
+
+  constructor(chain: SolanaChain) {
+    this.#chain = chain
+  }
+
+  async run(draft: Draft): Promise<Simulation> {
+    if (!fits(draft)) return { ok: false, failure: TOO_LARGE }
+    const transaction = compile(draft)
+    const options = {
+      encoding: 'base64',
+      commitment: 'confirmed',
+      sigVerify: false,
+      replaceRecentBlockhash: true,
+      // A node that is behind what is final might pass a delivery that has already been made.
+      minContextSlot: this.#chain.slots.finalized.slot,
+    }
+    const { value } = await this.#chain.requestAtSlot(
+      'simulateTransaction',
+      [getBase64EncodedWireTransaction(transaction), options],
+      simulationReply,
+      { subjective: true, maxBytes: MAX_REPLY_BYTES },
+    )
+    if (value.err == null)
+      return { ok: true, units: value.unitsConsumed ?? 0, returned: value.returnData?.data }
+    return {
+      ok: false,
+      failure: readFailure(value.err, value.logs ?? [], accountsOf(transaction, draft.table)),
+    }
+  }
+
+  /** The draft with its table. One that does not fit has the table read again, as it may have been extended. */
+  async withTable(draft: Draft, address: Address | undefined): Promise<Draft> {
+    if (!address) return draft
+    const read = async (): Promise<LookupTable> => ({
+      address,
+      entries: tableEntries(await this.#chain.account(address)),
+    })
+    const remembered = { ...draft, table: await this.#tables.get(address, TABLE_MAX_AGE_MS, read) }
+    return fits(remembered) ? remembered : { ...draft, table: await this.#tables.get(address, 0, read) }
+  }
+
+  /** Even a simulation needs a payer with funds. When Ferry has none, a validator's account serves. */
+  standInPayer(): Promise<Address> {
+    return this.#standIn.get('', STAND_IN_MAX_AGE_MS, () =>
+      this.#chain.request('getSlotLeader', [], addressReply, { subjective: true }),
+    )
+  }
+}

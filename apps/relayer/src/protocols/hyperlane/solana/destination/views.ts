@@ -1,0 +1,75 @@
+import { type Hex, hexToBytes } from '@ferry/codec'
+import { AccountRole, type Address } from '@solana/kit'
+import type { SolanaChain } from '../../../../chains/solana/chain.ts'
+import { type Failure, failureText } from '../../../../chains/solana/submitter/failure.ts'
+import type { Simulation, Simulator } from '../../../../chains/solana/submitter/simulator.ts'
+import { RpcError } from '../../../../core/rpc-error.ts'
+import type { ReadAnswer } from './wire.ts'
+
+/** What the runtime says of a payer that cannot pay. */
+const PAYER_ERRORS = ['AccountNotFound', 'InsufficientFundsForFee', 'InvalidAccountForFee']
+/** For how long a key that could not pay is passed over. */
+const UNFUNDED_MS = 60_000
+
+export interface View<T> {
+  program: Address
+  data: Hex
+  accounts: readonly Address[]
+  read: ReadAnswer<T>
+  lookupTable?: Address
+}
+
+/** `problem` completes a sentence that starts with the name of the call. */
+export type ViewResult<T> = { ok: true; value: T } | { ok: false; problem: string; failure?: Failure }
+
+/** Asks programs questions by simulating an instruction. Nothing is signed, so no program can do harm. */
+export class Views {
+  readonly #chain: SolanaChain
+  readonly #simulator: Simulator
+  #unfundedAt = 0
+
+  constructor(chain: SolanaChain, simulator: Simulator) {
+    this.#chain = chain
+    this.#simulator = simulator
+  }
+
+  async ask<T>(view: View<T>): Promise<ViewResult<T>> {
+    const simulation = await this.#simulate(view)
+    if (!simulation.ok) {
+      const { failure } = simulation
+      return { ok: false, problem: `failed with ${failureText(failure)}`, failure }
+    }
+    const value = view.read(simulation.returned)
+    return value === undefined ? { ok: false, problem: 'gave a malformed answer' } : { ok: true, value }
+  }
+
+  async #simulate(view: View<unknown>): Promise<Simulation> {
+    const own = Date.now() - this.#unfundedAt > UNFUNDED_MS ? this.#chain.signers[0]?.key.address : undefined
+    const first = own && (await this.#from(own, view))
+    if (first) return first
+    if (own) this.#unfundedAt = Date.now()
+    const second = await this.#from(await this.#simulator.standInPayer(), view)
+    if (second) return second
+    throw new RpcError('unavailable', `no funded account was found to simulate from on ${this.#chain.name}`)
+  }
+
+  /** `undefined` when that payer cannot pay. */
+  async #from(
+    payer: Address,
+    { program, data, accounts, lookupTable }: View<unknown>,
+  ): Promise<Simulation | undefined> {
+    if (program === payer) return { ok: false, failure: { error: 'InvalidProgramForExecution' } }
+    const instruction = {
+      programAddress: program,
+      accounts: accounts.map((address) => ({ address, role: AccountRole.READONLY })),
+      data: hexToBytes(data),
+    }
+    const simulation = await this.#simulator.run(
+      await this.#simulator.withTable({ payer, instructions: [instruction] }, lookupTable),
+    )
+    const cannotPay =
+      !simulation.ok &&
+      (PAYER_ERRORS.includes(simulation.failure.error) || simulation.failure.account === payer)
+    return cannotPay ? undefined : simulation
+  }
+}
