@@ -4,6 +4,9 @@ import { BaseSequencer } from 'vitest/node'
 // Workspace packages resolve to their sources, so a test never runs against a stale library build.
 const conditions = ['ferry-source', 'node']
 
+/** These need geth or Helm, which Go may have to build, so `npm test` leaves them to `npm run test:nodes`. */
+const NEED_GO = ['test/nodes/**/*.test.ts', 'test/deploy/helm.test.ts']
+
 /** The files that run longest, by the start of their path. Add any that takes more than a minute. */
 const SLOW_FILES = [
   'test/faults/backlog',
@@ -54,16 +57,15 @@ export default defineConfig({
         test: {
           name: 'system',
           include: ['test/**/*.test.ts'],
-          exclude: [...defaultExclude, 'test/nodes/**'],
+          exclude: [...defaultExclude, ...NEED_GO],
           globalSetup: 'test/support/compile-contracts.ts',
         },
       },
-      // These need geth, which may have to be built with Go, so `npm test` leaves them to `npm run test:nodes`.
       {
         extends: true,
         test: {
           name: 'nodes',
-          include: ['test/nodes/**/*.test.ts'],
+          include: NEED_GO,
           globalSetup: 'test/support/compile-contracts.ts',
           maxConcurrency: 3,
           testTimeout: 240_000,

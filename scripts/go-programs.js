@@ -7,6 +7,7 @@ import { announce, isOnPath, run, StepError } from './shell.js'
 /** Each program, and the `module@version` that `go install` builds it from. */
 const MODULES = {
   geth: 'github.com/ethereum/go-ethereum/cmd/geth@v1.17.10',
+  helm: 'helm.sh/helm/v4/cmd/helm@v4.3.2',
 }
 
 export const ALL_GO_PROGRAMS = Object.keys(MODULES)

@@ -50,8 +50,8 @@ async function test(vitestArgs) {
 async function testNodes(vitestArgs) {
   await build()
   await ensureHardhat()
-  await ensureGoProgram('geth')
-  announce('Running the tests on geth and Hardhat')
+  await buildGoPrograms()
+  announce('Running the tests on geth and Hardhat, and of the Helm chart')
   await run('vitest', ['run', '--project', 'nodes', ...vitestArgs])
 }
 

@@ -1,0 +1,43 @@
+# docs/deploy.md says how to install this chart.
+
+image:
+  # Required: build the checkout's Dockerfile, and push it to a registry of yours.
+  repository: ""
+  # Empty means the chart's appVersion.
+  tag: ""
+  pullSecrets: []
+
+# Replicas share the work through Redis, and take over from each other.
+replicas: 2
+
+# Ferry's settings, as in a config file. This is a ConfigMap: keep keys and private URLs out of it.
+# Put quotes around hex, and around numbers of more than 15 digits, or Helm rounds them.
+config:
+  log:
+    format: json
+
+# Variables that are secret. HYP_REDISURL is required, since a pod keeps no data.
+# Give either the name of a Secret that holds them, or their values, from which the chart makes one.
+existingSecret: ""
+secrets: {}
+
+serviceAccount:
+  # For a KMS key, such as eks.amazonaws.com/role-arn.
+  annotations: {}
+
+serviceMonitor:
+  # Needs the Prometheus Operator.
+  enabled: false
+  interval: 15s
+  # The labels by which your Prometheus selects its monitors.
+  labels: {}
+
+resources:
+  requests:
+    cpu: 250m
+    memory: 256Mi
+  limits:
+    memory: 1Gi
+
+nodeSelector: {}
+tolerations: []
