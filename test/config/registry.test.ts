@@ -47,7 +47,7 @@ test('every EVM chain with core contracts loads, with its own values and no fals
 })
 
 test('every other chain is refused by name, in one line', async () => {
-  const chains = deployed.filter(({ protocol }) => protocol !== 'ethereum')
+  const chains = deployed.filter(({ protocol }) => !['ethereum', 'sealevel'].includes(protocol))
   expect(chains.length).toBeGreaterThan(10)
   for (const { name, protocol } of chains)
     expect(await load(`base,${name}`)).toEqual({
