@@ -62,7 +62,12 @@ export interface HyperlaneContracts {
   /** For one build of one message's metadata. */
   ismAccess(message: Hex, mode: PrepareMode): IsmAccess
   /** The call that delivers a message. `from` is set when its ISM takes only that sender. */
-  processCall(message: Envelope, metadata: Hex, from: Hex | undefined): Promise<Preparation>
+  processCall(
+    message: Envelope,
+    metadata: Hex,
+    from: Hex | undefined,
+    mode: PrepareMode,
+  ): Promise<Preparation>
   /** The part of a call's gas that senders pay for, where an estimate holds more than that. */
   payableGas(call: Call): Promise<number | undefined>
   explainRevert(record: MessageRecord, data: Hex): Wait

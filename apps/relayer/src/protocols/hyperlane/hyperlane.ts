@@ -211,7 +211,7 @@ export class Hyperlane implements Protocol {
     })
     const { tree } = result
     if (result.status === 'ready')
-      return { ...(await contracts.processCall(message, result.metadata, result.sender)), tree }
+      return { ...(await contracts.processCall(message, result.metadata, result.sender, mode)), tree }
     const wait = waitFor(result, message)
     return { status: 'waiting', wait: { ...wait, signals: [...(wait.signals ?? []), ...ismChanges()] }, tree }
   }
