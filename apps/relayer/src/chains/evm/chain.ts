@@ -71,10 +71,13 @@ export class EvmChain {
     return this.rpc.query(blockQuery(number))
   }
 
-  /** `undefined` above the head. A lower block that the RPC lacks is its fault, not a reorg, so that throws. */
-  async canonicalHash(number: number, head: Head): Promise<Hex | undefined> {
+  /**
+   * `undefined` above the head. A lower block that the RPC lacks is its fault, not a reorg, so that throws.
+   * On some chains `parentHash` is not the previous block's hash, so it saves the call only when it is as `expected`.
+   */
+  async canonicalHash(number: number, head: Head, expected?: Hex): Promise<Hex | undefined> {
     if (number >= head.number) return number === head.number ? head.hash : undefined
-    if (number === head.number - 1) return head.parentHash
+    if (number === head.number - 1 && head.parentHash === expected) return head.parentHash
     const block = await this.block(number)
     if (block) return block.hash
     throw new RpcError('unknown-block', `the RPC has no block ${number}, though its head is ${head.number}`)

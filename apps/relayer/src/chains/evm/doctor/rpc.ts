@@ -5,6 +5,7 @@ import { duration } from '../../../support/format.ts'
 import { errorText } from '../../../support/text.ts'
 import type { Member } from '../../rpc/endpoint-pool.ts'
 import type { EvmChain } from '../chain.ts'
+import { checkAbilities } from './abilities.ts'
 
 const TOLERATED_LAG_MS = 30_000
 const STALE_HEAD_MS = 600_000
@@ -61,7 +62,8 @@ export async function checkIndexing(chain: EvmChain): Promise<Diagnosis[]> {
   const logsAt = (from: number): Promise<string | undefined> =>
     failureOf(chain.logs.page(filter, { from, to: Math.min(from + RECENT_BLOCKS, head.number) }, 'oldest'))
   const first = Math.max(0, index.from < 0 ? head.number + index.from : index.from)
-  const [noFinal, noRecent, noHistory] = await Promise.all([
+  const [abilities, noFinal, noRecent, noHistory] = await Promise.all([
+    checkAbilities(chain),
     failureOf(chain.finalHeight(0)),
     logsAt(Math.max(0, head.number - RECENT_BLOCKS)),
     first <= head.number ? logsAt(first) : undefined,
@@ -96,5 +98,6 @@ export async function checkIndexing(chain: EvmChain): Promise<Diagnosis[]> {
         'Unless the chain makes blocks only on demand, its RPC has stalled or this host’s clock is wrong.',
       ),
   ].filter((found) => typeof found === 'object')
-  return problems.length > 0 ? problems : [ok('logs', `Logs can be read at block ${first} and at the head.`)]
+  const sound = ok('logs', `Logs can be read at block ${first} and at the head.`)
+  return [...(problems.length > 0 ? problems : [sound]), ...abilities]
 }

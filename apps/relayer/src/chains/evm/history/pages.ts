@@ -4,8 +4,8 @@ import type { EvmChain } from '../chain.ts'
 import type { LogFilter, LogPage } from '../log-ranges.ts'
 import type { Block } from '../types.ts'
 
-/** After a timeout the range is narrower, so the next try may pass. */
-const TOLERATED_TIMEOUTS = 3
+/** After a timeout or a gateway's error the range is narrower, so the next try may pass. */
+const TOLERATED_FAILURES = 3
 
 /** A span, and the end from which it is read. */
 export interface DirectedSpan extends BlockSpan {
@@ -18,9 +18,9 @@ export async function* pagesOf(
   stretch: DirectedSpan,
 ): AsyncGenerator<LogPage> {
   let { from, to } = stretch
-  for (let timeouts = 0; from <= to; ) {
+  for (let failures = 0; from <= to; ) {
     const page = await chain.logs.page(filter, { from, to }, stretch.end).catch((error: unknown) => {
-      if (!isRpcError(error, 'timeout') || ++timeouts > TOLERATED_TIMEOUTS) throw error
+      if (!isRpcError(error, 'timeout', 'unavailable') || ++failures > TOLERATED_FAILURES) throw error
     })
     if (!page) continue
     if (stretch.end === 'oldest') from = page.to + 1
@@ -32,7 +32,7 @@ export async function* pagesOf(
 /** In Unix milliseconds; `undefined` when the RPC no longer has the block. */
 export async function timeOf(chain: EvmChain, number: number): Promise<number | undefined> {
   const block = await chain.block(number).catch((error: unknown) => {
-    if (!isRpcError(error, 'pruned', 'unknown-block')) throw error
+    if (!isRpcError(error, 'pruned', 'unknown-block', 'other')) throw error
   })
   return block ? block.timestamp * 1_000 : undefined
 }

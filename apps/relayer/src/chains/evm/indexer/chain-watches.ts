@@ -2,6 +2,8 @@ import type { BlockRef } from '../../../core/block.ts'
 import type { ListedWatch, SignalStore } from '../../../core/stores.ts'
 import type { EvmChain } from '../chain.ts'
 import type { Block } from '../types.ts'
+import type { Tasks } from './tasks.ts'
+import { isRepeatDue } from './tip-decisions.ts'
 
 const WATCHES_PER_POLL = 200
 /** Code cannot be read through Multicall3, so each of these is a call. */
@@ -13,17 +15,19 @@ const JOINING_MS = 1_500
 export class ChainWatches {
   readonly #chain: EvmChain
   readonly #signals: SignalStore
+  readonly #tasks: Tasks
   #offset = 0
   #polls = 0
-  #last = { hash: '', at: 0 }
+  #last = { hash: '', firstAt: 0, at: 0 }
 
-  constructor(chain: EvmChain, signals: SignalStore) {
+  constructor(chain: EvmChain, signals: SignalStore, tasks: Tasks) {
+    this.#tasks = tasks
     this.#chain = chain
     this.#signals = signals
   }
 
-  /** The poll that is due, if any is. Calling it starts its reads in the same tick. */
-  async due(head: Block): Promise<(() => Promise<void>) | undefined> {
+  /** The poll that is due, if any is. Calling it starts its reads in the same tick. `head` is unset while it cannot be read. */
+  async due(head: Block | undefined): Promise<(() => Promise<void>) | undefined> {
     const chain = this.#chain
     const { total, watches } = await this.#signals.watches(
       chain.config.domainId,
@@ -35,16 +39,20 @@ export class ChainWatches {
       this.#offset = 0
       return undefined
     }
-    const followsLatest = chain.settled === chain.latest
+    const latest = chain.settled === chain.latest ? head : undefined
     const { hash, at } = this.#last
-    const moved = followsLatest ? head.hash !== hash : Date.now() - at > chain.config.blockTimeMs
+    const moved = latest ? latest.hash !== hash : Date.now() - at > chain.config.blockTimeMs
     const joined = watches.some(({ wantedAt }) => wantedAt + JOINING_MS > at)
-    if (!moved && !joined && this.#offset === 0) return undefined
+    if (!moved && !joined && this.#offset === 0 && !isRepeatDue(this.#last, Date.now())) return undefined
     return async () => {
       const startedAt = Date.now()
-      await this.#poll(watches, followsLatest ? head.number : 'latest')
+      await this.#poll(watches, latest?.number ?? 'latest')
       this.#offset = this.#offset + WATCHES_PER_POLL < total ? this.#offset + WATCHES_PER_POLL : 0
-      this.#last = { hash: head.hash, at: startedAt }
+      this.#last = {
+        hash: latest?.hash ?? '',
+        firstAt: moved ? startedAt : this.#last.firstAt,
+        at: startedAt,
+      }
     }
   }
 
@@ -52,16 +60,26 @@ export class ChainWatches {
     const codes = watches.filter(({ target }) => target.kind === 'code')
     const first = (this.#polls++ * CODE_CHECKS_PER_POLL) % Math.max(1, codes.length)
     const chosenCodes = [...codes.slice(first), ...codes.slice(0, first)].slice(0, CODE_CHECKS_PER_POLL)
-    const chosen = [...watches.filter(({ target }) => target.kind === 'read'), ...chosenCodes]
-    const changed = await Promise.all(
-      chosen.map(async ({ target }) => {
-        if (target.kind === 'code') return this.#chain.hasCode(target.address)
-        return (
-          target.kind === 'read' &&
-          (await this.#chain.read(target.to, target.data, block)).data !== target.seen
-        )
+    if (codes.length > 0) this.#tasks.start('code', () => this.#releaseChanged(chosenCodes, block))
+    await this.#releaseChanged(
+      watches.filter(({ target }) => target.kind === 'read'),
+      block,
+    )
+  }
+
+  /** A read that fails throws only once the others have had their effect. */
+  async #releaseChanged(watches: readonly ListedWatch[], block: BlockRef): Promise<void> {
+    const reads = await Promise.allSettled(
+      watches.map(async ({ key, target }) => {
+        const changed =
+          target.kind === 'code'
+            ? await this.#chain.hasCode(target.address)
+            : target.kind === 'read' &&
+              (await this.#chain.read(target.to, target.data, block)).data !== target.seen
+        return changed ? [{ key, level: 0 }] : []
       }),
     )
-    await this.#signals.release(chosen.filter((_, at) => changed[at]).map(({ key }) => ({ key, level: 0 })))
+    await this.#signals.release(reads.flatMap((read) => (read.status === 'fulfilled' ? read.value : [])))
+    for (const read of reads) if (read.status === 'rejected') throw read.reason
   }
 }

@@ -2,11 +2,11 @@ import type { IndexerPorts } from '../../../core/chain-driver.ts'
 import type { BlockSpan, Cursor } from '../../../core/indexing/cursor.ts'
 import type { IndexSink } from '../../../core/indexing/index-sink.ts'
 import { type Gap, gapsIn } from '../../../core/indexing/sequences.ts'
-import { overlaps, within } from '../../../core/indexing/spans.ts'
+import { overlaps, within, without } from '../../../core/indexing/spans.ts'
 import { Urgency } from '../../../core/record.ts'
-import { isRpcError } from '../../../core/rpc-error.ts'
 import type { EvmChain } from '../chain.ts'
 import type { LogRecorder } from './log-recorder.ts'
+import { OldLogs } from './old-logs.ts'
 
 const WARN_EVERY_MS = 60_000
 const MAX_MARGIN = 4_096
@@ -29,8 +29,8 @@ interface GapSearch {
 function spanOf(gap: Gap, passes: number, { from, tip, unreachable }: Cursor): BlockSpan | undefined {
   if (passes >= PASSES_NEAR_PRUNED && unreachable.some((span) => overlaps(span, gap))) return undefined
   const margin = passes < 2 ? 0 : Math.min(MAX_MARGIN, 4 ** passes)
-  const floor = Math.max(from, (unreachable.at(-1)?.to ?? -1) + 1)
-  return within([{ from: gap.from - margin, to: gap.to + margin }], { from: floor, to: tip })[0]
+  const wanted = within([{ from: gap.from - margin, to: gap.to + margin }], { from, to: tip })
+  return unreachable.reduce(without, wanted).findLast((span) => span.from <= gap.to)
 }
 
 /** Reads again the blocks where a sequence has a hole, from another endpoint each time. */
@@ -39,6 +39,7 @@ export class GapFiller {
   readonly #recorder: LogRecorder
   readonly #index: IndexSink
   readonly #ports: IndexerPorts
+  readonly #logs: OldLogs
   #searches = new Map<string, GapSearch>()
   #warnedAt = 0
 
@@ -47,6 +48,7 @@ export class GapFiller {
     this.#recorder = recorder
     this.#index = ports.index
     this.#ports = ports
+    this.#logs = new OldLogs(chain, ports.index)
   }
 
   /** Makes at most one query, and returns whether it did. */
@@ -84,11 +86,11 @@ export class GapFiller {
   }
 
   async #query(search: GapSearch, span: BlockSpan, epoch: number): Promise<void> {
-    const page = await this.#chain.logs
+    const page = await this.#logs
       .page(this.#chain.sources.filter, span, 'newest', search.passes + 1)
+      .then((read) => ('logs' in read ? read : { ...span, logs: [] }))
       .catch((error: unknown) => {
-        if (isRpcError(error, 'pruned')) return { ...span, logs: [] }
-        // A hole that cannot be read must not hold up the other holes or the backfill.
+        // A hole that cannot be read must not hold up the other holes.
         search.pausedUntil = Date.now() + REST_PER_QUERY_MS
         throw error
       })

@@ -1,19 +1,17 @@
 import type { IndexerPorts } from '../../../core/chain-driver.ts'
-import type { BlockSpan } from '../../../core/indexing/cursor.ts'
 import type { IndexSink } from '../../../core/indexing/index-sink.ts'
-import { leavesOf } from '../../../core/indexing/indexed-event.ts'
 import { union, without } from '../../../core/indexing/spans.ts'
 import { Urgency } from '../../../core/record.ts'
-import { isRpcError } from '../../../core/rpc-error.ts'
 import type { EvmChain } from '../chain.ts'
-import type { LogPage } from '../log-ranges.ts'
 import { GapFiller } from './gap-filler.ts'
 import type { LogRecorder } from './log-recorder.ts'
+import { OldLogs } from './old-logs.ts'
+import { SlowRetry } from './slow-retry.ts'
+import type { Tasks } from './tasks.ts'
+import { TreeBase } from './tree-base.ts'
 
 const IDLE_MS = 1_000
-const BACKPRESSURE_MS = 200
-const FIRST_PROBE_MS = 2_000
-const LAST_PROBE_MS = 600_000
+const BACKFILL_MS = 200
 
 /** Reads what lies behind the tip, newest first: the backfill, holes, and leaves that proofs need. */
 export class HistoryReader {
@@ -21,109 +19,75 @@ export class HistoryReader {
   readonly #recorder: LogRecorder
   readonly #index: IndexSink
   readonly #ports: IndexerPorts
+  readonly #tasks: Tasks
+  readonly #logs: OldLogs
   readonly #gaps: GapFiller
-  #baseAskedIn: number | undefined
-  #wantsOlderLeaves = false
-  #olderLeavesRestUntil = 0
-  #probe = { at: 0, pauseMs: FIRST_PROBE_MS }
+  readonly #base: TreeBase
+  #probes = new SlowRetry()
+  #warnedOf = ''
 
-  constructor(chain: EvmChain, recorder: LogRecorder, ports: IndexerPorts) {
+  constructor(chain: EvmChain, recorder: LogRecorder, ports: IndexerPorts, tasks: Tasks) {
     this.#chain = chain
     this.#recorder = recorder
     this.#index = ports.index
     this.#ports = ports
+    this.#tasks = tasks
+    this.#logs = new OldLogs(chain, ports.index)
     this.#gaps = new GapFiller(chain, recorder, ports)
+    this.#base = new TreeBase(chain, ports.index)
   }
 
-  /** Returns how long to pause. */
+  /** Starts each read that is not under way, and returns how long to pause. */
   async step(): Promise<number> {
     await this.#index.takeRescans()
-    await this.#findBase()
-    await this.#probeUnreachable()
-    const searched = await this.#gaps.step()
-    const span = this.#index.cursor.backfill.at(-1)
-    if (!span) return (await this.#readOlderLeaves()) || searched ? 0 : IDLE_MS
-    if (await this.#index.isBackedUp()) return BACKPRESSURE_MS
-    await this.#backfill(span)
-    return 0
+    this.#tasks.start('base', () => this.#base.readState())
+    this.#tasks.start('gaps', () => this.#gaps.step())
+    this.#tasks.start('backfill', () => this.#backfill())
+    this.#tasks.start('probe', () => this.#probeUnreachable())
+    this.#tasks.start('leaves', () => this.#base.readOlderLeaves())
+    return this.#index.cursor.backfill.length > 0 ? BACKFILL_MS : IDLE_MS
   }
 
-  /** The counts and the tree just before `index.from`, if the RPC keeps state that old. */
-  async #findBase(): Promise<void> {
+  /** Returns whether to go on at once. */
+  async #backfill(): Promise<boolean> {
     const { cursor, epoch } = this.#index
-    const sequences = Object.keys(cursor.runs)
-    // The first counts name the sequences.
-    if (cursor.treeFloor === undefined || this.#baseAskedIn === epoch || sequences.length === 0) return
-    const block = cursor.from - 1
-    const counts =
-      block < 0
-        ? { counts: Object.fromEntries(sequences.map((sequence) => [sequence, 0])) }
-        : await this.#chain.sources.counts(block).catch((error: unknown) => {
-            if (!isRpcError(error, 'pruned', 'unknown-block', 'other')) throw error
-          })
-    if (counts) await this.#index.recordBase(counts, block)
-    this.#baseAskedIn = epoch
-  }
-
-  async #backfill(span: BlockSpan): Promise<void> {
-    const { epoch } = this.#index
-    const page = await this.#newestPage(span)
-    if (page) {
-      await this.#recorder.record(page.logs, epoch, Urgency.backfill, (cursor) => ({
-        ...cursor,
-        backfill: without(cursor.backfill, page),
-        unreachable: without(cursor.unreachable, page),
+    const span = cursor.backfill.at(-1)
+    if (!span || (await this.#index.isBackedUp())) return false
+    const page = await this.#logs.page(this.#chain.sources.filter, span, 'newest')
+    if ('logs' in page) {
+      await this.#recorder.record(page.logs, epoch, Urgency.backfill, (current) => ({
+        ...current,
+        backfill: without(current.backfill, page),
+        unreachable: without(current.unreachable, page),
       }))
-      return
+      return true
     }
-    await this.#index.update((cursor) => ({
-      ...cursor,
-      backfill: without(cursor.backfill, span),
-      unreachable: union([...cursor.unreachable, span]),
+    await this.#index.update((current) => ({
+      ...current,
+      backfill: without(current.backfill, span),
+      unreachable: union([...current.unreachable, span]),
     }))
-    const advice = 'Messages in them are not relayed until an archive RPC is added.'
+    const blocks = `blocks ${span.from} to ${span.to}`
+    if (blocks === this.#warnedOf) return true
+    this.#warnedOf = blocks
+    this.#probes = new SlowRetry()
+    const advice = 'Messages in them are not relayed until an RPC that has them is added.'
     this.#ports.log.warn(
       { chain: this.#chain.name },
-      `The RPC has pruned blocks ${span.from} to ${span.to}. ${advice}`,
+      `The RPC has pruned ${blocks}, or cannot read them (${page.unreadable.message}). ${advice}`,
     )
-  }
-
-  /** Another endpoint may have come back with the history that the others lack. One block shows that. */
-  async #probeUnreachable(): Promise<void> {
-    const span = this.#index.cursor.unreachable.at(-1)
-    if (!span || Date.now() < this.#probe.at) return
-    const pauseMs = Math.min(2 * this.#probe.pauseMs, LAST_PROBE_MS)
-    this.#probe = { at: Date.now() + pauseMs, pauseMs }
-    if (!(await this.#newestPage({ from: span.to, to: span.to }))) return
-    await this.#index.update((cursor) => ({ ...cursor, backfill: union([...cursor.backfill, span]) }))
-  }
-
-  /** Leaves from before `index.from` cost calls and serve only merkle-root proofs, so they are read on demand. */
-  async #readOlderLeaves(): Promise<boolean> {
-    const index = this.#index
-    const { treeFloor } = index.cursor
-    if (!treeFloor || Date.now() < this.#olderLeavesRestUntil || this.#baseAskedIn === undefined) return false
-    this.#wantsOlderLeaves ||= await index.isTreeAwaited()
-    if (!this.#wantsOlderLeaves) return false
-    if (await index.hasTreeBase()) {
-      await index.update((cursor) => ({ ...cursor, treeFloor: undefined }))
-      return false
-    }
-    const page = await this.#newestPage({ from: 0, to: treeFloor - 1 })
-    if (!page) {
-      this.#olderLeavesRestUntil = Date.now() + LAST_PROBE_MS
-      return false
-    }
-    const leaves = leavesOf(this.#chain.sources.read(page.logs))
-    await index.recordLeaves(leaves, (cursor) => ({ ...cursor, treeFloor: page.from }))
     return true
   }
 
-  /** `undefined` when the RPC has pruned the span's newest block. */
-  #newestPage(span: BlockSpan): Promise<LogPage | undefined> {
-    return this.#chain.logs.page(this.#chain.sources.filter, span, 'newest').catch((error: unknown) => {
-      if (isRpcError(error, 'pruned')) return undefined
-      throw error
-    })
+  /** The node may have recovered, another may have come back, or only the newest of these blocks may be bad. */
+  async #probeUnreachable(): Promise<void> {
+    const { unreachable } = this.#index.cursor
+    if (unreachable.length === 0 || !this.#probes.take()) return
+    for (const span of unreachable.toReversed()) {
+      const to = await this.#logs.newestReadable(span)
+      if (to === undefined) continue
+      const readable = { from: span.from, to }
+      await this.#index.update((cursor) => ({ ...cursor, backfill: union([...cursor.backfill, readable]) }))
+    }
   }
 }

@@ -5,6 +5,7 @@ import type { EvmChain } from '../chain.ts'
 import { followHeadPushes } from '../head-pushes.ts'
 import { HistoryReader } from './history.ts'
 import { LogRecorder } from './log-recorder.ts'
+import { Tasks } from './tasks.ts'
 import { TipFollower } from './tip.ts'
 
 /** Pushes from a chain with very short blocks must not multiply its polls. */
@@ -38,9 +39,10 @@ function wakeOnPushes(
 export async function indexLogs(chain: EvmChain, ports: IndexerPorts, signal: AbortSignal): Promise<void> {
   const { loops, index } = ports
   const recorder = new LogRecorder(chain.sources, index)
-  const tip = new TipFollower(chain, recorder, ports)
-  const history = new HistoryReader(chain, recorder, ports)
   const pauses = { tip: new WakeableSleep(), history: new WakeableSleep() }
+  const tasks = new Tasks(chain, ports, signal)
+  const tip = new TipFollower(chain, recorder, ports, tasks)
+  const history = new HistoryReader(chain, recorder, ports, tasks)
   const followTip = async (): Promise<number> => {
     const startedAt = Date.now()
     const behind = await tip.step()

@@ -3,12 +3,13 @@ import type { IndexerPorts } from '../../../core/chain-driver.ts'
 import type { BlockSpan } from '../../../core/indexing/cursor.ts'
 import type { IndexSink } from '../../../core/indexing/index-sink.ts'
 import { PAYMENT_REASONS, Urgency } from '../../../core/record.ts'
-import { isRpcError } from '../../../core/rpc-error.ts'
 import type { MessageStore } from '../../../core/stores.ts'
 import type { EvmChain } from '../chain.ts'
+import { matches } from '../log-ranges.ts'
 import type { ParsedLog } from '../log-sources.ts'
 import type { Log } from '../types.ts'
 import type { LogRecorder } from './log-recorder.ts'
+import { OldLogs } from './old-logs.ts'
 
 /** Each block is read again after each of these delays, by when a lagging or broken node should be well. */
 const DELAYS_MS = [8_000, 60_000, 600_000]
@@ -34,6 +35,7 @@ export class Rereader {
   readonly #recorder: LogRecorder
   readonly #index: IndexSink
   readonly #messages: MessageStore
+  readonly #logs: OldLogs
   readonly #passes: Pass[]
   /** Transactions that sent a message and showed no such log, the newest last. */
   #dispatches: UnpaidDispatch[] = []
@@ -45,28 +47,32 @@ export class Rereader {
     this.#index = ports.index
     this.#messages = ports.messages
     const { index } = ports
+    this.#logs = new OldLogs(chain, index)
     const from = Math.max(index.cursor.from, index.cursor.tip - FIRST_REACH_BLOCKS)
     const delays = chain.sources.unsequenced.topics.length > 0 ? DELAYS_MS : []
     this.#passes = delays.map((delayMs) => ({ from, to: from - 1, delayMs, dueAt: 0 }))
     if (delays.length > 0) recorder.onRecorded = (parsed) => this.#noteDispatches(parsed)
   }
 
-  /** The read that is due, if any is. It is one call. */
-  async due(): Promise<(() => Promise<void>) | undefined> {
+  /** The second read of blocks that is due, if any is. */
+  dueBlocks(): (() => Promise<void>) | undefined {
     const now = Date.now()
     const { tip } = this.#index.cursor
     for (const pass of this.#passes)
       if (pass.from > pass.to || pass.to > tip)
         Object.assign(pass, { from: Math.min(pass.from, tip + 1), to: tip, dueAt: now + pass.delayMs })
     const pass = this.#passes.find(({ dueAt }) => dueAt <= now)
-    if (pass) return () => this.#readBlocks(pass)
-    const dispatch = now >= this.#receiptDueAt ? await this.#newestUnpaid() : undefined
+    return pass && (() => this.#readBlocks(pass))
+  }
+
+  /** The read of a receipt that is due, if any is. */
+  async dueReceipt(): Promise<(() => Promise<void>) | undefined> {
+    const dispatch = Date.now() >= this.#receiptDueAt ? await this.#newestUnpaid() : undefined
     return dispatch && (() => this.#readReceipt(dispatch))
   }
 
-  #isUnsequenced({ address, topics: [topic] }: Log): boolean {
-    const { addresses, topics } = this.#chain.sources.unsequenced
-    return addresses.includes(address) && topic !== undefined && topics.includes(topic)
+  #isUnsequenced(log: Log): boolean {
+    return matches(this.#chain.sources.unsequenced, log)
   }
 
   #noteDispatches(parsed: readonly ParsedLog[]): void {
@@ -108,16 +114,15 @@ export class Rereader {
   }
 
   async #readBlocks(pass: Pass): Promise<void> {
-    const { epoch } = this.#index
-    const { logs } = this.#chain
+    const { epoch, cursor } = this.#index
     // Each pass starts at another endpoint.
     const rotation = this.#passes.indexOf(pass) + 1
-    const page = await logs
-      .page(this.#chain.sources.unsequenced, pass, 'oldest', rotation)
-      .catch((error: unknown) => {
-        if (!isRpcError(error, 'pruned')) throw error
-        return { to: Math.floor((pass.from + pass.to) / 2), logs: [] }
-      })
+    for (const span of cursor.unreachable)
+      if (span.from <= pass.from && pass.from <= span.to) pass.from = span.to + 1
+    const { from, to } = pass
+    if (from > to) return
+    const read = await this.#logs.page(this.#chain.sources.unsequenced, { from, to }, 'oldest', rotation)
+    const page = 'logs' in read ? read : { to: Math.floor((from + to) / 2), logs: [] }
     if (page.logs.length > 0) await this.#recorder.record(page.logs, epoch, Urgency.fresh)
     pass.from = page.to + 1
   }

@@ -1,91 +1,108 @@
+import { LRUCache } from 'lru-cache'
+import type { Hex } from 'viem'
 import type { IndexerPorts } from '../../../core/chain-driver.ts'
 import type { BlockSpan } from '../../../core/indexing/cursor.ts'
-import { anchorHolds, anchorOf, firstCursor } from '../../../core/indexing/cursors.ts'
+import { anchorOf, firstCursor } from '../../../core/indexing/cursors.ts'
 import type { IndexSink } from '../../../core/indexing/index-sink.ts'
-import type { OnChainCounts } from '../../../core/indexing/indexed-event.ts'
 import { union } from '../../../core/indexing/spans.ts'
 import { Urgency } from '../../../core/record.ts'
-import { isRpcError } from '../../../core/rpc-error.ts'
-import { FaultLog } from '../../../support/log.ts'
+import { isRpcError, RpcError } from '../../../core/rpc-error.ts'
+import type { Logger } from '../../../support/log.ts'
 import type { EvmChain } from '../chain.ts'
-import type { LogPage } from '../log-ranges.ts'
+import type { LogRanges } from '../log-ranges.ts'
 import type { Block } from '../types.ts'
-import { ChainWatches } from './chain-watches.ts'
-import { findFork } from './fork.ts'
+import { Checks } from './checks.ts'
+import { findFork, isAnchorCanonical } from './fork.ts'
 import { headStart } from './head-start.ts'
 import type { LogRecorder } from './log-recorder.ts'
-import { Rereader } from './rereader.ts'
+import type { Tasks } from './tasks.ts'
+import { buildsOnAnchor, givesUpOnBlock, nextStep, type Poll } from './tip-decisions.ts'
 
-/** A head that is lower for less than this is taken for a lagging endpoint. */
-const LOWER_HEAD_PATIENCE_MS = 3_000
-const COUNTS_REST_MS = 10_000
-const CONTRADICTIONS_BEFORE_RESET = 3
-/** When the tip is more log queries behind than this, the stretch is left to the backfill. */
-const MAX_QUERIES_BEHIND = 4
-const MIN_BLOCKS_TO_SKIP = 50
+/** While a poll takes longer than this, checks start without it. */
+const OVERDUE_MS = 2_000
+const REMEMBERED_HEADS = 256
 
-interface Check {
-  name: string
-  run(): Promise<void>
-}
-
-/** Follows the chain's tip, and checks what is stored against it. */
+/** Follows the chain's tip. `tip-decisions.ts` says what to ask, and this asks it. */
 export class TipFollower {
   readonly #chain: EvmChain
+  readonly #ranges: LogRanges
   readonly #recorder: LogRecorder
   readonly #index: IndexSink
   readonly #ports: IndexerPorts
-  readonly #watches: ChainWatches
-  readonly #rereader: Rereader
-  readonly #countFaults: FaultLog
-  readonly #checkRanAt = new Map<string, number>()
+  readonly #log: Logger
+  readonly #checks: Checks
+  /** The hashes of recent heads, by height. */
+  readonly #seen = new LRUCache<number, Hex>({ max: REMEMBERED_HEADS })
+  #failures = 0
   #lowerSince: number | undefined
-  #countedAt: string | undefined
-  #contradictions = 0
-  #countsRestUntil = 0
+  /** Since when an earlier block has been failing to read. */
+  #blockMissingSince: number | undefined
 
-  constructor(chain: EvmChain, recorder: LogRecorder, ports: IndexerPorts) {
+  constructor(chain: EvmChain, recorder: LogRecorder, ports: IndexerPorts, tasks: Tasks) {
     this.#chain = chain
+    this.#ranges = chain.logs.forTip()
     this.#recorder = recorder
     this.#index = ports.index
     this.#ports = ports
-    this.#watches = new ChainWatches(chain, ports.signals)
-    this.#rereader = new Rereader(chain, recorder, ports)
-    this.#countFaults = new FaultLog(ports.log.child({ chain: chain.name }), 'The check for missing logs')
+    this.#log = ports.log.child({ chain: chain.name })
+    this.#checks = new Checks(chain, recorder, ports, tasks)
   }
 
   /** Returns whether the tip is still behind. */
   async step(): Promise<boolean> {
-    const head = await this.#chain.settled.get(0)
-    const { cursor } = this.#index
-    if (head.number < cursor.anchor.number) {
-      this.#lowerSince ??= Date.now()
-      if (Date.now() - this.#lowerSince > LOWER_HEAD_PATIENCE_MS) await this.#recover(head)
+    // This can fail only on Redis, which the poll reports itself.
+    const checkAnyway = (): void => void this.#checks.startOne('stuck', undefined).catch(() => undefined)
+    const overdue = setInterval(checkAnyway, OVERDUE_MS).unref()
+    try {
+      const head = await this.#chain.settled.get(0)
+      const outcome = await this.#poll(head)
+      if (outcome === 'behind') return true
+      await this.#checks.startOne(outcome, this.#lowerSince === undefined ? head : undefined)
       return false
+    } catch (error) {
+      checkAnyway()
+      throw error
+    } finally {
+      clearInterval(overdue)
     }
-    this.#lowerSince = undefined
-    if (anchorHolds(cursor, head) === false) {
-      await this.#recover(head)
-      return true
-    }
-    const finalHeight = this.#chain.finalHeightAt(head)
-    if (finalHeight > cursor.tip && finalHeight >= cursor.from) return this.#advance(head, finalHeight)
-    // Between two blocks a poll is one call. Checks that are due wait for the next block, unless none comes.
-    const quiet = Date.now() - this.#chain.settled.changedAt > 1.5 * this.#chain.config.blockTimeMs
-    if (quiet || this.#checkRanAt.size === 0) await this.#runOneCheck(head)
-    return false
   }
 
-  async #advance(head: Block, finalHeight: number): Promise<boolean> {
-    const { cursor, epoch } = this.#index
-    const unread = { from: Math.max(cursor.from, cursor.tip + 1), to: finalHeight }
-    const page = await this.#nextPage(unread)
-    const known = anchorHolds(cursor, head)
-    const holds = page.logs.length > 0 ? (known ?? (await this.#isAnchorCanonical(head))) : known
-    if (holds === false) {
-      await this.#recover(head)
-      return true
+  async #poll(head: Block): Promise<Poll['outcome'] | 'behind'> {
+    const { cursor } = this.#index
+    const now = Date.now()
+    this.#lowerSince = head.number < cursor.anchor.number ? (this.#lowerSince ?? now) : undefined
+    if (this.#lowerSince === undefined) this.#seen.set(head.number, head.hash)
+    const state = {
+      cursor,
+      head,
+      finalHeight: this.#chain.finalHeightAt(head),
+      width: this.#ranges.width,
+      failures: this.#failures,
+      lowerSince: this.#lowerSince,
+      suspectsFork: this.#checks.suspectsFork,
+      contradictions: this.#checks.counts.contradictions,
     }
+    const step = nextStep(state, now)
+    if (step.ask === 'nothing') return 'unchanged'
+    if (step.ask === 'logs') await this.#advance(head, step.span, step.end)
+    else if (step.ask === 'fork') await this.#recover(head)
+    else await this.#reset(head)
+    return this.#index.cursor.tip < state.finalHeight && this.#lowerSince === undefined
+      ? 'behind'
+      : 'advanced'
+  }
+
+  async #advance(head: Block, unread: BlockSpan, end: 'oldest' | 'newest'): Promise<void> {
+    const { cursor, epoch } = this.#index
+    const page = await this.#ranges.page(this.#chain.sources.filter, unread, end).catch((error: unknown) => {
+      this.#failures++
+      throw error
+    })
+    this.#failures = 0
+    // With no log to store, the anchor can wait for its check.
+    const holds =
+      buildsOnAnchor(cursor, head) || (page.logs.length > 0 ? await this.#anchorHolds(head) : undefined)
+    if (holds === false) return this.#recover(head)
     const skipped = { from: unread.from, to: page.from - 1 }
     for (const { logs, to } of headStart(page))
       await this.#recorder.record(logs, epoch, Urgency.fresh, (current) => ({
@@ -94,110 +111,59 @@ export class TipFollower {
         anchor: holds ? anchorOf(head) : current.anchor,
         backfill: union([...current.backfill, skipped]),
       }))
-    if (page.to < finalHeight) return true
-    await this.#runOneCheck(head)
-    return false
   }
 
-  /** From the oldest block, unless that is far behind or pruned: then the backfill gets what is passed over. */
-  async #nextPage(unread: BlockSpan): Promise<LogPage> {
-    const { logs } = this.#chain
-    const { filter } = this.#chain.sources
-    if (unread.to - unread.from >= Math.max(MIN_BLOCKS_TO_SKIP, MAX_QUERIES_BEHIND * logs.width))
-      return logs.page(filter, unread, 'newest')
-    return logs.page(filter, unread, 'oldest').catch((error: unknown) => {
-      if (isRpcError(error, 'pruned')) return logs.page(filter, unread, 'newest')
-      throw error
-    })
-  }
-
-  /** Runs the check that has been due longest. One check per poll keeps an idle chain at three calls a block. */
-  async #runOneCheck(head: Block): Promise<void> {
-    const ranAt = ({ name }: Check): number => this.#checkRanAt.get(name) ?? 0
-    const [check] = (await this.#dueChecks(head)).sort((a, b) => ranAt(a) - ranAt(b))
-    if (!check) return
-    this.#checkRanAt.set(check.name, performance.now())
-    await check.run()
-  }
-
-  async #dueChecks(head: Block): Promise<Check[]> {
-    const { cursor, epoch } = this.#index
-    const checks: Check[] = []
-    const poll = await this.#watches.due(head)
-    const mark = `${epoch}:${cursor.tip}`
-    const counts = this.#countedAt !== mark && Date.now() >= this.#countsRestUntil
-    const count = counts ? (): Promise<void> => this.#count(head, mark) : undefined
-    // Reads of one block in one tick travel in one call.
-    if (count && poll && cursor.tip === head.number && this.#chain.settled === this.#chain.latest)
-      checks.push({ name: 'counts', run: async () => void (await Promise.all([count(), poll()])) })
-    else {
-      if (count) checks.push({ name: 'counts', run: count })
-      if (poll) checks.push({ name: 'watches', run: poll })
-    }
-    if (anchorHolds(cursor, head) === undefined)
-      checks.push({ name: 'anchor', run: () => this.#checkAnchor(head) })
-    const reread = await this.#rereader.due()
-    if (reread) checks.push({ name: 'reread', run: reread })
-    return checks
-  }
-
-  async #isAnchorCanonical(head: Block): Promise<boolean> {
+  #anchorHolds(head: Block): Promise<boolean> {
     const { anchor } = this.#index.cursor
-    return (await this.#chain.canonicalHash(anchor.number, head)) === anchor.hash
+    return this.#withEarlierBlocks((givesUp) =>
+      isAnchorCanonical(this.#chain, anchor, head).catch((error: unknown) => {
+        if (!givesUp || !isRpcError(error)) throw error
+        this.#log.warn(
+          `Block ${anchor.number} cannot be read, so only the contracts' counts can show a reorg up to it: ${error.message}`,
+        )
+        return true
+      }),
+    )
   }
 
-  async #checkAnchor(head: Block): Promise<void> {
-    if (await this.#isAnchorCanonical(head))
-      await this.#index.update((cursor) => ({ ...cursor, anchor: anchorOf(head) }))
-    else await this.#recover(head)
-  }
-
-  async #count(head: Block, mark: string): Promise<void> {
-    const { tip } = this.#index.cursor
-    let counts: OnChainCounts
-    try {
-      counts = await this.#chain.sources.counts(Math.max(0, tip))
-      this.#countFaults.recover()
-    } catch (error) {
-      // A node may keep no state as old as the final block. Holes between logs are still noticed.
-      if (!isRpcError(error, 'pruned', 'other')) throw error
-      this.#countFaults.fail(
-        `${error.message}. A missing log shows only once a later one is read.`,
-        'refused',
-      )
-      this.#countsRestUntil = Date.now() + COUNTS_REST_MS
-      return
-    }
-    const agrees = tip < 0 || (await this.#index.reconcile(counts, tip))
-    this.#ports.events.emit('diverged', this.#chain.name, !agrees)
-    this.#contradictions = agrees ? 0 : this.#contradictions + 1
-    if (agrees) this.#countedAt = mark
-    else await this.#recover(head)
+  /** A node may have pruned an earlier block, and the tip must not wait for it for good. */
+  async #withEarlierBlocks<T>(read: (givesUp: boolean) => Promise<T>): Promise<T> {
+    const now = Date.now()
+    this.#blockMissingSince ??= now
+    const result = await read(givesUpOnBlock(this.#blockMissingSince, now))
+    this.#blockMissingSince = undefined
+    return result
   }
 
   async #recover(head: Block): Promise<void> {
-    const chain = this.#chain
-    const { log, events } = this.#ports
-    const needsReset = this.#contradictions >= CONTRADICTIONS_BEFORE_RESET
-    const fork = needsReset ? undefined : await findFork(chain, this.#index, head)
+    const journal = await this.#index.journal()
+    const headIsReplaced = (this.#seen.get(head.number) ?? head.hash) !== head.hash
+    const fork = await this.#withEarlierBlocks((assumesCanonical) =>
+      findFork(this.#chain, { head, journal, headIsReplaced, assumesCanonical }),
+    )
+    if (fork === 'too-deep') return this.#reset(head)
+    if (fork === 'unproven')
+      throw new RpcError(
+        'unknown-block',
+        `the RPC's head has fallen back to block ${head.number}, below indexed logs`,
+      )
+    await this.#index.rewind(fork)
     this.#lowerSince = undefined
-    if (fork) {
-      await this.#index.rewind(fork)
-      if (fork.undone.length === 0) return
-      const { tip } = this.#index.cursor
-      log.warn(
-        { chain: chain.name },
-        `A reorg undid ${fork.undone.length} indexed logs. Indexing again from block ${tip + 1}.`,
-      )
-    } else {
-      const { scope, from } = this.#index.cursor
-      await this.#index.reset(firstCursor(scope, from, chain.finalHeightAt(head), head))
-      this.#contradictions = 0
-      log.warn(
-        { chain: chain.name },
-        'The index contradicts the chain, and no reorg explains it. Indexing everything again.',
-      )
-    }
-    events.emit('reorg', chain.name, 'origin')
+    this.#checks.suspectsFork = false
+    if (fork.undone.length === 0) return
+    this.#seen.clear()
+    const { tip } = this.#index.cursor
+    this.#log.warn(`A reorg undid ${fork.undone.length} indexed logs. Indexing again from block ${tip + 1}.`)
+    this.#ports.events.emit('reorg', this.#chain.name, 'origin')
+  }
+
+  async #reset(head: Block): Promise<void> {
+    const { scope, from } = this.#index.cursor
+    await this.#index.reset(firstCursor(scope, from, this.#chain.finalHeightAt(head), head))
+    this.#lowerSince = undefined
+    this.#checks.suspectsFork = false
+    this.#checks.counts.contradictions = 0
+    this.#log.warn('The index contradicts the chain, and no reorg explains it. Indexing everything again.')
+    this.#ports.events.emit('reorg', this.#chain.name, 'origin')
   }
 }
