@@ -82,3 +82,52 @@ test('index.chunk bounds every query, and logs outside the range are dropped', a
   expect((await ranges.page(FILTER, ALL, 'oldest')).logs).toEqual([{ blockNumber: 9 }])
   expect(widths).toEqual([10, 10])
 })
+
+test("a gateway's limit is not grown into again and again", async () => {
+  const { ranges, widths } = rangesOver(({ width }) => (width > 600 ? 'unavailable' : []))
+  for (let page = 0; page < 8; page++) await ranges.page(FILTER, ALL, 'oldest').catch(() => undefined)
+  expect(widths).toEqual([2_000, 1_000, 500, 1_000, 500, 525, 551, 578])
+})
+
+test('a failure that one block has too leaves the range as it was', async () => {
+  const { ranges } = rangesOver(() => 'other')
+  await expect(ranges.page(FILTER, ALL, 'newest')).rejects.toThrow('refused')
+  expect(ranges.width).toBe(2_000)
+})
+
+test("history does not narrow the tip's range", async () => {
+  const { ranges } = rangesOver(({ from }) => (from < 990 ? 'other' : []))
+  const tip = ranges.forTip()
+  await ranges.page(FILTER, { from: 0, to: 999 }, 'newest')
+  expect([ranges.width < 20, tip.width]).toEqual([true, 2_000])
+})
+
+test('pages hold every log, wherever replies are cut and whichever end they keep', async () => {
+  const perBlock = fc.array(fc.nat(4), { minLength: 1, maxLength: 80 })
+  const ends = fc.constantFrom('oldest', 'newest')
+  await fc.assert(
+    fc.asyncProperty(
+      perBlock,
+      fc.integer({ min: 5, max: 40 }),
+      fc.boolean(),
+      ends,
+      async (counts, cap, keepsOldest, end) => {
+        const all = counts.flatMap((count, blockNumber) =>
+          Array.from({ length: count }, () => ({ blockNumber })),
+        )
+        const { ranges } = rangesOver(({ from, to }) => {
+          const logs = all.filter(({ blockNumber }) => blockNumber >= from && blockNumber <= to)
+          return keepsOldest ? logs.slice(0, cap) : logs.slice(-cap)
+        })
+        let found = 0
+        for (const span = { from: 0, to: counts.length - 1 }; span.from <= span.to; ) {
+          const page = await ranges.page(FILTER, span, end)
+          found += page.logs.length
+          Object.assign(span, end === 'oldest' ? { from: page.to + 1 } : { to: page.from - 1 })
+        }
+        expect(found).toBe(all.length)
+      },
+    ),
+    SEEDED,
+  )
+})

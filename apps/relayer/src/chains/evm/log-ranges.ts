@@ -162,7 +162,7 @@ export class LogRanges {
     rotation: number,
     mayOverload: boolean,
   ): Promise<Log[]> {
-    const logs = await this.#rpc.query({
+    const logs = await this.#rpc.query<Log[]>({
       method: 'eth_getLogs',
       params: [
         {
