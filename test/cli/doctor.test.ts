@@ -1,4 +1,4 @@
-import { account, reservePort, startDevnet } from '@ferry/devnet'
+import { account, faults, reservePort, startDevnet } from '@ferry/devnet'
 import { afterAll, describe, expect, test } from 'vitest'
 import { openTerminal } from './terminal.ts'
 
@@ -24,6 +24,36 @@ describe('ferry doctor', () => {
     expect(stdout).toContain('0 problems, 0 warnings.')
     expect(stdout.match(/5 of 5 validators in order/g)).toHaveLength(2)
     expect(code).toBe(0)
+  })
+
+  test("measures each endpoint's log range, history, state and overrides, in any words", async () => {
+    await alpha.mine(60)
+    const head = await alpha.blockNumber()
+    const [limited, careless] = [await devnet.proxy(alpha), await devnet.proxy(alpha)]
+    const refusal = faults.rpcError('E_NOPE')
+    limited.add(faults.logRangeLimit(17, 'E_NOPE'))
+    limited.add(refusal, { method: 'eth_getLogs', when: ({ params }) => params[0].fromBlock <= head - 40 })
+    limited.add(refusal, {
+      method: 'eth_call',
+      when: ({ params }) => params[2] !== undefined || params[1] <= head - 8,
+    })
+    careless.add((call, next) => next({ ...call, params: [call.params[0], 'latest'] }), {
+      method: 'eth_call',
+    })
+    const rpcUrls = [alpha, limited, careless].map(({ url }) => ({ http: url }))
+    const { code, stdout } = await doctor({ config: { chains: { alpha: { rpcUrls } } } })
+    for (const finding of [
+      `${limited.port} reads at most 17 blocks in one log query`,
+      `${limited.port} answers for logs from block ${head - 39} on`,
+      `${limited.port} has the state of the last 8 blocks`,
+      `${limited.port} refuses state overrides`,
+      `${careless.port} answers for logs of every block`,
+      `${careless.port} ignores the block number of a call`,
+      `${careless.port} ignores state overrides`,
+      `${new URL(alpha.url).port} takes state overrides`,
+    ])
+      expect(stdout).toContain(finding)
+    expect([code, limited.count('eth_sendRawTransaction')]).toEqual([0, 0])
   })
 
   test('names wrong contracts, an empty key, a dead spare endpoint and risky Redis settings, and no secret', async () => {

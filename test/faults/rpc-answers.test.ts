@@ -90,7 +90,7 @@ test('a payment counts once, whatever logIndex it is given', async () => {
   const half = await send()
   await alpha.payForGas(half, 100_000n)
   await reaches(first, half, 'waiting', 'gas-underpaid')
-  await first.post('/v1/chains/alpha/rescan', {})
+  await first.post('/v1/chains/alpha/rescan', { from: 0 })
   await first.waitFor('a second read', () => replies > 1)
   await alpha.payForGas(half, 99_999n)
   await first.waitFor('the sum of its two payments', async () =>

@@ -108,8 +108,12 @@ describe('with a new Ferry, which has read no validator yet', () => {
   test('a file:// location is read only with allowLocalCheckpointSyncers', async () => {
     const message = await send(await messageIdIsm([onDisk]))
     await devnet.waitForCheckpoints()
-    await startFerry()
+    const ferry = await startFerry()
     await waiting(message, 'awaiting-signatures')
+    const namesSetting = ({ level, msg }) => level === 'warn' && msg.includes('allowLocalCheckpointSyncers')
+    await ferry.waitForLog(namesSetting)
+    await waiting(await send(await messageIdIsm([onDisk])), 'awaiting-signatures')
+    expect(ferry.logs.filter(namesSetting)).toHaveLength(1)
     await startFerry({ allowLocalCheckpointSyncers: true })
     await delivered(message)
   })

@@ -1,5 +1,5 @@
-import { account, readBody, sentMessages, startDevnet, startServer, waitFor } from '@ferry/devnet'
-import { concatHex, encodeAbiParameters, pad, slice, zeroAddress } from 'viem'
+import { account, faults, readBody, sentMessages, startDevnet, startServer, waitFor } from '@ferry/devnet'
+import { concatHex, encodeAbiParameters, pad, slice, toHex, zeroAddress } from 'viem'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { reaches } from '../support/records.ts'
 import { API_SECRET, ATTESTERS, FAST, sign, standIn, startCircle } from './circle-stand-in.ts'
@@ -76,6 +76,37 @@ describe('with no relayer', () => {
     expect(stdout).toContain('the transmitter trusts its attesters')
     expect(stdout).not.toContain(API_SECRET)
   })
+})
+
+test('burns keep one record each when the RPC numbers their logs anew', async () => {
+  const proxy = await devnet.proxy(alpha)
+  const recipient = someone()
+  const config = circle.config({ allowList: [{ recipientAddress: recipient }] })
+  const own = { rpcUrls: [{ http: proxy.url }], index: { from: await alpha.blockNumber() } }
+  config.chains = { ...config.chains, alpha: { ...config.chains?.alpha, ...own } }
+  let shift = 0
+  const renumber = (logs) => logs.map((log) => ({ ...log, logIndex: toHex(Number(log.logIndex) + shift) }))
+  proxy.add(faults.rewrite(renumber), { method: 'eth_getLogs' })
+  ferry = await devnet.startFerry({ config })
+  const repeater = await alpha.deploy(standIn('Repeater'))
+  await from.usdc.write('mint', [repeater, 2_000n])
+  const burn = from.messenger.encode('depositForBurn', circle.burnArguments(recipient))
+  const receipt = await repeater.write('repeat', [from.messenger, burn, 2n])
+  const ids = async () =>
+    (await recordsOf({ transaction: receipt.transactionHash }, 2)).map(({ id }) => id).sort()
+  const before = await ids()
+
+  shift = 100
+  const rescan = proxy.add((call, next) => next(call), {
+    method: 'eth_getLogs',
+    when: ({ params: [range] }) => range.fromBlock <= own.index.from && range.toBlock >= receipt.blockNumber,
+  })
+  await ferry.post('/v1/chains/alpha/rescan', { from: 0 })
+  await ferry.waitFor('the second read', () => rescan.hits > 0)
+  api.list(from, receipt)
+  await mints(recipient, 2_000n)
+  expect(await ids()).toEqual(before)
+  await ferry.stop()
 })
 
 describe('a relayer', () => {

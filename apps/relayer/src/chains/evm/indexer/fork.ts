@@ -15,6 +15,8 @@ export interface ForkSearch {
   journal: readonly JournalEntry[]
   /** The head is another block than the one that was seen at its height. */
   headIsReplaced: boolean
+  /** The head has stayed lower, and no next block can be expected to show why. */
+  headHasDropped: boolean
   /** A block that the RPC does not give is taken to be canonical, rather than waited for. */
   assumesCanonical: boolean
 }
@@ -47,6 +49,21 @@ async function lostIn(
 }
 
 /**
+ * Whether the entries above the head may be taken back, when none below it is lost. Without proof only facts may:
+ * that makes Ferry look at a message again, and never give one up.
+ */
+async function mayUndo(
+  chain: EvmChain,
+  above: readonly JournalEntry[],
+  search: ForkSearch,
+): Promise<boolean> {
+  const [newest] = above
+  if (!newest || search.headIsReplaced) return true
+  if (!search.headHasDropped || above.some(({ fact }) => !fact)) return false
+  return (await chain.block(newest.block))?.hash !== newest.blockHash
+}
+
+/**
  * Walks back to where the stored logs are canonical. It is `too-deep` when the journal ends first, and `unproven`
  * when logs lie above the head and no block is seen to be replaced, as on a node that has merely fallen behind.
  */
@@ -64,7 +81,7 @@ export async function findFork(chain: EvmChain, search: ForkSearch): Promise<For
     canonical = lost?.length ? [] : [...canonical, block]
     if (!lost || canonical.length === CANONICAL_BLOCKS_IN_A_ROW) break
   }
-  if (above.length > 0 && undone.length === 0 && !search.headIsReplaced) return 'unproven'
+  if (undone.length === 0 && !(await mayUndo(chain, above, search))) return 'unproven'
   if (canonical.length === 0 && journal.length >= JOURNAL_SIZE) return 'too-deep'
   return {
     head,

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { givesUpOnBlock, isRepeatDue, nextCheck, nextStep, runsCheck } from './tip-decisions.ts'
+import { givesUpOnBlock, hasDropped, isRepeatDue, nextCheck, nextStep, runsCheck } from './tip-decisions.ts'
 
 const NOW = 1_000_000
 const head = (number, rest = {}) => ({ number, hash: `0x${number}`, parentHash: `0x${number - 1}`, ...rest })
@@ -59,6 +59,15 @@ test('an answer is asked again ever more rarely, and never less often than every
   for (let now = 0; now <= 1_900_000; now += 1_000)
     if (isRepeatDue({ firstAt: 0, at: asked.at(-1) }, now)) asked.push(now)
   expect(asked.map((ms) => ms / 1_000)).toEqual([0, 5, 10, 20, 40, 80, 160, 320, 640, 1_240, 1_840])
+})
+
+test.each([
+  [undefined, false, false],
+  [NOW - 10_000, false, false],
+  [NOW - 10_001, false, true],
+  [0, true, false],
+])('a head that is lower since %s, with empty blocks %s, has dropped: %s', (since, byTheClock, dropped) => {
+  expect(hasDropped(since, byTheClock, NOW)).toBe(dropped)
 })
 
 test('the tip waits 10 s for an earlier block', () => {

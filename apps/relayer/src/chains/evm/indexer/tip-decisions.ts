@@ -5,6 +5,8 @@ import { clamp } from '../../../support/numbers.ts'
 
 /** A head that is lower for less than this is taken for a lagging endpoint. */
 const LOWER_HEAD_PATIENCE_MS = 3_000
+/** And one that is lower for more than this, on a chain with no clock, is taken to have dropped for good. */
+const DROPPED_HEAD_MS = 10_000
 /** How long the tip waits for an earlier block that the RPC does not give, though it gives the head. */
 const MISSING_BLOCK_PATIENCE_MS = 10_000
 /** When the tip is more log queries behind than this, the stretch is left to the backfill. */
@@ -54,6 +56,10 @@ export function nextStep(state: TipState, now: number): TipStep {
 
 /** Whether the head itself shows that the anchor is canonical. Some chains' `parentHash` never does. */
 export const buildsOnAnchor = (cursor: Cursor, head: Head): boolean => anchorHolds(cursor, head) === true
+
+/** A reorg shows in its next block. A chain that makes blocks on demand may be waiting for Ferry to send it. */
+export const hasDropped = (lowerSince: number | undefined, makesEmptyBlocks: boolean, now: number): boolean =>
+  !makesEmptyBlocks && now - (lowerSince ?? now) > DROPPED_HEAD_MS
 
 /** Whether to go on without an earlier block that has been failing `since` then. */
 export const givesUpOnBlock = (since: number | undefined, now: number): boolean =>

@@ -16,7 +16,7 @@ import { findFork, isAnchorCanonical } from './fork.ts'
 import { headStart } from './head-start.ts'
 import type { LogRecorder } from './log-recorder.ts'
 import type { Tasks } from './tasks.ts'
-import { buildsOnAnchor, givesUpOnBlock, nextStep, type Poll } from './tip-decisions.ts'
+import { buildsOnAnchor, givesUpOnBlock, hasDropped, nextStep, type Poll } from './tip-decisions.ts'
 
 /** While a poll takes longer than this, checks start without it. */
 const OVERDUE_MS = 2_000
@@ -138,8 +138,9 @@ export class TipFollower {
   async #recover(head: Block): Promise<void> {
     const journal = await this.#index.journal()
     const headIsReplaced = (this.#seen.get(head.number) ?? head.hash) !== head.hash
+    const headHasDropped = hasDropped(this.#lowerSince, this.#chain.settled.makesEmptyBlocks, Date.now())
     const fork = await this.#withEarlierBlocks((assumesCanonical) =>
-      findFork(this.#chain, { head, journal, headIsReplaced, assumesCanonical }),
+      findFork(this.#chain, { head, journal, headIsReplaced, headHasDropped, assumesCanonical }),
     )
     if (fork === 'too-deep') return this.#reset(head)
     if (fork === 'unproven')
