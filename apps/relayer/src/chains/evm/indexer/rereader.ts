@@ -124,6 +124,7 @@ export class Rereader {
     const read = await this.#logs.page(this.#chain.sources.unsequenced, { from, to }, 'oldest', rotation)
     const page = 'logs' in read ? read : { to: Math.floor((from + to) / 2), logs: [] }
     if (page.logs.length > 0) await this.#recorder.record(page.logs, epoch, Urgency.fresh)
-    pass.from = page.to + 1
+    // After a rewind the page was not stored.
+    if (epoch === this.#index.epoch) pass.from = page.to + 1
   }
 }
