@@ -1,5 +1,5 @@
-import { account, faults, reservePort, startDevnet } from '@ferry/devnet'
-import { afterAll, describe, expect, test } from 'vitest'
+import { account, faults, reservePort, startDevnet, startProxy } from '@ferry/devnet'
+import { afterAll, describe, expect, onTestFinished, test } from 'vitest'
 import { openTerminal } from './terminal.ts'
 
 const devnet = await startDevnet()
@@ -29,7 +29,8 @@ describe('ferry doctor', () => {
   test("measures each endpoint's log range, history, state and overrides, in any words", async () => {
     await alpha.mine(60)
     const head = await alpha.blockNumber()
-    const [limited, careless] = [await devnet.proxy(alpha), await devnet.proxy(alpha)]
+    const [limited, careless] = [await startProxy(alpha.url), await startProxy(alpha.url)]
+    onTestFinished(() => Promise.all([limited.stop(), careless.stop()]))
     const refusal = faults.rpcError('E_NOPE')
     limited.add(faults.logRangeLimit(17, 'E_NOPE'))
     limited.add(refusal, { method: 'eth_getLogs', when: ({ params }) => params[0].fromBlock <= head - 40 })
