@@ -5,7 +5,7 @@ import { variableFor } from '../report.ts'
 import { childOf, merge, type Setting } from '../setting.ts'
 import { normalise } from '../spelling.ts'
 import type { SnapshotChain } from './snapshot.ts'
-import { type BuiltIn, loadBuiltIn } from './source.ts'
+import { loadBuiltIn } from './source.ts'
 
 export interface KnownChains {
   registry: Registry
@@ -15,14 +15,12 @@ export interface KnownChains {
 
 const DAY_SECONDS = 86_400
 
-/** A count of blocks and not a block number, so that it is the same at every start, and the index is kept. */
-function dayBack({ secondsPerBlock = 1 }: SnapshotChain): number {
-  return -Math.round(DAY_SECONDS / secondsPerBlock)
-}
+const over = (base: Setting, layer: Setting | undefined): Setting => (layer ? merge(base, layer) : base)
 
-function settingOf(builtIn: BuiltIn, name: string, chain: SnapshotChain): Setting {
-  const start = builtIn.toSetting(name, { index: { from: dayBack(chain) } })
-  return merge(builtIn.toSetting(name, chain.settings), start)
+/** A count of blocks and not a block number, so that it is the same at every start, and the index is kept. */
+function dayBack(entry: Setting): number {
+  const seconds = Number(childOf(childOf(entry, 'blocks'), 'estimateBlockTime')?.value)
+  return -Math.ceil(DAY_SECONDS / (seconds >= 0.001 ? seconds : 1))
 }
 
 function noticeLimits(own: Place, entry: Setting, chain: SnapshotChain): void {
@@ -56,9 +54,9 @@ export async function addBuiltInChains(root: Place, names: string[], folder: Reg
     })
   const chains = new Map(folder.chains)
   for (const [name, chain] of used) {
-    const base = settingOf(builtIn, name, chain)
-    const above = chains.get(normalise(name))
-    const entry = above ? merge(base, above) : base
+    const known = over(builtIn.toSetting(name, chain.settings), chains.get(normalise(name)))
+    const from = dayBack(over(known, own(name).setting))
+    const entry = merge(builtIn.toSetting(name, { index: { from } }), known)
     chains.set(normalise(name), entry)
     noticeLimits(own(name), entry, chain)
   }

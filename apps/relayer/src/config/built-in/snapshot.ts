@@ -6,7 +6,6 @@ import { dirname, join } from 'node:path'
 /** In the shape of a `chains.NAME` entry. */
 export interface SnapshotChain {
   settings: object
-  secondsPerBlock: number | undefined
   isTestnet: boolean
   /** Why the registry has disabled the chain, if it has. */
   disabled: string | undefined
@@ -22,7 +21,6 @@ export interface Snapshot {
 
 interface RegistryChain {
   [key: string]: unknown
-  blocks?: { estimateBlockTime?: number }
   rpcUrls: object[]
   availability?: { status: string; reasons?: string[] }
 }
@@ -64,7 +62,6 @@ function cutChain(chain: RegistryChain): SnapshotChain {
       index: pick(chain.index, ['chunk']),
       nativeToken: pick(chain.nativeToken, ['decimals', 'symbol']),
     },
-    secondsPerBlock: chain.blocks?.estimateBlockTime,
     isTestnet: chain.isTestnet === true,
     disabled:
       availability?.status === 'disabled' ? (availability.reasons?.join(' and ') ?? 'disabled') : undefined,

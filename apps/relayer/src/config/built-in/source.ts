@@ -2,7 +2,7 @@ import { toValue } from '../parse-text.ts'
 import type { Setting } from '../setting.ts'
 import type { Snapshot } from './snapshot.ts'
 
-export interface BuiltIn extends Snapshot {
+interface BuiltIn extends Snapshot {
   /** What `ferry config show` prints beside its values. */
   source: string
   toSetting(key: string, data: object): Setting
