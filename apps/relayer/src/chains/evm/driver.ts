@@ -85,7 +85,7 @@ export class EvmDriver implements ChainDriver {
   }
 
   async isCanonical(block: Head, head: Head): Promise<boolean> {
-    return (await this.chain.canonicalHash(block.number, head)) === block.hash
+    return (await this.chain.canonicalHash(block.number, head, block.hash)) === block.hash
   }
 
   activity(now: number): ChainActivity {
