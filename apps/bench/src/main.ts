@@ -5,6 +5,7 @@ import { type Row, TABLE_HEAD, tableRow } from './report.ts'
 import { coldStart } from './scenarios/cold-start.ts'
 import { idle, manyChains } from './scenarios/idle.ts'
 import { latency } from './scenarios/latency.ts'
+import { solana } from './scenarios/solana.ts'
 import { burst, otherShapes } from './scenarios/throughput.ts'
 import type { BenchOptions } from './testbed.ts'
 
@@ -15,6 +16,7 @@ const SCENARIOS = new Map<string, (options: BenchOptions) => AsyncGenerator<Row>
   ['idle', idle],
   ['chains', manyChains],
   ['start', coldStart],
+  ['solana', solana],
 ])
 
 const USAGE = `Usage: npm run bench -- [${[...SCENARIOS.keys()].join(' | ')} ...] [--quick] [--profile FOLDER]

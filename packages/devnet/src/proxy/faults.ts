@@ -11,6 +11,7 @@ interface LogFilter {
 }
 
 const SEND = 'eth_sendRawTransaction'
+const SOLANA_SEND = 'sendTransaction'
 
 /** Where each method that reads state takes its block. */
 const STATE_BLOCK_PARAMETER: Record<string, number> = {
@@ -139,7 +140,7 @@ export function prunedHistory(firstBlock: number, { keepLogs = false }: { keepLo
 export function loseSendReply(how: 'reset' | 'hang' = 'reset'): Fault {
   return async (call, next) => {
     const reply = await next(call)
-    return call.method === SEND ? how : reply
+    return call.method === SEND || call.method === SOLANA_SEND ? how : reply
   }
 }
 
