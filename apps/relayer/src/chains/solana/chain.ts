@@ -1,7 +1,9 @@
+import { setTimeout as delay } from 'node:timers/promises'
 import type { Hex } from '@ferry/codec'
 import type { Address } from '@solana/kit'
 import { z } from 'zod'
 import type { ChainConfig, SealevelConfig } from '../../config/types.ts'
+import { isRpcError, RpcError } from '../../core/rpc-error.ts'
 import type { Logger } from '../../support/log.ts'
 import type { RequestObserver } from '../rpc/endpoint.ts'
 import { EndpointPool } from '../rpc/endpoint-pool.ts'
@@ -18,20 +20,25 @@ import {
   readReply,
   slotReply,
 } from './replies.ts'
+import type { AccountSource } from './sequences.ts'
 import { type SolanaSigner, signerFromSeed } from './signers.ts'
 import { SlotWatch } from './slot-watch.ts'
 
 export type SolanaConfig = ChainConfig & { sealevel: SealevelConfig }
-export type RequestOptions = Pick<Query<unknown>, 'subjective' | 'rotation' | 'maxBytes'>
+
+export interface RequestOptions extends Pick<Query<unknown>, 'subjective' | 'rotation' | 'maxBytes'> {
+  /** An answer from before this slot is an `unknown-block` error, even from a node that ignores the parameter. */
+  minContextSlot?: number
+}
 
 export interface AccountOptions extends RequestOptions {
   commitment: Commitment
-  /** A node that has not reached this slot refuses, with an `unknown-block` error. */
-  minContextSlot?: number
   dataSlice?: { offset: number; length: number }
 }
 
 const POLL_INTERVAL_MS = 1_000
+/** One URL often has many nodes behind it, so an answer from one that lags is asked for again. */
+const LAG_PAUSES_MS = [50, 150, 400]
 const contextReply = z.object({ context: z.object({ slot: slotReply }), value: z.unknown() })
 
 /** One Solana chain's RPC, for its driver and for protocols that read its programs. A failed request throws an `RpcError`. */
@@ -44,6 +51,8 @@ export class SolanaChain {
   /** For loops that have work to follow. The indexer of a quiet chain polls more slowly. */
   readonly pollIntervalMs: number
   readonly slots: Record<Commitment, SlotWatch>
+  /** What is indexed here. The protocol sets it when it is built. */
+  source: AccountSource = { scope: null, sequences: async () => [], watched: () => [] }
   /** Unset until `openSigners` has passed. */
   signers: readonly SolanaSigner[] = []
   identity: SolanaSigner | undefined
@@ -78,7 +87,7 @@ export class SolanaChain {
 
   /** A `shape` that gives `undefined` means "not found", and the next endpoint is asked. */
   request<T>(method: string, params: unknown[], shape: z.ZodType<T>, options?: RequestOptions): Promise<T> {
-    return this.rpc.query({ ...options, method, params, read: (reply) => readReply(method, shape, reply) })
+    return this.#query({ ...options, method, params, read: (reply) => readReply(method, shape, reply) })
   }
 
   /** For a method that answers with a context. A quorum agrees on the value, and the slot is the lowest of theirs. */
@@ -91,11 +100,13 @@ export class SolanaChain {
     let slot = Number.POSITIVE_INFINITY
     const read = (reply: unknown): T => {
       const { context, value } = readReply(method, contextReply, reply)
+      const lag = (options?.minContextSlot ?? 0) - context.slot
+      if (lag > 0) throw new RpcError('unknown-block', `${method}: the node is ${lag} slots behind`)
       const parsed = readReply(method, shape, value)
       slot = Math.min(slot, context.slot)
       return parsed
     }
-    const value = await this.rpc.query({ ...options, method, params, read })
+    const value = await this.#query({ ...options, method, params, read })
     return { slot, value }
   }
 
@@ -104,10 +115,10 @@ export class SolanaChain {
     addresses: readonly Address[],
     options: AccountOptions,
   ): Promise<AtSlot<(Account | undefined)[]>> {
-    const { commitment, minContextSlot, dataSlice, ...routing } = options
+    const { commitment, minContextSlot, dataSlice } = options
     const params = [addresses, { encoding: 'base64', commitment, minContextSlot, dataSlice }]
     const shape = z.array(accountReply.nullable()).length(addresses.length)
-    const { slot, value } = await this.requestAtSlot('getMultipleAccounts', params, shape, routing)
+    const { slot, value } = await this.requestAtSlot('getMultipleAccounts', params, shape, options)
     this.slots[commitment].saw(slot)
     return { slot, value: value.map((account) => account ?? undefined) }
   }
@@ -128,6 +139,18 @@ export class SolanaChain {
 
   close(): Promise<void> {
     return this.rpc.pool.close()
+  }
+
+  async #query<T>(query: Query<T>): Promise<T> {
+    for (const pauseMs of LAG_PAUSES_MS) {
+      try {
+        return await this.rpc.query(query)
+      } catch (error) {
+        if (!isRpcError(error, 'unknown-block')) throw error
+      }
+      await delay(pauseMs)
+    }
+    return this.rpc.query(query)
   }
 
   /** Honest nodes are rarely at one slot: under a quorum, take the highest that a majority has reached. */

@@ -2,6 +2,7 @@ import { bytesToHex, type Hex, hexToBytes } from '@ferry/codec'
 import { base58 } from '@scure/base'
 import { type Address, getProgramDerivedAddress, type Signature } from '@solana/kit'
 import { LRUCache } from 'lru-cache'
+import type { ChainIds } from '../../core/chain-driver.ts'
 
 export const SYSTEM_PROGRAM = '11111111111111111111111111111111' as Address
 
@@ -10,6 +11,15 @@ export const toBase58 = (id: Hex): string => base58.encode(hexToBytes(id))
 export const toAddress = (account: Hex): Address => toBase58(account) as Address
 export const toSignature = (transaction: Hex): Signature => toBase58(transaction) as Signature
 export const toHex = (id: string): Hex => bytesToHex(base58.decode(id))
+
+export const BASE58_IDS: ChainIds = {
+  /** An inner node of a composite ISM has its program's id, and then one byte for each step down the tree. */
+  showAccount(account) {
+    const bytes = hexToBytes(account)
+    return [base58.encode(bytes.subarray(0, 32)), ...bytes.subarray(32)].join('/')
+  },
+  showTransaction: toBase58,
+}
 
 export type Seed = string | Uint8Array
 

@@ -1,10 +1,11 @@
 import type { Hex } from '@ferry/codec'
-import type { BuildRequest, ChainReader, ReaderRequest } from '@ferry/ism'
+import type { BuildRequest, ReaderRequest } from '@ferry/ism'
 import type { Frontier } from '@ferry/merkle'
 import type { BlockRef } from '../../core/block.ts'
 import type { Diagnosis } from '../../core/diagnosis.ts'
 import type { Preparation, PrepareMode } from '../../core/preparation.ts'
 import type { Call, Envelope, MessageRecord, Obstacle, Signal, Wait } from '../../core/record.ts'
+import type { OriginReader } from './ports.ts'
 
 export interface Draft {
   destination: number
@@ -15,7 +16,9 @@ export interface Draft {
   gas: bigint | undefined
 }
 
-export type DispatchQuote = { ok: true; fee: bigint; call: Call } | { ok: false; problem: string }
+/** Where gas can be paid for only once the message's id is known, `payment` gives that second call. `fee` covers both. */
+export type DispatchQuote =
+  { ok: true; fee: bigint; call: Call; payment?: (id: Hex) => Promise<Call> } | { ok: false; problem: string }
 
 /** So many of the origin's smallest unit are worth so many of the destination's. */
 export interface ExchangeRate {
@@ -48,7 +51,7 @@ export interface HyperlaneContracts {
   /** The merkle tree as of a block; `undefined` when the chain has none. */
   frontier(block: number): Promise<Frontier | undefined>
   /** How ISM builders read this chain as an origin. */
-  originReader(): ChainReader
+  originReader(): OriginReader
   /** From the paymaster's own oracle; `undefined` when it has none for that destination. */
   exchangeRate(destination: number): Promise<ExchangeRate | undefined>
   quoteDispatch(draft: Draft, from: Hex | undefined): Promise<DispatchQuote>

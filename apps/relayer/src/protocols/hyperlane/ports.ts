@@ -1,4 +1,4 @@
-import { type ChainReader, type OriginPorts, Validators } from '@ferry/ism'
+import { type ChainReader, type OriginPorts, type StorageLocationsReader, Validators } from '@ferry/ism'
 import { type NodeReader, proveLeaf } from '@ferry/merkle'
 import type { Environment } from '../../config/overrides.ts'
 import type { ChainDriver } from '../../core/chain-driver.ts'
@@ -7,6 +7,11 @@ import type { Events } from '../../core/events.ts'
 /** An origin's merkle tree, as far as it is known. */
 export interface TreeView extends NodeReader {
   size(): Promise<number>
+}
+
+/** How ISM builders read an origin. One that takes no EVM calls brings its own reader of announcements. */
+export interface OriginReader extends ChainReader {
+  announcements?: StorageLocationsReader
 }
 
 export interface OriginOptions {
@@ -18,15 +23,14 @@ export interface OriginOptions {
 
 export function originPorts(
   chain: Pick<ChainDriver, 'name' | 'config'>,
-  reader: ChainReader,
+  { announcements, ...reader }: OriginReader,
   { tree, allowLocal, env, events }: OriginOptions,
 ): OriginPorts {
   const { domainId, validatorAnnounce, merkleTreeHook, ignoreReorgReports } = chain.config
 
   const validators = new Validators({
-    origin: reader,
+    ...(announcements ? { announcements } : { origin: reader, validatorAnnounce }),
     domain: domainId,
-    validatorAnnounce,
     merkleTreeHook,
     allowLocal,
     env,

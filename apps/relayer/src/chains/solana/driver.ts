@@ -1,0 +1,121 @@
+import type { Hex } from '@ferry/codec'
+import type { ChainConfig } from '../../config/types.ts'
+import type { Head } from '../../core/block.ts'
+import type {
+  ChainActivity,
+  ChainDoctor,
+  ChainDriver,
+  IndexerPorts,
+  SendOrder,
+  Sent,
+  SubmitterPorts,
+} from '../../core/chain-driver.ts'
+import type { ChainHistory } from '../../core/chain-history.ts'
+import type { Call, Obstacle } from '../../core/record.ts'
+import type { Estimate, Quote } from '../../core/send-gate.ts'
+import type { SolanaChain } from './chain.ts'
+import { solanaDoctor } from './doctor.ts'
+import { headAt } from './heads.ts'
+import { solanaHistory } from './history/history.ts'
+import { BASE58_IDS } from './ids.ts'
+import { indexAccounts } from './indexer/indexer.ts'
+import type { SolanaSigner } from './signers.ts'
+import { describeFailure } from './submitter/failure.ts'
+import { checkFunds, estimate, sendOnce } from './submitter/send-once.ts'
+import { SolanaSubmitter } from './submitter/submitter.ts'
+
+/** Slots pass by the clock, so a finalized slot that stands for this long is overdue. */
+const OVERDUE_MS = 10_000
+
+/** The driver of Solana, or of a chain that runs its programs. Its blocks are numbered by slot, and its head is `confirmed`. */
+export class SolanaDriver implements ChainDriver {
+  readonly name: string
+  readonly config: ChainConfig
+  readonly pollIntervalMs: number
+  readonly ids = BASE58_IDS
+  readonly history: ChainHistory
+  readonly doctor: ChainDoctor
+  readonly #chain: SolanaChain
+  readonly #submitter: SolanaSubmitter
+
+  constructor(chain: SolanaChain) {
+    this.name = chain.name
+    this.config = chain.config
+    this.pollIntervalMs = chain.pollIntervalMs
+    this.history = solanaHistory(chain)
+    this.doctor = solanaDoctor(chain)
+    this.#chain = chain
+    this.#submitter = new SolanaSubmitter(chain)
+  }
+
+  get signers(): readonly SolanaSigner[] {
+    return this.#chain.signers
+  }
+
+  async connect(): Promise<void> {
+    await this.#chain.rpc.pool.connect()
+  }
+
+  openSigners(): Promise<void> {
+    return this.#chain.openSigners()
+  }
+
+  close(): Promise<void> {
+    return this.#chain.close()
+  }
+
+  async head(maxAgeMs: number): Promise<Head> {
+    return headAt(await this.#chain.slots.confirmed.get(maxAgeMs))
+  }
+
+  async finality(maxAgeMs: number): Promise<{ height: number; head: Head }> {
+    const height = await this.#chain.slots.finalized.get(maxAgeMs)
+    return { height, head: headAt(height) }
+  }
+
+  /** A fork that undid a confirmed slot would show only in that slot's block, which is not read. */
+  async isCanonical(block: Head, head: Head): Promise<boolean> {
+    return block.number <= head.number
+  }
+
+  activity(now: number): ChainActivity {
+    const { confirmed, finalized } = this.#chain.slots
+    // Only time in which the slot was asked for counts: this replica may just have taken over.
+    const quietMs = Math.min(now, finalized.answeredAt) - finalized.changedAt
+    const { slot } = finalized
+    const heights = slot === undefined ? {} : { head: Math.max(slot, confirmed.slot ?? 0), finalHeight: slot }
+    return { ...heights, quietMs, pace: quietMs < OVERDUE_MS ? 'moving' : 'overdue' }
+  }
+
+  balance(account: Hex): Promise<bigint> {
+    return this.#chain.balance(account)
+  }
+
+  indexScope(): unknown {
+    return this.#chain.source.scope
+  }
+
+  runIndexer(ports: IndexerPorts, signal: AbortSignal): Promise<void> {
+    return indexAccounts(this.#chain, ports, signal)
+  }
+
+  runSubmitter(ports: SubmitterPorts, signal: AbortSignal): Promise<void> {
+    return this.#submitter.run(ports, signal)
+  }
+
+  estimate(call: Call, from: Hex | undefined): Promise<Estimate> {
+    return estimate(this.#chain, call, from)
+  }
+
+  checkFunds(call: Call, from: Hex, quote: Quote): Promise<Obstacle | undefined> {
+    return checkFunds(this.#chain, call, from, quote)
+  }
+
+  sendOnce(order: SendOrder): Promise<Sent> {
+    return sendOnce(this.#chain, order, this.history.transaction)
+  }
+
+  describeRevert(data: Hex): string {
+    return describeFailure(data)
+  }
+}

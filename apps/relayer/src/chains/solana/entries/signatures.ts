@@ -1,0 +1,103 @@
+import type { Address, Signature } from '@solana/kit'
+import { z } from 'zod'
+import type { BlockSpan } from '../../../core/indexing/cursor.ts'
+import { RpcError } from '../../../core/rpc-error.ts'
+import { chunkByWeight, groupBy } from '../../../support/collections.ts'
+import type { SolanaChain } from '../chain.ts'
+import { type Commitment, slotReply } from '../replies.ts'
+
+const PAGE_SIZE = 1_000
+export const BATCH_SIZE = 50
+
+/** How a read is made. */
+export interface View {
+  commitment: Commitment
+  /** A node that has not reached this slot refuses. */
+  minContextSlot?: number
+  /** Starts at another endpoint. */
+  rotation?: number
+}
+
+const listedReply = z.object({
+  signature: z
+    .string()
+    .regex(/^[1-9A-HJ-NP-Za-km-z]{64,88}$/)
+    .transform((text) => text as Signature),
+  slot: slotReply,
+  err: z.unknown(),
+  blockTime: z.number().nullish(),
+})
+export type Listed = z.infer<typeof listedReply>
+
+/** One page of the transactions that name an account, newest first. */
+export function listSignatures(
+  chain: SolanaChain,
+  address: Address,
+  { commitment, minContextSlot, rotation }: View,
+  page: { limit: number; before?: Signature },
+): Promise<Listed[]> {
+  const params = [address, { commitment, minContextSlot, ...page }]
+  // Nodes at different slots list differently. The counters show what a list has left out.
+  return chain.request('getSignaturesForAddress', params, z.array(listedReply), {
+    subjective: true,
+    rotation,
+  })
+}
+
+/** Whole slots' successful transactions, newest first. With them, the span has been listed from `downTo` up. */
+export interface Batch {
+  transactions: Listed[]
+  downTo: number
+}
+
+interface Listing {
+  address: Address
+  /** The oldest that has been listed. Its slot may have more. */
+  last?: Listed
+}
+
+const slotReached = ({ last }: Listing): number => last?.slot ?? Number.MAX_SAFE_INTEGER
+
+/**
+ * Lists the transactions of a span that name any of these accounts, newest first, as far as the node has them.
+ * `expected` sizes the first page and the batches, so that a short walk costs little.
+ */
+export async function* signaturesBack(
+  chain: SolanaChain,
+  addresses: readonly Address[],
+  span: BlockSpan,
+  view: View,
+  expected = PAGE_SIZE,
+): AsyncGenerator<Batch> {
+  const open = new Set<Listing>(addresses.map((address) => ({ address })))
+  const unread = new Map<Signature, Listed>()
+  const turnPage = async (listing: Listing): Promise<void> => {
+    const limit = listing.last ? PAGE_SIZE : Math.min(PAGE_SIZE, expected + 20)
+    const page = await listSignatures(chain, listing.address, view, {
+      limit,
+      before: listing.last?.signature,
+    })
+    const last = page.at(-1)
+    if (last && (last.signature === listing.last?.signature || last.slot > slotReached(listing)))
+      throw new RpcError('other', 'getSignaturesForAddress: the RPC does not turn its pages')
+    for (const listed of page)
+      if (!listed.err && listed.slot >= span.from && listed.slot <= span.to)
+        unread.set(listed.signature, listed)
+    listing.last = last
+    if (!last || page.length < limit || last.slot < span.from) open.delete(listing)
+  }
+
+  for (let reached = Number.MAX_SAFE_INTEGER; open.size > 0; ) {
+    await Promise.all([...open].filter((listing) => slotReached(listing) === reached).map(turnPage))
+    reached = Math.max(span.from - 1, ...[...open].map(slotReached))
+    const complete = [...unread.values()].filter(({ slot }) => slot > reached).sort((a, b) => b.slot - a.slot)
+    for (const { signature } of complete) unread.delete(signature)
+    const slots = [...groupBy(complete, ({ slot }) => slot).values()]
+    const batches = chunkByWeight(slots, Math.min(BATCH_SIZE, expected), ({ length }) => length).map(
+      (batch) => batch.flat(),
+    )
+    for (const transactions of batches.slice(0, -1))
+      yield { transactions, downTo: transactions.at(-1)?.slot ?? span.to }
+    yield { transactions: batches.at(-1) ?? [], downTo: Math.min(reached, span.to) + 1 }
+  }
+}

@@ -1,0 +1,50 @@
+import type { Hex } from '@ferry/codec'
+import type { SolanaChain } from '../../../../chains/solana/chain.ts'
+import { toAddress, toBase58, toHex } from '../../../../chains/solana/ids.ts'
+import type { ExchangeRate } from '../../contracts.ts'
+import { hyperlaneAddress } from '../addresses.ts'
+import { type GasOracle, readGasOracle, readInnerPaymaster, tagOf } from './layouts.ts'
+
+const EXCHANGE_RATE_SCALE = 10n ** 19n
+const LAMPORTS_PER_SOL = 10n ** 9n
+
+/** `problem` is a sentence with no full stop, and `meant` the account that the operator probably wanted. */
+export type Paymaster = { program: Hex; data: Buffer } | { problem: string; meant?: string }
+
+/** The program of the configured paymaster account; `undefined` when the config names none. */
+export async function findPaymaster(chain: SolanaChain): Promise<Paymaster | undefined> {
+  const configured = chain.config.interchainGasPaymaster
+  if (BigInt(configured) === 0n) return undefined
+  const account = await chain.account(toAddress(configured))
+  const subject = `Its interchainGasPaymaster, ${toBase58(configured)},`
+  if (!account) return { problem: `${subject} does not exist` }
+  if (account.executable) {
+    const meant = await hyperlaneAddress(configured, 'hyperlane_igp', 'igp', new Uint8Array(32))
+    return { problem: `${subject} is a program and not one of its accounts`, meant }
+  }
+  if (tagOf(account.data) === 'OVRHDIGP') {
+    const meant = toBase58(readInnerPaymaster(account.data))
+    return { problem: `${subject} is an overhead account, which no payment names`, meant }
+  }
+  if (tagOf(account.data) !== 'IGP_____') return { problem: `${subject} is not a paymaster account` }
+  return { program: toHex(account.owner), data: account.data }
+}
+
+/** As the program works it out. Asking the program would take a funded key, which a quote should not need. */
+export function lamportsFor(gas: bigint, { gasPrice, exchangeRate, decimals }: GasOracle): bigint {
+  const inRemoteDecimals = (gas * gasPrice * exchangeRate) / EXCHANGE_RATE_SCALE
+  return (inRemoteDecimals * LAMPORTS_PER_SOL) / 10n ** BigInt(decimals)
+}
+
+export async function readExchangeRate(
+  chain: SolanaChain,
+  destination: number,
+): Promise<ExchangeRate | undefined> {
+  const paymaster = await findPaymaster(chain)
+  const oracle = paymaster && 'data' in paymaster ? readGasOracle(paymaster.data, destination) : undefined
+  if (!oracle?.exchangeRate) return undefined
+  return {
+    origin: oracle.exchangeRate * LAMPORTS_PER_SOL,
+    destination: EXCHANGE_RATE_SCALE * 10n ** BigInt(oracle.decimals),
+  }
+}

@@ -1,0 +1,126 @@
+import { decodeMessage, type Hex, messageId } from '@ferry/codec'
+import { toAddress } from '../../../../chains/solana/ids.ts'
+import type { Sequence } from '../../../../chains/solana/sequences.ts'
+import { type IndexedEvent, TREE_SEQUENCE } from '../../../../core/indexing/indexed-event.ts'
+import { COMPLETION_FACT, type Completion, type Envelope } from '../../../../core/record.ts'
+import { LEAF_FACT, type LeafFact, PAYMENT_FACT, type PaymentFact } from '../../facts.ts'
+import { HYPERLANE, NONCE_SEQUENCE } from '../../names.ts'
+import {
+  deliveryAddress,
+  dispatchAddress,
+  inboxAddress,
+  outboxAddress,
+  paymentAddress,
+  paymentCounterAddress,
+} from '../addresses.ts'
+import {
+  MESSAGE_HEADER_BYTES,
+  PAYMENT_ID_OFFSET,
+  readDelivery,
+  readDispatch,
+  readOutbox,
+  readPayment,
+  readPaymentCount,
+  readProcessedCount,
+} from './layouts.ts'
+
+/** The mailbox is its own merkle tree hook, so a message's nonce is also its leaf's index. */
+function dispatchEvents(payload: Hex, block: number, transaction: Hex): IndexedEvent[] {
+  const { nonce, origin, destination, sender, recipient } = decodeMessage(payload)
+  const id = messageId(payload)
+  const message: Envelope = {
+    id,
+    protocol: HYPERLANE,
+    originDomain: origin,
+    destinationDomain: destination,
+    nonce,
+    sender,
+    recipient,
+    payload,
+    bodyOffset: MESSAGE_HEADER_BYTES,
+    block,
+    transaction,
+    // It only orders the messages of one transaction.
+    logIndex: nonce,
+  }
+  const leaf: LeafFact = { index: nonce, block }
+  return [
+    { kind: 'message', message, position: { sequence: NONCE_SEQUENCE, index: nonce } },
+    {
+      kind: 'fact',
+      id,
+      name: LEAF_FACT + nonce,
+      value: leaf,
+      position: { sequence: TREE_SEQUENCE, index: nonce },
+    },
+  ]
+}
+
+export async function dispatches(mailbox: Hex): Promise<Sequence> {
+  return {
+    name: NONCE_SEQUENCE,
+    holds: 'messages',
+    program: toAddress(mailbox),
+    counter: await outboxAddress(mailbox),
+    tag: Buffer.from('DISPATCH'),
+    indexBytes: 4,
+    count(outbox) {
+      const { frontier } = readOutbox(outbox)
+      return { count: frontier.count, frontier }
+    },
+    async read(address, data) {
+      const dispatch = readDispatch(data)
+      if (!dispatch || address !== (await dispatchAddress(mailbox, dispatch.unique))) return undefined
+      const { nonce, slot, message } = dispatch
+      return { index: nonce, slot, events: (transaction) => dispatchEvents(message, slot, transaction) }
+    },
+  }
+}
+
+/** Anyone can open a paymaster account under the same program. Payments to those share the numbering, and do not count. */
+export async function payments(program: Hex, paymaster: Hex): Promise<Sequence> {
+  return {
+    name: 'payment',
+    holds: 'facts',
+    program: toAddress(program),
+    counter: await paymentCounterAddress(program),
+    tag: Buffer.from('GASPAYMT'),
+    indexBytes: 8,
+    idOffset: PAYMENT_ID_OFFSET,
+    count: (counter) => ({ count: readPaymentCount(counter) }),
+    async read(address, data) {
+      const payment = readPayment(data)
+      if (!payment || address !== (await paymentAddress(program, payment.unique))) return undefined
+      const { index, slot, id, destination, gas, lamports } = payment
+      const value: PaymentFact = { destination, gas: `${gas}`, wei: `${lamports}` }
+      const event: IndexedEvent = { kind: 'fact', id, name: PAYMENT_FACT + index, value }
+      return { index, slot, events: () => (payment.paymaster === paymaster ? [event] : []) }
+    },
+  }
+}
+
+export async function deliveries(mailbox: Hex): Promise<Sequence> {
+  return {
+    name: 'delivery',
+    holds: 'deliveries',
+    program: toAddress(mailbox),
+    counter: await inboxAddress(mailbox),
+    tag: Buffer.from('PROCESSD'),
+    indexBytes: 8,
+    addressOf: (id) => deliveryAddress(mailbox, id),
+    count: (inbox) => ({ count: readProcessedCount(inbox) }),
+    async read(address, data) {
+      const delivery = readDelivery(data)
+      if (!delivery || address !== (await deliveryAddress(mailbox, delivery.id))) return undefined
+      const { index, slot, id } = delivery
+      const completion = (transaction: Hex): Completion => ({ transaction, block: slot })
+      return {
+        index,
+        slot,
+        events: (transaction) => [
+          { kind: 'fact', id, name: COMPLETION_FACT, value: completion(transaction) },
+        ],
+      }
+    },
+  }
+}
