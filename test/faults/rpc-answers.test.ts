@@ -24,6 +24,15 @@ const send = (options = {}) => alpha.dispatch({ to: beta, ...options })
 const gaps = async (ferry) => (await ferry.metrics()).sum('ferry_index_gaps_total', { chain: 'alpha' })
 const stateAt = (block) => (call, next) => next({ ...call, params: call.params.with(1, block) })
 
+/** Ferry sees the blocks and the message at once. */
+async function sendAfterUnseenBlocks(proxy, blocks) {
+  const hiding = proxy.add(faults.staleHead(await alpha.blockNumber()))
+  await alpha.mine(blocks)
+  const message = await send()
+  hiding.remove()
+  return message
+}
+
 test.each(['requested fromBlock 1 is before earliest available block 100', 'block not found 1'])(
   'history that fails with "%s" is unreadable, and the blocks after it are read',
   async (words) => {
@@ -41,11 +50,7 @@ test.each(['requested fromBlock 1 is before earliest available block 100', 'bloc
     proxy.onCall = ({ method, params: [range] }) => {
       if (method === GET_LOGS) widths.push(range.toBlock - range.fromBlock + 1)
     }
-    const hiding = proxy.add(faults.staleHead(await alpha.blockNumber()))
-    await alpha.mine(30)
-    const fresh = await send()
-    widths.length = 0
-    hiding.remove()
+    const fresh = await sendAfterUnseenBlocks(proxy, 30)
     await trials.expectDeliveredOnce(beta, [kept, fresh])
     expect(widths).toContain(31)
     const { status, body } = await ferry.get('/healthz')
@@ -143,6 +148,16 @@ test('stale state, and then a stale head, are no reorg', async () => {
   staleHead.remove()
   await alpha.payForGas(message, 200_000n)
   await trials.expectDeliveredOnce(beta, message)
+  expect(await reorgs(ferry, alpha, 'origin')).toBe(0)
+})
+
+test('earlier blocks that are null do not stop the tip for good', async () => {
+  const proxy = await trials.proxy(alpha)
+  const ferry = await trials.start({ alpha: { via: [proxy] } })
+  proxy.add(() => ({ result: null }), { method: GET_BLOCK, when: ({ params }) => params[0] !== 'latest' })
+  const message = await sendAfterUnseenBlocks(proxy, 5)
+  await trials.expectDeliveredOnce(beta, message)
+  expect(ferry.lines.join()).toContain("only the contracts' counts can show a reorg")
   expect(await reorgs(ferry, alpha, 'origin')).toBe(0)
 })
 
