@@ -1,6 +1,7 @@
 import type { Hex } from 'viem'
 import type { BlockSpan, Cursor, JournalEntry } from '../core/indexing/cursor.ts'
 import { JOURNAL_SIZE } from '../core/indexing/cursor.ts'
+import type { FormerName } from '../core/indexing/indexed-event.ts'
 import {
   COMPLETION_FACT,
   type Envelope,
@@ -22,6 +23,7 @@ export interface Fact {
   id: Hex
   name: string
   value: unknown
+  formerName?: FormerName
 }
 
 export interface NewMessage {
@@ -127,9 +129,10 @@ export class IndexStore {
       cursor: encodeCursor(write.cursor),
       urgency: write.urgency ?? Urgency.fresh,
       messages: messages.map((newMessage) => encodeMessage(newMessage, now)),
-      facts: facts.map(({ id, name, value }) => ({
+      facts: facts.map(({ id, name, value, formerName }) => ({
         id,
         name,
+        formerName,
         value: JSON.stringify(value),
         completes: name === COMPLETION_FACT,
       })),

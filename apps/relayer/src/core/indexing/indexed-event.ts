@@ -11,10 +11,19 @@ export interface Position {
   index: number
 }
 
+/**
+ * How a fact may already be stored: under `prefix` and any number. It is not stored again if its message has more
+ * than `copy` such facts with the same value.
+ */
+export interface FormerName {
+  prefix: string
+  copy: number
+}
+
 /** Something that happened on a chain: a message was sent, or a fact about one became known. A fact named `COMPLETION_FACT` says that anyone has delivered the message. */
 export type IndexedEvent = { position?: Position } & (
   | { kind: 'message'; message: Envelope }
-  | { kind: 'fact'; id: Hex; name: string; value: unknown }
+  | { kind: 'fact'; id: Hex; name: string; value: unknown; formerName?: FormerName }
 )
 
 /** What the contracts themselves report, to check the index against. */

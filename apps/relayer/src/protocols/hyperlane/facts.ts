@@ -1,5 +1,5 @@
+import type { FormerName } from '../../core/indexing/indexed-event.ts'
 import type { MessageRecord } from '../../core/record.ts'
-import { groupBy } from '../../support/collections.ts'
 import { bigSum } from '../../support/numbers.ts'
 
 // A fact's name holds what makes it unique, so a log that is read twice counts once.
@@ -35,30 +35,19 @@ export function leafOf(record: WithFacts): LeafFact | undefined {
   return factsOf<LeafFact>(record, LEAF_FACT).sort((a, b) => a.index - b.index)[0]
 }
 
-const termsOf = ({ destination, gas, wei }: PaymentFact): string => `${destination}-${gas}-${wei}`
-
-/** `copy` counts the equal payments before it in its transaction. */
-export const paymentName = (transaction: string, payment: PaymentFact, copy: number): string =>
-  `${PAYMENT_FACT}${transaction}:${termsOf(payment)}:${copy}`
-
-/**
- * Stored data also has payments named `payment:TRANSACTION:LOG_INDEX`. One that is read again then has two
- * names, so of a transaction's equal payments only those under one kind of name count.
- */
-function distinctPayments({ facts }: WithFacts): PaymentFact[] {
-  const named = Object.entries(facts).flatMap(([name, value]) =>
-    name.startsWith(PAYMENT_FACT) ? [{ parts: name.split(':'), payment: value as PaymentFact }] : [],
-  )
-  const equal = groupBy(named, ({ parts, payment }) => `${parts[1]}:${termsOf(payment)}`)
-  return [...equal.values()].flatMap((group) => {
-    const byLogIndex = group.filter(({ parts }) => parts.length === 3).length
-    return group.slice(0, Math.max(byLogIndex, group.length - byLogIndex)).map(({ payment }) => payment)
-  })
+/** `copy` counts the equal payments before it in its transaction. Stored data also has `payment:TRANSACTION:LOG_INDEX`. */
+export function paymentNames(
+  transaction: string,
+  { destination, gas, wei }: PaymentFact,
+  copy: number,
+): { name: string; formerName: FormerName } {
+  const prefix = `${PAYMENT_FACT}${transaction}:`
+  return { name: `${prefix}${destination}-${gas}-${wei}:${copy}`, formerName: { prefix, copy } }
 }
 
 /** Anyone may pay for any id and destination; only payments for the real destination count. */
 export function paymentsOf(record: WithFacts): Payments {
-  const payments = distinctPayments(record).filter(
+  const payments = factsOf<PaymentFact>(record, PAYMENT_FACT).filter(
     ({ destination }) => destination === record.message.destinationDomain,
   )
   return {

@@ -20,11 +20,21 @@ for _, undone in ipairs(input.undone) do
 end
 if input.forgetAbove then call('ZREMRANGEBYSCORE', journal, '(' .. input.forgetAbove, '+inf') end
 
+local function hasFormerName(key, fact)
+  if not fact.formerName then return false end
+  local prefix, equal = 'f:' .. fact.formerName.prefix, 0
+  for _, field in ipairs(call('HKEYS', key)) do
+    local numbered = string.sub(field, 1, #prefix) == prefix and string.match(field, '^%d+$', #prefix + 1)
+    if numbered and call('HGET', key, field) == fact.value then equal = equal + 1 end
+  end
+  return equal > fact.formerName.copy
+end
+
 -- Facts come first, so that a message and the facts of its own transaction make one job.
 for _, fact in ipairs(input.facts) do
   local key = P .. 'm:' .. fact.id
   local known = call('HEXISTS', key, 'state') == 1
-  if (known or not fact.completes) and call('HGET', key, 'f:' .. fact.name) ~= fact.value then
+  if (known or not fact.completes) and call('HGET', key, 'f:' .. fact.name) ~= fact.value and not hasFormerName(key, fact) then
     call('HSET', key, 'f:' .. fact.name, fact.value)
     if known then wake(fact.id, 'fact', fact.completes and 'parked') else call('PEXPIRE', key, input.strayFactMs) end
   end

@@ -9,7 +9,7 @@ import { ZERO_ADDRESS } from '../../../config/values.ts'
 import { type IndexedEvent, type OnChainCounts, TREE_SEQUENCE } from '../../../core/indexing/indexed-event.ts'
 import { COMPLETION_FACT, type Completion } from '../../../core/record.ts'
 import { RpcError } from '../../../core/rpc-error.ts'
-import { LEAF_FACT, type LeafFact, type PaymentFact, paymentName } from '../facts.ts'
+import { LEAF_FACT, type LeafFact, type PaymentFact, paymentNames } from '../facts.ts'
 import { HYPERLANE, NONCE_SEQUENCE } from '../names.ts'
 import { NONCE, TOPICS, TREE } from './abi.ts'
 
@@ -49,7 +49,7 @@ function readPayment(
 ): IndexedEvent | undefined {
   const amount = (offset: number): string => `${BigInt(wordAt(data, offset))}`
   const value: PaymentFact = { destination: Number(destination), gas: amount(0), wei: amount(32) }
-  return id && { kind: 'fact', id, name: paymentName(transactionHash, value, copy), value }
+  return id && { kind: 'fact', id, ...paymentNames(transactionHash, value, copy), value }
 }
 
 function readProcessId({ topics: [, id], transactionHash, blockNumber }: Log): IndexedEvent | undefined {
