@@ -1,17 +1,10 @@
-import { mkdirSync } from 'node:fs'
-import { join } from 'node:path'
 import { startDevnet } from '@ferry/devnet'
-import axe from 'axe-core'
-import { chromium } from 'playwright-core'
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest'
 import { absentRecipient } from '../api/absent.ts'
 import { reaches } from '../support/records.ts'
-import { findChromium } from './chromium.ts'
+import { inspectPage, launchChromium, MARKUP, openTab } from './browser.ts'
 
 const TOKEN = 'console-token'
-const MARKUP = '<img src=x onerror="document.title=1"><b>bold</b>'
-/** A folder for a screenshot of each page. docs/console.png is one of them. */
-const SCREENSHOTS = process.env.FERRY_SCREENSHOTS
 
 describe('the console', () => {
   let devnet
@@ -30,30 +23,10 @@ describe('the console', () => {
     waitFor: (...args) => ferry.waitFor(...args),
   }
 
-  /** Checks the page as it stands, in both colour schemes and at a phone's width. */
-  async function inspect(name) {
-    const capture = (suffix) =>
-      SCREENSHOTS && page.screenshot({ path: join(SCREENSHOTS, `${name}-${suffix}.png`), fullPage: true })
-    for (const colorScheme of ['dark', 'light']) {
-      await page.emulateMedia({ colorScheme })
-      const options = { preload: false, ...(colorScheme === 'dark' && { runOnly: ['color-contrast'] }) }
-      const { violations } = await page.evaluate((options) => globalThis.axe.run(options), options)
-      expect(violations.map(({ id, nodes }) => `${colorScheme} ${id} ${nodes[0].html}`)).toEqual([])
-      await capture(colorScheme)
-    }
-    const viewport = page.viewportSize()
-    await page.setViewportSize({ width: 390, height: 800 })
-    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(390)
-    await capture('phone')
-    await page.setViewportSize(viewport)
-  }
+  const inspect = (name) => inspectPage(page, name)
 
   beforeAll(async () => {
-    if (SCREENSHOTS) mkdirSync(SCREENSHOTS, { recursive: true })
-    ;[devnet, browser] = await Promise.all([
-      startDevnet(),
-      chromium.launch({ executablePath: findChromium() }),
-    ])
+    ;[devnet, browser] = await Promise.all([startDevnet(), launchChromium()])
     const { alpha, beta, validators } = devnet
     ferry = await devnet.startFerry({ config: { adminToken: TOKEN } })
 
@@ -77,15 +50,7 @@ describe('the console', () => {
     for (const message of [sent.reverting, sent.unsigned, ...sent.batch])
       await reaches(stored, message, 'waiting')
 
-    page = await browser.newPage({
-      viewport: { width: 1_240, height: 720 },
-      deviceScaleFactor: SCREENSHOTS ? 1.5 : 1,
-    })
-    page.setDefaultTimeout(60_000)
-    await page.addInitScript(axe.source)
-    page.on('pageerror', (error) => complaints.push(error.message))
-    page.on('request', (request) => request.url().startsWith(ferry.url) || complaints.push(request.url()))
-    page.on('console', (line) => line.text().startsWith('Failed to load') || complaints.push(line.text()))
+    page = await openTab(browser, [ferry], complaints)
   })
   afterEach(() => expect(complaints.splice(0)).toEqual([]))
   afterAll(() => Promise.all([browser?.close(), devnet?.stop()]))
@@ -136,6 +101,11 @@ describe('the console', () => {
     await shown('64 hex digits')
     await search('ab'.repeat(32))
     await shown('No stored message has this id or transaction')
+    await search('0x1234')
+    await shown('64 hex digits')
+    const asked = page.waitForRequest(/transaction=/)
+    await search('5Kd'.repeat(29))
+    expect((await asked).url()).toContain(`transaction=${'5Kd'.repeat(29)}&`)
     await search(sent.batch[0].transactionHash)
     await button('Retry these 50').waitFor()
     await search(` ${sent.delivered.transactionHash.toUpperCase()} `)

@@ -19,6 +19,7 @@ import { Notifications } from './notifications.ts'
 import { Queries } from './queries.ts'
 import { type ChangeListener, RecordWriter } from './record-writer.ts'
 import { Signals } from './signals.ts'
+import { ValidatorSets } from './validator-sets.ts'
 
 /** Everything that Ferry keeps in Redis. */
 export class Store {
@@ -34,6 +35,7 @@ export class Store {
   readonly limiter: Limiter
   readonly memos: Memos
   readonly costs: Costs
+  readonly validatorSets: ValidatorSets
   readonly comparisons: Comparisons
   readonly #db: Database
   readonly #writer: RecordWriter
@@ -56,6 +58,7 @@ export class Store {
     this.limiter = new Limiter(this.#db)
     this.memos = new Memos(this.#db)
     this.costs = new Costs(this.#db)
+    this.validatorSets = new ValidatorSets(this.#db)
     this.comparisons = new Comparisons(this.#db)
     this.notifications = new Notifications(connect(target, 'queueing'), this.#db.key('nudges'))
   }

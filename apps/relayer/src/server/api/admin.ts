@@ -17,6 +17,7 @@ import { costRoutes } from './v1/costs.ts'
 import { dryRunRoute } from './v1/dry-run.ts'
 import { messageRoutes } from './v1/messages.ts'
 import { statusRoutes } from './v1/status.ts'
+import { validatorRoutes } from './v1/validators.ts'
 
 type Parts = Omit<EngineParts, 'events'>
 
@@ -39,6 +40,7 @@ export function adminRoutes(app: App, parts: Parts, isRunning: () => boolean): v
   auditRoutes(app, parts)
   costRoutes(app, parts)
   dryRunRoute(app, parts)
+  validatorRoutes(app, parts)
   openApiRoute(app)
 
   operationRoutes(app, parts, selector)

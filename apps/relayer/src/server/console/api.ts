@@ -16,24 +16,28 @@ export const token = {
   forget: (): void => sessionStorage.removeItem(TOKEN_KEY),
 }
 
-/** GETs `path`, or POSTs `body` to it. Paths are relative, so that a proxy may add a prefix. */
-export async function api<Reply>(path: string, body?: object): Promise<Reply> {
+/** Paths are relative, so that a proxy may add a prefix. */
+export async function request(method: string, path: string, body?: object): Promise<Response> {
   const headers = {
     ...(token.get() && { authorization: `Bearer ${token.get()}` }),
     ...(body && { 'content-type': 'application/json' }),
   }
   const response = await fetch(`v1/${path}`, {
-    method: body ? 'POST' : 'GET',
+    method,
     headers,
     body: JSON.stringify(body),
     signal: AbortSignal.timeout(TIMEOUT_MS),
   }).catch(() => {
     throw new ApiError(0, 'Ferry does not answer. What you see may be out of date.')
   })
-  if (response.ok) return response.json()
+  if (response.ok) return response
   const { message = `Ferry answered ${response.status}.` } = await response.json().catch(() => ({}))
   throw new ApiError(response.status, message)
 }
+
+/** GETs `path`, or POSTs `body` to it. */
+export const api = async <Reply>(path: string, body?: object): Promise<Reply> =>
+  (await request(body ? 'POST' : 'GET', path, body)).json()
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : `${error}`)
 

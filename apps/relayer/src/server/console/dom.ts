@@ -7,19 +7,27 @@ const isShown = <T>(value: T | Absent): value is T =>
 
 const isAttributes = (part: Child | Attributes): part is Attributes => part?.constructor === Object
 
-const flatten = (child: Child): (Node | string)[] =>
+export const flatten = (child: Child): (Node | string)[] =>
   Array.isArray(child) ? child.flatMap(flatten) : isShown(child) ? [child as Node | string] : []
 
-/** Builds an element from `tag.class.class`. Children that are not nodes become text, never markup. */
-export function h(selector: string, first?: Attributes | Child, ...rest: Child[]): HTMLElement {
-  const [tag = 'div', ...classes] = selector.split('.')
-  const element = document.createElement(tag)
-  if (classes.length > 0) element.className = classes.join(' ')
-  for (const [name, value] of Object.entries(isAttributes(first) ? first : {}))
-    if (isShown(value)) element.setAttribute(name, `${value}`)
-  element.append(...flatten(isAttributes(first) ? rest : [first, ...rest]))
-  return element
+function build<E extends Element>(
+  create: (tag: string) => E,
+): (selector: string, first?: Attributes | Child, ...rest: Child[]) => E {
+  return (selector, first, ...rest) => {
+    const [tag = 'div', ...classes] = selector.split('.')
+    const element = create(tag)
+    if (classes.length > 0) element.classList.add(...classes)
+    for (const [name, value] of Object.entries(isAttributes(first) ? first : {}))
+      if (isShown(value)) element.setAttribute(name, `${value}`)
+    element.append(...flatten(isAttributes(first) ? rest : [first, ...rest]))
+    return element
+  }
 }
+
+/** Builds an element from `tag.class.class`. Children that are not nodes become text, never markup. */
+export const h = build((tag) => document.createElement(tag))
+/** The same for drawings. The security policy forbids `style` attributes, so sizes are drawn in SVG. */
+export const svg = build((tag) => document.createElementNS('http://www.w3.org/2000/svg', tag))
 
 const keyOf = (node: Node): string | undefined => (node instanceof HTMLElement ? node.dataset.key : undefined)
 
@@ -29,7 +37,9 @@ const isSameThing = (a: Node, b: Node): boolean => a.nodeName === b.nodeName && 
 function patchNode(node: ChildNode, wanted: Node): void {
   if (!isSameThing(node, wanted)) node.replaceWith(wanted)
   else if (node instanceof Element && wanted instanceof Element) {
-    for (const name of node.getAttributeNames()) if (!wanted.hasAttribute(name)) node.removeAttribute(name)
+    // Whether a `details` is open is the reader's choice.
+    for (const name of node.getAttributeNames())
+      if (name !== 'open' && !wanted.hasAttribute(name)) node.removeAttribute(name)
     for (const { name, value } of wanted.attributes)
       if (node.getAttribute(name) !== value) node.setAttribute(name, value)
     patch(node, [...wanted.childNodes])
@@ -50,4 +60,4 @@ export function patch(parent: Element, children: readonly Node[]): void {
 }
 
 /** Loads a page's data, and returns its elements. */
-export type Page = () => Promise<HTMLElement[]>
+export type Page = () => Promise<Child>

@@ -6,13 +6,16 @@ const UNITS = [
   ['min', 60],
 ] as const
 const SHOWN_DECIMALS = 4
+const SIGNIFICANT_DIGITS = 3
 
-export const number = (value: number | string): string => BigInt(value).toLocaleString('en-US')
+export type Token = ChainReport['nativeToken']
+
+export const number = (value: number | string | bigint): string => BigInt(value).toLocaleString('en-US')
 
 export const plural = (count: number, noun: string): string =>
   `${number(count)} ${noun}${count === 1 ? '' : 's'}`
 
-export const shortHex = (hex: string): string => `${hex.slice(0, 8)}…${hex.slice(-6)}`
+export const shortened = (id: string): string => (id.length > 16 ? `${id.slice(0, 8)}…${id.slice(-6)}` : id)
 
 /** An EVM address loses the zeros that pad it to 32 bytes. */
 export const unpadded = (word: string): string => word.replace(/^0x0{24}(?=.{40}$)/, '0x')
@@ -20,18 +23,27 @@ export const unpadded = (word: string): string => word.replace(/^0x0{24}(?=.{40}
 export const words = (code: string): string => code.replaceAll('-', ' ')
 
 export function duration(ms: number): string {
-  const seconds = Math.max(0, Math.round(ms / 1_000))
-  const [unit, size] = UNITS.find(([, size]) => seconds >= size) ?? ['s', 1]
-  return `${Math.floor(seconds / size)} ${unit}`
+  const whole = Math.max(0, Math.round(ms / 1_000))
+  const [unit, size] = UNITS.find(([, size]) => whole >= size) ?? ['s', 1]
+  return `${Math.floor(whole / size)} ${unit}`
 }
 
-/** Rounds down, but never to a zero that is not one. */
-export function amount(wei: string, { decimals, symbol }: ChainReport['nativeToken']): string {
-  const digits = wei.padStart(decimals + 1, '0')
-  const point = digits.length - decimals
-  const fraction = digits.slice(point, point + SHOWN_DECIMALS).replace(/0+$/, '')
-  const text = number(digits.slice(0, point)) + (fraction && `.${fraction}`)
-  return `${text === '0' && BigInt(wei) > 0n ? '< 0.0001' : text} ${symbol}`
+/** Seconds, with a decimal while that matters. */
+export const seconds = (value: number): string =>
+  value < 60 ? `${Number(value.toFixed(value < 10 ? 1 : 0))} s` : `${Number((value / 60).toFixed(1))} min`
+
+export const tokenOf = (chains: readonly ChainReport[], name: string): Token | undefined =>
+  chains.find((chain) => chain.name === name)?.nativeToken
+
+/** Rounds towards zero. Less than one token keeps its first digits, however small it is. */
+export function amount(units: string | bigint, token: Token | undefined): string {
+  if (!token) return `${number(units)} base units`
+  if (BigInt(units) < 0n) return `-${amount(-BigInt(units), token)}`
+  const digits = `${units}`.padStart(token.decimals + 1, '0')
+  const point = digits.length - token.decimals
+  const end = Math.max(point + SHOWN_DECIMALS, digits.search(/[1-9]/) + SIGNIFICANT_DIGITS)
+  const fraction = digits.slice(point, end).replace(/0+$/, '')
+  return `${number(digits.slice(0, point))}${fraction && `.${fraction}`} ${token.symbol}`
 }
 
 /** The text that these bytes spell; `undefined` unless all of it is printable UTF-8. */

@@ -1,10 +1,10 @@
 import type { IsmNode, ValidatorReport } from '@ferry/ism'
 import type { Child } from './dom.ts'
 import { h } from './dom.ts'
-import { number, shortHex } from './format.ts'
-import { badge, toneOf } from './parts.ts'
+import { number } from './format.ts'
+import { badge, shortId, toneOf } from './parts.ts'
 
-const address = (hex: string): HTMLElement => h('span.mono.quiet', { title: hex }, shortHex(hex))
+const address = (hex: string): HTMLElement => h('span.quiet', shortId(hex))
 
 function validator({
   address: signer,

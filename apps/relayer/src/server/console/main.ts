@@ -1,15 +1,27 @@
-import type { ActionResult } from '../api/v1/types.ts'
-import { type ApiError, api, messageOf, token } from './api.ts'
-import { type Page, patch } from './dom.ts'
-import { plural } from './format.ts'
+import { ACTIONS, type Action } from './actions.ts'
+import { type ApiError, messageOf, token } from './api.ts'
+import { controlsPage } from './controls.ts'
+import { addDenyRule } from './deny-rules.ts'
+import { type Child, flatten, h, type Page, patch } from './dom.ts'
 import { listPage } from './list.ts'
 import { messagePage } from './message.ts'
 import { overviewPage } from './overview.ts'
+import type { Filter } from './parts.ts'
 import { search } from './search.ts'
+import { spendingPage } from './spending.ts'
+import { validatorsPage } from './validators.ts'
 
 const REFRESH_MS = 2_000
 const NOTICE_MS = 8_000
-const DONE: Record<string, string> = { retry: 'Retrying', park: 'Parked', unpark: 'Unparked' }
+
+const PAGES = {
+  overview: ({ chain }) => overviewPage(chain),
+  messages: listPage,
+  message: (_, id) => messagePage(id, refresh),
+  validators: validatorsPage,
+  spending: ({ days }) => spendingPage(days),
+  controls: controlsPage,
+} satisfies Record<string, (query: Filter, id: string) => Page>
 
 const byId = <T extends HTMLElement>(id: string): T => document.getElementById(id) as T
 const view = byId('view')
@@ -50,7 +62,7 @@ function askForToken(): void {
 async function refresh(): Promise<void> {
   clearTimeout(refreshTimer)
   const mine = ++turn
-  const { elements, error }: { elements?: HTMLElement[]; error?: ApiError } = await render().then(
+  const { elements, error }: { elements?: Child; error?: ApiError } = await render().then(
     (elements) => ({ elements }),
     (error: ApiError) => ({ error }),
   )
@@ -60,36 +72,39 @@ async function refresh(): Promise<void> {
   signOut.hidden = !token.get()
   showProblem(error?.message ?? '')
   const hadFocus = view.contains(document.activeElement)
-  if (elements) patch(view, elements)
+  if (elements) patch(view, flatten(elements) as Node[])
+  else view.querySelector('.loading')?.remove()
   if (hadFocus && !view.contains(document.activeElement)) view.focus({ preventScroll: true })
   if (!document.hidden) refreshTimer = setTimeout(refresh, REFRESH_MS)
 }
 
 function openPage(): void {
   const [path = '', query] = location.hash.slice(1).split('?')
-  const [, name, id = ''] = path.split('/')
-  const page = name === 'message' || name === 'messages' ? name : 'overview'
-  if (page === 'message') render = messagePage(id, refresh)
-  else if (page === 'messages') render = listPage(Object.fromEntries(new URLSearchParams(query)))
-  else render = overviewPage()
+  const [, name = '', id = ''] = path.split('/')
+  const page = Object.hasOwn(PAGES, name) ? (name as keyof typeof PAGES) : 'overview'
+  render = PAGES[page](Object.fromEntries(new URLSearchParams(query)), id)
   document.title = `${page.charAt(0).toUpperCase()}${page.slice(1)} · Ferry`
   for (const link of document.querySelectorAll<HTMLElement>('[data-page]'))
     link.ariaCurrent = link.dataset.page === page ? 'page' : null
-  view.replaceChildren()
+  view.replaceChildren(h('p.empty.loading', { 'data-key': 'loading' }, 'Loading…'))
   void refresh()
 }
 
-async function act(action: string, ids: string[]): Promise<void> {
-  const { changed, refused } = await api<ActionResult>(`messages/${action}`, { ids })
-  const done = changed > 0 ? `${DONE[action]} ${plural(changed, 'message')}.` : 'Nothing changed.'
-  tell(`${done} ${refused[0]?.message ?? ''}`.trim())
+/** Says how a change went, and shows its effect. */
+async function report(change: Promise<string>): Promise<void> {
+  tell(await change.catch(messageOf))
   await refresh()
 }
 
 view.addEventListener('click', ({ target, detail: clicks }) => {
   const { action, ids = '' } = (target as Element).closest<HTMLElement>('[data-action]')?.dataset ?? {}
   // The second half of a double click may land on another button than the first.
-  if (action && clicks < 2) act(action, ids.split(' ')).catch((error: unknown) => tell(messageOf(error)))
+  if (action && clicks < 2) void report(ACTIONS[action as Action](ids.split(' ')))
+})
+
+view.addEventListener('submit', (event) => {
+  event.preventDefault()
+  void report(addDenyRule(event.target as HTMLFormElement))
 })
 
 searchForm.addEventListener('submit', async (event) => {

@@ -2,8 +2,9 @@
 
 import type { Diagnosis } from '../../core/diagnosis.ts'
 import type { Explanation } from '../../engine/explain/explanation.ts'
+import type { ChainReport } from '../api/v1/types.ts'
 import { type Child, h } from './dom.ts'
-import { duration, number, plural, textOf, unpadded, words } from './format.ts'
+import { amount, duration, number, plural, type Token, textOf, tokenOf, unpadded, words } from './format.ts'
 import { badge, card, toneOf } from './parts.ts'
 
 type Fact = [name: string, value: Child]
@@ -39,21 +40,26 @@ export function timelineCard({ timeline }: Explanation): HTMLElement {
   return card('Timeline', h('ol', timeline.map(step)))
 }
 
-function paid({ count, gas, wei }: NonNullable<Explanation['payment']>): Child {
+function paid({ count, gas, wei }: NonNullable<Explanation['payment']>, token: Token | undefined): Child {
   if (count === 0) return 'nothing'
-  return [`${number(gas)} gas, in ${plural(count, 'payment')}`, h('small', `${number(wei)} wei`)]
+  return [`${number(gas)} gas, in ${plural(count, 'payment')}`, h('small', amount(wei, token))]
 }
 
-export function gasCard({ spent }: Explanation, { payment, gasNeeded }: Live): HTMLElement {
+export function gasCard(
+  { spent, origin, destination }: Explanation,
+  { payment, gasNeeded }: Live,
+  chains: readonly ChainReport[],
+): HTMLElement {
+  const [paidIn, spentIn] = [origin, destination].map((name) => tokenOf(chains, name))
   const rows: Fact[] = [
     ['Policy', payment?.policy],
-    ['Paid', payment && paid(payment)],
+    ['Paid', payment && paid(payment, paidIn)],
     ['Required', payment?.gasRequired && `${number(payment.gasRequired)} gas`],
-    ['Required', payment?.weiRequired && `${number(payment.weiRequired)} wei`],
+    ['Required', payment?.weiRequired && amount(payment.weiRequired, paidIn)],
     ['Estimate', gasNeeded !== undefined && `${number(gasNeeded)} gas`],
     [
       'Spent',
-      spent.gas === 0 ? 'nothing' : [`${number(spent.gas)} gas`, h('small', `${number(spent.wei)} wei`)],
+      spent.gas === 0 ? 'nothing' : [`${number(spent.gas)} gas`, h('small', amount(spent.wei, spentIn))],
     ],
   ]
   return card('Gas', facts(rows))

@@ -1,4 +1,5 @@
 import type { Explanation } from '../../engine/explain/explanation.ts'
+import type { ChainReport, Status } from '../api/v1/types.ts'
 import { api, messageOf } from './api.ts'
 import { type Child, h, type Page } from './dom.ts'
 import { duration, number, plural, words } from './format.ts'
@@ -57,7 +58,7 @@ function securityCard(live: Live | undefined): Child {
   return ism ? card('Security module', ismTree(ism), missing) : missing && card('The chains', missing)
 }
 
-function view(message: Explanation, live: Live | undefined): HTMLElement[] {
+function view(message: Explanation, live: Live | undefined, chains: readonly ChainReport[]): HTMLElement[] {
   const known = live ?? {}
   return [
     h(
@@ -69,7 +70,7 @@ function view(message: Explanation, live: Live | undefined): HTMLElement[] {
     h(
       'div.columns',
       h('div', securityCard(live), checksCard(known), bodyCard(message, known)),
-      h('div', timelineCard(message), gasCard(message, known), detailsCard(message, known)),
+      h('div', timelineCard(message), gasCard(message, known, chains), detailsCard(message, known)),
     ),
   ]
 }
@@ -78,6 +79,7 @@ function view(message: Explanation, live: Live | undefined): HTMLElement[] {
 export function messagePage(id: string, refresh: () => Promise<void>): Page {
   const path = `messages/${encodeURIComponent(id)}`
   let live: Live | undefined
+  let chains: ChainReport[] | undefined
   let asked = { version: '', at: 0, pending: false }
   const askChains = async (version: string): Promise<void> => {
     asked = { version, at: Date.now(), pending: true }
@@ -90,6 +92,7 @@ export function messagePage(id: string, refresh: () => Promise<void>): Page {
     const version = `${message.state} ${message.reason} ${message.detail}`
     const isOld = message.state !== 'final' && Date.now() - asked.at > LIVE_MAX_AGE_MS
     if (!asked.pending && (version !== asked.version || isOld)) void askChains(version)
-    return view(message, live)
+    chains ??= (await api<Status>('status')).chains
+    return view(message, live, chains)
   }
 }

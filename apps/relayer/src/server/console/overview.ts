@@ -1,9 +1,14 @@
 import type { MessageSummary } from '../../engine/explain/explanation.ts'
+import type { Activity } from '../api/v1/cost-types.ts'
 import type { ChainReport, LaneReport, MessageCount, MessagePage, Status } from '../api/v1/types.ts'
+import { activityCard } from './activity.ts'
 import { api, queryOf } from './api.ts'
 import { type Child, h, type Page } from './dom.ts'
-import { amount, number, plural, shortHex, words } from './format.ts'
+import { dryRunCard } from './dry-run.ts'
+import { amount, number, plural, words } from './format.ts'
 import { ago, badge, card, empty, listHref, messageLink, route, table, toneOf } from './parts.ts'
+import { runwayMs } from './runway.ts'
+import { lifetime } from './spending.ts'
 
 type Tile = [label: string, states: string[]]
 
@@ -41,19 +46,20 @@ function lagOf({ lag, backfill, unreadable, gaps }: ChainReport): Child {
   ]
 }
 
-function balances({ lanes, nativeToken, leases }: ChainReport): Child {
-  const lane = ({ signer, balance, problem }: LaneReport): HTMLElement =>
+function balances(chain: ChainReport, activity: Activity, now: number): Child {
+  const lane = (key: LaneReport): HTMLElement =>
     h(
       'div',
-      balance === undefined ? 'unknown' : amount(balance, nativeToken),
-      h('small.mono', { title: signer }, shortHex(signer)),
-      problem && h('small.fault', problem),
+      { title: key.signer },
+      key.balance === undefined ? 'unknown' : amount(key.balance, chain.nativeToken),
+      h('small', lifetime(runwayMs(key, chain, activity, now))),
+      key.problem && h('small.fault', key.problem),
     )
-  return [lanes.map(lane), !leases.submitter && h('small.fault', 'No replica sends to it.')]
+  return [chain.lanes.map(lane), !chain.leases.submitter && h('small.fault', 'No replica sends to it.')]
 }
 
-function chainRow(chain: ChainReport): HTMLElement {
-  const { name, domain, health, problem, paused, cursor, counts } = chain
+function chainRow(chain: ChainReport, activity: Activity, { now, dryRun }: Status): HTMLElement {
+  const { name, domain, health, problem, paused, stall, cursor, counts } = chain
   const countCell = (states: readonly string[]): HTMLElement => {
     const count = total(counts, states)
     const href = listHref({ state: states.join(','), destination: name })
@@ -62,9 +68,16 @@ function chainRow(chain: ChainReport): HTMLElement {
   return h(
     'tr',
     h('th', { scope: 'row' }, name, h('small', `domain ${domain}`)),
-    h('td', badge(health), ' ', paused && badge('paused'), problem && h('small.fault', problem)),
+    h(
+      'td',
+      badge(health),
+      ' ',
+      paused && badge('paused'),
+      problem && h('small.fault', problem),
+      stall && h('small.fault', `${stall.detail} ${stall.remedy}`),
+    ),
     h('td.number', lagOf(chain)),
-    h('td.number', balances(chain)),
+    h('td.number', dryRun ? 'needs no key' : balances(chain, activity, now)),
     h('td.number', cursor && cursor.tip >= 0 ? number(cursor.tip) : 'none'),
     TILES.slice(0, 2).map(([, states]) => countCell(states)),
   )
@@ -108,9 +121,10 @@ async function groups(counts: readonly MessageCount[]): Promise<HTMLElement> {
 const replicaLine = ({ id, roles }: Status['replicas'][number]): HTMLElement =>
   h('li', h('span.mono', id), ` · ${roles.join(', ')}`)
 
-export function overviewPage(): Page {
+export function overviewPage(chartedChain: string | undefined): Page {
   return async () => {
-    const { chains, counts, replicas } = await api<Status>('status')
+    const [status, activity] = await Promise.all([api<Status>('status'), api<Activity>('activity')])
+    const { chains, counts, replicas, dryRun } = status
     const headings = ['Chain', 'Health', 'Lag#', 'Balance#', 'Indexed block#', 'Under way#', 'Waiting#']
     return [
       h('h1.unseen', 'Overview'),
@@ -118,7 +132,15 @@ export function overviewPage(): Page {
         'div.tiles',
         TILES.map((kind) => tile(kind, counts)),
       ),
-      card('Chains', table('Chains', headings, chains.map(chainRow))),
+      dryRun ? dryRunCard(dryRun, chains) : activityCard(activity, chains, chartedChain),
+      card(
+        'Chains',
+        table(
+          'Chains',
+          headings,
+          chains.map((chain) => chainRow(chain, activity, status)),
+        ),
+      ),
       card('Waiting, by reason', await groups(counts)),
       h('div.replicas', h('h2', plural(replicas.length, 'replica')), h('ul', replicas.map(replicaLine))),
     ]

@@ -1,16 +1,17 @@
 // Pieces that several pages share.
 import type { MessageSummary } from '../../engine/explain/explanation.ts'
+import type { Action } from './actions.ts'
 import { queryOf } from './api.ts'
 import { type Child, h } from './dom.ts'
-import { duration, shortHex, words } from './format.ts'
+import { duration, shortened, words } from './format.ts'
 
 export type Filter = Record<string, string | undefined>
 
 const TONES: Record<string, string[]> = {
-  good: ['live', 'idle', 'delivered', 'final', 'ready', 'signed', 'ok'],
-  busy: ['pending', 'submitted'],
-  warn: ['waiting', 'behind', 'paused', 'warning', 'unindexed', 'unannounced'],
-  bad: ['parked', 'frozen', 'unreachable', 'impossible', 'bad-signature', 'reorg-flag', 'problem'],
+  good: ['live', 'idle', 'delivered', 'final', 'ready', 'signed', 'ok', 'current', 'healthy', 'relaying'],
+  busy: ['pending', 'submitted', 'signing'],
+  warn: ['waiting', 'behind', 'paused', 'warning', 'unindexed', 'unannounced', 'at-risk'],
+  bad: ['parked', 'frozen', 'unreachable', 'impossible', 'bad-signature', 'reorg-flag', 'problem', 'failing'],
 }
 
 export const toneOf = (word: string): string =>
@@ -20,10 +21,11 @@ export const badge = (word: string): HTMLElement => h(`span.badge.${toneOf(word)
 
 export const listHref = (filter: Filter): string => `#/messages?${queryOf(filter)}`
 
-export const messageLink = ({ id }: MessageSummary): HTMLElement =>
-  h('a.mono', { href: `#/message/${id}`, title: id }, shortHex(id))
+export const messageLink = ({ id }: { id: string }): HTMLElement =>
+  h('a.mono', { href: `#/message/${id}`, title: id }, shortened(id))
 
-export const route = ({ origin, destination }: MessageSummary): string => `${origin} → ${destination}`
+export const route = ({ origin, destination }: Pick<MessageSummary, 'origin' | 'destination'>): string =>
+  `${origin} → ${destination}`
 
 export function ago(at: number): HTMLElement {
   const date = new Date(at)
@@ -36,16 +38,44 @@ export const card = (title: string, ...children: Child[]): HTMLElement =>
 
 export const empty = (text: string): HTMLElement => h('p.empty', text)
 
+/** A card with links or buttons beside its title. */
+export const cardWith = (title: string, beside: Child, ...children: Child[]): HTMLElement =>
+  h('section.card', h('div.title', h('h2', title), beside), children)
+
+export const shortId = (id: string): HTMLElement => h('span.mono', { title: id }, shortened(id))
+
+export const tabs = (
+  label: string,
+  links: readonly [text: string, href: string][],
+  current: string,
+): HTMLElement =>
+  h(
+    'nav.tabs',
+    { 'aria-label': label },
+    links.map(([text, href]) => h('a', { href, 'aria-current': href === current && 'true' }, text)),
+  )
+
 /** A heading that ends in `#` is over numbers, and is aligned as they are. */
-export function table(label: string, headings: readonly string[], rows: Child): HTMLElement {
-  const heading = (text: string): HTMLElement =>
-    h(text.endsWith('#') ? 'th.number' : 'th', { scope: 'col' }, text.replace('#', ''))
+export function table(label: string, headings: readonly string[], rows: readonly HTMLElement[]): HTMLElement {
+  const names = headings.map((text) => text.replace('#', ''))
+  const heading = (text: string, at: number): HTMLElement =>
+    h(text.endsWith('#') ? 'th.number' : 'th', { scope: 'col' }, names[at])
+  // On a narrow screen each row is a block, in which a cell shows its own heading.
+  for (const row of rows)
+    for (const [at, cell] of [...row.children].entries()) cell.setAttribute('data-label', names[at] ?? '')
   const content = h('table', h('thead', h('tr', headings.map(heading))), h('tbody', rows))
   return h('div.scroll', { role: 'group', tabindex: 0, 'aria-label': label }, content)
 }
 
-export function actionButton(action: string, label: string, ids: readonly string[]): HTMLElement {
-  return h('button', { type: 'button', 'data-action': action, 'data-ids': ids.join(' ') }, label)
+/** `name` is what a screen reader says, where several buttons have the same label. */
+export function actionButton(
+  action: Action,
+  label: string,
+  ids: readonly string[],
+  name?: string,
+): HTMLElement {
+  const data = { 'data-action': action, 'data-ids': ids.join(' ') }
+  return h('button', { type: 'button', ...data, 'aria-label': name }, label)
 }
 
 /** The buttons that can change a message in this state. */

@@ -10,6 +10,7 @@ import type { EngineParts } from '../../../engine/engine-parts.ts'
 import { explainOutage } from '../../../engine/outage.ts'
 import { Relayer } from '../../../engine/relayer.ts'
 import { configuredProtocols } from '../../../protocols/configured.ts'
+import { recordValidatorSets } from '../../../protocols/hyperlane/validators/record-sets.ts'
 import { createMetrics } from '../../../server/metrics/metrics.ts'
 import { startServer } from '../../../server/server.ts'
 import { describeTarget } from '../../../store/connection.ts'
@@ -58,6 +59,7 @@ async function createParts(config: Config, redis: RedisTarget, log: Logger): Pro
     controls,
   })
   store.countPaymentsWith((record) => protocols.named(record.message.protocol)?.paid?.(record).wei ?? 0n)
+  recordValidatorSets(events, store.validatorSets)
   const transitions = new Transitions(config.maxMessageRetries)
   return {
     replica,

@@ -1,0 +1,19 @@
+import type { Hex } from '@ferry/codec'
+
+/** The validators of one multisig ISM, as a preparation found them. */
+export interface ValidatorSet {
+  origin: number
+  destination: number
+  ism: Hex
+  /** `other` is an ISM that some recipient chose, so anyone can make one. */
+  scope: 'default' | 'app' | 'other'
+  /** The name from `metricAppContexts`, when the scope is `app`. */
+  app?: string
+  /** Decimal strings. In a set without weights, each member weighs 1. */
+  threshold: string
+  members: { address: Hex; weight: string }[]
+}
+
+export interface UsedValidatorSet extends ValidatorSet {
+  usedAt: number
+}

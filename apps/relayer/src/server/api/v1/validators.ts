@@ -1,0 +1,72 @@
+import type { ChainDriver } from '../../../core/chain-driver.ts'
+import type { UsedValidatorSet } from '../../../core/validator-set.ts'
+import type { EngineParts } from '../../../engine/engine-parts.ts'
+import { judgeQuorum, QUORUM_STATES } from '../../../protocols/hyperlane/validators/quorum.ts'
+import { groupBy } from '../../../support/collections.ts'
+import type { App } from '../app.ts'
+import { replies } from '../openapi.ts'
+import { type OriginCheck, ValidatorChecks } from './validator-checks.ts'
+import { type OriginReport, type SetReport, ValidatorsReport } from './validator-types.ts'
+
+type Parts = Pick<EngineParts, 'store' | 'network' | 'protocols'>
+
+/** Many ISMs have the same validators and threshold, and those are reported once. */
+const identityOf = ({ threshold, members }: UsedValidatorSet): string =>
+  `${threshold} ${members.map(({ address, weight }) => `${address}:${weight}`).sort()}`
+
+function setReport(same: readonly UsedValidatorSet[], check: OriginCheck, { network }: Parts): SetReport {
+  const { threshold, members } = same[0] as UsedValidatorSet
+  const validators = members
+    .map((member) => ({
+      ...member,
+      ...(check.validators[member.address] ?? { state: 'not-asked' as const }),
+    }))
+    .sort((a, b) => a.address.localeCompare(b.address))
+  const uses = new Map(
+    same.map(({ destination, scope, app }) => [
+      `${scope} ${app} ${destination}`,
+      { destination: network.nameOf(destination), scope, app },
+    ]),
+  )
+  return {
+    threshold,
+    quorum: judgeQuorum(validators, BigInt(threshold)),
+    uses: [...uses].sort(([a], [b]) => a.localeCompare(b)).map(([, use]) => use),
+    usedAt: Math.max(...same.map(({ usedAt }) => usedAt)),
+    validators,
+  }
+}
+
+function rankOf({ uses, quorum }: SetReport): number {
+  const isStrangers = uses.every(({ scope }) => scope === 'other')
+  return QUORUM_STATES.indexOf(quorum.state) + (isStrangers ? QUORUM_STATES.length : 0)
+}
+
+export function validatorRoutes(app: App, parts: Parts): void {
+  const { store, network } = parts
+  const checks = new ValidatorChecks(parts)
+
+  async function originReport(chain: ChainDriver, sets: readonly UsedValidatorSet[]): Promise<OriginReport> {
+    const addresses = new Set(sets.flatMap(({ members }) => members.map(({ address }) => address)))
+    const check = await checks.of(chain.config.domainId, [...addresses])
+    const reports = [...groupBy(sets, identityOf)]
+      .sort(([a], [b]) => a.localeCompare(b))
+      .map(([, same]) => setReport(same, check, parts))
+      .sort((a, b) => rankOf(a) - rankOf(b))
+    return { name: chain.name, treeSize: check.treeSize, checkedAt: check.checkedAt, sets: reports }
+  }
+
+  const summary = 'The validator sets that messages have needed, and how far each member has signed'
+  app.get(
+    '/v1/validators',
+    { schema: { summary, tags: ['Status'], response: replies(ValidatorsReport) } },
+    async () => {
+      const byOrigin = groupBy(await store.validatorSets.list(), ({ origin }) => origin)
+      const origins = network.chains.flatMap((chain) => {
+        const sets = byOrigin.get(chain.config.domainId)
+        return sets ? [originReport(chain, sets)] : []
+      })
+      return { origins: await Promise.all(origins) }
+    },
+  )
+}
