@@ -96,6 +96,13 @@ describe('a broken or misspelt filter never widens what is relayed', () => {
     [/\[0\].gasFraction /, gas([{ type: 'onChainFeeQuoting', gasFraction: '1/0' }])],
     [/\[0\].feeToken /, gas([{ type: 'minimum', payment: 1, feeToken: KEY.slice(0, 42) }])],
     [/\[0\] .*must be an object/, gas([null])],
+    [/mean dryRun\?/, { argv: ['--dry-rn'] }],
+    [/mean dryRun\?/, { argv: ['--dry'] }],
+    [/mean dryRun \(HYP_DRYRUN\)/, env('HYP_DRYRN', 'true')],
+    [/^chains.alpha.spendLimt .*mean chains.NAME.spendLimit\?/, alpha({ spendLimt: { perDay: 1 } })],
+    [/mean .*\(HYP_CHAINS_NAME_SPENDLIMIT_PERDAY\)/, env('HYP_SPENDLIMIT_PERDAY', '1')],
+    [/mean .*\(HYP_CHAINS_NAME_SPENDLIMIT_PERDAY\)/, env('HYP_CHAINS_ALPHA_SPEND_LIMIT_PERDAY', '1')],
+    [/^chains.alpah .*is not relayed. Did you mean alpha/, { argv: ['--chains.alpah.spendLimit.perDay=1'] }],
     [/^metricAppContexts .*not valid JSON/, env('HYP_METRICAPPCONTEXTS', '[{')],
   ])
 

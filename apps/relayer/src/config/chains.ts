@@ -114,13 +114,14 @@ function readChain(place: Place, defaults: ChainDefaults, unsigned: string[]): R
   }
 }
 
-/** An override for a misspelt chain would otherwise vanish, and leave the chain on its public RPC. */
+/** An override for a misspelt chain would otherwise vanish, and leave the chain on its public RPC, or with no limit. */
 function noticeStrayOverrides(chains: Place, names: string[], registry: Registry): void {
   const known = new Set([...names, ...registry.names].map(normalise))
   for (const [name, entry] of childrenOf(chains.setting)) {
     const meant = known.has(name) || childOf(entry, 'mailbox') ? undefined : closest(name, names)
+    const severity = childOf(entry, 'spendLimit') ? 'problem' : 'notice'
     if (meant !== undefined)
-      chains.report.notice(['chains', entry.key], entry.source, `is not relayed. Did you mean ${meant}?`)
+      chains.report[severity](['chains', entry.key], entry.source, `is not relayed. Did you mean ${meant}?`)
   }
 }
 

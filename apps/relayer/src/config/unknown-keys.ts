@@ -8,7 +8,7 @@ export interface UnknownKeys {
   tolerate?: true | string[]
 }
 
-/** Top-level keys that limit what is relayed, under their own names and those that people guess. */
+/** Keys that limit what is relayed or spent, under their own names and those that people guess. */
 const FILTER_NAMES: Record<string, string> = {
   warpRoutes: 'warpRoutes',
   whitelist: 'whitelist',
@@ -24,6 +24,8 @@ const FILTER_NAMES: Record<string, string> = {
   transactionGasLimit: 'transactionGasLimit',
   dryRun: 'dryRun',
   deliveryDelaySeconds: 'deliveryDelaySeconds',
+  spendLimit: 'chains.NAME.spendLimit',
+  spendingLimit: 'chains.NAME.spendLimit',
 }
 
 interface Spelling {
@@ -61,19 +63,20 @@ function findFilter(spellings: Spelling[]): Guess | undefined {
   return undefined
 }
 
-/** Such as `senderBlacklist`, which is no near miss but plainly means to filter. */
+/** Such as `senderBlacklist`, or `dry`, which are no near misses but plainly mean to hold messages back. */
 function findFilterWord(spellings: Spelling[]): Guess | undefined {
   for (const spelling of spellings) {
-    const word = /(white|black|allow|deny)list/.exec(normalise(spelling.words.join('')))?.[0]
-    const meant = FILTER_NAMES[word ?? '']
+    const word = /(white|black|allow|deny)list|^dry/.exec(normalise(spelling.words.join('')))?.[0]
+    const meant = word === 'dry' ? 'dryRun' : FILTER_NAMES[word ?? '']
     if (meant !== undefined) return { ...spelling, meant }
   }
   return undefined
 }
 
 function refuseFilter(place: Place, { words, source, meant }: Guess): void {
-  const where = place.path.length > 0 ? ', at the top level' : ''
-  const guess = `Did you mean ${nameFor([meant], { words, source })}${where}?`
+  const path = meant.split('.')
+  const where = place.path.length > 0 && path.length === 1 ? ', at the top level' : ''
+  const guess = `Did you mean ${nameFor(path, { words, source })}${where}?`
   place.report.problem(
     [...place.path, ...words],
     source,

@@ -89,6 +89,9 @@ describe('a built-in mainnet', () => {
     ['nothing', {}, 'base, arbitrum'],
     ['an empty whitelist', { HYP_WHITELIST: '[]' }, 'base, arbitrum'],
     ['a blacklist', { HYP_BLACKLIST: '[{"originDomain":1}]' }, 'base, arbitrum'],
+    ['a standby delay', { HYP_DELIVERYDELAYSECONDS: '60' }, 'base, arbitrum'],
+    ['dry run switched off', { HYP_DRYRUN: 'false' }, 'base, arbitrum'],
+    ['a limit on only the other chain', { HYP_CHAINS_BASE_SPENDLIMIT_PERDAY: '1e16' }, 'arbitrum'],
     ['a testnet beside it', { HYP_RELAYCHAINS: 'sepolia,Solana-Mainnet' }, 'solanamainnet'],
   ])('is refused with %s', async (_, env, names) => {
     expect(await problemsOf({ env: { ...BY_NAME, ...env } })).toEqual([
@@ -101,6 +104,13 @@ describe('a built-in mainnet', () => {
     { HYP_WHITELIST: '[{"originDomain":8453}]' },
     { HYP_GASPAYMENTENFORCEMENT: '[{"type":"none"}]' },
     { HYP_RELAYCHAINS: 'sepolia,basesepolia' },
+    { HYP_GASPAYMENTENFORCEMENT: '[{"type":"breakEven"}]' },
+    { HYP_DRYRUN: 'true', HYP_DEFAULTSIGNER_KEY: undefined },
+    {
+      HYP_RELAYCHAINS: 'base,solanamainnet',
+      HYP_CHAINS_BASE_SPENDLIMIT_PERDAY: '0',
+      HYP_CHAINS_SOLANAMAINNET_SPENDLIMIT_PERMESSAGE: '1e7',
+    },
     { HYP_ROLES: 'api' },
   ])('starts with %o', async (env) => {
     expect(await problemsOf({ env: { ...BY_NAME, ...env } })).toEqual([])

@@ -11,8 +11,11 @@ const FIX =
  */
 export function unlimitedSpending(root: Place, config: Config, mainnets: string[]): string | undefined {
   const hasGasPolicy = isSet(enter(root, 'gasPaymentEnforcement'))
-  if (config.warpRoutes || config.whitelist.length > 0 || hasGasPolicy) return undefined
-  const unlimited = config.chains.filter(({ name }) => mainnets.includes(name))
+  if (config.dryRun || config.warpRoutes || config.whitelist.length > 0 || hasGasPolicy) return undefined
+  const unlimited = config.chains.filter(
+    ({ name, spendLimit }) =>
+      mainnets.includes(name) && (spendLimit.perDay ?? spendLimit.perMessage) === undefined,
+  )
   if (unlimited.length === 0) return undefined
   const names = unlimited.map(({ name }) => name).join(', ')
   return `Ferry will not run like this: it would pay for everyone's messages to ${names}, with real funds. ${FIX}`
