@@ -7,7 +7,7 @@ import type { MessageRecord } from './record.ts'
 import type { LeaseRole } from './stores.ts'
 
 export type TransactionEvent =
-  'sent' | 'resent' | 'repriced' | 'no-op' | 'mined' | 'reverted' | 'displaced' | 'final'
+  'sent' | 'resent' | 'repriced' | 'rebuilt' | 'no-op' | 'mined' | 'reverted' | 'displaced' | 'final'
 
 /** What this process has done, for metrics. Chains go by name. */
 export class Events extends EventEmitter<{

@@ -1,3 +1,4 @@
+import type { Hex } from '@ferry/codec'
 import type { Head } from '../core/block.ts'
 import type { ChainDriver } from '../core/chain-driver.ts'
 import { settlingMs } from '../core/chain-driver.ts'
@@ -10,28 +11,7 @@ type FinalizerParts = Pick<EngineParts, 'events' | 'store' | 'protocols' | 'tran
 
 const IDLE_MS = 1_000
 
-async function verdict(
-  record: MessageRecord,
-  finalHeight: number,
-  chain: ChainDriver,
-  parts: FinalizerParts,
-): Promise<Change> {
-  const { protocols, transitions } = parts
-  const protocol = protocols.named(record.message.protocol)
-  if (!protocol) return transitions.pending(record, 'submitter')
-  const isFinal = await protocol.isDone(record, finalHeight).catch((error: unknown) => {
-    // The delivery was seen at or below the final block, so with no state that old, the newest must do.
-    if (isRpcError(error, 'pruned', 'other')) return protocol.isDone(record, 'latest')
-    throw error
-  })
-  if (isFinal) return transitions.final(record)
-  if (!(await protocol.isDone(record, 'latest'))) return transitions.pending(record, 'reorg')
-  return transitions.deliveredByOther(record, {
-    block: (await chain.head(chain.pollIntervalMs)).number,
-  })
-}
-
-/** A head that is no higher than the last, or just above it, and does not build on it. */
+/** A head that is no higher than the last, or just above it, and does not seem to build on it. It is only a hint. */
 const replaces = (head: Head, last: Head): boolean =>
   head.number <= last.number + 1 && head.hash !== last.hash && head.parentHash !== last.hash
 
@@ -41,6 +21,8 @@ export class Finalizer {
   readonly #parts: FinalizerParts
   readonly #signal: string
   #head: Head | undefined
+  /** Deliveries that the last pass did not find. */
+  #suspects = new Set<Hex>()
 
   constructor(chain: ChainDriver, parts: FinalizerParts) {
     this.#chain = chain
@@ -56,31 +38,61 @@ export class Finalizer {
       return IDLE_MS
     }
     const head = await chain.head(2 * chain.pollIntervalMs)
-    if (!this.#head || replaces(head, this.#head)) await this.#reopenUndone(head)
+    const suspected = this.#suspects
+    this.#suspects = new Set()
+    await this.#reopenUndone(head, suspected)
     this.#head = head
 
     const finalHeight = (await chain.finality(2 * chain.pollIntervalMs)).height
     const records = await this.#deliveredBy(finalHeight)
     const settled = records.filter(({ since }) => Date.now() - since >= settlingMs(chain))
     const written = await this.#write(
-      await Promise.all(settled.map((record) => verdict(record, finalHeight, chain, this.#parts))),
+      settled.map((record) => this.#verdict(record, finalHeight, head, suspected)),
     )
-    return written > 0 && written === records.length ? 0 : IDLE_MS
+    return written > 0 && written === records.length && this.#suspects.size === 0 ? 0 : IDLE_MS
+  }
+
+  async #verdict(
+    record: MessageRecord,
+    finalHeight: number,
+    head: Head,
+    suspected: ReadonlySet<Hex>,
+  ): Promise<Change | undefined> {
+    const { protocols, transitions } = this.#parts
+    const protocol = protocols.named(record.message.protocol)
+    if (!protocol) return transitions.pending(record, 'submitter')
+    const isFinal = await protocol.isDone(record, finalHeight).catch((error: unknown) => {
+      // The delivery was seen at or below the final block, so with no state that old, the newest must do.
+      if (isRpcError(error, 'pruned', 'other', 'unknown-block')) return protocol.isDone(record, 'latest')
+      throw error
+    })
+    if (isFinal) return transitions.final(record)
+    if (!(await protocol.isDone(record, 'latest'))) return this.#undone(record, suspected)
+    return transitions.deliveredByOther(record, { block: head.number })
   }
 
   /** Finality may be many minutes away, and a message need not wait that long to be sent again. */
-  async #reopenUndone(head: Head): Promise<void> {
-    const { protocols, transitions } = this.#parts
-    const records = await this.#deliveredBy(Number.MAX_SAFE_INTEGER)
-    const unconfirmed = records.filter(
-      ({ progress }) => this.#head || (progress.delivery?.block ?? 0) > head.number,
-    )
-    const done = await Promise.all(
-      unconfirmed.map((record) => protocols.named(record.message.protocol)?.isDone(record, 'latest')),
+  async #reopenUndone(head: Head, suspected: ReadonlySet<Hex>): Promise<void> {
+    const last = this.#head
+    const isReplaced = last !== undefined && replaces(head, last)
+    if (last && !isReplaced && suspected.size === 0) return
+    const doubted = (await this.#deliveredBy(Number.MAX_SAFE_INTEGER)).filter(
+      ({ message, progress }) =>
+        isReplaced || suspected.has(message.id) || (!last && (progress.delivery?.block ?? 0) > head.number),
     )
     await this.#write(
-      unconfirmed.filter((_, at) => done[at] === false).map((record) => transitions.pending(record, 'reorg')),
+      doubted.map(async (record) => {
+        const done = await this.#parts.protocols.named(record.message.protocol)?.isDone(record, 'latest')
+        return done === false ? this.#undone(record, suspected) : undefined
+      }),
     )
+  }
+
+  /** One answer may come from a node that lags, so a reorg is declared only when the next pass agrees. */
+  #undone(record: MessageRecord, suspected: ReadonlySet<Hex>): Change | undefined {
+    if (suspected.has(record.message.id)) return this.#parts.transitions.pending(record, 'reorg')
+    this.#suspects.add(record.message.id)
+    return undefined
   }
 
   async #deliveredBy(block: number): Promise<MessageRecord[]> {
@@ -89,10 +101,14 @@ export class Finalizer {
     return records.filter(({ state }) => state === 'delivered')
   }
 
-  async #write(changes: Change[]): Promise<number> {
+  /** A read that fails holds up only its own message: the others are written before it is thrown. */
+  async #write(verdicts: Promise<Change | undefined>[]): Promise<number> {
+    const results = await Promise.allSettled(verdicts)
+    const changes = results.flatMap((result) => (result.status === 'fulfilled' && result.value) || [])
     const written = await this.#parts.store.messages.write(changes)
     if (written.some(({ wokenBy }) => wokenBy === 'reorg'))
       this.#parts.events.emit('reorg', this.#chain.name, 'destination')
+    await Promise.all(verdicts)
     return written.length
   }
 }

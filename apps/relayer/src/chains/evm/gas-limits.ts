@@ -19,9 +19,15 @@ export function calldataGas(data: Hex): number {
   return gas
 }
 
+/** Some chains report a limit of 0, which says nothing. */
+export const blockGas = (reported: number): number => reported || Number.POSITIVE_INFINITY
+
 /** The most gas that one transaction may have. */
 export function gasCeiling(blockGasLimit: number, { transactionOverrides }: Limits): number {
-  return Math.min(blockGasLimit, Number(transactionOverrides.gasLimitCap ?? Number.POSITIVE_INFINITY))
+  return Math.min(
+    blockGas(blockGasLimit),
+    Number(transactionOverrides.gasLimitCap ?? Number.POSITIVE_INFINITY),
+  )
 }
 
 export function gasLimitFor(estimate: number, blockGasLimit: number, limits: Limits): number {
@@ -47,8 +53,11 @@ export function batchEstimate(data: Hex, used: readonly number[]): number {
 /** Small enough to fill blocks tightly, unless the operator has asked for a size. */
 export function batchGasTarget(blockGasLimit: number, limits: Limits): number {
   const room = Math.min(gasCeiling(blockGasLimit, limits), TRANSACTION_GAS_CAP) * 0.7
-  return Math.floor(limits.maxBatchSize === undefined ? Math.min(room, BATCH_GAS, blockGasLimit / 3) : room)
+  return Math.floor(
+    limits.maxBatchSize === undefined ? Math.min(room, BATCH_GAS, blockGas(blockGasLimit) / 3) : room,
+  )
 }
 
 /** Room for a full batch, and for a call in it that uses far more gas than expected. */
-export const simulationGas = (blockGasLimit: number): number => Math.min(blockGasLimit, TRANSACTION_GAS_CAP)
+export const simulationGas = (blockGasLimit: number): number =>
+  Math.min(blockGas(blockGasLimit), TRANSACTION_GAS_CAP)

@@ -58,6 +58,14 @@ export function readLogs(value: unknown): Log[] {
     .sort((a, b) => a.blockNumber - b.blockNumber || a.logIndex - b.logIndex)
 }
 
+/** The L1 data fee, and the OP Stack's operator fee. Jovian, which added `daFootprintGasScalar`, rescaled that. */
+function rollupFeesOf(receipt: Record<string, unknown>, gasUsed: bigint): bigint {
+  const field = (name: string): bigint => readBigint(receipt[name] ?? '0x')
+  const scaled = gasUsed * field('operatorFeeScalar')
+  const byGas = receipt.daFootprintGasScalar == null ? scaled / 1_000_000n : scaled * 100n
+  return field('l1Fee') + byGas + field('operatorFeeConstant')
+}
+
 export function readReceipt(value: unknown): Receipt | undefined {
   if (value === null) return undefined
   const receipt = fields(value, 'receipt')
@@ -70,7 +78,7 @@ export function readReceipt(value: unknown): Receipt | undefined {
     blockNumber: readNumber(receipt.blockNumber),
     blockHash: readHex(receipt.blockHash),
     gasUsed: Number(gasUsed),
-    cost: gasUsed * readBigint(receipt.effectiveGasPrice ?? '0x') + readBigint(receipt.l1Fee ?? '0x'),
+    cost: gasUsed * readBigint(receipt.effectiveGasPrice ?? '0x') + rollupFeesOf(receipt, gasUsed),
     logs: readLogs(receipt.logs),
   }
 }

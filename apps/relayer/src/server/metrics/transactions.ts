@@ -8,7 +8,7 @@ import type { Snapshot, StoredChain } from './snapshot.ts'
 
 type Parts = Pick<EngineParts, 'config' | 'events' | 'store' | 'network'>
 
-const BROADCASTS: readonly TransactionEvent[] = ['sent', 'resent', 'repriced', 'no-op']
+const BROADCASTS: readonly TransactionEvent[] = ['sent', 'resent', 'repriced', 'rebuilt', 'no-op']
 const OUTCOMES: readonly TransactionEvent[] = ['mined', 'reverted', 'displaced', 'final']
 const LANDER_STAGES = ['BuildingStage', 'InclusionStage', 'FinalityStage']
 
@@ -29,7 +29,7 @@ function transactionCounters(define: Instruments, { events, store, config, netwo
   const transactions = define.counter({
     name: 'ferry_transactions_total',
     labels: ['chain', 'event'],
-    help: 'Broadcasts (sent, resent, repriced, no-op) and their outcomes (mined, reverted, displaced, final).',
+    help: 'Broadcasts (sent, resent, repriced, rebuilt, no-op) and their outcomes (mined, reverted, displaced, final).',
   })
   const submissions = define.counter({
     name: 'hyperlane_lander_transaction_submissions',

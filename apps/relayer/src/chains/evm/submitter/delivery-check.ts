@@ -13,21 +13,22 @@ const RETRIES_PER_LONE_SIMULATION = 4
 
 type Ports = Pick<SubmitterPorts, 'gate' | 'protocols' | 'transitions'>
 
-/** Puts single messages to the send gate at one head, and collects the transitions of those that are not sent. */
+/** Puts single messages to the send gate at one head, and reports the transitions of those that are not sent. */
 export class DeliveryCheck {
-  readonly rejections: Change[] = []
   readonly #chain: EvmChain
   readonly #ports: Ports
   readonly #head: Block
+  readonly #reject: (change: Change) => void
 
-  constructor(chain: EvmChain, ports: Ports, head: Block) {
+  constructor(chain: EvmChain, ports: Ports, head: Block, reject: (change: Change) => void) {
+    this.#reject = reject
     this.#chain = chain
     this.#ports = ports
     this.#head = head
   }
 
   hold(record: ReadyRecord, wait: Wait): void {
-    this.rejections.push(this.#ports.transitions.waiting(record, wait))
+    this.#reject(this.#ports.transitions.waiting(record, wait))
   }
 
   /** `undefined`, with a rejection noted, when it reverts or may not spend that much. */
@@ -56,10 +57,10 @@ export class DeliveryCheck {
     const { revert, retries } = record.progress
     if (revert === boundedRevert(data) && retries % RETRIES_PER_LONE_SIMULATION !== 0)
       this.hold(record, protocol.explainRevert(record, revert))
-    else this.rejections.push(this.#ports.transitions.readyAlone(record))
+    else this.#reject(this.#ports.transitions.readyAlone(record))
   }
 
   #noteDone(record: ReadyRecord): void {
-    this.rejections.push(this.#ports.transitions.deliveredByOther(record, { block: this.#head.number }))
+    this.#reject(this.#ports.transitions.deliveredByOther(record, { block: this.#head.number }))
   }
 }

@@ -1,9 +1,22 @@
 import type { Address } from 'viem'
 import type { ChainConfig } from '../../../config/types.ts'
-import type { Call } from '../../../core/record.ts'
+import type { Call, Wait } from '../../../core/record.ts'
 import type { Estimate, Quote } from '../../../core/send-gate.ts'
-import { gasCeiling } from '../gas-limits.ts'
+import { overByteLimit } from '../../../core/send-waits.ts'
+import { blockGas, gasCeiling } from '../gas-limits.ts'
 import type { Block, CallRequest, GasEstimate } from '../types.ts'
+import { bytesOf } from './limits.ts'
+
+/** What the pools of geth and reth take. */
+const MAX_BYTES = 128 * 1_024
+
+export const byteLimitOf = ({ transactionOverrides }: ChainConfig): number =>
+  transactionOverrides.maxBytes ?? MAX_BYTES
+
+export function overByteLimitOf(call: Call, config: ChainConfig): Wait | undefined {
+  const [bytes, limit] = [bytesOf(call), byteLimitOf(config)]
+  return bytes > limit ? overByteLimit(config, bytes, limit) : undefined
+}
 
 export const requestFor = ({ to, data, value = '0' }: Call, from: Address | undefined): CallRequest => ({
   to,
@@ -16,7 +29,10 @@ export function quoteFor(gas: number, head: Block, config: ChainConfig): Quote {
   const ceiling = gasCeiling(head.gasLimit, config)
   return {
     gas,
-    ceiling: { gas: ceiling, setting: ceiling < head.gasLimit ? 'gasLimitCap' : 'the block gas limit' },
+    ceiling: {
+      gas: ceiling,
+      setting: ceiling < blockGas(head.gasLimit) ? 'gasLimitCap' : 'the block gas limit',
+    },
   }
 }
 

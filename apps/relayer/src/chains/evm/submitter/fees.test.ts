@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { feesFor, replacementFor } from './fees.ts'
+import { feesFor, rebuildFees, replacementFor, smallerVersionFees } from './fees.ts'
 
 const SEEDED = { seed: 4_006, numRuns: 500 }
 const NONE = { gasPriceCapMultiplier: 3 }
@@ -61,4 +61,22 @@ test('one replacement catches up with a spike', () => {
     price: 4_007n,
     tip: 8n,
   })
+})
+
+test('a tip of 0 rises to a share of the price', () => {
+  expect(replacementFor({ price: 3_200n, tip: 0n }, { baseFee: 1_600n, suggested: 0n }, NONE).tip).toBe(100n)
+})
+
+test('a smaller version may pass the multiplier, and never a cap in wei', () => {
+  const [taken, market] = [{ price: 300n }, { suggested: 100n }]
+  expect(replacementFor(taken, market, NONE)).toBeUndefined()
+  expect(smallerVersionFees(taken, market, NONE)).toEqual({ price: 338n })
+  expect(smallerVersionFees(taken, market, { ...NONE, gasPriceCap: 300n })).toBeUndefined()
+})
+
+test('rebuilds go round from the market to the multiplier', () => {
+  const prices = [1, 2, 3, 4, 5].map(
+    (count) => rebuildFees(undefined, count, { suggested: 100n }, NONE).price,
+  )
+  expect(prices).toEqual([100n, 100n, 145n, 300n, 100n])
 })

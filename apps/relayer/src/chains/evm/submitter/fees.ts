@@ -1,6 +1,10 @@
 import type { TransactionOverrides } from '../../../config/types.ts'
 import { bigMax, bigMin } from '../../../support/numbers.ts'
 
+const NO_MULTIPLIER = 1_000_000
+/** How many steps above the market each rebuild in turn is priced. */
+const REBUILD_RAISES = [0, 0, 3, 9]
+
 /** In wei per gas. With no `tip`, `price` is a legacy gas price; with one, it is the maximum fee. */
 export interface Fees {
   price: bigint
@@ -42,5 +46,34 @@ export function replacementFor(old: Fees, market: Market, overrides: Transaction
   const price = bigMin(bigMax(raised(old.price, 125n), fresh.price), multiple, fixed, overrides.gasPriceCap)
   if (price < raised(old.price, 100n)) return undefined
   if (old.tip === undefined || fresh.tip === undefined) return { price }
-  return { price, tip: bigMin(bigMax(raised(old.tip, 125n), fresh.tip), price) }
+  // An eighth more of a tip near 0 is still nothing, so it rises to a share of the price at least.
+  return { price, tip: bigMin(bigMax(raised(old.tip, 125n), fresh.tip, old.price / 32n), price) }
+}
+
+/**
+ * Fees for a smaller call in the place of one that a node holds. Repricing may have used up the multiplier, which
+ * then gives way by one step: the transaction as a whole costs less. Caps in wei always hold.
+ */
+export function smallerVersionFees(
+  taken: Fees,
+  market: Market,
+  overrides: TransactionOverrides,
+): Fees | undefined {
+  return replacementFor(taken, market, { ...overrides, gasPriceCapMultiplier: NO_MULTIPLIER })
+}
+
+/**
+ * Fees for the `count`th rebuild of a refused transaction. Unknown words may mean too low a price or too high a
+ * fee, so rebuilds go round from the market's fees to the highest allowed.
+ */
+export function rebuildFees(
+  taken: Fees | undefined,
+  count: number,
+  market: Market,
+  overrides: TransactionOverrides,
+): Fees {
+  let fees = taken ?? feesFor(market, overrides)
+  const raises = Math.max(taken ? 1 : 0, REBUILD_RAISES[(count - 1) % REBUILD_RAISES.length] ?? 0)
+  for (let done = 0; done < raises; done++) fees = replacementFor(fees, market, overrides) ?? fees
+  return fees
 }

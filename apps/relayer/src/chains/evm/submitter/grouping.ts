@@ -3,17 +3,18 @@ import { Urgency } from '../../../core/record.ts'
 import { chunk, chunkByWeight } from '../../../support/collections.ts'
 import type { ReadyRecord } from './ready-record.ts'
 
+export const DEFAULT_BATCH_SIZE = 32
 /** Nodes refuse transactions of over 128 KB, and some rollups of over 95 KB. */
 const MAX_BATCH_BYTES = 90_000
 const BYTES_PER_CALL = 192
 /** Old failures that need a call each get only this much of a pass. */
 const LONE_RETRIES_PER_PASS = 16
 
-const needsOwnTransaction = ({ progress: { call, alone } }: ReadyRecord): boolean =>
+export const needsOwnTransaction = ({ progress: { call, alone } }: ReadyRecord): boolean =>
   Boolean(alone || call.from || call.value || call.minGas)
 
 /** Even sizes, so that no remainder pays for a transaction of its own. */
-function evenly(records: readonly ReadyRecord[], maxSize: number): ReadyRecord[][] {
+export function evenly(records: readonly ReadyRecord[], maxSize: number): ReadyRecord[][] {
   return chunk(records, Math.ceil(records.length / Math.ceil(records.length / maxSize)))
 }
 

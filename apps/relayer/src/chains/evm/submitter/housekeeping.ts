@@ -1,38 +1,45 @@
 import { fundsLevel } from '../../../core/send-waits.ts'
 import { feesSignal, fundsSignal } from '../../../core/signal-keys.ts'
 import { FaultLog } from '../../../support/log.ts'
+import { errorText } from '../../../support/text.ts'
 import { coversBaseFee, feesFor } from './fees.ts'
 import type { Lane } from './lane.ts'
-import type { Outbox } from './outbox.ts'
+import { type Outbox, READ_PATIENCE_MS } from './outbox.ts'
 
 const TICK_MS = 1_000
 const ROUTINE_MS = 60_000
 const SHORT_BALANCE_MS = 10_000
 
-/** What a submitter does between sends: balances, the waits that they and fees end, and its published status. */
+/** What a submitter does beside sending: balances, the waits that they and fees end, and its published status. */
 export class Housekeeping {
   readonly #outbox: Outbox
   readonly #faults = new Map<Lane, FaultLog>()
-  #ranAt = 0
   #gasPrice: { wei: bigint; at: number } | undefined
 
   constructor(outbox: Outbox) {
     this.#outbox = outbox
   }
 
-  async run(): Promise<void> {
-    if (Date.now() - this.#ranAt < TICK_MS) return
-    this.#ranAt = Date.now()
-    const { lanes } = this.#outbox
-    const { transactions } = this.#outbox.ports
+  /** Returns how long to pause. It throws what a background task failed with, so that is logged and shows in health. */
+  async step(): Promise<number> {
+    const outbox = this.#outbox
+    const { lanes, tasks } = outbox
+    const { transactions } = outbox.ports
     if (await transactions.takeResyncRequest()) for (const lane of lanes) lane.resync()
-    await Promise.all([...lanes.map((lane) => this.#checkLane(lane)), this.#checkFees()])
-    const gasPrice = this.#gasPrice && `${this.#gasPrice.wei}`
+    await Promise.all([
+      ...lanes.map((lane) => this.#checkLane(lane)),
+      tasks.run('fees', READ_PATIENCE_MS, () => this.#checkFees()),
+    ])
+    const { failure } = tasks
     await transactions.publishStatus({
       updatedAt: Date.now(),
       lanes: lanes.map((lane) => lane.status()),
-      gasPrice,
+      gasPrice: this.#gasPrice && `${this.#gasPrice.wei}`,
+      fault: failure ? errorText(failure) : undefined,
+      limits: outbox.limits,
     })
+    if (failure) throw failure
+    return TICK_MS
   }
 
   async #checkLane(lane: Lane): Promise<void> {
@@ -44,7 +51,7 @@ export class Housekeeping {
       : lane.short === undefined
         ? ROUTINE_MS
         : SHORT_BALANCE_MS
-    if (Date.now() - (lane.balance?.at ?? 0) >= maxAgeMs) lane.noteBalance(await chain.balance(lane.address))
+    if (Date.now() - (lane.balance?.at ?? 0) >= maxAgeMs) await this.#outbox.readBalance(lane)
     if (awaited) await ports.signals.release([{ key, level: fundsLevel(lane.balance?.wei ?? 0n) }])
 
     const faults =

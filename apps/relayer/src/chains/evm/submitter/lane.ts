@@ -1,20 +1,16 @@
 import type { Address } from 'viem'
-import type { RpcErrorKind } from '../../../core/rpc-error.ts'
 import type { LaneStatus } from '../../../core/stores.ts'
-import { bigSum, sum } from '../../../support/numbers.ts'
+import { bigMax, bigSum, sum } from '../../../support/numbers.ts'
+import { blockGas } from '../gas-limits.ts'
 import type { Signer } from '../signers/signer.ts'
 import type { Block } from '../types.ts'
+import type { Attempt } from './attempt.ts'
+import type { Mark } from './patience.ts'
 import type { Transaction } from './transaction.ts'
 
 export const MAX_IN_FLIGHT = 64
 const BLOCKS_OF_GAS_IN_FLIGHT = 3
 const USED_NONCE_PATIENCE_MS = 10_000
-
-/** How the last broadcast of a nonce went. Not stored: after a restart, each is simply broadcast again. */
-export interface BroadcastAttempt {
-  at: number
-  refusal?: { kind: RpcErrorKind; detail: string; since: number }
-}
 
 /** One key's nonces on one chain. */
 export class Lane {
@@ -22,12 +18,12 @@ export class Lane {
   /** Unset for a key that has left the config while it had transactions out. */
   readonly signer: Signer | undefined
   readonly transactions = new Map<number, Transaction>()
-  readonly attempts = new Map<number, BroadcastAttempt>()
+  readonly attempts = new Map<number, Attempt>()
   /** The account's nonce at the head, and with the node's pool counted. Unset until first read. */
   minedNonce: number | undefined
   poolNonce = 0
   /** When a nonce was last mined, or else when the lane last got work. */
-  moved = { at: Date.now(), block: 0 }
+  moved: Mark
   /**
    * The pool's nonce when Ferry last started, or saw a reorg. Transactions below it that Ferry has no record of may
    * be its own, from before Redis lost them, so their messages must not be sent again until they are mined.
@@ -40,8 +36,11 @@ export class Lane {
   #reserved = 0n
   /** Unmined nonces that a pool was seen to hold. A gap may hide them from the pending nonce, then or later. */
   #pooled: readonly number[] = []
+  readonly #now: () => number
 
-  constructor(address: Address, signer: Signer | undefined) {
+  constructor(address: Address, signer: Signer | undefined, now: () => number = Date.now) {
+    this.#now = now
+    this.moved = { at: now(), block: 0 }
     this.address = address
     this.signer = signer
   }
@@ -49,6 +48,11 @@ export class Lane {
   /** In nonce order. */
   get unmined(): Transaction[] {
     return [...this.transactions.values()].filter(({ mined }) => !mined).sort((a, b) => a.nonce - b.nonce)
+  }
+
+  /** Those of `unmined` whose nonce is still free. The others only lack a receipt. */
+  get pending(): Transaction[] {
+    return this.unmined.filter(({ nonce }) => nonce >= (this.minedNonce ?? 0))
   }
 
   get nextNonce(): number {
@@ -78,14 +82,27 @@ export class Lane {
     return nonces
   }
 
-  /** How many more transactions it may have out. None while the node is refusing one, or knows a later nonce. */
-  room(head: Block): number {
-    const { unmined } = this
-    const refused = unmined.some(({ nonce }) => this.attempts.get(nonce)?.refusal)
-    const full = sum(unmined.map(({ gas }) => gas)) >= BLOCKS_OF_GAS_IN_FLIGHT * head.gasLimit
-    return !this.signer || refused || full || this.isBehindBarrier
-      ? 0
-      : Math.max(0, MAX_IN_FLIGHT - unmined.length)
+  /** The transaction whose nonce a ready message may take. */
+  get vacancy(): Transaction | undefined {
+    const [first] = this.pending
+    return first && this.attempts.get(first.nonce)?.vacantSince ? first : undefined
+  }
+
+  /**
+   * How many more transactions it may have out, of `slots` in all. None while one is refused or on trial, or while
+   * the pool may hold nonces that Ferry has no record of.
+   */
+  room(head: Block, slots: number): number {
+    const { pending } = this
+    const inDoubt = pending.some(({ nonce, trial }) => trial || this.attempts.get(nonce)?.refusal)
+    const full = sum(pending.map(({ gas }) => gas)) >= BLOCKS_OF_GAS_IN_FLIGHT * blockGas(head.gasLimit)
+    if (!this.signer || !this.barrier || inDoubt || full || this.isBehindBarrier) return 0
+    return Math.max(0, Math.min(slots, MAX_IN_FLIGHT) - pending.length)
+  }
+
+  amendAttempt(nonce: number, fields: Partial<Attempt>): void {
+    const attempt = this.attempts.get(nonce)
+    if (attempt) this.attempts.set(nonce, { ...attempt, ...fields })
   }
 
   noteMinedNonce(nonce: number, head: Block): void {
@@ -94,7 +111,7 @@ export class Lane {
     if (nonce < (this.minedNonce ?? 0)) this.resync()
     this.minedNonce = nonce
     this.#pooled = this.#pooled.filter((pooled) => pooled >= nonce)
-    this.moved = { at: Date.now(), block: head.number }
+    this.moved = { at: this.#now(), block: head.number }
   }
 
   notePooled(nonces: readonly number[]): void {
@@ -106,7 +123,7 @@ export class Lane {
     this.poolNonce = nonce
     if (!this.barrier && nonce > (this.minedNonce ?? 0)) this.notePooled([nonce - 1])
     const withinReach = this.#pooled.filter((pooled) => pooled < nonce + MAX_IN_FLIGHT)
-    this.barrier = { nonce: Math.max(-1, ...withinReach) + 1, since: this.barrier?.since ?? Date.now() }
+    this.barrier = { nonce: Math.max(-1, ...withinReach) + 1, since: this.barrier?.since ?? this.#now() }
   }
 
   resync(): void {
@@ -115,16 +132,15 @@ export class Lane {
   }
 
   noteBalance(wei: bigint): void {
-    this.balance = { wei, at: Date.now() }
-    this.#reserved = bigSum(this.unmined.map(({ maxCost }) => BigInt(maxCost)))
+    this.balance = { wei, at: this.#now() }
+    this.#reserved = bigSum(this.pending.map(({ maxCost }) => BigInt(maxCost)))
     if (this.short !== undefined && wei >= this.short) this.short = undefined
   }
 
   put(transaction: Transaction, head: Block): void {
-    if (!this.transactions.has(transaction.nonce)) {
-      if (this.unmined.length === 0) this.moved = { at: Date.now(), block: head.number }
-      this.#reserved += BigInt(transaction.maxCost)
-    }
+    const old = this.transactions.get(transaction.nonce)
+    if (!old && this.pending.length === 0) this.moved = { at: this.#now(), block: head.number }
+    this.#reserved += bigMax(0n, BigInt(transaction.maxCost) - BigInt(old?.maxCost ?? 0))
     this.transactions.set(transaction.nonce, transaction)
   }
 
@@ -134,9 +150,11 @@ export class Lane {
   }
 
   get problem(): string | undefined {
-    const refusal = this.unmined.map(({ nonce }) => this.attempts.get(nonce)?.refusal).find((found) => found)
+    // A later nonce that is refused is only waiting its turn.
+    const [first] = this.pending
+    const refusal = first && this.attempts.get(first.nonce)?.refusal
     // A used nonce is routine while the block that used it is on its way.
-    if (refusal && (refusal.kind !== 'nonce-low' || Date.now() - refusal.since > USED_NONCE_PATIENCE_MS))
+    if (refusal && (refusal.kind !== 'nonce-low' || this.#now() - refusal.since.at > USED_NONCE_PATIENCE_MS))
       return `the RPC refuses its transaction: ${refusal.detail}`
     if (this.short !== undefined) return `it needs a balance of ${this.short} wei; fund it`
     return this.isBehindBarrier ? 'it waits for transactions that Ferry has no record of' : undefined

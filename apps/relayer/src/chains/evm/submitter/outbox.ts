@@ -1,47 +1,62 @@
 import type { SubmitterPorts } from '../../../core/chain-driver.ts'
 import type { TransactionEvent } from '../../../core/events.ts'
 import type { Change, MessageRecord, Slot, State } from '../../../core/record.ts'
-import { isRpcError } from '../../../core/rpc-error.ts'
-import { errorText } from '../../../support/text.ts'
+import { Mutex } from '../../../support/mutex.ts'
+import { sum } from '../../../support/numbers.ts'
 import type { EvmChain } from '../chain.ts'
 import { pooledNonces } from '../pooled-nonces.ts'
 import type { Block } from '../types.ts'
+import { BackgroundTasks } from './background-tasks.ts'
+import { BatchSimulator } from './batch-simulator.ts'
 import { Lane } from './lane.ts'
+import { type Limits, NO_LIMITS, slotsOf } from './limits.ts'
 import { MarketWatch } from './market.ts'
+import type { Instant } from './patience.ts'
+import { RollupFees } from './rollup-fees.ts'
 import type { Transaction } from './transaction.ts'
 
 const SENT_STATES: State[] = ['submitted', 'delivered', 'final']
+/** How long a pass waits for a read that it can do without. */
+export const READ_PATIENCE_MS = 1_500
 
 export const isCarriedBy = ({ progress: { slot } }: MessageRecord, { signer, nonce }: Slot): boolean =>
   slot?.signer === signer && slot.nonce === nonce
 
-/** One destination's lanes, in memory and in Redis. Memory changes only after Redis has. */
+/** One destination's lanes, in memory and in Redis, and what the submitter's parts share. Memory changes only after Redis has. */
 export class Outbox {
   readonly chain: EvmChain
   readonly ports: SubmitterPorts
-
   readonly market: MarketWatch
+  readonly rollupFees: RollupFees
+  /** Unset on a chain without Multicall3. */
+  readonly simulator: BatchSimulator | undefined
+  readonly tasks = new BackgroundTasks()
   readonly lanes: Lane[]
+  limits: Limits = NO_LIMITS
+  readonly #writing = new Mutex()
 
   constructor(chain: EvmChain, ports: SubmitterPorts) {
     this.chain = chain
     this.ports = ports
-
     this.market = new MarketWatch(chain)
+    this.rollupFees = new RollupFees(chain)
+    this.simulator = chain.multicall && new BatchSimulator(chain, chain.multicall)
     this.lanes = chain.signers.map((signer) => new Lane(signer.address, signer))
   }
 
   /** `remembered` were out when this process last held the lease. Redis may have lost them since. */
   async load(remembered: readonly Transaction[]): Promise<void> {
-    for (const transaction of await this.ports.transactions.load<Transaction>())
-      this.#laneOf(transaction).transactions.set(transaction.nonce, transaction)
+    const { transactions } = this.ports
+    this.limits = { ...NO_LIMITS, ...((await transactions.lastStatus())?.limits as Limits | undefined) }
+    for (const transaction of await transactions.load<Transaction>())
+      this.laneOf(transaction).transactions.set(transaction.nonce, transaction)
     const lost = await Promise.all(
       remembered
-        .filter((transaction) => !this.#laneOf(transaction).transactions.has(transaction.nonce))
+        .filter((transaction) => !this.laneOf(transaction).transactions.has(transaction.nonce))
         .map((transaction) => this.#withoutStaleMessages(transaction)),
     )
-    if (lost.length > 0) await this.ports.transactions.write({ put: lost })
-    for (const transaction of lost) this.#laneOf(transaction).transactions.set(transaction.nonce, transaction)
+    if (lost.length > 0) await transactions.write({ put: lost })
+    for (const transaction of lost) this.laneOf(transaction).transactions.set(transaction.nonce, transaction)
     const pooled = await pooledNonces(
       this.chain.rpc.pool,
       this.lanes.map(({ address }) => address),
@@ -49,17 +64,33 @@ export class Outbox {
     for (const [at, lane] of this.lanes.entries()) lane.notePooled(pooled[at] ?? [])
   }
 
-  /** False when one of the messages has changed meanwhile: nothing is written, and the next pass tries again. */
-  async put(transaction: Transaction, head: Block, changes: Change[] = []): Promise<boolean> {
-    const written = await this.ports.transactions.write({ put: [transaction], changes })
-    if (written) this.#laneOf(transaction).put(transaction, head)
-    return written
+  /**
+   * Stores `next` in the place of `old`, which is unset for a new nonce. False when the nonce or one of the messages
+   * has changed meanwhile: nothing is written, and the next pass tries again.
+   */
+  put(
+    old: Transaction | undefined,
+    next: Transaction,
+    head: Block,
+    changes: Change[] = [],
+  ): Promise<boolean> {
+    const lane = this.laneOf(next)
+    return this.#writing.run(async () => {
+      if (lane.transactions.get(next.nonce) !== old) return false
+      const written = await this.ports.transactions.write({ put: [next], changes })
+      if (written) lane.put(next, head)
+      return written
+    })
   }
 
-  async remove(transaction: Transaction, changes: Change[]): Promise<boolean> {
-    const written = await this.ports.transactions.write({ remove: [transaction], changes })
-    if (written) this.#laneOf(transaction).remove(transaction.nonce)
-    return written
+  remove(transaction: Transaction, changes: Change[]): Promise<boolean> {
+    const lane = this.laneOf(transaction)
+    return this.#writing.run(async () => {
+      if (lane.transactions.get(transaction.nonce) !== transaction) return false
+      const written = await this.ports.transactions.write({ remove: [transaction], changes })
+      if (written) lane.remove(transaction.nonce)
+      return written
+    })
   }
 
   /** The messages that are still this transaction's. */
@@ -68,34 +99,49 @@ export class Outbox {
     return records.filter((record) => isCarriedBy(record, transaction))
   }
 
-  /** Only for what `put` has stored. A failure is noted on the lane, for `StuckTransactions` to act on. */
-  async broadcast(transaction: Transaction, event: TransactionEvent): Promise<void> {
-    const { attempts } = this.#laneOf(transaction)
-    const { nonce, signer } = transaction
-    try {
-      await this.chain.broadcast(transaction.raw)
-      attempts.set(nonce, { at: Date.now() })
-    } catch (error) {
-      const kind = isRpcError(error) ? error.kind : 'unavailable'
-      const earlier = attempts.get(nonce)?.refusal
-      const since = earlier?.kind === kind ? earlier.since : Date.now()
-      attempts.set(nonce, { at: Date.now(), refusal: { kind, detail: errorText(error), since } })
-    }
-    this.ports.log.debug(
-      { chain: this.chain.name, signer, nonce, messages: transaction.messages.length },
-      `Transaction ${event}`,
-    )
-    this.report(event)
+  get keyedLanes(): Lane[] {
+    return this.lanes.filter(({ signer }) => signer)
   }
 
-  /** An empty write proves the lease first: a holder that wakes from a freeze must not revive what was since sent otherwise. */
-  async resend(transaction: Transaction): Promise<void> {
-    await this.ports.transactions.write({})
-    await this.broadcast(transaction, 'resent')
+  /** Changes whenever a transaction of any lane is mined. */
+  get minedNonces(): number {
+    return sum(this.lanes.map(({ minedNonce = 0 }) => minedNonce))
+  }
+
+  /** How many more transactions a lane may have out. */
+  roomOf(lane: Lane, head: Block): number {
+    return lane.room(head, slotsOf(this.limits, lane.address, Date.now()))
+  }
+
+  /** False if the RPC gave no answer in time. */
+  async readBalance(lane: Lane): Promise<boolean> {
+    const before = lane.balance
+    await this.tasks.run(`balance of ${lane.address}`, READ_PATIENCE_MS, async () =>
+      lane.noteBalance(await this.chain.balance(lane.address)),
+    )
+    return lane.balance !== before
+  }
+
+  instant(head: Block): Instant {
+    const { config, latest } = this.chain
+    return {
+      now: Date.now(),
+      head,
+      blockTimeMs: config.blockTimeMs,
+      makesEmptyBlocks: latest.makesEmptyBlocks,
+    }
   }
 
   report(event: TransactionEvent, cost?: bigint): void {
     this.ports.events.emit('transaction', this.chain.name, event, cost)
+  }
+
+  laneOf({ signer }: Slot): Lane {
+    const known = this.lanes.find(({ address }) => address === signer)
+    if (known) return known
+    const retired = new Lane(signer, undefined)
+    this.lanes.push(retired)
+    return retired
   }
 
   /** Another replica may have sent its messages meanwhile. With no messages, it is replaced by a no-op and never resent. */
@@ -104,13 +150,5 @@ export class Outbox {
     const wentAnotherWay = (record: MessageRecord): boolean =>
       SENT_STATES.includes(record.state) && !isCarriedBy(record, transaction)
     return records.some(wentAnotherWay) ? { ...transaction, messages: [] } : transaction
-  }
-
-  #laneOf({ signer }: Slot): Lane {
-    const known = this.lanes.find(({ address }) => address === signer)
-    if (known) return known
-    const retired = new Lane(signer, undefined)
-    this.lanes.push(retired)
-    return retired
   }
 }

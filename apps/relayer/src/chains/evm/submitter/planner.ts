@@ -1,7 +1,10 @@
 import type { ChainConfig } from '../../../config/types.ts'
 import type { Call } from '../../../core/record.ts'
+import { isRpcError } from '../../../core/rpc-error.ts'
+import { estimateRefused, overLearntLimit } from '../../../core/send-waits.ts'
 import { chunkByWeight, halves } from '../../../support/collections.ts'
 import { settleAll } from '../../../support/settle-all.ts'
+import { errorText } from '../../../support/text.ts'
 import {
   batchGasTarget,
   calldataGas,
@@ -13,7 +16,11 @@ import {
 import type { Block } from '../types.ts'
 import type { BatchEstimate, BatchSimulator, Simulation } from './batch-simulator.ts'
 import type { DeliveryCheck } from './delivery-check.ts'
+import { byteLimitOf } from './estimate.ts'
+import type { Fees } from './fees.ts'
+import { evenly } from './grouping.ts'
 import type { Lane } from './lane.ts'
+import { batchCaps, describeSize, type Limits, loneWaitMs, shareWithin, sizeOf } from './limits.ts'
 import type { ReadyRecord } from './ready-record.ts'
 import type { Payload } from './signing.ts'
 
@@ -38,14 +45,22 @@ export interface Plan {
   items: BatchItem[]
 }
 
-export interface PlannerParts {
-  config: ChainConfig
+/** What the transactions of one pass share. */
+export interface Terms {
+  /** Its gas limit is the largest of recent blocks, and `usualBlockGas` the smallest. */
   head: Block
+  usualBlockGas: number
+  fees: Fees
+  limits: Limits
+}
+
+export interface PlannerParts extends Terms {
+  config: ChainConfig
   lane: Lane
   check: DeliveryCheck
   /** Unset on a chain without Multicall3, where every group is one message. */
   simulator: BatchSimulator | undefined
-  send(plan: Plan): Promise<void>
+  accept(plan: Plan): void
 }
 
 interface SimulatedCall {
@@ -58,6 +73,13 @@ const recordsOf = (calls: readonly { record: ReadyRecord }[]): ReadyRecord[] =>
   calls.map(({ record }) => record)
 const usedGas = ({ simulation }: SimulatedCall): number => simulation.gas ?? 0
 const weightOf = (call: SimulatedCall): number => usedGas(call) + calldataGas(callOf(call.record).data)
+
+/** One call may be what takes the node too long, so it is singled out and set back while the others go on. */
+const isUnanswered = (error: unknown): boolean => isRpcError(error, 'timeout', 'unavailable')
+
+function splitIfUnanswered(error: unknown): undefined {
+  if (!isUnanswered(error)) throw error
+}
 
 /** Light calls in batches of at most `target` gas, then each heavy one alone. */
 function packed(calls: readonly SimulatedCall[], target: number): SimulatedCall[][] {
@@ -73,7 +95,7 @@ export class Planner {
 
   constructor(parts: PlannerParts) {
     this.#parts = parts
-    this.#targetGas = batchGasTarget(parts.head.gasLimit, parts.config)
+    this.#targetGas = batchGasTarget(parts.usualBlockGas, parts.config)
   }
 
   async plan(records: readonly ReadyRecord[]): Promise<void> {
@@ -88,17 +110,24 @@ export class Planner {
   }
 
   async #alone(record: ReadyRecord): Promise<void> {
-    const { check, lane, send } = this.#parts
-    const gas = await check.estimateAlone(record, lane.address)
+    const { check, lane, accept, config, fees, limits } = this.#parts
+    const gas = await check.estimateAlone(record, lane.address).catch((error: unknown) => {
+      if (!isUnanswered(error)) throw error
+      return check.hold(record, estimateRefused(errorText(error), Date.now() - record.seenAt))
+    })
     if (gas === undefined) return
     const { to, data, value = '0', minGas = 0 } = callOf(record)
     const payload = { to, data, value: BigInt(value), gas: this.#limitFor(Math.max(gas, minGas)) }
-    await send({ lane, payload, items: [{ record, gas, estimate: gas }] })
+    const size = sizeOf(payload, fees)
+    const waitMs = loneWaitMs(limits, size, Date.now())
+    if (waitMs > 0)
+      check.hold(record, overLearntLimit(config, describeSize({ gas: size.gas, bytes: size.bytes }), waitMs))
+    else accept({ lane, payload, items: [{ record, gas, estimate: gas }] })
   }
 
   async #together(records: readonly ReadyRecord[], simulator: BatchSimulator): Promise<void> {
     const { check, head, lane } = this.#parts
-    const simulations = await simulator.run(records.map(callOf), lane.address, head)
+    const simulations = await simulator.run(records.map(callOf), lane.address, head).catch(splitIfUnanswered)
     if (!simulations) return this.#regroup(halves(records))
     const tried = records.map((record, at) => ({ record, simulation: simulations[at] as Simulation }))
 
@@ -116,21 +145,37 @@ export class Planner {
   }
 
   async #sendBatch(calls: readonly SimulatedCall[], simulator: BatchSimulator): Promise<void> {
-    const { head, lane, send } = this.#parts
+    const { head, lane, accept } = this.#parts
     const simulations = calls.map(({ simulation }) => simulation)
-    const batch = await simulator.estimate(recordsOf(calls).map(callOf), simulations, lane.address, head)
+    const batch = await simulator
+      .estimate(recordsOf(calls).map(callOf), simulations, lane.address, head)
+      .catch(splitIfUnanswered)
     if (!batch || !this.#fits(batch)) return this.#regroup(halves(recordsOf(calls)))
+
+    const payload = { to: simulator.multicall, data: batch.data, value: 0n, gas: this.#limitFor(batch.gas) }
+    const share = this.#shareAllowed(payload)
+    if (share < 1)
+      return this.#regroup(evenly(recordsOf(calls), Math.max(1, Math.floor(calls.length * share))))
 
     const admitted = await Promise.all(calls.map((call) => this.#admit(call, batch.unmetered, calls.length)))
     const items = admitted.filter((item) => item !== undefined)
     if (items.length < calls.length) return this.plan(recordsOf(items))
-    const payload = { to: simulator.multicall, data: batch.data, value: 0n, gas: this.#limitFor(batch.gas) }
-    await send({ lane, payload, items })
+    accept({ lane, payload, items })
+  }
+
+  /** How much of a batch the chain's limits allow in one transaction: 1 for all of it. */
+  #shareAllowed(payload: Payload): number {
+    const { config, fees, limits } = this.#parts
+    const size = sizeOf(payload, fees)
+    return Math.min(
+      shareWithin(size, batchCaps(limits, Date.now())),
+      shareWithin(size, { bytes: byteLimitOf(config) }),
+    )
   }
 
   #fits({ gas, unmetered }: BatchEstimate): boolean {
-    const { head, config } = this.#parts
-    return gas <= gasCeiling(head.gasLimit, config) && unmetered <= 2 * this.#targetGas
+    const { usualBlockGas, config } = this.#parts
+    return gas <= gasCeiling(usualBlockGas, config) && unmetered <= 2 * this.#targetGas
   }
 
   /** Gas rules judge what a message would cost alone. That is asked for only when a generous bound would fail them. */

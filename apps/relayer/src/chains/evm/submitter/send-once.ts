@@ -8,8 +8,10 @@ import type { EvmChain } from '../chain.ts'
 import { gasLimitFor } from '../gas-limits.ts'
 import { minedTransaction } from '../history/history.ts'
 import type { Signer } from '../signers/signer.ts'
+import { overByteLimitOf } from './estimate.ts'
 import { coversBaseFee, type Fees, feesFor } from './fees.ts'
 import { MarketWatch } from './market.ts'
+import { RollupFees } from './rollup-fees.ts'
 import { maxCostOf, type Payload, sign } from './signing.ts'
 
 const RECEIPT_POLL_MS = 250
@@ -25,9 +27,11 @@ export async function price(chain: EvmChain, from: Address, call: Call, estimate
   const fees = feesFor(await new MarketWatch(chain).at(head), config.transactionOverrides)
   if (!coversBaseFee(fees, head.baseFee))
     return { ok: false, obstacle: feeAboveCap(config, head.baseFee, fees.price) }
+  const obstacle = overByteLimitOf(call, config)
+  if (obstacle) return { ok: false, obstacle }
   const { to, data, value = '0' } = call
   const payload = { to, data, value: BigInt(value), gas: gasLimitFor(estimate, head.gasLimit, config) }
-  const cost = maxCostOf(payload, fees)
+  const cost = maxCostOf(payload, fees) + (await new RollupFees(chain).of(payload))
   return balance < cost
     ? { ok: false, obstacle: unfunded(config, [from], cost) }
     : { ok: true, payload, fees }

@@ -1,35 +1,22 @@
 import type { Hex } from 'viem'
-import type { Change, MessageRecord, Slot } from '../../../core/record.ts'
+import type { Change, MessageRecord, Slot, Wait } from '../../../core/record.ts'
 import { feeAboveCap, missingSigner, unfunded } from '../../../core/send-waits.ts'
-import { Mutex } from '../../../support/mutex.ts'
 import { clamp, sum } from '../../../support/numbers.ts'
-import { settleAll } from '../../../support/settle-all.ts'
 import { batchGasTarget } from '../gas-limits.ts'
 import type { Block } from '../types.ts'
-import { BatchSimulator } from './batch-simulator.ts'
-import { DeliveryCheck } from './delivery-check.ts'
-import { coversBaseFee, type Fees, feesFor } from './fees.ts'
-import { groupsOf } from './grouping.ts'
+import { Dispatch } from './dispatch.ts'
+import { overByteLimitOf } from './estimate.ts'
+import { coversBaseFee, feesFor } from './fees.ts'
+import { DEFAULT_BATCH_SIZE, groupsOf } from './grouping.ts'
 import type { Lane } from './lane.ts'
 import type { Outbox } from './outbox.ts'
-import { type Plan, Planner } from './planner.ts'
+import { PendingCheck } from './pending-check.ts'
+import { type Assignment, PlanQueue } from './plan-queue.ts'
+import type { Terms } from './planner.ts'
 import type { ReadyRecord } from './ready-record.ts'
-import { maxCostOf, sign } from './signing.ts'
-import type { Transaction } from './transaction.ts'
 
-const DEFAULT_BATCH_SIZE = 32
 /** After this long, one key's barrier stops holding up the other keys. */
 const BARRIER_PATIENCE_MS = 120_000
-
-/** What the transactions of one `send` share. */
-interface Pass {
-  head: Block
-  fees: Fees
-  check: DeliveryCheck
-  sent: number
-  /** In nonce order. Each leaves without waiting for the answer to the one before. */
-  broadcasts: Promise<void>[]
-}
 
 /** For each message in an unmined transaction, the key and nonce of that transaction. */
 function carriersOf(lanes: readonly Lane[]): Map<Hex, Slot> {
@@ -42,53 +29,61 @@ function carriersOf(lanes: readonly Lane[]): Map<Hex, Slot> {
 const holdsUpAll = ({ isBehindBarrier, barrier }: Lane): boolean =>
   isBehindBarrier && Date.now() - (barrier?.since ?? 0) < BARRIER_PATIENCE_MS
 
-/** Gives ready messages to lanes: simulated, signed, stored, and only then broadcast. */
+/** Gives ready messages to lanes: simulated, checked against what is already out, and then dispatched. */
 export class Sender {
   readonly #outbox: Outbox
-  readonly #simulator: BatchSimulator | undefined
-  readonly #sending = new Mutex()
+  readonly #queue: PlanQueue
+  readonly #pending: PendingCheck
   /** Of recent batches. It sizes the next ones, so that they rarely need splitting. */
   #gasPerMessage = 1
 
-  constructor(outbox: Outbox) {
-    const { chain } = outbox
+  constructor(outbox: Outbox, wake: () => void) {
     this.#outbox = outbox
-    this.#simulator = chain.multicall && new BatchSimulator(chain, chain.multicall)
+    this.#queue = new PlanQueue(outbox, wake)
+    this.#pending = new PendingCheck(outbox)
   }
 
-  /** Returns how many messages were sent or rejected. */
-  async send(records: readonly MessageRecord[], head: Block): Promise<number> {
-    const { chain, ports, market } = this.#outbox
+  /** Returns whether any message moved. Batches are sized for blocks of `usualBlockGas`. */
+  async send(records: readonly MessageRecord[], head: Block, usualBlockGas: number): Promise<boolean> {
+    const outbox = this.#outbox
+    const { chain, ports, market, limits } = outbox
     const fees = feesFor(await market.at(head), chain.config.transactionOverrides)
-    const check = new DeliveryCheck(chain, ports, head)
-    const pass: Pass = { head, fees, check, sent: 0, broadcasts: [] }
-    const send = (plan: Plan): Promise<void> => this.#sending.run(() => this.#sendPlan(plan, pass))
-    const parts = { config: chain.config, head, check, simulator: this.#simulator, send }
-    const assignments = this.#assign(this.#sendable(records, pass), pass)
-    let rejected: Change[]
+    const terms: Terms = { head, fees, limits, usualBlockGas }
+    const dispatch = new Dispatch(outbox, this.#queue, terms)
+    const { rejections } = dispatch
+    for (const assignment of this.#assign(this.#sendable(records, terms, rejections), terms, rejections))
+      this.#queue.start(assignment, terms)
+
+    const planned = await this.#queue.take()
+    rejections.push(...planned.rejections)
+    let moved = false
     try {
-      await settleAll(assignments.map(({ group, lane }) => new Planner({ ...parts, lane }).plan(group)))
+      if (planned.plans.length > 0 && coversBaseFee(fees, head.baseFee)) {
+        const admitted = await this.#pending.admit(planned.plans, head)
+        rejections.push(...admitted.rejections)
+        await dispatch.send(admitted.plans)
+        const batch = admitted.plans.findLast(({ items }) => items.length > 1)?.items
+        if (batch) this.#gasPerMessage = sum(batch.map(({ gas }) => gas)) / batch.length
+        moved = admitted.replans || dispatch.moved > 0
+      }
     } finally {
-      await Promise.all(pass.broadcasts)
-      rejected = await ports.messages.write(check.rejections)
+      moved = (await ports.messages.write(rejections)).length > 0 || moved
     }
-    return pass.sent + rejected.length
+    if (planned.failure && !moved) throw planned.failure
+    return moved
   }
 
-  get #keyedLanes(): Lane[] {
-    return this.#outbox.lanes.filter(({ signer }) => signer)
-  }
-
-  #sendable(records: readonly MessageRecord[], pass: Pass): ReadyRecord[] {
+  #sendable(records: readonly MessageRecord[], terms: Terms, rejections: Change[]): ReadyRecord[] {
     const carriers = carriersOf(this.#outbox.lanes)
+    const { busy } = this.#queue
     return records.filter((record): record is ReadyRecord => {
-      const rejection = this.#rejectionOf(record, carriers.get(record.message.id), pass)
-      if (rejection) pass.check.rejections.push(rejection)
-      return !rejection
+      const rejection = this.#rejectionOf(record, carriers.get(record.message.id), terms)
+      if (rejection) rejections.push(rejection)
+      return !rejection && !busy.has(record.message.id)
     })
   }
 
-  #rejectionOf(record: MessageRecord, carrier: Slot | undefined, { fees, head }: Pass): Change | undefined {
+  #rejectionOf(record: MessageRecord, carrier: Slot | undefined, { fees, head }: Terms): Change | undefined {
     const { chain, ports } = this.#outbox
     const { transitions } = ports
     const { hold, call } = record.progress
@@ -96,97 +91,81 @@ export class Sender {
     if (carrier) return transitions.submitted(record, carrier)
     if (!call) return transitions.pending(record, 'submitter')
     if (hold) return transitions.parked(record, hold)
-    const screened = ports.screen(record)
-    if (screened || coversBaseFee(fees, head.baseFee)) return screened
-    return transitions.waiting(record, feeAboveCap(chain.config, head.baseFee, fees.price))
+    const wait = coversBaseFee(fees, head.baseFee)
+      ? overByteLimitOf(call, chain.config)
+      : feeAboveCap(chain.config, head.baseFee, fees.price)
+    return ports.screen(record) ?? (wait && transitions.waiting(record, wait))
   }
 
   /** A lane is chosen first, because a call is simulated from the key that will send it. */
-  #assign(records: readonly ReadyRecord[], pass: Pass): { group: ReadyRecord[]; lane: Lane }[] {
-    const lanes = this.#keyedLanes
+  #assign(records: readonly ReadyRecord[], terms: Terms, rejections: Change[]): Assignment[] {
+    const outbox = this.#outbox
+    const lanes = outbox.keyedLanes
     if (lanes.some(holdsUpAll)) return []
-    const rooms = new Map(lanes.map((lane) => [lane, lane.barrier ? lane.room(pass.head) : 0]))
+    const fillers = this.#fillers(records)
+    const rest = this.#pending
+      .unheld(records)
+      .filter((record) => !fillers.some(({ group }) => group[0] === record))
+    const rooms = new Map(
+      lanes.map((lane) => [lane, outbox.roomOf(lane, terms.head) - this.#queue.groupsOf(lane)]),
+    )
     const roomOf = (lane: Lane): number => rooms.get(lane) ?? 0
-    return groupsOf(records, this.#batchSize(pass.head)).flatMap((group) => {
-      const [lane] = this.#lanesFor(group[0] as ReadyRecord, pass).sort((a, b) => roomOf(b) - roomOf(a))
-      if (!lane || roomOf(lane) === 0) return []
+    const { busyRecipients } = this.#pending
+    let { spareGas } = this.#pending
+    const assignments = groupsOf(rest, this.#batchSize(terms)).flatMap((group) => {
+      const first = group[0] as ReadyRecord
+      const able = this.#lanesFor(first)
+      if (!Array.isArray(able)) rejections.push(outbox.ports.transitions.waiting(first, able))
+      const [lane] = Array.isArray(able) ? able.sort((a, b) => roomOf(b) - roomOf(a)) : []
+      if (!lane || roomOf(lane) <= 0) return []
+      // It would only be held back, since it could not be simulated after what is out.
+      if (spareGas <= 0 && group.every(({ message }) => busyRecipients.has(message.recipient))) return []
       rooms.set(lane, roomOf(lane) - 1)
+      spareGas -= group.length * this.#gasPerMessage
+      for (const { message } of group) busyRecipients.add(message.recipient)
       return [{ group, lane }]
     })
+    return [...fillers, ...assignments]
   }
 
-  #batchSize(head: Block): number {
-    if (!this.#simulator) return 1
-    const { config } = this.#outbox.chain
-    const byGas = Math.floor((0.9 * batchGasTarget(head.gasLimit, config)) / this.#gasPerMessage)
-    return clamp(Math.max(2, byGas), 1, config.maxBatchSize ?? DEFAULT_BATCH_SIZE)
+  /** For each vacant nonce, the message that a node is least likely to mind. */
+  #fillers(records: readonly ReadyRecord[]): Assignment[] {
+    const fillers: Assignment[] = []
+    for (const lane of this.#outbox.keyedLanes) {
+      const fills = lane.vacancy
+      if (!fills || this.#queue.groupsOf(lane) > 0) continue
+      const [record] = records
+        .filter(({ progress: { call } }) => (call.from ?? lane.address) === lane.address && !call.value)
+        .filter((candidate) => !fillers.some(({ group }) => group[0] === candidate))
+        .sort((a, b) => a.urgency - b.urgency || a.progress.call.data.length - b.progress.call.data.length)
+      if (record) fillers.push({ group: [record], lane, fills })
+    }
+    return fillers
   }
 
-  /** The lanes that could send its call. With none, the message is held. */
-  #lanesFor(record: ReadyRecord, { check }: Pass): Lane[] {
-    const { from, value = '0' } = record.progress.call
-    const allowed = this.#keyedLanes.filter(({ address }) => !from || address === from)
+  #batchSize({ usualBlockGas }: Terms): number {
+    const { simulator, chain } = this.#outbox
+    if (!simulator) return 1
+    const byGas = Math.floor((0.9 * batchGasTarget(usualBlockGas, chain.config)) / this.#gasPerMessage)
+    return clamp(Math.max(2, byGas), 1, chain.config.maxBatchSize ?? DEFAULT_BATCH_SIZE)
+  }
+
+  /** The lanes that could send its call, or why none can. */
+  #lanesFor({ progress }: ReadyRecord): Lane[] | Wait {
+    const { chain, keyedLanes } = this.#outbox
+    const { from, value = '0' } = progress.call
+    const allowed = keyedLanes.filter(({ address }) => !from || address === from)
+    if (from && allowed.length === 0) return missingSigner(from)
     const funded = allowed.filter(({ short }) => short === undefined)
     const able = (funded.length > 0 ? funded : allowed).filter(
-      ({ balance }) => (balance?.wei ?? 0n) >= BigInt(value),
+      ({ balance }) => !balance || balance.wei >= BigInt(value),
     )
-    if (from && allowed.length === 0) check.hold(record, missingSigner(from))
-    else if (able.length === 0) this.#holdForFunds([record], allowed, BigInt(value), check)
-    return able
-  }
-
-  async #sendPlan(plan: Plan, pass: Pass): Promise<void> {
-    const { lane, payload, items } = plan
-    const { head, fees } = pass
-    const { chain, ports } = this.#outbox
-    if (!lane.signer || lane.room(head) === 0) return
-    const cost = maxCostOf(payload, fees)
-    if (lane.available < cost) lane.noteBalance(await chain.balance(lane.address))
-    if (lane.available < cost) return this.#lacksFunds(plan, cost, pass)
-
-    const slot = { signer: lane.address, nonce: lane.nextNonce }
-    const { hash, ...signed } = await sign(lane.signer, chain.chainId, slot.nonce, payload, fees)
-    const messages = items.map(({ record, gas }) => ({ id: record.message.id, gas }))
-    const transaction = {
-      ...slot,
-      ...signed,
-      messages,
-      hashes: [hash],
-      noOpHashes: [],
-      signedAtBlock: head.number,
-    }
-    const changes = items.map(({ record, estimate }) => ports.transitions.submitted(record, slot, estimate))
-    if (!(await this.#outbox.put(transaction, head, changes))) return
-    lane.short = undefined
-    pass.sent += messages.length
-    if (messages.length > 1) this.#gasPerMessage = sum(messages.map(({ gas }) => gas)) / messages.length
-    pass.broadcasts.push(this.#broadcast(transaction, lane, [...pass.broadcasts]))
-  }
-
-  /** A sequencer with no pool refuses a nonce that overtakes its predecessor, so that one is offered again in turn. */
-  async #broadcast(transaction: Transaction, lane: Lane, earlier: Promise<void>[]): Promise<void> {
-    await this.#outbox.broadcast(transaction, 'sent')
-    if (earlier.length === 0 || lane.attempts.get(transaction.nonce)?.refusal?.kind !== 'nonce-high') return
-    await Promise.all(earlier)
-    await this.#outbox.broadcast(transaction, 'resent')
-  }
-
-  /** The messages stay ready while a refund of unused gas, or another key, may yet pay for them. */
-  #lacksFunds({ lane, items }: Plan, cost: bigint, { check }: Pass): void {
-    if (lane.unmined.length > 0) return
-    lane.short = cost
-    const records = items.map(({ record }) => record)
-    const allowed = records[0]?.progress.call.from ? [lane] : this.#keyedLanes
-    if (allowed.every(({ short }) => short !== undefined)) this.#holdForFunds(records, allowed, cost, check)
-  }
-
-  #holdForFunds(
-    records: readonly ReadyRecord[],
-    lanes: readonly Lane[],
-    needed: bigint,
-    check: DeliveryCheck,
-  ): void {
-    const signers = lanes.map(({ address }) => address)
-    for (const record of records) check.hold(record, unfunded(this.#outbox.chain.config, signers, needed))
+    return able.length > 0
+      ? able
+      : unfunded(
+          chain.config,
+          allowed.map(({ address }) => address),
+          BigInt(value),
+        )
   }
 }

@@ -1,4 +1,4 @@
-import { keccak256 } from '@ferry/codec'
+import { byteLength, keccak256 } from '@ferry/codec'
 import {
   type Address,
   type Hex,
@@ -9,7 +9,8 @@ import {
 } from 'viem'
 import type { Signer } from '../signers/signer.ts'
 import type { Fees } from './fees.ts'
-import type { StoredFees, Transaction } from './transaction.ts'
+import type { Size } from './limits.ts'
+import type { Signed, StoredFees, Transaction } from './transaction.ts'
 
 export interface Payload {
   to: Address
@@ -29,7 +30,11 @@ export function payloadOf({ raw, gas }: Transaction): Payload {
   return { to: to as Address, data, value, gas }
 }
 
-export type Signed = Pick<Transaction, 'raw' | 'fees' | 'maxCost' | 'gas'> & { hash: Hex }
+export const sizeOfSigned = ({ raw, gas, fees }: Transaction): Size => ({
+  gas,
+  bytes: byteLength(raw),
+  fee: gas * Number(fees.price),
+})
 
 export async function sign(
   signer: Signer,
@@ -37,7 +42,7 @@ export async function sign(
   nonce: number,
   payload: Payload,
   fees: Fees,
-): Promise<Signed> {
+): Promise<Omit<Signed, 'maxCost'>> {
   const { price, tip } = fees
   const common = { ...payload, chainId, nonce, gas: BigInt(payload.gas) }
   const unsigned: TransactionSerializable =
@@ -50,7 +55,6 @@ export async function sign(
     raw,
     hash: keccak256(raw),
     fees: { price: `${price}`, tip: tip === undefined ? undefined : `${tip}` },
-    maxCost: `${maxCostOf(payload, fees)}`,
     gas: payload.gas,
   }
 }

@@ -3,9 +3,10 @@ import type { SubmitterPorts } from '../../../core/chain-driver.ts'
 import { settleAll } from '../../../support/settle-all.ts'
 import type { EvmChain } from '../chain.ts'
 import type { Block } from '../types.ts'
+import { type BlockSizes, withBlock } from './block-sizes.ts'
 import { Housekeeping } from './housekeeping.ts'
 import type { Lane } from './lane.ts'
-import { Outbox } from './outbox.ts'
+import { Outbox, READ_PATIENCE_MS } from './outbox.ts'
 import { Sender } from './sender.ts'
 import { StuckTransactions } from './stuck-transactions.ts'
 import { Tracker } from './tracker.ts'
@@ -22,58 +23,62 @@ const REMEMBER_MS = 600_000
 
 /** The submitter's state for as long as this replica holds one lease. */
 class SubmitterRun {
-  readonly outbox: Outbox
+  readonly #outbox: Outbox
   readonly #tracker: Tracker
   readonly #stuck: StuckTransactions
   readonly #sender: Sender
-  readonly #housekeeping: Housekeeping
   #highest = { number: 0, at: 0 }
+  #blockSizes: BlockSizes | undefined
   #blocked = false
 
-  constructor(outbox: Outbox) {
-    this.outbox = outbox
+  constructor(outbox: Outbox, wake: () => void) {
+    this.#outbox = outbox
     this.#tracker = new Tracker(outbox)
     this.#stuck = new StuckTransactions(outbox)
-    this.#sender = new Sender(outbox)
-    this.#housekeeping = new Housekeeping(outbox)
+    this.#sender = new Sender(outbox, wake)
   }
 
-  /** Returns how long to pause. */
+  /** Returns how long to pause. It waits only for what sending needs: the head, each key's nonce and a fee. */
   async step(): Promise<number> {
-    const { chain, ports, lanes } = this.outbox
+    const outbox = this.#outbox
+    const { chain, ports, lanes } = outbox
     const { pollIntervalMs } = chain
-    await this.#housekeeping.run()
     const ready = await ports.messages.ready(chain.config.domainId, READY_PER_PASS)
     const sending = ready.length > 0
     if (!sending && lanes.every((lane) => lane.transactions.size === 0 && !lane.isBehindBarrier))
       return IDLE_MS
 
     // A simulation must see whatever made its message ready. Mere watching shares the indexer's poll.
-    const head = await chain.latest.get(sending && !this.#blocked ? 0 : pollIntervalMs)
-    if (this.#isBehind(head)) return pollIntervalMs / 2
+    const newest = await chain.latest.get(sending && !this.#blocked ? 0 : pollIntervalMs)
+    if (this.#isBehind(newest)) return pollIntervalMs / 2
+    this.#blockSizes = withBlock(this.#blockSizes, newest.gasLimit, Date.now())
+    const { smallest, largest } = this.#blockSizes
+    const head = { ...newest, gasLimit: largest.gas }
     await settleAll([
       ...lanes.map((lane) => this.#look(lane, head, sending)),
-      ...(sending ? [this.outbox.market.at(head)] : []),
+      ...(sending ? [outbox.market.at(head)] : []),
     ])
-    await settleAll(lanes.map((lane) => this.#stuck.unstick(lane, head)))
     const wasBlocked = this.#blocked
-    this.#blocked = sending && lanes.every((lane) => lane.room(head) === 0)
+    this.#blocked = sending && lanes.every((lane) => outbox.roomOf(lane, head) === 0 && !lane.vacancy)
     if (wasBlocked && !this.#blocked) return 0
-    const moved = sending ? await this.#sender.send(ready, head) : 0
-    return moved > 0 ? 0 : pollIntervalMs / 2
+    const moved = sending && (await this.#sender.send(ready, head, smallest.gas))
+    return moved ? 0 : pollIntervalMs / 2
   }
 
   async #look(lane: Lane, head: Block, sending: boolean): Promise<void> {
+    const outbox = this.#outbox
     const readPool = async (): Promise<void> =>
-      lane.notePoolNonce(await this.outbox.chain.transactionCount(lane.address, 'pending'))
-    const readBalance = async (): Promise<void> =>
-      lane.noteBalance(await this.outbox.chain.balance(lane.address))
+      lane.notePoolNonce(await outbox.chain.transactionCount(lane.address, 'pending'))
     const balanceIsOld = Date.now() - (lane.balance?.at ?? 0) > BALANCE_MAX_AGE_MS
-    await settleAll([
-      this.#tracker.follow(lane, head, sending),
-      ...(sending && balanceIsOld ? [readBalance()] : []),
-      ...(sending && !this.#blocked ? [readPool()] : []),
+    const extras = Promise.all([
+      sending && balanceIsOld && outbox.readBalance(lane),
+      sending &&
+        !this.#blocked &&
+        outbox.tasks.run(`pool nonce of ${lane.address}`, READ_PATIENCE_MS, readPool),
     ])
+    await this.#tracker.follow(lane, head, sending)
+    this.#stuck.unstick(lane, head, sending)
+    await extras
     // Following may have found a reorg, after which the lane must read its pending nonce again.
     if (sending && !lane.barrier) await readPool()
   }
@@ -99,15 +104,25 @@ export class Submitter {
   /** Runs until `signal` aborts, which it must when the lease ends. */
   async run(ports: SubmitterPorts, signal: AbortSignal): Promise<void> {
     const chain = this.#chain
-
-    const run = new SubmitterRun(new Outbox(chain, ports))
-    await run.outbox.load(Date.now() < this.#remembered.until ? this.#remembered.transactions : [])
+    const outbox = new Outbox(chain, ports)
+    await outbox.load(Date.now() < this.#remembered.until ? this.#remembered.transactions : [])
 
     const pause = new WakeableSleep()
+    const run = new SubmitterRun(outbox, pause.wake)
+    const housekeeping = new Housekeeping(outbox)
     ports.onReady(pause.wake)
-    await ports.loops.run({ name: 'submitter', chain: chain.name, signal, pause, step: () => run.step() })
+    await Promise.all([
+      ports.loops.run({ name: 'submitter', chain: chain.name, signal, pause, step: () => run.step() }),
+      ports.loops.run({
+        name: 'submitter-upkeep',
+        chain: chain.name,
+        signal,
+        step: () => housekeeping.step(),
+      }),
+    ])
+    await outbox.tasks.drain(READ_PATIENCE_MS)
     this.#remembered = {
-      transactions: run.outbox.lanes.flatMap(({ unmined }) => unmined),
+      transactions: outbox.lanes.flatMap(({ unmined }) => unmined),
       until: Date.now() + REMEMBER_MS,
     }
   }

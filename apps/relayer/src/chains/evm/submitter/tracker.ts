@@ -1,20 +1,16 @@
 import type { Hex } from 'viem'
 import { settlingMs } from '../../../core/chain-driver.ts'
-import type { CallOutcome } from '../../../core/delivery.ts'
-import type { Change, MessageRecord } from '../../../core/record.ts'
-import { failedOnChain } from '../../../core/send-waits.ts'
+import { RpcError } from '../../../core/rpc-error.ts'
 import { charged } from '../../../core/transitions.ts'
 import { groupBy } from '../../../support/collections.ts'
 import { settleAll } from '../../../support/settle-all.ts'
 import type { EvmChain } from '../chain.ts'
-import type { Block, Receipt } from '../types.ts'
-import { sharesOf } from './billing.ts'
+import type { Block } from '../types.ts'
 import type { Lane } from './lane.ts'
 import type { Outbox } from './outbox.ts'
+import { findReceipt } from './receipts.ts'
+import { Settlement } from './settlement.ts'
 import type { Transaction } from './transaction.ts'
-
-/** A node may know that a nonce is used a little before it has the receipt. */
-const RECEIPT_PATIENCE_MS = 3_000
 
 const nonceMaxAgeMs = ({ config }: EvmChain): number => Math.max(2_000, 2 * config.blockTimeMs)
 
@@ -22,15 +18,19 @@ const nonceMaxAgeMs = ({ config }: EvmChain): number => Math.max(2_000, 2 * conf
 export class Tracker {
   readonly #outbox: Outbox
   readonly #chain: EvmChain
+  readonly #settlement: Settlement
   readonly #positions = new Map<Lane, { read: { hash: Hex; at: number } | undefined; followedTo: Hex }>()
-  readonly #receiptMissingSince = new WeakMap<Transaction, number>()
 
   constructor(outbox: Outbox) {
     this.#outbox = outbox
     this.#chain = outbox.chain
+    this.#settlement = new Settlement(outbox)
   }
 
-  /** `sending` asks for the lane's nonce at this head, even if nothing of its own is waiting to be mined. */
+  /**
+   * Returns once the lane's nonce is known at this head. Receipts and finality follow in the background. `sending`
+   * asks for the nonce even if nothing of the lane's own is waiting to be mined.
+   */
   async follow(lane: Lane, head: Block, sending: boolean): Promise<void> {
     const waits = sending || lane.unmined.length > 0 || lane.isBehindBarrier
     if (!waits && lane.transactions.size === 0) return
@@ -40,87 +40,46 @@ export class Tracker {
     // One wrong answer must not hold up a lane on a chain whose next block waits for that lane.
     const isStale = lane.unmined.length > 0 && Date.now() - (read?.at ?? 0) > nonceMaxAgeMs(this.#chain)
     const reads = isStale || (read?.hash !== head.hash && (waits || !isExtension))
-    if (reads) lane.noteMinedNonce(await this.#chain.transactionCount(lane.address, head.number), head)
+    if (reads) await this.#readNonce(lane, head)
     this.#positions.set(lane, {
       read: reads ? { hash: head.hash, at: Date.now() } : read,
       followedTo: head.hash,
     })
 
-    const used = ({ nonce }: Transaction): boolean => nonce < (lane.minedNonce ?? 0)
-    const undone = [...lane.transactions.values()].filter(
-      (transaction) => transaction.mined && !used(transaction),
-    )
-    await settleAll([
-      ...undone.map((transaction) => this.#unmine(lane, transaction, head)),
-      ...lane.unmined.filter(used).map((transaction) => this.#settle(transaction, head)),
-    ])
-    await this.#finalize(lane, head)
+    const { tasks } = this.#outbox
+    for (const transaction of lane.unmined.filter(({ nonce }) => nonce < (lane.minedNonce ?? 0)))
+      tasks.start(`receipt of ${lane.address} ${transaction.nonce}`, () =>
+        this.#settlement.settle(transaction, head),
+      )
+    tasks.start(`finality of ${lane.address}`, () => this.#finalize(lane, head))
   }
 
-  async #settle(transaction: Transaction, head: Block): Promise<void> {
-    const hashes = [...transaction.hashes, ...transaction.noOpHashes]
-    const receipt = (await Promise.all(hashes.map((hash) => this.#chain.receipt(hash)))).find(
-      (found) => found,
-    )
-    if (receipt) return this.#mined(transaction, receipt, head)
-    const since = this.#receiptMissingSince.get(transaction) ?? Date.now()
-    this.#receiptMissingSince.set(transaction, since)
-    if (Date.now() - since < RECEIPT_PATIENCE_MS) return
-    const { transitions, log } = this.#outbox.ports
-    const changes = (await this.#outbox.recordsOf(transaction)).map((record) =>
-      transitions.pending(record, 'submitter'),
-    )
-    if (!(await this.#outbox.remove(transaction, changes))) return
-    const { signer, nonce } = transaction
-    log.warn(
-      { chain: this.#chain.name, signer, nonce },
-      'Another transaction took this nonce. Its messages are sent again.',
-    )
-    this.#outbox.report('displaced')
+  /** A nonce that has fallen is a reorg only if the blocks say so too. Otherwise it is a stale answer. */
+  async #readNonce(lane: Lane, head: Block): Promise<void> {
+    const nonce = await this.#chain.transactionCount(lane.address, head.number)
+    const undone = [...lane.transactions.values()]
+      .filter((transaction) => transaction.mined && transaction.nonce >= nonce)
+      .sort((a, b) => a.nonce - b.nonce)
+    const first = undone[0]?.mined
+    if (first && (await this.#hashAt(first.block, head)) === first.blockHash)
+      return lane.noteMinedNonce(Math.max(lane.minedNonce ?? 0, (undone[0]?.nonce ?? 0) + 1), head)
+    await settleAll(undone.map((transaction) => this.#unmine(lane, transaction, head)))
+    lane.noteMinedNonce(nonce, head)
   }
 
-  async #mined(transaction: Transaction, receipt: Receipt, head: Block): Promise<void> {
-    const records = await this.#outbox.recordsOf(transaction)
-    const wasReplaced = transaction.noOpHashes.includes(receipt.hash)
-    const outcomes = new Map(
-      records.map((record): [Hex, CallOutcome] => [
-        record.message.id,
-        this.#chain.sources.outcome(record, receipt),
-      ]),
-    )
-    const failures = records.filter(({ message }) => outcomes.get(message.id) === 'failed')
-    const shares = wasReplaced ? {} : await sharesOf(transaction, receipt, failures, this.#chain)
-    const changes = await Promise.all(
-      records.map((record) => {
-        const share = shares[record.message.id]
-        const outcome = outcomes.get(record.message.id) ?? 'failed'
-        return this.#afterMining(share ? charged(record, share) : record, outcome, transaction, receipt)
-      }),
-    )
-    const mined = { at: Date.now(), block: receipt.blockNumber, blockHash: receipt.blockHash, shares }
-    if (await this.#outbox.put({ ...transaction, mined }, head, changes))
-      this.#outbox.report(receipt.success ? 'mined' : 'reverted', receipt.cost)
+  /** From the block itself: on some chains, a block's `parentHash` is not its parent's hash. */
+  async #hashAt(number: number, head: Block): Promise<Hex | undefined> {
+    if (number === head.number) return head.hash
+    const block = await this.#chain.block(number)
+    if (block || number > head.number) return block?.hash
+    throw new RpcError('unknown-block', `the RPC has no block ${number}, though its head is ${head.number}`)
   }
 
-  async #afterMining(
-    record: MessageRecord,
-    outcome: CallOutcome,
-    transaction: Transaction,
-    receipt: Receipt,
-  ): Promise<Change> {
-    const { protocols, transitions } = this.#outbox.ports
-    const block = receipt.blockNumber
-    if (outcome === 'delivered')
-      return transitions.deliveredByUs(record, { transaction: receipt.hash, block })
-    const protocol = protocols.named(record.message.protocol)
-    if (outcome === 'advanced' || record.orphaned || !protocol)
-      return transitions.pending(record, 'submitter')
-    if (await protocol.isDone(record, 'latest')) return transitions.deliveredByOther(record, { block })
-    if (transaction.messages.length > 1) return transitions.readyAlone(record)
-    return transitions.waiting(
-      record,
-      failedOnChain(receipt.hash, transaction.noOpHashes.includes(receipt.hash)),
-    )
+  /** On some chains a receipt's block hash is not the header's, so a reorg must have changed the receipt too. */
+  async #hasSameReceipt({ hashes, noOpHashes, mined }: Transaction): Promise<boolean> {
+    const search = await findReceipt(this.#chain, [...hashes, ...noOpHashes])
+    if (!search.receipt && search.error) throw search.error
+    return search.receipt?.blockHash === mined?.blockHash
   }
 
   /** The same signed bytes go out again, so a copy that returns to a pool is no duplicate. */
@@ -132,14 +91,8 @@ export class Tracker {
       const refunded = share ? charged(record, { gas: -share.gas, wei: `${-BigInt(share.wei)}` }) : record
       return transitions.submitted(refunded, { signer, nonce })
     })
-    if (
-      !(await this.#outbox.put(
-        { ...transaction, mined: undefined, signedAtBlock: head.number },
-        head,
-        changes,
-      ))
-    )
-      return
+    const unmined = { ...transaction, mined: undefined, signedAtBlock: head.number }
+    if (!(await this.#outbox.put(transaction, unmined, head, changes))) return
     lane.attempts.delete(nonce)
     log.warn(
       { chain: this.#chain.name, signer, nonce },
@@ -160,9 +113,11 @@ export class Tracker {
     const { transitions } = this.#outbox.ports
     for (const [block = 0, transactions] of groupBy(settled, ({ mined }) => mined?.block)) {
       if (block > finalHeight) continue
-      const hash = await chain.canonicalHash(block, head)
+      const isParent = block === head.number - 1 && head.parentHash === transactions[0]?.mined?.blockHash
+      const hash = isParent ? head.parentHash : await this.#hashAt(block, head)
       for (const transaction of transactions) {
-        if (transaction.mined?.blockHash !== hash) await this.#unmine(lane, transaction, head)
+        if (transaction.mined?.blockHash !== hash && !(await this.#hasSameReceipt(transaction)))
+          await this.#unmine(lane, transaction, head)
         else {
           const changes = (await this.#outbox.recordsOf(transaction)).map((record) =>
             transitions.final(record),

@@ -1,0 +1,81 @@
+import { expect, test } from 'vitest'
+import { withBlock } from './block-sizes.ts'
+import {
+  afterMined,
+  afterSetAside,
+  afterShrunk,
+  afterSlotLimit,
+  batchCaps,
+  loneWaitMs,
+  NO_LIMITS,
+  slotsOf,
+  standingOf,
+} from './limits.ts'
+
+const NOW = 1e12
+const MINUTE = 60_000
+const size = (gas, bytes = gas / 100, fee = gas * 10) => ({ gas, bytes, fee })
+const learnt = afterShrunk(NO_LIMITS, size(2e6), size(1e6), NOW)
+
+test.each([
+  ['every measure, when nothing is proven', NO_LIMITS, size(1.1e6)],
+  [
+    'only a measure that was never mined at that size',
+    afterMined(NO_LIMITS, size(3e6, 5e3)),
+    { bytes: 11_000 },
+  ],
+  ['every measure, when the limit is new', afterMined(NO_LIMITS, size(9e6)), size(1.1e6)],
+  ['below what was refused', afterMined(NO_LIMITS, size(1.9e6)), size(1.95e6)],
+])('a shrunk batch caps %s', (_, before, caps) => {
+  expect(batchCaps(afterShrunk(before, size(2e6), size(1e6), NOW), NOW)).toEqual(caps)
+})
+
+test('a limit is probed after a minute, later each time that fails, and rises when it passes', () => {
+  const gasAt = (limits, ms) => batchCaps(JSON.parse(JSON.stringify(limits)), NOW + ms).gas
+  expect([gasAt(learnt, MINUTE - 1), gasAt(learnt, MINUTE)]).toEqual([1.1e6, 2.2e6])
+  const failed = afterShrunk(learnt, size(2.2e6), size(1e6), NOW + MINUTE)
+  expect([gasAt(failed, 3 * MINUTE - 1), gasAt(failed, 3 * MINUTE)]).toEqual([1.1e6, 2.2e6])
+  expect(gasAt(afterMined(learnt, size(2e6)), MINUTE)).toBe(4e6)
+  expect(gasAt(learnt, 400 * MINUTE)).toBeUndefined()
+})
+
+test.each([
+  [NO_LIMITS, size(2e5), 'proven'],
+  [NO_LIMITS, size(6e5), 'unproven'],
+  [learnt, size(1e6), 'proven'],
+  [learnt, size(1.05e6), 'unproven'],
+  [learnt, size(1e6, 1e4, 1e9), 'over-limit'],
+])('size %# stands as $2', (limits, sized, standing) => {
+  expect(standingOf(limits, sized, NOW)).toBe(standing)
+})
+
+test.each([
+  ['as large', size(3e5, 1e5), size(2e5, 1e5), 0, MINUTE],
+  ['as large, once a probe is due', size(3e5, 1e5), size(2e5, 1e5), MINUTE, 0],
+  ['smaller', size(3e5, 1e5), size(9e6, 5e4), 0, 0],
+  ['as large as one of ordinary size', size(2e5), size(2e5), 0, 0],
+])('after one message is set aside, the wait of one that is %s', (_, refused, next, laterMs, waitMs) => {
+  expect(loneWaitMs(afterSetAside(NO_LIMITS, refused, NOW), next, NOW + laterMs)).toBe(waitMs)
+})
+
+test("a key's slots are its own, and are forgotten after a minute", () => {
+  const limits = afterSlotLimit(NO_LIMITS, '0xa', 1, NOW)
+  expect([
+    slotsOf(limits, '0xa', NOW),
+    slotsOf(limits, '0xb', NOW),
+    slotsOf(limits, '0xa', NOW + MINUTE),
+  ]).toEqual([1, Infinity, Infinity])
+})
+
+test.each([
+  [[2, 30, 2], 1, [2, 30]],
+  [[30, 2], 11 * MINUTE, [2, 2]],
+  [[0, 5, 0], 1, [5, 5]],
+  [[0, 0], 1, [0, 0]],
+])('blocks of %j gas, %i ms apart, range over %j', (blocks, apartMs, range) => {
+  const { smallest, largest } = blocks.reduce(
+    (sizes, gas, at) => withBlock(sizes, gas, at * apartMs),
+    undefined,
+  )
+  expect([smallest.gas, largest.gas]).toEqual(range)
+})

@@ -1,0 +1,52 @@
+import { byteLength, bytesWords, word } from '@ferry/codec'
+import { within } from '@ferry/ism/timing'
+import { type Address, type Hex, toFunctionSelector } from 'viem'
+import { bigSum } from '../../../support/numbers.ts'
+import type { EvmChain } from '../chain.ts'
+import type { Payload } from './signing.ts'
+
+/** The fee oracles that the OP Stack and Scroll predeploy. */
+const ORACLES: Address[] = [
+  '0x420000000000000000000000000000000000000f',
+  '0x5300000000000000000000000000000000000002',
+]
+const L1_FEE = toFunctionSelector('getL1Fee(bytes)')
+const OPERATOR_FEE = toFunctionSelector('getOperatorFee(uint256)')
+const PATIENCE_MS = 1_000
+const FAILED_REST_MS = 10_000
+
+/** What a rollup takes from the sender on top of gas: its L1 data fee, and its operator's fee. */
+export class RollupFees {
+  readonly #chain: EvmChain
+  /** Those that have not yet been found missing. */
+  #oracles = ORACLES
+  #last = 0n
+  #restUntil = 0
+
+  constructor(chain: EvmChain) {
+    this.#chain = chain
+  }
+
+  /** In wei, with a margin. If the oracle does not answer, its last answer must do. */
+  async of(payload: Payload): Promise<bigint> {
+    if (this.#oracles.length === 0) return 0n
+    if (Date.now() < this.#restUntil) return this.#last
+    const fee = await within(this.#ask(payload), PATIENCE_MS).catch(() => undefined)
+    if (fee === undefined) this.#restUntil = Date.now() + FAILED_REST_MS
+    else this.#last = fee + fee / 4n
+    return this.#last
+  }
+
+  async #ask({ data, gas }: Payload): Promise<bigint> {
+    const read = async (oracle: Address, call: Hex): Promise<bigint> => {
+      const { success, data: answer } = await this.#chain.read(oracle, call)
+      // Only an account with no code passes and answers nothing.
+      if (success && answer === '0x') this.#oracles = this.#oracles.filter((other) => other !== oracle)
+      return success && byteLength(answer) === 32 ? BigInt(answer) : 0n
+    }
+    const calls: Hex[] = [`${L1_FEE}${word(32)}${bytesWords(data)}`, `${OPERATOR_FEE}${word(gas)}`]
+    return bigSum(
+      await Promise.all(this.#oracles.flatMap((oracle) => calls.map((call) => read(oracle, call)))),
+    )
+  }
+}
