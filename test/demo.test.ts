@@ -13,7 +13,7 @@ beforeAll(() => {
   checkout = freshCheckout()
 })
 
-test('the demo sets up a fresh checkout, and delivers both ways through both multisigs', async () => {
+test('the demo sets up a fresh checkout, delivers through both multisigs, and moves tokens to Solana and back', async () => {
   const output = await npm(['run', 'demo'], checkout)
 
   for (const direction of ['alpha -> beta', 'beta -> alpha']) {
@@ -26,6 +26,10 @@ test('the demo sets up a fresh checkout, and delivers both ways through both mul
       expect(output).toMatch(new RegExp(`delivered\\(${lines[0][1]}\\w{56}\\) is true`))
     }
   }
+  expect(output).toMatch(
+    /alpha -> solana, 100 tokens +(delivered|final)\n +solana: \w{43,44} holds 100 tokens/,
+  )
+  expect(output).toMatch(/solana -> alpha, 40 tokens +(delivered|final)\n +alpha: 0x\w{40} holds 40 tokens/)
 })
 
 test('with --keep it stays up at the URLs that it prints, and cleans up after Ctrl-C', async () => {

@@ -20,9 +20,17 @@ function overview(devnet: Devnet, ferry: Ferry): string {
       ['Recipient', chain.recipient.address],
     ]),
   )
+  const { solana } = devnet
+  const solanaChain = section(`Chain ${solana.name}`, [
+    ['RPC', solana.url],
+    ['Domain id', String(solana.domainId)],
+    ['Mailbox', solana.mailbox.base58],
+    ['Recipient', solana.recipient.base58],
+  ])
   const variables = Object.entries({ CONFIG_FILES: ferry.configFile, ...devnet.env() })
   return [
     ...chains,
+    solanaChain,
     "\nFerry's config. Anyone can derive this key, so use it on no other chain.",
     ...variables.map(([name, value]) => `  export ${name}=${value}`),
     section('Ferry', [

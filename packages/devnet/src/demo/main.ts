@@ -4,6 +4,7 @@ import type { Ferry } from '../process/ferry.ts'
 import { keepRunning } from './keep.ts'
 import { followMessages, printStep } from './progress.ts'
 import { deployRoutes, type Route, send } from './routes.ts'
+import { moveTokens } from './tokens.ts'
 
 /** Long enough to see a message wait for its signatures. */
 const SIGNING_DELAY_MS = 1_500
@@ -32,6 +33,7 @@ async function runDemo(devnet: Devnet, keep: boolean): Promise<void> {
   console.log('Starting `ferry run`.')
   const ferry = await devnet.startFerry({ config: { log: { level: 'debug' } } })
   await relayOnEachRoute(ferry, routes)
+  await moveTokens(devnet, ferry)
   if (keep) await keepRunning(devnet, ferry, routes)
   const code = await ferry.stop()
   if (code !== 0) throw new Error(`Ferry ended with exit code ${code}.\n${ferry.tail()}`)
@@ -44,8 +46,8 @@ if (unknown !== undefined) {
   process.exit(2)
 }
 
-console.log("Starting two anvil chains with Hyperlane's contracts, and five validators.")
-const devnet = await startDevnet()
+console.log("Starting two anvil chains and a Solana VM with Hyperlane's contracts, and five validators.")
+const devnet = await startDevnet({ solana: [{}] })
 try {
   await runDemo(devnet, args.includes('--keep'))
 } finally {
