@@ -21,6 +21,7 @@ import { BASE58_IDS } from './ids.ts'
 import { indexAccounts } from './indexer/indexer.ts'
 import type { SolanaSigner } from './signers.ts'
 import { describeFailure } from './submitter/failure.ts'
+import { Planner } from './submitter/planner.ts'
 import { checkFunds, estimate, sendOnce } from './submitter/send-once.ts'
 import { SolanaSubmitter } from './submitter/submitter.ts'
 
@@ -36,6 +37,7 @@ export class SolanaDriver implements ChainDriver {
   readonly history: ChainHistory
   readonly doctor: ChainDoctor
   readonly #chain: SolanaChain
+  readonly #planner: Planner
   readonly #submitter: SolanaSubmitter
 
   constructor(chain: SolanaChain) {
@@ -45,7 +47,8 @@ export class SolanaDriver implements ChainDriver {
     this.history = solanaHistory(chain)
     this.doctor = solanaDoctor(chain)
     this.#chain = chain
-    this.#submitter = new SolanaSubmitter(chain)
+    this.#planner = new Planner(chain)
+    this.#submitter = new SolanaSubmitter(this.#planner)
   }
 
   get signers(): readonly SolanaSigner[] {
@@ -104,15 +107,15 @@ export class SolanaDriver implements ChainDriver {
   }
 
   estimate(call: Call, from: Hex | undefined): Promise<Estimate> {
-    return estimate(this.#chain, call, from)
+    return estimate(this.#planner, call, from)
   }
 
   checkFunds(call: Call, from: Hex, quote: Quote): Promise<Obstacle | undefined> {
-    return checkFunds(this.#chain, call, from, quote)
+    return checkFunds(this.#planner, call, from, quote)
   }
 
   sendOnce(order: SendOrder): Promise<Sent> {
-    return sendOnce(this.#chain, order, this.history.transaction)
+    return sendOnce(this.#planner, order, this.history.transaction)
   }
 
   describeRevert(data: Hex): string {

@@ -26,6 +26,9 @@ export const RETRY_REASONS: Record<string, readonly string[]> = {
   'Gas payment requirement not met': ['gas-underpaid', 'no-gas-policy', 'unprofitable'],
   'Error estimating costs for process call': [
     'delivery-reverts',
+    'unsafe-accounts',
+    'token-account-payer-empty',
+    'below-rent-minimum',
     'ism-paused',
     'ism-rejects',
     'untrusted-relayer',

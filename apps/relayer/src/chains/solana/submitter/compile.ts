@@ -90,6 +90,13 @@ export function accountCount(draft: Draft): number {
   return new Set([draft.payer, ...addresses]).size
 }
 
+export function signerCount({ payer, instructions }: Draft): number {
+  const signers = instructions
+    .flatMap(({ accounts = [] }) => accounts)
+    .filter(({ role }) => isSignerRole(role))
+  return new Set([payer, ...signers.map(({ address }) => address)]).size
+}
+
 /** Jito does not see a tip whose account comes from a table. A called program is never looked up, so one keeps its place. */
 const usableEntries = ({ entries }: LookupTable): Address[] =>
   entries.map((entry) => (entry === JITO_TIP_ACCOUNT ? COMPUTE_BUDGET_PROGRAM : entry))
@@ -115,8 +122,13 @@ export function compile(draft: Draft): Transaction {
 /** With its signatures. */
 export const sizeOf = (draft: Draft): number => getTransactionSize(compile(draft))
 
-export const fits = (draft: Draft): boolean =>
-  accountCount(draft) <= MAX_ACCOUNTS && sizeOf(draft) <= MAX_TRANSACTION_BYTES
+/** `undefined` when it has too many bytes or accounts. */
+export function compileWithinLimits(draft: Draft): Transaction | undefined {
+  const transaction = accountCount(draft) <= MAX_ACCOUNTS ? compile(draft) : undefined
+  return transaction && getTransactionSize(transaction) <= MAX_TRANSACTION_BYTES ? transaction : undefined
+}
+
+export const fits = (draft: Draft): boolean => compileWithinLimits(draft) !== undefined
 
 /** In the order by which the runtime's errors number them. */
 export function accountsOf({ messageBytes }: Transaction, table: LookupTable | undefined): Address[] {

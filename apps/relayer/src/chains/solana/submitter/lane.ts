@@ -29,6 +29,10 @@ export class Lane {
     return [...this.transactions.values()].filter(({ landed }) => !landed)
   }
 
+  get unlandedCost(): bigint {
+    return bigSum(this.unlanded.map(({ maxCost }) => BigInt(maxCost)))
+  }
+
   get available(): bigint {
     return (this.balance?.lamports ?? 0n) - this.#reserved
   }
@@ -36,7 +40,7 @@ export class Lane {
   /** Only while nothing is being signed or followed, so that no transaction is counted twice or not at all. */
   noteBalance(lamports: bigint): void {
     this.balance = { lamports, at: Date.now() }
-    this.#reserved = bigSum(this.unlanded.map(({ maxCost }) => BigInt(maxCost)))
+    this.#reserved = this.unlandedCost
     if (this.short !== undefined && lamports >= this.short) this.short = undefined
   }
 

@@ -58,8 +58,8 @@ export class Outbox {
   }
 
   /** False when the message has changed meanwhile: nothing is written, and the next pass tries again. */
-  async put(transaction: Transaction, changes: Change[]): Promise<boolean> {
-    const written = await this.ports.transactions.write({ put: [transaction], changes })
+  async put(transaction: Transaction, changes: Change[], overhead?: bigint): Promise<boolean> {
+    const written = await this.ports.transactions.write({ put: [transaction], changes, overhead })
     if (written) this.laneOf(transaction).transactions.set(transaction.nonce, transaction)
     return written
   }

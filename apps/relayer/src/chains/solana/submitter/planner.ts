@@ -15,7 +15,7 @@ import type { SolanaChain } from '../chain.ts'
 import { toHex } from '../ids.ts'
 import { addressReply, lamportsReply, slotReply } from '../replies.ts'
 import { type CallDetails, detailsOf, exposesPayer, instructionsOf } from './call.ts'
-import { compile, type Draft } from './compile.ts'
+import { compile, type Draft, signerCount } from './compile.ts'
 import { bidFor, type Cost, costOf, MAX_UNITS, type Rates, unitLimitFor } from './costs.ts'
 import { encodeFailure, type Failure, failureText } from './failure.ts'
 import { Memo } from './memo.ts'
@@ -54,8 +54,9 @@ const lifetimeReply = z.object({
   lastValidBlockHeight: slotReply,
 })
 
-const quoteOf = ({ units }: Plan): Quote => ({
+const quoteOf = ({ units, cost }: Plan): Quote => ({
   gas: units,
+  cost: cost.total,
   ceiling: { gas: MAX_UNITS, setting: 'the compute limit of a transaction' },
 })
 
@@ -66,19 +67,19 @@ const reverts = (failure: Failure): Planned => ({
 /** Turns calls into signed transactions. The submitter and the commands that send by themselves share it. */
 export class Planner {
   readonly simulator: Simulator
-  readonly #chain: SolanaChain
+  readonly chain: SolanaChain
   readonly #fees: PriorityFees
   readonly #rates = new Memo<Rates>()
   readonly #lifetime = new Memo<z.infer<typeof lifetimeReply>>()
 
   constructor(chain: SolanaChain) {
-    this.#chain = chain
+    this.chain = chain
     this.simulator = new Simulator(chain)
     this.#fees = new PriorityFees(chain)
   }
 
   /** Simulates the call from `payer`, and prices it if it passes. Calls of one `market` share a price. */
-  async plan(call: Call, payer: Address, market: string): Promise<Planned> {
+  async plan(call: Call, payer: Address, market: string = call.data): Promise<Planned> {
     if (exposesPayer(call, payer)) return reverts(EXPOSES_PAYER)
     try {
       const simulation = await this.simulator.run(await this.unpriced(call, payer))
@@ -94,29 +95,28 @@ export class Planner {
 
   /** As large as the transaction that will be sent, with all the units that it may use and the lowest bid. */
   unpriced(call: Call, payer: Address): Promise<Draft> {
-    const bid = bidFor(MAX_UNITS, 0n, this.#chain.config.sealevel.transactionSubmitter.type)
+    const bid = bidFor(MAX_UNITS, 0n, this.chain.config.sealevel.transactionSubmitter.type)
     return this.simulator.withTable(
       { payer, instructions: instructionsOf(call, payer), bid },
       detailsOf(call).lookupTable,
     )
   }
 
-  async price(call: Call, payer: Address, units: number, market: string): Promise<Plan> {
+  async price(call: Call, payer: Address, units: number, market: string = call.data): Promise<Plan> {
     const [unpriced, price, rates] = await Promise.all([
       this.unpriced(call, payer),
       this.#fees.price(instructionsOf(call, payer), market),
       this.#ratesFor(payer),
     ])
-    const bid = bidFor(unitLimitFor(units), price, this.#chain.config.sealevel.transactionSubmitter.type)
+    const bid = bidFor(unitLimitFor(units), price, this.chain.config.sealevel.transactionSubmitter.type)
     const draft = { ...unpriced, bid }
-    const signatures = Object.keys(compile(draft).signatures).length
-    const cost = costOf(bid, signatures, detailsOf(call).opensBytes, rates)
+    const cost = costOf(bid, signerCount(draft), detailsOf(call).opensBytes, rates)
     return { call, draft, units, cost, needs: cost.total + rates.rentMinimum }
   }
 
   /** `undefined` when this process lacks one of the keys. */
   async sign({ call, draft }: Plan): Promise<Signed | undefined> {
-    const { signers, identity } = this.#chain
+    const { signers, identity } = this.chain
     const { blockhash, lastValidBlockHeight } = await this.#recentBlockhash()
     const transaction = compile({ ...draft, blockhash })
     const known = [...signers.map(({ key }) => key), identity?.key, ...(detailsOf(call).cosigners ?? [])]
@@ -130,7 +130,7 @@ export class Planner {
 
   /** A finalized one is known to every node, and outlives any fork. */
   #recentBlockhash(): Promise<z.infer<typeof lifetimeReply>> {
-    const chain = this.#chain
+    const chain = this.chain
     return this.#lifetime.get('', BLOCKHASH_MAX_AGE_BLOCKS * chain.config.blockTimeMs, async () => {
       const params = [{ commitment: 'finalized' }]
       return (await chain.requestAtSlot('getLatestBlockhash', params, lifetimeReply, { subjective: true }))
@@ -140,7 +140,7 @@ export class Planner {
 
   /** The chains that run Solana's software set their own rates. */
   #ratesFor(payer: Address): Promise<Rates> {
-    const chain = this.#chain
+    const chain = this.chain
     return this.#rates.get('', RATES_MAX_AGE_MS, async () => {
       const { blockhash } = await this.#recentBlockhash()
       const message = Buffer.from(compile({ payer, instructions: [], blockhash }).messageBytes).toString(
@@ -162,7 +162,7 @@ export class Planner {
   ): Promise<Failure> {
     const [{ rentMinimum }, account] = await Promise.all([
       this.#ratesFor(payer),
-      tokenAccountPayer && this.#chain.account(tokenAccountPayer),
+      tokenAccountPayer && this.chain.account(tokenAccountPayer),
     ])
     const tokenAccountPayerBalance = tokenAccountPayer && `${account?.lamports ?? 0n}`
     return { ...failure, rentMinimum: `${rentMinimum}`, tokenAccountPayerBalance }

@@ -7,8 +7,8 @@ export interface Transaction extends StoredTransaction {
   /** In lamports: what it costs if it fails in a block, and if it passes. */
   fee: string
   maxCost: string
-  /** Set while a confirmed block holds it. */
-  landed?: { slot: number; failed: boolean }
+  /** Set while a confirmed block holds it. Its message is not `charged` if Redis had lost that record by then. */
+  landed?: { slot: number; failed: boolean; charged: boolean }
 }
 
 export interface SignatureStatus {

@@ -9,7 +9,7 @@ import type { SolanaChain } from '../chain.ts'
 import { toAddress, toBase58 } from '../ids.ts'
 import { Broadcaster } from './broadcaster.ts'
 import { detailsOf, PAYER } from './call.ts'
-import { type Plan, Planner, type Signed } from './planner.ts'
+import type { Plan, Planner, Signed } from './planner.ts'
 import { nextStep } from './progress.ts'
 import { finalBlock, observe } from './statuses.ts'
 import { MISSING_KEY, payerUnfunded } from './waits.ts'
@@ -23,27 +23,26 @@ async function shortfall(chain: SolanaChain, from: Hex, { needs }: Plan): Promis
 }
 
 /** A call that any key may pay for is judged on its merits even when `from` has no funds. */
-export async function estimate(chain: SolanaChain, call: Call, from: Hex | undefined): Promise<Estimate> {
-  const planner = new Planner(chain)
+export async function estimate(planner: Planner, call: Call, from: Hex | undefined): Promise<Estimate> {
   if (from) {
     const payer = toAddress(from)
-    const own = (await planner.plan(call, payer, '')).estimate
+    const own = (await planner.plan(call, payer)).estimate
     const anyKeyPays = detailsOf(call).accounts.some(({ address }) => address === PAYER)
     if (own.status !== 'reverts') return own
-    const lacking = await shortfall(chain, from, await planner.price(call, payer, 0, ''))
+    const lacking = await shortfall(planner.chain, from, await planner.price(call, payer, 0))
     if (!lacking) return own
     if (!anyKeyPays) return { ...own, detail: `${lacking.detail} ${lacking.remedy}` }
   }
-  return (await planner.plan(call, await planner.simulator.standInPayer(), '')).estimate
+  return (await planner.plan(call, await planner.simulator.standInPayer())).estimate
 }
 
 export async function checkFunds(
-  chain: SolanaChain,
+  planner: Planner,
   call: Call,
   from: Hex,
   quote: Quote,
 ): Promise<Obstacle | undefined> {
-  return shortfall(chain, from, await new Planner(chain).price(call, toAddress(from), quote.gas, ''))
+  return shortfall(planner.chain, from, await planner.price(call, toAddress(from), quote.gas))
 }
 
 /** Broadcasts the same bytes until a confirmed block holds them, they expire, or the time is up. */
@@ -81,14 +80,14 @@ async function follow(
 
 /** Sends one call and waits for its block. It signs again only after a transaction has expired. */
 export async function sendOnce(
-  chain: SolanaChain,
+  planner: Planner,
   { call, from, quote, timeoutMs, onSent }: SendOrder,
   readTransaction: ReadTransaction,
 ): Promise<Sent> {
+  const { chain } = planner
   const deadline = Date.now() + timeoutMs
   for (;;) {
-    const planner = new Planner(chain)
-    const plan = await planner.price(call, toAddress(from), quote.gas, '')
+    const plan = await planner.price(call, toAddress(from), quote.gas)
     const obstacle = await shortfall(chain, from, plan)
     const signed = obstacle ? undefined : await planner.sign(plan)
     if (!signed) return { ok: false, obstacle: obstacle ?? MISSING_KEY }

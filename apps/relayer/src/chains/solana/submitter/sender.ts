@@ -1,6 +1,7 @@
 import type { Hex } from '@ferry/codec'
 import type { Call, Change, MessageRecord, Wait } from '../../../core/record.ts'
-import { sum } from '../../../support/numbers.ts'
+import { Mutex } from '../../../support/mutex.ts'
+import { bigSum, sum } from '../../../support/numbers.ts'
 import { settleAll } from '../../../support/settle-all.ts'
 import type { Lane } from './lane.ts'
 import { messageIdOf, type Outbox, signatureOf } from './outbox.ts'
@@ -20,6 +21,9 @@ export class Sender {
   readonly #outbox: Outbox
   readonly #planner: Planner
   readonly #lanes: readonly Lane[]
+  readonly #reserving = new Mutex()
+  /** Of the transactions that have not landed, and of those that this pass is signing. */
+  #inFlightCost = 0n
   #turn = 0
 
   constructor(outbox: Outbox, planner: Planner) {
@@ -39,6 +43,7 @@ export class Sender {
     const carriers = new Map<Hex, Transaction>(
       this.#outbox.transactions.map((one) => [messageIdOf(one), one]),
     )
+    this.#inFlightCost = bigSum(this.#outbox.lanes.map(({ unlandedCost }) => unlandedCost))
     const rejections: Change[] = []
     let moved = 0
     try {
@@ -98,9 +103,9 @@ export class Sender {
   /** The only place where the submitter signs. */
   async #submit(record: MessageRecord, plan: Plan, lane: Lane): Promise<Outcome> {
     const outbox = this.#outbox
-    const { units, cost, needs } = plan
-    if (lane.available < needs) return this.#lacksFunds(record, needs)
-    lane.reserve(cost.total)
+    const { units, cost } = plan
+    const refusal = await this.#reserving.run(() => this.#reserve(record, plan, lane))
+    if (refusal) return refusal
     const signed = await this.#planner.sign(plan)
     if (!signed) return this.#hold(record, MISSING_KEY)
 
@@ -119,6 +124,22 @@ export class Sender {
     lane.short = undefined
     await outbox.broadcast(transaction, 'sent')
     return 'sent'
+  }
+
+  /** Sets its cost aside, from the key's balance and from the operator's spending limits. */
+  async #reserve(
+    record: MessageRecord,
+    { units, cost, needs }: Plan,
+    lane: Lane,
+  ): Promise<Outcome | undefined> {
+    const { budget } = this.#outbox.ports
+    if (lane.available < needs) return this.#lacksFunds(record, needs)
+    const messages = [{ record, gas: units }]
+    const overspend = await budget.check({ maxCost: cost.total, messages, inFlight: this.#inFlightCost })
+    if (overspend) return this.#hold(record, budget.wait(record, overspend))
+    lane.reserve(cost.total)
+    this.#inFlightCost += cost.total
+    return undefined
   }
 
   /** It waits once no key's whole balance would do. Until then, another key or a later pass may pay for it. */

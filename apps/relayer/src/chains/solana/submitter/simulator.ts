@@ -5,7 +5,7 @@ import { chunk } from '../../../support/collections.ts'
 import type { SolanaChain } from '../chain.ts'
 import { toBase58 } from '../ids.ts'
 import { type Account, addressReply, base64Reply } from '../replies.ts'
-import { accountsOf, compile, type Draft, fits, type LookupTable } from './compile.ts'
+import { accountsOf, compileWithinLimits, type Draft, fits, type LookupTable } from './compile.ts'
 import { type Failure, readFailure } from './failure.ts'
 import { Memo } from './memo.ts'
 
@@ -49,8 +49,8 @@ export class Simulator {
   }
 
   async run(draft: Draft): Promise<Simulation> {
-    if (!fits(draft)) return { ok: false, failure: TOO_LARGE }
-    const transaction = compile(draft)
+    const transaction = compileWithinLimits(draft)
+    if (!transaction) return { ok: false, failure: TOO_LARGE }
     const options = {
       encoding: 'base64',
       commitment: 'confirmed',

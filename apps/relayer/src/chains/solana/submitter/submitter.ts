@@ -7,7 +7,7 @@ import { AccountWatches } from './account-watches.ts'
 import { Broadcaster } from './broadcaster.ts'
 import type { Lane } from './lane.ts'
 import { Outbox } from './outbox.ts'
-import { Planner } from './planner.ts'
+import type { Planner } from './planner.ts'
 import type { Transaction } from './progress.ts'
 import { Sender } from './sender.ts'
 import { Tracker } from './tracker.ts'
@@ -89,10 +89,10 @@ export class SolanaSubmitter {
   readonly #broadcaster: Broadcaster
   #remembered: { transactions: Transaction[]; until: number } = { transactions: [], until: 0 }
 
-  constructor(chain: SolanaChain) {
-    this.#chain = chain
-    this.#planner = new Planner(chain)
-    this.#broadcaster = new Broadcaster(chain)
+  constructor(planner: Planner) {
+    this.#chain = planner.chain
+    this.#planner = planner
+    this.#broadcaster = new Broadcaster(planner.chain)
   }
 
   /** Runs until `signal` aborts, which it must when the lease ends. */

@@ -16,7 +16,7 @@ interface Reading {
   step: Step
 }
 
-/** What a transaction in a block has cost. Rent and a tip are paid only when it passes. */
+/** What a transaction in a block has really cost. Rent and a tip are paid only when it passes. */
 const spendOf = ({ messages, fee, maxCost }: Transaction, failed: boolean): Spend => ({
   gas: messages[0]?.gas ?? 0,
   wei: failed ? fee : maxCost,
@@ -95,7 +95,9 @@ export class Tracker {
             block: slot,
           }),
     )
-    if (!(await outbox.put({ ...transaction, landed: { slot, failed } }, changes))) return
+    const landed = { slot, failed, charged: changes.length > 0 }
+    const overhead = landed.charged ? undefined : BigInt(spend.wei)
+    if (!(await outbox.put({ ...transaction, landed }, changes, overhead))) return
     outbox.laneOf(transaction).expiries = 0
     outbox.report(failed ? 'reverted' : 'mined', BigInt(spend.wei))
   }
@@ -105,10 +107,12 @@ export class Tracker {
     const { chain, ports } = this.#outbox
     const { signer, nonce } = transaction
     const { gas, wei } = spendOf(transaction, landed?.failed ?? false)
+    const refund = { gas: -gas, wei: `${-BigInt(wei)}` }
     const changes = (await this.#outbox.recordsOf(transaction)).map((record) =>
-      ports.transitions.submitted(charged(record, { gas: -gas, wei: `${-BigInt(wei)}` }), { signer, nonce }),
+      ports.transitions.submitted(landed?.charged ? charged(record, refund) : record, { signer, nonce }),
     )
-    if (!(await this.#outbox.put(transaction, changes))) return
+    if (!(await this.#outbox.put(transaction, changes, landed?.charged ? undefined : BigInt(refund.wei))))
+      return
     const signature = toBase58(signatureOf(transaction))
     chain.log.warn(
       { signature },
