@@ -21,28 +21,44 @@ export interface Side {
 }
 
 interface MessageView {
+  id: string
   state?: string
   reason?: string
   delivery?: { by: string }
 }
 
-/** Waits until Ferry shows each message as final and as its own delivery. Describes those that never are. */
-async function unfinished(ferry: Ferry, messages: readonly SentMessage[]): Promise<string[]> {
-  const open = new Map(messages.map(({ id }) => [id, 'not asked about']))
-  const review = async (all: boolean): Promise<boolean> => {
-    for (const id of open.keys()) {
-      const { state, reason, delivery } = (await ferry.get<MessageView>(`/v1/messages/${id}?live=false`)).body
-      if (state === 'final' && delivery?.by === 'ferry') open.delete(id)
-      else
-        open.set(id, [state ?? 'unknown', reason, delivery && `by ${delivery.by}`].filter(Boolean).join(', '))
-      if (open.has(id) && !all) return false
+/** Waits until Ferry shows every message as final, or until it is too late, and returns what it shows then. */
+async function finalViews(ferry: Ferry, messages: readonly SentMessage[]): Promise<MessageView[]> {
+  const view = async ({ id }: SentMessage): Promise<MessageView> => ({
+    ...(await ferry.get<MessageView>(`/v1/messages/${id}?live=false`)).body,
+    id,
+  })
+  const views: MessageView[] = []
+  const allFinal = async (): Promise<boolean> => {
+    for (const message of messages.slice(views.length)) {
+      const found = await view(message)
+      if (found.state !== 'final') return false
+      views.push(found)
     }
     return true
   }
-  await ferry
-    .waitFor('every message to be final', () => review(false), RECOVERY)
-    .catch(() => ferry.running && review(true))
-  return [...open].map(([id, state]) => `${id} is ${state}`)
+  await ferry.waitFor('every message to be final', allFinal, RECOVERY).catch(() => undefined)
+  return ferry.running ? [...views, ...(await Promise.all(messages.slice(views.length).map(view)))] : views
+}
+
+function auditViews(views: readonly MessageView[]): string[] {
+  const open = views.filter(({ state }) => state !== 'final')
+  const miscredited = views.filter(({ delivery }) => delivery && delivery.by !== 'ferry')
+  return [
+    ...problem(
+      'messages never became final',
+      open.map(({ id, state, reason = '' }) => `${id}, ${state} ${reason}`),
+    ),
+    ...problem(
+      'deliveries were credited to someone else',
+      miscredited.map(({ id }) => id),
+    ),
+  ]
 }
 
 async function auditChain({ chain, proxy, firstBlock, expected }: Side, signer: Account): Promise<string[]> {
@@ -60,13 +76,13 @@ async function auditChain({ chain, proxy, firstBlock, expected }: Side, signer: 
 
 /** One line for each promise that was broken. The key is the seed's own, so all that it sent is Ferry's doing. */
 export async function auditTrial(ferry: Ferry, sides: readonly Side[], signer: Account): Promise<string[]> {
-  const open = await unfinished(
+  const views = await finalViews(
     ferry,
     sides.flatMap(({ expected }) => expected),
   )
   return [
     ...(ferry.running ? [] : [`Ferry exited: ${ferry.tail(3)}`]),
     ...(await Promise.all(sides.map((side) => auditChain(side, signer)))).flat(),
-    ...problem("messages were not recorded as Ferry's final deliveries", open),
+    ...auditViews(views),
   ]
 }
