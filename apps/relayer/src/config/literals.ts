@@ -47,3 +47,11 @@ export function parseBytes32(text: string): Hex | undefined {
   }
   return undefined
 }
+
+/** A transaction's id on any chain: a hash of 32 bytes or a signature of 64, in hex or base58. */
+export function parseTransactionId(text: string): Hex | undefined {
+  const isBase58 = /^[1-9A-HJ-NP-Za-km-z]{32,88}$/.test(text)
+  const readings = [parseHexDigits(text), isBase58 ? hex.encode(base58.decode(text)) : undefined]
+  const digits = readings.find((reading) => reading?.length === 64 || reading?.length === 128)
+  return digits === undefined ? undefined : `0x${digits}`
+}

@@ -5,6 +5,7 @@ import type { Logger } from '../support/log.ts'
 import type { Loops } from '../support/loops.ts'
 import type { Head } from './block.ts'
 import type { ChainHistory, MinedTransaction } from './chain-history.ts'
+import type { ChainIds } from './chain-ids.ts'
 import type { CallOutcome, DeliveryRules } from './delivery.ts'
 import type { Diagnosis } from './diagnosis.ts'
 import type { Events } from './events.ts'
@@ -14,12 +15,6 @@ import type { Estimate, Quote, SendGate } from './send-gate.ts'
 import type { SpendBudget } from './spend-limit.ts'
 import type { MessageStore, SignalStore, TransactionStore } from './stores.ts'
 import type { Transitions } from './transitions.ts'
-
-/** Shows ids as the chain's users write them. Inside Ferry they are hex of any length. */
-export interface ChainIds {
-  showAccount(account: Hex): string
-  showTransaction(transaction: Hex): string
-}
 
 /** What a driver has seen of its chain lately. */
 export interface ChainActivity {

@@ -110,9 +110,9 @@ export class Heartbeat {
   async #checkIn(): Promise<void> {
     const { store, network } = this.#parts
     const signers = Object.fromEntries(
-      network.chains.map(({ name, config }) => [
+      network.chains.map(({ name, config, ids }) => [
         name,
-        network.signers(config.domainId).map(({ address }) => address),
+        network.signers(config.domainId).map(({ address }) => ids.showAccount(address)),
       ]),
     )
     const self = { ...this.#self, signers, views: chainViews(this.#parts) }

@@ -1,4 +1,5 @@
 import type { ChainDriver } from '../core/chain-driver.ts'
+import { withAccountsShown } from '../core/chain-ids.ts'
 import type { TransactionEvent } from '../core/events.ts'
 import type { Stall, SubmitterStatus } from '../core/stores.ts'
 import type { LaneStore } from '../store/lane-store.ts'
@@ -67,7 +68,9 @@ export class StallWatch {
     const loop = loops.statuses(now, signal).find((running) => running.name === 'submitter')
     const state = { name, blockTimeMs: config.blockTimeMs, submitted, status: this.#status, loop }
     const wasStalled = this.#stall !== undefined
-    const stall = stallOf({ ...state, progressAt: this.#progressAt }, now)
+    const found = stallOf({ ...state, progressAt: this.#progressAt }, now)
+    const signers = this.#status?.lanes.map(({ signer }) => signer) ?? []
+    const stall = found && withAccountsShown(found, signers, this.#chain.ids)
     this.#stall = stall
     if (stall) this.#faults.fail(`stalled. ${stall.detail} ${stall.remedy}`, stall.reason)
     else this.#faults.recover()

@@ -1,3 +1,4 @@
+import { idsOf } from '../core/chain-ids.ts'
 import type { Change } from '../core/record.ts'
 import type { EngineParts } from './engine-parts.ts'
 
@@ -12,13 +13,14 @@ export function logTransition({ record, state, reason, progress }: Change, { log
   if (!log.isLevelEnabled(level)) return
   const { id, originDomain, destinationDomain } = record.message
   const route = { origin: network.nameOf(originDomain), destination: network.nameOf(destinationDomain) }
+  const transaction = progress.delivery?.transaction
   const fields = {
     messageId: id,
     ...route,
     state,
     reason,
     detail: progress.detail,
-    transaction: progress.delivery?.transaction,
+    transaction: transaction && idsOf(network, destinationDomain).showTransaction(transaction),
   }
   log[level](fields, `Message ${state}`)
 }

@@ -6,13 +6,13 @@ import type {
   ChainActivity,
   ChainDoctor,
   ChainDriver,
-  ChainIds,
   IndexerPorts,
   SendOrder,
   Sent,
   SubmitterPorts,
 } from '../../core/chain-driver.ts'
 import type { ChainHistory } from '../../core/chain-history.ts'
+import { HEX_IDS } from '../../core/chain-ids.ts'
 import type { Call, Obstacle } from '../../core/record.ts'
 import type { Estimate, Quote } from '../../core/send-gate.ts'
 import { activityOf } from './activity.ts'
@@ -27,8 +27,6 @@ import type { SignerCache } from './signers/signer-cache.ts'
 import { estimateOf, requestFor } from './submitter/estimate.ts'
 import { price, sendOnce } from './submitter/send-once.ts'
 import { Submitter } from './submitter/submitter.ts'
-
-const HEX_IDS: ChainIds = { showAccount: (account) => account, showTransaction: (transaction) => transaction }
 
 /** The driver of an EVM chain. */
 export class EvmDriver implements ChainDriver {

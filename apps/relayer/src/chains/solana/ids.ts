@@ -1,8 +1,8 @@
-import { bytesToHex, type Hex, hexToBytes } from '@ferry/codec'
+import { byteLength, bytesToHex, type Hex, hexToBytes } from '@ferry/codec'
 import { base58 } from '@scure/base'
 import { type Address, getProgramDerivedAddress, type Signature } from '@solana/kit'
 import { LRUCache } from 'lru-cache'
-import type { ChainIds } from '../../core/chain-driver.ts'
+import type { ChainIds } from '../../core/chain-ids.ts'
 
 export const SYSTEM_PROGRAM = '11111111111111111111111111111111' as Address
 
@@ -13,12 +13,15 @@ export const toSignature = (transaction: Hex): Signature => toBase58(transaction
 export const toHex = (id: string): Hex => bytesToHex(base58.decode(id))
 
 export const BASE58_IDS: ChainIds = {
+  unit: 'lamports',
   /** An inner node of a composite ISM has its program's id, and then one byte for each step down the tree. */
   showAccount(account) {
     const bytes = hexToBytes(account)
     return [base58.encode(bytes.subarray(0, 32)), ...bytes.subarray(32)].join('/')
   },
   showTransaction: toBase58,
+  // An entry's address stands in for a transaction that no node knows.
+  isTransaction: (id) => byteLength(id) === 64 || byteLength(id) === 32,
 }
 
 export type Seed = string | Uint8Array

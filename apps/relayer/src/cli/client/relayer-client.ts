@@ -1,3 +1,4 @@
+import { isHex } from '@ferry/codec'
 import pLimit from 'p-limit'
 import type { Hex } from 'viem'
 import type { Explanation, MessageSummary } from '../../engine/explain/explanation.ts'
@@ -65,6 +66,7 @@ export class RelayerClient {
   /** The stored messages that have this id or origin transaction. */
   async explain(hash: Hex): Promise<Explanation[]> {
     const { messages } = await this.messages({ transaction: hash }, Number.POSITIVE_INFINITY, PROBE_MS)
+    if (messages.length === 0 && !isHex(hash, 32)) return []
     const ids =
       messages.length > 0 ? messages.toSorted((a, b) => a.nonce - b.nonce).map(({ id }) => id) : [hash]
     const explanations = await pLimit(LIMITS.explanations.running).map(ids, (id) =>

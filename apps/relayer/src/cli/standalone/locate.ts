@@ -1,3 +1,4 @@
+import { isHex } from '@ferry/codec'
 import type { Hex } from 'viem'
 import type { ChainDriver } from '../../core/chain-driver.ts'
 import type { MinedTransaction } from '../../core/chain-history.ts'
@@ -22,10 +23,20 @@ export function messagesOf({ hash, success, events }: MinedTransaction, origin: 
     : delivered
       ? `sent no message: it delivered one. Give that one’s id, ${delivered}, to ferry explain`
       : 'sent no message through the configured contracts'
-  return { status: 'none', why: `Transaction ${hash} on ${origin.name} ${what}.`, gaps: [] }
+  return {
+    status: 'none',
+    why: `Transaction ${origin.ids.showTransaction(hash)} on ${origin.name} ${what}.`,
+    gaps: [],
+  }
 }
 
 const namesOf = (chains: readonly ChainDriver[]): string => chains.map(({ name }) => name).join(', ')
+
+/** A hash that may be an id stays hex. A longer one is written as the chains that could have it write it. */
+const shown = (hash: Hex, chains: readonly ChainDriver[]): string =>
+  (isHex(hash, 32) ? undefined : chains.find(({ ids }) => ids.isTransaction(hash)))?.ids.showTransaction(
+    hash,
+  ) ?? hash
 
 async function inTransaction(
   hash: Hex,
@@ -40,7 +51,8 @@ async function inTransaction(
       .catch((error: unknown) => void gaps.push(`${chain.name} could not be searched: ${errorText(error)}`))
     return mined ? messagesOf(mined, chain) : Promise.reject()
   }
-  return { found: await Promise.any(chains.map(ask)).catch(() => undefined), gaps }
+  const possible = chains.filter(({ ids }) => ids.isTransaction(hash))
+  return { found: await Promise.any(possible.map(ask)).catch(() => undefined), gaps }
 }
 
 export async function locateTransaction(
@@ -50,12 +62,17 @@ export async function locateTransaction(
 ): Promise<Located> {
   const { found, gaps } = await inTransaction(hash, chains, session)
   return (
-    found ?? { status: 'none', why: `No mined transaction ${hash} was found on ${namesOf(chains)}.`, gaps }
+    found ?? {
+      status: 'none',
+      why: `No mined transaction ${shown(hash, chains)} was found on ${namesOf(chains)}.`,
+      gaps,
+    }
   )
 }
 
 /** An id and a transaction hash look alike, so both are tried at once. */
 export async function locate(hash: Hex, chains: readonly ChainDriver[], session: Session): Promise<Located> {
+  if (!isHex(hash, 32)) return locateTransaction(hash, chains, session)
   const asId = findMessages([hash], chains, undefined, session)
   const byId = async (): Promise<Located> => {
     const { found: records } = await asId

@@ -1,6 +1,7 @@
 import pLimit from 'p-limit'
 import type { Hex } from 'viem'
 import type { ChainDriver } from '../../core/chain-driver.ts'
+import { idsOf } from '../../core/chain-ids.ts'
 import type { IndexedEvent } from '../../core/indexing/indexed-event.ts'
 import type { Network } from '../../core/network.ts'
 import { COMPLETION_FACT, type Completion, type Envelope } from '../../core/record.ts'
@@ -10,32 +11,46 @@ const BLOCKS_AT_ONCE = 16
 /** Where something happened. `at` is its block's time, in Unix milliseconds. */
 export interface Location {
   block: number
-  transaction: Hex
+  transaction: string
   at?: number
 }
 
-/** One message's way, as far as it has been seen. Plain JSON. */
+/** One message's way, as far as it has been seen. Plain JSON, with ids as each chain's users write them. */
 export interface MessageTrace {
   id: Hex
   protocol?: string
   origin?: string
   destination: string
   nonce?: number
-  sender?: Hex
-  recipient?: Hex
+  sender?: string
+  recipient?: string
   dispatch?: Location
   delivery?: Location
   /** From the dispatch's block to the delivery's. */
   seconds?: number
 }
 
-export function dispatched(message: Envelope, network: Pick<Network, 'nameOf'>): MessageTrace {
+export function dispatched(message: Envelope, network: Pick<Network, 'nameOf' | 'find'>): MessageTrace {
   const { id, protocol, nonce, sender, recipient, block, transaction } = message
   const [origin, destination] = [
     network.nameOf(message.originDomain),
     network.nameOf(message.destinationDomain),
   ]
-  return { id, protocol, origin, destination, nonce, sender, recipient, dispatch: { block, transaction } }
+  const from = idsOf(network, message.originDomain)
+  return {
+    id,
+    protocol,
+    origin,
+    destination,
+    nonce,
+    sender: from.showAccount(sender),
+    recipient: idsOf(network, message.destinationDomain).showAccount(recipient),
+    dispatch: { block, transaction: from.showTransaction(transaction) },
+  }
+}
+
+export function deliveredAt({ block, transaction }: Completion, { ids }: ChainDriver): Location {
+  return { transaction: ids.showTransaction(transaction), block }
 }
 
 /** Joins the two ends of a trace. */
@@ -54,7 +69,9 @@ export function tracesIn(
   return events.flatMap((event) => {
     if (event.kind === 'message') return [dispatched(event.message, network)]
     if (event.name !== COMPLETION_FACT) return []
-    return [{ id: event.id, destination: chain.name, delivery: { ...(event.value as Completion) } }]
+    return [
+      { id: event.id, destination: chain.name, delivery: deliveredAt(event.value as Completion, chain) },
+    ]
   })
 }
 

@@ -94,12 +94,13 @@ export class Session implements Inquiry {
   }
 
   /** The address of a joined chain’s first key, or `address` if it has that key. Throws a `StartError` when it has none. */
-  signer(chain: ChainDriver, address?: string): Hex {
+  signer(chain: ChainDriver, address?: Hex): Hex {
     const signers = this.network.signers(chain.config.domainId)
     const signer = signers.find((candidate) => (address ?? candidate.address) === candidate.address)
     if (signer) return signer.address
     throw new StartError([
-      this.keyProblem(chain) ?? `The key of ${address} is not among the signers of ${chain.name}.`,
+      this.keyProblem(chain) ??
+        `The key of ${address && chain.ids.showAccount(address)} is not among the signers of ${chain.name}.`,
     ])
   }
 

@@ -1,6 +1,6 @@
 import type { Hex } from 'viem'
 import { tokenize } from '../../config/argv.ts'
-import { parseHexDigits } from '../../config/literals.ts'
+import { parseHexDigits, parseTransactionId } from '../../config/literals.ts'
 import { relayerFields } from '../../config/schema/relayer.ts'
 import { didYouMean, normalise, printableKey } from '../../config/spelling.ts'
 import { parseIntegerBetween } from '../../config/values.ts'
@@ -14,8 +14,8 @@ export interface Syntax {
   name: string
   switches?: readonly string[]
   options?: readonly string[]
-  /** What its bare arguments are, and how many it takes. Each is 32 bytes in hex. */
-  hashes?: { what: string; min: number; max: number }
+  /** What its bare arguments are, and how many it takes. Each is 32 bytes in hex, or with `transactions` any chain's transaction id. */
+  hashes?: { what: string; min: number; max: number; transactions?: boolean }
 }
 
 /** A command line. A flag that is neither the command's nor a setting is refused, as a typo could send something. */
@@ -77,9 +77,10 @@ export class Arguments {
     const { hashes } = this.#syntax
     if (!hashes) throw this.misuse('It takes only flags, written --name value.')
     const digits = parseHexDigits(word)
-    if (digits?.length !== 64) throw this.misuse(`An argument is not ${hashes.what}: 0x and 64 hex digits.`)
-    if (this.hashes.push(`0x${digits}`) > hashes.max)
-      throw this.misuse(`It takes only one argument, ${hashes.what}.`)
+    const hash = hashes.transactions || digits?.length === 64 ? parseTransactionId(word) : undefined
+    const form = `0x and 64 hex digits${hashes.transactions ? ', or a Solana signature' : ''}`
+    if (!hash) throw this.misuse(`An argument is not ${hashes.what}: ${form}.`)
+    if (this.hashes.push(hash) > hashes.max) throw this.misuse(`It takes only one argument, ${hashes.what}.`)
   }
 
   #takeFlag(name: string, value: string | undefined): void {

@@ -1,5 +1,6 @@
 import { withDeadline } from '@ferry/ism/timing'
 import type { Address, Hex } from 'viem'
+import { idsOf, withAccountsShown } from '../../core/chain-ids.ts'
 import type { MessageRecord } from '../../core/record.ts'
 import type { Store } from '../../store/store.ts'
 import { errorText } from '../../support/text.ts'
@@ -63,5 +64,12 @@ export async function explainRecord(
   // A replica that only serves the API holds no key, but the submitter says which it uses.
   const sender = record.progress.slot?.signer ?? submitter?.lanes[0]?.signer
   const explanation = await compose(record, await survey(record, parts, sender), parts)
-  return { ...explanation, ...words, transactions, source: 'relayer' }
+  const ids = idsOf(network, destinationDomain)
+  const signers = [sender ?? '', ...(submitter?.lanes ?? []).map(({ signer }) => signer)]
+  return {
+    ...explanation,
+    ...(words && withAccountsShown(words, signers, ids)),
+    transactions: transactions?.map(ids.showTransaction),
+    source: 'relayer',
+  }
 }

@@ -36,6 +36,12 @@ export const MessageSummary = z.object({
     .object({ by: z.enum(['ferry', 'other']), transaction: text.optional(), block: z.int() })
     .optional(),
   spent: z.object({ gas: z.int(), wei: text }),
+  units: z
+    .object({ origin: text, destination: text })
+    .optional()
+    .describe(
+      'What the fields named `wei` count: `wei` or `lamports`. Payments are in the first, and `spent` in the second.',
+    ),
 })
 export type MessageSummary = z.infer<typeof MessageSummary>
 

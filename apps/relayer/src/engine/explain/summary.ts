@@ -1,3 +1,4 @@
+import { idsOf } from '../../core/chain-ids.ts'
 import type { Network } from '../../core/network.ts'
 import type { MessageRecord } from '../../core/record.ts'
 import type { MessageSummary } from './explanation.ts'
@@ -6,9 +7,9 @@ export function summarize(record: MessageRecord, network: Pick<Network, 'nameOf'
   const { message, app, state, reason, seenAt, since, progress } = record
   const { id, protocol, originDomain, destinationDomain, nonce, sender, recipient } = message
   const { detail, remedy, retries, nextAttemptAt, slot, delivery, spent } = progress
+  const from = idsOf(network, originDomain)
+  const to = idsOf(network, destinationDomain)
   // A wake leaves the last wait's words in the record.
-  const from = network.find(originDomain)?.ids
-  const to = network.find(destinationDomain)?.ids
   const why = reason === undefined ? {} : { reason, detail, remedy, nextAttemptAt }
   return {
     id,
@@ -18,9 +19,9 @@ export function summarize(record: MessageRecord, network: Pick<Network, 'nameOf'
     originDomain,
     destinationDomain,
     nonce,
-    sender: from?.showAccount(sender) ?? sender,
-    recipient: to?.showAccount(recipient) ?? recipient,
-    originTransaction: from?.showTransaction(message.transaction) ?? message.transaction,
+    sender: from.showAccount(sender),
+    recipient: to.showAccount(recipient),
+    originTransaction: from.showTransaction(message.transaction),
     originBlock: message.block,
     app,
     state,
@@ -28,8 +29,12 @@ export function summarize(record: MessageRecord, network: Pick<Network, 'nameOf'
     seenAt,
     since,
     retries,
-    slot,
-    delivery,
+    slot: slot && { ...slot, signer: to.showAccount(slot.signer) },
+    delivery: delivery && {
+      ...delivery,
+      transaction: delivery.transaction && to.showTransaction(delivery.transaction),
+    },
     spent,
+    units: { origin: from.unit, destination: to.unit },
   }
 }

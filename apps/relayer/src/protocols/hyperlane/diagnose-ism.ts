@@ -8,6 +8,7 @@ import type { Diagnosis } from '../../core/diagnosis.ts'
 import { isRpcError } from '../../core/rpc-error.ts'
 import { bigSum } from '../../support/numbers.ts'
 import type { HyperlaneContracts } from './contracts.ts'
+import { nodesOf, withIsmsShown } from './shown-isms.ts'
 import { type ValidatorFault, validatorFault } from './validator-health.ts'
 
 const MESSAGE_VERSION = 3
@@ -31,8 +32,6 @@ export interface Pathway {
 }
 
 type Faults = Map<Address, ValidatorFault>
-
-const nodesOf = (node: IsmNode): IsmNode[] => [node, ...(node.children ?? []).flatMap(nodesOf)]
 
 /** Why no message could pass this ISM, if these validators stay out. */
 export function blockersOf(node: IsmNode, faults: Pick<Faults, 'has'>): string[] {
@@ -67,7 +66,7 @@ async function resolveDefaultIsm(pathway: Pathway, leafIndex: number): Promise<I
     body: '0x' as const,
   }
   const messageBytes = encodeMessage(message)
-  const { tree } = await builders.build(await pathway.destinationContracts.defaultIsm(), {
+  const result = await builders.build(await pathway.destinationContracts.defaultIsm(), {
     message,
     messageBytes,
     messageId: messageId(messageBytes),
@@ -78,7 +77,7 @@ async function resolveDefaultIsm(pathway: Pathway, leafIndex: number): Promise<I
     fetch: async () => ({ outcome: 'refused', detail: 'it is not asked about a made-up message' }),
     mode: 'survey',
   })
-  return tree
+  return withIsmsShown(result, destination.ids).tree
 }
 
 async function finalTree({ origin, originContracts }: Pathway): Promise<Frontier | undefined> {

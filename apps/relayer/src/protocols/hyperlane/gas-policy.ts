@@ -38,6 +38,7 @@ export function checkPayments(
   paid: Payments,
   spentGas: number,
   gas: number,
+  unit = 'wei',
 ): Obstacle | undefined {
   if (!policy) {
     const remedy = 'Add a gasPaymentEnforcement rule that matches it.'
@@ -51,13 +52,13 @@ export function checkPayments(
     return paid.wei > 0n ? undefined : { reason: 'unprofitable', detail, remedy: pay('for this message') }
   }
   if (paid.count === 0) {
-    const amount = policy.type === 'minimum' ? `with at least ${policy.payment} wei` : 'for this message'
+    const amount = policy.type === 'minimum' ? `with at least ${policy.payment} ${unit}` : 'for this message'
     return { reason: 'gas-unpaid', detail: 'Nobody has paid for its gas.', remedy: pay(amount) }
   }
   if (policy.type === 'minimum') {
     if (paid.wei >= policy.payment) return undefined
-    const detail = `${paid.wei} wei was paid, and the policy asks for ${policy.payment}.`
-    return { reason: 'gas-underpaid', detail, remedy: pay(`with ${policy.payment - paid.wei} wei more`) }
+    const detail = `${paid.wei} ${unit} ${unit.endsWith('s') ? 'were' : 'was'} paid, and the policy asks for ${policy.payment}.`
+    return { reason: 'gas-underpaid', detail, remedy: pay(`with ${policy.payment - paid.wei} ${unit} more`) }
   }
   const needed = gasToPayFor(policy, gas)
   const left = paid.gas - BigInt(spentGas)

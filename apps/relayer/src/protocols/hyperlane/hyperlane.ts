@@ -1,4 +1,4 @@
-import { decodeMessage } from '@ferry/codec'
+import { decodeMessage, isHex } from '@ferry/codec'
 import {
   type BuilderRegistry,
   type CheckpointWake,
@@ -11,6 +11,7 @@ import type { Environment } from '../../config/overrides.ts'
 import type { Config, GasPolicy } from '../../config/types.ts'
 import type { BlockRef } from '../../core/block.ts'
 import type { ChainDriver } from '../../core/chain-driver.ts'
+import { type ChainIds, idsOf } from '../../core/chain-ids.ts'
 import type { Controls } from '../../core/controls.ts'
 import type { Diagnosis } from '../../core/diagnosis.ts'
 import type { Events } from '../../core/events.ts'
@@ -32,6 +33,7 @@ import { checkPayments, describePayments, policyFor } from './gas-policy.ts'
 import { reportIsmBuilds } from './ism-builds.ts'
 import { HYPERLANE } from './names.ts'
 import { originPorts, type TreeView } from './ports.ts'
+import { withIsmsShown } from './shown-isms.ts'
 import { LATEST_LEAF, waitFor } from './waits.ts'
 
 export interface HyperlaneOptions {
@@ -46,6 +48,11 @@ export interface HyperlaneOptions {
   events?: Events
 }
 
+/** A token transfer's body names an account on the destination. */
+function withRecipientShown(fields: Record<string, unknown>, ids: ChainIds): Record<string, unknown> {
+  return isHex(fields.recipient, 32) ? { ...fields, recipient: ids.showAccount(fields.recipient) } : fields
+}
+
 export class Hyperlane implements Protocol {
   readonly name = HYPERLANE
   readonly #options: HyperlaneOptions
@@ -56,7 +63,10 @@ export class Hyperlane implements Protocol {
   constructor(options: HyperlaneOptions) {
     this.#options = options
     this.#fetch = createGuardedFetch({ allowPrivate: options.config.allowPrivateGateways })
-    if (options.events) reportIsmBuilds(options.events, async (domain) => this.#joined(domain).defaultIsm())
+    if (options.events)
+      reportIsmBuilds(options.events, async (domain) =>
+        this.#ids(domain).showAccount(await this.#joined(domain).defaultIsm()),
+      )
     for (const [domain, contracts] of options.hyperlane)
       contracts.index({
         payments: options.config.igpIndexingEnabled,
@@ -128,7 +138,10 @@ export class Hyperlane implements Protocol {
     const wasted = delivery ? 0 : spent.gas
     const body = readBody(bodyOf(record.message))
     return {
-      decoded: body && { format: body.format, fields: body.fields },
+      decoded: body && {
+        format: body.format,
+        fields: withRecipientShown(body.fields, this.#ids(record.message.destinationDomain)),
+      },
       payment: describePayments(this.policy(record), paymentsOf(record), wasted, gas),
     }
   }
@@ -179,6 +192,10 @@ export class Hyperlane implements Protocol {
     ])
   }
 
+  #ids(domain: number): ChainIds {
+    return idsOf(this.#options.network, domain)
+  }
+
   #contracts(domain: number): HyperlaneContracts {
     const contracts = this.#options.hyperlane.get(domain)
     if (!contracts) throw new RpcError('unavailable', `domain ${domain} is not configured`)
@@ -198,7 +215,7 @@ export class Hyperlane implements Protocol {
     const { message } = record
     const contracts = this.#joined(message.destinationDomain)
     if ('wait' in ism) return { status: 'waiting', wait: { ...ism.wait, signals: ismChanges() } }
-    const result = await this.#options.builders.build(ism.address, {
+    const built = await this.#options.builders.build(ism.address, {
       message: decodeMessage(message.payload),
       messageBytes: message.payload,
       messageId: message.id,
@@ -209,6 +226,7 @@ export class Hyperlane implements Protocol {
       fetch: this.#fetch,
       mode,
     })
+    const result = withIsmsShown(built, this.#ids(message.destinationDomain))
     const { tree } = result
     if (result.status === 'ready')
       return { ...(await contracts.processCall(message, result.metadata, result.sender, mode)), tree }
@@ -237,7 +255,14 @@ export class Hyperlane implements Protocol {
 
   /** A payment is a fact and a new rule is a signal, so only an estimate, which may fall, needs a timer. */
   #paymentWait(record: MessageRecord, gas: number): Wait | undefined {
-    const obstacle = checkPayments(this.policy(record), paymentsOf(record), record.progress.spent.gas, gas)
+    const { unit } = this.#ids(record.message.originDomain)
+    const obstacle = checkPayments(
+      this.policy(record),
+      paymentsOf(record),
+      record.progress.spent.gas,
+      gas,
+      unit,
+    )
     const signals = [rulesChange(this.#options.controls())]
     return (
       obstacle && { ...obstacle, signals, retry: gas > 0 ? 'rarely' : 'never', gasNeeded: gas || undefined }

@@ -1,13 +1,13 @@
-import type { Address } from 'viem'
 import type { Events } from '../../core/events.ts'
 
 const REREAD_MS = { answered: 600_000, failed: 10_000 }
 
-type ReadIsm = (domain: number) => Promise<Address>
+/** Gives the ISM as a tree names it. */
+type ReadIsm = (domain: number) => Promise<string>
 
 /** Each mailbox's default ISM. It is read only while messages are being prepared. */
-function defaultIsms(read: ReadIsm): (domain: number) => Promise<Address | undefined> {
-  const known = new Map<number, { ism: Promise<Address | undefined>; staleAt: number }>()
+function defaultIsms(read: ReadIsm): (domain: number) => Promise<string | undefined> {
+  const known = new Map<number, { ism: Promise<string | undefined>; staleAt: number }>()
 
   return (domain) => {
     const last = known.get(domain)
@@ -31,7 +31,7 @@ export function reportIsmBuilds(events: Events, readDefaultIsm: ReadIsm): void {
     if (record.app !== 'Unknown') emit(false)
     else
       void defaultIsm(record.message.destinationDomain).then((ism) =>
-        emit(ism === tree.address.toLowerCase()),
+        emit(ism?.toLowerCase() === tree.address.toLowerCase()),
       )
   })
 }

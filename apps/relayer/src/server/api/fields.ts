@@ -1,7 +1,7 @@
 // Request fields that several routes share.
 import type { Hex } from 'viem'
 import * as z from 'zod'
-import { parseBytes32, parseHexDigits } from '../../config/literals.ts'
+import { parseBytes32, parseHexDigits, parseTransactionId } from '../../config/literals.ts'
 import { normalise, printable } from '../../config/spelling.ts'
 import { parseIntegerBetween } from '../../config/values.ts'
 import type { ChainDriver } from '../../core/chain-driver.ts'
@@ -27,6 +27,11 @@ export const hash32 = parsed('32 bytes in hex', (text): Hex | undefined => {
   const digits = parseHexDigits(text)
   return digits?.length === 64 ? `0x${digits}` : undefined
 })
+
+export const transactionId = parsed(
+  '32 bytes in hex, or a signature of 64 bytes in base58 or hex',
+  parseTransactionId,
+)
 
 export const address = parsed('20 or 32 bytes in hex, base58 or bech32', parseBytes32)
 

@@ -1,3 +1,4 @@
+import type { Hex } from '@ferry/codec'
 import { formatUnits } from 'viem'
 import type { ChainConfig } from '../../config/types.ts'
 import type { EngineParts } from '../../engine/engine-parts.ts'
@@ -74,10 +75,14 @@ function walletMetrics(define: Instruments, { events, config }: Parts): void {
         token_symbol: 'Native',
         token_name: 'Native',
       }
-      for (const { config: chain, submitter } of chains)
+      for (const { config: chain, ids, submitter } of chains)
         for (const { signer, balance } of submitter?.lanes ?? []) {
           // The Rust relayer writes this one address without 0x.
-          const wallet = { chain: chain.name, wallet_address: signer.slice(2).toLowerCase(), ...native }
+          const wallet = {
+            chain: chain.name,
+            wallet_address: ids.showAccount(signer.toLowerCase() as Hex).replace(/^0x/, ''),
+            ...native,
+          }
           if (balance !== undefined) report(wallet, tokens(BigInt(balance), chain))
         }
     },

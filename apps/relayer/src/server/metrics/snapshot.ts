@@ -1,5 +1,6 @@
 import { sleep } from '@ferry/ism/timing'
 import type { ChainConfig } from '../../config/types.ts'
+import { type ChainIds, idsOf } from '../../core/chain-ids.ts'
 import type { Cursor } from '../../core/indexing/cursor.ts'
 import type { Slot } from '../../core/record.ts'
 import type { LeaseRole, SubmitterStatus } from '../../core/stores.ts'
@@ -8,13 +9,14 @@ import type { Replica } from '../../store/deployment.ts'
 import type { StateCount } from '../../store/messages.ts'
 import type { Store } from '../../store/store.ts'
 
-type Parts = Pick<EngineParts, 'config' | 'store'>
+type Parts = Pick<EngineParts, 'config' | 'store' | 'network'>
 
 /** Well within Prometheus's default timeout of 10 s. A Redis that hangs would hold a command for longer. */
 const PATIENCE_MS = 2_000
 
 export interface StoredChain {
   config: ChainConfig
+  ids: ChainIds
   cursor: Cursor | undefined
   treeSize: number
   /** 0 on a chain with no daily limit, where it is not read. */
@@ -39,7 +41,7 @@ export interface Snapshot {
   replicas: Replica[]
 }
 
-async function readChain(store: Store, config: ChainConfig): Promise<StoredChain> {
+async function readChain({ store, network }: Parts, config: ChainConfig): Promise<StoredChain> {
   const { domainId } = config
   const [index, lanes] = [store.index(domainId), store.lanes(domainId)]
   const [cursor, treeSize, submitter, slots, indexing, submitting, spentToday] = await Promise.all([
@@ -53,6 +55,7 @@ async function readChain(store: Store, config: ChainConfig): Promise<StoredChain
   ])
   return {
     config,
+    ids: idsOf(network, domainId),
     cursor,
     treeSize,
     spentToday,
@@ -77,10 +80,11 @@ async function readOldest(store: Store, counts: readonly StateCount[]): Promise<
   return found.flat()
 }
 
-async function readSnapshot({ store, config }: Parts): Promise<Snapshot> {
+async function readSnapshot(parts: Parts): Promise<Snapshot> {
+  const { store, config } = parts
   const [counts, chains, replicas] = await Promise.all([
     store.messages.counts(),
-    Promise.all(config.chains.map((chain) => readChain(store, chain))),
+    Promise.all(config.chains.map((chain) => readChain(parts, chain))),
     store.deployment.replicas(),
   ])
   return { counts, oldest: await readOldest(store, counts), chains, replicas }

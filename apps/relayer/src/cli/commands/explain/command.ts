@@ -66,7 +66,7 @@ async function askChains(
   return explainFromChains(records, origin, session)
 }
 
-const hashes = { what: 'a message id or an origin transaction’s hash', min: 1, max: 1 }
+const hashes = { what: 'a message id or an origin transaction’s hash', min: 1, max: 1, transactions: true }
 const syntax = { name: 'explain', switches: ['no-relayer'], options: ['url', 'origin', 'timeout'], hashes }
 
 export const main = command(syntax, USAGE, async (args) => {

@@ -1,6 +1,7 @@
 import pLimit from 'p-limit'
 import type { Hex } from 'viem'
 import type { ChainDriver } from '../../../core/chain-driver.ts'
+import { idsOf } from '../../../core/chain-ids.ts'
 import type { Diagnosis } from '../../../core/diagnosis.ts'
 import { appContext, type Refusal } from '../../../core/policy/filters.ts'
 import type { Completion, Envelope, MessageRecord, State, TimelineEntry } from '../../../core/record.ts'
@@ -102,7 +103,7 @@ async function stateOf(
   return {
     state: 'ready',
     detail: 'It can be delivered now.',
-    remedy: `Run a relayer, or: ferry relay ${message.transaction}`,
+    remedy: `Run a relayer, or: ferry relay ${idsOf(session.network, message.originDomain).showTransaction(message.transaction)}`,
   }
 }
 

@@ -58,12 +58,19 @@ function bodyLines({ body, decoded }: Explanation): string[] {
   return [`${size}, read as ${decoded.format}`, ...table(rows.slice(0, SHOWN_FIELDS)), ...more]
 }
 
-function gasLines({ payment, gasNeeded, spent, delivery }: Explanation): (string | false | undefined)[] {
+function gasLines({
+  payment,
+  gasNeeded,
+  spent,
+  delivery,
+  units,
+}: Explanation): (string | false | undefined)[] {
+  const { origin: paidIn = 'wei', destination: spentIn = 'wei' } = units ?? {}
   const asked = payment?.weiRequired
-    ? `${payment.weiRequired} wei`
+    ? `${payment.weiRequired} ${paidIn}`
     : payment?.gasRequired && `${payment.gasRequired} gas`
   const paid = payment?.count
-    ? `${payment.gas} gas for ${payment.wei} wei, in ${counted(payment.count, 'payment')}`
+    ? `${payment.gas} gas for ${payment.wei} ${paidIn}, in ${counted(payment.count, 'payment')}`
     : 'nothing'
   return [
     payment && `paid    ${paid}`,
@@ -71,7 +78,7 @@ function gasLines({ payment, gasNeeded, spent, delivery }: Explanation): (string
       ? !delivery && 'needed  unknown until its delivery passes a simulation'
       : `needed  ${gasNeeded} gas`,
     payment && `policy  ${payment.policy}${asked ? `, which asks for ${asked}` : ''}`,
-    spent.gas > 0 && `spent   ${spent.gas} gas for ${spent.wei} wei`,
+    spent.gas > 0 && `spent   ${spent.gas} gas for ${spent.wei} ${spentIn}`,
   ]
 }
 

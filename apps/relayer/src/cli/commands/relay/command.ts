@@ -44,7 +44,7 @@ const syntax = {
   name: 'relay',
   switches: ['wait', 'ignore-filters', 'ignore-gas-policy'],
   options: ['origin', 'timeout'],
-  hashes: { what: 'an origin transaction’s hash', min: 1, max: 1 },
+  hashes: { what: 'an origin transaction’s hash', min: 1, max: 1, transactions: true },
 }
 
 export const main = command(syntax, USAGE, async (args) => {

@@ -20,7 +20,7 @@ export interface RelayResult extends Partial<Obstacle> {
   destination: string
   outcome: 'delivered' | 'already-delivered' | 'not-delivered'
   /** What this command sent for it. */
-  transactions: Hex[]
+  transactions: string[]
 }
 
 export interface RelayOptions {
@@ -33,7 +33,7 @@ export interface RelayOptions {
 /** A `passing` obstacle may go by itself, and has cost nothing. */
 type Attempt = { outcome: 'delivered' | 'already-delivered' } | { obstacle: Obstacle; passing: boolean }
 
-const failed = (hash: Hex): Obstacle => ({
+const failed = (hash: string): Obstacle => ({
   reason: 'transaction-failed',
   detail: `Its transaction ${hash} did not deliver it, though its simulation had passed.`,
   remedy: 'Run ferry explain to see how it stands now.',
@@ -42,7 +42,7 @@ const failed = (hash: Hex): Obstacle => ({
 async function attempt(
   record: MessageRecord,
   origin: ChainDriver,
-  sent: Hex[],
+  sent: string[],
   session: Session,
   options: RelayOptions,
 ): Promise<Attempt> {
@@ -63,13 +63,14 @@ async function attempt(
 
     const { call, quote } = assessment
     const onSent = (hash: Hex): void => {
-      sent.push(hash)
-      options.note(`Sent ${hash} on ${chain.name}.`)
+      const shown = chain.ids.showTransaction(hash)
+      sent.push(shown)
+      options.note(`Sent ${shown} on ${chain.name}.`)
     }
     const from = session.signer(chain, call.from)
     const result = await chain.sendOnce({ call, from, quote, timeoutMs: options.timeoutMs, onSent })
     if (!result.ok) return { obstacle: result.obstacle, passing: result.hash === undefined }
-    const { hash } = result.transaction
+    const hash = chain.ids.showTransaction(result.transaction.hash)
     const outcome = result.outcomeFor(record)
     if (outcome === 'delivered') return { outcome }
     if (outcome === 'failed' || sent.length >= MOST_STEPS)

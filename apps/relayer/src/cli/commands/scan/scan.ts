@@ -7,6 +7,7 @@ import { groupBy } from '../../../support/collections.ts'
 import { errorText } from '../../../support/text.ts'
 import {
   addTimes,
+  deliveredAt,
   dispatched,
   type Location,
   locationsOf,
@@ -50,8 +51,9 @@ async function addDeliveries(
   )
   const delivered = records.filter(({ message }) => ends.done.get(message.id))
   const { found, gaps } = await findDeliveries(delivered, chain, after, session)
-  await addTimes(chain, [...found.values()])
-  for (const [id, location] of found) ends.deliveries.set(id, location)
+  const locations = new Map([...found].map(([id, completion]) => [id, deliveredAt(completion, chain)]))
+  await addTimes(chain, [...locations.values()])
+  for (const [id, location] of locations) ends.deliveries.set(id, location)
   ends.gaps.push(...gaps)
 }
 

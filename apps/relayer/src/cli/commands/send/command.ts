@@ -30,9 +30,9 @@ const USAGE = `Usage: ferry send --origin <chain> --destination <chain> --recipi
 Quotes the mailbox’s fee, and dispatches a Hyperlane message from the origin’s first key.
 
   --body <text | 0xhex>  Default: empty.
-  --gas <units>          Destination gas to pay for. Default: the paymaster’s own figure.
+  --gas <units>          Destination gas to pay for. Default: the paymaster’s own, or 50000 on Solana.
   --quote                Print the fee and send nothing. This needs no key.
-  --max-fee <wei>        Send nothing if the fee is higher.
+  --max-fee <amount>     Send nothing if the fee is higher. In wei, or lamports on Solana.
   --wait                 Follow the message until a relayer delivers it, and explain it.
   --timeout <seconds>    The limit of --wait, and of the wait for the receipt. Default: ${TIMEOUT_MS / 1_000}.
   --json                 Print JSON.
@@ -69,7 +69,7 @@ const syntax = {
 
 export const main = command(syntax, USAGE, async (args) => {
   const timeoutMs = args.timeoutMs(TIMEOUT_MS)
-  const maxFee = args.parsed('max-fee', 'a whole number of wei', parseAmount)
+  const maxFee = args.parsed('max-fee', 'a whole number of wei or lamports', parseAmount)
   const config = await configOf(args)
   if (!args.has('quote')) refuseDryRun(config)
   const session = await openSession(config, { keys: !args.has('quote') })
@@ -81,21 +81,23 @@ export const main = command(syntax, USAGE, async (args) => {
 
   const quote = await session.hyperlaneOn(origin).quoteDispatch(draft, signer)
   if (!quote.ok) throw new StartError([`The mailbox of ${origin.name} gives no quote: ${quote.problem}.`])
+  const { ids } = origin
   const fee = `${quote.fee}`
   const feeLines = labelled(
     'Fee',
-    `${amount(quote.fee, origin.config.nativeToken)} (${fee} wei), besides the transaction’s gas`,
+    `${amount(quote.fee, origin.config.nativeToken)} (${fee} ${ids.unit}), besides the transaction’s gas`,
   )
   if (!signer) {
     report(args, { fee }, () => feeLines)
     return Exit.ok
   }
   if (maxFee !== undefined && quote.fee > maxFee)
-    throw new StartError([`The fee is ${fee} wei, which is above --max-fee. Nothing was sent.`])
+    throw new StartError([`The fee is ${fee} ${ids.unit}, which is above --max-fee. Nothing was sent.`])
 
-  const onSent = (hash: Hex): void => note(`Sent ${hash} on ${origin.name}.`)
-  const record = await dispatch({ origin, from: signer, call: quote.call, timeoutMs, onSent })
-  const { id, transaction, block, nonce } = record.message
+  const onSent = (hash: Hex): void => note(`Sent ${ids.showTransaction(hash)} on ${origin.name}.`)
+  const record = await dispatch({ origin, from: signer, timeoutMs, onSent }, quote)
+  const { id, block, nonce } = record.message
+  const transaction = ids.showTransaction(record.message.transaction)
   const sent = { fee, id, nonce, transaction, block }
   if (!args.has('wait')) {
     report(args, sent, () => [

@@ -6,7 +6,7 @@ import type { Envelope } from '../../../core/record.ts'
 import type { EngineParts } from '../../../engine/engine-parts.ts'
 import { type App, createApp, noSuchRoute } from '../app.ts'
 import { HttpError, notRunning, toHttpError } from '../errors.ts'
-import { findChain, hash32 } from '../fields.ts'
+import { findChain, transactionId } from '../fields.ts'
 import { LIMITS } from '../limits.ts'
 import { RelayLimits } from './relay-limits.ts'
 import { tags, withoutPrefix } from './shapes.ts'
@@ -16,7 +16,7 @@ type Parts = Pick<EngineParts, 'config' | 'log' | 'store' | 'network'>
 const schema = {
   summary: "Make sure that a transaction's messages are indexed",
   tags,
-  body: z.strictObject({ origin_chain: z.string(), tx_hash: hash32 }),
+  body: z.strictObject({ origin_chain: z.string(), tx_hash: transactionId }),
   response: {
     200: z.object({
       messages: z.array(
@@ -33,7 +33,7 @@ const schema = {
 async function ensureIndexed(chain: ChainDriver, hash: Hex, parts: Parts): Promise<Envelope[]> {
   const { store, network } = parts
   const { domainId } = chain.config
-  const receipt = await network.chain(domainId).history.transaction(hash)
+  const receipt = chain.ids.isTransaction(hash) && (await network.chain(domainId).history.transaction(hash))
   if (!receipt) throw new HttpError(404, `${chain.name} has no mined transaction with this tx_hash.`)
   const messages = receipt.events.flatMap((event) => (event.kind === 'message' ? [event.message] : []))
   if (messages.length === 0) throw new HttpError(400, 'This transaction sent no message.')

@@ -7,7 +7,16 @@ import { summarize } from '../../../engine/explain/summary.ts'
 import type { Bookmark } from '../../../store/queries.ts'
 import type { App } from '../app.ts'
 import { HttpError } from '../errors.ts'
-import { address, chainList, findChain, hash32, MAX_UINT32, pageSize, parsed } from '../fields.ts'
+import {
+  address,
+  chainList,
+  findChain,
+  hash32,
+  MAX_UINT32,
+  pageSize,
+  parsed,
+  transactionId,
+} from '../fields.ts'
 import { replies } from '../openapi.ts'
 import { Explainer } from './explainer.ts'
 import { MessagePage } from './types.ts'
@@ -45,7 +54,7 @@ export function messageRoutes(app: App, parts: Parts): void {
     ).optional(),
     sender: address.optional(),
     recipient: address.optional(),
-    transaction: hash32.optional(),
+    transaction: transactionId.optional(),
     limit: pageSize,
     cursor: parsed('the `next` of an earlier page', parseCursor).optional(),
   })

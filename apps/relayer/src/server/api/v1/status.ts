@@ -1,4 +1,5 @@
 import type { ChainDriver } from '../../../core/chain-driver.ts'
+import { idsOf } from '../../../core/chain-ids.ts'
 import type { ChainView } from '../../../core/health.ts'
 import type { Cursor } from '../../../core/indexing/cursor.ts'
 import { gapsIn } from '../../../core/indexing/sequences.ts'
@@ -85,7 +86,10 @@ async function status(parts: Parts): Promise<Status> {
       ...indexingOf(cursor, finalHeight),
       nativeToken,
       gasPrice: sending?.gasPrice,
-      lanes: sending?.lanes ?? [],
+      lanes: (sending?.lanes ?? []).map((lane) => ({
+        ...lane,
+        signer: idsOf(network, domain).showAccount(lane.signer),
+      })),
       stall: sending?.stall,
       spend: { today: `${spent}`, perDay: spendLimit.perDay?.toString() },
       leases: { indexer, submitter },
