@@ -1,8 +1,8 @@
 import { HOUR_MS } from '../../apps/relayer/src/core/costs.ts'
 import { encodeCostEntry } from '../../apps/relayer/src/store/costs.ts'
 
-/** Deliveries in each of the 23 hours before this one, oldest first. */
-const HOURLY = [12, 9, 7, 4, 0, 3, 6, 11, 19, 26, 31, 28, 35, 48, 41, 33, 29, 36, 27, 22, 18, 21, 15]
+/** Deliveries in each of the 23 hours before this one, oldest first. The first may pass out of view. */
+const HOURLY = [0, 9, 7, 4, 0, 3, 6, 11, 19, 26, 31, 28, 35, 48, 41, 33, 29, 36, 27, 22, 18, 21, 15]
 export const PAST_DELIVERIES = HOURLY.reduce((total, count) => total + count)
 
 /** Stores the totals that a day of relaying would have left, since a test cannot wait for one. */

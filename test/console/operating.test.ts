@@ -75,7 +75,7 @@ describe('the console of a replica that does no relaying', () => {
   test('shows how long each key lasts, the day’s spend against its limit, and costs', async () => {
     await open('spending')
     const keys = page.getByRole('group', { name: 'Keys' })
-    // 10,000 ETH, at 1,924 ETH in a little under a day.
+    // 10,000 ETH, at 1,876 ETH in a little under a day.
     await keys.getByRole('row', { name: /^beta .* lasts about [45] d/ }).waitFor()
     await keys.getByRole('row', { name: /^alpha .* no recent spending/ }).waitFor()
     await page.locator('.budget', { hasText: /beta.* of 5,000 ETH · \d+%/ }).waitFor()
@@ -99,7 +99,7 @@ describe('the console of a replica that does no relaying', () => {
   })
 
   test('adds a deny rule, keeps a refused one in the form, and deletes one when that is confirmed', async () => {
-    const deny = button('Deny what matches all of these')
+    const deny = button('Add the rule')
     await deny.click()
     await shown('An empty rule would deny every message.')
     await page.getByLabel('Destination').selectOption('beta')

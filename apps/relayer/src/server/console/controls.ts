@@ -11,7 +11,7 @@ function chainSwitch({ name, domain, paused }: ChainReport): HTMLElement {
     'li.switch',
     { 'data-key': domain },
     h('strong', name),
-    badge(paused ? 'paused' : 'relaying'),
+    paused && badge('paused'),
     actionButton(action, label, [`${domain}`], `${label} ${name}`),
   )
 }
@@ -46,7 +46,11 @@ export function controlsPage(): Page {
         ),
         denyRuleList(rules, chains),
       ),
-      card('Add a deny rule', denyRuleForm(chains)),
+      card(
+        'Add a deny rule',
+        h('p.quiet', 'A message must match every field that you fill in.'),
+        denyRuleForm(chains),
+      ),
     ]
   }
 }

@@ -74,7 +74,7 @@ export function denyRuleForm(chains: readonly ChainReport[]): HTMLElement {
       'Note',
       h('input', { id: 'note', name: 'note', maxlength: NOTE_LENGTH, autocomplete: 'off' }),
     ),
-    h('div', h('button.primary', { type: 'submit' }, 'Deny what matches all of these')),
+    h('div', h('button.primary', { type: 'submit' }, 'Add the rule')),
   )
 }
 

@@ -86,6 +86,7 @@ function openPage(): void {
   document.title = `${page.charAt(0).toUpperCase()}${page.slice(1)} · Ferry`
   for (const link of document.querySelectorAll<HTMLElement>('[data-page]'))
     link.ariaCurrent = link.dataset.page === page ? 'page' : null
+  notice.replaceChildren()
   view.replaceChildren(h('p.empty.loading', { 'data-key': 'loading' }, 'Loading…'))
   void refresh()
 }

@@ -8,7 +8,7 @@ import { duration, shortened, words } from './format.ts'
 export type Filter = Record<string, string | undefined>
 
 const TONES: Record<string, string[]> = {
-  good: ['live', 'idle', 'delivered', 'final', 'ready', 'signed', 'ok', 'current', 'healthy', 'relaying'],
+  good: ['live', 'idle', 'delivered', 'final', 'ready', 'signed', 'ok', 'current', 'healthy'],
   busy: ['pending', 'submitted', 'signing'],
   warn: ['waiting', 'behind', 'paused', 'warning', 'unindexed', 'unannounced', 'at-risk'],
   bad: ['parked', 'frozen', 'unreachable', 'impossible', 'bad-signature', 'reorg-flag', 'problem', 'failing'],

@@ -6,7 +6,7 @@ import { meter } from './chart.ts'
 import { costsCard } from './costs.ts'
 import { type Child, h, type Page } from './dom.ts'
 import { amount, duration } from './format.ts'
-import { card, empty, shortId, table } from './parts.ts'
+import { card, empty, table } from './parts.ts'
 import { runwayMs } from './runway.ts'
 
 const YEAR_MS = 365 * DAY_MS
@@ -28,7 +28,7 @@ function keysCard({ chains, now, dryRun }: Status, activity: Activity): HTMLElem
       h(
         'tr',
         h('th', { scope: 'row' }, chain.name),
-        h('td', shortId(key.signer), key.problem && h('small.fault', key.problem)),
+        h('td.wide', h('span.mono.address', key.signer), key.problem && h('small.fault', key.problem)),
         h('td.number', key.balance === undefined ? 'unknown' : amount(key.balance, chain.nativeToken)),
         h('td.number', lifetime(runwayMs(key, chain, activity, now))),
       ),

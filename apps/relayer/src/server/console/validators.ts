@@ -99,7 +99,7 @@ export function validatorsPage(): Page {
   return async () => {
     const { origins } = await api<ValidatorsReport>('validators')
     const about =
-      'The sets that messages have needed. Ferry asks their members while this page is open. The totals count default ISMs and app contexts.'
+      'The sets that messages have needed. Ferry asks their members while this page is open. The totals leave out recipients’ own ISMs.'
     return [
       h('div', h('h1', 'Validators'), h('p.quiet', about)),
       origins.length > 0
