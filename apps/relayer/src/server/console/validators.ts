@@ -91,7 +91,7 @@ function tiles(origins: readonly OriginReport[]): Child {
     tile('Quorums failing', quorums('failing'), 'bad'),
     tile('Quorums at risk', quorums('at-risk'), 'warn'),
     tile('Quorums healthy', quorums('healthy'), 'good'),
-    tile('Validators behind or down', new Set(faulty).size, 'warn'),
+    tile('Faulty validators', new Set(faulty).size, 'warn'),
   )
 }
 
