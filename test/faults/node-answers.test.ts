@@ -47,7 +47,7 @@ test('late receipts and failing balances and tips hold up no message, and the de
 })
 
 test('a batch whose simulation gets no answer holds up no other message', async () => {
-  const { ferry, proxy, send, lineUp } = await start()
+  const { ferry, proxy, send, lineUp, reach } = await start()
   const slow = 'too slow to simulate'
   const isSlow = ({ params }) => params[0].from && params[0].data.includes(Buffer.from(slow).toString('hex'))
   let answer
@@ -55,11 +55,13 @@ test('a batch whose simulation gets no answer holds up no other message', async 
     answer = resolve
   })
   const gatewayTimeout = () => answered.then(faults.httpError(504))
-  const rule = proxy.add(gatewayTimeout, { method: ['eth_call', 'eth_estimateGas'], when: isSlow })
-  const [stuck, ...others] = await lineUp(async () => [
-    ...(await send(1, { body: slow })),
-    ...(await send(2)),
-  ])
+  let rule
+  const [stuck, ...others] = await lineUp(async () => {
+    const messages = [...(await send(1, { body: slow })), ...(await send(2))]
+    await reach(3, 'ready')
+    rule = proxy.add(gatewayTimeout, { method: ['eth_call', 'eth_estimateGas'], when: isSlow })
+    return messages
+  })
   await ferry.waitFor('the simulation', () => rule.hits > 0)
   const later = await send()
   await beta.waitForDelivery(later)

@@ -38,7 +38,7 @@ test('a batch that the node takes and never mines is replaced by a smaller one',
   const { proxy, send, lineUp } = await start()
   const ignored = proxy.add(
     faults.swallowSend(),
-    offers(({ gas }) => gas > 1_500_000n),
+    offers(({ gas }) => gas > 1_000_000n),
   )
   await beta.setMining(1)
   const messages = await lineUp(() => send(60))

@@ -5,7 +5,9 @@ import type { Change, Wait } from '../../../core/record.ts'
 import { boundedRevert } from '../../../core/record.ts'
 import type { EvmChain } from '../chain.ts'
 import type { Block } from '../types.ts'
-import { estimateOf, quoteFor, requestFor } from './estimate.ts'
+import { requestFor } from './estimate.ts'
+import type { Outbox } from './outbox.ts'
+import type { Quoter } from './quoter.ts'
 import type { ReadyRecord } from './ready-record.ts'
 
 /** A message that fails in a batch as it did alone is not tried alone again, except on every fourth retry. */
@@ -17,13 +19,19 @@ type Ports = Pick<SubmitterPorts, 'gate' | 'protocols' | 'transitions'>
 export class DeliveryCheck {
   readonly #chain: EvmChain
   readonly #ports: Ports
+  readonly #quoter: Quoter
   readonly #head: Block
   readonly #reject: (change: Change) => void
 
-  constructor(chain: EvmChain, ports: Ports, head: Block, reject: (change: Change) => void) {
+  constructor(
+    { chain, ports, quoter }: Pick<Outbox, 'chain' | 'ports' | 'quoter'>,
+    head: Block,
+    reject: (change: Change) => void,
+  ) {
     this.#reject = reject
     this.#chain = chain
     this.#ports = ports
+    this.#quoter = quoter
     this.#head = head
   }
 
@@ -38,7 +46,7 @@ export class DeliveryCheck {
     const estimate = await this.#chain.estimateGas(requestFor(call, from), block)
     const decision = await this.#ports.gate.decide(
       record,
-      estimateOf(estimate, call, this.#head, this.#chain.config),
+      await this.#quoter.estimate(estimate, call, this.#head),
       block,
     )
     if (decision.status === 'waiting') this.hold(record, decision.wait)
@@ -47,8 +55,8 @@ export class DeliveryCheck {
   }
 
   /** What forbids spending this much gas on it, if anything does. */
-  judge(record: ReadyRecord, gas: number): Promise<Wait | undefined> {
-    return this.#ports.gate.check(record, quoteFor(gas, this.#head, this.#chain.config))
+  async judge(record: ReadyRecord, gas: number): Promise<Wait | undefined> {
+    return this.#ports.gate.check(record, await this.#quoter.quote(record.progress.call, gas, this.#head))
   }
 
   async failedInBatch(record: ReadyRecord, data: Hex): Promise<void> {

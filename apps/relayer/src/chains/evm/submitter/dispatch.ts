@@ -1,6 +1,7 @@
 import { within } from '@ferry/ism/timing'
 import type { Change } from '../../../core/record.ts'
 import { unfunded } from '../../../core/send-waits.ts'
+import type { Overspend } from '../../../core/spend-limit.ts'
 import { gasLimitFor } from '../gas-limits.ts'
 import { type Funding, fundingOf } from './funds.ts'
 import { broadcast, type Draft, issue } from './issue.ts'
@@ -35,7 +36,7 @@ export class Dispatch {
   }
 
   async send(plans: readonly QueuedPlan[]): Promise<void> {
-    const rollupFees = await Promise.all(plans.map(({ payload }) => this.#outbox.rollupFees.of(payload)))
+    const rollupFees = await Promise.all(plans.map(({ payload }) => this.#outbox.rollupFees.atMost(payload)))
     for (const [at, plan] of plans.entries()) {
       const rollupFee = rollupFees[at] ?? 0n
       await (plan.fills ? this.#fill(plan, plan.fills, rollupFee) : this.#append(plan, rollupFee))
@@ -64,17 +65,20 @@ export class Dispatch {
       await this.#issue(plan, { base: old, fees, rollupFee, trial: standInFor(lane, old) })
   }
 
-  async #issue(
-    { lane, payload, items }: QueuedPlan,
-    draft: Omit<Draft, 'payload' | 'carried'>,
-  ): Promise<void> {
+  async #issue(plan: QueuedPlan, draft: Omit<Draft, 'payload' | 'carried'>): Promise<void> {
+    const { lane, payload, items } = plan
     const outbox = this.#outbox
     const slot = { signer: lane.address, nonce: draft.base.nonce }
     const carried = items.map(({ record, gas }) => ({ id: record.message.id, gas }))
     const changes = items.map(({ record, estimate }) =>
       outbox.ports.transitions.submitted(record, slot, estimate),
     )
-    const transaction = await issue(outbox, { ...draft, payload, carried, changes }, this.#terms.head)
+    const { transaction, overspend } = await issue(
+      outbox,
+      { ...draft, payload, carried, changes },
+      this.#terms.head,
+    )
+    if (overspend) return this.#overBudget(plan, overspend)
     if (!transaction) return
     lane.short = undefined
     this.moved += items.length
@@ -100,6 +104,22 @@ export class Dispatch {
       this.#balanceRead.set(lane, await this.#outbox.readBalance(lane))
     const available = this.#balanceRead.get(lane) === false ? undefined : lane.available
     return fundingOf({ cost, loneCost, messages: items.length }, available, lane.pending.length > 0)
+  }
+
+  #overBudget(plan: QueuedPlan, overspend: Overspend): void {
+    const { ports, lanes } = this.#outbox
+    const { items } = plan
+    const { limit, needed, left } = overspend
+    // What is out is counted at its maximum cost, so mining it may free room.
+    if (limit === 'perDay' && lanes.some(({ unmined }) => unmined.length > 0)) return
+    const count =
+      limit === 'perDay' ? Number((BigInt(items.length) * left) / needed) : Math.floor(items.length / 2)
+    if (items.length > 1 && count > 0) this.#planPart(plan, count)
+    else
+      for (const { record } of items) {
+        const share = { ...overspend, needed: needed / BigInt(items.length) }
+        this.rejections.push(ports.transitions.waiting(record, ports.budget.wait(record, share)))
+      }
   }
 
   #planPart({ lane, items }: QueuedPlan, count: number): void {

@@ -33,6 +33,10 @@ export function feesFor({ baseFee, suggested }: Market, overrides: TransactionOv
   return { price, tip: bigMin(tip, price) }
 }
 
+/** What a unit of gas would cost in the next block. */
+export const expectedPrice = ({ price, tip }: Fees, baseFee: bigint | undefined): bigint =>
+  tip === undefined ? price : bigMin(price, (baseFee ?? 0n) + tip)
+
 export const coversBaseFee = ({ price }: Fees, baseFee: bigint | undefined): boolean =>
   price >= (baseFee ?? 0n)
 

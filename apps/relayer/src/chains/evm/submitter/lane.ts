@@ -32,6 +32,8 @@ export class Lane {
   balance: { wei: bigint; at: number } | undefined
   /** The balance that it was last found to lack. */
   short: bigint | undefined
+  /** Why the budget forbade its last repricing or no-op. */
+  overspend: string | undefined
   /** The most that may have been spent since `balance` was read. */
   #reserved = 0n
   /** Unmined nonces that a pool was seen to hold. A gap may hide them from the pending nonce, then or later. */
@@ -110,6 +112,7 @@ export class Lane {
     // A reorg may have put transactions that Ferry has long forgotten back in the pool.
     if (nonce < (this.minedNonce ?? 0)) this.resync()
     this.minedNonce = nonce
+    this.overspend = undefined
     this.#pooled = this.#pooled.filter((pooled) => pooled >= nonce)
     this.moved = { at: this.#now(), block: head.number }
   }
@@ -156,6 +159,7 @@ export class Lane {
     // A used nonce is routine while the block that used it is on its way.
     if (refusal && (refusal.kind !== 'nonce-low' || this.#now() - refusal.since.at > USED_NONCE_PATIENCE_MS))
       return `the RPC refuses its transaction: ${refusal.detail}`
+    if (this.overspend) return `replacing its transaction ${this.overspend}`
     if (this.short !== undefined) return `it needs a balance of ${this.short} wei; fund it`
     return this.isBehindBarrier ? 'it waits for transactions that Ferry has no record of' : undefined
   }

@@ -10,9 +10,10 @@ import { BackgroundTasks } from './background-tasks.ts'
 import { BatchSimulator } from './batch-simulator.ts'
 import { Lane } from './lane.ts'
 import { type Limits, NO_LIMITS, slotsOf } from './limits.ts'
-import { MarketWatch } from './market.ts'
+import type { MarketWatch } from './market.ts'
 import type { Instant } from './patience.ts'
-import { RollupFees } from './rollup-fees.ts'
+import { Quoter } from './quoter.ts'
+import type { RollupFees } from './rollup-fees.ts'
 import type { Transaction } from './transaction.ts'
 
 const SENT_STATES: State[] = ['submitted', 'delivered', 'final']
@@ -26,6 +27,7 @@ export const isCarriedBy = ({ progress: { slot } }: MessageRecord, { signer, non
 export class Outbox {
   readonly chain: EvmChain
   readonly ports: SubmitterPorts
+  readonly quoter: Quoter
   readonly market: MarketWatch
   readonly rollupFees: RollupFees
   /** Unset on a chain without Multicall3. */
@@ -33,13 +35,16 @@ export class Outbox {
   readonly tasks = new BackgroundTasks()
   readonly lanes: Lane[]
   limits: Limits = NO_LIMITS
+  /** One version is signed at a time, so that two cannot both count on the same room in the budget. */
+  readonly signing = new Mutex()
   readonly #writing = new Mutex()
 
   constructor(chain: EvmChain, ports: SubmitterPorts) {
     this.chain = chain
     this.ports = ports
-    this.market = new MarketWatch(chain)
-    this.rollupFees = new RollupFees(chain)
+    this.quoter = new Quoter(chain)
+    this.market = this.quoter.market
+    this.rollupFees = this.quoter.rollupFees
     this.simulator = chain.multicall && new BatchSimulator(chain, chain.multicall)
     this.lanes = chain.signers.map((signer) => new Lane(signer.address, signer))
   }
@@ -73,11 +78,12 @@ export class Outbox {
     next: Transaction,
     head: Block,
     changes: Change[] = [],
+    overhead?: bigint,
   ): Promise<boolean> {
     const lane = this.laneOf(next)
     return this.#writing.run(async () => {
       if (lane.transactions.get(next.nonce) !== old) return false
-      const written = await this.ports.transactions.write({ put: [next], changes })
+      const written = await this.ports.transactions.write({ put: [next], changes, overhead })
       if (written) lane.put(next, head)
       return written
     })

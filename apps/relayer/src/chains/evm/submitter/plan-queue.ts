@@ -63,7 +63,7 @@ export class PlanQueue {
   }
 
   start({ group, lane, fills }: Assignment, terms: Terms): void {
-    const { chain, ports, simulator, minedNonces } = this.#outbox
+    const { chain, simulator, minedNonces } = this.#outbox
     const planning: Planning = {
       lane,
       open: new Set(group.map(({ message }) => message.id)),
@@ -73,7 +73,7 @@ export class PlanQueue {
       for (const { record } of results) planning.open.delete(record.message.id)
       if (Date.now() - planning.startedAt >= PATIENCE_MS) this.#wake()
     }
-    const check = new DeliveryCheck(chain, ports, terms.head, (change) => {
+    const check = new DeliveryCheck(this.#outbox, terms.head, (change) => {
       this.#rejections.push(change)
       decided([change])
     })

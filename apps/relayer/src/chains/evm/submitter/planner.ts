@@ -185,7 +185,12 @@ export class Planner {
     const own = weightOf(call)
     const gas = Math.ceil(own + (unmetered + TRANSACTION_GAS) / batchSize)
     const mayBeHeavy = call.simulation.gas === undefined && unmetered / batchSize > PLAIN_GAS
-    if (!mayBeHeavy && !(await check.judge(record, TRANSACTION_GAS + own + WARMING_GAS + unmetered)))
+    const wait = mayBeHeavy
+      ? undefined
+      : await check.judge(record, TRANSACTION_GAS + own + WARMING_GAS + unmetered)
+    // A wait that names no gas would be the same at any estimate.
+    if (wait && wait.gasNeeded === undefined) return void check.hold(record, wait)
+    if (!mayBeHeavy && !wait)
       return { record, gas, estimate: Math.ceil(TRANSACTION_GAS + own + unmetered / batchSize) }
     const estimate = await check.estimateAlone(record, lane.address)
     return estimate === undefined ? undefined : { record, gas: mayBeHeavy ? estimate : gas, estimate }

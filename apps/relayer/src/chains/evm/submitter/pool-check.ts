@@ -1,6 +1,6 @@
 import type { Block } from '../types.ts'
 import { coversBaseFee, feesFor } from './fees.ts'
-import { broadcast, issue } from './issue.ts'
+import { issueAndBroadcast } from './issue.ts'
 import type { Lane } from './lane.ts'
 import { noOpFor } from './no-op.ts'
 import type { Outbox } from './outbox.ts'
@@ -67,12 +67,8 @@ export class PoolCheck {
       `Nonces ${nonces.join(', ')} block this key. No-ops take their place.`,
     )
     for (const nonce of nonces) {
-      const noOp = await issue(
-        outbox,
-        { base: { signer: lane.address, nonce }, payload, fees, carried: [] },
-        head,
-      )
-      if (noOp) await broadcast(outbox, noOp, 'no-op', head)
+      const draft = { base: { signer: lane.address, nonce }, payload, fees, carried: [] }
+      if (!(await issueAndBroadcast(outbox, draft, 'no-op', head))) return
     }
   }
 }

@@ -2,7 +2,7 @@ import { sum } from '../../../support/numbers.ts'
 import { gasLimitFor, TRANSACTION_GAS } from '../gas-limits.ts'
 import type { Block } from '../types.ts'
 import type { Simulation } from './batch-simulator.ts'
-import { quoteFor, requestFor } from './estimate.ts'
+import { requestFor } from './estimate.ts'
 import { needsOwnTransaction } from './grouping.ts'
 import type { Outbox } from './outbox.ts'
 import type { ReadyRecord } from './ready-record.ts'
@@ -54,7 +54,7 @@ async function together(
 }
 
 async function firstAlone(
-  { chain, ports }: Outbox,
+  { chain, ports, quoter }: Outbox,
   { signer }: Transaction,
   candidates: readonly Candidate[],
   head: Block,
@@ -67,7 +67,7 @@ async function firstAlone(
       return 'unknown'
     }
     const needed = Math.max(estimate.gas, call.minGas ?? 0)
-    if (await ports.gate.check(record, quoteFor(needed, head, chain.config))) continue
+    if (await ports.gate.check(record, await quoter.quote(call, needed, head))) continue
     const gas = gasLimitFor(needed, head.gasLimit, chain.config)
     return {
       payload: { to: call.to, data: call.data, value: BigInt(call.value ?? 0), gas },

@@ -4,7 +4,7 @@ import { clamp } from '../../../support/numbers.ts'
 import type { Block } from '../types.ts'
 import { type Fees, rebuildFees, replacementFor, smallerVersionFees } from './fees.ts'
 import { DEFAULT_BATCH_SIZE } from './grouping.ts'
-import { broadcast, type Draft, issue } from './issue.ts'
+import { type Draft, issueAndBroadcast } from './issue.ts'
 import type { Lane } from './lane.ts'
 import { type Size, shareWithin } from './limits.ts'
 import { noOpFor } from './no-op.ts'
@@ -149,9 +149,7 @@ export class Replacer {
     return payload !== undefined && this.#send({ payload, fees, carried: [], trial }, 'no-op')
   }
 
-  async #send(draft: Omit<Draft, 'base'>, event: TransactionEvent): Promise<boolean> {
-    const transaction = await issue(this.#outbox, { ...draft, base: this.#old }, this.#head)
-    if (transaction) await broadcast(this.#outbox, transaction, event, this.#head)
-    return transaction !== undefined
+  #send(draft: Omit<Draft, 'base'>, event: TransactionEvent): Promise<boolean> {
+    return issueAndBroadcast(this.#outbox, { ...draft, base: this.#old }, event, this.#head)
   }
 }

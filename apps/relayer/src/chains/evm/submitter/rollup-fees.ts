@@ -15,6 +15,8 @@ const OPERATOR_FEE = toFunctionSelector('getOperatorFee(uint256)')
 const PATIENCE_MS = 1_000
 const FAILED_REST_MS = 10_000
 
+type Priced = Pick<Payload, 'data' | 'gas'>
+
 /** What a rollup takes from the sender on top of gas: its L1 data fee, and its operator's fee. */
 export class RollupFees {
   readonly #chain: EvmChain
@@ -27,17 +29,22 @@ export class RollupFees {
     this.#chain = chain
   }
 
-  /** In wei, with a margin. If the oracle does not answer, its last answer must do. */
-  async of(payload: Payload): Promise<bigint> {
+  /** With a margin, because the L1's fee moves. */
+  async atMost(payload: Priced): Promise<bigint> {
+    return ((await this.expected(payload)) * 5n) / 4n
+  }
+
+  /** In wei. If the oracle does not answer, its last answer must do. */
+  async expected(payload: Priced): Promise<bigint> {
     if (this.#oracles.length === 0) return 0n
     if (Date.now() < this.#restUntil) return this.#last
     const fee = await within(this.#ask(payload), PATIENCE_MS).catch(() => undefined)
     if (fee === undefined) this.#restUntil = Date.now() + FAILED_REST_MS
-    else this.#last = fee + fee / 4n
+    else this.#last = fee
     return this.#last
   }
 
-  async #ask({ data, gas }: Payload): Promise<bigint> {
+  async #ask({ data, gas }: Priced): Promise<bigint> {
     const read = async (oracle: Address, call: Hex): Promise<bigint> => {
       const { success, data: answer } = await this.#chain.read(oracle, call)
       // Only an account with no code passes and answers nothing.

@@ -31,7 +31,7 @@ export async function price(chain: EvmChain, from: Address, call: Call, estimate
   if (obstacle) return { ok: false, obstacle }
   const { to, data, value = '0' } = call
   const payload = { to, data, value: BigInt(value), gas: gasLimitFor(estimate, head.gasLimit, config) }
-  const cost = maxCostOf(payload, fees) + (await new RollupFees(chain).of(payload))
+  const cost = maxCostOf(payload, fees) + (await new RollupFees(chain).atMost(payload))
   return balance < cost
     ? { ok: false, obstacle: unfunded(config, [from], cost) }
     : { ok: true, payload, fees }

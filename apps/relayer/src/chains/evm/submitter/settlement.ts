@@ -3,6 +3,7 @@ import type { CallOutcome } from '../../../core/delivery.ts'
 import { type Change, COMPLETION_FACT, type Completion, type MessageRecord } from '../../../core/record.ts'
 import { failedOnChain } from '../../../core/send-waits.ts'
 import { charged } from '../../../core/transitions.ts'
+import { bigSum } from '../../../support/numbers.ts'
 import type { Block, Receipt } from '../types.ts'
 import { sharesOf } from './billing.ts'
 import { afterMined, afterSetAside, afterShrunk, describeSize } from './limits.ts'
@@ -84,11 +85,18 @@ export class Settlement {
         return this.#afterCall(share ? charged(record, share) : record, outcome, messages.length > 1, receipt)
       }),
     )
-    const mined = { at: Date.now(), block: receipt.blockNumber, blockHash: receipt.blockHash, shares }
+    const overhead = receipt.cost - bigSum(records.map(({ message }) => BigInt(shares[message.id]?.wei ?? 0)))
+    const mined = {
+      at: Date.now(),
+      block: receipt.blockNumber,
+      blockHash: receipt.blockHash,
+      shares,
+      overhead: `${overhead}`,
+    }
     // Its messages may be ready again at once, and must then meet the new limits.
     const isNewest = receipt.hash === newestHash(transaction)
     if (isNewest) this.#learn(transaction)
-    if (await outbox.put(transaction, { ...transaction, trial: undefined, mined }, head, changes))
+    if (await outbox.put(transaction, { ...transaction, trial: undefined, mined }, head, changes, overhead))
       outbox.report(receipt.success ? 'mined' : 'reverted', receipt.cost)
   }
 

@@ -92,7 +92,7 @@ export class Tracker {
       return transitions.submitted(refunded, { signer, nonce })
     })
     const unmined = { ...transaction, mined: undefined, signedAtBlock: head.number }
-    if (!(await this.#outbox.put(transaction, unmined, head, changes))) return
+    if (!(await this.#outbox.put(transaction, unmined, head, changes, -BigInt(mined?.overhead ?? 0)))) return
     lane.attempts.delete(nonce)
     log.warn(
       { chain: this.#chain.name, signer, nonce },

@@ -40,7 +40,8 @@ export interface Transaction extends StoredTransaction {
   parts?: Record<Hex, number[]>
   trial?: Trial
   signedAtBlock: number
-  mined?: { at: number; block: number; blockHash: Hex; shares: Record<Hex, Spend> }
+  /** `overhead` is the wei that no message was charged. */
+  mined?: { at: number; block: number; blockHash: Hex; shares: Record<Hex, Spend>; overhead?: string }
 }
 
 export type Signed = Pick<Transaction, 'raw' | 'fees' | 'maxCost' | 'gas'> & { hash: Hex }
