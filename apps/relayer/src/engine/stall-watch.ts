@@ -53,7 +53,7 @@ export class StallWatch {
   }
 
   async #step(signal: AbortSignal): Promise<number> {
-    const { store, loops } = this.#parts
+    const { store, loops, log } = this.#parts
     const { name, config } = this.#chain
     const [[ready], submitted] = await Promise.all([
       store.messages.ready(config.domainId, 1),
@@ -72,8 +72,11 @@ export class StallWatch {
     const signers = this.#status?.lanes.map(({ signer }) => signer) ?? []
     const stall = found && withAccountsShown(found, signers, this.#chain.ids)
     this.#stall = stall
-    if (stall) this.#faults.fail(`stalled. ${stall.detail} ${stall.remedy}`, stall.reason)
-    else this.#faults.recover()
+    if (!stall) this.#faults.recover()
+    // The loop whose request fails has already warned of that.
+    else if (stall.reason !== 'request-failing')
+      this.#faults.fail(`stalled. ${stall.detail} ${stall.remedy}`, stall.reason)
+    else if (!wasStalled) log.info({ chain: name }, `Delivery to ${name}: stalled. ${stall.detail}`)
     if ((stall || wasStalled) && !signal.aborted)
       await this.publish({ lanes: [], gasPrice: undefined, ...this.#status, updatedAt: now })
     return TICK_MS

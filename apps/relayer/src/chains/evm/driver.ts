@@ -24,7 +24,8 @@ import { indexLogs } from './indexer/indexer.ts'
 import { describeRevert } from './revert.ts'
 import type { Signer } from './signers/signer.ts'
 import type { SignerCache } from './signers/signer-cache.ts'
-import { estimateOf, requestFor } from './submitter/estimate.ts'
+import { requestFor } from './submitter/estimate.ts'
+import { Quoter } from './submitter/quoter.ts'
 import { price, sendOnce } from './submitter/send-once.ts'
 import { Submitter } from './submitter/submitter.ts'
 
@@ -38,6 +39,7 @@ export class EvmDriver implements ChainDriver {
   readonly chain: EvmChain
   readonly #keys: SignerCache
   readonly #submitter: Submitter
+  readonly #quoter: Quoter
 
   constructor(chain: EvmChain, keys: SignerCache) {
     this.name = chain.name
@@ -50,6 +52,7 @@ export class EvmDriver implements ChainDriver {
       signers: () => checkSigners(chain),
     }
     this.#keys = keys
+    this.#quoter = new Quoter(chain)
     this.#submitter = new Submitter(chain)
   }
 
@@ -107,17 +110,11 @@ export class EvmDriver implements ChainDriver {
   }
 
   async estimate(call: Call, from: Hex | undefined): Promise<Estimate> {
-    const [head, gasPrice, estimate] = await Promise.all([
+    const [head, estimate] = await Promise.all([
       this.chain.latest.get(0),
-      this.chain.suggestedPrice('eth_gasPrice'),
       this.chain.estimateGas(requestFor(call, from), undefined),
     ])
-    const result = estimateOf(estimate, call, head, this.config)
-    if (result.status !== 'passes') return result
-    return {
-      ...result,
-      quote: { ...result.quote, cost: BigInt(result.quote.gas) * gasPrice + BigInt(call.value ?? 0) },
-    }
+    return this.#quoter.estimate(estimate, call, head)
   }
 
   async checkFunds(call: Call, from: Hex, quote: Quote): Promise<Obstacle | undefined> {

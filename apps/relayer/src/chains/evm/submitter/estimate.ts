@@ -1,10 +1,10 @@
 import type { Address } from 'viem'
 import type { ChainConfig } from '../../../config/types.ts'
 import type { Call, Wait } from '../../../core/record.ts'
-import type { Estimate, Quote } from '../../../core/send-gate.ts'
+import type { Quote } from '../../../core/send-gate.ts'
 import { overByteLimit } from '../../../core/send-waits.ts'
 import { blockGas, gasCeiling } from '../gas-limits.ts'
-import type { Block, CallRequest, GasEstimate } from '../types.ts'
+import type { Block, CallRequest } from '../types.ts'
 import { bytesOf } from './limits.ts'
 
 /** What the pools of geth and reth take. */
@@ -34,12 +34,4 @@ export function quoteFor(gas: number, head: Block, config: ChainConfig): Quote {
       setting: ceiling < blockGas(head.gasLimit) ? 'gasLimitCap' : 'the block gas limit',
     },
   }
-}
-
-/** A node's estimate of `call`, in the form that the send gate takes. */
-export function estimateOf(estimate: GasEstimate, call: Call, head: Block, config: ChainConfig): Estimate {
-  if (estimate.success)
-    return { status: 'passes', quote: quoteFor(Math.max(estimate.gas, call.minGas ?? 0), head, config) }
-  const { reverted, data, detail } = estimate
-  return reverted ? { status: 'reverts', data, detail } : { status: 'refused', detail }
 }
