@@ -55,6 +55,10 @@ async function expectToRelay(command, env = {}) {
   const help = await new Child(command, ['--help'], { env: OUTSIDE }).exited
   expect(help.stdout, help.stderr).toContain('run')
 
+  const byName = ['config', 'check', '--dry-run', '--warpRoutes', 'ETH/viction']
+  const check = await new Child(command, byName, { env: OUTSIDE, cwd: tempFolder('empty') }).exited
+  expect(check.stdout, check.stderr).toMatch(/is valid.*viction/)
+
   const ferry = await devnet.startFerry({ entry: command, env: { ...OUTSIDE, ...env } })
   const message = await devnet.alpha.dispatch({ to: devnet.beta })
   await devnet.waitForDelivery(message)
