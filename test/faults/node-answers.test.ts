@@ -49,7 +49,7 @@ test('late receipts and failing balances and tips hold up no message, and the de
 test('a batch whose simulation gets no answer holds up no other message', async () => {
   const { ferry, proxy, send, lineUp, reach } = await start()
   const slow = 'too slow to simulate'
-  const isSlow = ({ params }) => params[0].from && params[0].data.includes(Buffer.from(slow).toString('hex'))
+  const isSlow = ({ params }) => params[0].data.includes(Buffer.from(slow).toString('hex'))
   let answer
   const answered = new Promise((resolve) => {
     answer = resolve
