@@ -51,6 +51,18 @@ describe('a wrong setting is one line with its key and source', () => {
     [/^chains.alpha.protocol .*is cosmos.*Remove alpha/, alpha({ protocol: 'cosmos', mailbox: 'E588' })],
     [/^chains.alpha.index.from /, env('HYP_CHAINS_ALPHA_INDEX_FROM', '9007199254740993')],
     [/^chains.alpha.blocks.reorgPeriod .*finalized/, alpha({ blocks: { reorgPeriod: -1 } })],
+    [/^extra.json .*larger than the limit of 8 MB/, extra(`{}${' '.repeat(7_999_999)}`)],
+    // 表 in Shift-JIS. Its second byte is a backslash.
+    [
+      /^extra.json .*not valid UTF-8 at line 2.*Shift-JIS/,
+      extra(Buffer.from('{\n"db": "\x95\x5c"}', 'latin1')),
+    ],
+    [
+      /^metricAppContexts\[0\].name .*has a tab/,
+      extra({ metricAppContexts: [{ name: 'a\tb', matchingList: [] }] }),
+    ],
+    [/^redisPrefix .*has a line break/, env('HYP_REDISPREFIX', 'a\nb')],
+    [/^redisPrefix .*has an invisible character/, env('HYP_REDISPREFIX', 'a\u200Bb')],
     [/^absent.json \(CONFIG_FILES\): does not exist/, env('CONFIG_FILES', 'absent.json')],
     [/^extra.json .*not valid JSON at line 3, column 1/, extra('{\n"db": "a",\n}')],
     [/^extra.yaml .*not valid YAML at line 2.*tabs/, extra('log:\n\tlevel: info', 'extra.yaml')],

@@ -104,6 +104,14 @@ export function section<F extends Fields>(fields: F, unknown?: UnknownKeys): Fie
   return { ...object(fields, unknown), about: '', whenUnset: 'section' }
 }
 
+const CONTROL_NAMES: Record<string, string> = { '\t': 'a tab', '\n': 'a line break', '\r': 'a line break' }
+
+/** An editor does not show these, so the value looks right to whoever wrote it. */
+function controlCharacter(text: string): string | undefined {
+  const [found] = /[\p{Cc}\p{Cf}]/u.exec(text) ?? []
+  return found && `has ${CONTROL_NAMES[found] ?? 'an invisible character'} in it. Remove that.`
+}
+
 /** One piece of text. `display` is what `ferry config show` prints for it. */
 export function scalar<T>(
   type: string,
@@ -117,7 +125,8 @@ export function scalar<T>(
     if (text === '') return refuse(place, `is empty. Give it a value (${type}), or remove it.`)
     if (text.includes('\uFFFD')) return refuse(place, 'is not valid UTF-8. Save the file as UTF-8.')
     const parsed = parse(text)
-    if (parsed === undefined) return refuse(place, `is not valid. Expected: ${type}.`)
+    if (parsed === undefined)
+      return refuse(place, `${controlCharacter(text) ?? 'is not valid.'} Expected: ${type}.`)
     if (parsed instanceof Refusal) return refuse(place, parsed.reason)
     show(place, display(parsed))
     return parsed

@@ -1,11 +1,16 @@
-import { readdir, readFile } from 'node:fs/promises'
+import { createReadStream } from 'node:fs'
+import { readdir } from 'node:fs/promises'
 import { homedir } from 'node:os'
 import { join, resolve } from 'node:path'
+import { buffer } from 'node:stream/consumers'
 import { Refusal } from './literals.ts'
 import { decodeText, parseJson, parseYaml } from './parse-text.ts'
 import type { Report } from './report.ts'
 import type { Setting } from './setting.ts'
 import { printable } from './spelling.ts'
+
+const MAX_FILE_MB = 8
+const MAX_FILE_BYTES = MAX_FILE_MB * 1_000_000
 
 const READ_ERRORS: Record<string, string> = {
   ENOENT: 'does not exist. Correct the path.',
@@ -32,18 +37,32 @@ export function errorCode(error: unknown): string {
   return (error as NodeJS.ErrnoException).code ?? 'unknown error'
 }
 
+/** In Shift-JIS, half of a character can be a backslash, so the encoding is the likely cause of a syntax error. */
+function otherEncoding(text: string): Refusal | undefined {
+  const line = text.split('\n').findIndex((content) => content.includes('\uFFFD')) + 1
+  if (line === 0) return undefined
+  return new Refusal(`is not valid UTF-8 at line ${line}, and may be Shift-JIS or Latin-1. Save it as UTF-8.`)
+}
+
 async function parseFile(path: string): Promise<Setting['value'] | Refusal> {
-  let text: string
+  let bytes: Uint8Array
   try {
-    text = decodeText(await readFile(path))
+    // One byte past the limit is enough to know, also of a pipe, which has no size to ask for.
+    bytes = await buffer(createReadStream(path, { end: MAX_FILE_BYTES }))
   } catch (error) {
     const code = errorCode(error)
     return new Refusal(READ_ERRORS[code] ?? `cannot be read (${code}). Check the path.`)
   }
+  if (bytes.length > MAX_FILE_BYTES)
+    return new Refusal(
+      `is larger than the limit of ${MAX_FILE_MB} MB. Check that it is the right file, or split it.`,
+    )
+  const text = decodeText(bytes)
   if (text.includes('\0')) return new Refusal('is not UTF-8 or UTF-16 text. Save it as UTF-8.')
   if (text.trim() === '') return new Refusal('is empty. Restore its settings, or stop naming it.')
   const isJson = /\.json$/i.test(path) || (!/\.ya?ml$/i.test(path) && text.trimStart().startsWith('{'))
-  return (isJson ? parseJson : parseYaml)(text, printable(path))
+  const value = (isJson ? parseJson : parseYaml)(text, printable(path))
+  return value instanceof Refusal ? (otherEncoding(text) ?? value) : value
 }
 
 /** `namedBy` says what made Ferry read this file. */

@@ -24,8 +24,9 @@ import { withHelp } from '../../command.ts'
 
 const USAGE = `Usage: ferry run [--key value ...]
 
-Relays messages between the chains of relayChains until SIGTERM or SIGINT.
+Relays messages between the chains of relayChains or warpRoutes until SIGTERM or SIGINT.
 
+  ferry run --dry-run --warpRoutes ETH/viction
   CONFIG_FILES=agent.json HYP_RELAYCHAINS=a,b HYP_DEFAULTSIGNER_KEY=0x… ferry run
 
 Settings come from ./config/*.json, CONFIG_FILES, HYP_* variables and flags; later ones win.
