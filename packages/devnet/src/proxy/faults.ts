@@ -20,6 +20,7 @@ const STATE_BLOCK_PARAMETER: Record<string, number> = {
   eth_getBalance: 1,
   eth_getCode: 1,
   eth_getTransactionCount: 1,
+  eth_simulateV1: 1,
   eth_getStorageAt: 2,
 }
 

@@ -1,7 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import { type Address, isAddressEqual } from 'viem'
 import type { Chain } from '../chain/chain.ts'
+import { MULTICALL3 } from '../chain/multicall3.ts'
 import * as faults from '../proxy/faults.ts'
-import type { Fault, FaultProxy } from '../proxy/proxy.ts'
+import type { Fault, FaultProxy, RpcCall } from '../proxy/proxy.ts'
 import { waitFor } from '../wait.ts'
 import type { Plan } from './plan.ts'
 
@@ -9,6 +11,7 @@ import type { Plan } from './plan.ts'
 const STALE_ANSWERS: Record<string, Fault> = {
   eth_sendRawTransaction: faults.swallowSend(),
   eth_getCode: () => ({ result: '0x' }),
+  eth_getBlockReceipts: () => ({ result: [] }),
   eth_gasPrice: () => ({ result: '0x1' }),
   eth_maxPriorityFeePerGas: () => ({ result: '0x0' }),
   txpool_inspect: () => ({ result: { pending: {}, queued: {} } }),
@@ -24,6 +27,10 @@ function faultOf({ method, kind, error, lag }: Plan, head: number): Fault {
 /** Makes the endpoint the sort on which Ferry needs the plan's method. */
 export function meetPrecondition({ needs }: Plan, proxy: FaultProxy): void {
   if (needs === 'legacy fees') proxy.add(faults.legacyFees())
+  if (needs === 'no Multicall3') {
+    const when = ({ params }: RpcCall): boolean => isAddressEqual(params[0] as Address, MULTICALL3)
+    proxy.add(() => ({ result: '0x' }), { method: 'eth_getCode', when })
+  }
   if (needs === 'no state overrides') {
     const refusal = faults.rpcError('too many arguments, want at most 2', -32_602)
     proxy.add(refusal, { method: 'eth_call', when: ({ params }) => params.length > 2 })

@@ -1,10 +1,11 @@
 import { Random } from '../chaos/random.ts'
 
 /** What makes Ferry call a method that it otherwise has no use for. */
-export type Precondition = 'legacy fees' | 'no state overrides' | 'two endpoints'
+export type Precondition =
+  'legacy fees' | 'no state overrides' | 'no Multicall3' | 'two endpoints' | 'a block of many logs'
 
 interface Usage {
-  /** Ferry calls it as it starts, and seldom or never after. This many calls may pass before the fault. */
+  /** Ferry calls it early, and seldom or never after, so the fault is set before the start. This many calls may pass before the fault. */
   atStart?: number
   needs?: Precondition
   /** Its answer never changes, so it cannot be stale. */
@@ -27,6 +28,8 @@ export const METHODS: Record<string, Usage> = {
   eth_blockNumber: { atStart: 0, needs: 'two endpoints' },
   txpool_inspect: { atStart: 0 },
   eth_chainId: { atStart: 0, constant: true },
+  eth_getBlockReceipts: { atStart: 0, needs: 'a block of many logs' },
+  eth_simulateV1: { needs: 'no Multicall3' },
 }
 
 const KINDS = ['error', 'hang', 'null', 'stale'] as const

@@ -12,6 +12,8 @@ import { meetPrecondition, playFault } from './inject.ts'
 import type { Plan } from './plan.ts'
 
 const DISPATCH_INTERVAL_MS = [1_000, 3_000] as const
+/** Enough messages in one block for Ferry to check its logs against the block's receipts. */
+const BURST = 12
 const PAID_GAS = 1_000_000n
 
 /** What all the seeds of a sweep share. */
@@ -63,9 +65,16 @@ function startFerry({ devnet, redisUrl }: Bed, plan: Plan, sides: Side[], signer
 /** Sends a few messages at a time until the fault is over, and then a few more. */
 async function sendTraffic(plan: Plan, from: Side, to: Side, over: AbortSignal): Promise<void> {
   const random = new Random(`sweep ${plan.seed} to ${to.chain.name}`)
+  let bursts = 0
   const send = async (): Promise<void> => {
     const recipient = random.pick(to.recipients)
     const gas = plan.enforcesPayment ? PAID_GAS : undefined
+    if (plan.needs === 'a block of many logs' && from.proxy.count(plan.method) === 0) {
+      // Ferry doubts only a reply as long as any that it has checked, so each burst is larger.
+      const count = BURST + bursts++
+      to.expected.push(...(await from.chain.dispatchMany({ to: to.chain, recipient, gas, count })))
+      return
+    }
     const count = random.integer(1, 3)
     const dispatch = (): Promise<SentMessage> => from.chain.dispatch({ to: to.chain, recipient, gas })
     to.expected.push(...(await Promise.all(Array.from({ length: count }, dispatch))))
