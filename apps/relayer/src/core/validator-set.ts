@@ -4,7 +4,8 @@ import type { Hex } from '@ferry/codec'
 export interface ValidatorSet {
   origin: number
   destination: number
-  ism: Hex
+  /** As the destination's users write it. */
+  ism: string
   /** `other` is an ISM that some recipient chose, so anyone can make one. */
   scope: 'default' | 'app' | 'other'
   /** The name from `metricAppContexts`, when the scope is `app`. */

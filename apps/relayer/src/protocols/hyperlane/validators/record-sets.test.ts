@@ -19,6 +19,11 @@ test('a set belongs to the default ISM, to an app context, or to a stranger', ()
   expect(setsIn(record(), tree, false)).toEqual([{ ...set, scope: 'other' }])
 })
 
+test('an ISM on Solana keeps its base58 name', () => {
+  const ism = 'CvBLVoeNv4vPFXgZ38GQ7kVe2kvzfmdofJjQeUozvFxc/0/2'
+  expect(setsIn(record(), { ...multisig(2), address: ism }, true)).toMatchObject([{ ism }])
+})
+
 test('a large set is kept unless it is a stranger’s', () => {
   const large = multisig(MAX_MEMBERS.other + 1)
   expect(setsIn(record(), large, true)).toHaveLength(1)

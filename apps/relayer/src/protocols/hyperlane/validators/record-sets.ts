@@ -13,18 +13,17 @@ export const MAX_MEMBERS = { default: 256, app: 256, other: 32 }
 const REWRITE_MS = 60_000
 const REMEMBERED_WRITES = 1_024
 
-const hex = (pattern: RegExp): z.ZodType<Hex> =>
-  z
-    .string()
-    .regex(pattern)
-    .transform((text) => text.toLowerCase() as Hex)
+const address = z
+  .string()
+  .regex(/^0x[0-9a-f]{40}$/i)
+  .transform((text) => text.toLowerCase() as Hex)
 const weight = z.string().regex(/^\d{1,30}$/)
 
 /** A plug-in writes its own part of the tree, which may hold any JSON. */
 const Multisig = z.object({
-  address: hex(/^0x[0-9a-f]{1,200}$/i),
+  address: z.string().max(200),
   threshold: weight,
-  validators: z.array(z.object({ address: hex(/^0x[0-9a-f]{40}$/i), weight: weight.default('1') })).min(1),
+  validators: z.array(z.object({ address, weight: weight.default('1') })).min(1),
 })
 
 const nodesOf = (node: IsmNode | undefined): IsmNode[] =>
