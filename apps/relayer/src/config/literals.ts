@@ -32,7 +32,7 @@ function parseBech32(text: string): string | undefined {
   return bytes ? hex.encode(bytes) : undefined
 }
 
-function parseBase58Word(text: string): string | undefined {
+export function parseBase58Word(text: string): string | undefined {
   if (!/^[1-9A-HJ-NP-Za-km-z]{32,44}$/.test(text)) return undefined
   const bytes = base58.decode(text)
   return bytes.length === 32 ? hex.encode(bytes) : undefined

@@ -13,7 +13,7 @@ import {
   withDefault,
 } from '../field.ts'
 import { INVALID, type Place, type Read, type Value, type ValuesOf } from '../field-types.ts'
-import { parseHexDigits } from '../literals.ts'
+import { parseBase58Word, parseHexDigits } from '../literals.ts'
 import { type MatchingList, parseMatchingList } from '../matching-list.ts'
 import type { Setting } from '../setting.ts'
 import type { Config, GasRule } from '../types.ts'
@@ -45,7 +45,11 @@ export const matchingList: Value<MatchingList> = {
   },
 }
 
-export const hexBytes: Value<string> = scalar('whole bytes in hex', parseHexDigits, (digits) => `0x${digits}`)
+export const hexBytes: Value<string> = scalar(
+  'whole bytes in hex, or an address in base58',
+  (text) => parseHexDigits(text) ?? parseBase58Word(text),
+  (digits) => `0x${digits}`,
+)
 
 const fraction = scalar(
   'fraction, such as 1/2',

@@ -123,11 +123,17 @@ function laneGauges(define: Instruments): void {
     read: (lane: LaneStatus, slots: Slot[]) => number | undefined,
   ): void =>
     define.storedGauge({ name, labels: ['destination', 'signer'], help }, (report, { chains }) => {
-      for (const { config, submitter, slots } of chains)
+      for (const { config, ids, submitter, slots } of chains)
         for (const lane of submitter?.lanes ?? []) {
           const value = read(lane, slots)
           if (value !== undefined)
-            report({ destination: config.name, signer: lane.signer.toLowerCase() }, value)
+            report(
+              {
+                destination: config.name,
+                signer: ids.showAccount(lane.signer.toLowerCase() as LaneStatus['signer']),
+              },
+              value,
+            )
         }
     })
   perLane(

@@ -1,0 +1,220 @@
+import { faults, startDevnet, waitFor } from '@ferry/devnet'
+import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest'
+
+// Each test's Ferry starts with an empty Redis, on chains that keep the messages of the tests before it.
+
+let devnet
+let solana
+let alpha
+let proxy
+let merkleRecipient
+const ferries = []
+
+beforeAll(async () => {
+  devnet = await startDevnet({ solana: [{}] })
+  ;({ solana, alpha } = devnet)
+  proxy = await devnet.proxy(solana)
+  merkleRecipient = await alpha.deployRecipient(await devnet.multisigIsm(alpha, 'merkleRoot'))
+})
+afterAll(() => devnet.stop())
+afterEach(async () => {
+  await Promise.all(ferries.splice(0).map((ferry) => ferry.killGroup()))
+  Object.assign(solana.node, { lag: 0, historyFrom: 0, servesProgramAccounts: true })
+  solana.releaseFinality()
+  proxy.clear()
+})
+
+async function start(chain = {}, config = {}) {
+  const chains = { solana: { ...chain, index: { interval: 0.2, ...chain.index } } }
+  const ferry = await devnet.startFerry({
+    config: { chains, ...config },
+    env: { HYP_RELAYCHAINS: 'alpha,solana' },
+  })
+  ferries.push(ferry)
+  return ferry
+}
+
+const recordOf = async (ferry, { id }) => (await ferry.get(`/v1/messages/${id}`)).body
+const reportOf = async (ferry) =>
+  (await ferry.get('/v1/status')).body.chains.find(({ name }) => name === 'solana')
+const waitForReason = (ferry, message, reason) =>
+  waitFor(
+    reason,
+    async () => (await ferry.get(`/v1/messages/${message.id}?live=false`)).body.reason === reason,
+  )
+
+async function caughtUp(ferry) {
+  solana.finalize()
+  const slot = solana.slot('finalized')
+  await waitFor('the index to catch up', async () => {
+    const { cursor, backfill, gaps } = await reportOf(ferry)
+    return cursor?.tip >= slot && backfill.length + gaps.length === 0
+  })
+}
+
+describe('with a sound node', () => {
+  test('old and new messages pass both multisig kinds, and getProgramAccounts is never called', async () => {
+    const old = await solana.dispatchMany({ to: alpha, count: 60 })
+    const oldByRoot = await solana.dispatch({ to: alpha, recipient: merkleRecipient })
+    solana.finalize()
+    const ferry = await start()
+    await devnet.waitForDelivery([...old, oldByRoot])
+
+    const lookupTable = solana.addLookupTable([solana.mailbox.outbox])
+    const fresh = [
+      await solana.dispatch({ to: alpha, lookupTable }),
+      await solana.dispatch({ to: alpha, recipient: merkleRecipient }),
+    ]
+    await devnet.waitForDelivery(fresh)
+    await caughtUp(ferry)
+    expect(proxy.count('getProgramAccounts')).toBe(0)
+    expect(await recordOf(ferry, fresh[0])).toMatchObject({
+      originTransaction: fresh[0].signature,
+      originBlock: fresh[0].blockNumber,
+      sender: solana.owner.base58,
+    })
+  })
+
+  test('only payments to the configured paymaster count, and only finalized messages are read', async () => {
+    const gasPaymentEnforcement = [{ type: 'minimum', payment: 1_000 }]
+    const ferry = await start({ index: { from: solana.slot() } }, { gasPaymentEnforcement })
+    const paid = await solana.dispatch({ to: alpha, gas: 1_000n })
+    const short = await solana.dispatch({ to: alpha, gas: 400n })
+    await solana.payForGas(short, 5_000n, await solana.interchainGasPaymaster.openAnother())
+    await devnet.waitForDelivery(paid)
+    await caughtUp(ferry)
+    await waitForReason(ferry, short, 'gas-underpaid')
+    expect(await recordOf(ferry, short)).toMatchObject({
+      detail: '400 lamports were paid, and the policy asks for 1000.',
+      payment: { count: 1, gas: '400', wei: '400' },
+    })
+
+    solana.holdFinality()
+    const undone = await solana.dispatch({ to: alpha, gas: 1_000n, body: 'On a fork' })
+    await solana.payForGas(short, 600n)
+    solana.advance(3)
+    const polls = proxy.count('getMultipleAccounts')
+    await waitFor('three polls', () => proxy.count('getMultipleAccounts') >= polls + 3)
+    solana.abandonFork()
+    solana.releaseFinality()
+    await caughtUp(ferry)
+    expect((await ferry.get(`/v1/messages/${undone.id}`)).status).toBe(404)
+    expect((await recordOf(ferry, short)).payment.count).toBe(1)
+
+    await solana.payForGas(short, 600n)
+    await devnet.waitForDelivery(short)
+  })
+
+  test('index.from leaves out older messages, and their leaves still prove newer ones', async () => {
+    // An odd count makes the first wanted leaf depend on the one before it.
+    let before = await solana.dispatch({ to: alpha, body: 'Too old' })
+    if (before.nonce % 2 === 1) before = await solana.dispatch({ to: alpha, body: 'Too old' })
+    solana.advance(2)
+    const wanted = await solana.dispatchMany({ to: alpha, recipient: merkleRecipient, count: 4 })
+    solana.finalize()
+    const ferry = await start({ index: { from: wanted[0].blockNumber } })
+    await devnet.waitForDelivery(wanted)
+    await caughtUp(ferry)
+    const { messages } = (await ferry.get('/v1/messages?origin=solana')).body
+    expect(messages.map(({ id }) => id).sort()).toEqual(wanted.map(({ id }) => id).sort())
+    expect(await alpha.delivered(before)).toBe(false)
+  })
+
+  test('a validator’s new announcement ends the wait for it', async () => {
+    const [validator] = devnet.validators
+    const recipient = await alpha.deployRecipient(await alpha.deployMultisigIsm('messageId', [validator], 1))
+    const ferry = await start({ index: { from: solana.slot() } })
+    await devnet.waitForDelivery(await solana.dispatch({ to: alpha, recipient }))
+    validator.pause()
+    const message = await solana.dispatch({ to: alpha, recipient })
+    await waitForReason(ferry, message, 'awaiting-signatures')
+    await validator.move(solana, 's3')
+    validator.resume()
+    await devnet.waitForDelivery(message)
+  })
+
+  test('a quiet chain costs one call in each slow poll', async () => {
+    const ferry = await start({ index: { from: solana.slot(), interval: null } })
+    await caughtUp(ferry)
+    const [callsBefore, pollsBefore, since] = [proxy.count(), proxy.count('getMultipleAccounts'), Date.now()]
+    await waitFor('three polls', () => proxy.count('getMultipleAccounts') >= pollsBefore + 3)
+    expect(proxy.count() - callsBefore).toBe(3)
+    // Three polls span two periods of 2.2 seconds. Load can only lengthen them.
+    expect(Date.now() - since).toBeGreaterThan(3_000)
+  })
+})
+
+describe('with a node that falls short', () => {
+  test('getProgramAccounts finds what the history lacks, and an account stands in for its transaction', async () => {
+    const from = solana.slot()
+    const forgotten = await solana.dispatch({ to: alpha, gas: 7n, recipient: merkleRecipient })
+    solana.finalize()
+    solana.node.historyFrom = solana.slot()
+    const ferry = await start({ index: { from } })
+    await devnet.waitForDelivery(forgotten)
+    await caughtUp(ferry)
+    const { originTransaction, payment } = await recordOf(ferry, forgotten)
+    expect(solana.data({ base58: originTransaction }).toString('hex')).toContain(forgotten.bytes.slice(2))
+    expect(payment).toMatchObject({ count: 1, gas: '7' })
+
+    proxy.add(faults.rpcError('Method not found', -32601), { method: 'getSignaturesForAddress' })
+    await devnet.waitForDelivery(await solana.dispatchMany({ to: alpha, count: 7 }))
+  })
+
+  test('a message that no method gives is a reported gap, holds up no other, and is found in the end', async () => {
+    const ferry = await start({ index: { from: solana.slot() } })
+    await caughtUp(ferry)
+    solana.node.servesProgramAccounts = false
+    solana.holdFinality()
+    const [first, hidden, last] = await solana.dispatchMany({ to: alpha, count: 3 })
+    const hide = (listed) => listed.filter(({ signature }) => signature !== hidden.signature)
+    proxy.add(faults.rewrite(hide), { method: 'getSignaturesForAddress' })
+    solana.releaseFinality()
+    await devnet.waitForDelivery([first, last])
+    await ferry.waitForLog(({ msg }) =>
+      `${msg}`.includes(`does not give nonce ${hidden.nonce} to ${hidden.nonce}`),
+    )
+    expect((await reportOf(ferry)).gaps).toContainEqual({
+      sequence: 'nonce',
+      from: hidden.nonce,
+      to: hidden.nonce,
+    })
+
+    proxy.clear()
+    await devnet.waitForDelivery(hidden)
+    await caughtUp(ferry)
+  })
+
+  test('nothing is skipped while the node keeps falling behind what it has said', async () => {
+    const ferry = await start({ index: { from: solana.slot() } })
+    await caughtUp(ferry)
+    solana.node.servesProgramAccounts = false
+    // As behind a load balancer: two answers in five come from a node that is far behind, and may not admit it.
+    const behind = await solana.startNode()
+    behind.lag = 1_000
+    let lists = 0
+    let turn = 0
+    proxy.add(
+      async (call, next) => {
+        if (call.method === 'getSignaturesForAddress') lists++
+        const kind = turn++ % 5
+        if (kind > 1) return next(call)
+        const [subject, options] = call.params
+        const params = kind === 0 ? call.params : [subject, { ...options, minContextSlot: undefined }]
+        const body = JSON.stringify({ jsonrpc: '2.0', id: 1, method: call.method, params })
+        const headers = { 'content-type': 'application/json' }
+        return (await fetch(behind.url, { method: 'POST', headers, body })).json()
+      },
+      { method: ['getMultipleAccounts', 'getSignaturesForAddress', 'getTransaction'] },
+    )
+    const messages = []
+    for (let round = 0; round < 4; round++) {
+      messages.push(...(await solana.dispatchMany({ to: alpha, count: 3, gas: 5n })))
+      const seen = lists
+      await waitFor('another list', () => lists > seen)
+    }
+    await devnet.waitForDelivery(messages)
+    await caughtUp(ferry)
+    for (const message of messages) expect((await recordOf(ferry, message)).payment.count).toBe(1)
+  })
+})
