@@ -1,0 +1,257 @@
+import { faults, startDevnet } from '@ferry/devnet'
+import { carriedIds, JITO_TIP_ACCOUNTS, keypair, pubkey, startHelius, startJito } from '@ferry/devnet/solana'
+import { formatUnits } from 'viem'
+import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest'
+import { reaches } from '../support/records.ts'
+
+const BLOCKHASH_BLOCKS = 151
+const DELIVERY_BYTES = 57
+let devnet
+let alpha
+let solana
+let proxy
+let ferry
+
+beforeAll(async () => {
+  devnet = await startDevnet({ solana: [{}] })
+  ;({ alpha, solana } = devnet)
+  proxy = await devnet.proxy(solana)
+})
+afterAll(() => devnet.stop())
+afterEach(() => {
+  Object.assign(solana.node, { dropNext: 0, lag: 0 })
+  solana.releaseFinality()
+  solana.resume()
+  proxy.clear()
+})
+
+async function start(chain = {}, config = {}) {
+  await ferry?.killGroup()
+  ferry = await devnet.startFerry({
+    config: { chains: { solana: { index: { interval: 0.2 }, ...chain } }, ...config },
+    env: { HYP_RELAYCHAINS: 'alpha,solana' },
+  })
+}
+
+const rent = (bytes) => solana.ledger.vm.rentExemption(bytes)
+const send = (recipient = undefined) => alpha.dispatch({ to: solana, recipient })
+const landedFor = ({ id }, payer = undefined) =>
+  solana.audit(payer).transactions.filter(({ carried }) => carried.includes(id))
+const broadcastsOf = ({ id }) =>
+  solana.node.received
+    .filter((sent) => carriedIds(sent, solana.mailbox).includes(id))
+    .map(({ signature }) => signature)
+const versionsOf = (message) => new Set(broadcastsOf(message)).size
+const broadcast = (message, times) =>
+  ferry.waitFor(`${times} broadcasts`, () => broadcastsOf(message).length >= times)
+const lanes = async () =>
+  (await ferry.get('/v1/status')).body.chains.find(({ name }) => name === 'solana').submitter.lanes
+
+/** Lets Ferry ask after its transactions this many more times: a clock that slows down with the machine. */
+function polls(count) {
+  const target = proxy.count('getSignatureStatuses') + count
+  return ferry.waitFor(`${count} polls`, () => proxy.count('getSignatureStatuses') >= target)
+}
+
+async function expectDeliveredOnce(message) {
+  const record = await reaches(ferry, message, 'final')
+  const landed = landedFor(message)
+  expect(landed.map(({ err }) => err)).toEqual([null])
+  expect(record).toMatchObject({
+    delivery: { by: 'ferry' },
+    spent: { wei: `${landed[0].spent}` },
+    retries: 0,
+  })
+}
+
+describe('following a transaction', () => {
+  beforeAll(() => start())
+
+  test('a dropped or refused transaction is broadcast again, unchanged', async () => {
+    solana.pause()
+    solana.node.dropNext = 2
+    const refusals = proxy.add(faults.rpcError('Something new went wrong'), {
+      method: 'sendTransaction',
+      times: 1,
+    })
+    const message = await send()
+    await broadcast(message, 3)
+    solana.resume()
+    await expectDeliveredOnce(message)
+    expect([refusals.hits, versionsOf(message)]).toEqual([1, 1])
+  })
+
+  test('it is signed again only once a final block is past its blockhash', async () => {
+    solana.holdFinality()
+    solana.node.dropNext = Number.POSITIVE_INFINITY
+    const message = await send()
+    await broadcast(message, 1)
+    solana.advance(BLOCKHASH_BLOCKS)
+    await broadcast(message, broadcastsOf(message).length + 2)
+    expect(versionsOf(message)).toBe(1)
+
+    solana.node.dropNext = 0
+    solana.releaseFinality()
+    await expectDeliveredOnce(message)
+    expect(versionsOf(message)).toBe(2)
+  })
+
+  test('one that landed unseen is not taken for expired, however old it is', async () => {
+    const blind = proxy.add(faults.rpcError('Node is unhealthy', -32005), { method: 'getSignatureStatuses' })
+    const message = await send()
+    await solana.waitForDelivery(message)
+    await ferry.waitFor('a failed poll', () => blind.hits > 0)
+    solana.advance(3 * BLOCKHASH_BLOCKS)
+    proxy.clear()
+    await expectDeliveredOnce(message)
+    expect(versionsOf(message)).toBe(1)
+  })
+
+  test('after an abandoned fork the same bytes land again, and are paid for once', async () => {
+    solana.holdFinality()
+    const message = await send()
+    await reaches(ferry, message, 'delivered')
+    expect(solana.abandonFork()).toHaveLength(1)
+    solana.releaseFinality()
+    await expectDeliveredOnce(message)
+    expect(versionsOf(message)).toBe(1)
+    expect((await ferry.metrics()).sum('ferry_reorgs_total', { chain: 'solana', side: 'destination' })).toBe(
+      1,
+    )
+  })
+
+  test('a node that falls behind does not undo a delivery', async () => {
+    solana.holdFinality()
+    const message = await send()
+    await reaches(ferry, message, 'delivered')
+    const broadcasts = broadcastsOf(message).length
+    solana.node.stalledAt = landedFor(message)[0].slot - 1
+    await polls(3)
+    expect((await ferry.get(`/v1/messages/${message.id}?live=false`)).body.state).toBe('delivered')
+    solana.node.stalledAt = undefined
+    solana.releaseFinality()
+    await expectDeliveredOnce(message)
+    expect(broadcastsOf(message)).toHaveLength(broadcasts)
+  })
+
+  test('one that fails in a block costs its fee, and is followed by no other until that is final', async () => {
+    solana.holdFinality()
+    const release = solana.node.delayTransactions()
+    const recipient = solana.deployRecipient()
+    const message = await send(recipient)
+    await broadcast(message, 1)
+    recipient.behave({ error: 9 })
+    release()
+    recipient.behave({})
+    await ferry.waitFor(
+      'its fee to be charged',
+      async () => (await reaches(ferry, message, 'submitted')).spent.wei === '5000',
+    )
+    await polls(3)
+    expect(versionsOf(message)).toBe(1)
+
+    solana.releaseFinality()
+    const { spent, timeline } = await reaches(ferry, message, 'final')
+    expect(timeline.map(({ reason }) => reason)).toContain('transaction-failed')
+    expect(spent.wei).toBe(`${2n * 5_000n + rent(DELIVERY_BYTES)}`)
+  })
+
+  test('many are in flight at once, for few calls each', async () => {
+    const count = 40
+    solana.pause()
+    const before = new Map(
+      ['simulateTransaction', 'getLatestBlockhash'].map((method) => [method, proxy.count(method)]),
+    )
+    const messages = await alpha.dispatchMany({ to: solana, count })
+    await ferry.waitFor('all to be in flight', async () => (await lanes())[0]?.inFlight === count)
+    // One asks the recipient for its accounts, and one simulates the delivery. What else is asked is remembered.
+    expect(proxy.count('simulateTransaction') - before.get('simulateTransaction')).toBeLessThan(
+      2 * count + 10,
+    )
+    expect(proxy.count('getLatestBlockhash') - before.get('getLatestBlockhash')).toBeLessThanOrEqual(count)
+    solana.resume()
+    for (const message of messages) await expectDeliveredOnce(message)
+  })
+})
+
+describe('paying', () => {
+  test('an unfunded key holds a message until it has the fee, the rent and its own minimum', async () => {
+    const key = keypair()
+    const needs = 5_000n + rent(DELIVERY_BYTES) + rent(0)
+    await start({ signer: { key: key.key } })
+    const message = await send()
+    const { detail, remedy } = await reaches(ferry, message, 'waiting', 'signer-unfunded')
+    expect([detail, remedy]).toEqual([
+      expect.stringContaining(`${formatUnits(needs, 9)} SOL`),
+      `Fund ${key.base58} on solana.`,
+    ])
+    await ferry.waitFor('the lane to say so', async () =>
+      (await lanes())[0]?.problem?.includes(`${needs} lamports`),
+    )
+    solana.setBalance(key, needs)
+    await reaches(ferry, message, 'final')
+    expect(solana.balance(key)).toBe(rent(0))
+  })
+
+  test('Helius sets the price up to the cap, its last price outlasts it, and each key and table is used', async () => {
+    const helius = await startHelius(solana)
+    const second = keypair()
+    solana.setBalance(second)
+    const special = solana.deployRecipient()
+    const [general, override] = [0, 1].map(() => solana.addLookupTable([solana.mailbox.inbox]))
+    await start({
+      signers: [{ key: second.key }],
+      priorityFeeOracle: { type: 'helius', url: helius.url, feeLevel: 'high' },
+      maxPriorityFee: 500_000,
+      mailboxProcessAlt: general.base58,
+      processAltOverrides: [
+        { matchingList: [{ recipientAddress: special.base58 }], addressLookupTable: override.base58 },
+      ],
+    })
+    const deliver = async (recipient) => {
+      const message = await send(recipient)
+      await solana.waitForDelivery(message)
+      return [...landedFor(message), ...landedFor(message, second)][0]
+    }
+    const first = await deliver(solana.recipient)
+    helius.fees.High = 5e10
+    const capped = await deliver(special)
+    helius.fees.High = 'nonsense'
+    const blind = await deliver(solana.deployRecipient())
+
+    expect([first, capped, blind].map(({ unitPrice }) => unitPrice)).toEqual([110_000n, 500_000n, 500_000n])
+    expect([first, capped].map(({ lookupTables }) => lookupTables)).toEqual([
+      [general.base58],
+      [override.base58],
+    ])
+    expect(new Set([first, capped, blind].map(({ signers }) => signers[0])).size).toBe(2)
+    await ferry.waitForLog(({ msg }) => msg.startsWith('Priority fee oracle'))
+    expect(ferry.tail(1_000)).not.toContain(helius.apiKey)
+  })
+
+  test('Jito gets a tip in the place of a price, and the day’s limit counts tips and rent', async () => {
+    const jito = await startJito(solana)
+    await start({
+      priorityFeeOracle: { fee: 1_000_000 },
+      transactionSubmitter: { type: 'jito', urls: jito.url },
+      mailboxProcessAlt: solana.addLookupTable([solana.mailbox.inbox, ...JITO_TIP_ACCOUNTS.map(pubkey)])
+        .base58,
+      spendLimit: { perDay: `${3n * rent(DELIVERY_BYTES)}` },
+    })
+    const messages = await alpha.dispatchMany({ to: solana, count: 4 })
+    const records = await ferry.waitFor('each to be final or over the limit', async () => {
+      const all = await Promise.all(
+        messages.map(async ({ id }) => (await ferry.get(`/v1/messages/${id}?live=false`)).body),
+      )
+      return all.every(({ state, reason }) => state === 'final' || reason === 'over-budget') && all
+    })
+    const delivered = records.filter(({ state }) => state === 'final')
+    expect(delivered).toHaveLength(2)
+    for (const record of delivered) {
+      const [{ signature, unitLimit, unitPrice, spent }] = landedFor(record)
+      const { tip } = jito.received.find((sent) => sent.signature === signature)
+      expect([tip, unitPrice ?? 0n]).toEqual([(BigInt(unitLimit) * 11n + 9n) / 10n, 0n])
+      expect([record.spent.wei, broadcastsOf(record)]).toEqual([`${spent}`, []])
+    }
+  })
+})
