@@ -40,7 +40,6 @@ beforeAll(async () => {
   })
 })
 afterAll(async () => {
-  console.log('DEBUG', JSON.stringify((await ferry.get('/v1/messages?state=waiting')).body))
   const failed = [solana, solana2].flatMap((chain) => chain.audit().failed)
   await devnet.stop()
   expect(failed).toEqual([])

@@ -1,4 +1,4 @@
-import { faults, startDevnet } from '@ferry/devnet'
+import { faults, runFerry, startDevnet } from '@ferry/devnet'
 import { carriedIds, JITO_TIP_ACCOUNTS, keypair, pubkey, startHelius, startJito } from '@ferry/devnet/solana'
 import { formatUnits } from 'viem'
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest'
@@ -45,7 +45,7 @@ const versionsOf = (message) => new Set(broadcastsOf(message)).size
 const broadcast = (message, times) =>
   ferry.waitFor(`${times} broadcasts`, () => broadcastsOf(message).length >= times)
 const lanes = async () =>
-  (await ferry.get('/v1/status')).body.chains.find(({ name }) => name === 'solana').submitter.lanes
+  (await ferry.get('/v1/status')).body.chains.find(({ name }) => name === 'solana').lanes
 
 /** Lets Ferry ask after its transactions this many more times: a clock that slows down with the machine. */
 function polls(count) {
@@ -227,6 +227,21 @@ describe('paying', () => {
     expect(new Set([first, capped, blind].map(({ signers }) => signers[0])).size).toBe(2)
     await ferry.waitForLog(({ msg }) => msg.startsWith('Priority fee oracle'))
     expect(ferry.tail(1_000)).not.toContain(helius.apiKey)
+  })
+
+  test('a dry run sends nothing, and foresees what ferry relay then pays', async () => {
+    await start({}, { dryRun: true })
+    const message = await send()
+    await reaches(ferry, message, 'waiting', 'dry-run')
+    expect(broadcastsOf(message)).toEqual([])
+
+    const env = { ...devnet.env(), CONFIG_FILES: ferry.configFile, HYP_DRYRUN: 'false' }
+    const relayed = await runFerry(['relay', message.transactionHash], env)
+    expect(relayed).toMatchObject({ code: 0 })
+    const [{ spent }] = landedFor(message)
+    await ferry.waitFor('the comparison', async () =>
+      (await ferry.get('/v1/dry-run')).text.includes(`"${spent}"`),
+    )
   })
 
   test('Jito gets a tip in the place of a price, and the day’s limit counts tips and rent', async () => {

@@ -76,6 +76,8 @@ export interface SubmitterStatus {
   lanes: LaneStatus[]
   /** In wei. */
   gasPrice: string | undefined
+  /** Set on a chain with no nonces, where a transaction is never repriced and expires if no block takes it. */
+  transactionsExpire?: boolean
   /** A request that keeps failing, though the submitter's loop goes on. */
   fault?: string
   /** What the driver has learnt of the chain's limits, as plain JSON, for the next holder of the lease. */

@@ -25,6 +25,11 @@ test.each([
     submitter(broke, sound),
     'nonce 6 of 0xb, is not mined yet, behind 2',
   ],
+  [
+    record('submitted', { slot: { signer: '0xb', nonce: 6 } }),
+    { ...submitter(sound), transactionsExpire: true },
+    'signs another if it fails or expires',
+  ],
 ])('says what holds a message on its way: $2', (held, status, words) => {
   const { detail, remedy } = underway(held, 'beta', status, NOW)
   expect(`${detail} ${remedy}`).toContain(words)

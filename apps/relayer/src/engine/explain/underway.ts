@@ -46,6 +46,11 @@ export function underway(
       detail: 'It is in line for the next transaction.',
       remedy: 'Nothing is needed: it is sent next.',
     }
+  if (submitter.transactionsExpire)
+    return {
+      detail: 'Its transaction has been sent, and has not delivered it yet.',
+      remedy: 'Nothing is needed: Ferry keeps broadcasting it, and signs another if it fails or expires.',
+    }
   const ahead = slot.nonce - (lane?.minedNonce ?? slot.nonce)
   const place = ahead > 0 ? `, behind ${ahead} more of that signer’s` : ''
   return {

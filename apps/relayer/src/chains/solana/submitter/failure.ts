@@ -4,7 +4,7 @@ import { z } from 'zod'
 import { plainText } from '../../../support/text.ts'
 import { addressReply } from '../replies.ts'
 
-const TOKEN_ACCOUNT_PROGRAM = 'ATokenGPvbdGVxqr1b2hvZbsiqW5xWH25efTNsLJA8knL'
+const TOKEN_ACCOUNT_PROGRAM = 'ATokenGPvbdGVxr1b2hvZbsiqW5xWH25efTNsLJA8knL'
 const MAX_TEXT = 160
 
 const failureShape = z.object({

@@ -78,7 +78,12 @@ class SubmitterRun {
       else faults.recover()
     }
     const statuses = lanes.map((lane) => lane.status())
-    await ports.transactions.publishStatus({ updatedAt: Date.now(), lanes: statuses, gasPrice: undefined })
+    await ports.transactions.publishStatus({
+      updatedAt: Date.now(),
+      lanes: statuses,
+      gasPrice: undefined,
+      transactionsExpire: true,
+    })
   }
 }
 

@@ -6,6 +6,7 @@ const KEYS = { payers: ['first', 'second'], identity: 'identity' }
 const FIXED = {
   inbox: 'inbox',
   authority: 'authority',
+  ismAuthority: 'ism authority',
   delivery: 'delivery',
   ism: 'ism',
   recipient: 'recipient',
@@ -46,7 +47,7 @@ test.each([
     { handle: listed('identity', { writable: true }) },
     ['payer'],
   ],
-  ['the authority, for which the mailbox signs', { verify: signing('authority') }, ['payer']],
+  ['the authority, for which the mailbox signs', { verify: signing('ism authority') }, ['payer']],
 ])('%s passes', (_, parts, signers) => {
   expect(refusalOf(partsOf(parts), KEYS)).toBeUndefined()
   const accounts = processAccounts(partsOf(parts), KEYS.identity)

@@ -6,8 +6,9 @@ import type { ListedAccount } from './wire.ts'
 
 export interface ProcessParts {
   inbox: Address
-  /** The mailbox signs for it when it calls the ISM and the recipient. */
+  /** The mailbox signs for these two itself, when it calls the recipient and the ISM. */
   authority: Address
+  ismAuthority: Address
   delivery: Address
   ism: Address
   recipient: Address
@@ -46,7 +47,7 @@ export function refusalOf(parts: ProcessParts, { payers, identity }: OwnKeys): R
         if (by === 'recipient')
           return { by, problem: `names the relayer’s identity, ${address}, which signs for the ISM` }
         if (writable) return { by, problem: `asks to write to the relayer’s identity, ${address}` }
-      } else if (signer && address !== parts.authority)
+      } else if (signer && address !== (by === 'ism' ? parts.ismAuthority : parts.authority))
         return { by, problem: `asks for the signature of ${address}` }
     }
   return undefined

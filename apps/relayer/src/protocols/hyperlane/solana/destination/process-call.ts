@@ -1,7 +1,7 @@
-import type { Hex } from '@ferry/codec'
+import { type Hex, hexToBytes } from '@ferry/codec'
 import type { Address } from '@solana/kit'
 import type { SolanaChain } from '../../../../chains/solana/chain.ts'
-import { toAddress, toBase58 } from '../../../../chains/solana/ids.ts'
+import { programAddress, toAddress, toBase58 } from '../../../../chains/solana/ids.ts'
 import type { DataWatch } from '../../../../chains/solana/submitter/account-watches.ts'
 import { solanaCall } from '../../../../chains/solana/submitter/call.ts'
 import {
@@ -74,11 +74,12 @@ export class ProcessCalls {
     const names = { ism: `ISM ${toBase58(ism)}`, recipient: `recipient ${toBase58(recipient)}` }
 
     const lookupTable = lookupTableFor(message, sealevel)
-    const [verify, handle, inbox, authority, delivery, tokenAccountPayer] = await Promise.all([
+    const [verify, handle, inbox, authority, ismAuthority, delivery, tokenAccountPayer] = await Promise.all([
       isms.verifyAccounts(ism, { metadata, message: payload, lookupTable }, mode),
       recipients.handleAccounts(payload),
       inboxAddress(mailbox),
       processAuthorityAddress(mailbox, recipient),
+      programAddress(toAddress(mailbox), ['process_authority', hexToBytes(ism)]),
       deliveryAddress(mailbox, id),
       hyperlaneAddress(recipient, 'hyperlane_token', 'ata_payer'),
     ])
@@ -89,6 +90,7 @@ export class ProcessCalls {
     const parts: ProcessParts = {
       inbox,
       authority,
+      ismAuthority,
       delivery,
       ism: toAddress(ism),
       recipient: toAddress(recipient),
