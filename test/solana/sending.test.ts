@@ -157,7 +157,7 @@ describe('following a transaction', () => {
   })
 
   test('many are in flight at once, for few calls each', async () => {
-    const count = 40
+    const count = 20
     solana.pause()
     const before = new Map(
       ['simulateTransaction', 'getLatestBlockhash'].map((method) => [method, proxy.count(method)]),

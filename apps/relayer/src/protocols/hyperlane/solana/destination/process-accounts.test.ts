@@ -1,4 +1,4 @@
-import { isSignerRole } from '@solana/kit'
+import { isSignerRole, isWritableRole } from '@solana/kit'
 import { expect, test } from 'vitest'
 import { processAccounts, refusalOf } from './process-accounts.ts'
 
@@ -52,4 +52,14 @@ test.each([
   expect(refusalOf(partsOf(parts), KEYS)).toBeUndefined()
   const accounts = processAccounts(partsOf(parts), KEYS.identity)
   expect(accounts.filter(({ role }) => isSignerRole(role)).map(({ address }) => address)).toEqual(signers)
+})
+
+test.each([
+  ['3EpVCPUgyjq2MfGeCttyey6bs5zya5wjYZ2BE6yDg6bm', false],
+  ['another route', true],
+])('for %s, the USDC mint is writable: %s', (recipient, isWritable) => {
+  const handle = listed('EPjFWdd5AufqSSqeM2qN1xzybapC8G4wEGGkZwyTDt1v', { writable: true })
+  expect(isWritableRole(processAccounts(partsOf({ recipient, handle }), undefined).at(-1).role)).toBe(
+    isWritable,
+  )
 })

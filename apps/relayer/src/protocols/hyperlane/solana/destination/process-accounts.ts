@@ -2,6 +2,7 @@ import { AccountRole, type Address } from '@solana/kit'
 import { SYSTEM_PROGRAM } from '../../../../chains/solana/ids.ts'
 import { type CallAccount, PAYER, readOnly, writable } from '../../../../chains/solana/submitter/call.ts'
 import { NOOP_PROGRAM } from '../addresses.ts'
+import { withReadOnlyMint } from './read-only-mints.ts'
 import type { ListedAccount } from './wire.ts'
 
 export interface ProcessParts {
@@ -72,6 +73,6 @@ export function processAccounts(parts: ProcessParts, identity: Address | undefin
     readOnly(parts.ism),
     ...parts.verify.map(forIsm),
     readOnly(parts.recipient),
-    ...parts.handle.map(plain),
+    ...withReadOnlyMint(parts.recipient, parts.handle).map(plain),
   ]
 }
