@@ -11,7 +11,8 @@ export interface SweepOptions {
 
 /** Does the set-up that seeds share while blocks come at once, and then makes a block each second. */
 async function startBed(): Promise<Bed> {
-  const devnet = await startDevnet()
+  // The validators publish to files, because this process is busy enough with every seed's RPC calls.
+  const devnet = await startDevnet({ layouts: Array(5).fill('file') })
   const { chains } = devnet
   const merkleIsms = await Promise.all(
     chains.map(async (chain) => {

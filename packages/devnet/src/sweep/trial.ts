@@ -14,6 +14,7 @@ import type { Plan } from './plan.ts'
 const DISPATCH_INTERVAL_MS = [1_000, 3_000] as const
 /** Enough messages in one block for Ferry to check its logs against the block's receipts. */
 const BURST = 12
+const MOST_UNDELIVERED = 6
 const PAID_GAS = 1_000_000n
 
 /** What all the seeds of a sweep share. */
@@ -54,6 +55,7 @@ function startFerry({ devnet, redisUrl }: Bed, plan: Plan, sides: Side[], signer
   const config = {
     redisUrl,
     redisPrefix: `seed${plan.seed}`,
+    allowLocalCheckpointSyncers: true,
     log: { level: 'debug' },
     whitelist: [{ recipientaddress: sides.flatMap((side) => side.recipients.map(({ address }) => address)) }],
     gasPaymentEnforcement: [{ type: plan.enforcesPayment ? 'onChainFeeQuoting' : 'none' }],
@@ -79,7 +81,12 @@ async function sendTraffic(plan: Plan, from: Side, to: Side, over: AbortSignal):
     const dispatch = (): Promise<SentMessage> => from.chain.dispatch({ to: to.chain, recipient, gas })
     to.expected.push(...(await Promise.all(Array.from({ length: count }, dispatch))))
   }
-  while (!over.aborted) await Promise.all([send(), sleep(random.integer(...DISPATCH_INTERVAL_MS))])
+  while (!over.aborted) {
+    // On a slow machine, traffic that ran ahead of Ferry would only make every seed slower.
+    const earlier = to.expected.at(-MOST_UNDELIVERED)
+    const hasRoom = !earlier || (await to.chain.delivered(earlier))
+    await Promise.all([hasRoom && send(), sleep(random.integer(...DISPATCH_INTERVAL_MS))])
+  }
   await send()
 }
 
