@@ -1,6 +1,8 @@
-import { startGeth } from '@ferry/devnet'
-import { parseGwei } from 'viem'
+import { account, startGeth } from '@ferry/devnet'
+import { parseEther, parseGwei } from 'viem'
+import { signAuthorization, signTransaction } from 'viem/accounts'
 import { expect, test } from 'vitest'
+import { reaches } from '../support/records.ts'
 import { networkFor } from './network.ts'
 
 const gwei = (amount) => String(parseGwei(amount))
@@ -15,6 +17,19 @@ async function toGeth(context, args = [], mining = 1) {
   return { ...network, send }
 }
 
+test.concurrent('a batch over the fee cap is made smaller, with no paid no-op', async (context) => {
+  const network = await toGeth(context, ['--rpc.txfeecap', '1'])
+  const messages = await network.send(64)
+  const transactionOverrides = { minPriorityFeePerGas: gwei('1000') }
+  await network.startWithBacklog(messages, { beta: { transactionOverrides } })
+
+  const transactions = await network.expectDeliveredOnce(messages)
+  network.expectRefusal(/exceeds the configured cap/)
+  for (const { gasLimit, effectiveGasPrice } of transactions)
+    expect(gasLimit * effectiveGasPrice).toBeLessThanOrEqual(parseEther('1'))
+  expect(transactions.length, 'they still go in batches').toBeLessThan(messages.length)
+})
+
 test.concurrent('a full pool is waited for', async (context) => {
   const slots = ['accountslots', 'globalslots', 'accountqueue', 'globalqueue']
   const network = await toGeth(context, [NO_LOCALS, ...slots.flatMap((name) => [`--txpool.${name}`, '1'])])
@@ -24,6 +39,46 @@ test.concurrent('a full pool is waited for', async (context) => {
   const transactions = await network.expectDeliveredOnce(messages)
   const blocks = new Set(transactions.map(({ blockNumber }) => blockNumber))
   expect(blocks.size, 'the pool held them back').toBeGreaterThan(1)
+})
+
+/** Gives the account code with EIP-7702, after which geth pools only one of its transactions at a time. */
+async function delegate(chain, { key }) {
+  const { chainId, recipient } = chain
+  const sponsor = account('sponsor')
+  await chain.setBalance(sponsor)
+  const authorization = await signAuthorization({
+    privateKey: key,
+    chainId,
+    nonce: 0,
+    address: recipient.address,
+  })
+  const fees = { gas: 100_000n, maxFeePerGas: parseGwei('10'), maxPriorityFeePerGas: 1n }
+  const transaction = { chainId, nonce: 0, to: sponsor.address, authorizationList: [authorization], ...fees }
+  const raw = await signTransaction({ privateKey: sponsor.key, transaction })
+  await chain.receipt(await chain.rpc('eth_sendRawTransaction', [raw]))
+}
+
+test.concurrent('a key that may pool one transaction sends them in turn, with no paid no-op', async (context) => {
+  const network = await toGeth(context, [NO_LOCALS], 2)
+  await delegate(network.beta, network.devnet.relayer)
+  const messages = await network.send(8)
+  await network.startWithBacklog(messages, { beta: { maxBatchSize: 1 } })
+
+  await network.expectDeliveredOnce(messages)
+  network.expectRefusal(/delegated accounts/)
+})
+
+test.concurrent('a message over the 128 KB that geth takes waits, and holds up no other', async (context) => {
+  const network = await toGeth(context)
+  const { alpha, beta } = network
+  const recipient = await beta.deploySwitchableRecipient()
+  const large = await alpha.dispatch({ to: beta, recipient, body: 'x'.repeat(140_000) })
+  // Each of these fits, and together they do not.
+  const messages = await alpha.dispatchMany({ to: beta, recipient, count: 4, body: 'x'.repeat(50_000) })
+  const ferry = await network.start()
+
+  await reaches(ferry, large, 'waiting', 'transaction-too-large')
+  await network.expectDeliveredOnce([...messages, ...(await network.send(2))])
 })
 
 test.concurrent('a tip below the minimum of the pool is raised until the pool takes it', async (context) => {

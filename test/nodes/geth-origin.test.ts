@@ -1,6 +1,7 @@
 import { startGeth } from '@ferry/devnet'
 import { keccak256 } from 'viem'
 import { expect, test } from 'vitest'
+import { openTerminal } from '../cli/terminal.ts'
 import { answers } from '../support/deployments.ts'
 import { networkFor } from './network.ts'
 
@@ -58,4 +59,22 @@ test.concurrent('merkle proofs need no archive state, though leaves lie before i
   await network.start({ alpha: { index: { from } } })
 
   await network.expectDeliveredOnce([...messages, await alpha.dispatch({ to: beta, recipient })])
+})
+
+test.concurrent("ferry doctor finds the node's log range, history and state", async (context) => {
+  const args = ['--history.chain', `40:${keccak256('0x')}`, '--history.logs.disable', '--rpc.rangelimit', '9']
+  const { alpha, devnet, proxies } = await networkFor(context, { startNode: startGeth, args }, {})
+  await alpha.mine(RECENT_STATES + 10)
+  const { json } = await openTerminal(devnet)
+
+  const { findings } = await json(['doctor'], { key: devnet.relayer })
+
+  const said = (wanted) =>
+    findings.find(({ subject, check }) => subject === 'alpha' && check === wanted).detail
+  // geth limits the difference between a query's first and last block.
+  expect(said('log-range')).toContain('at most 10 blocks')
+  expect(said('history')).toContain('from block 40 on')
+  expect(said('state')).toMatch(/the state of the last 12[89] blocks/)
+  expect(said('overrides')).toContain('takes state overrides')
+  expect(proxies.alpha.count('eth_sendRawTransaction')).toBe(0)
 })

@@ -36,6 +36,7 @@ export async function networkFor({ onTestFinished, onTestFailed }, origin, desti
 
     /** Starts the submitter only once all of `messages` are ready, so that it meets them together. */
     async startWithBacklog(messages, chains = {}) {
+      await devnet.waitForCheckpoints()
       const preparer = await this.start(chains, ['--roles', 'indexer,worker'])
       const ready = () => redis.command('zcard', `{ferry}:in:ready:${beta.domainId}`)
       await preparer.waitFor(

@@ -33,12 +33,15 @@ test.concurrent.for([
   const { alpha, beta } = network
   const reverting = await beta.deploySwitchableRecipient()
   await reverting.write('revertWith', ['closed today'])
-  // Together they fit in a block, and are over the 2^24 gas that one transaction may have.
-  const costly = await beta.deploySwitchableRecipient()
-  await costly.write('burnGas', [2_000_000n])
-  const messages = await alpha.dispatchMany({ to: beta, recipient: costly, count: 10 })
+  // Each recipient stores its body, for 2M gas. Together they fit in a block, and in no transaction (2^24 gas).
+  const messages = []
+  for (let count = 0; count < 10; count++) {
+    const recipient = await beta.deploy('TestRecipient')
+    messages.push(await alpha.dispatch({ to: beta, recipient, body: 'x'.repeat(3_000) }))
+  }
   const ferry = await network.startWithBacklog(messages)
-  await network.expectDeliveredOnce(messages)
+  const transactions = await network.expectDeliveredOnce(messages)
+  expect(transactions.reduce((total, { gasUsed }) => total + gasUsed, 0n)).toBeGreaterThan(2n ** 24n)
 
   const refused = await alpha.dispatch({ to: beta, recipient: reverting })
   expect(JSON.stringify(await reaches(ferry, refused, 'waiting', 'delivery-reverts'))).toContain(
