@@ -10,8 +10,11 @@ import {
   tempFolder,
 } from '@ferry/devnet'
 import { pad, slice } from 'viem'
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest'
 import { loadConfig } from '../../apps/relayer/src/config/load.ts'
+
+// The path starts five chains and ten commands, while other files share the machine.
+vi.setConfig({ testTimeout: 300_000 })
 
 const read = (page) => readFileSync(join(REPOSITORY_ROOT, page), 'utf8')
 const blocksOf = (text, kind) =>
