@@ -17,7 +17,7 @@ import type { Call, Obstacle } from '../../core/record.ts'
 import type { Estimate, Quote } from '../../core/send-gate.ts'
 import { activityOf } from './activity.ts'
 import type { EvmChain } from './chain.ts'
-import { checkEndpoints, checkIndexing } from './doctor/rpc.ts'
+import { checkEvmEndpoints, checkIndexing } from './doctor/rpc.ts'
 import { checkSigners } from './doctor/signers.ts'
 import { evmHistory } from './history/history.ts'
 import { indexLogs } from './indexer/indexer.ts'
@@ -47,7 +47,7 @@ export class EvmDriver implements ChainDriver {
     this.chain = chain
     this.history = evmHistory(chain)
     this.doctor = {
-      endpoints: () => checkEndpoints(chain),
+      endpoints: () => checkEvmEndpoints(chain),
       indexing: () => checkIndexing(chain),
       signers: () => checkSigners(chain),
     }

@@ -1,54 +1,16 @@
 import type { Diagnosis } from '../../../core/diagnosis.ts'
 import { ok, problem, warning } from '../../../core/diagnosis.ts'
-import { isRpcError } from '../../../core/rpc-error.ts'
 import { duration } from '../../../support/format.ts'
 import { errorText } from '../../../support/text.ts'
-import type { Member } from '../../rpc/endpoint-pool.ts'
+import { checkEndpoints } from '../../rpc/doctor.ts'
 import type { EvmChain } from '../chain.ts'
 import { checkAbilities } from './abilities.ts'
 
-const TOLERATED_LAG_MS = 30_000
 const STALE_HEAD_MS = 600_000
 const RECENT_BLOCKS = 10
 
-type Probe = { host: string } & ({ height: number; chainId: number } | { error: unknown })
-
-async function probe({ rpc: { pool } }: EvmChain, member: Member): Promise<Probe> {
-  const { host } = member.endpoint
-  try {
-    const chainId = await pool.verifiedChainId(member)
-    return {
-      host,
-      chainId,
-      height: await pool.heightOf(member),
-    }
-  } catch (error) {
-    return { host, error }
-  }
-}
-
-/** Each endpoint on its own: a fallback hides one that is dead until the day it is needed. */
-export async function checkEndpoints(chain: EvmChain): Promise<Diagnosis[]> {
-  const probes = await Promise.all(chain.rpc.pool.members.map((member) => probe(chain, member)))
-  const heights = probes.flatMap((found) => ('height' in found ? [found.height] : []))
-  const enough = heights.length > (chain.rpc.needsQuorum ? probes.length / 2 : 0)
-  const key = `chains.${chain.name}.rpcUrls`
-  return probes.map((found) => {
-    if ('error' in found) {
-      if (isRpcError(found.error, 'wrong-chain'))
-        return problem('chain-id', `${found.error.message.replace(/^t/, 'T')}.`, `Correct ${key} or chainId.`)
-      const detail = `${found.host} does not answer: ${errorText(found.error)}.`
-      return (enough ? warning : problem)('rpc', detail, `Correct or replace it in ${key}.`)
-    }
-    const lag = Math.max(...heights) - found.height
-    if (lag * chain.config.blockTimeMs > TOLERATED_LAG_MS)
-      return warning(
-        'rpc',
-        `${found.host} is ${lag} blocks behind another endpoint.`,
-        `Let it sync, or replace it in ${key}.`,
-      )
-    return ok('rpc', `${found.host} serves chain id ${found.chainId}, at block ${found.height}.`)
-  })
+export function checkEvmEndpoints(chain: EvmChain): Promise<Diagnosis[]> {
+  return checkEndpoints(chain, ({ chainId, height }) => `serves chain id ${chainId}, at block ${height}`)
 }
 
 /** What the indexer asks of a chain: a fresh head, a final block, and logs from `index.from` on. */
