@@ -13,7 +13,7 @@ import type { Plan } from './plan.ts'
 
 const DISPATCH_INTERVAL_MS = [1_000, 3_000] as const
 /** Enough messages in one block for Ferry to check its logs against the block's receipts. */
-const BURST = 12
+const BURST = 24
 const MOST_UNDELIVERED = 6
 const PAID_GAS = 1_000_000n
 
@@ -48,9 +48,11 @@ async function prepareSide({ merkleIsms }: Bed, chain: Chain, signer: Account): 
 
 function startFerry({ devnet, redisUrl }: Bed, plan: Plan, sides: Side[], signer: Account): Promise<Ferry> {
   const paths = plan.needs === 'two endpoints' ? ['/first', '/second'] : ['']
+  // Ferry asks for a block's receipts only when a reply holds the logs of that block alone.
+  const chunk = plan.needs === 'a block of many logs' ? 1 : undefined
   const chains = sides.map(({ chain, proxy, firstBlock }) => {
     const rpcUrls = paths.map((path) => ({ http: proxy.url + path }))
-    return [chain.name, { rpcUrls, index: { from: firstBlock }, maxBatchSize: plan.maxBatchSize }]
+    return [chain.name, { rpcUrls, index: { from: firstBlock, chunk }, maxBatchSize: plan.maxBatchSize }]
   })
   const config = {
     redisUrl,
@@ -67,16 +69,9 @@ function startFerry({ devnet, redisUrl }: Bed, plan: Plan, sides: Side[], signer
 /** Sends a few messages at a time until the fault is over, and then a few more. */
 async function sendTraffic(plan: Plan, from: Side, to: Side, over: AbortSignal): Promise<void> {
   const random = new Random(`sweep ${plan.seed} to ${to.chain.name}`)
-  let bursts = 0
   const send = async (): Promise<void> => {
     const recipient = random.pick(to.recipients)
     const gas = plan.enforcesPayment ? PAID_GAS : undefined
-    if (plan.needs === 'a block of many logs' && from.proxy.count(plan.method) === 0) {
-      // Ferry doubts only a reply as long as any that it has checked, so each burst is larger.
-      const count = BURST + bursts++
-      to.expected.push(...(await from.chain.dispatchMany({ to: to.chain, recipient, gas, count })))
-      return
-    }
     const count = random.integer(1, 3)
     const dispatch = (): Promise<SentMessage> => from.chain.dispatch({ to: to.chain, recipient, gas })
     to.expected.push(...(await Promise.all(Array.from({ length: count }, dispatch))))
@@ -105,6 +100,11 @@ export async function runSeed(bed: Bed, plan: Plan): Promise<SeedResult> {
       .finally(() => over.abort())
 
   meetPrecondition(plan, proxy)
+  if (plan.needs === 'a block of many logs') {
+    const { chain: to, recipients, expected } = sides[plan.chain === 0 ? 1 : 0]
+    const burst = { to, recipient: recipients[0], gas: PAID_GAS, count: BURST }
+    expected.push(...(await chain.dispatchMany(burst)))
+  }
   const fromStart = 'calls' in plan.onset ? play() : undefined
   const ferry = await startFerry(bed, plan, sides, signer)
   try {
