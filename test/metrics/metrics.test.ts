@@ -37,8 +37,9 @@ beforeAll(async () => {
     redisUrl: redis.url,
     metricAppContexts: [{ name: 'warp', matchingList: [{ recipientAddress: reverting.address }] }],
     gasPaymentEnforcement: [{ type: 'minimum', payment: 1 }],
+    chains: { beta: { spendLimit: { perDay: `${10n ** 21n}` } } },
   }
-  const observing = { roles: 'api', chains: { alpha: { customRpcUrls: proxy.url } } }
+  const observing = { roles: 'api', chains: { ...config.chains, alpha: { customRpcUrls: proxy.url } } }
   ;[worker, observer] = await Promise.all([
     devnet.startFerry({ config: { ...config, metricsPort: ports[0] } }),
     devnet.startFerry({ config: { ...config, ...observing, metricsPort: ports[1] } }),

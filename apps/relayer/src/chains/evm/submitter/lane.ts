@@ -153,13 +153,14 @@ export class Lane {
   }
 
   get problem(): string | undefined {
+    // A node refuses what may not be repriced, and then the limit is what the operator can change.
+    if (this.overspend) return `replacing its transaction ${this.overspend}`
     // A later nonce that is refused is only waiting its turn.
     const [first] = this.pending
     const refusal = first && this.attempts.get(first.nonce)?.refusal
     // A used nonce is routine while the block that used it is on its way.
     if (refusal && (refusal.kind !== 'nonce-low' || this.#now() - refusal.since.at > USED_NONCE_PATIENCE_MS))
       return `the RPC refuses its transaction: ${refusal.detail}`
-    if (this.overspend) return `replacing its transaction ${this.overspend}`
     if (this.short !== undefined) return `it needs a balance of ${this.short} wei; fund it`
     return this.isBehindBarrier ? 'it waits for transactions that Ferry has no record of' : undefined
   }
