@@ -27,8 +27,14 @@ afterEach(() => {
 
 async function start(chain = {}, config = {}) {
   await ferry?.killGroup()
+  const from = (await alpha.blockNumber()) + 1
+  await alpha.mine()
+  const chains = {
+    alpha: { index: { from } },
+    solana: { index: { interval: 0.2, from: solana.slot('finalized') }, ...chain },
+  }
   ferry = await devnet.startFerry({
-    config: { chains: { solana: { index: { interval: 0.2 }, ...chain } }, ...config },
+    config: { chains, ...config },
     env: { HYP_RELAYCHAINS: 'alpha,solana' },
   })
 }
@@ -51,6 +57,17 @@ const lanes = async () =>
 function polls(count) {
   const target = proxy.count('getSignatureStatuses') + count
   return ferry.waitFor(`${count} polls`, () => proxy.count('getSignatureStatuses') >= target)
+}
+
+/** No block is made until it has landed, so its blockhash cannot expire on a slow machine. */
+async function deliveredButNotFinal() {
+  solana.pause()
+  const message = await send()
+  await solana.waitForDelivery(message)
+  solana.holdFinality()
+  solana.resume()
+  await reaches(ferry, message, 'delivered')
+  return message
 }
 
 async function expectDeliveredOnce(message) {
@@ -108,9 +125,7 @@ describe('following a transaction', () => {
   })
 
   test('after an abandoned fork the same bytes land again, and are paid for once', async () => {
-    solana.holdFinality()
-    const message = await send()
-    await reaches(ferry, message, 'delivered')
+    const message = await deliveredButNotFinal()
     expect(solana.abandonFork()).toHaveLength(1)
     solana.releaseFinality()
     await expectDeliveredOnce(message)
@@ -121,9 +136,7 @@ describe('following a transaction', () => {
   })
 
   test('a node that falls behind does not undo a delivery', async () => {
-    solana.holdFinality()
-    const message = await send()
-    await reaches(ferry, message, 'delivered')
+    const message = await deliveredButNotFinal()
     const broadcasts = broadcastsOf(message).length
     solana.node.stalledAt = landedFor(message)[0].slot - 1
     await polls(3)
@@ -135,7 +148,7 @@ describe('following a transaction', () => {
   })
 
   test('one that fails in a block costs its fee, and is followed by no other until that is final', async () => {
-    solana.holdFinality()
+    solana.pause()
     const release = solana.node.delayTransactions()
     const recipient = solana.deployRecipient()
     const message = await send(recipient)
@@ -143,6 +156,8 @@ describe('following a transaction', () => {
     recipient.behave({ error: 9 })
     release()
     recipient.behave({})
+    solana.holdFinality()
+    solana.resume()
     await ferry.waitFor(
       'its fee to be charged',
       async () => (await reaches(ferry, message, 'submitted')).spent.wei === '5000',
