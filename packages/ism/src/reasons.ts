@@ -17,6 +17,7 @@ export const REASON_CODES = [
   'timelocked',
   'awaiting-bridge',
   'gateway-pending',
+  'gateway-busy',
   'gateway-failed',
   'gateway-refused',
   'unknown-module-type',

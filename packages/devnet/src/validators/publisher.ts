@@ -63,7 +63,7 @@ export class Publisher {
         layout === 's3'
           ? `s3://${bucket}/us-east-1/${folder}`
           : `gs://${bucket}/${folder}/${this.names.announcement}`
-      server.mount(`${bucket}/${folder}`, (key) => this.read(key))
+      server.mount(`${bucket}/${folder}`, (key) => this.read(key), { cached: layout === 'gcs' })
     }
   }
 

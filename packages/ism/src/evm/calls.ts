@@ -1,6 +1,7 @@
 import {
   AbiReader,
   type Address,
+  byteLength,
   bytesWords,
   DecodeError,
   type Hex,
@@ -9,6 +10,7 @@ import {
   word,
 } from '@ferry/codec'
 import { LRUCache } from 'lru-cache'
+import { LIMITS } from '../limits.ts'
 import { type Blocked, ismUnreadable } from '../reasons.ts'
 import { printable } from '../text.ts'
 import type { CallResult, ChainReader } from '../types/chain.ts'
@@ -39,6 +41,7 @@ export function returning<T>(read: (abi: AbiReader) => T): Decoder<T> {
 }
 
 export function tryDecode<T>(data: Hex, read: (abi: AbiReader) => T): T | undefined {
+  if (byteLength(data) > LIMITS.answerBytes) return undefined
   try {
     return read(AbiReader.from('returnData', data))
   } catch (error) {
@@ -94,8 +97,14 @@ export async function view<T>(
   return { value: decode(result), result, changed: { on: 'read', to, data, seen: result.data } }
 }
 
+/** A larger answer is neither watched nor kept in a cache. */
+export function isSmall({ data }: CallResult): boolean {
+  return byteLength(data) <= LIMITS.watchedViewBytes
+}
+
 /** Completes a sentence that starts with the name of a call which gave no usable answer. */
 export function describeFailure(result: CallResult): string {
+  if (byteLength(result.data) > LIMITS.answerBytes) return `gave more than ${LIMITS.answerBytes} bytes`
   if (result.success) {
     if (result.data === '0x') return 'returned nothing'
     return asBool(result) === false ? 'returned zero' : 'returned malformed data'

@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache'
 import type { CallResult } from '../types/chain.ts'
 import type { BuildRequest } from '../types/request.ts'
 import type { Wake } from '../types/results.ts'
-import { asUint, messageCall, selector } from './calls.ts'
+import { asUint, isSmall, messageCall, selector } from './calls.ts'
 
 const STORED_THRESHOLD = selector('threshold()')
 const SHARE_MS = 2_000
@@ -18,6 +18,8 @@ export class ConfigurationWatch {
 
   /** `seen` is what `method` answered for the real message. */
   async answerChanges(ism: Address, method: Hex, seen: CallResult, request: BuildRequest): Promise<Wake[]> {
+    // This wake is too large to keep whatever the blank message gets, and `boundWakes` puts a timer in its place.
+    if (!isSmall(seen)) return [{ on: 'read', to: ism, data: method, seen: seen.data }]
     const blank = { ...request.message, nonce: 0, sender: ZERO_BYTES32, recipient: ZERO_BYTES32 }
     const data = messageCall(method, encodeMessage({ ...blank, body: '0x' }))
     const answer = await this.#read(ism, data, request, seen.data)
@@ -42,7 +44,10 @@ export class ConfigurationWatch {
     if (!read) {
       read = destination.read(ism, data)
       this.#reads.set(key, read)
-      read.catch(() => this.#reads.delete(key))
+      read.then(
+        (answer) => isSmall(answer) || this.#reads.delete(key),
+        () => this.#reads.delete(key),
+      )
     }
     return read
   }

@@ -1,7 +1,7 @@
 import type { Address } from '@ferry/codec'
 import { LRUCache } from 'lru-cache'
 import type { BuildRequest } from '../types/request.ts'
-import { returning, selector, type View, view } from './calls.ts'
+import { isSmall, returning, selector, type View, view } from './calls.ts'
 
 const MODULE_TYPE = selector('moduleType()')
 const asModuleType = returning((abi) => abi.uint('moduleType', 8))
@@ -17,7 +17,7 @@ export class ModuleTypeCache {
     const reading = view(destination, ism, MODULE_TYPE, asModuleType)
     this.#types.set(key, reading)
     reading.then(
-      ({ value }) => value === undefined && this.#types.delete(key),
+      ({ value, result }) => (value === undefined || !isSmall(result)) && this.#types.delete(key),
       () => this.#types.delete(key),
     )
     return reading

@@ -5,6 +5,7 @@ import { BACKOFF, obstacleOf, withWakes } from '../reasons.ts'
 import type { IsmId, IsmReader } from '../types/readers.ts'
 import type { BuildRequest, MetadataBuilder, ReaderRequest } from '../types/request.ts'
 import type { BuildResult } from '../types/results.ts'
+import { boundWakes } from './bound-wakes.ts'
 import { checkBuilder, guardPlugin } from './plugin.ts'
 import { type BoundBuilder, TreeWalk } from './tree-walk.ts'
 
@@ -33,14 +34,22 @@ export class BuilderRegistry {
    */
   async build(ism: IsmId, request: BuildRequest | ReaderRequest): Promise<BuildResult> {
     const isms = 'isms' in request ? request.isms : this.#evmIsms.readerFor(request)
-    const walk = new TreeWalk(isms, (id, moduleType) => this.#find(id, moduleType, request, isms))
+    const walk = new TreeWalk(
+      isms,
+      (id, moduleType) => this.#find(id, moduleType, request, isms),
+      request.ageMs,
+    )
     const result = await walk.visit(ism, [])
     if (result.status !== 'ready' || !result.doubt) return result
 
     // `verify` failed when it was called alone, but it may still pass as part of a delivery.
     const { doubt, tree, ...ready } = result
     if (!(await isms.dryRunProcess?.(ready.metadata)))
-      return { status: 'waiting', ...withWakes(obstacleOf(doubt), [BACKOFF]), tree }
+      return {
+        status: 'waiting',
+        ...boundWakes(withWakes(obstacleOf(doubt), [BACKOFF]), request.ageMs),
+        tree,
+      }
     const { detail: _, ...passed } = tree
     return { ...ready, tree: { ...passed, status: 'ready' } }
   }
@@ -56,7 +65,10 @@ export class BuilderRegistry {
     if (evmBuilder && hasEvmCalls(request))
       return (children) => evmBuilder.build(ism, { ...request, ...children })
     const builder = this.#readerBuilders.get(moduleType ?? -1)
-    return builder && ((children) => builder.build(ism, { ...request, ...children, isms }))
+    return (
+      builder &&
+      ((children, admitValidators) => builder.build(ism, { ...request, ...children, isms, admitValidators }))
+    )
   }
 
   /** An address is the narrower claim, so a builder that gives both serves that address alone. */

@@ -1,33 +1,44 @@
 import { LIMITS } from '../limits.ts'
-import { moduleTypeName } from '../module-types.ts'
+import { ModuleType, moduleTypeName } from '../module-types.ts'
 import { BACKOFF, type Blocked, impossible, ismUnreadable, waiting } from '../reasons.ts'
 import type { IsmAnswer, IsmId, IsmReader } from '../types/readers.ts'
 import type { ChildIsms } from '../types/request.ts'
 import type { BuilderVerdict, BuildResult, IsmNode } from '../types/results.ts'
+import { boundWakes } from './bound-wakes.ts'
 
 /** A builder that already knows its ISM and its request. */
-export type BoundBuilder = (children: ChildIsms) => Promise<BuilderVerdict>
+export type BoundBuilder = (
+  children: ChildIsms,
+  admitValidators: (count: number) => boolean,
+) => Promise<BuilderVerdict>
 type FindBuilder = (ism: IsmId, moduleType: number | undefined) => BoundBuilder | undefined
 
 const SIMPLIFY = 'The recipient must name a simpler ISM.'
+const LOOKUP_TYPES: readonly (number | undefined)[] = [ModuleType.ccipRead, ModuleType.arbitrumL2ToL1]
 
 /** Walks one message's ISM tree, and enforces the limits on its depth and size. */
 export class TreeWalk {
   readonly #isms: IsmReader
   readonly #findBuilder: FindBuilder
   readonly #types = new Map<IsmId, Promise<IsmAnswer<number>>>()
+  readonly #ageMs: number | undefined
   #visits = 0
+  #lookups = 0
+  #validators = 0
 
-  constructor(isms: IsmReader, findBuilder: FindBuilder) {
+  constructor(isms: IsmReader, findBuilder: FindBuilder, ageMs: number | undefined) {
+    this.#ageMs = ageMs
     this.#isms = isms
     this.#findBuilder = findBuilder
   }
 
   async visit(anyCase: IsmId, ancestors: readonly IsmId[]): Promise<BuildResult> {
     const ism = anyCase.toLowerCase() as IsmId
-    const result = await this.#visit(ism, ancestors)
+    const built = await this.#visit(ism, ancestors)
+    if (built.status === 'ready') return built
+    const result = boundWakes(built, this.#ageMs)
     const shown = this.#isms.show?.(ism)
-    if (shown === undefined || result.status === 'ready') return result
+    if (shown === undefined) return result
     // Builders write ids in hex. A child's longer id has been replaced before its parent's is.
     const detail = result.detail.replaceAll(ism, shown)
     return { ...result, detail, tree: { ...result.tree, detail } }
@@ -53,9 +64,13 @@ export class TreeWalk {
       this.#isms.forgetModuleType?.(ism)
       return withTree(ism, moduleType, await noBuilder(ism, type))
     }
+    if (LOOKUP_TYPES.includes(moduleType) && ++this.#lookups > LIMITS.lookups) {
+      const detail = `The ISM tree has more than ${LIMITS.lookups} CCIP-read or Arbitrum modules.`
+      return withTree(ism, moduleType, impossible('ism-too-large', detail, SIMPLIFY))
+    }
     const path = [...ancestors, ism]
     const children: IsmNode[] = []
-    const verdict = await build({
+    const childIsms: ChildIsms = {
       moduleType: async (child) => {
         const answer = await this.#readType(child.toLowerCase() as IsmId)
         return answer?.ok ? answer.value : undefined
@@ -65,8 +80,15 @@ export class TreeWalk {
         if (children.length < LIMITS.isms) children.push(result.tree)
         return result
       },
-    })
+    }
+    const verdict = await build(childIsms, (count) => this.#admitValidators(count))
     return withTree(ism, moduleType, verdict, [...children])
+  }
+
+  #admitValidators(count: number): boolean {
+    if (this.#validators + count > LIMITS.validatorsInTree) return false
+    this.#validators += count
+    return true
   }
 
   /** `undefined` once the walk has asked about as many ISMs as it may. */

@@ -37,6 +37,8 @@ export interface MessageRequest {
   origin: OriginPorts
   fetch: GuardedFetch
   mode: BuildMode
+  /** How long ago the message was first seen. Polls slow down with it. Absent means just now. */
+  ageMs?: number
 }
 
 /** A request for an EVM destination. Its ISMs are read with `read` and `simulate`. */
@@ -60,7 +62,10 @@ export interface ChildIsms {
 
 export interface BuildContext extends BuildRequest, ChildIsms {}
 
-export interface ReaderContext extends ReaderRequest, ChildIsms {}
+export interface ReaderContext extends ReaderRequest, ChildIsms {
+  /** Counts validators against the tree's limit; `false` when they do not fit. */
+  admitValidators(count: number): boolean
+}
 
 /** A builder that makes EVM calls of its own, and so serves EVM destinations only. Plug-ins are these. */
 export interface MetadataBuilder {

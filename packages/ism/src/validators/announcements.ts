@@ -1,8 +1,11 @@
+import { within } from '../timing.ts'
 import type { StorageLocationsReader } from '../types/readers.ts'
 import type { Validator } from './validator.ts'
 
 /** The soonest that a missing or failed answer is asked for again. */
 export const REREAD_MS = 3_000
+/** How long polls wait for a validator's first read. */
+const FIRST_READ_PATIENCE_MS = 1_000
 
 interface Lookup {
   startedAt: number
@@ -41,6 +44,13 @@ export class Announcements {
     }
     this.#lookups.set(validator, lookup)
     return lookup.done
+  }
+
+  /** As `load`, for a poll: it never rejects, and a read that is slow goes on without it. */
+  async loadBriefly(validator: Validator, maxAgeMs: number): Promise<void> {
+    const isRepeat = this.#lookups.has(validator) || validator.hasLocation
+    const done = this.load(validator, maxAgeMs).catch(() => {})
+    if (!isRepeat) await within(done, FIRST_READ_PATIENCE_MS)
   }
 
   forget(): void {

@@ -18,7 +18,7 @@ export interface VerifiedCheckpoint extends SignedCheckpoint {
 /** What a validator serves for one index. */
 export type CheckpointAnswer =
   | ({ outcome: 'signed' } & VerifiedCheckpoint)
-  | { outcome: 'missing' }
+  | { outcome: 'missing'; denied?: true }
   | { outcome: 'failed' | 'invalid'; detail: string }
 
 export interface Expectation {

@@ -7,7 +7,9 @@ const TIMEOUT_MS = 10_000
 const MAX_BYTES = 50 * 1024
 
 export type FileRead =
-  { outcome: 'found'; text: string } | { outcome: 'missing' } | { outcome: 'failed'; detail: string }
+  | { outcome: 'found'; text: string }
+  | { outcome: 'missing'; denied?: true }
+  | { outcome: 'failed'; detail: string }
 
 export interface Files {
   read(target: string): Promise<FileRead>
@@ -19,15 +21,18 @@ export type OpenFiles = (via: Layout['via']) => Files
 /** Each location gets connections of its own, so one that hangs cannot use up those of a shared host. */
 export function openFiles(via: Layout['via']): Files {
   if (via === 'disk') return { read: readFromDisk, close: async () => {} }
-  const fetch = createGuardedFetch({ allowPrivate: via === 'endpoint' })
+  // An announcement names a bucket, never a host. The host is the operator's or the cloud's own, and may well
+  // have a private or NAT64 address, so the guard against strangers' hosts does not apply.
+  const fetch = createGuardedFetch({ allowPrivate: true })
   return {
     close: fetch.close,
     async read(url): Promise<FileRead> {
       const result = await fetch({ url, timeoutMs: TIMEOUT_MS, maxBytes: MAX_BYTES })
       if (result.outcome !== 'response') return { outcome: 'failed', detail: result.detail }
       if (result.status === 200) return { outcome: 'found', text: result.body }
+      if (result.status === 404) return { outcome: 'missing' }
       // A bucket that may be read but not listed answers 403 for a key that it lacks.
-      if (result.status === 404 || result.status === 403) return { outcome: 'missing' }
+      if (result.status === 403) return { outcome: 'missing', denied: true }
       return { outcome: 'failed', detail: `HTTP ${result.status}` }
     },
   }

@@ -16,12 +16,31 @@ test.each([
   ['s3://b/cn-north-1', 'https://b.s3.cn-north-1.amazonaws.com.cn'],
   ['s3://a.b/eu-west-2/x', 'https://s3.eu-west-2.amazonaws.com/a.b/x'],
   ['s3://b/eu-west-2/a b?c#d', 'https://b.s3.eu-west-2.amazonaws.com/a%20b%3Fc%23d'],
-  ['gs://b/gcsAnnouncementKey', 'https://storage.googleapis.com/b'],
-  ['gs://b/x', 'https://storage.googleapis.com/b'],
-  ['gs://b/x/gcsAnnouncementKey', 'https://storage.googleapis.com/b/x'],
 ])('%s is under %s', (location, base) => {
   const layout = parseLocation(location, CLOUD)
   expect([layout.via, layout.checkpoint(5)]).toEqual(['cloud', `${base}/checkpoint_5_with_id.json`])
+})
+
+test.each([
+  ['gs://b/gcsAnnouncementKey', ''],
+  ['gs://b/x', ''],
+  ['gs://b/x/gcsAnnouncementKey', 'x%2F'],
+  ['gs://b/x/y?z/gcsAnnouncementKey', 'x%2Fy%3Fz%2F'],
+])('%s is read through the JSON API', (location, prefix) => {
+  const layout = parseLocation(location, CLOUD)
+  expect([layout.via, layout.checkpoint(5)]).toEqual([
+    'cloud',
+    `https://storage.googleapis.com/storage/v1/b/b/o/${prefix}checkpoint_5_with_id.json?alt=media`,
+  ])
+})
+
+test.each([
+  [{ AWS_ENDPOINT_URL: 'http://any.test' }, 'any.test'],
+  [{ AWS_ENDPOINT_URL: 'http://any.test', AWS_ENDPOINT_URL_S3: '' }, 'any.test'],
+  [{ AWS_ENDPOINT_URL: 'http://any.test', AWS_ENDPOINT_URL_S3: 'http://s3.test' }, 's3.test'],
+])('with %o, S3 is at %s', (env, host) => {
+  const layout = parseLocation('s3://b/us-east-1', { allowLocal: false, env })
+  expect(layout.latestIndex).toBe(`http://${host}/b/checkpoint_latest_index.json`)
 })
 
 test.each([
@@ -34,8 +53,11 @@ test.each([
   [
     'gs://b/x/key',
     'endpoint',
-    'http://127.0.0.1:4443/b/x/gcsLatestIndexKey',
-    ['http://127.0.0.1:4443/b/gcsReorgFlagKey', 'http://127.0.0.1:4443/b/x/gcsReorgFlagKey'],
+    'http://127.0.0.1:4443/storage/v1/b/b/o/x%2FgcsLatestIndexKey?alt=media',
+    [
+      'http://127.0.0.1:4443/storage/v1/b/b/o/gcsReorgFlagKey?alt=media',
+      'http://127.0.0.1:4443/storage/v1/b/b/o/x%2FgcsReorgFlagKey?alt=media',
+    ],
   ],
   ['file:///data/v', 'disk', '/data/v/index.json', ['/data/v/reorg_flag.json']],
 ])('%s follows the operator’s settings', (location, via, latestIndex, reorgFlags) => {
@@ -71,7 +93,9 @@ test('no announcement leads outside its cloud’s storage hosts, or to another f
       if (typeof layout === 'string') return
       accepted++
       expect(new URL(layout.checkpoint(1)).href).toMatch(
-        /^https:\/\/(([a-z0-9-]+\.)?s3\.us-east-1\.amazonaws\.com|storage\.googleapis\.com)(\/[^?#]*)?\/checkpoint_1_with_id\.json$/,
+        prefix.startsWith('s3')
+          ? /^https:\/\/([a-z0-9-]+\.)?s3\.us-east-1\.amazonaws\.com(\/[^?#]*)?\/checkpoint_1_with_id\.json$/
+          : /^https:\/\/storage\.googleapis\.com\/storage\/v1\/b\/[^/?#]+\/o\/([^/?#]*%2F)?checkpoint_1_with_id\.json\?alt=media$/,
       )
     }),
     { ...SEEDED, numRuns: 1_000 },

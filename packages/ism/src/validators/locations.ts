@@ -3,14 +3,16 @@ import { join } from 'node:path'
 export interface LocationRules {
   /** Whether `file://` locations are read. */
   allowLocal: boolean
-  /** Read for `AWS_ENDPOINT_URL_S3` and `STORAGE_EMULATOR_HOST`. */
+  /** Read for `AWS_ENDPOINT_URL_S3`, `AWS_ENDPOINT_URL` and `STORAGE_EMULATOR_HOST`. */
   env: Readonly<Record<string, string | undefined>>
 }
 
 /** Where a validator's files are: paths for `disk`, URLs otherwise. */
 export interface Layout {
-  /** `endpoint` is a host that the operator chose, and so may be private. */
+  /** `endpoint` is a host that the operator chose. */
   via: 'disk' | 'cloud' | 'endpoint'
+  /** Set where a cache may answer a URL that it has seen. Each read then adds to the URL's query. */
+  cachesByUrl?: true
   latestIndex: string
   reorgFlags: string[]
   checkpoint(index: number): string
@@ -33,7 +35,11 @@ export function parseLocation(location: string, rules: LocationRules): Layout | 
   if (!BUCKET.test(bucket)) return 'its bucket name is not valid'
   if (segments.some((segment) => segment === '.' || segment === '..')) return 'its folder holds a dot segment'
   return scheme === 's3'
-    ? s3Layout(bucket, segments, endpoint(rules.env.AWS_ENDPOINT_URL_S3))
+    ? s3Layout(
+        bucket,
+        segments,
+        endpoint(rules.env.AWS_ENDPOINT_URL_S3) ?? endpoint(rules.env.AWS_ENDPOINT_URL),
+      )
     : gcsLayout(bucket, segments, endpoint(rules.env.STORAGE_EMULATOR_HOST))
 }
 
@@ -68,15 +74,17 @@ function awsBucketUrl(bucket: string, region: string): string {
   return HOST_LABEL.test(bucket) ? `https://${bucket}.${host}` : `https://${host}/${bucket}`
 }
 
-/** The last segment names the announcement file, not a folder. */
+/** Reads through the JSON API. The last segment names the announcement file, not a folder. */
 function gcsLayout(bucket: string, segments: string[], override: string | undefined): Layout {
-  const root = `${override ?? 'https://storage.googleapis.com'}/${bucket}`
-  const base = root + folderPath(segments.slice(0, -1))
+  const objects = `${override ?? 'https://storage.googleapis.com'}/storage/v1/b/${bucket}/o`
+  const url = (...path: string[]): string => `${objects}/${encodeURIComponent(path.join('/'))}?alt=media`
+  const folder = segments.slice(0, -1).join('/') === '' ? [] : segments.slice(0, -1)
   return {
     via: override ? 'endpoint' : 'cloud',
-    latestIndex: `${base}/gcsLatestIndexKey`,
-    reorgFlags: [...new Set([root, base])].map((folder) => `${folder}/gcsReorgFlagKey`),
-    checkpoint: (index) => `${base}/checkpoint_${index}_with_id.json`,
+    cachesByUrl: true,
+    latestIndex: url(...folder, 'gcsLatestIndexKey'),
+    reorgFlags: [...new Set([url('gcsReorgFlagKey'), url(...folder, 'gcsReorgFlagKey')])],
+    checkpoint: (index) => url(...folder, `checkpoint_${index}_with_id.json`),
   }
 }
 

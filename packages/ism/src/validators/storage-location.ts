@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto'
 import { parseLatestIndexFile } from '@ferry/codec'
 import { jsonFields } from '../text.ts'
 import type { FileRead, Files } from './files.ts'
@@ -12,6 +13,7 @@ interface IndexReading {
 }
 
 const NOT_AN_INDEX = 'its latest index is not a number'
+const DENIED = 'HTTP 403: its bucket is not public, or holds no latest index yet'
 const REORG_FIELDS = ['local_merkle_root', 'canonical_merkle_root', 'checkpoint_index']
 
 /** One announced location, and the latest index and reorg flag that were last read there. */
@@ -33,16 +35,20 @@ export class StorageLocation {
   }
 
   readCheckpoint(index: number): Promise<FileRead> {
-    return this.#files.read(this.#layout.checkpoint(index))
+    return this.#read(this.#layout.checkpoint(index))
   }
 
   close(): Promise<void> {
     return this.#files.close()
   }
 
+  #read(target: string): Promise<FileRead> {
+    return this.#files.read(this.#layout.cachesByUrl ? `${target}&fresh=${randomUUID()}` : target)
+  }
+
   async #readIndex(): Promise<IndexReading> {
-    const file = await this.#files.read(this.#layout.latestIndex)
-    if (file.outcome === 'missing') return { index: -1 }
+    const file = await this.#read(this.#layout.latestIndex)
+    if (file.outcome === 'missing') return { index: -1, ...(file.denied && { problem: DENIED }) }
     if (file.outcome === 'failed') return { index: -1, problem: file.detail }
     try {
       return { index: parseLatestIndexFile(file.text) }
@@ -52,7 +58,7 @@ export class StorageLocation {
   }
 
   async #readReorgFlag(): Promise<boolean> {
-    const files = await Promise.all(this.#layout.reorgFlags.map((target) => this.#files.read(target)))
+    const files = await Promise.all(this.#layout.reorgFlags.map((target) => this.#read(target)))
     const flag = files.find((file) => file.outcome === 'found')
     // A failed read neither raises a flag nor lowers one.
     if (!flag) return files.some((file) => file.outcome === 'failed') && this.reorgFlag.value === true

@@ -62,6 +62,7 @@ export async function fakeOrigin(options = {}) {
   store.write(await completeNodes(store, leaves))
 
   return {
+    chain,
     objects,
     requests,
     announced,

@@ -13,6 +13,8 @@ const FAILING_LOCATION_MAX_AGE_MS = 1_000
 const LOCATION_HEDGE_MS = 500
 const REORG_FLAG_MAX_AGE_MS = 2_000
 const SUSPECT_FOR_MS = 15_000
+/** A latest index that stands still for this long may be stale, so checkpoints are asked for despite it. */
+export const INDEX_DOUBT_MS = 30_000
 
 /** What the validators of one origin share. */
 export interface ValidatorSettings extends LocationRules {
@@ -38,10 +40,15 @@ export class Validator {
   /** When it last served a valid checkpoint, and when it last failed to serve one that was needed. */
   lastSignedAt = Number.NEGATIVE_INFINITY
   lastFaultAt = -SUSPECT_FOR_MS
+  /** When a poll last looked at it. */
+  polledAt = -1
   readonly #settings: ValidatorSettings
   /** The usable locations, newest first. */
   #locations = new Map<string, StorageLocation>()
   #unusable: string | undefined
+  /** The highest checkpoint that it has served. */
+  #servedIndex = -1
+  #probeAt = performance.now() + INDEX_DOUBT_MS
   #reportedIndex: number | undefined
   #reportedFlag: boolean | undefined
 
@@ -55,6 +62,15 @@ export class Validator {
     let highest = -1
     for (const location of this.#locations.values()) highest = Math.max(highest, location.latestIndex)
     return highest
+  }
+
+  /** As `latestIndex`, or higher if it has served a checkpoint that it does not list. */
+  get reachedIndex(): number {
+    return Math.max(this.latestIndex, this.#servedIndex)
+  }
+
+  get hasSigned(): boolean {
+    return Number.isFinite(this.lastSignedAt)
   }
 
   get hasLocation(): boolean {
@@ -112,6 +128,18 @@ export class Validator {
     this.#reportIndex()
   }
 
+  /** Now and then asks for the checkpoint after its last, and goes on for as long as there is another. */
+  probeNextCheckpoint(): void {
+    if (!this.hasLocation || performance.now() < this.#probeAt) return
+    this.#probeAt = performance.now() + INDEX_DOUBT_MS
+    this.checkpoint(this.reachedIndex + 1).then(
+      ({ outcome }) => {
+        if (outcome === 'signed') this.#probeAt = 0
+      },
+      () => {},
+    )
+  }
+
   async refreshReorgFlag(patienceMs: number): Promise<void> {
     const freshness = { maxAgeMs: REORG_FLAG_MAX_AGE_MS, patienceMs }
     const reads = this.#inUse().flatMap((location) => location.reorgFlag.refresh(freshness) ?? [])
@@ -133,6 +161,7 @@ export class Validator {
   /** For a checkpoint that is signed but wrong: the validator may yet replace it. */
   forgetCheckpoint(index: number): void {
     this.#settings.checkpoints.delete(this.address + index)
+    if (this.#servedIndex === index) this.#servedIndex = -1
   }
 
   async close(): Promise<void> {
@@ -159,8 +188,10 @@ export class Validator {
       LOCATION_HEDGE_MS,
     )
     const signed = answers.find(({ outcome }) => outcome === 'signed')
-    if (signed) this.lastSignedAt = performance.now()
-    else this.forgetCheckpoint(index)
+    if (signed) {
+      this.lastSignedAt = performance.now()
+      this.#servedIndex = Math.max(this.#servedIndex, index)
+    } else this.forgetCheckpoint(index)
     return (
       signed ?? answers.find(({ outcome }) => outcome === 'invalid') ?? answers[0] ?? { outcome: 'missing' }
     )
@@ -178,6 +209,7 @@ export class Validator {
   #reportIndex(): void {
     if (this.#reportedIndex === this.latestIndex) return
     this.#reportedIndex = this.latestIndex
+    this.#probeAt = performance.now() + INDEX_DOUBT_MS
     this.#settings.onLatestIndex?.(this.address, this.#reportedIndex)
   }
 

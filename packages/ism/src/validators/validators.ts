@@ -1,6 +1,7 @@
 import { type Address, addressToBytes32, type Hex, isHex } from '@ferry/codec'
 import { LRUCache } from 'lru-cache'
 import { evmStorageLocations } from '../evm/storage-locations.ts'
+import { TokenBucket } from '../pacing.ts'
 import type { ChainReader } from '../types/chain.ts'
 import type { BuildMode } from '../types/mode.ts'
 import type { StorageLocationsReader } from '../types/readers.ts'
@@ -10,8 +11,12 @@ import { type OpenFiles, openFiles } from './files.ts'
 import type { LocationRules } from './locations.ts'
 import { highestQuorumIndex } from './quorum-index.ts'
 import { Validator, type ValidatorSettings } from './validator.ts'
+import { ValidatorCache } from './validator-cache.ts'
 
-const MAX_VALIDATORS = 4_096
+/** A poll looks at every member of a set up to this size, which is the most that the Rust relayer serves. */
+const USUAL_SET = 50
+/** Larger sets share this many looks at a validator a second, and take this many in one poll. */
+const LARGE_SET_LOOKS = { perSecond: 256, perPoll: 32 }
 const MAX_CHECKPOINTS = 8_192
 const LOCATIONS_MAX_AGE_MS = 10 * 60_000
 export const INDEX_MAX_AGE_MS = 150
@@ -59,10 +64,8 @@ export class Validators {
   readonly #settings: ValidatorSettings
   readonly #announcements: Announcements
   readonly #onLocalOnly: CommonOptions['onLocalOnly']
-  readonly #validators = new LRUCache<Address, Validator>({
-    max: MAX_VALIDATORS,
-    dispose: (validator) => void validator.close(),
-  })
+  readonly #validators = new ValidatorCache()
+  readonly #largeSetLooks = new TokenBucket(LARGE_SET_LOOKS.perSecond, LARGE_SET_LOOKS.perSecond)
 
   constructor(options: ValidatorsOptions | ReaderValidatorsOptions) {
     const { merkleTreeHook: hook } = options
@@ -96,18 +99,16 @@ export class Validators {
 
   /**
    * The highest index that validators of enough weight have published, or -1. Made to be polled: it
-   * does not wait for a slow validator, and asks the chain only for locations that it does not have.
+   * waits for no slow validator or announcement, and rarely asks the chain for locations that it has.
    */
   async quorumIndex(wake: Pick<CheckpointWake, 'validators' | 'weight'>): Promise<number> {
-    const progress = await Promise.all(
-      wake.validators.map(async ({ address, weight }) => {
-        const validator = this.#get(address)
-        // While the origin is down, the validators that are already located can still make a quorum.
-        await this.#announcements.load(validator, Number.POSITIVE_INFINITY).catch(() => {})
-        await validator.refreshIndex({ maxAgeMs: INDEX_MAX_AGE_MS, patienceMs: POLL_PATIENCE_MS })
-        return { latestIndex: validator.latestIndex, weight: BigInt(weight) }
-      }),
-    )
+    const members = wake.validators.map(({ address, weight }) => ({ validator: this.#get(address), weight }))
+    const turn = this.#turnOf(members.map(({ validator }) => validator))
+    await Promise.all(turn.map((validator) => this.#lookAt(validator)))
+    const progress = members.map(({ validator, weight }) => ({
+      latestIndex: validator.reachedIndex,
+      weight: BigInt(weight),
+    }))
     return highestQuorumIndex(progress, BigInt(wake.weight))
   }
 
@@ -128,7 +129,22 @@ export class Validators {
   }
 
   async close(): Promise<void> {
-    await Promise.all([...this.#validators.values()].map((validator) => validator.close()))
+    await Promise.all(this.#validators.all().map((validator) => validator.close()))
+  }
+
+  /** The members that one poll looks at. In a large set, those that have waited longest go first. */
+  #turnOf(members: readonly Validator[]): readonly Validator[] {
+    if (members.length <= USUAL_SET) return members
+    const looks = this.#largeSetLooks.take(LARGE_SET_LOOKS.perPoll)
+    return looks === 0 ? [] : members.toSorted((a, b) => a.polledAt - b.polledAt).slice(0, looks)
+  }
+
+  async #lookAt(validator: Validator): Promise<void> {
+    validator.polledAt = performance.now()
+    // While the origin is down, the validators that are already located can still make a quorum.
+    await this.#announcements.loadBriefly(validator, LOCATIONS_MAX_AGE_MS)
+    await validator.refreshIndex({ maxAgeMs: INDEX_MAX_AGE_MS, patienceMs: POLL_PATIENCE_MS })
+    validator.probeNextCheckpoint()
   }
 
   #get(anyCase: Address): Validator {
@@ -136,7 +152,7 @@ export class Validators {
     let validator = this.#validators.get(address)
     if (!validator) {
       validator = new Validator(address, this.#settings)
-      this.#validators.set(address, validator)
+      this.#validators.add(validator)
     }
     return validator
   }

@@ -1,4 +1,5 @@
 import type { ListedWatch } from '../../core/stores.ts'
+import { clamp } from '../../support/numbers.ts'
 import type { EngineParts } from '../engine-parts.ts'
 
 type WatchParts = Pick<EngineParts, 'store' | 'protocols'>
@@ -11,7 +12,8 @@ const OLDER_PER_TICK = 16
 /** What a message has just begun to wait for is likely to come soon; what has not come for long, less so. */
 function pollIntervalMs(waitedMs: number): number {
   if (waitedMs < 30_000) return 0
-  return waitedMs < 600_000 ? 1_000 : 3_000
+  if (waitedMs < 600_000) return 1_000
+  return clamp(waitedMs / 1_000, 3_000, 30_000)
 }
 
 /** Polls what a protocol watches for one chain, such as a validator set: once, however many messages wait. */

@@ -224,6 +224,7 @@ export class Hyperlane implements Protocol {
       origin: this.origin(message.originDomain),
       ...contracts.ismAccess(message.payload, mode),
       fetch: this.#fetch,
+      ageMs: Date.now() - record.seenAt,
       mode,
     })
     const result = withIsmsShown(built, this.#ids(message.destinationDomain))

@@ -59,7 +59,7 @@ export class AggregationBuilder implements ReaderBuilder {
       return result
     }
     const unfinished = await selectModules({ children, threshold, effort: EFFORT[mode], build })
-    const verdict = combine(children, threshold)
+    const verdict = combine(children, threshold, context.ageMs)
     for (const [child, run] of unfinished) {
       if (verdict.status !== 'ready') this.#unfinished.set(runKey(child), run)
       else if (mode === 'quick') this.#lastGas.set(gasKey(child.address), UNRESPONSIVE)

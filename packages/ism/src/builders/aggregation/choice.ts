@@ -1,5 +1,6 @@
 import { type Address, encodeAggregationMetadata } from '@ferry/codec'
 import { GAS } from '../../gas.ts'
+import { pollByAge, SLOWEST_PICK_UP_MS } from '../../pacing.ts'
 import { type Blocked, obstacleOf, type Ready, waiting, withWakes } from '../../reasons.ts'
 import type { BuildResult, Wake } from '../../types/results.ts'
 
@@ -39,9 +40,9 @@ export function failedDryRun({ result }: ReadyChild): boolean {
 }
 
 /** The aggregation's verdict, from its children's. */
-export function combine(children: readonly Child[], threshold: number): Ready | Blocked {
+export function combine(children: readonly Child[], threshold: number, ageMs?: number): Ready | Blocked {
   const chosen = cheapest(children, threshold)
-  if (chosen.length < threshold) return blocked(children, threshold)
+  if (chosen.length < threshold) return blocked(children, threshold, ageMs)
   const results: Ready[] = chosen.map(({ result }) => result)
   const sender = results.find((result) => result.sender)?.sender
   return {
@@ -52,12 +53,12 @@ export function combine(children: readonly Child[], threshold: number): Ready | 
     gas: results.reduce<number>((sum, result) => sum + gasOf(result), GAS.call),
     ...(sender && { sender }),
     ...(results.some((result) => result.onlyInProcess) && { onlyInProcess: true }),
-    ...(chosen.some(failedDryRun) && { doubt: obstacleOf(blocked(children, threshold)) }),
+    ...(chosen.some(failedDryRun) && { doubt: obstacleOf(blocked(children, threshold, ageMs)) }),
   }
 }
 
 /** The aggregation's wait. It has the reason of the child most likely to pass, and the wakes of them all. */
-function blocked(children: readonly Child[], threshold: number): Blocked {
+function blocked(children: readonly Child[], threshold: number, ageMs: number | undefined): Blocked {
   const obstacles = children
     .toSorted((a, b) => a.expectedGas - b.expectedGas)
     .flatMap(({ result }) => obstaclesOf(result))
@@ -72,7 +73,8 @@ function blocked(children: readonly Child[], threshold: number): Blocked {
       .flatMap((obstacle) => obstacle.wakes)
       .filter(({ on }) => status === 'impossible' || on !== 'backoff'),
   ]
-  if (children.some(({ result }) => !result)) wakes.push({ on: 'poll', afterMs: SLOW_CHILD_POLL_MS })
+  if (children.some(({ result }) => !result))
+    wakes.push(pollByAge(ageMs, SLOW_CHILD_POLL_MS, SLOWEST_PICK_UP_MS))
   if (wakes.length === 0) wakes.push({ on: 'backoff' })
 
   const lead =

@@ -2,6 +2,7 @@ import type { Address } from '@ferry/codec'
 import { asAddress, selector, unreadable, view } from '../../evm/calls.ts'
 import { GAS } from '../../gas.ts'
 import { ModuleType } from '../../module-types.ts'
+import { pollByAge } from '../../pacing.ts'
 import { BACKOFF, impossible, waiting } from '../../reasons.ts'
 import type { BuildRequest, MetadataBuilder } from '../../types/request.ts'
 import type { BuilderVerdict } from '../../types/results.ts'
@@ -11,6 +12,8 @@ import { encodeOutboxMetadata, findOutgoingCall } from './outgoing-call.ts'
 
 const ARB_OUTBOX = selector('arbOutbox()')
 const AUTHORIZED_HOOK = selector('authorizedHook()')
+/** A search for a confirmed root takes many reads, and a challenge period takes days. */
+const POLL_MS = { soonest: 2_000, slowest: 3_600_000 }
 
 export class ArbitrumBuilder implements MetadataBuilder {
   readonly moduleType = ModuleType.arbitrumL2ToL1
@@ -28,7 +31,7 @@ export class ArbitrumBuilder implements MetadataBuilder {
     if (!hook.value) return unreadable(ism, 'authorizedHook', hook.result)
 
     // Anyone may execute the call on the outbox, so every wait also ends when the ISM has seen it.
-    const wakes = [verified.changed, BACKOFF]
+    const wakes = [verified.changed, pollByAge(request.ageMs, POLL_MS.soonest, POLL_MS.slowest)]
     const logs = originTransaction && (await origin.transactionLogs(originTransaction))
     if (!logs)
       return waiting(
@@ -43,7 +46,7 @@ export class ArbitrumBuilder implements MetadataBuilder {
         'ism-rejects',
         `The dispatch transaction did not send this message’s id from hook ${hook.value} to ISM ${ism}.`,
         'The message must be dispatched with the hook that the ISM trusts.',
-        [...wakes, hook.changed],
+        [verified.changed, BACKOFF, hook.changed],
       )
 
     const proof = await this.#proofs.find(outbox.value, call.position, request)

@@ -1,9 +1,12 @@
+import { pollByAge } from '../../pacing.ts'
 import { BACKOFF, type Blocked, waiting } from '../../reasons.ts'
 import type { ValidatorReport, Wake } from '../../types/results.ts'
 import type { CheckpointAnswer } from '../../validators/checkpoint-answer.ts'
 import type { Validator } from '../../validators/validator.ts'
 import type { SignatureTally } from './signature-tally.ts'
 import { type Committee, type Member, totalWeight } from './validator-set.ts'
+
+const UNSERVED_POLL_MS = 2_000
 
 /** Each member's state. Without a tally no files were read, and latest indices are all there is. */
 export function reportValidators(
@@ -34,21 +37,22 @@ function stateOf(
   if (validator.problem) return { state: 'unreachable', detail: validator.problem }
   if (!validator.hasLocation) return { state: 'unannounced' }
   if (validator.latestIndex < index) return { state: 'behind' }
-  return answer
-    ? { state: 'behind', detail: `it lists checkpoint ${index} but does not serve it` }
-    : { state: 'not-asked' }
+  if (answer?.outcome !== 'missing') return { state: 'not-asked' }
+  const status = answer.denied ? ' (HTTP 403)' : ''
+  return { state: 'behind', detail: `it lists checkpoint ${index} but does not serve it${status}` }
 }
 
 /**
  * The wait for a quorum on `leafIndex` or later. The checkpoint wake names only validators that have not
- * reached the index. One that lists the index but serves nothing valid would wake the message in a loop.
+ * reached the index. One that lists the index but serves nothing valid would wake the message in a loop,
+ * so it is polled. Only a quorum that needs a wrong checkpoint to be replaced counts as a failure.
  */
 export function awaitingSignatures(
   committee: Committee,
   leafIndex: number,
   tally: SignatureTally | undefined,
 ): Blocked {
-  const claims = (member: Member): boolean => member.validator.latestIndex >= leafIndex
+  const claims = (member: Member): boolean => member.validator.reachedIndex >= leafIndex
   const counts = (member: Member): boolean =>
     tally ? tally.answers.get(member)?.outcome === 'signed' : claims(member)
   const absent = committee.members.filter((member) => !counts(member))
@@ -64,7 +68,10 @@ export function awaitingSignatures(
     }))
     wakes.push({ on: 'checkpoints', index: leafIndex, validators, weight: String(missing) })
   }
-  if (wakes.length === 0 || behind.length < absent.length) wakes.push(BACKOFF)
+  const mayYetSign = absent.filter((member) => tally?.answers.get(member)?.outcome !== 'invalid')
+  if (wakes.length === 0 && totalWeight(mayYetSign) < missing) wakes.push(BACKOFF)
+  else if (wakes.length === 0 || behind.length < absent.length)
+    wakes.push(pollByAge(committee.ageMs, UNSERVED_POLL_MS))
 
   const detail = committee.weighted
     ? `Checkpoint ${leafIndex} has a weight of ${have}, and needs ${committee.threshold}.`

@@ -173,3 +173,37 @@ test.each([
   expect(await build(overrides)).toMatchObject({ reason })
   expect(requests).toEqual([])
 })
+
+test.each([4, 5])('type %i polls for a checkpoint that is listed before it is published', async (type) => {
+  const { publish, build, objects } = await setUp(type, [a, b], 2)
+  for (const { bucket } of [a, b]) objects.set(`/${bucket}/checkpoint_latest_index.json`, '9')
+  expect((await build({ mode: 'quick' })).wakes).toEqual([{ on: 'poll', afterMs: 2_000 }])
+  expect((await build({ ageMs: 86_400_000 })).wakes).toEqual([{ on: 'poll', afterMs: 600_000 }])
+  for (const signer of [a, b]) publish(signer, LEAF)
+  expect(await build()).toMatchObject({ status: 'ready' })
+})
+
+test('one wrong checkpoint costs no retry while other validators can make the quorum', async () => {
+  const { publish, build } = await setUp(5, [a, b], 1)
+  publish(a, LEAF, '<html>')
+  expect((await build()).wakes.map(({ on }) => on)).toEqual(['checkpoints', 'poll'])
+})
+
+test.each([4, 5])('after 30 s, type %i asks for the checkpoint whatever the index says', async (type) => {
+  const { publish, build, objects } = await setUp(type, [a], 1)
+  publish(a, LEAF)
+  objects.set(`/${a.bucket}/checkpoint_latest_index.json`, '0')
+  expect(await build({ mode: 'quick', ageMs: 29_000 })).toMatchObject({ reason: 'awaiting-signatures' })
+  expect(await build({ mode: 'quick', ageMs: 30_000 })).toMatchObject({ status: 'ready' })
+})
+
+test('a 403 is named, for an index and for a checkpoint', async () => {
+  const { publish, build, objects } = await setUp(5, [a, b], 2)
+  const denied = () => ({ outcome: 'missing', denied: true })
+  objects.set(`/${a.bucket}/checkpoint_latest_index.json`, denied)
+  publish(b, LEAF, denied)
+  expect((await build()).tree.validators).toMatchObject([
+    { state: 'unreachable', detail: expect.stringContaining('HTTP 403') },
+    { state: 'behind', detail: expect.stringContaining('HTTP 403') },
+  ])
+})

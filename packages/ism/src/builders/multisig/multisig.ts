@@ -1,12 +1,14 @@
 import type { Address } from '@ferry/codec'
+import { LIMITS } from '../../limits.ts'
 import { ModuleType } from '../../module-types.ts'
-import { type Blocked, ismUnreadable, waiting, withWakes } from '../../reasons.ts'
+import { pollByAge } from '../../pacing.ts'
+import { type Blocked, impossible, ismUnreadable, waiting, withWakes } from '../../reasons.ts'
 import type { ValidatorSet } from '../../types/readers.ts'
 import type { MessageRequest, ReaderBuilder } from '../../types/request.ts'
 import type { BuilderVerdict } from '../../types/results.ts'
 import type { Validator } from '../../validators/validator.ts'
 import { awaitingSignatures, reportValidators } from './awaiting-signatures.ts'
-import { quorumClaims } from './progress.ts'
+import { mayHideQuorum, quorumClaims } from './progress.ts'
 import { type Attempt, byMerkleRoot, byMessageId, type Scheme } from './schemes.ts'
 import type { SignatureTally } from './signature-tally.ts'
 import { type Committee, checkValidatorSet } from './validator-set.ts'
@@ -15,6 +17,11 @@ const FLAG_PATIENCE_MS = 500
 /** A validator whose signature is about to be used has just answered, so its flag is worth waiting for. */
 const SIGNER_FLAG_PATIENCE_MS = 3_000
 const REORG_POLL_MS = 5_000
+const TOO_MANY_VALIDATORS = impossible(
+  'ism-too-large',
+  `The ISM tree names more than ${LIMITS.validatorsInTree} validators.`,
+  'The recipient must name a simpler ISM.',
+)
 
 export function multisigBuilders(): ReaderBuilder[] {
   return [
@@ -37,7 +44,9 @@ function multisigBuilder(
       const set = await context.isms.validatorsAndThreshold(ism, weighted)
       if (!set.ok) return ismUnreadable(ism, method, set.problem)
       const verdict =
-        checkValidatorSet(ism, set.value) ?? (await buildFromSet(set.value, weighted, scheme, context))
+        checkValidatorSet(ism, set.value) ??
+        (context.admitValidators(set.value.entries.length) ? undefined : TOO_MANY_VALIDATORS) ??
+        (await buildFromSet(set.value, weighted, scheme, context))
       return verdict.status === 'ready' ? verdict : withWakes(verdict, await set.wakesOnChange())
     },
   }
@@ -49,7 +58,7 @@ async function buildFromSet(
   scheme: Scheme,
   request: MessageRequest,
 ): Promise<BuilderVerdict> {
-  const { leafIndex, origin, mode } = request
+  const { leafIndex, origin, mode, ageMs } = request
   const threshold = String(set.threshold)
   if (leafIndex === undefined) {
     const validators = set.entries.map(({ address }) => ({ address, state: 'not-asked' as const }))
@@ -65,15 +74,11 @@ async function buildFromSet(
     weight,
     position,
   }))
-  const committee = { members, threshold: set.threshold, weighted }
+  const committee = { members, threshold: set.threshold, weighted, ageMs }
   // Start reading the reorg flags now, so that those reads run in parallel with the checkpoint reads.
   for (const validator of located) validator.refreshReorgFlag(0).catch(() => {})
 
-  const claimed = await quorumClaims(committee, leafIndex, mode)
-  const { verdict, tally }: Attempt =
-    claimed || mode !== 'quick'
-      ? await scheme(committee, leafIndex, request)
-      : { verdict: awaitingSignatures(committee, leafIndex, undefined) }
+  const { verdict, tally } = await attempt(committee, leafIndex, scheme, request)
   const reorg = await checkReorgFlags(committee, tally, request)
   return {
     ...(reorg ?? verdict),
@@ -81,10 +86,23 @@ async function buildFromSet(
   }
 }
 
+/** A quick build reads checkpoints only when the validators' latest indices promise a quorum, or are in doubt. */
+async function attempt(
+  committee: Committee,
+  leafIndex: number,
+  scheme: Scheme,
+  request: MessageRequest,
+): Promise<Attempt> {
+  const claimed = await quorumClaims(committee, leafIndex, request.mode)
+  if (claimed || request.mode !== 'quick') return scheme(committee, leafIndex, request)
+  if (mayHideQuorum(committee, leafIndex)) return scheme(committee, leafIndex, { ...request, mode: 'fresh' })
+  return { verdict: awaitingSignatures(committee, leafIndex, undefined) }
+}
+
 async function checkReorgFlags(
   { members }: Committee,
   tally: SignatureTally | undefined,
-  { origin }: MessageRequest,
+  { origin, ageMs }: MessageRequest,
 ): Promise<Blocked | undefined> {
   await Promise.all(
     members.map((member) => {
@@ -99,7 +117,7 @@ async function checkReorgFlags(
     'validator-reorg',
     `Validator ${flagged.validator.address} reports a reorg of the origin.`,
     'The validator’s operator must remove its reorg flag; or check the origin yourself and set ignoreReorgReports.',
-    [{ on: 'poll', afterMs: REORG_POLL_MS }],
+    [pollByAge(ageMs, REORG_POLL_MS)],
   )
 }
 

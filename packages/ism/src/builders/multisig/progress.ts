@@ -1,8 +1,8 @@
 import type { BuildMode } from '../../types/mode.ts'
 import { highestQuorumIndex } from '../../validators/quorum-index.ts'
-import type { Validator } from '../../validators/validator.ts'
+import { INDEX_DOUBT_MS, type Validator } from '../../validators/validator.ts'
 import { INDEX_MAX_AGE_MS } from '../../validators/validators.ts'
-import type { Committee, Member } from './validator-set.ts'
+import { type Committee, type Member, totalWeight } from './validator-set.ts'
 
 /** An index that is already high enough need not be read again for a while. */
 const SUFFICIENT_INDEX_MAX_AGE_MS = 5_000
@@ -22,6 +22,12 @@ export function quorumIndexOf(members: readonly Member[], threshold: bigint): nu
     members.map(({ validator, weight }) => ({ latestIndex: validator.latestIndex, weight })),
     threshold,
   )
+}
+
+/** Whether to ask for the checkpoint at `index` although the latest indices say that too few have it. */
+export function mayHideQuorum({ members, threshold, ageMs = 0 }: Committee, index: number): boolean {
+  const reached = members.filter(({ validator }) => validator.reachedIndex >= index)
+  return ageMs >= INDEX_DOUBT_MS || totalWeight(reached) >= threshold
 }
 
 /** Whether enough validators say that they have reached `index`. It answers as soon as enough do. */

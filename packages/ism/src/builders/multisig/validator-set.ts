@@ -15,6 +15,8 @@ export interface Committee {
   members: readonly Member[]
   threshold: bigint
   weighted: boolean
+  /** The age of the message that it is asked to sign. */
+  ageMs: number | undefined
 }
 
 /** The weights of a weighted multisig are shares of this total. */

@@ -66,7 +66,11 @@ function misdirected(ism: Address, recipient: Address, { message }: BuildRequest
   )
 }
 
-async function drawFromBucket(ism: Address, amount: bigint, { destination }: BuildRequest): Promise<Verdict> {
+async function drawFromBucket(
+  ism: Address,
+  amount: bigint,
+  { destination, ageMs }: BuildRequest,
+): Promise<Verdict> {
   const { value: level, result } = await view(destination, ism, CURRENT_LEVEL, asUint)
   if (level === undefined) return unreadable(ism, 'calculateCurrentLevel', result)
   if (amount <= level) return FITS
@@ -84,6 +88,6 @@ async function drawFromBucket(ism: Address, amount: bigint, { destination }: Bui
     'rate-limited',
     `The transfer of ${amount} exceeds the ${level} that rate limit ${ism} has left.`,
     `The limit refills enough in about ${seconds} s, unless other transfers use it first.`,
-    [pollIn(seconds * 1_000)],
+    [pollIn(seconds * 1_000, ageMs)],
   )
 }

@@ -13,7 +13,7 @@ const asNotReadyUntil = revertingWith('MessageNotReadyUntil(uint48)', (abi) => a
 /** TimelockRouter.sol, and DelayedFlowRouterHookIsm.sol, which extends it. */
 export async function timelock(
   ism: Address,
-  { destination, messageBytes, messageId }: BuildRequest,
+  { destination, messageBytes, messageId, ageMs }: BuildRequest,
 ): Promise<Verdict> {
   const [verified, readyAt] = await Promise.all([
     destination.read(ism, verifyCall('0x', messageBytes)),
@@ -29,7 +29,7 @@ export async function timelock(
       'timelocked',
       `Timelock ${ism} holds this message until ${time}.`,
       'The destination must reach that time.',
-      [pollIn(until * 1_000 - Date.now())],
+      [pollIn(until * 1_000 - Date.now(), ageMs)],
     )
   }
   if (readyAt.value !== 0n) return { status: 'waiting', ...obstacle }
