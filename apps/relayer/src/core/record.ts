@@ -31,6 +31,8 @@ export interface Envelope {
   recipient: Hex
   /** The whole message, as its protocol encodes it. */
   payload: Hex
+  /** Set when the payload is not stored: `payload` is then empty, and the origin chain has it. */
+  omitted?: { bytes: number; hash: string }
   /** Where the application's body starts in `payload`. */
   bodyOffset: number
   block: number
@@ -43,7 +45,13 @@ export interface Envelope {
   copy?: number
 }
 
-export const bodyOf = ({ payload, bodyOffset }: Envelope): Hex => `0x${payload.slice(2 + bodyOffset * 2)}`
+/** The body was needed, and has not been read from the origin. */
+export class BodyOmittedError extends Error {}
+
+export function bodyOf({ id, payload, bodyOffset, omitted }: Envelope): Hex {
+  if (omitted) throw new BodyOmittedError(`the body of message ${id} has not been read from its origin`)
+  return `0x${payload.slice(2 + bodyOffset * 2)}`
+}
 
 /** The transaction that would deliver a message, or take it one step on. */
 export interface Call {
@@ -128,6 +136,8 @@ export interface Progress {
   /** Failures that count towards `maxMessageRetries`. */
   retries: number
   nextAttemptAt?: number
+  /** When the backoff of its last counted failure ends. */
+  retryDueAt?: number
   call?: Call
   /** The call failed in a batch, so it gets a transaction of its own. */
   alone?: boolean
@@ -169,6 +179,8 @@ export interface MessageRecord {
   progress: Progress
   /** What has been added to `progress.spent` since the record was read. It is not stored, but goes into the cost totals. */
   charge?: bigint
+  /** Its payload was read from the origin, so the next change may have to store it. */
+  bodyRestored?: boolean
 }
 
 /** The fact that the destination's logs leave when anyone delivers a message. */

@@ -1,3 +1,4 @@
+import { type Hex, sha256 } from 'viem'
 import { fingerprint } from '../support/fingerprint.ts'
 import type { Signal, Watch } from './record.ts'
 
@@ -12,7 +13,13 @@ export const fundsSignal = (domain: number, signer: string): string => `funds:${
 /** Released when fees are back under the operator's caps. */
 export const feesSignal = (domain: number): string => `fees:${domain}`
 
+const MAX_SEEN_BYTES = 256
+
+/** A contract chooses what a read returns, so a watch keeps only the hash of a long answer. */
+export const boundedSeen = (data: Hex): Hex => (data.length > 2 + MAX_SEEN_BYTES * 2 ? sha256(data) : data)
+
 /** Equal watches get one key, so they are looked at once. */
-export function watchSignal(domain: number, target: Watch, level = 0): Signal {
+export function watchSignal(domain: number, watch: Watch, level = 0): Signal {
+  const target = watch.kind === 'read' ? { ...watch, seen: boundedSeen(watch.seen) } : watch
   return { key: fingerprint([domain, target]), level, watch: { domain, target } }
 }

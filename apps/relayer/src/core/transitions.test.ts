@@ -26,12 +26,12 @@ const after = ({ record: before, state, reason, urgency, progress }, wokenBy = '
   wokenBy,
 })
 
-test('backoff grows from 2 s to a cap of 3 hours, and jitter takes off up to a fifth', () => {
+test('backoff grows from 2 s to a cap of 15 hours, and jitter takes off up to a fifth', () => {
   expect([0, 1, 66, 10_000].map((retries) => backoffMs(retries, 0))).toEqual([
     2_000,
     2_600,
-    180 * MINUTE,
-    180 * MINUTE,
+    900 * MINUTE,
+    900 * MINUTE,
   ])
   expect(backoffMs(0, 1)).toBe(1_600)
 })

@@ -20,7 +20,11 @@ import { finalitySignal } from './signal-keys.ts'
 const MINUTE_MS = 60_000
 const FIRST_BACKOFF_MS = 2_000
 const BACKOFF_GROWTH = 1.3
-const MAX_BACKOFF_MS = 180 * MINUTE_MS
+/** With this cap, the default 66 retries last more than 14 days whatever the jitter. */
+const MAX_BACKOFF_MS = 900 * MINUTE_MS
+/** A poll is put off by at least this share of the time that its wait has lasted, up to the cap. */
+const POLL_SHARE = 1 / 60
+const MAX_POLL_MS = 10 * MINUTE_MS
 const RARE_CHECK_MS = [10 * MINUTE_MS, 360 * MINUTE_MS] as const
 const TOLERATED_ECHOES = 2
 const TIMELINE_HEAD = 6
@@ -71,10 +75,12 @@ export class Transitions {
     const { progress } = record
     const of = fingerprint(wait.signals?.map(({ key, level }) => [key, level]) ?? [])
     const count = record.wokenBy === 'signal' && progress.echo?.of === of ? progress.echo.count + 1 : 0
-    // A signal that keeps waking the message for nothing would make a busy loop, so this wait uses backoff instead.
-    const { signals, retry } = count > TOLERATED_ECHOES ? { signals: [], retry: 'backoff' as const } : wait
+    // A signal that keeps waking the message for nothing would make a busy loop, so this wait uses a timer instead.
+    const polled = { signals: [], retry: wait.retry === 'backoff' ? wait.retry : FIRST_BACKOFF_MS }
+    const { signals, retry } = count > TOLERATED_ECHOES ? polled : wait
     const failed = retry === 'backoff'
-    const retries = progress.retries + Number(failed)
+    const early = failed && this.#isEarly(record, wait)
+    const retries = progress.retries + Number(failed && !early)
     const { detail, remedy, revert, gasNeeded = progress.gasNeeded } = wait
     // An outage does not make a message less deliverable, so it does not restart a standby.
     const deliverable = wait.reason === 'rpc-unavailable' ? progress.deliverable : wait.deliverable
@@ -87,8 +93,9 @@ export class Transitions {
       }
       return this.parked({ ...record, progress: { ...progress, ...learnt } }, hold)
     }
-    const nextAttemptAt = this.#nextAttempt(record, retry)
-    const change = this.#to(record, 'waiting', wait.reason, { ...learnt, nextAttemptAt, echo: { of, count } })
+    const nextAttemptAt = early ? progress.retryDueAt : this.#nextAttempt(record, wait.reason, retry)
+    const retryDueAt = failed ? nextAttemptAt : progress.retryDueAt
+    const change = this.#to(record, 'waiting', wait.reason, { ...learnt, nextAttemptAt, retryDueAt, echo: { of, count } })
     return { ...change, signals, urgency: failed ? Urgency.retry : record.urgency }
   }
 
@@ -135,25 +142,35 @@ export class Transitions {
   }
 
   unparked(record: MessageRecord): Change {
-    const change = this.#to(record, 'pending', undefined, { hold: undefined, retries: 0 })
+    const change = this.#to(record, 'pending', undefined, { hold: undefined, retries: 0, retryDueAt: undefined })
     return { ...change, wokenBy: 'operator', urgency: Urgency.backfill }
   }
 
-  #nextAttempt({ progress, seenAt }: MessageRecord, retry: Wait['retry']): number | undefined {
+  /** Anyone can wake a message with a payment, so a failure before its retry was due is free, unless it cost gas. */
+  #isEarly({ wokenBy, progress, charge }: MessageRecord, { reason }: Wait): boolean {
+    if (charge || reason === 'transaction-failed') return false
+    return (wokenBy === 'fact' || wokenBy === 'signal') && this.#now() < (progress.retryDueAt ?? 0)
+  }
+
+  #nextAttempt({ progress, seenAt }: MessageRecord, reason: string, retry: Wait['retry']): number | undefined {
     const now = this.#now()
     if (retry === 'never') return undefined
     if (retry === 'backoff') return now + backoffMs(progress.retries, this.#chance())
     if (retry === 'rarely')
       return now + Math.round(clamp(now - seenAt, ...RARE_CHECK_MS) * (1 + this.#chance()))
-    return now + Math.round(retry)
+    // An outage has its own pace, so that deliveries go on soon after it.
+    const last = progress.timeline.at(-1)
+    const waitedMs = last?.reason === reason && reason !== 'rpc-unavailable' ? now - last.at : 0
+    return now + Math.round(Math.max(retry, Math.min(waitedMs * POLL_SHARE, MAX_POLL_MS)))
   }
 
   /** Builds a change. Fields of `progress` that belong to one state are dropped unless `fields` gives them again. */
   #to(record: MessageRecord, state: State, reason: string | undefined, fields: Partial<Progress>): Change {
-    const { retries, spent, hold, counted, revert, gasNeeded, echo, deliverable } = record.progress
+    const { retries, retryDueAt, spent, hold, counted, revert, gasNeeded, echo, deliverable } = record.progress
     const timeline = extended(record.progress.timeline, { at: this.#now(), state, reason })
     const progress = {
       retries,
+      retryDueAt,
       spent,
       hold,
       counted,

@@ -1,3 +1,4 @@
+import { admissionOf } from '../core/policy/admission.ts'
 import type { Config } from '../config/types.ts'
 import { RULES_SIGNAL } from '../core/signal-keys.ts'
 import { disagreement, type Replica } from '../store/deployment.ts'
@@ -57,6 +58,7 @@ export class Heartbeat {
   readonly #self: Omit<Replica, 'seenAt' | 'signers'>
   readonly #peers: FaultLog
   #rulesVersion: number | undefined
+  #rulesChanged = false
 
   constructor(parts: HeartbeatParts) {
     const { replica, config, protocols, log } = parts
@@ -73,25 +75,28 @@ export class Heartbeat {
   async enter(): Promise<void> {
     const { store, log, config } = this.#parts
     await this.#claim()
+    const [older] = await store.deployment.olderReplicas()
+    if (older) throw new Error(`replica ${older.id} of an older release has not stopped yet`)
     for (const risk of await store.deployment.riskySettings()) log.warn(risk)
     const { configRules } = await store.controls.refresh()
     const decides = takesPartInSending(config)
     // A new version wakes whatever the old rules skipped or held.
     if (decides && configRules !== this.#self.settings)
       await store.controls.update((controls) => ({ ...controls, configRules: this.#self.settings }))
-    this.#rulesVersion = configRules === this.#self.settings ? store.controls.current.version : undefined
+    this.#rulesChanged = configRules !== this.#self.settings
   }
 
   /** Returns how long to pause. */
   async step(): Promise<number> {
-    const { store, log, network } = this.#parts
+    const { store, log, network, config } = this.#parts
     const problem = await store.problem()
     if (problem) throw new RedisAwayError(problem)
     if (await this.#claim()) log.warn('Redis has lost its data. Ferry is rebuilding it from the chains.')
-    const { version } = await store.controls.refresh()
+    const controls = await store.controls.refresh()
+    const { version } = controls
     await store.signals.release([{ key: RULES_SIGNAL, level: version }])
-    if (version !== this.#rulesVersion)
-      await store.deployment.afterPrunedSkipped(() =>
+    if (version !== this.#rulesVersion && controls.configRules === this.#self.settings)
+      await store.deployment.admit(admissionOf(config, controls), this.#rulesChanged, () =>
         Promise.all(network.domains.map((domain) => store.index(domain).requestRescan())),
       )
     this.#rulesVersion = version

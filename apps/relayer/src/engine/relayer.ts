@@ -135,6 +135,7 @@ export class Relayer {
     const { store, network, config, loops } = this.#parts
     const { seconds, maxRecords } = config.retention
     const step = async (): Promise<number> =>
+      (await store.migration.step()) ||
       (await store.messages.prune(network.domains, Date.now() - seconds * 1_000, maxRecords)) === PAGE
         ? 0
         : PRUNE_MS

@@ -1,10 +1,12 @@
+import { type Admission, admitsMore } from '../core/policy/admission.ts'
 import type { ChainConfig, Role } from '../config/types.ts'
 import type { ChainView } from '../core/health.ts'
 import type { Database } from './database.ts'
 import { PRELUDE } from './lua/prelude.ts'
 
 /** Raise it, with a migration, whenever stored data changes shape. */
-export const FORMAT_VERSION = '1'
+export const FORMAT_VERSION = '2'
+const MIGRATED_VERSION = '1'
 const REPLICA_TTL_MS = 10_000
 const SEPARATE = 'Give each deployment its own redisPrefix or its own Redis.'
 
@@ -24,6 +26,8 @@ export interface Replica {
   /** By chain, the addresses that it signs with. Empty until the chain has joined, and in roles with no key. */
   signers: Record<string, string[]>
   views?: ChainView[]
+  /** Unset in a replica of format 1. */
+  format?: string
   seenAt: number
 }
 
@@ -37,7 +41,7 @@ type IdentifiedChain = Pick<ChainConfig, 'name' | 'domainId' | 'chainId' | 'mail
 
 /** Why these chains cannot be the deployment that stored `meta`. */
 export function conflicts(meta: Record<string, string>, chains: readonly IdentifiedChain[]): string[] {
-  if (meta.format !== undefined && meta.format !== FORMAT_VERSION) {
+  if (meta.format !== undefined && meta.format !== FORMAT_VERSION && meta.format !== MIGRATED_VERSION) {
     const found = JSON.stringify(meta.format.slice(0, 20))
     return [
       `Redis holds Ferry data of format version ${found}, and this release reads version ${FORMAT_VERSION}. ` +
@@ -95,7 +99,9 @@ export class Deployment {
       `chain:${domainId}`,
       JSON.stringify({ name, chainId, mailbox } satisfies ChainIdentity),
     ])
-    const missing = [['format', FORMAT_VERSION] as const, ...fields].filter(([field]) => !(field in meta))
+    const missing = fields.filter(([field]) => !(field in meta))
+    if (meta.format !== FORMAT_VERSION) missing.push(['format', FORMAT_VERSION])
+    if (meta.format === MIGRATED_VERSION) missing.push(['migration', '0'])
     if (problems.length > 0 || missing.length === 0) return { problems, wasEmpty: false }
     const stamped = await this.#db.run(STAMP, { known: Object.keys(meta).length, missing })
     return stamped === 1 ? { problems, wasEmpty: meta.format === undefined } : this.claim(chains)
@@ -106,7 +112,7 @@ export class Deployment {
     await this.#db.redis.hset(
       this.#db.key('replicas'),
       replica.id,
-      JSON.stringify({ ...replica, seenAt: Date.now() }),
+      JSON.stringify({ ...replica, format: FORMAT_VERSION, seenAt: Date.now() }),
     )
     return this.replicas()
   }
@@ -124,12 +130,23 @@ export class Deployment {
     return all.filter(isLive)
   }
 
-  /** Calls `rescan` if a skipped message has been pruned since it was last called with success. */
-  async afterPrunedSkipped(rescan: () => Promise<unknown>): Promise<void> {
+  /** Replicas of format 1. Each stops at its next heartbeat after the data is stamped with a newer one. */
+  async olderReplicas(): Promise<Replica[]> {
+    return (await this.replicas()).filter(({ format }) => format === undefined)
+  }
+
+  /**
+   * Stores the rules that admit messages. It calls `rescan` first if they admit more than the stored ones, and a
+   * skipped message has been pruned. With none stored, `changed` says whether they may differ.
+   */
+  async admit(admission: Admission, changed: boolean, rescan: () => Promise<unknown>): Promise<void> {
     const key = this.#db.key('meta')
-    if ((await this.#db.redis.hexists(key, 'prunedSkipped')) === 0) return
-    await rescan()
-    await this.#db.redis.hdel(key, 'prunedSkipped')
+    const [pruned, before] = await this.#db.redis.hmget(key, 'prunedSkipped', 'admission')
+    if (pruned && (before ? admitsMore(JSON.parse(before), admission) : changed)) {
+      await rescan()
+      await this.#db.redis.hdel(key, 'prunedSkipped')
+    }
+    await this.#db.redis.hset(key, 'admission', JSON.stringify(admission))
   }
 
   /** Settings under which Redis may lose what Ferry writes. Empty when the server hides them. */

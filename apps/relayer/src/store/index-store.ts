@@ -1,3 +1,6 @@
+import { storedMessage } from '../core/stored-body.ts'
+import { Messages } from './messages.ts'
+import { encodeMessage, encodeProgress } from './record-codec.ts'
 import type { Hex } from 'viem'
 import type { BlockSpan, Cursor, JournalEntry } from '../core/indexing/cursor.ts'
 import { JOURNAL_SIZE } from '../core/indexing/cursor.ts'
@@ -18,6 +21,10 @@ import { TreePages, type TreeWrite } from './tree-pages.ts'
 
 /** A fact may be read before its message, as backfill goes newest first. One whose message never comes expires. */
 const STRAY_FACT_MS = 3 * 86_400_000
+/** Anyone can pay for a made-up id, so a chain keeps the facts of only this many unknown ids, the newest. */
+export const MAX_STRAYS = 20_000
+/** For one message and destination. */
+export const MAX_PAYMENTS = 128
 
 export interface Fact {
   id: Hex
@@ -57,23 +64,26 @@ function decodeCursor(json: string): Cursor {
   return { ...rest, anchor: witness }
 }
 
-function encodeMessage({ message, app, unrelayed }: NewMessage, now: number): object {
+function encodeNewMessage({ message, app, unrelayed }: NewMessage, now: number): object {
   const { progress } = newRecord(message, {}, now)
   if (unrelayed) {
     const { reason, detail, remedy } = unrelayed
     Object.assign(progress, { detail, remedy, timeline: [{ at: now, state: 'skipped', reason }] })
   }
+  const state = unrelayed ? 'skipped' : 'pending'
+  const stored = storedMessage(message, state)
   return {
     id: message.id,
-    json: JSON.stringify(message),
+    json: encodeMessage(stored, state),
+    isOmitted: stored.omitted !== undefined,
     tx: message.transaction,
     sequence: `${message.protocol}:${message.originDomain}`,
     nonce: message.nonce,
     dest: unrelayed ? UNRELAYED : message.destinationDomain,
-    state: unrelayed ? 'skipped' : 'pending',
+    state,
     reason: unrelayed?.reason,
     app,
-    progress: JSON.stringify(progress),
+    progress: encodeProgress(progress, state),
   }
 }
 
@@ -104,10 +114,9 @@ export class IndexStore {
 
   /** The stored messages that these transactions sent. */
   async messagesOf(transactions: readonly Hex[]): Promise<Envelope[]> {
-    const { redis } = this.#db
-    const ids = await Promise.all(transactions.map((hash) => redis.smembers(this.#db.key(`tx:${hash}`))))
-    const stored = await Promise.all(ids.flat().map((id) => redis.hget(this.#db.key(`m:${id}`), 'message')))
-    return stored.flatMap((json) => (json ? [JSON.parse(json)] : []))
+    const messages = new Messages(this.#writer)
+    const records = await messages.getMany(await messages.idsOf(transactions))
+    return records.map(({ message }) => message).filter(({ transaction }) => transactions.includes(transaction))
   }
 
   /** Asks the indexer, wherever it runs, to read these blocks again. It keeps them within `index.from` and the tip. */
@@ -128,7 +137,7 @@ export class IndexStore {
       domain: this.#domain,
       cursor: encodeCursor(write.cursor),
       urgency: write.urgency ?? Urgency.fresh,
-      messages: messages.map((newMessage) => encodeMessage(newMessage, now)),
+      messages: messages.map((newMessage) => encodeNewMessage(newMessage, now)),
       facts: facts.map(({ id, name, value, formerName }) => ({
         id,
         name,
@@ -143,6 +152,8 @@ export class IndexStore {
       clearTree: write.clearTree,
       journalSize: JOURNAL_SIZE,
       strayFactMs: STRAY_FACT_MS,
+      maxStrays: MAX_STRAYS,
+      maxPayments: MAX_PAYMENTS,
     }
     return lease.write((fence) =>
       this.#writer.fenced<number>(WRITE_INDEX, { ...input, fence }, [...tree].flat()),

@@ -1,14 +1,17 @@
+import { decodeRecord, type RawRecord } from './record-codec.ts'
 import type { Hex } from 'viem'
 import { type Change, type MessageRecord, type State, UNRELAYED, type WakeCause } from '../core/record.ts'
 import { chunk } from '../support/collections.ts'
 import { sum } from '../support/numbers.ts'
 import type { Database } from './database.ts'
-import { LIST_STALE_PENDING, PRUNE, READ_RECORDS, WAKE, WAKE_DUE, WRITE_CHANGES } from './lua/messages.ts'
+import { IDS_BY_TRANSACTION, LIST_STALE_PENDING, PRUNE, READ_RECORDS, WAKE, WAKE_DUE, WRITE_CHANGES } from './lua/messages.ts'
 import type { RecordWriter } from './record-writer.ts'
 
 /** How many records one script or pipeline handles, which bounds how long Redis is busy. */
 export const PAGE = 500
 const RECORDS_PER_READ = 128
+/** A read ends with the record that takes it past this. */
+const BYTES_PER_READ = 2 ** 20
 const MAX_RETRIES_IN_FLIGHT = 128
 const MIN_RETRIES_PER_TICK = 2
 
@@ -19,6 +22,10 @@ export interface StateCount {
   app: string
   count: number
 }
+
+/** The list that has all the records of a count. Those at rest are in no other. */
+export const listOf = ({ state, destination, reason }: StateCount): string =>
+  reason ? `why:${state}:${destination}:${reason}` : `in:${state}:${destination}`
 
 /** Message records: reading them, and moving them from state to state. */
 export class Messages {
@@ -37,9 +44,21 @@ export class Messages {
   /** In the order of `ids`, leaving out those that have no record. */
   async getMany(ids: readonly string[]): Promise<MessageRecord[]> {
     const pages = await Promise.all(
-      chunk(ids, RECORDS_PER_READ).map((page) => this.#db.run(READ_RECORDS, { ids: page })),
+      chunk(ids, RECORDS_PER_READ).map(async (some) => {
+        const records: MessageRecord[] = []
+        for await (const page of this.#pages(some)) records.push(...page)
+        return records
+      }),
     )
-    return pages.flatMap((json): MessageRecord[] => JSON.parse(json as string))
+    return pages.flat()
+  }
+
+  /** Rarely, it includes an id of another transaction. */
+  async idsOf(transactions: readonly Hex[]): Promise<string[]> {
+    const pages = chunk(transactions, RECORDS_PER_READ).map((page) =>
+      this.#db.run(IDS_BY_TRANSACTION, { transactions: page }),
+    )
+    return [...new Set(((await Promise.all(pages)) as string[][]).flat())]
   }
 
   /** The most urgent first. */
@@ -48,14 +67,16 @@ export class Messages {
     return (await this.getMany(ids)).filter(({ state }) => state === 'ready')
   }
 
-  /** Every record that was in one of these states when the scan began, a page at a time. */
+  /** Every record that stays in these states while their lists are read, a page at a time. */
   async *scan(destinations: readonly number[], states: readonly State[]): AsyncGenerator<MessageRecord[]> {
-    const lists = destinations.flatMap((destination) => states.map((state) => this.#list(state, destination)))
-    const ids = await Promise.all(lists.map((list) => this.#db.redis.zrange(list, 0, '-1')))
-    for (const page of chunk([...new Set(ids.flat())], PAGE)) yield this.getMany(page)
+    const ids = new Set<string>()
+    // The second pass finds records that moved between lists during the first.
+    for (let pass = 0; pass < 2; pass++)
+      for (const list of await this.#lists(destinations, states)) await this.#collect(list, ids)
+    yield* this.#pages([...ids])
   }
 
-  async size(destinations: readonly number[], state: State): Promise<number> {
+  async size(destinations: readonly number[], state: 'pending' | 'ready' | 'submitted'): Promise<number> {
     return sum(
       await Promise.all(
         destinations.map((destination) => this.#db.redis.zcard(this.#list(state, destination))),
@@ -113,8 +134,34 @@ export class Messages {
   }
 
   /** Deletes up to a page of final and skipped records: those from before `before`, and beyond `keep`. */
-  prune(destinations: readonly number[], before: number, keep: number): Promise<number> {
-    return this.#writer.run(PRUNE, { destinations: [...destinations, UNRELAYED], before, keep, limit: PAGE })
+  async prune(destinations: readonly number[], before: number, keep: number): Promise<number> {
+    const lists = await this.#lists([...destinations, UNRELAYED], ['final', 'skipped'])
+    return this.#writer.run(PRUNE, { lists, before, keep, limit: PAGE })
+  }
+
+  async *#pages(ids: readonly string[]): AsyncGenerator<MessageRecord[]> {
+    for (let at = 0; at < ids.length; ) {
+      const input = { ids: ids.slice(at, at + RECORDS_PER_READ), maxBytes: BYTES_PER_READ }
+      const [json, read] = (await this.#db.run(READ_RECORDS, input)) as [string, number]
+      at += read
+      yield (JSON.parse(json) as RawRecord[]).map(decodeRecord)
+    }
+  }
+
+  async #collect(list: string, ids: Set<string>): Promise<void> {
+    let cursor = '0'
+    do {
+      const [next, entries] = await this.#db.redis.zscan(this.#db.key(list), cursor, 'COUNT', PAGE)
+      for (const [at, id] of entries.entries()) if (at % 2 === 0) ids.add(id)
+      cursor = next
+    } while (cursor !== '0')
+  }
+
+  async #lists(destinations: readonly number[], states: readonly State[]): Promise<string[]> {
+    const counts = (await this.counts()).filter(
+      ({ destination, state }) => destinations.includes(destination) && states.includes(state),
+    )
+    return [...new Set(counts.map(listOf))]
   }
 
   #list(state: State, destination: number): string {

@@ -1,8 +1,10 @@
+import { isAtRest } from '../core/stored-body.ts'
+import { IDS_BY_NONCE } from './lua/messages.ts'
 import type { Hex } from 'viem'
 import { type MessageRecord, type State, UNRELAYED } from '../core/record.ts'
 import type { Database } from './database.ts'
 import { PRELUDE } from './lua/prelude.ts'
-import type { Messages } from './messages.ts'
+import { listOf, type Messages } from './messages.ts'
 
 /** The most records that one search reads, whatever it finds. */
 export const SEARCH_BUDGET = 2_000
@@ -79,9 +81,8 @@ export class Queries {
 
   /** Leaves out nonces that have no record, and those that a reorg removed. */
   async byNonces(protocol: string, origin: number, nonces: readonly number[]): Promise<MessageRecord[]> {
-    const key = this.#db.key(`nonces:${protocol}:${origin}`)
-    const ids = await this.#db.redis.hmget(key, ...nonces.map(String))
-    const records = await this.#messages.getMany(ids.filter((id) => id !== null))
+    const input = { sequence: `${protocol}:${origin}`, nonces: nonces.map(String) }
+    const records = await this.#messages.getMany((await this.#db.run(IDS_BY_NONCE, input)) as string[])
     return records.filter(({ orphaned }) => !orphaned)
   }
 
@@ -114,19 +115,21 @@ export class Queries {
   /** The narrowest index that holds every match. */
   async #indexFor({ transaction, states, reason, destination }: Filter): Promise<Index> {
     if (transaction) {
-      const ids = await this.#db.redis.smembers(this.#db.key(`tx:${transaction}`))
+      const ids = await this.#messages.idsOf([transaction])
       const entries = ids.map((id) => ({ score: 0, id })).sort(newestFirst)
       return async (after, count) =>
         entries.filter((entry) => !after || newestFirst(after, entry) < 0).slice(0, count)
     }
-    if (!states && !reason) return this.#merged(['all'])
+    const counts = await this.#messages.counts()
+    if (!states && !reason) {
+      const atRest = counts.filter((count) => count.reason && isAtRest(count.state, count.reason))
+      return this.#merged(['all', ...new Set(atRest.map(listOf))])
+    }
     // A `why` list keeps its order while its messages are retried, and an `in` list does not.
-    const lists = (await this.#messages.counts())
+    const lists = counts
       .filter((count) => (states?.includes(count.state) ?? true) && allows(reason, count.reason))
       .filter((count) => count.destination === UNRELAYED || allows(destination, count.destination))
-      .map(({ state, destination, reason }) =>
-        reason ? `why:${state}:${destination}:${reason}` : `in:${state}:${destination}`,
-      )
+      .map(listOf)
     return this.#merged([...new Set(lists)])
   }
 
@@ -137,7 +140,8 @@ export class Queries {
         lists.map((list) => this.#db.run(ENTRIES_BELOW, { list, count, ...place })),
       )
       const entries = (replies as [string, string][][]).flat()
-      return entries
+      // Until it is migrated, a record at rest is in two of the lists.
+      return [...new Map(entries)]
         .map(([id, score]) => ({ id, score: Number(score) }))
         .sort(newestFirst)
         .slice(0, count)

@@ -1,3 +1,5 @@
+import { isAtRest, storedMessage } from '../core/stored-body.ts'
+import { encodeMessage, encodeProgress } from './record-codec.ts'
 import { costOfChange } from '../core/costs.ts'
 import type { Change, MessageRecord } from '../core/record.ts'
 import { encodeCostEntry } from './costs.ts'
@@ -9,15 +11,18 @@ export type ChangeListener = (change: Change) => void
 export const watchList = (domain: number, kind: 'chain' | 'protocol'): string => `${kind}:${domain}`
 
 function encodeChange({ record, state, reason, urgency, wokenBy, signals, progress }: Change): object {
+  const { message, bodyRestored } = record
+  const rewrites = bodyRestored || isAtRest(state, reason) || storedMessage(message, state, reason) !== message
   return {
-    id: record.message.id,
+    id: message.id,
+    message: rewrites ? encodeMessage(message, state, reason) : undefined,
     revision: record.revision,
     state,
     reason,
     urgency,
     wokenBy,
     dueAt: progress.nextAttemptAt,
-    progress: JSON.stringify(progress),
+    progress: encodeProgress(progress, state, reason),
     signals: signals?.map(({ key, level, watch }) => ({
       key,
       level,

@@ -1,3 +1,4 @@
+import { Migration } from './migration.ts'
 import type { RedisTarget } from '../config/types.ts'
 import type { MessageRecord } from '../core/record.ts'
 import { errorText } from '../support/text.ts'
@@ -24,6 +25,7 @@ import { ValidatorSets } from './validator-sets.ts'
 /** Everything that Ferry keeps in Redis. */
 export class Store {
   readonly messages: Messages
+  readonly migration: Migration
   readonly queries: Queries
   readonly audit: AuditLog
   readonly signals: Signals
@@ -49,6 +51,7 @@ export class Store {
     this.jobs = new Jobs(this.#db.redis, target, redisPrefix)
     this.#writer = new RecordWriter(this.#db, this.jobs)
     this.messages = new Messages(this.#writer)
+    this.migration = new Migration(this.#writer, this.messages)
     this.queries = new Queries(this.#db, this.messages)
     this.audit = new AuditLog(this.#db)
     this.signals = new Signals(this.#writer)

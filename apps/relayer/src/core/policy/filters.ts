@@ -13,7 +13,9 @@ export interface Refusal extends Obstacle {
 
 export function subjectOf(message: Envelope): MatchSubject {
   const { id, originDomain, destinationDomain, sender, recipient } = message
-  return { id, originDomain, destinationDomain, sender, recipient, body: bodyOf(message) }
+  return { id, originDomain, destinationDomain, sender, recipient,
+ // Read only by a rule that needs it, since it may not be stored.
+ get body(): string { return bodyOf(message) } }
 }
 
 /** Wakes a message when the rules are no longer those of `controls`. */
@@ -55,8 +57,8 @@ export function refusal(message: Envelope, filters: Filters, controls: Controls)
     )
   if (matchesAny(filters.blacklist, subject))
     return skip('blacklisted', 'It matches a rule of the blacklist.', 'Remove that rule from the blacklist.')
-  const parts = [subject.sender, subject.recipient, subject.body]
-  const address = filters.addressBlacklist.find((digits) => parts.some((part) => containsBytes(part, digits)))
+  const address = filters.addressBlacklist.find((digits) =>
+ [subject.sender, subject.recipient, subject.body].some((part) => containsBytes(part, digits)))
   if (address)
     return skip(
       'address-blacklisted',

@@ -1,3 +1,4 @@
+import { PAGE } from '../../store/messages.ts'
 import { completeNodes, frontierNodes, frontierRoot, rootAt, type TreeNode } from '@ferry/merkle'
 import type { ChainDriver } from '../../core/chain-driver.ts'
 import type { Cursor, JournalEntry } from '../../core/indexing/cursor.ts'
@@ -19,7 +20,7 @@ import { treeSignal } from '../../core/signal-keys.ts'
 import type { IndexStore, IndexWrite, NewMessage } from '../../store/index-store.ts'
 import type { Lease } from '../../store/leases.ts'
 import type { TreeWrite } from '../../store/tree-pages.ts'
-import { groupBy } from '../../support/collections.ts'
+import { chunk, groupBy } from '../../support/collections.ts'
 import { Mutex } from '../../support/mutex.ts'
 import type { EngineParts } from '../engine-parts.ts'
 
@@ -200,9 +201,11 @@ export class IndexWriter implements IndexSink {
     ]))
       for (const { message } of records)
         if (message.originDomain === this.#chain.config.domainId) undone.push({ id: message.id })
-    await this.#write(() => {
+    // The cursor moves first. A kill between pages then leaves messages to be read again, and none orphaned for good.
+    await this.#turns.run(async () => {
       this.epoch++
-      return { cursor, undone, forgetAbove: -1, clearTree: true }
+      await this.#commit({ cursor, forgetAbove: -1, clearTree: true })
+      for (const page of chunk(undone, PAGE)) await this.#commit({ cursor, undone: page })
     })
   }
 
@@ -235,14 +238,17 @@ export class IndexWriter implements IndexSink {
   #write(plan: Plan): Promise<void> {
     return this.#turns.run(async () => {
       const write = await plan(this.cursor)
-      if (!write) return
-      const cursor = { ...write.cursor, updatedAt: Date.now() }
-      await this.#store.write(this.#lease, { ...write, cursor })
-      this.cursor = cursor
-      if (write.tree?.size) this.#checkedFrontier = ''
-      this.#treeGrew ||= Boolean(write.tree?.size)
-      await this.#releaseTree()
+      if (write) await this.#commit(write)
     })
+  }
+
+  async #commit(write: IndexWrite): Promise<void> {
+    const cursor = { ...write.cursor, updatedAt: Date.now() }
+    await this.#store.write(this.#lease, { ...write, cursor })
+    this.cursor = cursor
+    if (write.tree?.size) this.#checkedFrontier = ''
+    this.#treeGrew ||= Boolean(write.tree?.size)
+    await this.#releaseTree()
   }
 
   async #releaseTree(): Promise<void> {

@@ -1,7 +1,9 @@
+import { BODY_UNAVAILABLE, withBody } from '../bodies.ts'
 import { rulesChange } from '../../core/policy/filters.ts'
 import { screenRecord } from '../../core/policy/screen.ts'
 import type { PrepareMode } from '../../core/preparation.ts'
 import {
+  BodyOmittedError,
   type Change,
   COMPLETION_FACT,
   type Completion,
@@ -87,10 +89,38 @@ async function nextState(record: MessageRecord, parts: DecisionParts): Promise<C
   }
 }
 
+/** Most rules need no body, so a message that they rule out costs no request. */
+function screenWithoutBody(record: MessageRecord, parts: DecisionParts): Change | undefined {
+  try {
+    return screenRecord(record, parts, parts.transitions)
+  } catch (error) {
+    if (error instanceof BodyOmittedError) return undefined
+    throw error
+  }
+}
+
+async function withoutBody(record: MessageRecord, parts: DecisionParts): Promise<Change> {
+  const { transitions, protocols } = parts
+  // A protocol that needs the payload to tell cannot say that it is done.
+  const done = await protocols.of(record).isDone(record, 'latest').catch(() => false)
+  if (done) return deliveredByOther(record, parts)
+  const { hold } = record.progress
+  if (hold) return transitions.parked(record, hold)
+  return transitions.waiting(record, { ...BODY_UNAVAILABLE, signals: [rulesChange(parts.controls())] })
+}
+
 /** What becomes of a pending record. Throws only when Redis is away: the record then stays pending. */
-export function decide(record: MessageRecord, parts: DecisionParts): Promise<Change> {
-  return nextState(record, parts).catch((error: unknown) => {
+export async function decide(stored: MessageRecord, parts: DecisionParts): Promise<Change> {
+  let record = stored
+  try {
+    const screened = stored.message.omitted && screenWithoutBody(stored, parts)
+    if (screened) return screened
+    const whole = await withBody(stored, parts.network)
+    if (!whole) return await withoutBody(stored, parts)
+    record = whole
+    return await nextState(record, parts)
+  } catch (error) {
     if (redisOutage(error)) throw error
     return parts.transitions.waiting(record, waitAfterError(error, record))
-  })
+  }
 }

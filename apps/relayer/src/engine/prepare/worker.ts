@@ -1,3 +1,6 @@
+import { redisOutage } from '../../store/redis-faults.ts'
+import { FaultLog } from '../../support/log.ts'
+import { errorText } from '../../support/text.ts'
 import { setImmediate as nextTick } from 'node:timers/promises'
 import { sleep } from '@ferry/ism/timing'
 import type { ChainDriver } from '../../core/chain-driver.ts'
@@ -7,7 +10,7 @@ import type { EngineParts } from '../engine-parts.ts'
 import type { DecisionParts } from './decide.ts'
 import { decide } from './decide.ts'
 
-type WorkerParts = DecisionParts & Pick<EngineParts, 'loops' | 'store'>
+type WorkerParts = DecisionParts & Pick<EngineParts, 'log' | 'loops' | 'store'>
 
 const CHECK_MS = 1_000
 const STEPS_PER_SWEEP = 2
@@ -29,10 +32,12 @@ const keyOf = ({ id, revision }: JobItem): string => `${id}-${revision}`
 class Preparer {
   readonly #parts: WorkerParts
   readonly #underWay = new Map<string, Promise<void>>()
+  readonly #faults: FaultLog
   #decided: { changes: Change[]; written: Promise<unknown> } | undefined
 
   constructor(parts: WorkerParts) {
     this.#parts = parts
+    this.#faults = new FaultLog(parts.log, 'Preparing messages')
   }
 
   /** Ends once there is room for the next job. If the process dies before its messages are done, the sweep replaces it. */
@@ -56,8 +61,10 @@ class Preparer {
 
   #start(item: JobItem, records: Promise<MessageRecord[]>): void {
     const work = this.#prepare(item, records)
-      // Redis is away, which the loops report. The sweep gives the record another job.
-      .catch(() => undefined)
+      // The sweep gives the record another job. The loops report an outage of Redis.
+      .catch((error: unknown) => {
+        if (!redisOutage(error)) this.#faults.fail(errorText(error))
+      })
       .finally(() => this.#underWay.delete(keyOf(item)))
     this.#underWay.set(keyOf(item), work)
   }

@@ -1,3 +1,4 @@
+import { withBodies } from './bodies.ts'
 import pLimit from 'p-limit'
 import type { Hex } from 'viem'
 import { type MatchingList, matchesAny } from '../../config/matching-list.ts'
@@ -36,13 +37,15 @@ export class Selector {
     const thread = hasPattern ? new (await import('./match-thread.ts')).MatchThread(list) : undefined
     const deadline = AbortSignal.timeout(LIMITS.matchingMs)
     const ids: Hex[] = []
+    const withoutPatterns = list.map((rule) => ({ ...rule, bodyRegex: undefined }))
     try {
-      for await (const records of this.#candidates(list, states)) {
+      for await (const page of this.#candidates(list, states)) {
+        // Only a message that a rule's other fields match may need its body.
+        const candidates = page.filter(({ message }) => matchesAny(withoutPatterns, subjectOf(message)))
+        const records = thread ? await withBodies(candidates, this.#parts.network) : candidates
         const subjects = records.map(({ message }) => subjectOf(message))
-        const verdicts = thread
-          ? await thread.matches(subjects, deadline)
-          : subjects.map((subject) => matchesAny(list, subject))
-        ids.push(...records.filter((_, at) => verdicts[at]).map(({ message }) => message.id))
+        const verdicts = await thread?.matches(subjects, deadline)
+        ids.push(...records.filter((_, at) => verdicts?.[at] ?? true).map(({ message }) => message.id))
       }
       return ids
     } catch (error) {

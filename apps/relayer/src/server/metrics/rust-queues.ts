@@ -19,6 +19,7 @@ export const RETRY_REASONS: Record<string, readonly string[]> = {
     'ism-unreadable',
     'plugin-failed',
     'prepare-failed',
+    'body-unavailable',
     'root-mismatch',
   ],
   'Message metadata refused': ['validator-reorg', 'ism-cycle', 'ism-too-deep', 'ism-too-large'],

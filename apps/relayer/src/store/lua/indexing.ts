@@ -8,7 +8,7 @@ local tree = P .. 'tree:' .. input.domain
 local added = 0
 
 for _, undone in ipairs(input.undone) do
-  local key = P .. 'm:' .. undone.id
+  local key = open(undone.id)
   if not undone.fact then
     if call('HEXISTS', key, 'state') == 1 then
       call('HSET', key, 'orphaned', 1)
@@ -30,30 +30,66 @@ local function hasFormerName(key, fact)
   return equal > fact.formerName.copy
 end
 
+local function isEmpty(payment) return payment.gas == '0' and payment.wei == '0' end
+local function isLess(a, b)
+  if a.wei ~= b.wei then return tonumber(a.wei) < tonumber(b.wei) end
+  return tonumber(a.gas) < tonumber(b.gas)
+end
+
+-- Payments of nothing fold into one, and of the rest only the largest are kept. Reading one again changes nothing.
+local function makeRoom(key, fact)
+  if string.sub(fact.name, 1, 8) ~= 'payment:' then return true end
+  local payment, fields = cjson.decode(fact.value), call('HGETALL', key)
+  local count, least, leastField = 0, payment, nil
+  for index = 1, #fields, 2 do
+    local other = string.sub(fields[index], 1, 10) == 'f:payment:' and cjson.decode(fields[index + 1])
+    if other and other.destination == payment.destination then
+      if isEmpty(payment) and isEmpty(other) then return false end
+      count = count + 1
+      if isLess(other, least) then least, leastField = other, fields[index] end
+    end
+  end
+  if count < input.maxPayments then return true end
+  return leastField ~= nil and call('HDEL', key, leastField) == 1
+end
+
+local strays = P .. 'strays:' .. input.domain
+
 -- Facts come first, so that a message and the facts of its own transaction make one job.
 for _, fact in ipairs(input.facts) do
-  local key = P .. 'm:' .. fact.id
+  local key = open(fact.id)
   local known = call('HEXISTS', key, 'state') == 1
-  if (known or not fact.completes) and call('HGET', key, 'f:' .. fact.name) ~= fact.value and not hasFormerName(key, fact) then
+  if (known or not fact.completes) and call('HGET', key, 'f:' .. fact.name) ~= fact.value and not hasFormerName(key, fact)
+    and makeRoom(key, fact) then
     call('HSET', key, 'f:' .. fact.name, fact.value)
-    if known then wake(fact.id, 'fact', fact.completes and 'parked') else call('PEXPIRE', key, input.strayFactMs) end
+    if known then
+      wake(fact.id, 'fact', fact.completes and 'parked')
+    else
+      call('PEXPIRE', key, input.strayFactMs)
+      call('ZADD', strays, now, fact.id)
+      call('PEXPIRE', strays, input.strayFactMs)
+    end
   end
 end
 
 for _, message in ipairs(input.messages) do
-  local id, key = message.id, P .. 'm:' .. message.id
-  local state, dest, orphaned, transaction = unpack(call('HMGET', key, 'state', 'dest', 'orphaned', 'tx'))
+  local id, key = message.id, open(message.id)
+  local state, dest, orphaned = unpack(call('HMGET', key, 'state', 'dest', 'orphaned'))
   local isNew = not state or (tonumber(dest) < 0 and message.dest >= 0)
   if isNew or orphaned then
-    if transaction then call('SREM', P .. 'tx:' .. transaction, id) end
+    removeFromOriginIndexes(id)
     call('HDEL', key, 'orphaned')
-    call('HSET', key, 'message', message.json, 'tx', message.tx, 'sequence', message.sequence, 'nonce', message.nonce)
+    -- A message that is on its way out keeps its payload.
+    local isBeingSent = state == 'submitted' or state == 'delivered'
+    if not (isBeingSent and message.isOmitted) then call('HSET', key, 'message', message.json) end
+    call('HSET', key, 'tx', message.tx, 'sequence', message.sequence, 'nonce', message.nonce)
     call('SADD', P .. 'tx:' .. message.tx, id)
     call('HSET', P .. 'nonces:' .. message.sequence, message.nonce, id)
   end
   if isNew then
     removeFromIndexes(id)
     call('PERSIST', key)
+    call('ZREM', strays, id)
     call('HSET', key, 'dest', message.dest, 'app', message.app, 'seenAt', now, 'progress', message.progress)
     call('ZADD', P .. 'all', now, id)
     setState(id, { state = message.state, reason = message.reason, urgency = input.urgency, wokenBy = 'indexed' })
@@ -61,6 +97,12 @@ for _, message in ipairs(input.messages) do
   elseif orphaned then
     wake(id, 'reorg', 'skipped')
   end
+end
+
+local surplus = call('ZCARD', strays) - input.maxStrays
+for _, id in ipairs(surplus > 0 and call('ZRANGE', strays, 0, surplus - 1) or {}) do
+  if call('HEXISTS', open(id), 'state') == 0 then call('DEL', open(id)) end
+  call('ZREM', strays, id)
 end
 
 for _, entry in ipairs(input.journal) do call('ZADD', journal, entry[1], entry[2]) end

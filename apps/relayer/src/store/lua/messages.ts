@@ -1,14 +1,20 @@
+import { PACKING } from './packing.ts'
 import { RULES_SIGNAL } from '../../core/signal-keys.ts'
 import { PRELUDE, RECORD_FUNCTIONS } from './prelude.ts'
 
-/** One JSON array of the records that exist. A reply in one piece costs a client far less than one for each field. */
-export const READ_RECORDS = `${PRELUDE}
+/**
+ * One JSON array of the records that exist, and how many ids it covers: it ends once it has `maxBytes`. A reply in
+ * one piece costs a client far less than one for each field.
+ */
+export const READ_RECORDS = `${PRELUDE}${PACKING}
 local VERBATIM = { message = true, progress = true, since = true, seenAt = true, revision = true, urgency = true }
 local QUOTED = { state = true, reason = true, wokenBy = true, app = true }
-local records = {}
+local records, bytes, read = {}, 0, 0
 for _, id in ipairs(input.ids) do
-  local stored = call('HGETALL', P .. 'm:' .. id)
-  local fields, facts, exists, orphaned = {}, {}, false, 'false'
+  if bytes >= input.maxBytes then break end
+  read = read + 1
+  local stored = fieldsOf(id)
+  local fields, facts, exists, orphaned = { '"id":' .. cjson.encode(id) }, {}, false, 'false'
   for index = 1, #stored, 2 do
     local name, value = stored[index], stored[index + 1]
     if VERBATIM[name] then
@@ -22,14 +28,37 @@ for _, id in ipairs(input.ids) do
   if exists then
     records[#records + 1] =
       '{' .. table.concat(fields, ',') .. ',"orphaned":' .. orphaned .. ',"facts":{' .. table.concat(facts, ',') .. '}}'
+    bytes = bytes + #records[#records]
   end
 end
-return '[' .. table.concat(records, ',') .. ']'
+return { '[' .. table.concat(records, ',') .. ']', read }
+`
+
+/** The ids of these transactions' records. A few may be another transaction's, whose hash is alike. */
+export const IDS_BY_TRANSACTION = `${PRELUDE}${PACKING}
+local ids = {}
+for _, transaction in ipairs(input.transactions) do
+  for _, id in ipairs(call('SMEMBERS', P .. 'tx:' .. transaction)) do ids[#ids + 1] = id end
+  local bucket, prefix = transactionBucket(transactionHash(transaction))
+  for _, field in ipairs(call('HKEYS', bucket)) do
+    if string.sub(field, 1, #prefix) == prefix then ids[#ids + 1] = toHex(string.sub(field, #prefix + 1)) end
+  end
+end
+return ids
+`
+
+export const IDS_BY_NONCE = `${PRELUDE}${PACKING}
+local ids = {}
+for _, nonce in ipairs(input.nonces) do
+  local packed = call('HGET', nonceBucket(input.sequence, nonce), nonce)
+  ids[#ids + 1] = call('HGET', P .. 'nonces:' .. input.sequence, nonce) or (packed and toHex(packed)) or nil
+end
+return ids
 `
 
 const CHANGES = `${RECORD_FUNCTIONS}
 local function current(change)
-  return tonumber(call('HGET', P .. 'm:' .. change.id, 'revision')) == change.revision
+  return tonumber(call('HGET', open(change.id), 'revision')) == change.revision
 end
 local function addTotals(totals)
   for _, hash in ipairs(totals or {}) do
@@ -41,6 +70,7 @@ local function apply(change)
   addTotals(change.totals)
   removeFromIndexes(change.id)
   call('HSET', P .. 'm:' .. change.id, 'progress', change.progress)
+  if change.message then call('HSET', P .. 'm:' .. change.id, 'message', change.message) end
   setState(change.id, change)
 end
 `
@@ -53,6 +83,20 @@ for index, change in ipairs(input.changes) do
   if written[index] == 1 then apply(change) end
 end
 return finish(written)
+`
+
+/** One step of the migration from format 1. It changes no record's state, times or revision. */
+export const PACK_RECORDS = `${CHANGES}
+for _, record in ipairs(input.records) do
+  if current(record) then
+    call('HSET', open(record.id), 'message', record.message, 'progress', record.progress)
+    toPack[record.id] = true
+  end
+end
+if call('HGET', P .. 'meta', 'migration') == input.from then
+  if input.to == '0' then call('HDEL', P .. 'meta', 'migration') else call('HSET', P .. 'meta', 'migration', input.to) end
+end
+return finish(#input.records)
 `
 
 /** Writes transactions and the changes of their messages: all of them, or none. */
@@ -104,6 +148,17 @@ for _, signal in ipairs(input.signals) do
     if not wake(id, 'signal', 'skipped', signal.key == '${RULES_SIGNAL}') then call('ZREM', key, id) end
     count = count + 1
   end
+  while signal.key == '${RULES_SIGNAL}' and count < input.limit do
+    local bucket = call('ZRANGEBYSCORE', P .. 'held', '-inf', signal.level, 'LIMIT', 0, 1)[1]
+    if not bucket then break end
+    for _, bytes in ipairs(call('HKEYS', P .. bucket)) do
+      if count == input.limit then break end
+      wake(toHex(bytes), 'signal', 'skipped', true)
+      call('HDEL', P .. bucket, bytes)
+      count = count + 1
+    end
+    if call('EXISTS', P .. bucket) == 0 then call('ZREM', P .. 'held', bucket) end
+  end
 end
 return finish(count)
 `
@@ -129,7 +184,7 @@ return finish({ call('ZCARD', list), watches })
 export const LIST_STALE_PENDING = `${RECORD_FUNCTIONS}
 for _, dest in ipairs(input.destinations) do
   for _, id in ipairs(call('ZRANGEBYSCORE', P .. 'in:pending:' .. dest, '-inf', input.before, 'LIMIT', 0, input.limit)) do
-    local revision, urgency = unpack(call('HMGET', P .. 'm:' .. id, 'revision', 'urgency'))
+    local revision, urgency = unpack(call('HMGET', open(id), 'revision', 'urgency'))
     if revision then woken[#woken + 1] = { id, tonumber(revision), tonumber(urgency), dest }
     else call('ZREM', P .. 'in:pending:' .. dest, id) end
   end
@@ -139,26 +194,21 @@ return finish(#woken)
 
 export const PRUNE = `${RECORD_FUNCTIONS}
 local count = 0
-for _, dest in ipairs(input.destinations) do
-  for _, state in ipairs({ 'final', 'skipped' }) do
-    local list = P .. 'in:' .. state .. ':' .. dest
-    local surplus = math.max(call('ZCOUNT', list, '-inf', input.before), call('ZCARD', list) - input.keep)
-    surplus = math.min(surplus, input.limit - count)
-    for _, id in ipairs(surplus > 0 and call('ZRANGE', list, 0, surplus - 1) or {}) do
-      local key = P .. 'm:' .. id
-      local transaction, sequence, nonce, reason = unpack(call('HMGET', key, 'tx', 'sequence', 'nonce', 'reason'))
-      removeFromIndexes(id)
-      call('ZREM', list, id)
-      call('ZREM', P .. 'all', id)
-      if transaction then
-        call('SREM', P .. 'tx:' .. transaction, id)
-        if call('HGET', P .. 'nonces:' .. sequence, nonce) == id then call('HDEL', P .. 'nonces:' .. sequence, nonce) end
-      end
-      call('DEL', key)
-      -- A later change of rules cannot wake this message any more, so it must rescan.
-      if state == 'skipped' and dest >= 0 then call('HSET', P .. 'meta', 'prunedSkipped', 1) end
-      count = count + 1
-    end
+for _, name in ipairs(input.lists) do
+  local list = P .. name
+  local surplus = math.max(call('ZCOUNT', list, '-inf', input.before), call('ZCARD', list) - input.keep)
+  surplus = math.min(surplus, input.limit - count)
+  for _, id in ipairs(surplus > 0 and call('ZRANGE', list, 0, surplus - 1) or {}) do
+    local key = open(id)
+    local state, dest = unpack(call('HMGET', key, 'state', 'dest'))
+    removeFromIndexes(id)
+    removeFromOriginIndexes(id)
+    call('ZREM', list, id)
+    call('ZREM', P .. 'all', id)
+    call('DEL', key)
+    -- A later change of rules cannot wake this message any more, so it must rescan.
+    if state == 'skipped' and tonumber(dest) >= 0 then call('HSET', P .. 'meta', 'prunedSkipped', 1) end
+    count = count + 1
   end
 end
 return finish(count)

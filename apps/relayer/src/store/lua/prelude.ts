@@ -1,3 +1,4 @@
+import { PACKING } from './packing.ts'
 import { Urgency } from '../../core/record.ts'
 
 /** A message that is woken within this time of being indexed keeps the priority of a new message. */
@@ -22,7 +23,7 @@ local function advance(fence) call('HINCRBY', P .. 'fences', fence.name, 1) end
 `
 
 /** Keeps a record's state and every index of it in step. */
-export const RECORD_FUNCTIONS = `${PRELUDE}
+export const RECORD_FUNCTIONS = `${PRELUDE}${PACKING}
 local woken = {}
 local notifications = {}
 
@@ -33,8 +34,9 @@ end
 
 local function removeFromIndexes(id)
   local state, reason, dest, app, signals =
-    unpack(call('HMGET', P .. 'm:' .. id, 'state', 'reason', 'dest', 'app', 'signals'))
+    unpack(call('HMGET', open(id), 'state', 'reason', 'dest', 'app', 'signals'))
   if not state then return end
+  removeFromRulesBucket(id)
   call('ZREM', P .. 'in:' .. state .. ':' .. dest, id)
   if reason ~= '' then call('ZREM', P .. 'why:' .. state .. ':' .. dest .. ':' .. reason, id) end
   if state == 'waiting' then call('ZREM', P .. 'due:' .. dest, id) end
@@ -61,7 +63,8 @@ local function listen(id, signals)
 end
 
 local function setState(id, to)
-  local key = P .. 'm:' .. id
+  local key = open(id)
+  toPack[id] = true
   local dest, app, seenAt, urgency = unpack(call('HMGET', key, 'dest', 'app', 'seenAt', 'urgency'))
   local state, reason = to.state, to.reason or ''
   urgency = to.urgency or tonumber(urgency)
@@ -82,7 +85,7 @@ local UNSENT = { pending = true, waiting = true, ready = true }
 -- A pending record is woken too: the new revision voids what a worker is concluding from older facts.
 -- Only a young message keeps its priority. A backlog that is woken in bulk goes behind new messages.
 local function wake(id, cause, alsoFrom, inBulk)
-  local state, dest, seenAt, urgency = unpack(call('HMGET', P .. 'm:' .. id, 'state', 'dest', 'seenAt', 'urgency'))
+  local state, dest, seenAt, urgency = unpack(call('HMGET', open(id), 'state', 'dest', 'seenAt', 'urgency'))
   if not state or tonumber(dest) < 0 or not (UNSENT[state] or state == alsoFrom) then return false end
   removeFromIndexes(id)
   local keepsPlace = state == 'pending' or state == 'ready' or (not inBulk and now - seenAt < ${FRESH_MS})
@@ -92,6 +95,7 @@ local function wake(id, cause, alsoFrom, inBulk)
 end
 
 local function finish(result)
+  packOpened()
   for notification in pairs(notifications) do call('PUBLISH', P .. 'nudges', notification) end
   return { result, woken }
 end

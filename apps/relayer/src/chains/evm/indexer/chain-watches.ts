@@ -1,3 +1,4 @@
+import { boundedSeen } from '../../../core/signal-keys.ts'
 import type { BlockRef } from '../../../core/block.ts'
 import type { ListedWatch, SignalStore } from '../../../core/stores.ts'
 import type { EvmChain } from '../chain.ts'
@@ -75,7 +76,7 @@ export class ChainWatches {
           target.kind === 'code'
             ? await this.#chain.hasCode(target.address)
             : target.kind === 'read' &&
-              (await this.#chain.read(target.to, target.data, block)).data !== target.seen
+              boundedSeen((await this.#chain.read(target.to, target.data, block)).data) !== boundedSeen(target.seen)
         return changed ? [{ key, level: 0 }] : []
       }),
     )

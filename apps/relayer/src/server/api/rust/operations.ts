@@ -1,3 +1,4 @@
+import { withBodies } from '../bodies.ts'
 import { randomUUID } from 'node:crypto'
 import * as z from 'zod'
 import type { MessageRecord } from '../../../core/record.ts'
@@ -24,7 +25,7 @@ const UNSENT = ['pending', 'waiting', 'ready'] as const
 /** The Rust relayer's prepare queue, as far as it fits in one reply. */
 async function prepareQueue(
   destination: number,
-  { store }: Parts,
+  { store, network }: Parts,
 ): Promise<{ records: MessageRecord[]; truncated: boolean }> {
   const records: MessageRecord[] = []
   let bytes = 0
@@ -34,10 +35,10 @@ async function prepareQueue(
       if (!isQueued || record.message.protocol !== HYPERLANE) continue
       bytes += sizeOf(record)
       if (records.length === LIMITS.operations || bytes > LIMITS.listedBytes)
-        return { records, truncated: true }
+        return { records: await withBodies(records, network), truncated: true }
       records.push(record)
     }
-  return { records, truncated: false }
+  return { records: await withBodies(records, network), truncated: false }
 }
 
 /** `undone` is whether the destination lacks a delivery that the record calls final. */

@@ -1,3 +1,4 @@
+import { withBodies } from '../bodies.ts'
 import { proveLeaf } from '@ferry/merkle'
 import * as z from 'zod'
 import type { MessageRecord } from '../../../core/record.ts'
@@ -47,7 +48,7 @@ function messagesRoute(app: App, { store, network }: Parts): void {
           )
       }
       return {
-        messages: records.map((record) => ({
+        messages: (await withBodies(records, network)).map((record) => ({
           message_id: withoutPrefix(record.message.id),
           message: rustMessage(record),
         })),

@@ -1,0 +1,49 @@
+import { deflateRawSync, inflateRawSync } from 'node:zlib'
+
+/** Text that records often hold. It is part of the stored format: a change makes stored records unreadable. */
+const DICTIONARY = Buffer.from(
+  [
+    'It matches no rule of the whitelist.Add a whitelist rule that matches it.not-whitelisted',
+    'It matches a rule of the blacklist.Remove that rule from the blacklist.blacklisted',
+    'Its destination, domain , is not in relayChains.Add that chain to relayChains.destination-not-relayed',
+    ' wei was paid, and the policy asks for  gas was paid for wei more.gas-underpaid',
+    ',"state":"skipped","reason":"unprofitable"},"gasNeeded":',
+    '"counted":true,"delivery":{"by":"ferry","transaction":"',
+    ',"state":"ready"},{"at":,"state":"submitted"},{"at":,"state":"delivered"},{"at":,"state":"final"}]',
+    '{"retries":0,"spent":{"gas":0,"wei":"0"},"echo":{"of":"4f53cda18c2baa0c0354bb5f","count":0},"timeline":[{"at":17',
+    ',"state":"pending"},{"at":17,"state":"waiting","reason":"gas-unpaid"}],"detail":"Nobody has paid for its gas.",',
+    '"remedy":"Call payForGas on the origin\'s paymaster for this message. with at least 1000000000 wei.","nextAttemptAt":17',
+    '{"protocol":"hyperlane","originDomain":1,"destinationDomain":1,"nonce":1,"sender":"\x01 \0\0\0\0\0\0\0\0\0\0\0\0","recipient":"',
+    '","payload":"0x","bodyOffset":77,"block":1,"transaction":"\x01 ","logIndex":0,"omitted":{"bytes":1,"hash":"',
+  ].join(''),
+  'latin1',
+)
+
+/** JSON never holds this character unescaped. It is followed by a length, and that many bytes. */
+const BYTES_MARK = '\x01'
+const HEX_RUN = /0x((?:[0-9a-f]{2}){8,255})/g
+
+/** A value as short base64 text. Hex is turned into bytes first, which deflate does badly on so little input. */
+export function compress(value: object): string {
+  const text = Buffer.from(JSON.stringify(value))
+    .toString('latin1')
+    .replace(
+      HEX_RUN,
+      (_, digits: string) =>
+        BYTES_MARK + String.fromCharCode(digits.length / 2) + Buffer.from(digits, 'hex').toString('latin1'),
+    )
+  const options = { dictionary: DICTIONARY, windowBits: 12, memLevel: 4, chunkSize: 1_024 }
+  return deflateRawSync(Buffer.from(text, 'latin1'), options).toString('base64url')
+}
+
+export function decompress<T>(text: string): T {
+  const bytes = inflateRawSync(Buffer.from(text, 'base64url'), { dictionary: DICTIONARY, chunkSize: 1_024 })
+  let json = ''
+  let from = 0
+  for (let mark = bytes.indexOf(BYTES_MARK); mark >= 0; mark = bytes.indexOf(BYTES_MARK, from)) {
+    const end = mark + 2 + bytes.readUInt8(mark + 1)
+    json += `${bytes.toString('utf8', from, mark)}0x${bytes.toString('hex', mark + 2, end)}`
+    from = end
+  }
+  return JSON.parse(json + bytes.toString('utf8', from))
+}
