@@ -34,6 +34,16 @@ describe('gas payment enforcement', () => {
   })
   afterAll(() => devnet.stop())
 
+  test('a long unpaid body is not stored, and is read from the origin to explain and deliver it', async () => {
+    const body = `minimum${'x'.repeat(20_000)}`
+    const message = await alpha.dispatch({ to: beta, body })
+    await reaches(ferry, message, 'waiting', 'gas-unpaid')
+    expect((await ferry.get(`/v1/messages/${message.id}?live=false`)).body.incomplete).toContain('not stored')
+    expect((await explain(message)).body).toBe(toHex(body))
+    await alpha.payForGas(message, 50_000n)
+    await devnet.waitForDelivery(message)
+  })
+
   test('the first matching rule decides, and no match holds the message', async () => {
     const unmatched = await alpha.dispatch({ to: beta, body: 'other', gas: 1_000_000n })
     await devnet.waitForDelivery(await alpha.dispatch({ to: beta, body: 'free' }))

@@ -73,6 +73,16 @@ describe.each(RELEASES)('an upgrade from $version, with Redis format $redisForma
     }
   })
 
+  test('the records at rest are packed, and the release refuses the data', async () => {
+    const meta = (field) => stored.redis.command('hget', '{ferry}:meta', field)
+    await ferry.waitFor('the migration', async () => (await meta('migration')) === '')
+    expect(await meta('format')).toBe('2')
+    for (const name of ['delivered', 'unpaid', 'underpaid', 'denied'])
+      expect(await stored.redis.command('type', `{ferry}:m:${messages[name].id}`), name).toBe('string')
+    const older = devnet.startFerry({ entry: release.entry, config: stored.config })
+    await expect(older).rejects.toThrow(/format version "2"/)
+  })
+
   test('no message is woken before its cause ends', async () => {
     const { records } = await readStoredData(ferry, stored)
     // `since` moves at each attempt, even one that ends as the last did.

@@ -138,6 +138,8 @@ export interface Progress {
   nextAttemptAt?: number
   /** When the backoff of its last counted failure ends. */
   retryDueAt?: number
+  /** How often its call has failed in a mined transaction. */
+  paidFailures?: number
   call?: Call
   /** The call failed in a batch, so it gets a transaction of its own. */
   alone?: boolean

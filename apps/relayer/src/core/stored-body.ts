@@ -5,9 +5,11 @@ import { type Envelope, PAYMENT_REASONS, type State } from './record.ts'
 /** The longest payloads that are stored. At rest, that is a Hyperlane token transfer. */
 export const STORED_PAYLOAD_BYTES = { atRest: 141, final: 1_024, unsent: 16_384 }
 
+const RESTING_REASONS = [...PAYMENT_REASONS, 'no-gas-policy', 'body-too-long', 'body-unavailable']
+
 /** Whether nothing is expected to happen to a record soon. Anyone can make such records, so they are stored small. */
 export function isAtRest(state: State, reason = ''): boolean {
-  if (state === 'waiting') return reason === 'no-gas-policy' || PAYMENT_REASONS.includes(reason)
+  if (state === 'waiting') return RESTING_REASONS.includes(reason)
   return state === 'skipped' || state === 'final'
 }
 
@@ -29,5 +31,7 @@ export function storedMessage(message: Envelope, state: State, reason?: string):
 /** Whether `found` has the payload of `stored`, which may have omitted it. */
 export function hasSamePayload(stored: Envelope, found: Envelope): boolean {
   if (!stored.omitted) return stored.payload === found.payload
-  return stored.omitted.bytes === byteLength(found.payload) && stored.omitted.hash === fingerprint(found.payload)
+  return (
+    stored.omitted.bytes === byteLength(found.payload) && stored.omitted.hash === fingerprint(found.payload)
+  )
 }

@@ -26,9 +26,17 @@ const MAX_BACKOFF_MS = 900 * MINUTE_MS
 const POLL_SHARE = 1 / 60
 const MAX_POLL_MS = 10 * MINUTE_MS
 const RARE_CHECK_MS = [10 * MINUTE_MS, 360 * MINUTE_MS] as const
+/** After this many failures that cost gas, each further try is at least a minute away. */
+const QUICK_PAID_TRIES = 2
 const TOLERATED_ECHOES = 2
 const TIMELINE_HEAD = 6
 const TIMELINE_TAIL = 18
+
+const FAILED_BEFORE: Obstacle = {
+  reason: 'transaction-failed',
+  detail: 'Its last transactions failed, though their simulations had passed.',
+  remedy: 'It is simulated and sent again.',
+}
 
 /** `chance` is from 0 to 1. */
 export function backoffMs(retries: number, chance: number): number {
@@ -54,6 +62,10 @@ export function charged(record: MessageRecord, { gas, wei }: Spend): MessageReco
     progress: { ...record.progress, spent: total },
   }
 }
+
+/** Counts the failure that is being written, if it was charged for. */
+const paidFailuresAfter = ({ progress, charge = 0n }: MessageRecord): number | undefined =>
+  charge > 0n ? (progress.paidFailures ?? 0) + 1 : progress.paidFailures
 
 /** The state machine. Each method returns a change for the store to write; none does I/O. */
 export class Transitions {
@@ -84,7 +96,15 @@ export class Transitions {
     const { detail, remedy, revert, gasNeeded = progress.gasNeeded } = wait
     // An outage does not make a message less deliverable, so it does not restart a standby.
     const deliverable = wait.reason === 'rpc-unavailable' ? progress.deliverable : wait.deliverable
-    const learnt = { deliverable, detail, remedy, retries, gasNeeded, revert: revert ?? progress.revert }
+    const learnt = {
+      paidFailures: paidFailuresAfter(record),
+      deliverable,
+      detail,
+      remedy,
+      retries,
+      gasNeeded,
+      revert: revert ?? progress.revert,
+    }
     if (failed && retries > this.#maxRetries) {
       const hold = {
         reason: wait.reason,
@@ -95,17 +115,32 @@ export class Transitions {
     }
     const nextAttemptAt = early ? progress.retryDueAt : this.#nextAttempt(record, wait.reason, retry)
     const retryDueAt = failed ? nextAttemptAt : progress.retryDueAt
-    const change = this.#to(record, 'waiting', wait.reason, { ...learnt, nextAttemptAt, retryDueAt, echo: { of, count } })
+    const change = this.#to(record, 'waiting', wait.reason, {
+      ...learnt,
+      nextAttemptAt,
+      retryDueAt,
+      echo: { of, count },
+    })
     return { ...change, signals, urgency: failed ? Urgency.retry : record.urgency }
   }
 
   ready(record: MessageRecord, call: Call): Change {
-    return this.#to(record, 'ready', undefined, { call })
+    const { paidFailures = 0, retryDueAt = 0 } = record.progress
+    // A payment must not buy a try before its time, and one that has failed on chain joins no batch again.
+    if (paidFailures >= QUICK_PAID_TRIES && record.wokenBy === 'fact' && this.#now() < retryDueAt) {
+      const { reason, detail, remedy } = FAILED_BEFORE
+      return this.#to(record, 'waiting', reason, { detail, remedy, nextAttemptAt: retryDueAt })
+    }
+    return this.#to(record, 'ready', undefined, paidFailures > 0 ? { call, alone: true } : { call })
   }
 
   /** Back in line for a transaction of its own, behind messages that have not failed. */
   readyAlone(record: MessageRecord): Change {
-    const change = this.#to(record, 'ready', undefined, { call: record.progress.call, alone: true })
+    const change = this.#to(record, 'ready', undefined, {
+      call: record.progress.call,
+      alone: true,
+      paidFailures: paidFailuresAfter(record),
+    })
     return { ...change, urgency: Urgency.retry }
   }
 
@@ -142,7 +177,11 @@ export class Transitions {
   }
 
   unparked(record: MessageRecord): Change {
-    const change = this.#to(record, 'pending', undefined, { hold: undefined, retries: 0, retryDueAt: undefined })
+    const change = this.#to(record, 'pending', undefined, {
+      hold: undefined,
+      retries: 0,
+      retryDueAt: undefined,
+    })
     return { ...change, wokenBy: 'operator', urgency: Urgency.backfill }
   }
 
@@ -152,10 +191,14 @@ export class Transitions {
     return (wokenBy === 'fact' || wokenBy === 'signal') && this.#now() < (progress.retryDueAt ?? 0)
   }
 
-  #nextAttempt({ progress, seenAt }: MessageRecord, reason: string, retry: Wait['retry']): number | undefined {
+  #nextAttempt(record: MessageRecord, reason: string, retry: Wait['retry']): number | undefined {
+    const { progress, seenAt } = record
     const now = this.#now()
     if (retry === 'never') return undefined
-    if (retry === 'backoff') return now + backoffMs(progress.retries, this.#chance())
+    if (retry === 'backoff') {
+      const isCostly = record.charge && (paidFailuresAfter(record) ?? 0) >= QUICK_PAID_TRIES
+      return now + Math.max(backoffMs(progress.retries, this.#chance()), isCostly ? MINUTE_MS : 0)
+    }
     if (retry === 'rarely')
       return now + Math.round(clamp(now - seenAt, ...RARE_CHECK_MS) * (1 + this.#chance()))
     // An outage has its own pace, so that deliveries go on soon after it.
@@ -166,11 +209,13 @@ export class Transitions {
 
   /** Builds a change. Fields of `progress` that belong to one state are dropped unless `fields` gives them again. */
   #to(record: MessageRecord, state: State, reason: string | undefined, fields: Partial<Progress>): Change {
-    const { retries, retryDueAt, spent, hold, counted, revert, gasNeeded, echo, deliverable } = record.progress
+    const { retries, retryDueAt, spent, hold, counted, revert, gasNeeded, echo, deliverable } =
+      record.progress
     const timeline = extended(record.progress.timeline, { at: this.#now(), state, reason })
     const progress = {
       retries,
       retryDueAt,
+      paidFailures: record.progress.paidFailures,
       spent,
       hold,
       counted,

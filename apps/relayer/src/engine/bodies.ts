@@ -21,14 +21,18 @@ export const BODY_UNAVAILABLE: Wait = {
 function payloadAmong(events: readonly IndexedEvent[], stored: Envelope): Hex | undefined {
   return events
     .flatMap((event) => (event.kind === 'message' ? [event.message] : []))
-    .find((found) => (found.id === stored.id || found.copy !== undefined) && hasSamePayload(stored, found))?.payload
+    .find((found) => (found.id === stored.id || found.copy !== undefined) && hasSamePayload(stored, found))
+    ?.payload
 }
 
 /** Reads the payloads that records have omitted from one origin chain. */
 class PayloadReader {
   readonly #chain: ChainDriver
   readonly #turns = pLimit(READS_AT_ONCE)
-  readonly #cache = new LRUCache<Hex, Hex>({ maxSize: CACHED_CHARACTERS, sizeCalculation: ({ length }) => length })
+  readonly #cache = new LRUCache<Hex, Hex>({
+    maxSize: CACHED_CHARACTERS,
+    sizeCalculation: ({ length }) => length,
+  })
 
   constructor(chain: ChainDriver) {
     this.#chain = chain

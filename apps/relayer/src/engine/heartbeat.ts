@@ -1,5 +1,5 @@
-import { admissionOf } from '../core/policy/admission.ts'
 import type { Config } from '../config/types.ts'
+import { admissionOf } from '../core/policy/admission.ts'
 import { RULES_SIGNAL } from '../core/signal-keys.ts'
 import { disagreement, type Replica } from '../store/deployment.ts'
 import { RedisAwayError } from '../store/redis-faults.ts'

@@ -1,6 +1,6 @@
-import { type Admission, admitsMore } from '../core/policy/admission.ts'
 import type { ChainConfig, Role } from '../config/types.ts'
 import type { ChainView } from '../core/health.ts'
+import { type Admission, admitsMore } from '../core/policy/admission.ts'
 import type { Database } from './database.ts'
 import { PRELUDE } from './lua/prelude.ts'
 

@@ -1,6 +1,3 @@
-import { storedMessage } from '../core/stored-body.ts'
-import { Messages } from './messages.ts'
-import { encodeMessage, encodeProgress } from './record-codec.ts'
 import type { Hex } from 'viem'
 import type { BlockSpan, Cursor, JournalEntry } from '../core/indexing/cursor.ts'
 import { JOURNAL_SIZE } from '../core/indexing/cursor.ts'
@@ -13,9 +10,12 @@ import {
   UNRELAYED,
   Urgency,
 } from '../core/record.ts'
+import { storedMessage } from '../core/stored-body.ts'
 import type { Database } from './database.ts'
 import type { Lease } from './leases.ts'
 import { WRITE_INDEX } from './lua/indexing.ts'
+import { Messages } from './messages.ts'
+import { encodeMessage, encodeProgress } from './record-codec.ts'
 import type { RecordWriter } from './record-writer.ts'
 import { TreePages, type TreeWrite } from './tree-pages.ts'
 
@@ -116,7 +116,9 @@ export class IndexStore {
   async messagesOf(transactions: readonly Hex[]): Promise<Envelope[]> {
     const messages = new Messages(this.#writer)
     const records = await messages.getMany(await messages.idsOf(transactions))
-    return records.map(({ message }) => message).filter(({ transaction }) => transactions.includes(transaction))
+    return records
+      .map(({ message }) => message)
+      .filter(({ transaction }) => transactions.includes(transaction))
   }
 
   /** Asks the indexer, wherever it runs, to read these blocks again. It keeps them within `index.from` and the tip. */

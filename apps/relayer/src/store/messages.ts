@@ -1,10 +1,18 @@
-import { decodeRecord, type RawRecord } from './record-codec.ts'
 import type { Hex } from 'viem'
 import { type Change, type MessageRecord, type State, UNRELAYED, type WakeCause } from '../core/record.ts'
 import { chunk } from '../support/collections.ts'
 import { sum } from '../support/numbers.ts'
 import type { Database } from './database.ts'
-import { IDS_BY_TRANSACTION, LIST_STALE_PENDING, PRUNE, READ_RECORDS, WAKE, WAKE_DUE, WRITE_CHANGES } from './lua/messages.ts'
+import {
+  IDS_BY_TRANSACTION,
+  LIST_STALE_PENDING,
+  PRUNE,
+  READ_RECORDS,
+  WAKE,
+  WAKE_DUE,
+  WRITE_CHANGES,
+} from './lua/messages.ts'
+import { decodeRecord, type RawRecord } from './record-codec.ts'
 import type { RecordWriter } from './record-writer.ts'
 
 /** How many records one script or pipeline handles, which bounds how long Redis is busy. */
@@ -76,7 +84,13 @@ export class Messages {
     yield* this.#pages([...ids])
   }
 
-  async size(destinations: readonly number[], state: 'pending' | 'ready' | 'submitted'): Promise<number> {
+  async size(destinations: readonly number[], state: State): Promise<number> {
+    if (state === 'waiting' || state === 'skipped') {
+      const counts = (await this.counts()).filter(
+        (count) => count.state === state && destinations.includes(count.destination),
+      )
+      return sum(counts.map(({ count }) => count))
+    }
     return sum(
       await Promise.all(
         destinations.map((destination) => this.#db.redis.zcard(this.#list(state, destination))),

@@ -1,8 +1,8 @@
-import { isAtRest } from '../core/stored-body.ts'
-import { IDS_BY_NONCE } from './lua/messages.ts'
 import type { Hex } from 'viem'
 import { type MessageRecord, type State, UNRELAYED } from '../core/record.ts'
+import { isAtRest } from '../core/stored-body.ts'
 import type { Database } from './database.ts'
+import { IDS_BY_NONCE } from './lua/messages.ts'
 import { PRELUDE } from './lua/prelude.ts'
 import { listOf, type Messages } from './messages.ts'
 

@@ -1,10 +1,10 @@
-import { isAtRest, storedMessage } from '../core/stored-body.ts'
-import { encodeMessage, encodeProgress } from './record-codec.ts'
 import { costOfChange } from '../core/costs.ts'
 import type { Change, MessageRecord } from '../core/record.ts'
+import { isAtRest, storedMessage } from '../core/stored-body.ts'
 import { encodeCostEntry } from './costs.ts'
 import type { Database } from './database.ts'
 import type { Jobs, Woken } from './jobs.ts'
+import { encodeMessage, encodeProgress } from './record-codec.ts'
 
 export type ChangeListener = (change: Change) => void
 
@@ -12,7 +12,8 @@ export const watchList = (domain: number, kind: 'chain' | 'protocol'): string =>
 
 function encodeChange({ record, state, reason, urgency, wokenBy, signals, progress }: Change): object {
   const { message, bodyRestored } = record
-  const rewrites = bodyRestored || isAtRest(state, reason) || storedMessage(message, state, reason) !== message
+  const rewrites =
+    bodyRestored || isAtRest(state, reason) || storedMessage(message, state, reason) !== message
   return {
     id: message.id,
     message: rewrites ? encodeMessage(message, state, reason) : undefined,

@@ -1,9 +1,10 @@
 import type { Hex } from '@ferry/codec'
 import { groupBy } from '../../support/collections.ts'
+import { fingerprint } from '../../support/fingerprint.ts'
 import type { Envelope } from '../record.ts'
 
-const contentOf = ({ protocol, originDomain, transaction, payload }: Envelope): string =>
-  `${protocol}:${originDomain}:${transaction}:${payload}`
+const contentOf = ({ protocol, originDomain, transaction, payload, omitted }: Envelope): string =>
+  `${protocol}:${originDomain}:${transaction}:${omitted?.hash ?? fingerprint(payload)}`
 
 /** For the equal messages of one transaction. `stored` is in the order of its logs. */
 function idsOfEqual(read: readonly Envelope[], stored: readonly Envelope[]): [Envelope, Hex][] {

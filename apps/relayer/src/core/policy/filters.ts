@@ -1,3 +1,4 @@
+import { BodyTooLongError, MAX_MATCH_STEPS } from '../../config/body-regex.ts'
 import { type MatchSubject, matchesAny } from '../../config/matching-list.ts'
 import type { Config } from '../../config/types.ts'
 import type { Controls } from '../controls.ts'
@@ -13,16 +14,44 @@ export interface Refusal extends Obstacle {
 
 export function subjectOf(message: Envelope): MatchSubject {
   const { id, originDomain, destinationDomain, sender, recipient } = message
-  return { id, originDomain, destinationDomain, sender, recipient,
- // Read only by a rule that needs it, since it may not be stored.
- get body(): string { return bodyOf(message) } }
+  return {
+    id,
+    originDomain,
+    destinationDomain,
+    sender,
+    recipient,
+    // Read only by a rule that needs it, since it may not be stored.
+    get body(): string {
+      return bodyOf(message)
+    },
+  }
 }
 
 /** Wakes a message when the rules are no longer those of `controls`. */
 export const rulesChange = ({ version }: Controls): Signal => ({ key: RULES_SIGNAL, level: version + 1 })
 
 export function appContext(message: Envelope, contexts: Config['metricAppContexts']): string {
-  return contexts.find(({ matchingList }) => matchesAny(matchingList, subjectOf(message)))?.name ?? 'Unknown'
+  const context = unlessTooLong(
+    () => contexts.find(({ matchingList }) => matchesAny(matchingList, subjectOf(message))),
+    undefined,
+  )
+  return context?.name ?? 'Unknown'
+}
+
+export const BODY_TOO_LONG: Obstacle = {
+  reason: 'body-too-long',
+  detail: `A bodyRegex would take more than ${MAX_MATCH_STEPS} steps on its body.`,
+  remedy: 'Simplify that pattern, or narrow its rule with other fields.',
+}
+
+/** Gives `fallback` when a `bodyRegex` would take too long to tell. */
+export function unlessTooLong<T>(match: () => T, fallback: T): T {
+  try {
+    return match()
+  } catch (error) {
+    if (error instanceof BodyTooLongError) return fallback
+    throw error
+  }
 }
 
 function containsBytes(hex: string, digits: string): boolean {
@@ -40,6 +69,10 @@ const skip = (reason: string, detail: string, remedy: string): Refusal => ({
 
 /** What the operator's filters and run-time controls say against a message. */
 export function refusal(message: Envelope, filters: Filters, controls: Controls): Refusal | undefined {
+  return unlessTooLong(() => firstRefusal(message, filters, controls), { state: 'waiting', ...BODY_TOO_LONG })
+}
+
+function firstRefusal(message: Envelope, filters: Filters, controls: Controls): Refusal | undefined {
   const subject = subjectOf(message)
   // The other protocols have allow lists of their own.
   const routes = message.protocol === 'hyperlane' ? filters.warpRoutes : undefined
@@ -58,7 +91,8 @@ export function refusal(message: Envelope, filters: Filters, controls: Controls)
   if (matchesAny(filters.blacklist, subject))
     return skip('blacklisted', 'It matches a rule of the blacklist.', 'Remove that rule from the blacklist.')
   const address = filters.addressBlacklist.find((digits) =>
- [subject.sender, subject.recipient, subject.body].some((part) => containsBytes(part, digits)))
+    [subject.sender, subject.recipient, subject.body].some((part) => containsBytes(part, digits)),
+  )
   if (address)
     return skip(
       'address-blacklisted',

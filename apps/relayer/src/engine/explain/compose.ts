@@ -44,7 +44,7 @@ export async function compose(
   const protocol = protocols.named(message.protocol)
   const gasNeeded = assessment?.gas ?? progress.gasNeeded
   const missing = [...gaps]
-  const described = protocol?.describe?.(record, gasNeeded) ?? Promise.resolve({})
+  const described = (!message.omitted && protocol?.describe?.(record, gasNeeded)) || Promise.resolve({})
   const description = await withDeadline(
     described,
     DESCRIBE_MS,
@@ -57,7 +57,7 @@ export async function compose(
     ...summarize(record, network),
     ...description,
     timeline: progress.timeline,
-    body: bodyOf(message),
+    body: message.omitted ? '0x' : bodyOf(message),
     outlook: assessment && outlookOf(assessment),
     ism: assessment?.tree,
     gasNeeded,

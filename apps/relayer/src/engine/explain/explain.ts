@@ -4,6 +4,7 @@ import { idsOf, withAccountsShown } from '../../core/chain-ids.ts'
 import type { MessageRecord } from '../../core/record.ts'
 import type { Store } from '../../store/store.ts'
 import { errorText } from '../../support/text.ts'
+import { BODY_UNAVAILABLE, withBody } from '../bodies.ts'
 import { assess, type Inquiry } from './assess.ts'
 import { compose, type Survey } from './compose.ts'
 import type { Explanation } from './explanation.ts'
@@ -11,6 +12,7 @@ import { underway } from './underway.ts'
 
 /** A little more than a validator's storage gets, so that one which hangs is named. */
 export const SURVEY_MS = 14_000
+const BODY_MS = 5_000
 
 /** Asks the chains, validators and gateways about a message. It ends in time, and never throws. */
 export async function survey(
@@ -50,10 +52,17 @@ async function hashesOf(
 
 /** Explains a stored record. It never throws for a chain that is down: `incomplete` then says so. */
 export async function explainRecord(
-  record: MessageRecord,
+  stored: MessageRecord,
   parts: Inquiry & { store: Store },
 ): Promise<Explanation> {
   const { network, store } = parts
+  let gap = BODY_UNAVAILABLE.detail
+  const whole = await withDeadline(withBody(stored, network), BODY_MS, 'no answer in time').catch(
+    (error: unknown) => {
+      gap = `Its body is not stored, and reading it from the origin failed: ${errorText(error)}.`
+    },
+  )
+  const record = whole ?? stored
   const { destinationDomain } = record.message
 
   const [submitter, transactions] = await Promise.all([
@@ -63,7 +72,11 @@ export async function explainRecord(
   const words = underway(record, network.nameOf(destinationDomain), submitter, Date.now())
   // A replica that only serves the API holds no key, but the submitter says which it uses.
   const sender = record.progress.slot?.signer ?? submitter?.lanes[0]?.signer
-  const explanation = await compose(record, await survey(record, parts, sender), parts)
+  const explanation = await compose(
+    record,
+    whole ? await survey(record, parts, sender) : { gaps: [gap] },
+    parts,
+  )
   const ids = idsOf(network, destinationDomain)
   const signers = [sender ?? '', ...(submitter?.lanes ?? []).map(({ signer }) => signer)]
   return {

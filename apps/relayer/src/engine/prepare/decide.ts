@@ -1,5 +1,5 @@
-import { BODY_UNAVAILABLE, withBody } from '../bodies.ts'
-import { rulesChange } from '../../core/policy/filters.ts'
+import { BodyTooLongError } from '../../config/body-regex.ts'
+import { BODY_TOO_LONG, rulesChange } from '../../core/policy/filters.ts'
 import { screenRecord } from '../../core/policy/screen.ts'
 import type { PrepareMode } from '../../core/preparation.ts'
 import {
@@ -14,6 +14,7 @@ import { isRpcError } from '../../core/rpc-error.ts'
 import { redisOutage } from '../../store/redis-faults.ts'
 import { clamp } from '../../support/numbers.ts'
 import { errorText } from '../../support/text.ts'
+import { BODY_UNAVAILABLE, withBody } from '../bodies.ts'
 import type { EngineParts } from '../engine-parts.ts'
 
 export type DecisionParts = Pick<
@@ -31,6 +32,7 @@ function modeOf({ wokenBy, progress }: MessageRecord): PrepareMode {
 
 /** An outage is not the message's fault, so it uses up no retry. */
 function waitAfterError(error: unknown, { progress }: MessageRecord): Wait {
+  if (error instanceof BodyTooLongError) return { ...BODY_TOO_LONG, retry: 'rarely' }
   if (!isRpcError(error)) {
     const remedy = 'It is tried again. If this lasts, report it as a bug.'
     return {
@@ -102,7 +104,10 @@ function screenWithoutBody(record: MessageRecord, parts: DecisionParts): Change 
 async function withoutBody(record: MessageRecord, parts: DecisionParts): Promise<Change> {
   const { transitions, protocols } = parts
   // A protocol that needs the payload to tell cannot say that it is done.
-  const done = await protocols.of(record).isDone(record, 'latest').catch(() => false)
+  const done = await protocols
+    .of(record)
+    .isDone(record, 'latest')
+    .catch(() => false)
   if (done) return deliveredByOther(record, parts)
   const { hold } = record.progress
   if (hold) return transitions.parked(record, hold)

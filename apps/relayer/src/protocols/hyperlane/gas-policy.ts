@@ -1,16 +1,16 @@
 import { matchesAny } from '../../config/matching-list.ts'
 import type { GasPolicy, GasRule } from '../../config/types.ts'
-import { subjectOf } from '../../core/policy/filters.ts'
+import { subjectOf, unlessTooLong } from '../../core/policy/filters.ts'
 import type { Description } from '../../core/protocol.ts'
 import type { Envelope, Obstacle } from '../../core/record.ts'
 import { bigMax } from '../../support/numbers.ts'
 import type { Payments } from './facts.ts'
 
-/** The first rule that matches decides. */
+/** The first rule that matches decides. A body that is too long to match gets no policy, which holds it. */
 export function policyFor(message: Envelope, rules: readonly GasRule[]): GasPolicy | undefined {
-  return rules.find(
-    ({ matchingList }) => matchingList.length === 0 || matchesAny(matchingList, subjectOf(message)),
-  )?.policy
+  const matches = ({ matchingList }: GasRule): boolean =>
+    matchingList.length === 0 || matchesAny(matchingList, subjectOf(message))
+  return unlessTooLong(() => rules.find(matches)?.policy, undefined)
 }
 
 type QuotingPolicy = Extract<GasPolicy, { type: 'onChainFeeQuoting' }>

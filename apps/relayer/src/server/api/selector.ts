@@ -1,4 +1,3 @@
-import { withBodies } from './bodies.ts'
 import pLimit from 'p-limit'
 import type { Hex } from 'viem'
 import { type MatchingList, matchesAny } from '../../config/matching-list.ts'
@@ -7,6 +6,7 @@ import type { MessageRecord, State } from '../../core/record.ts'
 import type { EngineParts } from '../../engine/engine-parts.ts'
 import { PAGE } from '../../store/messages.ts'
 import { chunk } from '../../support/collections.ts'
+import { withBodies } from './bodies.ts'
 import { HttpError } from './errors.ts'
 import { LIMITS } from './limits.ts'
 

@@ -20,6 +20,7 @@ export const RETRY_REASONS: Record<string, readonly string[]> = {
     'plugin-failed',
     'prepare-failed',
     'body-unavailable',
+    'body-too-long',
     'root-mismatch',
   ],
   'Message metadata refused': ['validator-reorg', 'ism-cycle', 'ism-too-deep', 'ism-too-large'],

@@ -1,5 +1,5 @@
-import { PACKING } from './packing.ts'
 import { RULES_SIGNAL } from '../../core/signal-keys.ts'
+import { PACKING } from './packing.ts'
 import { PRELUDE, RECORD_FUNCTIONS } from './prelude.ts'
 
 /**

@@ -1,5 +1,5 @@
-import { PACKING } from './packing.ts'
 import { Urgency } from '../../core/record.ts'
+import { PACKING } from './packing.ts'
 
 /** A message that is woken within this time of being indexed keeps the priority of a new message. */
 const FRESH_MS = 60_000

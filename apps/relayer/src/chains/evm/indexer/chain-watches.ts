@@ -1,5 +1,5 @@
-import { boundedSeen } from '../../../core/signal-keys.ts'
 import type { BlockRef } from '../../../core/block.ts'
+import { boundedSeen } from '../../../core/signal-keys.ts'
 import type { ListedWatch, SignalStore } from '../../../core/stores.ts'
 import type { EvmChain } from '../chain.ts'
 import type { Block } from '../types.ts'
@@ -76,7 +76,8 @@ export class ChainWatches {
           target.kind === 'code'
             ? await this.#chain.hasCode(target.address)
             : target.kind === 'read' &&
-              boundedSeen((await this.#chain.read(target.to, target.data, block)).data) !== boundedSeen(target.seen)
+              boundedSeen((await this.#chain.read(target.to, target.data, block)).data) !==
+                boundedSeen(target.seen)
         return changed ? [{ key, level: 0 }] : []
       }),
     )

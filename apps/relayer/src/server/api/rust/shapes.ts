@@ -2,7 +2,7 @@
 import { byteLength, decodeMessage } from '@ferry/codec'
 import { type Hex, hexToBytes } from 'viem'
 import * as z from 'zod'
-import { type MessageRecord } from '../../../core/record.ts'
+import type { MessageRecord } from '../../../core/record.ts'
 import { queuePlace } from '../../metrics/rust-queues.ts'
 import { uint32 } from '../fields.ts'
 
@@ -36,7 +36,7 @@ export type Operation = z.infer<typeof Operation>
 export const withoutPrefix = (hex: Hex): string => hex.slice(2)
 
 export const sizeOf = ({ message }: MessageRecord): number =>
- (message.omitted?.bytes ?? byteLength(message.payload)) - message.bodyOffset
+  (message.omitted?.bytes ?? byteLength(message.payload)) - message.bodyOffset
 
 export function rustMessage({ message }: MessageRecord): z.infer<typeof RustMessage> {
   const decoded = decodeMessage(message.payload)

@@ -8,6 +8,8 @@ import { LIMITS } from '../limits.ts'
 
 type Parts = Pick<EngineParts, 'config' | 'store' | 'network' | 'protocols' | 'controls'>
 
+const BODY_OMITTED =
+  'Its body is not stored, so it is not shown. A live explanation reads it from the origin.'
 const BUSY = 'Too many explanations are running, so the chains were not asked. Try again.'
 
 /** Explains records, without letting requests take the RPCs from the deliveries. */
@@ -24,7 +26,11 @@ export class Explainer {
 
   stored(record: MessageRecord): Explanation {
     const summary = summarize(record, this.#parts.network)
-    return { ...summary, timeline: record.progress.timeline, body: bodyOf(record.message) }
+    const { message, progress } = record
+    const body = message.omitted
+      ? { body: '0x' as const, incomplete: BODY_OMITTED }
+      : { body: bodyOf(message) }
+    return { ...summary, timeline: progress.timeline, ...body }
   }
 
   /** Requests for one revision of one record share their work. */

@@ -1,0 +1,197 @@
+import { randomBytes } from 'node:crypto'
+import { encodeMessage, messageId } from '@ferry/codec'
+import { startRedis } from '@ferry/devnet'
+import { pad, toHex } from 'viem'
+import { afterAll, beforeEach, expect, onTestFinished, test } from 'vitest'
+import { NO_CONTROLS } from '../../apps/relayer/src/core/controls.ts'
+import { firstCursor } from '../../apps/relayer/src/core/indexing/cursors.ts'
+import { refusal, rulesChange } from '../../apps/relayer/src/core/policy/filters.ts'
+import { watchSignal } from '../../apps/relayer/src/core/signal-keys.ts'
+import { Transitions } from '../../apps/relayer/src/core/transitions.ts'
+import { paymentNames, paymentsOf } from '../../apps/relayer/src/protocols/hyperlane/facts.ts'
+import { checkPayments } from '../../apps/relayer/src/protocols/hyperlane/gas-policy.ts'
+import { MAX_PAYMENTS, MAX_STRAYS } from '../../apps/relayer/src/store/index-store.ts'
+import { chunk } from '../../apps/relayer/src/support/collections.ts'
+import { openStore } from '../support/store.ts'
+
+const server = await startRedis()
+afterAll(() => server.kill())
+
+const [ORIGIN, DESTINATION] = [42_161, 8_453]
+const cursor = firstCursor('scope', 0, 1, { number: 1, hash: '0x01' })
+const transitions = new Transitions(66)
+const random = (bytes) => toHex(randomBytes(bytes))
+const signals = [rulesChange(NO_CONTROLS)]
+
+let store
+let write
+beforeEach(async () => {
+  await server.command('flushall')
+  store = await openStore(server, 'replica')
+  // No worker takes jobs here, so they would count as the messages' bytes.
+  store.jobs.add = async () => undefined
+  const lease = await store.leases.acquire('indexer', ORIGIN)
+  onTestFinished(() => lease.release())
+  write = (fields) => store.index(ORIGIN).write(lease, { cursor, ...fields })
+})
+
+function envelope(nonce, bytes) {
+  const parties = { sender: pad(random(20)), recipient: pad(random(20)) }
+  const route = { origin: ORIGIN, destination: DESTINATION }
+  const payload = encodeMessage({ version: 3, nonce, ...route, ...parties, body: random(bytes) })
+  const place = { block: 300_000_000 + nonce, transaction: random(32), logIndex: 3 }
+  const domains = { originDomain: ORIGIN, destinationDomain: DESTINATION }
+  return {
+    id: messageId(payload),
+    protocol: 'hyperlane',
+    nonce,
+    payload,
+    bodyOffset: 77,
+    ...parties,
+    ...domains,
+    ...place,
+  }
+}
+
+function payment(id, wei, gas = wei) {
+  const value = { destination: DESTINATION, gas: `${gas}`, wei: `${wei}` }
+  return { id, ...paymentNames(random(32), value, 0), value }
+}
+
+const index = (messages, facts = []) =>
+  write({ messages: messages.map((message) => ({ message, app: 'Unknown' })), facts })
+const usedMemory = async () => Number(/used_memory:(\d+)/.exec(await server.command('info', 'memory'))[1])
+
+/** The bytes of Redis that each message costs, with its leaf, once `decide` has put it to rest. */
+async function bytesEach(count, bodyBytes, decide, paid = () => []) {
+  const before = await usedMemory()
+  for (const nonces of chunk([...Array(count).keys()], bodyBytes > 1_000 ? 10 : 200)) {
+    const messages = nonces.map((nonce) => envelope(nonce, bodyBytes))
+    const facts = messages.flatMap(({ id, nonce, block }) => [
+      { id, name: `leaf:${nonce}`, value: { index: nonce, block } },
+      ...paid(id),
+    ])
+    await index(messages, facts)
+    await store.messages.write((await store.messages.getMany(messages.map(({ id }) => id))).map(decide))
+  }
+  const each = ((await usedMemory()) - before) / count
+  console.info(`${count} messages of ${bodyBytes} bytes: ${Math.round(each)} bytes each`)
+  return each
+}
+
+function unpaid(record) {
+  const obstacle = checkPayments({ type: 'minimum', payment: 10n ** 15n }, paymentsOf(record), 0, 0)
+  return transitions.waiting(record, { ...obstacle, signals, retry: 'never' })
+}
+
+test('20,000 unpaid messages cost at most 1,200 bytes each', async () => {
+  expect(await bytesEach(20_000, 64, unpaid)).toBeLessThan(1_200)
+  expect(await store.messages.size([DESTINATION], 'waiting')).toBe(20_000)
+})
+
+test('500 unpaid messages of 100 KB cost under 2 MB', async () => {
+  expect(500 * (await bytesEach(500, 100_000, unpaid))).toBeLessThan(2e6)
+})
+
+test('a skipped message costs at most 1,200 bytes', async () => {
+  const filters = { whitelist: [{ originDomain: [1] }], blacklist: [], addressBlacklist: [] }
+  const skip = (record) => transitions.skipped(record, refusal(record.message, filters, NO_CONTROLS), signals)
+  expect(await bytesEach(4_000, 500, skip)).toBeLessThan(1_200)
+})
+
+test('an unprofitable message, which also has a payment and a timer, costs at most 1,500 bytes', async () => {
+  const wait = (record) => {
+    const paid = paymentsOf(record).wei
+    const detail = `${paid} wei was paid, and its delivery costs ${paid * 3n} wei at the present rate.`
+    const remedy = `Call payForGas on the origin's paymaster with ${paid * 2n} wei more.`
+    return transitions.waiting(record, { reason: 'unprofitable', detail, remedy, signals, retry: 60_000 })
+  }
+  const paid = (id) => [payment(id, 123_456_789_012_345n, 50_000)]
+  expect(await bytesEach(4_000, 500, wait, paid)).toBeLessThan(1_500)
+})
+
+test('a final record costs at most 1,600 bytes', async () => {
+  const final = (record) => {
+    const { progress } = transitions.deliveredByUs(record, { transaction: random(32), block: 20_000_000 })
+    return transitions.final({ ...record, progress })
+  }
+  expect(await bytesEach(4_000, 64, final, (id) => [payment(id, 10n ** 14n, 50_000)])).toBeLessThan(1_600)
+})
+
+test('a record at rest is found by every index, woken by new rules, and leaves no key when pruned', async () => {
+  const message = envelope(7, 64)
+  await index([message], [payment(message.id, 5)])
+  const before = await store.messages.get(message.id)
+  const change = unpaid(before)
+  await store.messages.write([change])
+  const rested = await store.messages.get(message.id)
+  expect([rested.message, rested.facts, rested.progress]).toEqual([message, before.facts, change.progress])
+  for (const filter of [{}, { states: ['waiting'] }, { transaction: message.transaction }])
+    expect((await store.queries.search(filter, 5)).records).toEqual([rested])
+  expect(await store.queries.byNonces('hyperlane', ORIGIN, [6, 7])).toEqual([rested])
+
+  await store.signals.release([{ key: 'rules', level: 0 }])
+  expect(await store.messages.get(message.id)).toEqual(rested)
+  await store.signals.release(signals)
+  const woken = await store.messages.get(message.id)
+  expect(woken.state).toBe('pending')
+
+  await store.messages.write([
+    transitions.skipped(woken, { reason: 'denied', detail: '', remedy: '' }, signals),
+  ])
+  expect(await store.messages.prune([DESTINATION], Date.now(), 0)).toBe(1)
+  const keys = (await server.command('keys', '*')).split('\n')
+  expect(keys.filter((key) => !/:(meta|fences|cursors|lease:.*)$/.test(key))).toEqual([])
+})
+
+test('75 empty payments fold into one, and real ones count once through a rescan and a reorg', async () => {
+  const message = envelope(0, 64)
+  const real = [payment(message.id, 5), payment(message.id, 7)]
+  const facts = [...Array.from({ length: 75 }, () => payment(message.id, 0)), ...real]
+  const paid = async () => paymentsOf(await store.messages.get(message.id))
+  await index([message], facts)
+  await store.messages.write([unpaid(await store.messages.get(message.id))])
+  await index([message], facts)
+  expect((await store.messages.get(message.id)).state).toBe('waiting')
+  expect(await paid()).toEqual({ count: 3, gas: 12n, wei: 12n })
+  await write({ undone: [{ id: message.id, fact: real[1].name }] })
+  expect((await paid()).wei).toBe(5n)
+  await index([], facts)
+  expect((await paid()).wei).toBe(12n)
+})
+
+test('dust neither grows a record without end nor pushes out a real payment', async () => {
+  const message = envelope(0, 64)
+  const dust = Array.from({ length: 2 * MAX_PAYMENTS }, () => payment(message.id, 1))
+  const facts = [...dust, payment(message.id, 1_000)]
+  for (let read = 0; read < 2; read++) await index([message], facts)
+  expect(paymentsOf(await store.messages.get(message.id))).toMatchObject({
+    count: MAX_PAYMENTS,
+    wei: BigInt(1_000 + MAX_PAYMENTS - 1),
+  })
+})
+
+test('payments for made-up ids are bounded', async () => {
+  const facts = Array.from({ length: MAX_STRAYS + 500 }, () => payment(random(32), 0))
+  for (const page of chunk(facts, 500)) await index([], page)
+  expect(Number(await server.command('eval', "return #redis.call('keys', '*:m:*')", '0'))).toBe(MAX_STRAYS)
+})
+
+test('20 messages that watch a 512 KB revert cost under 2 MB', async () => {
+  const wait = (record) => {
+    const watch = watchSignal(DESTINATION, {
+      kind: 'read',
+      to: random(20),
+      data: '0x',
+      seen: random(512 * 1_024),
+    })
+    return transitions.waiting(record, {
+      reason: 'ism-unreadable',
+      detail: '',
+      remedy: '',
+      signals: [watch],
+      retry: 'rarely',
+    })
+  }
+  expect(20 * (await bytesEach(20, 64, wait))).toBeLessThan(2e6)
+})
