@@ -39,6 +39,7 @@ test.each([
     originDomain: origin,
     destinationDomain: 2,
     nonce: 0,
+    payload: '0x',
     transaction: '0xa',
   }
   const messages = [{ message, app: 'Unknown' }]
