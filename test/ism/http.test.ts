@@ -57,18 +57,18 @@ test('a closed fetch fails, and does not throw', async () => {
   expect(await fetch({ url })).toMatchObject({ outcome: 'failed' })
 })
 
-test('a bucket’s answers are found, missing or failed', async () => {
+test.each(['endpoint', 'cloud'])('a private %s host’s answers are found, missing or failed', async (via) => {
   const url = await serve(({ url }, response) =>
     url === '/large' ? response.end(TOO_LARGE) : response.writeHead(Number(url.slice(1))).end('7'),
   )
-  const files = openFiles('endpoint')
+  const files = openFiles(via)
   onTestFinished(files.close)
   const reads = await Promise.all(
     ['200', '403', '404', '500', 'large'].map((key) => files.read(`${url}/${key}`)),
   )
   expect(reads).toEqual([
     { outcome: 'found', text: '7' },
-    { outcome: 'missing' },
+    { outcome: 'missing', denied: true },
     { outcome: 'missing' },
     { outcome: 'failed', detail: 'HTTP 500' },
     { outcome: 'failed', detail: 'the answer is larger than 51200 bytes' },

@@ -16,3 +16,12 @@ test('docs/isms.md gives the limits', () => {
   expect(page).toContain(`| ISMs in a tree | ${LIMITS.isms} |`)
   expect(page).toContain(`| Validators in a set | ${LIMITS.validators} |`)
 })
+
+test('docs/security.md gives the bounds', () => {
+  const security = readFileSync(new URL('../../../docs/security.md', import.meta.url), 'utf8')
+  const { watches, watchBytes, watchedViewBytes, gatewayRate, gatewayRatePerRecipient } = LIMITS
+  expect(security).toContain(
+    `${watches} watches, ${watchBytes / 1_024} KiB in all, and no view over ${watchedViewBytes / 1_024} KiB`,
+  )
+  expect(security).toContain(`${gatewayRate} a second, ${gatewayRatePerRecipient} of them for one recipient`)
+})
