@@ -25,8 +25,11 @@ export function problemsOf(chain: string, { duplicates, failed, reverted, unmine
 
 /** Checks the outcome on the chains. Ferry's own records are read only to see whether it has work left. */
 export async function auditRun(network: Network, expected: readonly Hex[]): Promise<ChaosAudit> {
-  const { chains, relayer } = network.devnet
-  const settlements = await Promise.all(chains.map((chain) => chain.settlement([relayer])))
+  const { allChains, chains, relayer, solana } = network.devnet
+  const settlements = await Promise.all([
+    ...chains.map((chain) => chain.settlement([relayer])),
+    solana.settlement(),
+  ])
   const unfinished = await network.unfinished()
   return {
     messages: expected.length,
@@ -34,7 +37,7 @@ export async function auditRun(network: Network, expected: readonly Hex[]): Prom
     lostToRivals: settlements.flatMap(({ lostToRivals }) => lostToRivals).length,
     problems: [
       ...problem('messages are lost', await network.undelivered(expected)),
-      ...settlements.flatMap((settlement, at) => problemsOf(`${chains[at]?.name}`, settlement)),
+      ...settlements.flatMap((settlement, at) => problemsOf(`${allChains[at]?.name}`, settlement)),
       ...problem(
         'replicas exited by themselves',
         network.crashed.map((ferry) => ferry.tail(5)),

@@ -10,7 +10,7 @@ import {
   type RpcLog,
   type RpcTransaction,
 } from 'viem'
-import type { Chain } from '../chain/chain.ts'
+import type { Chain, DispatchManyOptions } from '../chain/chain.ts'
 import type { Contract } from '../chain/contract.ts'
 import { DISPATCH_TOPIC } from '../chain/dispatch.ts'
 import type { FaultProxy } from '../proxy/proxy.ts'
@@ -54,8 +54,12 @@ export class ChaosChain {
     }
   }
 
+  async dispatch(batch: DispatchManyOptions): Promise<void> {
+    await this.betweenBlocks(() => this.chain.dispatchMany(batch))
+  }
+
   /** The ids of the messages that the chain has dispatched to these recipients, as it stands now. */
-  async dispatched(recipients: readonly Contract[]): Promise<Hex[]> {
+  async dispatched(recipients: readonly { address: Hex }[]): Promise<Hex[]> {
     const topics = [DISPATCH_TOPIC, null, null, recipients.map(({ address }) => pad(address))]
     const filter = { address: this.chain.mailbox.address, topics, fromBlock: 0n }
     const logs = await this.chain.rpc<RpcLog[]>('eth_getLogs', [filter])

@@ -8,7 +8,8 @@ import { type Failure, measureTakeovers } from './takeover.ts'
 
 const USAGE = `Usage: npm run chaos -- --seed N [--short | --takeovers]
 
-Relays ${FULL.messages} messages over three chains and two replicas under seeded faults, then audits the chains.
+Relays ${FULL.messages} messages over three EVM chains and Solana, with two replicas and seeded faults.
+Then audits the chains.
 
   --short      ${SHORT.messages} messages, and shorter faults
   --takeovers  instead, time how long one replica takes to replace another

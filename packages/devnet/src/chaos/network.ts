@@ -6,6 +6,7 @@ import type { Ferry } from '../process/ferry.ts'
 import type { RedisServer } from '../process/redis.ts'
 import { legacyFees } from '../proxy/faults.ts'
 import { ChaosChain } from './chaos-chain.ts'
+import { ChaosSolana } from './chaos-solana.ts'
 
 export const REORG_PERIOD = 3
 export const DEEPEST_REORG = 10
@@ -13,7 +14,7 @@ export const DEEPEST_REORG = 10
 const BATCH_SIZES = [32, 4, 12]
 export const RIVAL = account('rival').address
 
-/** Three chains with two endpoints each, one Redis and two replicas that share one key. */
+/** Three EVM chains and Solana with two endpoints each, one Redis and two replicas that share one key. */
 export class Network {
   /** The two processes that should be running now. */
   readonly replicas: Ferry[] = []
@@ -24,6 +25,7 @@ export class Network {
   constructor(
     readonly devnet: Devnet,
     readonly chains: readonly ChaosChain[],
+    readonly solana: ChaosSolana,
     readonly redis: RedisServer,
   ) {}
 
@@ -33,7 +35,9 @@ export class Network {
     const chains = Object.fromEntries(
       this.devnet.chains.map(({ name }, at) => [name, { blocks, maxBatchSize: BATCH_SIZES[at] }]),
     )
-    const ferry = await this.devnet.startFerry({ config: { redisUrl: this.redis.url, chains }, ready: false })
+    const solana = { rpcUrls: this.solana.endpoints.map(({ url }) => ({ http: url })) }
+    const config = { redisUrl: this.redis.url, chains: { ...chains, solana } }
+    const ferry = await this.devnet.startFerry({ config, ready: false })
     this.replicas[position] = ferry
     this.ferries.push(ferry)
   }
@@ -52,14 +56,14 @@ export class Network {
 
   async undelivered(ids: readonly Hex[]): Promise<Hex[]> {
     const delivered = new Set(
-      (await Promise.all(this.devnet.chains.map((chain) => chain.deliveredIds()))).flat(),
+      (await Promise.all(this.devnet.allChains.map((chain) => chain.deliveredIds()))).flat(),
     )
     return ids.filter((id) => !delivered.has(id))
   }
 
   /** How many messages Ferry has sent, or seen delivered, and not yet seen to be final. */
   async unfinished(): Promise<number> {
-    const lists = this.devnet.chains.flatMap(({ domainId }) =>
+    const lists = this.devnet.allChains.flatMap(({ domainId }) =>
       ['submitted', 'delivered'].map((state) => `{ferry}:in:${state}:${domainId}`),
     )
     const sizes = await Promise.all(lists.map((list) => this.redis.command('zcard', list)))
@@ -82,9 +86,10 @@ async function prepareChain(devnet: Devnet, chain: Chain): Promise<ChaosChain> {
 }
 
 export async function startNetwork(): Promise<Network> {
-  const devnet = await startDevnet({ chains: [{}, {}, {}] })
+  const devnet = await startDevnet({ chains: [{}, {}, {}], solana: [{}] })
   const chains = await Promise.all(devnet.chains.map((chain) => prepareChain(devnet, chain)))
-  const network = new Network(devnet, chains, await devnet.startRedis())
+  const solana = await ChaosSolana.prepare(devnet.solana, devnet.validators)
+  const network = new Network(devnet, chains, solana, await devnet.startRedis())
   await Promise.all([network.startReplica(0), network.startReplica(1)])
   await Promise.all(network.replicas.map((replica) => replica.ready()))
   return network

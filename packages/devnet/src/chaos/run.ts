@@ -3,9 +3,13 @@ import type { Hex } from 'viem'
 import { waitFor } from '../wait.ts'
 import { auditRun, type ChaosAudit } from './audit.ts'
 import type { ChaosChain } from './chaos-chain.ts'
+import type { ChaosSolana } from './chaos-solana.ts'
 import { type Network, startNetwork } from './network.ts'
 import { Random } from './random.ts'
-import { SCENARIOS, type Scenario } from './scenarios.ts'
+import type { Scenario } from './scenario.ts'
+import { SCENARIOS } from './scenarios.ts'
+
+type Target = ChaosChain | ChaosSolana
 
 const MESSAGES_PER_DISPATCH = 20
 /** The run sends one undeliverable message for this many deliverable ones. */
@@ -51,17 +55,16 @@ async function runGroup(
 }
 
 function dispatch(
-  { chains }: Network,
+  { chains, solana }: Network,
   random: Random,
   count: number,
   deliverable: boolean,
 ): Promise<unknown> {
-  const [from, to] = random.shuffled(chains) as [ChaosChain, ChaosChain]
+  const [from, to] = random.shuffled([...chains, solana]) as [Target, Target]
   const recipient = deliverable ? random.pick(to.recipients.deliverable) : to.recipients.reverting
   // Nonces are used again after a reorg. A random body gives the new messages different ids.
   const salt = random.between(0, 1)
-  const body = (position: number): string => `${salt} ${position}`
-  return from.betweenBlocks(() => from.chain.dispatchMany({ to: to.chain, recipient, count, body }))
+  return from.dispatch({ to: to.chain, recipient, count, body: `${salt}` })
 }
 
 async function sendTraffic(
@@ -78,9 +81,10 @@ async function sendTraffic(
 }
 
 /** The deliverable messages on the canonical chains. */
-async function deliverableIds({ chains }: Network): Promise<Hex[]> {
-  const recipients = chains.flatMap((target) => target.recipients.deliverable)
-  return (await Promise.all(chains.map((target) => target.dispatched(recipients)))).flat()
+async function deliverableIds({ chains, solana }: Network): Promise<Hex[]> {
+  const targets = [...chains, solana]
+  const recipients = targets.flatMap((target) => target.recipients.deliverable)
+  return (await Promise.all(targets.map((target) => target.dispatched(recipients)))).flat()
 }
 
 /** Funds the relayer and sends messages again, where a reorg undid the funding or the dispatch. */

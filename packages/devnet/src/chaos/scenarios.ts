@@ -3,18 +3,9 @@ import type { Ferry } from '../process/ferry.ts'
 import * as faults from '../proxy/faults.ts'
 import type { Fault, FaultProxy, Match } from '../proxy/proxy.ts'
 import { type ChaosChain, USUAL_BASE_FEE } from './chaos-chain.ts'
-import { DEEPEST_REORG, type Network, REORG_PERIOD, RIVAL } from './network.ts'
-import type { Random } from './random.ts'
-
-export interface ScenarioContext {
-  network: Network
-  random: Random
-  /** Waits for as long as the fault should last. */
-  hold(): Promise<void>
-}
-
-/** Causes one fault, and ends it before it returns. */
-export type Scenario = (context: ScenarioContext) => Promise<void>
+import { DEEPEST_REORG, REORG_PERIOD, RIVAL } from './network.ts'
+import type { Scenario } from './scenario.ts'
+import { SOLANA_CHAIN, SOLANA_NODES } from './solana-scenarios.ts'
 
 const SEND = 'eth_sendRawTransaction'
 
@@ -180,4 +171,6 @@ export const SCENARIOS: Record<string, Record<string, Scenario>> = {
   RPC,
   CHAINS,
   TRANSACTIONS,
+  SOLANA_NODES,
+  SOLANA_CHAIN,
 }
