@@ -197,8 +197,11 @@ export class SolanaChain extends Cluster {
   ): Promise<void> {
     const ids = [messages].flat().map(idOf)
     const accounts = await Promise.all(ids.map((id) => mailbox.deliveryAccount(this.mailbox, id)))
-    const missing = (): Hex[] => ids.filter((_, n) => !this.data(accounts[n] as keys.Pubkey)?.length)
-    await waitFor(`delivery on ${this.name}`, () => missing().length === 0, {
+    const exists = (account: keys.Pubkey | undefined): boolean =>
+      Boolean(account && this.data(account)?.length)
+    const missing = (): Hex[] => ids.filter((_, n) => !exists(accounts[n]))
+    // Each poll stops at the first missing account, because asking the VM for one is slow.
+    await waitFor(`delivery on ${this.name}`, () => accounts.every(exists), {
       ...options,
       explain: async () =>
         `${missing().length} of ${ids.length} missing, first ${missing()[0]}\n${(await options.explain?.()) ?? ''}`,

@@ -19,8 +19,6 @@ import type { MetadataSpec } from './wire.ts'
 const PROGRAM_DIGITS = 66
 /** What the test ISM reports. */
 const UNUSED_TYPE = 0
-/** A change that comes just before its watch begins is missed, so a wait is also checked now and then. */
-const RECHECK: Wake = { on: 'poll', afterMs: 600_000 }
 
 const TYPES: Partial<Record<MetadataSpec['kind'], number>> = {
   multisig: ModuleType.messageIdMultisig,
@@ -113,12 +111,8 @@ export class SolanaIsmReader implements IsmReader {
       answer = set.ok ? { ...set, value: { kind: 'multisig', ...set.value } } : set
     } else return { moduleType, verdict: unknownType(toBase58(ism), type.value), wakesOnChange: never }
 
-    const wakesOnChange = async (): Promise<Wake[]> => [
-      ...(await this.#isms.watches(answer.sources)).map(
-        ({ kind, ...watch }): Wake => ({ on: kind, ...watch }),
-      ),
-      RECHECK,
-    ]
+    const wakesOnChange = async (): Promise<Wake[]> =>
+      (await this.#isms.watches(answer.sources)).map(({ kind, ...watch }): Wake => ({ on: kind, ...watch }))
     if (answer.ok) return nodeOf(answer.value, wakesOnChange)
     return {
       moduleType,
