@@ -99,7 +99,8 @@ describe('a large backlog, while the chains are down', () => {
   })
 
   test('a slow bodyRegex leaves the process answering', async () => {
-    const noise = createHash('shake256', { outputLength: 65_536 }).digest('hex')
+    // About the longest body that is stored: the chains are down, so no other could be read.
+    const noise = createHash('shake256', { outputLength: 16_000 }).digest('hex')
     await bed.seed([envelope({ nonce: 5_000, origin: 2, destination: 1, body: `0x${noise}` })])
     await ferry.post('/v1/messages/park', { matchingList: [{ destinationDomain: 1 }] })
     const matchingList = [{ bodyRegex: '[0-7].{500}[g-h]' }]

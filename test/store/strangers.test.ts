@@ -8,6 +8,7 @@ import { firstCursor } from '../../apps/relayer/src/core/indexing/cursors.ts'
 import { refusal, rulesChange } from '../../apps/relayer/src/core/policy/filters.ts'
 import { watchSignal } from '../../apps/relayer/src/core/signal-keys.ts'
 import { Transitions } from '../../apps/relayer/src/core/transitions.ts'
+import { unprofitable } from '../../apps/relayer/src/protocols/hyperlane/break-even.ts'
 import { paymentNames, paymentsOf } from '../../apps/relayer/src/protocols/hyperlane/facts.ts'
 import { checkPayments } from '../../apps/relayer/src/protocols/hyperlane/gas-policy.ts'
 import { MAX_PAYMENTS, MAX_STRAYS } from '../../apps/relayer/src/store/index-store.ts'
@@ -102,12 +103,18 @@ test('a skipped message costs at most 1,200 bytes', async () => {
 test('an unprofitable message, which also has a payment and a timer, costs at most 1,500 bytes', async () => {
   const wait = (record) => {
     const paid = paymentsOf(record).wei
-    const detail = `${paid} wei was paid, and its delivery costs ${paid * 3n} wei at the present rate.`
-    const remedy = `Call payForGas on the origin's paymaster with ${paid * 2n} wei more.`
-    return transitions.waiting(record, { reason: 'unprofitable', detail, remedy, signals, retry: 60_000 })
+    const origin = { name: 'origin', nativeToken: { decimals: 18, symbol: 'ETH' } }
+    const obstacle = unprofitable({
+      origin,
+      paid,
+      cost: paid * 3n,
+      margin: 1,
+      rate: { origin: 1n, destination: 1n },
+    })
+    return transitions.waiting(record, { ...obstacle, signals, retry: 60_000, gasNeeded: 123_456 })
   }
   const paid = (id) => [payment(id, 123_456_789_012_345n, 50_000)]
-  expect(await bytesEach(4_000, 500, wait, paid)).toBeLessThan(1_500)
+  expect(await bytesEach(10_000, 64, wait, paid)).toBeLessThan(1_500)
 })
 
 test('a final record costs at most 1,600 bytes', async () => {
@@ -142,6 +149,32 @@ test('a record at rest is found by every index, woken by new rules, and leaves n
   expect(await store.messages.prune([DESTINATION], Date.now(), 0)).toBe(1)
   const keys = (await server.command('keys', '*')).split('\n')
   expect(keys.filter((key) => !/:(meta|fences|cursors|lease:.*)$/.test(key))).toEqual([])
+})
+
+test('a migration that is cut short is finished by another replica, and changes no record', async () => {
+  const messages = Array.from({ length: 400 }, (_, nonce) => envelope(nonce, 64))
+  const ids = messages.map(({ id }) => id)
+  await index(messages)
+  // A wait that is not at rest is stored as format 1 stored every wait. Only its reason has to change.
+  const wait = { reason: 'other', detail: '', remedy: '', signals, retry: 'never' }
+  await store.messages.write(
+    (await store.messages.getMany(ids)).map((record) => transitions.waiting(record, wait)),
+  )
+  const script =
+    "for _, key in ipairs(redis.call('keys', '*:m:*')) do redis.call('hset', key, 'reason', 'gas-unpaid') end"
+  await server.command('eval', script, '0')
+  await server.command('hset', '{ferry}:meta', 'format', '1')
+  const before = await store.messages.getMany(ids)
+  const unpacked = async () => Number(await server.command('zcard', '{ferry}:all'))
+
+  await store.deployment.claim([])
+  expect(await store.migration.step()).toBe(true)
+  expect(await unpacked()).toBeLessThan(400)
+  expect(await store.messages.getMany(ids)).toEqual(before)
+  const { migration } = await openStore(server, 'another')
+  while (await migration.step());
+  expect(await unpacked()).toBe(0)
+  expect(await store.messages.getMany(ids)).toEqual(before)
 })
 
 test('75 empty payments fold into one, and real ones count once through a rescan and a reorg', async () => {

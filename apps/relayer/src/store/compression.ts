@@ -7,7 +7,9 @@ const DICTIONARY = Buffer.from(
     'It matches a rule of the blacklist.Remove that rule from the blacklist.blacklisted',
     'Its destination, domain , is not in relayChains.Add that chain to relayChains.destination-not-relayed',
     ' wei was paid, and the policy asks for  gas was paid for wei more.gas-underpaid',
-    ',"state":"skipped","reason":"unprofitable"},"gasNeeded":',
+    ',"state":"skipped","reason":"',
+    'unprofitable"}],"detail":"0.000 ETH was paid, and its delivery now takes 0.000 ETH to break even.","remedy":"',
+    'It goes when fees fall, or when  more of the origin\xe2\x80\x99s smallest unit is paid.","gasNeeded":',
     '"counted":true,"delivery":{"by":"ferry","transaction":"',
     ',"state":"ready"},{"at":,"state":"submitted"},{"at":,"state":"delivered"},{"at":,"state":"final"}]',
     '{"retries":0,"spent":{"gas":0,"wei":"0"},"echo":{"of":"4f53cda18c2baa0c0354bb5f","count":0},"timeline":[{"at":17',
@@ -33,7 +35,9 @@ export function compress(value: object): string {
         BYTES_MARK + String.fromCharCode(digits.length / 2) + Buffer.from(digits, 'hex').toString('latin1'),
     )
   const options = { dictionary: DICTIONARY, windowBits: 12, memLevel: 4, chunkSize: 1_024 }
-  return deflateRawSync(Buffer.from(text, 'latin1'), options).toString('base64url')
+  const bytes = deflateRawSync(Buffer.from(text, 'latin1'), options)
+  // Whole groups of three, which the scripts turn back into bytes. Inflate ignores what follows its stream.
+  return Buffer.concat([bytes], Math.ceil(bytes.length / 3) * 3).toString('base64url')
 }
 
 export function decompress<T>(text: string): T {

@@ -11,6 +11,33 @@ export const PACKING = `
 local function toBytes(hex) return (string.gsub(string.sub(hex, 3), '..', function(pair) return string.char(tonumber(pair, 16)) end)) end
 local function toHex(bytes) return '0x' .. string.format(string.rep('%02x', #bytes), string.byte(bytes, 1, -1)) end
 
+local DIGITS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_'
+local codes, sextets
+local function loadDigits()
+  if codes then return end
+  codes, sextets = { string.byte(DIGITS, 1, -1) }, {}
+  for index, code in ipairs(codes) do sextets[code] = index - 1 end
+end
+
+local function fromBase64(text)
+  loadDigits()
+  return (string.gsub(text, '....', function(group)
+    local a, b, c, d = string.byte(group, 1, 4)
+    local bits = sextets[a] * 262144 + sextets[b] * 4096 + sextets[c] * 64 + sextets[d]
+    return string.char(bit.rshift(bits, 16), bit.rshift(bits, 8) % 256, bits % 256)
+  end))
+end
+
+local function toBase64(bytes)
+  loadDigits()
+  return (string.gsub(bytes, '...', function(group)
+    local a, b, c = string.byte(group, 1, 3)
+    local bits = a * 65536 + b * 256 + c
+    return string.char(codes[bit.rshift(bits, 18) + 1], codes[bit.rshift(bits, 12) % 64 + 1],
+      codes[bit.rshift(bits, 6) % 64 + 1], codes[bits % 64 + 1])
+  end))
+end
+
 -- The order is part of the stored format.
 local FIELDS = { 'state', 'reason', 'dest', 'app', 'seenAt', 'since', 'urgency', 'signals', 'wokenBy', 'revision',
   'sequence', 'nonce', 'txHash', 'rules', 'orphaned', 'message', 'progress' }
@@ -30,6 +57,7 @@ local function fieldsOf(id)
   local function add(name, value) fields[#fields + 1] = name; fields[#fields + 1] = value end
   for index, name in ipairs(FIELDS) do
     local value = values[index]
+    if type(value) == 'table' then value = '"' .. toBase64(value[1]) .. '"' end
     if value then add(name, type(value) == 'number' and string.format('%.0f', value) or value) end
   end
   for index = #FIELDS + 1, #values do
@@ -120,6 +148,8 @@ local function pack(id)
   local values = call('HMGET', key, unpack(FIELDS))
   for index, name in ipairs(FIELDS) do
     if NUMERIC[name] and values[index] then values[index] = tonumber(values[index]) end
+    local isCompressed = (name == 'message' or name == 'progress') and string.sub(values[index], 1, 1) == '"'
+    if isCompressed then values[index] = { fromBase64(string.sub(values[index], 2, -2)) } end
   end
   for _, field in ipairs(call('HKEYS', key)) do
     if string.sub(field, 1, 2) == 'f:' then
