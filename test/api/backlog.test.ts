@@ -120,8 +120,8 @@ describe('a large backlog, while the chains are down', () => {
   })
 
   test('replies that spell out bodies are bounded', async () => {
-    const body = `0x${'00'.repeat(65_536)}`
-    for (let nonce = 6_000; nonce < 6_020; nonce += 5)
+    const body = `0x${'00'.repeat(16_000)}`
+    for (let nonce = 6_000; nonce < 6_085; nonce += 5)
       await bed.seed(times(5, (at) => envelope({ nonce: nonce + at, body })))
     expect(await ferry.get('/messages?domain_id=1&nonce_start=6000&nonce_end=6100')).toMatchObject({
       status: 400,
