@@ -41,6 +41,8 @@ export default defineConfig({
   resolve: { conditions },
   ssr: { resolve: { conditions } },
   test: {
+    // Ferry follows these, and no test may go through the proxy of the person who runs it.
+    env: { HTTP_PROXY: '', http_proxy: '', HTTPS_PROXY: '', https_proxy: '', NO_PROXY: '', no_proxy: '' },
     testTimeout: 120_000,
     hookTimeout: 120_000,
     // System tests mostly wait on other processes, so more files than cores run at once.

@@ -68,6 +68,35 @@ describe('with no relayer', () => {
     expect(stdout).toContain('1 message: 1 delivered')
   })
 
+  test('ferry scan shows both ends of a minted burn, and unknown when it cannot learn its nonce', async () => {
+    const transfer = await circle.burn(someone())
+    const { transactionHash } = await receive(api.attested(transfer))
+    const scan = async (chain, config) => {
+      const range = ['--chain', chain.name, '--from', `${await chain.blockNumber()}`]
+      return (await command(devnet, config, 'scan', ...range, '--json')).json.messages
+    }
+    const delivered = {
+      protocol: 'cctp',
+      origin: 'alpha',
+      status: 'delivered',
+      delivery: { transaction: transactionHash },
+    }
+    const unknown = (why) => [{ status: 'unknown', reason: expect.stringContaining(why) }]
+    const [sent, arrived, unlisted] = await Promise.all([
+      scan(alpha, settings()),
+      scan(beta, settings()),
+      scan(alpha, settings({ allowList: [{ recipientAddress: twins }] })),
+    ])
+    expect(sent).toMatchObject([delivered])
+    expect(arrived).toMatchObject([{ ...delivered, id: transfer.nonce }])
+    expect(unlisted).toMatchObject(unknown('cctp.allowList'))
+    api.outage = 503
+    const blind = await scan(alpha, settings()).finally(() => {
+      api.outage = undefined
+    })
+    expect(blind).toMatchObject(unknown('HTTP 503'))
+  })
+
   test('ferry doctor checks the API and the contracts', async () => {
     const config = settings()
     config.chains.alpha = { cctp: { ...from.settings, domain: 9 } }
@@ -193,6 +222,24 @@ describe('a relayer', () => {
     const { timeline } = (await ferry.get(`/v1/messages/${(await recordsOf(transfer))[0].id}?live=false`))
       .body
     expect(timeline.map(({ reason }) => reason)).toContain('attestation-expired')
+  })
+
+  test('has a fast message attested again when its recipient takes only finalized ones', async () => {
+    const recipient = await beta.deploy(standIn('FinalizedOnly'))
+    const sent = [to.domain, pad(recipient.address), pad('0x00'), FAST, '0x01']
+    const [transfer] = api.list(from, await from.transmitter.write('sendMessage', sent), { fast: true })
+    await ferry.waitFor('its delivery', async () => (await recipient.read('received')) === 1n)
+    expect(api.requestsFor(transfer).filter(({ method }) => method === 'POST')).toHaveLength(1)
+    expect((await recordsOf(transfer))[0].retries).toBe(0)
+  })
+
+  test('sees that a burn was delivered by its own destinationCaller', async () => {
+    const transfer = await circle.burn(someone(), { caller: beta.owner.address })
+    const { id } = await shows(transfer, 'skipped', 'other-destination-caller')
+    await receive(api.attested(transfer))
+    expect((await ferry.get(`/v1/messages/${id}`)).body.outlook).toEqual({ status: 'delivered' })
+    await ferry.post('/v1/messages/retry', { ids: [id] })
+    expect((await becomesFinal(ferry, beta, { id })).delivery.by).toBe('other')
   })
 
   test('spends nothing on an attestation that is wrong', async () => {

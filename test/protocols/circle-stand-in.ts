@@ -34,7 +34,7 @@ class CircleApi {
 
   /**
    * Lists a transaction's messages. Change a result's fields to change the answer: `pending`, `delayReason`,
-   * `fee`, `expiration`, `signers`, or `alter(message)`.
+   * `fee`, `expiration`, `fast`, `signers`, or `alter(message)`.
    */
   list(end, receipt, fields = {}) {
     const logs = parseEventLogs({ abi: end.transmitter.abi, eventName: 'MessageSent', logs: receipt.logs })
@@ -48,9 +48,9 @@ class CircleApi {
     return transfers
   }
 
-  attested({ emitted, nonce, fee = 0n, expiration = 0n, signers, alter = (message) => message }) {
+  attested({ emitted, nonce, fee = 0n, expiration = 0n, fast, signers, alter = (message) => message }) {
     let message = overwrite(emitted, 12, nonce)
-    message = overwrite(message, 144, toHex(expiration ? FAST : FINAL, { size: 4 }))
+    message = overwrite(message, 144, toHex(expiration || fast ? FAST : FINAL, { size: 4 }))
     if (size(emitted) >= 148 + 228)
       message = overwrite(message, 148 + 164, concatHex([fee, expiration].map((n) => toHex(n, { size: 32 }))))
     message = alter(message)
@@ -75,7 +75,7 @@ class CircleApi {
     }
     const transfer = [...this.#transfers.values()].flat().find(({ nonce }) => nonce === argument)
     if (route === 'reattest' && method === 'POST' && transfer) {
-      transfer.expiration = 0n
+      Object.assign(transfer, { expiration: 0n, fast: false })
       return [200, { message: 'Re-attestation successfully requested for nonce.', nonce: argument }]
     }
     const transfers =

@@ -177,3 +177,13 @@ contract Repeater {
         }
     }
 }
+
+/// A recipient that refuses fast messages.
+contract FinalizedOnly {
+    uint256 public received;
+
+    function handleReceiveFinalizedMessage(uint32, bytes32, uint32, bytes calldata) external returns (bool) {
+        received++;
+        return true;
+    }
+}

@@ -108,6 +108,9 @@ async function dispatch([name, ...argv]: string[]): Promise<number> {
 
 /** Anything but an expected failure is a bug, and keeps its stack trace. */
 function fail(error: unknown): number {
+  // Told by its name, so that `ferry --help` loads no HTTP client.
+  if (error instanceof Error && error.name === 'ProxySettingError')
+    return fail(new StartError([error.message]))
   const expected = isRpcError(error)
     ? new StartError([`An RPC request failed: ${error.message}. Run ferry doctor.`])
     : error

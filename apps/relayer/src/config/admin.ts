@@ -9,9 +9,10 @@ import { merge, type Setting } from './setting.ts'
 import type { Config } from './types.ts'
 
 export type AdminAccess =
-  ({ ok: true } & Pick<Config, 'metricsPort' | 'adminToken'>) | { ok: false; problems: string[] }
+  | ({ ok: true } & Pick<Config, 'listenAddress' | 'metricsPort' | 'adminToken'>)
+  | { ok: false; problems: string[] }
 
-/** The two settings that a client of the admin API needs. The rest of the config may be absent. */
+/** The settings that a client of the admin API needs. The rest of the config may be absent. */
 export async function loadAdminAccess({ argv, env, cwd }: LoadOptions): Promise<AdminAccess> {
   const report = new Report()
   const files = await readConfigFiles(cwd, env.CONFIG_FILES ?? '', report)
@@ -20,9 +21,15 @@ export async function loadAdminAccess({ argv, env, cwd }: LoadOptions): Promise<
   )
   const setting = [...files, ...overrides].reduce<Setting | undefined>(merge, undefined)
   const root = { path: [], setting, source: '', strict: false, report }
+  const listenAddress = readField(root, 'listenAddress', relayerFields.listenAddress)
   const metricsPort = readField(root, 'metricsPort', relayerFields.metricsPort)
   const adminToken = readField(root, 'adminToken', relayerFields.adminToken)
-  if (metricsPort === INVALID || adminToken === INVALID || report.problems.size > 0)
+  if (
+    listenAddress === INVALID ||
+    metricsPort === INVALID ||
+    adminToken === INVALID ||
+    report.problems.size > 0
+  )
     return { ok: false, problems: [...report.problems] }
-  return { ok: true, metricsPort, adminToken }
+  return { ok: true, listenAddress, metricsPort, adminToken }
 }

@@ -167,6 +167,7 @@ export interface Config {
   /** `undefined` makes Ferry start its own server in `db`. */
   redis: RedisTarget | undefined
   redisPrefix: string
+  listenAddress: string
   metricsPort: number
   adminToken: string | undefined
   log: LogSettings

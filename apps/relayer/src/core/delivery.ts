@@ -7,8 +7,8 @@ export type CallOutcome = 'delivered' | 'advanced' | 'failed'
 
 /** What a submitter asks of a message's protocol. */
 export interface DeliveryRule {
-  /** Whether anyone has delivered it, as of `block`. */
-  isDone(record: MessageRecord, block: BlockRef): Promise<boolean>
+  /** Whether anyone has delivered it, as of `block`. `undefined` means that the protocol cannot tell, which is not a no. */
+  isDone(record: MessageRecord, block: BlockRef): Promise<boolean | undefined>
   /** Why its call reverts with `data` when it is sent alone. */
   explainRevert(record: MessageRecord, data: Hex): Wait
 }

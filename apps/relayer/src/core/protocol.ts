@@ -27,8 +27,10 @@ export interface Description {
  */
 export interface Protocol extends DeliveryRule {
   readonly name: string
-  /** Set when no log gives a `COMPLETION_FACT`, so that commands with no index do not search for one. */
-  readonly deliversUnlogged?: boolean
+  /** Set when deliveries are logged as a `RECEIPT_FACT`: the id that this message has there, if it can be learnt. */
+  receiptId?(record: MessageRecord): Promise<Hex | undefined>
+  /** A sentence on why `isDone` cannot tell. */
+  whyUnknown?(record: MessageRecord): Promise<string | undefined>
   /** What is wrong with this chain's contracts, a line each. Any problem keeps the chain from joining. */
   verify(chain: ChainDriver): Promise<string[]>
 

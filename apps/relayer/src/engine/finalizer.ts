@@ -67,7 +67,10 @@ export class Finalizer {
       throw error
     })
     if (isFinal) return transitions.final(record)
-    if (!(await protocol.isDone(record, 'latest'))) return this.#undone(record, suspected)
+    const isDone = await protocol.isDone(record, 'latest')
+    // It stays delivered until the protocol can tell.
+    if (isDone === undefined) return undefined
+    if (!isDone) return this.#undone(record, suspected)
     return transitions.deliveredByOther(record, { block: head.number })
   }
 

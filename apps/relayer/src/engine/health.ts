@@ -7,6 +7,7 @@ type HealthParts = Pick<EngineParts, 'loops' | 'store' | 'network'>
 
 const MIN_FROZEN_MS = 30_000
 const FROZEN_BLOCKS = 20
+const SEE_LOG = 'It fails. The log says why.'
 
 export interface Health {
   healthy: boolean
@@ -40,4 +41,21 @@ export async function health(parts: HealthParts): Promise<Health> {
   const chains = parts.network.chains.map((chain) => chainHealth(chain, parts, loops, now))
   const healthy = !loops.some(({ stalled }) => stalled) && !chains.some(({ status }) => status === 'frozen')
   return { healthy, redis: await parts.store.problem(), chains, loops }
+}
+
+/** For anyone's eyes. An error's own words may hold an RPC's host or address, in any form, so none are kept. */
+export function withoutErrorText(report: Health): Health {
+  return {
+    ...report,
+    chains: report.chains.map((chain) =>
+      chain.status === 'unreachable' ? { ...chain, problem: SEE_LOG } : chain,
+    ),
+    loops: report.loops.map((loop) => ({ ...loop, error: loop.error && SEE_LOG })),
+  }
+}
+
+/** Why this process cannot prepare messages; `undefined` when it can, or has no such role. */
+export function workerProblem(loops: readonly LoopStatus[]): string | undefined {
+  const failing = loops.find(({ name, error, stalled }) => name === 'worker' && (error || stalled))
+  return failing && `the worker for ${failing.chain} cannot work: ${failing.error ?? 'it hangs'}`
 }

@@ -2,8 +2,10 @@ import { setMaxListeners } from 'node:events'
 import { sleep, WakeableSleep } from '@ferry/ism/timing'
 import type { Environment } from '../config/overrides.ts'
 import type { ChainDriver } from '../core/chain-driver.ts'
+import { inspectRights } from '../store/inspect.ts'
 import { PAGE } from '../store/messages.ts'
 import { RedisAwayError, redisOutage, urlMistake } from '../store/redis-faults.ts'
+import { GRANT_RIGHTS, lacking } from '../store/rights.ts'
 import { FaultLog } from '../support/log.ts'
 import { StartError } from '../support/start-error.ts'
 import { errorText } from '../support/text.ts'
@@ -105,6 +107,7 @@ export class Relayer {
     for (let attempt = 1; !signal.aborted; attempt++) {
       try {
         const problem = await store.problem()
+        if (!problem || problem.startsWith('NOPERM')) await this.#checkRights()
         if (problem) throw new RedisAwayError(problem)
         await heartbeat.enter()
         return faults.recover()
@@ -118,6 +121,13 @@ export class Relayer {
         await sleep(Math.min(attempt * 10, 1_000), signal)
       }
     }
+  }
+
+  /** A script that is refused halfway would leave its earlier writes behind, so none may run first. */
+  async #checkRights(): Promise<void> {
+    const { redis, redisPrefix } = this.#parts.config
+    const missing = redis ? await inspectRights(redis, redisPrefix) : []
+    if (missing.length > 0) throw new StartError([`redisUrl: ${lacking(missing)}. ${GRANT_RIGHTS}`])
   }
 
   #stayPresent(heartbeat: Heartbeat): Promise<void> {

@@ -15,7 +15,7 @@ export async function startServer(
   metrics: Registry,
   isRunning: () => boolean,
 ): Promise<{ close(): Promise<void> }> {
-  const { roles, metricsPort, relayApi } = parts.config
+  const { roles, listenAddress, metricsPort, relayApi } = parts.config
   const app = createApp(parts)
   if (roles.includes('api')) {
     await describeRoutes(app)
@@ -27,8 +27,8 @@ export async function startServer(
   const relayApp = roles.includes('api') && relayApi.enabled ? createRelayApp(parts, isRunning) : undefined
   const close = async (): Promise<void> => void (await Promise.all([app.close(), relayApp?.close()]))
   try {
-    if (relayApp) await listen(relayApp, 'relayApiPort', relayApi.port)
-    await listen(app, 'metricsPort', metricsPort)
+    if (relayApp) await listen(relayApp, 'relayApiPort', relayApi.port, listenAddress)
+    await listen(app, 'metricsPort', metricsPort, listenAddress)
   } catch (error) {
     await close()
     throw error

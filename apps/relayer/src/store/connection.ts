@@ -1,5 +1,6 @@
-import { Cluster, Redis, type RedisOptions } from 'ioredis'
-import type { RedisTarget } from '../config/types.ts'
+import { Cluster, type ClusterOptions, Redis, type RedisOptions } from 'ioredis'
+import type { RedisNode, RedisTarget } from '../config/types.ts'
+import { handshakeError, labelTlsError, tlsOptions } from './tls.ts'
 
 export type RedisClient = Redis | Cluster
 
@@ -22,7 +23,6 @@ export function connect(target: RedisTarget, mode: 'fail-fast' | 'queueing'): Re
   const common: RedisOptions = {
     username: target.username,
     password: target.password,
-    tls: target.tls ? {} : undefined,
     maxRetriesPerRequest: failsFast ? 0 : null,
     commandTimeout: failsFast ? COMMAND_TIMEOUT_MS : undefined,
     // A server that vanished closes nothing, and TCP would wait many minutes for it.
@@ -31,7 +31,8 @@ export function connect(target: RedisTarget, mode: 'fail-fast' | 'queueing'): Re
   }
   const client =
     target.kind === 'cluster'
-      ? new Cluster(target.nodes, {
+      ? new Cluster(target.tls ? target.nodes.map((node) => secured(node, target.nodes)) : target.nodes, {
+          ...(target.tls && clusterTls(target.nodes)),
           redisOptions: common,
           enableOfflineQueue: !failsFast,
           clusterRetryStrategy: reconnectMs,
@@ -47,14 +48,44 @@ export function connect(target: RedisTarget, mode: 'fail-fast' | 'queueing'): Re
           // After a failover, the old master still answers, as a replica.
           reconnectOnError: (error) => error.message.includes('READONLY'),
         })
-  // Callers see failures through their commands; an unheard error event would be printed each time.
-  client.on('error', () => undefined)
+  // Callers see failures through their commands, or listen after this. An unheard error event would be printed.
+  client.on('error', labelTlsError)
+  if (failsFast && target.kind === 'cluster' && target.tls) reportHandshakes(client, target.nodes)
   return client
+}
+
+const secured = (node: RedisNode, seeds: readonly RedisNode[]): RedisNode & RedisOptions => ({
+  ...node,
+  tls: tlsOptions(node.host, seeds),
+})
+
+function clusterTls(seeds: readonly RedisNode[]): ClusterOptions {
+  return {
+    // ioredis would connect to a name's address, and check the certificate against that.
+    dnsLookup: (host, callback) => callback(null, host),
+    // This is the one place where a node that the cluster announces can be given options of its own.
+    natMap: (key: string) => {
+      const portAt = key.lastIndexOf(':')
+      return secured({ host: key.slice(0, portAt), port: Number(key.slice(portAt + 1)) }, seeds)
+    },
+  }
+}
+
+/** A cluster client drops the error of a failed handshake, and says only that the connection is closed. */
+function reportHandshakes(client: RedisClient, [seed]: readonly RedisNode[]): void {
+  let known: Error | undefined
+  client.on('error', (error: Error & { lastNodeError?: Error }) => {
+    if (known) error.lastNodeError = known
+    void handshakeError(seed as RedisNode).then((found) => {
+      known = found
+    })
+  })
 }
 
 function address(target: Exclude<RedisTarget, { kind: 'cluster' }>): RedisOptions {
   if (target.kind === 'socket') return { path: target.path }
-  if (target.kind === 'tcp') return { host: target.host, port: target.port }
+  if (target.kind === 'tcp')
+    return { host: target.host, port: target.port, tls: target.tls ? tlsOptions(target.host) : undefined }
   return {
     sentinels: target.sentinels,
     name: target.master,
@@ -62,6 +93,7 @@ function address(target: Exclude<RedisTarget, { kind: 'cluster' }>): RedisOption
     sentinelRetryStrategy: reconnectMs,
     sentinelCommandTimeout: 2_000,
     failoverDetector: true,
+    tls: target.tls ? {} : undefined,
     enableTLSForSentinelMode: target.tls,
     sentinelTLS: target.tls ? {} : undefined,
   }

@@ -10,9 +10,13 @@ const OPTIONS = {
   lockDuration: 5_000,
   stalledInterval: 5_000,
   runRetryDelay: 1_000,
+  // The check takes INFO, which a restricted user may not run.
+  skipVersionCheck: true,
 } satisfies Partial<WorkerOptions>
 /** A worker that takes none of its queue's jobs for this long is replaced. */
 const IDLE_PATIENCE_MS = 8_000
+/** A refusal stands until the next worker has taken a job, or has run for this long without one. */
+const PROBATION_MS = 2_000
 
 export interface JobSource {
   name: string
@@ -41,11 +45,10 @@ export class JobRunner<Data> {
 
   /** Starts or replaces the worker as needed, and returns how many jobs wait. Throws while it cannot work. */
   async ensureWorker(): Promise<number> {
-    const refusal = this.#refusal
-    this.#refusal = undefined
-    if (refusal) throw refusal
     this.#current ??= this.#start()
     const { startedAt } = this.#current
+    if (Date.now() - startedAt >= PROBATION_MS) this.#refusal = undefined
+    if (this.#refusal) throw this.#refusal
     const waiting = await this.#source.countWaiting()
     const now = Date.now()
     this.#idleSince = waiting > 0 && this.#running === 0 ? (this.#idleSince ?? now) : undefined
@@ -76,6 +79,7 @@ export class JobRunner<Data> {
     })
     worker.on('active', () => {
       this.#idleSince = undefined
+      this.#refusal = undefined
     })
     // Other errors are a lost connection, which the loops report, or a lost job, which the sweep adds again.
     worker.on('error', (error) => {

@@ -34,7 +34,7 @@ export function redisOutage(error: unknown): RedisOutage | undefined {
 }
 
 const MISTAKES: [RegExp, string][] = [
-  [/WRONGPASS|NOAUTH|NOPERM/, 'Redis refuses its credentials. Correct the user and password.'],
+  [/WRONGPASS|NOAUTH/, 'Redis refuses its credentials. Correct the user and password.'],
   [/DB index is out of range/, 'Redis has no database of that number. Choose a lower one.'],
   [
     /^MOVED |SELECT is not allowed in cluster/,
@@ -45,6 +45,8 @@ const MISTAKES: [RegExp, string][] = [
 
 /** The fix, when `problem` shows that the URL is wrong and waiting would not help. */
 export function urlMistake(problem: string): string | undefined {
+  if (problem.includes('NOPERM'))
+    return `redisUrl: its user lacks a right (${problem}). Grant it with ACL SETUSER.`
   const fix = MISTAKES.find(([wording]) => wording.test(problem))?.[1]
   return fix && `redisUrl: ${fix}`
 }

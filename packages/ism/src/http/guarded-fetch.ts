@@ -1,9 +1,11 @@
 import { isIP } from 'node:net'
-import { Agent } from 'undici'
+import type { Dispatcher } from 'undici'
 import { errorText } from '../text.ts'
 import type { GuardedFetch, HttpRequest, HttpResult } from '../types/http.ts'
+import { createAgent } from './agent.ts'
 import { boundedRequest } from './bounded-request.ts'
-import { isPublicAddress, lookupPublic, PrivateAddressError } from './public-address.ts'
+import { unbracketed } from './proxy-settings.ts'
+import { isPublicAddress, PrivateAddressError } from './public-address.ts'
 
 const DEFAULT_TIMEOUT_MS = 30_000
 const DEFAULT_MAX_BYTES = 1024 * 1024
@@ -15,10 +17,7 @@ export type ClosableFetch = GuardedFetch & {
 }
 
 export function createGuardedFetch({ allowPrivate }: { allowPrivate: boolean }): ClosableFetch {
-  const agent = new Agent({
-    connections: CONNECTIONS_PER_HOST,
-    connect: allowPrivate ? {} : { lookup: lookupPublic },
-  })
+  const agent = createAgent({ connections: CONNECTIONS_PER_HOST, publicOnly: !allowPrivate })
   const fetch: GuardedFetch = async (request) => {
     const url = checkUrl(request.url, allowPrivate)
     if (typeof url === 'string') return { outcome: 'refused', detail: url }
@@ -33,7 +32,7 @@ export function checkUrl(text: string, allowPrivate: boolean): URL | string {
   if (!url) return 'the URL is malformed'
   if (url.protocol !== 'https:' && url.protocol !== 'http:') return 'only http and https URLs are fetched'
   if (url.username || url.password) return 'the URL holds credentials'
-  const host = url.hostname.replace(/^\[|\]$/g, '')
+  const host = unbracketed(url.hostname)
   if (!allowPrivate && isIP(host) && !isPublicAddress(host)) return new PrivateAddressError().message
   return url
 }
@@ -42,7 +41,7 @@ function failure(error: unknown): HttpResult {
   return { outcome: error instanceof PrivateAddressError ? 'refused' : 'failed', detail: errorText(error) }
 }
 
-async function send(agent: Agent, url: URL, request: HttpRequest): Promise<HttpResult> {
+async function send(agent: Dispatcher, url: URL, request: HttpRequest): Promise<HttpResult> {
   const { json, timeoutMs = DEFAULT_TIMEOUT_MS, maxBytes = DEFAULT_MAX_BYTES } = request
   const post =
     json === undefined

@@ -29,3 +29,13 @@ export const lookupPublic: LookupFunction = (hostname, options, callback) => {
     return options.all ? callback(null, addresses) : callback(null, first.address, first.family)
   })
 }
+
+/** One address of a host that has only public ones. IPv4 comes first, as every proxy can reach that. */
+export function resolvePublic(hostname: string): Promise<string> {
+  return new Promise((resolve, reject) => {
+    lookupPublic(hostname, { all: true }, (error, found) => {
+      const [first] = Array.isArray(found) ? found.toSorted((a, b) => a.family - b.family) : []
+      return first ? resolve(first.address) : reject(error)
+    })
+  })
+}

@@ -1,4 +1,5 @@
 import { once } from 'node:events'
+import { createAgent } from '@ferry/ism/agent'
 import { sleep } from '@ferry/ism/timing'
 import { WebSocket } from 'undici'
 
@@ -10,10 +11,11 @@ const SUBSCRIBE = JSON.stringify({ jsonrpc: '2.0', id: 1, method: 'eth_subscribe
  * never read, and a socket that is silent or down costs nothing but latency.
  */
 export async function followHeadPushes(url: string, onPush: () => void, signal: AbortSignal): Promise<void> {
+  const dispatcher = createAgent({ tunnel: true })
   while (!signal.aborted) {
     let socket: WebSocket | undefined
     try {
-      socket = new WebSocket(url)
+      socket = new WebSocket(url, { dispatcher })
       socket.addEventListener('open', () => socket?.send(SUBSCRIBE))
       socket.addEventListener('message', onPush)
       await once(socket, 'close', { signal })
@@ -23,4 +25,5 @@ export async function followHeadPushes(url: string, onPush: () => void, signal: 
     socket?.close()
     await sleep(RECONNECT_MS, signal)
   }
+  await dispatcher.destroy()
 }

@@ -1,5 +1,6 @@
+import { createAgent } from '@ferry/ism/agent'
 import { boundedRequest, type ResponseHeaders } from '@ferry/ism/bounded-request'
-import { Agent, type Dispatcher } from 'undici'
+import type { Dispatcher } from 'undici'
 import type { RpcEndpointConfig } from '../../config/types.ts'
 import { RpcError, type RpcErrorKind } from '../../core/rpc-error.ts'
 import { errorText, plainText } from '../../support/text.ts'
@@ -21,9 +22,9 @@ export class Endpoint {
   readonly #dialect: Dialect
   readonly #mask: (text: string) => string
   readonly #observe: RequestObserver | undefined
-  readonly #agent = new Agent({ connections: CONNECTIONS })
+  readonly #agent = createAgent({ connections: CONNECTIONS })
   /** Once every connection is busy, each method queues apart, so that one that hangs holds up no other. */
-  readonly #overflow = new Map<string, Agent>()
+  readonly #overflow = new Map<string, Dispatcher>()
   #sharing = 0
 
   constructor(config: RpcEndpointConfig, dialect: Dialect, observe?: RequestObserver) {
@@ -57,9 +58,9 @@ export class Endpoint {
     await Promise.all([this.#agent, ...this.#overflow.values()].map((agent) => agent.destroy()))
   }
 
-  #agentFor(method: string): Agent {
+  #agentFor(method: string): Dispatcher {
     if (this.#sharing < CONNECTIONS) return this.#agent
-    const agent = this.#overflow.get(method) ?? new Agent({ connections: CONNECTIONS })
+    const agent = this.#overflow.get(method) ?? createAgent({ connections: CONNECTIONS })
     this.#overflow.set(method, agent)
     return agent
   }

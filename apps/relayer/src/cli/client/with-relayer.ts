@@ -28,6 +28,11 @@ function parseUrl(text: string): URL | undefined {
     : undefined
 }
 
+function hostOf(listenAddress: string): string {
+  if (listenAddress === '0.0.0.0' || listenAddress === '::') return '127.0.0.1'
+  return listenAddress.includes(':') ? `[${listenAddress}]` : listenAddress
+}
+
 export async function clientOf(args: Arguments): Promise<RelayerClient> {
   const url = args.parsed(
     'url',
@@ -36,5 +41,8 @@ export async function clientOf(args: Arguments): Promise<RelayerClient> {
   )
   const access = await loadAdminAccess({ argv: args.settings, env: process.env, cwd: process.cwd() })
   if (!access.ok) throw new StartError(access.problems)
-  return new RelayerClient(url ?? new URL(`http://127.0.0.1:${access.metricsPort}`), access.adminToken)
+  return new RelayerClient(
+    url ?? new URL(`http://${hostOf(access.listenAddress)}:${access.metricsPort}`),
+    access.adminToken,
+  )
 }

@@ -4,6 +4,7 @@ import type { ChainDriver } from '../../core/chain-driver.ts'
 import { idsOf } from '../../core/chain-ids.ts'
 import type { IndexedEvent } from '../../core/indexing/indexed-event.ts'
 import type { Network } from '../../core/network.ts'
+import { RECEIPT_FACT, type Receipt } from '../../core/receipt.ts'
 import { COMPLETION_FACT, type Completion, type Envelope } from '../../core/record.ts'
 
 const BLOCKS_AT_ONCE = 16
@@ -53,6 +54,13 @@ export function deliveredAt({ block, transaction }: Completion, { ids }: ChainDr
   return { transaction: ids.showTransaction(transaction), block }
 }
 
+/** It has the destination's own id, which leads to no dispatch. */
+function received(id: Hex, receipt: Receipt, chain: ChainDriver, network: Network): MessageTrace {
+  const { protocol, originDomain } = receipt
+  const origin = originDomain === undefined ? undefined : network.nameOf(originDomain)
+  return { id, protocol, origin, destination: chain.name, delivery: deliveredAt(receipt, chain) }
+}
+
 /** Joins the two ends of a trace. */
 export function paired(sent: MessageTrace, delivery: Location | undefined): MessageTrace {
   const [from, to] = [sent.dispatch?.at, delivery?.at]
@@ -68,6 +76,7 @@ export function tracesIn(
 ): MessageTrace[] {
   return events.flatMap((event) => {
     if (event.kind === 'message') return [dispatched(event.message, network)]
+    if (event.name === RECEIPT_FACT) return [received(event.id, event.value as Receipt, chain, network)]
     if (event.name !== COMPLETION_FACT) return []
     return [
       { id: event.id, destination: chain.name, delivery: deliveredAt(event.value as Completion, chain) },

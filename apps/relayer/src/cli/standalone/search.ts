@@ -2,6 +2,7 @@ import type { Hex } from 'viem'
 import type { ChainDriver } from '../../core/chain-driver.ts'
 import type { EventSearch } from '../../core/chain-history.ts'
 import type { IndexedEvent } from '../../core/indexing/indexed-event.ts'
+import { RECEIPT_FACT } from '../../core/receipt.ts'
 import { COMPLETION_FACT, type Completion, type MessageRecord, newRecord } from '../../core/record.ts'
 import { errorText } from '../../support/text.ts'
 import type { Session } from './session.ts'
@@ -89,6 +90,17 @@ export async function findFacts(
   }
 }
 
+/** Each message's id, by the id under which its destination logs its delivery. */
+async function idsByLoggedId(records: readonly MessageRecord[], session: Session): Promise<Map<Hex, Hex>> {
+  const ids = new Map<Hex, Hex>()
+  for (const record of records) {
+    const protocol = session.protocols.of(record)
+    const logged = protocol.receiptId ? await protocol.receiptId(record) : record.message.id
+    if (logged) ids.set(logged, record.message.id)
+  }
+  return ids
+}
+
 /** The transactions that delivered these messages, which were sent at about `after`. */
 export async function findDeliveries(
   records: readonly MessageRecord[],
@@ -96,15 +108,16 @@ export async function findDeliveries(
   after: number | undefined,
   session: Session,
 ): Promise<Found<Map<Hex, Completion>>> {
-  const logged = records.filter((record) => !session.protocols.of(record).deliversUnlogged)
-  if (logged.length === 0) return { found: new Map(), gaps: [] }
-  const subjects = subjectsOf(logged)
-  const wanted = new Set(subjects.ids)
+  const wanted = await idsByLoggedId(records, session)
+  if (wanted.size === 0) return { found: new Map(), gaps: [] }
+  const subjects = subjectsOf(records)
   const found = new Map<Hex, Completion>()
   const take = (events: IndexedEvent[]): void => {
-    for (const event of events)
-      if (event.kind === 'fact' && event.name === COMPLETION_FACT && wanted.has(event.id))
-        found.set(event.id, event.value as Completion)
+    for (const event of events) {
+      if (event.kind !== 'fact' || ![COMPLETION_FACT, RECEIPT_FACT].includes(event.name)) continue
+      const id = wanted.get(event.id)
+      if (id) found.set(id, event.value as Completion)
+    }
   }
   const target = { kind: 'deliveries', after } as const
   const isOver = (): boolean => found.size === wanted.size

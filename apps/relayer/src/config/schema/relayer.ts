@@ -1,3 +1,4 @@
+import { isIP } from 'node:net'
 import { commaList, nonEmpty, optional, scalar, section, strict, unneeded, withDefault } from '../field.ts'
 import { maskRedisTarget, parseRedisUrl } from '../redis-url.ts'
 import {
@@ -24,6 +25,10 @@ const token = scalar(
   'token of visible ASCII characters',
   (written) => (/^[!-~]+$/.test(written) ? written : undefined),
   () => MASK,
+)
+
+const ipAddress = scalar('IPv4 or IPv6 address', (written) =>
+  isIP(written) && !written.includes('%') ? written : undefined,
 )
 
 const routeId = matching('warp route id, such as ETH/viction', /^\w[\w.-]{0,39}\/\w[\w.-]{0,199}$/)
@@ -72,6 +77,11 @@ export const relayerFields = {
     seconds: withDefault(integer(0), '86400', 'How long final and skipped records are kept.'),
     maxRecords: withDefault(integer(0), '100000', 'The most such records kept per destination.'),
   }),
+  listenAddress: withDefault(
+    ipAddress,
+    '0.0.0.0',
+    'Where `metricsPort` and `relayApiPort` listen. `::` is every interface, over IPv6 and IPv4.',
+  ),
   metricsPort: withDefault(port, '9090', 'Serves metrics, health and the admin routes.'),
   adminToken: optional(token, 'The bearer token of the admin routes. Absent limits them to loopback.'),
   log: section({

@@ -32,6 +32,7 @@ async function obstacleOf(
   return protocol.judgeGas(record, 0)
 }
 
+/** Rejects when a request fails: a delivery that cannot be judged is not a miss. */
 async function compare({ record, progress }: Change, parts: Parts): Promise<Comparison> {
   const { id, originDomain: origin, destinationDomain: destination } = record.message
   const noticedAt = Date.now()
@@ -45,10 +46,7 @@ async function compare({ record, progress }: Change, parts: Parts): Promise<Comp
     const leadMs = Math.max(0, Math.min(minedAt ?? noticedAt, noticedAt) - sendableAt)
     return { ...subject, outcome: 'first', leadMs, cost: deliverable.cost ?? '0' }
   }
-  const obstacle = await obstacleOf(record, parts).catch((error: unknown) => ({
-    reason: 'rpc-unavailable',
-    detail: `Whether Ferry could have delivered it is unknown: ${errorText(error)}.`,
-  }))
+  const obstacle = await obstacleOf(record, parts)
   if (!obstacle) return { ...subject, outcome: 'later' }
   return { ...subject, outcome: 'missed', reason: obstacle.reason, detail: obstacle.detail }
 }

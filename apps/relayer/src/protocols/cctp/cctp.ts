@@ -9,7 +9,7 @@ import type { Diagnosis } from '../../core/diagnosis.ts'
 import type { Network } from '../../core/network.ts'
 import type { Preparation, PrepareMode } from '../../core/preparation.ts'
 import type { Description, Protocol } from '../../core/protocol.ts'
-import type { Envelope, MessageRecord, Wait } from '../../core/record.ts'
+import { type Envelope, type MessageRecord, Urgency, type Wait } from '../../core/record.ts'
 import { outOfScope } from '../allow-list.ts'
 import type { Shared } from '../replica-state.ts'
 import { answered, asUint, view } from '../views.ts'
@@ -18,7 +18,8 @@ import { diagnoseCctp, verifyContracts } from './checks.ts'
 import { type Answer, CircleApi } from './circle-api.ts'
 import { BLOCK_NUMBER, messageInCall, receiveCall, usedNonceCall } from './contracts.ts'
 import type { Match } from './matching.ts'
-import { burnOf, CCTP, cctpSource } from './source.ts'
+import { type Nonce, nonceIn, nonceOf, unknown } from './nonce.ts'
+import { burnOf, CCTP, cctpSource, withReceipts } from './source.ts'
 import {
   apiFailure,
   expired,
@@ -26,21 +27,23 @@ import {
   otherCaller,
   pollDelayMs,
   unattested,
+  unchecked,
+  waitAfterFastRevert,
   waitAfterRevert,
 } from './waits.ts'
 
 /** Long enough to see another's delivery to finality without the API. */
 const NONCE_MEMO_MS = 86_400_000
+/** The finality threshold from which the transmitter hands a message over as finalized. */
+const FINALIZED = 2_000
 
 const waiting = (wait: Wait): Preparation => ({ status: 'waiting', wait })
-const nonceOf = (attested: Hex): Hex => decodeCctpV2Message(attested).nonce
+const isFast = (attested: Hex): boolean => decodeCctpV2Message(attested).finalityThresholdExecuted < FINALIZED
 const memoOf = ({ id }: Envelope): string => `cctp-nonce:${id}`
 
 /** Circle's CCTP v2. */
 export class Cctp implements Protocol {
   readonly name = CCTP
-  /** `MessageReceived` names Circle's nonce, which only the API ties to a message. */
-  readonly deliversUnlogged = true
   readonly #config: CctpConfig
   readonly #network: Network
   readonly #memos: Shared['memos'] | undefined
@@ -53,8 +56,12 @@ export class Cctp implements Protocol {
     this.#memos = shared?.memos
     this.#api = new CircleApi(config, shared?.limiter)
     this.#attestations = new Attestations(this.#api)
-    for (const own of config.chains)
-      evmChainOf(network.find(own.domainId) as ChainDriver).sources.add(CCTP, cctpSource(own, config.chains))
+    for (const own of config.chains) {
+      const source = cctpSource(own, config.chains)
+      const { sources } = evmChainOf(network.find(own.domainId) as ChainDriver)
+      // An index has no use for receipts, as they do not name a message's id.
+      sources.add(CCTP, shared ? source : withReceipts(source, own, config.chains))
+    }
   }
 
   async verify(chain: ChainDriver): Promise<string[]> {
@@ -62,17 +69,22 @@ export class Cctp implements Protocol {
     return own ? verifyContracts(evmChainOf(chain), own) : []
   }
 
-  async prepare({ message, seenAt }: MessageRecord, mode: PrepareMode): Promise<Preparation> {
+  async prepare(record: MessageRecord, mode: PrepareMode): Promise<Preparation> {
+    const { message, seenAt, progress } = record
     const obstacle = outOfScope(message, 'cctp', this.#config)
-    if (obstacle) return { status: 'skipped', obstacle }
+    if (obstacle) return { status: 'skipped', obstacle: unchecked(obstacle) }
     const chain = this.#chain(message.destinationDomain)
     const { destinationCaller } = decodeCctpV2Message(message.payload)
     const caller = bytes32ToAddress(destinationCaller)
     const from = this.#network
       .signers(message.destinationDomain)
       .find(({ address }) => address === caller)?.address
-    if (destinationCaller !== ZERO_BYTES32 && !from)
+    if (destinationCaller !== ZERO_BYTES32 && !from) {
+      // A burn that has only just happened is not attested yet, so the API is spared that request.
+      const isNew = mode === 'quick' && record.urgency === Urgency.fresh
+      if (!isNew && (await this.isDone(record, 'latest'))) return { status: 'done' }
       return { status: 'skipped', obstacle: otherCaller(caller ?? destinationCaller) }
+    }
 
     const retry = pollDelayMs(this.#api.pollMs, Date.now() - seenAt, Math.random())
     const found = await this.#find(message)
@@ -96,22 +108,36 @@ export class Cctp implements Protocol {
       return waiting(failure ? apiFailure(failure, retry) : expired(expirationBlock, retry))
     }
     if (problem) return waiting(invalidAttestation(problem, retry))
+    // Its recipient may take only finalized messages. The revert may have another cause, so it is still tried.
+    if (isFast(match.message) && progress.revert !== undefined && mode !== 'survey')
+      await this.#api.reattest(attested.nonce)
     return { status: 'ready', call: { to, data: receiveCall(match.message, match.attestation), from } }
   }
 
-  /** False while its nonce cannot be learnt. */
-  async isDone({ message, progress: { call } }: MessageRecord, block: BlockRef): Promise<boolean> {
-    if (!this.#on(message.originDomain) || !this.#on(message.destinationDomain)) return false
-    const nonce = call ? nonceOf(messageInCall(call.data)) : await this.#learnNonce(message)
-    return nonce !== undefined && this.#isUsed(message, nonce, block)
+  async isDone(record: MessageRecord, block: BlockRef): Promise<boolean | undefined> {
+    const found = await this.#learnNonce(record)
+    if (found.status === 'unknown') return undefined
+    return found.status === 'known' && this.#isUsed(record.message, found.nonce, block)
+  }
+
+  async whyUnknown(record: MessageRecord): Promise<string | undefined> {
+    const found = await this.#learnNonce(record)
+    return found.status === 'unknown' ? found.reason : undefined
+  }
+
+  /** `MessageReceived` names Circle's nonce, which only the API ties to a message. */
+  async receiptId(record: MessageRecord): Promise<Hex | undefined> {
+    const found = await this.#learnNonce(record)
+    return found.status === 'known' ? found.nonce : undefined
   }
 
   async judgeGas(): Promise<undefined> {
     return undefined
   }
 
-  explainRevert(_: MessageRecord, data: Hex): Wait {
-    return waitAfterRevert(data)
+  explainRevert({ seenAt, progress: { call } }: MessageRecord, data: Hex): Wait {
+    if (!call || !isFast(messageInCall(call.data))) return waitAfterRevert(data)
+    return waitAfterFastRevert(data, this.#api.pollMs, Date.now() - seenAt, Math.random())
   }
 
   async describe({ message }: MessageRecord): Promise<Description> {
@@ -153,14 +179,14 @@ export class Cctp implements Protocol {
     return this.#attestations.find(message, this.#chain(originDomain), this.#member(originDomain))
   }
 
-  async #learnNonce(message: Envelope): Promise<Hex | undefined> {
-    const known = await this.#memos?.get(memoOf(message))
-    if (known) return known as Hex
-    if (outOfScope(message, 'cctp', this.#config)) return undefined
-    const found = await this.#find(message)
-    return found.outcome === 'answered' && found.value.status === 'attested'
-      ? nonceOf(found.value.message)
-      : undefined
+  async #learnNonce({ message, progress: { call } }: MessageRecord): Promise<Nonce> {
+    if (!this.#on(message.originDomain) || !this.#on(message.destinationDomain))
+      return unknown('One of its chains has no cctp settings.')
+    const known = call ? nonceOf(messageInCall(call.data)) : await this.#memos?.get(memoOf(message))
+    if (known) return { status: 'known', nonce: known as Hex }
+    if (outOfScope(message, 'cctp', this.#config))
+      return unknown("It is not on cctp.allowList, so Circle's API is not asked for its nonce.")
+    return nonceIn(await this.#find(message))
   }
 
   /** The transmitter marks nonce zero as used from the start, so that one proves nothing. */

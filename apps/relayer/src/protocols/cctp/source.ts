@@ -13,6 +13,7 @@ import type { Hex } from 'viem'
 import type { LogSource } from '../../chains/evm/log-sources.ts'
 import type { Log } from '../../chains/evm/types.ts'
 import type { CctpChain, Member } from '../../config/types.ts'
+import { RECEIPT_FACT, type Receipt } from '../../core/receipt.ts'
 import { type Envelope, UNRELAYED } from '../../core/record.ts'
 import { tryDecode } from '../views.ts'
 import { MESSAGE_RECEIVED, MESSAGE_SENT, messageInCall } from './contracts.ts'
@@ -76,6 +77,31 @@ export function cctpSource(origin: Member<CctpChain>, chains: readonly Member<Cc
       if (log.address !== origin.messageTransmitter || log.topics[0] !== MESSAGE_SENT) return undefined
       const message = envelopeOf(log, copy, origin, chains)
       return message && { kind: 'message', message }
+    },
+  }
+}
+
+/** Adds the chain's `MessageReceived` logs, each as a fact about its nonce. */
+export function withReceipts(
+  source: LogSource,
+  own: CctpChain,
+  chains: readonly Member<CctpChain>[],
+): LogSource {
+  return {
+    ...source,
+    filter: { ...source.filter, topics: [...source.filter.topics, MESSAGE_RECEIVED] },
+    read(log: Log, copy: number) {
+      const [topic, , nonce] = log.topics
+      if (log.address !== own.messageTransmitter || topic !== MESSAGE_RECEIVED || !nonce)
+        return source.read(log, copy)
+      const from = tryDecode(() => AbiReader.from('MessageReceived', log.data).uint('sourceDomain', 32))
+      const value: Receipt = {
+        protocol: CCTP,
+        originDomain: chains.find(({ domain }) => domain === from)?.domainId,
+        block: log.blockNumber,
+        transaction: log.transactionHash,
+      }
+      return { kind: 'fact', id: nonce, name: RECEIPT_FACT, value }
     },
   }
 }

@@ -8,6 +8,9 @@ import type { Match } from './matching.ts'
 const SLOWEST_POLL_MS = 300_000
 /** A message is polled about this often in the time that it has already waited. */
 const POLLS_PER_AGE = 60
+/** Longer than any origin takes to finalize. */
+const FINALITY_PATIENCE_MS = 86_400_000
+const UNCHECKED = 'Whether someone else has delivered it is unknown.'
 
 const DELAYS = new Map([
   ['insufficient_fee', 'its maxFee is too low for a fast transfer'],
@@ -24,13 +27,13 @@ export function apiFailure(failure: Failure, retry: number): Wait {
   if (failure.outcome === 'throttled')
     return {
       reason: 'attestation-rate-limited',
-      detail: "The rate limit of Circle's API leaves no turn for it yet.",
+      detail: `The rate limit of Circle's API leaves no turn for it yet. ${UNCHECKED}`,
       remedy: 'It goes on by itself. If Circle is refusing requests, lower cctp.requestsPerSecond.',
       retry: failure.retryMs + retry,
     }
   return {
     reason: 'attestation-api-unavailable',
-    detail: `A request to Circle's API failed: ${failure.detail}.`,
+    detail: `A request to Circle's API failed: ${failure.detail}. ${UNCHECKED}`,
     remedy: 'It goes on by itself when the API answers. If this lasts, check cctp.apiUrl.',
     retry,
   }
@@ -70,11 +73,18 @@ export function expired(block: bigint, retry: number): Wait {
   }
 }
 
+/** For a message whose nonce Ferry does not ask for. */
+export const unchecked = (obstacle: Obstacle): Obstacle => ({
+  ...obstacle,
+  detail: `${obstacle.detail} ${UNCHECKED}`,
+})
+
 export function otherCaller(caller: Hex | Address): Obstacle {
   return {
     reason: 'other-destination-caller',
     detail: `Only its destinationCaller, ${caller}, may deliver it, and that is not one of Ferry's keys.`,
-    remedy: 'That caller must deliver it. If its key is yours, add it to signers and retry the message.',
+    remedy:
+      'It is left to that caller: ferry explain shows whether it has delivered. If its key is yours, add it to signers and retry the message.',
   }
 }
 
@@ -86,5 +96,15 @@ export function waitAfterRevert(revert: Hex): Wait {
     remedy: 'Fix what makes the transmitter or the recipient revert; the next attempt then delivers it.',
     revert,
     retry: 'backoff',
+  }
+}
+
+/** A finalized attestation may cure it, and the wait for that uses no retries. */
+export function waitAfterFastRevert(revert: Hex, pollMs: number, ageMs: number, chance: number): Wait {
+  return {
+    ...waitAfterRevert(revert),
+    remedy:
+      'Its recipient may take only finalized messages, so a running relayer asks Circle to attest it again. If it still reverts then, fix the cause.',
+    retry: ageMs < FINALITY_PATIENCE_MS ? pollDelayMs(pollMs, ageMs, chance) : 'backoff',
   }
 }

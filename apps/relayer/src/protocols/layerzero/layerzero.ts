@@ -94,9 +94,15 @@ export class LayerZero implements Protocol {
     })
   }
 
-  async isDone(record: MessageRecord, block: BlockRef): Promise<boolean> {
+  async isDone(record: MessageRecord, block: BlockRef): Promise<boolean | undefined> {
     const packet = this.#packet(record)
-    return packet !== undefined && isDelivered(packet, block, () => this.#facts(record))
+    return packet && isDelivered(packet, block, () => this.#facts(record))
+  }
+
+  async whyUnknown(record: MessageRecord): Promise<string> {
+    return this.#packet(record)
+      ? 'The endpoint has cleared it, and no log of its delivery was found. Its app may have skipped or burnt it.'
+      : 'One of its chains has no layerZero settings.'
   }
 
   async judgeGas(): Promise<undefined> {

@@ -65,13 +65,15 @@ async function hasRun(
   return answered(queued, "the endpoint's composeQueue()") === COMPOSED
 }
 
+/** `undefined` for a cleared packet whose delivery has no log here, since that log may only be unread. */
 export async function isDelivered(
   packet: Packet,
   block: BlockRef,
   readFacts: StepPorts['facts'],
-): Promise<boolean> {
+): Promise<boolean | undefined> {
   if (!(await isCleared(packet, block))) return false
   const facts = await readFacts()
+  if (!(RECEIVED_FACT in facts)) return undefined
   if (!isSettled(packet, facts)) return false
   const runs = await Promise.all(composesFor(packet, facts).map((compose) => hasRun(packet, compose, block)))
   return runs.every(Boolean)

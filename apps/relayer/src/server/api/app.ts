@@ -70,9 +70,11 @@ export function noSuchRoute(request: FastifyRequest, advice: string): never {
 }
 
 /** `key` is the setting that named the port. */
-export async function listen(app: App, key: string, port: number): Promise<void> {
+export async function listen(app: App, key: string, port: number, host: string): Promise<void> {
   await app.ready()
-  await app.listen({ host: '0.0.0.0', port }).catch((error: unknown) => {
+  await app.listen({ host, port }).catch((error: NodeJS.ErrnoException) => {
+    if (error.code === 'EADDRNOTAVAIL' || error.code === 'EAFNOSUPPORT')
+      throw new StartError([`listenAddress: this host has no address ${host}. Choose one that it has.`])
     throw new StartError([`${key}: cannot listen on ${port} (${errorText(error)}). Choose a free port.`])
   })
 }

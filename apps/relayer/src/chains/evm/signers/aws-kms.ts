@@ -1,11 +1,13 @@
 import { GetPublicKeyCommand, KMSClient, SignCommand } from '@aws-sdk/client-kms'
 import type { Environment } from '../../../config/overrides.ts'
 import type { KmsKey } from './kms-signer.ts'
+import { proxiedAwsHandler } from './proxied.ts'
 
 export function openAwsKey({ id, region }: { id: string; region: string }, env: Environment): KmsKey {
   const { AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey } = env
   const client = new KMSClient({
     region,
+    requestHandler: proxiedAwsHandler(env),
     endpoint: env.AWS_ENDPOINT_URL_KMS || env.AWS_ENDPOINT_URL || undefined,
     // Without these the SDK looks for a profile, a web identity or the machine's role.
     credentials:

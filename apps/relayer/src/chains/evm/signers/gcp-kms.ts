@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises'
 import { type AuthClient, GoogleAuth, type JWTInput } from 'google-auth-library'
 import type { Environment } from '../../../config/overrides.ts'
 import type { KmsKey } from './kms-signer.ts'
+import { proxiedFetch } from './proxied.ts'
 
 const DEFAULT_ENDPOINT = 'https://cloudkms.googleapis.com'
 const SCOPE = 'https://www.googleapis.com/auth/cloudkms'
@@ -15,10 +16,12 @@ async function readCredentials(path: string): Promise<JWTInput> {
   }
 }
 
-async function authenticate(projectId: string | undefined, path: string | undefined): Promise<AuthClient> {
+async function authenticate(projectId: string | undefined, env: Environment): Promise<AuthClient> {
+  const path = env.GOOGLE_APPLICATION_CREDENTIALS
+  const clientOptions = { transporterOptions: { fetchImplementation: proxiedFetch(env) } }
   const credentials = path ? await readCredentials(path) : undefined
   // Naming the project spares the library a search for it, through gcloud and the metadata server.
-  const auth = new GoogleAuth({ scopes: [SCOPE], credentials, projectId })
+  const auth = new GoogleAuth({ scopes: [SCOPE], credentials, projectId, clientOptions })
   // A service account key then signs its own tokens, with no call to Google's token service.
   auth.useJWTAccessWithScope = true
   return auth.getClient()
@@ -30,7 +33,7 @@ export function openGcpKey({ keyVersionName }: { keyVersionName: string }, env: 
   let client: AuthClient | undefined
 
   async function call(suffix: string, field: string, signal: AbortSignal, data?: object): Promise<string> {
-    client ??= await authenticate(keyVersionName.split('/')[1], env.GOOGLE_APPLICATION_CREDENTIALS)
+    client ??= await authenticate(keyVersionName.split('/')[1], env)
     const url = `${endpoint}/v1/${keyVersionName}${suffix}`
     const method = data ? 'POST' : 'GET'
     // Signing changes nothing, so a POST is as safe to repeat as a GET.

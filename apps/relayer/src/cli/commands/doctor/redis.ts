@@ -8,6 +8,7 @@ import { ok, problem, warning } from '../../../core/diagnosis.ts'
 import { describeTarget } from '../../../store/connection.ts'
 import { PROGRAMS } from '../../../store/embedded-redis.ts'
 import { inspectRedis } from '../../../store/inspect.ts'
+import { GRANT_RIGHTS, lacking } from '../../../store/rights.ts'
 import { errorText } from '../../../support/text.ts'
 
 const OLDEST_MAJOR = 7
@@ -21,6 +22,18 @@ function checkVersion(version: string | undefined): Diagnosis[] {
       `Use Redis ${OLDEST_MAJOR} or later, or Valkey.`,
     ),
   ]
+}
+
+function checkRights(missing: string[] | undefined): Diagnosis {
+  if (!missing)
+    return warning(
+      'rights',
+      "It cannot tell its user's rights.",
+      'Compare them with the list in docs/deploy.md.',
+    )
+  return missing.length > 0
+    ? problem('rights', lacking(missing), GRANT_RIGHTS)
+    : ok('rights', 'Its user has the rights that Ferry needs.')
 }
 
 /** The folder, or the nearest one above it in which Ferry would make it. */
@@ -59,10 +72,15 @@ async function checkBuiltIn(folder: string): Promise<Diagnosis[]> {
 async function checkServer(target: RedisTarget, { redisPrefix, chains }: Config): Promise<Diagnosis[]> {
   const name = describeTarget(target)
   try {
-    const { version, riskySettings, conflicts } = await inspectRedis(target, redisPrefix, chains)
+    const { version, missingRights, riskySettings, conflicts } = await inspectRedis(
+      target,
+      redisPrefix,
+      chains,
+    )
     return [
       ok('server', `${name} answers.`),
       ...checkVersion(version),
+      checkRights(missingRights),
       ...riskySettings.map((risk) => warning('settings', risk)),
       ...conflicts.map((conflict) => problem('data', conflict)),
     ]

@@ -48,7 +48,7 @@ async function attempt(
 ): Promise<Attempt> {
   const protocol = session.protocols.of(record)
   const chain = session.network.find(record.message.destinationDomain)
-  const isDone = async (): Promise<boolean> => protocol.isDone(record, 'latest')
+  const isDone = async (): Promise<boolean> => (await protocol.isDone(record, 'latest')) === true
   if (chain && (await session.use(chain).then(isDone))) return { outcome: 'already-delivered' }
   const refused = await screenWithoutIndex(record.message, origin, session)
   if (refused || !chain) return { obstacle: refused as Obstacle, passing: refused?.state === 'waiting' }

@@ -1,3 +1,4 @@
+import { groupBy } from '../../../support/collections.ts'
 import { counted, duration } from '../../../support/format.ts'
 import { route, table } from '../../terminal/format.ts'
 import type { Scan } from './scan.ts'
@@ -21,6 +22,9 @@ export function scanLines({ chain, from, to, messages, incomplete }: Scan): stri
       ? [...table([['MESSAGE', 'ROUTE', 'STATUS', 'DISPATCH', 'DELIVERY', 'TOOK'], ...rows]), '']
       : []),
     counts.length > 0 ? `${total}: ${counts.join(', ')}.` : `${total}.`,
+    ...[...groupBy(messages, ({ reason }) => reason)].flatMap(([reason, { length }]) =>
+      reason ? `${length} unknown: ${reason}` : [],
+    ),
     ...incomplete.map((gap) => `Not all could be paired: ${gap}`),
   ]
 }

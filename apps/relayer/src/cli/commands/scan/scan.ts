@@ -19,9 +19,13 @@ import { findDeliveries, findMessages, recordsIn } from '../../standalone/search
 import type { Session } from '../../standalone/session.ts'
 
 const READS_AT_ONCE = 500
+const NOT_ASKED = 'Its destination is not in the config, or does not answer.'
 
-/** `unknown` is for a destination that is not in the config, or does not answer. */
-export type ScannedTrace = MessageTrace & { status: 'delivered' | 'undelivered' | 'unknown' }
+export type ScannedTrace = MessageTrace & {
+  status: 'delivered' | 'undelivered' | 'unknown'
+  /** A sentence on why the status is `unknown`. */
+  reason?: string
+}
 
 export interface Scan extends BlockSpan {
   chain: string
@@ -33,6 +37,8 @@ export interface Scan extends BlockSpan {
 /** The other ends of the range's messages. */
 interface Ends {
   done: Map<Hex, boolean>
+  /** Why a message's protocol cannot tell. */
+  doubts: Map<Hex, string | undefined>
   deliveries: Map<Hex, Location>
   dispatches: Map<Hex, MessageTrace>
   gaps: string[]
@@ -46,9 +52,12 @@ async function addDeliveries(
   session: Session,
 ): Promise<void> {
   await session.use(chain)
-  await pLimit(READS_AT_ONCE).map(records, async (record) =>
-    ends.done.set(record.message.id, await session.protocols.of(record).isDone(record, 'latest')),
-  )
+  await pLimit(READS_AT_ONCE).map(records, async (record) => {
+    const protocol = session.protocols.of(record)
+    const done = await protocol.isDone(record, 'latest')
+    if (done === undefined) ends.doubts.set(record.message.id, await protocol.whyUnknown?.(record))
+    else ends.done.set(record.message.id, done)
+  })
   const delivered = records.filter(({ message }) => ends.done.get(message.id))
   const { found, gaps } = await findDeliveries(delivered, chain, after, session)
   const locations = new Map([...found].map(([id, completion]) => [id, deliveredAt(completion, chain)]))
@@ -74,11 +83,11 @@ async function addDispatches(
   ends.gaps.push(...gaps)
 }
 
-function complete(trace: MessageTrace, { done, deliveries, dispatches }: Ends): ScannedTrace {
+function complete(trace: MessageTrace, { done, doubts, deliveries, dispatches }: Ends): ScannedTrace {
   const { id, delivery } = trace
   if (delivery) return { ...paired(dispatches.get(id) ?? trace, delivery), status: 'delivered' }
-  const status = done.has(id) ? (done.get(id) ? 'delivered' : 'undelivered') : 'unknown'
-  return { ...paired(trace, deliveries.get(id)), status }
+  if (!done.has(id)) return { ...trace, status: 'unknown', reason: doubts.get(id) ?? NOT_ASKED }
+  return { ...paired(trace, deliveries.get(id)), status: done.get(id) ? 'delivered' : 'undelivered' }
 }
 
 /** Lists what a range of one chain dispatched and delivered, and finds each message's other end. */
@@ -100,10 +109,17 @@ export async function scan(
   const sent = new Set(records.map(({ message }) => message.id))
   // A message from the chain to itself has both ends in the range, and gets one row.
   const traces = pages.flatMap((page) => page.traces).filter(({ id, dispatch }) => dispatch || !sent.has(id))
-  const arrived = traces.filter(({ delivery }) => delivery)
+  // A delivery that names its protocol is a receipt, whose id no origin has logged.
+  const arrived = traces.filter(({ delivery, protocol }) => delivery && !protocol)
   const firstSentAt = traces.find(({ dispatch }) => dispatch)?.dispatch?.at
 
-  const ends: Ends = { done: new Map(), deliveries: new Map(), dispatches: new Map(), gaps: [] }
+  const ends: Ends = {
+    done: new Map(),
+    doubts: new Map(),
+    deliveries: new Map(),
+    dispatches: new Map(),
+    gaps: [],
+  }
   const searches = [...groupBy(records, ({ message }) => network.find(message.destinationDomain))].map(
     async ([destination, group]) =>
       destination && addDeliveries(ends, destination, group, firstSentAt, session),

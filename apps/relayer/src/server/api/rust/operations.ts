@@ -58,7 +58,7 @@ async function reprocess(record: MessageRecord, parts: Parts): Promise<string> {
   relayedChain(network, destinationDomain)
   if (record.progress.hold?.reason === OPERATOR_HOLD)
     throw new HttpError(409, 'An operator parked this message. Release it with POST /v1/messages/unpark.')
-  const undone = record.state === 'final' && !(await protocols.of(record).isDone(record, 'latest'))
+  const undone = record.state === 'final' && (await protocols.of(record).isDone(record, 'latest')) === false
   await store.index(originDomain).requestRescan({ from: block, to: block })
   const { refused } = await applyAction(reprocessing(undone), [id], parts)
   return `Message ${id} was ${record.state}. ${refused[0]?.message ?? 'It is prepared again.'}`
