@@ -1,13 +1,13 @@
 import { randomUUID } from 'node:crypto'
 import * as z from 'zod'
 import type { MessageRecord } from '../../../core/record.ts'
+import { withBody } from '../../../engine/bodies.ts'
 import type { EngineParts } from '../../../engine/engine-parts.ts'
 import { HYPERLANE } from '../../../protocols/hyperlane/names.ts'
 import { PAGE } from '../../../store/messages.ts'
 import { chunk } from '../../../support/collections.ts'
 import { sum } from '../../../support/numbers.ts'
 import type { App } from '../app.ts'
-import { withBodies } from '../bodies.ts'
 import { HttpError } from '../errors.ts'
 import { hash32, integerText, relayedChain, uint32 } from '../fields.ts'
 import { LIMITS } from '../limits.ts'
@@ -29,16 +29,21 @@ async function prepareQueue(
 ): Promise<{ records: MessageRecord[]; truncated: boolean }> {
   const records: MessageRecord[] = []
   let bytes = 0
+  // A body that the origin does not give leaves out its own message, and no other.
+  const listed = async (isCut: boolean): ReturnType<typeof prepareQueue> => {
+    const read = await Promise.all(records.map((record) => withBody(record, network).catch(() => undefined)))
+    const whole = read.filter((record) => record !== undefined)
+    return { records: whole, truncated: isCut || whole.length < records.length }
+  }
   for await (const page of store.messages.scan([destination], ['pending', 'waiting']))
     for (const record of page) {
       const isQueued = record.state === 'pending' || record.state === 'waiting'
       if (!isQueued || record.message.protocol !== HYPERLANE) continue
       bytes += sizeOf(record)
-      if (records.length === LIMITS.operations || bytes > LIMITS.listedBytes)
-        return { records: await withBodies(records, network), truncated: true }
+      if (records.length === LIMITS.operations || bytes > LIMITS.listedBytes) return listed(true)
       records.push(record)
     }
-  return { records: await withBodies(records, network), truncated: false }
+  return listed(false)
 }
 
 /** `undone` is whether the destination lacks a delivery that the record calls final. */
