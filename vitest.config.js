@@ -15,6 +15,7 @@ const SLOW_FILES = [
   'test/install/install',
   'test/demo',
   'test/faults/',
+  'test/solana/faults',
   'test/released/upgrade',
   'test/deploy/image',
   'test/protocols/cctp',
