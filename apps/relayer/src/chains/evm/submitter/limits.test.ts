@@ -9,6 +9,7 @@ import {
   loneWaitMs,
   NO_LIMITS,
   slotsOf,
+  smallerCount,
   standingOf,
 } from './limits.ts'
 
@@ -28,6 +29,25 @@ test.each([
   ['below what was refused', afterMined(NO_LIMITS, size(1.9e6)), size(1.95e6)],
 ])('a shrunk batch caps %s', (_, before, caps) => {
   expect(batchCaps(afterShrunk(before, size(2e6), size(1e6), NOW), NOW)).toEqual(caps)
+})
+
+test.each([
+  ['ordinary bytes are not capped', NO_LIMITS, size(2e6, 3e3), { gas: 1.1e6, fee: 1.1e7 }],
+  ['no cap is below the ordinary', NO_LIMITS, size(2e6, 9e3), size(1.1e6, 8e3)],
+  [
+    'ordinary bytes are capped if nothing else can be',
+    afterMined(NO_LIMITS, size(3e6, 2e3)),
+    size(2e6, 3e3),
+    { bytes: 2_200 },
+  ],
+  [
+    'a far refusal loosens no cap from a near one',
+    afterShrunk(NO_LIMITS, size(1.04e6, 3e3), size(1e6, 2e3), NOW),
+    size(2e6, 3e3),
+    { gas: 1.02e6, fee: 1.02e7 },
+  ],
+])('when a batch of few bytes is mined, %s', (_, before, refused, caps) => {
+  expect(batchCaps(afterShrunk(before, refused, size(1e6, 2e3), NOW), NOW)).toEqual(caps)
 })
 
 test('a limit is probed after a minute, later each time that fails, and rises when it passes', () => {
@@ -56,6 +76,27 @@ test.each([
   ['as large as one of ordinary size', size(2e5), size(2e5), 0, 0],
 ])('after one message is set aside, the wait of one that is %s', (_, refused, next, laterMs, waitMs) => {
   expect(loneWaitMs(afterSetAside(NO_LIMITS, refused, NOW), next, NOW + laterMs)).toBe(waitMs)
+})
+
+test.each([
+  ['a refusal, by a quarter', NO_LIMITS, {}, 15],
+  ['silence, by half', NO_LIMITS, { isRefused: false }, 10],
+  ['a refusal of a size that was mined, by half', afterMined(NO_LIMITS, size(2e6)), {}, 10],
+  ['a refusal over a learnt limit, to that limit', learnt, {}, 11],
+  ['a refused probe, by a quarter', learnt, { isProbe: true }, 15],
+  ['a refusal of two, to one', NO_LIMITS, { count: 2 }, 1],
+])('a batch shrinks after %s', (_, limits, facts, count) => {
+  const batch = { count: 20, size: size(2e6), isRefused: true, isProbe: false, ...facts }
+  expect(smallerCount(limits, batch)).toBe(count)
+})
+
+test('whatever a node takes, the first batch that passes has three quarters of that or more', () => {
+  for (let most = 1; most < 64; most++) {
+    let count = 64
+    while (count > most)
+      count = smallerCount(NO_LIMITS, { count, size: size(count * 1e5), isRefused: true, isProbe: false })
+    expect(count).toBeGreaterThanOrEqual(0.75 * most)
+  }
 })
 
 test("a key's slots are its own, and are forgotten after a minute", () => {

@@ -34,6 +34,7 @@ const FORGET_MS = 6 * 3_600_000
 const SLOTS_MS = 60_000
 /** Batches of as many messages differ a little in size. */
 const SLACK = 1.1
+const FINE_STEP = 3 / 4
 
 export const NO_LIMITS: Limits = {
   proven: { gas: 0, bytes: 0, fee: 0 },
@@ -94,6 +95,27 @@ export function standingOf(limits: Limits, size: Size, now: number): Standing {
   return shareWithin(size, larger(ORDINARY, proven)) < 1 ? 'unproven' : 'proven'
 }
 
+/** A batch that was turned down. */
+export interface TurnedDown {
+  count: number
+  size: Size
+  /** Whether a node refused it outright. Then another try costs no fee step, and no wait. */
+  isRefused: boolean
+  /** Whether it was made to test a learnt limit. */
+  isProbe: boolean
+}
+
+/**
+ * How many messages to try next. The first size that passes becomes the limit, so where tries are cheap and size
+ * is a likely cause, the steps are small.
+ */
+export function smallerCount(limits: Limits, { count, size, isRefused, isProbe }: TurnedDown): number {
+  const stepsFinely = isRefused && shareWithin(size, limits.proven) < 1
+  const stepped = Math.ceil(count * (stepsFinely ? FINE_STEP : 1 / 2))
+  const allowed = stepsFinely && isProbe ? count : Math.floor(count * shareWithin(size, limits.batch))
+  return Math.max(1, Math.min(count - 1, stepped, allowed))
+}
+
 export function afterMined(limits: Limits, size: Size): Limits {
   const lone = reaches(size, limits.lone) && shareWithin(size, limits.lone) < 1 ? {} : limits.lone
   return { ...limits, proven: larger(limits.proven, size) as Size, batch: larger(limits.batch, size), lone }
@@ -108,16 +130,24 @@ function withNextProbe(limits: Limits, now: number): Limits {
 
 /**
  * A batch of size `refused` was turned down, and a part of it was mined at the same nonce. Nothing says which
- * measure was at fault, so each that has never been mined at that size is capped.
+ * measure was at fault, so each that has never been mined at that size is capped. One of ordinary size is spared
+ * while another can be blamed: a cap on bytes, learnt from messages heavy in gas, would hold back lighter ones.
  */
 export function afterShrunk(known: Limits, refused: Size, mined: Size, now: number): Limits {
   const limits = afterMined(inForce(known, now), mined)
   const above = (size: Size): Measure[] => MEASURES.filter((measure) => refused[measure] > size[measure])
   // If as much has been mined before, the limit is new, and what was proven no longer holds.
   const proven = above(limits.proven).length > 0 ? limits.proven : mined
-  const caps = sized(above(proven), (measure) =>
-    Math.min(proven[measure] * SLACK, (proven[measure] + refused[measure]) / 2),
-  )
+  const isUnusual = (measure: Measure): boolean => measure === 'fee' || refused[measure] > ORDINARY[measure]
+  const suspects = above(proven).some(isUnusual) ? above(proven).filter(isUnusual) : above(proven)
+  const { batch } = inForce(known, now)
+  const caps = sized(suspects, (measure) => {
+    const near = Math.min(proven[measure] * SLACK, (proven[measure] + refused[measure]) / 2)
+    const cap = refused[measure] > ORDINARY[measure] ? Math.max(near, ORDINARY[measure]) : near
+    // A cap that came from a closer refusal stands until more is mined.
+    const earlier = batch[measure] ?? 0
+    return mined[measure] <= earlier ? Math.min(cap, earlier) : cap
+  })
   return withNextProbe({ ...limits, proven, batch: { ...limits.batch, ...caps } }, now)
 }
 

@@ -145,22 +145,46 @@ export class Planner {
   }
 
   async #sendBatch(calls: readonly SimulatedCall[], simulator: BatchSimulator): Promise<void> {
-    const { head, lane, accept } = this.#parts
-    const simulations = calls.map(({ simulation }) => simulation)
-    const batch = await simulator
-      .estimate(recordsOf(calls).map(callOf), simulations, lane.address, head)
-      .catch(splitIfUnanswered)
+    const { lane, accept } = this.#parts
+    const batch = await this.#estimate(calls, simulator)
     if (!batch || !this.#fits(batch)) return this.#regroup(halves(recordsOf(calls)))
 
-    const payload = { to: simulator.multicall, data: batch.data, value: 0n, gas: this.#limitFor(batch.gas) }
+    const payload = this.#payloadOf(batch, simulator)
     const share = this.#shareAllowed(payload)
     if (share < 1)
-      return this.#regroup(evenly(recordsOf(calls), Math.max(1, Math.floor(calls.length * share))))
+      return this.#regroup(evenly(recordsOf(calls), await this.#countAllowed(calls, share, simulator)))
 
     const admitted = await Promise.all(calls.map((call) => this.#admit(call, batch.unmetered, calls.length)))
     const items = admitted.filter((item) => item !== undefined)
     if (items.length < calls.length) return this.plan(recordsOf(items))
     accept({ lane, payload, items })
+  }
+
+  #estimate(calls: readonly SimulatedCall[], simulator: BatchSimulator): Promise<BatchEstimate | undefined> {
+    const { head, lane } = this.#parts
+    const simulations = calls.map(({ simulation }) => simulation)
+    return simulator
+      .estimate(recordsOf(calls).map(callOf), simulations, lane.address, head)
+      .catch(splitIfUnanswered)
+  }
+
+  #payloadOf({ data, gas }: BatchEstimate, { multicall }: BatchSimulator): Payload {
+    return { to: multicall, data, value: 0n, gas: this.#limitFor(gas) }
+  }
+
+  /**
+   * Each part bears a transaction's fixed gas, so a plain share of the calls may still be too many. The first part
+   * is sized until it fits: otherwise every part would be split again, into halves.
+   */
+  async #countAllowed(
+    calls: readonly SimulatedCall[],
+    share: number,
+    simulator: BatchSimulator,
+  ): Promise<number> {
+    const part = calls.slice(0, Math.max(1, Math.floor(calls.length * share)))
+    const batch = part.length > 1 && (await this.#estimate(part, simulator))
+    const partShare = batch ? this.#shareAllowed(this.#payloadOf(batch, simulator)) : 1
+    return partShare < 1 ? this.#countAllowed(part, partShare, simulator) : part.length
   }
 
   /** How much of a batch the chain's limits allow in one transaction: 1 for all of it. */

@@ -1,12 +1,11 @@
 import { within } from '@ferry/ism/timing'
 import type { TransactionEvent } from '../../../core/events.ts'
-import { clamp } from '../../../support/numbers.ts'
 import type { Block } from '../types.ts'
 import { type Fees, rebuildFees, replacementFor, smallerVersionFees } from './fees.ts'
 import { DEFAULT_BATCH_SIZE } from './grouping.ts'
 import { type Draft, issueAndBroadcast } from './issue.ts'
 import type { Lane } from './lane.ts'
-import { type Size, shareWithin } from './limits.ts'
+import { type Size, smallerCount } from './limits.ts'
 import { noOpFor } from './no-op.ts'
 import { type Outbox, READ_PATIENCE_MS } from './outbox.ts'
 import { markOf } from './patience.ts'
@@ -61,7 +60,7 @@ export class Replacer {
   async shrink(): Promise<boolean> {
     const old = this.#old
     const carried = this.#rotated(carriedBy(old))
-    const count = this.#countWithinLimits(Math.ceil(carried.length / 2))
+    const count = this.#smallerCount()
     const part = await repack(this.#outbox, old, carried, count, this.#head)
     if (typeof part === 'string') return part === 'none-pass' && this.cancel()
     const trial = { kind: 'shrunk' as const, refused: refusedSize(this.#lane, old) }
@@ -138,10 +137,17 @@ export class Replacer {
     return [...messages.slice(first), ...messages.slice(0, first)]
   }
 
-  #countWithinLimits(wanted: number): number {
+  #smallerCount(): number {
     const { chain, limits } = this.#outbox
-    const allowed = carriedBy(this.#old).length * shareWithin(sizeOfSigned(this.#old), limits.batch)
-    return clamp(Math.floor(allowed), 1, Math.min(wanted, chain.config.maxBatchSize ?? wanted))
+    const old = this.#old
+    const kind = this.#lane.attempts.get(old.nonce)?.refusal?.kind
+    const count = smallerCount(limits, {
+      count: carriedBy(old).length,
+      size: sizeOfSigned(old),
+      isRefused: kind === 'other' || kind === 'range',
+      isProbe: old.trial?.kind === 'probe',
+    })
+    return Math.min(count, chain.config.maxBatchSize ?? count)
   }
 
   async #noOp(fees: Fees, trial?: Trial): Promise<boolean> {
