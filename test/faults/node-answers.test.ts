@@ -112,6 +112,27 @@ test('a no-op that is refused is estimated again', async () => {
   expect(transactions.find((found) => found.nonce === gap).gasLimit).toBe(60_000n)
 })
 
+test('a ready message fills a nonce gap', async () => {
+  const { ferry, proxy, send, nonce } = await start()
+  const messages = await send()
+  await reaches(ferry, messages[0], 'final')
+  // With no estimate there is no no-op, which would otherwise race the next message.
+  proxy.add(refuse, { method: 'eth_estimateGas', when: ({ params }) => params[0].data === '0x' })
+  await beta.setMining('manual')
+  const gap = await nonce()
+  const theirs = await beta.submit({ from: relayer.address, to: beta.owner.address })
+  messages.push(...(await send()))
+  await pooled(ferry, beta, relayer, ({ hash }) => hash !== theirs)
+  await beta.rpc('anvil_dropTransaction', [theirs])
+  await beta.setMining(1)
+  const isFilled = async () => {
+    messages.push(...(await send()))
+    return (await nonce()) > gap
+  }
+  await ferry.waitFor('the gap to be filled', isFilled, { intervalMs: 1_000 })
+  await expectNoWaste(messages)
+})
+
 test('a gas limit of 0, a false parent hash and a stale nonce stop nothing and are no reorg', async () => {
   const { ferry, proxy, send, lineUp, reach, nonce } = await start({ blocks: { reorgPeriod: 1 } })
   const odd = faults.rewrite((block) => ({ ...block, gasLimit: '0x0', parentHash: `0x${'11'.repeat(32)}` }))

@@ -39,22 +39,24 @@ export class Dispatch {
     const rollupFees = await Promise.all(plans.map(({ payload }) => this.#outbox.rollupFees.atMost(payload)))
     for (const [at, plan] of plans.entries()) {
       const rollupFee = rollupFees[at] ?? 0n
-      await (plan.fills ? this.#fill(plan, plan.fills, rollupFee) : this.#append(plan, rollupFee))
+      await (plan.fills ? this.#fill(plan, plan.fills, rollupFee) : this.#add(plan, rollupFee))
     }
     await within(Promise.all(this.#broadcasts), READ_PATIENCE_MS)
   }
 
-  async #append(plan: QueuedPlan, rollupFee: bigint): Promise<void> {
+  async #add(plan: QueuedPlan, rollupFee: bigint): Promise<void> {
     const outbox = this.#outbox
-    const { lane, payload } = plan
+    const { lane, payload, gap } = plan
     const { head, fees } = this.#terms
-    if (outbox.roomOf(lane, head) === 0 || this.#shrinking.has(lane)) return
+    // A gap needs no room: the transactions that take up the room are waiting for it.
+    const hasPlace = gap === undefined ? outbox.roomOf(lane, head) > 0 : gap === lane.gap
+    if (!hasPlace || this.#shrinking.has(lane)) return
     const funding = await this.#fundingOf(plan, rollupFee)
     if (funding.step === 'shrink') return this.#planPart(plan, funding.count)
     if (funding.step === 'short') return this.#lacksFunds(plan, funding.needed)
     if (funding.step === 'wait') return
     const isProbe = standingOf(outbox.limits, sizeOf(payload, fees), Date.now()) === 'over-limit'
-    const base = { signer: lane.address, nonce: lane.nextNonce }
+    const base = { signer: lane.address, nonce: gap ?? lane.nextNonce }
     await this.#issue(plan, { base, fees, rollupFee, trial: isProbe ? { kind: 'probe' } : undefined })
   }
 

@@ -34,6 +34,8 @@ export class Lane {
   short: bigint | undefined
   /** Why the budget forbade its last repricing or no-op. */
   overspend: string | undefined
+  /** The unknown nonces that were last found free for a ready message. */
+  offeredGaps: readonly number[] = []
   /** The most that may have been spent since `balance` was read. */
   #reserved = 0n
   /** Unmined nonces that a pool was seen to hold. A gap may hide them from the pending nonce, then or later. */
@@ -90,6 +92,12 @@ export class Lane {
     return first && this.attempts.get(first.nonce)?.vacantSince ? first : undefined
   }
 
+  /** The nonce below its own transactions that a ready message may take. */
+  get gap(): number | undefined {
+    if (this.offeredGaps.length === 0 || this.isBehindBarrier) return undefined
+    return this.unknownNonces.find((nonce) => this.offeredGaps.includes(nonce))
+  }
+
   /**
    * How many more transactions it may have out, of `slots` in all. None while one is refused or on trial, or while
    * the pool may hold nonces that Ferry has no record of.
@@ -131,6 +139,7 @@ export class Lane {
 
   resync(): void {
     this.barrier = undefined
+    this.offeredGaps = []
     this.poolNonce = 0
   }
 

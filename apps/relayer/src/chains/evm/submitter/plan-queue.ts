@@ -18,9 +18,11 @@ export interface Assignment {
   lane: Lane
   /** The transaction whose nonce it is to take. */
   fills?: Transaction
+  /** Or the gap in the lane's nonces that it is to take. */
+  gap?: number
 }
 
-export interface QueuedPlan extends Plan, Pick<Assignment, 'fills'> {
+export interface QueuedPlan extends Plan, Pick<Assignment, 'fills' | 'gap'> {
   /** `Outbox.minedNonces` when its simulation began. */
   minedNonces: number
   at: number
@@ -62,7 +64,7 @@ export class PlanQueue {
     return [...this.#running, ...this.#plans].filter((work) => work.lane === lane).length
   }
 
-  start({ group, lane, fills }: Assignment, terms: Terms): void {
+  start({ group, lane, fills, gap }: Assignment, terms: Terms): void {
     const { chain, simulator, minedNonces } = this.#outbox
     const planning: Planning = {
       lane,
@@ -78,7 +80,7 @@ export class PlanQueue {
       decided([change])
     })
     const accept = (plan: Plan): void => {
-      this.#plans.push({ ...plan, fills, minedNonces, at: Date.now() })
+      this.#plans.push({ ...plan, fills, gap, minedNonces, at: Date.now() })
       decided(plan.items)
     }
     this.#running.add(planning)

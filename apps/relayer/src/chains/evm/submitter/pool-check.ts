@@ -1,5 +1,6 @@
 import type { Block } from '../types.ts'
 import { coversBaseFee, feesFor } from './fees.ts'
+import { gapFillers } from './gaps.ts'
 import { issueAndBroadcast } from './issue.ts'
 import type { Lane } from './lane.ts'
 import { noOpFor } from './no-op.ts'
@@ -7,8 +8,6 @@ import type { Outbox } from './outbox.ts'
 import { hasWaited } from './patience.ts'
 import { STALL_BLOCKS } from './stuck.ts'
 
-/** A pooled transaction that Ferry has no record of gets this long before a no-op outbids it. */
-const TAKEOVER_BLOCKS = 10
 /** A node behind a balancer may not have heard of a transaction that is younger than this. */
 const SPREAD_MS = 200
 
@@ -23,9 +22,9 @@ export class PoolCheck {
     this.#outbox = outbox
   }
 
-  async run(lane: Lane, head: Block): Promise<void> {
+  async run(lane: Lane, head: Block, hasReady: boolean): Promise<void> {
     await this.#noticeDropped(lane, head)
-    await this.#fillUnknownNonces(lane, head)
+    await this.#fillUnknownNonces(lane, head, hasReady)
   }
 
   /**
@@ -47,17 +46,17 @@ export class PoolCheck {
     }
   }
 
-  async #fillUnknownNonces(lane: Lane, head: Block): Promise<void> {
+  async #fillUnknownNonces(lane: Lane, head: Block, hasReady: boolean): Promise<void> {
     const outbox = this.#outbox
     const { chain, market, ports } = outbox
     const instant = outbox.instant(head)
-    if (!lane.signer || lane.unknownNonces.length === 0 || !hasWaited(lane.moved, STALL_BLOCKS, instant))
-      return
+    const patience = lane.isBehindBarrier ? STALL_BLOCKS : 1
+    if (!lane.signer || lane.unknownNonces.length === 0 || !hasWaited(lane.moved, patience, instant)) return
     if (instant.now - (this.#gapsCheckedAt.get(lane) ?? 0) < instant.blockTimeMs) return
     this.#gapsCheckedAt.set(lane, instant.now)
     lane.notePoolNonce(await chain.transactionCount(lane.address, 'pending'))
-    const outbids = hasWaited(lane.moved, TAKEOVER_BLOCKS, instant)
-    const nonces = lane.unknownNonces.filter((nonce) => outbids || nonce >= lane.poolNonce)
+    const { offered, noOps: nonces } = gapFillers(lane, hasReady, instant)
+    lane.offeredGaps = offered
     if (nonces.length === 0) return
     const fees = feesFor(await market.at(head), chain.config.transactionOverrides)
     const payload = coversBaseFee(fees, head.baseFee) && (await noOpFor(chain, lane.address))

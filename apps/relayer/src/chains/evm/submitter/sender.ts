@@ -128,17 +128,18 @@ export class Sender {
     return [...fillers, ...assignments]
   }
 
-  /** For each vacant nonce, the message that a node is least likely to mind. */
+  /** For each vacant nonce or gap, the message that a node is least likely to mind. */
   #fillers(records: readonly ReadyRecord[]): Assignment[] {
     const fillers: Assignment[] = []
     for (const lane of this.#outbox.keyedLanes) {
-      const fills = lane.vacancy
-      if (!fills || this.#queue.groupsOf(lane) > 0) continue
+      const { gap } = lane
+      const fills = gap === undefined ? lane.vacancy : undefined
+      if ((gap === undefined && !fills) || this.#queue.groupsOf(lane) > 0) continue
       const [record] = records
         .filter(({ progress: { call } }) => (call.from ?? lane.address) === lane.address && !call.value)
         .filter((candidate) => !fillers.some(({ group }) => group[0] === candidate))
         .sort((a, b) => a.urgency - b.urgency || a.progress.call.data.length - b.progress.call.data.length)
-      if (record) fillers.push({ group: [record], lane, fills })
+      if (record) fillers.push({ group: [record], lane, fills, gap })
     }
     return fillers
   }

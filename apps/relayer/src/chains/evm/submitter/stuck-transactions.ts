@@ -14,7 +14,7 @@ import { carriedBy, type Transaction } from './transaction.ts'
 /** Without its key a transaction cannot be repriced, so in the end its messages go by another. */
 const ABANDON_BLOCKS = 300
 /** More than a search from the largest batch down to one message takes. */
-const STEPS_IN_A_ROW = 16
+const STEPS_IN_A_ROW = 24
 
 /** Gets a lane moving again, by taking the step that `nextStep` names for each of its transactions. */
 export class StuckTransactions {
@@ -29,7 +29,7 @@ export class StuckTransactions {
   /** Only starts the work. `hasReady` says whether messages wait for a transaction. */
   unstick(lane: Lane, head: Block, hasReady: boolean): void {
     const { tasks } = this.#outbox
-    tasks.start(`pool of ${lane.address}`, () => this.#pool.run(lane, head))
+    tasks.start(`pool of ${lane.address}`, () => this.#pool.run(lane, head, hasReady))
     tasks.start(`transactions of ${lane.address}`, async () => {
       for (const { nonce } of lane.pending) {
         await this.#advance(lane, nonce, head, hasReady)

@@ -23,7 +23,7 @@ const IGNORED_BLOCKS: Record<Standing, number> = { 'over-limit': 2, unproven: 6,
 /** How long one message may hold up others. */
 const GIVE_WAY_BLOCKS = 6
 /** How long a ready message has to take a vacant nonce. */
-const VACANCY_BLOCKS = 3
+export const VACANCY_BLOCKS = 3
 
 /**
  * - `shrink` signs a part of the batch.

@@ -59,7 +59,9 @@ class SubmitterRun {
       ...(sending ? [outbox.market.at(head)] : []),
     ])
     const wasBlocked = this.#blocked
-    this.#blocked = sending && lanes.every((lane) => outbox.roomOf(lane, head) === 0 && !lane.vacancy)
+    this.#blocked =
+      sending &&
+      lanes.every((lane) => outbox.roomOf(lane, head) === 0 && !lane.vacancy && lane.gap === undefined)
     if (wasBlocked && !this.#blocked) return 0
     const moved = sending && (await this.#sender.send(ready, head, smallest.gas))
     return moved ? 0 : pollIntervalMs / 2
