@@ -27,7 +27,9 @@ test.concurrent('a batch over the fee cap is made smaller, with no paid no-op', 
   network.expectRefusal(/exceeds the configured cap/)
   for (const { gasLimit, effectiveGasPrice } of transactions)
     expect(gasLimit * effectiveGasPrice).toBeLessThanOrEqual(parseEther('1'))
-  expect(transactions.length, 'they still go in batches').toBeLessThan(messages.length)
+  // The cap allows 1M gas. That is five messages, or two in the first transaction, which writes to fresh storage.
+  // A learnt size is at least three quarters of the most that fits, so the other 62 go four or more at a time.
+  expect(transactions.length).toBeLessThanOrEqual(1 + Math.ceil(62 / 4))
 })
 
 test.concurrent('a full pool is waited for', async (context) => {
