@@ -24,9 +24,17 @@ function faultOf({ method, kind, error, lag }: Plan, head: number): Fault {
   return STALE_ANSWERS[method] ?? faults.staleHead(head - lag)
 }
 
+/** Where an endpoint that cuts its `eth_getLogs` replies cuts them. */
+export const MOST_LOGS = 20
+
 /** Makes the endpoint the sort on which Ferry needs the plan's method. */
 export function meetPrecondition({ needs }: Plan, proxy: FaultProxy): void {
   if (needs === 'legacy fees') proxy.add(faults.legacyFees())
+  if (needs === 'cut log replies')
+    proxy.add(
+      faults.rewrite<unknown[]>((logs) => logs.slice(0, MOST_LOGS)),
+      { method: 'eth_getLogs' },
+    )
   if (needs === 'no Multicall3') {
     const when = ({ params }: RpcCall): boolean => isAddressEqual(params[0] as Address, MULTICALL3)
     proxy.add(() => ({ result: '0x' }), { method: 'eth_getCode', when })

@@ -2,7 +2,7 @@ import { Random } from '../chaos/random.ts'
 
 /** What makes Ferry call a method that it otherwise has no use for. */
 export type Precondition =
-  'legacy fees' | 'no state overrides' | 'no Multicall3' | 'two endpoints' | 'a block of many logs'
+  'legacy fees' | 'no state overrides' | 'no Multicall3' | 'two endpoints' | 'cut log replies'
 
 interface Usage {
   /** Ferry calls it early, and seldom or never after, so the fault is set before the start. This many calls may pass before the fault. */
@@ -28,7 +28,7 @@ export const METHODS: Record<string, Usage> = {
   eth_blockNumber: { atStart: 0, needs: 'two endpoints' },
   txpool_inspect: { atStart: 0 },
   eth_chainId: { atStart: 0, constant: true },
-  eth_getBlockReceipts: { atStart: 0, needs: 'a block of many logs' },
+  eth_getBlockReceipts: { atStart: 0, needs: 'cut log replies' },
   eth_simulateV1: { needs: 'no Multicall3' },
 }
 

@@ -8,12 +8,12 @@ import type { Devnet } from '../devnet.ts'
 import type { Ferry } from '../process/ferry.ts'
 import { startProxy } from '../proxy/proxy.ts'
 import { auditTrial, type Side } from './audit.ts'
-import { meetPrecondition, playFault } from './inject.ts'
+import { MOST_LOGS, meetPrecondition, playFault } from './inject.ts'
 import type { Plan } from './plan.ts'
 
 const DISPATCH_INTERVAL_MS = [1_000, 3_000] as const
-/** Enough messages in one block for Ferry to check its logs against the block's receipts. */
-const BURST = 24
+/** More messages in one block than a cut reply holds, so that only the block's receipts show them all. */
+const BURST = MOST_LOGS + 4
 const MOST_UNDELIVERED = 6
 const PAID_GAS = 1_000_000n
 
@@ -48,11 +48,9 @@ async function prepareSide({ merkleIsms }: Bed, chain: Chain, signer: Account): 
 
 function startFerry({ devnet, redisUrl }: Bed, plan: Plan, sides: Side[], signer: Account): Promise<Ferry> {
   const paths = plan.needs === 'two endpoints' ? ['/first', '/second'] : ['']
-  // Ferry asks for a block's receipts only when a reply holds the logs of that block alone.
-  const chunk = plan.needs === 'a block of many logs' ? 1 : undefined
   const chains = sides.map(({ chain, proxy, firstBlock }) => {
     const rpcUrls = paths.map((path) => ({ http: proxy.url + path }))
-    return [chain.name, { rpcUrls, index: { from: firstBlock, chunk }, maxBatchSize: plan.maxBatchSize }]
+    return [chain.name, { rpcUrls, index: { from: firstBlock }, maxBatchSize: plan.maxBatchSize }]
   })
   const config = {
     redisUrl,
@@ -100,7 +98,7 @@ export async function runSeed(bed: Bed, plan: Plan): Promise<SeedResult> {
       .finally(() => over.abort())
 
   meetPrecondition(plan, proxy)
-  if (plan.needs === 'a block of many logs') {
+  if (plan.needs === 'cut log replies') {
     const { chain: to, recipients, expected } = sides[plan.chain === 0 ? 1 : 0]
     const burst = { to, recipient: recipients[0], gas: PAID_GAS, count: BURST }
     expected.push(...(await chain.dispatchMany(burst)))
