@@ -85,7 +85,11 @@ export class Finalizer {
     )
     await this.#write(
       doubted.map(async (record) => {
-        const done = await this.#parts.protocols.named(record.message.protocol)?.isDone(record, 'latest')
+        const { id, protocol } = record.message
+        // Only an answer ends the doubt: nothing else would look at it again before finality.
+        if (suspected.has(id)) this.#suspects.add(id)
+        const done = await this.#parts.protocols.named(protocol)?.isDone(record, 'latest')
+        if (done) this.#suspects.delete(id)
         return done === false ? this.#undone(record, suspected) : undefined
       }),
     )
