@@ -14,7 +14,13 @@ const SLOW_FILES = [
   'test/faults/redis',
   'test/install/install',
   'test/demo',
+  'test/solana/sending',
+  'test/solana/origin',
+  'test/store/strangers',
   'test/faults/',
+  'test/console/',
+  'test/solana/',
+  'test/spending/',
   'test/solana/faults',
   'test/released/upgrade',
   'test/deploy/image',
@@ -47,7 +53,7 @@ export default defineConfig({
     testTimeout: 120_000,
     hookTimeout: 120_000,
     // System tests mostly wait on other processes, so more files than cores run at once.
-    maxWorkers: 3,
+    maxWorkers: 4,
     sequence: { sequencer: SlowFilesFirst },
     projects: [
       // Loading dependencies takes longer than most unit tests do, so their files share processes.

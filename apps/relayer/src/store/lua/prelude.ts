@@ -71,6 +71,8 @@ local function setState(id, to)
   call('HSET', key, 'state', state, 'reason', reason, 'since', now, 'urgency', urgency,
     'signals', listen(id, to.signals or {}))
   if to.wokenBy then call('HSET', key, 'wokenBy', to.wokenBy) end
+  -- Revisions start from the clock. From 1, a worker that read the record before Redis lost it could match the new one.
+  call('HSETNX', key, 'revision', now)
   local revision = call('HINCRBY', key, 'revision', 1)
   call('ZADD', P .. 'in:' .. state .. ':' .. dest, state == 'ready' and urgency * 1e13 + now or now, id)
   if reason ~= '' then call('ZADD', P .. 'why:' .. state .. ':' .. dest .. ':' .. reason, seenAt, id) end
