@@ -83,11 +83,13 @@ describe('a backlog', () => {
     // One of each for a deployment or a chain, and none grows with history but the tree.
     const lasting =
       /^\{ferry\}:(meta|controls|replicas|fences|cursors|submitters|(lease|tree|journal):.*)$|\}:(meta|id|pc|events|marker|stalled-check)$/
+    // Totals outlive retention by design: one for the deployment, or for each day or hour.
+    const totals = /^\{ferry\}:(validatorSets|costs:\d{4}-\d\d-\d\d|spent:\d{4}-\d\d-\d\d:\d+|activity:\d+)$/
     let leftovers = []
     const isClean = async () => {
       leftovers = (await deployment.redis.command('keys', '*'))
         .split('\n')
-        .filter((key) => !lasting.test(key))
+        .filter((key) => !lasting.test(key) && !totals.test(key))
       return leftovers.length === 0
     }
     await waitFor('Redis to be clean', isClean, { intervalMs: 500, explain: () => leftovers.join('\n') })

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto'
-import { encodeMessage, messageId } from '@ferry/codec'
-import { startRedis } from '@ferry/devnet'
-import { pad, toHex } from 'viem'
+import { encodeMessage } from '@ferry/codec'
+import { startRedis, waitFor } from '@ferry/devnet'
+import { pad } from 'viem'
 import { afterAll, beforeEach, expect, onTestFinished, test } from 'vitest'
 import { NO_CONTROLS } from '../../apps/relayer/src/core/controls.ts'
 import { firstCursor } from '../../apps/relayer/src/core/indexing/cursors.ts'
@@ -21,7 +21,7 @@ afterAll(() => server.kill())
 const [ORIGIN, DESTINATION] = [42_161, 8_453]
 const cursor = firstCursor('scope', 0, 1, { number: 1, hash: '0x01' })
 const transitions = new Transitions(66)
-const random = (bytes) => toHex(randomBytes(bytes))
+const random = (bytes) => `0x${randomBytes(bytes).toString('hex')}`
 const signals = [rulesChange(NO_CONTROLS)]
 
 let store
@@ -43,7 +43,7 @@ function envelope(nonce, bytes) {
   const place = { block: 300_000_000 + nonce, transaction: random(32), logIndex: 3 }
   const domains = { originDomain: ORIGIN, destinationDomain: DESTINATION }
   return {
-    id: messageId(payload),
+    id: random(32),
     protocol: 'hyperlane',
     nonce,
     payload,
@@ -100,7 +100,36 @@ test('a skipped message costs at most 1,200 bytes', async () => {
   expect(await bytesEach(4_000, 500, skip)).toBeLessThan(1_200)
 })
 
-test('an unprofitable message, which also has a payment and a timer, costs at most 1,500 bytes', async () => {
+test('a message for a paused chain costs at most 1,200 bytes', async () => {
+  const filters = { whitelist: [], blacklist: [], addressBlacklist: [] }
+  const controls = { ...NO_CONTROLS, paused: [DESTINATION] }
+  const wait = (record) =>
+    transitions.waiting(record, { ...refusal(record.message, filters, controls), signals, retry: 'never' })
+  expect(await bytesEach(3_000, 500, wait)).toBeLessThan(1_200)
+})
+
+test('timers at rest fire once each when they are due, and leave no key', async () => {
+  const messages = Array.from({ length: 300 }, (_, nonce) => envelope(nonce, 64))
+  await index(messages)
+  const read = () => store.messages.getMany(messages.map(({ id }) => id))
+  const isDue = ({ message }) => message.nonce % 3 === 0
+  const wait = (record) =>
+    new Transitions(66, () => Date.now() - (isDue(record) ? 7_200_000 : 0)).waiting(record, {
+      reason: 'unprofitable',
+      detail: '',
+      remedy: '',
+      signals,
+      retry: 3_600_000,
+    })
+  await store.messages.write((await read()).map(wait))
+  expect(await store.messages.wakeDue([DESTINATION])).toBe(100)
+  expect(await store.messages.wakeDue([DESTINATION])).toBe(0)
+  for (const record of await read()) expect(record.state).toBe(isDue(record) ? 'pending' : 'waiting')
+  await store.signals.release(signals)
+  for (const name of ['timers', 'due']) expect(await server.command('keys', `*:${name}:*`)).toBe('')
+})
+
+test('an unprofitable message, which also has a payment and a timer, costs at most 1,200 bytes', async () => {
   const wait = (record) => {
     const paid = paymentsOf(record).wei
     const origin = { name: 'origin', nativeToken: { decimals: 18, symbol: 'ETH' } }
@@ -114,7 +143,7 @@ test('an unprofitable message, which also has a payment and a timer, costs at mo
     return transitions.waiting(record, { ...obstacle, signals, retry: 60_000, gasNeeded: 123_456 })
   }
   const paid = (id) => [payment(id, 123_456_789_012_345n, 50_000)]
-  expect(await bytesEach(10_000, 64, wait, paid)).toBeLessThan(1_500)
+  expect(await bytesEach(10_000, 64, wait, paid)).toBeLessThan(1_200)
 })
 
 test('a final record costs at most 1,600 bytes', async () => {
@@ -127,7 +156,8 @@ test('a final record costs at most 1,600 bytes', async () => {
 
 test('a record at rest is found by every index, woken by new rules, and leaves no key when pruned', async () => {
   const message = envelope(7, 64)
-  await index([message], [payment(message.id, 5)])
+  const leaf = { id: message.id, name: 'leaf:7', value: { index: 7, block: 300_000_007 } }
+  await index([message], [leaf, payment(message.id, 5)])
   const before = await store.messages.get(message.id)
   const change = unpaid(before)
   await store.messages.write([change])
@@ -149,6 +179,20 @@ test('a record at rest is found by every index, woken by new rules, and leaves n
   expect(await store.messages.prune([DESTINATION], Date.now(), 0)).toBe(1)
   const keys = (await server.command('keys', '*')).split('\n')
   expect(keys.filter((key) => !/:(meta|fences|cursors|lease:.*)$/.test(key))).toEqual([])
+})
+
+test('a write that is based on a record which Redis has since lost is refused', async () => {
+  const message = envelope(0, 64)
+  await index([message])
+  const lost = await store.messages.get(message.id)
+  await server.command('flushall')
+  await waitFor('the clock to move', () => Date.now() > lost.seenAt)
+  const other = await openStore(server, 'another')
+  const lease = await other.leases.acquire('indexer', ORIGIN)
+  onTestFinished(() => lease.release())
+  await other.index(ORIGIN).write(lease, { cursor, messages: [{ message, app: 'Unknown' }] })
+  expect(await store.messages.write([unpaid(lost)])).toEqual([])
+  expect(await store.messages.write([unpaid(await store.messages.get(message.id))])).toHaveLength(1)
 })
 
 test('a migration that is cut short is finished by another replica, and changes no record', async () => {

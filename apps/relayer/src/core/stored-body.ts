@@ -5,7 +5,14 @@ import { type Envelope, PAYMENT_REASONS, type State } from './record.ts'
 /** The longest payloads that are stored. At rest, that is a Hyperlane token transfer. */
 export const STORED_PAYLOAD_BYTES = { atRest: 141, final: 1_024, unsent: 16_384 }
 
-const RESTING_REASONS = [...PAYMENT_REASONS, 'no-gas-policy', 'body-too-long', 'body-unavailable']
+const RESTING_REASONS = [
+  ...PAYMENT_REASONS,
+  'no-gas-policy',
+  'chain-paused',
+  'recipient-has-no-code',
+  'body-too-long',
+  'body-unavailable',
+]
 
 /** Whether nothing is expected to happen to a record soon. Anyone can make such records, so they are stored small. */
 export function isAtRest(state: State, reason = ''): boolean {

@@ -7,6 +7,7 @@ const DICTIONARY = Buffer.from(
     'It matches a rule of the blacklist.Remove that rule from the blacklist.blacklisted',
     'Its destination, domain , is not in relayChains.Add that chain to relayChains.destination-not-relayed',
     ' wei was paid, and the policy asks for  gas was paid for wei more.gas-underpaid',
+    'An operator paused its destination chain.Resume that chain.chain-paused',
     ',"state":"skipped","reason":"',
     'unprofitable"}],"detail":"0.000 ETH was paid, and its delivery now takes 0.000 ETH to break even.","remedy":"',
     'It goes when fees fall, or when  more of the origin\xe2\x80\x99s smallest unit is paid.","gasNeeded":',
@@ -25,8 +26,11 @@ const DICTIONARY = Buffer.from(
 const BYTES_MARK = '\x01'
 const HEX_RUN = /0x((?:[0-9a-f]{2}){8,255})/g
 
-/** A value as short base64 text. Hex is turned into bytes first, which deflate does badly on so little input. */
-export function compress(value: object): string {
+/** The first byte of a compressed value. No JSON starts with it. */
+export const COMPRESSED_MARK = 'z'
+
+/** A value in few bytes. Hex is turned into bytes first, which deflate does badly on so little input. */
+export function compress(value: object): Uint8Array {
   const text = Buffer.from(JSON.stringify(value))
     .toString('latin1')
     .replace(
@@ -36,12 +40,12 @@ export function compress(value: object): string {
     )
   const options = { dictionary: DICTIONARY, windowBits: 12, memLevel: 4, chunkSize: 1_024 }
   const bytes = deflateRawSync(Buffer.from(text, 'latin1'), options)
-  // Whole groups of three, which the scripts turn back into bytes. Inflate ignores what follows its stream.
-  return Buffer.concat([bytes], Math.ceil(bytes.length / 3) * 3).toString('base64url')
+  // Not a Buffer, which JSON.stringify would turn into a list of numbers.
+  return new Uint8Array(Buffer.concat([Buffer.from(COMPRESSED_MARK), bytes]))
 }
 
-export function decompress<T>(text: string): T {
-  const bytes = inflateRawSync(Buffer.from(text, 'base64url'), { dictionary: DICTIONARY, chunkSize: 1_024 })
+export function decompress<T>(compressed: Uint8Array): T {
+  const bytes = inflateRawSync(compressed.subarray(1), { dictionary: DICTIONARY, chunkSize: 1_024 })
   let json = ''
   let from = 0
   for (let mark = bytes.indexOf(BYTES_MARK); mark >= 0; mark = bytes.indexOf(BYTES_MARK, from)) {

@@ -156,9 +156,13 @@ export class Messages {
   async *#pages(ids: readonly string[]): AsyncGenerator<MessageRecord[]> {
     for (let at = 0; at < ids.length; ) {
       const input = { ids: ids.slice(at, at + RECORDS_PER_READ), maxBytes: BYTES_PER_READ }
-      const [json, read] = (await this.#db.run(READ_RECORDS, input)) as [string, number]
+      const [json, read, bytes] = (await this.#db.runForBytes(READ_RECORDS, input)) as [
+        Buffer,
+        number,
+        Buffer,
+      ]
       at += read
-      yield (JSON.parse(json) as RawRecord[]).map(decodeRecord)
+      yield (JSON.parse(json.toString()) as RawRecord[]).map((record) => decodeRecord(record, bytes))
     }
   }
 

@@ -93,7 +93,8 @@ export class Hyperlane implements Protocol {
       const surveyed = mode === 'survey' ? await build().catch(() => undefined) : undefined
       return { status: 'done', tree: surveyed?.tree }
     }
-    const wait = recipient.missing ?? this.#paymentWait(record, 0)
+    // Payment comes first, so that an unpaid message costs no watch on its recipient.
+    const wait = this.#paymentWait(record, 0) ?? recipient.missing
     if (!wait) return build()
     if (mode !== 'survey') return { status: 'waiting', wait }
     const built = await build()

@@ -81,7 +81,7 @@ for _, message in ipairs(input.messages) do
     call('HDEL', key, 'orphaned')
     -- A message that is on its way out keeps its payload.
     local isBeingSent = state == 'submitted' or state == 'delivered'
-    if not (isBeingSent and message.isOmitted) then call('HSET', key, 'message', message.json) end
+    if not (isBeingSent and message.isOmitted) then call('HSET', key, 'message', textOrBytes(message.json)) end
     call('HSET', key, 'tx', message.tx, 'sequence', message.sequence, 'nonce', message.nonce)
     call('SADD', P .. 'tx:' .. message.tx, id)
     call('HSET', P .. 'nonces:' .. message.sequence, message.nonce, id)
@@ -90,7 +90,7 @@ for _, message in ipairs(input.messages) do
     removeFromIndexes(id)
     call('PERSIST', key)
     call('ZREM', strays, id)
-    call('HSET', key, 'dest', message.dest, 'app', message.app, 'seenAt', now, 'progress', message.progress)
+    call('HSET', key, 'dest', message.dest, 'app', message.app, 'seenAt', now, 'progress', textOrBytes(message.progress))
     call('ZADD', P .. 'all', now, id)
     setState(id, { state = message.state, reason = message.reason, urgency = input.urgency, wokenBy = 'indexed' })
     added = added + 1
@@ -109,7 +109,7 @@ for _, entry in ipairs(input.journal) do call('ZADD', journal, entry[1], entry[2
 if #input.journal > 0 then call('ZREMRANGEBYRANK', journal, 0, -input.journalSize - 1) end
 
 if input.clearTree then call('UNLINK', tree) end
-for index = 2, #ARGV, 2 do
+for index = 2, #ARGV - 1, 2 do
   if ARGV[index + 1] == '' then call('HDEL', tree, ARGV[index]) else call('HSET', tree, ARGV[index], ARGV[index + 1]) end
 end
 

@@ -4,12 +4,14 @@ import { PRELUDE, RECORD_FUNCTIONS } from './prelude.ts'
 
 /**
  * One JSON array of the records that exist, and how many ids it covers: it ends once it has `maxBytes`. A reply in
- * one piece costs a client far less than one for each field.
+ * one piece costs a client far less than one for each field. Compressed fields follow as bytes, and the JSON gives
+ * their places.
  */
 export const READ_RECORDS = `${PRELUDE}${PACKING}
 local VERBATIM = { message = true, progress = true, since = true, seenAt = true, revision = true, urgency = true }
 local QUOTED = { state = true, reason = true, wokenBy = true, app = true }
 local records, bytes, read = {}, 0, 0
+local compressed, offset = {}, 0
 for _, id in ipairs(input.ids) do
   if bytes >= input.maxBytes then break end
   read = read + 1
@@ -18,6 +20,11 @@ for _, id in ipairs(input.ids) do
   for index = 1, #stored, 2 do
     local name, value = stored[index], stored[index + 1]
     if VERBATIM[name] then
+      if isCompressed(value) then
+        compressed[#compressed + 1] = value
+        offset, bytes = offset + #value, bytes + #value
+        value = string.format('[%d,%d]', offset - #value, offset)
+      end
       fields[#fields + 1] = '"' .. name .. '":' .. value
       exists = exists or name == 'progress'
     elseif QUOTED[name] then
@@ -31,7 +38,7 @@ for _, id in ipairs(input.ids) do
     bytes = bytes + #records[#records]
   end
 end
-return { '[' .. table.concat(records, ',') .. ']', read }
+return { '[' .. table.concat(records, ',') .. ']', read, table.concat(compressed) }
 `
 
 /** The ids of these transactions' records. A few may be another transaction's, whose hash is alike. */
@@ -69,8 +76,8 @@ end
 local function apply(change)
   addTotals(change.totals)
   removeFromIndexes(change.id)
-  call('HSET', P .. 'm:' .. change.id, 'progress', change.progress)
-  if change.message then call('HSET', P .. 'm:' .. change.id, 'message', change.message) end
+  call('HSET', P .. 'm:' .. change.id, 'progress', textOrBytes(change.progress))
+  if change.message then call('HSET', P .. 'm:' .. change.id, 'message', textOrBytes(change.message)) end
   setState(change.id, change)
 end
 `
@@ -89,7 +96,7 @@ return finish(written)
 export const PACK_RECORDS = `${CHANGES}
 for _, record in ipairs(input.records) do
   if current(record) then
-    call('HSET', open(record.id), 'message', record.message, 'progress', record.progress)
+    call('HSET', open(record.id), 'message', textOrBytes(record.message), 'progress', textOrBytes(record.progress))
     toPack[record.id] = true
   end
 end
@@ -128,6 +135,7 @@ return finish(count)
 export const WAKE_DUE = `${RECORD_FUNCTIONS}
 local count = 0
 for _, dest in ipairs(input.destinations) do
+  unpackDueTimers(dest, input.limit)
   local due = call('ZRANGEBYSCORE', P .. 'due:' .. dest, '-inf', now, 'LIMIT', 0, input.limit)
   if #due > 0 then
     local room = input.limit - call('ZCARD', P .. 'in:pending:' .. dest) - call('ZCARD', P .. 'in:ready:' .. dest)

@@ -1,4 +1,5 @@
 import { RULES_SIGNAL } from '../../core/signal-keys.ts'
+import { COMPRESSED_MARK } from '../compression.ts'
 
 /** Small hashes cost Redis a few bytes for each entry, and a key or a sorted set well over 100. */
 const NONCES_PER_BUCKET = 100
@@ -8,45 +9,41 @@ const NONCES_PER_BUCKET = 100
  * hashes: `open` turns a packed record into one, and `packOpened` packs again what is still at rest.
  */
 export const PACKING = `
-local function toBytes(hex) return (string.gsub(string.sub(hex, 3), '..', function(pair) return string.char(tonumber(pair, 16)) end)) end
+local function wordToBytes(digits) return struct.pack(#digits == 8 and '>I4' or '>I' .. #digits / 2, tonumber(digits, 16)) end
+local function toBytes(hex) return (string.gsub(string.sub(hex, 3), '...?.?.?.?.?.?', wordToBytes)) end
 local function toHex(bytes) return '0x' .. string.format(string.rep('%02x', #bytes), string.byte(bytes, 1, -1)) end
 
-local DIGITS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_'
-local codes, sextets
-local function loadDigits()
-  if codes then return end
-  codes, sextets = { string.byte(DIGITS, 1, -1) }, {}
-  for index, code in ipairs(codes) do sextets[code] = index - 1 end
-end
+local function isCompressed(value) return string.sub(value, 1, 1) == '${COMPRESSED_MARK}' end
 
-local function fromBase64(text)
-  loadDigits()
-  return (string.gsub(text, '....', function(group)
-    local a, b, c, d = string.byte(group, 1, 4)
-    local bits = sextets[a] * 262144 + sextets[b] * 4096 + sextets[c] * 64 + sextets[d]
-    return string.char(bit.rshift(bits, 16), bit.rshift(bits, 8) % 256, bits % 256)
-  end))
-end
-
-local function toBase64(bytes)
-  loadDigits()
-  return (string.gsub(bytes, '...', function(group)
-    local a, b, c = string.byte(group, 1, 3)
-    local bits = a * 65536 + b * 256 + c
-    return string.char(codes[bit.rshift(bits, 18) + 1], codes[bit.rshift(bits, 12) % 64 + 1],
-      codes[bit.rshift(bits, 6) % 64 + 1], codes[bits % 64 + 1])
-  end))
-end
-
--- The order is part of the stored format.
+-- The order of both lists is part of the stored format.
 local FIELDS = { 'state', 'reason', 'dest', 'app', 'seenAt', 'since', 'urgency', 'signals', 'wokenBy', 'revision',
   'sequence', 'nonce', 'txHash', 'rules', 'orphaned', 'message', 'progress' }
+local WORDS = { 'waiting', 'skipped', 'final', 'gas-unpaid', 'gas-underpaid', 'unprofitable', 'chain-paused', 'Unknown',
+  'rules', 'indexed', 'fact', 'signal', 'timer' }
+local WORD_NUMBERS = {}
+for number, word in ipairs(WORDS) do WORD_NUMBERS[word] = number end
 local NUMERIC = { dest = true, seenAt = true, since = true, urgency = true, revision = true, nonce = true, rules = true }
 local PAYMENT = '{"destination":%s,"gas":"%s","wei":"%s"}'
+local LEAF = '{"index":%.0f,"block":%.0f}'
 
 local function paymentValue(suffix)
   local destination, gas, wei = string.match(suffix, '^(%d+)%-(%d+)%-(%d+):%d+$')
   return destination and string.format(PAYMENT, destination, gas, wei)
+end
+
+-- Most facts are payments and leaves, whose values repeat their names.
+local function packFact(field, value)
+  local transaction, suffix = string.match(field, '^f:payment:(0x[0-9a-f]+):(.+)$')
+  if transaction and #transaction % 2 == 0 and paymentValue(suffix) == value then return { toBytes(transaction), suffix, true } end
+  local index, block = tonumber(string.match(field, '^f:leaf:(%d+)$') or ''), tonumber(string.match(value, '(%d+)}$') or '')
+  if index and block and string.format(LEAF, index, block) == value then return { index, block } end
+  return { string.sub(field, 3), value }
+end
+
+local function unpackFact(name, value, isPayment)
+  if isPayment then return 'f:payment:' .. toHex(name) .. ':' .. value, paymentValue(value) end
+  if type(name) == 'number' then return string.format('f:leaf:%.0f', name), string.format(LEAF, name, value) end
+  return 'f:' .. name, value
 end
 
 -- A record's fields as HGETALL gives them, and whether it is packed.
@@ -57,13 +54,10 @@ local function fieldsOf(id)
   local function add(name, value) fields[#fields + 1] = name; fields[#fields + 1] = value end
   for index, name in ipairs(FIELDS) do
     local value = values[index]
-    if type(value) == 'table' then value = '"' .. toBase64(value[1]) .. '"' end
-    if value then add(name, type(value) == 'number' and string.format('%.0f', value) or value) end
+    if type(value) == 'number' then value = NUMERIC[name] and string.format('%.0f', value) or WORDS[value] end
+    if value then add(name, value) end
   end
-  for index = #FIELDS + 1, #values do
-    local name, value, isPayment = unpack(values[index])
-    if isPayment then add('f:payment:' .. toHex(name) .. ':' .. value, paymentValue(value)) else add('f:' .. name, value) end
-  end
+  for index = #FIELDS + 1, #values do add(unpackFact(unpack(values[index]))) end
   return fields, true
 end
 
@@ -72,7 +66,34 @@ local function transactionBucket(hash) return P .. 'txs:' .. string.sub(hash, 1,
 local function nonceBucket(sequence, nonce)
   return P .. 'nonces:' .. sequence .. ':' .. string.format('%.0f', math.floor(nonce / ${NONCES_PER_BUCKET}))
 end
-local function rulesBucket(level, id) return 'held:' .. level .. ':' .. tonumber(string.sub(redis.sha1hex(id), 1, 3), 16) % 1024 end
+local function bucketOf(id) return string.format('%d', tonumber(string.sub(redis.sha1hex(id), 1, 3), 16) % 1024) end
+local function rulesBucket(level, id) return 'held:' .. level .. ':' .. bucketOf(id) end
+local function timerBucket(dest, id) return 'timers:' .. dest .. ':' .. bucketOf(id) end
+
+-- A destination lists its buckets of timers by the first that is due in each.
+local function listTimerBucket(dest, bucket)
+  local first = call('ZRANGE', P .. bucket, 0, 0, 'WITHSCORES')[2]
+  if first then call('ZADD', P .. 'timers:' .. dest, first, bucket) else call('ZREM', P .. 'timers:' .. dest, bucket) end
+end
+
+local function removeTimer(dest, id)
+  if call('ZREM', P .. 'due:' .. dest, id) == 1 then return end
+  local bucket = timerBucket(dest, id)
+  if call('ZREM', P .. bucket, toBytes(id)) == 1 then listTimerBucket(dest, bucket) end
+end
+
+-- Moves to the list of due records those packed timers that are among the first \`limit\` to be due.
+local function unpackDueTimers(dest, limit)
+  local due = P .. 'due:' .. dest
+  local before = call('ZRANGEBYSCORE', due, '-inf', now, 'WITHSCORES', 'LIMIT', limit - 1, 1)[2] or now
+  for _ = 1, limit do
+    local bucket = call('ZRANGEBYSCORE', P .. 'timers:' .. dest, '-inf', before, 'LIMIT', 0, 1)[1]
+    if not bucket then return end
+    local bytes, dueAt = unpack(call('ZPOPMIN', P .. bucket))
+    if bytes then call('ZADD', due, dueAt, toHex(bytes)) end
+    listTimerBucket(dest, bucket)
+  end
+end
 
 local function removeFromOriginIndexes(id)
   local transaction, hash, sequence, nonce = unpack(call('HMGET', P .. 'm:' .. id, 'tx', 'txHash', 'sequence', 'nonce'))
@@ -130,8 +151,16 @@ local function packIndexes(id, key, state, reason, dest)
   if level then
     call('ZREM', P .. 'signal:${RULES_SIGNAL}', id)
     call('HSET', key, 'rules', level)
-    call('HSET', P .. rulesBucket(level, id), bytes, '')
-    call('ZADD', P .. 'held', level, rulesBucket(level, id))
+    local bucket = rulesBucket(level, id)
+    call('HSET', P .. bucket, bytes, '')
+    call('ZADD', P .. 'held', level, bucket)
+  end
+  local dueAt = state == 'waiting' and call('ZSCORE', P .. 'due:' .. dest, id)
+  if dueAt then
+    local bucket = timerBucket(dest, id)
+    call('ZREM', P .. 'due:' .. dest, id)
+    call('ZADD', P .. bucket, dueAt, bytes)
+    listTimerBucket(dest, bucket)
   end
   -- Its list by reason has the same order as the list of all records, and stands in for both of these.
   if reason ~= '' then
@@ -143,21 +172,15 @@ end
 local function pack(id)
   local key = P .. 'm:' .. id
   local state, reason, dest, progress = unpack(call('HMGET', key, 'state', 'reason', 'dest', 'progress'))
-  if not state or state == 'pending' or string.sub(progress, 1, 1) ~= '"' then return end
+  if not state or state == 'pending' or not isCompressed(progress) then return end
   packIndexes(id, key, state, reason, dest)
   local values = call('HMGET', key, unpack(FIELDS))
   for index, name in ipairs(FIELDS) do
-    if NUMERIC[name] and values[index] then values[index] = tonumber(values[index]) end
-    local isCompressed = (name == 'message' or name == 'progress') and string.sub(values[index], 1, 1) == '"'
-    if isCompressed then values[index] = { fromBase64(string.sub(values[index], 2, -2)) } end
+    local value = values[index]
+    if value then values[index] = NUMERIC[name] and tonumber(value) or WORD_NUMBERS[value] or value end
   end
   for _, field in ipairs(call('HKEYS', key)) do
-    if string.sub(field, 1, 2) == 'f:' then
-      local value = call('HGET', key, field)
-      local transaction, suffix = string.match(field, '^f:payment:(0x[0-9a-f]+):(.+)$')
-      local isPayment = transaction and #transaction % 2 == 0 and paymentValue(suffix) == value
-      values[#values + 1] = isPayment and { toBytes(transaction), suffix, true } or { string.sub(field, 3), value }
-    end
+    if string.sub(field, 1, 2) == 'f:' then values[#values + 1] = packFact(field, call('HGET', key, field)) end
   end
   call('SET', key, cmsgpack.pack(values))
 end

@@ -14,6 +14,11 @@ local input = cjson.decode(ARGV[1])
 local now = input.now
 local call = redis.call
 
+-- JSON cannot hold bytes, so the input gives their place in the last argument.
+local function textOrBytes(value)
+  return type(value) == 'table' and string.sub(ARGV[#ARGV], value[1], value[2]) or value
+end
+
 -- Passes only for the lease holder, and only if Redis has seen each of its earlier writes exactly once.
 local function holds(fence)
   return call('GET', P .. 'lease:' .. fence.name) == fence.token
@@ -39,7 +44,7 @@ local function removeFromIndexes(id)
   removeFromRulesBucket(id)
   call('ZREM', P .. 'in:' .. state .. ':' .. dest, id)
   if reason ~= '' then call('ZREM', P .. 'why:' .. state .. ':' .. dest .. ':' .. reason, id) end
-  if state == 'waiting' then call('ZREM', P .. 'due:' .. dest, id) end
+  if state == 'waiting' then removeTimer(dest, id) end
   for key in string.gmatch(signals, '%S+') do call('ZREM', P .. 'signal:' .. key, id) end
   addToCount(dest, state, reason, app, -1)
 end

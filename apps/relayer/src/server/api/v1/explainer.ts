@@ -1,5 +1,9 @@
+import { withDeadline } from '@ferry/ism/timing'
+import { LRUCache } from 'lru-cache'
 import pLimit from 'p-limit'
+import type { Hex } from 'viem'
 import { bodyOf, type MessageRecord } from '../../../core/record.ts'
+import { withBody } from '../../../engine/bodies.ts'
 import type { EngineParts } from '../../../engine/engine-parts.ts'
 import { explainRecord } from '../../../engine/explain/explain.ts'
 import type { Explanation } from '../../../engine/explain/explanation.ts'
@@ -8,8 +12,10 @@ import { LIMITS } from '../limits.ts'
 
 type Parts = Pick<EngineParts, 'config' | 'store' | 'network' | 'protocols' | 'controls'>
 
-const BODY_OMITTED =
-  'Its body is not stored, so it is not shown. A live explanation reads it from the origin.'
+const BODY_MS = 5_000
+/** The console polls, so the origin's answer is kept for a while, even when it has no body to give. */
+const BODY_CACHE = { max: 64, ttl: 10_000 }
+const BODY_OMITTED = "Its body is not stored, and its origin's RPC did not give it."
 const BUSY = 'Too many explanations are running, so the chains were not asked. Try again.'
 
 /** Explains records, without letting requests take the RPCs from the deliveries. */
@@ -18,19 +24,19 @@ export class Explainer {
   readonly #explain: typeof explainRecord
   readonly #turns = pLimit(LIMITS.explanations.running)
   readonly #underWay = new Map<string, Promise<Explanation>>()
+  readonly #bodyTurns = pLimit(LIMITS.explanations.running)
+  readonly #bodies = new LRUCache<Hex, Promise<Hex | undefined>>(BODY_CACHE)
 
   constructor(parts: Parts, explain = explainRecord) {
     this.#parts = parts
     this.#explain = explain
   }
 
-  stored(record: MessageRecord): Explanation {
-    const summary = summarize(record, this.#parts.network)
-    const { message, progress } = record
-    const body = message.omitted
-      ? { body: '0x' as const, incomplete: BODY_OMITTED }
-      : { body: bodyOf(message) }
-    return { ...summary, timeline: progress.timeline, ...body }
+  /** Asks no chain, except the origin for a body that is not stored. */
+  async stored(record: MessageRecord): Promise<Explanation> {
+    const summary = { ...summarize(record, this.#parts.network), timeline: record.progress.timeline }
+    const body = record.message.omitted ? await this.#omittedBody(record) : bodyOf(record.message)
+    return body ? { ...summary, body } : { ...summary, body: '0x', incomplete: BODY_OMITTED }
   }
 
   /** Requests for one revision of one record share their work. */
@@ -39,9 +45,28 @@ export class Explainer {
     const shared = this.#underWay.get(key)
     if (shared) return shared
     const { running, queued } = LIMITS.explanations
-    if (this.#underWay.size >= running + queued) return { ...this.stored(record), incomplete: BUSY }
+    if (this.#underWay.size >= running + queued) {
+      const stored = await this.stored(record)
+      return { ...stored, incomplete: stored.incomplete ? `${BUSY} ${stored.incomplete}` : BUSY }
+    }
     const explanation = this.#turns(() => this.#explain(record, this.#parts))
     this.#underWay.set(key, explanation)
     return explanation.finally(() => this.#underWay.delete(key))
+  }
+
+  #omittedBody(record: MessageRecord): Promise<Hex | undefined> {
+    const cached = this.#bodies.get(record.message.id)
+    if (cached) return cached
+    const deadline = Date.now() + BODY_MS
+    // A request that was answered while it queued costs the origin nothing.
+    const reading = this.#bodyTurns(() =>
+      Date.now() < deadline ? withBody(record, this.#parts.network) : undefined,
+    )
+    const body = withDeadline(reading, BODY_MS, 'no answer in time').then(
+      (whole) => whole && bodyOf(whole.message),
+      () => undefined,
+    )
+    this.#bodies.set(record.message.id, body)
+    return body
   }
 }

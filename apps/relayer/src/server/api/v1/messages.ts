@@ -77,7 +77,10 @@ export function messageRoutes(app: App, parts: Parts): void {
         tags,
         params: z.object({ id: hash32 }),
         querystring: z.strictObject({
-          live: z.enum(['true', 'false']).default('true').describe('`false` asks no chain.'),
+          live: z
+            .enum(['true', 'false'])
+            .default('true')
+            .describe('`false` asks no chain, except the origin for a body that is not stored.'),
         }),
         response: replies(Explanation),
       },
