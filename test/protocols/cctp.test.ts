@@ -1,7 +1,7 @@
 import { account, faults, readBody, sentMessages, startDevnet, startServer, waitFor } from '@ferry/devnet'
 import { concatHex, encodeAbiParameters, pad, slice, toHex, zeroAddress } from 'viem'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
-import { reaches } from '../support/records.ts'
+import { isPacked, reaches } from '../support/records.ts'
 import { API_SECRET, ATTESTERS, FAST, sign, standIn, startCircle } from './circle-stand-in.ts'
 import { becomesFinal, command } from './commands.ts'
 
@@ -208,7 +208,7 @@ describe('a relayer', () => {
     const forgery = [to.domain, pad(to.messenger.address), pad('0x00'), FAST, body]
     const [forged] = api.list(from, await from.transmitter.write('sendMessage', forgery, { from: depositor }))
     const lost = await circle.burn(someone(), { domain: 5 })
-    await shows(outsider, 'skipped', 'not-allow-listed')
+    expect(await isPacked(redis, await shows(outsider, 'skipped', 'not-allow-listed'))).toBe(true)
     await shows(forged, 'skipped', 'not-allow-listed')
     await shows(lost, 'skipped', 'destination-not-relayed')
     expect([outsider, forged, lost].flatMap((transfer) => api.requestsFor(transfer))).toEqual([])

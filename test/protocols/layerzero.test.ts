@@ -1,7 +1,7 @@
 import { account, compile, startDevnet } from '@ferry/devnet'
 import { pad } from 'viem'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
-import { reaches } from '../support/records.ts'
+import { isPacked, reaches } from '../support/records.ts'
 import { becomesFinal, command } from './commands.ts'
 import { deployLayerZero, UNCOMPOSED } from './layerzero-stack.ts'
 
@@ -20,6 +20,7 @@ const listed = Object.values(apps).filter((app) => app !== apps.unlisted)
 const allowing = (some) => [{ senderAddress: some.map(({ sender }) => sender.address) }]
 const lonely = await to.deploy('OmniCounter', to.endpoint, beta.owner.address)
 const settings = config([...allowing(listed), { recipientAddress: lonely.address }])
+const redis = await devnet.startRedis()
 let ferry
 
 const counts = (app, expected) =>
@@ -89,7 +90,7 @@ describe('a relayer', () => {
     early.uncomposed = await sendAttested(apps.plain)
     await commit(early.uncomposed)
     await receive(early.uncomposed, apps.plain)
-    ferry = await devnet.startFerry({ config: settings })
+    ferry = await devnet.startFerry({ config: { ...settings, redisUrl: redis.url } })
   })
 
   test('finds in history a packet that was received but not composed', async () => {
@@ -188,6 +189,7 @@ describe('a relayer', () => {
     await waits(early.funded, 'value-not-budgeted')
     for (const packet of later) expect((await waits(packet, 'awaiting-order')).retries).toBe(0)
     await reaches(ferry, early.unlisted, 'skipped', 'not-allow-listed')
+    expect(await isPacked(redis, early.unlisted)).toBe(true)
     expect(await apps.ordered.counts()).toEqual([0, 0])
   })
 
@@ -195,7 +197,7 @@ describe('a relayer', () => {
     await ferry.stop()
     const valueBudget = { perPacket: `${30n * GWEI}`, perDay: `${50n * GWEI}` }
     ferry = await devnet.startFerry({
-      config: { ...config(allowing(Object.values(apps)), { valueBudget }), db: ferry.db },
+      config: { ...config(allowing(Object.values(apps)), { valueBudget }), redisUrl: redis.url },
     })
     await counts(apps.ordered, [3, 3])
     await counts(apps.unlisted, [1, 0])

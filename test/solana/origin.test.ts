@@ -1,5 +1,7 @@
 import { faults, startDevnet, waitFor } from '@ferry/devnet'
+import { toHex } from 'viem'
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest'
+import { isPacked } from '../support/records.ts'
 
 // Each test's Ferry starts with an empty Redis, on chains that keep the messages of the tests before it.
 
@@ -103,6 +105,23 @@ describe('with a sound node', () => {
 
     await solana.payForGas(short, 600n)
     await devnet.waitForDelivery(short)
+  })
+
+  test('a long body that is not stored is read again, to be shown and delivered', async () => {
+    const redis = await devnet.startRedis()
+    const chain = { index: { from: solana.slot() } }
+    const config = { redisUrl: redis.url, gasPaymentEnforcement: [{ type: 'minimum', payment: 1_000 }] }
+    const first = await start(chain, config)
+    const body = 'Too long to be stored at rest. '.repeat(15)
+    const message = await solana.dispatch({ to: alpha, body })
+    await first.waitFor('it to be at rest', () => isPacked(redis, message))
+    // A new process has no body in its cache.
+    await first.stop()
+    const ferry = await start(chain, config)
+    const stored = (await ferry.get(`/v1/messages/${message.id}?live=false`)).body
+    expect([stored.reason, stored.body, stored.incomplete]).toEqual(['gas-unpaid', toHex(body), undefined])
+    await solana.payForGas(message, 1_000n)
+    await devnet.waitForDelivery(message)
   })
 
   test('index.from leaves out older messages, and their leaves still prove newer ones', async () => {

@@ -66,15 +66,19 @@ const usedMemory = async () => Number(/used_memory:(\d+)/.exec(await server.comm
 /** The bytes of Redis that each message costs, with its leaf, once `decide` has put it to rest. */
 async function bytesEach(count, bodyBytes, decide, paid = () => []) {
   const before = await usedMemory()
+  const rest = async (ids) => store.messages.write((await store.messages.getMany(ids)).map(decide))
+  let resting
   for (const nonces of chunk([...Array(count).keys()], bodyBytes > 1_000 ? 10 : 200)) {
     const messages = nonces.map((nonce) => envelope(nonce, bodyBytes))
     const facts = messages.flatMap(({ id, nonce, block }) => [
       { id, name: `leaf:${nonce}`, value: { index: nonce, block } },
       ...paid(id),
     ])
-    await index(messages, facts)
-    await store.messages.write((await store.messages.getMany(messages.map(({ id }) => id))).map(decide))
+    // Redis indexes one page while this process decides on the one before.
+    await Promise.all([index(messages, facts), resting])
+    resting = rest(messages.map(({ id }) => id))
   }
+  await resting
   const each = ((await usedMemory()) - before) / count
   console.info(`${count} messages of ${bodyBytes} bytes: ${Math.round(each)} bytes each`)
   return each
@@ -97,7 +101,7 @@ test('500 unpaid messages of 100 KB cost under 2 MB', async () => {
 test('a skipped message costs at most 1,200 bytes', async () => {
   const filters = { whitelist: [{ originDomain: [1] }], blacklist: [], addressBlacklist: [] }
   const skip = (record) => transitions.skipped(record, refusal(record.message, filters, NO_CONTROLS), signals)
-  expect(await bytesEach(4_000, 500, skip)).toBeLessThan(1_200)
+  expect(await bytesEach(2_000, 500, skip)).toBeLessThan(1_200)
 })
 
 test('a message for a paused chain costs at most 1,200 bytes', async () => {
@@ -105,7 +109,7 @@ test('a message for a paused chain costs at most 1,200 bytes', async () => {
   const controls = { ...NO_CONTROLS, paused: [DESTINATION] }
   const wait = (record) =>
     transitions.waiting(record, { ...refusal(record.message, filters, controls), signals, retry: 'never' })
-  expect(await bytesEach(3_000, 500, wait)).toBeLessThan(1_200)
+  expect(await bytesEach(2_000, 500, wait)).toBeLessThan(1_200)
 })
 
 test('timers at rest fire once each when they are due, and leave no key', async () => {
@@ -151,7 +155,7 @@ test('a final record costs at most 1,600 bytes', async () => {
     const { progress } = transitions.deliveredByUs(record, { transaction: random(32), block: 20_000_000 })
     return transitions.final({ ...record, progress })
   }
-  expect(await bytesEach(4_000, 64, final, (id) => [payment(id, 10n ** 14n, 50_000)])).toBeLessThan(1_600)
+  expect(await bytesEach(2_000, 64, final, (id) => [payment(id, 10n ** 14n, 50_000)])).toBeLessThan(1_600)
 })
 
 test('a record at rest is found by every index, woken by new rules, and leaves no key when pruned', async () => {

@@ -5,3 +5,6 @@ export function reaches(ferry, { id }, state, reason = undefined) {
     return body.state === state && (reason === undefined || body.reason === reason) && body
   })
 }
+
+/** Whether Redis holds a message's record in the form that it has at rest. */
+export const isPacked = async (redis, { id }) => (await redis.command('type', `{ferry}:m:${id}`)) === 'string'

@@ -1,0 +1,40 @@
+import { startDevnet } from '@ferry/devnet'
+import { parseGwei, toHex } from 'viem'
+import { expect, onTestFinished, test } from 'vitest'
+import { isPacked, reaches } from '../support/records.ts'
+import { RELEASES } from './releases.ts'
+
+const GAS = 50_000n
+const BODY = 'Too long to be stored at rest. '.repeat(20)
+
+test.each(RELEASES)(
+  'a live replica of $version gives way to a new one, and loses nothing',
+  async ({ entry }) => {
+    const devnet = await startDevnet()
+    onTestFinished(() => devnet.stop())
+    const { alpha, beta } = devnet
+    const redis = await devnet.startRedis()
+    const gasPaymentEnforcement = [{ type: 'minimum', payment: `${parseGwei(`${GAS}`)}` }]
+    const config = { redisUrl: redis.url, gasPaymentEnforcement }
+    const released = await devnet.startFerry({ entry, config })
+    const unpaid = await alpha.dispatch({ to: beta, body: BODY })
+    expect((await reaches(released, unpaid, 'waiting', 'gas-unpaid')).body).toBe(toHex(BODY))
+    await beta.setMining('manual')
+    const inPool = await alpha.dispatch({ to: beta, gas: GAS })
+    await reaches(released, inPool, 'submitted')
+
+    const ferry = await devnet.startFerry({ config })
+    expect((await released.exited).code).toBe(1)
+    expect(released.tail()).toMatch(/format version \\?"2/)
+    await ferry.waitFor('the migration', () => isPacked(redis, unpaid))
+    const answer = await reaches(ferry, unpaid, 'waiting', 'gas-unpaid')
+    expect([answer.body, answer.incomplete]).toEqual([toHex(BODY), undefined])
+
+    await beta.setMining('auto')
+    await beta.mine()
+    await alpha.payForGas(unpaid, GAS)
+    await devnet.waitForDelivery([inPool, unpaid])
+    const { transactions } = await beta.audit(devnet.relayer)
+    expect(transactions.flatMap(({ carried }) => carried).sort()).toEqual([inPool.id, unpaid.id].sort())
+  },
+)
