@@ -7,7 +7,9 @@ contract SwitchableRecipient {
         Revert,
         Panic,
         BurnGas,
-        BurnAllGas
+        BurnAllGas,
+        BurnPaidGas,
+        RevertAtLength
     }
 
     address public interchainSecurityModule;
@@ -16,6 +18,7 @@ contract SwitchableRecipient {
     Mode private mode;
     string private reason;
     uint256 private gasToBurn;
+    uint256 private revertBytes;
 
     constructor(address ism) {
         interchainSecurityModule = ism;
@@ -47,10 +50,26 @@ contract SwitchableRecipient {
         mode = Mode.BurnAllGas;
     }
 
+    /// Passes a simulation that names no fee, and burns all gas in a real transaction.
+    function burnPaidGas() external {
+        mode = Mode.BurnPaidGas;
+    }
+
+    function revertAtLength(uint256 length) external {
+        mode = Mode.RevertAtLength;
+        revertBytes = length;
+    }
+
     function handle(uint32, bytes32, bytes calldata) external payable {
         if (mode == Mode.Revert) revert(reason);
         assert(mode != Mode.Panic);
-        if (mode == Mode.BurnAllGas) {
+        if (mode == Mode.RevertAtLength) {
+            uint256 length = revertBytes;
+            assembly {
+                revert(0, length)
+            }
+        }
+        if (mode == Mode.BurnAllGas || (mode == Mode.BurnPaidGas && tx.gasprice != 0)) {
             assembly {
                 invalid()
             }

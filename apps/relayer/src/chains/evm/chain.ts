@@ -14,7 +14,7 @@ import { LogRanges } from './log-ranges.ts'
 import { LogSources } from './log-sources.ts'
 import { blockParam, callParam, readBigint, readHex, readNumber, readReceipt } from './replies.ts'
 import type { Signer } from './signers/signer.ts'
-import type { Block, CallRequest, CallResult, GasEstimate, Receipt } from './types.ts'
+import type { Block, CallRequest, CallResult, GasEstimate, Receipt, StateOverride } from './types.ts'
 
 /** One EVM chain's RPC, for its driver and for protocols that read its contracts. A failed request throws an `RpcError`. */
 export class EvmChain {
@@ -88,12 +88,8 @@ export class EvmChain {
     return this.#reads.read(to, data, block)
   }
 
-  async call(
-    request: CallRequest,
-    block: BlockRef = 'latest',
-    codeAt?: Record<Address, { code: Hex }>,
-  ): Promise<CallResult> {
-    const params = [callParam(request), blockParam(block), ...(codeAt ? [codeAt] : [])]
+  async call(request: CallRequest, block: BlockRef = 'latest', state?: StateOverride): Promise<CallResult> {
+    const params = [callParam(request), blockParam(block), ...(state ? [state] : [])]
     try {
       return { success: true, data: await this.rpc.query({ method: 'eth_call', params, read: readHex }) }
     } catch (error) {

@@ -110,10 +110,8 @@ export class EvmDriver implements ChainDriver {
   }
 
   async estimate(call: Call, from: Hex | undefined): Promise<Estimate> {
-    const [head, estimate] = await Promise.all([
-      this.chain.latest.get(0),
-      this.chain.estimateGas(requestFor(call, from), undefined),
-    ])
+    const head = await this.chain.latest.get(0)
+    const estimate = await this.#quoter.priced.estimateGas(requestFor(call, from), head, undefined)
     return this.#quoter.estimate(estimate, call, head)
   }
 

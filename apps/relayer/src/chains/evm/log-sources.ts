@@ -26,6 +26,8 @@ export interface LogSource {
    * equal logs before it in its transaction. Unlike `logIndex`, that is the same on every endpoint.
    */
   read(log: Log, copy: number): IndexedEvent | IndexedEvent[] | undefined
+  /** Corrects what `read` made of these logs, where that takes more than the log itself. It may ask the RPC. */
+  refine?(parsed: ParsedLog[]): Promise<ParsedLog[]>
   counts?(block: number): Promise<OnChainCounts>
   /** For logs that index the id. Without it, all of `filter` is read, and the origin's later facts are not sought. */
   lookup?(ids: Hex[]): Lookup
@@ -65,6 +67,13 @@ export function parseLogs(sources: readonly LogSource[], logs: readonly Log[]): 
   )
 }
 
+/** Like `parseLogs`, with the sources' corrections. Facts must come from here. */
+export async function resolveLogs(sources: readonly LogSource[], logs: readonly Log[]): Promise<ParsedLog[]> {
+  let parsed = parseLogs(sources, logs)
+  for (const source of sources) parsed = (await source.refine?.(parsed)) ?? parsed
+  return parsed
+}
+
 /** Every protocol's logs on one chain, as one query. */
 export class LogSources {
   filter: LogFilter = merged([])
@@ -84,6 +93,10 @@ export class LogSources {
 
   read(logs: readonly Log[]): ParsedLog[] {
     return parseLogs([...this.#byProtocol.values()], logs)
+  }
+
+  resolve(logs: readonly Log[]): Promise<ParsedLog[]> {
+    return resolveLogs([...this.#byProtocol.values()], logs)
   }
 
   async counts(block: number): Promise<OnChainCounts> {

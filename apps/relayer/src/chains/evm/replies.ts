@@ -88,6 +88,26 @@ export const quantity = (value: number | bigint): Hex => `0x${value.toString(16)
 export const blockParam = (block: BlockRef | 'pending'): string =>
   typeof block === 'number' ? quantity(block) : block
 
-export function callParam({ to, data, from, value, gas }: CallRequest): Record<string, string | undefined> {
-  return { to, data, from, value: value ? quantity(value) : undefined, gas: gas ? quantity(gas) : undefined }
+function feeFields({ price, tip }: NonNullable<CallRequest['fees']>): Record<string, Hex> {
+  return tip === undefined
+    ? { gasPrice: quantity(price) }
+    : { maxFeePerGas: quantity(price), maxPriorityFeePerGas: quantity(tip) }
+}
+
+export function callParam({
+  to,
+  data,
+  from,
+  value,
+  gas,
+  fees,
+}: CallRequest): Record<string, string | undefined> {
+  return {
+    to,
+    data,
+    from,
+    value: value ? quantity(value) : undefined,
+    gas: gas ? quantity(gas) : undefined,
+    ...(fees && feeFields(fees)),
+  }
 }

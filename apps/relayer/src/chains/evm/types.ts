@@ -37,7 +37,12 @@ export interface CallRequest {
   from?: Address
   value?: bigint
   gas?: number
+  /** With no `tip`, `price` is a legacy gas price. */
+  fees?: { price: bigint; tip?: bigint }
 }
+
+/** What accounts hold for the length of one call. */
+export type StateOverride = Record<Address, { code?: Hex; balance?: Hex }>
 
 /** A revert is an answer: `data` then holds its reason. */
 export interface CallResult {

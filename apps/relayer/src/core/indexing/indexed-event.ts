@@ -18,6 +18,8 @@ export interface Position {
 export interface FormerName {
   prefix: string
   copy: number
+  /** The value that it had under that name, if that was another. */
+  json?: string
 }
 
 /** Something that happened on a chain: a message was sent, or a fact about one became known. A fact named `COMPLETION_FACT` says that anyone has delivered the message. */

@@ -14,7 +14,7 @@ export interface LeafFact {
 export interface PaymentFact {
   destination: number
   gas: string
-  /** In the origin's native token. */
+  /** In the origin's native token, and so 0 for a payment in an ERC-20 fee token. */
   wei: string
 }
 

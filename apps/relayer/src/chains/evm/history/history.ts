@@ -6,14 +6,14 @@ import { pagesOf, timeOf } from './pages.ts'
 import { readTree } from './partial-tree.ts'
 import { searchLogs } from './search.ts'
 
-const eventsIn = ({ sources }: EvmChain, logs: readonly Log[]): IndexedEvent[] =>
-  sources.read(logs).map(({ event }) => event)
+const eventsIn = async ({ sources }: EvmChain, logs: readonly Log[]): Promise<IndexedEvent[]> =>
+  (await sources.resolve(logs)).map(({ event }) => event)
 
-export function minedTransaction(
+export async function minedTransaction(
   chain: EvmChain,
   { hash, blockNumber, success, logs }: Receipt,
-): MinedTransaction {
-  return { hash, block: blockNumber, success, events: eventsIn(chain, logs) }
+): Promise<MinedTransaction> {
+  return { hash, block: blockNumber, success, events: await eventsIn(chain, logs) }
 }
 
 export function evmHistory(chain: EvmChain): ChainHistory {
@@ -25,7 +25,7 @@ export function evmHistory(chain: EvmChain): ChainHistory {
     timeOf: (block) => timeOf(chain, block),
     async *events(span) {
       for await (const { logs, to } of pagesOf(chain, chain.sources.filter, { ...span, end: 'oldest' }))
-        yield { to, events: eventsIn(chain, logs) }
+        yield { to, events: await eventsIn(chain, logs) }
     },
     search: (search) => searchLogs(chain, search),
     tree: (block, timeoutMs) => readTree(chain, block, timeoutMs),

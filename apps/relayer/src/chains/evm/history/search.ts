@@ -3,7 +3,7 @@ import type { EventSearch, SearchTarget } from '../../../core/chain-history.ts'
 import type { EvmChain } from '../chain.ts'
 import type { LogFilter, LogPage } from '../log-ranges.ts'
 import type { LogSource } from '../log-sources.ts'
-import { parseLogs } from '../log-sources.ts'
+import { resolveLogs } from '../log-sources.ts'
 import type { Log } from '../types.ts'
 import type { DirectedSpan } from './pages.ts'
 import { blocksAround, outwardFrom, pagesOf } from './pages.ts'
@@ -36,7 +36,7 @@ async function searchSource(
       const pointers =
         narrow && side === 'sent' && page.logs.filter(({ topics }) => ids.includes(topics[1] as Hex))
       const logs = pointers ? await blocksOf(chain, source.filter, pointers) : page.logs
-      search.take(parseLogs([source], logs).map(({ event }) => event))
+      search.take((await resolveLogs([source], logs)).map(({ event }) => event))
       if (search.isOver()) return []
       ;[from, to] = [Math.min(from, page.from), Math.max(to, page.to)]
       const unread = spans.some((span) => span.from <= span.to && (span.from < from || span.to > to))

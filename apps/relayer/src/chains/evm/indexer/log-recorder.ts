@@ -16,7 +16,7 @@ export class LogRecorder {
   }
 
   async record(logs: readonly Log[], epoch: number, urgency: Urgency, edit?: CursorEdit): Promise<void> {
-    const parsed = this.#sources.read(logs)
+    const parsed = await this.#sources.resolve(logs)
     await this.#index.record(parsed, epoch, urgency, edit)
     this.onRecorded?.(parsed)
   }

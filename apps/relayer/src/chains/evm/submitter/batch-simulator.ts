@@ -5,6 +5,7 @@ import type { EvmChain } from '../chain.ts'
 import { batchEstimate, simulationGas } from '../gas-limits.ts'
 import { decodeAggregate, encodeAggregate, type SubCall } from '../multicall.ts'
 import type { Block, CallResult } from '../types.ts'
+import type { PricedSimulation } from './priced-simulation.ts'
 
 /** Exists only inside a simulation, where it answers with the gas that is left: GAS, MSTORE at 0, RETURN. */
 const METER: SubCall = { to: '0x00000000000000000000000000000000fe771e7e', data: '0x' }
@@ -30,11 +31,13 @@ export interface BatchEstimate {
 /** Runs a batch once, and learns from that one call which of its calls pass and what each uses. */
 export class BatchSimulator {
   readonly #chain: EvmChain
+  readonly #priced: PricedSimulation
   readonly multicall: Address
   #meterOffUntil: number
   #calibration: { agrees: Promise<boolean>; until: number } | undefined
 
-  constructor(chain: EvmChain, multicall: Address) {
+  constructor(chain: EvmChain, priced: PricedSimulation, multicall: Address) {
+    this.#priced = priced
     this.#chain = chain
     this.multicall = multicall
     this.#meterOffUntil = chain.config.technicalStack === 'zksync' ? Number.POSITIVE_INFINITY : 0
@@ -112,7 +115,7 @@ export class BatchSimulator {
   async #askNode(calls: readonly SubCall[], from: Address, head: Block): Promise<number | undefined> {
     // With failures allowed, a node would find the least gas at which every call fails.
     const request = { to: this.multicall, data: encodeAggregate(calls, false), from }
-    const estimate = await this.#chain.estimateGas(request, head.number)
+    const estimate = await this.#priced.estimateGas(request, head, head.number)
     return estimate.success ? estimate.gas : undefined
   }
 
@@ -130,7 +133,7 @@ export class BatchSimulator {
       gas: simulationGas(head.gasLimit),
     }
     try {
-      const { success, data } = await this.#chain.call(request, head.number, codeAt)
+      const { success, data } = await this.#priced.call(request, head, codeAt)
       return (success && decodeAggregate(data, calls.length)) || false
     } catch (error) {
       if (isRpcError(error, 'other', 'range', 'pruned')) return undefined

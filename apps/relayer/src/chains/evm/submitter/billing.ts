@@ -2,20 +2,21 @@ import type { Hex } from 'viem'
 import { splitCost } from '../../../core/cost-shares.ts'
 import type { MessageRecord, Spend } from '../../../core/record.ts'
 import { sum } from '../../../support/numbers.ts'
-import type { EvmChain } from '../chain.ts'
-import type { Receipt } from '../types.ts'
+import type { Block, Receipt } from '../types.ts'
+import type { PricedSimulation } from './priced-simulation.ts'
 import type { Transaction } from './transaction.ts'
 
 /** Failed calls that still pass alone, for about the gas that they were simulated with: another took theirs. */
 async function outOfGasAmong(
   failures: readonly MessageRecord[],
   { signer }: Transaction,
-  chain: EvmChain,
+  priced: PricedSimulation,
+  head: Block,
 ): Promise<MessageRecord[]> {
   const sound = await Promise.all(
     failures.map(async ({ progress: { call, gasNeeded = 0 } }) => {
       const estimate =
-        call && (await chain.estimateGas({ to: call.to, data: call.data, from: signer }, undefined))
+        call && (await priced.estimateGas({ to: call.to, data: call.data, from: signer }, head, undefined))
       return estimate?.success && estimate.gas <= 2 * gasNeeded
     }),
   )
@@ -28,14 +29,15 @@ export async function sharesOf(
   transaction: Transaction,
   { gasUsed, cost }: Receipt,
   failures: readonly MessageRecord[],
-  chain: EvmChain,
+  priced: PricedSimulation,
+  head: Block,
 ): Promise<Record<Hex, Spend>> {
   const { messages } = transaction
   const overran = failures.length > 1 && gasUsed > sum(messages.map(({ gas }) => gas))
   const idsOf = (records: readonly MessageRecord[]): Set<Hex> =>
     new Set(records.map(({ message }) => message.id))
   const failed = idsOf(failures)
-  const outOfGas = idsOf(overran ? await outOfGasAmong(failures, transaction, chain) : [])
+  const outOfGas = idsOf(overran ? await outOfGasAmong(failures, transaction, priced, head) : [])
   const items = messages.map(({ id, gas }) => ({ gas: outOfGas.has(id) ? 0 : gas, failed: failed.has(id) }))
   return Object.fromEntries(splitCost(items, gasUsed, cost).map((spend, at) => [messages[at]?.id, spend]))
 }

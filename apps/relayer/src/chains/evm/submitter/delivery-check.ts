@@ -3,7 +3,6 @@ import type { Address } from 'viem'
 import type { SubmitterPorts } from '../../../core/chain-driver.ts'
 import type { Change, Wait } from '../../../core/record.ts'
 import { boundedRevert } from '../../../core/record.ts'
-import type { EvmChain } from '../chain.ts'
 import type { Block } from '../types.ts'
 import { requestFor } from './estimate.ts'
 import type { Outbox } from './outbox.ts'
@@ -17,19 +16,17 @@ type Ports = Pick<SubmitterPorts, 'gate' | 'protocols' | 'transitions'>
 
 /** Puts single messages to the send gate at one head, and reports the transitions of those that are not sent. */
 export class DeliveryCheck {
-  readonly #chain: EvmChain
   readonly #ports: Ports
   readonly #quoter: Quoter
   readonly #head: Block
   readonly #reject: (change: Change) => void
 
   constructor(
-    { chain, ports, quoter }: Pick<Outbox, 'chain' | 'ports' | 'quoter'>,
+    { ports, quoter }: Pick<Outbox, 'ports' | 'quoter'>,
     head: Block,
     reject: (change: Change) => void,
   ) {
     this.#reject = reject
-    this.#chain = chain
     this.#ports = ports
     this.#quoter = quoter
     this.#head = head
@@ -43,7 +40,7 @@ export class DeliveryCheck {
   async estimateAlone(record: ReadyRecord, from: Address): Promise<number | undefined> {
     const { call } = record.progress
     const block = this.#head.number
-    const estimate = await this.#chain.estimateGas(requestFor(call, from), block)
+    const estimate = await this.#quoter.priced.estimateGas(requestFor(call, from), this.#head, block)
     const decision = await this.#ports.gate.decide(
       record,
       await this.#quoter.estimate(estimate, call, this.#head),

@@ -9,6 +9,8 @@ import { decodeAggregate, encodeAggregate } from '../multicall.ts'
 import { callParam, quantity } from '../replies.ts'
 import type { Block } from '../types.ts'
 import { requestFor } from './estimate.ts'
+import type { Fees } from './fees.ts'
+import type { PricedSimulation } from './priced-simulation.ts'
 
 /** What geth and reth allow a call by default. */
 const CALL_GAS = 50_000_000
@@ -37,10 +39,12 @@ function readStatuses(reply: unknown): boolean[] | undefined {
 /** Runs calls one after another on the state at the head, as a block would. */
 export class OrderedSimulation {
   readonly #chain: EvmChain
+  readonly #priced: PricedSimulation
   #lowered = { gas: CALL_GAS, until: 0 }
   #noSimulateUntil = 0
 
-  constructor(chain: EvmChain) {
+  constructor(chain: EvmChain, priced: PricedSimulation) {
+    this.#priced = priced
     this.#chain = chain
   }
 
@@ -83,7 +87,7 @@ export class OrderedSimulation {
       gas,
     }
     try {
-      const { success, data } = await this.#chain.call(request, head.number)
+      const { success, data } = await this.#priced.call(request, head)
       const results = success ? decodeAggregate(data, calls.length) : undefined
       if (results) return results.map((result) => result.success)
     } catch (error) {
@@ -98,11 +102,15 @@ export class OrderedSimulation {
   /** Not every node has this method. */
   async #asTransactions(calls: readonly OrderedCall[], head: Block): Promise<boolean[] | undefined> {
     if (Date.now() < this.#noSimulateUntil) return undefined
-    const transactions = calls.map(({ call, signer }) => callParam(requestFor(call, signer)))
-    const params = [{ blockStateCalls: [{ calls: transactions }] }, quantity(head.number)]
-    const passed = await this.#chain.rpc
-      .query({ method: 'eth_simulateV1', params, read: readStatuses, subjective: true })
-      .catch(() => undefined)
+    const simulate = (fees?: Fees): Promise<boolean[] | undefined> => {
+      const transactions = calls.map(({ call, signer }) => callParam({ ...requestFor(call, signer), fees }))
+      const params = [{ blockStateCalls: [{ calls: transactions }] }, quantity(head.number)]
+      return this.#chain.rpc
+        .query({ method: 'eth_simulateV1', params, read: readStatuses, subjective: true })
+        .catch(() => undefined)
+    }
+    const fees = await this.#priced.feesAt(head)
+    const passed = (fees && (await simulate(fees))) ?? (await simulate())
     if (!passed) this.#noSimulateUntil = Date.now() + RETRY_MS
     return passed
   }

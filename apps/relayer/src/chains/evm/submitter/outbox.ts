@@ -45,7 +45,7 @@ export class Outbox {
     this.quoter = new Quoter(chain)
     this.market = this.quoter.market
     this.rollupFees = this.quoter.rollupFees
-    this.simulator = chain.multicall && new BatchSimulator(chain, chain.multicall)
+    this.simulator = chain.multicall && new BatchSimulator(chain, this.quoter.priced, chain.multicall)
     this.lanes = chain.signers.map((signer) => new Lane(signer.address, signer))
   }
 

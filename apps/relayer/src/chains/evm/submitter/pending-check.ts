@@ -26,7 +26,7 @@ export class PendingCheck {
 
   constructor(outbox: Outbox) {
     this.#outbox = outbox
-    this.#simulation = new OrderedSimulation(outbox.chain)
+    this.#simulation = new OrderedSimulation(outbox.chain, outbox.quoter.priced)
   }
 
   /** How much more gas may be planned before a simulation can no longer take it all. */

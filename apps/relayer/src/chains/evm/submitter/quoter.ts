@@ -5,17 +5,20 @@ import type { Block, GasEstimate } from '../types.ts'
 import { quoteFor } from './estimate.ts'
 import { expectedPrice, feesFor } from './fees.ts'
 import { MarketWatch } from './market.ts'
+import { PricedSimulation } from './priced-simulation.ts'
 import { RollupFees } from './rollup-fees.ts'
 
 /** Prices calls on one chain, in the form that the send gate takes. It needs no signer. */
 export class Quoter {
   readonly market: MarketWatch
+  readonly priced: PricedSimulation
   readonly rollupFees: RollupFees
   readonly #chain: EvmChain
 
   constructor(chain: EvmChain) {
     this.#chain = chain
     this.market = new MarketWatch(chain)
+    this.priced = new PricedSimulation(chain, this.market)
     this.rollupFees = new RollupFees(chain)
   }
 

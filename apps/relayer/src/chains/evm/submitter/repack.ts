@@ -61,7 +61,7 @@ async function firstAlone(
 ): Promise<Repacked> {
   for (const { record, message } of candidates) {
     const { call } = record.progress
-    const estimate = await chain.estimateGas(requestFor(call, signer), head.number)
+    const estimate = await quoter.priced.estimateGas(requestFor(call, signer), head, head.number)
     if (!estimate.success) {
       if (estimate.reverted) continue
       return 'unknown'

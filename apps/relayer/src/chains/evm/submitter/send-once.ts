@@ -72,7 +72,7 @@ export async function sendOnce(
     if (receipt)
       return {
         ok: true,
-        transaction: minedTransaction(chain, receipt),
+        transaction: await minedTransaction(chain, receipt),
         outcomeFor: (record) => chain.sources.outcome(record, receipt),
       }
     if (!isLast) await delay(Math.max(RECEIPT_POLL_MS, chain.pollIntervalMs / 2))

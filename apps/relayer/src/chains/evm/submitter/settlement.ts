@@ -76,7 +76,9 @@ export class Settlement {
         outcomes.set(record.message.id, chain.sources.outcome(record, receipt))
     const failures = records.filter(({ message }) => outcomes.get(message.id) === 'failed')
     const shares =
-      messages.length > 0 ? await sharesOf({ ...transaction, messages }, receipt, failures, chain) : {}
+      messages.length > 0
+        ? await sharesOf({ ...transaction, messages }, receipt, failures, outbox.quoter.priced, head)
+        : {}
     const changes = await Promise.all(
       records.map((record) => {
         const outcome = outcomes.get(record.message.id)

@@ -7,6 +7,7 @@ export const TOPICS = {
   processId: toEventSelector('ProcessId(bytes32)'),
   insertedIntoTree: toEventSelector('InsertedIntoTree(bytes32,uint32)'),
   gasPayment: toEventSelector('GasPayment(bytes32,uint32,uint256,uint256)'),
+  transfer: toEventSelector('Transfer(address,address,uint256)'),
   validatorAnnouncement: toEventSelector('ValidatorAnnouncement(address,string)'),
 }
 

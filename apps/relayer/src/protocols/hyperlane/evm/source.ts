@@ -3,7 +3,7 @@ import { type Frontier, TREE_DEPTH } from '@ferry/merkle'
 import type { Address, Hex } from 'viem'
 import type { EvmChain } from '../../../chains/evm/chain.ts'
 import type { LogFilter } from '../../../chains/evm/log-ranges.ts'
-import type { LogSource } from '../../../chains/evm/log-sources.ts'
+import type { LogSource, ParsedLog } from '../../../chains/evm/log-sources.ts'
 import type { Log } from '../../../chains/evm/types.ts'
 import { ZERO_ADDRESS } from '../../../config/values.ts'
 import { type IndexedEvent, type OnChainCounts, TREE_SEQUENCE } from '../../../core/indexing/indexed-event.ts'
@@ -12,6 +12,7 @@ import { RpcError } from '../../../core/rpc-error.ts'
 import { LEAF_FACT, type LeafFact, type PaymentFact, paymentNames } from '../facts.ts'
 import { HYPERLANE, NONCE_SEQUENCE } from '../names.ts'
 import { NONCE, TOPICS, TREE } from './abi.ts'
+import { TokenPayments } from './token-payments.ts'
 
 const HEADER_BYTES = 77
 const INDEXED_BY_ID = [TOPICS.gasPayment, TOPICS.processId]
@@ -50,6 +51,14 @@ function readPayment(
   const amount = (offset: number): string => `${BigInt(wordAt(data, offset))}`
   const value: PaymentFact = { destination: Number(destination), gas: amount(0), wei: amount(32) }
   return id && { kind: 'fact', id, ...paymentNames(transactionHash, value, copy), value }
+}
+
+/** A payment in a token buys its gas, and is worth no wei. It keeps its name, so a rescan corrects a stored one. */
+function withoutWei(event: IndexedEvent): IndexedEvent {
+  if (event.kind !== 'fact') return event
+  const value: PaymentFact = { ...(event.value as PaymentFact), wei: '0' }
+  const formerName = event.formerName && { ...event.formerName, json: JSON.stringify(event.value) }
+  return { ...event, value, formerName }
 }
 
 function readProcessId({ topics: [, id], transactionHash, blockNumber }: Log): IndexedEvent | undefined {
@@ -107,6 +116,7 @@ export function hyperlaneSource(
     },
     { address: validatorAnnounce, topic: TOPICS.validatorAnnouncement, read: announced },
   ].filter(({ address }) => address !== ZERO_ADDRESS)
+  const tokenPayments = new TokenPayments(chain)
   return {
     filter: filterOf(subscriptions),
     unsequenced: filterOf(subscriptions.filter(({ topic }) => topic === TOPICS.gasPayment)),
@@ -119,6 +129,10 @@ export function hyperlaneSource(
       const processed = ({ address, topics }: Log): boolean =>
         topics[1] === message.id && topics[0] === TOPICS.processId && address === mailbox
       return logs.some(processed) ? 'delivered' : 'failed'
+    },
+    async refine(parsed: ParsedLog[]): Promise<ParsedLog[]> {
+      const inTokens = await tokenPayments.among(parsed.map(({ log }) => log))
+      return parsed.map((one) => (inTokens.has(one.log) ? { ...one, event: withoutWei(one.event) } : one))
     },
     read(log: Log, copy: number): IndexedEvent | undefined {
       try {

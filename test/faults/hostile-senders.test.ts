@@ -1,0 +1,78 @@
+import { faults } from '@ferry/devnet'
+import { parseEther, parseGwei } from 'viem'
+import { describe, expect, test } from 'vitest'
+import { reaches } from '../support/records.ts'
+import { refuse, useSending } from '../support/sending.ts'
+import { GET_LOGS } from '../support/trials.ts'
+
+const sending = useSending()
+const { trials } = sending
+
+describe('a recipient that burns its gas only at a price', () => {
+  const namesFees = {
+    method: ['eth_call', 'eth_estimateGas'],
+    when: ({ params }) => 'maxFeePerGas' in params[0],
+  }
+
+  async function sendAmongOthers(fault = undefined) {
+    const { beta } = trials.devnet
+    const recipient = await beta.deploySwitchableRecipient(sending.ism)
+    await recipient.write('burnPaidGas')
+    const { ferry, proxy, send, lineUp } = await sending.start()
+    if (fault) proxy.add(fault, namesFees)
+    const messages = await lineUp(async () => [...(await send(3)), ...(await send(1, { recipient }))])
+    return { ferry, honest: messages.slice(0, 3), burner: messages[3] }
+  }
+
+  test.each([
+    ['ample', parseEther('100')],
+    ['low', parseEther('0.003')],
+  ])('is never paid for, by a key with %s funds', async (_, funds) => {
+    await trials.devnet.beta.setBalance(trials.devnet.relayer, funds)
+    const { ferry, honest, burner } = await sendAmongOthers()
+    expect((await reaches(ferry, burner, 'waiting', 'delivery-reverts')).spent.gas).toBe(0)
+    await sending.expectNoWaste(honest)
+  })
+
+  test('gets two paid tries and then a minute’s wait, where the node refuses fee fields', async () => {
+    const { ferry, honest, burner } = await sendAmongOthers(refuse)
+    const { beta } = trials.devnet
+    await beta.waitForDelivery(honest)
+    const { nextAttemptAt, timeline } = await reaches(ferry, burner, 'waiting', 'transaction-failed')
+    expect(new Date(nextAttemptAt) - new Date(timeline.at(-1).at)).toBeGreaterThan(59_000)
+    const tries = (await trials.audit(beta)).transactions.filter(({ carried }) => carried.includes(burner.id))
+    expect(tries.map(({ carried }) => carried.length)).toEqual([4, 1])
+  })
+})
+
+test.each([
+  ['answers', undefined],
+  ['refuses', refuse],
+  ['has nothing for', faults.dropLogs()],
+])('a fee token buys gas and is no wei, where the node %s a query of all contracts', async (_, fault) => {
+  const { alpha, beta } = trials.devnet
+  const paymaster = alpha.interchainGasPaymaster
+  const token = await alpha.deploy('ERC20Test', ['Fee', 'FEE', parseEther('1'), 18])
+  const price = await alpha.quoteGas(beta, 50_000n)
+  const oracle = {
+    feeToken: token.address,
+    remoteDomain: beta.domainId,
+    gasOracle: alpha.storageGasOracle.address,
+  }
+  await paymaster.write('setTokenGasOracles', [[oracle]])
+  await token.write('approve', [paymaster.address, price])
+  const proxy = await trials.proxy(alpha)
+  if (fault) proxy.add(fault, { method: GET_LOGS, when: ({ params }) => !params[0].address })
+  const gasPaymentEnforcement = [{ type: 'minimum', payment: `${price}` }]
+  const ferry = await trials.start({ alpha: { via: [proxy] } }, { gasPaymentEnforcement })
+
+  const message = await alpha.dispatch({ to: beta, recipient: sending.recipient })
+  await paymaster.write('payForGas', [token.address, message.id, beta.domainId, 50_000n])
+  await reaches(ferry, message, 'waiting', 'gas-underpaid')
+  const paid = async () => (await ferry.get(`/v1/messages/${message.id}`)).body.payment
+  expect(await paid()).toMatchObject({ count: 1, gas: '50000', wei: '0' })
+
+  await alpha.payForGas(message, 50_000n)
+  await reaches(ferry, message, 'final')
+  expect(await paid()).toMatchObject({ count: 2, gas: '100000', wei: `${parseGwei('50000')}` })
+})
