@@ -2,10 +2,14 @@ import type { Hex } from 'viem'
 import type { Settlement } from '../chain/settlement.ts'
 import type { Network } from './network.ts'
 
+/** Redis may end a run with this much, and this much more for each deliverable message. */
+const REDIS_BYTES = { base: 3_000_000, perMessage: 5_000 }
+
 export interface ChaosAudit {
   messages: number
   transactions: number
   lostToRivals: number
+  redisBytes: number
   /** One line for each invariant that was broken. Empty when the run passed. */
   problems: string[]
 }
@@ -23,7 +27,7 @@ export function problemsOf(chain: string, { duplicates, failed, reverted, unmine
   ]
 }
 
-/** Checks the outcome on the chains. Ferry's own records are read only to see whether it has work left. */
+/** Checks the outcome on the chains. Ferry's own records are read only to see what it has left or parked. */
 export async function auditRun(network: Network, expected: readonly Hex[]): Promise<ChaosAudit> {
   const { allChains, chains, relayer, solana } = network.devnet
   const settlements = await Promise.all([
@@ -31,7 +35,11 @@ export async function auditRun(network: Network, expected: readonly Hex[]): Prom
     solana.settlement(),
   ])
   const unfinished = await network.unfinished()
+  const parked = await network.countIn(['parked'])
+  const redisBytes = await network.redisBytes()
+  const redisBound = REDIS_BYTES.base + REDIS_BYTES.perMessage * expected.length
   return {
+    redisBytes,
     messages: expected.length,
     transactions: settlements.reduce((total, { transactions }) => total + transactions, 0),
     lostToRivals: settlements.flatMap(({ lostToRivals }) => lostToRivals).length,
@@ -43,6 +51,10 @@ export async function auditRun(network: Network, expected: readonly Hex[]): Prom
         network.crashed.map((ferry) => ferry.tail(5)),
       ),
       ...(unfinished > 0 ? [`${unfinished} sent messages never became final`] : []),
+      ...(parked > 0 ? [`${parked} messages are parked`] : []),
+      ...(redisBytes <= redisBound
+        ? []
+        : [`Redis holds ${redisBytes} bytes, and its bound is ${redisBound}`]),
     ],
   }
 }

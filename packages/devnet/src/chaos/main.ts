@@ -22,16 +22,18 @@ const seconds = (ms: number): string => (ms / 1_000).toFixed(1)
 const log = (line: string): void => console.log(`${new Date().toISOString().slice(11, 23)}  ${line}`)
 
 async function runWithFaults(seed: number, size: typeof FULL): Promise<number> {
-  const { messages, transactions, lostToRivals, recoveryMs, problems, logs } = await runChaos({
+  const { messages, transactions, lostToRivals, redisBytes, recoveryMs, problems, logs } = await runChaos({
     seed,
     ...size,
     log,
   })
   const recovery = recoveryMs === undefined ? 'no recovery' : `done ${seconds(recoveryMs)} s after the faults`
   const counts = `${messages} messages, ${transactions} transactions, ${lostToRivals} calls lost to the rival`
-  console.log(`\nSeed ${seed}: ${counts}, ${recovery}.`)
+  console.log(`\nSeed ${seed}: ${counts}, ${redisBytes} bytes in Redis, ${recovery}.`)
   if (problems.length === 0) {
-    console.log('Nothing was lost or paid for twice, only the rival made a call fail, and no nonce is stuck.')
+    console.log(
+      'Nothing was lost, parked or paid for twice, only the rival made a call fail, and no nonce is stuck.',
+    )
     return 0
   }
   const folder = mkdtempSync(join(tmpdir(), `ferry-chaos-${seed}-`))

@@ -7,6 +7,7 @@ import type { RedisServer } from '../process/redis.ts'
 import { legacyFees } from '../proxy/faults.ts'
 import { ChaosChain } from './chaos-chain.ts'
 import { ChaosSolana } from './chaos-solana.ts'
+import { deployStrangers, type Strangers } from './strangers.ts'
 
 export const REORG_PERIOD = 3
 export const DEEPEST_REORG = 10
@@ -27,6 +28,7 @@ export class Network {
     readonly chains: readonly ChaosChain[],
     readonly solana: ChaosSolana,
     readonly redis: RedisServer,
+    readonly strangers: Strangers,
   ) {}
 
   /** Does not wait for the process to be ready, since Redis may be down. */
@@ -36,7 +38,16 @@ export class Network {
       this.devnet.chains.map(({ name }, at) => [name, { blocks, maxBatchSize: BATCH_SIZES[at] }]),
     )
     const solana = { rpcUrls: this.solana.endpoints.map(({ url }) => ({ http: url })) }
-    const config = { redisUrl: this.redis.url, chains: { ...chains, solana } }
+    const gasPaymentEnforcement = [
+      { type: 'minimum', payment: '1', matchingList: [{ recipientAddress: this.strangers.unpaid.address }] },
+      { type: 'none' },
+    ]
+    const config = {
+      redisUrl: this.redis.url,
+      chains: { ...chains, solana },
+      gasPaymentEnforcement,
+      allowPrivateGateways: true,
+    }
     const ferry = await this.devnet.startFerry({ config, ready: false })
     this.replicas[position] = ferry
     this.ferries.push(ferry)
@@ -62,9 +73,23 @@ export class Network {
   }
 
   /** How many messages Ferry has sent, or seen delivered, and not yet seen to be final. */
-  async unfinished(): Promise<number> {
+  unfinished(): Promise<number> {
+    return this.countIn(['submitted', 'delivered'])
+  }
+
+  /** What Redis holds, without its own start-up memory and its clients' buffers. */
+  async redisBytes(): Promise<number> {
+    const info = await this.redis.command('info', 'memory')
+    return Number(/^used_memory_dataset:(\d+)/m.exec(info)?.[1])
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all([this.devnet.stop(), this.strangers.gateway.stop()])
+  }
+
+  async countIn(states: readonly string[]): Promise<number> {
     const lists = this.devnet.allChains.flatMap(({ domainId }) =>
-      ['submitted', 'delivered'].map((state) => `{ferry}:in:${state}:${domainId}`),
+      states.map((state) => `{ferry}:in:${state}:${domainId}`),
     )
     const sizes = await Promise.all(lists.map((list) => this.redis.command('zcard', list)))
     return sizes.reduce((total, size) => total + Number(size), 0)
@@ -87,9 +112,10 @@ async function prepareChain(devnet: Devnet, chain: Chain): Promise<ChaosChain> {
 
 export async function startNetwork(): Promise<Network> {
   const devnet = await startDevnet({ chains: [{}, {}, {}], solana: [{}] })
+  const strangers = await deployStrangers(devnet.beta)
   const chains = await Promise.all(devnet.chains.map((chain) => prepareChain(devnet, chain)))
   const solana = await ChaosSolana.prepare(devnet.solana, devnet.validators)
-  const network = new Network(devnet, chains, solana, await devnet.startRedis())
+  const network = new Network(devnet, chains, solana, await devnet.startRedis(), strangers)
   await Promise.all([network.startReplica(0), network.startReplica(1)])
   await Promise.all(network.replicas.map((replica) => replica.ready()))
   return network

@@ -137,6 +137,6 @@ export async function runChaos(options: ChaosOptions): Promise<ChaosReport> {
     return report
   } finally {
     ended.abort()
-    await network.devnet.stop()
+    await network.stop()
   }
 }

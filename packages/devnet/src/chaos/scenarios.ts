@@ -6,6 +6,7 @@ import { type ChaosChain, USUAL_BASE_FEE } from './chaos-chain.ts'
 import { DEEPEST_REORG, REORG_PERIOD, RIVAL } from './network.ts'
 import type { Scenario } from './scenario.ts'
 import { SOLANA_CHAIN, SOLANA_NODES } from './solana-scenarios.ts'
+import { STRANGERS } from './stranger-scenarios.ts'
 
 const SEND = 'eth_sendRawTransaction'
 
@@ -173,4 +174,5 @@ export const SCENARIOS: Record<string, Record<string, Scenario>> = {
   TRANSACTIONS,
   SOLANA_NODES,
   SOLANA_CHAIN,
+  STRANGERS,
 }
