@@ -18,6 +18,11 @@ const byContent = (transaction, wei, copy) => ({
   value: paid(wei),
 })
 const twins = [byContent('0xa', 5, 0), byContent('0xa', 5, 1)]
+const inToken = {
+  name: twins[0].name,
+  formerName: { ...twins[0].formerName, json: JSON.stringify(paid(5)) },
+  value: paid(0),
+}
 let serial = 0
 
 test.each([
@@ -25,6 +30,7 @@ test.each([
   ['one that is stored by its log index', [byLogIndex('0xa', 5, 7)], [twins[0]], 5n],
   ['two that are', [byLogIndex('0xa', 5, 7), byLogIndex('0xa', 5, 8)], twins, 10n],
   ['one that is, and its twin that is not', [byLogIndex('0xa', 5, 7)], twins, 10n],
+  ['one in a fee token that is stored as wei', [twins[0]], [inToken], 0n],
   ['another transaction', [byLogIndex('0xa', 5, 7)], [byContent('0xb', 5, 0)], 10n],
   ['another amount', [byLogIndex('0xa', 5, 7)], [byContent('0xa', 6, 0)], 11n],
 ])('payments count once, however often they are read: %s', async (_, stored, read, wei) => {

@@ -25,15 +25,16 @@ local function hasFormerName(key, fact)
   local prefix, equal = 'f:' .. fact.formerName.prefix, 0
   for _, field in ipairs(call('HKEYS', key)) do
     local numbered = string.sub(field, 1, #prefix) == prefix and string.match(field, '^%d+$', #prefix + 1)
-    if numbered and call('HGET', key, field) == fact.value then equal = equal + 1 end
+    if numbered and call('HGET', key, field) == (fact.formerName.json or fact.value) then equal = equal + 1 end
   end
   return equal > fact.formerName.copy
 end
 
 local function isEmpty(payment) return payment.gas == '0' and payment.wei == '0' end
+-- Gas comes first, as a payment in a fee token has no wei.
 local function isLess(a, b)
-  if a.wei ~= b.wei then return tonumber(a.wei) < tonumber(b.wei) end
-  return tonumber(a.gas) < tonumber(b.gas)
+  if a.gas ~= b.gas then return tonumber(a.gas) < tonumber(b.gas) end
+  return tonumber(a.wei) < tonumber(b.wei)
 end
 
 -- Payments of nothing fold into one, and of the rest only the largest are kept. Reading one again changes nothing.
