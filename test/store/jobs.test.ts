@@ -12,7 +12,7 @@ test('messages that wake together share jobs, by destination, and the most urgen
   await jobs.add(woken('new', 1, 0, 7))
 
   const ran = []
-  await jobs.runner(7, async (tickets) => void ran.push([tickets[0].id, tickets.length])).tend()
+  await jobs.runner(7, async (items) => void ran.push([items[0].id, items.length])).ensureWorker()
   await waitFor('every job', () => ran.length === 4)
   expect(ran).toEqual([
     ['new 0', 1],

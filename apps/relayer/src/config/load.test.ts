@@ -48,6 +48,7 @@ test('a file, the chains and a key are enough', async () => {
     allowPrivateGateways: false,
     igpIndexingEnabled: true,
     maxMessageRetries: 66,
+    listenAddress: '0.0.0.0',
     dryRun: false,
     deliveryDelaySeconds: 0,
     ismPlugins: [],
