@@ -5,6 +5,7 @@ import { expect, test } from 'vitest'
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url))
 const SOURCE = join(ROOT, 'apps/relayer/src')
+const SUBMITTER = join(SOURCE, 'chains/evm/submitter')
 const read = (page) => readFileSync(join(ROOT, page), 'utf8')
 const PAGES = [
   'README.md',
@@ -21,6 +22,8 @@ test.each(PAGES)('the relative links of %s lead somewhere', (page) => {
 test('the architecture page names only files that exist, and every folder of the relayer', () => {
   const page = read('docs/architecture.md')
   const files = page.match(/(?<=`)[\w-]+\/[\w/.-]+\.ts(?=`)/g)
-  expect(files.filter((file) => ![ROOT, SOURCE].some((base) => existsSync(join(base, file))))).toEqual([])
+  expect(
+    files.filter((file) => ![ROOT, SOURCE, SUBMITTER].some((base) => existsSync(join(base, file)))),
+  ).toEqual([])
   expect(readdirSync(SOURCE).filter((folder) => !page.includes(`| \`${folder}/\` |`))).toEqual([])
 })

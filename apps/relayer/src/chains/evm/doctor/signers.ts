@@ -3,8 +3,8 @@ import { ok, problem, warning } from '../../../core/diagnosis.ts'
 import { feeAboveCap } from '../../../core/send-waits.ts'
 import { amount } from '../../../support/format.ts'
 import type { EvmChain } from '../chain.ts'
-import { coversBaseFee, feesFor } from '../submitter/fees.ts'
-import { MarketWatch } from '../submitter/market.ts'
+import { coversBaseFee, feesFor } from '../submitter/pricing/fees.ts'
+import { MarketWatch } from '../submitter/pricing/market.ts'
 
 /** A round figure for the gas limit of one delivery that is sent alone. */
 const DELIVERY_GAS = 300_000n

@@ -2,9 +2,9 @@ import { fundsLevel } from '../../../core/send-waits.ts'
 import { feesSignal, fundsSignal } from '../../../core/signal-keys.ts'
 import { FaultLog } from '../../../support/log.ts'
 import { errorText } from '../../../support/text.ts'
-import { coversBaseFee, feesFor } from './fees.ts'
 import type { Lane } from './lane.ts'
 import { type Outbox, READ_PATIENCE_MS } from './outbox.ts'
+import { coversBaseFee, feesFor } from './pricing/fees.ts'
 
 const TICK_MS = 1_000
 const ROUTINE_MS = 60_000

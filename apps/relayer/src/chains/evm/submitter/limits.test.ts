@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest'
-import { withBlock } from './block-sizes.ts'
 import {
   afterMined,
   afterSetAside,
@@ -12,6 +11,7 @@ import {
   smallerCount,
   standingOf,
 } from './limits.ts'
+import { withBlock } from './planning/block-sizes.ts'
 
 const NOW = 1e12
 const MINUTE = 60_000

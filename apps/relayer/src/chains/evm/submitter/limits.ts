@@ -1,6 +1,6 @@
 import { byteLength } from '@ferry/codec'
 import type { Address, Hex } from 'viem'
-import type { Fees } from './fees.ts'
+import type { Fees } from './pricing/fees.ts'
 
 const MEASURES = ['gas', 'bytes', 'fee'] as const
 type Measure = (typeof MEASURES)[number]

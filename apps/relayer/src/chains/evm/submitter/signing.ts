@@ -8,8 +8,8 @@ import {
   type TransactionSerializable,
 } from 'viem'
 import type { Signer } from '../signers/signer.ts'
-import type { Fees } from './fees.ts'
 import type { Size } from './limits.ts'
+import type { Fees } from './pricing/fees.ts'
 import type { Signed, StoredFees, Transaction } from './transaction.ts'
 
 export interface Payload {

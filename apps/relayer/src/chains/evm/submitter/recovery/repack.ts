@@ -1,13 +1,13 @@
-import { sum } from '../../../support/numbers.ts'
-import { gasLimitFor, TRANSACTION_GAS } from '../gas-limits.ts'
-import type { Block } from '../types.ts'
-import type { Simulation } from './batch-simulator.ts'
-import { requestFor } from './estimate.ts'
-import { needsOwnTransaction } from './grouping.ts'
-import type { Outbox } from './outbox.ts'
-import type { ReadyRecord } from './ready-record.ts'
-import type { Payload } from './signing.ts'
-import type { CarriedMessage, Transaction } from './transaction.ts'
+import { sum } from '../../../../support/numbers.ts'
+import { gasLimitFor, TRANSACTION_GAS } from '../../gas-limits.ts'
+import type { Block } from '../../types.ts'
+import type { Outbox } from '../outbox.ts'
+import type { Simulation } from '../planning/batch-simulator.ts'
+import { requestFor } from '../planning/estimate.ts'
+import { needsOwnTransaction } from '../planning/grouping.ts'
+import type { ReadyRecord } from '../planning/ready-record.ts'
+import type { Payload } from '../signing.ts'
+import type { CarriedMessage, Transaction } from '../transaction.ts'
 
 /** A batch that has grown by more is not what the send gate admitted. */
 const TOLERATED_GROWTH = 1.25

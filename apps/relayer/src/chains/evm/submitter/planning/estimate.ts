@@ -1,11 +1,11 @@
 import type { Address } from 'viem'
-import type { ChainConfig } from '../../../config/types.ts'
-import type { Call, Wait } from '../../../core/record.ts'
-import type { Quote } from '../../../core/send-gate.ts'
-import { overByteLimit } from '../../../core/send-waits.ts'
-import { blockGas, gasCeiling } from '../gas-limits.ts'
-import type { Block, CallRequest } from '../types.ts'
-import { bytesOf } from './limits.ts'
+import type { ChainConfig } from '../../../../config/types.ts'
+import type { Call, Wait } from '../../../../core/record.ts'
+import type { Quote } from '../../../../core/send-gate.ts'
+import { overByteLimit } from '../../../../core/send-waits.ts'
+import { blockGas, gasCeiling } from '../../gas-limits.ts'
+import type { Block, CallRequest } from '../../types.ts'
+import { bytesOf } from '../limits.ts'
 
 /** What the pools of geth and reth take. */
 const MAX_BYTES = 128 * 1_024

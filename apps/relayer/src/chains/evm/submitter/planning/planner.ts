@@ -1,10 +1,10 @@
-import type { ChainConfig } from '../../../config/types.ts'
-import type { Call } from '../../../core/record.ts'
-import { isRpcError } from '../../../core/rpc-error.ts'
-import { estimateRefused, overLearntLimit } from '../../../core/send-waits.ts'
-import { chunkByWeight, halves } from '../../../support/collections.ts'
-import { settleAll } from '../../../support/settle-all.ts'
-import { errorText } from '../../../support/text.ts'
+import type { ChainConfig } from '../../../../config/types.ts'
+import type { Call } from '../../../../core/record.ts'
+import { isRpcError } from '../../../../core/rpc-error.ts'
+import { estimateRefused, overLearntLimit } from '../../../../core/send-waits.ts'
+import { chunkByWeight, halves } from '../../../../support/collections.ts'
+import { settleAll } from '../../../../support/settle-all.ts'
+import { errorText } from '../../../../support/text.ts'
 import {
   batchGasTarget,
   calldataGas,
@@ -12,17 +12,17 @@ import {
   gasLimitFor,
   simulationGas,
   TRANSACTION_GAS,
-} from '../gas-limits.ts'
-import type { Block } from '../types.ts'
+} from '../../gas-limits.ts'
+import type { Block } from '../../types.ts'
+import type { Lane } from '../lane.ts'
+import { batchCaps, describeSize, type Limits, loneWaitMs, shareWithin, sizeOf } from '../limits.ts'
+import type { Fees } from '../pricing/fees.ts'
+import type { Payload } from '../signing.ts'
 import type { BatchEstimate, BatchSimulator, Simulation } from './batch-simulator.ts'
 import type { DeliveryCheck } from './delivery-check.ts'
 import { byteLimitOf } from './estimate.ts'
-import type { Fees } from './fees.ts'
 import { evenly } from './grouping.ts'
-import type { Lane } from './lane.ts'
-import { batchCaps, describeSize, type Limits, loneWaitMs, shareWithin, sizeOf } from './limits.ts'
 import type { ReadyRecord } from './ready-record.ts'
-import type { Payload } from './signing.ts'
 
 /** A call that uses more gains little from a batch, and could starve the others in it. */
 const HEAVY_GAS = 1_000_000

@@ -1,9 +1,9 @@
-import type { BlockRef } from '../../../core/block.ts'
-import { isRpcError } from '../../../core/rpc-error.ts'
-import type { EvmChain } from '../chain.ts'
-import type { Block, CallRequest, CallResult, GasEstimate, StateOverride } from '../types.ts'
-import { type Fees, feesFor } from './fees.ts'
-import type { MarketWatch } from './market.ts'
+import type { BlockRef } from '../../../../core/block.ts'
+import { isRpcError } from '../../../../core/rpc-error.ts'
+import type { EvmChain } from '../../chain.ts'
+import type { Block, CallRequest, CallResult, GasEstimate, StateOverride } from '../../types.ts'
+import { type Fees, feesFor } from '../pricing/fees.ts'
+import type { MarketWatch } from '../pricing/market.ts'
 
 /** 2^96 wei pays for any simulation. */
 const AMPLE_FUNDS = { balance: '0x1000000000000000000000000' } as const

@@ -1,12 +1,12 @@
 import { within } from '@ferry/ism/timing'
 import type { Hex } from 'viem'
-import type { Change } from '../../../core/record.ts'
+import type { Change } from '../../../../core/record.ts'
+import type { Lane } from '../lane.ts'
+import type { Outbox } from '../outbox.ts'
+import type { Transaction } from '../transaction.ts'
 import { DeliveryCheck } from './delivery-check.ts'
-import type { Lane } from './lane.ts'
-import type { Outbox } from './outbox.ts'
 import { type Plan, Planner, type Terms } from './planner.ts'
 import type { ReadyRecord } from './ready-record.ts'
-import type { Transaction } from './transaction.ts'
 
 /** How long a pass waits for its simulations. Slower ones are taken by a later pass. */
 const PATIENCE_MS = 1_500

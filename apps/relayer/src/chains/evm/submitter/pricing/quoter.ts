@@ -1,11 +1,11 @@
-import type { Call } from '../../../core/record.ts'
-import type { Estimate, Quote } from '../../../core/send-gate.ts'
-import type { EvmChain } from '../chain.ts'
-import type { Block, GasEstimate } from '../types.ts'
-import { quoteFor } from './estimate.ts'
+import type { Call } from '../../../../core/record.ts'
+import type { Estimate, Quote } from '../../../../core/send-gate.ts'
+import type { EvmChain } from '../../chain.ts'
+import type { Block, GasEstimate } from '../../types.ts'
+import { quoteFor } from '../planning/estimate.ts'
+import { PricedSimulation } from '../planning/priced-simulation.ts'
 import { expectedPrice, feesFor } from './fees.ts'
 import { MarketWatch } from './market.ts'
-import { PricedSimulation } from './priced-simulation.ts'
 import { RollupFees } from './rollup-fees.ts'
 
 /** Prices calls on one chain, in the form that the send gate takes. It needs no signer. */

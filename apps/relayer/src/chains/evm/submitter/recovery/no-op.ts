@@ -1,7 +1,7 @@
 import { type Address, zeroAddress } from 'viem'
-import type { EvmChain } from '../chain.ts'
-import { TRANSACTION_GAS } from '../gas-limits.ts'
-import type { Payload } from './signing.ts'
+import type { EvmChain } from '../../chain.ts'
+import { TRANSACTION_GAS } from '../../gas-limits.ts'
+import type { Payload } from '../signing.ts'
 
 /** A transfer of nothing. Rollups charge more than the usual gas for one, so with no estimate there is none. */
 export async function noOpFor(chain: EvmChain, from: Address): Promise<Payload | undefined> {

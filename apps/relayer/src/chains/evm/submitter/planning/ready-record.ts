@@ -1,3 +1,3 @@
-import type { Call, MessageRecord } from '../../../core/record.ts'
+import type { Call, MessageRecord } from '../../../../core/record.ts'
 
 export type ReadyRecord = MessageRecord & { progress: { call: Call } }

@@ -1,11 +1,11 @@
-import type { Block } from '../types.ts'
-import { coversBaseFee, feesFor } from './fees.ts'
+import type { Block } from '../../types.ts'
+import { issueAndBroadcast } from '../issue.ts'
+import type { Lane } from '../lane.ts'
+import type { Outbox } from '../outbox.ts'
+import { hasWaited } from '../patience.ts'
+import { coversBaseFee, feesFor } from '../pricing/fees.ts'
 import { gapFillers } from './gaps.ts'
-import { issueAndBroadcast } from './issue.ts'
-import type { Lane } from './lane.ts'
 import { noOpFor } from './no-op.ts'
-import type { Outbox } from './outbox.ts'
-import { hasWaited } from './patience.ts'
 import { STALL_BLOCKS } from './stuck.ts'
 
 /** A node behind a balancer may not have heard of a transaction that is younger than this. */

@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { Urgency } from '../../../core/record.ts'
-import { sum } from '../../../support/numbers.ts'
+import { Urgency } from '../../../../core/record.ts'
+import { sum } from '../../../../support/numbers.ts'
 import { groupsOf } from './grouping.ts'
 
 const SEEDED = { seed: 4_009, numRuns: 100 }

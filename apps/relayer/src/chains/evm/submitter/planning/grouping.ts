@@ -1,6 +1,6 @@
 import { byteLength } from '@ferry/codec'
-import { Urgency } from '../../../core/record.ts'
-import { chunk, chunkByWeight } from '../../../support/collections.ts'
+import { Urgency } from '../../../../core/record.ts'
+import { chunk, chunkByWeight } from '../../../../support/collections.ts'
 import type { ReadyRecord } from './ready-record.ts'
 
 export const DEFAULT_BATCH_SIZE = 32

@@ -1,5 +1,5 @@
-import type { Lane } from './lane.ts'
-import { hasWaited, type Instant } from './patience.ts'
+import type { Lane } from '../lane.ts'
+import { hasWaited, type Instant } from '../patience.ts'
 import { STALL_BLOCKS, VACANCY_BLOCKS } from './stuck.ts'
 
 /** A pooled transaction that Ferry has no record of gets this long before it is outbid. */

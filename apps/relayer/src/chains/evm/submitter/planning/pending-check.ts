@@ -1,13 +1,13 @@
 import type { Hex } from 'viem'
-import type { Change, MessageRecord } from '../../../core/record.ts'
-import { sum } from '../../../support/numbers.ts'
-import type { Block } from '../types.ts'
+import type { Change, MessageRecord } from '../../../../core/record.ts'
+import { sum } from '../../../../support/numbers.ts'
+import type { Block } from '../../types.ts'
+import type { Outbox } from '../outbox.ts'
+import { carriedBy, type Transaction } from '../transaction.ts'
 import { judgeInOrder } from './conflicts.ts'
 import { type OrderedCall, OrderedSimulation } from './ordered-simulation.ts'
-import type { Outbox } from './outbox.ts'
 import type { QueuedPlan } from './plan-queue.ts'
 import type { ReadyRecord } from './ready-record.ts'
-import { carriedBy, type Transaction } from './transaction.ts'
 
 /** Others change the chain too, so a message is judged again after this long even if nothing of Ferry's is mined. */
 const MAX_HOLD_MS = 30_000

@@ -1,7 +1,7 @@
 import type { Hex } from 'viem'
-import type { EvmChain } from '../chain.ts'
-import type { Receipt } from '../types.ts'
-import { hasWaited, type Instant, type Mark } from './patience.ts'
+import type { EvmChain } from '../../chain.ts'
+import type { Receipt } from '../../types.ts'
+import { hasWaited, type Instant, type Mark } from '../patience.ts'
 
 /** A node may know that a nonce is used a little before it has the receipt. */
 export const RECEIPT_PATIENCE_MS = 3_000

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { hasWaited, wasPassedOver } from './patience.ts'
+import { hasWaited, wasPassedOver } from '../patience.ts'
 import { nextStep } from './stuck.ts'
 
 const NOW = 1_000_000

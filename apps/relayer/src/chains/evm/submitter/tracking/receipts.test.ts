@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { readReceipt } from '../replies.ts'
+import { readReceipt } from '../../replies.ts'
 import { isDisplaced } from './receipts.ts'
 
 test.each([

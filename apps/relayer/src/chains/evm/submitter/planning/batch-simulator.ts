@@ -1,10 +1,10 @@
 import { byteLength, numberAt } from '@ferry/codec'
 import type { Address, Hex } from 'viem'
-import { isRpcError } from '../../../core/rpc-error.ts'
-import type { EvmChain } from '../chain.ts'
-import { batchEstimate, simulationGas } from '../gas-limits.ts'
-import { decodeAggregate, encodeAggregate, type SubCall } from '../multicall.ts'
-import type { Block, CallResult } from '../types.ts'
+import { isRpcError } from '../../../../core/rpc-error.ts'
+import type { EvmChain } from '../../chain.ts'
+import { batchEstimate, simulationGas } from '../../gas-limits.ts'
+import { decodeAggregate, encodeAggregate, type SubCall } from '../../multicall.ts'
+import type { Block, CallResult } from '../../types.ts'
 import type { PricedSimulation } from './priced-simulation.ts'
 
 /** Exists only inside a simulation, where it answers with the gas that is left: GAS, MSTORE at 0, RETURN. */

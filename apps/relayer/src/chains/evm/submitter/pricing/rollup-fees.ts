@@ -1,9 +1,9 @@
 import { byteLength, bytesWords, word } from '@ferry/codec'
 import { within } from '@ferry/ism/timing'
 import { type Address, type Hex, toFunctionSelector } from 'viem'
-import { bigSum } from '../../../support/numbers.ts'
-import type { EvmChain } from '../chain.ts'
-import type { Payload } from './signing.ts'
+import { bigSum } from '../../../../support/numbers.ts'
+import type { EvmChain } from '../../chain.ts'
+import type { Payload } from '../signing.ts'
 
 /** The fee oracles that the OP Stack and Scroll predeploy. */
 const ORACLES: Address[] = [

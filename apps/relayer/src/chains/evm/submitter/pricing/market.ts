@@ -1,8 +1,8 @@
 import { within } from '@ferry/ism/timing'
-import { isRpcError } from '../../../core/rpc-error.ts'
-import { bigMax } from '../../../support/numbers.ts'
-import type { EvmChain } from '../chain.ts'
-import type { Block } from '../types.ts'
+import { isRpcError } from '../../../../core/rpc-error.ts'
+import { bigMax } from '../../../../support/numbers.ts'
+import type { EvmChain } from '../../chain.ts'
+import type { Block } from '../../types.ts'
 import { type Market, usesLegacyFees } from './fees.ts'
 
 const SUGGESTION_MAX_AGE_MS = 2_000

@@ -1,12 +1,12 @@
 import type { Hex } from '@ferry/codec'
 import type { Address } from 'viem'
-import type { SubmitterPorts } from '../../../core/chain-driver.ts'
-import type { Change, Wait } from '../../../core/record.ts'
-import { boundedRevert } from '../../../core/record.ts'
-import type { Block } from '../types.ts'
+import type { SubmitterPorts } from '../../../../core/chain-driver.ts'
+import type { Change, Wait } from '../../../../core/record.ts'
+import { boundedRevert } from '../../../../core/record.ts'
+import type { Block } from '../../types.ts'
+import type { Outbox } from '../outbox.ts'
+import type { Quoter } from '../pricing/quoter.ts'
 import { requestFor } from './estimate.ts'
-import type { Outbox } from './outbox.ts'
-import type { Quoter } from './quoter.ts'
 import type { ReadyRecord } from './ready-record.ts'
 
 /** A message that fails in a batch as it did alone is not tried alone again, except on every fourth retry. */

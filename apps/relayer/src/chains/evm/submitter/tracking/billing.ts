@@ -1,10 +1,10 @@
 import type { Hex } from 'viem'
-import { splitCost } from '../../../core/cost-shares.ts'
-import type { MessageRecord, Spend } from '../../../core/record.ts'
-import { sum } from '../../../support/numbers.ts'
-import type { Block, Receipt } from '../types.ts'
-import type { PricedSimulation } from './priced-simulation.ts'
-import type { Transaction } from './transaction.ts'
+import { splitCost } from '../../../../core/cost-shares.ts'
+import type { MessageRecord, Spend } from '../../../../core/record.ts'
+import { sum } from '../../../../support/numbers.ts'
+import type { Block, Receipt } from '../../types.ts'
+import type { PricedSimulation } from '../planning/priced-simulation.ts'
+import type { Transaction } from '../transaction.ts'
 
 /** Failed calls that still pass alone, for about the gas that they were simulated with: another took theirs. */
 async function outOfGasAmong(

@@ -1,8 +1,8 @@
-import type { RpcErrorKind } from '../../../core/rpc-error.ts'
-import type { Attempt, Refusal } from './attempt.ts'
-import type { Standing } from './limits.ts'
-import { hasWaited, type Instant, type Mark, wasPassedOver } from './patience.ts'
-import type { Transaction } from './transaction.ts'
+import type { RpcErrorKind } from '../../../../core/rpc-error.ts'
+import type { Attempt, Refusal } from '../attempt.ts'
+import type { Standing } from '../limits.ts'
+import { hasWaited, type Instant, type Mark, wasPassedOver } from '../patience.ts'
+import type { Transaction } from '../transaction.ts'
 
 const RESEND_MS = 1_000
 const REPRICE_MS = 300
