@@ -1,10 +1,10 @@
 import { normalise } from '../../config/spelling.ts'
+import { CCTP_FORMATS } from './definitions/cctp.ts'
+import { HYPERLANE_FORMATS } from './definitions/hyperlane.ts'
+import { LAYERZERO_FORMATS } from './definitions/layerzero.ts'
+import { ORMP_FORMATS } from './definitions/ormp.ts'
+import { text } from './definitions/text.ts'
 import type { Format } from './format.ts'
-import { CCTP_FORMATS } from './formats/cctp.ts'
-import { HYPERLANE_FORMATS } from './formats/hyperlane.ts'
-import { LAYERZERO_FORMATS } from './formats/layerzero.ts'
-import { ORMP_FORMATS } from './formats/ormp.ts'
-import { text } from './formats/text.ts'
 
 export const FORMATS: readonly Format[] = [
   ...HYPERLANE_FORMATS,

@@ -1,8 +1,8 @@
 import { byteLength, DecodeError, type Hex } from '@ferry/codec'
 import { counted } from '../../support/format.ts'
 import { FORMATS } from './catalogue.ts'
+import { text } from './definitions/text.ts'
 import type { Format } from './format.ts'
-import { text } from './formats/text.ts'
 import { type Input, InputError } from './input.ts'
 
 export interface Reading {

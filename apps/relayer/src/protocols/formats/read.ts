@@ -1,8 +1,8 @@
 import { byteLength, DecodeError, type Hex } from '@ferry/codec'
 import { toJson } from '../../support/json.ts'
+import { MESSAGE_BODIES } from './definitions/hyperlane.ts'
 import { attempt, bestFits, detect, namesOf, type Reading } from './detect.ts'
 import type { Format } from './format.ts'
-import { MESSAGE_BODIES } from './formats/hyperlane.ts'
 import { type Input, InputError } from './input.ts'
 
 /** Only aggregation metadata nests without end. Deeper bytes stay hex. */
