@@ -47,8 +47,8 @@ export class PricedSimulation {
     const fees = request.from && (await this.feesAt(head))
     if (!fees) return this.#chain.estimateGas(request, block)
     const estimate = await this.#chain.estimateGas({ ...request, fees }, block).catch(unlessRefused)
-    if (estimate?.success) return estimate
-    // A node estimates with no more gas than the sender can pay for, so a failure may only mean low funds.
+    if (estimate && (estimate.success || (estimate.reverted && estimate.data !== '0x'))) return estimate
+    // A node estimates with no more gas than the sender can pay for, so a failure with no reason may only mean low funds.
     const result = await this.#fundedCall({ ...request, fees }, block ?? 'latest')
     if (!result || result.success) return this.#chain.estimateGas(request, block)
     return estimate?.reverted
