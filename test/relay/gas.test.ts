@@ -38,7 +38,7 @@ describe('gas payment enforcement', () => {
     const body = `minimum${'x'.repeat(20_000)}`
     const message = await alpha.dispatch({ to: beta, body })
     await reaches(ferry, message, 'waiting', 'gas-unpaid')
-    expect((await ferry.get(`/v1/messages/${message.id}?live=false`)).body.incomplete).toContain('not stored')
+    expect((await ferry.get(`/v1/messages/${message.id}?live=false`)).body.body).toBe(toHex(body))
     expect((await explain(message)).body).toBe(toHex(body))
     await alpha.payForGas(message, 50_000n)
     await devnet.waitForDelivery(message)
