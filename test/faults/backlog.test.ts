@@ -1,4 +1,4 @@
-import { account, startDevnet, waitFor } from '@ferry/devnet'
+import { startDevnet, waitFor } from '@ferry/devnet'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { deploymentFor } from '../support/deployments.ts'
 import { reaches } from '../support/records.ts'
@@ -28,7 +28,8 @@ describe('a backlog', () => {
     const [, first] = await Promise.all([start('indexer'), start('worker,submitter')])
     const bulk = { to, leaf: false, perTransaction: 500, body: 'x' }
     await origin.dispatchMany({ ...bulk, count: 1_000, recipient: reverting })
-    await origin.dispatchMany({ ...bulk, count: BACKLOG - 1_000, recipient: account('no contract') })
+    // With no leaf, these cannot pass the default multisig. Their records are not packed, so the lists below hold them.
+    await origin.dispatchMany({ ...bulk, count: BACKLOG - 1_000 })
     const tried = async () =>
       Number(await redis.command('zcard', '{ferry}:all')) === BACKLOG &&
       (await size('waiting')) > 0.97 * BACKLOG
