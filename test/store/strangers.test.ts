@@ -2,9 +2,10 @@ import { randomBytes } from 'node:crypto'
 import { encodeMessage } from '@ferry/codec'
 import { startRedis, waitFor } from '@ferry/devnet'
 import { pad } from 'viem'
-import { afterAll, beforeEach, expect, onTestFinished, test } from 'vitest'
+import { afterAll, beforeEach, expect, onTestFinished, test, vi } from 'vitest'
 import { NO_CONTROLS } from '../../apps/relayer/src/core/controls.ts'
 import { firstCursor } from '../../apps/relayer/src/core/indexing/cursors.ts'
+import { admissionOf } from '../../apps/relayer/src/core/policy/admission.ts'
 import { refusal, rulesChange } from '../../apps/relayer/src/core/policy/filters.ts'
 import { watchSignal } from '../../apps/relayer/src/core/signal-keys.ts'
 import { Transitions } from '../../apps/relayer/src/core/transitions.ts'
@@ -252,10 +253,56 @@ test('dust neither grows a record without end nor pushes out a real payment', as
   })
 })
 
-test('payments for made-up ids are bounded', async () => {
-  const facts = Array.from({ length: MAX_STRAYS + 500 }, () => payment(random(32), 0))
-  for (const page of chunk(facts, 500)) await index([], page)
-  expect(Number(await server.command('eval', "return #redis.call('keys', '*:m:*')", '0'))).toBe(MAX_STRAYS)
+test.each([
+  ['for the first time', false],
+  ['after it was pruned', true],
+])(
+  'made-up ids are bounded, and a payment that they push out is read again, for a message found %s',
+  async (_, wasRead) => {
+    const message = envelope(0, 64)
+    const tip = message.block + 1_000
+    const reading = { ...cursor, tip, backfill: [{ from: 0, to: message.block }] }
+    const read = { ...reading, backfill: [] }
+    const found = (one, before) => [{ message: one, app: 'Unknown', wasRead: before }]
+    const rescans = () => store.index(ORIGIN).requestedRescans()
+    const paid = async () => paymentsOf(await store.messages.get(message.id)).wei
+    const real = payment(message.id, 5)
+    const madeUp = chunk(
+      Array.from({ length: MAX_STRAYS + 500 }, () => payment(random(32), 0)),
+      500,
+    )
+    const readPayments = async (at) => {
+      for (const facts of [[real], ...madeUp]) await write({ cursor: at, facts })
+    }
+
+    await readPayments(reading)
+    expect(Number(await server.command('eval', "return #redis.call('keys', '*:m:*')", '0'))).toBe(MAX_STRAYS)
+    await write({ cursor: reading, messages: found(message, wasRead) })
+    expect([await paid(), await rescans()]).toEqual([0n, []])
+    await write({ cursor: read })
+    const takenRescans = await rescans()
+    expect(takenRescans).toEqual([{ from: message.block, to: tip }])
+
+    const rereading = { ...read, backfill: takenRescans }
+    await write({ cursor: rereading, takenRescans })
+    await readPayments(rereading)
+    // Neither a pruned message that this read brings back nor a new one asks for a third.
+    await write({ cursor: read, messages: [...found(message, true), ...found(envelope(1, 64), true)] })
+    await write({ cursor: { ...read, tip: tip + 1 }, messages: found(envelope(1_001, 64), false) })
+    expect([await paid(), await rescans()]).toEqual([5n, []])
+  },
+)
+
+test.each([
+  ['is kept needs no second read', 2, []],
+  ['has expired is read again', 4, [{ from: 300_000_000, to: 300_000_009 }]],
+])('a payment that came before its message and %s', async (_, days, rescans) => {
+  const message = envelope(0, 64)
+  const read = { ...cursor, tip: message.block + 9, backfill: [] }
+  await write({ cursor: read, facts: [payment(message.id, 5)] })
+  await server.command('zincrby', `{ferry}:strays:${ORIGIN}`, `${-days * 86_400_000}`, message.id)
+  await write({ cursor: read, messages: [{ message, app: 'Unknown' }] })
+  expect(await store.index(ORIGIN).requestedRescans()).toEqual(rescans)
 })
 
 test('20 messages that watch a 512 KB revert cost under 2 MB', async () => {
@@ -275,4 +322,40 @@ test('20 messages that watch a 512 KB revert cost under 2 MB', async () => {
     })
   }
   expect(20 * (await bytesEach(20, 64, wait))).toBeLessThan(2e6)
+})
+
+test('an unpaid message neither expires nor is pruned in a month, and a payment then wakes it', async () => {
+  const message = envelope(0, 64)
+  await index([message])
+  await store.messages.write([unpaid(await store.messages.get(message.id))])
+  expect(await server.command('pttl', `{ferry}:m:${message.id}`)).toBe('-1')
+  expect(await store.messages.prune([DESTINATION], Date.now() + 31 * 86_400_000, 0)).toBe(0)
+  await index([], [payment(message.id, 5)])
+  expect(await store.messages.get(message.id)).toMatchObject({ state: 'pending', message })
+})
+
+test('a page of records ends at 1 MiB, and the next has the rest', async () => {
+  const messages = Array.from({ length: 100 }, (_, nonce) => envelope(nonce, 16_000))
+  await index(messages)
+  const sizes = []
+  for await (const page of store.messages.scan([DESTINATION], ['pending'])) sizes.push(page.length)
+  expect(Math.max(...sizes) * 16_000).toBeLessThan(2 ** 20 + 16_000)
+  expect(sizes.reduce((total, size) => total + size)).toBe(100)
+})
+
+test('once a skipped record is pruned, a pause reads no history, and a wider whitelist does', async () => {
+  const filters = { whitelist: [{ origin: [1] }], blacklist: [], addressBlacklist: [] }
+  const rescan = vi.fn(async () => undefined)
+  const admit = (config, controls) => store.deployment.admit(admissionOf(config, controls), true, rescan)
+  await admit(filters, NO_CONTROLS)
+  const message = envelope(0, 64)
+  await index([message])
+  const obstacle = { reason: 'not-whitelisted', detail: '', remedy: '' }
+  await store.messages.write([transitions.skipped(await store.messages.get(message.id), obstacle, signals)])
+  expect(await store.messages.prune([DESTINATION], 0, 0)).toBe(1)
+
+  await admit(filters, { ...NO_CONTROLS, version: 1, paused: [DESTINATION] })
+  expect(rescan).not.toHaveBeenCalled()
+  await admit({ ...filters, whitelist: [] }, NO_CONTROLS)
+  expect(rescan).toHaveBeenCalledOnce()
 })

@@ -21,7 +21,10 @@ import { TreePages, type TreeWrite } from './tree-pages.ts'
 
 /** A fact may be read before its message, as backfill goes newest first. One whose message never comes expires. */
 const STRAY_FACT_MS = 3 * 86_400_000
-/** Anyone can pay for a made-up id, so a chain keeps the facts of only this many unknown ids, the newest. */
+/**
+ * Anyone can pay for a made-up id, so a chain keeps the facts of only this many unknown ids, the newest. Blocks
+ * whose facts were dropped are read again if an older message turns up.
+ */
 export const MAX_STRAYS = 20_000
 /** For one message and destination. */
 export const MAX_PAYMENTS = 128
@@ -38,6 +41,8 @@ export interface NewMessage {
   app: string
   /** Set when its destination is not relayed. */
   unrelayed?: Obstacle
+  /** The index has read it before, though its record may have been pruned. */
+  wasRead?: boolean
 }
 
 export interface IndexWrite {
@@ -54,6 +59,7 @@ export interface IndexWrite {
   takenRescans?: BlockSpan[]
 }
 
+// WRITE_INDEX writes the same text, and a request is removed by its text.
 const encodeSpan = ({ from, to }: BlockSpan): string => JSON.stringify({ from, to })
 
 // In Redis a cursor's anchor block is in the field `witness`.
@@ -64,7 +70,7 @@ function decodeCursor(json: string): Cursor {
   return { ...rest, anchor: witness }
 }
 
-function encodeNewMessage({ message, app, unrelayed }: NewMessage, now: number): object {
+function encodeNewMessage({ message, app, unrelayed, wasRead }: NewMessage, now: number): object {
   const { progress } = newRecord(message, {}, now)
   if (unrelayed) {
     const { reason, detail, remedy } = unrelayed
@@ -79,6 +85,8 @@ function encodeNewMessage({ message, app, unrelayed }: NewMessage, now: number):
     tx: message.transaction,
     sequence: `${message.protocol}:${message.originDomain}`,
     nonce: message.nonce,
+    block: message.block,
+    wasRead,
     dest: unrelayed ? UNRELAYED : message.destinationDomain,
     state,
     reason: unrelayed?.reason,
@@ -138,6 +146,8 @@ export class IndexStore {
     const input = {
       domain: this.#domain,
       cursor: encodeCursor(write.cursor),
+      tip: write.cursor.tip,
+      isHistoryRead: write.cursor.backfill.length === 0,
       urgency: write.urgency ?? Urgency.fresh,
       messages: messages.map((newMessage) => encodeNewMessage(newMessage, now)),
       facts: facts.map(({ id, name, value, formerName }) => ({

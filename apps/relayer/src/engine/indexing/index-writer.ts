@@ -52,6 +52,14 @@ function withEvents(cursor: Cursor, parsed: readonly LocatedEvent[]): Cursor {
   return { ...cursor, runs }
 }
 
+/** An event with no number counts as read: only protocols that number their messages have payments. */
+function wasRead({ runs }: Cursor, { position }: IndexedEvent): boolean {
+  if (!position) return true
+  return (runs[position.sequence] ?? []).some(
+    ({ start, end }) => start <= position.index && position.index < end,
+  )
+}
+
 function withCounts(cursor: Cursor, { counts }: OnChainCounts, block: number): Cursor {
   const runs = { ...cursor.runs }
   for (const [sequence, count] of Object.entries(counts))
@@ -124,7 +132,9 @@ export class IndexWriter implements IndexSink {
         cursor: edit(withEvents(cursor, parsed)),
         urgency,
         messages: events.flatMap((event) =>
-          event.kind === 'message' ? [this.#newMessage(event.message)] : [],
+          event.kind === 'message'
+            ? [{ ...this.#newMessage(event.message), wasRead: wasRead(cursor, event) }]
+            : [],
         ),
         facts: events.filter((event) => event.kind === 'fact'),
         journal: parsed.map(journalEntry),
