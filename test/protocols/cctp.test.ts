@@ -1,6 +1,7 @@
 import { account, faults, readBody, sentMessages, startDevnet, startServer, waitFor } from '@ferry/devnet'
 import { concatHex, encodeAbiParameters, pad, slice, toHex, zeroAddress } from 'viem'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { openTerminal } from '../cli/terminal.ts'
 import { isPacked, reaches } from '../support/records.ts'
 import { API_SECRET, ATTESTERS, FAST, sign, standIn, startCircle } from './circle-stand-in.ts'
 import { becomesFinal, command } from './commands.ts'
@@ -97,6 +98,28 @@ describe('with no relayer', () => {
     expect(blind).toMatchObject(unknown('HTTP 503'))
   })
 
+  test("ferry monitor and ferry scan pair a burn with its own destinationCaller's delivery", async () => {
+    const monitor = (await openTerminal(devnet)).start(['monitor', '--json'], { config: settings() })
+    await monitor.waitFor('both chains', () => monitor.tail().match(/Following/g)?.length === 2)
+    const transfer = await circle.burn(someone(), { caller: beta.owner.address })
+    const { transactionHash } = await receive(api.attested(transfer))
+    await monitor.waitFor('the delivery', () => monitor.tail().includes(transactionHash))
+    await monitor.stop()
+    const [dispatch, ...rest] = (await monitor.exited).stdout
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line))
+    const pair = {
+      id: dispatch.id,
+      dispatch: { transaction: transfer.transaction },
+      delivery: { transaction: transactionHash },
+    }
+    expect(rest).toMatchObject([{ event: 'delivery', ...pair }])
+    const range = ['--chain', 'alpha', '--from', `${dispatch.dispatch.block}`]
+    const { json } = await command(devnet, settings(), 'scan', ...range, '--json')
+    expect(json.messages).toMatchObject([{ status: 'delivered', ...pair }])
+  })
+
   test('ferry doctor checks the API and the contracts', async () => {
     const config = settings()
     config.chains.alpha = { cctp: { ...from.settings, domain: 9 } }
@@ -182,14 +205,13 @@ describe('a relayer', () => {
       expect((await becomesFinal(ferry, beta, record)).delivery.by).toBe('ferry')
   })
 
-  test('skips a message for another caller, and sends one for its own key directly', async () => {
+  test('leaves a message to another caller, and sends one for its own key directly', async () => {
     const [caller, recipient] = [someone(), someone()]
     const foreign = await circle.burn(someone(), { caller })
     await circle.burn(recipient, { caller: devnet.relayer.address })
-    expect((await shows(foreign, 'skipped', 'other-destination-caller')).detail).toContain(
+    expect((await shows(foreign, 'waiting', 'other-destination-caller')).detail).toContain(
       caller.toLowerCase(),
     )
-    expect(api.requestsFor(foreign)).toEqual([])
     await mints(recipient, 1_000n)
   })
 
@@ -235,11 +257,10 @@ describe('a relayer', () => {
 
   test('sees that a burn was delivered by its own destinationCaller', async () => {
     const transfer = await circle.burn(someone(), { caller: beta.owner.address })
-    const { id } = await shows(transfer, 'skipped', 'other-destination-caller')
+    const { id } = await shows(transfer, 'waiting', 'other-destination-caller')
+    await ferry.waitFor('its nonce to be asked for', () => api.requestsFor(transfer).length > 0)
     await receive(api.attested(transfer))
-    expect((await ferry.get(`/v1/messages/${id}`)).body.outlook).toEqual({ status: 'delivered' })
-    await ferry.post('/v1/messages/retry', { ids: [id] })
-    expect((await becomesFinal(ferry, beta, { id })).delivery.by).toBe('other')
+    expect(await becomesFinal(ferry, beta, { id })).toMatchObject({ retries: 0, delivery: { by: 'other' } })
   })
 
   test('spends nothing on an attestation that is wrong', async () => {
@@ -322,7 +343,7 @@ describe('a relayer', () => {
     await devnet.waitForDelivery(sentMessages(receipt))
     await gateway.stop()
     expect(await circle.minted(twins)).toBe(3_500n)
-    await shows(transfer, 'skipped', 'other-destination-caller')
+    expect((await becomesFinal(ferry, beta, (await recordsOf(transfer))[0])).delivery.by).toBe('other')
   })
 
   test('two replicas wake what a wider allow-list admits, share the rate limit, and stop on a 429', async () => {

@@ -30,6 +30,7 @@ import {
   unchecked,
   waitAfterFastRevert,
   waitAfterRevert,
+  waitForCaller,
 } from './waits.ts'
 
 /** Long enough to see another's delivery to finality without the API. */
@@ -79,12 +80,8 @@ export class Cctp implements Protocol {
     const from = this.#network
       .signers(message.destinationDomain)
       .find(({ address }) => address === caller)?.address
-    if (destinationCaller !== ZERO_BYTES32 && !from) {
-      // A burn that has only just happened is not attested yet, so the API is spared that request.
-      const isNew = mode === 'quick' && record.urgency === Urgency.fresh
-      if (!isNew && (await this.isDone(record, 'latest'))) return { status: 'done' }
-      return { status: 'skipped', obstacle: otherCaller(caller ?? destinationCaller) }
-    }
+    if (destinationCaller !== ZERO_BYTES32 && !from)
+      return this.#follow(record, caller ?? destinationCaller, mode)
 
     const retry = pollDelayMs(this.#api.pollMs, Date.now() - seenAt, Math.random())
     const found = await this.#find(message)
@@ -159,6 +156,23 @@ export class Cctp implements Protocol {
 
   close(): Promise<void> {
     return this.#api.close()
+  }
+
+  /** Looks for the delivery of a message that only `caller` may deliver. */
+  async #follow(record: MessageRecord, caller: Hex, mode: PrepareMode): Promise<Preparation> {
+    const { message, seenAt, urgency } = record
+    // A burn that has only just happened is not attested yet, so the API is spared that request.
+    const isNew = mode === 'quick' && urgency === Urgency.fresh
+    const found = isNew ? undefined : await this.#learnNonce(record)
+    if (found?.status === 'known') {
+      if (await this.#isUsed(message, found.nonce, 'latest')) return { status: 'done' }
+      await this.#memos?.set(memoOf(message), found.nonce, NONCE_MEMO_MS)
+    }
+    const ageMs = Date.now() - seenAt
+    const obstacle = otherCaller(caller, found?.status === 'unknown' ? found.reason : undefined)
+    // A command with no Redis follows nothing.
+    const wait = this.#memos && waitForCaller(obstacle, this.#api.pollMs, ageMs, Math.random())
+    return wait ? waiting(wait) : { status: 'skipped', obstacle }
   }
 
   #chain(domain: number): EvmChain {

@@ -1,16 +1,13 @@
 import { expect, test } from 'vitest'
-import { pollDelayMs, unattested, waitAfterFastRevert } from './waits.ts'
+import { otherCaller, waitForCaller } from './waits.ts'
 
 const DAY_MS = 86_400_000
 
-test('polls for an attestation slow with age, and use no retries', () => {
-  const delays = [0, 600_000, 14 * DAY_MS].map(
-    (ageMs) => unattested({ status: 'pending', listed: true }, pollDelayMs(2_000, ageMs, 0)).retry,
-  )
-  expect(delays).toEqual([2_000, 10_000, 300_000])
+test('another caller is awaited for 7 days, with no retry and ever more slowly', () => {
+  const pauseAt = (ageMs) => waitForCaller(otherCaller('0x01', undefined), 2_000, ageMs, 0)?.retry
+  expect([0, 7 * DAY_MS - 1, 7 * DAY_MS].map(pauseAt)).toEqual([10_000, 300_000, undefined])
 })
 
-test('a fast message that reverts uses retries only once finality cannot be the cause', () => {
-  expect(waitAfterFastRevert('0x', 2_000, 600_000, 0).retry).toBe(10_000)
-  expect(waitAfterFastRevert('0x', 2_000, DAY_MS, 0).retry).toBe('backoff')
+test('with no nonce, it is not said that the caller has yet to deliver', () => {
+  expect(otherCaller('0x01', 'The API is down.').detail).toMatch(/The API is down\. .* is unknown\.$/)
 })

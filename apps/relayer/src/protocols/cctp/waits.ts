@@ -10,6 +10,9 @@ const SLOWEST_POLL_MS = 300_000
 const POLLS_PER_AGE = 60
 /** Longer than any origin takes to finalize. */
 const FINALITY_PATIENCE_MS = 86_400_000
+const CALLER_PATIENCE_MS = 7 * 86_400_000
+/** Messages that Ferry can deliver need the API's turns more. */
+const CALLER_POLL_FACTOR = 5
 const UNCHECKED = 'Whether someone else has delivered it is unknown.'
 
 const DELAYS = new Map([
@@ -79,13 +82,26 @@ export const unchecked = (obstacle: Obstacle): Obstacle => ({
   detail: `${obstacle.detail} ${UNCHECKED}`,
 })
 
-export function otherCaller(caller: Hex | Address): Obstacle {
+/** `doubt` is a sentence on why its nonce is not known. */
+export function otherCaller(caller: Hex | Address, doubt: string | undefined): Obstacle {
+  const detail = `Only its destinationCaller, ${caller}, may deliver it, and that is not one of Ferry's keys.`
   return {
     reason: 'other-destination-caller',
-    detail: `Only its destinationCaller, ${caller}, may deliver it, and that is not one of Ferry's keys.`,
+    detail: doubt ? `${detail} ${doubt} ${UNCHECKED}` : detail,
     remedy:
       'It is left to that caller: ferry explain shows whether it has delivered. If its key is yours, add it to signers and retry the message.',
   }
+}
+
+/** `undefined` once the caller has taken so long that it may never come. */
+export function waitForCaller(
+  obstacle: Obstacle,
+  pollMs: number,
+  ageMs: number,
+  chance: number,
+): Wait | undefined {
+  if (ageMs >= CALLER_PATIENCE_MS) return undefined
+  return { ...obstacle, retry: pollDelayMs(pollMs * CALLER_POLL_FACTOR, ageMs, chance) }
 }
 
 /** Backoff also serves an attestation that expired on its way: the next attempt has it renewed. */

@@ -1,15 +1,19 @@
 import { sleep } from '@ferry/ism/timing'
 import type { Head } from '../../../core/block.ts'
 import type { ChainDriver } from '../../../core/chain-driver.ts'
+import type { MessageRecord } from '../../../core/record.ts'
 import { StartError } from '../../../support/start-error.ts'
 import { errorText } from '../../../support/text.ts'
 import { addTimes, locationsOf, type MessageTrace, tracesIn } from '../../standalone/message-trace.ts'
+import { recordsIn } from '../../standalone/search.ts'
 import type { Session } from '../../standalone/session.ts'
 import { Pairing, type TrafficEvent } from './pairing.ts'
+import { ReceiptIds } from './receipt-ids.ts'
 
 /** After a reorg this many blocks are read again. */
 const REORG_DEPTH = 64
 const OVERDUE_POLL_MS = 250
+const RECEIPT_POLL_MS = 1_000
 
 export interface MonitorOutput {
   event(event: TrafficEvent): void
@@ -29,7 +33,7 @@ class Follower {
     this.#note = note
   }
 
-  async poll(take: (trace: MessageTrace) => void): Promise<void> {
+  async poll(take: (traces: MessageTrace[], records: MessageRecord[]) => void): Promise<void> {
     const { network } = this.#session
     const chain = await this.#session.use(this.#chain)
     const head = await chain.head(0)
@@ -47,7 +51,7 @@ class Follower {
     for await (const { events } of chain.history.events({ from, to: head.number })) {
       const traces = tracesIn(events, chain, network)
       await addTimes(chain, locationsOf(traces))
-      traces.forEach(take)
+      take(traces, recordsIn(events))
     }
     this.#place = { first, last: head }
   }
@@ -57,6 +61,7 @@ class Follower {
 export async function monitor(session: Session, signal: AbortSignal, output: MonitorOutput): Promise<void> {
   const { chains } = session.network
   const pairing = new Pairing(3 * Math.max(...chains.map(({ pollIntervalMs }) => pollIntervalMs)))
+  const receiptIds = new ReceiptIds(session.protocols, session.network)
   const emit = (events: TrafficEvent[]): void => events.forEach((event) => void output.event(event))
 
   async function follow(chain: ChainDriver): Promise<void> {
@@ -65,7 +70,10 @@ export async function monitor(session: Session, signal: AbortSignal, output: Mon
     const follower = new Follower(chain, session, output.note)
     for (let failing = false; !signal.aborted; await sleep(chain.pollIntervalMs, signal)) {
       try {
-        await follower.poll((trace) => emit(pairing.add(trace, Date.now())))
+        await follower.poll((traces, records) => {
+          for (const trace of traces) emit(pairing.add(trace, Date.now()))
+          for (const record of records) receiptIds.add(record)
+        })
         if (failing) output.note(`${chain.name} answers again.`)
         failing = false
       } catch (error) {
@@ -75,11 +83,16 @@ export async function monitor(session: Session, signal: AbortSignal, output: Mon
     }
   }
 
+  async function pairReceipts(): Promise<void> {
+    for (; !signal.aborted; await sleep(RECEIPT_POLL_MS, signal))
+      for await (const events of receiptIds.pair(pairing)) emit(events)
+  }
+
   async function flush(): Promise<void> {
     for (; !signal.aborted; await sleep(OVERDUE_POLL_MS, signal)) emit(pairing.overdue(Date.now()))
     emit(pairing.overdue(Number.POSITIVE_INFINITY))
   }
 
   // A poll that hangs does not hold up the end.
-  await Promise.race([flush(), Promise.all(chains.map(follow)).then(flush)])
+  await Promise.race([flush(), Promise.all([...chains.map(follow), pairReceipts()]).then(flush)])
 }

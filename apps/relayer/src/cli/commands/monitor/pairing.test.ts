@@ -26,3 +26,19 @@ test('a delivery whose dispatch never shows is reported alone, after the grace',
   expect([...pairing.add(arrived, 0), ...pairing.overdue(99)]).toEqual([])
   expect([...pairing.overdue(100), ...pairing.overdue(200)]).toEqual([{ event: 'delivery', ...arrived }])
 })
+
+test.each([
+  ['before', ['link', 'add']],
+  ['after', ['add', 'link']],
+])('a receipt is paired when its id is learnt %s it shows', (_, order) => {
+  const pairing = new Pairing(100)
+  pairing.add(sent, 0)
+  const steps = {
+    link: () => pairing.link('0x2', sent.id),
+    add: () => pairing.add({ ...arrived, id: '0x2', protocol: 'cctp' }, 0),
+  }
+  const events = order.flatMap((step) => [...steps[step](), ...pairing.overdue(100)])
+  expect([...events, ...pairing.overdue(Number.POSITIVE_INFINITY)]).toEqual([
+    { event: 'delivery', ...sent, ...arrived, seconds: 3 },
+  ])
+})

@@ -3,6 +3,8 @@ import type { Hex } from 'viem'
 import { type MessageTrace, paired } from '../../standalone/message-trace.ts'
 
 const REMEMBERED = 50_000
+/** A receipt waits this much longer, as tying it to its message takes a request. */
+const RECEIPT_GRACE_MS = 10_000
 
 export type TrafficEvent = { event: 'dispatch' | 'delivery' } & MessageTrace
 
@@ -35,8 +37,23 @@ export class Pairing {
     }
     const sent = this.#dispatches.get(id)
     if (sent) return [{ event: 'delivery', ...paired(sent, delivery) }]
-    this.#early.set(id, { trace, until: now + this.#graceMs })
+    this.#early.set(id, { trace, until: now + this.#graceMs + (trace.protocol ? RECEIPT_GRACE_MS : 0) })
     return []
+  }
+
+  /** A delivery that names its protocol is a receipt, whose id no origin has logged. */
+  unpairedReceipts(): MessageTrace[] {
+    return [...this.#early.values()].map(({ trace }) => trace).filter(({ protocol }) => protocol)
+  }
+
+  /** Says that the message `id` is logged on its destination as `receiptId`. */
+  link(receiptId: Hex, id: Hex): TrafficEvent[] {
+    const sent = this.#dispatches.get(id)
+    if (!sent) return []
+    this.#dispatches.set(receiptId, sent)
+    const early = this.#early.get(receiptId)?.trace.delivery
+    this.#early.delete(receiptId)
+    return early ? [{ event: 'delivery', ...paired(sent, early) }] : []
   }
 
   /** Deliveries whose dispatch has not shown up in time. */
