@@ -3,6 +3,8 @@ import type { LookupFunction } from 'node:net'
 import ipaddr from 'ipaddr.js'
 
 const GLOBAL_UNICAST = ipaddr.IPv6.parseCIDR('2000::/3')
+/** RFC 6052. On a network with DNS64, every IPv4 host also has an address in it. */
+const NAT64 = ipaddr.IPv6.parseCIDR('64:ff9b::/96')
 
 export class PrivateAddressError extends Error {
   override readonly name = 'PrivateAddressError'
@@ -12,11 +14,20 @@ export class PrivateAddressError extends Error {
   }
 }
 
-/** False for every special range, and for the IPv6 forms that wrap an IPv4 address. */
+/** RFC 5214: under any prefix, an interface id of 0:5efe, but for two flags, is followed by an IPv4 address. */
+const isIsatap = ({ parts }: ipaddr.IPv6): boolean => ((parts[4] ?? 0) & ~0x0300) === 0 && parts[5] === 0x5efe
+
+const endsInPublicIpv4 = (address: ipaddr.IPv6): boolean =>
+  new ipaddr.IPv4(address.toByteArray().slice(12)).range() === 'unicast'
+
+/** False for every special range. NAT64 and ISATAP go by the IPv4 address inside, and other such forms are refused. */
 export function isPublicAddress(address: string): boolean {
   if (!ipaddr.isValid(address)) return false
   const parsed = ipaddr.parse(address)
-  return parsed.range() === 'unicast' && (parsed.kind() === 'ipv4' || parsed.match(GLOBAL_UNICAST))
+  if (parsed instanceof ipaddr.IPv4) return parsed.range() === 'unicast'
+  if (parsed.match(NAT64)) return endsInPublicIpv4(parsed)
+  if (isIsatap(parsed) && !endsInPublicIpv4(parsed)) return false
+  return parsed.range() === 'unicast' && parsed.match(GLOBAL_UNICAST)
 }
 
 /** The socket connects to the very addresses checked here, so a name cannot change its answer in between. */
