@@ -19,9 +19,9 @@ test('docs/isms.md gives the limits', () => {
 
 test('docs/security.md gives the bounds', () => {
   const security = readFileSync(new URL('../../../docs/security.md', import.meta.url), 'utf8')
-  const { watches, watchBytes, watchedViewBytes, gatewayRate, gatewayRatePerRecipient } = LIMITS
+  const { watches, watchBytes, watchedViewBytes, gatewayRate, gatewayFairRate } = LIMITS
   expect(security).toContain(
     `${watches} watches, ${watchBytes / 1_024} KiB in all, and no view over ${watchedViewBytes / 1_024} KiB`,
   )
-  expect(security).toContain(`${gatewayRate} a second, ${gatewayRatePerRecipient} of them for one recipient`)
+  expect(security).toContain(`${gatewayRate} a second, ${gatewayFairRate} of them in equal shares`)
 })

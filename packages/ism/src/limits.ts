@@ -16,7 +16,7 @@ export const LIMITS = {
   watchBytes: 32 * 1_024,
   /** The calldata and the answer of a view that is watched. */
   watchedViewBytes: 4 * 1_024,
-  /** Repeated requests a second to one gateway host, and the part of them that one recipient may take. */
+  /** Repeated requests a second to one gateway host, and the part of them that is shared out equally. */
   gatewayRate: 50,
-  gatewayRatePerRecipient: 25,
+  gatewayFairRate: 25,
 } as const

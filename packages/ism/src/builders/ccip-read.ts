@@ -36,7 +36,7 @@ const UNFINISHED_POLL_MS = 1_000
 const PENDING_POLL_MS = 2_000
 const BUSY: Reply = {
   outcome: 'busy',
-  detail: `over the limit of ${LIMITS.gatewayRate} repeated requests a second, or ${LIMITS.gatewayRatePerRecipient} for one recipient`,
+  detail: `over the limit of ${LIMITS.gatewayRate} repeated requests a second`,
 }
 const GATEWAY_MUST_ANSWER = 'One of the ISM’s gateways must answer.'
 

@@ -24,9 +24,10 @@ function setUp() {
   const fetch = vi.fn(async () => ({ outcome: 'response', status: 200, body: '{"status":"pending"}' }))
   const signHash = vi.fn(async (hash) => hash)
   const registry = new BuilderRegistry()
-  const build = (nonce, { recipient = 0, ...overrides } = {}) => {
+  const build = (nonce, { recipient = 0, sender = 0, ...overrides } = {}) => {
     const request = requestOn(chain, { fetch, leafIndex: nonce, ...overrides })
     request.message.recipient = toHex(recipient, { size: 32 })
+    request.message.sender = toHex(sender, { size: 32 })
     request.destination.signHash = signHash
     return registry.build(ism, request)
   }
@@ -55,19 +56,37 @@ test('a signature that failed is asked for again', async () => {
   expect(await build(0)).toMatchObject({ reason: 'gateway-pending' })
 })
 
-test('a gateway has a cap, of which one recipient gets half, and a new message is never held by it', async () => {
+test('a gateway has a cap, and a new message is never held by it', async () => {
   const { build, fetch } = setUp()
   const flood = async (recipient) => {
-    const before = fetch.mock.calls.length
-    for (let builds = 0; builds < 110; builds++) await build(recipient, { recipient })
-    return fetch.mock.calls.length - before
+    for (let builds = 0; builds < 210; builds++) await build(recipient, { recipient })
   }
-  expect([await flood(1), await flood(2), await flood(3)]).toEqual([101, 101, 1])
+  for (let recipient = 1; recipient <= 4; recipient++) await flood(recipient)
+  expect(fetch).toHaveBeenCalledTimes(200 + 4)
   expect(await build(1, { recipient: 1 })).toMatchObject({
     reason: 'gateway-busy',
     detail: expect.stringContaining('gateway.test: over the limit of 50'),
     wakes: [{ on: 'poll' }],
   })
+  await build(5, { recipient: 5 })
+  expect(fetch).toHaveBeenCalledTimes(200 + 5)
   await sleep(1_000)
-  expect(await flood(1)).toBe(25)
+  for (let recipient = 1; recipient <= 5; recipient++) await flood(recipient)
+  expect(fetch).toHaveBeenCalledTimes(200 + 5 + 50)
+})
+
+test.each([
+  ['one recipient', 1, (n) => ({ recipient: n })],
+  ['two recipients', 2, (n) => ({ recipient: n })],
+  ['twenty recipients', 20, (n) => ({ recipient: n })],
+  ['senders to its own recipient', 2, (n) => ({ sender: n })],
+])('an app keeps its share of a gateway that is flooded by %s', async (_, count, partiesOf) => {
+  const { build } = setUp()
+  const reasons = []
+  for (let second = 0; second < 16; second++) {
+    for (let n = 0; n < 80; n++) await build(1 + (n % count), partiesOf(1 + (n % count)))
+    reasons.push((await build(0)).reason)
+    await sleep(1_000)
+  }
+  expect(reasons.slice(8)).toEqual(Array(8).fill('gateway-pending'))
 })
