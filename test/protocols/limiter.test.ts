@@ -34,3 +34,13 @@ test('claims never pass their limit, count once each, and lapse', async () => {
   expect(await race(6, (limiter, n) => limiter.reserve('wei', claim(`packet ${n}`)))).toEqual(granted)
   await waitFor('them to lapse', () => limiters[0].reserve('wei', claim('later', { windowMs: 20 })))
 })
+
+test('among many claims, a new one reads none of the others, and the limit is still exact', async () => {
+  const claim = (n) => ({ id: `packet ${n}`, amount: 1n, limit: 300n, windowMs: HOUR_MS, dryRun: false })
+  await race(200, (limiter, n) => limiter.reserve('many', claim(n)))
+  await server.command('config', 'resetstat')
+  const granted = await race(200, (limiter, n) => limiter.reserve('many', claim(200 + n)))
+  expect(granted.filter(Boolean)).toHaveLength(100)
+  const calls = await server.command('info', 'commandstats')
+  expect([calls.includes('cmdstat_zadd:'), calls.includes('cmdstat_zrange:')]).toEqual([true, false])
+})
