@@ -14,14 +14,18 @@ describe('a recipient that burns its gas only at a price', () => {
     when: ({ params }) => 'maxFeePerGas' in params[0],
   }
 
-  async function sendAmongOthers(fault = undefined) {
+  async function sendAmongOthers(fault = undefined, place = 3) {
     const { beta } = trials.devnet
     const recipient = await beta.deploySwitchableRecipient(sending.ism)
     await recipient.write('burnPaidGas')
     const { ferry, proxy, send, lineUp } = await sending.start()
     if (fault) proxy.add(fault, namesFees)
-    const messages = await lineUp(async () => [...(await send(3)), ...(await send(1, { recipient }))])
-    return { ferry, honest: messages.slice(0, 3), burner: messages[3] }
+    const messages = await lineUp(async () => {
+      const sent = []
+      for (let at = 0; at < 4; at++) sent.push(...(await send(1, at === place ? { recipient } : {})))
+      return sent
+    })
+    return { ferry, honest: messages.toSpliced(place, 1), burner: messages[place] }
   }
 
   test.each([
@@ -34,15 +38,24 @@ describe('a recipient that burns its gas only at a price', () => {
     await sending.expectNoWaste(honest)
   })
 
-  test('gets two paid tries and then a minute’s wait, where the node refuses fee fields', async () => {
-    const { ferry, honest, burner } = await sendAmongOthers(refuse)
-    const { beta } = trials.devnet
-    await beta.waitForDelivery(honest)
-    const { nextAttemptAt, timeline } = await reaches(ferry, burner, 'waiting', 'transaction-failed')
-    expect(new Date(nextAttemptAt) - new Date(timeline.at(-1).at)).toBeGreaterThan(59_000)
-    const tries = (await trials.audit(beta)).transactions.filter(({ carried }) => carried.includes(burner.id))
-    expect(tries.map(({ carried }) => carried.length)).toEqual([4, 1])
-  })
+  test.each([0, 3])(
+    'gets two paid tries and bills no other, at place %i of a batch, where the node refuses fee fields',
+    async (place) => {
+      const { ferry, honest, burner } = await sendAmongOthers(refuse, place)
+      const { beta } = trials.devnet
+      await beta.waitForDelivery(honest)
+      const { nextAttemptAt, timeline, spent } = await reaches(ferry, burner, 'waiting', 'transaction-failed')
+      expect(new Date(nextAttemptAt) - new Date(timeline.at(-1).at)).toBeGreaterThan(59_000)
+      const { transactions } = await trials.audit(beta)
+      const tries = transactions.filter(({ carried }) => carried.includes(burner.id))
+      expect(tries.map(({ carried }) => carried.length)).toEqual([4, 1])
+      expect(BigInt(spent.gas)).toBeGreaterThanOrEqual(tries[1].gasUsed)
+      for (const message of honest) {
+        const delivery = transactions.find(({ delivered }) => delivered.includes(message.id))
+        expect((await reaches(ferry, message, 'final')).spent.gas).toBeLessThanOrEqual(delivery.gasUsed)
+      }
+    },
+  )
 })
 
 test.each([

@@ -6,8 +6,8 @@ import type { Block, Receipt } from '../../types.ts'
 import type { PricedSimulation } from '../planning/priced-simulation.ts'
 import type { Transaction } from '../transaction.ts'
 
-/** Failed calls that still pass alone, for about the gas that they were simulated with: another took theirs. */
-async function outOfGasAmong(
+/** Failed calls that still pass alone, for about the gas that they were simulated with. */
+async function soundAmong(
   failures: readonly MessageRecord[],
   { signer }: Transaction,
   priced: PricedSimulation,
@@ -20,11 +20,13 @@ async function outOfGasAmong(
       return estimate?.success && estimate.gas <= 2 * gasNeeded
     }),
   )
-  // If every failed call passes alone, none can be told to have taken the gas, so they share the cost.
-  return sound.every(Boolean) ? [] : failures.filter((_, at) => sound[at])
+  return failures.filter((_, at) => sound[at])
 }
 
-/** What each message of a mined transaction is charged. */
+/**
+ * What each message of a mined transaction is charged. A call that failed because another took its gas pays
+ * nothing. If no simulation shows which one took it, the failed calls get no share, and their cost is overhead.
+ */
 export async function sharesOf(
   transaction: Transaction,
   { gasUsed, cost }: Receipt,
@@ -33,11 +35,18 @@ export async function sharesOf(
   head: Block,
 ): Promise<Record<Hex, Spend>> {
   const { messages } = transaction
-  const overran = failures.length > 1 && gasUsed > sum(messages.map(({ gas }) => gas))
+  const overran = messages.length > 1 && gasUsed > sum(messages.map(({ gas }) => gas))
   const idsOf = (records: readonly MessageRecord[]): Set<Hex> =>
     new Set(records.map(({ message }) => message.id))
   const failed = idsOf(failures)
-  const outOfGas = idsOf(overran ? await outOfGasAmong(failures, transaction, priced, head) : [])
-  const items = messages.map(({ id, gas }) => ({ gas: outOfGas.has(id) ? 0 : gas, failed: failed.has(id) }))
-  return Object.fromEntries(splitCost(items, gasUsed, cost).map((spend, at) => [messages[at]?.id, spend]))
+  const sound = idsOf(overran ? await soundAmong(failures, transaction, priced, head) : [])
+  const hasCulprit = sound.size < failed.size
+  const items = messages.map(({ id, gas }) => ({
+    gas: hasCulprit && sound.has(id) ? 0 : gas,
+    failed: failed.has(id),
+  }))
+  const spends = splitCost(items, gasUsed, cost)
+  return Object.fromEntries(
+    messages.flatMap(({ id }, at) => (hasCulprit || !sound.has(id) ? [[id, spends[at] as Spend]] : [])),
+  )
 }

@@ -13,6 +13,12 @@ import { carriedBy, newestHash, type Transaction } from '../transaction.ts'
 import { sharesOf } from './billing.ts'
 import { findReceipt, isDisplaced, RECEIPT_PATIENCE_MS } from './receipts.ts'
 
+/** It is not billed for a failed batch, but it may be the cause, so the try counts as a paid one. */
+function suspected(record: MessageRecord): MessageRecord {
+  const { progress } = record
+  return { ...record, progress: { ...progress, paidFailures: (progress.paidFailures ?? 0) + 1 } }
+}
+
 /** Finds out what became of a transaction whose nonce is used, and what that means for its messages. */
 export class Settlement {
   readonly #outbox: Outbox
@@ -84,7 +90,12 @@ export class Settlement {
         const outcome = outcomes.get(record.message.id)
         if (!outcome) return this.#leftOut(record, transaction, receipt)
         const share = shares[record.message.id]
-        return this.#afterCall(share ? charged(record, share) : record, outcome, messages.length > 1, receipt)
+        return this.#afterCall(
+          share ? charged(record, share) : suspected(record),
+          outcome,
+          messages.length > 1,
+          receipt,
+        )
       }),
     )
     const overhead = receipt.cost - bigSum(records.map(({ message }) => BigInt(shares[message.id]?.wei ?? 0)))
