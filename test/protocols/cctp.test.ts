@@ -83,13 +83,15 @@ describe('with no relayer', () => {
       delivery: { transaction: transactionHash },
     }
     const unknown = (why) => [{ status: 'unknown', reason: expect.stringContaining(why) }]
-    const [sent, arrived, unlisted] = await Promise.all([
+    const [sent, arrived, unlisted, unpaired] = await Promise.all([
       scan(alpha, settings()),
       scan(beta, settings()),
       scan(alpha, settings({ allowList: [{ recipientAddress: twins }] })),
+      scan(beta, settings({ allowList: [{ recipientAddress: twins }] })),
     ])
     expect(sent).toMatchObject([delivered])
-    expect(arrived).toMatchObject([{ ...delivered, id: transfer.nonce }])
+    expect(arrived).toEqual(sent)
+    expect(unpaired).toMatchObject([{ ...delivered, id: transfer.nonce }])
     expect(unlisted).toMatchObject(unknown('cctp.allowList'))
     api.outage = 503
     const blind = await scan(alpha, settings()).finally(() => {

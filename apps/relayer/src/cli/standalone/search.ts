@@ -67,6 +67,39 @@ export function findMessages(
   })
 }
 
+/**
+ * The messages behind one destination's receipts, by receipt id. Those ids are in no log of the origin, so each
+ * message of the route is asked for its own, back from the moment `before`.
+ */
+export async function findReceived(
+  ids: readonly Hex[],
+  { origin, destination }: Record<'origin' | 'destination', ChainDriver>,
+  before: number | undefined,
+  session: Session,
+): Promise<Map<Hex, MessageRecord>> {
+  const missing = new Set(ids)
+  const found = new Map<Hex, MessageRecord>()
+  const deadline = Date.now() + session.searchMs
+  const isOver = (): boolean => missing.size === 0 || Date.now() > deadline
+  const ask = async (record: MessageRecord): Promise<void> => {
+    if (isOver() || record.message.destinationDomain !== destination.config.domainId) return
+    const id = await session.protocols
+      .of(record)
+      .receiptId?.(record)
+      .catch(() => undefined)
+    if (id && missing.delete(id)) found.set(id, record)
+  }
+  let asking = Promise.resolve()
+  const take = (events: IndexedEvent[]): void => {
+    for (const record of recordsIn(events).toReversed()) asking = asking.then(() => ask(record))
+  }
+  const protocols = session.protocols.all.filter((protocol) => protocol.receiptId).map(({ name }) => name)
+  // Most receipts are of messages whose ids are never asked for, so one that is not found is no gap.
+  await searchChain(origin, { ids, protocols, target: { kind: 'messages', before }, take, isOver }, session)
+  await asking
+  return found
+}
+
 function subjectsOf(records: readonly MessageRecord[]): Pick<EventSearch, 'ids' | 'protocols'> {
   return {
     ids: records.map(({ message }) => message.id),

@@ -15,7 +15,7 @@ import {
   paired,
   tracesIn,
 } from '../../standalone/message-trace.ts'
-import { findDeliveries, findMessages, recordsIn } from '../../standalone/search.ts'
+import { findDeliveries, findMessages, findReceived, recordsIn } from '../../standalone/search.ts'
 import type { Session } from '../../standalone/session.ts'
 
 const READS_AT_ONCE = 500
@@ -83,6 +83,25 @@ async function addDispatches(
   ends.gaps.push(...gaps)
 }
 
+async function addReceived(
+  ends: Ends,
+  receipts: MessageTrace[],
+  destination: ChainDriver,
+  session: Session,
+): Promise<void> {
+  const { network } = session
+  const searches = network.chains.map(async (origin) => {
+    const own = receipts.filter((receipt) => receipt.origin === origin.name)
+    if (own.length === 0) return
+    const ids = own.map(({ id }) => id)
+    const found = await findReceived(ids, { origin, destination }, own.at(-1)?.delivery?.at, session)
+    const traces = new Map([...found].map(([id, { message }]) => [id, dispatched(message, network)]))
+    await addTimes(origin, locationsOf([...traces.values()]))
+    for (const [id, trace] of traces) ends.dispatches.set(id, trace)
+  })
+  await Promise.all(searches)
+}
+
 function complete(trace: MessageTrace, { done, doubts, deliveries, dispatches }: Ends): ScannedTrace {
   const { id, delivery } = trace
   if (delivery) return { ...paired(dispatches.get(id) ?? trace, delivery), status: 'delivered' }
@@ -111,6 +130,7 @@ export async function scan(
   const traces = pages.flatMap((page) => page.traces).filter(({ id, dispatch }) => dispatch || !sent.has(id))
   // A delivery that names its protocol is a receipt, whose id no origin has logged.
   const arrived = traces.filter(({ delivery, protocol }) => delivery && !protocol)
+  const receipts = traces.filter(({ delivery, protocol }) => delivery && protocol)
   const firstSentAt = traces.find(({ dispatch }) => dispatch)?.dispatch?.at
 
   const ends: Ends = {
@@ -125,6 +145,7 @@ export async function scan(
       destination && addDeliveries(ends, destination, group, firstSentAt, session),
   )
   searches.push(
+    addReceived(ends, receipts, chain, session),
     addDispatches(
       ends,
       arrived.map(({ id }) => id),
