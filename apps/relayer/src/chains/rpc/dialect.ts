@@ -10,10 +10,15 @@ export interface JsonRpcError {
 export const messageOf = ({ message }: JsonRpcError): string =>
   typeof message === 'string' ? message : JSON.stringify(message ?? null)
 
+/** Who goes first when an endpoint's rate is too low for all. `tip` is the newest blocks and their checks. */
+export type Priority = 'delivery' | 'tip' | 'history'
+
 export interface RpcRequest {
   method: string
   params: unknown[]
   maxBytes?: number
+  /** `delivery` unless given. */
+  priority?: Priority
 }
 
 /** A request, and how to read a number from its reply. */
