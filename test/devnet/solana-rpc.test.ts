@@ -78,18 +78,40 @@ describe('sending', () => {
     expect(chain.balance(wallet)).toBe(SOL)
   })
 
-  test('a blockhash lasts to its last valid height, and then its transaction vanishes', async () => {
+  test('a blockhash lasts one block past its last valid height, and then its transaction vanishes', async () => {
     const { blockhash, lastValidBlockHeight } = await value('getLatestBlockhash')
     const [early, late] = [SOL, 2n * SOL].map((amount) =>
       signTransaction({ payer: chain.owner, blockhash, instructions: payment(amount) }).toString('base64'),
     )
     chain.advance(lastValidBlockHeight - (await result('getBlockHeight', PROCESSED)))
-    expect(await statusOf(await send(early))).toMatchObject({ err: null })
+    expect(await value('isBlockhashValid', blockhash, PROCESSED)).toBe(true)
     chain.advance()
     expect(await value('isBlockhashValid', blockhash, PROCESSED)).toBe(false)
+    expect(await statusOf(await send(early))).toMatchObject({ err: null })
+    chain.advance()
     expect(await statusOf(await send(late))).toBeNull()
     const refusal = await error('sendTransaction', late, { ...BASE64, preflightCommitment: 'processed' })
     expect(refusal).toMatchObject({ code: -32002, data: { err: 'BlockhashNotFound' } })
+    expect(chain.balance(wallet)).toBe(SOL)
+  })
+
+  test('a simulation refuses a blockhash six blocks before a leader would', async () => {
+    const { blockhash, lastValidBlockHeight } = await value('getLatestBlockhash')
+    const bytes = signTransaction({ payer: chain.owner, blockhash, instructions: payment() })
+    const errOf = async () =>
+      (await value('simulateTransaction', bytes.toString('base64'), { ...BASE64, ...PROCESSED })).err
+    chain.advance(lastValidBlockHeight - 6 - (await result('getBlockHeight', PROCESSED)))
+    expect(await errOf()).toBeNull()
+    chain.advance()
+    expect(await errOf()).toBe('BlockhashNotFound')
+  })
+
+  test('an unhealthy node refuses preflight, and forwards what skips it', async () => {
+    chain.advance(200)
+    node.lag = 150
+    const bytes = signed(payment())
+    expect([await code('getHealth'), await code('sendTransaction', bytes, BASE64)]).toEqual([-32005, -32005])
+    await send(bytes)
     expect(chain.balance(wallet)).toBe(SOL)
   })
 
@@ -209,6 +231,9 @@ describe('reading', () => {
     expect(await positions({ before: sent[4], until: sent[1] })).toEqual([3, 2])
     expect((await page()).map(({ err }) => err !== null)).toEqual([false, false, false, false, true])
     expect(await code('getSignaturesForAddress', wallet.base58, { limit: 1_001 })).toBe(-32602)
+    const unknown = toBase58(Buffer.alloc(64, 7))
+    for (const bound of ['before', 'until'])
+      expect(await code('getSignaturesForAddress', wallet.base58, { [bound]: unknown })).toBe(-32020)
   })
 
   test('a version 0 transaction is given only to a client that asks for it', async () => {
@@ -231,6 +256,35 @@ describe('reading', () => {
     expect(await code('getBlock', skipped)).toBe(-32007)
     expect(await result('getBlock', skipped + 1)).toMatchObject({ parentSlot: skipped - 1 })
     expect(await code('getBlock', chain.slot())).toBe(-32004)
+    expect(await result('getBlocks', first, first + 1_000_000)).toEqual(slots)
+  })
+
+  test('a slot is called skipped only once it is behind finality', async () => {
+    const first = chain.slot('finalized')
+    const confirmed = { commitment: 'confirmed' }
+    chain.holdFinality()
+    chain.advance(20)
+    const slots = await result('getBlocks', first, confirmed)
+    const skipped = slots.find((slot) => !slots.includes(slot + 1)) + 1
+    expect(await code('getBlock', skipped, confirmed)).toBe(-32004)
+    chain.releaseFinality()
+    chain.finalize()
+    expect(await code('getBlock', skipped, confirmed)).toBe(-32007)
+  })
+
+  test('a block’s priority fee is that of the dearest account asked for', async () => {
+    const other = randomPubkey()
+    chain.send([computeUnitPrice(5n), ...payment()])
+    chain.send([computeUnitPrice(9n), transfer(chain.owner, other, SOL)])
+    chain.advance()
+    const feeFor = async (...keys) =>
+      (
+        await result(
+          'getRecentPrioritizationFees',
+          keys.map(({ base58 }) => base58),
+        )
+      ).at(-1).prioritizationFee
+    expect([await feeFor(), await feeFor(randomPubkey()), await feeFor(wallet, other)]).toEqual([5, 5, 9])
   })
 
   test('getProgramAccounts filters and slices, and can be switched off', async () => {
@@ -283,6 +337,15 @@ describe('faults', () => {
     node.historyFrom = chain.slot()
     expect(await result('getSignaturesForAddress', wallet.base58)).toEqual([])
     expect(await balanceAt('finalized')).toBe(1e9)
+  })
+
+  test('a node that keeps no history refuses to search it, and knows recent statuses', async () => {
+    const { signature } = chain.send(payment())
+    node.keepsHistory = false
+    expect(await code('getTransaction', signature)).toBe(-32011)
+    expect(await code('getSignaturesForAddress', wallet.base58)).toBe(-32011)
+    expect(await code('getSignatureStatuses', [signature], { searchTransactionHistory: true })).toBe(-32011)
+    expect(await statusOf(signature)).toMatchObject({ err: null })
   })
 
   test('a throttled node answers 429', async () => {

@@ -21,7 +21,7 @@ beforeAll(async () => {
 afterAll(() => devnet.stop())
 afterEach(async () => {
   await Promise.all(ferries.splice(0).map((ferry) => ferry.killGroup()))
-  Object.assign(solana.node, { lag: 0, historyFrom: 0, servesProgramAccounts: true })
+  Object.assign(solana.node, { lag: 0, historyFrom: 0, keepsHistory: true, servesProgramAccounts: true })
   solana.releaseFinality()
   proxy.clear()
 })
@@ -178,6 +178,27 @@ describe('with a node that falls short', () => {
 
     proxy.add(faults.rpcError('Method not found', -32601), { method: 'getSignaturesForAddress' })
     await devnet.waitForDelivery(await solana.dispatchMany({ to: alpha, count: 7 }))
+  })
+
+  test('a node that keeps no history serves both directions', async () => {
+    solana.node.keepsHistory = false
+    const ferry = await start({ index: { from: solana.slot() } })
+    await caughtUp(ferry)
+    await devnet.waitForDelivery([await solana.dispatch({ to: alpha }), await alpha.dispatch({ to: solana })])
+  })
+
+  test.for([
+    [-32019, 'Failed to query long-term storage; please try again'],
+    [-32020, 'Transaction not found'],
+  ])('a passing error %i does not make it give up on history', async ([code, text]) => {
+    const from = solana.slot()
+    const old = await solana.dispatchMany({ to: alpha, count: 2 })
+    solana.finalize()
+    proxy.add(faults.rpcError(text, code), { method: 'getSignaturesForAddress', times: 2 })
+    const ferry = await start({ index: { from } })
+    await devnet.waitForDelivery(old)
+    await caughtUp(ferry)
+    expect(ferry.logs.filter(({ msg }) => `${msg}`.includes('cannot be read'))).toEqual([])
   })
 
   test('a message that no method gives is a reported gap, holds up no other, and is found in the end', async () => {

@@ -4,7 +4,7 @@ import { formatUnits } from 'viem'
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest'
 import { reaches } from '../support/records.ts'
 
-const BLOCKHASH_BLOCKS = 151
+const BLOCKHASH_BLOCKS = 152
 const DELIVERY_BYTES = 57
 let devnet
 let alpha

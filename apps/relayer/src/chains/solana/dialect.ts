@@ -12,7 +12,10 @@ const CODES = new Map<unknown, RpcErrorKind>([
   [-32007, 'pruned'], // The slot was skipped, or lost in a jump to a snapshot.
   [-32009, 'pruned'], // The slot is not in long-term storage.
   [-32011, 'pruned'], // The node keeps no transaction history.
+  [-32014, 'unknown-block'], // The block's transactions are still being written.
   [-32016, 'unknown-block'], // The node has not reached `minContextSlot`.
+  [-32019, 'unavailable'], // Long-term storage did not answer.
+  [-32020, 'unknown-block'], // The node lacks the `before` of a page, which another node has just listed.
 ])
 
 const WORDINGS: [RpcErrorKind, RegExp][] = [

@@ -92,9 +92,9 @@ export class Ledger {
     return undone
   }
 
-  isBlockhashValid(blockhash: string, at: Block): boolean {
+  isBlockhashValid(blockhash: string, at: Block, maxAge = BLOCKHASH_LIFETIME): boolean {
     const age = at.height - (this.byHash.get(blockhash)?.height ?? Number.NEGATIVE_INFINITY)
-    return age >= 0 && age <= BLOCKHASH_LIFETIME
+    return age >= 0 && age <= maxAge
   }
 
   loadAddresses({ message }: Transaction, at: Block): LoadedAddresses | string {
@@ -102,8 +102,8 @@ export class Ledger {
   }
 
   /** Why a transaction cannot be in a block at all, as far as the ledger knows. */
-  ageError({ signature, message }: Transaction, at: Block): TransactionError | undefined {
-    if (!this.isBlockhashValid(message.recentBlockhash, at)) return 'BlockhashNotFound'
+  ageError({ signature, message }: Transaction, at: Block, maxAge: number): TransactionError | undefined {
+    if (!this.isBlockhashValid(message.recentBlockhash, at, maxAge)) return 'BlockhashNotFound'
     const earlier = this.transaction(signature)
     return earlier && earlier.block.slot <= at.slot ? 'AlreadyProcessed' : undefined
   }
@@ -122,7 +122,8 @@ export class Ledger {
     const { message } = transaction
     const loadedAddresses = this.loadAddresses(transaction, block)
     if (typeof loadedAddresses === 'string') return { dropped: loadedAddresses }
-    const tooOld = this.ageError(transaction, block)
+    // A leader counts age from the block before its own, so one block past the last valid height still takes it.
+    const tooOld = this.ageError(transaction, block, BLOCKHASH_LIFETIME + 1)
     if (tooOld) return { dropped: tooOld }
 
     const keys = [...message.accountKeys, ...loadedAddresses.writable, ...loadedAddresses.readonly]

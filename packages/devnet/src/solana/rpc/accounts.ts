@@ -53,7 +53,7 @@ function filterOf(value: unknown): (data: Buffer) => boolean {
   const start = unsigned(offset)
   const wanted = bytesOf(bytes, oneOf(encoding, ['base58', 'base64'], 'base58'))
   if (wanted.length > MAX_BASE58_BYTES) throw invalid('Invalid param: DataTooLarge')
-  return (data) => wanted.equals(data.subarray(start, start + wanted.length))
+  return (data) => start <= data.length && wanted.equals(data.subarray(start, start + wanted.length))
 }
 
 export const ACCOUNT_METHODS: Methods<View> = {
@@ -88,7 +88,7 @@ export const ACCOUNT_METHODS: Methods<View> = {
     const config = configOf(options)
     const block = blockFor(view, config)
     const encode = accountEncoder(config, 'binary')
-    const filters = listOf(config.filters ?? [], MAX_FILTERS, filterOf)
+    const filters = listOf(config.filters ?? [], MAX_FILTERS, filterOf, 'filters')
     const accounts = view.ledger.accounts
       .ownedBy(program, block.slot)
       .filter(([, { data }]) => filters.every((matches) => matches(data)))

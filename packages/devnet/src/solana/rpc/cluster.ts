@@ -1,26 +1,33 @@
 import { LEADER } from '../keys.ts'
-import { BLOCKHASH_LIFETIME } from '../ledger/ledger.ts'
+import { BLOCKHASH_LIFETIME, type LandedTransaction } from '../ledger/ledger.ts'
 import { computeBudgetOf, feeOf, parseMessage, writableKeys } from '../ledger/transaction.ts'
 import { addressOf, bytesOf, configOf, listOf } from './params.ts'
-import { JsonRpcError, type Methods } from './server.ts'
-import { API_VERSION, blockFor, type View, withContext } from './view.ts'
+import type { Methods } from './server.ts'
+import { API_VERSION, blockFor, requireHealth, type View, withContext } from './view.ts'
 
 const SLOTS_PER_EPOCH = 432_000
-const HEALTHY_SLOT_DISTANCE = 128
 const MAX_FEE_ACCOUNTS = 128
 const FEE_CACHE_BLOCKS = 150
+
+function lowestPrice(transactions: readonly LandedTransaction[]): number {
+  const prices = transactions.map(({ message }) => Number(computeBudgetOf(message).unitPrice))
+  return prices.length > 0 ? Math.min(...prices) : 0
+}
 
 export const CLUSTER_METHODS: Methods<View> = {
   getSlot: (view, [options]) => blockFor(view, configOf(options)).slot,
   getBlockHeight: (view, [options]) => blockFor(view, configOf(options)).height,
   getGenesisHash: ({ ledger }) => ledger.blocks[0]?.blockhash,
-  getSlotLeader: () => LEADER.base58,
   getVersion: () => ({ 'solana-core': API_VERSION, 'feature-set': 0 }),
 
-  getHealth({ ledger, tip }) {
-    const numSlotsBehind = ledger.head.slot - tip.slot
-    if (numSlotsBehind <= HEALTHY_SLOT_DISTANCE) return 'ok'
-    throw new JsonRpcError(-32005, `Node is behind by ${numSlotsBehind} slots`, { numSlotsBehind })
+  getSlotLeader(view, [options]) {
+    blockFor(view, configOf(options))
+    return LEADER.base58
+  },
+
+  getHealth(view) {
+    requireHealth(view)
+    return 'ok'
   },
 
   getEpochInfo(view, [options]) {
@@ -57,18 +64,15 @@ export const CLUSTER_METHODS: Methods<View> = {
     )
   },
 
-  /** For each recent block, the lowest price paid by a transaction that wrote to one of the accounts. */
+  /** For each recent block, the lowest price that would have bought a write to all of the accounts. */
   getRecentPrioritizationFees({ ledger, tip }, [addresses]) {
     const accounts = listOf(addresses ?? [], MAX_FEE_ACCOUNTS, addressOf)
     const recent = ledger.blocks.filter(({ slot }) => slot < tip.slot).slice(-FEE_CACHE_BLOCKS)
     return recent.map(({ slot, transactions }) => {
-      const prices = transactions
-        .filter(
-          ({ message }) =>
-            accounts.length === 0 || writableKeys(message).some((key) => accounts.includes(key)),
-        )
-        .map(({ message }) => Number(computeBudgetOf(message).unitPrice))
-      return { slot, prioritizationFee: prices.length > 0 ? Math.min(...prices) : 0 }
+      const writers = accounts.map((key) =>
+        transactions.filter(({ message }) => writableKeys(message).includes(key)),
+      )
+      return { slot, prioritizationFee: Math.max(...[transactions, ...writers].map(lowestPrice)) }
     })
   },
 }

@@ -26,20 +26,27 @@ function find(view: View, signature: unknown, upTo: Block): LandedTransaction | 
   return landed && knows(view, landed, upTo) ? landed : undefined
 }
 
+function requireHistory({ keepsHistory }: View): void {
+  if (!keepsHistory) throw new JsonRpcError(-32011, 'Transaction history is not available from this node')
+}
+
 /** Whether `a` ran before `b`. */
 function precedes(a: LandedTransaction, b: LandedTransaction): boolean {
   const { transactions, slot } = a.block
   return a.block === b.block ? transactions.indexOf(a) < transactions.indexOf(b) : slot < b.block.slot
 }
 
-function blockAt({ ledger, firstSlot }: View, slot: number, newest: Block): Block {
-  if (slot > newest.slot) throw new JsonRpcError(-32004, `Block not available for slot ${slot}`)
+function blockAt({ ledger, firstSlot, tip }: View, slot: number, newest: Block): Block {
+  const unavailable = new JsonRpcError(-32004, `Block not available for slot ${slot}`)
+  if (slot > newest.slot) throw unavailable
   if (slot < firstSlot) {
     const text = `Block ${slot} cleaned up, does not exist on node. First available block: ${firstSlot}`
     throw new JsonRpcError(-32001, text)
   }
   const block = ledger.blocks.findLast((candidate) => candidate.slot <= slot)
   if (block?.slot === slot) return block
+  // Only finality tells a skipped slot from one whose block has not arrived.
+  if (slot > ledger.block('finalized', tip).slot) throw unavailable
   throw new JsonRpcError(-32007, `Slot ${slot} was skipped, or missing due to ledger jump to recent snapshot`)
 }
 
@@ -51,6 +58,7 @@ function slotsFrom(view: View, start: number, options: unknown): number[] {
 
 export const HISTORY_METHODS: Methods<View> = {
   getTransaction(view, [signature, options]) {
+    requireHistory(view)
     const config = atLeastConfirmed(configOf(options))
     const landed = find(view, signature, blockFor(view, { commitment: config.commitment }))
     return (
@@ -62,15 +70,20 @@ export const HISTORY_METHODS: Methods<View> = {
     )
   },
 
-  /** Newest first. An unknown `before` gives nothing, and an unknown `until` is ignored. */
+  /** Newest first. An unknown `before` or `until` is an error, as it is from Agave 4 on. */
   getSignaturesForAddress(view, [address, options]) {
+    requireHistory(view)
     const config = atLeastConfirmed(configOf(options))
     const newest = blockFor(view, config)
     const limit = optional(config.limit, unsigned) ?? MAX_SIGNATURES_PER_PAGE
     if (limit === 0 || limit > MAX_SIGNATURES_PER_PAGE) throw invalid('Invalid limit; max 1000')
-    const before = optional(config.before, (signature) => find(view, signature, newest))
-    const until = optional(config.until, (signature) => find(view, signature, newest))
-    if (config.before && !before) return []
+    const [before, until] = [config.before, config.until].map((bound) =>
+      optional(bound, (signature) => {
+        const landed = find(view, signature, newest)
+        if (!landed) throw new JsonRpcError(-32020, `Transaction ${signature} not found`)
+        return landed
+      }),
+    )
     return view.ledger
       .transactionsOf(addressOf(address))
       .filter((landed) => knows(view, landed, newest))
@@ -90,6 +103,7 @@ export const HISTORY_METHODS: Methods<View> = {
   getSignatureStatuses(view, [signatures, options]) {
     const { tip } = view
     const searches = flag(configOf(options).searchTransactionHistory)
+    if (searches) requireHistory(view)
     const statuses = listOf(signatures, MAX_STATUSES, (signature) => {
       const landed = find(view, signature, tip)
       if (!landed || (!searches && landed.block.height <= tip.heights.finalized - STATUS_CACHE_BLOCKS))
@@ -102,6 +116,7 @@ export const HISTORY_METHODS: Methods<View> = {
   },
 
   getBlock(view, [slot, options]) {
+    requireHistory(view)
     const config = atLeastConfirmed(configOf(options))
     const block = blockAt(view, unsigned(slot), blockFor(view, { commitment: config.commitment }))
     const details = oneOf(config.transactionDetails, ['full', 'signatures', 'none'], 'full')
@@ -121,8 +136,9 @@ export const HISTORY_METHODS: Methods<View> = {
 
   getBlocks(view, [startSlot, second, third]) {
     const start = unsigned(startSlot)
-    const [end, options] =
-      typeof second === 'number' ? [unsigned(second), third] : [view.tip.slot, second ?? third]
+    const [wanted, options] =
+      typeof second === 'number' ? [unsigned(second), third] : [start + MAX_SLOT_RANGE, third ?? second]
+    const end = Math.min(wanted, blockFor(view, atLeastConfirmed(configOf(options))).slot)
     if (end - start > MAX_SLOT_RANGE) throw invalid(`Slot range too large; max ${MAX_SLOT_RANGE}`)
     return slotsFrom(view, start, options).filter((slot) => slot <= end)
   },

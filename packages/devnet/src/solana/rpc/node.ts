@@ -11,7 +11,7 @@ import type { View } from './view.ts'
 
 const METHODS = { ...ACCOUNT_METHODS, ...CLUSTER_METHODS, ...HISTORY_METHODS, ...SENDING_METHODS }
 
-/** A JSON-RPC endpoint on a ledger, written from Solana's RPC documentation. Each has its own faults. */
+/** A JSON-RPC endpoint on a ledger, which follows Agave's. Each has its own faults. */
 export class SolanaNode extends LoopbackServer {
   /** Every transaction that `sendTransaction` accepted, repeats included. */
   readonly received: Transaction[] = []
@@ -21,6 +21,8 @@ export class SolanaNode extends LoopbackServer {
   stalledAt: number | undefined
   /** It has no transaction or block from before this slot. Accounts are not affected. */
   historyFrom = 0
+  /** Without history it refuses every method that reads old transactions, as a validator does by default. */
+  keepsHistory = true
   servesProgramAccounts = true
   /** It accepts this many more transactions, and loses them. May be `Infinity`. */
   dropNext = 0
@@ -60,7 +62,7 @@ export class SolanaNode extends LoopbackServer {
       sendJson(response.setHeader('retry-after', '1'), 429, { jsonrpc: '2.0', error, id: null })
       return undefined
     }
-    const { ledger, servesProgramAccounts } = this
+    const { ledger, keepsHistory, servesProgramAccounts } = this
     const genesis = ledger.blocks[0] as Block
     const height = ledger.head.height - this.lag
     const lastSlot = this.stalledAt ?? Number.POSITIVE_INFINITY
@@ -68,6 +70,7 @@ export class SolanaNode extends LoopbackServer {
       ledger,
       tip: ledger.blocks.findLast((block) => block.height <= height && block.slot <= lastSlot) ?? genesis,
       firstSlot: Math.max(this.historyFrom, genesis.slot),
+      keepsHistory,
       servesProgramAccounts,
       forward: (transaction) => this.forward(transaction),
     }

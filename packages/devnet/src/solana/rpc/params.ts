@@ -6,6 +6,9 @@ import { JsonRpcError } from './server.ts'
 export type Config = Record<string, unknown>
 
 const COMMITMENTS = ['processed', 'confirmed', 'finalized'] as const
+/** The longest text that 1,232 bytes can take. */
+const MAX_ENCODED_SIZE = { base58: 1_683, base64: 1_644 }
+const BASE58 = /^[1-9A-HJ-NP-Za-km-z]*$/
 
 export function invalid(message: string): JsonRpcError {
   return new JsonRpcError(-32602, message)
@@ -43,20 +46,21 @@ export function oneOf<const T extends string>(value: unknown, choices: readonly 
   return choice
 }
 
-export function listOf<T>(value: unknown, max: number, read: (item: unknown) => T): T[] {
+export function listOf<T>(value: unknown, max: number, read: (item: unknown) => T, noun = 'inputs'): T[] {
   if (!Array.isArray(value)) throw wrongType(value, 'a sequence')
-  if (value.length > max) throw invalid(`Too many inputs provided; max ${max}`)
+  if (value.length > max) throw invalid(`Too many ${noun} provided; max ${max}`)
   return value.map((item) => read(item))
 }
 
 export function bytesOf(value: unknown, encoding: 'base58' | 'base64'): Buffer {
   if (typeof value !== 'string') throw wrongType(value, 'a string')
-  const alphabet = encoding === 'base58' ? /^[1-9A-HJ-NP-Za-km-z]*$/ : /^[A-Za-z0-9+/]*={0,2}$/
+  const alphabet = encoding === 'base58' ? BASE58 : /^[A-Za-z0-9+/]*={0,2}$/
   if (!alphabet.test(value)) throw invalid(`invalid ${encoding} encoding`)
   return encoding === 'base58' ? fromBase58(value) : Buffer.from(value, 'base64')
 }
 
 function base58Of(value: unknown, size: number): string {
+  if (typeof value === 'string' && !BASE58.test(value)) throw invalid('Invalid param: Invalid')
   if (bytesOf(value, 'base58').length !== size) throw invalid('Invalid param: WrongSize')
   return value as string
 }
@@ -81,8 +85,14 @@ export function atLeastConfirmed(config: Config): Config {
   return config
 }
 
-export function transactionOf(value: unknown, { encoding }: Config): Transaction {
-  const bytes = bytesOf(value, oneOf(encoding, ['base58', 'base64'], 'base58'))
+export function transactionOf(value: unknown, config: Config): Transaction {
+  const encoding = oneOf(config.encoding, ['base58', 'base64'], 'base58')
+  const max = MAX_ENCODED_SIZE[encoding]
+  if (typeof value === 'string' && value.length > max) {
+    const sizes = `${value.length} bytes (max: encoded/raw ${max}/${MAX_TRANSACTION_SIZE})`
+    throw invalid(`${encoding} encoded VersionedTransaction too large: ${sizes}`)
+  }
+  const bytes = bytesOf(value, encoding)
   if (bytes.length > MAX_TRANSACTION_SIZE) {
     throw invalid(`decoded VersionedTransaction too large: ${bytes.length} bytes (max: 1232 bytes)`)
   }

@@ -5,7 +5,10 @@ import { accountEncoder } from './accounts.ts'
 import { encodeInnerInstructions, encodeReturnData } from './encoding.ts'
 import { addressOf, configOf, flag, invalid, listOf, optional, transactionOf } from './params.ts'
 import { JsonRpcError, type Methods } from './server.ts'
-import { blockFor, type View, withContext } from './view.ts'
+import { blockFor, requireHealth, type View, withContext } from './view.ts'
+
+/** A simulation leaves this many blocks for the way to the leader. */
+const FORWARDING_BLOCKS = 6
 
 const ERROR_TEXTS: Record<string, string> = {
   AccountNotFound: 'Attempt to debit an account but found no record of a prior credit.',
@@ -36,7 +39,7 @@ function loadedKeys({ ledger }: View, transaction: Transaction, block: Block): n
 }
 
 function simulateAsSigned({ ledger }: View, transaction: Transaction, block: Block): Simulation {
-  const tooOld = ledger.ageError(transaction, block)
+  const tooOld = ledger.ageError(transaction, block, BLOCKHASH_LIFETIME - FORWARDING_BLOCKS)
   return tooOld ? refused(tooOld) : ledger.simulate(transaction, block)
 }
 
@@ -57,6 +60,7 @@ export const SENDING_METHODS: Methods<View> = {
     loadedKeys(view, transaction, block)
     if (!skipsPreflight) {
       verify(transaction)
+      requireHealth(view)
       const simulation = simulateAsSigned(view, transaction, block)
       if (simulation.err) {
         const text = `Transaction simulation failed: ${describe(simulation.err)}`
@@ -82,9 +86,9 @@ export const SENDING_METHODS: Methods<View> = {
       : simulateAsSigned(view, transaction, block)
     const accounts = optional(config.accounts, (value) => {
       const { addresses, encoding = 'base64' } = configOf(value)
-      if (encoding !== 'base64') throw invalid(`${encoding} encoding not supported`)
+      if (encoding !== 'base64') throw invalid('base58 encoding not supported')
       const encode = accountEncoder({}, 'base64')
-      return listOf(addresses, keyCount, addressOf).map((key) =>
+      return listOf(addresses, keyCount, addressOf, 'accounts').map((key) =>
         simulation.err
           ? null
           : encode(simulation.written.get(key) ?? view.ledger.accounts.at(key, block.slot)),

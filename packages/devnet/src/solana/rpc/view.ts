@@ -3,7 +3,8 @@ import type { Transaction } from '../ledger/transaction.ts'
 import { type Config, commitmentOf, optional, unsigned } from './params.ts'
 import { JsonRpcError } from './server.ts'
 
-export const API_VERSION = '3.0.0'
+export const API_VERSION = '4.0.0'
+const HEALTHY_SLOT_DISTANCE = 128
 
 /** What one node knows of the ledger during one request. */
 export interface View {
@@ -12,6 +13,7 @@ export interface View {
   tip: Block
   /** It has no transaction or block from before this slot. */
   firstSlot: number
+  keepsHistory: boolean
   servesProgramAccounts: boolean
   /** Passes a transaction on to the leader. */
   forward(transaction: Transaction): void
@@ -24,6 +26,12 @@ export function blockFor({ ledger, tip }: View, { commitment, minContextSlot }: 
     throw new JsonRpcError(-32016, 'Minimum context slot has not been reached', { contextSlot: block.slot })
   }
   return block
+}
+
+export function requireHealth({ ledger, tip }: View): void {
+  const numSlotsBehind = ledger.head.slot - tip.slot
+  if (numSlotsBehind > HEALTHY_SLOT_DISTANCE)
+    throw new JsonRpcError(-32005, `Node is behind by ${numSlotsBehind} slots`, { numSlotsBehind })
 }
 
 export function withContext({ slot }: Block, value: unknown): object {

@@ -45,7 +45,7 @@ export interface Signed {
   signature: Hex
   /** In base64, as it is sent. */
   raw: string
-  /** No later block may hold it. */
+  /** The block after this height is the last that may hold it. */
   lastValidBlockHeight: number
 }
 
