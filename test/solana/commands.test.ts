@@ -163,6 +163,18 @@ test('doctor passes a sound chain, and names each fault with its fix', async () 
   expect(code).toBe(1)
 })
 
+test('config show and a filter’s reason give an account back in base58', async () => {
+  const { base58 } = solana.recipient
+  const config = { blacklist: [{ senderAddress: base58 }], addressBlacklist: base58 }
+  const [shown, relayed] = await Promise.all([
+    terminal.json(['config', 'show'], { env, config }),
+    terminal.json(['relay', (await alpha.dispatch({ to: solana })).transactionHash], { env, key, config }),
+  ])
+  expect(shown).toMatchObject({ blacklist: [{ senderAddress: [base58] }], addressBlacklist: [base58] })
+  expect(shown.stdout).not.toContain(hexOf(solana.mailbox))
+  expect(relayed.messages).toMatchObject([{ detail: `It contains ${base58}.` }])
+})
+
 test('a running relayer reads and shows base58, and sees another’s delivery of a message that waits', async () => {
   const gasPaymentEnforcement = [
     { type: 'minimum', payment: 1, matchingList: [{ recipientAddress: solana.recipient.base58 }] },

@@ -116,7 +116,7 @@ function controlCharacter(text: string): string | undefined {
 export function scalar<T>(
   type: string,
   parse: (text: string) => T | Refusal | undefined,
-  display: (parsed: T) => unknown = displayPlainly,
+  display: (parsed: T, written: string) => unknown = displayPlainly,
 ): Value<T> {
   const read = (place: Place): Read<T> => {
     const written = place.setting?.value === true && type === 'boolean' ? 'true' : place.setting?.value
@@ -128,7 +128,7 @@ export function scalar<T>(
     if (parsed === undefined)
       return refuse(place, `${controlCharacter(text) ?? 'is not valid.'} Expected: ${type}.`)
     if (parsed instanceof Refusal) return refuse(place, parsed.reason)
-    show(place, display(parsed))
+    show(place, display(parsed, text))
     return parsed
   }
   return { type, read }

@@ -40,3 +40,9 @@ export function withAccountsShown<T extends { detail?: string; remedy?: string }
   }
   return shown
 }
+
+/** An account that may be on any of these chains. One that fits an EVM address stays in hex. */
+export function showAccountAmong(account: Hex, candidates: readonly ChainIds[]): string {
+  if (byteLength(account) !== 32 || BigInt(account) < 2n ** 160n) return account
+  return (candidates.find((ids) => ids !== HEX_IDS) ?? HEX_IDS).showAccount(account)
+}

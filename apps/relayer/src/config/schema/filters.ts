@@ -30,17 +30,38 @@ function toPlain({ value }: Setting): unknown {
   )
 }
 
+function textsIn(value: unknown): string[] {
+  if (typeof value === 'string') return [value.trim()]
+  return typeof value === 'object' && value !== null ? Object.values(value).flatMap(textsIn) : []
+}
+
+/** An address that was written in base58 is shown so. */
+function asWritten(list: MatchingList, written: unknown): object[] {
+  const base58 = new Map<string, string>()
+  for (const text of textsIn(written)) {
+    const digits = parseBase58Word(text)
+    if (digits) base58.set(`0x${digits}`, text)
+  }
+  return list.map((rule) => {
+    const shown: Record<string, unknown> = { ...rule }
+    for (const field of ['senderAddress', 'recipientAddress'] as const)
+      if (rule[field]) shown[field] = rule[field].map((account) => base58.get(account) ?? account)
+    return shown
+  })
+}
+
 export const matchingList: Value<MatchingList> = {
   type: 'matching list',
   read(place: Place): Read<MatchingList> {
     const items = itemsOf(place)
     if (items === INVALID) return INVALID
-    const result = parseMatchingList(items.map(toPlain))
+    const written = items.map(toPlain)
+    const result = parseMatchingList(written)
     if (!result.ok) {
       for (const problem of result.problems) refuse(place, problem)
       return INVALID
     }
-    show(place, result.list)
+    show(place, asWritten(result.list, written))
     return result.list
   },
 }
@@ -48,7 +69,7 @@ export const matchingList: Value<MatchingList> = {
 export const hexBytes: Value<string> = scalar(
   'whole bytes in hex, or an address in base58',
   (text) => parseHexDigits(text) ?? parseBase58Word(text),
-  (digits) => `0x${digits}`,
+  (digits, written) => (parseHexDigits(written) ? `0x${digits}` : written),
 )
 
 const fraction = scalar(

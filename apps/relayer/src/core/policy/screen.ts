@@ -1,3 +1,5 @@
+import type { Hex } from '@ferry/codec'
+import { idsOf, showAccountAmong } from '../chain-ids.ts'
 import type { Controls } from '../controls.ts'
 import type { Network } from '../network.ts'
 import type { Protocols } from '../protocol.ts'
@@ -35,7 +37,11 @@ export function screenMessage(
   if (!network.find(originDomain)) return notConfigured(`Its origin, domain ${originDomain},`)
   if (!network.find(destinationDomain))
     return { state: 'skipped', ...unrelayedDestination(destinationDomain) }
-  return refusal(message, config, controls())
+  const refused = refusal(message, config, controls())
+  if (refused?.reason !== 'address-blacklisted') return refused
+  const candidates = [originDomain, destinationDomain].map((domain) => idsOf(network, domain))
+  const detail = refused.detail.replace(/0x\w+/, (account) => showAccountAmong(account as Hex, candidates))
+  return { ...refused, detail }
 }
 
 /** The transition of a stored message that is ruled out. The next change of rules wakes it. */

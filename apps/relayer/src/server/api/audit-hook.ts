@@ -1,15 +1,22 @@
+import type { MatchingList } from '../../config/matching-list.ts'
+import type { Network } from '../../core/network.ts'
 import type { EngineParts } from '../../engine/engine-parts.ts'
 import { toJson } from '../../support/json.ts'
 import { errorText, plainText } from '../../support/text.ts'
 import { type App, pathOf } from './app.ts'
 import { LIMITS } from './limits.ts'
+import { shownMatchingList } from './matching-lists.ts'
 
-type Parts = Pick<EngineParts, 'replica' | 'log' | 'store'>
+type Parts = Pick<EngineParts, 'replica' | 'log' | 'store' | 'network'>
 
-const asText = (value: unknown): string => toJson(value)
+/** A /v1 route has parsed its matching list to hex by now. */
+function shownBody(path: string, body: object, network: Network): object {
+  if (!path.startsWith('/v1/') || !('matchingList' in body) || !body.matchingList) return body
+  return { ...body, matchingList: shownMatchingList(body.matchingList as MatchingList, network) }
+}
 
 /** Records every request in this scope that may have changed something, before it is answered. */
-export function auditChanges(app: App, { store, log, replica }: Parts): void {
+export function auditChanges(app: App, { store, log, replica, network }: Parts): void {
   const handled = new WeakSet<object>()
   app.addHook('preHandler', async (request) => {
     if (request.method !== 'GET' && request.method !== 'HEAD') handled.add(request)
@@ -18,11 +25,12 @@ export function auditChanges(app: App, { store, log, replica }: Parts): void {
     const { method, ip: client, body } = request
     // A 4xx changed nothing, but a request that broke down may have done part of its work.
     if (!handled.has(request) || (status >= 400 && status < 500)) return
+    const path = pathOf(request)
     const entry = {
       client,
       method,
-      path: pathOf(request),
-      request: body ? plainText(asText(body), LIMITS.auditTextLength) : undefined,
+      path,
+      request: body ? plainText(toJson(shownBody(path, body, network)), LIMITS.auditTextLength) : undefined,
       status,
       reply: plainText(String(payload), LIMITS.auditTextLength),
     }

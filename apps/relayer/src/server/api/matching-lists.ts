@@ -1,8 +1,11 @@
 import { RE2JS } from 're2js'
+import type { Hex } from 'viem'
 import * as z from 'zod'
 import { type MatchingList, parseMatchingList } from '../../config/matching-list.ts'
 import { normalise } from '../../config/spelling.ts'
+import { idsOf, showAccountAmong } from '../../core/chain-ids.ts'
 import type { Controls } from '../../core/controls.ts'
+import type { Network } from '../../core/network.ts'
 import { toJson } from '../../support/json.ts'
 import { sum } from '../../support/numbers.ts'
 import { HttpError } from './errors.ts'
@@ -37,6 +40,19 @@ export const nonEmptyMatchingList = matchingList.refine(
   (list) => list.length > 0,
   'is empty, so it matches nothing. [{}] matches every message.',
 )
+
+/** With each address as its chain's users write it. A rule that names no domain may mean any relayed chain. */
+export function shownMatchingList(list: MatchingList, network: Network): object[] {
+  const show = (accounts: Hex[] | undefined, domains: readonly number[] = network.domains) => {
+    const candidates = [...new Set(domains.map((domain) => idsOf(network, domain)))]
+    return accounts?.map((account) => showAccountAmong(account, candidates))
+  }
+  return list.map((rule) => ({
+    ...rule,
+    senderAddress: show(rule.senderAddress, rule.originDomain),
+    recipientAddress: show(rule.recipientAddress, rule.destinationDomain),
+  }))
+}
 
 /** Throws unless the run-time rules stay cheap enough to match against every message. */
 export function withinRuleLimits(controls: Controls): Controls {

@@ -5,7 +5,7 @@ import type { EngineParts } from '../../../engine/engine-parts.ts'
 import type { App } from '../app.ts'
 import { HttpError } from '../errors.ts'
 import { blockNumber, note, relayedChain } from '../fields.ts'
-import { nonEmptyMatchingList, withinRuleLimits } from '../matching-lists.ts'
+import { nonEmptyMatchingList, shownMatchingList, withinRuleLimits } from '../matching-lists.ts'
 import { replies } from '../openapi.ts'
 import { DenyRuleReply, PauseResult } from './types.ts'
 
@@ -56,9 +56,13 @@ function chainRoutes(app: App, { store, network }: Parts): void {
   )
 }
 
-function denyRoutes(app: App, { store }: Parts): void {
+function denyRoutes(app: App, { store, network }: Parts): void {
   const tags = ['Deny rules']
   const response = replies(DenyRuleReply)
+  const shown = (rule: DenyRule): z.infer<typeof DenyRuleReply> => ({
+    ...rule,
+    matchingList: shownMatchingList(rule.matchingList, network),
+  })
   app.get(
     '/v1/deny-rules',
     {
@@ -68,7 +72,7 @@ function denyRoutes(app: App, { store }: Parts): void {
         response: replies(z.object({ rules: z.array(DenyRuleReply) })),
       },
     },
-    async () => ({ rules: (await store.controls.refresh()).deny }),
+    async () => ({ rules: (await store.controls.refresh()).deny.map(shown) }),
   )
 
   const body = z.strictObject({ matchingList: nonEmptyMatchingList, note: note.optional() })
@@ -80,7 +84,7 @@ function denyRoutes(app: App, { store }: Parts): void {
       await store.controls.update((controls) =>
         withinRuleLimits({ ...controls, deny: [...controls.deny, rule] }),
       )
-      return rule
+      return shown(rule)
     },
   )
 
@@ -101,7 +105,7 @@ function denyRoutes(app: App, { store }: Parts): void {
         if (!deleted) throw new HttpError(404, 'No deny rule has this id. GET /v1/deny-rules lists them.')
         return { ...controls, deny: controls.deny.filter((rule) => rule !== deleted) }
       })
-      return deleted as DenyRule
+      return shown(deleted as DenyRule)
     },
   )
 }
