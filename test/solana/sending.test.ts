@@ -6,6 +6,7 @@ import { reaches } from '../support/records.ts'
 
 const BLOCKHASH_BLOCKS = 152
 const DELIVERY_BYTES = 57
+const SIGNATURE_FEE = 5_000n
 let devnet
 let alpha
 let solana
@@ -257,6 +258,27 @@ describe('paying', () => {
     await ferry.waitFor('the comparison', async () =>
       (await ferry.get('/v1/dry-run')).text.includes(`"${spent}"`),
     )
+  })
+
+  test('breakEven values the fee and the rent at the origin’s rate, to the lamport', async () => {
+    const WEI_PER_LAMPORT = 50_000_000n
+    // The first paid message sets up the paymaster's oracle.
+    await alpha.dispatch({ to: solana, gas: 1n })
+    // At a gas price of one, each unit of gas that is paid for is worth a lamport.
+    await alpha.storageGasOracle.write('setRemoteGasData', [
+      { remoteDomain: solana.domainId, tokenExchangeRate: WEI_PER_LAMPORT * 10n ** 10n, gasPrice: 1n },
+    ])
+    await start({}, { gasPaymentEnforcement: [{ type: 'breakEven', margin: 2 }] })
+    const cost = SIGNATURE_FEE + rent(DELIVERY_BYTES)
+    const message = await alpha.dispatch({ to: solana, gas: 2n * cost - 1n })
+    expect(await reaches(ferry, message, 'waiting', 'unprofitable')).toMatchObject({
+      remedy: expect.stringContaining(` ${WEI_PER_LAMPORT} more`),
+    })
+    expect(broadcastsOf(message)).toEqual([])
+
+    await alpha.payForGas(message, 1n)
+    await expectDeliveredOnce(message)
+    expect(landedFor(message)[0].spent).toBe(cost)
   })
 
   test('Jito gets a tip in the place of a price, and the day’s limit counts tips and rent', async () => {

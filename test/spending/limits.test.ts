@@ -1,9 +1,10 @@
 import { waitFor } from '@ferry/devnet'
 import { formatEther, parseEther, parseGwei, toHex } from 'viem'
 import { expect, test } from 'vitest'
+import { amount } from '../../apps/relayer/src/support/format.ts'
 import { openTerminal } from '../cli/terminal.ts'
 import { reaches } from '../support/records.ts'
-import { useTrials } from '../support/trials.ts'
+import { pooled, useTrials } from '../support/trials.ts'
 
 const trials = useTrials()
 
@@ -13,8 +14,10 @@ const FIXED_PRICE = { transactionOverrides: { gasPrice: `${parseGwei('10')}` } }
 const countOf = async (ferry, wanted) =>
   (await ferry.get('/v1/status')).body.counts.find(({ state, reason }) => (reason ?? state) === wanted)
     ?.count ?? 0
+const spentToday = async (ferry) =>
+  BigInt((await ferry.get('/v1/status')).body.chains.find(({ name }) => name === 'beta').spend.today)
 
-test('a daily limit shrinks the batch, holds the rest, and outlives a restart', async () => {
+test('a daily limit shrinks the batch, holds the rest, and outlives a restart and an emptied Redis', async () => {
   const { alpha, beta } = trials.devnet
   const redis = await trials.devnet.startRedis()
   // Enough for about ten of the thirty deliveries.
@@ -44,7 +47,8 @@ test('a daily limit shrinks the batch, holds the rest, and outlives a restart', 
   expect(metrics.sum('ferry_spend_limit_tokens', { chain: 'beta' })).toBe(0.009)
 
   await ferry.killGroup()
-  ferry = await start(perDay, from)
+  // What was left may have been enough for one cheaper message.
+  ferry = await start(costOf(first), from)
   const late = await alpha.dispatch({ to: beta })
   expect(await reaches(ferry, late, 'waiting', 'over-budget')).toMatchObject({
     retries: 0,
@@ -52,9 +56,70 @@ test('a daily limit shrinks the batch, holds the rest, and outlives a restart', 
   })
   expect(costOf(await audit())).toBeLessThanOrEqual(perDay)
 
+  await redis.command('flushall')
+  await reaches(ferry, late, 'waiting', 'over-budget')
+  expect(await spentToday(ferry)).toBe(costOf(await audit()))
+  expect(costOf(await audit())).toBeLessThanOrEqual(perDay)
+
   await ferry.stop()
   await start(parseEther('1'), from)
   await beta.waitForDelivery([...messages, late])
+})
+
+test('ferry relay keeps to the running relayer’s daily limit, and adds to its count', async () => {
+  const { alpha, beta, relayer: key } = trials.devnet
+  // Enough for one delivery, and not for two.
+  const limited = { ...FIXED_PRICE, spendLimit: { perDay: `${parseEther('0.0015')}` } }
+  const ferry = await trials.start({ beta: limited }, { blacklist: [{}] })
+  const [first, second] = [await alpha.dispatch({ to: beta }), await alpha.dispatch({ to: beta })]
+  await trials.devnet.waitForCheckpoints()
+  const terminal = await openTerminal(trials.devnet)
+  const relay = async ({ transactionHash }, chain, ...flags) => {
+    const options = { key, config: { chains: { beta: chain } } }
+    const { code, messages } = await terminal.json(['relay', transactionHash, ...flags], options)
+    return [code, messages[0].reason ?? messages[0].outcome]
+  }
+  expect(await relay(first, limited)).toEqual([1, 'not-attempted'])
+  expect(await relay(first, limited, '--url', ferry.url)).toEqual([0, 'delivered'])
+  expect(await relay(second, FIXED_PRICE, '--url', ferry.url)).toEqual([4, 'over-budget'])
+  const strict = { ...FIXED_PRICE, spendLimit: { perMessage: '1' } }
+  expect(await relay(second, strict, '--url', ferry.url, '--ignore-spend-limit')).toEqual([0, 'delivered'])
+
+  // It counts the estimate, which is a little above the gas that is used.
+  const cost = costOf(await trials.expectDeliveredOnce(beta, [first, second]))
+  const counted = await spentToday(ferry)
+  expect(counted).toBeGreaterThanOrEqual(cost)
+  expect(counted).toBeLessThan((cost * 12n) / 10n)
+  expect((await ferry.get('/v1/costs')).body.rows).toMatchObject([
+    { origin: 'alpha', app: 'ferry relay', messages: 2, spent: `${counted}`, wasted: '0' },
+  ])
+})
+
+test('a no-op is counted as waste, in the costs and against the daily limit', async () => {
+  const { alpha, beta, relayer } = trials.devnet
+  const ferry = await trials.start()
+  const messages = [await alpha.dispatch({ to: beta })]
+  await reaches(ferry, messages[0], 'final')
+  await beta.setMining('manual')
+  const theirs = await beta.submit({ from: relayer.address, to: beta.owner.address })
+  messages.push(await alpha.dispatch({ to: beta }))
+  await pooled(ferry, beta, relayer, ({ hash }) => hash !== theirs)
+  await beta.rpc('anvil_dropTransaction', [theirs])
+  await beta.setMining(1)
+  const { transactions } = await trials.expectDeliveredOnce(beta, messages)
+  const total = costOf({ transactions })
+  const noOp = costOf({ transactions: transactions.filter(({ gasUsed }) => gasUsed === 21_000n) })
+  expect(noOp).toBeGreaterThan(0n)
+  await ferry.waitFor('all three to be counted', async () => (await spentToday(ferry)) === total)
+  await reaches(ferry, messages[1], 'final')
+
+  const terminal = await openTerminal(trials.devnet)
+  const { rows } = await terminal.json(['costs', '--url', ferry.url])
+  expect(rows.filter(({ origin }) => !origin)).toMatchObject([{ spent: `${noOp}`, wasted: `${noOp}` }])
+  const { stdout } = await terminal.run(['costs', '--url', ferry.url])
+  const [all, wasted] = [total, noOp].map((wei) => amount(wei, rows[0].spentToken))
+  expect(stdout).toContain('no-ops on beta')
+  expect(stdout).toContain(`beta: 2 messages for ${all}, of which ${wasted} was wasted.`)
 })
 
 test('a limit per message holds a dear message, and lets a cheap one go', async () => {

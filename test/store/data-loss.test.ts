@@ -1,5 +1,6 @@
 import { startRedis, waitFor } from '@ferry/devnet'
 import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest'
+import { overheadEntry } from '../../apps/relayer/src/core/costs.ts'
 import { LeaseLostError } from '../../apps/relayer/src/store/leases.ts'
 import { openStore } from '../support/store.ts'
 
@@ -24,6 +25,28 @@ test("the operator's controls are put back when Redis is emptied or rolled back"
     expect((await store.controls.refresh()).paused).toEqual([1, 2])
   }
   expect((await other.controls.refresh()).paused).toEqual([1, 2])
+})
+
+test('the day’s spending is put back once, by the replica that knew most, and ends at midnight', async () => {
+  const [behind, ahead, fresh] = [await open('one'), await open('two'), await open('three')]
+  const now = Date.parse('2030-01-01T12:00Z')
+  const ETHER = 10n ** 18n
+  const spend = (ethers) => fresh.costs.add(overheadEntry(1, ethers * ETHER), now)
+  const follow = async ({ costs }, at = now) => (await costs.followSpend(1, at)) / ETHER
+  await spend(9n)
+  await follow(behind)
+  await spend(11n)
+  await follow(ahead)
+  await redis.command('flushall')
+  await spend(1n)
+  expect([await follow(fresh), await follow(behind), await follow(ahead)]).toEqual([1n, 10n, 21n])
+  // A reorg lowers the count, which is no loss of data.
+  await spend(-1n)
+  expect(await follow(ahead)).toBe(20n)
+  await redis.command('flushall')
+  expect([await follow(ahead), await follow(behind)]).toEqual([20n, 20n])
+  expect(await fresh.costs.spentToday(1, now)).toBe(20n * ETHER)
+  expect(await follow(ahead, Date.parse('2030-01-02T00:00Z'))).toBe(0n)
 })
 
 test('a lease ends when Redis has forgotten one of its writes', async () => {

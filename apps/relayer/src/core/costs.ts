@@ -29,6 +29,8 @@ export interface CostEntry {
   destination: number
   app: string
   totals: Totals
+  /** Its latency is not known, so its messages stay out of the mean. */
+  untimed?: boolean
 }
 
 /** A charge that leaves a message in this state bought no delivery, and no step towards one. */

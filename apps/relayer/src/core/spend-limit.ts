@@ -43,6 +43,16 @@ export function overMessageLimit(
   return needed > left ? { limit: 'perMessage', needed, left } : undefined
 }
 
+export function overDailyLimit(
+  perDay: bigint | undefined,
+  committed: bigint,
+  needed: bigint,
+): Overspend | undefined {
+  if (perDay === undefined) return undefined
+  const left = perDay - committed
+  return needed > left ? { limit: 'perDay', needed, left } : undefined
+}
+
 /** Limits are held against the most that a transaction can cost, so no outcome passes them. */
 export function overspendOf(
   { perDay, perMessage }: ChainConfig['spendLimit'],
@@ -56,9 +66,7 @@ export function overspendOf(
       ? [overMessageLimit(perMessage, undefined, maxCost)]
       : messages.map(({ record, gas }) => overMessageLimit(perMessage, record, shareOf(gas)))
   const tooDear = perItem.find((overspend) => overspend !== undefined)
-  if (tooDear || perDay === undefined) return tooDear
-  const left = perDay - spentToday - inFlight
-  return maxCost > left ? { limit: 'perDay', needed: maxCost, left } : undefined
+  return tooDear ?? overDailyLimit(perDay, spentToday + inFlight, maxCost)
 }
 
 export function describeOverspend(

@@ -19,6 +19,7 @@ import { runScheduler } from './prepare/scheduler.ts'
 import { runWorker } from './prepare/worker.ts'
 import { opensKeys } from './roles.ts'
 import { runSubmitter } from './run-submitter.ts'
+import { followSpend } from './spend-budget.ts'
 import { logTransition } from './transition-log.ts'
 
 /** A chain that has not answered by then joins later. */
@@ -179,6 +180,7 @@ export class Relayer {
     if (signal.aborted) return
 
     await Promise.all([
+      followSpend(chain.config, parts, signal),
       roles.includes('worker') && runWorker(chain, parts, signal),
       roles.includes('indexer') &&
         lead('indexer', chain, parts, signal, (lease, term) => runIndexer(chain, lease, parts, term)),

@@ -1,6 +1,10 @@
+import { randomUUID } from 'node:crypto'
 import { type CostEntry, DAY_MS, dayOf, HOUR_MS, NO_TOTALS, type Totals } from '../core/costs.ts'
+import { chunk } from '../support/collections.ts'
+import { bigSum } from '../support/numbers.ts'
 import type { Database } from './database.ts'
-import { type Increment, incrementsOf, sumsIn } from './sums.ts'
+import { ADD_COST, FOLLOW_SPEND } from './lua/costs.ts'
+import { fieldOf, type Increment, incrementsOf, sumsIn } from './sums.ts'
 
 /** Totals by day and route are kept for good. Those that serve the limits and the charts are not needed for long. */
 const RECENT_MS = 2 * DAY_MS
@@ -17,7 +21,7 @@ export interface HashIncrements {
 }
 
 export function encodeCostEntry(
-  { origin, destination, app, totals }: CostEntry,
+  { origin, destination, app, totals, untimed }: CostEntry,
   now: number,
 ): HashIncrements[] {
   const { messages, paid, spent, wasted, latencyMs } = totals
@@ -28,16 +32,21 @@ export function encodeCostEntry(
     },
     {
       key: hourKey(now),
-      increments: incrementsOf(`${destination}`, { messages, spent, latencyMs }),
+      increments: incrementsOf(`${destination}`, untimed ? { spent } : { messages, spent, latencyMs }),
       keepMs: RECENT_MS,
     },
     { key: spentKey(now, destination), increments: incrementsOf('', { spent }), keepMs: RECENT_MS },
   ].filter(({ increments }) => increments.length > 0)
 }
 
-/** Reads the totals that transitions have added up. Pruning a record leaves them as they are. */
+const totalOf = ({ id: _, ...sums }: Record<string, string>): bigint =>
+  bigSum([...sumsIn(sums, NO_TOTALS).values()].map(({ spent }) => spent))
+
+/** The totals that transitions add up. Pruning a record leaves them as they are. */
 export class Costs {
   readonly #db: Database
+  /** By destination: the day's count as this process last read it. */
+  readonly #followed = new Map<number, { key: string; id: string; spent: bigint }>()
 
   constructor(db: Database) {
     this.#db = db
@@ -63,7 +72,27 @@ export class Costs {
 
   /** What mined transactions have cost on a chain in the UTC day of `now`. */
   async spentToday(destination: number, now: number): Promise<bigint> {
-    return (await this.#read(spentKey(now, destination))).get('')?.spent ?? 0n
+    return totalOf(await this.#db.redis.hgetall(this.#db.key(spentKey(now, destination))))
+  }
+
+  /** `spentToday`, which first puts back what the last call read, if Redis has lost that since. */
+  async followSpend(destination: number, now: number): Promise<bigint> {
+    const key = spentKey(now, destination)
+    const known = this.#followed.get(destination)
+    const last =
+      known?.key === key && known.spent > 0n
+        ? { id: known.id, field: fieldOf('spent', 0, known.id), spent: `${known.spent}` }
+        : undefined
+    const reply = await this.#db.run(FOLLOW_SPEND, { key, newId: randomUUID(), keepMs: RECENT_MS, last })
+    const hash: Record<string, string> = Object.fromEntries(chunk(reply as string[], 2))
+    const spent = totalOf(hash)
+    this.#followed.set(destination, { key, id: hash.id as string, spent })
+    return spent
+  }
+
+  /** Counts a transaction that no submitter sent. */
+  async add(entry: CostEntry, now: number): Promise<void> {
+    await this.#db.run(ADD_COST, { totals: encodeCostEntry(entry, now) })
   }
 
   async #read(key: string): Promise<Map<string, Totals>> {

@@ -4,12 +4,14 @@ const BASE = 10n ** 12n
 /** A field of a hash, and what to add to it. */
 export type Increment = [field: string, by: string]
 
+export const fieldOf = (name: string, place: number, row: string): string => `${name}|${place}|${row}`
+
 /** The increments that add `amounts` to the sums of one row. A row's name may hold any text. */
 export function incrementsOf(row: string, amounts: object): Increment[] {
   const increments: Increment[] = []
   for (const [name, amount] of Object.entries(amounts) as [string, bigint][])
     for (let rest = amount, place = 0; rest !== 0n; rest /= BASE, place++)
-      if (rest % BASE !== 0n) increments.push([`${name}|${place}|${row}`, `${rest % BASE}`])
+      if (rest % BASE !== 0n) increments.push([fieldOf(name, place, row), `${rest % BASE}`])
   return increments
 }
 

@@ -3,7 +3,7 @@ import pLimit from 'p-limit'
 import type { Hex } from 'viem'
 import type { Explanation, MessageSummary } from '../../engine/explain/explanation.ts'
 import { LIMITS } from '../../server/api/limits.ts'
-import { CostReport } from '../../server/api/v1/cost-types.ts'
+import { CostReport, type OutsideSpend } from '../../server/api/v1/cost-types.ts'
 import { ActionResult, type MessagePage, Status } from '../../server/api/v1/types.ts'
 import { chunk } from '../../support/collections.ts'
 import { Exit, ExitError } from '../../support/exit.ts'
@@ -39,6 +39,10 @@ export class RelayerClient {
 
   async costs(days: Filters): Promise<CostReport> {
     return CostReport.safeParse(await this.#request(`/v1/costs?${queryOf(days)}`)).data ?? this.#notFerry()
+  }
+
+  async addCost(spend: OutsideSpend): Promise<void> {
+    await this.#request('/v1/costs', spend, PROBE_MS)
   }
 
   /** Newest first. `more` says that the limit may have left some out. */

@@ -1,4 +1,5 @@
 import { RULES_SIGNAL } from '../../core/signal-keys.ts'
+import { ADD_TOTALS } from './costs.ts'
 import { PACKING } from './packing.ts'
 import { PRELUDE, RECORD_FUNCTIONS } from './prelude.ts'
 
@@ -67,12 +68,7 @@ const CHANGES = `${RECORD_FUNCTIONS}
 local function current(change)
   return tonumber(call('HGET', open(change.id), 'revision')) == change.revision
 end
-local function addTotals(totals)
-  for _, hash in ipairs(totals or {}) do
-    for _, increment in ipairs(hash.increments) do call('HINCRBY', P .. hash.key, increment[1], increment[2]) end
-    if hash.keepMs then call('PEXPIRE', P .. hash.key, hash.keepMs) end
-  end
-end
+${ADD_TOTALS}
 local function apply(change)
   addTotals(change.totals)
   removeFromIndexes(change.id)

@@ -1,6 +1,7 @@
 import type { Hex } from 'viem'
-import type { Config } from '../../../config/types.ts'
+import type { ChainConfig, Config } from '../../../config/types.ts'
 import { Exit } from '../../../support/exit.ts'
+import { clientOf, URL_HELP } from '../../client/with-relayer.ts'
 import { command, report } from '../../command.ts'
 import { locateTransaction } from '../../standalone/locate.ts'
 import {
@@ -12,6 +13,7 @@ import {
   SETTINGS_HELP,
 } from '../../standalone/with-chains.ts'
 import { note } from '../../terminal/output.ts'
+import { DailyLimit } from './daily-limit.ts'
 import { relayLines } from './lines.ts'
 import { relayMessages } from './relay.ts'
 
@@ -26,15 +28,24 @@ const NO_GAS_POLICY: Partial<Config> = {
   gasPaymentEnforcement: [{ policy: { type: 'none' }, matchingList: [] }],
 }
 
+/** `perDay` stays, since it says that the cost is to be counted. */
+const withoutMessageLimit = (chain: ChainConfig): ChainConfig => ({
+  ...chain,
+  spendLimit: { ...chain.spendLimit, perMessage: undefined },
+})
+
 const USAGE = `Usage: ferry relay <origin tx hash> [options]
 
 Delivers the messages of one transaction, once, with no Redis. It needs a key on their destination.
+Where spendLimit.perDay is set, or with --url, a running relayer checks and counts the cost.
 
   --origin <chain>       Look for the transaction only on this chain.
   --wait                 Keep trying messages that wait, as for signatures.
   --timeout <seconds>    The limit of --wait, and of the wait for each receipt. Default: ${TIMEOUT_MS / 1_000}.
   --ignore-filters       Deliver what warpRoutes, whitelist, blacklist or addressBlacklist would skip.
   --ignore-gas-policy    Deliver what gasPaymentEnforcement would hold.
+  --ignore-spend-limit   Deliver what spendLimit would hold.
+${URL_HELP}
   --json                 Print JSON.
 
 ${SETTINGS_HELP}
@@ -42,15 +53,20 @@ Exit codes: 0 all are delivered, 1 a problem was found, 2 bad usage, 3 not found
 
 const syntax = {
   name: 'relay',
-  switches: ['wait', 'ignore-filters', 'ignore-gas-policy'],
-  options: ['origin', 'timeout'],
+  switches: ['wait', 'ignore-filters', 'ignore-gas-policy', 'ignore-spend-limit'],
+  options: ['origin', 'timeout', 'url'],
   hashes: { what: 'an origin transaction’s hash', min: 1, max: 1, transactions: true },
 }
 
 export const main = command(syntax, USAGE, async (args) => {
-  const options = { wait: args.has('wait'), timeoutMs: args.timeoutMs(TIMEOUT_MS), note }
+  const timeoutMs = args.timeoutMs(TIMEOUT_MS)
+  const enforced = !args.has('ignore-spend-limit')
+  const configured = await configOf(args)
+  const dailyLimit = new DailyLimit({ relayer: await clientOf(args), named: args.has('url'), enforced, note })
+  const options = { wait: args.has('wait'), timeoutMs, dailyLimit, note }
   const config = {
-    ...(await configOf(args)),
+    ...configured,
+    ...(!enforced && { chains: configured.chains.map(withoutMessageLimit) }),
     ...(args.has('ignore-filters') && NO_FILTERS),
     ...(args.has('ignore-gas-policy') && NO_GAS_POLICY),
   }

@@ -4,11 +4,13 @@ import type { ChainDriver } from '../../../core/chain-driver.ts'
 import type { MessageRecord, Obstacle } from '../../../core/record.ts'
 import { isRpcError } from '../../../core/rpc-error.ts'
 import { assess } from '../../../engine/explain/assess.ts'
+import type { OutsideSpend } from '../../../server/api/v1/cost-types.ts'
 import { StartError } from '../../../support/start-error.ts'
 import { errorText } from '../../../support/text.ts'
 import { withLaterFacts } from '../../standalone/locate.ts'
 import { screenWithoutIndex } from '../../standalone/screen.ts'
 import type { Session } from '../../standalone/session.ts'
+import type { DailyLimit } from './daily-limit.ts'
 
 const ROUND_MS = 1_500
 /** Bounds what a protocol whose calls keep reporting progress can spend on one message. */
@@ -27,6 +29,7 @@ export interface RelayOptions {
   /** Keeps trying messages that wait, until `timeoutMs` has passed. */
   wait: boolean
   timeoutMs: number
+  dailyLimit: DailyLimit
   note(line: string): void
 }
 
@@ -68,10 +71,20 @@ async function attempt(
       options.note(`Sent ${shown} on ${chain.name}.`)
     }
     const from = session.signer(chain, call.from)
+    const cost = quote.cost ?? 0n
+    const overLimit = await options.dailyLimit.check(chain, cost)
+    if (overLimit) return { obstacle: overLimit, passing: false }
+    const count = (outcome: OutsideSpend['outcome']): Promise<void> =>
+      options.dailyLimit.count(chain, { origin: origin.config.domainId, spent: `${cost}`, outcome })
+
     const result = await chain.sendOnce({ call, from, quote, timeoutMs: options.timeoutMs, onSent })
-    if (!result.ok) return { obstacle: result.obstacle, passing: result.hash === undefined }
+    if (!result.ok) {
+      if (result.hash) await count('unknown')
+      return { obstacle: result.obstacle, passing: result.hash === undefined }
+    }
     const hash = chain.ids.showTransaction(result.transaction.hash)
     const outcome = result.outcomeFor(record)
+    await count(outcome === 'delivered' || outcome === 'failed' ? outcome : 'unknown')
     if (outcome === 'delivered') return { outcome }
     if (outcome === 'failed' || sent.length >= MOST_STEPS)
       return (await isDone()) ? { outcome: 'already-delivered' } : { obstacle: failed(hash), passing: false }

@@ -21,6 +21,17 @@ export type CostRow = z.infer<typeof CostRow>
 export const CostReport = z.object({ from: z.string(), to: z.string(), rows: z.array(CostRow) })
 export type CostReport = z.infer<typeof CostReport>
 
+/** `POST /v1/costs` */
+export const OutsideSpend = z.strictObject({
+  origin: z.uint32().describe('The domain id of the message’s origin.'),
+  destination: z.uint32().describe('The domain id of the chain on which it was spent.'),
+  spent: z.string().regex(/^\d{1,40}$/, 'must be a whole number of the smallest unit, as a string.'),
+  outcome: z
+    .enum(['delivered', 'failed', 'unknown'])
+    .describe('`delivered` counts a message, and `failed` counts the amount as wasted.'),
+})
+export type OutsideSpend = z.infer<typeof OutsideSpend>
+
 /** `GET /v1/activity` */
 export const Activity = z.object({
   hours: z

@@ -1,18 +1,19 @@
 import { z } from 'zod'
-import { DAY_MS, dayOf, HOUR_MS } from '../../../core/costs.ts'
+import { DAY_MS, dayOf, HOUR_MS, NO_TOTALS } from '../../../core/costs.ts'
 import type { EngineParts } from '../../../engine/engine-parts.ts'
 import type { App } from '../app.ts'
 import { HttpError } from '../errors.ts'
-import { parsed } from '../fields.ts'
+import { parsed, relayedChain } from '../fields.ts'
 import { LIMITS } from '../limits.ts'
 import { replies } from '../openapi.ts'
-import { Activity, CostReport, type CostRow } from './cost-types.ts'
+import { Activity, CostReport, type CostRow, OutsideSpend, SpendReport } from './cost-types.ts'
 import { costsCsv } from './costs-csv.ts'
 
-type Parts = Pick<EngineParts, 'store' | 'network'>
+type Parts = Pick<EngineParts, 'config' | 'store' | 'network'>
 
 const DEFAULT_DAYS = 30
 const ACTIVITY_HOURS = 24
+const OUTSIDE_APP = 'ferry relay'
 const tags = ['Costs']
 
 const day = parsed('a UTC day, such as 2026-01-31', (text) => {
@@ -63,6 +64,21 @@ async function hourOf(at: number, { store, network }: Parts): Promise<Activity['
   return { at, chains }
 }
 
+async function addOutsideSpend(
+  { origin, destination, outcome, ...body }: OutsideSpend,
+  { config, store, network }: Parts,
+): Promise<z.infer<typeof SpendReport>> {
+  if (config.dryRun)
+    throw new HttpError(409, 'This is a dry run, which keeps no costs. Name the live relayer.')
+  const { perDay } = relayedChain(network, destination).config.spendLimit
+  const spent = BigInt(body.spent)
+  const [messages, wasted] = [outcome === 'delivered' ? 1n : 0n, outcome === 'failed' ? spent : 0n]
+  const now = Date.now()
+  const totals = { ...NO_TOTALS, messages, spent, wasted }
+  await store.costs.add({ origin, destination, app: OUTSIDE_APP, totals, untimed: true }, now)
+  return { today: `${await store.costs.spentToday(destination, now)}`, perDay: perDay?.toString() }
+}
+
 export function costRoutes(app: App, parts: Parts): void {
   const summary = 'Messages, payments and spending by day, route and app, as JSON or CSV'
   app.get(
@@ -75,6 +91,19 @@ export function costRoutes(app: App, parts: Parts): void {
       // The route's schema describes the JSON form only.
       return reply.type('text/csv; charset=utf-8').send(costsCsv(report.rows) as never)
     },
+  )
+
+  app.post(
+    '/v1/costs',
+    {
+      schema: {
+        summary: 'Count a transaction of `ferry relay` in the costs and against the daily limit',
+        tags,
+        body: OutsideSpend,
+        response: replies(SpendReport),
+      },
+    },
+    ({ body }) => addOutsideSpend(body, parts),
   )
 
   app.get(
