@@ -113,7 +113,7 @@ test('the page leads from a dry run of a built-in route to its first delivery', 
   await reaches(dryRun, strangers, 'not-whitelisted')
   expect(await base.mailbox.read('delivered', [first.id])).toBe(false)
 
-  await output(`${settings}\nferry relay ${first.transactionHash} --origin viction`)
+  await output(`${settings}\nferry relay ${first.transactionHash} --origin viction --ignore-spend-limit`)
   await base.mine(20)
   await dryRun.waitFor('the comparison', async () =>
     (await api('/v1/dry-run')).chains.some(({ first }) => first === 1),
