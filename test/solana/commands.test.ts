@@ -171,6 +171,7 @@ test('config show and a filter’s reason give an account back in base58', async
     terminal.json(['relay', (await alpha.dispatch({ to: solana })).transactionHash], { env, key, config }),
   ])
   expect(shown).toMatchObject({ blacklist: [{ senderAddress: [base58] }], addressBlacklist: [base58] })
+  expect(shown.chains.solana.maxPriorityFee).toBe(1_000_000)
   expect(shown.stdout).not.toContain(hexOf(solana.mailbox))
   expect(relayed.messages).toMatchObject([{ detail: `It contains ${base58}.` }])
 })

@@ -111,6 +111,10 @@ describe('a broken or misspelt filter never widens what is relayed', () => {
     [/mean dryRun\?/, { argv: ['--dry-rn'] }],
     [/mean dryRun\?/, { argv: ['--dry'] }],
     [/mean dryRun \(HYP_DRYRUN\)/, env('HYP_DRYRN', 'true')],
+    [
+      /^chains.alpha.spendLimit.perDay .*smallest unit, as in 0.05e18/,
+      alpha({ spendLimit: { perDay: 0.05 } }),
+    ],
     [/^chains.alpha.spendLimt .*mean chains.NAME.spendLimit\?/, alpha({ spendLimt: { perDay: 1 } })],
     [/mean .*\(HYP_CHAINS_NAME_SPENDLIMIT_PERDAY\)/, env('HYP_SPENDLIMIT_PERDAY', '1')],
     [/mean .*\(HYP_CHAINS_NAME_SPENDLIMIT_PERDAY\)/, env('HYP_CHAINS_ALPHA_SPEND_LIMIT_PERDAY', '1')],

@@ -1,6 +1,6 @@
 import type { Hex } from '@ferry/codec'
 import { type ChainDefaults, inheritedSigner, type KindEntry } from './chain-entry.ts'
-import { enter, isSet, object, refuse } from './field.ts'
+import { enter, isSet, object, refuse, show } from './field.ts'
 import { INVALID, type Place, type Read, type ValuesOf } from './field-types.ts'
 import { resolvePath } from './files.ts'
 import { readKeypairFile } from './keypair.ts'
@@ -91,6 +91,9 @@ export function readSealevelEntry(place: Place, defaults: ChainDefaults): Read<K
 
   const { priorityFeePercent } = entry
   const constantPrice = Math.ceil((entry.priorityFeeOracle.fee * priorityFeePercent) / 100)
+  const maxPriorityFee = entry.maxPriorityFee ?? Math.max(DEFAULT_MAX_PRIORITY_FEE, constantPrice)
+  if (entry.maxPriorityFee === undefined)
+    show({ ...enter(place, 'maxPriorityFee'), source: 'default' }, maxPriorityFee)
   return {
     shared: entry,
     own: {
@@ -108,7 +111,7 @@ export function readSealevelEntry(place: Place, defaults: ChainDefaults): Read<K
         processAltOverrides: entry.processAltOverrides ?? [],
         priorityFeeOracle,
         priorityFeePercent,
-        maxPriorityFee: BigInt(entry.maxPriorityFee ?? Math.max(DEFAULT_MAX_PRIORITY_FEE, constantPrice)),
+        maxPriorityFee: BigInt(maxPriorityFee),
         transactionSubmitter: submitterOf(entry),
       },
     },

@@ -1,7 +1,7 @@
 import type { Address } from 'viem'
 import { scalar } from './field.ts'
 import type { Value } from './field-types.ts'
-import { parseHexDigits, parseInteger } from './literals.ts'
+import { parseHexDigits, parseInteger, Refusal } from './literals.ts'
 import { normalise } from './spelling.ts'
 
 export const MASK = '***'
@@ -36,10 +36,22 @@ export function integer(min = Number.MIN_SAFE_INTEGER, max = Number.MAX_SAFE_INT
 
 export const port: Value<number> = integer(0, 65_535)
 
-export const uint256: Value<bigint> = scalar('integer from 0 to 2^256-1', (written) => {
+function parseUint256(written: string): bigint | undefined {
   const parsed = parseInteger(written)
   return parsed !== undefined && parsed >= 0n && parsed < 2n ** 256n ? parsed : undefined
-})
+}
+
+export const uint256: Value<bigint> = scalar('integer from 0 to 2^256-1', parseUint256)
+
+/** The likely mistake is to give it in whole tokens. */
+export const tokenAmount: Value<bigint> = scalar(
+  uint256.type,
+  (written) =>
+    parseUint256(written) ??
+    new Refusal(
+      "must be a whole number of the token's smallest unit, as in 0.05e18 for 0.05 ETH or 2e9 for 2 SOL.",
+    ),
+)
 
 export function decimal(min: number, max: number): Value<number> {
   return scalar(`number from ${min} to ${max}`, (written) => {

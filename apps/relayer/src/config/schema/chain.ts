@@ -25,6 +25,7 @@ import {
   oneOf,
   parseIntegerBetween,
   text,
+  tokenAmount,
   uint256,
 } from '../values.ts'
 import { cctpChain, layerZeroChain } from './protocols.ts'
@@ -140,11 +141,11 @@ export const chainFields = {
   spendLimit: strict(
     section({
       perDay: optional(
-        uint256,
+        tokenAmount,
         "The most that transactions on this chain may cost in a UTC day, in its token's smallest unit.",
       ),
       perMessage: optional(
-        uint256,
+        tokenAmount,
         'The most that one message may cost, with its failed attempts, in the same unit.',
       ),
     }),

@@ -22,9 +22,10 @@ import { StartError } from '../../../support/start-error.ts'
 import { openChains } from '../../chain-kinds.ts'
 import { withHelp } from '../../command.ts'
 
-const USAGE = `Usage: ferry run [--key value ...]
+const USAGE = `Usage: ferry run [--dry-run] [--key value ...]
 
 Relays messages between the chains of relayChains or warpRoutes until SIGTERM or SIGINT.
+With --dry-run it needs no key and sends nothing, and ferry status shows what it would have done.
 
   ferry run --dry-run --warpRoutes ETH/viction
   CONFIG_FILES=agent.json HYP_RELAYCHAINS=a,b HYP_DEFAULTSIGNER_KEY=0x… ferry run
