@@ -33,13 +33,13 @@ test('a daily limit shrinks the batch, holds the rest, and outlives a restart an
   const audit = () => beta.audit(trials.devnet.relayer, firstBlock)
   let ferry = await start(perDay, from)
   const settled = () =>
-    ferry.waitFor(
-      'each to be final or held',
-      async () => (await countOf(ferry, 'final')) + (await countOf(ferry, 'over-budget')) === 30,
-    )
+    ferry.waitFor('each to be final or held', async () => {
+      const final = await countOf(ferry, 'final')
+      // A batch may be held for a moment while an earlier one is mined.
+      return final > 4 && final + (await countOf(ferry, 'over-budget')) === 30
+    })
   await settled()
   const first = await audit()
-  expect(first.delivered.length).toBeGreaterThan(4)
   expect(first.delivered.length).toBeLessThan(30)
   expect(costOf(first)).toBeLessThanOrEqual(perDay)
   const metrics = await ferry.metrics()
@@ -55,6 +55,11 @@ test('a daily limit shrinks the batch, holds the rest, and outlives a restart an
     detail: expect.stringContaining('chains.beta.spendLimit.perDay'),
   })
   expect(costOf(await audit())).toBeLessThanOrEqual(perDay)
+  const explained = await ferry.waitFor('an explanation of the wait', async () => {
+    const { body } = await ferry.get(`/v1/messages/${late.id}`)
+    return body.reason === 'over-budget' && body
+  })
+  expect([explained.ism.status, explained.outlook]).toEqual(['ready', undefined])
 
   await redis.command('flushall')
   await reaches(ferry, late, 'waiting', 'over-budget')

@@ -13,7 +13,7 @@ test.each([
     'one more than that',
     { perDay: 100n },
     { maxCost: 51n, inFlight: 20n },
-    { limit: 'perDay', needed: 51n, left: 50n },
+    { limit: 'perDay', needed: 51n, left: 50n, provisional: true },
   ],
   [
     'a batch whose shares fit',
@@ -45,4 +45,13 @@ test('a message that waits for the daily limit is looked at again by midnight UT
     retry: 500,
     detail: 'Its delivery may cost 2 X, and chains.beta.spendLimit.perDay leaves 0 X.',
   })
+})
+
+test('an old message that was held for unmined transactions is looked at again soon', () => {
+  const chain = { name: 'beta', nativeToken: { decimals: 0, symbol: 'X' } }
+  const retryWith = (inFlight) => {
+    const overspend = overspendOf({ perDay: 10n }, { maxCost: 11n, messages: [], inFlight }, 0n)
+    return overBudget(chain, record({ seenAt: 0 }), overspend, {}, 9 * DAY_MS).retry
+  }
+  expect([retryWith(1n), retryWith(0n)]).toEqual([2_000, 3_600_000])
 })

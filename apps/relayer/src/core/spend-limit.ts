@@ -4,9 +4,11 @@ import { clamp, sum } from '../support/numbers.ts'
 import { untilNextDay } from './costs.ts'
 import type { MessageRecord, Signal, Wait } from './record.ts'
 
+const SOONEST_RECHECK_MS = 2_000
+
 /** Fees may fall far enough for a message to go, so it is looked at again: less often as it grows older. */
 export const recheckFeesMs = ({ seenAt }: MessageRecord, now: number): number =>
-  clamp((now - seenAt) / 4, 2_000, 3_600_000)
+  clamp((now - seenAt) / 4, SOONEST_RECHECK_MS, 3_600_000)
 
 type Limited = Pick<ChainConfig, 'name' | 'nativeToken' | 'spendLimit'>
 
@@ -25,6 +27,8 @@ export interface Overspend {
   limit: 'perDay' | 'perMessage'
   needed: bigint
   left: bigint
+  /** Unmined transactions were counted, so `left` may rise as soon as they are mined. */
+  provisional?: true
 }
 
 /** Every submitter asks this before it signs anything, repricing and no-ops included. */
@@ -66,7 +70,9 @@ export function overspendOf(
       ? [overMessageLimit(perMessage, undefined, maxCost)]
       : messages.map(({ record, gas }) => overMessageLimit(perMessage, record, shareOf(gas)))
   const tooDear = perItem.find((overspend) => overspend !== undefined)
-  return tooDear ?? overDailyLimit(perDay, spentToday + inFlight, maxCost)
+  if (tooDear) return tooDear
+  const daily = overDailyLimit(perDay, spentToday + inFlight, maxCost)
+  return daily && inFlight > 0n ? { ...daily, provisional: true } : daily
 }
 
 export function describeOverspend(
@@ -85,7 +91,7 @@ export function overBudget(
   now: number,
 ): Wait {
   const isDaily = overspend.limit === 'perDay'
-  const recheckMs = recheckFeesMs(record, now)
+  const recheckMs = overspend.provisional ? SOONEST_RECHECK_MS : recheckFeesMs(record, now)
   return {
     reason: 'over-budget',
     detail: `Its delivery ${describeOverspend(chain, overspend)}.`,

@@ -14,7 +14,12 @@ export interface Survey {
   gaps: string[]
 }
 
-function outlookOf(assessment: Assessment): Outlook {
+function outlookOf(record: MessageRecord, assessment: Assessment): Outlook | undefined {
+  const passesGate =
+    assessment.status === 'ready' ||
+    (assessment.status === 'waiting' && assessment.wait.reason === 'standing-by')
+  // Only the submitter holds a transaction's maximum cost against the limits, so passing the gate says nothing new.
+  if (record.reason === 'over-budget' && passesGate) return undefined
   if (assessment.status === 'ready') return { status: 'deliverable' }
   if (assessment.status === 'done') return { status: 'delivered' }
   const { reason, detail, remedy } = assessment.status === 'waiting' ? assessment.wait : assessment.obstacle
@@ -58,7 +63,7 @@ export async function compose(
     ...description,
     timeline: progress.timeline,
     body: message.omitted ? '0x' : bodyOf(message),
-    outlook: assessment && outlookOf(assessment),
+    outlook: assessment && outlookOf(record, assessment),
     ism: assessment?.tree,
     gasNeeded,
     revert: revertOf(
