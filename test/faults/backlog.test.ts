@@ -83,7 +83,7 @@ describe('a backlog', () => {
     await deployment.deliver(60)
     // One of each for a deployment or a chain, and none grows with history but the tree.
     const lasting =
-      /^\{ferry\}:(meta|controls|replicas|fences|cursors|submitters|(lease|tree|journal):.*)$|\}:(meta|id|pc|events|marker|stalled-check)$/
+      /^\{ferry\}:(meta|controls|replicas|candidates|assignment|fences|cursors|submitters|(lease|tree|journal):.*)$|\}:(meta|id|pc|events|marker|stalled-check)$/
     // Totals outlive retention by design: one for the deployment, or for each day or hour.
     const totals = /^\{ferry\}:(validatorSets|costs:\d{4}-\d\d-\d\d|spent:\d{4}-\d\d-\d\d:\d+|activity:\d+)$/
     let leftovers = []

@@ -76,10 +76,14 @@ describe.concurrent('/healthz', { timeout: 240_000 }, () => {
   test('a replica whose own RPC stays down hands its leases to one that can work', async (context) => {
     const deployment = await deploymentFor(context, devnet)
     const proxy = await deployment.proxy(devnet.alpha)
+    const other = await deployment.start()
+    await deployment.leads(other, 'submitter')
     const cutOff = await deployment.start({ via: { alpha: proxy } })
+    // The chains are spread evenly first, so that only the failure can move this lease.
+    await deployment.spread()
+    await deployment.leads(cutOff, 'indexer', devnet.alpha)
     await deployment.deliver()
     proxy.add(faults.reset())
-    const other = await deployment.start()
     await deployment.send(5)
     await deployment.leads(other, 'indexer', devnet.alpha, { timeoutMs: 90_000, intervalMs: 500 })
     await cutOff.stop()

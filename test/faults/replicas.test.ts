@@ -1,9 +1,10 @@
-import { account, startDevnet } from '@ferry/devnet'
+import { account, runFerry, startDevnet } from '@ferry/devnet'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { deploymentFor, logs } from '../support/deployments.ts'
 import { reaches } from '../support/records.ts'
 
 const SEND = 'eth_sendRawTransaction'
+const ROLES = ['indexer', 'submitter']
 
 describe.concurrent('replicas', { timeout: 240_000 }, () => {
   let devnet
@@ -13,14 +14,57 @@ describe.concurrent('replicas', { timeout: 240_000 }, () => {
   })
   afterAll(() => devnet.stop())
 
-  /** The first of the two holds the leases, and has its own endpoint. */
+  /** The first of the two holds the destination's leases, and has its own endpoint. The other holds the origin's. */
   async function pair(context) {
     const deployment = await deploymentFor(context, devnet)
     const proxy = await deployment.proxy()
     const leader = await deployment.start({ via: { beta: proxy } })
     await deployment.leads(leader, 'submitter')
-    return { deployment, proxy, leader, standby: await deployment.start() }
+    const standby = await deployment.start()
+    await deployment.spread()
+    await deployment.leads(standby, 'indexer', devnet.alpha)
+    await deployment.leads(leader, 'submitter')
+    return { deployment, proxy, leader, standby }
   }
+
+  test('share the chains evenly, and hand them over in traffic with no gap or duplicate', async (context) => {
+    const chains = devnet.chains
+    const to = devnet.beta
+    const deployment = await deploymentFor(context, devnet)
+    const start = () =>
+      deployment.start({ env: { HYP_RELAYCHAINS: chains.map(({ name }) => name).join(',') } })
+    const holds = (ferry, held) =>
+      Promise.all(held.flatMap((chain) => ROLES.map((role) => deployment.leads(ferry, role, chain))))
+    const first = await start()
+    await holds(first, chains)
+    const second = await start()
+
+    let sending = true
+    const traffic = (async () => {
+      while (sending) await deployment.send(3)
+    })()
+    await first.waitFor(
+      'a delivery',
+      async () => (await to.audit(deployment.signers[0])).delivered.length > 0,
+    )
+    await deployment.spread()
+    await Promise.all([holds(second, chains.slice(0, 2)), holds(first, chains.slice(2))])
+    await deployment.deliver()
+    const { stdout } = await runFerry(['status', '--url', first.url])
+    expect(stdout).toMatch(new RegExp(`^beta( +\\S+-${second.pid}-\\S+){2}$`, 'm'))
+    expect(stdout).toMatch(new RegExp(`^gamma( +\\S+-${first.pid}-\\S+){2}$`, 'm'))
+    // Each lease was taken once by each replica that has held it, and given up with no fault.
+    const taken = async (ferry) => (await ferry.metrics()).sum('ferry_lease_acquisitions_total')
+    expect([await taken(first), await taken(second)]).toEqual([8, 4])
+    expect(first.logs.filter(({ msg }) => /another replica's turn/.test(msg))).toHaveLength(4)
+
+    await second.stop()
+    await holds(first, chains)
+    sending = false
+    await traffic
+    // It also finds any transaction that a gap in the nonces has left unmined.
+    await deployment.expectPaidOnce()
+  })
 
   test('another takes over from a lease holder that is killed in a burst', async (context) => {
     const { deployment, proxy, leader, standby } = await pair(context)

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto'
 import { account, startDevnet, startProxy } from '@ferry/devnet'
 import { carriedIds, keypairOf } from '@ferry/devnet/solana'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { ageReplicas } from '../support/deployments.ts'
 import { reaches } from '../support/records.ts'
 
 const SEND = 'sendTransaction'
@@ -58,15 +59,16 @@ describe.concurrent('Solana under faults', { timeout: 240_000 }, () => {
       },
 
       /** A replica's name includes its pid. */
-      leads: (ferry) =>
+      leads: (ferry, chain = solana) =>
         ferry.waitFor('it to be the submitter', async () =>
-          (await redis.command('get', leaseKey('submitter', solana))).includes(`-${ferry.pid}-`),
+          (await redis.command('get', leaseKey('submitter', chain))).includes(`-${ferry.pid}-`),
         ),
 
-      /** Saves the wait for a dead replica's leases to expire. */
+      /** Saves the wait for a dead replica's leases and offers to expire. */
       expireLeases: () =>
         redis.command(
           'del',
+          '{ferry}:candidates',
           ...[alpha, solana].flatMap((chain) =>
             ['indexer', 'submitter'].map((role) => leaseKey(role, chain)),
           ),
@@ -144,6 +146,10 @@ describe.concurrent('Solana under faults', { timeout: 240_000 }, () => {
     await deployment.leads(leader)
     const standby = await deployment.start()
     await standby.ready()
+    // The chain with the lower domain id is the one that moves, so Solana stays with the first replica.
+    await ageReplicas(deployment.redis, 2)
+    await deployment.leads(standby, devnet.alpha)
+    await deployment.leads(leader)
     await deployment.send(4)
     await deployment.expectPaidOnce()
 

@@ -5,6 +5,18 @@ import { expect } from 'vitest'
 /** With no `redisUrl`, Ferry starts its own Redis. */
 export const BUILT_IN = { url: undefined }
 
+const AGE_REPLICAS = `
+local stored = redis.call('hgetall', KEYS[1])
+for at = 1, #stored, 2 do redis.call('hset', KEYS[1], stored[at], (string.gsub(stored[at + 1], '^%d+', '1'))) end
+return #stored / 2`
+
+/** Makes each replica that offers to hold leases look as if it had done so for years, once there are `count`. */
+export const ageReplicas = (redis, count) =>
+  waitFor(
+    `${count} replicas to offer`,
+    async () => Number(await redis.command('eval', AGE_REPLICAS, '1', '{ferry}:candidates')) === count,
+  )
+
 /**
  * Relayers with their own Redis, keys and recipient, so that tests can run side by side on one devnet.
  * Messages go from alpha to `to`.
@@ -68,10 +80,14 @@ async function newDeployment(devnet, { to = devnet.beta, keys = 1, redis: given 
       return ferry.waitFor(`it to be the ${role}`, holds, options)
     },
 
-    /** Saves the wait for a dead replica's leases to expire. */
+    /** Saves the wait until `count` replicas are old enough for the chains to be spread among them. */
+    spread: (count = 2) => ageReplicas(redis, count),
+
+    /** Saves the wait for a dead replica's leases and offers to expire. */
     async expireLeases() {
       await redis.command(
         'del',
+        '{ferry}:candidates',
         leaseKey('indexer', devnet.alpha),
         leaseKey('indexer', to),
         leaseKey('submitter', to),

@@ -1,51 +1,56 @@
-import { sleep } from '@ferry/ism/timing'
+import { sleep, WakeableSleep } from '@ferry/ism/timing'
 import type { ChainDriver } from '../core/chain-driver.ts'
 import type { LeaseRole } from '../core/stores.ts'
-import { type Lease, LeaseLostError } from '../store/leases.ts'
+import { type Lease, LeaseLostError, leaseName } from '../store/leases.ts'
+import { redisOutage } from '../store/redis-faults.ts'
 import { FaultLog } from '../support/log.ts'
 import { errorText } from '../support/text.ts'
+import type { Assigner } from './assigner.ts'
 import type { EngineParts } from './engine-parts.ts'
 
-type LeaseParts = Pick<EngineParts, 'replica' | 'log' | 'events' | 'loops' | 'store'>
+type LeaseParts = Pick<EngineParts, 'log' | 'events' | 'loops' | 'store'> & { assigner: Assigner }
 
 const ACQUIRE_EVERY_MS = 500
-/** Long enough for another replica to get the lease first. */
-const YIELD_MS = 4 * ACQUIRE_EVERY_MS
-const REVIEW_MS = 1_000
+/** A change of the assignment ends this pause. */
+const STANDBY_MS = 60_000
+const REVIEW_MS = 5_000
 /** A role that fails here for this long is offered to another replica, whose RPC or key may work. */
-const HAND_OVER_MS = 45_000
+const FAILING_MS = 45_000
+/** How long a replica that hands a lease over waits for its loops to finish their steps. */
+const FINISH_MS = 3_000
 /** Far beyond the deadlines of any step's calls. */
 const DEAD_MS = 300_000
 
-class StepDownError extends Error {
-  override readonly name = 'StepDownError'
-}
-
-/** Rejects when this replica should give up a lease that it still holds. Redis then refuses the writes of whatever is left running. */
+/**
+ * Ends when the lease must go although its work has not stopped. Redis then refuses the writes of whatever is left
+ * running. Until then, it tells the assigner whether the role works here.
+ */
 async function review(
   role: LeaseRole,
-  chain: ChainDriver,
-  { loops, store, replica }: LeaseParts,
+  name: string,
+  { loops, assigner }: LeaseParts,
   term: AbortSignal,
-): Promise<never> {
-  const hasStandby = async (): Promise<boolean> =>
-    (await store.deployment.replicas()).some(
-      ({ id, roles, chains }) => id !== replica && roles.includes(role) && chains.includes(chain.name),
-    )
-  while (!term.aborted) {
+  handOver: AbortSignal,
+): Promise<void> {
+  const startedAt = Date.now()
+  let failing = false
+  for (await sleep(REVIEW_MS, term); !term.aborted; await sleep(REVIEW_MS, term)) {
     const now = Date.now()
     const dead = loops.hanging(term, now - DEAD_MS)
-    if (dead) throw new StepDownError(`its ${dead} loop hangs, so it starts afresh`)
-    const main = loops.statuses(now, term).find(({ name }) => name === role)
-    if (main?.error && now - main.lastProgressAt > HAND_OVER_MS && (await hasStandby().catch(() => false)))
-      throw new StepDownError('it keeps failing here, so another replica may try')
-    await sleep(REVIEW_MS, term)
+    if (dead) throw new Error(`its ${dead} loop hangs, so it starts afresh`)
+    const main = loops.statuses(now, term).find((loop) => loop.name === role)
+    if (!main || now - startedAt < FAILING_MS) continue
+    const fails = main.error !== undefined && now - main.lastProgressAt > FAILING_MS
+    if (fails && !failing) assigner.setFailedAt(name, now)
+    else if (main.error === undefined) assigner.setFailedAt(name, 0)
+    failing = fails
   }
+  if (handOver.aborted) return sleep(FINISH_MS)
   // The work itself ends the term, once its loops have finished their steps.
   return new Promise(() => undefined)
 }
 
-/** Does `work` whenever this replica holds the chain's lease for `role`. Its signal aborts when that ends. */
+/** Does `work` whenever the chain's lease for `role` is assigned to this replica and held. Its signal aborts when that ends. */
 export async function lead(
   role: LeaseRole,
   chain: ChainDriver,
@@ -53,33 +58,58 @@ export async function lead(
   stopping: AbortSignal,
   work: (lease: Lease, signal: AbortSignal) => Promise<void>,
 ): Promise<void> {
-  const { store, events, loops } = parts
+  const { store, events, loops, assigner } = parts
+  const name = leaseName(role, chain.config.domainId)
   const log = parts.log.child({ chain: chain.name })
   const faults = new FaultLog(log, `The ${role}'s lease`)
+  const pause = new WakeableSleep()
+  let handOver = new AbortController()
+
   const report = (failure: unknown): void => {
-    if (stopping.aborted || loops.outages.meet(failure, chain.name)) return
-    if (failure instanceof LeaseLostError)
-      log.info(`This replica is no longer the ${role}: ${failure.message}.`)
+    if (stopping.aborted) return
+    const isLost = failure instanceof LeaseLostError
+    const failedHere = failure && !isLost && !redisOutage(failure) && !handOver.signal.aborted
+    if (failedHere) assigner.setFailedAt(name, Date.now())
+    if (loops.outages.meet(failure, chain.name)) return
+    if (!failure) log.info(`This replica is no longer the ${role}: it is another replica's turn.`)
+    else if (isLost) log.info(`This replica is no longer the ${role}: ${failure.message}.`)
     else faults.fail(`given up: ${errorText(failure)}`)
   }
+
+  /** Returns what ended the term; `undefined` when it was handed over, or the process stops. */
+  const hold = async (lease: Lease): Promise<unknown> => {
+    log.debug(`This replica is now the ${role}.`)
+    events.emit('lease', chain.name, role, true)
+    const startedAt = Date.now()
+    const term = AbortSignal.any([stopping, handOver.signal, lease.signal])
+    const failure = await Promise.race([
+      work(lease, term),
+      review(role, name, parts, term, handOver.signal),
+    ]).then(
+      () => lease.signal.reason,
+      (error: unknown) => error,
+    )
+    if (Date.now() - startedAt > 10 * ACQUIRE_EVERY_MS) faults.forget()
+    report(failure)
+    events.emit('lease', chain.name, role, false)
+    await lease.release()
+    return failure
+  }
+
+  store.notifications.onLeaseReleased(name, pause.wake)
+  assigner.offer(name, () => {
+    if (!assigner.isMine(name)) handOver.abort()
+    pause.wake()
+  })
   while (!stopping.aborted) {
+    if (!assigner.isMine(name)) {
+      await pause.sleep(STANDBY_MS, stopping)
+      continue
+    }
+    handOver = new AbortController()
     // The heartbeat loop reports a Redis that is away.
     const lease = await store.leases.acquire(role, chain.config.domainId).catch(() => undefined)
-    let failure: unknown
-    if (lease) {
-      log.debug(`This replica is now the ${role}.`)
-      events.emit('lease', chain.name, role, true)
-      const startedAt = Date.now()
-      const term = AbortSignal.any([stopping, lease.signal])
-      failure = await Promise.race([work(lease, term), review(role, chain, parts, term)]).then(
-        () => lease.signal.reason,
-        (error: unknown) => error,
-      )
-      if (Date.now() - startedAt > 10 * ACQUIRE_EVERY_MS) faults.forget()
-      report(failure)
-      events.emit('lease', chain.name, role, false)
-      await lease.release()
-    }
-    await sleep(failure instanceof StepDownError ? YIELD_MS : ACQUIRE_EVERY_MS, stopping)
+    if (!lease) await pause.sleep(ACQUIRE_EVERY_MS, stopping)
+    else if (await hold(lease)) await sleep(ACQUIRE_EVERY_MS, stopping)
   }
 }

@@ -9,6 +9,7 @@ import { GRANT_RIGHTS, lacking } from '../store/rights.ts'
 import { FaultLog } from '../support/log.ts'
 import { StartError } from '../support/start-error.ts'
 import { errorText } from '../support/text.ts'
+import { Assigner } from './assigner.ts'
 import { compareDeliveries } from './dry-run/comparison.ts'
 import type { EngineParts } from './engine-parts.ts'
 import { Heartbeat } from './heartbeat.ts'
@@ -17,7 +18,7 @@ import { type ChainCheck, checkChain } from './joining.ts'
 import { lead } from './leadership.ts'
 import { runScheduler } from './prepare/scheduler.ts'
 import { runWorker } from './prepare/worker.ts'
-import { opensKeys } from './roles.ts'
+import { holdsLeases, opensKeys } from './roles.ts'
 import { runSubmitter } from './run-submitter.ts'
 import { followSpend } from './spend-budget.ts'
 import { logTransition } from './transition-log.ts'
@@ -35,6 +36,7 @@ export class Relayer {
   readonly failure: Promise<never>
   readonly #parts: EngineParts
   readonly #env: Environment
+  readonly #assigner: Assigner
   readonly #stopping = new AbortController()
   readonly #tasks: Promise<void>[] = []
   #fail: (error: unknown) => void = () => undefined
@@ -43,6 +45,7 @@ export class Relayer {
   constructor(parts: EngineParts, env: Environment) {
     this.#parts = parts
     this.#env = env
+    this.#assigner = new Assigner(parts)
     this.failure = new Promise((_, reject) => {
       this.#fail = reject
     })
@@ -79,6 +82,7 @@ export class Relayer {
     await this.#enter(heartbeat)
     if (signal.aborted) return
     this.#tasks.push(this.#stayPresent(heartbeat))
+    if (holdsLeases(config)) this.#tasks.push(this.#assigner.run(signal))
     if (config.roles.includes('worker')) this.#tasks.push(runScheduler(this.#parts, signal), this.#prune())
     // Workers start once the chains that answered have joined, so that none of those looks unreachable.
     const joins = network.chains.map((chain, at) => this.#join(chain, checks[at] as Promise<ChainCheck>))
@@ -174,7 +178,7 @@ export class Relayer {
   }
 
   async #serve(chain: ChainDriver): Promise<void> {
-    const parts = this.#parts
+    const parts = { ...this.#parts, assigner: this.#assigner }
     const { roles } = parts.config
     const { signal } = this.#stopping
     if (signal.aborted) return

@@ -7,3 +7,6 @@ export const takesPartInSending = ({ roles }: Pick<Config, 'roles'>): boolean =>
 /** A dry run opens no key, even if one is configured. */
 export const opensKeys = (config: Pick<Config, 'roles' | 'dryRun'>): boolean =>
   takesPartInSending(config) && !config.dryRun
+
+export const holdsLeases = ({ roles }: Pick<Config, 'roles'>): boolean =>
+  roles.includes('indexer') || roles.includes('submitter')

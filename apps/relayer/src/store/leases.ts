@@ -10,6 +10,9 @@ const RENEW_MS = 1_000
 /** When Redis has lost writes, their author goes first for this long: it remembers what it sent. */
 const DEFERENCE_MS = 4_000
 
+export const leaseName = (role: LeaseRole, domain: number): string => `${role}:${domain}`
+export const domainOfLease = (name: string): number => Number(name.split(':')[1])
+
 export interface Fence {
   name: string
   token: string
@@ -88,7 +91,7 @@ export class Leases {
 
   /** `undefined` while another replica holds it. */
   async acquire(role: LeaseRole, domain: number): Promise<Lease | undefined> {
-    const name = `${role}:${domain}`
+    const name = leaseName(role, domain)
     const token = `${this.#replica} ${randomUUID()}`
     const seen = this.#seen.get(name) ?? { writes: 0 }
     const atLeast = Date.now() < (seen.deferUntil ?? Number.POSITIVE_INFINITY) ? seen.writes : 0
@@ -104,6 +107,6 @@ export class Leases {
 
   /** The replica that holds a lease now. */
   async holder(role: LeaseRole, domain: number): Promise<string | undefined> {
-    return (await this.#db.redis.get(this.#db.key(`lease:${role}:${domain}`)))?.split(' ')[0]
+    return (await this.#db.redis.get(this.#db.key(`lease:${leaseName(role, domain)}`)))?.split(' ')[0]
   }
 }

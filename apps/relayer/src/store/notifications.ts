@@ -24,6 +24,14 @@ export class Notifications {
     this.#listeners.set('controls', listener)
   }
 
+  onAssignment(listener: () => void): void {
+    this.#listeners.set('assignment', listener)
+  }
+
+  onLeaseReleased(name: string, listener: () => void): void {
+    this.#listeners.set(`lease:${name}`, listener)
+  }
+
   close(): void {
     this.#subscriber.disconnect()
   }

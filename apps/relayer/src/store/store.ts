@@ -1,6 +1,7 @@
 import type { RedisTarget } from '../config/types.ts'
 import type { MessageRecord } from '../core/record.ts'
 import { errorText } from '../support/text.ts'
+import { Assignments } from './assignments.ts'
 import { AuditLog } from './audit.ts'
 import { Comparisons } from './comparisons.ts'
 import { connect } from './connection.ts'
@@ -31,6 +32,7 @@ export class Store {
   readonly signals: Signals
   readonly jobs: Jobs
   readonly leases: Leases
+  readonly assignments: Assignments
   readonly controls: ControlStore
   readonly deployment: Deployment
   readonly notifications: Notifications
@@ -56,6 +58,7 @@ export class Store {
     this.audit = new AuditLog(this.#db)
     this.signals = new Signals(this.#writer)
     this.leases = new Leases(this.#db, replica)
+    this.assignments = new Assignments(this.#db, replica)
     this.controls = new ControlStore(this.#db)
     this.deployment = new Deployment(this.#db)
     this.limiter = new Limiter(this.#db)

@@ -34,6 +34,12 @@ function spendRows({ name, spend, nativeToken }: ChainReport): string[][] {
   return [[name, ...[spend.today, spend.perDay].map((value) => amount(BigInt(value), nativeToken))]]
 }
 
+const leaseRow = ({ name, leases }: ChainReport): string[] => [
+  name,
+  leases.indexer ?? 'none',
+  leases.submitter ?? 'none',
+]
+
 function noticesOf({ name, backfill, unreadable, gaps }: ChainReport): string[] {
   return [
     ...backfill.map(({ from, to }) => `${name}: blocks ${from} to ${to} are still to be read.`),
@@ -71,6 +77,7 @@ export function statusLines(
       ['REPLICA', 'ROLES'],
       replicas.map(({ id, roles }) => [id, roles.join(', ')]),
     ),
+    ...section(['CHAIN', 'INDEXER', 'SUBMITTER'], replicas.length > 1 ? chains.map(leaseRow) : []),
     ...(dryRun ? dryRunLines(dryRun, chains) : []),
     ...(remarks.length > 0 ? ['', ...remarks] : []),
   ]
