@@ -3,7 +3,8 @@ import { resolve } from 'node:path'
 import { parseArgs } from 'node:util'
 import { type Row, TABLE_HEAD, tableRow } from './report.ts'
 import { coldStart } from './scenarios/cold-start.ts'
-import { idle, manyChains } from './scenarios/idle.ts'
+import { fleet } from './scenarios/fleet.ts'
+import { idle } from './scenarios/idle.ts'
 import { latency } from './scenarios/latency.ts'
 import { solana } from './scenarios/solana.ts'
 import { burst, otherShapes } from './scenarios/throughput.ts'
@@ -14,7 +15,7 @@ const SCENARIOS = new Map<string, (options: BenchOptions) => AsyncGenerator<Row>
   ['shapes', otherShapes],
   ['latency', latency],
   ['idle', idle],
-  ['chains', manyChains],
+  ['fleet', fleet],
   ['start', coldStart],
   ['solana', solana],
 ])
