@@ -132,6 +132,23 @@ describe.concurrent('replicas', { timeout: 240_000 }, () => {
     for (const signer of funded) expect((await devnet.beta.audit(signer)).delivered.length).toBeGreaterThan(0)
   })
 
+  test('deployments that split the destinations each deliver their own, and skip the rest', async (context) => {
+    const destinations = [devnet.beta, devnet.chain('gamma')]
+    const shards = await Promise.all(destinations.map((to) => deploymentFor(context, devnet, { to })))
+    const recipientaddress = shards.map(({ recipient }) => recipient.address)
+    const [ferry] = await Promise.all(
+      shards.map((shard, at) =>
+        shard.start({
+          env: { HYP_RELAYCHAINS: 'alpha,beta,gamma' },
+          config: { whitelist: [{ destinationdomain: destinations[at].domainId, recipientaddress }] },
+        }),
+      ),
+    )
+    const [, [foreign]] = await Promise.all(shards.map((shard) => shard.send(3)))
+    await Promise.all(shards.map((shard) => shard.expectPaidOnce()))
+    await reaches(ferry, foreign, 'skipped', 'not-whitelisted')
+  })
+
   test('two deployments on one Redis are told so, and redisPrefix separates them', async (context) => {
     const gamma = devnet.chain('gamma')
     const first = await deploymentFor(context, devnet, { to: gamma })
