@@ -1,5 +1,5 @@
-// Outside programs that tests run against. A copy on the PATH is used; otherwise Go builds one into .tools/bin.
-import { existsSync, readFileSync, writeFileSync } from 'node:fs'
+// Outside programs that tests run against. A copy on the PATH is used; otherwise one is put in .tools/bin.
+import { copyFileSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { TOOLS } from './project.js'
 import { announce, isOnPath, run, StepError } from './shell.js'
@@ -10,6 +10,9 @@ const MODULES = {
   helm: 'helm.sh/helm/v4/cmd/helm@v4.3.2',
 }
 
+/** Those that conda-forge has built already, which saves minutes where micromamba is installed. */
+const CONDA_PACKAGES = { helm: 'kubernetes-helm=4' }
+
 export const ALL_GO_PROGRAMS = Object.keys(MODULES)
 
 const FOLDER = join(TOOLS, 'bin')
@@ -17,18 +20,42 @@ const FOLDER = join(TOOLS, 'bin')
 const FLAGS = ['-gcflags=all=-dwarf=false', '-ldflags=-s -w']
 const ENVIRONMENT = { GOBIN: FOLDER, CGO_ENABLED: '0' }
 
-export async function ensureGoProgram(program) {
-  if (isOnPath(program)) return
-  const module = MODULES[program]
-  // Written last, so an interrupted build is done again.
-  const receipt = join(FOLDER, `.${program}.built`)
-  if (existsSync(receipt) && readFileSync(receipt, 'utf8') === module) return
+/** False when it cannot be had that way, and must be built. */
+async function copyFromCondaForge(program) {
+  const spec = CONDA_PACKAGES[program]
+  if (!spec || !isOnPath('micromamba')) return false
+  announce(`Installing ${program} from conda-forge`)
+  const prefix = join(TOOLS, 'conda')
+  try {
+    await run('micromamba', ['create', '-qy', '-p', prefix, '--override-channels', '-c', 'conda-forge', spec])
+    mkdirSync(FOLDER, { recursive: true })
+    copyFileSync(join(prefix, 'bin', program), join(FOLDER, program))
+    return true
+  } catch (error) {
+    // An exit code above 128 is a signal, which must end the whole command.
+    if (!(error instanceof StepError) || error.exitCode > 128) throw error
+    return false
+  } finally {
+    rmSync(prefix, { recursive: true, force: true })
+  }
+}
+
+async function buildWithGo(program) {
   if (!isOnPath('go')) {
     throw new StepError(
       `Put ${program} on your PATH, or install Go (https://go.dev/dl) so that it can be built.`,
     )
   }
   announce(`Building ${program} with Go, which takes some minutes`)
-  await run('go', ['install', ...FLAGS, module], { env: ENVIRONMENT })
+  await run('go', ['install', ...FLAGS, MODULES[program]], { env: ENVIRONMENT })
+}
+
+export async function ensureGoProgram(program) {
+  if (isOnPath(program)) return
+  const module = MODULES[program]
+  // Written last, so an interrupted build is done again.
+  const receipt = join(FOLDER, `.${program}.built`)
+  if (existsSync(receipt) && readFileSync(receipt, 'utf8') === module) return
+  if (!(await copyFromCondaForge(program))) await buildWithGo(program)
   writeFileSync(receipt, module)
 }
