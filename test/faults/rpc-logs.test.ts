@@ -77,6 +77,7 @@ test('missing payments are found in receipts and by reading again, and count onc
   )
   // The top-up is missing from one read. The payments that came with their messages are missing from all.
   const toppedUp = await send()
+  await reaches(ferry, toppedUp, 'waiting', 'gas-unpaid')
   let topUpReads = 0
   const isHidden = ({ topics }) => topics[0] === PAYMENT && (topics[1] !== toppedUp.id || ++topUpReads === 1)
   const hiding = proxy.add(faults.dropLogs(isHidden))
