@@ -1,5 +1,6 @@
 import type { ChainConfig } from '../../config/types.ts'
 import { RpcError } from '../../core/rpc-error.ts'
+import type { Priority } from '../rpc/dialect.ts'
 import type { Member } from '../rpc/endpoint-pool.ts'
 import type { Query, Rpc } from '../rpc/rpc.ts'
 import { quantity, readBlock } from './replies.ts'
@@ -20,8 +21,8 @@ export class HeadWatch {
   block: Block | undefined
   answeredAt = 0
   changedAt = Date.now()
+  readonly tag: string
   readonly #rpc: Rpc
-  readonly #tag: string
   readonly #config: ChainConfig
   #emptyBlocks = 0
   /** The endpoint that `block` came from. */
@@ -30,7 +31,7 @@ export class HeadWatch {
 
   constructor(rpc: Rpc, tag: string, config: ChainConfig) {
     this.#rpc = rpc
-    this.#tag = tag
+    this.tag = tag
     this.#config = config
   }
 
@@ -39,18 +40,23 @@ export class HeadWatch {
   }
 
   /** A block that was asked for at most `maxAgeMs` ago. */
-  get(maxAgeMs: number): Promise<Block> {
+  get(maxAgeMs: number, priority?: Priority): Promise<Block> {
     const now = performance.now()
-    if (!this.#recent || now - this.#recent.askedAt >= maxAgeMs)
-      this.#recent = { askedAt: now, block: this.#fetch() }
-    return this.#recent.block
+    if (this.#recent && now - this.#recent.askedAt < maxAgeMs) return this.#recent.block
+    const recent = { askedAt: now, block: this.#fetch({ ...blockQuery(this.tag), priority }) }
+    this.#recent = recent
+    recent.block.catch(() => {
+      if (this.#recent === recent) this.#recent = undefined
+    })
+    return recent.block
   }
 
-  async #fetch(): Promise<Block> {
-    const overdueMs = Date.now() - this.changedAt - 3 * this.#config.blockTimeMs
-    this.#rpc.pool.review(this.#tag === 'latest' ? overdueMs : 0)
-    const block = await (this.#rpc.needsQuorum ? this.#agreedHead() : this.#firstHead())
-    if (!block) throw new RpcError('unknown-block', `the RPC has no ${this.#tag} block`)
+  async #fetch(query: Query<Block | undefined>): Promise<Block> {
+    // Only time in which the head was seen to stand still counts, since it may be read rarely.
+    const overdueMs = this.answeredAt - this.changedAt - 3 * this.#config.blockTimeMs
+    this.#rpc.pool.review(this.tag === 'latest' ? overdueMs : 0)
+    const block = await (this.#rpc.needsQuorum ? this.#agreedHead(query) : this.#firstHead(query))
+    if (!block) throw new RpcError('unknown-block', `the RPC has no ${this.tag} block`)
     this.answeredAt = Date.now()
     if (block.hash !== this.block?.hash) {
       this.changedAt = this.answeredAt
@@ -65,7 +71,7 @@ export class HeadWatch {
   }
 
   /** Only the endpoint that gave a head can take it back. From any other, a lower one is lag and not a reorg. */
-  #firstHead(): Promise<Block | undefined> {
+  #firstHead(query: Query<Block | undefined>): Promise<Block | undefined> {
     let answered = false
     const read = (reply: unknown, from: Member): Block | undefined => {
       const block = readBlock(reply)
@@ -77,13 +83,13 @@ export class HeadWatch {
       this.#source = from
       return block
     }
-    return this.#rpc.query({ ...blockQuery(this.#tag), read })
+    return this.#rpc.query({ ...query, read })
   }
 
   /** Honest nodes are rarely at one height: take the highest block that a majority has reached. */
-  async #agreedHead(): Promise<Block | undefined> {
+  async #agreedHead(query: Query<Block | undefined>): Promise<Block | undefined> {
     const { quorum } = this.#rpc
-    const answers = await this.#rpc.survey(blockQuery(this.#tag))
+    const answers = await this.#rpc.survey(query)
     const heads = answers.filter((head) => head !== undefined).sort((a, b) => b.number - a.number)
     const reached = heads[quorum - 1]
     if (!reached || heads.filter(({ hash }) => hash === reached.hash).length >= quorum) return reached

@@ -88,6 +88,12 @@ export const quantity = (value: number | bigint): Hex => `0x${value.toString(16)
 export const blockParam = (block: BlockRef | 'pending'): string =>
   typeof block === 'number' ? quantity(block) : block
 
+/** The part of a log query or subscription that names no blocks. */
+export const filterParam = (filter: { addresses: Hex[]; topics: Hex[]; subjects?: Hex[] }): object => ({
+  address: filter.addresses,
+  topics: filter.subjects ? [filter.topics, filter.subjects] : [filter.topics],
+})
+
 function feeFields({ price, tip }: NonNullable<CallRequest['fees']>): Record<string, Hex> {
   return tip === undefined
     ? { gasPrice: quantity(price) }

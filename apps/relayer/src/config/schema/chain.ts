@@ -56,7 +56,7 @@ const endpointObject = object(
     http: required(rpcUrl, 'Credentials and `custom_rpc_header=Name:value` parameters become headers.'),
     webSocket: optional(
       scalar('ws(s) URL', parseWebSocketUrl, maskUrl),
-      "The chain's first one is used to hear of new blocks.",
+      "The chain's first one is used to hear of new logs, or of new blocks if `index.interval` is set.",
     ),
   },
   TOLERANT,
@@ -118,7 +118,7 @@ export const chainFields = {
       chunk: optional(integer(1), 'The most blocks in one log query. Below it, ranges size themselves.'),
       interval: optional(
         decimal(0.001, 86_400),
-        'Seconds between polls. Absent means half a block, from 0.5 to 5.',
+        'Seconds between polls. Absent means a pace that follows the traffic, which costs far fewer calls.',
       ),
       mode: unneeded('EVM chains are always indexed by block.'),
     },

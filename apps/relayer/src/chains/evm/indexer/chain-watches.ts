@@ -11,8 +11,10 @@ const WATCHES_PER_POLL = 200
 const CODE_CHECKS_PER_POLL = 4
 /** A message may join a watch this long after the time that the store shows for it. */
 const JOINING_MS = 1_500
+/** With no head to show a new block, polls slow down to this as the newest wait grows old. */
+const LONGEST_REST_MS = 30_000
 
-/** Looks at the views and addresses that messages to this chain wait on: once a block, for all of them. */
+/** Looks at the views and addresses that messages to this chain wait on: at most once a block, for all of them. */
 export class ChainWatches {
   readonly #chain: EvmChain
   readonly #signals: SignalStore
@@ -27,7 +29,7 @@ export class ChainWatches {
     this.#signals = signals
   }
 
-  /** The poll that is due, if any is. Calling it starts its reads in the same tick. `head` is unset while it cannot be read. */
+  /** The poll that is due, if any is. Calling it starts its reads in the same tick. `head` is unset when the tip has no new one. */
   async due(head: Block | undefined): Promise<(() => Promise<void>) | undefined> {
     const chain = this.#chain
     const { total, watches } = await this.#signals.watches(
@@ -42,9 +44,12 @@ export class ChainWatches {
     }
     const latest = chain.settled === chain.latest ? head : undefined
     const { hash, at } = this.#last
-    const moved = latest ? latest.hash !== hash : Date.now() - at > chain.config.blockTimeMs
+    const waitedMs = Date.now() - Math.max(...watches.map(({ wantedAt }) => wantedAt))
+    const restMs = Math.max(chain.config.blockTimeMs, Math.min(waitedMs / 10, LONGEST_REST_MS))
+    const moved = latest ? latest.hash !== hash : Date.now() - at > restMs
     const joined = watches.some(({ wantedAt }) => wantedAt + JOINING_MS > at)
-    if (!moved && !joined && this.#offset === 0 && !isRepeatDue(this.#last, Date.now())) return undefined
+    if (!moved && !joined && this.#offset === 0 && !(latest && isRepeatDue(this.#last, Date.now())))
+      return undefined
     return async () => {
       const startedAt = Date.now()
       await this.#poll(watches, latest?.number ?? 'latest')

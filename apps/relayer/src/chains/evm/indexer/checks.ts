@@ -11,7 +11,11 @@ import { Rereader } from './rereader.ts'
 import type { TaskName, Tasks } from './tasks.ts'
 import { buildsOnAnchor, nextCheck, type Poll, runsCheck } from './tip-decisions.ts'
 
-type Work = () => Promise<void>
+/** It returns true when it has more to do. */
+type Work = () => Promise<unknown>
+
+const CHECKS = ['counts', 'watches', 'anchor', 'reread', 'receipt'] as const
+type CheckName = (typeof CHECKS)[number]
 
 /** The reads that go with the tip's polls. They run in the background, so the tip waits for none of them. */
 export class Checks {
@@ -49,27 +53,39 @@ export class Checks {
     const pair: TaskName[] = ['counts', 'watches']
     for (const [name, work] of due) {
       if (name !== chosen && !(sharesCall && chosen && pair.includes(chosen) && pair.includes(name))) continue
-      this.#ranAt.set(name, performance.now())
-      this.#tasks.start(name, work)
+      this.#start(name, work)
     }
   }
 
-  async #due(head: Block | undefined): Promise<Map<TaskName, Work>> {
+  /** For a tip that polls rarely: everything that is due, and a second read of blocks to its end. */
+  async startAll(head: Block): Promise<void> {
+    for (const [name, work] of await this.#due(head)) this.#start(name, work, true)
+  }
+
+  /** Between polls: only the checks that waiting messages need. */
+  async startWaits(): Promise<void> {
+    for (const [name, work] of await this.#due(undefined, ['watches', 'receipt'])) this.#start(name, work)
+  }
+
+  #start(name: TaskName, work: Work, toItsEnd = false): void {
+    this.#ranAt.set(name, performance.now())
+    this.#tasks.start(name, async () => (await work()) === true && toItsEnd)
+  }
+
+  async #due(head: Block | undefined, names: readonly CheckName[] = CHECKS): Promise<Map<TaskName, Work>> {
+    const finders: Record<CheckName, () => Promise<Work | undefined> | Work | undefined> = {
+      counts: () => (head && this.counts.isDue ? () => this.counts.run() : undefined),
+      watches: () => this.#watches.due(head),
+      anchor: () =>
+        head && !buildsOnAnchor(this.#index.cursor, head) ? () => this.#checkAnchor(head) : undefined,
+      reread: () => this.#rereader.dueBlocks(),
+      receipt: () => this.#rereader.dueReceipt(),
+    }
     const due = new Map<TaskName, Work>()
-    const add = async (
-      name: TaskName,
-      find: () => Promise<Work | undefined> | Work | undefined,
-    ): Promise<void> => {
-      const work = this.#tasks.isFree(name) && (await find())
+    for (const name of names) {
+      const work = this.#tasks.isFree(name) && (await finders[name]())
       if (work) due.set(name, work)
     }
-    await add('counts', () => (head && this.counts.isDue ? () => this.counts.run() : undefined))
-    await add('watches', () => this.#watches.due(head))
-    await add('anchor', () =>
-      head && !buildsOnAnchor(this.#index.cursor, head) ? () => this.#checkAnchor(head) : undefined,
-    )
-    await add('reread', () => this.#rereader.dueBlocks())
-    await add('receipt', () => this.#rereader.dueReceipt())
     return due
   }
 

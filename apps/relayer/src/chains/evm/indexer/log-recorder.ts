@@ -15,9 +15,15 @@ export class LogRecorder {
     this.#index = index
   }
 
-  async record(logs: readonly Log[], epoch: number, urgency: Urgency, edit?: CursorEdit): Promise<void> {
+  async record(
+    logs: readonly Log[],
+    epoch: number,
+    urgency: Urgency,
+    edit?: CursorEdit,
+  ): Promise<ParsedLog[]> {
     const parsed = await this.#sources.resolve(logs)
     await this.#index.record(parsed, epoch, urgency, edit)
     this.onRecorded?.(parsed)
+    return parsed
   }
 }

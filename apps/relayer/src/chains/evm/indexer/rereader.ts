@@ -54,14 +54,14 @@ export class Rereader {
     if (delays.length > 0) recorder.onRecorded = (parsed) => this.#noteDispatches(parsed)
   }
 
-  /** The second read of blocks that is due, if any is. */
-  dueBlocks(): (() => Promise<void>) | undefined {
+  /** The second read of blocks that has been due longest, if any is. It reads a page, and says whether more remain. */
+  dueBlocks(): (() => Promise<boolean>) | undefined {
     const now = Date.now()
     const { tip } = this.#index.cursor
     for (const pass of this.#passes)
       if (pass.from > pass.to || pass.to > tip)
         Object.assign(pass, { from: Math.min(pass.from, tip + 1), to: tip, dueAt: now + pass.delayMs })
-    const pass = this.#passes.find(({ dueAt }) => dueAt <= now)
+    const [pass] = this.#passes.filter(({ dueAt }) => dueAt <= now).sort((a, b) => a.dueAt - b.dueAt)
     return pass && (() => this.#readBlocks(pass))
   }
 
@@ -113,18 +113,20 @@ export class Rereader {
     this.#receiptDueAt = 0
   }
 
-  async #readBlocks(pass: Pass): Promise<void> {
+  async #readBlocks(pass: Pass): Promise<boolean> {
     const { epoch, cursor } = this.#index
     // Each pass starts at another endpoint.
     const rotation = this.#passes.indexOf(pass) + 1
     for (const span of cursor.unreachable)
       if (span.from <= pass.from && pass.from <= span.to) pass.from = span.to + 1
     const { from, to } = pass
-    if (from > to) return
+    if (from > to) return false
     const read = await this.#logs.page(this.#chain.sources.unsequenced, { from, to }, 'oldest', rotation)
     const page = 'logs' in read ? read : { to: Math.floor((from + to) / 2), logs: [] }
     if (page.logs.length > 0) await this.#recorder.record(page.logs, epoch, Urgency.fresh)
     // After a rewind the page was not stored.
-    if (epoch === this.#index.epoch) pass.from = page.to + 1
+    if (epoch !== this.#index.epoch) return false
+    pass.from = page.to + 1
+    return pass.from <= pass.to
   }
 }

@@ -10,6 +10,7 @@ import { isRpcError, RpcError } from '../../../core/rpc-error.ts'
 import type { Logger } from '../../../support/log.ts'
 import type { EvmChain } from '../chain.ts'
 import type { LogRanges } from '../log-ranges.ts'
+import type { ParsedLog } from '../log-sources.ts'
 import type { Block } from '../types.ts'
 import { Checks } from './checks.ts'
 import { findFork, isAnchorCanonical } from './fork.ts'
@@ -24,13 +25,13 @@ const REMEMBERED_HEADS = 256
 
 /** Follows the chain's tip. `tip-decisions.ts` says what to ask, and this asks it. */
 export class TipFollower {
+  readonly checks: Checks
   readonly #chain: EvmChain
   readonly #ranges: LogRanges
   readonly #recorder: LogRecorder
   readonly #index: IndexSink
   readonly #ports: IndexerPorts
   readonly #log: Logger
-  readonly #checks: Checks
   /** The hashes of recent heads, by height. */
   readonly #seen = new LRUCache<number, Hex>({ max: REMEMBERED_HEADS })
   #failures = 0
@@ -45,20 +46,36 @@ export class TipFollower {
     this.#index = ports.index
     this.#ports = ports
     this.#log = ports.log.child({ chain: chain.name })
-    this.#checks = new Checks(chain, recorder, ports, tasks)
+    this.checks = new Checks(chain, recorder, ports, tasks)
   }
 
-  /** Returns whether the tip is still behind. */
-  async step(): Promise<boolean> {
-    // This can fail only on Redis, which the poll reports itself.
-    const checkAnyway = (): void => void this.#checks.startOne('stuck', undefined).catch(() => undefined)
+  /** How many blocks one log query can cover. */
+  get width(): number {
+    return this.#ranges.width
+  }
+
+  /** Whether there is a sign of a reorg that the next polls must look into. */
+  get isUnsettled(): boolean {
+    return this.#lowerSince !== undefined || this.checks.suspectsFork || this.checks.counts.contradictions > 0
+  }
+
+  /** A poll and one check. Returns whether the tip is still behind. */
+  step(): Promise<boolean> {
+    return this.checkingMeanwhile(async () => {
+      const head = await this.#chain.settled.get(0, 'tip')
+      const { outcome } = await this.poll(head)
+      if (outcome !== 'behind') await this.startCheck(outcome, head)
+      return outcome === 'behind'
+    })
+  }
+
+  /** Checks go on while `look` hangs or fails. */
+  async checkingMeanwhile<T>(look: () => Promise<T>): Promise<T> {
+    // This can fail only on Redis, which the look reports itself.
+    const checkAnyway = (): void => void this.checks.startOne('stuck', undefined).catch(() => undefined)
     const overdue = setInterval(checkAnyway, OVERDUE_MS).unref()
     try {
-      const head = await this.#chain.settled.get(0)
-      const outcome = await this.#poll(head)
-      if (outcome === 'behind') return true
-      await this.#checks.startOne(outcome, this.#lowerSince === undefined ? head : undefined)
-      return false
+      return await look()
     } catch (error) {
       checkAnyway()
       throw error
@@ -67,7 +84,11 @@ export class TipFollower {
     }
   }
 
-  async #poll(head: Block): Promise<Poll['outcome'] | 'behind'> {
+  startCheck(outcome: Poll['outcome'], head: Block): Promise<void> {
+    return this.checks.startOne(outcome, this.#lowerSince === undefined ? head : undefined)
+  }
+
+  async poll(head: Block): Promise<{ outcome: Poll['outcome'] | 'behind'; stored: ParsedLog[] }> {
     const { cursor } = this.#index
     const now = Date.now()
     this.#lowerSince = head.number < cursor.anchor.number ? (this.#lowerSince ?? now) : undefined
@@ -79,20 +100,19 @@ export class TipFollower {
       width: this.#ranges.width,
       failures: this.#failures,
       lowerSince: this.#lowerSince,
-      suspectsFork: this.#checks.suspectsFork,
-      contradictions: this.#checks.counts.contradictions,
+      suspectsFork: this.checks.suspectsFork,
+      contradictions: this.checks.counts.contradictions,
     }
     const step = nextStep(state, now)
-    if (step.ask === 'nothing') return 'unchanged'
-    if (step.ask === 'logs') await this.#advance(head, step.span, step.end)
-    else if (step.ask === 'fork') await this.#recover(head)
-    else await this.#reset(head)
-    return this.#index.cursor.tip < state.finalHeight && this.#lowerSince === undefined
-      ? 'behind'
-      : 'advanced'
+    if (step.ask === 'nothing') return { outcome: 'unchanged', stored: [] }
+    const stored = step.ask === 'logs' ? await this.#advance(head, step.span, step.end) : []
+    if (step.ask === 'fork') await this.#recover(head)
+    if (step.ask === 'everything') await this.#reset(head)
+    const isBehind = this.#index.cursor.tip < state.finalHeight && this.#lowerSince === undefined
+    return { outcome: isBehind ? 'behind' : 'advanced', stored }
   }
 
-  async #advance(head: Block, unread: BlockSpan, end: 'oldest' | 'newest'): Promise<void> {
+  async #advance(head: Block, unread: BlockSpan, end: 'oldest' | 'newest'): Promise<ParsedLog[]> {
     const { cursor, epoch } = this.#index
     const page = await this.#ranges.page(this.#chain.sources.filter, unread, end).catch((error: unknown) => {
       this.#failures++
@@ -102,15 +122,19 @@ export class TipFollower {
     // With no log to store, the anchor can wait for its check.
     const holds =
       buildsOnAnchor(cursor, head) || (page.logs.length > 0 ? await this.#anchorHolds(head) : undefined)
-    if (holds === false) return this.#recover(head)
+    if (holds === false) return this.#recover(head).then(() => [])
     const skipped = { from: unread.from, to: page.from - 1 }
-    for (const { logs, to } of headStart(page))
-      await this.#recorder.record(logs, epoch, Urgency.fresh, (current) => ({
+    const stored: ParsedLog[][] = []
+    for (const { logs, to } of headStart(page)) {
+      const parsed = await this.#recorder.record(logs, epoch, Urgency.fresh, (current) => ({
         ...current,
         tip: to,
         anchor: holds ? anchorOf(head) : current.anchor,
         backfill: union([...current.backfill, skipped]),
       }))
+      stored.push(parsed)
+    }
+    return stored.flat()
   }
 
   #anchorHolds(head: Block): Promise<boolean> {
@@ -150,7 +174,7 @@ export class TipFollower {
       )
     await this.#index.rewind(fork)
     this.#lowerSince = undefined
-    this.#checks.suspectsFork = false
+    this.checks.suspectsFork = false
     if (fork.undone.length === 0) return
     this.#seen.clear()
     const { tip } = this.#index.cursor
@@ -162,8 +186,8 @@ export class TipFollower {
     const { scope, from } = this.#index.cursor
     await this.#index.reset(firstCursor(scope, from, this.#chain.finalHeightAt(head), head))
     this.#lowerSince = undefined
-    this.#checks.suspectsFork = false
-    this.#checks.counts.contradictions = 0
+    this.checks.suspectsFork = false
+    this.checks.counts.contradictions = 0
     this.#log.warn('The index contradicts the chain, and no reorg explains it. Indexing everything again.')
     this.#ports.events.emit('reorg', this.#chain.name, 'origin')
   }
