@@ -109,11 +109,11 @@ export class Dispatch {
   }
 
   #overBudget(plan: QueuedPlan, overspend: Overspend): void {
-    const { ports, lanes } = this.#outbox
+    const { ports } = this.#outbox
     const { items } = plan
     const { limit, needed, left } = overspend
     // What is out is counted at its maximum cost, so mining it may free room.
-    if (limit === 'perDay' && lanes.some(({ unmined }) => unmined.length > 0)) return
+    if (overspend.provisional) return
     const count =
       limit === 'perDay' ? Number((BigInt(items.length) * left) / needed) : Math.floor(items.length / 2)
     if (items.length > 1 && count > 0) this.#planPart(plan, count)
