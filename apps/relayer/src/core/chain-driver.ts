@@ -82,6 +82,8 @@ export interface ChainDriver {
   readonly name: string
   readonly config: ChainConfig
   readonly pollIntervalMs: number
+  /** Between two looks at what is in no hurry. Its indexer stores a delivery within three times this. */
+  readonly restMs?: number
   readonly ids: ChainIds
   readonly history: ChainHistory
   readonly doctor: ChainDoctor
@@ -117,6 +119,14 @@ export interface ChainDriver {
   describeRevert(data: Hex): string
 }
 
-/** By this time after a delivery the chain's indexer has seen it too, and would notice a reorg deeper than `reorgPeriod`. */
-export const settlingMs = ({ pollIntervalMs }: Pick<ChainDriver, 'pollIntervalMs'>): number =>
-  3 * pollIntervalMs
+/**
+ * Whether the chain's indexer has seen a delivery that is `ageMs` old, and so would notice a reorg deeper than
+ * `reorgPeriod`. Without the record's completion fact, only time says so.
+ */
+export function hasSettled(
+  ageMs: number,
+  { pollIntervalMs, restMs = 0 }: Pick<ChainDriver, 'pollIntervalMs' | 'restMs'>,
+  isIndexed: boolean,
+): boolean {
+  return ageMs >= 3 * pollIntervalMs + (isIndexed ? 0 : 3 * restMs)
+}

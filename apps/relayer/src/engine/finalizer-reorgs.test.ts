@@ -14,6 +14,7 @@ async function statesAfter(passes, finalHeight) {
     message: { id: '0x01', protocol: 'test' },
     state: 'delivered',
     since: 0,
+    facts: {},
     progress: { delivery: { block: DELIVERY_BLOCK } },
   }
   let head

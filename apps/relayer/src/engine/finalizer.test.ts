@@ -5,7 +5,13 @@ import { Finalizer } from './finalizer.ts'
 /** The states that three passes give a delivered message, when its protocol always answers `done`. */
 async function statesAfter(done) {
   const progress = { timeline: [], delivery: { by: 'other', block: 5 } }
-  const record = { message: { id: '0x01', protocol: 'any' }, state: 'delivered', since: 0, progress }
+  const record = {
+    message: { id: '0x01', protocol: 'any' },
+    state: 'delivered',
+    since: 0,
+    facts: {},
+    progress,
+  }
   const states = []
   const write = async (changes) => {
     states.push(...changes.map(({ state }) => state))

@@ -1,8 +1,8 @@
 import type { Hex } from '@ferry/codec'
 import type { Head } from '../core/block.ts'
 import type { ChainDriver } from '../core/chain-driver.ts'
-import { settlingMs } from '../core/chain-driver.ts'
-import type { Change, MessageRecord } from '../core/record.ts'
+import { hasSettled } from '../core/chain-driver.ts'
+import { type Change, COMPLETION_FACT, type MessageRecord } from '../core/record.ts'
 import { isRpcError } from '../core/rpc-error.ts'
 import { finalitySignal } from '../core/signal-keys.ts'
 import type { EngineParts } from './engine-parts.ts'
@@ -45,7 +45,9 @@ export class Finalizer {
 
     const finalHeight = (await chain.finality(2 * chain.pollIntervalMs)).height
     const records = await this.#deliveredBy(finalHeight)
-    const settled = records.filter(({ since }) => Date.now() - since >= settlingMs(chain))
+    const settled = records.filter(({ since, facts }) =>
+      hasSettled(Date.now() - since, chain, COMPLETION_FACT in facts),
+    )
     const written = await this.#write(
       settled.map((record) => this.#verdict(record, finalHeight, head, suspected)),
     )

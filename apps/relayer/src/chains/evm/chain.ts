@@ -16,6 +16,8 @@ import { blockParam, callParam, readBigint, readHex, readNumber, readReceipt } f
 import type { Signer } from './signers/signer.ts'
 import type { Block, CallRequest, CallResult, GasEstimate, Receipt, StateOverride } from './types.ts'
 
+const REST_MS = 5_000
+
 /** One EVM chain's RPC, for its driver and for protocols that read its contracts. A failed request throws an `RpcError`. */
 export class EvmChain {
   readonly config: ChainConfig
@@ -26,6 +28,8 @@ export class EvmChain {
   /** Follows `reorgPeriod` when that is a tag, and otherwise is `latest`. */
   readonly settled: HeadWatch
   readonly pollIntervalMs: number
+  /** Between two looks at what is in no hurry. It is 0 when the operator has set `index.interval`. */
+  readonly restMs: number
   /** These two are known once `connect` has passed. */
   chainId = 0
   multicall: Address | undefined
@@ -48,6 +52,7 @@ export class EvmChain {
     const trails = typeof tag === 'string' && tag !== 'latest' && tag !== 'pending'
     this.settled = trails ? new HeadWatch(this.rpc, tag, config) : this.latest
     this.pollIntervalMs = config.index.intervalMs ?? clamp(config.blockTimeMs / 2, 500, 5_000)
+    this.restMs = config.index.intervalMs ? 0 : REST_MS
   }
 
   /** Throws a `wrong-chain` error when any endpoint that answers serves another chain. */

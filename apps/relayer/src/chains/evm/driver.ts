@@ -60,6 +60,10 @@ export class EvmDriver implements ChainDriver {
     return this.chain.pollIntervalMs
   }
 
+  get restMs(): number {
+    return this.chain.restMs
+  }
+
   get signers(): readonly Signer[] {
     return this.chain.signers
   }

@@ -8,6 +8,8 @@ import { coversBaseFee, feesFor } from './pricing/fees.ts'
 
 const TICK_MS = 1_000
 const ROUTINE_MS = 60_000
+/** The gas price that is published needs no more than this while nothing waits for it. */
+const ROUTINE_FEES_MS = 300_000
 const SHORT_BALANCE_MS = 10_000
 
 /** What a submitter does beside sending: balances, the waits that they and fees end, and its published status. */
@@ -66,7 +68,7 @@ export class Housekeeping {
     const { chain, ports, market } = this.#outbox
     const key = feesSignal(chain.config.domainId)
     const awaited = await ports.signals.isAwaited(key)
-    if (!awaited && Date.now() - (this.#gasPrice?.at ?? 0) < ROUTINE_MS) return
+    if (!awaited && Date.now() - (this.#gasPrice?.at ?? 0) < ROUTINE_FEES_MS) return
     const head = await chain.latest.get(2 * chain.pollIntervalMs)
     this.#gasPrice = { wei: head.baseFee || (await market.at(head)).suggested, at: Date.now() }
     if (

@@ -9,13 +9,14 @@ import { Outbox, READ_PATIENCE_MS } from './outbox.ts'
 import { type BlockSizes, withBlock } from './planning/block-sizes.ts'
 import { StuckTransactions } from './recovery/stuck-transactions.ts'
 import { Sender } from './sender.ts'
+import { followingHeadAgeMs } from './tracking/head-age.ts'
 import { Tracker } from './tracking/tracker.ts'
 import type { Transaction } from './transaction.ts'
 
 const READY_PER_PASS = 512
 const IDLE_MS = 1_000
 /** Someone else may spend from the key. */
-const BALANCE_MAX_AGE_MS = 3_000
+const BALANCE_MAX_AGE_MS = 15_000
 /** A head that is lower for less than this is taken for a lagging endpoint, not a reorg. */
 const LOWER_HEAD_PATIENCE_MS = 2_000
 /** How long transactions are kept in memory after the lease ends, in case Redis comes back without them. */
@@ -48,8 +49,7 @@ class SubmitterRun {
     if (!sending && lanes.every((lane) => lane.transactions.size === 0 && !lane.isBehindBarrier))
       return IDLE_MS
 
-    // A simulation must see whatever made its message ready. Mere watching shares the indexer's poll.
-    const newest = await chain.latest.get(sending && !this.#blocked ? 0 : pollIntervalMs)
+    const newest = await chain.latest.get(this.#headAgeMs(sending))
     if (this.#isBehind(newest)) return pollIntervalMs / 2
     this.#blockSizes = withBlock(this.#blockSizes, newest.gasLimit, Date.now())
     const { smallest, largest } = this.#blockSizes
@@ -67,17 +67,30 @@ class SubmitterRun {
     return moved ? 0 : pollIntervalMs / 2
   }
 
+  /** A simulation must see whatever made its message ready. Mere watching shares the indexer's heads. */
+  #headAgeMs(sending: boolean): number {
+    const { chain, lanes } = this.#outbox
+    const { pollIntervalMs, restMs, config } = chain
+    if (sending) return this.#blocked ? pollIntervalMs : 0
+    return followingHeadAgeMs(lanes, { pollIntervalMs, restMs, blockTimeMs: config.blockTimeMs }, Date.now())
+  }
+
   async #look(lane: Lane, head: Block, sending: boolean): Promise<void> {
     const outbox = this.#outbox
-    const readPool = async (): Promise<void> =>
-      lane.notePoolNonce(await outbox.chain.transactionCount(lane.address, 'pending'))
+    let poolNonce: number | undefined
+    const readPool = async (): Promise<void> => {
+      poolNonce = await outbox.chain.transactionCount(lane.address, 'pending')
+      lane.notePoolNonce(poolNonce)
+    }
     const balanceIsOld = Date.now() - (lane.balance?.at ?? 0) > BALANCE_MAX_AGE_MS
-    const extras = Promise.all([
-      sending && balanceIsOld && outbox.readBalance(lane),
+    const pool =
       sending &&
-        !this.#blocked &&
-        outbox.tasks.run(`pool nonce of ${lane.address}`, READ_PATIENCE_MS, readPool),
-    ])
+      !this.#blocked &&
+      outbox.tasks.run(`pool nonce of ${lane.address}`, READ_PATIENCE_MS, readPool)
+    const extras = Promise.all([sending && balanceIsOld && outbox.readBalance(lane), pool])
+    // With nothing out, a pending nonce that is still the mined one shows that nobody has used the key.
+    if (lane.minedNonce !== undefined && lane.unmined.length === 0) await pool
+    if (poolNonce !== undefined && poolNonce === lane.minedNonce) this.#tracker.noteUnchanged(lane, head)
     await this.#tracker.follow(lane, head, sending)
     this.#stuck.unstick(lane, head, sending)
     await extras

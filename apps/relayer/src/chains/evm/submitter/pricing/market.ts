@@ -5,7 +5,8 @@ import type { EvmChain } from '../../chain.ts'
 import type { Block } from '../../types.ts'
 import { type Market, usesLegacyFees } from './fees.ts'
 
-const SUGGESTION_MAX_AGE_MS = 2_000
+/** A legacy price is the whole fee. A tip is a small part of it, and nodes take it from many recent blocks. */
+const SUGGESTION_MAX_AGE_MS = { legacy: 2_000, tip: 15_000 }
 /** After this long the last suggestion does, if there is one. */
 const PATIENCE_MS = 1_000
 
@@ -26,7 +27,8 @@ export class MarketWatch {
     if (fixed !== undefined) return { baseFee, suggested: fixed }
     const last = this.#last
     if (last?.legacy !== legacy) return { baseFee, suggested: await this.#ask(legacy, baseFee) }
-    if (Date.now() - last.at <= SUGGESTION_MAX_AGE_MS) return { baseFee, suggested: last.suggested }
+    if (Date.now() - last.at <= SUGGESTION_MAX_AGE_MS[legacy ? 'legacy' : 'tip'])
+      return { baseFee, suggested: last.suggested }
     this.#asking ??= {
       since: Date.now(),
       suggested: this.#ask(legacy, baseFee).finally(() => {

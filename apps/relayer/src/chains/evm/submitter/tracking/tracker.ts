@@ -1,5 +1,6 @@
 import type { Hex } from 'viem'
-import { settlingMs } from '../../../../core/chain-driver.ts'
+import { hasSettled } from '../../../../core/chain-driver.ts'
+import { COMPLETION_FACT, type Completion } from '../../../../core/record.ts'
 import { RpcError } from '../../../../core/rpc-error.ts'
 import { charged } from '../../../../core/transitions.ts'
 import { groupBy } from '../../../../support/collections.ts'
@@ -19,7 +20,10 @@ export class Tracker {
   readonly #outbox: Outbox
   readonly #chain: EvmChain
   readonly #settlement: Settlement
-  readonly #positions = new Map<Lane, { read: { hash: Hex; at: number } | undefined; followedTo: Hex }>()
+  readonly #positions = new Map<
+    Lane,
+    { read: { hash: Hex; at: number } | undefined; followedTo: Hex | undefined }
+  >()
 
   constructor(outbox: Outbox) {
     this.#outbox = outbox
@@ -39,11 +43,12 @@ export class Tracker {
     const isExtension = followedTo === head.hash || followedTo === head.parentHash
     // One wrong answer must not hold up a lane on a chain whose next block waits for that lane.
     const isStale = lane.unmined.length > 0 && Date.now() - (read?.at ?? 0) > nonceMaxAgeMs(this.#chain)
-    const reads = isStale || (read?.hash !== head.hash && (waits || !isExtension))
+    const mayBeUndone = !isExtension && Date.now() - (read?.at ?? 0) >= this.#chain.restMs
+    const reads = isStale || (read?.hash !== head.hash && (waits || mayBeUndone))
     if (reads) await this.#readNonce(lane, head)
     this.#positions.set(lane, {
       read: reads ? { hash: head.hash, at: Date.now() } : read,
-      followedTo: head.hash,
+      followedTo: reads || isExtension ? head.hash : followedTo,
     })
 
     const { tasks } = this.#outbox
@@ -52,6 +57,11 @@ export class Tracker {
         this.#settlement.settle(transaction, head),
       )
     tasks.start(`finality of ${lane.address}`, () => this.#finalize(lane, head))
+  }
+
+  /** For a lane whose nonce is known in another way to be unchanged at this head. */
+  noteUnchanged(lane: Lane, head: Block): void {
+    this.#positions.set(lane, { read: { hash: head.hash, at: Date.now() }, followedTo: head.hash })
   }
 
   /** A nonce that has fallen is a reorg only if the blocks say so too. Otherwise it is a stale answer. */
@@ -101,20 +111,37 @@ export class Tracker {
     events.emit('reorg', this.#chain.name, 'destination')
   }
 
+  /** What the indexer has seen of its delivery. The first message stands for all, as a block's logs are stored together. */
+  async #indexed({ messages: [first] }: Transaction): Promise<Completion | 'not-yet' | undefined> {
+    const [record] = first ? await this.#outbox.ports.messages.getMany([first.id]) : []
+    const completion = record?.facts[COMPLETION_FACT] as Completion | undefined
+    return completion ?? (record?.state === 'delivered' ? 'not-yet' : undefined)
+  }
+
   async #finalize(lane: Lane, head: Block): Promise<void> {
     const chain = this.#chain
-    const before = Date.now() - settlingMs(chain)
-    const settled = [...lane.transactions.values()].filter(({ mined }) => mined && mined.at <= before)
+    const settled = [...lane.transactions.values()].filter(
+      ({ mined }) => mined && hasSettled(Date.now() - mined.at, chain, true),
+    )
     if (settled.length === 0) return
     const finalHeight =
       chain.settled === chain.latest
         ? chain.finalHeightAt(head)
-        : await chain.finalHeight(chain.pollIntervalMs)
+        : await chain.finalHeight(Math.max(chain.pollIntervalMs, chain.restMs))
     const { transitions } = this.#outbox.ports
     for (const [block = 0, transactions] of groupBy(settled, ({ mined }) => mined?.block)) {
+      const [first] = transactions as [Transaction]
       if (block > finalHeight) continue
-      const isParent = block === head.number - 1 && head.parentHash === transactions[0]?.mined?.blockHash
-      const hash = isParent ? head.parentHash : await this.#hashAt(block, head)
+      const seen = await this.#indexed(first)
+      if (seen === 'not-yet' && !hasSettled(Date.now() - (first.mined?.at ?? 0), chain, false)) continue
+      // The indexer reads only final blocks, so its log of the transaction spares a call. With no `reorgPeriod` every block is final.
+      const isProven =
+        chain.config.reorgPeriod !== 0 &&
+        typeof seen === 'object' &&
+        seen.block === block &&
+        first.hashes.includes(seen.transaction)
+      const isParent = block === head.number - 1 && head.parentHash === first.mined?.blockHash
+      const hash = isProven || isParent ? first.mined?.blockHash : await this.#hashAt(block, head)
       for (const transaction of transactions) {
         if (transaction.mined?.blockHash !== hash && !(await this.#hasSameReceipt(transaction)))
           await this.#unmine(lane, transaction, head)
