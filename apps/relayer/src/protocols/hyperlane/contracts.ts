@@ -64,6 +64,8 @@ export interface HyperlaneContracts {
   delivered(id: Hex, block: BlockRef): Promise<boolean>
   /** For one build of one message's metadata. */
   ismAccess(message: Hex, mode: PrepareMode): IsmAccess
+  /** Like `ismAccess`, and starts at once the reads that the recipient's last builds made, if that saves calls. */
+  readAhead?(message: Envelope): IsmAccess | undefined
   /** The call that delivers a message. `from` is set when its ISM takes only that sender. */
   processCall(
     message: Envelope,

@@ -19,12 +19,12 @@ import type { Network } from '../../core/network.ts'
 import { rulesChange } from '../../core/policy/filters.ts'
 import type { Preparation, PrepareMode } from '../../core/preparation.ts'
 import type { Description, Protocol } from '../../core/protocol.ts'
-import { bodyOf, type MessageRecord, type Wait } from '../../core/record.ts'
+import { bodyOf, COMPLETION_FACT, type MessageRecord, type Wait } from '../../core/record.ts'
 import { RpcError } from '../../core/rpc-error.ts'
 import { recheckFeesMs } from '../../core/spend-limit.ts'
 import { readBody } from '../formats/read.ts'
 import { unprofitable } from './break-even.ts'
-import type { HyperlaneContracts, Recipient } from './contracts.ts'
+import type { HyperlaneContracts, IsmAccess, Recipient } from './contracts.ts'
 import { diagnoseDefaultIsm } from './diagnose-ism.ts'
 import { ExchangeRates } from './exchange-rates.ts'
 import type { Payments } from './facts.ts'
@@ -83,11 +83,13 @@ export class Hyperlane implements Protocol {
     const obstacle = this.#contracts(message.destinationDomain).refuseRecipient(message.recipient)
     if (obstacle) return { status: 'skipped', obstacle }
     const contracts = this.#joined(message.destinationDomain)
+    const mayBuild = !(COMPLETION_FACT in record.facts) && !this.#paymentWait(record, 0)
+    const access = mayBuild && mode === 'quick' ? contracts.readAhead?.(message) : undefined
     const [done, recipient] = await Promise.all([
       contracts.delivered(message.id, 'latest'),
       contracts.recipient(message.recipient, record.wokenBy === 'signal', mode),
     ])
-    const build = (): Promise<Preparation> => this.#build(record, recipient, mode)
+    const build = (): Promise<Preparation> => this.#build(record, recipient, mode, access)
     if (done) {
       // A delivery is a fact, whether or not its ISM can still be resolved.
       const surveyed = mode === 'survey' ? await build().catch(() => undefined) : undefined
@@ -212,6 +214,7 @@ export class Hyperlane implements Protocol {
     record: MessageRecord,
     { ism, ismChanges }: Recipient,
     mode: PrepareMode,
+    access: IsmAccess | undefined,
   ): Promise<Preparation> {
     const { message } = record
     const contracts = this.#joined(message.destinationDomain)
@@ -223,7 +226,7 @@ export class Hyperlane implements Protocol {
       originTransaction: message.transaction,
       leafIndex: leafOf(record)?.index,
       origin: this.origin(message.originDomain),
-      ...contracts.ismAccess(message.payload, mode),
+      ...(access ?? contracts.ismAccess(message.payload, mode)),
       fetch: this.#fetch,
       ageMs: Date.now() - record.seenAt,
       mode,

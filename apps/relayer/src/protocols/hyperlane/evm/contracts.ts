@@ -29,6 +29,7 @@ import { CONTRACT_ERRORS } from './errors.ts'
 import { readExchangeRate } from './exchange-rate.ts'
 import { executionGas } from './nitro.ts'
 import { destinationPorts, readerOf } from './ports.ts'
+import { ReadAhead } from './read-ahead.ts'
 import { hyperlaneSource, readCounts } from './source.ts'
 import { verifyMailbox } from './verify.ts'
 import { noCode, unreadableIsm, waitAfterRevert } from './waits.ts'
@@ -41,6 +42,7 @@ const NO_CODE_MS = 1_000
 export class EvmHyperlane implements HyperlaneContracts {
   readonly #chain: EvmChain
   readonly #hasCode = new LRUCache<string, Promise<boolean>>({ max: 10_000, ttl: HAS_CODE_MS })
+  readonly #readAhead = new ReadAhead((to, data) => this.#chain.read(to, data))
 
   constructor(chain: EvmChain) {
     this.#chain = chain
@@ -112,6 +114,11 @@ export class EvmHyperlane implements HyperlaneContracts {
 
   ismAccess(): IsmAccess {
     return { destination: destinationPorts(this.#chain) }
+  }
+
+  readAhead(message: Envelope): IsmAccess | undefined {
+    if (!this.#chain.multicall) return undefined
+    return { destination: { ...destinationPorts(this.#chain), read: this.#readAhead.begin(message) } }
   }
 
   async processCall({ payload }: Envelope, metadata: Hex, from: Hex | undefined): Promise<Preparation> {
