@@ -100,7 +100,7 @@ test('no URL of Cloud Storage is asked for twice', async () => {
   for (let round = 0; round < 2; round++) {
     await validators.status(a.address)
     await validator.checkpoint(1)
-    await sleep(3_000)
+    await sleep(6_000)
   }
   expect(new Set(urls).size).toBe(6)
 })

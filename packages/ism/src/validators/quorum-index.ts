@@ -12,3 +12,21 @@ export function highestQuorumIndex(validators: readonly Progress[], threshold: b
   }
   return -1
 }
+
+/**
+ * The fewest validators of which one must move before the quorum's index can rise. Those that are ahead of it
+ * already count, and the rest that are left out are too light to complete a quorum by themselves.
+ */
+export function decisive<T extends Progress>(validators: readonly T[], threshold: bigint): T[] {
+  const index = highestQuorumIndex(validators, threshold)
+  const behind = validators.filter(({ latestIndex }) => latestIndex <= index)
+  let unwatched = validators.reduce((total, { weight }) => total + weight, 0n)
+  // Among equals, those that have kept up are the likeliest to complete the quorum themselves.
+  return behind
+    .sort((a, b) => Number(b.weight - a.weight) || b.latestIndex - a.latestIndex)
+    .filter(({ weight }) => {
+      const isNeeded = unwatched >= threshold
+      unwatched -= weight
+      return isNeeded
+    })
+}

@@ -11,7 +11,7 @@ const MAX_LOCATIONS = 8
 const OLD_LOCATION_MAX_AGE_MS = 2_000
 const FAILING_LOCATION_MAX_AGE_MS = 1_000
 const LOCATION_HEDGE_MS = 500
-const REORG_FLAG_MAX_AGE_MS = 2_000
+const REORG_FLAG_MAX_AGE_MS = 5_000
 const SUSPECT_FOR_MS = 15_000
 /** A latest index that stands still for this long may be stale, so checkpoints are asked for despite it. */
 export const INDEX_DOUBT_MS = 30_000
@@ -49,6 +49,7 @@ export class Validator {
   /** The highest checkpoint that it has served. */
   #servedIndex = -1
   #probeAt = performance.now() + INDEX_DOUBT_MS
+  #indexAskedAt = Number.NEGATIVE_INFINITY
   #reportedIndex: number | undefined
   #reportedFlag: boolean | undefined
 
@@ -94,6 +95,10 @@ export class Validator {
     return performance.now() - this.lastFaultAt < SUSPECT_FOR_MS
   }
 
+  isIndexOlderThan(ms: number): boolean {
+    return performance.now() - this.#indexAskedAt > ms
+  }
+
   noteFault(): void {
     this.lastFaultAt = performance.now()
   }
@@ -118,6 +123,7 @@ export class Validator {
 
   /** Old locations are read too, though less often: a validator that moves back cannot announce it. */
   async refreshIndex({ maxAgeMs, patienceMs }: Freshness): Promise<void> {
+    if (this.hasLocation) this.#indexAskedAt = performance.now()
     const inUse = this.#inUse()
     const reads = [...this.#locations.values()].flatMap((location) => {
       const idleMs = this.latestIndex < 0 || inUse.includes(location) ? 0 : OLD_LOCATION_MAX_AGE_MS

@@ -75,3 +75,18 @@ test('a flag is reported even when nobody waited for its read', async () => {
   await sleep(1)
   expect(flags.at(-1)).toBe(true)
 })
+
+test('a poll reads only validators that a quorum cannot do without, and the rest once one of them moves', async () => {
+  const { validators, requests, publish } = await fakeOrigin()
+  const poll = async () => {
+    await sleep(INDEX_MAX_AGE_MS + 1)
+    requests.length = 0
+    return [await validators.quorumIndex(quorumOf(SIGNERS, 4)), requests.length]
+  }
+  for (const signer of SIGNERS) publish(signer, 3)
+  expect(await poll()).toEqual([3, 5])
+  for (const signer of SIGNERS.slice(2)) publish(signer, 4)
+  expect(await poll()).toEqual([3, 2])
+  publish(b, 4)
+  expect(await poll()).toEqual([4, 5])
+})

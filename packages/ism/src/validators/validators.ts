@@ -9,17 +9,19 @@ import type { CheckpointWake } from '../types/results.ts'
 import { Announcements, REREAD_MS } from './announcements.ts'
 import { type OpenFiles, openFiles } from './files.ts'
 import type { LocationRules } from './locations.ts'
-import { highestQuorumIndex } from './quorum-index.ts'
+import { decisive, highestQuorumIndex, type Progress } from './quorum-index.ts'
 import { Validator, type ValidatorSettings } from './validator.ts'
 import { ValidatorCache } from './validator-cache.ts'
 
-/** A poll looks at every member of a set up to this size, which is the most that the Rust relayer serves. */
+/** A poll may look at every member of a set up to this size, which is the most that the Rust relayer serves. */
 const USUAL_SET = 50
 /** Larger sets share this many looks at a validator a second, and take this many in one poll. */
 const LARGE_SET_LOOKS = { perSecond: 256, perPoll: 32 }
 const MAX_CHECKPOINTS = 8_192
 const LOCATIONS_MAX_AGE_MS = 10 * 60_000
 export const INDEX_MAX_AGE_MS = 150
+/** A validator that no quorum needs is still read this often, so that the metrics show who is behind. */
+export const UNWATCHED_MS = 10_000
 /** How long a poll waits for a validator's latest index. A slower read goes on, and the next poll uses it. */
 const POLL_PATIENCE_MS = 100
 const STATUS_PATIENCE_MS = 5_000
@@ -103,13 +105,30 @@ export class Validators {
    */
   async quorumIndex(wake: Pick<CheckpointWake, 'validators' | 'weight'>): Promise<number> {
     const members = wake.validators.map(({ address, weight }) => ({ validator: this.#get(address), weight }))
-    const turn = this.#turnOf(members.map(({ validator }) => validator))
-    await Promise.all(turn.map((validator) => this.#lookAt(validator)))
-    const progress = members.map(({ validator, weight }) => ({
-      latestIndex: validator.reachedIndex,
-      weight: BigInt(weight),
-    }))
-    return highestQuorumIndex(progress, BigInt(wake.weight))
+    const threshold = BigInt(wake.weight)
+    const progress = (): (Progress & { validator: Validator })[] =>
+      members.map(({ validator, weight }) => ({
+        validator,
+        latestIndex: validator.reachedIndex,
+        weight: BigInt(weight),
+      }))
+    const lookAt = (some: readonly Validator[]): Promise<unknown> =>
+      Promise.all(some.map((validator) => this.#lookAt(validator)))
+    const all = members.map(({ validator }) => validator)
+    if (all.length > USUAL_SET) await lookAt(this.#turnOf(all))
+    else {
+      const before = progress()
+      const watched = new Set(decisive(before, threshold).map(({ validator }) => validator))
+      const first = all.filter(
+        (validator) => watched.has(validator) || validator.isIndexOlderThan(UNWATCHED_MS),
+      )
+      await lookAt(first)
+      // A validator that has moved may make a quorum with others that moved unseen.
+      const hasMoved = before.some(({ validator, latestIndex }) => validator.reachedIndex > latestIndex)
+      if (hasMoved && highestQuorumIndex(progress(), threshold) <= highestQuorumIndex(before, threshold))
+        await lookAt(all.filter((validator) => !first.includes(validator)))
+    }
+    return highestQuorumIndex(progress(), threshold)
   }
 
   /** Call on a `ValidatorAnnouncement` event. */
@@ -132,9 +151,8 @@ export class Validators {
     await Promise.all(this.#validators.all().map((validator) => validator.close()))
   }
 
-  /** The members that one poll looks at. In a large set, those that have waited longest go first. */
+  /** The members of a large set that one poll looks at: those that have waited longest. */
   #turnOf(members: readonly Validator[]): readonly Validator[] {
-    if (members.length <= USUAL_SET) return members
     const looks = this.#largeSetLooks.take(LARGE_SET_LOOKS.perPoll)
     return looks === 0 ? [] : members.toSorted((a, b) => a.polledAt - b.polledAt).slice(0, looks)
   }

@@ -1,11 +1,14 @@
+import { within } from '../../timing.ts'
 import type { BuildMode } from '../../types/mode.ts'
 import { highestQuorumIndex } from '../../validators/quorum-index.ts'
 import { INDEX_DOUBT_MS, type Validator } from '../../validators/validator.ts'
-import { INDEX_MAX_AGE_MS } from '../../validators/validators.ts'
+import { INDEX_MAX_AGE_MS, UNWATCHED_MS } from '../../validators/validators.ts'
 import { type Committee, type Member, totalWeight } from './validator-set.ts'
 
 /** An index that is already high enough need not be read again for a while. */
 const SUFFICIENT_INDEX_MAX_AGE_MS = 5_000
+/** How long the likeliest quorum gets before the other validators are asked too. */
+const LIKELIEST_PATIENCE_MS = 100
 const PATIENCE_MS = { quick: 500, fresh: 1_000, survey: 4_000 }
 
 /** Brings a validator's latest index up to date, as far as it matters for `index`. */
@@ -30,19 +33,47 @@ export function mayHideQuorum({ members, threshold, ageMs = 0 }: Committee, inde
   return ageMs >= INDEX_DOUBT_MS || totalWeight(reached) >= threshold
 }
 
-/** Whether enough validators say that they have reached `index`. It answers as soon as enough do. */
-export function quorumClaims(
-  { members, threshold }: Committee,
+/** Those that are known to have reached `index` first, then those with no recent fault, the heaviest and the furthest. */
+function likeliestQuorum({ members, threshold }: Committee, index: number): Member[] {
+  let weight = 0n
+  return members
+    .toSorted(
+      ({ validator: a, weight: weightOfA }, { validator: b, weight: weightOfB }) =>
+        Number(b.latestIndex >= index) - Number(a.latestIndex >= index) ||
+        Number(a.suspect) - Number(b.suspect) ||
+        Number(weightOfB - weightOfA) ||
+        b.latestIndex - a.latestIndex,
+    )
+    .filter((member) => {
+      const isNeeded = weight < threshold
+      weight += member.weight
+      return isNeeded
+    })
+}
+
+/** Whether `asked` hold a quorum at `index`. It answers as soon as enough of them do, unless it is a survey. */
+function claimsOf(
+  asked: readonly Member[],
+  threshold: bigint,
   index: number,
   mode: BuildMode,
 ): Promise<boolean> {
   return new Promise((resolve, reject) => {
     let weight = 0n
-    const reads = members.map(async (member) => {
+    const reads = asked.map(async (member) => {
       await catchUp(member.validator, index, mode)
       if (member.validator.latestIndex >= index) weight += member.weight
       if (weight >= threshold && mode !== 'survey') resolve(true)
     })
-    Promise.all(reads).then(() => resolve(quorumIndexOf(members, threshold) >= index), reject)
+    Promise.all(reads).then(() => resolve(quorumIndexOf(asked, threshold) >= index), reject)
   })
+}
+
+/** Whether enough validators say that they have reached `index`. A quick build first asks only as many as it needs. */
+export async function quorumClaims(committee: Committee, index: number, mode: BuildMode): Promise<boolean> {
+  const { members, threshold } = committee
+  const isKnown =
+    mode === 'quick' && !members.some(({ validator }) => validator.isIndexOlderThan(UNWATCHED_MS))
+  const first = isKnown && claimsOf(likeliestQuorum(committee, index), threshold, index, mode)
+  return (first && (await within(first, LIKELIEST_PATIENCE_MS))) || claimsOf(members, threshold, index, mode)
 }
