@@ -6,11 +6,14 @@ import { coldStart } from './scenarios/cold-start.ts'
 import { fleet } from './scenarios/fleet.ts'
 import { idle } from './scenarios/idle.ts'
 import { latency } from './scenarios/latency.ts'
+import { quiet, steady } from './scenarios/ordinary.ts'
 import { solana } from './scenarios/solana.ts'
 import { burst, otherShapes } from './scenarios/throughput.ts'
 import type { BenchOptions } from './testbed.ts'
 
 const SCENARIOS = new Map<string, (options: BenchOptions) => AsyncGenerator<Row>>([
+  ['quiet', quiet],
+  ['steady', steady],
   ['burst', burst],
   ['shapes', otherShapes],
   ['latency', latency],

@@ -84,7 +84,7 @@ export async function* latency(options: BenchOptions): AsyncGenerator<Row> {
     measure: 'Quorum published to transaction sent, median, ms',
     ferry: figure(ours),
     official: theirs === undefined ? undefined : figure(theirs),
-    target: { text: 'at most 400', met: ours <= 400 },
+    target: { text: 'at most 250', met: ours <= 250 },
   }
 
   const batching = await withFerry({}, loneMessage)

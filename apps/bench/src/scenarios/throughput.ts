@@ -32,7 +32,7 @@ function rateRow(shape: Shape, ferry: readonly Deliveries[], limit: readonly Del
     measure: `Burst of 1,000, ${shape.name}, messages a second`,
     ferry: `${figure(rate(ferry))} (${percent(share)} of the limit)`,
     limit: figure(rate(limit)),
-    target: { text: 'at least 50%', met: share >= 0.5 },
+    target: { text: 'at least 70%', met: share >= 0.7 },
   }
 }
 
