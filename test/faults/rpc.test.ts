@@ -4,6 +4,7 @@ import { reaches } from '../support/records.ts'
 import { GET_LOGS, polls, reorgs, useTrials } from '../support/trials.ts'
 
 const trials = useTrials({ chains: [{}, {}, {}] })
+const HISTORY_BLOCKS = 600
 let alpha
 let beta
 let gamma
@@ -20,18 +21,23 @@ const recoveries = (ferry, { port }) =>
 test('throttling and broken replies on the only endpoint lose nothing and spend no retries', async () => {
   const [origin, destination] = [await trials.proxy(alpha), await trials.proxy(beta)]
   const ferry = await trials.start({ alpha: { via: [origin] }, beta: { via: [destination] } })
-  const failures = [
+  const throttled = [
     faults.httpError(429, 'Too Many Requests', { 'retry-after': '1' }),
     faults.rpcError('Your app has exceeded its compute units per second capacity', 429),
-    faults.httpError(200, '<html>Please wait</html>'),
     faults.rpcError('project ID request rate exceeded', -32005),
-    faults.reset(),
   ]
+  const broken = [faults.httpError(200, '<html>Please wait</html>'), faults.reset()]
+  // Each refusal lowers Ferry's rate, so each method meets only one.
+  let refusals = 0
   for (const proxy of [origin, destination]) {
     let calls = 0
-    proxy.add((call, next) =>
-      ++calls % 3 === 0 ? failures[calls % failures.length](call, next) : next(call),
-    )
+    const refused = new Set()
+    proxy.add((call, next) => {
+      if (refused.has(call.method))
+        return ++calls % 3 === 0 ? broken[calls % broken.length](call, next) : next(call)
+      refused.add(call.method)
+      return throttled[refusals++ % throttled.length](call, next)
+    })
   }
   const signed = await alpha.dispatchMany({ to: beta, count: 20, perTransaction: 10 })
   // These need no validator, so only the RPC could cost them a retry.
@@ -45,6 +51,42 @@ test('throttling and broken replies on the only endpoint lose nothing and spend 
   refusing.remove()
   await trials.expectDeliveredOnce(beta, [...signed, ...messages])
   for (const message of messages) expect((await reaches(ferry, message, 'final')).retries).toBe(0)
+})
+
+test('behind a rate limit that it was not told of, Ferry slows down, and new messages overtake history', async () => {
+  const recipient = await beta.deployRecipient(await beta.deploy('NoopIsm'))
+  const [origin, destination] = [await trials.proxy(alpha), await trials.proxy(beta)]
+  const limit = faults.rateLimit(8, 1_000)
+  origin.add(limit)
+  destination.add(faults.rateLimit(15, 1_000))
+  // The tip alone wants most of the limit, so at two blocks a query this history takes minutes.
+  const from = (await alpha.blockNumber()) + 1
+  await alpha.rpc('anvil_mine', [HISTORY_BLOCKS])
+  const historyEnd = await alpha.blockNumber()
+  let oldestAsked = historyEnd
+  origin.onCall = ({ method, params }) => {
+    if (method === GET_LOGS) oldestAsked = Math.min(oldestAsked, Number(params[0].fromBlock))
+  }
+  const ferry = await trials.start({
+    alpha: { via: [origin], index: { from, chunk: 1 } },
+    beta: { via: [destination] },
+  })
+  await ferry.waitForLog(({ msg }) => msg.includes(`:${origin.port}: refuses requests for their rate`))
+
+  const askedBefore = oldestAsked
+  const messages = await alpha.dispatchMany({ to: beta, recipient, count: 5, perTransaction: 5 })
+  await trials.expectDeliveredOnce(beta, messages)
+  await ferry.waitFor('history to go on', () => oldestAsked < askedBefore)
+  expect(oldestAsked).toBeGreaterThan(from)
+  expect((await ferry.get('/healthz')).status).toBe(200)
+  const refused = limit.refused
+  const sum = async (name, labels) => (await ferry.metrics()).sum(name, { chain: 'alpha', ...labels })
+  await ferry.waitFor(
+    'each refusal to be counted',
+    async () => (await sum('ferry_rpc_rate_limited_total')) >= refused,
+  )
+  expect(await sum('ferry_rpc_rate_limit')).toBeGreaterThan(0)
+  expect(await sum('ferry_rpc_waits_total', { priority: 'history' })).toBeGreaterThan(0)
 })
 
 test('fallback passes over an endpoint that hangs, fails or is stale, and returns to it', async () => {

@@ -30,7 +30,7 @@ export interface KindEntry {
   /** Values that mean the same on every kind of chain, as they were written. */
   shared: Pick<
     ValuesOf<typeof chainFields>,
-    Exclude<keyof ChainEntry & keyof typeof chainFields, OwnKey | 'index'> | 'customRpcUrls'
+    Exclude<keyof ChainEntry & keyof typeof chainFields, OwnKey | 'index'> | 'customRpcUrls' | 'rpcRateLimit'
   > & {
     blocks: { estimateBlockTime: number }
     index: { from: number; chunk?: number; interval: number | undefined }

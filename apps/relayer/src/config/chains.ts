@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util'
 import { type ChainDefaults, type KindEntry, readEvmEntry } from './chain-entry.ts'
 import { enter, isSet, refuse } from './field.ts'
 import { INVALID, type Place, type Read } from './field-types.ts'
@@ -19,6 +20,21 @@ const OPTIONAL_IN_REGISTRY = {
 
 function unique<T>(items: T[]): T[] {
   return [...new Map(items.map((item) => [JSON.stringify(item), item])).values()]
+}
+
+/** A repeated URL would vote twice in a quorum, so it is kept once, with the first limit that it is given. */
+function endpointsOf({
+  customRpcUrls,
+  rpcUrls,
+  rpcRateLimit,
+}: KindEntry['shared']): RpcEndpointConfig[] | undefined {
+  const urls = customRpcUrls ?? rpcUrls?.map(({ http }) => http)
+  if (!urls) return undefined
+  return unique(urls).map((url) => {
+    const own = rpcUrls?.find(({ http, rateLimit }) => rateLimit && isDeepStrictEqual(http, url))
+    const rateLimit = own?.rateLimit ?? rpcRateLimit
+    return rateLimit ? { ...url, rateLimit } : url
+  })
 }
 
 /** Drops `rpcUrls` where it is replaced, so that a placeholder in it does no harm, and fills a registry's gaps. */
@@ -85,8 +101,7 @@ function readChain(place: Place, defaults: ChainDefaults, unsigned: string[]): R
   if (shared.name !== undefined && normalise(shared.name) !== normalise(key))
     return refuse(enter(place, 'name'), `must be the entry's own key, ${key}. Rename one of them.`)
   const domainId = shared.domainId ?? shared.chainId
-  const rpcUrls: RpcEndpointConfig[] | undefined =
-    shared.customRpcUrls ?? shared.rpcUrls?.map(({ http }) => http)
+  const rpcUrls = endpointsOf(shared)
   if (domainId === undefined || rpcUrls === undefined) return INVALID
   if (domainId > 0xffff_ffff)
     return refuse(enter(place, 'domainId'), 'is missing, and chainId is too large to be a domain. Set it.')
@@ -100,8 +115,7 @@ function readChain(place: Place, defaults: ChainDefaults, unsigned: string[]): R
     merkleTreeHook: shared.merkleTreeHook,
     interchainGasPaymaster: shared.interchainGasPaymaster,
     validatorAnnounce: shared.validatorAnnounce,
-    // A repeated URL would vote twice in a quorum.
-    rpcUrls: unique(rpcUrls),
+    rpcUrls,
     webSocketUrl: shared.rpcUrls?.find(({ webSocket }) => webSocket !== undefined)?.webSocket,
     rpcConsensusType: shared.rpcConsensusType ?? defaults.rpcConsensusType,
     blockTimeMs: Math.round(shared.blocks.estimateBlockTime * 1000),

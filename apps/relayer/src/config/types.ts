@@ -7,11 +7,19 @@ export type SignerConfig =
   | { type: 'aws'; id: string; region: string }
   | { type: 'gcp'; keyVersionName: string }
 
+/** At most this many requests in any period of this length. */
+export interface RateLimit {
+  requests: number
+  seconds: number
+}
+
 export interface RpcEndpointConfig {
   /** May hold a secret: never log or return it. */
   url: string
   /** From `custom_rpc_header` parameters and URL credentials, which `url` no longer carries. */
   headers: Record<string, string>
+  /** For all replicas together. */
+  rateLimit?: RateLimit
 }
 
 export type BlockTag = 'latest' | 'safe' | 'finalized' | 'pending' | 'earliest'

@@ -73,6 +73,15 @@ function findFilterWord(spellings: Spelling[]): Guess | undefined {
   return undefined
 }
 
+/** Such as `requestsPerSecond` or `rps`, which are no near misses, and which a chain's entry would ignore in silence. */
+function findRateLimit(spellings: Spelling[], names: string[]): Guess | undefined {
+  const meant = names.find((name) => /^(rpc)?ratelimit$/.test(normalise(name)))
+  const spelling = spellings.find(({ words }) =>
+    /^(rpc)?(max)?(ratelimit|rate$|rp[sm]$|(requests|calls)per)/.test(normalise(words.join(''))),
+  )
+  return meant !== undefined && spelling ? { ...spelling, meant } : undefined
+}
+
 function refuseFilter(place: Place, { words, source, meant }: Guess): void {
   const path = meant.split('.')
   const where = place.path.length > 0 && path.length === 1 ? ', at the top level' : ''
@@ -108,7 +117,7 @@ export function reportUnknownKeys(place: Place, fields: Fields, { tolerate = [] 
   for (const [name, setting] of childrenOf(place.setting)) {
     if (known.has(name)) continue
     const spellings = spellingsOf(setting)
-    const near = findMeant(spellings, names)
+    const near = findMeant(spellings, names) ?? findRateLimit(spellings, names)
     const filter = findFilter(spellings) ?? (place.path.length === 0 ? findFilterWord(spellings) : undefined)
     if (filter && !place.strict) {
       refuseFilter(place, filter)

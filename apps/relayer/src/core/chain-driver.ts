@@ -11,6 +11,7 @@ import type { Diagnosis } from './diagnosis.ts'
 import type { Events } from './events.ts'
 import type { IndexSink } from './indexing/index-sink.ts'
 import type { Call, Change, MessageRecord, Obstacle } from './record.ts'
+import type { ChainBudget } from './request-budget.ts'
 import type { Estimate, Quote, SendGate } from './send-gate.ts'
 import type { SpendBudget } from './spend-limit.ts'
 import type { MessageStore, SignalStore, TransactionStore } from './stores.ts'
@@ -87,6 +88,7 @@ export interface ChainDriver {
   readonly ids: ChainIds
   readonly history: ChainHistory
   readonly doctor: ChainDoctor
+  readonly budget: ChainBudget
   /** The accounts that it sends from. Empty until `openSigners` has passed. */
   readonly signers: readonly { address: Hex }[]
 

@@ -4,6 +4,7 @@ import type { Address } from 'viem'
 import type { IndexedEvent } from './indexing/indexed-event.ts'
 import type { Preparation } from './preparation.ts'
 import type { MessageRecord } from './record.ts'
+import type { Throttling } from './request-budget.ts'
 import type { LeaseRole } from './stores.ts'
 
 export type TransactionEvent =
@@ -11,7 +12,14 @@ export type TransactionEvent =
 
 /** What this process has done, for metrics. Chains go by name. */
 export class Events extends EventEmitter<{
-  rpc: [chain: string, host: string, method: string, success: boolean, seconds: number]
+  rpc: [
+    chain: string,
+    host: string,
+    method: string,
+    success: boolean,
+    seconds: number,
+    throttling: Throttling,
+  ]
   indexed: [chain: string, events: readonly IndexedEvent[]]
   /** A reorg undid something that Ferry had stored: indexed logs, or a delivery. */
   reorg: [chain: string, side: 'origin' | 'destination']

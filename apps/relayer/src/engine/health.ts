@@ -37,7 +37,11 @@ export function chainHealth(
 /** A chain that never joined does not make the process unhealthy: a restart would not help it, and would interrupt the others. */
 export async function health(parts: HealthParts): Promise<Health> {
   const now = Date.now()
-  const loops = parts.loops.statuses(now)
+  // A loop that waits for a rate limit is slow and not stuck. A restart would only spend more requests.
+  const throttled = parts.network.chains.filter(({ budget }) => budget.isThrottled())
+  const loops = parts.loops
+    .statuses(now)
+    .map((loop) => (throttled.some(({ name }) => name === loop.chain) ? { ...loop, stalled: false } : loop))
   const chains = parts.network.chains.map((chain) => chainHealth(chain, parts, loops, now))
   const healthy = !loops.some(({ stalled }) => stalled) && !chains.some(({ status }) => status === 'frozen')
   return { healthy, redis: await parts.store.problem(), chains, loops }

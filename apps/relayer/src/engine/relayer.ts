@@ -18,6 +18,7 @@ import { type ChainCheck, checkChain } from './joining.ts'
 import { lead } from './leadership.ts'
 import { runScheduler } from './prepare/scheduler.ts'
 import { runWorker } from './prepare/worker.ts'
+import { shareRateLimits } from './rate-shares.ts'
 import { holdsLeases, opensKeys } from './roles.ts'
 import { runSubmitter } from './run-submitter.ts'
 import { followSpend } from './spend-budget.ts'
@@ -81,7 +82,7 @@ export class Relayer {
     const heartbeat = new Heartbeat(this.#parts)
     await this.#enter(heartbeat)
     if (signal.aborted) return
-    this.#tasks.push(this.#stayPresent(heartbeat))
+    this.#tasks.push(this.#stayPresent(heartbeat), shareRateLimits(this.#parts, signal))
     if (holdsLeases(config)) this.#tasks.push(this.#assigner.run(signal))
     if (config.roles.includes('worker')) this.#tasks.push(runScheduler(this.#parts, signal), this.#prune())
     // Workers start once the chains that answered have joined, so that none of those looks unreachable.

@@ -59,6 +59,25 @@ export function httpError(status: number, body = '', headers: Record<string, str
   return () => ({ http: { status, body, headers } })
 }
 
+/** Allows so many calls in each fixed window, and answers the rest with 429 and, by default, `Retry-After`. */
+export function rateLimit(
+  calls: number,
+  windowMs: number,
+  { retryAfter = true }: { retryAfter?: boolean } = {},
+): Fault & { refused: number } {
+  let window = { endsAt: 0, calls: 0 }
+  const fault: Fault = (call, next) => {
+    const now = Date.now()
+    if (now >= window.endsAt) window = { endsAt: now + windowMs, calls: 0 }
+    if (++window.calls <= calls) return next(call)
+    limit.refused++
+    const seconds = `${Math.ceil((window.endsAt - now) / 1_000)}`
+    return httpError(429, 'Too Many Requests', retryAfter ? { 'retry-after': seconds } : {})(call, next)
+  }
+  const limit = Object.assign(fault, { refused: 0 })
+  return limit
+}
+
 /** Never answers, and leaves the connection open. */
 export function hang(): Fault {
   return () => 'hang'

@@ -14,6 +14,7 @@ import type {
 import type { ChainHistory } from '../../core/chain-history.ts'
 import { HEX_IDS } from '../../core/chain-ids.ts'
 import type { Call, Obstacle } from '../../core/record.ts'
+import type { ChainBudget } from '../../core/request-budget.ts'
 import type { Estimate, Quote } from '../../core/send-gate.ts'
 import { activityOf } from './activity.ts'
 import type { EvmChain } from './chain.ts'
@@ -33,6 +34,7 @@ import { Submitter } from './submitter/submitter.ts'
 export class EvmDriver implements ChainDriver {
   readonly name: string
   readonly config: ChainConfig
+  readonly budget: ChainBudget
   readonly ids = HEX_IDS
   readonly history: ChainHistory
   readonly doctor: ChainDoctor
@@ -44,6 +46,7 @@ export class EvmDriver implements ChainDriver {
   constructor(chain: EvmChain, keys: SignerCache) {
     this.name = chain.name
     this.config = chain.config
+    this.budget = chain.rpc.pool
     this.chain = chain
     this.history = evmHistory(chain)
     this.doctor = {

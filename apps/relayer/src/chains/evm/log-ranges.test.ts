@@ -10,8 +10,10 @@ const ALL = { from: 0, to: 1_000_000 }
 /** `answer` gives a range's logs, or the kind of error that refuses it. */
 function rangesOver(answer, chunk = undefined) {
   const widths = []
+  const priorities = []
   const endpoints = [{}, {}]
-  const query = async ({ params: [{ fromBlock, toBlock }], rotation }) => {
+  const query = async ({ params: [{ fromBlock, toBlock }], rotation, priority }) => {
+    priorities.push(priority)
     const [from, to] = [Number(fromBlock), Number(toBlock)]
     widths.push(to - from + 1)
     const reply = answer({ from, to, width: to - from + 1, rotation })
@@ -19,7 +21,7 @@ function rangesOver(answer, chunk = undefined) {
     return reply
   }
   const rpc = { query, pool: { ranked: (rotation) => [endpoints[rotation]] } }
-  return { ranges: new LogRanges(rpc, chunk), widths }
+  return { ranges: new LogRanges(rpc, chunk), widths, priorities }
 }
 
 test('pages cover a span once, from either end, whatever the limit and its kind', async () => {
@@ -130,4 +132,11 @@ test('pages hold every log, wherever replies are cut and whichever end they keep
     ),
     SEEDED,
   )
+})
+
+test("the tip's ranges go before the others at a rate limit", async () => {
+  const { ranges, priorities } = rangesOver(() => [])
+  await ranges.forTip().page(FILTER, ALL, 'newest')
+  await ranges.page(FILTER, ALL, 'newest')
+  expect(priorities).toEqual(['tip', 'history'])
 })

@@ -1,5 +1,6 @@
 import type { Address, Hex } from 'viem'
 import type { BlockSpan } from '../../core/indexing/cursor.ts'
+import type { Priority } from '../../core/request-budget.ts'
 import { isRpcError, RpcError } from '../../core/rpc-error.ts'
 import type { Member } from '../rpc/endpoint-pool.ts'
 import type { Rpc } from '../rpc/rpc.ts'
@@ -60,6 +61,7 @@ export class LogRanges {
   readonly #widths = new Map<Member | undefined, Width>()
   #cuts = new Map<Member | undefined, LogCuts>()
   #seeksCuts = true
+  #priority: Priority = 'history'
 
   /** `chunk` is the operator's bound: a query spans at most from..from+chunk. */
   constructor(rpc: Rpc, chunk: number | undefined) {
@@ -76,6 +78,7 @@ export class LogRanges {
     const tip = new LogRanges(this.#rpc, this.#chunk)
     tip.#cuts = this.#cuts
     tip.#seeksCuts = false
+    tip.#priority = 'tip'
     return tip
   }
 
@@ -129,7 +132,7 @@ export class LogRanges {
   }
 
   #memberAt(rotation: number): Member | undefined {
-    return this.#rpc.needsQuorum ? undefined : this.#rpc.pool.ranked(rotation)[0]
+    return this.#rpc.needsQuorum ? undefined : this.#rpc.pool.ranked(rotation, this.#priority)[0]
   }
 
   #widthOf(member: Member | undefined): Width {
@@ -152,7 +155,9 @@ export class LogRanges {
     return cuts.whole(reply, span, {
       logs: (end) => this.#fetch(filter, end, rotation, false),
       receipts: async (block, insist) =>
-        (await receiptLogs(this.#rpc, block, rotation, insist))?.filter((log) => matches(filter, log)),
+        (await receiptLogs(this.#rpc, block, rotation, insist, this.#priority))?.filter((log) =>
+          matches(filter, log),
+        ),
     })
   }
 
@@ -177,6 +182,7 @@ export class LogRanges {
       agreedPart: unnumbered,
       mayOverload,
       rotation,
+      priority: this.#priority,
     })
     return logs.filter(({ blockNumber }) => blockNumber >= from && blockNumber <= to)
   }

@@ -1,3 +1,4 @@
+import type { Priority } from '../../core/request-budget.ts'
 import { isRpcError } from '../../core/rpc-error.ts'
 import { chunk } from '../../support/collections.ts'
 import type { Rpc } from '../rpc/rpc.ts'
@@ -21,8 +22,9 @@ export async function receiptLogs(
   block: number,
   rotation: number,
   insist: boolean,
+  priority?: Priority,
 ): Promise<Log[] | undefined> {
-  const common = { rotation, agreedPart: unnumbered }
+  const common = { rotation, priority, agreedPart: unnumbered }
   const all = await rpc
     .query({
       ...common,
@@ -40,6 +42,7 @@ export async function receiptLogs(
     method: 'eth_getBlockByNumber',
     params: [quantity(block), false],
     rotation,
+    priority,
     read: (reply) => (reply as { transactions?: unknown } | null)?.transactions,
   })
   if (!Array.isArray(hashes)) return undefined

@@ -1,4 +1,5 @@
 import type { Hex } from '@ferry/codec'
+import type { Priority } from '../../core/request-budget.ts'
 import type { RpcErrorKind } from '../../core/rpc-error.ts'
 
 export interface JsonRpcError {
@@ -10,8 +11,7 @@ export interface JsonRpcError {
 export const messageOf = ({ message }: JsonRpcError): string =>
   typeof message === 'string' ? message : JSON.stringify(message ?? null)
 
-/** Who goes first when an endpoint's rate is too low for all. `tip` is the newest blocks and their checks. */
-export type Priority = 'delivery' | 'tip' | 'history'
+export type { Priority }
 
 export interface RpcRequest {
   method: string

@@ -1,10 +1,11 @@
 import type { ChainConfig } from '../../config/types.ts'
+import type { ChainBudget, EndpointBudget, Priority } from '../../core/request-budget.ts'
 import { isRpcError, RpcError } from '../../core/rpc-error.ts'
 import { FaultLog, type Logger } from '../../support/log.ts'
 import { clamp } from '../../support/numbers.ts'
 import { errorText } from '../../support/text.ts'
 import type { Dialect, RpcRequest } from './dialect.ts'
-import { Endpoint, type RequestObserver } from './endpoint.ts'
+import { Endpoint, type RequestObserver, type Transport } from './endpoint.ts'
 
 const ROUTINE_REVIEW_MS = 30_000
 const URGENT_REVIEW_MS = 2_000
@@ -23,20 +24,30 @@ export interface Member {
   probing: boolean
 }
 
+/** About how long the endpoint's rate limit would make a new request wait. */
+export const waitMs = ({ endpoint }: Member, priority?: Priority): number =>
+  endpoint.throttle.waitMs(priority)
+
 /** A chain's endpoints and what is known of their health. Failed ones come back through probes. */
-export class EndpointPool {
+export class EndpointPool implements ChainBudget {
   readonly members: Member[]
   readonly #dialect: Dialect
   readonly #config: ChainConfig
   #chainId: number | undefined
 
-  constructor(config: ChainConfig, dialect: Dialect, log: Logger, observe?: RequestObserver) {
+  constructor(
+    config: ChainConfig,
+    dialect: Dialect,
+    log: Logger,
+    observe?: RequestObserver,
+    transport?: Transport,
+  ) {
     this.#dialect = dialect
     this.#config = config
     this.#chainId = config.chainId
     const urls = config.rpcConsensusType === 'single' ? config.rpcUrls.slice(0, 1) : config.rpcUrls
     this.members = urls.map((url) => {
-      const endpoint = new Endpoint(url, dialect, observe)
+      const endpoint = new Endpoint(url, dialect, observe, log, transport)
       const faults = new FaultLog(log, `RPC ${endpoint.host}`)
       return {
         endpoint,
@@ -69,21 +80,26 @@ export class EndpointPool {
     return chainId
   }
 
-  /** Healthy endpoints in the operator's order, moved on by `rotation`; then the others. */
-  ranked(rotation = 0): Member[] {
+  /**
+   * Healthy endpoints in the operator's order, moved on by `rotation`; then the others. Of the healthy, those whose
+   * rate limit would make the request wait come last.
+   */
+  ranked(rotation = 0, priority?: Priority): Member[] {
     const healthy = this.members.filter(({ fault }) => !fault)
     const first = rotation % Math.max(1, healthy.length)
-    return [...healthy.slice(first), ...healthy.slice(0, first), ...this.members.filter(({ fault }) => fault)]
+    const rotated = [...healthy.slice(first), ...healthy.slice(0, first)]
+    rotated.sort((a, b) => waitMs(a, priority) - waitMs(b, priority))
+    return [...rotated, ...this.members.filter(({ fault }) => fault)]
   }
 
-  async ask(member: Member, request: RpcRequest): Promise<unknown> {
+  async ask(member: Member, request: RpcRequest, onTurn?: () => void): Promise<unknown> {
     try {
       await this.verifiedChainId(member)
-      return await member.endpoint.request(request)
+      return await member.endpoint.request(request, onTurn)
     } catch (error) {
-      if (isRpcError(error, 'unavailable', 'timeout', 'rate-limit', 'wrong-chain')) {
+      if (isRpcError(error, 'unavailable', 'timeout', 'wrong-chain'))
         this.demote(member, error.kind, error.message)
-      }
+      if (isRpcError(error, 'rate-limit', 'unavailable')) this.#divertQueue(member)
       throw error
     }
   }
@@ -103,9 +119,9 @@ export class EndpointPool {
     }
   }
 
-  async heightOf(member: Member): Promise<number> {
+  async heightOf(member: Member, priority?: Priority): Promise<number> {
     const { height } = this.#dialect
-    return height.read(await this.ask(member, height))
+    return height.read(await this.ask(member, { ...height, priority }))
   }
 
   demote(member: Member, kind: string, detail: string): void {
@@ -132,14 +148,34 @@ export class EndpointPool {
     }
   }
 
+  budgets(): EndpointBudget[] {
+    return this.members.map(({ endpoint }) => endpoint.throttle.status)
+  }
+
+  isThrottled(): boolean {
+    return this.members.some(({ endpoint }) => endpoint.throttle.isHoldingBack)
+  }
+
+  setShare(share: number): void {
+    for (const { endpoint } of this.members) endpoint.throttle.share = share
+  }
+
   async close(): Promise<void> {
     await Promise.all(this.members.map(({ endpoint }) => endpoint.close()))
+  }
+
+  /** Fails what waits for a paused endpoint if another is free sooner, so that it is asked for again there. */
+  #divertQueue(member: Member): void {
+    if (this.#config.rpcConsensusType === 'quorum') return
+    const { throttle } = member.endpoint
+    const isSooner = (other: Member): boolean => !other.fault && waitMs(other) < throttle.pausedMs
+    if (this.members.some(isSooner)) throttle.dropQueued('it has asked for a pause')
   }
 
   async #probe(member: Member, heightToBeat: number): Promise<void> {
     member.probing = true
     try {
-      const height = await this.heightOf(member)
+      const height = await this.heightOf(member, 'history')
       // Measured against the previous review, so a block that is still spreading counts against nobody.
       const lag = heightToBeat - height
       const stuck = height === member.height
@@ -152,6 +188,7 @@ export class EndpointPool {
       }
     } catch (error) {
       member.height = undefined
+      if (isRpcError(error, 'rate-limit')) return
       this.demote(member, isRpcError(error) ? error.kind : 'other', errorText(error))
     } finally {
       member.probing = false

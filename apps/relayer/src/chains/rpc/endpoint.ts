@@ -2,24 +2,44 @@ import { createAgent } from '@ferry/ism/agent'
 import { boundedRequest, type ResponseHeaders } from '@ferry/ism/bounded-request'
 import type { Dispatcher } from 'undici'
 import type { RpcEndpointConfig } from '../../config/types.ts'
-import { RpcError, type RpcErrorKind } from '../../core/rpc-error.ts'
+import type { Throttling } from '../../core/request-budget.ts'
+import { isRpcError, RpcError, type RpcErrorKind } from '../../core/rpc-error.ts'
+import type { Logger } from '../../support/log.ts'
 import { errorText, plainText } from '../../support/text.ts'
 import type { Dialect, RpcRequest } from './dialect.ts'
 import { type JsonRpcError, messageOf } from './dialect.ts'
+import { retryAfterMs } from './retry-after.ts'
 import { secretMask, shownHost } from './secrets.ts'
+import { Throttle } from './throttle.ts'
 
 const TIMEOUT_MS = 10_000
 const CONNECTIONS = 64
 const MAX_REPLY_BYTES = 32 * 2 ** 20
 
-export type RequestObserver = (host: string, method: string, success: boolean, seconds: number) => void
+export type RequestObserver = (
+  host: string,
+  method: string,
+  success: boolean,
+  seconds: number,
+  throttling: Throttling,
+) => void
+
+export type Transport = typeof boundedRequest
+
+interface Reply {
+  status: number
+  headers: ResponseHeaders
+  body: string
+}
 
 /** One JSON-RPC server over HTTP. Everything it throws is an `RpcError` that is safe to log. */
 export class Endpoint {
   /** The only part of the URL that may be shown. */
   readonly host: string
+  readonly throttle: Throttle
   readonly #target: Pick<Dispatcher.RequestOptions, 'origin' | 'path' | 'headers'>
   readonly #dialect: Dialect
+  readonly #transport: Transport
   readonly #mask: (text: string) => string
   readonly #observe: RequestObserver | undefined
   readonly #agent = createAgent({ connections: CONNECTIONS })
@@ -27,10 +47,18 @@ export class Endpoint {
   readonly #overflow = new Map<string, Dispatcher>()
   #sharing = 0
 
-  constructor(config: RpcEndpointConfig, dialect: Dialect, observe?: RequestObserver) {
+  constructor(
+    config: RpcEndpointConfig,
+    dialect: Dialect,
+    observe?: RequestObserver,
+    log?: Logger,
+    transport: Transport = boundedRequest,
+  ) {
+    this.#transport = transport
     this.#dialect = dialect
     const { origin, pathname, search } = new URL(config.url)
     this.host = shownHost(config.url)
+    this.throttle = new Throttle(this.host, config.rateLimit, log)
     this.#mask = secretMask(config)
     this.#observe = observe
     this.#target = {
@@ -40,21 +68,39 @@ export class Endpoint {
     }
   }
 
-  async request(request: RpcRequest): Promise<unknown> {
-    const startedAt = performance.now()
+  /** The timeout starts when the request is sent. If it must first wait for the rate limit, `onTurn` is called then. */
+  request(request: RpcRequest, onTurn?: () => void): Promise<unknown> {
+    return this.throttle.run(request, (waitedMs) => this.#send(request, waitedMs), onTurn)
+  }
+
+  async #send(request: RpcRequest, waitedMs: number): Promise<unknown> {
+    const { method, priority = 'delivery' } = request
+    const sentAt = performance.now()
+    const throttling = { priority, waitedSeconds: waitedMs / 1000, refused: false }
     let success = false
+    let reply: Reply | undefined
     try {
-      const { status, headers, body } = await this.#post(request)
-      if (status >= 300 && status < 400) throw this.#redirected(request.method, status, headers)
-      const result = this.#unwrap(request.method, status, body)
+      reply = await this.#post(request)
+      const { status, headers, body } = reply
+      if (status >= 300 && status < 400) throw this.#redirected(method, status, headers)
+      const result = this.#unwrap(method, status, body)
       success = true
+      this.throttle.accepted(priority, sentAt)
       return result
+    } catch (error) {
+      const pauseMs = reply && retryAfterMs(reply.headers, Date.now())
+      throttling.refused = isRpcError(error, 'rate-limit')
+      if (throttling.refused) this.throttle.refused(priority, sentAt, pauseMs)
+      else if (reply?.status === 503 && pauseMs) this.throttle.pause(pauseMs)
+      else if (!isRpcError(error, 'unavailable', 'timeout')) this.throttle.accepted(priority, sentAt)
+      throw error
     } finally {
-      this.#observe?.(this.host, request.method, success, (performance.now() - startedAt) / 1000)
+      this.#observe?.(this.host, method, success, (performance.now() - sentAt) / 1000, throttling)
     }
   }
 
   async close(): Promise<void> {
+    this.throttle.dropQueued('Ferry is stopping')
     await Promise.all([this.#agent, ...this.#overflow.values()].map((agent) => agent.destroy()))
   }
 
@@ -73,15 +119,11 @@ export class Endpoint {
     return this.#error('unavailable', method, `HTTP ${status}, a redirect ${place}. ${fix}`)
   }
 
-  async #post({
-    method,
-    params,
-    maxBytes = MAX_REPLY_BYTES,
-  }: RpcRequest): Promise<{ status: number; headers: ResponseHeaders; body: string }> {
+  async #post({ method, params, maxBytes = MAX_REPLY_BYTES }: RpcRequest): Promise<Reply> {
     const body = JSON.stringify({ jsonrpc: '2.0', id: 1, method, params })
     const agent = this.#agentFor(method)
     if (agent === this.#agent) this.#sharing++
-    const reply = await boundedRequest(
+    const reply = await this.#transport(
       agent,
       { ...this.#target, method: 'POST', body },
       { timeoutMs: TIMEOUT_MS, maxBytes },

@@ -3,7 +3,8 @@ import { isDeepStrictEqual } from 'node:util'
 import { isRpcError, RpcError, type RpcErrorKind } from '../../core/rpc-error.ts'
 import { fingerprint } from '../../support/fingerprint.ts'
 import type { RpcRequest } from './dialect.ts'
-import type { EndpointPool, Member } from './endpoint-pool.ts'
+import { type EndpointPool, type Member, waitMs } from './endpoint-pool.ts'
+import { MAX_WAIT_MS } from './request-budget.ts'
 
 const HEDGE_MS = 2_500
 const RETRY_PAUSES_MS = [100, 400, 1_000]
@@ -25,6 +26,12 @@ export interface Query<T> extends RpcRequest {
   mayOverload?: boolean
 }
 
+/** Leaves out the endpoints whose rate limit would hold the request up, if `needed` healthy ones remain. */
+function withoutThrottled(members: Member[], { priority }: RpcRequest, needed: number): Member[] {
+  const prompt = members.filter((member) => waitMs(member, priority) <= HEDGE_MS)
+  return prompt.filter(({ fault }) => !fault).length >= needed ? prompt : members
+}
+
 /** Decides which endpoints answer a request: the first that can, or a majority. */
 export class Rpc {
   readonly pool: EndpointPool
@@ -36,13 +43,15 @@ export class Rpc {
   }
 
   async query<T>(query: Query<T>): Promise<T> {
+    const startedAt = performance.now()
     for (let attempt = 0; ; attempt++) {
       try {
         if (this.needsQuorum && !query.subjective) return await this.#majority(query)
-        return await this.#firstAnswer(query, this.pool.ranked(query.rotation))
+        return await this.#firstAnswer(query, this.pool.ranked(query.rotation, query.priority))
       } catch (error) {
         const pauseMs = RETRY_PAUSES_MS[attempt]
         if (pauseMs === undefined || !isRpcError(error, 'rate-limit', 'unavailable')) throw error
+        if (performance.now() - startedAt >= MAX_WAIT_MS) throw error
         if (query.mayOverload && attempt > 0 && error.kind === 'unavailable') throw error
         await delay(pauseMs * (0.5 + Math.random()))
       }
@@ -52,7 +61,11 @@ export class Rpc {
   /** At least a majority's answers, whether they agree or not. The rest get a short time unless they do. */
   async survey<T>(query: Query<T>): Promise<T[]> {
     const healthy = this.pool.members.filter(({ fault }) => !fault)
-    const members = healthy.length >= this.quorum ? healthy : this.pool.members
+    const members = withoutThrottled(
+      healthy.length >= this.quorum ? healthy : this.pool.members,
+      query,
+      this.quorum,
+    )
     const answers: T[] = []
     await new Promise((finish) => {
       const requests = members.map(async (member) => {
@@ -68,14 +81,17 @@ export class Rpc {
     return [...answers]
   }
 
-  /** Sends a transaction to every endpoint. Returns once one has it. */
+  /** Sends a transaction to every endpoint that has a turn for it. Returns once one has it. */
   async broadcast(request: RpcRequest): Promise<void> {
     const offer = (member: Member): Promise<unknown> =>
       this.pool.ask(member, request).catch((error: unknown) => {
         if (!isRpcError(error, 'already-known')) throw error
       })
     // A demoted endpoint still gets the bytes, but its silence must not hide a healthy one's refusal.
-    const offers = this.pool.members.map((member) => ({ healthy: !member.fault, reply: offer(member) }))
+    const offers = withoutThrottled(this.pool.members, request, 1).map((member) => ({
+      healthy: !member.fault,
+      reply: offer(member),
+    }))
     for (const { reply } of offers) reply.catch(() => undefined)
     const awaited = offers.some(({ healthy }) => healthy) ? offers.filter(({ healthy }) => healthy) : offers
     await Promise.any(awaited.map(({ reply }) => reply)).catch(({ errors }: AggregateError) => {
@@ -105,18 +121,27 @@ export class Rpc {
       }
       const askNext = (): void => {
         if (settled) return
-        const member = members[started]
-        // Once a healthy endpoint has answered, a demoted one is not worth waiting for.
+        // Once a healthy endpoint has answered, a demoted or throttled one is not worth waiting for.
         const spoken = notFound || errors.some((error) => isRpcError(error, 'range'))
+        const isThrottled = (later: Member | undefined): boolean =>
+          later !== undefined && waitMs(later, query.priority) > (spoken ? 0 : HEDGE_MS)
+        while (started > 0 && isThrottled(members[started])) started++
+        const member = members[started]
         if (!member || (member.fault && spoken)) {
           if (running === 0) finish(() => (notFound ? resolve(notFound.value) : reject(errors[0])))
           return
         }
         started++
         running++
-        const hedge = started < members.length ? setTimeout(passOver, HEDGE_MS, member) : undefined
+        let hedge: NodeJS.Timeout | undefined
+        const startHedge = (): void => {
+          clearTimeout(hedge)
+          if (started < members.length) hedge = setTimeout(passOver, HEDGE_MS, member)
+        }
+        // Time in the queue is not the endpoint's slowness.
+        if (started < members.length && waitMs(member, query.priority) === 0) startHedge()
         this.pool
-          .ask(member, query)
+          .ask(member, query, startHedge)
           .then((reply) => query.read(reply, member))
           .then(
             (value) => {
@@ -152,7 +177,7 @@ export class Rpc {
         if (count >= this.quorum) settle()
       }
       let refusal: RpcError | undefined
-      const requests = this.pool.members.map(async (member) => {
+      const requests = withoutThrottled(this.pool.members, query, this.quorum).map(async (member) => {
         try {
           const value = query.read(await this.pool.ask(member, query), member)
           vote(query.agreedPart ? query.agreedPart(value) : value, () => resolve(value))

@@ -26,7 +26,8 @@ import { SlotWatch } from './slot-watch.ts'
 
 export type SolanaConfig = ChainConfig & { sealevel: SealevelConfig }
 
-export interface RequestOptions extends Pick<Query<unknown>, 'subjective' | 'rotation' | 'maxBytes'> {
+export interface RequestOptions
+  extends Pick<Query<unknown>, 'subjective' | 'rotation' | 'maxBytes' | 'priority'> {
   /** An answer from before this slot is an `unknown-block` error, even from a node that ignores the parameter. */
   minContextSlot?: number
 }

@@ -12,6 +12,7 @@ import type {
 } from '../../core/chain-driver.ts'
 import type { ChainHistory } from '../../core/chain-history.ts'
 import type { Call, Obstacle } from '../../core/record.ts'
+import type { ChainBudget } from '../../core/request-budget.ts'
 import type { Estimate, Quote } from '../../core/send-gate.ts'
 import type { SolanaChain } from './chain.ts'
 import { solanaDoctor } from './doctor.ts'
@@ -32,6 +33,7 @@ const OVERDUE_MS = 10_000
 export class SolanaDriver implements ChainDriver {
   readonly name: string
   readonly config: ChainConfig
+  readonly budget: ChainBudget
   readonly pollIntervalMs: number
   readonly ids = BASE58_IDS
   readonly history: ChainHistory
@@ -43,6 +45,7 @@ export class SolanaDriver implements ChainDriver {
   constructor(chain: SolanaChain) {
     this.name = chain.name
     this.config = chain.config
+    this.budget = chain.rpc.pool
     this.pollIntervalMs = chain.pollIntervalMs
     this.history = solanaHistory(chain)
     this.doctor = solanaDoctor(chain)

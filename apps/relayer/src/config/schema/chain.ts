@@ -12,9 +12,10 @@ import {
   withDefault,
 } from '../field.ts'
 import type { Value } from '../field-types.ts'
+import { parseRateLimit, showRateLimit } from '../rate-limit.ts'
 import { maskUrl, parseRpcUrl, parseWebSocketUrl } from '../rpc-url.ts'
 import { normalise } from '../spelling.ts'
-import type { BlockTag, ChainConfig, RpcEndpointConfig } from '../types.ts'
+import type { BlockTag, ChainConfig, RateLimit, RpcEndpointConfig } from '../types.ts'
 import {
   address,
   boolean,
@@ -51,6 +52,8 @@ const technicalStack = scalar(
 
 export const rpcUrl = scalar('http(s) URL', parseRpcUrl, ({ url }) => maskUrl(url))
 
+const rateLimit = scalar('rate, such as 100/min or 25/s', parseRateLimit, showRateLimit)
+
 const endpointObject = object(
   {
     http: required(rpcUrl, 'Credentials and `custom_rpc_header=Name:value` parameters become headers.'),
@@ -58,11 +61,12 @@ const endpointObject = object(
       scalar('ws(s) URL', parseWebSocketUrl, maskUrl),
       "The chain's first one is used to hear of new logs, or of new blocks if `index.interval` is set.",
     ),
+    rateLimit: optional(rateLimit, 'Takes the place of `rpcRateLimit` for this endpoint.'),
   },
   TOLERANT,
 )
 
-const endpoint: Value<{ http: RpcEndpointConfig; webSocket?: string }> = {
+const endpoint: Value<{ http: RpcEndpointConfig; webSocket?: string; rateLimit?: RateLimit }> = {
   ...endpointObject,
   type: 'endpoint',
   read(place) {
@@ -95,6 +99,10 @@ export const chainFields = {
   customRpcUrls: optional(
     nonEmpty(commaList(rpcUrl), 'Give a URL, or remove it to use rpcUrls.'),
     'Replaces `rpcUrls`, with any `webSocket` in it.',
+  ),
+  rpcRateLimit: optional(
+    rateLimit,
+    'The most requests to each endpoint, from all replicas together. Absent means no limit until one refuses. See [rate limits](reliability.md#rate-limits).',
   ),
   rpcConsensusType: optional(
     consensusType,

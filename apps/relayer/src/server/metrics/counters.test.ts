@@ -126,7 +126,39 @@ test('a counter starts at 0, and keeps its sum over scrapes', async () => {
 test('an amount that no counter can take is left out', async () => {
   const { events, values } = meteredEngine()
   for (const seconds of [Number.NaN, -1, 2, Number.POSITIVE_INFINITY])
-    events.emit('rpc', 'alpha', 'rpc.example', 'eth_call', true, seconds)
+    events.emit('rpc', 'alpha', 'rpc.example', 'eth_call', true, seconds, {
+      priority: 'tip',
+      waitedSeconds: 0,
+      refused: false,
+    })
   expect(await values('hyperlane_request_duration_seconds')).toEqual([2])
   expect(await values('hyperlane_request_count')).toEqual([4])
+})
+
+test("an endpoint's rate limit shows with its waits and refusals, and one with no limit has no series", async () => {
+  const { events, values, budgets } = meteredEngine()
+  const queued = { delivery: 0, tip: 1, history: 4 }
+  budgets.alpha = [
+    { host: 'free.example', perSecond: 1.5, queued },
+    {
+      host: 'paid.example',
+      perSecond: Number.POSITIVE_INFINITY,
+      queued: { delivery: 0, tip: 0, history: 0 },
+    },
+  ]
+  for (const [waitedSeconds, refused] of [
+    [0, true],
+    [2, false],
+    [3, false],
+  ])
+    events.emit('rpc', 'alpha', 'free.example', 'eth_call', !refused, 1, {
+      priority: 'tip',
+      waitedSeconds,
+      refused,
+    })
+  expect(await values('ferry_rpc_rate_limit')).toEqual([1.5])
+  expect(await values('ferry_rpc_queued_requests')).toEqual([0, 1, 4])
+  expect(await values('ferry_rpc_waits_total')).toEqual([2])
+  expect(await values('ferry_rpc_wait_seconds_total')).toEqual([5])
+  expect(await values('ferry_rpc_rate_limited_total')).toEqual([1])
 })

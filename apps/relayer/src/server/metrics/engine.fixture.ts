@@ -33,7 +33,13 @@ export function meteredEngine() {
     return DEFAULT_ISM
   }
   const activity = () => ({ quietMs: 0, pace: 'moving' })
-  const chains = CHAINS.map((config) => ({ name: config.name, config, activity }))
+  const budgets = {}
+  const chains = CHAINS.map((config) => ({
+    name: config.name,
+    config,
+    activity,
+    budget: { budgets: () => budgets[config.name] ?? [] },
+  }))
   const find = (domain) => chains.find(({ config }) => config.domainId === domain)
   const events = new Events()
   reportIsmBuilds(events, defaultIsm)
@@ -92,5 +98,5 @@ export function meteredEngine() {
   }
   const values = async (name, labels) => (await series(name, labels)).map(({ value }) => value)
 
-  return { registry, events, stored, clock, reads, problems, message, series, values }
+  return { budgets, registry, events, stored, clock, reads, problems, message, series, values }
 }

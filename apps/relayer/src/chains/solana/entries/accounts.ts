@@ -50,7 +50,7 @@ export async function entriesAt(
   chain: SolanaChain,
   sequences: readonly Sequence[],
   addresses: readonly Address[],
-  { commitment, minContextSlot, rotation }: View,
+  { commitment, minContextSlot, rotation, priority }: View,
 ): Promise<EntryAccount[]> {
   // A quorum need agree on the entries only. The other accounts may change with every slot.
   const tagged = accountReply
@@ -63,6 +63,7 @@ export async function entriesAt(
     const shape = z.array(tagged).length(group.length)
     const { value } = await chain.requestAtSlot('getMultipleAccounts', [group, options], shape, {
       rotation,
+      priority,
       minContextSlot,
     })
     return Promise.all(

@@ -34,7 +34,7 @@ export async function entriesWith(
   match: { offset: number; bytes: Uint8Array },
   view: View,
 ): Promise<Entry[]> {
-  const { commitment, minContextSlot, rotation } = view
+  const { commitment, minContextSlot, rotation, priority } = view
   const filters = [{ offset: TAG_OFFSET, bytes: sequence.tag }, match].map(({ offset, bytes }) => ({
     memcmp: { offset, bytes: base58.encode(bytes) },
   }))
@@ -42,7 +42,7 @@ export async function entriesWith(
     sequence.program,
     { encoding: 'base64', commitment, minContextSlot, dataSlice: ENTRY_SLICE, filters },
   ]
-  const matches = await chain.request('getProgramAccounts', params, matchesReply, { rotation })
+  const matches = await chain.request('getProgramAccounts', params, matchesReply, { rotation, priority })
   const accounts = await Promise.all(
     matches.map(({ pubkey, account }) => entryIn([sequence], pubkey, account)),
   )

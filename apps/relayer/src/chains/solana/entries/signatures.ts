@@ -1,6 +1,7 @@
 import type { Address, Signature } from '@solana/kit'
 import { z } from 'zod'
 import type { BlockSpan } from '../../../core/indexing/cursor.ts'
+import type { Priority } from '../../../core/request-budget.ts'
 import { RpcError } from '../../../core/rpc-error.ts'
 import { chunkByWeight, groupBy } from '../../../support/collections.ts'
 import type { SolanaChain } from '../chain.ts'
@@ -16,6 +17,7 @@ export interface View {
   minContextSlot?: number
   /** Starts at another endpoint. */
   rotation?: number
+  priority?: Priority
 }
 
 const listedReply = z.object({
@@ -33,7 +35,7 @@ export type Listed = z.infer<typeof listedReply>
 export function listSignatures(
   chain: SolanaChain,
   address: Address,
-  { commitment, minContextSlot, rotation }: View,
+  { commitment, minContextSlot, rotation, priority }: View,
   page: { limit: number; before?: Signature },
 ): Promise<Listed[]> {
   const params = [address, { commitment, minContextSlot, ...page }]
@@ -41,6 +43,7 @@ export function listSignatures(
   return chain.request('getSignaturesForAddress', params, z.array(listedReply), {
     subjective: true,
     rotation,
+    priority,
   })
 }
 

@@ -36,7 +36,7 @@ export interface Transaction {
 export function readTransaction(
   chain: SolanaChain,
   signature: Signature,
-  { commitment, rotation }: View,
+  { commitment, rotation, priority }: View,
 ): Promise<Transaction | undefined> {
   const shape = transactionReply.nullable().transform((reply) => {
     if (!reply) return undefined
@@ -49,7 +49,7 @@ export function readTransaction(
     return { signature, slot: reply.slot, success: !reply.meta.err, written }
   })
   const params = [signature, { encoding: 'json', commitment, maxSupportedTransactionVersion: 1 }]
-  return chain.request('getTransaction', params, shape, { subjective: true, rotation })
+  return chain.request('getTransaction', params, shape, { subjective: true, rotation, priority })
 }
 
 /**

@@ -58,7 +58,7 @@ export class Backfill {
   }
 
   async #readBatch(sequences: readonly Sequence[], span: BlockSpan): Promise<void> {
-    const view: View = { commitment: 'finalized', minContextSlot: span.to }
+    const view: View = { commitment: 'finalized', minContextSlot: span.to, priority: 'history' }
     const counters = sequences.map(({ counter }) => counter)
     const goesOn = this.#walk?.span.from === span.from && this.#walk.span.to === span.to
     const walk = (goesOn && this.#walk) || {
@@ -91,7 +91,7 @@ export class Backfill {
       await index.update((cursor) => ({ ...cursor, treeFloor: undefined }))
       return false
     }
-    const view: View = { commitment: 'finalized', minContextSlot: tip }
+    const view: View = { commitment: 'finalized', minContextSlot: tip, priority: 'history' }
     const walk =
       this.#olderLeaves ??
       entriesBack(this.#chain, [messages], { slot: from - 1, end, endIsExact: true }, view)

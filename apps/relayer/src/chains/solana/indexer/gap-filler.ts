@@ -73,7 +73,9 @@ export class GapFiller {
   ): Promise<Entry[]> {
     const chain = this.#chain
     const { tip } = this.#ports.index.cursor
-    const view: View = { commitment: 'finalized', minContextSlot: gap.to, rotation: search.passes }
+    // A small hole may hold a new message. One that a pass has not filled must not keep taking the tip's turns.
+    const priority = search.passes === 0 && gap.end - gap.start <= MOST_FRESH_ENTRIES ? 'tip' : 'history'
+    const view: View = { commitment: 'finalized', minContextSlot: gap.to, rotation: search.passes, priority }
     const span = { from: gap.from, to: search.passes > 0 ? Math.min(tip, gap.to + LATE_SLOTS) : gap.to }
     search.history ??= signaturesBack(chain, [sequence.counter], span, view, gap.end - gap.start)
     try {

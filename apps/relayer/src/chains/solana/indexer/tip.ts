@@ -56,7 +56,7 @@ export class TipFollower {
     const { slot, value: counted } = await readCounters(
       chain,
       sequences,
-      { commitment: 'finalized', minContextSlot: tip },
+      { commitment: 'finalized', minContextSlot: tip, priority: 'tip' },
       watched,
     )
 
@@ -88,7 +88,7 @@ export class TipFollower {
     span: BlockSpan,
     expected: number,
   ): Promise<void> {
-    const view: View = { commitment: 'finalized', minContextSlot: span.to }
+    const view: View = { commitment: 'finalized', minContextSlot: span.to, priority: 'tip' }
     const counters = grown.map(({ counter }) => counter)
     try {
       for await (const { transactions } of signaturesBack(
