@@ -4,6 +4,7 @@ import { startRedis, waitFor } from '@ferry/devnet'
 import { pad } from 'viem'
 import { afterAll, beforeEach, expect, onTestFinished, test, vi } from 'vitest'
 import { NO_CONTROLS } from '../../apps/relayer/src/core/controls.ts'
+import { JOURNAL_SIZE } from '../../apps/relayer/src/core/indexing/cursor.ts'
 import { firstCursor } from '../../apps/relayer/src/core/indexing/cursors.ts'
 import { admissionOf } from '../../apps/relayer/src/core/policy/admission.ts'
 import { refusal, rulesChange } from '../../apps/relayer/src/core/policy/filters.ts'
@@ -303,6 +304,29 @@ test.each([
   await server.command('zincrby', `{ferry}:strays:${ORIGIN}`, `${-days * 86_400_000}`, message.id)
   await write({ cursor: read, messages: [{ message, app: 'Unknown' }] })
   expect(await store.index(ORIGIN).requestedRescans()).toEqual(rescans)
+})
+
+test('a message past retention takes the facts that came before it, and leaves a record alone', async () => {
+  const [past, rested, pending] = [0, 1, 2].map((nonce) => envelope(nonce, 64))
+  const ids = [past.id, rested.id, pending.id]
+  await index(
+    [rested, pending],
+    ids.map((id) => payment(id, 5)),
+  )
+  await store.messages.write([unpaid(await store.messages.get(rested.id))])
+  expect([...(await store.messages.storedAmong([...ids, random(32)]))]).toEqual([rested.id, pending.id])
+  const before = await store.messages.getMany(ids)
+  await write({ pastRetention: ids })
+  expect(await server.command('exists', `{ferry}:m:${past.id}`, `{ferry}:strays:${ORIGIN}`)).toBe('0')
+  expect(await store.messages.getMany(ids)).toEqual(before)
+})
+
+test('the journal has a floor only once it is full', async () => {
+  const entry = (block) => ({ block, blockHash: '0x', id: '0x' })
+  await write({ journal: Array.from({ length: JOURNAL_SIZE - 1 }, (_, at) => entry(100 + at)) })
+  expect(await store.index(ORIGIN).journalFloor()).toBe(0)
+  await write({ journal: [entry(99)] })
+  expect(await store.index(ORIGIN).journalFloor()).toBe(99)
 })
 
 test('20 messages that watch a 512 KB revert cost under 2 MB', async () => {

@@ -50,6 +50,8 @@ export interface IndexWrite {
   urgency?: Urgency
   messages?: NewMessage[]
   facts?: Fact[]
+  /** Messages that get no record, so that facts which came before them need not be kept. */
+  pastRetention?: Hex[]
   journal?: JournalEntry[]
   undone?: Pick<JournalEntry, 'id' | 'fact'>[]
   /** Drops the journal's entries above this block. */
@@ -120,6 +122,13 @@ export class IndexStore {
     return entries.map((entry) => JSON.parse(entry))
   }
 
+  /** The lowest block of which the journal would still take an entry. */
+  async journalFloor(): Promise<number> {
+    const key = this.#db.key(`journal:${this.#domain}`)
+    const [, block] = await this.#db.redis.zrevrange(key, JOURNAL_SIZE - 1, JOURNAL_SIZE - 1, 'WITHSCORES')
+    return Number(block ?? 0)
+  }
+
   /** The stored messages that these transactions sent. */
   async messagesOf(transactions: readonly Hex[]): Promise<Envelope[]> {
     const messages = new Messages(this.#writer)
@@ -157,6 +166,7 @@ export class IndexStore {
         value: JSON.stringify(value),
         completes: name === COMPLETION_FACT,
       })),
+      pastRetention: write.pastRetention ?? [],
       journal: journal.slice(-JOURNAL_SIZE).map((entry) => [entry.block, JSON.stringify(entry)]),
       undone: undone.map(({ id, fact }) => ({ id, fact, completes: fact === COMPLETION_FACT })),
       takenRescans: takenRescans.map(encodeSpan),

@@ -8,6 +8,7 @@ import {
   LIST_STALE_PENDING,
   PRUNE,
   READ_RECORDS,
+  STORED_IDS,
   WAKE,
   WAKE_DUE,
   WRITE_CHANGES,
@@ -59,6 +60,12 @@ export class Messages {
       }),
     )
     return pages.flat()
+  }
+
+  /** Those of these ids that have a record. */
+  async storedAmong(ids: readonly Hex[]): Promise<Set<Hex>> {
+    const pages = chunk(ids, PAGE).map((page) => this.#db.run(STORED_IDS, { ids: page }))
+    return new Set(((await Promise.all(pages)) as Hex[][]).flat())
   }
 
   /** Rarely, it includes an id of another transaction. */

@@ -1,3 +1,4 @@
+import type { Hex } from '@ferry/codec'
 import type { TreeNode } from '@ferry/merkle'
 import type { Urgency } from '../record.ts'
 import type { Cursor, JournalEntry } from './cursor.ts'
@@ -12,7 +13,16 @@ export interface IndexSink {
   /** Rises with each rewind. Events that were fetched before a rewind are not stored after it. */
   readonly epoch: number
   update(edit: CursorEdit): Promise<void>
-  record(events: readonly LocatedEvent[], epoch: number, urgency: Urgency, edit?: CursorEdit): Promise<void>
+  /** Of the messages in `pastRetention`, and of their facts, only the places in the sequences and the tree are stored. */
+  record(
+    events: readonly LocatedEvent[],
+    epoch: number,
+    urgency: Urgency,
+    edit?: CursorEdit,
+    pastRetention?: ReadonlySet<Hex>,
+  ): Promise<void>
+  /** The ids of the messages among these that are too old to be listed, and need no delivery. It asks the chains. */
+  pastRetention(events: readonly LocatedEvent[]): Promise<Set<Hex>>
   /** Stores leaves from before `index.from`, whose messages are not wanted. */
   recordLeaves(leaves: readonly TreeNode[], edit: CursorEdit): Promise<void>
   /** Stores the counts from just before `index.from`. The sequences and the tree are known from there on. */

@@ -1,3 +1,4 @@
+import type { Hex } from '@ferry/codec'
 import { completeNodes, frontierNodes, frontierRoot, rootAt, type TreeNode } from '@ferry/merkle'
 import type { ChainDriver } from '../../core/chain-driver.ts'
 import type { Cursor, JournalEntry } from '../../core/indexing/cursor.ts'
@@ -14,7 +15,7 @@ import { knownIds } from '../../core/indexing/known-ids.ts'
 import { runOfCount, runOfOne, withRuns } from '../../core/indexing/sequences.ts'
 import { within } from '../../core/indexing/spans.ts'
 import { appContext, unrelayedDestination } from '../../core/policy/filters.ts'
-import type { Envelope, Urgency } from '../../core/record.ts'
+import { type Envelope, Urgency } from '../../core/record.ts'
 import { treeSignal } from '../../core/signal-keys.ts'
 import type { IndexStore, IndexWrite, NewMessage } from '../../store/index-store.ts'
 import type { Lease } from '../../store/leases.ts'
@@ -23,11 +24,17 @@ import type { TreeWrite } from '../../store/tree-pages.ts'
 import { chunk, groupBy } from '../../support/collections.ts'
 import { Mutex } from '../../support/mutex.ts'
 import type { EngineParts } from '../engine-parts.ts'
+import { type FilterParts, RetentionFilter } from './retention-filter.ts'
 
-export type WriterParts = Pick<EngineParts, 'config' | 'events' | 'store' | 'network'>
+export type WriterParts = FilterParts & Pick<EngineParts, 'events'>
 
-/** While history is read, messages that wait for the tree are woken no more often than this. */
-const TREE_RELEASE_MS = 5_000
+type Origin = Pick<ChainDriver, 'name' | 'config' | 'history'>
+
+/**
+ * While history is read, messages that wait for the tree are woken no more often than this. A frontier makes new
+ * messages provable, so it wakes them at once, and again soon for those that were just about to wait.
+ */
+const TREE_RELEASE_MS = { usual: 5_000, afterFrontier: 500 }
 
 /** History waits while this many messages are pending, so that it cannot flood Redis or the workers. */
 const MAX_PENDING = 2_000
@@ -73,22 +80,25 @@ export class IndexWriter implements IndexSink {
 
   epoch = 0
   readonly #store: IndexStore
-  readonly #chain: Pick<ChainDriver, 'name' | 'config'>
+  readonly #chain: Origin
   readonly #lease: Lease
   readonly #parts: WriterParts
+  readonly #retention: RetentionFilter
   readonly #turns = new Mutex()
-  #treeReleasedAt = 0
+  #treeReleaseDueAt = 0
+  #hasNewFrontier = false
   #treeGrew = false
   #checkedFrontier = ''
   #readsOlderLeaves = false
 
-  constructor(cursor: Cursor, chain: Pick<ChainDriver, 'name' | 'config'>, lease: Lease, parts: WriterParts) {
+  constructor(cursor: Cursor, chain: Origin, lease: Lease, parts: WriterParts) {
     this.cursor = cursor
     this.#store = parts.store.index(chain.config.domainId)
     this.#chain = chain
 
     this.#lease = lease
     this.#parts = parts
+    this.#retention = new RetentionFilter(chain, parts)
   }
 
   update(edit: CursorEdit): Promise<void> {
@@ -117,27 +127,36 @@ export class IndexWriter implements IndexSink {
     return (await store.messages.size(network.domains, 'pending')) > MAX_PENDING
   }
 
+  pastRetention(events: readonly LocatedEvent[]): Promise<Set<Hex>> {
+    return this.#retention.pastRetention(events)
+  }
+
   async record(
     read: readonly LocatedEvent[],
     epoch: number,
     urgency: Urgency,
     edit: CursorEdit = (cursor) => cursor,
+    pastRetention: ReadonlySet<Hex> = new Set(),
   ): Promise<void> {
     let events: IndexedEvent[] = []
     await this.#write(async (cursor) => {
       if (epoch !== this.epoch) return undefined
       const parsed = await this.#withKnownIds(read)
       events = parsed.map(({ event }) => event)
+      const kept = events.filter((event) => !pastRetention.has(messageIdOf(event)))
+      // Most of history lies below a full journal, which would drop it at once.
+      const floor = urgency === Urgency.backfill ? await this.#store.journalFloor() : 0
       return {
         cursor: edit(withEvents(cursor, parsed)),
         urgency,
-        messages: events.flatMap((event) =>
+        messages: kept.flatMap((event) =>
           event.kind === 'message'
             ? [{ ...this.#newMessage(event.message), wasRead: wasRead(cursor, event) }]
             : [],
         ),
-        facts: events.filter((event) => event.kind === 'fact'),
-        journal: parsed.map(journalEntry),
+        facts: kept.filter((event) => event.kind === 'fact'),
+        pastRetention: [...pastRetention],
+        journal: parsed.filter(({ block }) => block >= floor).map(journalEntry),
         tree: await this.#planNodes(leavesOf(parsed)),
       }
     })
@@ -185,6 +204,7 @@ export class IndexWriter implements IndexSink {
       if (!agrees) return undefined
       this.#checkedFrontier = mark
       const tree = await this.#planNodes(frontier && !stored ? frontierNodes(frontier) : [])
+      this.#hasNewFrontier = tree.size > 0
       return { cursor: withCounts({ ...cursor, runs }, counts, block), tree }
     })
     return agrees
@@ -264,10 +284,11 @@ export class IndexWriter implements IndexSink {
   async #releaseTree(): Promise<void> {
     const { backfill, treeFloor } = this.cursor
     const readsHistory = backfill.length > 0 || (this.#readsOlderLeaves && Boolean(treeFloor))
-    const patient = readsHistory && Date.now() - this.#treeReleasedAt < TREE_RELEASE_MS
+    const patient = readsHistory && !this.#hasNewFrontier && Date.now() < this.#treeReleaseDueAt
     if (!this.#treeGrew || patient) return
     this.#treeGrew = false
-    this.#treeReleasedAt = Date.now()
+    this.#treeReleaseDueAt = Date.now() + TREE_RELEASE_MS[this.#hasNewFrontier ? 'afterFrontier' : 'usual']
+    this.#hasNewFrontier = false
     await this.#parts.store.signals.release([{ key: treeSignal(this.#chain.config.domainId), level: 0 }])
   }
 }

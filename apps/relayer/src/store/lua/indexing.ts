@@ -127,15 +127,19 @@ for _, message in ipairs(input.messages) do
   end
 end
 
+local function dropStray(id)
+  if call('ZREM', strays, id) == 1 and call('HEXISTS', open(id), 'state') == 0 then call('DEL', open(id)) end
+end
+if #input.pastRetention > 0 and call('EXISTS', strays) == 1 then
+  for _, id in ipairs(input.pastRetention) do dropStray(id) end
+end
+
 local held = call('ZCARD', strays)
 if held > 0 and not input.isHistoryRead and not ownRequest then call('HSETNX', dropped, 'since', now) end
 local surplus = held - input.maxStrays
 if surplus > 0 then
   noteDropped(tonumber(call('ZRANGE', strays, surplus - 1, surplus - 1, 'WITHSCORES')[2]))
-  for _, id in ipairs(call('ZRANGE', strays, 0, surplus - 1)) do
-    if call('HEXISTS', open(id), 'state') == 0 then call('DEL', open(id)) end
-    call('ZREM', strays, id)
-  end
+  for _, id in ipairs(call('ZRANGE', strays, 0, surplus - 1)) do dropStray(id) end
 end
 -- After a reorg, the blocks above the tip are read anyway.
 if droppedTo and droppedTo > input.tip then call('HSET', dropped, 'to', input.tip) end

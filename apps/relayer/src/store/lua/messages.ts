@@ -42,6 +42,18 @@ end
 return { '[' .. table.concat(records, ',') .. ']', read, table.concat(compressed) }
 `
 
+/** Those of these ids that have a record. A key that holds only facts is none. */
+export const STORED_IDS = `${PRELUDE}
+local stored = {}
+for _, id in ipairs(input.ids) do
+  local key = P .. 'm:' .. id
+  if call('EXISTS', key) == 1 and (call('TYPE', key).ok == 'string' or call('HEXISTS', key, 'state') == 1) then
+    stored[#stored + 1] = id
+  end
+end
+return stored
+`
+
 /** The ids of these transactions' records. A few may be another transaction's, whose hash is alike. */
 export const IDS_BY_TRANSACTION = `${PRELUDE}${PACKING}
 local ids = {}

@@ -1,10 +1,14 @@
 import type { IndexerPorts } from '../../../core/chain-driver.ts'
-import type { IndexSink } from '../../../core/indexing/index-sink.ts'
+import type { BlockSpan } from '../../../core/indexing/cursor.ts'
+import type { CursorEdit, IndexSink } from '../../../core/indexing/index-sink.ts'
+import { messageIdOf } from '../../../core/indexing/indexed-event.ts'
 import { union, without } from '../../../core/indexing/spans.ts'
 import { Urgency } from '../../../core/record.ts'
 import type { EvmChain } from '../chain.ts'
+import type { Log } from '../types.ts'
 import { GapFiller } from './gap-filler.ts'
 import type { LogRecorder } from './log-recorder.ts'
+import { newestPart } from './newest-part.ts'
 import { OldLogs } from './old-logs.ts'
 import { SlowRetry } from './slow-retry.ts'
 import type { Tasks } from './tasks.ts'
@@ -12,6 +16,11 @@ import { TreeBase } from './tree-base.ts'
 
 const IDLE_MS = 1_000
 const BACKFILL_MS = 200
+
+interface PageRead extends BlockSpan {
+  epoch: number
+  page: ReturnType<OldLogs['page']>
+}
 
 /** Reads what lies behind the tip, newest first: the backfill, holes, and leaves that proofs need. */
 export class HistoryReader {
@@ -23,8 +32,11 @@ export class HistoryReader {
   readonly #logs: OldLogs
   readonly #gaps: GapFiller
   readonly #base: TreeBase
+  readonly #firstTip: number
   #probes = new SlowRetry()
   #warnedOf = ''
+  /** The next page, which is fetched while one is stored. */
+  #ahead: PageRead | undefined
 
   constructor(chain: EvmChain, recorder: LogRecorder, ports: IndexerPorts, tasks: Tasks) {
     this.#chain = chain
@@ -32,6 +44,7 @@ export class HistoryReader {
     this.#index = ports.index
     this.#ports = ports
     this.#tasks = tasks
+    this.#firstTip = ports.index.cursor.tip
     this.#logs = new OldLogs(chain, ports.index)
     this.#gaps = new GapFiller(chain, recorder, ports)
     this.#base = new TreeBase(chain, ports.index)
@@ -53,9 +66,14 @@ export class HistoryReader {
     const { cursor, epoch } = this.#index
     const span = cursor.backfill.at(-1)
     if (!span || (await this.#index.isBackedUp())) return false
-    const page = await this.#logs.page(this.#chain.sources.filter, span, 'newest')
-    if ('logs' in page) {
-      await this.#recorder.record(page.logs, epoch, Urgency.backfill, (current) => ({
+    const ahead = this.#ahead
+    this.#ahead = undefined
+    const isAhead = ahead?.epoch === epoch && ahead.from === span.from && ahead.to === span.to
+    const read = await (isAhead ? ahead : this.#read(span, epoch)).page
+    if ('logs' in read) {
+      const page = read.to === this.#firstTip ? newestPart(read) : read
+      if (page.from > span.from) this.#ahead = this.#read({ from: span.from, to: page.from - 1 }, epoch)
+      await this.#record(page.logs, epoch, (current) => ({
         ...current,
         backfill: without(current.backfill, page),
         unreachable: without(current.unreachable, page),
@@ -74,9 +92,31 @@ export class HistoryReader {
     const advice = 'Messages in them are not relayed until an RPC that has them is added.'
     this.#ports.log.warn(
       { chain: this.#chain.name },
-      `The RPC has pruned ${blocks}, or cannot read them (${page.unreadable.message}). ${advice}`,
+      `The RPC has pruned ${blocks}, or cannot read them (${read.unreadable.message}). ${advice}`,
     )
     return true
+  }
+
+  #read(span: BlockSpan, epoch: number): PageRead {
+    const page = this.#logs.page(this.#chain.sources.filter, span, 'newest')
+    // Its failure is met when the page is awaited, which may be never.
+    page.catch(() => undefined)
+    return { ...span, epoch, page }
+  }
+
+  /** Resolving a log may take requests, which are saved for transactions that leave nothing to store. */
+  async #record(logs: readonly Log[], epoch: number, edit: CursorEdit): Promise<void> {
+    const { sources } = this.#chain
+    const read = sources.read(logs)
+    const past = await this.#index.pastRetention(read)
+    const wanted = new Set(
+      read.filter(({ event }) => !past.has(messageIdOf(event))).map(({ log }) => log.transactionHash),
+    )
+    const resolved = await sources.resolve(logs.filter(({ transactionHash }) => wanted.has(transactionHash)))
+    const rest = read.filter(({ log }) => !wanted.has(log.transactionHash))
+    const events = [...rest, ...resolved].sort((a, b) => a.block - b.block)
+    await this.#index.record(events, epoch, Urgency.backfill, edit, past)
+    this.#recorder.onRecorded?.(resolved.filter(({ event }) => !past.has(messageIdOf(event))))
   }
 
   /** The node may have recovered, another may have come back, or only the newest of these blocks may be bad. */
