@@ -4,6 +4,7 @@ import { parseArgs } from 'node:util'
 import { type Row, TABLE_HEAD, tableRow } from './report.ts'
 import { coldStart } from './scenarios/cold-start.ts'
 import { fleet } from './scenarios/fleet.ts'
+import { history } from './scenarios/history.ts'
 import { idle } from './scenarios/idle.ts'
 import { latency } from './scenarios/latency.ts'
 import { quiet, steady } from './scenarios/ordinary.ts'
@@ -20,6 +21,7 @@ const SCENARIOS = new Map<string, (options: BenchOptions) => AsyncGenerator<Row>
   ['idle', idle],
   ['fleet', fleet],
   ['start', coldStart],
+  ['history', history],
   ['solana', solana],
 ])
 
