@@ -225,6 +225,18 @@ describe('with a node that falls short', () => {
     await caughtUp(ferry)
   })
 
+  test('under a configured rate limit, old and new messages arrive, and history waits its turn', async () => {
+    const from = solana.slot()
+    const messages = await solana.dispatchMany({ to: alpha, count: 12 })
+    solana.finalize()
+    const ferry = await start({ rpcRateLimit: '20/s', index: { from } })
+    messages.push(await solana.dispatch({ to: alpha }))
+    await devnet.waitForDelivery(messages)
+    const metrics = await ferry.metrics()
+    expect(metrics.sum('ferry_rpc_rate_limit', { chain: 'solana' })).toBe(20)
+    expect(metrics.sum('ferry_rpc_waits_total', { chain: 'solana', priority: 'history' })).toBeGreaterThan(0)
+  })
+
   test('nothing is skipped while the node keeps falling behind what it has said', async () => {
     const ferry = await start({ index: { from: solana.slot() } })
     await caughtUp(ferry)
