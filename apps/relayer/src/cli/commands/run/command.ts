@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import { hostname } from 'node:os'
 import { setTimeout as delay } from 'node:timers/promises'
+import { setFlagsFromString } from 'node:v8'
 import { loadConfig } from '../../../config/load.ts'
 import type { Config, RedisTarget } from '../../../config/types.ts'
 import type { Controls } from '../../../core/controls.ts'
@@ -36,6 +37,8 @@ Exit codes: 0 stopped on request, 1 a problem was found.`
 /** Whatever is cut off after this is picked up as it would be after a crash. */
 const DRAIN_MS = 8_000
 const SUPERVISE_MS = 1_000
+/** On a large host, V8 lets garbage grow the heap to four times what is in use. This has it collect at twice. */
+const HEAP_GROWTH_FLAG = '--heap-growing-percent=100'
 
 async function createParts(config: Config, redis: RedisTarget, log: Logger): Promise<EngineParts> {
   const replica = `${hostname()}-${process.pid}-${randomBytes(2).toString('hex')}`
@@ -120,6 +123,7 @@ async function relay(config: Config, log: Logger): Promise<void> {
 }
 
 export const main = withHelp(USAGE, async (argv) => {
+  setFlagsFromString(HEAP_GROWTH_FLAG)
   const loaded = await loadConfig({ argv, env: process.env, cwd: process.cwd() })
   if (!loaded.ok) throw new StartError(loaded.problems)
   const log = await createLogger(loaded.config.log)
