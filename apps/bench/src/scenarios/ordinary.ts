@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events'
 import { setInterval, setTimeout as sleep } from 'node:timers/promises'
 import { type Chain, type FaultProxy, type Ferry, type SentMessage, startDevnet } from '@ferry/devnet'
 import { figure, type Row } from '../report.ts'
@@ -14,6 +15,8 @@ const COPIES = 4
 /** The copies' messages are this far apart, so that they meet the polls at every phase. */
 const STAGGER_MS = 550
 
+const NEVER_SECONDS = 86_400
+
 const STEADY = { everyMs: 3_000, signedAfterMs: 2_500, warmUp: 5, messages: 40, gas: 200_000n }
 
 interface QuietChain {
@@ -28,7 +31,8 @@ interface QuietChain {
 function mineEvery(chain: Chain, seconds: number, signal: AbortSignal): Map<number, number> {
   const minedAt = new Map<number, number>()
   const mine = async (): Promise<void> => {
-    await chain.setMining('manual')
+    // With manual mining, a dispatch would mine a block of its own.
+    await chain.setMining(NEVER_SECONDS)
     let block = await chain.blockNumber()
     for await (const _ of setInterval(seconds * 1_000, undefined, { signal })) {
       minedAt.set(++block, Date.now())
@@ -54,6 +58,7 @@ export async function* quiet(options: BenchOptions): AsyncGenerator<Row> {
   const specs = kinds.flatMap((kind) => Array.from({ length: COPIES }, () => kind))
   const devnet = await startDevnet({ chains: [{}, ...specs.map(() => ({}))] })
   const mining = new AbortController()
+  setMaxListeners(specs.length, mining.signal)
   try {
     const chains = await Promise.all(
       specs.map(async (spec, at): Promise<QuietChain> => {

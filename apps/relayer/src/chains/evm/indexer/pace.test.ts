@@ -37,7 +37,7 @@ test.each([
   ['a range that the endpoint would refuse', { width: 2 }, 'poll', 2_200],
   ['checks, a minute after the last', after({ probe: NOW + 59_000 }), 'poll', 60_000],
   ['checks, sooner after a log', after({ probe: NOW + 9_000, anyLog: NOW }), 'poll', 10_000],
-  ['checks, with a subscription', { ...after({ probe: NOW + 99_000 }), subscribed: true }, 'poll', 120_000],
+  ['checks, with a subscription', { ...after({ probe: NOW + 170_000 }), subscribed: true }, 'poll', 180_000],
 ])('%s', (_, state, ask, inMs) => {
   expect(nextLook({ ...quiet, ...state })).toEqual({ ask, at: NOW + inMs })
 })

@@ -7,7 +7,7 @@ const SUBSCRIBED_LOOK_MS = 30_000
 /** Pushes from a chain with very short blocks must not multiply its calls. */
 export const MIN_PUSH_INTERVAL_MS = 200
 /** Between two rounds of checks. The time grows with the age of the newest log. */
-export const CHECKS_MS = { first: 10_000, quiet: 60_000, subscribed: 120_000 }
+export const CHECKS_MS = { first: 10_000, quiet: 60_000, subscribed: 180_000 }
 /** Logs that no message waits for, such as those of Ferry's own deliveries, are gathered for this long. */
 const UNHURRIED_MS = CHECKS_MS.first
 /** A block is asked for this much before it is expected, so that the guess cannot drift later and later. */
@@ -84,7 +84,7 @@ export function nextLook(pace: Pace): Look {
   if (pace.unsettled) return { ask: 'poll', at: last.head + Math.min(pollIntervalMs, QUIET_LOOK_MS) }
   const slowestMs = subscribed ? CHECKS_MS.subscribed : CHECKS_MS.quiet
   const looks: Look[] = [
-    { ask: 'poll', at: last.checks + clamp(last.checks - last.anyLog, CHECKS_MS.first, slowestMs) },
+    { ask: 'poll', at: last.checks + clamp(3 * (last.checks - last.anyLog), CHECKS_MS.first, slowestMs) },
     awaited.urgent === undefined ? lookForNews(pace) : lookForUrgent(pace, awaited.urgent),
   ]
   if (awaited.other !== undefined) {
