@@ -51,8 +51,9 @@ export class Sender {
     const terms: Terms = { head, fees, limits, usualBlockGas }
     const dispatch = new Dispatch(outbox, this.#queue, terms)
     const { rejections } = dispatch
-    for (const assignment of this.#assign(this.#sendable(records, terms, rejections), terms, rejections))
-      this.#queue.start(assignment, terms)
+    const assignments = this.#assign(this.#sendable(records, terms, rejections), terms, rejections)
+    for (const assignment of assignments) this.#queue.start(assignment, terms)
+    await this.#pending.simulateEarly(assignments, this.#gasPerMessage, head)
 
     const planned = await this.#queue.take()
     rejections.push(...planned.rejections)
@@ -119,9 +120,10 @@ export class Sender {
       const [lane] = Array.isArray(able) ? able.sort((a, b) => roomOf(b) - roomOf(a)) : []
       if (!lane || roomOf(lane) <= 0) return []
       // It would only be held back, since it could not be simulated after what is out.
-      if (spareGas <= 0 && group.every(({ message }) => busyRecipients.has(message.recipient))) return []
+      const gas = group.length * this.#gasPerMessage
+      if (spareGas < gas && group.every(({ message }) => busyRecipients.has(message.recipient))) return []
       rooms.set(lane, roomOf(lane) - 1)
-      spareGas -= group.length * this.#gasPerMessage
+      spareGas -= gas
       for (const { message } of group) busyRecipients.add(message.recipient)
       return [{ group, lane }]
     })

@@ -2,11 +2,13 @@ import type { Hex } from 'viem'
 import type { Change, MessageRecord } from '../../../../core/record.ts'
 import { sum } from '../../../../support/numbers.ts'
 import type { Block } from '../../types.ts'
+import type { Lane } from '../lane.ts'
 import type { Outbox } from '../outbox.ts'
 import { carriedBy, type Transaction } from '../transaction.ts'
 import { judgeInOrder } from './conflicts.ts'
 import { type OrderedCall, OrderedSimulation } from './ordered-simulation.ts'
-import type { QueuedPlan } from './plan-queue.ts'
+import type { Assignment, QueuedPlan } from './plan-queue.ts'
+import type { BatchItem } from './planner.ts'
 import type { ReadyRecord } from './ready-record.ts'
 
 /** Others change the chain too, so a message is judged again after this long even if nothing of Ferry's is mined. */
@@ -23,6 +25,8 @@ export class PendingCheck {
   #held = { ids: new Set<Hex>(), nonces: 0, since: 0 }
   /** Those that were held until lately. They go first, so that steady traffic cannot hold them for ever. */
   #released = new Set<Hex>()
+  /** This pass's early simulation, and its calls in order. */
+  #early: { ids: Hex[]; passes: Promise<Map<Hex, boolean>> } | undefined
 
   constructor(outbox: Outbox) {
     this.#outbox = outbox
@@ -55,6 +59,22 @@ export class PendingCheck {
     return records.filter(({ message }) => !this.#held.ids.has(message.id))
   }
 
+  /**
+   * Runs the groups after what is out while they are still being planned, which saves a pass a round trip. `admit`
+   * uses the result if every call passed and the plans turn out to be those groups.
+   */
+  async simulateEarly(assignments: readonly Assignment[], gasPerMessage: number, head: Block): Promise<void> {
+    this.#early = undefined
+    const isBatch = ({ group, fills }: Assignment): boolean => group.length > 1 && !fills
+    if (assignments.length < 2 || !assignments.every(isBatch)) return
+    const planned = assignments.flatMap(({ group, lane }) =>
+      this.#callsOf({ lane, items: group.map((record) => ({ record, gas: gasPerMessage })) }),
+    )
+    const calls = [...(await this.#callsOut([])), ...planned]
+    const passes = this.#simulation.run(calls, head).catch(() => new Map<Hex, boolean>())
+    this.#early = { ids: calls.map(({ id }) => id), passes }
+  }
+
   /** The plans that may be sent, in order. `replans` says whether a message of the others can be tried again at once. */
   async admit(
     queued: readonly QueuedPlan[],
@@ -63,7 +83,12 @@ export class PendingCheck {
     const outbox = this.#outbox
     const wasHeld = ({ items }: QueuedPlan): boolean =>
       items.some(({ record }) => this.#released.has(record.message.id))
-    const plans = [...queued.filter(wasHeld), ...queued.filter((plan) => !wasHeld(plan))]
+    const places = new Map(this.#early?.ids.map((id, at) => [id, at]))
+    const placeOf = ({ items: [first] }: QueuedPlan): number =>
+      (first && places.get(first.record.message.id)) ?? 0
+    const plans = queued.toSorted(
+      (a, b) => Number(wasHeld(b)) - Number(wasHeld(a)) || placeOf(a) - placeOf(b),
+    )
     const ahead = await this.#callsOut(plans.map(({ fills }) => fills))
     const candidates = plans.map((plan) => ({
       calls: this.#callsOf(plan),
@@ -71,7 +96,7 @@ export class PendingCheck {
     }))
     const calls = [...ahead, ...candidates.flatMap((candidate) => candidate.calls)]
     const isNeeded = ahead.length > 0 || plans.length > 1 || candidates.some(({ isStale }) => isStale)
-    const passes = isNeeded ? await this.#simulation.run(calls, head) : new Map<Hex, boolean>()
+    const passes = isNeeded ? await this.#simulate(calls, head) : new Map<Hex, boolean>()
     const verdicts = judgeInOrder(
       ahead.map(({ recipient }) => recipient),
       candidates,
@@ -96,6 +121,13 @@ export class PendingCheck {
     }
   }
 
+  /** The early simulation also stands for a first part of its calls. A failure in it may only mean too little gas. */
+  async #simulate(calls: readonly OrderedCall[], head: Block): Promise<Map<Hex, boolean>> {
+    const early = this.#early
+    const passes = early && calls.every(({ id }, at) => early.ids[at] === id) ? await early.passes : undefined
+    return passes && calls.every(({ id }) => passes.get(id)) ? passes : this.#simulation.run(calls, head)
+  }
+
   get #pending(): Transaction[] {
     return this.#outbox.lanes.flatMap(({ pending }) => pending)
   }
@@ -106,7 +138,13 @@ export class PendingCheck {
     for (const id of ids) this.#held.ids.add(id)
   }
 
-  #callsOf({ items, lane }: QueuedPlan): OrderedCall[] {
+  #callsOf({
+    items,
+    lane,
+  }: {
+    lane: Lane
+    items: readonly Pick<BatchItem, 'record' | 'gas'>[]
+  }): OrderedCall[] {
     return items.map(({ record: { message, progress }, gas }) => ({
       id: message.id,
       recipient: message.recipient,
