@@ -28,7 +28,7 @@ const SCENARIOS = new Map<string, (options: BenchOptions) => AsyncGenerator<Row>
 const USAGE = `Usage: npm run bench -- [${[...SCENARIOS.keys()].join(' | ')} ...] [--quick] [--profile FOLDER]
 
 Runs the named scenarios, or all, and prints a Markdown table.
-  --quick     Leave out the official relayer and the burst of 10,000.
+  --quick     Leave out the official relayer and the burst of 10,000, and shorten quiet and history.
   --profile   Have Ferry write CPU profiles to this folder, which slows it.
 
 Exit codes: 0 every target was met, 1 one was missed, 2 bad usage.`

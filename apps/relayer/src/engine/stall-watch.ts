@@ -68,7 +68,10 @@ export class StallWatch {
     const loop = loops.statuses(now, signal).find((running) => running.name === 'submitter')
     const state = { name, blockTimeMs: config.blockTimeMs, submitted, status: this.#status, loop }
     const wasStalled = this.#stall !== undefined
-    const found = stallOf({ ...state, progressAt: this.#progressAt }, now)
+    const found = stallOf(
+      { ...state, throttled: this.#chain.budget.isThrottled(), progressAt: this.#progressAt },
+      now,
+    )
     const signers = this.#status?.lanes.map(({ signer }) => signer) ?? []
     const stall = found && withAccountsShown(found, signers, this.#chain.ids)
     this.#stall = stall

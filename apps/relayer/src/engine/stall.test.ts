@@ -26,6 +26,7 @@ test.each([
   ['not-mined', { submitted: 1, status: { lanes: [{ signer: '0xa' }] } }, 'none is seen in a block'],
   ['not-sending', { submitted: 1, loop: { stalled: true } }, 'has sent none'],
   ['not-sending', {}, 'has sent none'],
+  ['not-mined', { submitted: 1, throttled: true }, 'rate limit'],
 ])('cause %# is %s', (reason, fields, words) => {
   expect(stallOf(state(fields), NOW)).toMatchObject({ reason, detail: expect.stringContaining(words) })
 })

@@ -13,13 +13,15 @@ export interface SendingState {
   /** How many messages are in transactions that are not seen in a block. */
   submitted: number
   status: Pick<SubmitterStatus, 'lanes' | 'fault'> | undefined
+  /** Its requests have lately had to wait for a rate limit. */
+  throttled?: boolean
   /** The driver's main loop. */
   loop: Pick<LoopStatus, 'error' | 'stalled'> | undefined
 }
 
 const sentence = (text: string): string => `${text.replace(/\.$/, '')}.`
 
-function causeOf({ name, submitted, status, loop }: SendingState): Omit<Stall, 'since'> {
+function causeOf({ name, submitted, status, loop, throttled }: SendingState): Omit<Stall, 'since'> {
   const blocked = status?.lanes.find(({ problem }) => problem)
   const failure = loop?.error ?? (blocked ? undefined : status?.fault)
   if (failure)
@@ -33,6 +35,12 @@ function causeOf({ name, submitted, status, loop }: SendingState): Omit<Stall, '
       reason: 'signer-blocked',
       detail: sentence(`Signer ${blocked.signer} cannot send: ${blocked.problem}`),
       remedy: `Put that signer or its RPC right on ${name}; messages then go by themselves.`,
+    }
+  if (throttled)
+    return {
+      reason: submitted > 0 ? 'not-mined' : 'not-sending',
+      detail: 'Its requests wait for the rate limit of its RPC.',
+      remedy: `Set rpcRateLimit of ${name} to the provider's limit, or add an endpoint to its rpcUrls.`,
     }
   if (submitted > 0 && !loop?.stalled)
     return {

@@ -6,7 +6,7 @@ import type { Member } from '../rpc/endpoint-pool.ts'
 import type { Rpc } from '../rpc/rpc.ts'
 import { LogCuts } from './log-cuts.ts'
 import { receiptLogs, unnumbered } from './receipt-logs.ts'
-import { quantity, readLogs } from './replies.ts'
+import { filterParam, quantity, readLogs } from './replies.ts'
 import type { Log } from './types.ts'
 
 const FIRST_WIDTH = 2_000
@@ -58,7 +58,7 @@ export class LogRanges {
   readonly #rpc: Rpc
   readonly #chunk: number | undefined
   readonly #maxWidth: number
-  readonly #widths = new Map<Member | undefined, Width>()
+  #widths = new Map<Member | undefined, Width>()
   #cuts = new Map<Member | undefined, LogCuts>()
   #seeksCuts = true
   #priority: Priority = 'history'
@@ -80,6 +80,15 @@ export class LogRanges {
     tip.#seeksCuts = false
     tip.#priority = 'tip'
     return tip
+  }
+
+  /** The same ranges, for logs that a delivery or the tip is waiting for: under a rate limit they go before history. */
+  urgent(): LogRanges {
+    const urgent = new LogRanges(this.#rpc, this.#chunk)
+    urgent.#widths = this.#widths
+    urgent.#cuts = this.#cuts
+    urgent.#priority = 'delivery'
+    return urgent
   }
 
   /** How many blocks the next query could cover. */
@@ -162,21 +171,14 @@ export class LogRanges {
   }
 
   async #fetch(
-    { addresses, topics, subjects }: LogFilter,
+    filter: LogFilter,
     { from, to }: BlockSpan,
     rotation: number,
     mayOverload: boolean,
   ): Promise<Log[]> {
     const logs = await this.#rpc.query<Log[]>({
       method: 'eth_getLogs',
-      params: [
-        {
-          address: addresses,
-          topics: subjects ? [topics, subjects] : [topics],
-          fromBlock: quantity(from),
-          toBlock: quantity(to),
-        },
-      ],
+      params: [{ ...filterParam(filter), fromBlock: quantity(from), toBlock: quantity(to) }],
       maxBytes: from === to ? MAX_BLOCK_BYTES : MAX_RANGE_BYTES,
       read: readLogs,
       agreedPart: unnumbered,

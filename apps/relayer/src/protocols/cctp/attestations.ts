@@ -50,7 +50,10 @@ export class Attestations {
     const filter = { addresses: [origin.messageTransmitter], topics: [MESSAGE_SENT] }
     const reading =
       this.#blockLogs.get(key) ??
-      chain.logs.page(filter, { from: block, to: block }, 'oldest').then(({ logs }) => logs)
+      chain.logs
+        .urgent()
+        .page(filter, { from: block, to: block }, 'oldest')
+        .then(({ logs }) => logs)
     this.#blockLogs.set(key, reading, { noUpdateTTL: true })
     try {
       const logs = (await reading).filter(({ transactionHash }) => transactionHash === transaction)

@@ -37,14 +37,17 @@ async function lostIn(
   const hash = await chain.canonicalHash(block, head, entries[0]?.blockHash)
   const others = entries.filter(({ blockHash }) => blockHash !== hash)
   if (others.length === 0) return others
-  const remaining = await chain.logs.page(chain.sources.filter, { from: block, to: block }, 'oldest').then(
-    ({ logs }) => logs.map(({ blockHash }) => blockHash),
-    (error: unknown): Hex[] => {
-      // The header's word stands.
-      if (isRpcError(error)) return []
-      throw error
-    },
-  )
+  const remaining = await chain.logs
+    .urgent()
+    .page(chain.sources.filter, { from: block, to: block }, 'oldest')
+    .then(
+      ({ logs }) => logs.map(({ blockHash }) => blockHash),
+      (error: unknown): Hex[] => {
+        // The header's word stands.
+        if (isRpcError(error)) return []
+        throw error
+      },
+    )
   return others.filter(({ blockHash }) => !remaining.includes(blockHash))
 }
 
