@@ -100,6 +100,31 @@ describe.concurrent('replicas', { timeout: 240_000 }, () => {
     expect(proxy.count(SEND)).toBeGreaterThan(0)
   })
 
+  test('a holder that gets its lease back does not count again what another has finished', async (context) => {
+    const to = devnet.chain('chain4')
+    const deployment = await deploymentFor(context, devnet, { to })
+    const [signer] = deployment.signers
+    const funds = await to.balance(signer)
+    const api = await deployment.start({ args: ['--roles', 'indexer,worker,api'] })
+    const sender = await deployment.start({ args: ['--roles', 'submitter'] })
+    await to.setMining('manual')
+    const [message] = await deployment.send()
+    await sender.waitFor('the broadcast', async () => (await to.audit(signer)).unmined.length > 0)
+
+    // A replica with both roles takes the chain at once.
+    const other = await deployment.start()
+    await deployment.leads(other, 'submitter')
+    await to.mine()
+    await to.setMining('auto')
+    await reaches(api, message, 'final')
+    await other.stop()
+    await reaches(api, (await deployment.send())[0], 'final')
+    await deployment.expectPaidOnce()
+    const { chains } = (await api.get('/v1/status')).body
+    const { spend } = chains.find(({ name }) => name === to.name)
+    expect(BigInt(spend.today)).toBe(funds - (await to.balance(signer)))
+  })
+
   test('each role does its own step and no other', async (context) => {
     const deployment = await deploymentFor(context, devnet)
     const start = (roles, env) => deployment.start({ args: ['--roles', roles], env })

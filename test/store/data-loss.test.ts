@@ -59,6 +59,27 @@ test('a lease ends when Redis has forgotten one of its writes', async () => {
   expect(lease.signal.aborted).toBe(true)
 })
 
+test("a new lease says whether Redis has lost its replica's earlier writes", async () => {
+  const [store, other] = [await open('one'), await open('other')]
+  const term = async (holder, writes) => {
+    const lease = await holder.leases.acquire('submitter', 1)
+    for (let n = 0; n < writes; n++) await holder.lanes(1).write(lease, {})
+    await lease.release()
+    return lease.lostWrites
+  }
+  expect([
+    await term(store, 2),
+    await term(store, 0),
+    await term(other, 1),
+    await term(store, 1),
+  ]).not.toContain(true)
+  await redis.command('hincrby', '{ferry}:fences', 'submitter:1', '-1')
+  expect(await term(store, 9)).toBe(true)
+  expect(await term(store, 0)).toBe(false)
+  await redis.command('flushall')
+  expect([await term(store, 0), await term(store, 0)]).toEqual([true, true])
+})
+
 test('after a loss of data, a standby lets the last holder go first, but not for ever', async () => {
   const [holder, standby] = [await open('holder'), await open('standby')]
   await holder.leases.acquire('submitter', 1)

@@ -88,6 +88,8 @@ export interface SubmitterStatus {
 
 /** One destination's transactions, for the replica that holds its submitter lease. */
 export interface TransactionStore {
+  /** Whether Redis has lost writes of this replica. If not, a transaction that it no longer has is finished. */
+  readonly lostWrites: boolean
   load<T extends StoredTransaction>(): Promise<T[]>
   /** Returns false, and writes nothing, when one of the messages has changed. Throws once the lease is lost. */
   write(write: TransactionWrite): Promise<boolean>

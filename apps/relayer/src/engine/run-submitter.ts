@@ -14,6 +14,7 @@ type SubmitterParts = Omit<EngineParts, 'replica'>
 
 function leasedTransactions(lanes: LaneStore, lease: Lease, stalls: StallWatch): TransactionStore {
   return {
+    lostWrites: lease.lostWrites,
     load: () => lanes.transactions(),
     write: (write) => lanes.write(lease, write),
     lastStatus: () => lanes.status(),

@@ -28,12 +28,15 @@ export class LeaseLostError extends Error {
  * forgotten a write included, so the next holder always starts from what Redis really has.
  */
 export class Lease {
+  /** Whether Redis lacks writes that this replica made when it held the lease before. */
+  readonly lostWrites: boolean
   readonly #db: Database
   readonly #fence: Fence
   readonly #turns = new Mutex()
   readonly #ended = new AbortController()
 
-  constructor(db: Database, fence: Fence) {
+  constructor(db: Database, fence: Fence, lostWrites: boolean) {
+    this.lostWrites = lostWrites
     this.#db = db
     this.#fence = fence
     void this.#keep()
@@ -83,6 +86,8 @@ export class Leases {
   readonly #replica: string
   /** The fence's count when another replica was last found to hold a lease. */
   readonly #seen = new Map<string, { writes: number; deferUntil?: number }>()
+  /** Of this replica's own fences, the one that has counted the most writes. */
+  readonly #furthest = new Map<string, Fence>()
 
   constructor(db: Database, replica: string) {
     this.#db = db
@@ -99,7 +104,10 @@ export class Leases {
     const [acquired, writes] = reply as [0 | 1, number]
     if (acquired) {
       this.#seen.delete(name)
-      return new Lease(this.#db, { name, token, writes })
+      const fence = { name, token, writes }
+      const lostWrites = writes <= (this.#furthest.get(name)?.writes ?? 0)
+      if (!lostWrites) this.#furthest.set(name, fence)
+      return new Lease(this.#db, fence, lostWrites)
     }
     this.#seen.set(name, writes < atLeast ? { deferUntil: Date.now() + DEFERENCE_MS, ...seen } : { writes })
     return undefined

@@ -120,7 +120,8 @@ export class Submitter {
   async run(ports: SubmitterPorts, signal: AbortSignal): Promise<void> {
     const chain = this.#chain
     const outbox = new Outbox(chain, ports)
-    await outbox.load(Date.now() < this.#remembered.until ? this.#remembered.transactions : [])
+    const putsBack = ports.transactions.lostWrites && Date.now() < this.#remembered.until
+    await outbox.load(putsBack ? this.#remembered.transactions : [])
 
     const pause = new WakeableSleep()
     const run = new SubmitterRun(outbox, pause.wake)

@@ -104,7 +104,8 @@ export class SolanaSubmitter {
   async run(ports: SubmitterPorts, signal: AbortSignal): Promise<void> {
     const { name, config } = this.#chain
     const outbox = new Outbox(this.#chain, ports, this.#broadcaster)
-    await outbox.load(Date.now() < this.#remembered.until ? this.#remembered.transactions : [])
+    const putsBack = ports.transactions.lostWrites && Date.now() < this.#remembered.until
+    await outbox.load(putsBack ? this.#remembered.transactions : [])
     await ports.signals.release([{ key: settingsSignal(config.domainId), level: 0 }])
 
     const run = new SubmitterRun(outbox, this.#planner)
