@@ -21,7 +21,7 @@ const SLOW_FILES = [
   'test/console/',
   'test/solana/',
   'test/spending/',
-  'test/solana/faults',
+  'test/relay/pace',
   'test/released/upgrade',
   'test/deploy/image',
   'test/protocols/cctp',
