@@ -37,7 +37,8 @@ describe.concurrent('/healthz', { timeout: 240_000 }, () => {
     }
     const ofIdle = await watch(idle)
     const [ofClock, ofBusy] = await Promise.all([
-      watch(gamma),
+      // At its own pace, Ferry would take minutes to read this many heads.
+      watch(gamma, { index: { from: -1, interval: 0.5 } }),
       watch(busy, { blocks: { estimateBlockTime: 2 } }),
     ])
     // A slow Ferry skips blocks, so only those that it was given count.

@@ -38,6 +38,8 @@ export function useSending() {
       /** Has Ferry find all that `dispatch` sends in line at once: it sends nothing while it cannot read its nonce. */
       async function lineUp(dispatch) {
         const rule = proxy.add(refuse, { method: 'eth_getTransactionCount' })
+        // Ferry knows its nonce for as long as the head stays.
+        await beta.mine()
         const messages = await dispatch()
         await reach(messages.length, 'ready')
         rule.remove()

@@ -15,7 +15,9 @@ async function undoneBy({ head = 40, headers = {}, logs = {}, ...search }) {
       if (headers[block] === null) throw new RpcError('unknown-block', 'no block')
       return headers[block] ?? 'stored'
     },
-    logs: { page: async (_, { from }) => ({ logs: [{ blockHash: logs[from] ?? 'stored' }] }) },
+    logs: {
+      urgent: () => ({ page: async (_, { from }) => ({ logs: [{ blockHash: logs[from] ?? 'stored' }] }) }),
+    },
   }
   const fork = await findFork(chain, { head: { number: head }, journal, ...search }).catch(() => 'fails')
   return fork.undone?.map(({ block }) => block) ?? fork
