@@ -60,8 +60,8 @@ test('with one slot in the pool, later nonces wait their turn', async () => {
 
 test('it delivers what its funds pay for, and the rest once it is funded', async () => {
   const price = parseGwei('100')
-  const { ferry, send, lineUp, chainStatus } = await start({ transactionOverrides: { gasPrice: `${price}` } })
   await beta.setBalance(relayer, 1_000_000n * price)
+  const { ferry, send, lineUp, chainStatus } = await start({ transactionOverrides: { gasPrice: `${price}` } })
   const messages = await lineUp(() => send(30))
   await ferry.waitFor('the funds to run out', async () =>
     (await chainStatus()).counts.some(({ reason }) => reason === 'signer-unfunded'),

@@ -15,8 +15,8 @@ import type { Transaction } from './transaction.ts'
 
 const READY_PER_PASS = 512
 const IDLE_MS = 1_000
-/** Someone else may spend from the key. */
-const BALANCE_MAX_AGE_MS = 15_000
+/** Someone else may spend from the key. That matters most to a batch, which is cut to what the key can pay for. */
+const BALANCE_MAX_AGE_MS = { batch: 3_000, lone: 15_000 }
 /** A head that is lower for less than this is taken for a lagging endpoint, not a reorg. */
 const LOWER_HEAD_PATIENCE_MS = 2_000
 /** How long transactions are kept in memory after the lease ends, in case Redis comes back without them. */
@@ -55,7 +55,7 @@ class SubmitterRun {
     const { smallest, largest } = this.#blockSizes
     const head = { ...newest, gasLimit: largest.gas }
     await settleAll([
-      ...lanes.map((lane) => this.#look(lane, head, sending)),
+      ...lanes.map((lane) => this.#look(lane, head, ready.length)),
       ...(sending ? [outbox.market.at(head)] : []),
     ])
     const wasBlocked = this.#blocked
@@ -75,14 +75,16 @@ class SubmitterRun {
     return followingHeadAgeMs(lanes, { pollIntervalMs, restMs, blockTimeMs: config.blockTimeMs }, Date.now())
   }
 
-  async #look(lane: Lane, head: Block, sending: boolean): Promise<void> {
+  async #look(lane: Lane, head: Block, readyCount: number): Promise<void> {
     const outbox = this.#outbox
+    const sending = readyCount > 0
     let poolNonce: number | undefined
     const readPool = async (): Promise<void> => {
       poolNonce = await outbox.chain.transactionCount(lane.address, 'pending')
       lane.notePoolNonce(poolNonce)
     }
-    const balanceIsOld = Date.now() - (lane.balance?.at ?? 0) > BALANCE_MAX_AGE_MS
+    const balanceIsOld =
+      Date.now() - (lane.balance?.at ?? 0) > BALANCE_MAX_AGE_MS[readyCount > 1 ? 'batch' : 'lone']
     const pool =
       sending &&
       !this.#blocked &&
