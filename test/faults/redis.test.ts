@@ -120,6 +120,22 @@ describe.concurrent('while Ferry runs, Redis', { timeout: 240_000 }, () => {
     await deployment.expectPaidOnce()
   })
 
+  test('holds a submitted message and no transaction for it, and the message is sent again', async (context) => {
+    const deployment = await deploymentFor(context, devnet)
+    const proxy = await deployment.proxy()
+    const swallowing = proxy.add(faults.swallowSend(), { method: 'eth_sendRawTransaction' })
+    const first = await deployment.start({ via: { beta: proxy } })
+    await deployment.send(2)
+    await first.waitFor('a transaction', () => swallowing.hits > 0)
+    await first.killGroup()
+    await deployment.redis.command('del', `{ferry}:transactions:${devnet.beta.domainId}`)
+    await deployment.expireLeases()
+
+    const second = await deployment.start()
+    await second.waitForLog(({ msg }) => msg.includes('lost their transaction'))
+    await deployment.expectPaidOnce()
+  })
+
   test('is emptied after a crash, while transactions wait behind a nonce gap', async (context) => {
     const deployment = await deploymentFor(context, devnet)
     const proxy = await deployment.proxy()

@@ -6,6 +6,7 @@ import type { Lease } from '../store/leases.ts'
 import { runSimulator } from './dry-run/simulator.ts'
 import type { EngineParts } from './engine-parts.ts'
 import { Finalizer } from './finalizer.ts'
+import { reopenWithoutTransaction } from './lost-transactions.ts'
 import { createSendGate } from './send-gate.ts'
 import { createSpendBudget } from './spend-budget.ts'
 import { StallWatch } from './stall-watch.ts'
@@ -23,7 +24,7 @@ function leasedTransactions(lanes: LaneStore, lease: Lease, stalls: StallWatch):
   }
 }
 
-/** Runs a destination's submitter, finalizer and stall watch until `signal` aborts. It must when the lease ends. */
+/** Runs a destination's submitter, and the loops that watch over its messages, until `signal` aborts. It must when the lease ends. */
 export async function runSubmitter(
   chain: ChainDriver,
   lease: Lease,
@@ -52,6 +53,12 @@ export async function runSubmitter(
   await Promise.all([
     parts.config.dryRun ? runSimulator(chain, ports, signal) : chain.runSubmitter(ports, signal),
     stalls.run(signal),
+    loops.run({
+      name: 'lost-transactions',
+      chain: chain.name,
+      signal,
+      step: () => reopenWithoutTransaction(chain, parts),
+    }),
     loops.run({ name: 'finalizer', chain: chain.name, signal, step: () => finalizer.step() }),
   ])
 }
