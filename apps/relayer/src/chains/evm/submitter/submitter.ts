@@ -49,13 +49,14 @@ class SubmitterRun {
     if (!sending && lanes.every((lane) => lane.transactions.size === 0 && !lane.isBehindBarrier))
       return IDLE_MS
 
+    const poolNonces = lanes.map((lane) => (sending && !this.#blocked ? this.#tryPoolNonce(lane) : undefined))
     const newest = await chain.latest.get(this.#headAgeMs(sending))
     if (this.#isBehind(newest)) return pollIntervalMs / 2
     this.#blockSizes = withBlock(this.#blockSizes, newest.gasLimit, Date.now())
     const { smallest, largest } = this.#blockSizes
     const head = { ...newest, gasLimit: largest.gas }
     await settleAll([
-      ...lanes.map((lane) => this.#look(lane, head, ready.length)),
+      ...lanes.map((lane, at) => this.#look(lane, head, ready.length, poolNonces[at])),
       ...(sending ? [outbox.market.at(head)] : []),
     ])
     const wasBlocked = this.#blocked
@@ -75,29 +76,39 @@ class SubmitterRun {
     return followingHeadAgeMs(lanes, { pollIntervalMs, restMs, blockTimeMs: config.blockTimeMs }, Date.now())
   }
 
-  async #look(lane: Lane, head: Block, readyCount: number): Promise<void> {
-    const outbox = this.#outbox
+  async #readPoolNonce(lane: Lane): Promise<number> {
+    const nonce = await this.#outbox.chain.transactionCount(lane.address, 'pending')
+    lane.notePoolNonce(nonce)
+    return nonce
+  }
+
+  /** `undefined` if the RPC gave no answer in time. It needs no head, so it is asked beside that. */
+  async #tryPoolNonce(lane: Lane): Promise<number | undefined> {
+    let nonce: number | undefined
+    await this.#outbox.tasks.run(`pool nonce of ${lane.address}`, READ_PATIENCE_MS, async () => {
+      nonce = await this.#readPoolNonce(lane)
+    })
+    return nonce
+  }
+
+  async #look(
+    lane: Lane,
+    head: Block,
+    readyCount: number,
+    poolNonce: Promise<number | undefined> | undefined,
+  ): Promise<void> {
     const sending = readyCount > 0
-    let poolNonce: number | undefined
-    const readPool = async (): Promise<void> => {
-      poolNonce = await outbox.chain.transactionCount(lane.address, 'pending')
-      lane.notePoolNonce(poolNonce)
-    }
     const balanceIsOld =
       Date.now() - (lane.balance?.at ?? 0) > BALANCE_MAX_AGE_MS[readyCount > 1 ? 'batch' : 'lone']
-    const pool =
-      sending &&
-      !this.#blocked &&
-      outbox.tasks.run(`pool nonce of ${lane.address}`, READ_PATIENCE_MS, readPool)
-    const extras = Promise.all([sending && balanceIsOld && outbox.readBalance(lane), pool])
+    const extras = Promise.all([sending && balanceIsOld && this.#outbox.readBalance(lane), poolNonce])
     // With nothing out, a pending nonce that is still the mined one shows that nobody has used the key.
-    if (lane.minedNonce !== undefined && lane.unmined.length === 0) await pool
-    if (poolNonce !== undefined && poolNonce === lane.minedNonce) this.#tracker.noteUnchanged(lane, head)
+    if (lane.minedNonce !== undefined && lane.unmined.length === 0 && (await poolNonce) === lane.minedNonce)
+      this.#tracker.noteUnchanged(lane, head)
     await this.#tracker.follow(lane, head, sending)
     this.#stuck.unstick(lane, head, sending)
     await extras
     // Following may have found a reorg, after which the lane must read its pending nonce again.
-    if (sending && !lane.barrier) await readPool()
+    if (sending && !lane.barrier) await this.#readPoolNonce(lane)
   }
 
   #isBehind(head: Block): boolean {
