@@ -65,6 +65,7 @@ const CASES = [
   ['one miss is taken for a node that lags', 5, [[block(11), true], [block(9), false], [block(12), true]], 'delivered'],
   ['misses with a find between them do not add up', 5, [[block(11), true], [block(9), false], [block(12), true], [block(9), false]], 'delivered'],
   ['a first head below the delivery is doubted, twice', 5, [[block(9), false], [block(9), false]], 'pending'],
+  ['so is a higher one, which may already be on a new fork', 5, [[block(11, 'b'), false], [block(11, 'b'), false]], 'pending'],
   ['a read that fails confirms nothing', 5, [[block(9), false], [block(9), 'error']], 'delivered'],
   ['a read that fails does not end the doubt', 5, [[block(9), false], [block(9), 'error'], [block(9), false]], 'pending'],
   ['nor does a protocol that cannot tell', 5, [[block(9), false], [block(9), undefined], [block(9), false]], 'pending'],

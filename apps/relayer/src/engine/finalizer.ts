@@ -79,11 +79,11 @@ export class Finalizer {
   /** Finality may be many minutes away, and a message need not wait that long to be sent again. */
   async #reopenUndone(head: Head, suspected: ReadonlySet<Hex>): Promise<void> {
     const last = this.#head
-    const isReplaced = last !== undefined && replaces(head, last)
-    if (last && !isReplaced && suspected.size === 0) return
+    // With no earlier head to compare, a reorg may already have happened.
+    const doubtsAll = last === undefined || replaces(head, last)
+    if (!doubtsAll && suspected.size === 0) return
     const doubted = (await this.#deliveredBy(Number.MAX_SAFE_INTEGER)).filter(
-      ({ message, progress }) =>
-        isReplaced || suspected.has(message.id) || (!last && (progress.delivery?.block ?? 0) > head.number),
+      ({ message }) => doubtsAll || suspected.has(message.id),
     )
     await this.#write(
       doubted.map(async (record) => {
