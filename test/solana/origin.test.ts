@@ -237,6 +237,23 @@ describe('with a node that falls short', () => {
     expect(metrics.sum('ferry_rpc_waits_total', { chain: 'solana', priority: 'history' })).toBeGreaterThan(0)
   })
 
+  test('a node that lags and does not say so is asked again, and leaves no gap', async () => {
+    const ferry = await start({ index: { from: solana.slot() } })
+    await caughtUp(ferry)
+    solana.node.servesProgramAccounts = false
+    proxy.add(
+      faults.rewrite(() => []),
+      { method: 'getSignaturesForAddress', times: 3 },
+    )
+    proxy.add(
+      faults.rewrite(() => null),
+      { method: 'getTransaction', times: 3 },
+    )
+    const searches = proxy.count('getProgramAccounts')
+    await devnet.waitForDelivery(await solana.dispatch({ to: alpha }))
+    expect(proxy.count('getProgramAccounts')).toBe(searches)
+  })
+
   test('nothing is skipped while the node keeps falling behind what it has said', async () => {
     const ferry = await start({ index: { from: solana.slot() } })
     await caughtUp(ferry)

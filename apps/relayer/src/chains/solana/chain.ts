@@ -1,9 +1,8 @@
-import { setTimeout as delay } from 'node:timers/promises'
 import type { Hex } from '@ferry/codec'
 import type { Address } from '@solana/kit'
 import { z } from 'zod'
 import type { ChainConfig, SealevelConfig } from '../../config/types.ts'
-import { isRpcError, RpcError } from '../../core/rpc-error.ts'
+import { RpcError } from '../../core/rpc-error.ts'
 import type { Logger } from '../../support/log.ts'
 import type { RequestObserver } from '../rpc/endpoint.ts'
 import { EndpointPool } from '../rpc/endpoint-pool.ts'
@@ -11,6 +10,7 @@ import { type Query, Rpc } from '../rpc/rpc.ts'
 import { SOLANA_DIALECT } from './dialect.ts'
 import { GroupedAccounts } from './grouped-accounts.ts'
 import { toAddress } from './ids.ts'
+import { askPastLag } from './lag.ts'
 import {
   type Account,
   type AtSlot,
@@ -38,8 +38,6 @@ export interface AccountOptions extends RequestOptions {
 }
 
 const POLL_INTERVAL_MS = 1_000
-/** One URL often has many nodes behind it, so an answer from one that lags is asked for again. */
-const LAG_PAUSES_MS = [50, 150, 400]
 const contextReply = z.object({ context: z.object({ slot: slotReply }), value: z.unknown() })
 
 /** One Solana chain's RPC, for its driver and for protocols that read its programs. A failed request throws an `RpcError`. */
@@ -87,8 +85,14 @@ export class SolanaChain {
   }
 
   /** A `shape` that gives `undefined` means "not found", and the next endpoint is asked. */
-  request<T>(method: string, params: unknown[], shape: z.ZodType<T>, options?: RequestOptions): Promise<T> {
-    return this.#query({ ...options, method, params, read: (reply) => readReply(method, shape, reply) })
+  request<T>(
+    method: string,
+    params: unknown[],
+    shape: z.ZodType<T>,
+    options?: RequestOptions & { isCurrent?(answer: T): boolean },
+  ): Promise<T> {
+    const read = (reply: unknown): T => readReply(method, shape, reply)
+    return askPastLag(() => this.rpc.query({ ...options, method, params, read }), options?.isCurrent)
   }
 
   /** For a method that answers with a context. A quorum agrees on the value, and the slot is the lowest of theirs. */
@@ -107,7 +111,7 @@ export class SolanaChain {
       slot = Math.min(slot, context.slot)
       return parsed
     }
-    const value = await this.#query({ ...options, method, params, read })
+    const value = await askPastLag(() => this.rpc.query({ ...options, method, params, read }))
     return { slot, value }
   }
 
@@ -140,18 +144,6 @@ export class SolanaChain {
 
   close(): Promise<void> {
     return this.rpc.pool.close()
-  }
-
-  async #query<T>(query: Query<T>): Promise<T> {
-    for (const pauseMs of LAG_PAUSES_MS) {
-      try {
-        return await this.rpc.query(query)
-      } catch (error) {
-        if (!isRpcError(error, 'unknown-block')) throw error
-      }
-      await delay(pauseMs)
-    }
-    return this.rpc.query(query)
   }
 
   /** Honest nodes are rarely at one slot: under a quorum, take the highest that a majority has reached. */

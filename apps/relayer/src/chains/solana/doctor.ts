@@ -24,7 +24,7 @@ async function historyFault(
 ): Promise<string | undefined> {
   const [newest] = await listSignatures(chain, counter, FINALIZED, { limit: 1 })
   if (!newest) return count > 0 ? 'it lists no transaction of the mailbox' : undefined
-  return (await readTransaction(chain, newest.signature, FINALIZED))
+  return (await readTransaction(chain, newest.signature, FINALIZED, true))
     ? undefined
     : 'it lacks a transaction that it lists'
 }

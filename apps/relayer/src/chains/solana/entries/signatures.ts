@@ -18,6 +18,8 @@ export interface View {
   /** Starts at another endpoint. */
   rotation?: number
   priority?: Priority
+  /** Each listed account is known to have a transaction in or after this slot, so a list that ends before it lags. */
+  activeSince?: number
 }
 
 const listedReply = z.object({
@@ -35,7 +37,7 @@ export type Listed = z.infer<typeof listedReply>
 export function listSignatures(
   chain: SolanaChain,
   address: Address,
-  { commitment, minContextSlot, rotation, priority }: View,
+  { commitment, minContextSlot, rotation, priority, activeSince }: View,
   page: { limit: number; before?: Signature },
 ): Promise<Listed[]> {
   const params = [address, { commitment, minContextSlot, ...page }]
@@ -44,6 +46,8 @@ export function listSignatures(
     subjective: true,
     rotation,
     priority,
+    isCurrent: ([newest]) =>
+      activeSince === undefined || page.before !== undefined || (newest?.slot ?? -1) >= activeSince,
   })
 }
 

@@ -32,11 +32,12 @@ export interface Transaction {
   written: Address[]
 }
 
-/** `undefined` when no endpoint has it. */
+/** `undefined` when no endpoint has it. One that `isListed` must exist, so a node that lacks it lags. */
 export function readTransaction(
   chain: SolanaChain,
   signature: Signature,
   { commitment, rotation, priority }: View,
+  isListed = false,
 ): Promise<Transaction | undefined> {
   const shape = transactionReply.nullable().transform((reply) => {
     if (!reply) return undefined
@@ -49,7 +50,8 @@ export function readTransaction(
     return { signature, slot: reply.slot, success: !reply.meta.err, written }
   })
   const params = [signature, { encoding: 'json', commitment, maxSupportedTransactionVersion: 1 }]
-  return chain.request('getTransaction', params, shape, { subjective: true, rotation, priority })
+  const isCurrent = (found: Transaction | undefined): boolean => !isListed || found !== undefined
+  return chain.request('getTransaction', params, shape, { subjective: true, rotation, priority, isCurrent })
 }
 
 /**
@@ -84,7 +86,7 @@ export async function entriesOf(
   view: View,
 ): Promise<Entry[]> {
   const transactions = await pLimit(READS_AT_ONCE).map(listed, ({ signature }) =>
-    readTransaction(chain, signature, view),
+    readTransaction(chain, signature, view, true),
   )
   return entriesMadeBy(
     chain,

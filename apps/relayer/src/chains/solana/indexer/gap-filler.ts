@@ -77,7 +77,13 @@ export class GapFiller {
     const priority = search.passes === 0 && gap.end - gap.start <= MOST_FRESH_ENTRIES ? 'tip' : 'history'
     const view: View = { commitment: 'finalized', minContextSlot: gap.to, rotation: search.passes, priority }
     const span = { from: gap.from, to: search.passes > 0 ? Math.min(tip, gap.to + LATE_SLOTS) : gap.to }
-    search.history ??= signaturesBack(chain, [sequence.counter], span, view, gap.end - gap.start)
+    search.history ??= signaturesBack(
+      chain,
+      [sequence.counter],
+      span,
+      { ...view, activeSince: gap.from },
+      gap.end - gap.start,
+    )
     try {
       if (search.history !== 'read') {
         const batch = await search.history.next()

@@ -88,7 +88,12 @@ export class TipFollower {
     span: BlockSpan,
     expected: number,
   ): Promise<void> {
-    const view: View = { commitment: 'finalized', minContextSlot: span.to, priority: 'tip' }
+    const view: View = {
+      commitment: 'finalized',
+      minContextSlot: span.to,
+      priority: 'tip',
+      activeSince: span.from,
+    }
     const counters = grown.map(({ counter }) => counter)
     try {
       for await (const { transactions } of signaturesBack(
