@@ -10,7 +10,7 @@ const keyOf = (slot: Slot | undefined): string => `${slot?.signer} ${slot?.nonce
 
 /**
  * Prepares messages again that are `submitted` in a transaction which is no longer stored, since nothing would follow
- * them. A message can be marked as sent just as its transaction is given up. Returns how long to pause.
+ * them. Returns how long to pause.
  */
 export async function reopenWithoutTransaction(
   { name, config: { domainId } }: Pick<ChainDriver, 'name' | 'config'>,

@@ -1,6 +1,8 @@
+import type { Hex } from 'viem'
 import type { SubmitterPorts } from '../../../core/chain-driver.ts'
 import type { TransactionEvent } from '../../../core/events.ts'
 import type { Change, MessageRecord, Slot, State } from '../../../core/record.ts'
+import { groupBy } from '../../../support/collections.ts'
 import { Mutex } from '../../../support/mutex.ts'
 import { sum } from '../../../support/numbers.ts'
 import type { EvmChain } from '../chain.ts'
@@ -97,6 +99,24 @@ export class Outbox {
       if (written) lane.remove(transaction.nonce)
       return written
     })
+  }
+
+  /**
+   * Leaves out the ready messages that an unmined transaction carries, and marks them as sent: Redis lost or a reorg
+   * undid that note. The transaction is replaced by a copy, so that a settlement which began without them is refused.
+   */
+  async withoutCarried(records: readonly MessageRecord[], head: Block): Promise<MessageRecord[]> {
+    const carriers = new Map<Hex, Transaction>()
+    for (const transaction of this.lanes.flatMap(({ unmined }) => unmined))
+      for (const { id } of transaction.messages) carriers.set(id, transaction)
+    const byCarrier = groupBy(records, ({ message }) => carriers.get(message.id))
+    for (const [carrier, carried] of byCarrier) {
+      if (!carrier) continue
+      const slot = { signer: carrier.signer, nonce: carrier.nonce }
+      const changes = carried.map((record) => this.ports.transitions.submitted(record, slot))
+      await this.put(carrier, { ...carrier }, head, changes)
+    }
+    return byCarrier.get(undefined) ?? []
   }
 
   /** The messages that are still this transaction's. */

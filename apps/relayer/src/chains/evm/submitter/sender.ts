@@ -1,5 +1,4 @@
-import type { Hex } from 'viem'
-import type { Change, MessageRecord, Slot, Wait } from '../../../core/record.ts'
+import type { Change, MessageRecord, Wait } from '../../../core/record.ts'
 import { feeAboveCap, missingSigner, unfunded } from '../../../core/send-waits.ts'
 import { clamp, sum } from '../../../support/numbers.ts'
 import { batchGasTarget } from '../gas-limits.ts'
@@ -17,14 +16,6 @@ import { coversBaseFee, feesFor } from './pricing/fees.ts'
 
 /** After this long, one key's barrier stops holding up the other keys. */
 const BARRIER_PATIENCE_MS = 120_000
-
-/** For each message in an unmined transaction, the key and nonce of that transaction. */
-function carriersOf(lanes: readonly Lane[]): Map<Hex, Slot> {
-  const carriers = new Map<Hex, Slot>()
-  for (const { messages, signer, nonce } of lanes.flatMap(({ unmined }) => unmined))
-    for (const { id } of messages) carriers.set(id, { signer, nonce })
-  return carriers
-}
 
 const holdsUpAll = ({ isBehindBarrier, barrier }: Lane): boolean =>
   isBehindBarrier && Date.now() - (barrier?.since ?? 0) < BARRIER_PATIENCE_MS
@@ -51,7 +42,8 @@ export class Sender {
     const terms: Terms = { head, fees, limits, usualBlockGas }
     const dispatch = new Dispatch(outbox, this.#queue, terms)
     const { rejections } = dispatch
-    const assignments = this.#assign(this.#sendable(records, terms, rejections), terms, rejections)
+    const unsent = await outbox.withoutCarried(records, head)
+    const assignments = this.#assign(this.#sendable(unsent, terms, rejections), terms, rejections)
     for (const assignment of assignments) this.#queue.start(assignment, terms)
     await this.#pending.simulateEarly(assignments, this.#gasPerMessage, head)
 
@@ -75,21 +67,18 @@ export class Sender {
   }
 
   #sendable(records: readonly MessageRecord[], terms: Terms, rejections: Change[]): ReadyRecord[] {
-    const carriers = carriersOf(this.#outbox.lanes)
     const { busy } = this.#queue
     return records.filter((record): record is ReadyRecord => {
-      const rejection = this.#rejectionOf(record, carriers.get(record.message.id), terms)
+      const rejection = this.#rejectionOf(record, terms)
       if (rejection) rejections.push(rejection)
       return !rejection && !busy.has(record.message.id)
     })
   }
 
-  #rejectionOf(record: MessageRecord, carrier: Slot | undefined, { fees, head }: Terms): Change | undefined {
+  #rejectionOf(record: MessageRecord, { fees, head }: Terms): Change | undefined {
     const { chain, ports } = this.#outbox
     const { transitions } = ports
     const { hold, call } = record.progress
-    // Redis lost or a reorg undid the note that it was sent.
-    if (carrier) return transitions.submitted(record, carrier)
     if (!call) return transitions.pending(record, 'submitter')
     if (hold) return transitions.parked(record, hold)
     const wait = coversBaseFee(fees, head.baseFee)
