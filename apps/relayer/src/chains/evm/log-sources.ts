@@ -67,12 +67,15 @@ export function parseLogs(sources: readonly LogSource[], logs: readonly Log[]): 
   )
 }
 
-/** Like `parseLogs`, with the sources' corrections. Facts must come from here. */
-export async function resolveLogs(sources: readonly LogSource[], logs: readonly Log[]): Promise<ParsedLog[]> {
-  let parsed = parseLogs(sources, logs)
+async function refined(sources: readonly LogSource[], read: ParsedLog[]): Promise<ParsedLog[]> {
+  let parsed = read
   for (const source of sources) parsed = (await source.refine?.(parsed)) ?? parsed
   return parsed
 }
+
+/** Like `parseLogs`, with the sources' corrections. Facts must come from here. */
+export const resolveLogs = (sources: readonly LogSource[], logs: readonly Log[]): Promise<ParsedLog[]> =>
+  refined(sources, parseLogs(sources, logs))
 
 /** Every protocol's logs on one chain, as one query. */
 export class LogSources {
@@ -97,6 +100,11 @@ export class LogSources {
 
   resolve(logs: readonly Log[]): Promise<ParsedLog[]> {
     return resolveLogs([...this.#byProtocol.values()], logs)
+  }
+
+  /** The second half of `resolve`, for whole transactions out of what `read` gave. */
+  refine(read: ParsedLog[]): Promise<ParsedLog[]> {
+    return refined([...this.#byProtocol.values()], read)
   }
 
   async counts(block: number): Promise<OnChainCounts> {

@@ -83,7 +83,8 @@ export class Hyperlane implements Protocol {
     const obstacle = this.#contracts(message.destinationDomain).refuseRecipient(message.recipient)
     if (obstacle) return { status: 'skipped', obstacle }
     const contracts = this.#joined(message.destinationDomain)
-    const mayBuild = !(COMPLETION_FACT in record.facts) && !this.#paymentWait(record, 0)
+    const unpaid = this.#paymentWait(record, 0)
+    const mayBuild = !(COMPLETION_FACT in record.facts) && !unpaid
     const access = mayBuild && mode === 'quick' ? contracts.readAhead?.(message) : undefined
     const [done, recipient] = await Promise.all([
       contracts.delivered(message.id, 'latest'),
@@ -96,7 +97,7 @@ export class Hyperlane implements Protocol {
       return { status: 'done', tree: surveyed?.tree }
     }
     // Payment comes first, so that an unpaid message costs no watch on its recipient.
-    const wait = this.#paymentWait(record, 0) ?? recipient.missing
+    const wait = unpaid ?? recipient.missing
     if (!wait) return build()
     if (mode !== 'survey') return { status: 'waiting', wait }
     const built = await build()

@@ -1,11 +1,8 @@
 import type { IndexerPorts } from '../../../core/chain-driver.ts'
 import type { BlockSpan } from '../../../core/indexing/cursor.ts'
-import type { CursorEdit, IndexSink } from '../../../core/indexing/index-sink.ts'
-import { messageIdOf } from '../../../core/indexing/indexed-event.ts'
+import type { IndexSink } from '../../../core/indexing/index-sink.ts'
 import { union, without } from '../../../core/indexing/spans.ts'
-import { Urgency } from '../../../core/record.ts'
 import type { EvmChain } from '../chain.ts'
-import type { Log } from '../types.ts'
 import { GapFiller } from './gap-filler.ts'
 import type { LogRecorder } from './log-recorder.ts'
 import { newestPart } from './newest-part.ts'
@@ -73,7 +70,7 @@ export class HistoryReader {
     if ('logs' in read) {
       const page = read.to === this.#firstTip ? newestPart(read) : read
       if (page.from > span.from) this.#ahead = this.#read({ from: span.from, to: page.from - 1 }, epoch)
-      await this.#record(page.logs, epoch, (current) => ({
+      await this.#recorder.recordHistory(page.logs, epoch, (current) => ({
         ...current,
         backfill: without(current.backfill, page),
         unreachable: without(current.unreachable, page),
@@ -102,21 +99,6 @@ export class HistoryReader {
     // Its failure is met when the page is awaited, which may be never.
     page.catch(() => undefined)
     return { ...span, epoch, page }
-  }
-
-  /** Resolving a log may take requests, which are saved for transactions that leave nothing to store. */
-  async #record(logs: readonly Log[], epoch: number, edit: CursorEdit): Promise<void> {
-    const { sources } = this.#chain
-    const read = sources.read(logs)
-    const past = await this.#index.pastRetention(read)
-    const wanted = new Set(
-      read.filter(({ event }) => !past.has(messageIdOf(event))).map(({ log }) => log.transactionHash),
-    )
-    const resolved = await sources.resolve(logs.filter(({ transactionHash }) => wanted.has(transactionHash)))
-    const rest = read.filter(({ log }) => !wanted.has(log.transactionHash))
-    const events = [...rest, ...resolved].sort((a, b) => a.block - b.block)
-    await this.#index.record(events, epoch, Urgency.backfill, edit, past)
-    this.#recorder.onRecorded?.(resolved.filter(({ event }) => !past.has(messageIdOf(event))))
   }
 
   /** The node may have recovered, another may have come back, or only the newest of these blocks may be bad. */

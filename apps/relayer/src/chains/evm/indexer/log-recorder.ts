@@ -1,5 +1,6 @@
 import type { CursorEdit, IndexSink } from '../../../core/indexing/index-sink.ts'
-import type { Urgency } from '../../../core/record.ts'
+import { messageIdOf } from '../../../core/indexing/indexed-event.ts'
+import { Urgency } from '../../../core/record.ts'
 import type { LogSources, ParsedLog } from '../log-sources.ts'
 import type { Log } from '../types.ts'
 
@@ -25,5 +26,18 @@ export class LogRecorder {
     await this.#index.record(parsed, epoch, urgency, edit)
     this.onRecorded?.(parsed)
     return parsed
+  }
+
+  /** Refining an event may take requests, which are saved for transactions that are past retention. */
+  async recordHistory(logs: readonly Log[], epoch: number, edit: CursorEdit): Promise<void> {
+    const read = this.#sources.read(logs)
+    const past = await this.#index.pastRetention(read)
+    const isKept = ({ event }: ParsedLog): boolean => !past.has(messageIdOf(event))
+    const wanted = new Set(read.filter(isKept).map(({ log }) => log.transactionHash))
+    const refined = await this.#sources.refine(read.filter(({ log }) => wanted.has(log.transactionHash)))
+    const rest = read.filter(({ log }) => !wanted.has(log.transactionHash))
+    const events = [...rest, ...refined].sort((a, b) => a.block - b.block)
+    await this.#index.record(events, epoch, Urgency.backfill, edit, past)
+    this.onRecorded?.(refined.filter(isKept))
   }
 }

@@ -1,6 +1,7 @@
 import { WakeableSleep } from '@ferry/ism/timing'
 import type { SubmitterPorts } from '../../../core/chain-driver.ts'
 import { settleAll } from '../../../support/settle-all.ts'
+import { RememberedTransactions } from '../../remembered-transactions.ts'
 import type { EvmChain } from '../chain.ts'
 import type { Block } from '../types.ts'
 import { Housekeeping } from './housekeeping.ts'
@@ -19,8 +20,6 @@ const IDLE_MS = 1_000
 const BALANCE_MAX_AGE_MS = { batch: 3_000, lone: 15_000 }
 /** A head that is lower for less than this is taken for a lagging endpoint, not a reorg. */
 const LOWER_HEAD_PATIENCE_MS = 2_000
-/** How long transactions are kept in memory after the lease ends, in case Redis comes back without them. */
-const REMEMBER_MS = 600_000
 
 /** The submitter's state for as long as this replica holds one lease. */
 class SubmitterRun {
@@ -123,7 +122,7 @@ class SubmitterRun {
 export class Submitter {
   readonly #chain: EvmChain
 
-  #remembered: { transactions: Transaction[]; until: number } = { transactions: [], until: 0 }
+  readonly #remembered = new RememberedTransactions<Transaction>()
 
   constructor(chain: EvmChain) {
     this.#chain = chain
@@ -133,8 +132,7 @@ export class Submitter {
   async run(ports: SubmitterPorts, signal: AbortSignal): Promise<void> {
     const chain = this.#chain
     const outbox = new Outbox(chain, ports)
-    const putsBack = ports.transactions.lostWrites && Date.now() < this.#remembered.until
-    await outbox.load(putsBack ? this.#remembered.transactions : [])
+    await outbox.load(this.#remembered.toRestore(ports.transactions))
 
     const pause = new WakeableSleep()
     const run = new SubmitterRun(outbox, pause.wake)
@@ -150,9 +148,6 @@ export class Submitter {
       }),
     ])
     await outbox.tasks.drain(READ_PATIENCE_MS)
-    this.#remembered = {
-      transactions: outbox.lanes.flatMap(({ unmined }) => unmined),
-      until: Date.now() + REMEMBER_MS,
-    }
+    this.#remembered.keep(outbox.lanes.flatMap(({ unmined }) => unmined))
   }
 }

@@ -2,6 +2,7 @@ import { WakeableSleep } from '@ferry/ism/timing'
 import type { SubmitterPorts } from '../../../core/chain-driver.ts'
 import { FaultLog } from '../../../support/log.ts'
 import { settleAll } from '../../../support/settle-all.ts'
+import { RememberedTransactions } from '../../remembered-transactions.ts'
 import type { SolanaChain } from '../chain.ts'
 import { AccountWatches } from './account-watches.ts'
 import { Broadcaster } from './broadcaster.ts'
@@ -19,8 +20,6 @@ const STATUS_MS = 1_000
 const BALANCE_MAX_AGE_MS = { sending: 3_000, short: 10_000, idle: 60_000 }
 /** Finality takes 32 blocks, so what only waits for that is asked after less often. */
 const FINALITY_POLLS_APART = 3
-/** How long transactions are kept in memory after the lease ends, in case Redis comes back without them. */
-const REMEMBER_MS = 600_000
 
 /** The submitter's state for as long as this replica holds one lease. */
 class SubmitterRun {
@@ -92,7 +91,7 @@ export class SolanaSubmitter {
   readonly #chain: SolanaChain
   readonly #planner: Planner
   readonly #broadcaster: Broadcaster
-  #remembered: { transactions: Transaction[]; until: number } = { transactions: [], until: 0 }
+  readonly #remembered = new RememberedTransactions<Transaction>()
 
   constructor(planner: Planner) {
     this.#chain = planner.chain
@@ -104,8 +103,7 @@ export class SolanaSubmitter {
   async run(ports: SubmitterPorts, signal: AbortSignal): Promise<void> {
     const { name, config } = this.#chain
     const outbox = new Outbox(this.#chain, ports, this.#broadcaster)
-    const putsBack = ports.transactions.lostWrites && Date.now() < this.#remembered.until
-    await outbox.load(putsBack ? this.#remembered.transactions : [])
+    await outbox.load(this.#remembered.toRestore(ports.transactions))
     await ports.signals.release([{ key: settingsSignal(config.domainId), level: 0 }])
 
     const run = new SubmitterRun(outbox, this.#planner)
@@ -116,6 +114,6 @@ export class SolanaSubmitter {
       ports.loops.run({ name: 'submitter', chain: name, signal, pause, step: () => run.step() }),
       ports.loops.run({ name: 'account watches', chain: name, signal, step: () => watches.step() }),
     ])
-    this.#remembered = { transactions: outbox.transactions, until: Date.now() + REMEMBER_MS }
+    this.#remembered.keep(outbox.transactions)
   }
 }

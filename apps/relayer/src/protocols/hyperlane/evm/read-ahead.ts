@@ -1,4 +1,4 @@
-import { byteLength, type Hex } from '@ferry/codec'
+import { byteLength, bytesWords, type Hex } from '@ferry/codec'
 import { LRUCache } from 'lru-cache'
 import type { Address } from 'viem'
 import type { CallResult } from '../../../chains/evm/types.ts'
@@ -20,29 +20,20 @@ type Read = (to: Address, data: Hex) => Promise<CallResult>
 type Subject = Pick<Envelope, 'id' | 'payload'>
 
 /** A call with the message taken out of it. */
-export interface Template {
+interface Template {
   to: Address
   prefix: Hex
   ending: 'nothing' | 'id' | 'message'
 }
 
-/** A `bytes` argument after its offset: the length, and the bytes in whole words. */
-function encodedBytes(payload: Hex): string {
-  const digits = payload.slice(2)
-  return (
-    byteLength(payload).toString(16).padStart(64, '0') +
-    digits.padEnd(Math.ceil(digits.length / 64) * 64, '0')
-  )
-}
-
 const endingsOf = ({ id, payload }: Subject): Record<Template['ending'], string> => ({
-  message: encodedBytes(payload),
+  message: bytesWords(payload),
   id: id.slice(2),
   nothing: '',
 })
 
 /** `undefined` for a call that is too long to remember. */
-export function templateOf(to: Address, data: Hex, subject: Subject): Template | undefined {
+function templateOf(to: Address, data: Hex, subject: Subject): Template | undefined {
   const endings = endingsOf(subject)
   const ending = (['message', 'id'] as const).find((name) => data.endsWith(endings[name])) ?? 'nothing'
   const prefix = data.slice(0, data.length - endings[ending].length) as Hex
