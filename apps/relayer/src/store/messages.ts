@@ -21,6 +21,7 @@ export const PAGE = 500
 const RECORDS_PER_READ = 128
 /** A read ends with the record that takes it past this. */
 const BYTES_PER_READ = 2 ** 20
+const READY_BYTES = 4 * BYTES_PER_READ
 const MAX_RETRIES_IN_FLIGHT = 128
 const MIN_RETRIES_PER_TICK = 2
 
@@ -76,10 +77,10 @@ export class Messages {
     return [...new Set(((await Promise.all(pages)) as string[][]).flat())]
   }
 
-  /** The most urgent first. */
+  /** The most urgent first, in one round trip. Large records make it fewer than `limit`. */
   async ready(destination: number, limit: number): Promise<MessageRecord[]> {
-    const ids = await this.#db.redis.zrange(this.#list('ready', destination), 0, `${limit - 1}`)
-    return (await this.getMany(ids)).filter(({ state }) => state === 'ready')
+    const { records } = await this.#read({ list: `in:ready:${destination}`, limit }, READY_BYTES)
+    return records
   }
 
   /** Every record that stays in these states while their lists are read, a page at a time. */
@@ -162,15 +163,24 @@ export class Messages {
 
   async *#pages(ids: readonly string[]): AsyncGenerator<MessageRecord[]> {
     for (let at = 0; at < ids.length; ) {
-      const input = { ids: ids.slice(at, at + RECORDS_PER_READ), maxBytes: BYTES_PER_READ }
-      const [json, read, bytes] = (await this.#db.runForBytes(READ_RECORDS, input)) as [
-        Buffer,
-        number,
-        Buffer,
-      ]
+      const { records, read } = await this.#read(
+        { ids: ids.slice(at, at + RECORDS_PER_READ) },
+        BYTES_PER_READ,
+      )
       at += read
-      yield (JSON.parse(json.toString()) as RawRecord[]).map((record) => decodeRecord(record, bytes))
+      yield records
     }
+  }
+
+  /** `read` is how many ids it got through. */
+  async #read(
+    which: { ids: string[] } | { list: string; limit: number },
+    maxBytes: number,
+  ): Promise<{ records: MessageRecord[]; read: number }> {
+    const reply = await this.#db.runForBytes(READ_RECORDS, { ...which, maxBytes })
+    const [json, read, bytes] = reply as [Buffer, number, Buffer]
+    const records = (JSON.parse(json.toString()) as RawRecord[]).map((record) => decodeRecord(record, bytes))
+    return { records, read }
   }
 
   async #collect(list: string, ids: Set<string>): Promise<void> {

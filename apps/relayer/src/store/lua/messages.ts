@@ -4,16 +4,16 @@ import { PACKING } from './packing.ts'
 import { PRELUDE, RECORD_FUNCTIONS } from './prelude.ts'
 
 /**
- * One JSON array of the records that exist, and how many ids it covers: it ends once it has `maxBytes`. A reply in
- * one piece costs a client far less than one for each field. Compressed fields follow as bytes, and the JSON gives
- * their places.
+ * Reads `ids`, or the first `limit` of a `list`. It gives one JSON array of the records that exist, and how many ids
+ * that covers: it ends once it has `maxBytes`. A reply in one piece costs a client far less than one for each field.
+ * Compressed fields follow as bytes, and the JSON gives their places.
  */
 export const READ_RECORDS = `${PRELUDE}${PACKING}
 local VERBATIM = { message = true, progress = true, since = true, seenAt = true, revision = true, urgency = true }
 local QUOTED = { state = true, reason = true, wokenBy = true, app = true }
 local records, bytes, read = {}, 0, 0
 local compressed, offset = {}, 0
-for _, id in ipairs(input.ids) do
+for _, id in ipairs(input.ids or call('ZRANGE', P .. input.list, 0, input.limit - 1)) do
   if bytes >= input.maxBytes then break end
   read = read + 1
   local stored = fieldsOf(id)

@@ -9,10 +9,13 @@ import { sizeOf, standingOf } from './limits.ts'
 import { type Outbox, READ_PATIENCE_MS } from './outbox.ts'
 import type { PlanQueue, QueuedPlan } from './planning/plan-queue.ts'
 import type { Terms } from './planning/planner.ts'
+import { routineNonces } from './planning/routine.ts'
 import { type Funding, fundingOf } from './pricing/funds.ts'
 import { Replacer, standInFor } from './recovery/replacer.ts'
 import { maxCostOf } from './signing.ts'
 import type { Transaction } from './transaction.ts'
+
+type DraftTerms = Omit<Draft, 'payload' | 'carried'>
 
 /** Signs, stores and broadcasts the plans of one pass, as far as their lanes have room and funds. */
 export class Dispatch {
@@ -37,16 +40,59 @@ export class Dispatch {
 
   async send(plans: readonly QueuedPlan[]): Promise<void> {
     const rollupFees = await Promise.all(plans.map(({ payload }) => this.#outbox.rollupFees.atMost(payload)))
-    for (const [at, plan] of plans.entries()) {
+    const issued = await this.#addRoutine(plans, rollupFees)
+    for (const [at, plan] of [...plans.entries()].slice(issued)) {
       const rollupFee = rollupFees[at] ?? 0n
       await (plan.fills ? this.#fill(plan, plan.fills, rollupFee) : this.#add(plan, rollupFee))
     }
-    await within(Promise.all(this.#broadcasts), READ_PATIENCE_MS)
+  }
+
+  answered(): Promise<unknown> {
+    return within(Promise.all(this.#broadcasts), READ_PATIENCE_MS)
+  }
+
+  /**
+   * In a burst, each round trip to Redis waits behind the workers, so the first plans that need no decision share one.
+   * Returns how many were sent. If the budget or a changed message rules one out, none is, and each goes on its own.
+   */
+  async #addRoutine(plans: readonly QueuedPlan[], rollupFees: readonly bigint[]): Promise<number> {
+    const outbox = this.#outbox
+    const { head, fees } = this.#terms
+    const costed = plans.map((plan, at) => ({
+      ...plan,
+      maxCost: maxCostOf(plan.payload, fees) + (rollupFees[at] ?? 0n),
+      isSpecial: plan.fills !== undefined || plan.gap !== undefined || this.#isProbe(plan),
+    }))
+    const nonces = routineNonces(
+      costed,
+      ({ lane }, ahead) =>
+        outbox.roomOf(
+          lane,
+          head,
+          ahead.map(({ payload }) => payload),
+        ) > 0,
+    )
+    if (nonces.length < 2) return 0
+    const drafts = nonces.map((nonce, at) => {
+      const plan = plans[at] as QueuedPlan
+      return this.#draftOf(plan, {
+        base: { signer: plan.lane.address, nonce },
+        fees,
+        rollupFee: rollupFees[at],
+      })
+    })
+    const { transactions = [] } = await issue(outbox, drafts, head)
+    for (const [at, transaction] of transactions.entries()) this.#issued(plans[at] as QueuedPlan, transaction)
+    return transactions.length
+  }
+
+  #isProbe({ payload }: QueuedPlan): boolean {
+    return standingOf(this.#outbox.limits, sizeOf(payload, this.#terms.fees), Date.now()) === 'over-limit'
   }
 
   async #add(plan: QueuedPlan, rollupFee: bigint): Promise<void> {
     const outbox = this.#outbox
-    const { lane, payload, gap } = plan
+    const { lane, gap } = plan
     const { head, fees } = this.#terms
     // A gap needs no room: the transactions that take up the room are waiting for it.
     const hasPlace = gap === undefined ? outbox.roomOf(lane, head) > 0 : gap === lane.gap
@@ -55,9 +101,13 @@ export class Dispatch {
     if (funding.step === 'shrink') return this.#planPart(plan, funding.count)
     if (funding.step === 'short') return this.#lacksFunds(plan, funding.needed)
     if (funding.step === 'wait') return
-    const isProbe = standingOf(outbox.limits, sizeOf(payload, fees), Date.now()) === 'over-limit'
     const base = { signer: lane.address, nonce: gap ?? lane.nextNonce }
-    await this.#issue(plan, { base, fees, rollupFee, trial: isProbe ? { kind: 'probe' } : undefined })
+    await this.#issue(plan, {
+      base,
+      fees,
+      rollupFee,
+      trial: this.#isProbe(plan) ? { kind: 'probe' } : undefined,
+    })
   }
 
   async #fill(plan: QueuedPlan, old: Transaction, rollupFee: bigint): Promise<void> {
@@ -67,21 +117,26 @@ export class Dispatch {
       await this.#issue(plan, { base: old, fees, rollupFee, trial: standInFor(lane, old) })
   }
 
-  async #issue(plan: QueuedPlan, draft: Omit<Draft, 'payload' | 'carried'>): Promise<void> {
-    const { lane, payload, items } = plan
-    const outbox = this.#outbox
-    const slot = { signer: lane.address, nonce: draft.base.nonce }
-    const carried = items.map(({ record, gas }) => ({ id: record.message.id, gas }))
-    const changes = items.map(({ record, estimate }) =>
-      outbox.ports.transitions.submitted(record, slot, estimate),
-    )
-    const { transaction, overspend } = await issue(
-      outbox,
-      { ...draft, payload, carried, changes },
+  async #issue(plan: QueuedPlan, terms: DraftTerms): Promise<void> {
+    const drafts = [this.#draftOf(plan, terms)]
+    const { transactions: [transaction] = [], overspend } = await issue(
+      this.#outbox,
+      drafts,
       this.#terms.head,
     )
-    if (overspend) return this.#overBudget(plan, overspend)
-    if (!transaction) return
+    if (overspend) this.#overBudget(plan, overspend)
+    if (transaction) this.#issued(plan, transaction)
+  }
+
+  #draftOf({ lane, payload, items }: QueuedPlan, terms: DraftTerms): Draft {
+    const { transitions } = this.#outbox.ports
+    const slot = { signer: lane.address, nonce: terms.base.nonce }
+    const carried = items.map(({ record, gas }) => ({ id: record.message.id, gas }))
+    const changes = items.map(({ record, estimate }) => transitions.submitted(record, slot, estimate))
+    return { ...terms, payload, carried, changes }
+  }
+
+  #issued({ lane, items }: QueuedPlan, transaction: Transaction): void {
     lane.short = undefined
     this.moved += items.length
     this.#broadcasts.push(this.#broadcast(transaction, lane, [...this.#broadcasts]))

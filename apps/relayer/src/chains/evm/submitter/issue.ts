@@ -4,6 +4,7 @@ import { isRpcError } from '../../../core/rpc-error.ts'
 import { describeOverspend, type Overspend } from '../../../core/spend-limit.ts'
 import { bigMax, bigSum } from '../../../support/numbers.ts'
 import { errorText } from '../../../support/text.ts'
+import type { Signer } from '../signers/signer.ts'
 import type { Block } from '../types.ts'
 import { afterBroadcast, slotsShownBy } from './attempt.ts'
 import { afterSlotLimit } from './limits.ts'
@@ -28,43 +29,66 @@ export interface Draft {
   rollupFee?: bigint
 }
 
-/** Neither is set if the lane has no key, or something that the draft rests on has changed. */
+/** Neither is set if a lane has no key, or something that a draft rests on has changed. */
 export interface Issued {
-  transaction?: Transaction
+  transactions?: Transaction[]
   overspend?: Overspend
 }
+
+const replacedBy = ({ base }: Draft): Transaction | undefined => ('raw' in base ? base : undefined)
 
 async function overspendOf(
   outbox: Outbox,
   { base, carried }: Draft,
   maxCost: bigint,
+  costAhead: bigint,
 ): Promise<Overspend | undefined> {
   const { chain, ports, lanes } = outbox
   const { perDay, perMessage } = chain.config.spendLimit
   if (perDay === undefined && perMessage === undefined) return undefined
   const others = lanes.flatMap(({ unmined }) => unmined).filter((transaction) => transaction !== base)
-  const inFlight = bigSum(others.map((transaction) => BigInt(transaction.maxCost)))
+  const inFlight = costAhead + bigSum(others.map((transaction) => BigInt(transaction.maxCost)))
   const records = await ports.messages.getMany(carried.map(({ id }) => id))
   const weightOf = (id: string): number => carried.find((message) => message.id === id)?.gas ?? 0
   const messages = records.map((record) => ({ record, gas: weightOf(record.message.id) }))
   return ports.budget.check({ maxCost, messages, inFlight })
 }
 
-/** Signs a version, if the budget allows its maximum cost, and stores it. The submitter signs nowhere else. */
-export async function issue(outbox: Outbox, draft: Draft, head: Block): Promise<Issued> {
-  const { base, payload, fees, carried, trial, changes } = draft
-  const { signer } = outbox.laneOf(base)
-  if (!signer) return {}
-  const old = 'raw' in base ? base : undefined
-  const cost = maxCostOf(payload, fees) + (draft.rollupFee ?? (await outbox.rollupFees.atMost(payload)))
+async function signVersion(outbox: Outbox, draft: Draft, cost: bigint, head: Block): Promise<Transaction> {
+  const { base, payload, fees, carried, trial } = draft
+  const old = replacedBy(draft)
+  // An earlier version may still be the one that is mined.
+  const maxCost = `${bigMax(cost, old && BigInt(old.maxCost))}`
+  const signer = outbox.laneOf(base).signer as Signer
+  const signed = await sign(signer, outbox.chain.chainId, base.nonce, payload, fees)
+  return withVersion(base, { ...signed, maxCost }, carried, { trial, signedAtBlock: head.number })
+}
+
+/** Signs versions, if the budget allows their maximum cost, and stores all or none. The submitter signs nowhere else. */
+export async function issue(outbox: Outbox, drafts: readonly Draft[], head: Block): Promise<Issued> {
+  if (drafts.some(({ base }) => !outbox.laneOf(base).signer)) return {}
+  const costs = await Promise.all(
+    drafts.map(
+      async ({ payload, fees, rollupFee }) =>
+        maxCostOf(payload, fees) + (rollupFee ?? (await outbox.rollupFees.atMost(payload))),
+    ),
+  )
   return outbox.signing.run(async () => {
-    const overspend = await overspendOf(outbox, draft, cost)
+    const overspends = await Promise.all(
+      drafts.map((draft, at) => overspendOf(outbox, draft, costs[at] as bigint, bigSum(costs.slice(0, at)))),
+    )
+    const overspend = overspends.find(Boolean)
     if (overspend) return { overspend }
-    // An earlier version may still be the one that is mined.
-    const maxCost = `${bigMax(cost, old && BigInt(old.maxCost))}`
-    const signed = { ...(await sign(signer, outbox.chain.chainId, base.nonce, payload, fees)), maxCost }
-    const transaction = withVersion(base, signed, carried, { trial, signedAtBlock: head.number })
-    return (await outbox.put(old, transaction, head, changes)) ? { transaction } : {}
+    const versions = await Promise.all(
+      drafts.map(async (draft, at) => ({
+        old: replacedBy(draft),
+        next: await signVersion(outbox, draft, costs[at] as bigint, head),
+      })),
+    )
+    const changes = drafts.flatMap((draft) => draft.changes ?? [])
+    return (await outbox.putAll(versions, head, changes))
+      ? { transactions: versions.map(({ next }) => next) }
+      : {}
   })
 }
 
@@ -75,7 +99,7 @@ export async function issueAndBroadcast(
   event: TransactionEvent,
   head: Block,
 ): Promise<boolean> {
-  const { transaction, overspend } = await issue(outbox, draft, head)
+  const { transactions: [transaction] = [], overspend } = await issue(outbox, [draft], head)
   outbox.laneOf(draft.base).overspend = overspend && describeOverspend(outbox.chain.config, overspend)
   if (transaction) await broadcast(outbox, transaction, event, head)
   return transaction !== undefined

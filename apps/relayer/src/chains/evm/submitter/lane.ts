@@ -99,15 +99,16 @@ export class Lane {
   }
 
   /**
-   * How many more transactions it may have out, of `slots` in all. None while one is refused or on trial, or while
-   * the pool may hold nonces that Ferry has no record of.
+   * How many more transactions it may have out after those `planned`, of `slots` in all. None while one is refused or
+   * on trial, or while the pool may hold nonces that Ferry has no record of.
    */
-  room(head: Block, slots: number): number {
+  room(head: Block, slots: number, planned: readonly { gas: number }[] = []): number {
     const { pending } = this
     const inDoubt = pending.some(({ nonce, trial }) => trial || this.attempts.get(nonce)?.refusal)
-    const full = sum(pending.map(({ gas }) => gas)) >= BLOCKS_OF_GAS_IN_FLIGHT * blockGas(head.gasLimit)
+    const out = [...pending, ...planned]
+    const full = sum(out.map(({ gas }) => gas)) >= BLOCKS_OF_GAS_IN_FLIGHT * blockGas(head.gasLimit)
     if (!this.signer || !this.barrier || inDoubt || full || this.isBehindBarrier) return 0
-    return Math.max(0, Math.min(slots, MAX_IN_FLIGHT) - pending.length)
+    return Math.max(0, Math.min(slots, MAX_IN_FLIGHT) - out.length)
   }
 
   amendAttempt(nonce: number, fields: Partial<Attempt>): void {

@@ -82,11 +82,22 @@ export class Outbox {
     changes: Change[] = [],
     overhead?: bigint,
   ): Promise<boolean> {
-    const lane = this.laneOf(next)
+    return this.putAll([{ old, next }], head, changes, overhead)
+  }
+
+  /** As `put`, in one write: all of them, or none. */
+  putAll(
+    versions: readonly { old: Transaction | undefined; next: Transaction }[],
+    head: Block,
+    changes: Change[],
+    overhead?: bigint,
+  ): Promise<boolean> {
     return this.#writing.run(async () => {
-      if (lane.transactions.get(next.nonce) !== old) return false
-      const written = await this.ports.transactions.write({ put: [next], changes, overhead })
-      if (written) lane.put(next, head)
+      if (versions.some(({ old, next }) => this.laneOf(next).transactions.get(next.nonce) !== old))
+        return false
+      const put = versions.map(({ next }) => next)
+      const written = await this.ports.transactions.write({ put, changes, overhead })
+      if (written) for (const next of put) this.laneOf(next).put(next, head)
       return written
     })
   }
@@ -135,8 +146,8 @@ export class Outbox {
   }
 
   /** How many more transactions a lane may have out. */
-  roomOf(lane: Lane, head: Block): number {
-    return lane.room(head, slotsOf(this.limits, lane.address, Date.now()))
+  roomOf(lane: Lane, head: Block, planned?: readonly { gas: number }[]): number {
+    return lane.room(head, slotsOf(this.limits, lane.address, Date.now()), planned)
   }
 
   /** False if the RPC gave no answer in time. */

@@ -22,6 +22,8 @@ const holdsUpAll = ({ isBehindBarrier, barrier }: Lane): boolean =>
 
 /** Gives ready messages to lanes: simulated, checked against what is already out, and then dispatched. */
 export class Sender {
+  /** Ends when the nodes have answered the last pass's broadcasts, or have had time to. */
+  answered: Promise<unknown> = Promise.resolve()
   readonly #outbox: Outbox
   readonly #queue: PlanQueue
   readonly #pending: PendingCheck
@@ -55,6 +57,7 @@ export class Sender {
         const admitted = await this.#pending.admit(planned.plans, head)
         rejections.push(...admitted.rejections)
         await dispatch.send(admitted.plans)
+        this.answered = dispatch.answered()
         const batch = admitted.plans.findLast(({ items }) => items.length > 1)?.items
         if (batch) this.#gasPerMessage = sum(batch.map(({ gas }) => gas)) / batch.length
         moved = admitted.replans || dispatch.moved > 0

@@ -43,7 +43,11 @@ class SubmitterRun {
     const outbox = this.#outbox
     const { chain, ports, lanes } = outbox
     const { pollIntervalMs } = chain
-    const ready = await ports.messages.ready(chain.config.domainId, READY_PER_PASS)
+    // A refusal takes away its lane's room, so it must be known before more is planned.
+    const [ready] = await Promise.all([
+      ports.messages.ready(chain.config.domainId, READY_PER_PASS),
+      this.#sender.answered,
+    ])
     const sending = ready.length > 0
     if (!sending && lanes.every((lane) => lane.transactions.size === 0 && !lane.isBehindBarrier))
       return IDLE_MS
@@ -65,6 +69,10 @@ class SubmitterRun {
     if (wasBlocked && !this.#blocked) return 0
     const moved = sending && (await this.#sender.send(ready, head, smallest.gas))
     return moved ? 0 : pollIntervalMs / 2
+  }
+
+  async drain(): Promise<void> {
+    await Promise.all([this.#sender.answered, this.#outbox.tasks.drain(READ_PATIENCE_MS)])
   }
 
   /** A simulation must see whatever made its message ready. Mere watching shares the indexer's heads. */
@@ -147,7 +155,7 @@ export class Submitter {
         step: () => housekeeping.step(),
       }),
     ])
-    await outbox.tasks.drain(READ_PATIENCE_MS)
+    await run.drain()
     this.#remembered.keep(outbox.lanes.flatMap(({ unmined }) => unmined))
   }
 }
