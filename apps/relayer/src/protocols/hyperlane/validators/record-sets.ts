@@ -26,6 +26,17 @@ const Multisig = z.object({
   validators: z.array(z.object({ address, weight: weight.default('1') })).min(1),
 })
 
+const parsed = new LRUCache<string, { multisig?: z.infer<typeof Multisig> }>({ max: 32 })
+
+/** Message after message has the same set, and parsing it each time would slow a burst. */
+function multisigOf({ address, threshold, validators }: IsmNode): z.infer<typeof Multisig> | undefined {
+  const fields = { address, threshold, validators }
+  const key = JSON.stringify(fields)
+  const entry = parsed.get(key) ?? { multisig: Multisig.safeParse(fields).data }
+  parsed.set(key, entry)
+  return entry.multisig
+}
+
 const nodesOf = (node: IsmNode | undefined): IsmNode[] =>
   node ? [node, ...(Array.isArray(node.children) ? node.children.flatMap(nodesOf) : [])] : []
 
@@ -37,7 +48,7 @@ export function setsIn(
   const scope = isDefault ? 'default' : app === 'Unknown' ? 'other' : 'app'
   const route = { origin: message.originDomain, destination: message.destinationDomain }
   return nodesOf(tree).flatMap((node) => {
-    const multisig = node.validators && Multisig.safeParse(node).data
+    const multisig = node.validators && multisigOf(node)
     if (!multisig || multisig.validators.length > MAX_MEMBERS[scope]) return []
     const { address: ism, threshold, validators: members } = multisig
     // Until a message has its leaf, a weighted set is reported without its weights.

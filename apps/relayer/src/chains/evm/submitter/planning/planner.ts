@@ -66,13 +66,14 @@ export interface PlannerParts extends Terms {
 interface SimulatedCall {
   record: ReadyRecord
   simulation: Simulation
+  /** Its gas, with that of its calldata. */
+  weight: number
 }
 
 const callOf = (record: ReadyRecord): Call => record.progress.call
 const recordsOf = (calls: readonly { record: ReadyRecord }[]): ReadyRecord[] =>
   calls.map(({ record }) => record)
 const usedGas = ({ simulation }: SimulatedCall): number => simulation.gas ?? 0
-const weightOf = (call: SimulatedCall): number => usedGas(call) + calldataGas(callOf(call.record).data)
 
 /** One call may be what takes the node too long, so it is singled out and set back while the others go on. */
 const isUnanswered = (error: unknown): boolean => isRpcError(error, 'timeout', 'unavailable')
@@ -85,7 +86,7 @@ function splitIfUnanswered(error: unknown): undefined {
 function packed(calls: readonly SimulatedCall[], target: number): SimulatedCall[][] {
   const light = calls.filter((call) => usedGas(call) <= HEAVY_GAS)
   const heavy = calls.filter((call) => usedGas(call) > HEAVY_GAS)
-  return [...chunkByWeight(light, target, weightOf), ...heavy.map((call) => [call])]
+  return [...chunkByWeight(light, target, ({ weight }) => weight), ...heavy.map((call) => [call])]
 }
 
 /** Turns a group of ready messages into transactions of one lane that pass at one head. */
@@ -129,7 +130,10 @@ export class Planner {
     const { check, head, lane } = this.#parts
     const simulations = await simulator.run(records.map(callOf), lane.address, head).catch(splitIfUnanswered)
     if (!simulations) return this.#regroup(halves(records))
-    const tried = records.map((record, at) => ({ record, simulation: simulations[at] as Simulation }))
+    const tried = records.map((record, at) => {
+      const simulation = simulations[at] as Simulation
+      return { record, simulation, weight: (simulation.gas ?? 0) + calldataGas(callOf(record).data) }
+    })
 
     // What follows a call that burnt all the gas ran with too little gas, so it is simulated again.
     const gasBurner = tried.find((call) => usedGas(call) > simulationGas(head.gasLimit) / 2)?.record
@@ -205,8 +209,7 @@ export class Planner {
   /** Gas rules judge what a message would cost alone. That is asked for only when a generous bound would fail them. */
   async #admit(call: SimulatedCall, unmetered: number, batchSize: number): Promise<BatchItem | undefined> {
     const { check, lane } = this.#parts
-    const { record } = call
-    const own = weightOf(call)
+    const { record, weight: own } = call
     const gas = Math.ceil(own + (unmetered + TRANSACTION_GAS) / batchSize)
     const mayBeHeavy = call.simulation.gas === undefined && unmetered / batchSize > PLAIN_GAS
     const wait = mayBeHeavy
