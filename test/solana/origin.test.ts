@@ -1,4 +1,4 @@
-import { faults, startDevnet, waitFor } from '@ferry/devnet'
+import { faults, startDevnet, startProxy, waitFor } from '@ferry/devnet'
 import { toHex } from 'viem'
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest'
 import { isPacked } from '../support/records.ts'
@@ -152,6 +152,20 @@ describe('with a sound node', () => {
     await devnet.waitForDelivery(message)
   })
 
+  test('a rescan reads a transaction again, and counts its payment once', async () => {
+    const from = solana.slot()
+    const gasPaymentEnforcement = [{ type: 'minimum', payment: 1_000 }]
+    const ferry = await start({ index: { from } }, { gasPaymentEnforcement })
+    const message = await solana.dispatch({ to: alpha, gas: 600n })
+    await waitForReason(ferry, message, 'gas-underpaid')
+    await caughtUp(ferry)
+    const reads = proxy.count('getTransaction')
+    expect((await ferry.post('/v1/chains/solana/rescan', { from })).status).toBe(200)
+    await waitFor('its transaction to be read', () => proxy.count('getTransaction') > reads)
+    await caughtUp(ferry)
+    expect((await recordOf(ferry, message)).payment).toMatchObject({ count: 1, wei: '600' })
+  })
+
   test('a quiet chain costs one call in each slow poll', async () => {
     const ferry = await start({ index: { from: solana.slot(), interval: null } })
     await caughtUp(ferry)
@@ -223,6 +237,35 @@ describe('with a node that falls short', () => {
     proxy.clear()
     await devnet.waitForDelivery(hidden)
     await caughtUp(ferry)
+  })
+
+  test('a quorum outvotes a node that forges a message, though the others are at different slots', async ({
+    onTestFinished,
+  }) => {
+    const [second, third] = [await solana.startNode(), await solana.startNode()]
+    third.lag = 2
+    const honest = await Promise.all([second, third].map(({ url }) => startProxy(url)))
+    onTestFinished(() => Promise.all(honest.map((one) => one.stop())))
+    for (const one of honest) one.latencyMs = 30
+    let forgeries = 0
+    const forged = (account) => {
+      const data = account && Buffer.from(account.data[0], 'base64')
+      if (!data?.includes('Genuine')) return account
+      forgeries++
+      data.write('Forgery', data.indexOf('Genuine'))
+      return { ...account, data: [data.toString('base64'), 'base64'] }
+    }
+    proxy.add(
+      faults.rewrite((reply) => ({ ...reply, value: reply.value.map(forged) })),
+      { method: 'getMultipleAccounts' },
+    )
+    const rpcUrls = [proxy, ...honest].map(({ url }) => ({ http: url }))
+    const ferry = await start({ rpcUrls, rpcConsensusType: 'quorum', index: { from: solana.slot() } })
+    const message = await solana.dispatch({ to: alpha, body: 'Genuine' })
+    await devnet.waitForDelivery([message, await alpha.dispatch({ to: solana })])
+    expect(forgeries).toBeGreaterThan(0)
+    const { messages } = (await ferry.get('/v1/messages?origin=solana')).body
+    expect(messages.map(({ id }) => id)).toEqual([message.id])
   })
 
   test('under a configured rate limit, old and new messages arrive, and history waits its turn', async () => {
