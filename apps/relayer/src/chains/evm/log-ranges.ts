@@ -75,20 +75,19 @@ export class LogRanges {
    * cut replies until one is proven: what it reads is counted or read again later.
    */
   forTip(): LogRanges {
-    const tip = new LogRanges(this.#rpc, this.#chunk)
-    tip.#cuts = this.#cuts
+    const tip = this.withPriority('tip')
+    tip.#widths = new Map()
     tip.#seeksCuts = false
-    tip.#priority = 'tip'
     return tip
   }
 
-  /** The same ranges, for logs that a delivery or the tip is waiting for: under a rate limit they go before history. */
-  urgent(): LogRanges {
-    const urgent = new LogRanges(this.#rpc, this.#chunk)
-    urgent.#widths = this.#widths
-    urgent.#cuts = this.#cuts
-    urgent.#priority = 'delivery'
-    return urgent
+  /** The same ranges, for logs that something is waiting for: under a rate limit they go before history. */
+  withPriority(priority: Priority): LogRanges {
+    const ranges = new LogRanges(this.#rpc, this.#chunk)
+    ranges.#widths = this.#widths
+    ranges.#cuts = this.#cuts
+    ranges.#priority = priority
+    return ranges
   }
 
   /** How many blocks the next query could cover. */

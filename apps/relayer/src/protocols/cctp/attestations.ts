@@ -51,7 +51,7 @@ export class Attestations {
     const reading =
       this.#blockLogs.get(key) ??
       chain.logs
-        .urgent()
+        .withPriority('delivery')
         .page(filter, { from: block, to: block }, 'oldest')
         .then(({ logs }) => logs)
     this.#blockLogs.set(key, reading, { noUpdateTTL: true })

@@ -19,7 +19,8 @@ export class FactSearch {
     for (let to = head.number; to >= 0; ) {
       const key = `${chain.name}:${head.hash}:${to}`
       const reading =
-        this.#pages.get(key) ?? chain.logs.urgent().page(source.filter, { from: 0, to }, 'newest')
+        this.#pages.get(key) ??
+        chain.logs.withPriority('delivery').page(source.filter, { from: 0, to }, 'newest')
       this.#pages.set(key, reading, { noUpdateTTL: true })
       const page = await reading
       Object.assign(facts, source.factsOf(id, page.logs))

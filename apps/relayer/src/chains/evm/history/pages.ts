@@ -13,7 +13,7 @@ export interface DirectedSpan extends BlockSpan {
 }
 
 export async function* pagesOf(
-  chain: EvmChain,
+  chain: Pick<EvmChain, 'logs'>,
   filter: LogFilter,
   stretch: DirectedSpan,
 ): AsyncGenerator<LogPage> {

@@ -15,7 +15,7 @@ const MOST_SUBJECTS = 50
 async function blocksOf(chain: EvmChain, filter: LogFilter, pointers: readonly Log[]): Promise<Log[]> {
   const blocks = [...new Set(pointers.map(({ blockNumber }) => blockNumber))]
   const read = (block: number): Promise<LogPage> =>
-    chain.logs.urgent().page(filter, { from: block, to: block }, 'oldest')
+    chain.logs.withPriority('delivery').page(filter, { from: block, to: block }, 'oldest')
   return (await Promise.all(blocks.map(read))).flatMap(({ logs }) => logs)
 }
 

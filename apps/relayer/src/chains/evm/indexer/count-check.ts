@@ -67,7 +67,7 @@ export class CountCheck {
     const entries = (await this.#index.journal()).filter(({ position }) => position)
     const block = entries[0]?.block
     if (block === undefined) return false
-    const page = await logs.page(sources.filter, { from: block, to: block }, 'oldest')
+    const page = await logs.withPriority('tip').page(sources.filter, { from: block, to: block }, 'oldest')
     const found = sources.read(page.logs).filter(({ event }) => event.position)
     return found.length >= entries.filter((entry) => entry.block === block).length
   }
@@ -76,7 +76,8 @@ export class CountCheck {
   async #withoutLaterEvents(read: OnChainCounts, block: number): Promise<OnChainCounts> {
     const { sources, latest } = this.#chain
     const later = { from: block + 1, to: (await latest.get(0)).number, end: 'oldest' } as const
-    for await (const { logs } of pagesOf(this.#chain, sources.filter, later)) {
+    const reader = { logs: this.#chain.logs.withPriority('tip') }
+    for await (const { logs } of pagesOf(reader, sources.filter, later)) {
       const events = sources.read(logs)
       if (events.some(({ event }) => event.position)) return countsBefore(read, events)
     }

@@ -38,7 +38,7 @@ async function lostIn(
   const others = entries.filter(({ blockHash }) => blockHash !== hash)
   if (others.length === 0) return others
   const remaining = await chain.logs
-    .urgent()
+    .withPriority('delivery')
     .page(chain.sources.filter, { from: block, to: block }, 'oldest')
     .then(
       ({ logs }) => logs.map(({ blockHash }) => blockHash),
