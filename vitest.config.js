@@ -67,6 +67,7 @@ export default defineConfig({
           name: 'system',
           include: ['test/**/*.test.ts'],
           exclude: [...defaultExclude, ...NEED_GO],
+          setupFiles: 'test/support/one-utc-day.ts',
           globalSetup: 'test/support/compile-contracts.ts',
         },
       },

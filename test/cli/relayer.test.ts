@@ -35,7 +35,8 @@ describe('send, monitor and scan', () => {
   test('send quotes and pays the fee, and monitor pairs its dispatch with the delivery', async () => {
     await alpha.mailbox.write('setDefaultHook', [await alpha.payingHook()])
     const fee = await alpha.quoteGas(beta, 70_000n)
-    const monitor = start(['monitor', '--json'])
+    // A delivery waits three of the slowest polls for its dispatch, which must outlast any stall of the machine.
+    const monitor = start(['monitor', '--json'], { config: { chains: { beta: { index: { interval: 5 } } } } })
     const command = [...sendTo(beta.recipient), '--gas', 70_000, '--body', 'Hello, beta']
     const [quoted, dear] = await Promise.all([
       json([...command, '--quote']),

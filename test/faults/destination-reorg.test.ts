@@ -46,6 +46,12 @@ test.each(KINDS)('a final delivery undone by a reorg that %s is sent again', asy
   const reorg = await fork()
   const message = await alpha.dispatch({ to: beta })
   await reaches(ferry, message, 'final')
+  // Past `reorgPeriod`, it is the indexer that notices, so it must have read the delivery.
+  const height = await beta.blockNumber()
+  await ferry.waitFor('its block to be indexed', async () => {
+    const { chains } = (await ferry.get('/v1/status')).body
+    return chains.find(({ name }) => name === 'beta').cursor.tip >= height
+  })
   await reorg[kind]()
   await beta.waitForDelivery(message)
   const next = await alpha.dispatch({ to: beta })

@@ -5,6 +5,8 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { answers, deploymentFor, logs, warnings } from '../support/deployments.ts'
 import { reaches } from '../support/records.ts'
 
+const SEND = 'eth_sendRawTransaction'
+
 let devnet
 
 beforeAll(async () => {
@@ -104,11 +106,19 @@ describe.concurrent('while Ferry runs, Redis', { timeout: 240_000 }, () => {
   test('is emptied behind a frozen holder, which must not bring back what another has sent since', async (context) => {
     const deployment = await deploymentFor(context, devnet)
     const proxy = await deployment.proxy()
-    const swallowed = proxy.add(faults.swallowSend(), { method: 'eth_sendRawTransaction' })
+    proxy.add(faults.swallowSend(), { method: SEND })
+    const nonces = new Set()
+    proxy.onCall = ({ method, params }) => method === SEND && nonces.add(parseTransaction(params[0]).nonce)
     const old = await deployment.start({ via: { beta: proxy }, chain: { maxBatchSize: 1 } })
     for (const message of await deployment.send(6)) await reaches(old, message, 'submitted')
-    await waitFor('the broadcasts', () => swallowed.hits >= 6)
-    old.freeze()
+    await waitFor('the broadcasts', () => nonces.size === 6)
+    // It freezes while it awaits an answer. Between proving its lease and broadcasting, nothing could stop it.
+    proxy.onCall = ({ method }) => {
+      if (method !== SEND) return
+      proxy.onCall = undefined
+      old.freeze()
+    }
+    await waitFor('a resend', () => !proxy.onCall)
     await deployment.redis.command('flushall')
     const successor = await deployment.start()
     await deployment.expectPaidOnce()
@@ -123,7 +133,7 @@ describe.concurrent('while Ferry runs, Redis', { timeout: 240_000 }, () => {
   test('holds a submitted message and no transaction for it, and the message is sent again', async (context) => {
     const deployment = await deploymentFor(context, devnet)
     const proxy = await deployment.proxy()
-    const swallowing = proxy.add(faults.swallowSend(), { method: 'eth_sendRawTransaction' })
+    const swallowing = proxy.add(faults.swallowSend(), { method: SEND })
     const first = await deployment.start({ via: { beta: proxy } })
     await deployment.send(2)
     await first.waitFor('a transaction', () => swallowing.hits > 0)
@@ -140,7 +150,7 @@ describe.concurrent('while Ferry runs, Redis', { timeout: 240_000 }, () => {
     const deployment = await deploymentFor(context, devnet)
     const proxy = await deployment.proxy()
     const isFirst = ({ params }) => parseTransaction(params[0]).nonce === 0
-    proxy.add(faults.swallowSend(), { method: 'eth_sendRawTransaction', when: isFirst })
+    proxy.add(faults.swallowSend(), { method: SEND, when: isFirst })
     const old = await deployment.start({ via: { beta: proxy }, chain: { maxBatchSize: 1 } })
     await deployment.send(4)
     await waitFor(

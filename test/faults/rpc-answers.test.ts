@@ -25,8 +25,10 @@ const gaps = async (ferry) => (await ferry.metrics()).sum('ferry_index_gaps_tota
 const stateAt = (block) => (call, next) => next({ ...call, params: call.params.with(1, block) })
 
 /** Ferry sees the blocks and the message at once. */
-async function sendAfterUnseenBlocks(proxy, blocks) {
+async function sendAfterUnseenBlocks(ferry, proxy, blocks) {
   const hiding = proxy.add(faults.staleHead(await alpha.blockNumber()))
+  // A request from before the fault could still see some of the blocks.
+  await polls(ferry, proxy, 2)
   await alpha.mine(blocks)
   const message = await send()
   hiding.remove()
@@ -50,7 +52,7 @@ test.each(['requested fromBlock 1 is before earliest available block 100', 'bloc
     proxy.onCall = ({ method, params: [range] }) => {
       if (method === GET_LOGS) widths.push(range.toBlock - range.fromBlock + 1)
     }
-    const fresh = await sendAfterUnseenBlocks(proxy, 30)
+    const fresh = await sendAfterUnseenBlocks(ferry, proxy, 30)
     await trials.expectDeliveredOnce(beta, [kept, fresh])
     expect(widths).toContain(31)
     const { status, body } = await ferry.get('/healthz')
@@ -155,7 +157,7 @@ test('earlier blocks that are null do not stop the tip for good', async () => {
   const proxy = await trials.proxy(alpha)
   const ferry = await trials.start({ alpha: { via: [proxy] } })
   proxy.add(() => ({ result: null }), { method: GET_BLOCK, when: ({ params }) => params[0] !== 'latest' })
-  const message = await sendAfterUnseenBlocks(proxy, 5)
+  const message = await sendAfterUnseenBlocks(ferry, proxy, 5)
   await trials.expectDeliveredOnce(beta, message)
   expect(ferry.lines.join()).toContain("only the contracts' counts can show a reorg")
   expect(await reorgs(ferry, alpha, 'origin')).toBe(0)

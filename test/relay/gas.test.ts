@@ -22,6 +22,7 @@ describe('gas payment enforcement', () => {
   let alpha
   let beta
   let ferry
+  let fixedSigners
 
   const explain = async ({ id }) => (await ferry.get(`/v1/messages/${id}`)).body
   /** The figure that the wait itself names, as a user would read it. */
@@ -30,6 +31,8 @@ describe('gas payment enforcement', () => {
   beforeAll(async () => {
     devnet = await startDevnet()
     ;({ alpha, beta } = devnet)
+    // Gas depends on who has signed. Where all must, every estimate is of the same call.
+    fixedSigners = await beta.deployMultisigIsm('messageId', devnet.validators.slice(0, 3), 3)
     ferry = await devnet.startFerry({ config: CONFIG })
   })
   afterAll(() => devnet.stop())
@@ -93,7 +96,7 @@ describe('gas payment enforcement', () => {
     ['whole', 1n],
     ['half', 2n],
   ])('onChainFeeQuoting asks for the %s of the estimate, to the unit', async (body, divisor) => {
-    const recipient = await beta.deploySwitchableRecipient()
+    const recipient = await beta.deploySwitchableRecipient(fixedSigners)
     const message = await alpha.dispatch({ to: beta, recipient, body, gas: 1_000n })
     const missing = missingGas(await reaches(ferry, message, 'waiting', 'gas-underpaid'))
     expect(1_000n + missing).toBe(BigInt((await explain(message)).gasNeeded) / divisor)
@@ -117,7 +120,7 @@ describe('gas payment enforcement', () => {
   })
 
   test('gas spent on a revert is deducted from what was paid', async () => {
-    const recipient = await beta.deploySwitchableRecipient()
+    const recipient = await beta.deploySwitchableRecipient(fixedSigners)
     const message = await alpha.dispatch({ to: beta, recipient, body: 'whole', gas: 1n })
     const missing = missingGas(await reaches(ferry, message, 'waiting', 'gas-underpaid'))
 

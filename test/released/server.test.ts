@@ -93,10 +93,14 @@ async function observe(entry = undefined) {
     const gasPaymentEnforcement = [{ type: 'minimum', payment: '1' }]
     const config = { gasPaymentEnforcement, relayApiEnabled: true, relayApiPort: await reservePort() }
     const ferry = await devnet.startFerry({ entry, config })
+    for (const validator of devnet.validators) validator.pause()
     const sent = {
       delivered: await alpha.dispatch({ to: beta, gas: 1n }),
       waiting: await alpha.dispatch({ to: beta }),
     }
+    // Only a message that has waited has a reason in its timeline, so it waits under every build.
+    await reaches(ferry, sent.delivered, 'waiting', 'awaiting-signatures')
+    for (const validator of devnet.validators) validator.resume()
     await reaches(ferry, sent.delivered, 'final')
     await reaches(ferry, sent.waiting, 'waiting', 'gas-unpaid')
     await devnet.waitForCheckpoints()

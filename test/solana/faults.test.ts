@@ -127,8 +127,11 @@ describe.concurrent('Solana under faults', { timeout: 240_000 }, () => {
     await deployment.expectPaidOnce()
 
     // When the data goes, some deliveries are in blocks that are not final, and others never reached a block.
-    solana.holdFinality()
+    // No block is made until the first have landed, so their blockhash cannot expire on a slow machine.
+    solana.pause()
     await devnet.waitForDelivery(await deployment.send(4))
+    solana.holdFinality()
+    solana.resume()
     solana.node.dropNext = Number.POSITIVE_INFINITY
     for (const message of await deployment.send(4)) await reaches(ferry, message, 'submitted')
     await redis.kill()

@@ -171,9 +171,10 @@ describe('with a sound node', () => {
     await caughtUp(ferry)
     const [callsBefore, pollsBefore, since] = [proxy.count(), proxy.count('getMultipleAccounts'), Date.now()]
     await waitFor('three polls', () => proxy.count('getMultipleAccounts') >= pollsBefore + 3)
-    expect(proxy.count() - callsBefore).toBe(3)
-    // Three polls span two periods of 2.2 seconds. Load can only lengthen them.
-    expect(Date.now() - since).toBeGreaterThan(3_000)
+    const [polls, elapsedMs] = [proxy.count('getMultipleAccounts') - pollsBefore, Date.now() - since]
+    expect(proxy.count() - callsBefore).toBe(polls)
+    // Three polls span two periods of 2.2 seconds. Load can only lengthen them, or let the wait miss a fourth.
+    expect(elapsedMs).toBeGreaterThan((polls - 1) * 2_200 - 1_400)
   })
 })
 

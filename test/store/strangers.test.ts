@@ -14,6 +14,7 @@ import { unprofitable } from '../../apps/relayer/src/protocols/hyperlane/break-e
 import { paymentNames, paymentsOf } from '../../apps/relayer/src/protocols/hyperlane/facts.ts'
 import { checkPayments } from '../../apps/relayer/src/protocols/hyperlane/gas-policy.ts'
 import { MAX_PAYMENTS, MAX_STRAYS } from '../../apps/relayer/src/store/index-store.ts'
+import { LeaseLostError } from '../../apps/relayer/src/store/leases.ts'
 import { chunk } from '../../apps/relayer/src/support/collections.ts'
 import { openStore } from '../support/store.ts'
 
@@ -33,9 +34,18 @@ beforeEach(async () => {
   store = await openStore(server, 'replica')
   // No worker takes jobs here, so they would count as the messages' bytes.
   store.jobs.add = async () => undefined
-  const lease = await store.leases.acquire('indexer', ORIGIN)
+  const acquire = () => waitFor('the lease', () => store.leases.acquire('indexer', ORIGIN))
+  let lease = await acquire()
   onTestFinished(() => lease.release())
-  write = (fields) => store.index(ORIGIN).write(lease, { cursor, ...fields })
+  // A busy machine may let the lease lapse. A refused write has changed nothing, so it can be repeated.
+  write = async (fields) => {
+    const attempt = () => store.index(ORIGIN).write(lease, { cursor, ...fields })
+    return attempt().catch(async (error) => {
+      if (!(error instanceof LeaseLostError)) throw error
+      lease = await acquire()
+      return attempt()
+    })
+  }
 })
 
 function envelope(nonce, bytes) {

@@ -81,7 +81,14 @@ async function newDeployment(devnet, { to = devnet.beta, keys = 1, redis: given 
     },
 
     /** Saves the wait until `count` replicas are old enough for the chains to be spread among them. */
-    spread: (count = 2) => ageReplicas(redis, count),
+    async spread(count = 2) {
+      // A replica may be ready before it has joined a chain that is slow to answer.
+      await waitFor('each to offer the origin', async () => {
+        const offers = (await redis.command('hvals', '{ferry}:candidates')).split('\n')
+        return offers.filter((offer) => offer.includes(`indexer:${devnet.alpha.domainId}`)).length === count
+      })
+      await ageReplicas(redis, count)
+    },
 
     /** Saves the wait for a dead replica's leases and offers to expire. */
     async expireLeases() {

@@ -37,11 +37,19 @@ export function useSending() {
 
       /** Has Ferry find all that `dispatch` sends in line at once: it sends nothing while it cannot read its nonce. */
       async function lineUp(dispatch) {
-        const rule = proxy.add(refuse, { method: 'eth_getTransactionCount' })
+        let failedPasses = 0
+        const refuseNonce = (call, next) => {
+          if (call.params[1] !== 'pending') failedPasses++
+          return refuse(call, next)
+        }
+        const rule = proxy.add(refuseNonce, { method: 'eth_getTransactionCount' })
         // Ferry knows its nonce for as long as the head stays.
         await beta.mine()
         const messages = await dispatch()
         await reach(messages.length, 'ready')
+        // A pass that is under way may have read only part of the line.
+        const before = failedPasses
+        await ferry.waitFor('that pass to fail', () => failedPasses > before)
         rule.remove()
         return messages
       }
