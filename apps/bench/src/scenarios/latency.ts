@@ -4,7 +4,8 @@ import { startOfficialRelayer } from '../burst.ts'
 import { figure, median, type Row } from '../report.ts'
 import { type BenchOptions, type Testbed, withTestbed } from '../testbed.ts'
 
-const SAMPLES = { ferry: 15, official: 7 }
+/** Where a signature falls between two polls spreads Ferry's times over 200 ms, so a median needs many. */
+const SAMPLES = { ferry: 45, official: 7 }
 const QUORUM = 3
 const FINALITY_MS = 3_000
 const DELIVERY_TIMEOUT_MS = 120_000

@@ -52,14 +52,19 @@ class SubmitterRun {
     if (!sending && lanes.every((lane) => lane.transactions.size === 0 && !lane.isBehindBarrier))
       return IDLE_MS
 
+    // What needs no head is asked beside it, which saves each message a round trip.
     const poolNonces = lanes.map((lane) => (sending && !this.#blocked ? this.#tryPoolNonce(lane) : undefined))
-    const newest = await chain.latest.get(this.#headAgeMs(sending))
+    const balances = lanes.map((lane) => this.#refreshBalance(lane, ready.length))
+    const comingHead = chain.latest.get(this.#headAgeMs(sending))
+    if (sending) outbox.market.refresh(comingHead)
+    const newest = await comingHead
     if (this.#isBehind(newest)) return pollIntervalMs / 2
     this.#blockSizes = withBlock(this.#blockSizes, newest.gasLimit, Date.now())
     const { smallest, largest } = this.#blockSizes
     const head = { ...newest, gasLimit: largest.gas }
     await settleAll([
-      ...lanes.map((lane, at) => this.#look(lane, head, ready.length, poolNonces[at])),
+      ...lanes.map((lane, at) => this.#look(lane, head, sending, poolNonces[at])),
+      ...balances,
       ...(sending ? [outbox.market.at(head)] : []),
     ])
     const wasBlocked = this.#blocked
@@ -89,7 +94,7 @@ class SubmitterRun {
     return nonce
   }
 
-  /** `undefined` if the RPC gave no answer in time. It needs no head, so it is asked beside that. */
+  /** `undefined` if the RPC gave no answer in time. */
   async #tryPoolNonce(lane: Lane): Promise<number | undefined> {
     let nonce: number | undefined
     await this.#outbox.tasks.run(`pool nonce of ${lane.address}`, READ_PATIENCE_MS, async () => {
@@ -98,22 +103,24 @@ class SubmitterRun {
     return nonce
   }
 
+  async #refreshBalance(lane: Lane, readyCount: number): Promise<void> {
+    const maxAgeMs = BALANCE_MAX_AGE_MS[readyCount > 1 ? 'batch' : 'lone']
+    if (readyCount > 0 && Date.now() - (lane.balance?.at ?? 0) > maxAgeMs)
+      await this.#outbox.readBalance(lane)
+  }
+
   async #look(
     lane: Lane,
     head: Block,
-    readyCount: number,
+    sending: boolean,
     poolNonce: Promise<number | undefined> | undefined,
   ): Promise<void> {
-    const sending = readyCount > 0
-    const balanceIsOld =
-      Date.now() - (lane.balance?.at ?? 0) > BALANCE_MAX_AGE_MS[readyCount > 1 ? 'batch' : 'lone']
-    const extras = Promise.all([sending && balanceIsOld && this.#outbox.readBalance(lane), poolNonce])
     // With nothing out, a pending nonce that is still the mined one shows that nobody has used the key.
     if (lane.minedNonce !== undefined && lane.unmined.length === 0 && (await poolNonce) === lane.minedNonce)
       this.#tracker.noteUnchanged(lane, head)
     await this.#tracker.follow(lane, head, sending)
     this.#stuck.unstick(lane, head, sending)
-    await extras
+    await poolNonce
     // Following may have found a reorg, after which the lane must read its pending nonce again.
     if (sending && !lane.barrier) await this.#readPoolNonce(lane)
   }
