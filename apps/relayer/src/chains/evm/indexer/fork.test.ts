@@ -16,7 +16,9 @@ async function undoneBy({ head = 40, headers = {}, logs = {}, ...search }) {
       return headers[block] ?? 'stored'
     },
     logs: {
-      urgent: () => ({ page: async (_, { from }) => ({ logs: [{ blockHash: logs[from] ?? 'stored' }] }) }),
+      withPriority: () => ({
+        page: async (_, { from }) => ({ logs: [{ blockHash: logs[from] ?? 'stored' }] }),
+      }),
     },
   }
   const fork = await findFork(chain, { head: { number: head }, journal, ...search }).catch(() => 'fails')
