@@ -33,7 +33,7 @@ export function postJson(url: string, body: string): Promise<string> {
 /** An HTTP server on loopback that can go down and come back on the same port. */
 export class LoopbackServer {
   readonly url: string
-  private readonly server: Server
+  protected readonly server: Server
 
   constructor(
     readonly port: number,

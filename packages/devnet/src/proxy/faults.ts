@@ -1,8 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { type Hex, keccak256, type RpcLog, toHex } from 'viem'
-import { type Fault, isAnswer, type Reply, type RpcCall } from './proxy.ts'
-
-type Next = Parameters<Fault>[1]
+import type { Fault } from './proxy.ts'
+import { type Ask, isAnswer, type Reply, type RpcCall } from './replies.ts'
 
 interface LogFilter {
   fromBlock?: string
@@ -40,7 +39,7 @@ function heightOf(block: unknown): number | undefined {
   return typeof block === 'string' && block.startsWith('0x') ? Number(block) : undefined
 }
 
-async function headOf(next: Next): Promise<number> {
+async function headOf(next: Ask): Promise<number> {
   const reply = await next({ method: 'eth_blockNumber', params: [] })
   return isAnswer(reply) && 'result' in reply ? Number(reply.result) : Number.NaN
 }

@@ -1,24 +1,13 @@
 import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http'
 import { setTimeout as sleep } from 'node:timers/promises'
-import type { RpcFailure } from '../chain/rpc.ts'
+import { WebSocketServer } from 'ws'
 import { LoopbackServer, postJson, readBody } from '../http.ts'
 import { reservePort } from '../process/ports.ts'
-
-export interface RpcCall {
-  method: string
-  params: unknown[]
-}
-
-export type RpcAnswer = { result: unknown } | { error: RpcFailure }
-
-/** These fail the whole HTTP request, including every other call in its batch. */
-type TransportFault =
-  { http: { status: number; body: string; headers: Record<string, string> } } | 'hang' | 'reset'
-
-export type Reply = RpcAnswer | TransportFault
+import { type Ask, isAnswer, type Reply, type RpcCall, type TransportFault } from './replies.ts'
+import { relaySocket } from './socket-relay.ts'
 
 /** Answers a call itself, or asks `next`: the later rules, and then the chain. */
-export type Fault = (call: RpcCall, next: (call: RpcCall) => Promise<Reply>) => Reply | Promise<Reply>
+export type Fault = (call: RpcCall, next: Ask) => Reply | Promise<Reply>
 
 export interface Match {
   method?: string | readonly string[]
@@ -57,9 +46,7 @@ function applies(rule: ActiveRule, call: RpcCall): boolean {
   return true
 }
 
-export function isAnswer(reply: Reply): reply is RpcAnswer {
-  return typeof reply === 'object' && !('http' in reply)
-}
+const webSocketOf = (url: string): string => url.replace('http', 'ws')
 
 function sendJson(response: ServerResponse, body: string): void {
   response.setHeader('content-type', 'application/json').end(body)
@@ -70,7 +57,10 @@ function failTransport(response: ServerResponse, fault: TransportFault): void {
   else if (fault !== 'hang') response.writeHead(fault.http.status, fault.http.headers).end(fault.http.body)
 }
 
-/** A JSON-RPC endpoint in front of a chain, which counts calls and injects faults. `stop` refuses connections. */
+/**
+ * A JSON-RPC endpoint in front of a chain, over HTTP and WebSocket, which counts calls and injects faults.
+ * `stop` refuses connections.
+ */
 export class FaultProxy extends LoopbackServer {
   /** Added to each HTTP request. */
   latencyMs = 0
@@ -81,12 +71,30 @@ export class FaultProxy extends LoopbackServer {
   /** Sees each call as it arrives. */
   onCall: ((call: RpcCall) => void) | undefined
   private rules: ActiveRule[] = []
+  private readonly sockets = new WebSocketServer({ noServer: true })
 
   constructor(
     port: number,
     private readonly upstream: string,
   ) {
     super(port, (request, response) => void this.serve(request, response).catch(() => response.destroy()))
+    this.server.on('upgrade', (request, socket, head) =>
+      this.sockets.handleUpgrade(request, socket, head, (client) =>
+        relaySocket(client, webSocketOf(upstream), (call, ask) => {
+          this.note(call)
+          return this.answer(call, this.rules, ask)
+        }),
+      ),
+    )
+  }
+
+  get webSocketUrl(): string {
+    return webSocketOf(this.url)
+  }
+
+  override stop(): Promise<void> {
+    for (const client of this.sockets.clients) client.terminate()
+    return super.stop()
   }
 
   /** Calls of one method, or of all. */
@@ -115,6 +123,11 @@ export class FaultProxy extends LoopbackServer {
     this.rules = []
   }
 
+  private note(call: RpcCall): void {
+    this.counts[call.method] = this.count(call.method) + 1
+    this.onCall?.(call)
+  }
+
   private async serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const body = await readBody(request)
     const payload = JSON.parse(body) as Envelope | Envelope[]
@@ -122,29 +135,29 @@ export class FaultProxy extends LoopbackServer {
     const calls = envelopes.map(({ method, params = [] }) => ({ method, params }))
     this.httpRequests++
     this.lastRequest = { url: request.url ?? '', headers: request.headers }
-    for (const call of calls) {
-      this.counts[call.method] = this.count(call.method) + 1
-      this.onCall?.(call)
-    }
+    for (const call of calls) this.note(call)
     if (this.latencyMs > 0) await sleep(this.latencyMs)
     if (this.rules.length === 0) return sendJson(response, await postJson(this.upstream, body))
 
     const { rules } = this
+    const ask: Ask = async (call) =>
+      JSON.parse(await postJson(this.upstream, JSON.stringify({ jsonrpc: '2.0', id: 1, ...call })))
     const answers: object[] = []
     // One by one, so that a batch of transactions reaches the pool in its own order.
     for (const [position, call] of calls.entries()) {
-      const reply = await this.answer(call, rules)
+      const reply = await this.answer(call, rules, ask)
       if (!isAnswer(reply)) return failTransport(response, reply)
       answers.push({ ...reply, jsonrpc: '2.0', id: envelopes[position]?.id })
     }
     sendJson(response, JSON.stringify(Array.isArray(payload) ? answers : answers[0]))
   }
 
-  private async answer(call: RpcCall, rules: readonly ActiveRule[]): Promise<Reply> {
+  private async answer(call: RpcCall, rules: readonly ActiveRule[], ask: Ask): Promise<Reply> {
     const position = rules.findIndex((rule) => applies(rule, call))
     const rule = rules[position]
-    if (rule) return rule.fault(call, (passed) => this.answer(passed, rules.slice(position + 1)))
-    return JSON.parse(await postJson(this.upstream, JSON.stringify({ jsonrpc: '2.0', id: 1, ...call })))
+    return rule
+      ? rule.fault(call, (passed) => this.answer(passed, rules.slice(position + 1), ask))
+      : ask(call)
   }
 }
 

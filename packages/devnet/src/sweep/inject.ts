@@ -3,7 +3,8 @@ import { type Address, isAddressEqual } from 'viem'
 import type { Chain } from '../chain/chain.ts'
 import { MULTICALL3 } from '../chain/multicall3.ts'
 import * as faults from '../proxy/faults.ts'
-import type { Fault, FaultProxy, RpcCall } from '../proxy/proxy.ts'
+import type { Fault, FaultProxy } from '../proxy/proxy.ts'
+import type { RpcCall } from '../proxy/replies.ts'
 import { waitFor } from '../wait.ts'
 import type { Plan } from './plan.ts'
 
@@ -15,6 +16,8 @@ const STALE_ANSWERS: Record<string, Fault> = {
   eth_gasPrice: () => ({ result: '0x1' }),
   eth_maxPriorityFeePerGas: () => ({ result: '0x0' }),
   txpool_inspect: () => ({ result: { pending: {}, queued: {} } }),
+  // A subscription that pushes nothing.
+  eth_subscribe: () => ({ result: '0x1' }),
 }
 
 function faultOf({ method, kind, error, lag }: Plan, head: number): Fault {
@@ -43,6 +46,12 @@ export function meetPrecondition({ needs }: Plan, proxy: FaultProxy): void {
     const refusal = faults.rpcError('too many arguments, want at most 2', -32_602)
     proxy.add(refusal, { method: 'eth_call', when: ({ params }) => params.length > 2 })
   }
+}
+
+/** Deliveries go on without a subscription, so they do not show whether Ferry has made it again. */
+export async function subscribesAgain(proxy: FaultProxy): Promise<void> {
+  const accepted = proxy.add((call, next) => next(call), { method: 'eth_subscribe' })
+  await waitFor('a new subscription', () => accepted.hits > 0, { timeoutMs: 90_000 })
 }
 
 /** Plays the plan's fault to its end, and returns how many calls it hit. Throws if Ferry never makes the call. */

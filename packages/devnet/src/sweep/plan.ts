@@ -2,7 +2,7 @@ import { Random } from '../chaos/random.ts'
 
 /** What makes Ferry call a method that it otherwise has no use for. */
 export type Precondition =
-  'legacy fees' | 'no state overrides' | 'no Multicall3' | 'two endpoints' | 'cut log replies'
+  'legacy fees' | 'no state overrides' | 'no Multicall3' | 'two endpoints' | 'cut log replies' | 'a WebSocket'
 
 interface Usage {
   /** Ferry calls it early, and seldom or never after, so the fault is set before the start. This many calls may pass before the fault. */
@@ -12,7 +12,7 @@ interface Usage {
   constant?: true
 }
 
-/** Every method that Ferry calls over HTTP. A run fails when it sees another. */
+/** Every method that Ferry calls. A run fails when it sees another. */
 export const METHODS: Record<string, Usage> = {
   eth_sendRawTransaction: {},
   eth_getTransactionReceipt: {},
@@ -30,6 +30,7 @@ export const METHODS: Record<string, Usage> = {
   eth_chainId: { atStart: 0, constant: true },
   eth_getBlockReceipts: { atStart: 0, needs: 'cut log replies' },
   eth_simulateV1: { needs: 'no Multicall3' },
+  eth_subscribe: { atStart: 0, needs: 'a WebSocket' },
 }
 
 const KINDS = ['error', 'hang', 'null', 'stale'] as const

@@ -8,7 +8,7 @@ import type { Devnet } from '../devnet.ts'
 import type { Ferry } from '../process/ferry.ts'
 import { startProxy } from '../proxy/proxy.ts'
 import { auditTrial, type Side } from './audit.ts'
-import { MOST_LOGS, meetPrecondition, playFault } from './inject.ts'
+import { MOST_LOGS, meetPrecondition, playFault, subscribesAgain } from './inject.ts'
 import type { Plan } from './plan.ts'
 
 const DISPATCH_INTERVAL_MS = [1_000, 3_000] as const
@@ -49,7 +49,8 @@ async function prepareSide({ merkleIsms }: Bed, chain: Chain, signer: Account): 
 function startFerry({ devnet, redisUrl }: Bed, plan: Plan, sides: Side[], signer: Account): Promise<Ferry> {
   const paths = plan.needs === 'two endpoints' ? ['/first', '/second'] : ['']
   const chains = sides.map(({ chain, proxy, firstBlock }) => {
-    const rpcUrls = paths.map((path) => ({ http: proxy.url + path }))
+    const webSocket = plan.needs === 'a WebSocket' ? proxy.webSocketUrl : undefined
+    const rpcUrls = paths.map((path) => ({ http: proxy.url + path, webSocket }))
     return [chain.name, { rpcUrls, index: { from: firstBlock }, maxBatchSize: plan.maxBatchSize }]
   })
   const config = {
@@ -94,6 +95,7 @@ export async function runSeed(bed: Bed, plan: Plan): Promise<SeedResult> {
   const play = (): Promise<unknown> =>
     playFault(plan, chain, proxy)
       .then((hits) => Object.assign(result, { hits }))
+      .then(() => (plan.needs === 'a WebSocket' ? subscribesAgain(proxy) : undefined))
       .catch((error: Error) => result.problems.push(error.message))
       .finally(() => over.abort())
 

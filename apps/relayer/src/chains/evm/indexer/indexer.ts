@@ -1,6 +1,7 @@
 import { WakeableSleep } from '@ferry/ism/timing'
 import type { IndexerPorts } from '../../../core/chain-driver.ts'
 import { gapsIn } from '../../../core/indexing/sequences.ts'
+import type { Logger } from '../../../support/log.ts'
 import type { EvmChain } from '../chain.ts'
 import { filterParam } from '../replies.ts'
 import { Subscription } from '../subscription.ts'
@@ -37,9 +38,19 @@ function spaced(wake: () => void): () => void {
   }
 }
 
+function subscriptionTo(
+  { name, config }: EvmChain,
+  params: unknown[],
+  log: Logger,
+): Subscription | undefined {
+  const url = config.webSocketUrl
+  return url ? new Subscription(url, params, log.child({ chain: name })) : undefined
+}
+
 /** A poll at the operator's interval, and at each new head that a WebSocket pushes. */
-function atInterval({ config, pollIntervalMs }: EvmChain, tip: TipFollower): Following {
-  const heads = config.webSocketUrl ? new Subscription(config.webSocketUrl, ['newHeads']) : undefined
+function atInterval(chain: EvmChain, tip: TipFollower, { log }: IndexerPorts): Following {
+  const { pollIntervalMs } = chain
+  const heads = subscriptionTo(chain, ['newHeads'], log)
   return {
     async step(): Promise<number> {
       const startedAt = Date.now()
@@ -51,8 +62,7 @@ function atInterval({ config, pollIntervalMs }: EvmChain, tip: TipFollower): Fol
 
 /** At a pace that follows the traffic. A WebSocket pushes the contracts' logs, so a quiet chain sends nothing. */
 function byTraffic(chain: EvmChain, tip: TipFollower, ports: IndexerPorts): Following {
-  const url = chain.config.webSocketUrl
-  const logs = url ? new Subscription(url, ['logs', filterParam(chain.sources.filter)]) : undefined
+  const logs = subscriptionTo(chain, ['logs', filterParam(chain.sources.filter)], ports.log)
   const pushes = logs && new LogPushes(logs)
   const paced = new PacedTip(chain, tip, ports, pushes)
   const onPush = (wake: () => void) => (log: unknown) => {
@@ -70,7 +80,7 @@ export async function indexLogs(chain: EvmChain, ports: IndexerPorts, signal: Ab
   const tasks = new Tasks(chain, ports, signal)
   const tip = new TipFollower(chain, recorder, ports, tasks)
   const history = new HistoryReader(chain, recorder, ports, tasks)
-  const following = chain.config.index.intervalMs ? atInterval(chain, tip) : byTraffic(chain, tip, ports)
+  const following = (chain.config.index.intervalMs ? atInterval : byTraffic)(chain, tip, ports)
   const followTip = async (): Promise<number> => {
     const pauseMs = await following.step()
     if (index.cursor.backfill.length > 0 || gapsIn(index.cursor.runs).length > 0) pauses.history.wake()
