@@ -42,6 +42,25 @@ describe('settings in a running relayer', () => {
     await devnet.waitForDelivery(Object.values(skipped))
   })
 
+  test('patterns that run on another thread filter and label long bodies, in each role', async () => {
+    const endsIn = (digits) => [{ bodyRegex: `[0-7].{200}${digits}$` }]
+    const send = (end) => alpha.dispatch({ to: beta, body: `0x${'11'.repeat(2_000)}${end}` })
+    const config = {
+      redisUrl: (await devnet.startRedis()).url,
+      blacklist: endsIn('dead'),
+      metricAppContexts: [{ name: 'greeter', matchingList: endsIn('600d') }],
+    }
+    const [banned, allowed] = [await send('dead'), await send('600d')]
+    const preparer = await devnet.startFerry({ config, args: ['--roles', 'indexer,worker,api'] })
+    await reaches(preparer, banned, 'skipped', 'blacklisted')
+    await reaches(preparer, allowed, 'ready')
+
+    ferry = await devnet.startFerry({ config, args: ['--roles', 'submitter'] })
+    expect((await reaches(preparer, allowed, 'final')).app).toBe('greeter')
+    expect(await beta.delivered(banned)).toBe(false)
+    expect(await preparer.stop()).toBe(0)
+  })
+
   test('a message that can never be delivered says why, and stops no other', async () => {
     ferry = await devnet.startFerry()
     const elsewhere = await alpha.dispatch({ to: 424_242, recipient: beta.recipient })

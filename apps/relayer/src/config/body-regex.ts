@@ -1,18 +1,24 @@
 import { isMainThread } from 'node:worker_threads'
 import { LRUCache } from 'lru-cache'
 import { RE2JS } from 're2js'
+import { fingerprint } from '../support/fingerprint.ts'
 import { Refusal } from './literals.ts'
 
 const MAX_PATTERN_LENGTH = 1024
 const MAX_PROGRAM_SIZE = 2000
 /** A pattern's size times the hex digits that it may read. The sender chooses the body, and a match cannot be interrupted. */
 export const MAX_MATCH_STEPS = 4_000_000
+/** The worst patterns take about 10 ms for this many. */
+const QUICK_MATCH_STEPS = 200_000
 
 /** Neither a match nor its absence is known. */
 export class BodyTooLongError extends Error {}
 
 // Keyed by text, because lists are plain data that comes back from Redis as new objects.
 const compiled = new LRUCache<string, RE2JS>({ max: 1024, memoMethod: (pattern) => RE2JS.compile(pattern) })
+
+/** Of the matches that are not quick. A message meets the same rules at every step. */
+const verdicts = new LRUCache<string, boolean>({ max: 20_000 })
 
 /** Whether the pattern spells out text that lowercase hex without `0x` never holds. */
 function expectsOtherHex(pattern: string): boolean {
@@ -42,12 +48,30 @@ export function checkBodyRegex(pattern: string): Refusal | undefined {
 /** Such a pattern reads no more digits than it has steps. */
 const readsOnlyStart = (pattern: string): boolean => /^\^(?![?{])/.test(pattern) && !/[*+|]|,\}/.test(pattern)
 
+/** The most steps that the pattern can take on this body, or 0 if the body's length makes no difference. */
+const stepsOf = (pattern: string, body: string): number =>
+  readsOnlyStart(pattern) ? 0 : compiled.memo(pattern).programSize() * (body.length - 2)
+
+const keyOf = (pattern: string, body: string): string => `${fingerprint(body)} ${pattern}`
+
+/** Whether `bodyMatches` would run, and might hold the main thread for more than a few milliseconds. */
+export function isSlowMatch(pattern: string, body: string): boolean {
+  const steps = stepsOf(pattern, body)
+  return steps > QUICK_MATCH_STEPS && steps <= MAX_MATCH_STEPS && !verdicts.has(keyOf(pattern, body))
+}
+
+export function rememberMatch(pattern: string, body: string, matches: boolean): void {
+  verdicts.set(keyOf(pattern, body), matches)
+}
+
 /** Runs in time linear in the body. On the main thread it throws a `BodyTooLongError` rather than run for long. */
 export function bodyMatches(pattern: string, body: string): boolean {
   const regex = compiled.memo(pattern)
-  const size = regex.programSize()
-  const digits = readsOnlyStart(pattern) ? body.slice(2, 3 + size) : body.slice(2)
-  if (isMainThread && !readsOnlyStart(pattern) && size * digits.length > MAX_MATCH_STEPS)
-    throw new BodyTooLongError()
-  return regex.test(digits)
+  if (readsOnlyStart(pattern)) return regex.test(body.slice(2, 3 + regex.programSize()))
+  const steps = stepsOf(pattern, body)
+  if (steps <= QUICK_MATCH_STEPS || !isMainThread) return regex.test(body.slice(2))
+  if (steps > MAX_MATCH_STEPS) throw new BodyTooLongError()
+  const matches = verdicts.get(keyOf(pattern, body)) ?? regex.test(body.slice(2))
+  rememberMatch(pattern, body, matches)
+  return matches
 }

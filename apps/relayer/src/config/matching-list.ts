@@ -1,5 +1,5 @@
 import type { Hex } from 'viem'
-import { bodyMatches, checkBodyRegex } from './body-regex.ts'
+import { bodyMatches, checkBodyRegex, isSlowMatch } from './body-regex.ts'
 import { parseBytes32, parseInteger, Refusal } from './literals.ts'
 import { didYouMean, normalise, printableKey } from './spelling.ts'
 
@@ -126,15 +126,28 @@ function allows<T>(values: readonly T[] | undefined, value: T): boolean {
   return values === undefined || values.includes(value)
 }
 
+function fieldsMatch(rule: MatchingRule, subject: MatchSubject): boolean {
+  return (
+    allows(rule.originDomain, subject.originDomain) &&
+    allows(rule.destinationDomain, subject.destinationDomain) &&
+    allows(rule.messageId, subject.id) &&
+    allows(rule.senderAddress, subject.sender) &&
+    allows(rule.recipientAddress, subject.recipient)
+  )
+}
+
 /** False for an empty list: each caller decides what empty means. */
 export function matchesAny(list: MatchingList, subject: MatchSubject): boolean {
   return list.some(
     (rule) =>
-      allows(rule.originDomain, subject.originDomain) &&
-      allows(rule.destinationDomain, subject.destinationDomain) &&
-      allows(rule.messageId, subject.id) &&
-      allows(rule.senderAddress, subject.sender) &&
-      allows(rule.recipientAddress, subject.recipient) &&
+      fieldsMatch(rule, subject) &&
       (rule.bodyRegex === undefined || bodyMatches(rule.bodyRegex, subject.body)),
   )
+}
+
+/** The patterns that `matchesAny` may be slow to run on this subject. */
+export function slowPatterns(list: MatchingList, subject: MatchSubject): string[] {
+  return list
+    .flatMap((rule) => (fieldsMatch(rule, subject) && rule.bodyRegex) || [])
+    .filter((pattern) => isSlowMatch(pattern, subject.body))
 }

@@ -1,12 +1,15 @@
 import type { ChainDriver, SubmitterPorts } from '../core/chain-driver.ts'
+import { deliveryBodyRules } from '../core/policy/body-rules.ts'
 import { screenRecord } from '../core/policy/screen.ts'
-import type { TransactionStore } from '../core/stores.ts'
+import type { MessageRecord } from '../core/record.ts'
+import type { MessageStore, TransactionStore } from '../core/stores.ts'
 import type { LaneStore } from '../store/lane-store.ts'
 import type { Lease } from '../store/leases.ts'
 import { runSimulator } from './dry-run/simulator.ts'
 import type { EngineParts } from './engine-parts.ts'
 import { Finalizer } from './finalizer.ts'
 import { reopenWithoutTransaction } from './lost-transactions.ts'
+import { matchAhead } from './match-ahead.ts'
 import { createSendGate } from './send-gate.ts'
 import { createSpendBudget } from './spend-budget.ts'
 import { StallWatch } from './stall-watch.ts'
@@ -21,6 +24,19 @@ function leasedTransactions(lanes: LaneStore, lease: Lease, stalls: StallWatch):
     lastStatus: () => lanes.status(),
     publishStatus: (status) => stalls.publish(status),
     takeResyncRequest: () => lanes.takeResyncRequest(),
+  }
+}
+
+/** A message that another replica prepared is left out of `ready` while a slow pattern runs on its body. */
+function matchedMessages({ store: { messages }, config, controls }: SubmitterParts): MessageStore {
+  return {
+    getMany: (ids) => messages.getMany(ids),
+    write: (changes) => messages.write(changes),
+    async ready(destination: number, limit: number): Promise<MessageRecord[]> {
+      const records = await messages.ready(destination, limit)
+      const rules = deliveryBodyRules(config, controls())
+      return records.filter(({ message }) => matchAhead(message, rules) === undefined)
+    },
   }
 }
 
@@ -41,7 +57,7 @@ export async function runSubmitter(
     loops,
     transitions,
     protocols,
-    messages: store.messages,
+    messages: matchedMessages(parts),
     signals: store.signals,
     transactions: leasedTransactions(lanes, lease, stalls),
     gate: createSendGate(parts),

@@ -14,6 +14,7 @@ import {
 import { knownIds } from '../../core/indexing/known-ids.ts'
 import { runOfCount, runOfOne, withRuns } from '../../core/indexing/sequences.ts'
 import { within } from '../../core/indexing/spans.ts'
+import { appBodyRules } from '../../core/policy/body-rules.ts'
 import { appContext, unrelayedDestination } from '../../core/policy/filters.ts'
 import { type Envelope, Urgency } from '../../core/record.ts'
 import { treeSignal } from '../../core/signal-keys.ts'
@@ -24,6 +25,7 @@ import type { TreeWrite } from '../../store/tree-pages.ts'
 import { chunk, groupBy } from '../../support/collections.ts'
 import { Mutex } from '../../support/mutex.ts'
 import type { EngineParts } from '../engine-parts.ts'
+import { matchAhead } from '../match-ahead.ts'
 import { type FilterParts, RetentionFilter } from './retention-filter.ts'
 
 export type WriterParts = FilterParts & Pick<EngineParts, 'events'>
@@ -138,6 +140,7 @@ export class IndexWriter implements IndexSink {
     edit: CursorEdit = (cursor) => cursor,
     pastRetention: ReadonlySet<Hex> = new Set(),
   ): Promise<void> {
+    await this.#matchApps(read)
     let events: IndexedEvent[] = []
     await this.#write(async (cursor) => {
       if (epoch !== this.epoch) return undefined
@@ -252,6 +255,12 @@ export class IndexWriter implements IndexSink {
       const id = ids.get(event.message) ?? event.message.id
       return { ...located, event: { ...event, message: { ...event.message, id } } }
     })
+  }
+
+  async #matchApps(read: readonly LocatedEvent[]): Promise<void> {
+    const rules = appBodyRules(this.#parts.config)
+    if (rules.length > 0)
+      await Promise.all(read.map(({ event }) => event.kind === 'message' && matchAhead(event.message, rules)))
   }
 
   #newMessage(message: Envelope): NewMessage {

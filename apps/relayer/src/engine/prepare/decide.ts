@@ -1,4 +1,5 @@
 import { BodyTooLongError } from '../../config/body-regex.ts'
+import { deliveryBodyRules } from '../../core/policy/body-rules.ts'
 import { BODY_TOO_LONG, rulesChange } from '../../core/policy/filters.ts'
 import { screenRecord } from '../../core/policy/screen.ts'
 import type { PrepareMode } from '../../core/preparation.ts'
@@ -16,6 +17,7 @@ import { clamp } from '../../support/numbers.ts'
 import { errorText } from '../../support/text.ts'
 import { BODY_UNAVAILABLE, withBody } from '../bodies.ts'
 import type { EngineParts } from '../engine-parts.ts'
+import { matchAhead } from '../match-ahead.ts'
 
 export type DecisionParts = Pick<
   EngineParts,
@@ -123,6 +125,7 @@ export async function decide(stored: MessageRecord, parts: DecisionParts): Promi
     const whole = await withBody(stored, parts.network)
     if (!whole) return await withoutBody(stored, parts)
     record = whole
+    await matchAhead(record.message, deliveryBodyRules(parts.config, parts.controls()))
     return await nextState(record, parts)
   } catch (error) {
     if (redisOutage(error)) throw error

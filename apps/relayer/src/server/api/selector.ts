@@ -34,7 +34,7 @@ export class Selector {
   }
 
   async #select(list: MatchingList, states: readonly State[], hasPattern: boolean): Promise<Hex[]> {
-    const thread = hasPattern ? new (await import('./match-thread.ts')).MatchThread(list) : undefined
+    const thread = hasPattern ? new (await import('../../engine/match-thread.ts')).MatchThread() : undefined
     const deadline = AbortSignal.timeout(LIMITS.matchingMs)
     const ids: Hex[] = []
     const withoutPatterns = list.map((rule) => ({ ...rule, bodyRegex: undefined }))
@@ -44,7 +44,7 @@ export class Selector {
         const candidates = page.filter(({ message }) => matchesAny(withoutPatterns, subjectOf(message)))
         const records = thread ? await withBodies(candidates, this.#parts.network) : candidates
         const subjects = records.map(({ message }) => subjectOf(message))
-        const verdicts = await thread?.matches(subjects, deadline)
+        const verdicts = await thread?.matches({ list, subjects }, deadline)
         ids.push(...records.filter((_, at) => verdicts?.[at] ?? true).map(({ message }) => message.id))
       }
       return ids
