@@ -89,3 +89,25 @@ test.each([
   await reaches(ferry, message, 'final')
   expect(await paid()).toMatchObject({ count: 2, gas: '100000', wei: `${parseGwei('50000')}` })
 })
+
+test('messages through a costly ISM take turns, let another pass, and all arrive', async () => {
+  const { alpha, beta } = trials.devnet
+  const modules = Array(50).fill(await beta.deploy('NoopIsm'))
+  const recipient = await beta.deployRecipient(await beta.deployAggregationIsm(modules, modules.length))
+  const proxy = await trials.proxy(beta)
+  // Slow reads keep the queue from emptying while the worker is still taking jobs.
+  const slow = proxy.add(faults.delay(200), { method: 'eth_call' })
+  const ferry = await trials.start({ beta: { via: [proxy] } })
+
+  const costly = await alpha.dispatchMany({ to: beta, recipient, count: 90 })
+  const putOff = async () =>
+    (await ferry.get('/v1/messages?state=waiting&reason=recipient-busy')).body.messages[0]
+  expect((await ferry.waitFor('a message to be put off', putOff)).retries).toBe(0)
+  const other = await alpha.dispatch({ to: beta, recipient: sending.recipient })
+  await beta.waitForDelivery(other)
+  slow.remove()
+
+  await trials.expectDeliveredOnce(beta, [...costly, other])
+  const order = await beta.deliveredIds()
+  expect(order.indexOf(other.id)).toBeLessThan(order.length - 1)
+})

@@ -1,4 +1,4 @@
-import { decodeMessage, isHex } from '@ferry/codec'
+import { byteLength, decodeMessage, isHex } from '@ferry/codec'
 import {
   type BuilderRegistry,
   type CheckpointWake,
@@ -24,6 +24,7 @@ import { RpcError } from '../../core/rpc-error.ts'
 import { recheckFeesMs } from '../../core/spend-limit.ts'
 import { readBody } from '../formats/read.ts'
 import { unprofitable } from './break-even.ts'
+import { BuildMeter } from './build-meter.ts'
 import type { HyperlaneContracts, IsmAccess, Recipient } from './contracts.ts'
 import { diagnoseDefaultIsm } from './diagnose-ism.ts'
 import { ExchangeRates } from './exchange-rates.ts'
@@ -33,6 +34,7 @@ import { checkPayments, describePayments, policyFor } from './gas-policy.ts'
 import { reportIsmBuilds } from './ism-builds.ts'
 import { HYPERLANE } from './names.ts'
 import { originPorts, type TreeView } from './ports.ts'
+import { RecipientQueue } from './recipient-queue.ts'
 import { withIsmsShown } from './shown-isms.ts'
 import { LATEST_LEAF, waitFor } from './waits.ts'
 
@@ -59,6 +61,7 @@ export class Hyperlane implements Protocol {
   readonly #fetch: ClosableFetch
   readonly #rates = new ExchangeRates()
   readonly #origins = new Map<number, OriginPorts>()
+  readonly #queues = new Map<number, RecipientQueue>()
 
   constructor(options: HyperlaneOptions) {
     this.#options = options
@@ -82,27 +85,14 @@ export class Hyperlane implements Protocol {
     const { message } = record
     const obstacle = this.#contracts(message.destinationDomain).refuseRecipient(message.recipient)
     if (obstacle) return { status: 'skipped', obstacle }
-    const contracts = this.#joined(message.destinationDomain)
     const unpaid = this.#paymentWait(record, 0)
-    const mayBuild = !(COMPLETION_FACT in record.facts) && !unpaid
-    const access = mayBuild && mode === 'quick' ? contracts.readAhead?.(message) : undefined
-    const [done, recipient] = await Promise.all([
-      contracts.delivered(message.id, 'latest'),
-      contracts.recipient(message.recipient, record.wokenBy === 'signal', mode),
-    ])
-    const build = (): Promise<Preparation> => this.#build(record, recipient, mode, access)
-    if (done) {
-      // A delivery is a fact, whether or not its ISM can still be resolved.
-      const surveyed = mode === 'survey' ? await build().catch(() => undefined) : undefined
-      return { status: 'done', tree: surveyed?.tree }
-    }
-    // Payment comes first, so that an unpaid message costs no watch on its recipient.
-    const wait = unpaid ?? recipient.missing
-    if (!wait) return build()
-    if (mode !== 'survey') return { status: 'waiting', wait }
-    const built = await build()
-    const call = !recipient.missing && built.status === 'ready' ? built.call : undefined
-    return { status: 'waiting', wait, call, tree: built.tree }
+    if (mode === 'survey' || unpaid || COMPLETION_FACT in record.facts)
+      return this.#prepare(record, mode, unpaid, new BuildMeter())
+    return this.#queueOf(message.destinationDomain).run(message.recipient, async () => {
+      const meter = new BuildMeter()
+      const preparation = await this.#prepare(record, mode, undefined, meter)
+      return { preparation, costly: meter.isCostly(preparation.tree, byteLength(message.payload)) }
+    })
   }
 
   async isDone({ message }: MessageRecord, block: BlockRef): Promise<boolean> {
@@ -196,6 +186,12 @@ export class Hyperlane implements Protocol {
     ])
   }
 
+  #queueOf(destination: number): RecipientQueue {
+    const queue = this.#queues.get(destination) ?? new RecipientQueue()
+    this.#queues.set(destination, queue)
+    return queue
+  }
+
   #ids(domain: number): ChainIds {
     return idsOf(this.#options.network, domain)
   }
@@ -211,11 +207,41 @@ export class Hyperlane implements Protocol {
     return this.#contracts(this.#options.network.chain(domain).config.domainId)
   }
 
+  async #prepare(
+    record: MessageRecord,
+    mode: PrepareMode,
+    unpaid: Wait | undefined,
+    meter: BuildMeter,
+  ): Promise<Preparation> {
+    const { message } = record
+    const contracts = this.#joined(message.destinationDomain)
+    const mayBuild = !(COMPLETION_FACT in record.facts) && !unpaid
+    const access = mayBuild && mode === 'quick' ? contracts.readAhead?.(message) : undefined
+    const [done, recipient] = await Promise.all([
+      contracts.delivered(message.id, 'latest'),
+      contracts.recipient(message.recipient, record.wokenBy === 'signal', mode),
+    ])
+    const build = (): Promise<Preparation> => this.#build(record, recipient, mode, access, meter)
+    if (done) {
+      // A delivery is a fact, whether or not its ISM can still be resolved.
+      const surveyed = mode === 'survey' ? await build().catch(() => undefined) : undefined
+      return { status: 'done', tree: surveyed?.tree }
+    }
+    // Payment comes first, so that an unpaid message costs no watch on its recipient.
+    const wait = unpaid ?? recipient.missing
+    if (!wait) return build()
+    if (mode !== 'survey') return { status: 'waiting', wait }
+    const built = await build()
+    const call = !recipient.missing && built.status === 'ready' ? built.call : undefined
+    return { status: 'waiting', wait, call, tree: built.tree }
+  }
+
   async #build(
     record: MessageRecord,
     { ism, ismChanges }: Recipient,
     mode: PrepareMode,
     access: IsmAccess | undefined,
+    meter: BuildMeter,
   ): Promise<Preparation> {
     const { message } = record
     const contracts = this.#joined(message.destinationDomain)
@@ -227,8 +253,8 @@ export class Hyperlane implements Protocol {
       originTransaction: message.transaction,
       leafIndex: leafOf(record)?.index,
       origin: this.origin(message.originDomain),
-      ...(access ?? contracts.ismAccess(message.payload, mode)),
-      fetch: this.#fetch,
+      ...meter.access(access ?? contracts.ismAccess(message.payload, mode)),
+      fetch: meter.fetch(this.#fetch),
       ageMs: Date.now() - record.seenAt,
       mode,
     })

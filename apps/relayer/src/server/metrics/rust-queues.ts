@@ -21,6 +21,7 @@ export const RETRY_REASONS: Record<string, readonly string[]> = {
     'prepare-failed',
     'body-unavailable',
     'body-too-long',
+    'recipient-busy',
     'root-mismatch',
   ],
   'Message metadata refused': ['validator-reorg', 'ism-cycle', 'ism-too-deep', 'ism-too-large'],

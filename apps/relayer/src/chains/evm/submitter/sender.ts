@@ -105,7 +105,8 @@ export class Sender {
     const roomOf = (lane: Lane): number => rooms.get(lane) ?? 0
     const { busyRecipients } = this.#pending
     let { spareGas } = this.#pending
-    const assignments = groupsOf(rest, this.#batchSize(terms)).flatMap((group) => {
+    const batchSize = this.#batchSize(terms)
+    const assignments = groupsOf(this.#queue.withinWindows(rest, batchSize), batchSize).flatMap((group) => {
       const first = group[0] as ReadyRecord
       const able = this.#lanesFor(first)
       if (!Array.isArray(able)) rejections.push(outbox.ports.transitions.waiting(first, able))

@@ -6,6 +6,7 @@ import { LRUCache } from 'lru-cache'
 import type { Address } from 'viem'
 import type { EvmChain } from '../../../chains/evm/chain.ts'
 import { describeRevert } from '../../../chains/evm/revert.ts'
+import { overByteLimitOf } from '../../../chains/evm/submitter/planning/estimate.ts'
 import { ZERO_ADDRESS } from '../../../config/values.ts'
 import type { BlockRef } from '../../../core/block.ts'
 import type { Diagnosis } from '../../../core/diagnosis.ts'
@@ -122,10 +123,11 @@ export class EvmHyperlane implements HyperlaneContracts {
   }
 
   async processCall({ payload }: Envelope, metadata: Hex, from: Hex | undefined): Promise<Preparation> {
-    return {
-      status: 'ready',
-      call: { to: this.#chain.config.mailbox, data: processCall(metadata, payload), from },
-    }
+    const { config } = this.#chain
+    const call = { to: config.mailbox, data: processCall(metadata, payload), from }
+    // A ready record stores its call, and a gateway chooses the size of that.
+    const wait = overByteLimitOf(call, config)
+    return wait ? { status: 'waiting', wait } : { status: 'ready', call }
   }
 
   async payableGas(call: Call): Promise<number | undefined> {

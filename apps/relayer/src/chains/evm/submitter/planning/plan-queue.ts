@@ -7,6 +7,7 @@ import type { Transaction } from '../transaction.ts'
 import { DeliveryCheck } from './delivery-check.ts'
 import { type Plan, Planner, type Terms } from './planner.ts'
 import type { ReadyRecord } from './ready-record.ts'
+import { RecipientWindows } from './recipient-windows.ts'
 
 /** How long a pass waits for its simulations. Slower ones are taken by a later pass. */
 const PATIENCE_MS = 1_500
@@ -31,7 +32,7 @@ export interface QueuedPlan extends Plan, Pick<Assignment, 'fills' | 'gap'> {
 interface Planning {
   lane: Lane
   /** Its messages that have neither a plan nor a rejection yet. */
-  open: Set<Hex>
+  open: Map<Hex, ReadyRecord>
   startedAt: number
   done?: Promise<void>
 }
@@ -41,6 +42,7 @@ export class PlanQueue {
   readonly #outbox: Outbox
   readonly #wake: () => void
   readonly #running = new Set<Planning>()
+  readonly #windows = new RecipientWindows()
   #plans: QueuedPlan[] = []
   #rejections: Change[] = []
   #failure: unknown
@@ -55,9 +57,15 @@ export class PlanQueue {
   get busy(): Set<Hex> {
     const decided = [...this.#plans.flatMap(({ items }) => items), ...this.#rejections]
     return new Set([
-      ...[...this.#running].flatMap(({ open }) => [...open]),
+      ...[...this.#running].flatMap(({ open }) => [...open.keys()]),
       ...decided.map(({ record }) => record.message.id),
     ])
+  }
+
+  /** Leaves out the messages of a recipient that has enough being simulated. */
+  withinWindows(records: readonly ReadyRecord[], batchSize: number): ReadyRecord[] {
+    const simulating = [...this.#running].flatMap(({ open }) => [...open.values()])
+    return this.#windows.fitting(records, simulating, batchSize)
   }
 
   groupsOf(lane: Lane): number {
@@ -68,7 +76,7 @@ export class PlanQueue {
     const { chain, simulator, minedNonces } = this.#outbox
     const planning: Planning = {
       lane,
-      open: new Set(group.map(({ message }) => message.id)),
+      open: new Map(group.map((record) => [record.message.id, record])),
       startedAt: Date.now(),
     }
     const decided = (results: readonly { record: { message: { id: Hex } } }[]): void => {
@@ -77,10 +85,12 @@ export class PlanQueue {
     }
     const check = new DeliveryCheck(this.#outbox, terms.head, (change) => {
       this.#rejections.push(change)
+      this.#windows.noteRejected(change.record.message.recipient)
       decided([change])
     })
     const accept = (plan: Plan): void => {
       this.#plans.push({ ...plan, fills, gap, minedNonces, at: Date.now() })
+      for (const { record } of plan.items) this.#windows.notePassed(record.message.recipient)
       decided(plan.items)
     }
     this.#running.add(planning)

@@ -1,0 +1,19 @@
+import { expect, test } from 'vitest'
+import { RecipientWindows } from './recipient-windows.ts'
+
+const to = (recipient, count) => Array.from({ length: count }, (_, id) => ({ message: { recipient, id } }))
+
+test.each([
+  ['a new recipient', {}, 64],
+  ['one with calls being simulated', { simulating: 50 }, 14],
+  ['one with more than its window being simulated', { simulating: 70 }, 0],
+  ['one whose calls have passed', { passed: 64 }, 192],
+  ['one whose calls then failed', { passed: 64, rejected: 8 }, 64],
+  ['a chain with larger batches', { batchSize: 100 }, 100],
+])('what fits for %s', (_, { simulating = 0, passed = 0, rejected = 0, batchSize = 32 }, fits) => {
+  const windows = new RecipientWindows()
+  for (let at = 0; at < passed; at++) windows.notePassed('0xa')
+  for (let at = 0; at < rejected; at++) windows.noteRejected('0xa')
+  const fitting = windows.fitting([...to('0xa', 300), ...to('0xb', 2)], to('0xa', simulating), batchSize)
+  expect(fitting).toEqual([...to('0xa', fits), ...to('0xb', 2)])
+})

@@ -1,0 +1,41 @@
+import { LRUCache } from 'lru-cache'
+import type { Hex } from 'viem'
+import type { ReadyRecord } from './ready-record.ts'
+
+/** Two full batches. */
+const FIRST_WINDOW = 64
+const REMEMBERED = { max: 10_000, ttl: 60_000 }
+
+/**
+ * How many of each recipient's calls may be simulated at once. Calls that fail can keep a node busy for long at no
+ * cost to their sender, so a window grows only with calls that pass.
+ */
+export class RecipientWindows {
+  readonly #earned = new LRUCache<Hex, number>(REMEMBERED)
+
+  notePassed(recipient: Hex): void {
+    this.#earned.set(recipient, (this.#earned.get(recipient) ?? 0) + 2)
+  }
+
+  noteRejected(recipient: Hex): void {
+    const earned = this.#earned.get(recipient)
+    if (earned) this.#earned.set(recipient, Math.floor(earned / 2))
+  }
+
+  /** The first of each recipient's `records` that fit beside those being simulated. A window holds any one batch. */
+  fitting(
+    records: readonly ReadyRecord[],
+    simulating: readonly ReadyRecord[],
+    batchSize: number,
+  ): ReadyRecord[] {
+    const room = new Map<Hex, number>()
+    const take = ({ message: { recipient } }: ReadyRecord): boolean => {
+      const left =
+        room.get(recipient) ?? Math.max(FIRST_WINDOW, batchSize) + (this.#earned.get(recipient) ?? 0)
+      room.set(recipient, left - 1)
+      return left > 0
+    }
+    for (const record of simulating) take(record)
+    return records.filter(take)
+  }
+}

@@ -1,0 +1,71 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { RecipientQueue } from './recipient-queue.ts'
+
+const DONE = { status: 'done' }
+
+/** Its preparations end only when the test says so. */
+function queueUnderTest() {
+  const queue = new RecipientQueue()
+  const started = []
+  const results = []
+  const send = (recipient, count) => {
+    for (let sent = 0; sent < count; sent++)
+      void queue
+        .run(recipient, () => new Promise((resolve, reject) => started.push({ recipient, resolve, reject })))
+        .catch(() => ({ status: 'failed' }))
+        .then((result) => results.push(result))
+  }
+  const finish = async (count, costly) => {
+    for (const { resolve } of started.splice(0, count)) resolve({ preparation: DONE, costly })
+    await nextTurn()
+  }
+  return { send, finish, started, results, running: () => started.map(({ recipient }) => recipient) }
+}
+
+test('a recipient starts with 32 at once, in the same tick, and has twice as many after each cheap round', async () => {
+  const { send, finish, started, results } = queueUnderTest()
+  send('0xa', 224)
+  for (const round of [32, 64, 128]) {
+    expect(started).toHaveLength(round)
+    await finish(round, false)
+  }
+  expect(results).toEqual(Array(224).fill(DONE))
+})
+
+test('a costly recipient has four at a time and 32 queued, and the rest come back one after another', async () => {
+  vi.useFakeTimers({ toFake: ['Date'] })
+  onTestFinished(() => vi.useRealTimers())
+  const { send, finish, started, results } = queueUnderTest()
+  send('0xa', 67)
+  await finish(32, true)
+  expect(started).toHaveLength(4)
+  expect(results.flatMap(({ wait }) => (wait ? [[wait.reason, wait.retry]] : []))).toEqual([
+    ['recipient-busy', 2_000],
+    ['recipient-busy', 2_200],
+    ['recipient-busy', 2_400],
+  ])
+  while (started.length > 0) await finish(1, true)
+  expect(results).toHaveLength(67)
+})
+
+test('costly recipients share eight turns, and hold up no other recipient', async () => {
+  const { send, finish, running } = queueUnderTest()
+  const costly = ['0xa', '0xb', '0xc']
+  for (const recipient of costly) send(recipient, 1)
+  await finish(3, true)
+  for (const recipient of costly) send(recipient, 5)
+  await nextTurn()
+  expect(running().join('')).toBe('0xa'.repeat(4) + '0xb'.repeat(4))
+  await finish(1, true)
+  send('0xd', 2)
+  expect(running().slice(7)).toEqual(['0xc', '0xd', '0xd'])
+})
+
+test('a preparation that throws gives up its place', async () => {
+  const { send, started, results } = queueUnderTest()
+  send('0xa', 33)
+  for (const { reject } of started.splice(0)) reject(new Error('no answer'))
+  await nextTurn()
+  expect([results.length, started.length]).toEqual([32, 1])
+})
