@@ -9,6 +9,7 @@ import { idle } from './scenarios/idle.ts'
 import { latency } from './scenarios/latency.ts'
 import { quiet, steady } from './scenarios/ordinary.ts'
 import { solana } from './scenarios/solana.ts'
+import { strangers } from './scenarios/strangers.ts'
 import { burst, otherShapes } from './scenarios/throughput.ts'
 import type { BenchOptions } from './testbed.ts'
 
@@ -23,6 +24,7 @@ const SCENARIOS = new Map<string, (options: BenchOptions) => AsyncGenerator<Row>
   ['start', coldStart],
   ['history', history],
   ['solana', solana],
+  ['strangers', strangers],
 ])
 
 const USAGE = `Usage: npm run bench -- [${[...SCENARIOS.keys()].join(' | ')} ...] [--quick] [--profile FOLDER]
