@@ -18,7 +18,8 @@ const COSTLY = {
 }
 const MAX_COSTLY_RECIPIENTS = 10_000
 
-interface Line {
+/** One recipient's preparations that are under way. */
+interface Load {
   running: number
   /** Grows by one with each preparation, so it doubles with each round. */
   window: number
@@ -35,7 +36,7 @@ export interface MeteredPreparation {
  * for each destination.
  */
 export class RecipientQueue {
-  readonly #lines = new Map<Hex, Line>()
+  readonly #loads = new Map<Hex, Load>()
   readonly #costly = new LRUCache<Hex, { bookedUntil: number }>({
     max: MAX_COSTLY_RECIPIENTS,
     ttl: COSTLY.rememberedMs,
@@ -44,44 +45,40 @@ export class RecipientQueue {
 
   /** Calls `prepare` in this tick if the recipient has room, so that its reads join those of other messages. */
   async run(recipient: Hex, prepare: () => Promise<MeteredPreparation>): Promise<Preparation> {
-    const line = this.#lines.get(recipient) ?? { running: 0, window: FIRST_WINDOW, waiting: [] }
-    this.#lines.set(recipient, line)
-    if (line.waiting.length === 0 && line.running < this.#windowOf(recipient, line)) line.running++
-    else if (!(await this.#queue(recipient, line))) return this.#putOff(recipient)
+    const load = this.#loads.get(recipient) ?? { running: 0, window: FIRST_WINDOW, waiting: [] }
+    this.#loads.set(recipient, load)
+    if (load.waiting.length === 0 && this.#room(recipient, load) > 0) load.running++
+    else if (!(await this.#queue(recipient, load))) return this.#putOff(recipient)
     try {
-      const { preparation, costly } = await (this.#costly.has(recipient)
-        ? this.#costlyTurns(prepare)
-        : prepare())
+      const work = this.#costly.has(recipient) ? this.#costlyTurns(prepare) : prepare()
+      const { preparation, costly } = await work
       if (costly) this.#costly.set(recipient, this.#costly.get(recipient) ?? { bookedUntil: 0 })
-      else line.window++
+      else load.window++
       return preparation
     } finally {
-      line.running--
-      this.#advance(recipient, line)
+      load.running--
+      this.#advance(recipient, load)
     }
   }
 
-  #windowOf(recipient: Hex, { window }: Line): number {
-    return this.#costly.has(recipient) ? COSTLY.window : window
+  #room(recipient: Hex, { window, running }: Load): number {
+    return (this.#costly.has(recipient) ? COSTLY.window : window) - running
   }
 
-  #queue(recipient: Hex, line: Line): Promise<boolean> {
+  /** Ends in false if the recipient is costly and its queue is full. */
+  #queue(recipient: Hex, load: Load): Promise<boolean> {
     return new Promise((resolve) => {
-      line.waiting.push(resolve)
-      this.#advance(recipient, line)
+      load.waiting.push(resolve)
+      this.#advance(recipient, load)
     })
   }
 
-  #advance(recipient: Hex, line: Line): void {
-    if (this.#costly.has(recipient)) for (const settle of line.waiting.splice(COSTLY.queued)) settle(false)
-    for (const settle of line.waiting.splice(
-      0,
-      Math.max(0, this.#windowOf(recipient, line) - line.running),
-    )) {
-      line.running++
-      settle(true)
-    }
-    if (line.running === 0) this.#lines.delete(recipient)
+  #advance(recipient: Hex, load: Load): void {
+    if (this.#costly.has(recipient)) for (const settle of load.waiting.splice(COSTLY.queued)) settle(false)
+    const admitted = load.waiting.splice(0, Math.max(0, this.#room(recipient, load)))
+    load.running += admitted.length
+    for (const settle of admitted) settle(true)
+    if (load.running === 0) this.#loads.delete(recipient)
   }
 
   #putOff(recipient: Hex): Preparation {
