@@ -6,6 +6,8 @@ const DONE = { status: 'done' }
 
 /** Its preparations end only when the test says so. */
 function queueUnderTest() {
+  vi.useFakeTimers({ toFake: ['Date', 'setTimeout'] })
+  onTestFinished(() => vi.useRealTimers())
   const queue = new RecipientQueue()
   const started = []
   const results = []
@@ -34,8 +36,6 @@ test('a recipient starts with 32 at once, in the same tick, and has twice as man
 })
 
 test('a costly recipient has four at a time and 32 queued, and the rest come back one after another', async () => {
-  vi.useFakeTimers({ toFake: ['Date'] })
-  onTestFinished(() => vi.useRealTimers())
   const { send, finish, started, results } = queueUnderTest()
   send('0xa', 67)
   await finish(32, true)
@@ -60,6 +60,20 @@ test('costly recipients share eight turns, and hold up no other recipient', asyn
   await finish(1, true)
   send('0xd', 2)
   expect(running().slice(7)).toEqual(['0xc', '0xd', '0xd'])
+})
+
+test('preparations that hang widen the window with time, unless the recipient is costly', async () => {
+  const { send, finish, running } = queueUnderTest()
+  send('0xc', 1)
+  await finish(1, true)
+  send('0xc', 10)
+  send('0xa', 200)
+  const count = (recipient) => running().filter((other) => other === recipient).length
+  for (const round of [32, 64, 128, 200]) {
+    await nextTurn()
+    expect([count('0xa'), count('0xc')]).toEqual([round, 4])
+    vi.advanceTimersByTime(1_500)
+  }
 })
 
 test('a preparation that throws gives up its place', async () => {

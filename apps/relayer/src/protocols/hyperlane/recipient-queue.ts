@@ -5,6 +5,8 @@ import type { Preparation } from '../../core/preparation.ts'
 
 /** How many of a recipient's messages are prepared at once, before any has shown what they cost. */
 const FIRST_WINDOW = 32
+/** A request that hangs shows no cost, and must not hold up the recipient's later messages until it times out. */
+const WIDEN_AFTER_MS = 1_500
 const COSTLY = {
   /** For each costly recipient, and for all of them together. */
   window: 4,
@@ -24,6 +26,7 @@ interface Load {
   /** Grows by one with each preparation, so it doubles with each round. */
   window: number
   waiting: ((admitted: boolean) => void)[]
+  widening?: NodeJS.Timeout
 }
 
 export interface MeteredPreparation {
@@ -79,6 +82,17 @@ export class RecipientQueue {
     load.running += admitted.length
     for (const settle of admitted) settle(true)
     if (load.running === 0) this.#loads.delete(recipient)
+    if (load.waiting.length > 0) load.widening ??= this.#widenLater(recipient, load)
+  }
+
+  #widenLater(recipient: Hex, load: Load): NodeJS.Timeout {
+    const widen = (): void => {
+      load.widening = undefined
+      if (load.waiting.length === 0) return
+      if (!this.#costly.has(recipient)) load.window *= 2
+      this.#advance(recipient, load)
+    }
+    return setTimeout(widen, WIDEN_AFTER_MS).unref()
   }
 
   #putOff(recipient: Hex): Preparation {
