@@ -11,7 +11,7 @@ export interface HostileInput {
   recipient(testbed: Testbed, gateway: string): Promise<Contract>
   bodyBytes?: number
   config?(recipient: Contract): Settings
-  /** Where Ferry must leave the first message: a state, or the reason for which it waits. */
+  /** What the first message must reach: a state, or a reason for waiting. */
   outcome: string
 }
 

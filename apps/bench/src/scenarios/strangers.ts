@@ -11,6 +11,11 @@ const HONEST = { toWarmUp: 3, measured: 10, everyMs: 1_100 }
 /** With its JSON around it, just under the most that Ferry reads. */
 const GATEWAY_ANSWER = JSON.stringify({ data: `0x${'ab'.repeat(2 ** 19 - 16)}` })
 
+interface Step {
+  state: string
+  reason?: string
+}
+
 /** Bytes with no pattern, which no regex engine can skip. */
 const noise = (seed: number, outputLength: number): string =>
   `0x${createHash('shake256', { outputLength }).update(`${seed}`).digest('hex')}`
@@ -37,8 +42,8 @@ async function sendHonest({ origin, destination }: Testbed, count: number): Prom
 /** Figures mean nothing if the input did not meet the limit that it is named for. */
 async function checkOutcome(ferry: Ferry, { id }: SentMessage, wanted: string): Promise<void> {
   await ferry.waitFor(`${wanted} for ${id}`, async () => {
-    const { body } = await ferry.get<{ state: string; reason?: string }>(`/v1/messages/${id}?live=false`)
-    return (body.reason ?? body.state) === wanted
+    const { body } = await ferry.get<{ timeline: Step[] }>(`/v1/messages/${id}?live=false`)
+    return body.timeline.some(({ state, reason = state }) => reason === wanted)
   })
 }
 
