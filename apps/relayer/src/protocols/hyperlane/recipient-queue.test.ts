@@ -25,14 +25,14 @@ function queueUnderTest() {
   return { send, finish, started, results, running: () => started.map(({ recipient }) => recipient) }
 }
 
-test('a recipient starts with 32 at once, in the same tick, and has twice as many after each cheap round', async () => {
+test('a recipient starts with 32 at once, in the same tick, and has three times as many after each cheap round', async () => {
   const { send, finish, started, results } = queueUnderTest()
-  send('0xa', 224)
-  for (const round of [32, 64, 128]) {
+  send('0xa', 416)
+  for (const round of [32, 96, 288]) {
     expect(started).toHaveLength(round)
     await finish(round, false)
   }
-  expect(results).toEqual(Array(224).fill(DONE))
+  expect(results).toEqual(Array(416).fill(DONE))
 })
 
 test('a costly recipient has four at a time and 32 queued, and the rest come back one after another', async () => {

@@ -23,7 +23,7 @@ const MAX_COSTLY_RECIPIENTS = 10_000
 /** One recipient's preparations that are under way. */
 interface Load {
   running: number
-  /** Grows by one with each preparation, so it doubles with each round. */
+  /** Grows by two with each preparation, so it triples with each round. */
   window: number
   waiting: ((admitted: boolean) => void)[]
   widening?: NodeJS.Timeout
@@ -56,7 +56,7 @@ export class RecipientQueue {
       const work = this.#costly.has(recipient) ? this.#costlyTurns(prepare) : prepare()
       const { preparation, costly } = await work
       if (costly) this.#costly.set(recipient, this.#costly.get(recipient) ?? { bookedUntil: 0 })
-      else load.window++
+      else load.window += 2
       return preparation
     } finally {
       load.running--

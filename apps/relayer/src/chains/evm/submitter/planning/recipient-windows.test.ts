@@ -7,8 +7,8 @@ test.each([
   ['a new recipient', {}, 64],
   ['one with calls being simulated', { simulating: 50 }, 14],
   ['one with more than its window being simulated', { simulating: 70 }, 0],
-  ['one whose calls have passed', { passed: 64 }, 192],
-  ['one whose calls then failed', { passed: 64, rejected: 8 }, 64],
+  ['one whose calls have passed', { passed: 32 }, 192],
+  ['one whose calls then failed', { passed: 32, rejected: 8 }, 64],
   ['a chain with larger batches', { batchSize: 100 }, 100],
 ])('what fits for %s', (_, { simulating = 0, passed = 0, rejected = 0, batchSize = 32 }, fits) => {
   const windows = new RecipientWindows()

@@ -4,6 +4,8 @@ import type { ReadyRecord } from './ready-record.ts'
 
 /** Two full batches. */
 const FIRST_WINDOW = 64
+/** So that the third pass of a burst is not limited. */
+const EARNED_BY_PASSING = 4
 const REMEMBERED = { max: 10_000, ttl: 60_000 }
 
 /**
@@ -14,7 +16,7 @@ export class RecipientWindows {
   readonly #earned = new LRUCache<Hex, number>(REMEMBERED)
 
   notePassed(recipient: Hex): void {
-    this.#earned.set(recipient, (this.#earned.get(recipient) ?? 0) + 2)
+    this.#earned.set(recipient, (this.#earned.get(recipient) ?? 0) + EARNED_BY_PASSING)
   }
 
   noteRejected(recipient: Hex): void {
