@@ -62,14 +62,19 @@ test('costly recipients share eight turns, and hold up no other recipient', asyn
   expect(running().slice(7)).toEqual(['0xc', '0xd', '0xd'])
 })
 
-test('preparations that hang widen the window with time, unless the recipient is costly', async () => {
+test.each([
+  ['idle', 0.1, [32, 64, 128, 200]],
+  ['busy', 0.9, [32, 32, 32]],
+])('the windows of slow preparations over time, in a process that is %s', async (_, utilization, rounds) => {
+  const measure = vi.spyOn(performance, 'eventLoopUtilization').mockReturnValue({ utilization })
+  onTestFinished(() => measure.mockRestore())
   const { send, finish, running } = queueUnderTest()
   send('0xc', 1)
   await finish(1, true)
   send('0xc', 10)
   send('0xa', 200)
   const count = (recipient) => running().filter((other) => other === recipient).length
-  for (const round of [32, 64, 128, 200]) {
+  for (const round of rounds) {
     await nextTurn()
     expect([count('0xa'), count('0xc')]).toEqual([round, 4])
     vi.advanceTimersByTime(1_500)

@@ -7,6 +7,8 @@ import type { Preparation } from '../../core/preparation.ts'
 const FIRST_WINDOW = 32
 /** A request that hangs shows no cost, and must not hold up the recipient's later messages until it times out. */
 const WIDEN_AFTER_MS = 1_500
+/** In a busier process, the preparations themselves may be what is slow. */
+const IDLE_UTILIZATION = 0.25
 const COSTLY = {
   /** For each costly recipient, and for all of them together. */
   window: 4,
@@ -86,10 +88,12 @@ export class RecipientQueue {
   }
 
   #widenLater(recipient: Hex, load: Load): NodeJS.Timeout {
+    const before = performance.eventLoopUtilization()
     const widen = (): void => {
       load.widening = undefined
       if (load.waiting.length === 0) return
-      if (!this.#costly.has(recipient)) load.window *= 2
+      const isIdle = performance.eventLoopUtilization(before).utilization < IDLE_UTILIZATION
+      if (isIdle && !this.#costly.has(recipient)) load.window *= 2
       this.#advance(recipient, load)
     }
     return setTimeout(widen, WIDEN_AFTER_MS).unref()
