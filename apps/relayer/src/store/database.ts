@@ -4,7 +4,7 @@ import type { RedisClient } from './connection.ts'
 const digests = new Map<string, string>()
 
 /** Lua is slow to decode bytes from text, so they go beside the JSON, which gives their first and last place. */
-function encodeInput(input: object): { json: string; bytes: Buffer } {
+function encodeInput(input: object): { json: string; bytes: Buffer | '' } {
   const parts: Uint8Array[] = []
   let length = 0
   const json = JSON.stringify(input, (_, value: unknown) => {
@@ -13,7 +13,8 @@ function encodeInput(input: object): { json: string; bytes: Buffer } {
     length += value.length
     return [length - value.length + 1, length]
   })
-  return { json, bytes: Buffer.concat(parts) }
+  // The client copies a command several times over if any of its arguments is a `Buffer`.
+  return { json, bytes: length === 0 ? '' : Buffer.concat(parts) }
 }
 
 /** A connection, and the prefix that makes it one deployment's. */

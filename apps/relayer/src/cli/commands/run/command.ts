@@ -22,6 +22,7 @@ import { Loops } from '../../../support/loops.ts'
 import { StartError } from '../../../support/start-error.ts'
 import { openChains } from '../../chain-kinds.ts'
 import { withHelp } from '../../command.ts'
+import { v8FlagsFor } from './v8-flags.ts'
 
 const USAGE = `Usage: ferry run [--dry-run] [--key value ...]
 
@@ -37,8 +38,6 @@ Exit codes: 0 stopped on request, 1 a problem was found.`
 /** Whatever is cut off after this is picked up as it would be after a crash. */
 const DRAIN_MS = 8_000
 const SUPERVISE_MS = 1_000
-/** On a large host, V8 lets garbage grow the heap to four times what is in use. This has it collect at twice. */
-const HEAP_GROWTH_FLAG = '--heap-growing-percent=100'
 
 async function createParts(config: Config, redis: RedisTarget, log: Logger): Promise<EngineParts> {
   const replica = `${hostname()}-${process.pid}-${randomBytes(2).toString('hex')}`
@@ -123,7 +122,7 @@ async function relay(config: Config, log: Logger): Promise<void> {
 }
 
 export const main = withHelp(USAGE, async (argv) => {
-  setFlagsFromString(HEAP_GROWTH_FLAG)
+  for (const flag of v8FlagsFor(process.versions.node)) setFlagsFromString(flag)
   const loaded = await loadConfig({ argv, env: process.env, cwd: process.cwd() })
   if (!loaded.ok) throw new StartError(loaded.problems)
   const log = await createLogger(loaded.config.log)

@@ -16,6 +16,12 @@ const MAX_HOLD_MS = 30_000
 
 type KnownCall = Pick<OrderedCall, 'recipient' | 'call'>
 
+/** A plan, or a group that is still being planned. */
+interface Batch {
+  lane: Lane
+  items: readonly Pick<BatchItem, 'record' | 'gas'>[]
+}
+
 /** Holds back what passes at the head, but would fail after Ferry's own transactions that are not mined yet. */
 export class PendingCheck {
   readonly #outbox: Outbox
@@ -67,9 +73,10 @@ export class PendingCheck {
     this.#early = undefined
     const isBatch = ({ group, fills }: Assignment): boolean => group.length > 1 && !fills
     if (assignments.length < 2 || !assignments.every(isBatch)) return
-    const planned = assignments.flatMap(({ group, lane }) =>
-      this.#callsOf({ lane, items: group.map((record) => ({ record, gas: gasPerMessage })) }),
-    )
+    const planned = assignments
+      .map(({ group, lane }) => ({ lane, items: group.map((record) => ({ record, gas: gasPerMessage })) }))
+      .sort(this.#releasedFirst)
+      .flatMap((batch) => this.#callsOf(batch))
     const calls = [...(await this.#callsOut([])), ...planned]
     const passes = this.#simulation.run(calls, head).catch(() => new Map<Hex, boolean>())
     this.#early = { ids: calls.map(({ id }) => id), passes }
@@ -81,14 +88,10 @@ export class PendingCheck {
     head: Block,
   ): Promise<{ plans: QueuedPlan[]; rejections: Change[]; replans: boolean }> {
     const outbox = this.#outbox
-    const wasHeld = ({ items }: QueuedPlan): boolean =>
-      items.some(({ record }) => this.#released.has(record.message.id))
     const places = new Map(this.#early?.ids.map((id, at) => [id, at]))
     const placeOf = ({ items: [first] }: QueuedPlan): number =>
       (first && places.get(first.record.message.id)) ?? 0
-    const plans = queued.toSorted(
-      (a, b) => Number(wasHeld(b)) - Number(wasHeld(a)) || placeOf(a) - placeOf(b),
-    )
+    const plans = queued.toSorted((a, b) => this.#releasedFirst(a, b) || placeOf(a) - placeOf(b))
     const ahead = await this.#callsOut(plans.map(({ fills }) => fills))
     const candidates = plans.map((plan) => ({
       calls: this.#callsOf(plan),
@@ -106,7 +109,7 @@ export class PendingCheck {
     this.#hold(verdicts.flatMap(({ blocked }) => blocked))
 
     // A call that passes alone, and fails here a second time, may simply not work through Multicall3.
-    const suspects = plans.filter(wasHeld).flatMap(({ items }) => (items.length === 1 ? items : []))
+    const suspects = plans.filter(this.#wasHeld).flatMap(({ items }) => (items.length === 1 ? items : []))
     return {
       plans: plans.filter((_, at) => verdicts[at]?.send),
       rejections: suspects
@@ -128,6 +131,12 @@ export class PendingCheck {
     return passes && calls.every(({ id }) => passes.get(id)) ? passes : this.#simulation.run(calls, head)
   }
 
+  readonly #wasHeld = ({ items }: Batch): boolean =>
+    items.some(({ record }) => this.#released.has(record.message.id))
+
+  readonly #releasedFirst = (a: Batch, b: Batch): number =>
+    Number(this.#wasHeld(b)) - Number(this.#wasHeld(a))
+
   get #pending(): Transaction[] {
     return this.#outbox.lanes.flatMap(({ pending }) => pending)
   }
@@ -138,13 +147,7 @@ export class PendingCheck {
     for (const id of ids) this.#held.ids.add(id)
   }
 
-  #callsOf({
-    items,
-    lane,
-  }: {
-    lane: Lane
-    items: readonly Pick<BatchItem, 'record' | 'gas'>[]
-  }): OrderedCall[] {
+  #callsOf({ items, lane }: Batch): OrderedCall[] {
     return items.map(({ record: { message, progress }, gas }) => ({
       id: message.id,
       recipient: message.recipient,
