@@ -1,6 +1,5 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { headStart } from '../../chains/evm/indexer/head-start.ts'
 import { overlaps, union, within, without } from './spans.ts'
 
 const SEEDED = { seed: 4_004, numRuns: 200 }
@@ -36,13 +35,4 @@ test('spans overlap when they share a block', () => {
     }),
     SEEDED,
   )
-})
-
-test('a large page is split between blocks, and a small one is not', () => {
-  const logs = Array.from({ length: 1_000 }, (_, at) => ({ blockNumber: 10 + Math.floor(at / 200) }))
-  expect(headStart({ from: 5, to: 20, logs })).toEqual([
-    { from: 5, to: 11, logs: logs.slice(0, 400) },
-    { from: 12, to: 20, logs: logs.slice(400) },
-  ])
-  expect(headStart({ from: 5, to: 20, logs: logs.slice(0, 500) })).toHaveLength(1)
 })

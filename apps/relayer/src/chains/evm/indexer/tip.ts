@@ -14,8 +14,8 @@ import type { ParsedLog } from '../log-sources.ts'
 import type { Block } from '../types.ts'
 import { Checks } from './checks.ts'
 import { findFork, isAnchorCanonical } from './fork.ts'
-import { headStart } from './head-start.ts'
 import type { LogRecorder } from './log-recorder.ts'
+import { partsOf } from './page-parts.ts'
 import type { Tasks } from './tasks.ts'
 import { buildsOnAnchor, givesUpOnBlock, hasDropped, nextStep, type Poll } from './tip-decisions.ts'
 
@@ -125,7 +125,7 @@ export class TipFollower {
     if (holds === false) return this.#recover(head).then(() => [])
     const skipped = { from: unread.from, to: page.from - 1 }
     const stored: ParsedLog[][] = []
-    for (const { logs, to } of headStart(page)) {
+    for (const { logs, to } of partsOf(page)) {
       const parsed = await this.#recorder.record(logs, epoch, Urgency.fresh, (current) => ({
         ...current,
         tip: to,
