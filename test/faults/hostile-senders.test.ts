@@ -3,7 +3,7 @@ import { parseEther, parseGwei } from 'viem'
 import { describe, expect, test } from 'vitest'
 import { reaches } from '../support/records.ts'
 import { refuse, useSending } from '../support/sending.ts'
-import { GET_LOGS } from '../support/trials.ts'
+import { GET_LOGS, SEND } from '../support/trials.ts'
 
 const sending = useSending()
 const { trials } = sending
@@ -110,4 +110,32 @@ test('messages through a costly ISM take turns, let another pass, and all arrive
   await trials.expectDeliveredOnce(beta, [...costly, other])
   const order = await beta.deliveredIds()
   expect(order.indexOf(other.id)).toBeLessThan(order.length - 1)
+})
+
+test('a message behind 1,200 that revert is sent before most of them are simulated', async () => {
+  const { beta } = trials.devnet
+  const recipient = await beta.deploySwitchableRecipient(sending.ism)
+  await recipient.write('revertWith', ['never'])
+  const { proxy, send, reach, lineUp } = await sending.start()
+  const batches = proxy.add((call, next) => next(call), {
+    method: 'eth_call',
+    when: ({ params }) => params.length > 2,
+  })
+  let batchesBeforeSend
+  const noteSend = (call, next) => {
+    batchesBeforeSend ??= batches.hits
+    return next(call)
+  }
+  proxy.add(noteSend, { method: SEND })
+
+  const line = await lineUp(async () => {
+    const flood = await send(1_200, { recipient })
+    await reach(flood.length, 'ready')
+    return [...flood, ...(await send())]
+  })
+
+  await sending.expectNoWaste([line.at(-1)])
+  // A batch has 32 calls. In its place in line, the message would come into view after 22 of them.
+  expect(batchesBeforeSend).toBeGreaterThan(0)
+  expect(batchesBeforeSend).toBeLessThan(16)
 })

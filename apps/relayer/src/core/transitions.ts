@@ -144,6 +144,12 @@ export class Transitions {
     return { ...change, urgency: Urgency.retry }
   }
 
+  /** Still ready, but behind new messages. */
+  readyLater(record: MessageRecord): Change {
+    const { call, alone } = record.progress
+    return { ...this.#to(record, 'ready', undefined, { call, alone }), urgency: Urgency.backfill }
+  }
+
   submitted(record: MessageRecord, slot: Slot, gasNeeded = record.progress.gasNeeded): Change {
     const { call, alone } = record.progress
     return this.#to(record, 'submitted', undefined, { call, alone, slot, gasNeeded, revert: undefined })

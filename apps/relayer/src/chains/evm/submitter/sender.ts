@@ -106,7 +106,9 @@ export class Sender {
     const { busyRecipients } = this.#pending
     let { spareGas } = this.#pending
     const batchSize = this.#batchSize(terms)
-    const assignments = groupsOf(this.#queue.withinWindows(rest, batchSize), batchSize).flatMap((group) => {
+    const { fitting, crowding } = this.#queue.turns(rest, batchSize)
+    rejections.push(...crowding.map((record) => outbox.ports.transitions.readyLater(record)))
+    const assignments = groupsOf(fitting, batchSize).flatMap((group) => {
       const first = group[0] as ReadyRecord
       const able = this.#lanesFor(first)
       if (!Array.isArray(able)) rejections.push(outbox.ports.transitions.waiting(first, able))

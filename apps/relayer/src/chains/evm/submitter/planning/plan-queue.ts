@@ -7,7 +7,7 @@ import type { Transaction } from '../transaction.ts'
 import { DeliveryCheck } from './delivery-check.ts'
 import { type Plan, Planner, type Terms } from './planner.ts'
 import type { ReadyRecord } from './ready-record.ts'
-import { RecipientWindows } from './recipient-windows.ts'
+import { RecipientWindows, type Turns } from './recipient-windows.ts'
 
 /** How long a pass waits for its simulations. Slower ones are taken by a later pass. */
 const PATIENCE_MS = 1_500
@@ -63,9 +63,9 @@ export class PlanQueue {
   }
 
   /** Leaves out the messages of a recipient that has enough being simulated. */
-  withinWindows(records: readonly ReadyRecord[], batchSize: number): ReadyRecord[] {
+  turns(records: readonly ReadyRecord[], batchSize: number): Turns {
     const simulating = [...this.#running].flatMap(({ open }) => [...open.values()])
-    return this.#windows.fitting(records, simulating, batchSize)
+    return this.#windows.turns(records, simulating, batchSize)
   }
 
   groupsOf(lane: Lane): number {

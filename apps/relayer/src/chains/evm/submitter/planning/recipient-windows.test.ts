@@ -1,7 +1,9 @@
 import { expect, test } from 'vitest'
+import { Urgency } from '../../../../core/record.ts'
 import { RecipientWindows } from './recipient-windows.ts'
 
-const to = (recipient, count) => Array.from({ length: count }, (_, id) => ({ message: { recipient, id } }))
+const to = (recipient, count, urgency = Urgency.fresh) =>
+  Array.from({ length: count }, (_, id) => ({ message: { recipient, id }, urgency }))
 
 test.each([
   ['a new recipient', {}, 64],
@@ -14,6 +16,13 @@ test.each([
   const windows = new RecipientWindows()
   for (let at = 0; at < passed; at++) windows.notePassed('0xa')
   for (let at = 0; at < rejected; at++) windows.noteRejected('0xa')
-  const fitting = windows.fitting([...to('0xa', 300), ...to('0xb', 2)], to('0xa', simulating), batchSize)
+  const { fitting } = windows.turns([...to('0xa', 300), ...to('0xb', 2)], to('0xa', simulating), batchSize)
   expect(fitting).toEqual([...to('0xa', fits), ...to('0xb', 2)])
+})
+
+test('only new messages beyond the window of a recipient with a rejected call give way', () => {
+  const windows = new RecipientWindows()
+  windows.noteRejected('0xa')
+  const line = [...to('0xa', 100), ...to('0xb', 100), ...to('0xa', 10, Urgency.backfill)]
+  expect(windows.turns(line, [], 32).crowding).toEqual(to('0xa', 100).slice(64))
 })

@@ -20,6 +20,7 @@ import { subjectOf } from '../../../../core/policy/filters.ts'
 import type { Preparation, PrepareMode } from '../../../../core/preparation.ts'
 import type { Envelope, Wait } from '../../../../core/record.ts'
 import { watchSignal } from '../../../../core/signal-keys.ts'
+import { matchAhead } from '../../../../engine/match-ahead.ts'
 import { deliveryAddress, hyperlaneAddress, inboxAddress, processAuthorityAddress } from '../addresses.ts'
 import type { Isms } from './isms.ts'
 import { type ProcessParts, processAccounts, refusalOf } from './process-accounts.ts'
@@ -73,6 +74,10 @@ export class ProcessCalls {
     const { ism, accounts: ismGetter } = answer.value
     const names = { ism: `ISM ${toBase58(ism)}`, recipient: `recipient ${toBase58(recipient)}` }
 
+    await matchAhead(
+      message,
+      sealevel.processAltOverrides.flatMap(({ matchingList }) => matchingList),
+    )
     const lookupTable = lookupTableFor(message, sealevel)
     const [verify, handle, inbox, authority, ismAuthority, delivery, tokenAccountPayer] = await Promise.all([
       isms.verifyAccounts(ism, { metadata, message: payload, lookupTable }, mode),
