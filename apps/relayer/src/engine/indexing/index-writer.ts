@@ -2,6 +2,7 @@ import type { Hex } from '@ferry/codec'
 import { completeNodes, frontierNodes, frontierRoot, rootAt, type TreeNode } from '@ferry/merkle'
 import type { ChainDriver } from '../../core/chain-driver.ts'
 import type { Cursor, JournalEntry } from '../../core/indexing/cursor.ts'
+import { wasRead, withCounts, withEvents } from '../../core/indexing/cursor-runs.ts'
 import { type Fork, firstUndone, rewoundCursor } from '../../core/indexing/cursors.ts'
 import type { CursorEdit, IndexSink } from '../../core/indexing/index-sink.ts'
 import type { IndexedEvent, LocatedEvent } from '../../core/indexing/indexed-event.ts'
@@ -12,7 +13,6 @@ import {
   TREE_SEQUENCE,
 } from '../../core/indexing/indexed-event.ts'
 import { knownIds } from '../../core/indexing/known-ids.ts'
-import { runOfCount, runOfOne, withRuns } from '../../core/indexing/sequences.ts'
 import { within } from '../../core/indexing/spans.ts'
 import { appBodyRules } from '../../core/policy/body-rules.ts'
 import { appContext, unrelayedDestination } from '../../core/policy/filters.ts'
@@ -22,21 +22,16 @@ import type { IndexStore, IndexWrite, NewMessage } from '../../store/index-store
 import type { Lease } from '../../store/leases.ts'
 import { PAGE } from '../../store/messages.ts'
 import type { TreeWrite } from '../../store/tree-pages.ts'
-import { chunk, groupBy } from '../../support/collections.ts'
+import { chunk } from '../../support/collections.ts'
 import { Mutex } from '../../support/mutex.ts'
 import type { EngineParts } from '../engine-parts.ts'
 import { matchAhead } from '../match-ahead.ts'
 import { type FilterParts, RetentionFilter } from './retention-filter.ts'
+import { TreeRelease } from './tree-release.ts'
 
 export type WriterParts = FilterParts & Pick<EngineParts, 'events'>
 
 type Origin = Pick<ChainDriver, 'name' | 'config' | 'history'>
-
-/**
- * While history is read, messages that wait for the tree are woken no more often than this. A frontier makes new
- * messages provable, so it wakes them at once, and again soon for those that were just about to wait.
- */
-const TREE_RELEASE_MS = { usual: 5_000, afterFrontier: 500 }
 
 /** History waits while this many messages are pending, so that it cannot flood Redis or the workers. */
 const MAX_PENDING = 2_000
@@ -48,38 +43,9 @@ function journalEntry({ event, block, blockHash }: LocatedEvent): JournalEntry {
   return { block, blockHash, id: messageIdOf(event), fact, position: event.position }
 }
 
-function withEvents(cursor: Cursor, parsed: readonly LocatedEvent[]): Cursor {
-  const placed = parsed.flatMap(({ block, event: { position } }) =>
-    position ? [{ ...position, block }] : [],
-  )
-  const runs = { ...cursor.runs }
-  for (const [sequence, entries] of groupBy(placed, (entry) => entry.sequence))
-    runs[sequence] = withRuns(
-      runs[sequence] ?? [],
-      entries.map(({ index, block }) => runOfOne(index, block)),
-    )
-  return { ...cursor, runs }
-}
-
-/** An event with no number counts as read: only protocols that number their messages have payments. */
-function wasRead({ runs }: Cursor, { position }: IndexedEvent): boolean {
-  if (!position) return true
-  return (runs[position.sequence] ?? []).some(
-    ({ start, end }) => start <= position.index && position.index < end,
-  )
-}
-
-function withCounts(cursor: Cursor, { counts }: OnChainCounts, block: number): Cursor {
-  const runs = { ...cursor.runs }
-  for (const [sequence, count] of Object.entries(counts))
-    runs[sequence] = withRuns(runs[sequence] ?? [], [runOfCount(count, block)])
-  return { ...cursor, runs }
-}
-
 /** One chain's index: the cursor in memory and every write to it, one at a time. */
 export class IndexWriter implements IndexSink {
   cursor: Cursor
-
   epoch = 0
   readonly #store: IndexStore
   readonly #chain: Origin
@@ -87,9 +53,7 @@ export class IndexWriter implements IndexSink {
   readonly #parts: WriterParts
   readonly #retention: RetentionFilter
   readonly #turns = new Mutex()
-  #treeReleaseDueAt = 0
-  #hasNewFrontier = false
-  #treeGrew = false
+  readonly #treeRelease = new TreeRelease()
   #checkedFrontier = ''
   #readsOlderLeaves = false
 
@@ -97,7 +61,6 @@ export class IndexWriter implements IndexSink {
     this.cursor = cursor
     this.#store = parts.store.index(chain.config.domainId)
     this.#chain = chain
-
     this.#lease = lease
     this.#parts = parts
     this.#retention = new RetentionFilter(chain, parts)
@@ -207,7 +170,7 @@ export class IndexWriter implements IndexSink {
       if (!agrees) return undefined
       this.#checkedFrontier = mark
       const tree = await this.#planNodes(frontier && !stored ? frontierNodes(frontier) : [])
-      this.#hasNewFrontier = tree.size > 0
+      this.#treeRelease.hasNewFrontier = tree.size > 0
       return { cursor: withCounts({ ...cursor, runs }, counts, block), tree }
     })
     return agrees
@@ -286,18 +249,8 @@ export class IndexWriter implements IndexSink {
     await this.#store.write(this.#lease, { ...write, cursor })
     this.cursor = cursor
     if (write.tree?.size) this.#checkedFrontier = ''
-    this.#treeGrew ||= Boolean(write.tree?.size)
-    await this.#releaseTree()
-  }
-
-  async #releaseTree(): Promise<void> {
-    const { backfill, treeFloor } = this.cursor
-    const readsHistory = backfill.length > 0 || (this.#readsOlderLeaves && Boolean(treeFloor))
-    const patient = readsHistory && !this.#hasNewFrontier && Date.now() < this.#treeReleaseDueAt
-    if (!this.#treeGrew || patient) return
-    this.#treeGrew = false
-    this.#treeReleaseDueAt = Date.now() + TREE_RELEASE_MS[this.#hasNewFrontier ? 'afterFrontier' : 'usual']
-    this.#hasNewFrontier = false
-    await this.#parts.store.signals.release([{ key: treeSignal(this.#chain.config.domainId), level: 0 }])
+    const readsHistory = cursor.backfill.length > 0 || (this.#readsOlderLeaves && Boolean(cursor.treeFloor))
+    if (this.#treeRelease.afterWrite(Boolean(write.tree?.size), readsHistory, Date.now()))
+      await this.#parts.store.signals.release([{ key: treeSignal(this.#chain.config.domainId), level: 0 }])
   }
 }

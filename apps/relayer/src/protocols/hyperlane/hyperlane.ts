@@ -8,7 +8,7 @@ import {
 } from '@ferry/ism'
 import type { Hex } from 'viem'
 import type { Environment } from '../../config/overrides.ts'
-import type { Config, GasPolicy } from '../../config/types.ts'
+import type { Config } from '../../config/types.ts'
 import type { BlockRef } from '../../core/block.ts'
 import type { ChainDriver } from '../../core/chain-driver.ts'
 import { type ChainIds, idsOf } from '../../core/chain-ids.ts'
@@ -16,21 +16,17 @@ import type { Controls } from '../../core/controls.ts'
 import type { Diagnosis } from '../../core/diagnosis.ts'
 import type { Events } from '../../core/events.ts'
 import type { Network } from '../../core/network.ts'
-import { rulesChange } from '../../core/policy/filters.ts'
 import type { Preparation, PrepareMode } from '../../core/preparation.ts'
 import type { Description, Protocol } from '../../core/protocol.ts'
 import { bodyOf, COMPLETION_FACT, type MessageRecord, type Wait } from '../../core/record.ts'
 import { RpcError } from '../../core/rpc-error.ts'
-import { recheckFeesMs } from '../../core/spend-limit.ts'
 import { readBody } from '../formats/read.ts'
-import { unprofitable } from './break-even.ts'
 import { BuildMeter } from './build-meter.ts'
 import type { HyperlaneContracts, IsmAccess, Recipient } from './contracts.ts'
 import { diagnoseDefaultIsm } from './diagnose-ism.ts'
-import { ExchangeRates } from './exchange-rates.ts'
 import type { Payments } from './facts.ts'
 import { leafOf, paymentsOf } from './facts.ts'
-import { checkPayments, describePayments, policyFor } from './gas-policy.ts'
+import { GasEnforcement } from './gas-enforcement.ts'
 import { reportIsmBuilds } from './ism-builds.ts'
 import { HYPERLANE } from './names.ts'
 import { originPorts, type TreeView } from './ports.ts'
@@ -59,13 +55,14 @@ export class Hyperlane implements Protocol {
   readonly name = HYPERLANE
   readonly #options: HyperlaneOptions
   readonly #fetch: ClosableFetch
-  readonly #rates = new ExchangeRates()
+  readonly #gas: GasEnforcement
   readonly #origins = new Map<number, OriginPorts>()
   readonly #queues = new Map<number, RecipientQueue>()
 
   constructor(options: HyperlaneOptions) {
     this.#options = options
     this.#fetch = createGuardedFetch({ allowPrivate: options.config.allowPrivateGateways })
+    this.#gas = new GasEnforcement({ ...options, contracts: (domain) => this.#joined(domain) })
     if (options.events)
       reportIsmBuilds(options.events, async (domain) =>
         this.#ids(domain).showAccount(await this.#joined(domain).defaultIsm()),
@@ -85,7 +82,7 @@ export class Hyperlane implements Protocol {
     const { message } = record
     const obstacle = this.#contracts(message.destinationDomain).refuseRecipient(message.recipient)
     if (obstacle) return { status: 'skipped', obstacle }
-    const unpaid = this.#paymentWait(record, 0)
+    const unpaid = this.#gas.unpaid(record)
     if (mode === 'survey' || unpaid || COMPLETION_FACT in record.facts)
       return this.#prepare(record, mode, unpaid, new BuildMeter())
     return this.#queueOf(message.destinationDomain).run(message.recipient, async () => {
@@ -99,14 +96,8 @@ export class Hyperlane implements Protocol {
     return this.#joined(message.destinationDomain).delivered(message.id, block)
   }
 
-  async judgeGas(record: MessageRecord, gas: number, cost?: bigint): Promise<Wait | undefined> {
-    const policy = this.policy(record)
-    if (policy?.type === 'breakEven' && cost !== undefined)
-      return this.#breakEvenWait(record, policy.margin, gas, cost)
-    const wait = this.#paymentWait(record, gas)
-    const { call } = record.progress
-    const payable = wait && call && (await this.#joined(record.message.destinationDomain).payableGas(call))
-    return payable === undefined ? wait : this.#paymentWait(record, payable)
+  judgeGas(record: MessageRecord, gas: number, cost?: bigint): Promise<Wait | undefined> {
+    return this.#gas.judge(record, gas, cost)
   }
 
   explainRevert(record: MessageRecord, data: Hex): Wait {
@@ -127,16 +118,13 @@ export class Hyperlane implements Protocol {
   }
 
   async describe(record: MessageRecord, gas: number | undefined): Promise<Description> {
-    const { spent, delivery } = record.progress
-    // Once it is delivered, what was spent includes the delivery, which `gas` already stands for.
-    const wasted = delivery ? 0 : spent.gas
     const body = readBody(bodyOf(record.message))
     return {
       decoded: body && {
         format: body.format,
         fields: withRecipientShown(body.fields, this.#ids(record.message.destinationDomain)),
       },
-      payment: describePayments(this.policy(record), paymentsOf(record), wasted, gas),
+      payment: this.#gas.describe(record, gas),
     }
   }
 
@@ -157,12 +145,6 @@ export class Hyperlane implements Protocol {
       }),
     )
     return (await Promise.all([contracts.diagnose(), ...pathways])).flat()
-  }
-
-  /** The gas policy that applies to a message; `undefined` when none does, which holds it. */
-  policy({ message }: Pick<MessageRecord, 'message'>): GasPolicy | undefined {
-    const { config, controls } = this.#options
-    return policyFor(message, [...controls().gasRules, ...config.gasPaymentEnforcement])
   }
 
   origin(domain: number): OriginPorts {
@@ -264,40 +246,5 @@ export class Hyperlane implements Protocol {
       return { ...(await contracts.processCall(message, result.metadata, result.sender, mode)), tree }
     const wait = waitFor(result, message)
     return { status: 'waiting', wait: { ...wait, signals: [...(wait.signals ?? []), ...ismChanges()] }, tree }
-  }
-
-  /** Falling fees give no signal, so it is looked at again on a timer: less often as it grows older. */
-  async #breakEvenWait(
-    record: MessageRecord,
-    margin: number,
-    gas: number,
-    cost: bigint,
-  ): Promise<Wait | undefined> {
-    const { originDomain, destinationDomain } = record.message
-    const obstacle = unprofitable({
-      origin: this.#options.network.chain(originDomain).config,
-      paid: paymentsOf(record).wei,
-      cost: cost + BigInt(record.progress.spent.wei),
-      margin,
-      rate: await this.#rates.get(this.#joined(originDomain), originDomain, destinationDomain),
-    })
-    const signals = [rulesChange(this.#options.controls())]
-    return obstacle && { ...obstacle, signals, retry: recheckFeesMs(record, Date.now()), gasNeeded: gas }
-  }
-
-  /** A payment is a fact and a new rule is a signal, so only an estimate, which may fall, needs a timer. */
-  #paymentWait(record: MessageRecord, gas: number): Wait | undefined {
-    const { unit } = this.#ids(record.message.originDomain)
-    const obstacle = checkPayments(
-      this.policy(record),
-      paymentsOf(record),
-      record.progress.spent.gas,
-      gas,
-      unit,
-    )
-    const signals = [rulesChange(this.#options.controls())]
-    return (
-      obstacle && { ...obstacle, signals, retry: gas > 0 ? 'rarely' : 'never', gasNeeded: gas || undefined }
-    )
   }
 }

@@ -16,7 +16,7 @@ import { MISSING_KEY, payerUnfunded } from './waits.ts'
 
 type ReadTransaction = (signature: Hex) => Promise<MinedTransaction | undefined>
 
-async function shortfall(chain: SolanaChain, from: Hex, { needs }: Plan): Promise<Obstacle | undefined> {
+async function lackOfFunds(chain: SolanaChain, from: Hex, { needs }: Plan): Promise<Obstacle | undefined> {
   return (await chain.balance(from)) < needs
     ? payerUnfunded(chain.config, [toAddress(from)], needs)
     : undefined
@@ -29,7 +29,7 @@ export async function estimate(planner: Planner, call: Call, from: Hex | undefin
     const own = (await planner.plan(call, payer)).estimate
     const anyKeyPays = detailsOf(call).accounts.some(({ address }) => address === PAYER)
     if (own.status !== 'reverts') return own
-    const lacking = await shortfall(planner.chain, from, await planner.price(call, payer, 0))
+    const lacking = await lackOfFunds(planner.chain, from, await planner.price(call, payer, 0))
     if (!lacking) return own
     if (!anyKeyPays) return { ...own, detail: `${lacking.detail} ${lacking.remedy}` }
   }
@@ -42,7 +42,7 @@ export async function checkFunds(
   from: Hex,
   quote: Quote,
 ): Promise<Obstacle | undefined> {
-  return shortfall(planner.chain, from, await planner.price(call, toAddress(from), quote.gas))
+  return lackOfFunds(planner.chain, from, await planner.price(call, toAddress(from), quote.gas))
 }
 
 /** Broadcasts the same bytes until a confirmed block holds them, they expire, or the time is up. */
@@ -88,7 +88,7 @@ export async function sendOnce(
   const deadline = Date.now() + timeoutMs
   for (;;) {
     const plan = await planner.price(call, toAddress(from), quote.gas)
-    const obstacle = await shortfall(chain, from, plan)
+    const obstacle = await lackOfFunds(chain, from, plan)
     const signed = obstacle ? undefined : await planner.sign(plan)
     if (!signed) return { ok: false, obstacle: obstacle ?? MISSING_KEY }
     onSent(signed.signature)
