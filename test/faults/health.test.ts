@@ -1,6 +1,7 @@
 import { faults, startDevnet } from '@ferry/devnet'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { answers, deploymentFor, logs, warnings } from '../support/deployments.ts'
+import { reaches } from '../support/records.ts'
 
 const statusOf = ({ body }, name) => body.chains.find((chain) => chain.name === name).status
 
@@ -58,7 +59,8 @@ describe.concurrent('/healthz', { timeout: 240_000 }, () => {
     const deployment = await deploymentFor(context, devnet)
     const proxy = await deployment.proxy()
     const ferry = await deployment.start({ via: { beta: proxy } })
-    await deployment.deliver()
+    // A transaction whose receipt is still to be read would be reported as a stall too.
+    await reaches(ferry, (await deployment.send())[0], 'final')
     expect((await ferry.get('/healthz')).status).toBe(200)
     const rule = proxy.add(faults.hang())
     await deployment.send(5)

@@ -46,7 +46,7 @@ function causeOf({ name, submitted, status, loop, throttled }: SendingState): Om
     return {
       reason: 'not-mined',
       detail: 'Its transactions were sent, and none is seen in a block.',
-      remedy: `Check that ${name} makes blocks, and that the fee caps allow what it charges.`,
+      remedy: `Check that ${name} makes blocks, that its RPC answers, and that the fee caps allow what it charges.`,
     }
   return {
     reason: 'not-sending',
