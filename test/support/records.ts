@@ -1,8 +1,12 @@
 /** Waits until Ferry's API shows a message in this state, and with this reason if one is given. */
 export function reaches(ferry, { id }, state, reason = undefined) {
-  return ferry.waitFor(`message ${id} to be ${state} ${reason ?? ''}`, async () => {
-    const { body } = await ferry.get(`/v1/messages/${id}?live=false`)
-    return body.state === state && (reason === undefined || body.reason === reason) && body
+  let seen
+  const isReached = async () => {
+    seen = (await ferry.get(`/v1/messages/${id}?live=false`)).body
+    return seen.state === state && (reason === undefined || seen.reason === reason) && seen
+  }
+  return ferry.waitFor(`message ${id} to be ${state} ${reason ?? ''}`, isReached, {
+    explain: () => `Last seen: ${JSON.stringify(seen)}\n${ferry.tail()}`,
   })
 }
 
