@@ -178,7 +178,12 @@ describe('following a transaction', () => {
     const before = new Map(
       ['simulateTransaction', 'getLatestBlockhash'].map((method) => [method, proxy.count(method)]),
     )
+    // A message that is prepared before it is signed is prepared twice, so all are held until then.
+    await ferry.post('/v1/chains/solana/pause')
     const messages = await alpha.dispatchMany({ to: solana, count })
+    for (const message of messages) await reaches(ferry, message, 'waiting', 'chain-paused')
+    await devnet.waitForCheckpoints()
+    await ferry.post('/v1/chains/solana/resume')
     await ferry.waitFor('all to be in flight', async () => (await lanes())[0]?.inFlight === count)
     // One asks the recipient for its accounts, and one simulates the delivery. What else is asked is remembered.
     expect(proxy.count('simulateTransaction') - before.get('simulateTransaction')).toBeLessThan(

@@ -3,6 +3,7 @@ import { createInterface } from 'node:readline'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { AbortWaitError, type WaitOptions, waitFor } from '../wait.ts'
 import { killGroup, killGroupOnExit, refreshGroups } from './cleanup.ts'
+import { yieldToTests } from './priority.ts'
 
 /** `undefined` removes a variable. */
 export type Environment = Record<string, string | undefined>
@@ -45,7 +46,10 @@ export class Child {
       stdio: ['ignore', 'pipe', 'pipe'],
     })
     this.process = child
-    if (child.pid !== undefined) killGroupOnExit(child.pid)
+    if (child.pid !== undefined) {
+      killGroupOnExit(child.pid)
+      if (process.env.VITEST) yieldToTests(child.pid)
+    }
 
     const output = { stdout: '', stderr: '' }
     for (const stream of ['stdout', 'stderr'] as const) {
