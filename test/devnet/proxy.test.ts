@@ -1,4 +1,4 @@
-import { account, type Chain, type FaultProxy, faults, startChain, startProxy } from '@ferry/devnet'
+import { account, type Chain, Evm, type FaultProxy, faults, startChain, startProxy } from '@ferry/devnet'
 import { keccak256, parseGwei, toHex } from 'viem'
 import { privateKeyToAccount } from 'viem/accounts'
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest'
@@ -68,6 +68,18 @@ test('a stale endpoint knows nothing after its height', async () => {
   expect((await call('eth_getBlockByNumber', ['latest', false])).result.number).toBe(toHex(height))
   expect((await call('eth_getLogs', [{ fromBlock: toHex(height + 1) }])).result).toEqual([])
   expect((await call('eth_getTransactionReceipt', [message.transactionHash])).result).toBeNull()
+})
+
+test('a transaction counts as mined only once the head has reached its receipt', async () => {
+  const { blockNumber, transactionHash } = await chain.dispatch({ to: 7 })
+  const behind = proxy.add(() => ({ result: toHex(blockNumber - 1) }), {
+    method: 'eth_blockNumber',
+    times: 3,
+  })
+
+  await new Evm({ ...chain.node, url: proxy.url }, chain.chainId).receipt(transactionHash)
+
+  expect(behind.hits).toBe(3)
 })
 
 test('a send is swallowed, or lands without a reply', async () => {

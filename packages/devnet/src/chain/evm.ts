@@ -73,11 +73,15 @@ export class Evm implements EvmNode {
     throw new Error(`Transaction ${hash} reverted: ${reason}`)
   }
 
-  /** Waits until a transaction is mined. */
+  /** Waits until a transaction is mined, and a read at `latest` shows what it did. */
   async receipt(hash: Hex): Promise<TransactionReceipt> {
     const receipt = await this.node.process.waitFor(
       `the receipt of ${hash}`,
-      () => this.rpc<RpcTransactionReceipt | null>('eth_getTransactionReceipt', [hash]),
+      async () => {
+        const found = await this.rpc<RpcTransactionReceipt | null>('eth_getTransactionReceipt', [hash])
+        // geth serves a block's receipts a moment before that block becomes its head.
+        return found && (await this.blockNumber()) >= Number(found.blockNumber) ? found : null
+      },
       { intervalMs: this.mining === 'auto' ? 2 : 50 },
     )
     return formatTransactionReceipt(receipt)
