@@ -41,7 +41,11 @@ describe.concurrent('replicas', { timeout: 240_000 }, () => {
 
     let sending = true
     const traffic = (async () => {
-      while (sending) await deployment.send(3)
+      // The backlog is kept short, as a busy machine can send far faster than it relays.
+      for (const underway = []; sending; ) {
+        underway.push(await deployment.send(3))
+        if (underway.length > 20) await devnet.waitForDelivery(underway.shift())
+      }
     })()
     await first.waitFor(
       'a delivery',
