@@ -56,9 +56,11 @@ const machine = `${cpus().length} cores of ${cpus()[0]?.model}, ${Math.round(tot
 console.log(`${machine}, Node ${process.version}\n\n${TABLE_HEAD}`)
 let missed = false
 for (const name of request.names) {
+  const startedAt = performance.now()
   for await (const row of SCENARIOS.get(name)?.(request.options) ?? []) {
     console.log(tableRow(row))
     missed ||= row.target?.met === false
   }
+  console.error(`${name} took ${Math.round((performance.now() - startedAt) / 1_000)} s.`)
 }
 process.exit(Number(missed))

@@ -3,7 +3,7 @@ import { setInterval, setTimeout as sleep } from 'node:timers/promises'
 import { type Chain, type FaultProxy, type Ferry, type SentMessage, startDevnet } from '@ferry/devnet'
 import { figure, type Row } from '../report.ts'
 import { MAINNET } from '../shapes.ts'
-import { type BenchOptions, LATENCY_MS, nodeArgsFor, withTestbed } from '../testbed.ts'
+import { type BenchOptions, LATENCY_MS, nodeArgsFor, type Testbed, withTestbed } from '../testbed.ts'
 
 /** A chain counts as quiet after a minute with no message. */
 const QUIET_AFTER_MS = 60_000
@@ -119,43 +119,56 @@ const byMethod = ({ counts }: FaultProxy): string =>
     .map(([method, count]) => `${figure(count / STEADY.messages)} ${method}`)
     .join(', ')
 
-export async function* steady(options: BenchOptions): AsyncGenerator<Row> {
-  yield* await withTestbed(options, async (testbed): Promise<Row[]> => {
-    const { devnet, origin, destination, originRpc, destinationRpc } = testbed
-    const recipient = await MAINNET.recipient(testbed)
-    await origin.payingHook()
-    for (const validator of devnet.validators) validator.delayMs = () => STEADY.signedAfterMs
-    await Promise.all([testbed.startBlocks(), origin.setMining(1)])
-    const blocks = { reorgPeriod: 2 }
-    const ferry = await testbed.startFerry({
-      chains: { [origin.name]: { blocks }, [destination.name]: { blocks } },
-      gasPaymentEnforcement: [{ type: 'minimum', payment: 1 }],
-    })
-    const sent: Promise<SentMessage>[] = []
-    const startedAt = performance.now()
-    for (let count = 0; count < STEADY.warmUp + STEADY.messages; count++) {
-      // The window holds whole cycles of a stream that is already running.
-      if (count === STEADY.warmUp) testbed.resetCounts()
-      sent.push(
-        origin.dispatch({ to: destination, recipient, gas: STEADY.gas, body: `0x${'ab'.repeat(64)}` }),
-      )
-      await sleep(startedAt + (count + 1) * STEADY.everyMs - performance.now())
-    }
-    const [calls, reads] = [testbed.calls / STEADY.messages, devnet.bucket.count() / STEADY.messages]
-    console.error(`Origin: ${byMethod(originRpc)}\nDestination: ${byMethod(destinationRpc)}`)
-    await destination.waitForDelivery(await Promise.all(sent))
-    await ferry.stop()
-    return [
-      {
-        measure: 'Steady traffic, JSON-RPC calls a message',
-        ferry: figure(calls),
-        target: { text: 'at most 20', met: calls <= 20 },
-      },
-      {
-        measure: 'Steady traffic, bucket reads a message',
-        ferry: figure(reads),
-        target: { text: 'at most 15', met: reads <= 15 },
-      },
-    ]
+/** How a message's gas is paid for: by its dispatch, or by another transaction once the dispatch is mined. */
+type Payment = 'in the dispatch' | 'separately'
+
+async function steadyTraffic(testbed: Testbed, payment: Payment): Promise<Row[]> {
+  const { devnet, origin, destination, originRpc, destinationRpc } = testbed
+  const recipient = await MAINNET.recipient(testbed)
+  await origin.payingHook()
+  for (const validator of devnet.validators) validator.delayMs = () => STEADY.signedAfterMs
+  await Promise.all([testbed.startBlocks(), origin.setMining(1)])
+  const blocks = { reorgPeriod: 2 }
+  const ferry = await testbed.startFerry({
+    chains: { [origin.name]: { blocks }, [destination.name]: { blocks } },
+    gasPaymentEnforcement: [{ type: 'minimum', payment: 1 }],
   })
+  const send = async (): Promise<SentMessage> => {
+    const request = { to: destination, recipient, body: `0x${'ab'.repeat(64)}` }
+    if (payment === 'in the dispatch') return origin.dispatch({ ...request, gas: STEADY.gas })
+    const message = await origin.dispatch(request)
+    await origin.payForGas(message, STEADY.gas)
+    return message
+  }
+  const sent: Promise<SentMessage>[] = []
+  const startedAt = performance.now()
+  for (let count = 0; count < STEADY.warmUp + STEADY.messages; count++) {
+    // The window holds whole cycles of a stream that is already running.
+    if (count === STEADY.warmUp) testbed.resetCounts()
+    sent.push(send())
+    await sleep(startedAt + (count + 1) * STEADY.everyMs - performance.now())
+  }
+  const [calls, reads] = [testbed.calls / STEADY.messages, devnet.bucket.count() / STEADY.messages]
+  console.error(`Paid ${payment}. Origin: ${byMethod(originRpc)}. Destination: ${byMethod(destinationRpc)}.`)
+  await destination.waitForDelivery(await Promise.all(sent))
+  await ferry.stop()
+  return [
+    {
+      measure: `Steady traffic, paid ${payment}: JSON-RPC calls a message`,
+      ferry: figure(calls),
+      target: { text: 'at most 20', met: calls <= 20 },
+    },
+    {
+      measure: `Steady traffic, paid ${payment}: bucket reads a message`,
+      ferry: figure(reads),
+      target: { text: 'at most 11', met: reads <= 11 },
+    },
+  ]
+}
+
+/** The two runs are mostly idle, so they share their time. */
+export async function* steady(options: BenchOptions): AsyncGenerator<Row> {
+  const payments: Payment[] = ['in the dispatch', 'separately']
+  const runs = payments.map((payment) => withTestbed(options, (testbed) => steadyTraffic(testbed, payment)))
+  yield* (await Promise.all(runs)).flat()
 }
