@@ -32,11 +32,11 @@ async function publishConsole() {
   publish(join(outdir, 'console/main.js'), outputFiles[0].contents)
 }
 
-/** Runs the module that cuts down Hyperlane's registry, and bundles what it exports in its place. */
-const registrySnapshot = {
-  name: 'registry-snapshot',
+/** Runs the modules that read Hyperlane's registry and the Lua files, and bundles their results in their place. */
+const snapshots = {
+  name: 'snapshots',
   setup(bundler) {
-    bundler.onLoad({ filter: /built-in[/\\]snapshot\.ts$/ }, async ({ path }) => {
+    bundler.onLoad({ filter: /(built-in|lua)[/\\]snapshot\.ts$/ }, async ({ path }) => {
       const define = { 'import.meta.url': JSON.stringify(pathToFileURL(path)) }
       const { code } = await transform(readFileSync(path), { loader: 'ts', format: 'esm', define })
       const { snapshot } = await import(`data:text/javascript,${encodeURIComponent(code)}`)
@@ -73,7 +73,7 @@ const { outputFiles, metafile } = await build({
   platform: 'node',
   target: 'node20.19',
   conditions: ['ferry-source', 'module'],
-  plugins: [registrySnapshot],
+  plugins: [snapshots],
   // Native accelerators. The code that loads each one works without it.
   external: ['secp256k1', 'msgpackr-extract'],
   // Bundled CommonJS still calls `require` for Node's own modules.

@@ -12,7 +12,7 @@ import { Redis } from 'ioredis'
 import { keccak256, toHex } from 'viem'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { Database } from '../../apps/relayer/src/store/database.ts'
-import { TreePages } from '../../apps/relayer/src/store/tree-pages.ts'
+import { TreePages } from '../../apps/relayer/src/store/records/tree-pages.ts'
 
 const KEY = '{test}:tree:1'
 const MAX_LEAVES = 150

@@ -1,6 +1,6 @@
 import type { LeaseRole } from '../core/stores.ts'
-import type { Candidate, Owners } from '../store/assignments.ts'
 import { domainOfLease, leaseName } from '../store/leases.ts'
+import type { Candidate, Owners } from '../store/replicas/assignments.ts'
 
 /** No lease moves for evenness until the newest replica is this old, so that a rolling restart can finish first. */
 export const SETTLE_MS = 30_000

@@ -1,5 +1,5 @@
 import { isRpcError } from '../core/rpc-error.ts'
-import { redisOutage } from '../store/redis-faults.ts'
+import { redisOutage } from '../store/redis/faults.ts'
 import type { Outage } from '../support/outages.ts'
 import { errorText } from '../support/text.ts'
 

@@ -1,5 +1,5 @@
-import type { Limiter } from '../store/limiter.ts'
-import type { Memos } from '../store/memos.ts'
+import type { Limiter } from '../store/replicas/limiter.ts'
+import type { Memos } from '../store/replicas/memos.ts'
 
 /** What a protocol shares with the other replicas. */
 export interface Shared {

@@ -2,9 +2,11 @@ import { randomUUID } from 'node:crypto'
 import { type CostEntry, DAY_MS, dayOf, HOUR_MS, NO_TOTALS, type Totals } from '../core/costs.ts'
 import { chunk } from '../support/collections.ts'
 import { bigSum } from '../support/numbers.ts'
-import type { Database } from './database.ts'
-import { ADD_COST, FOLLOW_SPEND } from './lua/costs.ts'
+import { type Database, luaScript } from './database.ts'
 import { fieldOf, type Increment, incrementsOf, sumsIn } from './sums.ts'
+
+const ADD_COST = luaScript('costs/add-cost')
+const FOLLOW_SPEND = luaScript('costs/follow-spend')
 
 /** Totals by day and route are kept for good. Those that serve the limits and the charts are not needed for long. */
 const RECENT_MS = 2 * DAY_MS

@@ -1,7 +1,26 @@
 import { hash } from 'node:crypto'
-import type { RedisClient } from './connection.ts'
+import { snapshot as luaFiles } from './lua/snapshot.ts'
+import type { RedisClient } from './redis/connection.ts'
 
-const digests = new Map<string, string>()
+export interface LuaScript {
+  source: string
+  digest: string
+}
+
+/** Redis has no `require`, so each line `--#include NAME` gives way to `lua/shared/NAME.lua`, the first time. */
+function withIncludes(name: string, included = new Set<string>()): string {
+  if (included.has(name)) return ''
+  included.add(name)
+  const text = luaFiles[name]
+  if (text === undefined) throw new Error(`There is no script store/lua/${name}.lua.`)
+  return text.replace(/^--#include (\S+)$/gm, (_, part: string) => withIncludes(`shared/${part}`, included))
+}
+
+/** The script in `lua/NAME.lua`. */
+export function luaScript(name: string): LuaScript {
+  const source = withIncludes(name)
+  return { source, digest: hash('sha1', source, 'hex') }
+}
 
 /** Lua is slow to decode bytes from text, so they go beside the JSON, which gives their first and last place. */
 function encodeInput(input: object): { json: string; bytes: Buffer | '' } {
@@ -32,30 +51,28 @@ export class Database {
   }
 
   /** A `Uint8Array` in `input` reaches the script through its `textOrBytes`. */
-  run(script: string, input: object, extra: (string | Buffer)[] = []): Promise<unknown> {
+  run(script: LuaScript, input: object, extra: (string | Buffer)[] = []): Promise<unknown> {
     return this.#evaluate('call', script, input, extra)
   }
 
   /** Each string of the reply is a `Buffer`. */
-  runForBytes(script: string, input: object): Promise<unknown> {
+  runForBytes(script: LuaScript, input: object): Promise<unknown> {
     return this.#evaluate('callBuffer', script, input, [])
   }
 
   async #evaluate(
     method: 'call' | 'callBuffer',
-    script: string,
+    script: LuaScript,
     input: object,
     extra: (string | Buffer)[],
   ): Promise<unknown> {
-    const digest = digests.get(script) ?? hash('sha1', script, 'hex')
-    digests.set(script, digest)
     const { json, bytes } = encodeInput({ now: Date.now(), ...input })
     const args = [1, this.#prefix, json, ...extra, bytes]
     try {
-      return await this.redis[method]('evalsha', digest, ...args)
+      return await this.redis[method]('evalsha', script.digest, ...args)
     } catch (error) {
       if (!(error instanceof Error && error.message.startsWith('NOSCRIPT'))) throw error
-      return this.redis[method]('eval', script, ...args)
+      return this.redis[method]('eval', script.source, ...args)
     }
   }
 }

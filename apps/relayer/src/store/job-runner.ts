@@ -1,7 +1,7 @@
 import { Worker, type WorkerOptions } from 'bullmq'
 import type { RedisTarget } from '../config/types.ts'
-import { connect, type RedisClient } from './connection.ts'
-import { isRefusal } from './redis-faults.ts'
+import { connect, type RedisClient } from './redis/connection.ts'
+import { isRefusal } from './redis/faults.ts'
 
 const OPTIONS = {
   // The handler decides how much runs at once, by when it asks for more.

@@ -3,8 +3,8 @@ import type { Hex } from 'viem'
 import type { RedisTarget } from '../config/types.ts'
 import type { Urgency } from '../core/record.ts'
 import { chunk, groupBy } from '../support/collections.ts'
-import type { RedisClient } from './connection.ts'
 import { JobRunner } from './job-runner.ts'
+import type { RedisClient } from './redis/connection.ts'
 
 /** BullMQ spends several round trips on a job, so messages that wake together share one. */
 const ITEMS_PER_JOB = 32

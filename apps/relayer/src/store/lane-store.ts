@@ -3,9 +3,11 @@ import { overheadEntry } from '../core/costs.ts'
 import type { Slot } from '../core/record.ts'
 import type { StoredTransaction, SubmitterStatus, TransactionWrite } from '../core/stores.ts'
 import { encodeCostEntry } from './costs.ts'
+import { luaScript } from './database.ts'
 import type { Lease } from './leases.ts'
-import { WRITE_LANES } from './lua/messages.ts'
-import type { RecordWriter } from './record-writer.ts'
+import type { RecordWriter } from './records/record-writer.ts'
+
+const WRITE_LANES = luaScript('records/write-lanes')
 
 const slotField = ({ signer, nonce }: Slot): string => `${signer}:${nonce}`
 

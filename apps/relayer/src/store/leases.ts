@@ -2,8 +2,11 @@ import { randomUUID } from 'node:crypto'
 import { sleep } from '@ferry/ism/timing'
 import type { LeaseRole } from '../core/stores.ts'
 import { Mutex } from '../support/mutex.ts'
-import type { Database } from './database.ts'
-import { ACQUIRE, RENEW, SURRENDER } from './lua/leases.ts'
+import { type Database, luaScript } from './database.ts'
+
+const ACQUIRE = luaScript('leases/acquire')
+const RENEW = luaScript('leases/renew')
+const SURRENDER = luaScript('leases/surrender')
 
 const TTL_MS = 5_000
 const RENEW_MS = 1_000

@@ -5,8 +5,9 @@ import type { Cursor, JournalEntry } from '../../core/indexing/cursor.ts'
 import { wasRead, withCounts, withEvents } from '../../core/indexing/cursor-runs.ts'
 import { type Fork, firstUndone, rewoundCursor } from '../../core/indexing/cursors.ts'
 import type { CursorEdit, IndexSink } from '../../core/indexing/index-sink.ts'
-import type { IndexedEvent, LocatedEvent } from '../../core/indexing/indexed-event.ts'
 import {
+  type IndexedEvent,
+  type LocatedEvent,
   leavesOf,
   messageIdOf,
   type OnChainCounts,
@@ -18,10 +19,10 @@ import { appBodyRules } from '../../core/policy/body-rules.ts'
 import { appContext, unrelayedDestination } from '../../core/policy/filters.ts'
 import { type Envelope, Urgency } from '../../core/record.ts'
 import { treeSignal } from '../../core/signal-keys.ts'
-import type { IndexStore, IndexWrite, NewMessage } from '../../store/index-store.ts'
 import type { Lease } from '../../store/leases.ts'
-import { PAGE } from '../../store/messages.ts'
-import type { TreeWrite } from '../../store/tree-pages.ts'
+import type { IndexStore, IndexWrite, NewMessage } from '../../store/records/index-store.ts'
+import { PAGE } from '../../store/records/messages.ts'
+import type { TreeWrite } from '../../store/records/tree-pages.ts'
 import { chunk } from '../../support/collections.ts'
 import { Mutex } from '../../support/mutex.ts'
 import type { EngineParts } from '../engine-parts.ts'

@@ -12,7 +12,7 @@ import {
   type Wait,
 } from '../../core/record.ts'
 import { isRpcError } from '../../core/rpc-error.ts'
-import { redisOutage } from '../../store/redis-faults.ts'
+import { redisOutage } from '../../store/redis/faults.ts'
 import { clamp } from '../../support/numbers.ts'
 import { errorText } from '../../support/text.ts'
 import { BODY_UNAVAILABLE, withBody } from '../bodies.ts'

@@ -3,12 +3,11 @@ import { sleep } from '@ferry/ism/timing'
 import type { ChainDriver } from '../../core/chain-driver.ts'
 import type { Change, MessageRecord } from '../../core/record.ts'
 import type { JobItem, PrepareJob } from '../../store/jobs.ts'
-import { redisOutage } from '../../store/redis-faults.ts'
+import { redisOutage } from '../../store/redis/faults.ts'
 import { FaultLog } from '../../support/log.ts'
 import { errorText } from '../../support/text.ts'
 import type { EngineParts } from '../engine-parts.ts'
-import type { DecisionParts } from './decide.ts'
-import { decide } from './decide.ts'
+import { type DecisionParts, decide } from './decide.ts'
 
 type WorkerParts = DecisionParts & Pick<EngineParts, 'log' | 'loops' | 'store'>
 

@@ -5,8 +5,8 @@ import type { Cursor } from '../../core/indexing/cursor.ts'
 import type { Slot } from '../../core/record.ts'
 import type { LeaseRole, SubmitterStatus } from '../../core/stores.ts'
 import type { EngineParts } from '../../engine/engine-parts.ts'
-import type { Replica } from '../../store/deployment.ts'
-import type { StateCount } from '../../store/messages.ts'
+import type { StateCount } from '../../store/records/messages.ts'
+import type { Replica } from '../../store/replicas/deployment.ts'
 import type { Store } from '../../store/store.ts'
 
 type Parts = Pick<EngineParts, 'config' | 'store' | 'network'>

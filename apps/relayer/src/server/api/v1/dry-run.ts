@@ -1,5 +1,5 @@
 import type { EngineParts } from '../../../engine/engine-parts.ts'
-import { KEPT_MISSES } from '../../../store/comparisons.ts'
+import { KEPT_MISSES } from '../../../store/operator/comparisons.ts'
 import type { App } from '../app.ts'
 import { HttpError } from '../errors.ts'
 import { replies } from '../openapi.ts'

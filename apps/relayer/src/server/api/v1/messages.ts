@@ -4,7 +4,7 @@ import { STATES, type State } from '../../../core/record.ts'
 import type { EngineParts } from '../../../engine/engine-parts.ts'
 import { Explanation } from '../../../engine/explain/explanation.ts'
 import { summarize } from '../../../engine/explain/summary.ts'
-import type { Bookmark } from '../../../store/queries.ts'
+import type { Bookmark } from '../../../store/records/queries.ts'
 import type { App } from '../app.ts'
 import { HttpError } from '../errors.ts'
 import {

@@ -1,0 +1,3 @@
+--#include totals
+
+addTotals(input.totals)

@@ -1,0 +1,4 @@
+--#include limits
+
+busyUntil(math.max(freeAt(), now + input.ms))
+return 1

@@ -1,0 +1,5 @@
+--#include limits
+
+local at = freeAt()
+if at - now <= input.patienceMs then busyUntil(at + input.intervalMs) end
+return at - now

@@ -1,0 +1,16 @@
+-- Writes transactions and the changes of their messages: all of them, or none.
+--#include changes
+
+if not holds(input.fence) then return false end
+local fits = true
+for _, change in ipairs(input.changes) do fits = fits and current(change) end
+if fits then
+  for _, entry in ipairs(input.transactions) do
+    if entry.json then call('HSET', P .. input.key, entry.slot, entry.json)
+    else call('HDEL', P .. input.key, entry.slot) end
+  end
+  for _, change in ipairs(input.changes) do apply(change) end
+  addTotals(input.totals)
+end
+advance(input.fence)
+return finish(fits and 1 or 0)

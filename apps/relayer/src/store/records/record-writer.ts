@@ -1,0 +1,81 @@
+import { costOfChange } from '../../core/costs.ts'
+import type { Change, MessageRecord } from '../../core/record.ts'
+import { isAtRest, storedMessage } from '../../core/stored-body.ts'
+import { encodeCostEntry } from '../costs.ts'
+import type { Database, LuaScript } from '../database.ts'
+import type { Jobs, Woken } from '../jobs.ts'
+import { encodeMessage, encodeProgress } from './record-codec.ts'
+
+export type ChangeListener = (change: Change) => void
+
+export const watchList = (domain: number, kind: 'chain' | 'protocol'): string => `${kind}:${domain}`
+
+function encodeChange({ record, state, reason, urgency, wokenBy, signals, progress }: Change): object {
+  const { message, bodyRestored } = record
+  const rewrites =
+    bodyRestored || isAtRest(state, reason) || storedMessage(message, state, reason) !== message
+  return {
+    id: message.id,
+    message: rewrites ? encodeMessage(message, state, reason) : undefined,
+    revision: record.revision,
+    state,
+    reason,
+    urgency,
+    wokenBy,
+    dueAt: progress.nextAttemptAt,
+    progress: encodeProgress(progress, state, reason),
+    signals: signals?.map(({ key, level, watch }) => ({
+      key,
+      level,
+      watch: watch && JSON.stringify(watch.target),
+      list: watch && watchList(watch.domain, watch.target.kind === 'protocol' ? 'protocol' : 'chain'),
+    })),
+  }
+}
+
+/** Runs the scripts that move records, and gives a job to each record that they made pending. */
+export class RecordWriter {
+  readonly db: Database
+  readonly #jobs: Jobs
+  readonly #listeners: ChangeListener[] = []
+  #paidFor = (_record: MessageRecord): bigint => 0n
+
+  constructor(db: Database, jobs: Jobs) {
+    this.db = db
+    this.#jobs = jobs
+  }
+
+  /** Protocols know what was paid for a message. Until this is called, the cost totals count no payment. */
+  countPaymentsWith(paidFor: (record: MessageRecord) => bigint): void {
+    this.#paidFor = paidFor
+  }
+
+  /** A change as the scripts take it, with what it adds to the cost totals. */
+  encode(change: Change): object {
+    const cost = costOfChange(change, this.#paidFor)
+    return { ...encodeChange(change), totals: cost && encodeCostEntry(cost, Date.now()) }
+  }
+
+  /** Hears each transition that this process has written. */
+  onChange(listener: ChangeListener): void {
+    this.#listeners.push(listener)
+  }
+
+  announce(changes: readonly Change[]): void {
+    for (const change of changes) for (const listener of this.#listeners) listener(change)
+  }
+
+  /** `null` when the script's fence did not hold. */
+  async fenced<T>(script: LuaScript, input: object, extra?: (string | Buffer)[]): Promise<T | null> {
+    const reply = (await this.db.run(script, input, extra)) as [T, Woken[]] | null
+    if (reply === null) return null
+    const [result, woken] = reply
+    // If this fails, the records are still listed as pending, and a later sweep of that list adds their jobs.
+    if (woken.length > 0) this.#jobs.add(woken).catch(() => undefined)
+    return result
+  }
+
+  run<T>(script: LuaScript, input: object): Promise<T> {
+    return this.fenced<T>(script, input) as Promise<T>
+  }
+}

@@ -1,0 +1,42 @@
+import { type Database, luaScript } from '../database.ts'
+
+const TURN = luaScript('limits/turn')
+const PAUSE = luaScript('limits/pause')
+const RESERVE = luaScript('limits/reserve')
+
+/** A share of a total that may be used in any `windowMs`. Sums are exact up to 2^53. */
+export interface Claim {
+  id: string
+  amount: bigint
+  limit: bigint
+  windowMs: number
+  /** Only asks whether it would be granted. */
+  dryRun: boolean
+}
+
+/** Limits that hold across all replicas. */
+export class Limiter {
+  readonly #db: Database
+
+  constructor(db: Database) {
+    this.#db = db
+  }
+
+  /**
+   * Turns are `intervalMs` apart. Returns how far off the next free one is, which is taken only if that is
+   * within `patienceMs`.
+   */
+  async turn(name: string, intervalMs: number, patienceMs: number): Promise<number> {
+    return Number(await this.#db.run(TURN, { name, intervalMs: Math.ceil(intervalMs), patienceMs }))
+  }
+
+  /** Gives out no turn for this long. */
+  async pause(name: string, ms: number): Promise<void> {
+    await this.#db.run(PAUSE, { name, ms })
+  }
+
+  /** Whether the claim is granted. Making it again renews it, and takes nothing more. */
+  async reserve(name: string, { amount, limit, ...claim }: Claim): Promise<boolean> {
+    return (await this.#db.run(RESERVE, { name, ...claim, amount: `${amount}`, limit: `${limit}` })) === 1
+  }
+}
