@@ -237,6 +237,9 @@ importers:
       '@ferry/codec':
         specifier: workspace:*
         version: link:../../packages/codec
+      '@ferry/io':
+        specifier: workspace:*
+        version: link:../../packages/io
       '@ferry/ism':
         specifier: workspace:*
         version: link:../../packages/ism
@@ -364,20 +367,29 @@ importers:
         specifier: ^4.23.16
         version: 4.23.16
 
+  packages/io:
+    dependencies:
+      ipaddr.js:
+        specifier: ^2.5.0
+        version: 2.5.0
+      undici:
+        specifier: ^7
+        version: 7.30.5
+
   packages/ism:
     dependencies:
       '@ferry/codec':
         specifier: workspace:*
         version: link:../codec
+      '@ferry/io':
+        specifier: workspace:*
+        version: link:../io
       '@ferry/merkle':
         specifier: workspace:*
         version: link:../merkle
       '@noble/curves':
         specifier: ^2.5.1
         version: 2.5.1
-      ipaddr.js:
-        specifier: ^2.5.0
-        version: 2.5.0
       lru-cache:
         specifier: ^11
         version: 11.6.2
@@ -416,6 +428,9 @@ importers:
       '@ferry/devnet':
         specifier: workspace:*
         version: link:../packages/devnet
+      '@ferry/io':
+        specifier: workspace:*
+        version: link:../packages/io
       '@ferry/ism':
         specifier: workspace:*
         version: link:../packages/ism

@@ -12,7 +12,7 @@ vi.mock('node:dns', async (original) => ({
   ...(await original()),
   lookup: (_name, _options, callback) => callback(null, [{ address: '127.0.0.1', family: 4 }]),
 }))
-vi.mock('../../packages/ism/src/http/public-address.ts', async (original) => {
+vi.mock('../../packages/io/src/public-address.ts', async (original) => {
   const guard = await original()
   const resolvePublic = async (name) => (name === 'gateway.test' ? '127.0.0.1' : guard.resolvePublic(name))
   return { ...guard, resolvePublic }

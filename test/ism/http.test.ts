@@ -1,11 +1,11 @@
 import { createRequire } from 'node:module'
 import { startServer } from '@ferry/devnet'
+import { boundedRequest } from '@ferry/io/bounded-request'
 import { createGuardedFetch } from '@ferry/ism'
-import { boundedRequest } from '@ferry/ism/bounded-request'
 import { expect, onTestFinished, test } from 'vitest'
 import { openFiles } from '../../packages/ism/src/validators/files.ts'
 
-const { Agent } = createRequire(new URL('../../packages/ism/package.json', import.meta.url))('undici')
+const { Agent } = createRequire(new URL('../../packages/io/package.json', import.meta.url))('undici')
 const TOO_LARGE = 'x'.repeat(50 * 1024 + 1)
 
 async function serve(listener) {

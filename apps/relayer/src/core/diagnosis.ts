@@ -1,4 +1,4 @@
-import { withDeadline } from '@ferry/ism/timing'
+import { withDeadline } from '@ferry/io/timing'
 import { errorText } from '../support/text.ts'
 
 const CHECK_MS = 45_000

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util'
-import { WakeableSleep } from '@ferry/ism/timing'
+import { WakeableSleep } from '@ferry/io/timing'
 import { type Assignment, CANDIDATE_TTL_MS, type Offers } from '../store/replicas/assignments.ts'
 import { assign } from './assignment.ts'
 import type { EngineParts } from './engine-parts.ts'

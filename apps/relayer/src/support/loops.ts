@@ -1,4 +1,4 @@
-import { sleep, WakeableSleep } from '@ferry/ism/timing'
+import { sleep, WakeableSleep } from '@ferry/io/timing'
 import { FaultLog, type Logger } from './log.ts'
 import { type ExplainOutage, Outages } from './outages.ts'
 import { errorText } from './text.ts'

@@ -1,6 +1,6 @@
+import { isPublicAddress } from '@ferry/io/public-address'
 import { expect, test } from 'vitest'
 import { checkUrl } from './guarded-fetch.ts'
-import { isPublicAddress } from './public-address.ts'
 
 // These tables go to pure functions: nothing connects to them.
 test.each([

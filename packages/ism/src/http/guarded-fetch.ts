@@ -1,11 +1,11 @@
 import { isIP } from 'node:net'
+import { createAgent } from '@ferry/io/agent'
+import { boundedRequest } from '@ferry/io/bounded-request'
+import { unbracketed } from '@ferry/io/proxy-settings'
+import { isPublicAddress, PrivateAddressError } from '@ferry/io/public-address'
 import type { Dispatcher } from 'undici'
 import { errorText } from '../text.ts'
 import type { GuardedFetch, HttpRequest, HttpResult } from '../types/http.ts'
-import { createAgent } from './agent.ts'
-import { boundedRequest } from './bounded-request.ts'
-import { unbracketed } from './proxy-settings.ts'
-import { isPublicAddress, PrivateAddressError } from './public-address.ts'
 
 const DEFAULT_TIMEOUT_MS = 30_000
 const DEFAULT_MAX_BYTES = 1024 * 1024

@@ -1,5 +1,5 @@
 import type { Hex } from '@ferry/codec'
-import { withDeadline } from '@ferry/ism/timing'
+import { withDeadline } from '@ferry/io/timing'
 import { bodyOf, type MessageRecord } from '../../core/record.ts'
 import { errorText } from '../../support/text.ts'
 import type { Assessment, Inquiry } from './assess.ts'

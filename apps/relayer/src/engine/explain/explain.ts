@@ -1,4 +1,4 @@
-import { withDeadline } from '@ferry/ism/timing'
+import { withDeadline } from '@ferry/io/timing'
 import type { Address, Hex } from 'viem'
 import { idsOf, withAccountsShown } from '../../core/chain-ids.ts'
 import type { MessageRecord } from '../../core/record.ts'

@@ -1,4 +1,4 @@
-import { sleep } from '@ferry/ism/timing'
+import { sleep } from '@ferry/io/timing'
 import type { ChainConfig } from '../../config/types.ts'
 import { type ChainIds, idsOf } from '../../core/chain-ids.ts'
 import type { Cursor } from '../../core/indexing/cursor.ts'

@@ -1,5 +1,5 @@
 import { once } from 'node:events'
-import { withDeadline } from '@ferry/ism/timing'
+import { withDeadline } from '@ferry/io/timing'
 import type { ChainConfig, RedisTarget } from '../../config/types.ts'
 import { Database } from '../database.ts'
 import { conflicts, Deployment } from '../replicas/deployment.ts'

@@ -1,4 +1,4 @@
-import { sleep } from '@ferry/ism/timing'
+import { sleep } from '@ferry/io/timing'
 import type { Head } from '../../../core/block.ts'
 import type { ChainDriver } from '../../../core/chain-driver.ts'
 import type { MessageRecord } from '../../../core/record.ts'

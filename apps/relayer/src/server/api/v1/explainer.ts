@@ -1,4 +1,4 @@
-import { withDeadline } from '@ferry/ism/timing'
+import { withDeadline } from '@ferry/io/timing'
 import { LRUCache } from 'lru-cache'
 import pLimit from 'p-limit'
 import type { Hex } from 'viem'

@@ -1,5 +1,5 @@
 import type { Hex } from '@ferry/codec'
-import { within } from '@ferry/ism/timing'
+import { within } from '@ferry/io/timing'
 import type { EngineParts } from '../../../engine/engine-parts.ts'
 import type { Hyperlane } from '../../../protocols/hyperlane/hyperlane.ts'
 import { HYPERLANE } from '../../../protocols/hyperlane/names.ts'
