@@ -6,7 +6,7 @@ type ViewParts = Pick<EngineParts, 'loops' | 'network'>
 
 export function chainViews(parts: ViewParts): ChainView[] {
   const now = Date.now()
-  const loops = parts.loops.statuses(now)
+  const loops = parts.loops.statuses()
   return parts.network.chains.map((chain) => {
     const { head, finalHeight } = chain.activity(now)
     return { ...chainHealth(chain, parts, loops, now), head, finalHeight }

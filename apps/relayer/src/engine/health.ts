@@ -40,7 +40,7 @@ export async function health(parts: HealthParts): Promise<Health> {
   // A loop that waits for a rate limit is slow and not stuck. A restart would only spend more requests.
   const throttled = parts.network.chains.filter(({ budget }) => budget.isThrottled())
   const loops = parts.loops
-    .statuses(now)
+    .statuses()
     .map((loop) => (throttled.some(({ name }) => name === loop.chain) ? { ...loop, stalled: false } : loop))
   const chains = parts.network.chains.map((chain) => chainHealth(chain, parts, loops, now))
   const healthy = !loops.some(({ stalled }) => stalled) && !chains.some(({ status }) => status === 'frozen')

@@ -36,9 +36,9 @@ async function review(
   let failing = false
   for (await sleep(REVIEW_MS, term); !term.aborted; await sleep(REVIEW_MS, term)) {
     const now = Date.now()
-    const dead = loops.hanging(term, now - DEAD_MS)
+    const dead = loops.hanging(term, DEAD_MS)
     if (dead) throw new Error(`its ${dead} loop hangs, so it starts afresh`)
-    const main = loops.statuses(now, term).find((loop) => loop.name === role)
+    const main = loops.statuses(term).find((loop) => loop.name === role)
     if (!main || now - startedAt < FAILING_MS) continue
     const fails = main.error !== undefined && now - main.lastProgressAt > FAILING_MS
     if (fails && !failing) assigner.setFailedAt(name, now)

@@ -65,7 +65,7 @@ export class StallWatch {
     if (submitted === 0 && (!ready || firstReady !== this.#firstReady)) this.#progressAt = now
     this.#firstReady = firstReady
 
-    const loop = loops.statuses(now, signal).find((running) => running.name === 'submitter')
+    const loop = loops.statuses(signal).find((running) => running.name === 'submitter')
     const state = { name, blockTimeMs: config.blockTimeMs, submitted, status: this.#status, loop }
     const wasStalled = this.#stall !== undefined
     const found = stallOf(

@@ -1,16 +1,23 @@
 import { sleep, WakeableSleep } from '@ferry/io/timing'
+import { backoffMs, type Clock, type PauseRange, systemClock } from './clock.ts'
 import { FaultLog, type Logger } from './log.ts'
 import { type ExplainOutage, Outages } from './outages.ts'
 import { errorText } from './text.ts'
 
 const STALL_MS = 30_000
-const FIRST_RETRY_MS = 200
-const LAST_RETRY_MS = 2_000
+const RETRY: PauseRange = { minMs: 200, maxMs: 2_000 }
 const IDLE_PAUSE_MS = 1_000
 const BEAT_MS = 500
 
-/** Idle loops wake on a common beat, a little early, so that their Redis commands travel together. */
-const untilBeat = (dueAt: number): number => Math.floor((dueAt + 5) / BEAT_MS) * BEAT_MS - Date.now()
+/**
+ * Idle loops wake a little early, on a common beat, so that their Redis commands travel together. With 420 idle
+ * loops, that takes a quarter of the CPU time that separate wakes do.
+ */
+function onBeat(pauseMs: number, now: number): number {
+  if (pauseMs < IDLE_PAUSE_MS) return pauseMs
+  // A timer may fire just before its time, which must not cost the next pause a whole beat.
+  return Math.floor((now + pauseMs + 5) / BEAT_MS) * BEAT_MS - now
+}
 
 export interface LoopSpec {
   name: string
@@ -32,7 +39,8 @@ export interface LoopStatus {
 
 interface Progress {
   spec: LoopSpec
-  at: number
+  /** In Unix time, as it is shown. The other times are uptimes, so a step of the system's clock stalls no loop. */
+  lastProgressAt: number
   dueAt: number
   /** Set while a step runs. */
   stepSince?: number
@@ -42,58 +50,65 @@ interface Progress {
 /** Runs every repeating task of the process, and so knows which of them have stopped making progress. */
 export class Loops {
   readonly outages: Outages
+  readonly clock: Clock
   readonly #log: Logger
   readonly #running = new Set<Progress>()
 
-  constructor(log: Logger, explain: ExplainOutage = () => undefined) {
-    this.outages = new Outages(log, explain)
+  constructor(log: Logger, explain: ExplainOutage = () => undefined, clock: Clock = systemClock) {
+    this.outages = new Outages(log, explain, clock)
+    this.clock = clock
     this.#log = log
   }
 
   async run(spec: LoopSpec): Promise<void> {
     const { name, chain, signal, pause = new WakeableSleep() } = spec
+    const { clock } = this
     const faults = new FaultLog(chain ? this.#log.child({ chain }) : this.#log, name)
-    const progress: Progress = { spec, at: Date.now(), dueAt: Date.now() }
+    const progress: Progress = { spec, lastProgressAt: clock.now(), dueAt: clock.uptime() }
     this.#running.add(progress)
-    let retryMs = FIRST_RETRY_MS
+    let failures = 0
     while (!signal.aborted) {
       try {
-        progress.stepSince = Date.now()
+        progress.stepSince = clock.uptime()
         const pauseMs = await spec.step().finally(() => {
           progress.stepSince = undefined
         })
-        Object.assign(progress, { at: Date.now(), dueAt: Date.now() + pauseMs, error: undefined })
+        progress.lastProgressAt = clock.now()
+        progress.dueAt = clock.uptime() + pauseMs
+        progress.error = undefined
         faults.recover()
         this.outages.leave(progress)
-        retryMs = FIRST_RETRY_MS
-        await pause.sleep(pauseMs < IDLE_PAUSE_MS ? pauseMs : untilBeat(Date.now() + pauseMs), signal)
+        failures = 0
+        await pause.sleep(onBeat(pauseMs, clock.uptime()), signal)
       } catch (error) {
         if (signal.aborted) break
         const outage = this.outages.meet(error, chain, progress)
         progress.error = outage?.detail ?? errorText(error)
         if (!outage) faults.fail(progress.error)
-        await sleep(retryMs, signal)
-        retryMs = Math.min(retryMs * 2, LAST_RETRY_MS)
+        await sleep(backoffMs(failures++, RETRY), signal)
       }
     }
     this.#running.delete(progress)
     this.outages.leave(progress)
   }
 
-  /** The name of a loop that `signal` stops, and whose present step began before `time`. */
-  hanging(signal: AbortSignal, time: number): string | undefined {
-    return [...this.#running].find(({ spec, stepSince = time }) => spec.signal === signal && stepSince < time)
-      ?.spec.name
+  /** The name of a loop that `signal` stops, and whose present step has lasted more than `ms`. */
+  hanging(signal: AbortSignal, ms: number): string | undefined {
+    const now = this.clock.uptime()
+    const hangs = ({ spec, stepSince = now }: Progress): boolean =>
+      spec.signal === signal && now - stepSince > ms
+    return [...this.#running].find(hangs)?.spec.name
   }
 
   /** Of every loop that has not been told to stop, or only of those that `signal` stops. */
-  statuses(now = Date.now(), signal?: AbortSignal): LoopStatus[] {
+  statuses(signal?: AbortSignal): LoopStatus[] {
+    const now = this.clock.uptime()
     const wanted = ({ spec }: Progress): boolean =>
       !spec.signal.aborted && (!signal || spec.signal === signal)
-    return [...this.#running].filter(wanted).map(({ spec, at, dueAt, error }) => ({
+    return [...this.#running].filter(wanted).map(({ spec, lastProgressAt, dueAt, error }) => ({
       name: spec.name,
       chain: spec.chain,
-      lastProgressAt: at,
+      lastProgressAt,
       stalled: now - dueAt > STALL_MS,
       error,
     }))

@@ -1,3 +1,4 @@
+import type { Clock } from './clock.ts'
 import { FaultLog, type Logger } from './log.ts'
 
 /** A dependency that flaps has one outage, not many. */
@@ -23,11 +24,13 @@ interface Ongoing {
 export class Outages {
   readonly #log: Logger
   readonly #explain: ExplainOutage
+  readonly #clock: Clock
   readonly #ongoing = new Map<string, Ongoing>()
 
-  constructor(log: Logger, explain: ExplainOutage) {
+  constructor(log: Logger, explain: ExplainOutage, clock: Clock) {
     this.#log = log
     this.#explain = explain
+    this.#clock = clock
   }
 
   /** `undefined`, with nothing logged, when the error is the caller's own. A `loop` keeps the outage open. */
@@ -42,7 +45,7 @@ export class Outages {
     }
     this.#ongoing.set(outage.subject, ongoing)
     if (loop) ongoing.failingLoops.add(loop)
-    ongoing.failedAt = Date.now()
+    ongoing.failedAt = this.#clock.uptime()
     ongoing.faults.fail(outage.detail, outage.kind)
     return outage
   }
@@ -50,7 +53,7 @@ export class Outages {
   leave(loop: object): void {
     for (const [subject, { faults, failingLoops, failedAt }] of this.#ongoing) {
       failingLoops.delete(loop)
-      if (failingLoops.size > 0 || Date.now() - failedAt < QUIET_MS) continue
+      if (failingLoops.size > 0 || this.#clock.uptime() - failedAt < QUIET_MS) continue
       faults.recover()
       this.#ongoing.delete(subject)
     }
