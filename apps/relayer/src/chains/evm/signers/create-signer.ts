@@ -1,7 +1,7 @@
-import { privateKeyToAccount } from 'viem/accounts'
 import type { Environment } from '../../../config/overrides.ts'
 import type { SignerConfig } from '../../../config/types.ts'
 import { createKmsSigner } from './kms-signer.ts'
+import { createLocalSigner } from './local-signer.ts'
 import type { Signer } from './signer.ts'
 
 const KMS_DEADLINE_MS = 15_000
@@ -13,11 +13,8 @@ export async function createSigner(
   deadlineMs: number = KMS_DEADLINE_MS,
 ): Promise<Signer> {
   switch (config.type) {
-    case 'hexKey': {
-      const account = privateKeyToAccount(config.key)
-      const address = account.address.toLowerCase() as Signer['address']
-      return { address, signDigest: (hash) => account.sign({ hash }) }
-    }
+    case 'hexKey':
+      return createLocalSigner(config.key)
     case 'aws': {
       const { openAwsKey } = await import('./aws-kms.ts')
       return createKmsSigner(openAwsKey(config, env), deadlineMs)
