@@ -1,8 +1,6 @@
 import { type Protocol, Protocols } from '../core/protocol.ts'
-import { Cctp } from './cctp/cctp.ts'
 import { Hyperlane, type HyperlaneOptions } from './hyperlane/hyperlane.ts'
 import { loadBuilders } from './hyperlane/plugins.ts'
-import { LayerZero } from './layerzero/layerzero.ts'
 import type { Shared } from './replica-state.ts'
 
 export interface ProtocolOptions extends Omit<HyperlaneOptions, 'builders'> {
@@ -11,13 +9,19 @@ export interface ProtocolOptions extends Omit<HyperlaneOptions, 'builders'> {
   shared?: Shared
 }
 
-/** The one place that lists the protocols. Hyperlane is always on. */
+/** The one place that lists the protocols. Hyperlane is always on, and the others load when configured. */
 export async function configuredProtocols(options: ProtocolOptions): Promise<Protocols> {
   const { config, network, shared, controls } = options
   const { cctp, layerZero } = config.protocols
   const builders = await loadBuilders(config.ismPlugins, options.cwd)
   const protocols: Protocol[] = [new Hyperlane({ ...options, builders })]
-  if (cctp) protocols.push(new Cctp(cctp, network, shared))
-  if (layerZero) protocols.push(new LayerZero(layerZero, { network, controls, shared }))
+  if (cctp) {
+    const { Cctp } = await import('./cctp/cctp.ts')
+    protocols.push(new Cctp(cctp, network, shared))
+  }
+  if (layerZero) {
+    const { LayerZero } = await import('./layerzero/layerzero.ts')
+    protocols.push(new LayerZero(layerZero, { network, controls, shared }))
+  }
   return new Protocols(protocols)
 }

@@ -20,7 +20,6 @@ import type { Preparation, PrepareMode } from '../../core/preparation.ts'
 import type { Description, Protocol } from '../../core/protocol.ts'
 import { bodyOf, COMPLETION_FACT, type MessageRecord, type Wait } from '../../core/record.ts'
 import { RpcError } from '../../core/rpc-error.ts'
-import { readBody } from '../formats/read.ts'
 import { BuildMeter } from './build-meter.ts'
 import type { HyperlaneContracts, IsmAccess, Recipient } from './contracts.ts'
 import { diagnoseDefaultIsm } from './diagnose-ism.ts'
@@ -118,6 +117,8 @@ export class Hyperlane implements Protocol {
   }
 
   async describe(record: MessageRecord, gas: number | undefined): Promise<Description> {
+    // The formats' schemas are slow to load, and relaying needs none of them.
+    const { readBody } = await import('../formats/read.ts')
     const body = readBody(bodyOf(record.message))
     return {
       decoded: body && {

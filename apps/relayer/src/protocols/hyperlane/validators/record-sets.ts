@@ -1,7 +1,6 @@
 import type { Hex } from '@ferry/codec'
 import type { IsmNode } from '@ferry/ism'
 import { LRUCache } from 'lru-cache'
-import * as z from 'zod'
 import type { Events } from '../../../core/events.ts'
 import type { MessageRecord } from '../../../core/record.ts'
 import type { ValidatorSet } from '../../../core/validator-set.ts'
@@ -12,29 +11,23 @@ export const MAX_MEMBERS = { default: 256, app: 256, other: 32 }
 /** A set in constant use is written this often. */
 const REWRITE_MS = 60_000
 const REMEMBERED_WRITES = 1_024
+const MAX_ISM_NAME = 200
 
-const address = z
-  .string()
-  .regex(/^0x[0-9a-f]{40}$/i)
-  .transform((text) => text.toLowerCase() as Hex)
-const weight = z.string().regex(/^\d{1,30}$/)
+type Multisig = Pick<ValidatorSet, 'ism' | 'threshold' | 'members'>
+
+const isAddress = (value: unknown): value is Hex =>
+  typeof value === 'string' && /^0x[0-9a-f]{40}$/i.test(value)
+const isWeight = (value: unknown): value is string => typeof value === 'string' && /^\d{1,30}$/.test(value)
 
 /** A plug-in writes its own part of the tree, which may hold any JSON. */
-const Multisig = z.object({
-  address: z.string().max(200),
-  threshold: weight,
-  validators: z.array(z.object({ address, weight: weight.default('1') })).min(1),
-})
-
-const parsed = new LRUCache<string, { multisig?: z.infer<typeof Multisig> }>({ max: 32 })
-
-/** Message after message has the same set, and parsing it each time would slow a burst. */
-function multisigOf({ address, threshold, validators }: IsmNode): z.infer<typeof Multisig> | undefined {
-  const fields = { address, threshold, validators }
-  const key = JSON.stringify(fields)
-  const entry = parsed.get(key) ?? { multisig: Multisig.safeParse(fields).data }
-  parsed.set(key, entry)
-  return entry.multisig
+function multisigOf({ address: ism, threshold, validators }: IsmNode): Multisig | undefined {
+  if (typeof ism !== 'string' || ism.length > MAX_ISM_NAME || !isWeight(threshold)) return undefined
+  if (!Array.isArray(validators) || validators.length === 0) return undefined
+  const members = validators.flatMap((validator: { address?: unknown; weight?: unknown } | null) => {
+    const { address, weight = '1' } = validator ?? {}
+    return isAddress(address) && isWeight(weight) ? { address: address.toLowerCase() as Hex, weight } : []
+  })
+  return members.length === validators.length ? { ism, threshold, members } : undefined
 }
 
 const nodesOf = (node: IsmNode | undefined): IsmNode[] =>
@@ -48,9 +41,9 @@ export function setsIn(
   const scope = isDefault ? 'default' : app === 'Unknown' ? 'other' : 'app'
   const route = { origin: message.originDomain, destination: message.destinationDomain }
   return nodesOf(tree).flatMap((node) => {
-    const multisig = node.validators && multisigOf(node)
-    if (!multisig || multisig.validators.length > MAX_MEMBERS[scope]) return []
-    const { address: ism, threshold, validators: members } = multisig
+    const multisig = multisigOf(node)
+    if (!multisig || multisig.members.length > MAX_MEMBERS[scope]) return []
+    const { ism, threshold, members } = multisig
     // Until a message has its leaf, a weighted set is reported without its weights.
     if (bigSum(members.map((member) => BigInt(member.weight))) < BigInt(threshold)) return []
     return { ...route, ism, scope, ...(scope === 'app' && { app }), threshold, members }
