@@ -38,7 +38,7 @@ test('a step that fails is tried again after growing pauses, which start afresh 
     if (times.push(performance.now()) !== 7) throw new Error('refused')
     return 750
   })
-  await vi.advanceTimersByTimeAsync(8_500)
+  await vi.advanceTimersByTimeAsync(8_000)
   const pauses = times.slice(1).map((time, at) => time - times[at])
   expect(pauses).toEqual([200, 400, 800, 1_600, 2_000, 2_000, 750, 200])
 })
