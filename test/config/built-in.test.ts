@@ -1,5 +1,6 @@
 import { startDevnet, startFerry, tempFolder } from '@ferry/devnet'
 import { expect, onTestFinished, test } from 'vitest'
+import { CHAIN_KINDS } from '../../apps/relayer/src/cli/chain-kinds.ts'
 import { loadConfig } from '../../apps/relayer/src/config/load.ts'
 
 const backfillEnds = (ferry) =>
@@ -10,11 +11,17 @@ const backfillEnds = (ferry) =>
 
 test('a built-in chain starts a day back, and a restart reads none of that day again', async () => {
   const argv = ['--relayChains', 'sepolia,basesepolia']
-  const { config } = await loadConfig({ argv, env: {}, cwd: tempFolder('empty'), needsSigner: false })
+  const { config } = await loadConfig({
+    kinds: CHAIN_KINDS,
+    argv,
+    env: {},
+    cwd: tempFolder('empty'),
+    needsSigner: false,
+  })
   const devnet = await startDevnet({
     chains: config.chains.map((chain) => {
       const { name, chainId, domainId } = chain
-      return { name, chainId, domainId, addresses: chain }
+      return { name, chainId: Number(chainId), domainId, addresses: chain }
     }),
   })
   onTestFinished(() => devnet.stop())

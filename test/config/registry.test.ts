@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { zeroAddress } from 'viem'
 import { expect, test } from 'vitest'
+import { CHAIN_KINDS } from '../../apps/relayer/src/cli/chain-kinds.ts'
 import { loadConfig } from '../../apps/relayer/src/config/load.ts'
 
 // The package's `dist` has the layout of a registry clone. Ferry reads its YAML; the JSON twins are the reference.
@@ -19,7 +20,7 @@ const deployed = readdirSync(join(registry, 'chains'))
 
 function load(relayChains: string, env = {}) {
   const argv = ['--registry', registry, '--relayChains', relayChains]
-  return loadConfig({ argv, env, cwd: registry, needsSigner: false })
+  return loadConfig({ kinds: CHAIN_KINDS, argv, env, cwd: registry, needsSigner: false })
 }
 
 test('every EVM chain with core contracts loads, with its own values and no false guess', async () => {
@@ -33,7 +34,7 @@ test('every EVM chain with core contracts loads, with its own values and no fals
       {
         name: chain.name,
         domainId: chain.domainId,
-        chainId: chain.chainId,
+        chainId: `${chain.chainId}`,
         mailbox: chain.mailbox.toLowerCase(),
         validatorAnnounce: chain.validatorAnnounce.toLowerCase(),
         merkleTreeHook: (chain.merkleTreeHook ?? zeroAddress).toLowerCase(),

@@ -11,6 +11,7 @@ import {
 } from '@ferry/devnet'
 import { pad, slice } from 'viem'
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest'
+import { CHAIN_KINDS } from '../../apps/relayer/src/cli/chain-kinds.ts'
 import { loadConfig } from '../../apps/relayer/src/config/load.ts'
 
 // The path starts five chains and ten commands, while other files share the machine.
@@ -33,11 +34,17 @@ let route
 
 /** Each of the route's chains is played by a local one, with the same ids and addresses. Only the RPCs are overridden. */
 beforeAll(async () => {
-  const { config } = await loadConfig({ argv: ['--warpRoutes', ROUTE], env: {}, cwd, needsSigner: false })
+  const { config } = await loadConfig({
+    kinds: CHAIN_KINDS,
+    argv: ['--warpRoutes', ROUTE],
+    env: {},
+    cwd,
+    needsSigner: false,
+  })
   route = config.warpRoutes[0].matchingList
   const chains = config.chains.map((chain) => {
     const { name, chainId, domainId } = chain
-    return { name, chainId, domainId, addresses: chain }
+    return { name, chainId: Number(chainId), domainId, addresses: chain }
   })
   devnet = await startDevnet({ chains })
 

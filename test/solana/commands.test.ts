@@ -82,7 +82,7 @@ test('send pays what it quotes from a keypair file, and relay proves that messag
     env: { HYP_RELAYCHAINS: 'solana,alpha' },
   })
   const chain = new SolanaChain(config.chains[0], await createLogger(config.log))
-  const rate = await readExchangeRate(chain, alpha.domainId).finally(() => chain.close())
+  const rate = await readExchangeRate(chain, alpha.domainId).finally(() => chain.rpc.pool.close())
   expect((70_001n * 21n * 10n ** 9n * rate.origin) / rate.destination).toBe(25_725_367n)
 
   await solana.dispatchMany({ to: alpha, count: 4 })

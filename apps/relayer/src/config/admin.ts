@@ -13,7 +13,7 @@ export type AdminAccess =
   | { ok: false; problems: string[] }
 
 /** The settings that a client of the admin API needs. The rest of the config may be absent. */
-export async function loadAdminAccess({ argv, env, cwd }: LoadOptions): Promise<AdminAccess> {
+export async function loadAdminAccess({ argv, env, cwd }: Omit<LoadOptions, 'kinds'>): Promise<AdminAccess> {
   const report = new Report()
   const files = await readConfigFiles(cwd, env.CONFIG_FILES ?? '', report)
   const overrides = [environmentOverrides(env), flagOverrides(argv, report)].map((layer) =>

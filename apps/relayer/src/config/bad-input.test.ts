@@ -1,5 +1,6 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
+import { CHAIN_KINDS } from '../cli/chain-kinds.ts'
 import type { Fields } from './field-types.ts'
 import { chain, ENV, extra, KEY, problemsOf, type Setup, writeFolder } from './load.fixture.ts'
 import { inspectConfig } from './load.ts'
@@ -187,6 +188,7 @@ describe('no secret is printed', () => {
     for (const secret of [KEY, 'https://user:hunter2@host/hunter2'])
       for (const key of ALL_KEYS.filter((name) => name !== 'addressBlacklist')) {
         const { problems, notices, values } = await inspectConfig({
+          kinds: CHAIN_KINDS,
           argv: [`--${key}`, secret],
           env: ENV,
           cwd,
@@ -201,7 +203,12 @@ test('any value in any key gives a config or one-line problems', async () => {
   const value = fc.oneof(fc.string({ unit: 'binary' }), fc.json(), fc.bigInt().map(String))
   await fc.assert(
     fc.asyncProperty(fc.constantFrom(...ALL_KEYS), value, async (key, text) => {
-      const { config, problems, notices } = await inspectConfig({ argv: [`--${key}=${text}`], env: ENV, cwd })
+      const { config, problems, notices } = await inspectConfig({
+        kinds: CHAIN_KINDS,
+        argv: [`--${key}=${text}`],
+        env: ENV,
+        cwd,
+      })
       expect(config === undefined).toBe(problems.length > 0)
       expect([...problems, ...notices].join()).not.toMatch(/\p{Cc}/u)
     }),

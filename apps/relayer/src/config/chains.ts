@@ -1,14 +1,10 @@
-import { isDeepStrictEqual } from 'node:util'
-import { type ChainDefaults, type KindEntry, readEvmEntry } from './chain-entry.ts'
+import { type ChainDefaults, type ChainEntry, type KindSettings, unique } from './chain-kind.ts'
 import { enter, isSet, refuse } from './field.ts'
 import { INVALID, type Place, type Read } from './field-types.ts'
-import type { ChainEntry } from './protocols.ts'
 import type { Registry } from './registry.ts'
 import { variableFor } from './report.ts'
-import { readSealevelEntry } from './sealevel-entry.ts'
 import { childOf, childrenOf, merge, type Setting } from './setting.ts'
 import { closest, didYouMean, normalise, printable } from './spelling.ts'
-import type { RpcEndpointConfig } from './types.ts'
 import { refuseMisplacedFilters } from './unknown-keys.ts'
 import { ZERO_ADDRESS } from './values.ts'
 
@@ -16,25 +12,6 @@ import { ZERO_ADDRESS } from './values.ts'
 const OPTIONAL_IN_REGISTRY = {
   interchainGasPaymaster: 'Messages from this chain count as unpaid.',
   merkleTreeHook: 'Messages from this chain cannot pass a multisig ISM.',
-}
-
-function unique<T>(items: T[]): T[] {
-  return [...new Map(items.map((item) => [JSON.stringify(item), item])).values()]
-}
-
-/** A repeated URL would vote twice in a quorum, so it is kept once, with the first limit that it is given. */
-function endpointsOf({
-  customRpcUrls,
-  rpcUrls,
-  rpcRateLimit,
-}: KindEntry['shared']): RpcEndpointConfig[] | undefined {
-  const urls = customRpcUrls ?? rpcUrls?.map(({ http }) => http)
-  if (!urls) return undefined
-  return unique(urls).map((url) => {
-    const own = rpcUrls?.find(({ http, rateLimit }) => rateLimit && isDeepStrictEqual(http, url))
-    const rateLimit = own?.rateLimit ?? rpcRateLimit
-    return rateLimit ? { ...url, rateLimit } : url
-  })
 }
 
 /** Drops `rpcUrls` where it is replaced, so that a placeholder in it does no harm, and fills a registry's gaps. */
@@ -65,67 +42,39 @@ function reportNoSigner(root: Place, names: string[]): void {
   root.report.missing(path, source, `no key signs on ${names.join(', ')}. ${fix}`)
 }
 
-const KINDS: Record<string, (place: Place, defaults: ChainDefaults) => Read<KindEntry>> = {
-  ethereum: readEvmEntry,
-  sealevel: readSealevelEntry,
+function kindOf(place: Place, { kinds, fromRoutes }: ChainDefaults): Read<KindSettings> {
+  const protocol = enter(place, 'protocol')
+  const written = protocol.setting?.value
+  const wanted = typeof written === 'string' ? normalise(written) : ''
+  const kind = kinds.find((known) => wanted === '' || known.protocol === wanted)
+  if (kind) return kind
+  const leaveOut = fromRoutes
+    ? 'To relay the rest of its warp route, list the other chains in relayChains.'
+    : `Remove ${place.path[1]} from relayChains.`
+  const known = new Intl.ListFormat('en').format(kinds.map(({ protocol }) => protocol))
+  return refuse(
+    protocol,
+    `is ${printable(`${written}`)}, and Ferry relays only the protocols ${known}. ${leaveOut}`,
+  )
 }
 
 /** Adds the chain to `unsigned` if it needs a key and has none. */
 function readChain(place: Place, defaults: ChainDefaults, unsigned: string[]): Read<ChainEntry> {
-  const key = String(place.path[1])
-  const protocol = enter(place, 'protocol')
-  const family = protocol.setting?.value
-  const kind = (typeof family === 'string' && normalise(family)) || 'ethereum'
-  const readEntry = Object.hasOwn(KINDS, kind) ? KINDS[kind] : undefined
-  if (!readEntry) {
-    const leaveOut = defaults.fromRoutes
-      ? 'To relay the rest of its warp route, list the other chains in relayChains.'
-      : `Remove ${key} from relayChains.`
-    const fix = `Ferry relays only the protocols ${Object.keys(KINDS).join(' and ')}. ${leaveOut}`
-    return refuse(protocol, `is ${printable(`${family}`)}, and ${fix}`)
-  }
-  const entry = readEntry(place, defaults)
+  const kind = kindOf(place, defaults)
+  if (kind === INVALID) return INVALID
+  const entry = kind.read(place, defaults)
   requireEither(place, 'rpcUrls', 'customRpcUrls')
   requireEither(place, 'domainId', 'chainId')
-  const checksSigner = defaults.needsSigner && defaults.signer !== INVALID
-  if (entry === INVALID) {
-    const hasOwn = isSet(enter(place, 'signer')) || isSet(enter(place, 'signers'))
-    if (checksSigner && defaults.signer === undefined && !hasOwn) unsigned.push(key)
-    return INVALID
-  }
-
-  const { shared, own } = entry
-  const signers = unique(own.signers)
-  if (checksSigner && signers.length === 0) unsigned.push(key)
-
-  if (shared.name !== undefined && normalise(shared.name) !== normalise(key))
-    return refuse(enter(place, 'name'), `must be the entry's own key, ${key}. Rename one of them.`)
-  const domainId = shared.domainId ?? shared.chainId
-  const rpcUrls = endpointsOf(shared)
-  if (domainId === undefined || rpcUrls === undefined) return INVALID
-  if (domainId > 0xffff_ffff)
-    return refuse(enter(place, 'domainId'), 'is missing, and chainId is too large to be a domain. Set it.')
-
-  const { from, chunk, interval } = shared.index
-  return {
-    name: shared.name?.toLowerCase() ?? key,
-    domainId,
-    chainId: shared.chainId,
-    mailbox: shared.mailbox,
-    merkleTreeHook: shared.merkleTreeHook,
-    interchainGasPaymaster: shared.interchainGasPaymaster,
-    validatorAnnounce: shared.validatorAnnounce,
-    rpcUrls,
-    webSocketUrl: shared.rpcUrls?.find(({ webSocket }) => webSocket !== undefined)?.webSocket,
-    rpcConsensusType: shared.rpcConsensusType ?? defaults.rpcConsensusType,
-    blockTimeMs: Math.round(shared.blocks.estimateBlockTime * 1000),
-    index: { from, chunk, intervalMs: interval === undefined ? undefined : Math.round(interval * 1000) },
-    ignoreReorgReports: shared.ignoreReorgReports,
-    nativeToken: shared.nativeToken,
-    spendLimit: shared.spendLimit,
-    ...own,
-    signers,
-  }
+  const hasKey =
+    entry === INVALID
+      ? defaults.signer !== undefined || isSet(enter(place, 'signer')) || isSet(enter(place, 'signers'))
+      : defaults.signer === INVALID || entry.signers.length > 0
+  if (defaults.needsSigner && !hasKey) unsigned.push(String(place.path[1]))
+  if (entry === INVALID) return INVALID
+  for (const key of ['cctp', 'layerZero'] as const)
+    if (isSet(enter(place, key)) && !entry[key])
+      refuse(enter(place, key), 'is set, but Ferry relays that protocol only between EVM chains. Remove it.')
+  return { ...entry, protocol: kind.protocol, signers: unique(entry.signers) }
 }
 
 /** An override for a misspelt chain would otherwise vanish, and leave the chain on its public RPC, or with no limit. */

@@ -1,11 +1,12 @@
 import { readFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { expect, test } from 'vitest'
+import { evmFields } from '../chains/evm/settings.ts'
+import { sealevelSigner } from '../chains/solana/keypair.ts'
+import { sealevelOwnFields } from '../chains/solana/settings.ts'
 import type { Field, Fields } from './field-types.ts'
 import { loaded } from './load.fixture.ts'
-import { chainFields } from './schema/chain.ts'
 import { relayerFields, unneededVariables } from './schema/relayer.ts'
-import { sealevelOwnFields, sealevelSigner } from './schema/sealevel.ts'
 import { signer } from './schema/signer.ts'
 
 const PAGE = fileURLToPath(new URL('../../../../docs/configuration.md', import.meta.url))
@@ -40,7 +41,7 @@ function keyTable(fields: Fields) {
 function unneededTable() {
   const keys = [
     ...flatten(relayerFields),
-    ...flatten({ ...chainFields, urReveal: sealevelOwnFields.urReveal }, 'chains.NAME.'),
+    ...flatten({ ...evmFields, urReveal: sealevelOwnFields.urReveal }, 'chains.NAME.'),
   ]
     .filter(([, { whenUnset }]) => whenUnset === 'unneeded')
     .map(([key, { about }]) => [key, about])
@@ -51,7 +52,7 @@ function unneededTable() {
 test("the page's tables are the schema's (`vitest run -u` on this file rewrites them)", async () => {
   const tables = {
     relayer: keyTable(relayerFields),
-    chain: keyTable(chainFields),
+    chain: keyTable(evmFields),
     signer: keyTable(signer.fields),
     sealevel: keyTable(sealevelOwnFields),
     'sealevel-signer': keyTable(sealevelSigner.fields),

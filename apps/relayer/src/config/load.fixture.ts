@@ -2,6 +2,7 @@ import { mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { onTestFinished } from 'vitest'
+import { CHAIN_KINDS } from '../cli/chain-kinds.ts'
 import { loadConfig } from './load.ts'
 
 export const KEY = `0x${'5ec2e7'.repeat(10)}abcd`
@@ -50,7 +51,10 @@ export function extra(content: string | Uint8Array | object, name = 'extra.json'
 
 export async function load({ files, env, argv = [], needsSigner }: Setup = {}) {
   const cwd = await writeFolder(files)
-  return { cwd, ...(await loadConfig({ argv, env: { ...ENV, ...env }, cwd, needsSigner })) }
+  return {
+    cwd,
+    ...(await loadConfig({ kinds: CHAIN_KINDS, argv, env: { ...ENV, ...env }, cwd, needsSigner })),
+  }
 }
 
 export async function loaded(setup?: Setup) {

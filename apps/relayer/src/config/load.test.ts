@@ -12,8 +12,9 @@ test('a file, the chains and a key are enough', async () => {
     chains: [
       {
         name: 'alpha',
+        protocol: 'ethereum',
         domainId: 1,
-        chainId: 1001,
+        chainId: '1001',
         mailbox: `0x${'0'.repeat(38)}a1`,
         merkleTreeHook: `0x${'b2'.repeat(20)}`,
         interchainGasPaymaster: `0x${'12'.repeat(20)}`,
@@ -127,7 +128,7 @@ describe('sources', () => {
       env: { HYP_RELAYCHAINS: 'gamma' },
     })
     expect(config.chains).toMatchObject([
-      { domainId: 9, chainId: 1003, merkleTreeHook, interchainGasPaymaster: `0x${'0'.repeat(40)}` },
+      { domainId: 9, chainId: '1003', merkleTreeHook, interchainGasPaymaster: `0x${'0'.repeat(40)}` },
     ])
     expect(notices).toEqual([expect.stringMatching(/gamma.interchainGasPaymaster .*count as unpaid/)])
   })

@@ -1,12 +1,13 @@
 import { existsSync } from 'node:fs'
 import { addBuiltInChains } from './built-in/chains.ts'
 import { unlimitedSpending } from './built-in/spending.ts'
+import type { ChainEntry, KindSettings } from './chain-kind.ts'
 import { readChains } from './chains.ts'
 import { enter, isSet, object, readField } from './field.ts'
 import { type Field, INVALID, type Place, type Read, type ValuesOf } from './field-types.ts'
 import { readConfigFiles, resolvePath } from './files.ts'
 import { type Environment, environmentOverrides, flagOverrides, overrideLayer } from './overrides.ts'
-import { type ChainEntry, onChains } from './protocols.ts'
+import { onChains } from './protocols.ts'
 import { NO_REGISTRY, type Registry, readRegistry } from './registry.ts'
 import { Report, type ShownValue } from './report.ts'
 import { relayerFields, unneededVariables } from './schema/relayer.ts'
@@ -20,6 +21,7 @@ export interface LoadOptions {
   argv: string[]
   env: Environment
   cwd: string
+  kinds: readonly KindSettings[]
   /** False for commands that send nothing. */
   needsSigner?: boolean
 }
@@ -169,7 +171,7 @@ function assemble(
 
 /** Loads the config, and keeps all that `ferry config` prints about it. Uses no network. */
 export async function inspectConfig(options: LoadOptions): Promise<Inspection> {
-  const { env, cwd, needsSigner = true } = options
+  const { env, cwd, kinds, needsSigner = true } = options
   const report = new Report()
   const mergeFor = await readSources(options, report)
   const { names, fromRoutes, routes, registry: folder } = await selectChains(mergeFor([]), cwd)
@@ -180,6 +182,7 @@ export async function inspectConfig(options: LoadOptions): Promise<Inspection> {
   const { registry, mainnets } = await addBuiltInChains(root, names, folder)
   const sends = validOr(peek(root, 'roles'), []).some((role) => role === 'worker' || role === 'submitter')
   const chains = readChains(root, names, registry, {
+    kinds,
     fromRoutes,
     env,
     cwd,

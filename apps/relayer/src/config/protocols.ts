@@ -1,12 +1,7 @@
+import type { ChainEntry } from './chain-kind.ts'
 import { enter, refuse } from './field.ts'
 import type { Place } from './field-types.ts'
-import type { CctpChain, ChainConfig, LayerZeroChain, OnChains } from './types.ts'
-
-/** A chain as it is read. `Config` keeps each protocol's part with that protocol. */
-export interface ChainEntry extends ChainConfig {
-  cctp: CctpChain | undefined
-  layerZero: LayerZeroChain | undefined
-}
+import type { OnChains } from './types.ts'
 
 /** The key by which each protocol numbers its chains. */
 const NUMBERED_BY = { cctp: 'domain', layerZero: 'eid' } as const

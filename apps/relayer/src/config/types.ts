@@ -2,6 +2,7 @@ import type { Address, Hex } from 'viem'
 import type { LogSettings } from '../support/log.ts'
 import type { MatchingList } from './matching-list.ts'
 
+/** A secp256k1 key, as `defaultSigner` gives one. */
 export type SignerConfig =
   | { type: 'hexKey'; key: Hex }
   | { type: 'aws'; id: string; region: string }
@@ -22,76 +23,41 @@ export interface RpcEndpointConfig {
   rateLimit?: RateLimit
 }
 
-export type BlockTag = 'latest' | 'safe' | 'finalized' | 'pending' | 'earliest'
-
-export interface TransactionOverrides {
-  gasPrice?: bigint
-  gasLimit?: bigint
-  gasLimitCap?: bigint
-  maxBytes?: number
-  maxFeePerGas?: bigint
-  maxPriorityFeePerGas?: bigint
-  minFeePerGas?: bigint
-  minPriorityFeePerGas?: bigint
-  gasPriceCap?: bigint
-  minGasPrice?: bigint
-  gasPriceCapMultiplier: number
-}
-
-export type HeliusFeeLevel = 'recommended' | 'low' | 'medium' | 'high' | 'veryHigh' | 'unsafeMax'
-
-/** What only a chain of protocol `sealevel` has. Prices are in micro-lamports per compute unit. */
-export interface SealevelConfig {
-  /** The seed of a key that co-signs for trusted-relayer ISMs, and pays nothing. */
-  identity: Hex | undefined
-  mailboxProcessAlt: Hex | undefined
-  /** The first match takes the place of `mailboxProcessAlt`. */
-  processAltOverrides: { matchingList: MatchingList; addressLookupTable: Hex }[]
-  priorityFeeOracle:
-    | { type: 'constant'; fee: bigint }
-    | { type: 'helius'; url: RpcEndpointConfig; feeLevel: HeliusFeeLevel }
-  /** The share of the oracle's price that is offered. */
-  priorityFeePercent: number
-  maxPriorityFee: bigint
-  /** With no `urls`, transactions go to the chain's own endpoints. */
-  transactionSubmitter: { type: 'rpc' | 'jito'; urls: RpcEndpointConfig[] }
-}
-
-/** Addresses are lowercase hex: 20 bytes on an EVM chain, and 32 on a sealevel one. */
+/** What every kind of chain has. Each kind's own config extends it. Accounts are lowercase hex, of the kind's length. */
 export interface ChainConfig {
   name: string
+  /** Names its kind. */
+  protocol: string
   domainId: number
-  chainId: number | undefined
-  mailbox: Address
-  merkleTreeHook: Address
-  interchainGasPaymaster: Address
-  validatorAnnounce: Address
+  /** Text, as not every chain's id fits a number. */
+  chainId: string | undefined
+  mailbox: Hex
+  merkleTreeHook: Hex
+  interchainGasPaymaster: Hex
+  validatorAnnounce: Hex
   rpcUrls: RpcEndpointConfig[]
   /** The first `rpcUrls[].webSocket`. May hold a secret. */
   webSocketUrl: string | undefined
   rpcConsensusType: 'single' | 'fallback' | 'quorum'
-  reorgPeriod: number | BlockTag
+  /** The final block: a count back from the head, or the chain's own name for it. */
+  reorgPeriod: number | string
   blockTimeMs: number
   index: {
     /** Negative counts back from the tip at first start. */
     from: number
-    /** The widest log query, when the operator set one. */
+    /** The most blocks in one query, when the operator set that. */
     chunk: number | undefined
     /** The poll interval, when the operator set one. */
     intervalMs: number | undefined
   }
-  technicalStack: 'arbitrumnitro' | 'zksync' | 'other'
-  /** `signer` (else `defaultSigner`), then `signers`. Each is its own nonce lane. */
-  signers: SignerConfig[]
-  maxBatchSize: number | undefined
-  batchContractAddress: Address
+  /** `signer` (else `defaultSigner`), then `signers`. Only the chain's kind can open them. */
+  signers: readonly { type: string }[]
   ignoreReorgReports: boolean
   nativeToken: { decimals: number; symbol: string }
   /** In the native token's smallest unit. */
   spendLimit: { perDay: bigint | undefined; perMessage: bigint | undefined }
-  transactionOverrides: TransactionOverrides
-  /** Set on a chain of protocol `sealevel`, whose signers are all `hexKey`s that hold an ed25519 seed. */
-  sealevel?: SealevelConfig
+  /** The kind's own settings that can rule a message out. When they change, held messages are judged again. */
+  ownRules?: unknown
 }
 
 export type GasPolicy =

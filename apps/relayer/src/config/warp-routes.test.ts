@@ -1,6 +1,7 @@
 import { base58, hex } from '@scure/base'
 import { pad } from 'viem'
 import { expect, test } from 'vitest'
+import { CHAIN_KINDS } from '../cli/chain-kinds.ts'
 import { snapshot } from './built-in/snapshot.ts'
 import { loaded, problemsOf, writeFolder } from './load.fixture.ts'
 import { loadConfig } from './load.ts'
@@ -90,7 +91,13 @@ test('every built-in route loads, or is refused for a chain or a bridge that Fer
   const cwd = await writeFolder({})
   let loadedRoutes = 0
   for (const id of Object.keys(snapshot.warpRoutes)) {
-    const result = await loadConfig({ argv: ['--warpRoutes', id], env: {}, cwd, needsSigner: false })
+    const result = await loadConfig({
+      kinds: CHAIN_KINDS,
+      argv: ['--warpRoutes', id],
+      env: {},
+      cwd,
+      needsSigner: false,
+    })
     if (result.ok) loadedRoutes++
     for (const problem of result.problems ?? [])
       expect(problem).toMatch(/relays only the protocols|is not a known chain|no Hyperlane routers/)

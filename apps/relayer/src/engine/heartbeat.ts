@@ -35,10 +35,7 @@ function rulesOf(config: Config, protocols: readonly string[]): string {
     transactionGasLimit,
     skipTransactionGasLimitFor,
   } = config
-  const chains = config.chains.map(({ domainId, transactionOverrides }) => [
-    domainId,
-    transactionOverrides.gasLimitCap,
-  ])
+  const chains = config.chains.map(({ domainId, ownRules }) => [domainId, ownRules])
   const filters = [whitelist, blacklist, addressBlacklist, ...(config.warpRoutes ?? [])]
   return fingerprint([
     filters,

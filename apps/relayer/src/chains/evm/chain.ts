@@ -1,5 +1,4 @@
 import type { Address, Hex } from 'viem'
-import type { ChainConfig } from '../../config/types.ts'
 import type { BlockRef, Head } from '../../core/block.ts'
 import { isRpcError, RpcError } from '../../core/rpc-error.ts'
 import type { Logger } from '../../support/log.ts'
@@ -13,6 +12,7 @@ import { blockQuery, HeadWatch } from './head-watch.ts'
 import { LogRanges } from './log-ranges.ts'
 import { LogSources } from './log-sources.ts'
 import { blockParam, callParam, readBigint, readHex, readNumber, readReceipt } from './replies.ts'
+import type { EvmConfig } from './settings.ts'
 import type { Signer } from './signers/signer.ts'
 import type { Block, CallRequest, CallResult, GasEstimate, Receipt, StateOverride } from './types.ts'
 
@@ -20,7 +20,7 @@ const REST_MS = 5_000
 
 /** One EVM chain's RPC, for its driver and for protocols that read its contracts. A failed request throws an `RpcError`. */
 export class EvmChain {
-  readonly config: ChainConfig
+  readonly config: EvmConfig
   readonly name: string
   readonly rpc: Rpc
   readonly logs: LogRanges
@@ -39,7 +39,7 @@ export class EvmChain {
   signers: readonly Signer[] = []
   readonly #reads = new GroupedReads(this)
 
-  constructor(config: ChainConfig, log: Logger, observe?: RequestObserver) {
+  constructor(config: EvmConfig, log: Logger, observe?: RequestObserver) {
     this.config = config
     this.name = config.name
     this.rpc = new Rpc(
@@ -57,7 +57,7 @@ export class EvmChain {
 
   /** Throws a `wrong-chain` error when any endpoint that answers serves another chain. */
   async connect(): Promise<void> {
-    this.chainId = await this.rpc.pool.connect()
+    this.chainId = Number(await this.rpc.pool.connect())
     const { batchContractAddress } = this.config
     this.multicall = (await this.hasCode(batchContractAddress)) ? batchContractAddress : undefined
   }
@@ -162,9 +162,5 @@ export class EvmChain {
   /** Returns once an endpoint has the transaction. */
   broadcast(raw: Hex): Promise<void> {
     return this.rpc.broadcast({ method: 'eth_sendRawTransaction', params: [raw] })
-  }
-
-  close(): Promise<void> {
-    return this.rpc.pool.close()
   }
 }

@@ -1,6 +1,5 @@
 import type { Hex } from '@ferry/codec'
 import type { Environment } from '../../config/overrides.ts'
-import type { ChainConfig } from '../../config/types.ts'
 import type { Head } from '../../core/block.ts'
 import type {
   ChainActivity,
@@ -14,73 +13,45 @@ import type {
 import type { ChainHistory } from '../../core/chain-history.ts'
 import { HEX_IDS } from '../../core/chain-ids.ts'
 import type { Call, Obstacle } from '../../core/record.ts'
-import type { ChainBudget } from '../../core/request-budget.ts'
 import type { Estimate, Quote } from '../../core/send-gate.ts'
+import type { Logger } from '../../support/log.ts'
+import { RpcDriver } from '../rpc/driver.ts'
+import type { RequestObserver } from '../rpc/endpoint.ts'
 import { activityOf } from './activity.ts'
-import type { EvmChain } from './chain.ts'
-import { checkEvmEndpoints, checkIndexing } from './doctor/rpc.ts'
-import { checkSigners } from './doctor/signers.ts'
+import { EvmChain } from './chain.ts'
+import { evmDoctor } from './doctor/doctor.ts'
 import { evmHistory } from './history/history.ts'
 import { indexLogs } from './indexer/indexer.ts'
 import { describeRevert } from './revert.ts'
-import type { Signer } from './signers/signer.ts'
-import type { SignerCache } from './signers/signer-cache.ts'
+import type { EvmConfig } from './settings.ts'
+import { SignerCache } from './signers/signer-cache.ts'
 import { requestFor } from './submitter/planning/estimate.ts'
 import { Quoter } from './submitter/pricing/quoter.ts'
 import { price, sendOnce } from './submitter/send-once.ts'
 import { Submitter } from './submitter/submitter.ts'
 
+/** All EVM chains share it, so that a key which signs on several has one KMS client. */
+const keys = new SignerCache()
+
 /** The driver of an EVM chain. */
-export class EvmDriver implements ChainDriver {
-  readonly name: string
-  readonly config: ChainConfig
-  readonly budget: ChainBudget
+export class EvmDriver extends RpcDriver<EvmChain> implements ChainDriver {
   readonly ids = HEX_IDS
-  readonly history: ChainHistory
-  readonly doctor: ChainDoctor
-  readonly chain: EvmChain
-  readonly #keys: SignerCache
-  readonly #submitter: Submitter
-  readonly #quoter: Quoter
+  readonly restMs = this.chain.restMs
+  readonly history: ChainHistory = evmHistory(this.chain)
+  readonly doctor: ChainDoctor = evmDoctor(this.chain)
+  readonly #submitter = new Submitter(this.chain)
+  readonly #quoter = new Quoter(this.chain)
 
-  constructor(chain: EvmChain, keys: SignerCache) {
-    this.name = chain.name
-    this.config = chain.config
-    this.budget = chain.rpc.pool
-    this.chain = chain
-    this.history = evmHistory(chain)
-    this.doctor = {
-      endpoints: () => checkEvmEndpoints(chain),
-      indexing: () => checkIndexing(chain),
-      signers: () => checkSigners(chain),
-    }
-    this.#keys = keys
-    this.#quoter = new Quoter(chain)
-    this.#submitter = new Submitter(chain)
+  constructor(config: EvmConfig, log: Logger, observe?: RequestObserver) {
+    super(new EvmChain(config, log, observe))
   }
 
-  get pollIntervalMs(): number {
-    return this.chain.pollIntervalMs
-  }
-
-  get restMs(): number {
-    return this.chain.restMs
-  }
-
-  get signers(): readonly Signer[] {
-    return this.chain.signers
-  }
-
-  connect(): Promise<void> {
+  override connect(): Promise<void> {
     return this.chain.connect()
   }
 
   async openSigners(env: Environment): Promise<void> {
-    this.chain.signers = await this.#keys.open(this.config.signers, env)
-  }
-
-  close(): Promise<void> {
-    return this.chain.close()
+    this.chain.signers = await keys.open(this.config.signers, env)
   }
 
   head(maxAgeMs: number): Promise<Head> {
@@ -98,10 +69,6 @@ export class EvmDriver implements ChainDriver {
 
   activity(now: number): ChainActivity {
     return activityOf(this.chain, now)
-  }
-
-  balance(account: Hex): Promise<bigint> {
-    return this.chain.balance(account)
   }
 
   indexScope(): unknown {

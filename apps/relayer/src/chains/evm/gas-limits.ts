@@ -1,6 +1,6 @@
 import type { Hex } from 'viem'
-import type { ChainConfig } from '../../config/types.ts'
 import { sum } from '../../support/numbers.ts'
+import type { EvmConfig } from './settings.ts'
 
 export const TRANSACTION_GAS = 21_000
 /** Covers state that changes between the simulation and the block. */
@@ -9,7 +9,7 @@ const BUFFER = 75_000
 const TRANSACTION_GAS_CAP = 2 ** 24
 const BATCH_GAS = 4_000_000
 
-type Limits = Pick<ChainConfig, 'technicalStack' | 'transactionOverrides' | 'maxBatchSize'>
+type Limits = Pick<EvmConfig, 'technicalStack' | 'transactionOverrides' | 'maxBatchSize'>
 
 /** 4 for a zero byte and 16 for any other. */
 export function calldataGas(data: Hex): number {

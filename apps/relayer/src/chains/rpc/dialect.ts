@@ -21,19 +21,19 @@ export interface RpcRequest {
   priority?: Priority
 }
 
-/** A request, and how to read a number from its reply. */
-export interface Probe extends RpcRequest {
-  read(reply: unknown): number
+/** A request, and how to read its reply. */
+interface Question<T> extends RpcRequest {
+  read(reply: unknown): T
 }
 
 /** What the endpoint pool must know of one kind of chain's JSON-RPC. */
 export interface Dialect {
-  /** Asks which chain an endpoint serves. */
-  chainId: Probe
+  /** Asks which chain an endpoint serves, in the form of the config's `chainId`. */
+  chainId: Question<string>
   /** Ends a sentence that starts with an endpoint whose answer to `chainId` is not the expected one. */
-  wrongChain(reported: number, expected: number): string
+  wrongChain(reported: string, expected: string): string
   /** Asks how far an endpoint has come. */
-  height: Probe
+  height: Question<number>
   classify(method: string, error: JsonRpcError): RpcErrorKind
   revertData(error: JsonRpcError): Hex
 }

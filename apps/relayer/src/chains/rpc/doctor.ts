@@ -1,20 +1,23 @@
-import type { ChainConfig } from '../../config/types.ts'
+// The checks of `ferry doctor` that every kind of chain makes alike.
+import type { ChainIds } from '../../core/chain-ids.ts'
 import { type Diagnosis, ok, problem, warning } from '../../core/diagnosis.ts'
 import { isRpcError } from '../../core/rpc-error.ts'
+import { amount } from '../../support/format.ts'
 import { errorText } from '../../support/text.ts'
+import type { RpcChain } from './driver.ts'
 import type { EndpointPool, Member } from './endpoint-pool.ts'
-import type { Rpc } from './rpc.ts'
 
 const TOLERATED_LAG_MS = 30_000
+const FEW_DELIVERIES = 50n
 
 interface Answered {
   height: number
-  chainId: number
+  chainId: string
 }
 
-type Probe = { host: string } & (Answered | { error: unknown })
+type Reading = { host: string } & (Answered | { error: unknown })
 
-async function probe(pool: EndpointPool, member: Member): Promise<Probe> {
+async function readEndpoint(pool: EndpointPool, member: Member): Promise<Reading> {
   const { host } = member.endpoint
   try {
     return { host, chainId: await pool.verifiedChainId(member), height: await pool.heightOf(member) }
@@ -25,14 +28,14 @@ async function probe(pool: EndpointPool, member: Member): Promise<Probe> {
 
 /** Each endpoint on its own: a fallback hides one that is dead until the day it is needed. `describe` follows a host's name. */
 export async function checkEndpoints(
-  { rpc, config }: { rpc: Rpc; config: ChainConfig },
+  { rpc, config }: RpcChain,
   describe: (answered: Answered) => string,
 ): Promise<Diagnosis[]> {
-  const probes = await Promise.all(rpc.pool.members.map((member) => probe(rpc.pool, member)))
-  const heights = probes.flatMap((found) => ('height' in found ? [found.height] : []))
-  const enough = heights.length > (rpc.needsQuorum ? probes.length / 2 : 0)
+  const readings = await Promise.all(rpc.pool.members.map((member) => readEndpoint(rpc.pool, member)))
+  const heights = readings.flatMap((found) => ('height' in found ? [found.height] : []))
+  const enough = heights.length > (rpc.needsQuorum ? readings.length / 2 : 0)
   const key = `chains.${config.name}.rpcUrls`
-  return probes.map((found) => {
+  return readings.map((found) => {
     if ('error' in found) {
       if (isRpcError(found.error, 'wrong-chain'))
         return problem('chain-id', `${found.error.message.replace(/^t/, 'T')}.`, `Correct ${key} or chainId.`)
@@ -48,4 +51,37 @@ export async function checkEndpoints(
       )
     return ok('rpc', `${found.host} ${describe(found)}.`)
   })
+}
+
+/** `unit` is the chain's word for what `height` counts. */
+export function checkIndexStart({ config }: RpcChain, height: number, unit: string): Diagnosis | undefined {
+  const { from } = config.index
+  if (from <= height + 1) return undefined
+  const detail = `index.from is ${from}, and the chain is only at ${unit} ${height}.`
+  return problem('logs', detail, `Lower chains.${config.name}.index.from.`)
+}
+
+/** Whether each key can pay for deliveries that cost `each`, beside the `kept` that it may not spend. */
+export function checkBalances(
+  chain: RpcChain,
+  ids: ChainIds,
+  { each, kept }: { each: bigint; kept: bigint },
+): Promise<Diagnosis[]> {
+  const { name, nativeToken } = chain.config
+  const fix = `Fund it on ${name}.`
+  return Promise.all(
+    chain.signers.map(async ({ address }) => {
+      const balance = await chain.balance(address)
+      const has = `${ids.showAccount(address)} has ${amount(balance, nativeToken)}`
+      if (balance < kept + each)
+        return problem(
+          'balance',
+          `${has}, and one delivery may need ${amount(kept + each, nativeToken)}.`,
+          fix,
+        )
+      if (balance < each * FEW_DELIVERIES)
+        return warning('balance', `${has}, enough for about ${(balance - kept) / each} deliveries.`, fix)
+      return ok('balance', `${has}.`)
+    }),
+  )
 }

@@ -18,7 +18,7 @@ export interface Member {
   faults: FaultLog
   /** Why it is passed over while a better endpoint exists. */
   fault: string | undefined
-  chainId: Promise<number> | undefined
+  chainId: Promise<string> | undefined
   height: number | undefined
   probedAt: number
   probing: boolean
@@ -33,7 +33,7 @@ export class EndpointPool implements ChainBudget {
   readonly members: Member[]
   readonly #dialect: Dialect
   readonly #config: ChainConfig
-  #chainId: number | undefined
+  #chainId: string | undefined
 
   constructor(
     config: ChainConfig,
@@ -62,7 +62,7 @@ export class EndpointPool implements ChainBudget {
   }
 
   /** Returns the chain id. Throws a `wrong-chain` error when any endpoint that answers serves another chain. */
-  async connect(): Promise<number> {
+  async connect(): Promise<string> {
     const checks = this.members.map((member) => this.verifiedChainId(member))
     let mismatch: unknown
     const finished = Promise.all(
@@ -105,7 +105,7 @@ export class EndpointPool implements ChainBudget {
   }
 
   /** No endpoint is used before it has shown that it serves this chain. */
-  async verifiedChainId(member: Member): Promise<number> {
+  async verifiedChainId(member: Member): Promise<string> {
     member.chainId ??= member.endpoint.request(this.#dialect.chainId).then(this.#dialect.chainId.read)
     try {
       const reported = await member.chainId

@@ -1,7 +1,6 @@
 import type { Hex } from '@ferry/codec'
 import type { Address } from '@solana/kit'
 import { z } from 'zod'
-import type { ChainConfig, SealevelConfig } from '../../config/types.ts'
 import { RpcError } from '../../core/rpc-error.ts'
 import type { Logger } from '../../support/log.ts'
 import type { RequestObserver } from '../rpc/endpoint.ts'
@@ -21,10 +20,9 @@ import {
   slotReply,
 } from './replies.ts'
 import type { AccountSource } from './sequences.ts'
+import type { SolanaConfig } from './settings.ts'
 import { type SolanaSigner, signerFromSeed } from './signers.ts'
 import { SlotWatch } from './slot-watch.ts'
-
-export type SolanaConfig = ChainConfig & { sealevel: SealevelConfig }
 
 export interface RequestOptions
   extends Pick<Query<unknown>, 'subjective' | 'rotation' | 'maxBytes' | 'priority'> {
@@ -79,8 +77,7 @@ export class SolanaChain {
 
   async openSigners(): Promise<void> {
     const { signers, sealevel } = this.config
-    const seeds = signers.flatMap((signer) => (signer.type === 'hexKey' ? [signer.key] : []))
-    this.signers = await Promise.all(seeds.map(signerFromSeed))
+    this.signers = await Promise.all(signers.map(({ key }) => signerFromSeed(key)))
     this.identity = sealevel.identity && (await signerFromSeed(sealevel.identity))
   }
 
@@ -140,10 +137,6 @@ export class SolanaChain {
     })
     this.slots.confirmed.saw(slot)
     return value
-  }
-
-  close(): Promise<void> {
-    return this.rpc.pool.close()
   }
 
   /** Honest nodes are rarely at one slot: under a quorum, take the highest that a majority has reached. */

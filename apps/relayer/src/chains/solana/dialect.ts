@@ -1,6 +1,5 @@
 import type { RpcErrorKind } from '../../core/rpc-error.ts'
 import { type Dialect, type JsonRpcError, messageOf } from '../rpc/dialect.ts'
-import { toHex } from './ids.ts'
 import { addressReply, readReply, slotReply } from './replies.ts'
 
 /** The codes of Solana's own RPC server. */
@@ -29,11 +28,11 @@ function classify(_method: string, error: JsonRpcError): RpcErrorKind {
 }
 
 export const SOLANA_DIALECT: Dialect = {
-  // Solana has no chain id. The start of the genesis hash tells whether all endpoints serve one cluster.
+  // Solana has no chain id. The genesis hash tells whether all endpoints serve one cluster.
   chainId: {
     method: 'getGenesisHash',
     params: [],
-    read: (reply) => Number(toHex(readReply('getGenesisHash', addressReply, reply)).slice(0, 14)),
+    read: (reply) => readReply('getGenesisHash', addressReply, reply),
   },
   wrongChain: () => "has another genesis hash than this chain's other endpoints",
   height: {

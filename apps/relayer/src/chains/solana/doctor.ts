@@ -1,20 +1,19 @@
 import type { ChainDoctor } from '../../core/chain-driver.ts'
 import { type Diagnosis, ok, problem, warning } from '../../core/diagnosis.ts'
-import { amount } from '../../support/format.ts'
 import { errorText } from '../../support/text.ts'
-import { checkEndpoints } from '../rpc/doctor.ts'
+import { checkBalances, checkEndpoints, checkIndexStart } from '../rpc/doctor.ts'
 import type { SolanaChain } from './chain.ts'
 import { readCounters } from './entries/counters.ts'
 import { newestByNumber } from './entries/lookup.ts'
 import { listSignatures, type View } from './entries/signatures.ts'
 import { readTransaction } from './entries/transactions.ts'
+import { BASE58_IDS } from './ids.ts'
 import { lamportsReply } from './replies.ts'
 import type { Sequence } from './sequences.ts'
 
 const FINALIZED: View = { commitment: 'finalized' }
 /** Each delivery makes an account of this size, whose rent is most of its cost. */
 const DELIVERY_ACCOUNT_BYTES = 57
-const FEW_DELIVERIES = 50n
 
 /** Why the newest transaction of a counter cannot be read; `undefined` if it can. */
 async function historyFault(
@@ -42,15 +41,8 @@ async function lookupFault(
 async function checkIndexing(chain: SolanaChain): Promise<Diagnosis[]> {
   const key = `chains.${chain.name}`
   const { slot, value } = await readCounters(chain, await chain.source.sequences(), FINALIZED)
-  const { from } = chain.config.index
-  if (from > slot + 1)
-    return [
-      problem(
-        'logs',
-        `index.from is ${from}, and the chain is only at slot ${slot}.`,
-        `Lower ${key}.index.from.`,
-      ),
-    ]
+  const tooHigh = checkIndexStart(chain, slot, 'slot')
+  if (tooHigh) return [tooHigh]
   const messages = value.find(({ sequence }) => sequence.holds === 'messages')
   if (!messages) return []
   const [noHistory, noLookups] = await Promise.all(
@@ -77,25 +69,13 @@ async function checkIndexing(chain: SolanaChain): Promise<Diagnosis[]> {
 
 /** Whether each key can pay for deliveries. */
 async function checkSigners(chain: SolanaChain): Promise<Diagnosis[]> {
-  const { name, nativeToken } = chain.config
   const rent = await chain.request(
     'getMinimumBalanceForRentExemption',
     [DELIVERY_ACCOUNT_BYTES],
     lamportsReply,
   )
-  const fix = `Fund it on ${name}.`
-  return Promise.all(
-    chain.signers.map(async ({ address, key }) => {
-      const balance = await chain.balance(address)
-      const has = `${key.address} has ${amount(balance, nativeToken)}`
-      // The payer must itself keep nearly as much to stay exempt from rent.
-      if (balance < 2n * rent)
-        return problem('balance', `${has}, and one delivery locks ${amount(rent, nativeToken)} as rent.`, fix)
-      if (balance < rent * FEW_DELIVERIES)
-        return warning('balance', `${has}, enough for about ${balance / rent - 1n} deliveries.`, fix)
-      return ok('balance', `${has}.`)
-    }),
-  )
+  // The payer must itself keep nearly as much to stay exempt from rent.
+  return checkBalances(chain, BASE58_IDS, { each: rent, kept: rent })
 }
 
 export function solanaDoctor(chain: SolanaChain): ChainDoctor {

@@ -1,5 +1,4 @@
 import type { Hex } from '@ferry/codec'
-import type { ChainConfig } from '../../config/types.ts'
 import type { Head } from '../../core/block.ts'
 import type {
   ChainActivity,
@@ -12,15 +11,17 @@ import type {
 } from '../../core/chain-driver.ts'
 import type { ChainHistory } from '../../core/chain-history.ts'
 import type { Call, Obstacle } from '../../core/record.ts'
-import type { ChainBudget } from '../../core/request-budget.ts'
 import type { Estimate, Quote } from '../../core/send-gate.ts'
-import type { SolanaChain } from './chain.ts'
+import type { Logger } from '../../support/log.ts'
+import { RpcDriver } from '../rpc/driver.ts'
+import type { RequestObserver } from '../rpc/endpoint.ts'
+import { SolanaChain } from './chain.ts'
 import { solanaDoctor } from './doctor.ts'
 import { headAt } from './heads.ts'
 import { solanaHistory } from './history/history.ts'
 import { BASE58_IDS } from './ids.ts'
 import { indexAccounts } from './indexer/indexer.ts'
-import type { SolanaSigner } from './signers.ts'
+import type { SolanaConfig } from './settings.ts'
 import { describeFailure } from './submitter/failure.ts'
 import { Planner } from './submitter/planner.ts'
 import { checkFunds, estimate, sendOnce } from './submitter/send-once.ts'
@@ -30,52 +31,27 @@ import { SolanaSubmitter } from './submitter/submitter.ts'
 const OVERDUE_MS = 10_000
 
 /** The driver of Solana, or of a chain that runs its programs. Its blocks are numbered by slot, and its head is `confirmed`. */
-export class SolanaDriver implements ChainDriver {
-  readonly name: string
-  readonly config: ChainConfig
-  readonly budget: ChainBudget
-  readonly pollIntervalMs: number
+export class SolanaDriver extends RpcDriver<SolanaChain> implements ChainDriver {
   readonly ids = BASE58_IDS
-  readonly history: ChainHistory
-  readonly doctor: ChainDoctor
-  readonly #chain: SolanaChain
-  readonly #planner: Planner
-  readonly #submitter: SolanaSubmitter
+  readonly history: ChainHistory = solanaHistory(this.chain)
+  readonly doctor: ChainDoctor = solanaDoctor(this.chain)
+  readonly #planner = new Planner(this.chain)
+  readonly #submitter = new SolanaSubmitter(this.#planner)
 
-  constructor(chain: SolanaChain) {
-    this.name = chain.name
-    this.config = chain.config
-    this.budget = chain.rpc.pool
-    this.pollIntervalMs = chain.pollIntervalMs
-    this.history = solanaHistory(chain)
-    this.doctor = solanaDoctor(chain)
-    this.#chain = chain
-    this.#planner = new Planner(chain)
-    this.#submitter = new SolanaSubmitter(this.#planner)
-  }
-
-  get signers(): readonly SolanaSigner[] {
-    return this.#chain.signers
-  }
-
-  async connect(): Promise<void> {
-    await this.#chain.rpc.pool.connect()
+  constructor(config: SolanaConfig, log: Logger, observe?: RequestObserver) {
+    super(new SolanaChain(config, log, observe))
   }
 
   openSigners(): Promise<void> {
-    return this.#chain.openSigners()
-  }
-
-  close(): Promise<void> {
-    return this.#chain.close()
+    return this.chain.openSigners()
   }
 
   async head(maxAgeMs: number): Promise<Head> {
-    return headAt(await this.#chain.slots.confirmed.get(maxAgeMs))
+    return headAt(await this.chain.slots.confirmed.get(maxAgeMs))
   }
 
   async finality(maxAgeMs: number): Promise<{ height: number; head: Head }> {
-    const height = await this.#chain.slots.finalized.get(maxAgeMs)
+    const height = await this.chain.slots.finalized.get(maxAgeMs)
     return { height, head: headAt(height) }
   }
 
@@ -85,7 +61,7 @@ export class SolanaDriver implements ChainDriver {
   }
 
   activity(now: number): ChainActivity {
-    const { confirmed, finalized } = this.#chain.slots
+    const { confirmed, finalized } = this.chain.slots
     // Only time in which the slot was asked for counts: this replica may just have taken over.
     const quietMs = Math.min(now, finalized.answeredAt) - finalized.changedAt
     const { slot } = finalized
@@ -93,16 +69,12 @@ export class SolanaDriver implements ChainDriver {
     return { ...heights, quietMs, pace: quietMs < OVERDUE_MS ? 'moving' : 'overdue' }
   }
 
-  balance(account: Hex): Promise<bigint> {
-    return this.#chain.balance(account)
-  }
-
   indexScope(): unknown {
-    return this.#chain.source.scope
+    return this.chain.source.scope
   }
 
   runIndexer(ports: IndexerPorts, signal: AbortSignal): Promise<void> {
-    return indexAccounts(this.#chain, ports, signal)
+    return indexAccounts(this.chain, ports, signal)
   }
 
   runSubmitter(ports: SubmitterPorts, signal: AbortSignal): Promise<void> {

@@ -6,6 +6,7 @@ import type { ChainDriver } from '../../core/chain-driver.ts'
 import { chainList, findChain } from '../../server/api/fields.ts'
 import { Exit, ExitError } from '../../support/exit.ts'
 import { StartError } from '../../support/start-error.ts'
+import { CHAIN_KINDS } from '../chain-kinds.ts'
 import type { Arguments } from '../terminal/arguments.ts'
 import type { Located } from './locate.ts'
 import { Session, type SessionOptions } from './session.ts'
@@ -15,7 +16,13 @@ export const SETTINGS_HELP =
 
 /** A key is asked for only on the chain where one is used. */
 export const tryConfig = (args: Arguments): Promise<LoadResult> =>
-  loadConfig({ argv: args.settings, env: process.env, cwd: process.cwd(), needsSigner: false })
+  loadConfig({
+    argv: args.settings,
+    env: process.env,
+    cwd: process.cwd(),
+    kinds: CHAIN_KINDS,
+    needsSigner: false,
+  })
 
 export async function configOf(args: Arguments): Promise<Config> {
   const loaded = await tryConfig(args)

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest'
+import { CHAIN_KINDS } from '../../cli/chain-kinds.ts'
 import { chain, extra, KEY, loaded, problemsOf, writeFolder } from '../load.fixture.ts'
 import { inspectConfig } from '../load.ts'
 import { snapshot } from './snapshot.ts'
@@ -50,7 +51,8 @@ test('a chain whose mailbox is given takes nothing, and is not refused', async (
 
 test("config show has the registry's version, when a chain comes from it", async () => {
   const cwd = await writeFolder({})
-  const shown = async (env) => (await inspectConfig({ argv: [], env, cwd, needsSigner: false })).values
+  const shown = async (env) =>
+    (await inspectConfig({ kinds: CHAIN_KINDS, argv: [], env, cwd, needsSigner: false })).values
   expect(await shown(BY_NAME)).toEqual(
     expect.arrayContaining([
       expect.objectContaining({ path: ['builtInRegistry'], value: snapshot.version }),
@@ -67,7 +69,7 @@ test('every chain loads, or is refused for its protocol alone', async () => {
   const counts = {}
   for (const [name, { settings }] of Object.entries(snapshot.chains)) {
     const env = { ...PAID, HYP_RELAYCHAINS: name, HYP_DEFAULTSIGNER_KEY: KEY }
-    const { problems, notices } = await inspectConfig({ argv: [], env, cwd })
+    const { problems, notices } = await inspectConfig({ kinds: CHAIN_KINDS, argv: [], env, cwd })
     const isRelayed = ['ethereum', 'sealevel'].includes(settings.protocol)
     expect(problems).toEqual(isRelayed ? [] : [expect.stringContaining(`is ${settings.protocol}`)])
     expect(

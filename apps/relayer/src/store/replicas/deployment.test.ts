@@ -11,6 +11,7 @@ describe('stored data', () => {
     ['the same chains', [alpha, beta]],
     ['a chain added and one removed', [beta, gamma]],
     ['a chain renamed', [{ ...alpha, name: 'first' }]],
+    ['a chain id that was stored as a number', [{ ...alpha, chainId: '101' }]],
     ['a chain id left out', [{ ...alpha, chainId: undefined }]],
   ])('fits %s', (_, chains) => {
     expect(conflicts(meta, chains)).toEqual([])

@@ -27,11 +27,15 @@ export interface Replica {
 
 export interface ChainIdentity {
   name: string
-  chainId: number | undefined
+  /** A number wherever the id fits one, as older releases compare it so. */
+  chainId: number | string | undefined
   mailbox: string
 }
 
 type IdentifiedChain = Pick<ChainConfig, 'name' | 'domainId' | 'chainId' | 'mailbox'>
+
+const storedChainId = (id: string | undefined): ChainIdentity['chainId'] =>
+  /^\d+$/.test(id ?? '') && Number.isSafeInteger(Number(id)) ? Number(id) : id
 
 /** Why these chains cannot be the deployment that stored `meta`. */
 export function conflicts(meta: Record<string, string>, chains: readonly IdentifiedChain[]): string[] {
@@ -53,7 +57,8 @@ export function conflicts(meta: Record<string, string>, chains: readonly Identif
   }
   return chains.flatMap(({ name, domainId, chainId, mailbox }) => {
     const known = stored.get(domainId)
-    const sameId = known?.chainId === undefined || chainId === undefined || known.chainId === chainId
+    const sameId =
+      known?.chainId === undefined || chainId === undefined || `${known.chainId}` === `${chainId}`
     if (!known || (known.mailbox === mailbox && sameId)) return []
     const theirs = `mailbox ${known.mailbox} on chain id ${known.chainId ?? 'unknown'}`
     return [
@@ -91,7 +96,7 @@ export class Deployment {
     const problems = conflicts(meta, chains)
     const fields: [string, string][] = chains.map(({ name, domainId, chainId, mailbox }) => [
       `chain:${domainId}`,
-      JSON.stringify({ name, chainId, mailbox } satisfies ChainIdentity),
+      JSON.stringify({ name, chainId: storedChainId(chainId), mailbox } satisfies ChainIdentity),
     ])
     const missing = fields.filter(([field]) => !(field in meta))
     if (meta.format !== FORMAT_VERSION) missing.push(['format', FORMAT_VERSION])

@@ -1,5 +1,5 @@
-import type { SealevelConfig } from '../../../config/types.ts'
 import { bigMax, bigMin } from '../../../support/numbers.ts'
+import type { SealevelConfig } from '../settings.ts'
 
 /** The most compute units that a transaction may ask for. */
 export const MAX_UNITS = 1_400_000

@@ -1,6 +1,7 @@
 import { Document } from 'yaml'
 import { type Inspection, inspectConfig } from '../../../config/load.ts'
 import type { ShownValue } from '../../../config/report.ts'
+import { CHAIN_KINDS } from '../../chain-kinds.ts'
 import { withHelp } from '../../command.ts'
 
 const USAGE = `Usage: ferry config <check | show> [--json] [--key value ...]
@@ -61,6 +62,7 @@ export const main = withHelp(USAGE, async (argv) => {
     argv: settings,
     env: process.env,
     cwd: process.cwd(),
+    kinds: CHAIN_KINDS,
     needsSigner: command === 'check',
   })
   const print = command === 'check' ? check : show

@@ -20,7 +20,7 @@ import { Store } from '../../../store/store.ts'
 import { createLogger, type Logger } from '../../../support/log.ts'
 import { Loops } from '../../../support/loops.ts'
 import { StartError } from '../../../support/start-error.ts'
-import { openChains } from '../../chain-kinds.ts'
+import { CHAIN_KINDS, openChains } from '../../chain-kinds.ts'
 import { withHelp } from '../../command.ts'
 import { v8FlagsFor } from './v8-flags.ts'
 
@@ -123,7 +123,7 @@ async function relay(config: Config, log: Logger): Promise<void> {
 
 export const main = withHelp(USAGE, async (argv) => {
   for (const flag of v8FlagsFor(process.versions.node)) setFlagsFromString(flag)
-  const loaded = await loadConfig({ argv, env: process.env, cwd: process.cwd() })
+  const loaded = await loadConfig({ argv, env: process.env, cwd: process.cwd(), kinds: CHAIN_KINDS })
   if (!loaded.ok) throw new StartError(loaded.problems)
   const log = await createLogger(loaded.config.log)
   for (const notice of loaded.notices) log.info(notice)

@@ -1,4 +1,3 @@
-import type { ChainConfig } from '../../../../config/types.ts'
 import type { Call } from '../../../../core/record.ts'
 import { isRpcError } from '../../../../core/rpc-error.ts'
 import { estimateRefused, overLearntLimit } from '../../../../core/send-waits.ts'
@@ -13,6 +12,7 @@ import {
   simulationGas,
   TRANSACTION_GAS,
 } from '../../gas-limits.ts'
+import type { EvmConfig } from '../../settings.ts'
 import type { Block } from '../../types.ts'
 import type { Lane } from '../lane.ts'
 import { batchCaps, describeSize, type Limits, loneWaitMs, shareWithin, sizeOf } from '../limits.ts'
@@ -55,7 +55,7 @@ export interface Terms {
 }
 
 export interface PlannerParts extends Terms {
-  config: ChainConfig
+  config: EvmConfig
   lane: Lane
   check: DeliveryCheck
   /** Unset on a chain without Multicall3, where every group is one message. */

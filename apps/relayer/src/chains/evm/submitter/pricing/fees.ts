@@ -1,5 +1,5 @@
-import type { TransactionOverrides } from '../../../../config/types.ts'
 import { bigMax, bigMin } from '../../../../support/numbers.ts'
+import type { TransactionOverrides } from '../../settings.ts'
 
 const NO_MULTIPLIER = 1_000_000
 /** How many steps above the market each rebuild in turn is priced. */

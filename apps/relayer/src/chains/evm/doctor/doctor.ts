@@ -1,20 +1,22 @@
-import type { Diagnosis } from '../../../core/diagnosis.ts'
-import { ok, problem, warning } from '../../../core/diagnosis.ts'
+import type { ChainDoctor } from '../../../core/chain-driver.ts'
+import { HEX_IDS } from '../../../core/chain-ids.ts'
+import { type Diagnosis, ok, problem, warning } from '../../../core/diagnosis.ts'
+import { feeAboveCap } from '../../../core/send-waits.ts'
 import { duration } from '../../../support/format.ts'
 import { errorText } from '../../../support/text.ts'
-import { checkEndpoints } from '../../rpc/doctor.ts'
+import { checkBalances, checkEndpoints, checkIndexStart } from '../../rpc/doctor.ts'
 import type { EvmChain } from '../chain.ts'
+import { coversBaseFee, feesFor } from '../submitter/pricing/fees.ts'
+import { MarketWatch } from '../submitter/pricing/market.ts'
 import { checkAbilities } from './abilities.ts'
 
 const STALE_HEAD_MS = 600_000
 const RECENT_BLOCKS = 10
-
-export function checkEvmEndpoints(chain: EvmChain): Promise<Diagnosis[]> {
-  return checkEndpoints(chain, ({ chainId, height }) => `serves chain id ${chainId}, at block ${height}`)
-}
+/** A round figure for the gas limit of one delivery that is sent alone. */
+const DELIVERY_GAS = 300_000n
 
 /** What the indexer asks of a chain: a fresh head, a final block, and logs from `index.from` on. */
-export async function checkIndexing(chain: EvmChain): Promise<Diagnosis[]> {
+async function checkIndexing(chain: EvmChain): Promise<Diagnosis[]> {
   const key = `chains.${chain.name}`
   const { reorgPeriod, index } = chain.config
   const head = await chain.latest.get(0)
@@ -47,12 +49,7 @@ export async function checkIndexing(chain: EvmChain): Promise<Diagnosis[]> {
         `The logs of block ${first} cannot be read: ${noHistory}.`,
         `Add an endpoint that keeps that history, or raise ${key}.index.from.`,
       ),
-    first > head.number + 1 &&
-      problem(
-        'logs',
-        `index.from is ${first}, and the chain is only at block ${head.number}.`,
-        `Lower ${key}.index.from.`,
-      ),
+    checkIndexStart(chain, head.number, 'block'),
     age > STALE_HEAD_MS &&
       warning(
         'head',
@@ -62,4 +59,38 @@ export async function checkIndexing(chain: EvmChain): Promise<Diagnosis[]> {
   ].filter((found) => typeof found === 'object')
   const sound = ok('logs', `Logs can be read at block ${first} and at the head.`)
   return [...(problems.length > 0 ? problems : [sound]), ...abilities]
+}
+
+/** Whether each key can pay for deliveries at today's fees. */
+async function checkSigners(chain: EvmChain): Promise<Diagnosis[]> {
+  const { name, transactionOverrides, batchContractAddress } = chain.config
+  const head = await chain.latest.get(0)
+  const fees = feesFor(await new MarketWatch(chain).at(head), transactionOverrides)
+  const diagnoses = await checkBalances(chain, HEX_IDS, { each: fees.price * DELIVERY_GAS, kept: 0n })
+  if (!coversBaseFee(fees, head.baseFee))
+    diagnoses.push(
+      problem(
+        'fees',
+        feeAboveCap(chain.config, head.baseFee, fees.price).detail,
+        `Raise the cap in chains.${name}.transactionOverrides.`,
+      ),
+    )
+  if (!chain.multicall)
+    diagnoses.push(
+      warning(
+        'batching',
+        `There is no Multicall3 at ${batchContractAddress}, so each message takes a transaction of its own.`,
+        `Set chains.${name}.batchContractAddress.`,
+      ),
+    )
+  return diagnoses
+}
+
+export function evmDoctor(chain: EvmChain): ChainDoctor {
+  return {
+    endpoints: () =>
+      checkEndpoints(chain, ({ chainId, height }) => `serves chain id ${chainId}, at block ${height}`),
+    indexing: () => checkIndexing(chain),
+    signers: () => checkSigners(chain),
+  }
 }

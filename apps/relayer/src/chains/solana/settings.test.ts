@@ -1,8 +1,8 @@
 import { generateKeyPairSync } from 'node:crypto'
 import { base58 } from '@scure/base'
 import { expect, test } from 'vitest'
-import { parseTransactionId } from './literals.ts'
-import { chain, KEY, load, loaded, problemsOf } from './load.fixture.ts'
+import { parseTransactionId } from '../../config/literals.ts'
+import { chain, KEY, load, loaded, problemsOf } from '../../config/load.fixture.ts'
 
 const filled = (byte, length = 32) => Buffer.alloc(length, byte)
 const account = (byte) => base58.encode(filled(byte))
