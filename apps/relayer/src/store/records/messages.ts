@@ -1,5 +1,12 @@
 import type { Hex } from 'viem'
-import { type Change, type MessageRecord, type State, UNRELAYED, type WakeCause } from '../../core/record.ts'
+import {
+  type Change,
+  type Envelope,
+  type MessageRecord,
+  type State,
+  UNRELAYED,
+  type WakeCause,
+} from '../../core/record.ts'
 import { chunk } from '../../support/collections.ts'
 import { sum } from '../../support/numbers.ts'
 import { type Database, luaScript } from '../database.ts'
@@ -21,8 +28,7 @@ const RECORDS_PER_READ = 128
 /** A read ends with the record that takes it past this. */
 const BYTES_PER_READ = 2 ** 20
 const READY_BYTES = 4 * BYTES_PER_READ
-const MAX_RETRIES_IN_FLIGHT = 128
-const MIN_RETRIES_PER_TICK = 2
+const TIMERS_PER_WAKE = 128
 
 export interface StateCount {
   destination: number
@@ -76,10 +82,15 @@ export class Messages {
     return [...new Set(((await Promise.all(pages)) as string[][]).flat())]
   }
 
-  /** The most urgent first, in one round trip. Large records make it fewer than `limit`. */
+  /** By urgency and then by turn, in one round trip. Large records make it fewer than `limit`. */
   async ready(destination: number, limit: number): Promise<MessageRecord[]> {
     const { records } = await this.#read({ list: `in:ready:${destination}`, limit }, READY_BYTES)
     return records
+  }
+
+  /** What simulating a message has cost. The later ready messages of its flow get fewer turns. */
+  charge(message: Envelope, ms: number): void {
+    this.#writer.readyTurns.charge(message, ms)
   }
 
   /** Every record that stays in these states while their lists are read, a page at a time. */
@@ -128,6 +139,11 @@ export class Messages {
   /** Returns the changes that were written. The others were overtaken by a newer one. */
   async write(changes: readonly Change[]): Promise<Change[]> {
     if (changes.length === 0) return []
+    const ready = changes.filter(({ state }) => state === 'ready')
+    if (ready.length > 0)
+      await this.#writer.readyTurns.follow(
+        ready.map(({ record, urgency }) => [record.message.destinationDomain, urgency]),
+      )
     const flags = await this.#writer.run<number[]>(WRITE_CHANGES, {
       changes: changes.map((change) => this.#writer.encode(change)),
     })
@@ -142,11 +158,7 @@ export class Messages {
   }
 
   wakeDue(destinations: readonly number[]): Promise<number> {
-    return this.#writer.run(WAKE_DUE, {
-      destinations,
-      limit: MAX_RETRIES_IN_FLIGHT,
-      atLeast: MIN_RETRIES_PER_TICK,
-    })
+    return this.#writer.run(WAKE_DUE, { destinations, limit: TIMERS_PER_WAKE })
   }
 
   /** Gives another job to the oldest records that have been pending since `before`. */

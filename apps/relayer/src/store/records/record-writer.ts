@@ -4,9 +4,14 @@ import { isAtRest, storedMessage } from '../../core/stored-body.ts'
 import { encodeCostEntry } from '../costs.ts'
 import type { Database, LuaScript } from '../database.ts'
 import type { Jobs, Woken } from '../jobs.ts'
+import { Turns } from '../turns.ts'
 import { encodeMessage, encodeProgress } from './record-codec.ts'
 
 export type ChangeListener = (change: Change) => void
+
+/** In the score of a ready record, the clock's last digits keep each turn in order of arrival. */
+const READY_TURN_SIZE = 1e7
+const READY_URGENCY_SIZE = 1e13
 
 export const watchList = (domain: number, kind: 'chain' | 'protocol'): string => `${kind}:${domain}`
 
@@ -36,6 +41,7 @@ function encodeChange({ record, state, reason, urgency, wokenBy, signals, progre
 /** Runs the scripts that move records, and gives a job to each record that they made pending. */
 export class RecordWriter {
   readonly db: Database
+  readonly readyTurns: Turns
   readonly #jobs: Jobs
   readonly #listeners: ChangeListener[] = []
   #paidFor = (_record: MessageRecord): bigint => 0n
@@ -43,6 +49,11 @@ export class RecordWriter {
   constructor(db: Database, jobs: Jobs) {
     this.db = db
     this.#jobs = jobs
+    this.readyTurns = new Turns(db.redis, {
+      key: (destination) => db.key(`in:ready:${destination}`),
+      start: (urgency) => urgency * READY_URGENCY_SIZE,
+      turnSize: READY_TURN_SIZE,
+    })
   }
 
   /** Protocols know what was paid for a message. Until this is called, the cost totals count no payment. */
@@ -50,10 +61,15 @@ export class RecordWriter {
     this.#paidFor = paidFor
   }
 
-  /** A change as the scripts take it, with what it adds to the cost totals. */
+  /** A change as the scripts take it, with what it adds to the cost totals. A ready record is given its turn. */
   encode(change: Change): object {
     const cost = costOfChange(change, this.#paidFor)
-    return { ...encodeChange(change), totals: cost && encodeCostEntry(cost, Date.now()) }
+    const { record, state, urgency } = change
+    const place =
+      state === 'ready'
+        ? this.readyTurns.book(record.message, urgency) + (Date.now() % READY_TURN_SIZE)
+        : undefined
+    return { ...encodeChange(change), place, totals: cost && encodeCostEntry(cost, Date.now()) }
   }
 
   /** Hears each transition that this process has written. */

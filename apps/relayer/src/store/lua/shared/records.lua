@@ -56,7 +56,7 @@ local function setState(id, to)
   -- Revisions start from the clock. From 1, a worker that read the record before Redis lost it could match the new one.
   call('HSETNX', key, 'revision', now)
   local revision = call('HINCRBY', key, 'revision', 1)
-  call('ZADD', P .. 'in:' .. state .. ':' .. dest, state == 'ready' and urgency * 1e13 + now or now, id)
+  call('ZADD', P .. 'in:' .. state .. ':' .. dest, to.place or now, id)
   if reason ~= '' then call('ZADD', P .. 'why:' .. state .. ':' .. dest .. ':' .. reason, seenAt, id) end
   if to.dueAt then call('ZADD', P .. 'due:' .. dest, to.dueAt, id) end
   addToCount(dest, state, reason, app, 1)
