@@ -17,11 +17,20 @@ export interface Totals {
   spent: bigint
   /** The part of `spent` that delivered nothing. */
   wasted: bigint
+  /** The part of `spent` that the chain did not prove. It is never too low. */
+  estimated: bigint
   /** The sum of the times from indexing to delivery. */
   latencyMs: bigint
 }
 
-export const NO_TOTALS: Totals = { messages: 0n, paid: 0n, spent: 0n, wasted: 0n, latencyMs: 0n }
+export const NO_TOTALS: Totals = {
+  messages: 0n,
+  paid: 0n,
+  spent: 0n,
+  wasted: 0n,
+  estimated: 0n,
+  latencyMs: 0n,
+}
 
 /** An addition to the totals of one route and app. A transaction that carried no message has no origin. */
 export interface CostEntry {

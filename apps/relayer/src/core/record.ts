@@ -121,6 +121,8 @@ export interface Slot {
 export interface Spend {
   gas: number
   wei: string
+  /** The chain did not prove all of `wei`, which may be too high. */
+  estimated?: true
 }
 
 export interface TimelineEntry {

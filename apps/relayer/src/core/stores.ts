@@ -76,6 +76,8 @@ export interface SubmitterStatus {
   lanes: LaneStatus[]
   /** In wei. */
   gasPrice: string | undefined
+  /** The most that its unsettled transactions can still cost, in the chain's smallest unit. */
+  reserved?: string
   /** Set on a chain with no nonces, where a transaction is never repriced and expires if no block takes it. */
   transactionsExpire?: boolean
   /** A request that keeps failing, though the submitter's loop goes on. */

@@ -26,11 +26,17 @@ export function encodeCostEntry(
   { origin, destination, app, totals, untimed }: CostEntry,
   now: number,
 ): HashIncrements[] {
-  const { messages, paid, spent, wasted, latencyMs } = totals
+  const { messages, paid, spent, wasted, estimated, latencyMs } = totals
   return [
     {
       key: dayKey(dayOf(now)),
-      increments: incrementsOf(`${origin ?? ''}|${destination}|${app}`, { messages, paid, spent, wasted }),
+      increments: incrementsOf(`${origin ?? ''}|${destination}|${app}`, {
+        messages,
+        paid,
+        spent,
+        wasted,
+        estimated,
+      }),
     },
     {
       key: hourKey(now),
