@@ -10,7 +10,7 @@ import type { CallOutcome, DeliveryRules } from './delivery.ts'
 import type { Diagnosis } from './diagnosis.ts'
 import type { Events } from './events.ts'
 import type { IndexSink } from './indexing/index-sink.ts'
-import type { Call, Change, MessageRecord, Obstacle } from './record.ts'
+import type { Call, Change, MessageRecord, Obstacle, Watch } from './record.ts'
 import type { ChainBudget } from './request-budget.ts'
 import type { Estimate, Quote, SendGate } from './send-gate.ts'
 import type { SpendBudget } from './spend-limit.ts'
@@ -26,6 +26,9 @@ export interface ChainActivity {
   /** `idle` has had no block lately, but makes blocks only on demand. `overdue` makes them by the clock. */
   pace: 'moving' | 'idle' | 'overdue'
 }
+
+/** A watch on the chain's own state. */
+export type ChainWatch = Exclude<Watch, { kind: 'protocol' }>
 
 interface LoopPorts {
   log: Logger
@@ -105,6 +108,8 @@ export interface ChainDriver {
   isCanonical(block: Head, head: Head): Promise<boolean>
   activity(now: number): ChainActivity
   balance(account: Hex): Promise<bigint>
+  /** The level that each watch has reached, or `undefined` while it has not fired. Each may fail on its own. */
+  levels(watches: readonly ChainWatch[]): Promise<number | undefined>[]
 
   /** Plain JSON that says what is indexed. When it changes, history is read again. */
   indexScope(): unknown

@@ -5,6 +5,7 @@ import type {
   ChainActivity,
   ChainDoctor,
   ChainDriver,
+  ChainWatch,
   IndexerPorts,
   SendOrder,
   Sent,
@@ -29,6 +30,7 @@ import { requestFor } from './submitter/planning/estimate.ts'
 import { Quoter } from './submitter/pricing/quoter.ts'
 import { price, sendOnce } from './submitter/send-once.ts'
 import { Submitter } from './submitter/submitter.ts'
+import { levels } from './watches.ts'
 
 /** All EVM chains share it, so that a key which signs on several has one KMS client. */
 const keys = new SignerCache()
@@ -69,6 +71,10 @@ export class EvmDriver extends RpcDriver<EvmChain> implements ChainDriver {
 
   activity(now: number): ChainActivity {
     return activityOf(this.chain, now)
+  }
+
+  levels(watches: readonly ChainWatch[]): Promise<number | undefined>[] {
+    return levels(this.chain, watches)
   }
 
   indexScope(): unknown {

@@ -4,6 +4,7 @@ import type {
   ChainActivity,
   ChainDoctor,
   ChainDriver,
+  ChainWatch,
   IndexerPorts,
   SendOrder,
   Sent,
@@ -26,6 +27,7 @@ import { describeFailure } from './submitter/failure.ts'
 import { Planner } from './submitter/planner.ts'
 import { checkFunds, estimate, sendOnce } from './submitter/send-once.ts'
 import { SolanaSubmitter } from './submitter/submitter.ts'
+import { levels } from './watches.ts'
 
 /** Slots pass by the clock, so a finalized slot that stands for this long is overdue. */
 const OVERDUE_MS = 10_000
@@ -67,6 +69,10 @@ export class SolanaDriver extends RpcDriver<SolanaChain> implements ChainDriver 
     const { slot } = finalized
     const heights = slot === undefined ? {} : { head: Math.max(slot, confirmed.slot ?? 0), finalHeight: slot }
     return { ...heights, quietMs, pace: quietMs < OVERDUE_MS ? 'moving' : 'overdue' }
+  }
+
+  levels(watches: readonly ChainWatch[]): Promise<number | undefined>[] {
+    return levels(this.chain, watches)
   }
 
   indexScope(): unknown {

@@ -6,7 +6,7 @@ import { fingerprint } from '../../support/fingerprint.ts'
 import type { EngineParts } from '../engine-parts.ts'
 import type { WriterParts } from './index-writer.ts'
 import { IndexWriter } from './index-writer.ts'
-import { ProtocolWatches } from './protocol-watches.ts'
+import { chainWatches, protocolWatches, WatchPoller } from './watches.ts'
 
 type IndexerParts = WriterParts & Pick<EngineParts, 'log' | 'loops' | 'protocols'>
 
@@ -36,11 +36,15 @@ export async function runIndexer(
   const { log, events, loops, store } = parts
   const { domainId } = chain.config
   const index = await openIndex(chain, lease, parts)
-  const watches = new ProtocolWatches(domainId, parts)
-  const pause = new WakeableSleep()
-  store.notifications.onProtocolWatch(domainId, pause.wake)
+  const watching = [chainWatches(chain), protocolWatches(domainId, parts)].map((list) => {
+    const poller = new WatchPoller(domainId, list, parts)
+    const pause = new WakeableSleep()
+    store.notifications.onWatch(domainId, list.kind, pause.wake)
+    const name = list.kind === 'chain' ? 'state watcher' : 'watcher'
+    return loops.run({ name, chain: chain.name, signal, pause, step: () => poller.step() })
+  })
   await Promise.all([
     chain.runIndexer({ index, log, events, loops, messages: store.messages, signals: store.signals }, signal),
-    loops.run({ name: 'watcher', chain: chain.name, signal, pause, step: () => watches.step() }),
+    ...watching,
   ])
 }

@@ -16,8 +16,8 @@ export class Notifications {
     this.#listeners.set(`ready:${destination}`, listener)
   }
 
-  onProtocolWatch(domain: number, listener: () => void): void {
-    this.#listeners.set(`watch:${watchList(domain, 'protocol')}`, listener)
+  onWatch(domain: number, kind: 'chain' | 'protocol', listener: () => void): void {
+    this.#listeners.set(`watch:${watchList(domain, kind)}`, listener)
   }
 
   onControls(listener: () => void): void {

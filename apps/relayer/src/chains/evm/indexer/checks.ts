@@ -3,7 +3,6 @@ import { anchorOf } from '../../../core/indexing/cursors.ts'
 import type { IndexSink } from '../../../core/indexing/index-sink.ts'
 import type { EvmChain } from '../chain.ts'
 import type { Block } from '../types.ts'
-import { ChainWatches } from './chain-watches.ts'
 import { CountCheck } from './count-check.ts'
 import { isAnchorCanonical } from './fork.ts'
 import type { LogRecorder } from './log-recorder.ts'
@@ -14,7 +13,7 @@ import { buildsOnAnchor, nextCheck, type Poll, runsCheck } from './tip-decisions
 /** It returns true when it has more to do. */
 type Work = () => Promise<unknown>
 
-const CHECKS = ['counts', 'watches', 'anchor', 'reread', 'receipt'] as const
+const CHECKS = ['counts', 'anchor', 'reread', 'receipt'] as const
 type CheckName = (typeof CHECKS)[number]
 
 /** The reads that go with the tip's polls. They run in the background, so the tip waits for none of them. */
@@ -25,7 +24,6 @@ export class Checks {
   readonly #chain: EvmChain
   readonly #index: IndexSink
   readonly #tasks: Tasks
-  readonly #watches: ChainWatches
   readonly #rereader: Rereader
   readonly #ranAt = new Map<TaskName, number>()
 
@@ -33,7 +31,6 @@ export class Checks {
     this.#chain = chain
     this.#index = ports.index
     this.#tasks = tasks
-    this.#watches = new ChainWatches(chain, ports.signals, tasks)
     this.#rereader = new Rereader(chain, recorder, ports)
     this.counts = new CountCheck(chain, ports, () => {
       this.suspectsFork = true
@@ -42,19 +39,13 @@ export class Checks {
 
   /** `head` is unset when the tip has none that it can use. */
   async startOne(outcome: Poll['outcome'], head: Block | undefined): Promise<void> {
-    const { settled, latest, config } = this.#chain
+    const { settled, config } = this.#chain
     const hasChecked = this.#ranAt.size > 0
     const poll = { outcome, hasChecked, headChangedAt: settled.changedAt, blockTimeMs: config.blockTimeMs }
     if (!runsCheck(poll, Date.now())) return
     const due = await this.#due(head)
     const chosen = nextCheck([...due.keys()], this.#ranAt)
-    // Reads of one block in one tick travel in one call.
-    const sharesCall = settled === latest && this.#index.cursor.tip === head?.number
-    const pair: TaskName[] = ['counts', 'watches']
-    for (const [name, work] of due) {
-      if (name !== chosen && !(sharesCall && chosen && pair.includes(chosen) && pair.includes(name))) continue
-      this.#start(name, work)
-    }
+    for (const [name, work] of due) if (name === chosen) this.#start(name, work)
   }
 
   /** For a tip that polls rarely: everything that is due, and a second read of blocks to its end. */
@@ -64,7 +55,7 @@ export class Checks {
 
   /** Between polls: only the checks that waiting messages need. */
   async startWaits(): Promise<void> {
-    for (const [name, work] of await this.#due(undefined, ['watches', 'receipt'])) this.#start(name, work)
+    for (const [name, work] of await this.#due(undefined, ['receipt'])) this.#start(name, work)
   }
 
   #start(name: TaskName, work: Work, toItsEnd = false): void {
@@ -75,7 +66,6 @@ export class Checks {
   async #due(head: Block | undefined, names: readonly CheckName[] = CHECKS): Promise<Map<TaskName, Work>> {
     const finders: Record<CheckName, () => Promise<Work | undefined> | Work | undefined> = {
       counts: () => (head && this.counts.isDue ? () => this.counts.run() : undefined),
-      watches: () => this.#watches.due(head),
       anchor: () =>
         head && !buildsOnAnchor(this.#index.cursor, head) ? () => this.#checkAnchor(head) : undefined,
       reread: () => this.#rereader.dueBlocks(),

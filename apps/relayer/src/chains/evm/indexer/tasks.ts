@@ -13,8 +13,6 @@ const SUBJECTS = {
   anchor: 'The check for reorgs',
   reread: 'The second read of logs',
   receipt: 'The search for payments in receipts',
-  watches: 'The poll of contracts that messages wait on',
-  code: 'The poll of recipients that have no code',
   base: 'The read of the counts before index.from',
   gaps: 'The search for missing logs',
   backfill: 'The read of history',

@@ -4,7 +4,6 @@ import { FaultLog } from '../../../support/log.ts'
 import { settleAll } from '../../../support/settle-all.ts'
 import { RememberedTransactions } from '../../remembered-transactions.ts'
 import type { SolanaChain } from '../chain.ts'
-import { AccountWatches } from './account-watches.ts'
 import { Broadcaster } from './broadcaster.ts'
 import type { Lane } from './lane.ts'
 import { Outbox } from './outbox.ts'
@@ -107,13 +106,9 @@ export class SolanaSubmitter {
     await ports.signals.release([{ key: settingsSignal(config.domainId), level: 0 }])
 
     const run = new SubmitterRun(outbox, this.#planner)
-    const watches = new AccountWatches(this.#chain, ports.signals)
     const pause = new WakeableSleep()
     ports.onReady(pause.wake)
-    await Promise.all([
-      ports.loops.run({ name: 'submitter', chain: name, signal, pause, step: () => run.step() }),
-      ports.loops.run({ name: 'account watches', chain: name, signal, step: () => watches.step() }),
-    ])
+    await ports.loops.run({ name: 'submitter', chain: name, signal, pause, step: () => run.step() })
     this.#remembered.keep(outbox.transactions)
   }
 }

@@ -4,7 +4,7 @@ import { formatUnits } from 'viem/utils'
 import type { ChainConfig } from '../../../config/types.ts'
 import type { Wait } from '../../../core/record.ts'
 import { toBase58 } from '../ids.ts'
-import { balanceSignal } from './account-watches.ts'
+import { balanceSignal } from '../watches.ts'
 import { failureText, readFailure } from './failure.ts'
 
 /** Released each time that a chain's submitter starts, since its settings may have changed. */

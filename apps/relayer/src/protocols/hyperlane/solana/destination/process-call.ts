@@ -3,7 +3,6 @@ import type { Address } from '@solana/kit'
 import type { SolanaChain } from '../../../../chains/solana/chain.ts'
 import { programAddress, toAddress, toBase58 } from '../../../../chains/solana/ids.ts'
 import type { SealevelConfig } from '../../../../chains/solana/settings.ts'
-import type { DataWatch } from '../../../../chains/solana/submitter/account-watches.ts'
 import { solanaCall } from '../../../../chains/solana/submitter/call.ts'
 import {
   accountCount,
@@ -15,6 +14,7 @@ import {
 } from '../../../../chains/solana/submitter/compile.ts'
 import type { Planner } from '../../../../chains/solana/submitter/planner.ts'
 import { TOO_LARGE } from '../../../../chains/solana/submitter/simulator.ts'
+import type { DataWatch } from '../../../../chains/solana/watches.ts'
 import { matchesAny } from '../../../../config/matching-list.ts'
 import { subjectOf } from '../../../../core/policy/filters.ts'
 import type { Preparation, PrepareMode } from '../../../../core/preparation.ts'
