@@ -1,36 +1,80 @@
+import { once } from 'node:events'
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http'
 import type { Registry } from 'prom-client'
 import type { EngineParts } from '../engine/engine-parts.ts'
-import { adminRoutes } from './api/admin.ts'
-import { type App, createApp, listen, noSuchRoute } from './api/app.ts'
-import { consoleRoutes } from './api/console-routes.ts'
-import { describeRoutes } from './api/openapi.ts'
-import { publicRoutes } from './api/public-routes.ts'
-import { createRelayApp } from './api/rust/relay.ts'
+import { StartError } from '../support/start-error.ts'
+import { errorText } from '../support/text.ts'
+import type { App } from './api/app.ts'
+import { LIMITS } from './api/limits.ts'
+import { COMMON_HEADERS, type PublicRoute, publicRoutes } from './api/public-routes.ts'
 
 type Parts = Omit<EngineParts, 'events'>
+
+/** Longer than a load balancer's usual minute, so that it is never this side that closes a connection in use. */
+const KEEP_ALIVE_MS = 72_000
+
+/**
+ * Answers probes and scrapes itself, and builds the app when another request comes. Fastify and the routes' schemas
+ * would slow every start, and take memory in a relayer that is only monitored.
+ */
+function serve(routes: readonly PublicRoute[], build: () => Promise<App>, { log }: Parts): Server {
+  let built: Promise<App> | undefined
+  const withApp = (use: (app: App) => void, connection: { destroy(): void }): void => {
+    built ??= build().then((app) => app.ready().then(() => app))
+    built.then(use, (error: unknown) => {
+      log.error({ error: errorText(error) }, 'The admin API could not be loaded')
+      built = undefined
+      connection.destroy()
+    })
+  }
+  const answer = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
+    const path = request.url?.split('?')[0]
+    const route = request.method === 'GET' ? routes.find((route) => route.path === path) : undefined
+    // The app has these routes too, and words their failures.
+    const reply = await route?.answer().catch(() => undefined)
+    if (!reply) return withApp((app) => app.routing(request, response), response)
+    response.statusCode = reply.status
+    response.setHeaders(new Map(Object.entries({ ...COMMON_HEADERS, 'content-type': reply.type })))
+    response.end(reply.body)
+  }
+  const limits = { requestTimeout: LIMITS.requestMs, keepAliveTimeout: KEEP_ALIVE_MS }
+  return createServer(limits, answer).on('clientError', (error, socket) => {
+    if (socket.writable) withApp((app) => app.server.emit('clientError', error, socket), socket)
+    else socket.destroy()
+  })
+}
+
+/** `key` is the setting that named the port. */
+async function listen(server: Server, key: string, port: number, host: string): Promise<void> {
+  await once(server.listen(port, host), 'listening').catch((error: NodeJS.ErrnoException) => {
+    if (error.code === 'EADDRNOTAVAIL' || error.code === 'EAFNOSUPPORT')
+      throw new StartError([`listenAddress: this host has no address ${host}. Choose one that it has.`])
+    throw new StartError([`${key}: cannot listen on ${port} (${errorText(error)}). Choose a free port.`])
+  })
+}
 
 /** Serves `metricsPort`, and `relayApiPort` if that is switched on. */
 export async function startServer(
   parts: Parts,
   metrics: Registry,
   isRunning: () => boolean,
-): Promise<{ close(): Promise<void> }> {
+): Promise<{ close(): void }> {
   const { roles, listenAddress, metricsPort, relayApi } = parts.config
-  const app = createApp(parts)
-  if (roles.includes('api')) {
-    await describeRoutes(app)
-    await consoleRoutes(app)
-    await app.register(async (scope: App) => adminRoutes(scope, parts, isRunning))
-  } else app.setNotFoundHandler((request) => noSuchRoute(request, 'This process does not have the api role.'))
-  publicRoutes(app, parts, metrics, isRunning)
-
-  const relayApp = roles.includes('api') && relayApi.enabled ? createRelayApp(parts, isRunning) : undefined
-  const close = async (): Promise<void> => void (await Promise.all([app.close(), relayApp?.close()]))
+  const routes = publicRoutes(parts, metrics, isRunning)
+  const adminApp = async (): Promise<App> =>
+    (await import('./api/admin.ts')).createAdminApp(parts, routes, isRunning)
+  const relayApp = async (): Promise<App> =>
+    (await import('./api/rust/relay.ts')).createRelayApp(parts, isRunning)
+  const main = serve(routes, adminApp, parts)
+  const relay = roles.includes('api') && relayApi.enabled ? serve([], relayApp, parts) : undefined
+  const close = (): void => {
+    for (const server of [main, relay]) server?.close().closeAllConnections()
+  }
   try {
-    if (relayApp) await listen(relayApp, 'relayApiPort', relayApi.port, listenAddress)
-    await listen(app, 'metricsPort', metricsPort, listenAddress)
+    if (relay) await listen(relay, 'relayApiPort', relayApi.port, listenAddress)
+    await listen(main, 'metricsPort', metricsPort, listenAddress)
   } catch (error) {
-    await close()
+    close()
     throw error
   }
   return { close }

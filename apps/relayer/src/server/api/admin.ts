@@ -1,9 +1,11 @@
 import type { EngineParts } from '../../engine/engine-parts.ts'
 import { accessRefusal } from './access.ts'
-import { type App, noSuchRoute } from './app.ts'
+import { type App, createApp, noSuchRoute } from './app.ts'
 import { auditChanges } from './audit-hook.ts'
+import { consoleRoutes } from './console-routes.ts'
 import { notRunning } from './errors.ts'
-import { openApiRoute } from './openapi.ts'
+import { describeRoutes, openApiRoute } from './openapi.ts'
+import type { PublicRoute } from './public-routes.ts'
 import { gasRuleRoutes } from './rust/gas-rules.ts'
 import { operationRoutes } from './rust/operations.ts'
 import { recordRoutes } from './rust/records.ts'
@@ -22,7 +24,7 @@ import { validatorRoutes } from './v1/validators.ts'
 type Parts = Omit<EngineParts, 'events'>
 
 /** Everything in this scope is guarded and audited, paths that do not exist included. */
-export function adminRoutes(app: App, parts: Parts, isRunning: () => boolean): void {
+function adminRoutes(app: App, parts: Parts, isRunning: () => boolean): void {
   app.addHook('onRequest', async ({ socket, headers, method }) => {
     const refusal = accessRefusal(parts.config.adminToken, socket.remoteAddress, headers)
     if (refusal) throw refusal
@@ -48,4 +50,24 @@ export function adminRoutes(app: App, parts: Parts, isRunning: () => boolean): v
   repairRoutes(app, parts)
   gasRuleRoutes(app, parts)
   adminRelayRoute(app, parts)
+}
+
+/** All that `metricsPort` serves. */
+export async function createAdminApp(
+  parts: Parts,
+  publicRoutes: readonly PublicRoute[],
+  isRunning: () => boolean,
+): Promise<App> {
+  const app = createApp(parts)
+  if (parts.config.roles.includes('api')) {
+    await describeRoutes(app)
+    await consoleRoutes(app)
+    await app.register(async (scope: App) => adminRoutes(scope, parts, isRunning))
+  } else app.setNotFoundHandler((request) => noSuchRoute(request, 'This process does not have the api role.'))
+  for (const { path, summary, answer } of publicRoutes)
+    app.get(path, { schema: { summary, tags: ['Health'], security: [] } }, async (_, reply) => {
+      const { status, type, body } = await answer()
+      return reply.code(status).type(type).send(body)
+    })
+  return app
 }

@@ -11,10 +11,10 @@ import Fastify, {
 import type { ZodTypeProvider } from 'fastify-type-provider-zod'
 import type { z } from 'zod'
 import type { EngineParts } from '../../engine/engine-parts.ts'
-import { StartError } from '../../support/start-error.ts'
-import { errorText, plainText } from '../../support/text.ts'
+import { plainText } from '../../support/text.ts'
 import { HttpError, toHttpError } from './errors.ts'
 import { LIMITS } from './limits.ts'
+import { COMMON_HEADERS } from './public-routes.ts'
 import { validate } from './validation.ts'
 
 type Parts = Pick<EngineParts, 'log' | 'store'>
@@ -32,9 +32,7 @@ export const pathOf = ({ url }: FastifyRequest): string => plainText(url.split('
 
 export function createApp(parts: Parts): App {
   const app = Fastify({
-    forceCloseConnections: true,
     bodyLimit: LIMITS.bodyBytes,
-    requestTimeout: LIMITS.requestMs,
     // A longer parameter would be a 404 that does not name its cause. Node bounds the whole URL.
     routerOptions: { maxParamLength: 16_384 },
     frameworkErrors: (_error, _request, reply: FastifyReply) =>
@@ -55,7 +53,7 @@ export function createApp(parts: Parts): App {
   // Reply schemas type the handlers and describe them in OpenAPI. They drop no field that a protocol adds.
   app.setSerializerCompiler(() => (data) => JSON.stringify(data))
   app.addHook('onRequest', async (_, reply) => {
-    reply.headers({ 'x-content-type-options': 'nosniff', 'cache-control': 'no-store' })
+    reply.headers(COMMON_HEADERS)
   })
   app.setErrorHandler<FastifyError>(async (error, request, reply) => {
     const { statusCode, message } = await toHttpError(error, request.routeOptions.bodyLimit, parts)
@@ -67,14 +65,4 @@ export function createApp(parts: Parts): App {
 
 export function noSuchRoute(request: FastifyRequest, advice: string): never {
   throw new HttpError(404, `There is no route ${request.method} ${pathOf(request)}. ${advice}`)
-}
-
-/** `key` is the setting that named the port. */
-export async function listen(app: App, key: string, port: number, host: string): Promise<void> {
-  await app.ready()
-  await app.listen({ host, port }).catch((error: NodeJS.ErrnoException) => {
-    if (error.code === 'EADDRNOTAVAIL' || error.code === 'EAFNOSUPPORT')
-      throw new StartError([`listenAddress: this host has no address ${host}. Choose one that it has.`])
-    throw new StartError([`${key}: cannot listen on ${port} (${errorText(error)}). Choose a free port.`])
-  })
 }

@@ -115,7 +115,8 @@ async function relay(config: Config, log: Logger): Promise<void> {
     log.info('Ferry is draining')
   } finally {
     stopping.abort()
-    await Promise.race([Promise.all([relayer.stop(), server.close(), supervising]), delay(DRAIN_MS)])
+    server.close()
+    await Promise.race([Promise.all([relayer.stop(), supervising]), delay(DRAIN_MS)])
     parts.store.close()
     await embedded?.stopUnlessShared()
   }
