@@ -1,7 +1,11 @@
 import { startRedis } from '@ferry/devnet'
 import { afterAll, expect, onTestFinished, test } from 'vitest'
 import { firstCursor } from '../../apps/relayer/src/core/indexing/cursors.ts'
-import { paymentNames, paymentsOf } from '../../apps/relayer/src/protocols/hyperlane/facts.ts'
+import {
+  loggedPaymentKey,
+  paymentFact,
+  paymentsOf,
+} from '../../apps/relayer/src/protocols/hyperlane/facts.ts'
 import { openStore } from '../support/store.ts'
 
 const server = await startRedis()
@@ -13,16 +17,10 @@ const byLogIndex = (transaction, wei, logIndex) => ({
   name: `payment:${transaction}:${logIndex}`,
   value: paid(wei),
 })
-const byContent = (transaction, wei, copy) => ({
-  ...paymentNames(transaction, paid(wei), copy),
-  value: paid(wei),
-})
+const byContent = (transaction, wei, copy) =>
+  paymentFact('0x', loggedPaymentKey(transaction, paid(wei), copy), paid(wei))
 const twins = [byContent('0xa', 5, 0), byContent('0xa', 5, 1)]
-const inToken = {
-  name: twins[0].name,
-  formerName: { ...twins[0].formerName, json: JSON.stringify(paid(5)) },
-  value: paid(0),
-}
+const inToken = { ...twins[0], value: paid(0) }
 let serial = 0
 
 test.each([
@@ -31,6 +29,7 @@ test.each([
   ['two that are', [byLogIndex('0xa', 5, 7), byLogIndex('0xa', 5, 8)], twins, 10n],
   ['one that is, and its twin that is not', [byLogIndex('0xa', 5, 7)], twins, 10n],
   ['one in a fee token that is stored as wei', [twins[0]], [inToken], 0n],
+  ['one in a fee token that is stored by its log index', [byLogIndex('0xa', 5, 7)], [inToken], 5n],
   ['another transaction', [byLogIndex('0xa', 5, 7)], [byContent('0xb', 5, 0)], 10n],
   ['another amount', [byLogIndex('0xa', 5, 7)], [byContent('0xa', 6, 0)], 11n],
 ])('payments count once, however often they are read: %s', async (_, stored, read, wei) => {
@@ -52,7 +51,7 @@ test.each([
   for (const facts of [stored, read, read])
     await store
       .index(origin)
-      .write(lease, { cursor, messages, facts: facts.map((fact) => ({ id, ...fact })) })
+      .write(lease, { cursor, messages, facts: facts.map((fact) => ({ ...fact, id })) })
   const [record] = await store.messages.getMany([id])
   expect(paymentsOf(record).wei).toBe(wei)
 })

@@ -11,10 +11,15 @@ import { refusal, rulesChange } from '../../apps/relayer/src/core/policy/filters
 import { watchSignal } from '../../apps/relayer/src/core/signal-keys.ts'
 import { Transitions } from '../../apps/relayer/src/core/transitions.ts'
 import { unprofitable } from '../../apps/relayer/src/protocols/hyperlane/break-even.ts'
-import { paymentNames, paymentsOf } from '../../apps/relayer/src/protocols/hyperlane/facts.ts'
+import {
+  loggedPaymentKey,
+  MAX_PAYMENTS,
+  paymentFact,
+  paymentsOf,
+} from '../../apps/relayer/src/protocols/hyperlane/facts.ts'
 import { checkPayments } from '../../apps/relayer/src/protocols/hyperlane/gas-policy.ts'
 import { LeaseLostError } from '../../apps/relayer/src/store/leases.ts'
-import { MAX_PAYMENTS, MAX_STRAYS } from '../../apps/relayer/src/store/records/index-store.ts'
+import { MAX_STRAYS } from '../../apps/relayer/src/store/records/index-store.ts'
 import { chunk } from '../../apps/relayer/src/support/collections.ts'
 import { openStore } from '../support/store.ts'
 
@@ -68,7 +73,7 @@ function envelope(nonce, bytes) {
 
 function payment(id, wei, gas = wei) {
   const value = { destination: DESTINATION, gas: `${gas}`, wei: `${wei}` }
-  return { id, ...paymentNames(random(32), value, 0), value }
+  return paymentFact(id, loggedPaymentKey(random(32), value, 0), value)
 }
 
 const index = (messages, facts = []) =>
@@ -261,6 +266,17 @@ test('dust neither grows a record without end nor pushes out a real payment', as
   expect(paymentsOf(await store.messages.get(message.id))).toMatchObject({
     count: MAX_PAYMENTS,
     wei: BigInt(1_000 + MAX_PAYMENTS - 1),
+  })
+})
+
+test('a payment in a fee token loses its wei on a rescan, though its message has all the payments it can keep', async () => {
+  const message = envelope(0, 64)
+  const inToken = payment(message.id, 1_000, 1)
+  await index([message], [inToken, ...Array.from({ length: MAX_PAYMENTS - 1 }, () => payment(message.id, 2))])
+  await index([], [{ ...inToken, value: { ...inToken.value, wei: '0' } }])
+  expect(paymentsOf(await store.messages.get(message.id))).toMatchObject({
+    count: MAX_PAYMENTS,
+    wei: BigInt(2 * (MAX_PAYMENTS - 1)),
   })
 })
 

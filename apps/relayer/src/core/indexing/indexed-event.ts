@@ -11,21 +11,22 @@ export interface Position {
   index: number
 }
 
-/**
- * How a fact may already be stored: under `prefix` and any number. It is not stored again if its message has more
- * than `copy` such facts with the same value.
- */
-export interface FormerName {
-  prefix: string
-  copy: number
-  /** The value that it had under that name, if that was another. */
-  json?: string
+/** Something that is known about a message. Its name is unique within that message. */
+export interface Fact {
+  id: Hex
+  name: string
+  value: unknown
+  /**
+   * A protocol's rule for a fact that may duplicate or crowd out those that are `stored`. It gives the names of
+   * those that make way for it, or `undefined` to leave it out.
+   */
+  admit?(fact: Fact, stored: ReadonlyMap<string, unknown>): string[] | undefined
 }
 
 /** Something that happened on a chain: a message was sent, or a fact about one became known. A fact named `COMPLETION_FACT` says that anyone has delivered the message. */
 export type IndexedEvent = { position?: Position } & (
   | { kind: 'message'; message: Envelope }
-  | { kind: 'fact'; id: Hex; name: string; value: unknown; formerName?: FormerName }
+  | ({ kind: 'fact' } & Fact)
 )
 
 /** What the contracts themselves report, to check the index against. */

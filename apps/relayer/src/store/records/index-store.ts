@@ -1,6 +1,6 @@
 import type { Hex } from 'viem'
 import { type BlockSpan, type Cursor, JOURNAL_SIZE, type JournalEntry } from '../../core/indexing/cursor.ts'
-import type { FormerName } from '../../core/indexing/indexed-event.ts'
+import type { Fact } from '../../core/indexing/indexed-event.ts'
 import {
   COMPLETION_FACT,
   type Envelope,
@@ -17,6 +17,7 @@ import { encodeMessage, encodeProgress } from './record-codec.ts'
 import type { RecordWriter } from './record-writer.ts'
 import { TreePages, type TreeWrite } from './tree-pages.ts'
 
+const READ_FACTS = luaScript('records/read-facts')
 const WRITE_INDEX = luaScript('records/write-index')
 
 /** A fact may be read before its message, as backfill goes newest first. One whose message never comes expires. */
@@ -26,15 +27,6 @@ const STRAY_FACT_MS = 3 * 86_400_000
  * whose facts were dropped are read again if an older message turns up.
  */
 export const MAX_STRAYS = 20_000
-/** For one message and destination. */
-export const MAX_PAYMENTS = 128
-
-export interface Fact {
-  id: Hex
-  name: string
-  value: unknown
-  formerName?: FormerName
-}
 
 export interface NewMessage {
   message: Envelope
@@ -149,8 +141,9 @@ export class IndexStore {
   }
 
   /** Returns how many messages were new. */
-  write(lease: Lease, write: IndexWrite): Promise<number> {
-    const { messages = [], facts = [], journal = [], undone = [], takenRescans = [], tree = [] } = write
+  async write(lease: Lease, write: IndexWrite): Promise<number> {
+    const facts = await this.#admitted(write)
+    const { messages = [], journal = [], undone = [], takenRescans = [], tree = [] } = write
     const now = Date.now()
     const input = {
       domain: this.#domain,
@@ -159,10 +152,10 @@ export class IndexStore {
       isHistoryRead: write.cursor.backfill.length === 0,
       urgency: write.urgency ?? Urgency.fresh,
       messages: messages.map((newMessage) => encodeNewMessage(newMessage, now)),
-      facts: facts.map(({ id, name, value, formerName }) => ({
+      facts: facts.map(({ id, name, value, replaces }) => ({
         id,
         name,
-        formerName,
+        replaces,
         value: JSON.stringify(value),
         completes: name === COMPLETION_FACT,
       })),
@@ -175,10 +168,27 @@ export class IndexStore {
       journalSize: JOURNAL_SIZE,
       strayFactMs: STRAY_FACT_MS,
       maxStrays: MAX_STRAYS,
-      maxPayments: MAX_PAYMENTS,
     }
     return lease.write((fence) =>
       this.#writer.fenced<number>(WRITE_INDEX, { ...input, fence }, [...tree].flat()),
     )
+  }
+
+  /** Applies each fact's own rule. Only the holder of this chain's lease adds such facts, so they can be read first. */
+  async #admitted({ facts = [], undone = [] }: IndexWrite): Promise<(Fact & { replaces?: string[] })[]> {
+    const ids = [...new Set(facts.filter(({ admit }) => admit).map(({ id }) => id))]
+    if (ids.length === 0) return facts
+    const replies = (await this.#db.run(READ_FACTS, { ids })) as string[]
+    const known = new Map(ids.map((id, at) => [id, new Map(Object.entries(JSON.parse(replies[at] ?? '{}')))]))
+    for (const { id, fact } of undone) if (fact) known.get(id)?.delete(fact)
+    return facts.flatMap((fact) => {
+      const stored = known.get(fact.id)
+      if (!stored || !fact.admit) return [fact]
+      const replaces = fact.admit(fact, stored)
+      if (!replaces) return []
+      for (const name of replaces) stored.delete(name)
+      stored.set(fact.name, fact.value)
+      return [{ ...fact, replaces }]
+    })
   }
 }

@@ -9,7 +9,7 @@ import { ZERO_ADDRESS } from '../../../config/values.ts'
 import { type IndexedEvent, type OnChainCounts, TREE_SEQUENCE } from '../../../core/indexing/indexed-event.ts'
 import { COMPLETION_FACT, type Completion } from '../../../core/record.ts'
 import { RpcError } from '../../../core/rpc-error.ts'
-import { LEAF_FACT, type LeafFact, type PaymentFact, paymentNames } from '../facts.ts'
+import { LEAF_FACT, type LeafFact, loggedPaymentKey, type PaymentFact, paymentFact } from '../facts.ts'
 import { HYPERLANE, NONCE_SEQUENCE } from '../names.ts'
 import { NONCE, TOPICS, TREE } from './abi.ts'
 import { TokenPayments } from './token-payments.ts'
@@ -50,15 +50,14 @@ function readPayment(
 ): IndexedEvent | undefined {
   const amount = (offset: number): string => `${BigInt(wordAt(data, offset))}`
   const value: PaymentFact = { destination: Number(destination), gas: amount(0), wei: amount(32) }
-  return id && { kind: 'fact', id, ...paymentNames(transactionHash, value, copy), value }
+  return id && { kind: 'fact', ...paymentFact(id, loggedPaymentKey(transactionHash, value, copy), value) }
 }
 
 /** A payment in a token buys its gas, and is worth no wei. It keeps its name, so a rescan corrects a stored one. */
 function withoutWei(event: IndexedEvent): IndexedEvent {
   if (event.kind !== 'fact') return event
   const value: PaymentFact = { ...(event.value as PaymentFact), wei: '0' }
-  const formerName = event.formerName && { ...event.formerName, json: JSON.stringify(event.value) }
-  return { ...event, value, formerName }
+  return { ...event, value }
 }
 
 function readProcessId({ topics: [, id], transactionHash, blockNumber }: Log): IndexedEvent | undefined {

@@ -19,40 +19,6 @@ for _, undone in ipairs(input.undone) do
 end
 if input.forgetAbove then call('ZREMRANGEBYSCORE', journal, '(' .. input.forgetAbove, '+inf') end
 
-local function hasFormerName(key, fact)
-  if not fact.formerName then return false end
-  local prefix, equal = 'f:' .. fact.formerName.prefix, 0
-  for _, field in ipairs(call('HKEYS', key)) do
-    local numbered = string.sub(field, 1, #prefix) == prefix and string.match(field, '^%d+$', #prefix + 1)
-    if numbered and call('HGET', key, field) == (fact.formerName.json or fact.value) then equal = equal + 1 end
-  end
-  return equal > fact.formerName.copy
-end
-
-local function isEmpty(payment) return payment.gas == '0' and payment.wei == '0' end
--- Gas comes first, as a payment in a fee token has no wei.
-local function isLess(a, b)
-  if a.gas ~= b.gas then return tonumber(a.gas) < tonumber(b.gas) end
-  return tonumber(a.wei) < tonumber(b.wei)
-end
-
--- Payments of nothing fold into one, and of the rest only the largest are kept. Reading one again changes nothing.
-local function makeRoom(key, fact)
-  if string.sub(fact.name, 1, 8) ~= 'payment:' then return true end
-  local payment, fields = cjson.decode(fact.value), call('HGETALL', key)
-  local count, least, leastField = 0, payment, nil
-  for index = 1, #fields, 2 do
-    local other = string.sub(fields[index], 1, 10) == 'f:payment:' and cjson.decode(fields[index + 1])
-    if other and other.destination == payment.destination then
-      if isEmpty(payment) and isEmpty(other) then return false end
-      count = count + 1
-      if isLess(other, least) then least, leastField = other, fields[index] end
-    end
-  end
-  if count < input.maxPayments then return true end
-  return leastField ~= nil and call('HDEL', key, leastField) == 1
-end
-
 local strays = P .. 'strays:' .. input.domain
 local rescans = P .. 'rescans:' .. input.domain
 -- What is known of the facts that were dropped before their message came:
@@ -81,8 +47,8 @@ droppedFrom, droppedTo = tonumber(droppedFrom), tonumber(droppedTo)
 for _, fact in ipairs(input.facts) do
   local key = open(fact.id)
   local known = call('HEXISTS', key, 'state') == 1
-  if (known or not fact.completes) and call('HGET', key, 'f:' .. fact.name) ~= fact.value and not hasFormerName(key, fact)
-    and makeRoom(key, fact) then
+  if (known or not fact.completes) and call('HGET', key, 'f:' .. fact.name) ~= fact.value then
+    for _, name in ipairs(fact.replaces or {}) do call('HDEL', key, 'f:' .. name) end
     call('HSET', key, 'f:' .. fact.name, fact.value)
     if known then
       wake(fact.id, 'fact', fact.completes and 'parked')

@@ -3,7 +3,7 @@ import { toAddress } from '../../../../chains/solana/ids.ts'
 import type { Sequence } from '../../../../chains/solana/sequences.ts'
 import { type IndexedEvent, TREE_SEQUENCE } from '../../../../core/indexing/indexed-event.ts'
 import { COMPLETION_FACT, type Completion, type Envelope } from '../../../../core/record.ts'
-import { LEAF_FACT, type LeafFact, PAYMENT_FACT, type PaymentFact } from '../../facts.ts'
+import { LEAF_FACT, type LeafFact, type PaymentFact, paymentFact } from '../../facts.ts'
 import { HYPERLANE, NONCE_SEQUENCE } from '../../names.ts'
 import {
   deliveryAddress,
@@ -93,7 +93,7 @@ export async function payments(program: Hex, paymaster: Hex): Promise<Sequence> 
       if (!payment || address !== (await paymentAddress(program, payment.unique))) return undefined
       const { index, slot, id, destination, gas, lamports } = payment
       const value: PaymentFact = { destination, gas: `${gas}`, wei: `${lamports}` }
-      const event: IndexedEvent = { kind: 'fact', id, name: PAYMENT_FACT + index, value }
+      const event: IndexedEvent = { kind: 'fact', ...paymentFact(id, `${index}`, value) }
       return { index, slot, events: () => (payment.paymaster === paymaster ? [event] : []) }
     },
   }
