@@ -2,6 +2,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import { enter, isSet, refuse } from './field.ts'
 import { INVALID, type Place, type Read, type ValuesOf } from './field-types.ts'
+import type { IdParser } from './id-parser.ts'
 import type { Environment } from './overrides.ts'
 import type { chainFields } from './schema/chain.ts'
 import { normalise } from './spelling.ts'
@@ -10,6 +11,7 @@ import type { CctpChain, ChainConfig, LayerZeroChain, RpcEndpointConfig, SignerC
 export interface KindSettings<Own extends ChainConfig = ChainConfig> {
   /** The value of `chains.NAME.protocol` that selects this kind, in lower case. */
   protocol: string
+  ids: IdParser
   /** Reads one entry of `chains`, and reports its problems. It may use no network and no heavy library. */
   read(place: Place, defaults: ChainDefaults): Read<KindEntry<Own>>
 }

@@ -42,11 +42,28 @@ function reportNoSigner(root: Place, names: string[]): void {
   root.report.missing(path, source, `no key signs on ${names.join(', ')}. ${fix}`)
 }
 
-function kindOf(place: Place, { kinds, fromRoutes }: ChainDefaults): Read<KindSettings> {
+function findKind(protocol: Setting | undefined, kinds: readonly KindSettings[]): KindSettings | undefined {
+  const wanted = typeof protocol?.value === 'string' ? normalise(protocol.value) : ''
+  return wanted === '' ? kinds[0] : kinds.find((kind) => kind.protocol === wanted)
+}
+
+/** The kinds of the relayed chains, ahead of the rest of their settings. */
+export function kindsOf(
+  root: Place,
+  names: string[],
+  registry: Registry,
+  kinds: readonly KindSettings[],
+): KindSettings[] {
+  const used = names.flatMap((name) => {
+    const own = enter(enter(enter(root, 'chains'), name), 'protocol').setting
+    return findKind(own ?? childOf(registry.chains.get(normalise(name)), 'protocol'), kinds) ?? []
+  })
+  return [...new Set(used)]
+}
+
+function readKind(place: Place, { kinds, fromRoutes }: ChainDefaults): Read<KindSettings> {
   const protocol = enter(place, 'protocol')
-  const written = protocol.setting?.value
-  const wanted = typeof written === 'string' ? normalise(written) : ''
-  const kind = kinds.find((known) => wanted === '' || known.protocol === wanted)
+  const kind = findKind(protocol.setting, kinds)
   if (kind) return kind
   const leaveOut = fromRoutes
     ? 'To relay the rest of its warp route, list the other chains in relayChains.'
@@ -54,13 +71,13 @@ function kindOf(place: Place, { kinds, fromRoutes }: ChainDefaults): Read<KindSe
   const known = new Intl.ListFormat('en').format(kinds.map(({ protocol }) => protocol))
   return refuse(
     protocol,
-    `is ${printable(`${written}`)}, and Ferry relays only the protocols ${known}. ${leaveOut}`,
+    `is ${printable(`${protocol.setting?.value}`)}, and Ferry relays only the protocols ${known}. ${leaveOut}`,
   )
 }
 
 /** Adds the chain to `unsigned` if it needs a key and has none. */
 function readChain(place: Place, defaults: ChainDefaults, unsigned: string[]): Read<ChainEntry> {
-  const kind = kindOf(place, defaults)
+  const kind = readKind(place, defaults)
   if (kind === INVALID) return INVALID
   const entry = kind.read(place, defaults)
   requireEither(place, 'rpcUrls', 'customRpcUrls')

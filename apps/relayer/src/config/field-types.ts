@@ -1,3 +1,4 @@
+import type { IdParser } from './id-parser.ts'
 import type { KeyPath, Report } from './report.ts'
 import type { Setting } from './setting.ts'
 
@@ -14,6 +15,8 @@ export interface Place {
   source: string
   /** Inside a key that limits what is relayed, where nothing doubtful is let through. */
   strict: boolean
+  /** Reads the accounts of the relayed chains. */
+  ids: IdParser
   report: Report
 }
 

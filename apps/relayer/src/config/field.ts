@@ -3,7 +3,7 @@ import { INVALID } from './field-types.ts'
 import { Refusal } from './literals.ts'
 import { parseJson } from './parse-text.ts'
 import { formatPath, variableFor } from './report.ts'
-import { childOf, childrenOf, type Setting } from './setting.ts'
+import { BUILT_IN, childOf, childrenOf, type Setting } from './setting.ts'
 import { printable } from './spelling.ts'
 import { reportUnknownKeys, type UnknownKeys } from './unknown-keys.ts'
 
@@ -57,7 +57,7 @@ export function withDefault<T>(value: Value<T>, text: string, about: string): Fi
 export function unneeded(reason: string): Field<undefined> {
   const read = (place: Place): undefined => {
     const key = formatPath(place.path[0] === 'chains' ? place.path.with(1, '*') : place.path)
-    if (isSet(place) && !place.report.notices.has(key))
+    if (isSet(place) && !place.source.startsWith(BUILT_IN) && !place.report.notices.has(key))
       place.report.notices.set(key, `${key} (${place.source}): is not needed. ${reason}`)
   }
   return { type: 'any', about: reason, whenUnset: 'unneeded', read }

@@ -38,7 +38,7 @@ export function parseBase58Word(text: string): string | undefined {
   return bytes.length === 32 ? hex.encode(bytes) : undefined
 }
 
-/** An id or any chain's address (hex, bech32 or base58), left-padded to 32 bytes. */
+/** 20 or 32 bytes in the encodings that Hyperlane's configs use for any chain, left-padded to 32. */
 export function parseBytes32(text: string): Hex | undefined {
   if (text.length > 200) return undefined
   for (const parse of [parseHexDigits, parseBech32, parseBase58Word]) {
@@ -46,12 +46,4 @@ export function parseBytes32(text: string): Hex | undefined {
     if (digits?.length === 40 || digits?.length === 64) return `0x${digits.padStart(64, '0')}`
   }
   return undefined
-}
-
-/** A transaction's id on any chain: a hash of 32 bytes or a signature of 64, in hex or base58. */
-export function parseTransactionId(text: string): Hex | undefined {
-  const isBase58 = /^[1-9A-HJ-NP-Za-km-z]{32,88}$/.test(text)
-  const readings = [parseHexDigits(text), isBase58 ? hex.encode(base58.decode(text)) : undefined]
-  const digits = readings.find((reading) => reading?.length === 64 || reading?.length === 128)
-  return digits === undefined ? undefined : `0x${digits}`
 }

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { onTestFinished } from 'vitest'
 import { CHAIN_KINDS } from '../cli/chain-kinds.ts'
+import type { KindSettings } from './chain-kind.ts'
 import { loadConfig } from './load.ts'
 
 export const KEY = `0x${'5ec2e7'.repeat(10)}abcd`
@@ -31,6 +32,7 @@ export interface Setup {
   env?: Record<string, string | undefined>
   argv?: string[]
   needsSigner?: boolean
+  kinds?: readonly KindSettings[]
 }
 
 export async function writeFolder(files: Setup['files']) {
@@ -49,11 +51,11 @@ export function extra(content: string | Uint8Array | object, name = 'extra.json'
   return { files: { [name]: content }, env: { CONFIG_FILES: `agent.json, ${name}` } }
 }
 
-export async function load({ files, env, argv = [], needsSigner }: Setup = {}) {
+export async function load({ files, env, argv = [], needsSigner, kinds = CHAIN_KINDS }: Setup = {}) {
   const cwd = await writeFolder(files)
   return {
     cwd,
-    ...(await loadConfig({ kinds: CHAIN_KINDS, argv, env: { ...ENV, ...env }, cwd, needsSigner })),
+    ...(await loadConfig({ kinds, argv, env: { ...ENV, ...env }, cwd, needsSigner })),
   }
 }
 

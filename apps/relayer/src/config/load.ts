@@ -2,10 +2,11 @@ import { existsSync } from 'node:fs'
 import { addBuiltInChains } from './built-in/chains.ts'
 import { unlimitedSpending } from './built-in/spending.ts'
 import type { ChainEntry, KindSettings } from './chain-kind.ts'
-import { readChains } from './chains.ts'
+import { kindsOf, readChains } from './chains.ts'
 import { enter, isSet, object, readField } from './field.ts'
 import { type Field, INVALID, type Place, type Read, type ValuesOf } from './field-types.ts'
 import { readConfigFiles, resolvePath } from './files.ts'
+import { anyChainIds } from './id-parser.ts'
 import { type Environment, environmentOverrides, flagOverrides, overrideLayer } from './overrides.ts'
 import { onChains } from './protocols.ts'
 import { NO_REGISTRY, type Registry, readRegistry } from './registry.ts'
@@ -60,14 +61,24 @@ function validNames(root: Place, key: 'relayChains' | 'warpRoutes'): string[] {
 /** Merges the sources. Where a chain's name ends in a variable's name depends on which chains there are. */
 type MergeFor = (chainNames: string[]) => Place
 
-async function readSources({ argv, env, cwd }: LoadOptions, report: Report): Promise<MergeFor> {
+async function readSources(
+  { argv, env, cwd }: Omit<LoadOptions, 'kinds'>,
+  report: Report,
+): Promise<MergeFor> {
   const files = await readConfigFiles(cwd, env.CONFIG_FILES ?? '', report)
   const overrides = [environmentOverrides(env), flagOverrides(argv, report)]
   const inFiles = files.flatMap((file) => [...childrenOf(childOf(file, 'chains')).keys()])
   return (chainNames) => {
     const layers = [...files, ...overrides.map((layer) => overrideLayer(layer, [...inFiles, ...chainNames]))]
     const setting = layers.reduce<Setting | undefined>(merge, undefined)
-    return { path: [], setting, source: 'files, environment and flags', strict: false, report }
+    return {
+      path: [],
+      setting,
+      source: 'files, environment and flags',
+      strict: false,
+      ids: anyChainIds([]),
+      report,
+    }
   }
 }
 
@@ -154,6 +165,7 @@ function assemble(
       ...warpRoutes.map(({ id, matchingList }) => ({ name: id, matchingList })),
     ],
     chains: chains.map(({ cctp, layerZero, ...chain }) => chain),
+    ids: root.ids,
     roles: [...new Set(plain.roles)],
     db: resolvePath(cwd, plain.db),
     redis: redisUrl,
@@ -175,11 +187,12 @@ export async function inspectConfig(options: LoadOptions): Promise<Inspection> {
   const report = new Report()
   const mergeFor = await readSources(options, report)
   const { names, fromRoutes, routes, registry: folder } = await selectChains(mergeFor([]), cwd)
-  const root = mergeFor(names)
+  const merged = mergeFor(names)
+  const { registry, mainnets } = await addBuiltInChains(merged, names, folder)
+  const root = { ...merged, ids: anyChainIds(kinds, kindsOf(merged, names, registry, kinds)) }
   const settings = topLevel.read(root)
   requireChains(root)
 
-  const { registry, mainnets } = await addBuiltInChains(root, names, folder)
   const sends = validOr(peek(root, 'roles'), []).some((role) => role === 'worker' || role === 'submitter')
   const chains = readChains(root, names, registry, {
     kinds,
@@ -213,4 +226,25 @@ export async function inspectConfig(options: LoadOptions): Promise<Inspection> {
 export async function loadConfig(options: LoadOptions): Promise<LoadResult> {
   const { config, problems, notices } = await inspectConfig(options)
   return config ? { ok: true, config, notices } : { ok: false, problems }
+}
+
+export type AdminAccess =
+  | ({ ok: true } & Pick<Config, 'listenAddress' | 'metricsPort' | 'adminToken'>)
+  | { ok: false; problems: string[] }
+
+/** The settings that a client of the admin API needs. The rest of the config may be absent. */
+export async function loadAdminAccess(options: Omit<LoadOptions, 'kinds'>): Promise<AdminAccess> {
+  const report = new Report()
+  const root = (await readSources(options, report))([])
+  const listenAddress = readField(root, 'listenAddress', relayerFields.listenAddress)
+  const metricsPort = readField(root, 'metricsPort', relayerFields.metricsPort)
+  const adminToken = readField(root, 'adminToken', relayerFields.adminToken)
+  if (
+    listenAddress === INVALID ||
+    metricsPort === INVALID ||
+    adminToken === INVALID ||
+    report.problems.size > 0
+  )
+    return { ok: false, problems: [...report.problems] }
+  return { ok: true, listenAddress, metricsPort, adminToken }
 }

@@ -1,6 +1,7 @@
 import { base58, bech32 } from '@scure/base'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { anyChainIds } from './id-parser.ts'
 import { matchesAny, parseMatchingList } from './matching-list.ts'
 
 const ADDRESS = `0x${'ab'.repeat(20)}`
@@ -14,7 +15,7 @@ const subject = {
 }
 
 function parsed(input: unknown) {
-  const result = parseMatchingList(input)
+  const result = parseMatchingList(input, anyChainIds([]))
   if (!result.ok) throw new Error(result.problems.join('\n'))
   return result.list
 }
@@ -62,7 +63,10 @@ test.each([
   [/at most 10000 values/, [{ originDomain: Array(10_001).fill(1) }]],
   [/at most 128/, Array.from({ length: 129 }, (_, index) => ({ bodyRegex: `${index}` }))],
 ])('refuses with %s (%#)', (problem, input) => {
-  expect(parseMatchingList(input)).toEqual({ ok: false, problems: [expect.stringMatching(problem)] })
+  expect(parseMatchingList(input, anyChainIds([]))).toEqual({
+    ok: false,
+    problems: [expect.stringMatching(problem)],
+  })
 })
 
 test('a pattern that would never end under backtracking gives its answer', () => {

@@ -1,5 +1,6 @@
 import type { Hex } from 'viem'
 import { bodyMatches, checkBodyRegex, isSlowMatch } from './body-regex.ts'
+import type { IdParser } from './id-parser.ts'
 import { parseBytes32, parseInteger, Refusal } from './literals.ts'
 import { didYouMean, normalise, printableKey } from './spelling.ts'
 
@@ -40,9 +41,9 @@ function parseDomain(value: unknown): number | Refusal {
   return new Refusal('must be "*", a domain id from 0 to 4294967295, or an array of domain ids.')
 }
 
-function parseWord(value: unknown): Hex | Refusal {
+function parseWord(value: unknown, parse: (text: string) => Hex | undefined): Hex | Refusal {
   return (
-    (typeof value === 'string' ? parseBytes32(value.trim()) : undefined) ??
+    (typeof value === 'string' ? parse(value.trim()) : undefined) ??
     new Refusal('must be "*", 20 or 32 bytes in hex, base58 or bech32, or an array of those.')
   )
 }
@@ -52,13 +53,15 @@ function parsePattern(value: unknown): string | Refusal {
   return checkBodyRegex(value.trim()) ?? value.trim()
 }
 
-function oneOrMany<T>(parse: (value: unknown) => T | Refusal): (value: unknown) => T[] | Refusal {
-  return (value) => {
+type Parse<T> = (value: unknown, ids: IdParser) => T | Refusal
+
+function oneOrMany<T>(parse: Parse<T>): Parse<T[]> {
+  return (value, ids) => {
     if (Array.isArray(value) && value.length > MAX_VALUES)
       return new Refusal(`may hold at most ${MAX_VALUES} values.`)
     const parsed: T[] = []
     for (const item of Array.isArray(value) ? value : [value]) {
-      const result = parse(item)
+      const result = parse(item, ids)
       if (result instanceof Refusal)
         return Array.isArray(value) ? new Refusal(`${result.reason} Item ${parsed.length} is not.`) : result
       parsed.push(result)
@@ -67,17 +70,19 @@ function oneOrMany<T>(parse: (value: unknown) => T | Refusal): (value: unknown) 
   }
 }
 
-const FIELDS: { [Name in keyof MatchingRule]-?: (value: unknown) => MatchingRule[Name] | Refusal } = {
-  messageId: oneOrMany(parseWord),
+const parseAccounts = oneOrMany((value, ids) => parseWord(value, ids.parseAccount))
+
+const FIELDS: { [Name in keyof MatchingRule]-?: Parse<MatchingRule[Name]> } = {
+  messageId: oneOrMany((value) => parseWord(value, parseBytes32)),
   originDomain: oneOrMany(parseDomain),
   destinationDomain: oneOrMany(parseDomain),
-  senderAddress: oneOrMany(parseWord),
-  recipientAddress: oneOrMany(parseWord),
+  senderAddress: parseAccounts,
+  recipientAddress: parseAccounts,
   bodyRegex: parsePattern,
 }
 const FIELD_NAMES = Object.keys(FIELDS) as (keyof MatchingRule)[]
 
-function parseRule(input: unknown, label: string, problems: string[]): MatchingRule {
+function parseRule(input: unknown, ids: IdParser, label: string, problems: string[]): MatchingRule {
   const rule: MatchingRule = {}
   if (typeof input !== 'object' || input === null || Array.isArray(input)) {
     problems.push(`${label} must be an object, such as {"originDomain": 1}.`)
@@ -95,7 +100,7 @@ function parseRule(input: unknown, label: string, problems: string[]): MatchingR
     if (seen.has(name)) problems.push(`${label} has ${name} twice. Put its values in one array.`)
     seen.add(name)
     if (typeof value === 'string' && value.trim() === '*') continue
-    const parsed = FIELDS[name](value)
+    const parsed = FIELDS[name](value, ids)
     if (parsed instanceof Refusal) problems.push(`${label}: ${name} ${parsed.reason}`)
     else Object.assign(rule, { [name]: parsed })
   }
@@ -103,7 +108,7 @@ function parseRule(input: unknown, label: string, problems: string[]): MatchingR
 }
 
 /** Anything doubtful is a problem, because a field that is skipped would widen its rule. */
-export function parseMatchingList(input: unknown): MatchingListResult {
+export function parseMatchingList(input: unknown, ids: IdParser): MatchingListResult {
   if (!Array.isArray(input))
     return { ok: false, problems: ['A matching list must be an array, such as [{"originDomain": 1}].'] }
   if (input.length > MAX_RULES)
@@ -112,7 +117,7 @@ export function parseMatchingList(input: unknown): MatchingListResult {
   const problems: string[] = []
   const patterns = new Set<string>()
   for (const [index, item] of input.entries()) {
-    const rule = parseRule(item, `rule ${index}`, problems)
+    const rule = parseRule(item, ids, `rule ${index}`, problems)
     list.push(rule)
     if (rule.bodyRegex !== undefined) patterns.add(rule.bodyRegex)
     if (patterns.size > MAX_PATTERNS)

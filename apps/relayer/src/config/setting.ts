@@ -12,6 +12,9 @@ export interface Setting {
   repeated?: boolean
 }
 
+/** How the source of a built-in setting begins. */
+export const BUILT_IN = 'built-in registry'
+
 export function childrenOf(setting: Setting | undefined): Map<string, Setting> {
   return setting?.value instanceof Map ? setting.value : new Map()
 }

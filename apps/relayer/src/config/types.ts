@@ -1,5 +1,6 @@
 import type { Address, Hex } from 'viem'
 import type { LogSettings } from '../support/log.ts'
+import type { IdParser } from './id-parser.ts'
 import type { MatchingList } from './matching-list.ts'
 
 /** A secp256k1 key, as `defaultSigner` gives one. */
@@ -135,6 +136,8 @@ export type Role = 'indexer' | 'worker' | 'submitter' | 'api'
 export interface Config {
   /** The chains of `relayChains`, in that order. */
   chains: ChainConfig[]
+  /** Reads an id that may be of any of them. */
+  ids: IdParser
   roles: Role[]
   /** Absolute. */
   db: string

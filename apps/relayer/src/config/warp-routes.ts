@@ -3,7 +3,6 @@ import type { Hex } from 'viem'
 import { loadBuiltIn } from './built-in/source.ts'
 import { refuse } from './field.ts'
 import type { Place } from './field-types.ts'
-import { parseBytes32 } from './literals.ts'
 import type { MatchingList } from './matching-list.ts'
 import { readRegistryFile } from './registry.ts'
 import { childOf, type Setting } from './setting.ts'
@@ -84,7 +83,7 @@ export function toWarpRoute(place: Place, route: RouteFile, chains: ChainConfig[
   const leftOut = new Set<string>()
   for (const { chain: name, address } of route.routers) {
     const domain = chains.find((chain) => normalise(chain.name) === normalise(name))?.domainId
-    const router = parseBytes32(address)
+    const router = place.ids.parseAccount(address)
     if (domain === undefined) leftOut.add(name)
     else if (router) legs.set(domain, [...(legs.get(domain) ?? []), router])
     else refuse({ ...place, source: route.source }, `${id} has no valid address on ${name}. Correct it.`)

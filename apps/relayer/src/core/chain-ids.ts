@@ -1,7 +1,9 @@
 import { byteLength, type Hex } from '@ferry/codec'
+import type { IdParser } from '../config/id-parser.ts'
+import { parseHexDigits } from '../config/literals.ts'
 
 /** How a chain's users write its ids and amounts. Inside Ferry, ids are hex of any length. */
-export interface ChainIds {
+export interface ChainIds extends IdParser {
   /** What amounts are counted in. Stored and API fields are named `wei` on every chain. */
   unit: string
   showAccount(account: Hex): string
@@ -10,8 +12,18 @@ export interface ChainIds {
   isTransaction(id: Hex): boolean
 }
 
+/** Accounts of 20 bytes and transactions of 32, shown as Ferry stores them. */
 export const HEX_IDS: ChainIds = {
   unit: 'wei',
+  transactionForm: '32 bytes in hex',
+  parseAccount(text) {
+    const digits = parseHexDigits(text) ?? ''
+    return /^(0{24})?.{40}$/.test(digits) ? `0x${digits.padStart(64, '0')}` : undefined
+  },
+  parseTransaction(text) {
+    const digits = parseHexDigits(text)
+    return digits?.length === 64 ? `0x${digits}` : undefined
+  },
   showAccount: (account) => account,
   showTransaction: (transaction) => transaction,
   isTransaction: (id) => byteLength(id) === 32,
@@ -41,8 +53,9 @@ export function withAccountsShown<T extends { detail?: string; remedy?: string }
   return shown
 }
 
-/** An account that may be on any of these chains. One that fits an EVM address stays in hex. */
-export function showAccountAmong(account: Hex, candidates: readonly ChainIds[]): string {
-  if (byteLength(account) !== 32 || BigInt(account) < 2n ** 160n) return account
-  return (candidates.find((ids) => ids !== HEX_IDS) ?? HEX_IDS).showAccount(account)
+/** An account of one of these chains. It stays in hex unless all that could have it write it alike. */
+export function showAccountOnAny(account: Hex, chains: readonly ChainIds[]): string {
+  const possible = chains.filter((ids) => ids.parseAccount(account) !== undefined)
+  const [form = account, another] = new Set(possible.map((ids) => ids.showAccount(account)))
+  return another === undefined ? form : account
 }

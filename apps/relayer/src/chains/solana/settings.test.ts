@@ -1,8 +1,8 @@
 import { generateKeyPairSync } from 'node:crypto'
 import { base58 } from '@scure/base'
 import { expect, test } from 'vitest'
-import { parseTransactionId } from '../../config/literals.ts'
 import { chain, KEY, load, loaded, problemsOf } from '../../config/load.fixture.ts'
+import { BASE58_IDS } from './ids.ts'
 
 const filled = (byte, length = 32) => Buffer.alloc(length, byte)
 const account = (byte) => base58.encode(filled(byte))
@@ -121,7 +121,7 @@ test('addressBlacklist takes base58', async () => {
 test('a transaction id is 32 or 64 bytes, in hex or base58', () => {
   for (const bytes of [filled(0xab), filled(0xab, 64), filled(0, 64), keypair])
     for (const text of [hex(bytes), ...(bytes.some(Boolean) ? [base58.encode(bytes)] : [])])
-      expect(parseTransactionId(text)).toBe(hex(bytes))
+      expect(BASE58_IDS.parseTransaction(text)).toBe(hex(bytes))
   for (const text of ['', hex(filled(1, 20)), base58.encode(filled(1, 48)), `${account(1)}0`])
-    expect(parseTransactionId(text)).toBeUndefined()
+    expect(BASE58_IDS.parseTransaction(text)).toBeUndefined()
 })

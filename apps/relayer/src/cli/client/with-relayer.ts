@@ -1,6 +1,6 @@
 // What the clients of the admin API share.
 
-import { loadAdminAccess } from '../../config/admin.ts'
+import { loadAdminAccess } from '../../config/load.ts'
 import { StartError } from '../../support/start-error.ts'
 import type { Arguments } from '../terminal/arguments.ts'
 import { type Filters, RelayerClient } from './relayer-client.ts'

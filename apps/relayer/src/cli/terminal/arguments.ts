@@ -1,10 +1,12 @@
 import type { Hex } from 'viem'
 import { tokenize } from '../../config/argv.ts'
-import { parseHexDigits, parseTransactionId } from '../../config/literals.ts'
+import { anyChainIds } from '../../config/id-parser.ts'
 import { relayerFields } from '../../config/schema/relayer.ts'
 import { didYouMean, normalise, printableKey } from '../../config/spelling.ts'
 import { parseIntegerBetween } from '../../config/values.ts'
+import { HEX_IDS } from '../../core/chain-ids.ts'
 import { Exit, ExitError } from '../../support/exit.ts'
+import { CHAIN_KINDS } from '../chain-kinds.ts'
 
 /** `--dry-run` is left out: a command that took it as a setting and then acted anyway would mislead. */
 const SETTINGS = [...Object.keys(relayerFields).filter((key) => key !== 'dryRun'), 'chains']
@@ -76,10 +78,10 @@ export class Arguments {
   #takeHash(word: string): void {
     const { hashes } = this.#syntax
     if (!hashes) throw this.misuse('It takes only flags, written --name value.')
-    const digits = parseHexDigits(word)
-    const hash = hashes.transactions || digits?.length === 64 ? parseTransactionId(word) : undefined
-    const form = `0x and 64 hex digits${hashes.transactions ? ', or a Solana signature' : ''}`
-    if (!hash) throw this.misuse(`An argument is not ${hashes.what}: ${form}.`)
+    // A message's id has the form of a transaction in hex.
+    const ids = hashes.transactions ? anyChainIds(CHAIN_KINDS) : HEX_IDS
+    const hash = ids.parseTransaction(word)
+    if (!hash) throw this.misuse(`An argument is not ${hashes.what}: ${ids.transactionForm}.`)
     if (this.hashes.push(hash) > hashes.max) throw this.misuse(`It takes only one argument, ${hashes.what}.`)
   }
 

@@ -55,12 +55,9 @@ function cutChain(chain: RegistryChain): SnapshotChain {
     settings: {
       ...pick(chain, CHAIN_KEYS),
       rpcUrls: chain.rpcUrls.map((endpoint) => pick(endpoint, ['http', 'webSocket'])),
-      blocks: pick(chain.blocks, [
-        'estimateBlockTime',
-        ...(chain.protocol === 'ethereum' ? ['reorgPeriod'] : []),
-      ]),
+      blocks: pick(chain.blocks, ['estimateBlockTime', 'reorgPeriod']),
       index: pick(chain.index, ['chunk']),
-      nativeToken: pick(chain.nativeToken, ['decimals', 'symbol']),
+      nativeToken: pick(chain.nativeToken, ['decimals', 'symbol', 'denom']),
     },
     isTestnet: chain.isTestnet === true,
     disabled:

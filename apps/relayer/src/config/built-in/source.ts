@@ -1,5 +1,5 @@
 import { toValue } from '../parse-text.ts'
-import type { Setting } from '../setting.ts'
+import { BUILT_IN, type Setting } from '../setting.ts'
 import type { Snapshot } from './snapshot.ts'
 
 interface BuiltIn extends Snapshot {
@@ -11,6 +11,6 @@ interface BuiltIn extends Snapshot {
 /** The snapshot is a chunk of its own, which a config that defines all its chains never loads. */
 export async function loadBuiltIn(): Promise<BuiltIn> {
   const { snapshot } = await import('./snapshot.ts')
-  const source = `built-in registry ${snapshot.version}`
+  const source = `${BUILT_IN} ${snapshot.version}`
   return { ...snapshot, source, toSetting: (key, data) => ({ key, source, value: toValue(data, source) }) }
 }

@@ -56,7 +56,7 @@ export const matchingList: Value<MatchingList> = {
     const items = itemsOf(place)
     if (items === INVALID) return INVALID
     const written = items.map(toPlain)
-    const result = parseMatchingList(written)
+    const result = parseMatchingList(written, place.ids)
     if (!result.ok) {
       for (const problem of result.problems) refuse(place, problem)
       return INVALID

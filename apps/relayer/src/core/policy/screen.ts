@@ -1,5 +1,5 @@
 import type { Hex } from '@ferry/codec'
-import { idsOf, showAccountAmong } from '../chain-ids.ts'
+import { idsOf, showAccountOnAny } from '../chain-ids.ts'
 import type { Controls } from '../controls.ts'
 import type { Network } from '../network.ts'
 import type { Protocols } from '../protocol.ts'
@@ -40,7 +40,7 @@ export function screenMessage(
   const refused = refusal(message, config, controls())
   if (refused?.reason !== 'address-blacklisted') return refused
   const candidates = [originDomain, destinationDomain].map((domain) => idsOf(network, domain))
-  const detail = refused.detail.replace(/0x\w+/, (account) => showAccountAmong(account as Hex, candidates))
+  const detail = refused.detail.replace(/0x\w+/, (account) => showAccountOnAny(account as Hex, candidates))
   return { ...refused, detail }
 }
 

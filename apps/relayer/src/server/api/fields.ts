@@ -1,7 +1,8 @@
 // Request fields that several routes share.
 import type { Hex } from 'viem'
 import * as z from 'zod'
-import { parseBytes32, parseHexDigits, parseTransactionId } from '../../config/literals.ts'
+import type { IdParser } from '../../config/id-parser.ts'
+import { parseHexDigits } from '../../config/literals.ts'
 import { normalise, printable } from '../../config/spelling.ts'
 import { parseIntegerBetween } from '../../config/values.ts'
 import type { ChainDriver } from '../../core/chain-driver.ts'
@@ -28,12 +29,11 @@ export const hash32 = parsed('32 bytes in hex', (text): Hex | undefined => {
   return digits?.length === 64 ? `0x${digits}` : undefined
 })
 
-export const transactionId = parsed(
-  '32 bytes in hex, or a signature of 64 bytes in base58 or hex',
-  parseTransactionId,
-)
+export const transactionId = (ids: IdParser): z.ZodType<Hex, string> =>
+  parsed(ids.transactionForm, ids.parseTransaction)
 
-export const address = parsed('20 or 32 bytes in hex, base58 or bech32', parseBytes32)
+export const address = (ids: IdParser): z.ZodType<Hex, string> =>
+  parsed('20 or 32 bytes in hex, base58 or bech32', ids.parseAccount)
 
 export const uint32 = z.int().min(0).max(MAX_UINT32)
 export const blockNumber = z.int().min(0)

@@ -1,9 +1,10 @@
 import { RE2JS } from 're2js'
 import type { Hex } from 'viem'
 import * as z from 'zod'
+import type { IdParser } from '../../config/id-parser.ts'
 import { type MatchingList, parseMatchingList } from '../../config/matching-list.ts'
 import { normalise } from '../../config/spelling.ts'
-import { idsOf, showAccountAmong } from '../../core/chain-ids.ts'
+import { idsOf, showAccountOnAny } from '../../core/chain-ids.ts'
 import type { Controls } from '../../core/controls.ts'
 import type { Network } from '../../core/network.ts'
 import { toJson } from '../../support/json.ts'
@@ -22,30 +23,32 @@ function patternProblem(rules: readonly unknown[]): string | undefined {
   return undefined
 }
 
-export const matchingList = z
-  .array(z.unknown())
-  .describe(
-    'Rules with any of messageId, originDomain, destinationDomain, senderAddress, recipientAddress and ' +
-      'bodyRegex, in any letter case.',
-  )
-  .transform((rules, context): MatchingList => {
-    const problem = patternProblem(rules)
-    const result = problem === undefined ? parseMatchingList(rules) : undefined
-    if (result?.ok) return result.list
-    context.addIssue(problem ?? `is not a valid matching list: ${result?.problems.join(' ')}`)
-    return z.NEVER
-  })
+export const matchingList = (ids: IdParser): z.ZodType<MatchingList, unknown[]> =>
+  z
+    .array(z.unknown())
+    .describe(
+      'Rules with any of messageId, originDomain, destinationDomain, senderAddress, recipientAddress and ' +
+        'bodyRegex, in any letter case.',
+    )
+    .transform((rules, context): MatchingList => {
+      const problem = patternProblem(rules)
+      const result = problem === undefined ? parseMatchingList(rules, ids) : undefined
+      if (result?.ok) return result.list
+      context.addIssue(problem ?? `is not a valid matching list: ${result?.problems.join(' ')}`)
+      return z.NEVER
+    })
 
-export const nonEmptyMatchingList = matchingList.refine(
-  (list) => list.length > 0,
-  'is empty, so it matches nothing. [{}] matches every message.',
-)
+export const nonEmptyMatchingList = (ids: IdParser): z.ZodType<MatchingList, unknown[]> =>
+  matchingList(ids).refine(
+    (list) => list.length > 0,
+    'is empty, so it matches nothing. [{}] matches every message.',
+  )
 
 /** With each address as its chain's users write it. A rule that names no domain may mean any relayed chain. */
 export function shownMatchingList(list: MatchingList, network: Network): object[] {
   const show = (accounts: Hex[] | undefined, domains: readonly number[] = network.domains) => {
     const candidates = [...new Set(domains.map((domain) => idsOf(network, domain)))]
-    return accounts?.map((account) => showAccountAmong(account, candidates))
+    return accounts?.map((account) => showAccountOnAny(account, candidates))
   }
   return list.map((rule) => ({
     ...rule,

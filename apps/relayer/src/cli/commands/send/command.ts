@@ -1,6 +1,5 @@
 import { isHex, textToHex } from '@ferry/codec'
 import type { Hex } from 'viem'
-import { parseBytes32 } from '../../../config/literals.ts'
 import { parseIntegerBetween } from '../../../config/values.ts'
 import type { Draft } from '../../../protocols/hyperlane/contracts.ts'
 import { chainList, findChain, MAX_UINT32 } from '../../../server/api/fields.ts'
@@ -44,7 +43,7 @@ const parseAmount = (text: string): bigint | undefined => (/^\d{1,77}$/.test(tex
 const parseBody = (text: string): Hex | undefined =>
   text.startsWith('0x') ? (isHex(text) ? text : undefined) : textToHex(text)
 
-function draftOf(args: Arguments, { network }: Session): Draft {
+function draftOf(args: Arguments, { config, network }: Session): Draft {
   const chains = `a chain of relayChains: ${chainList(network)}`
   // Only --wait talks to the destination, so without it any domain will do.
   const domainOf = (text: string): number | undefined =>
@@ -55,7 +54,8 @@ function draftOf(args: Arguments, { network }: Session): Draft {
       args.parsed('destination', args.has('wait') ? chains : `a domain id, or ${chains}`, domainOf) ??
       args.missing('destination'),
     recipient:
-      args.parsed('recipient', 'an address of 20 or 32 bytes', parseBytes32) ?? args.missing('recipient'),
+      args.parsed('recipient', 'an address of 20 or 32 bytes', config.ids.parseAccount) ??
+      args.missing('recipient'),
     body: args.parsed('body', 'text, or 0x and an even number of hex digits', parseBody) ?? '0x',
     gas: args.parsed('gas', 'a whole number', parseAmount),
   }

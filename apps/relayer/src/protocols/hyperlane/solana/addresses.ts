@@ -1,6 +1,7 @@
 import { type Hex, hexToBytes } from '@ferry/codec'
 import type { Address } from '@solana/kit'
-import { programAddress, type Seed, toAddress } from '../../../chains/solana/ids.ts'
+import { toAddress } from '../../../chains/solana/ids.ts'
+import { programAddress, type Seed } from '../../../chains/solana/program-address.ts'
 
 /** The program through which Hyperlane's programs log. */
 export const NOOP_PROGRAM = 'noopb9bkMVfRPU8AsbpTUg8AQkHtKwMYZiFUjNRtMmV' as Address

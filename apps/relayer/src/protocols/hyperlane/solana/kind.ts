@@ -1,8 +1,10 @@
+import { BASE58_IDS } from '../../../chains/solana/ids.ts'
 import { readSolanaConfig, type SolanaConfig } from '../../../chains/solana/settings.ts'
 import type { ChainKind } from '../../chain-kind.ts'
 
 export const SOLANA: ChainKind<SolanaConfig> = {
   protocol: 'sealevel',
+  ids: BASE58_IDS,
   read: readSolanaConfig,
   async open(config, log, observe) {
     const [{ SolanaDriver }, { SolanaHyperlane }] = await Promise.all([

@@ -86,7 +86,7 @@ export function gasRuleRoutes(app: App, { store, config }: Parts): void {
     },
   )
 
-  const body = z.strictObject({ policy, matching_list: matchingList })
+  const body = z.strictObject({ policy, matching_list: matchingList(config.ids) })
   app.post(
     '/igp_rules',
     { schema: { summary: 'Put a gas rule before all others', tags, body, response: done } },

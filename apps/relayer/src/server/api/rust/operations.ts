@@ -18,7 +18,7 @@ import { applyAction } from '../v1/action-routes.ts'
 import { type Action, OPERATOR_HOLD } from '../v1/actions.ts'
 import { Operation, operationOf, sizeOf, tags } from './shapes.ts'
 
-type Parts = Pick<EngineParts, 'store' | 'network' | 'protocols' | 'transitions'>
+type Parts = Pick<EngineParts, 'config' | 'store' | 'network' | 'protocols' | 'transitions'>
 
 const UNSENT = ['pending', 'waiting', 'ready'] as const
 
@@ -98,7 +98,7 @@ export function operationRoutes(app: App, parts: Parts, selector: Selector): voi
       schema: {
         summary: 'End the wait of the messages that match',
         tags,
-        body: matchingList,
+        body: matchingList(parts.config.ids),
         response: replies(z.object({ uuid: z.string(), evaluated: z.int(), matched: z.int() })),
       },
     },

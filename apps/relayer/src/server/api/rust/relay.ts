@@ -13,19 +13,6 @@ import { tags, withoutPrefix } from './shapes.ts'
 
 type Parts = Pick<EngineParts, 'config' | 'log' | 'store' | 'network'>
 
-const schema = {
-  summary: "Make sure that a transaction's messages are indexed",
-  tags,
-  body: z.strictObject({ origin_chain: z.string(), tx_hash: transactionId }),
-  response: {
-    200: z.object({
-      messages: z.array(
-        z.object({ message_id: z.string(), origin: z.int(), destination: z.int(), nonce: z.number() }),
-      ),
-    }),
-  },
-}
-
 /**
  * Messages go through the indexer like any other, so `reorgPeriod`, filters and gas rules hold. None is
  * woken: a stranger could use up its retries.
@@ -54,6 +41,18 @@ async function ensureIndexed(chain: ChainDriver, hash: Hex, parts: Parts): Promi
 
 function relayRoute(app: App, parts: Parts): void {
   const limits = new RelayLimits(parts.config.relayApi)
+  const schema = {
+    summary: "Make sure that a transaction's messages are indexed",
+    tags,
+    body: z.strictObject({ origin_chain: z.string(), tx_hash: transactionId(parts.config.ids) }),
+    response: {
+      200: z.object({
+        messages: z.array(
+          z.object({ message_id: z.string(), origin: z.int(), destination: z.int(), nonce: z.number() }),
+        ),
+      }),
+    },
+  }
   app.post(
     '/relay',
     {

@@ -22,17 +22,6 @@ const SUMMARIES: Record<keyof typeof ACTIONS, string> = {
   unpark: 'Release parked messages, with their retries reset',
 }
 
-const selection = z
-  .strictObject({
-    ids: z.array(hash32).min(1).max(LIMITS.items).optional(),
-    matchingList: nonEmptyMatchingList.optional(),
-    note: note.optional().describe('Goes in the audit log, and on a message that is parked.'),
-  })
-  .refine(
-    ({ ids, matchingList }) => (ids === undefined) !== (matchingList === undefined),
-    'must have either ids or matchingList.',
-  )
-
 export async function applyAction(
   action: Pick<Action, 'decide'>,
   ids: readonly Hex[],
@@ -68,9 +57,19 @@ export async function applyAction(
 
 export function actionRoutes(
   app: App,
-  parts: Pick<EngineParts, 'store' | 'transitions'>,
+  parts: Pick<EngineParts, 'config' | 'store' | 'transitions'>,
   selector: Selector,
 ): void {
+  const selection = z
+    .strictObject({
+      ids: z.array(hash32).min(1).max(LIMITS.items).optional(),
+      matchingList: nonEmptyMatchingList(parts.config.ids).optional(),
+      note: note.optional().describe('Goes in the audit log, and on a message that is parked.'),
+    })
+    .refine(
+      ({ ids, matchingList }) => (ids === undefined) !== (matchingList === undefined),
+      'must have either ids or matchingList.',
+    )
   for (const name of Object.keys(ACTIONS) as (keyof typeof ACTIONS)[]) {
     const action = ACTIONS[name]
     app.post(

@@ -9,7 +9,7 @@ import { nonEmptyMatchingList, shownMatchingList, withinRuleLimits } from '../ma
 import { replies } from '../openapi.ts'
 import { DenyRuleReply, PauseResult } from './types.ts'
 
-type Parts = Pick<EngineParts, 'store' | 'network'>
+type Parts = Pick<EngineParts, 'config' | 'store' | 'network'>
 
 const params = z.object({ chain: z.string().describe('Its name or domain id.') })
 
@@ -56,7 +56,7 @@ function chainRoutes(app: App, { store, network }: Parts): void {
   )
 }
 
-function denyRoutes(app: App, { store, network }: Parts): void {
+function denyRoutes(app: App, { config, store, network }: Parts): void {
   const tags = ['Deny rules']
   const response = replies(DenyRuleReply)
   const shown = (rule: DenyRule): z.infer<typeof DenyRuleReply> => ({
@@ -75,7 +75,7 @@ function denyRoutes(app: App, { store, network }: Parts): void {
     async () => ({ rules: (await store.controls.refresh()).deny.map(shown) }),
   )
 
-  const body = z.strictObject({ matchingList: nonEmptyMatchingList, note: note.optional() })
+  const body = z.strictObject({ matchingList: nonEmptyMatchingList(config.ids), note: note.optional() })
   app.post(
     '/v1/deny-rules',
     { schema: { summary: 'Skip every message that matches', tags, body, response } },

@@ -36,7 +36,7 @@ function parseCursor(text: string): Bookmark | undefined {
 }
 
 export function messageRoutes(app: App, parts: Parts): void {
-  const { store, network, protocols } = parts
+  const { config, store, network, protocols } = parts
   const explainer = new Explainer(parts)
   // A message may go to a domain that is not relayed.
   const chain = parsed(
@@ -52,9 +52,9 @@ export function messageRoutes(app: App, parts: Parts): void {
     protocol: parsed(`one of ${protocolNames.join(', ')}`, (text) =>
       findChoice(protocolNames, text),
     ).optional(),
-    sender: address.optional(),
-    recipient: address.optional(),
-    transaction: transactionId.optional(),
+    sender: address(config.ids).optional(),
+    recipient: address(config.ids).optional(),
+    transaction: transactionId(config.ids).optional(),
     limit: pageSize,
     cursor: parsed('the `next` of an earlier page', parseCursor).optional(),
   })

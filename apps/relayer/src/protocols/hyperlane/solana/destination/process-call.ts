@@ -1,7 +1,8 @@
 import { type Hex, hexToBytes } from '@ferry/codec'
 import type { Address } from '@solana/kit'
 import type { SolanaChain } from '../../../../chains/solana/chain.ts'
-import { programAddress, toAddress, toBase58 } from '../../../../chains/solana/ids.ts'
+import { toAddress, toBase58 } from '../../../../chains/solana/ids.ts'
+import { programAddress } from '../../../../chains/solana/program-address.ts'
 import type { SealevelConfig } from '../../../../chains/solana/settings.ts'
 import { solanaCall } from '../../../../chains/solana/submitter/call.ts'
 import {
