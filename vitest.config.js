@@ -23,6 +23,7 @@ const SLOW_FILES = [
   'test/spending/',
   'test/relay/pace',
   'test/released/upgrade',
+  'test/released/spending',
   'test/deploy/image',
   'test/protocols/cctp',
   'test/protocols/layerzero',

@@ -8,22 +8,22 @@ import { ensurePnpm } from './tools.js'
 
 const RELEASES = join(ROOT, 'test/released/releases.json')
 
-function checkHistoryHas({ version, commit }) {
+function checkHistoryHas({ name, commit }) {
   if (spawnSync('git', ['cat-file', '-e', `${commit}^{commit}`], { cwd: ROOT }).status === 0) return
   throw new StepError(
-    `The tests build release ${version} from commit ${commit}, which this checkout's history lacks.\n` +
+    `The tests build release ${name} from commit ${commit}, which this checkout's history lacks.\n` +
       'In a shallow clone, run `git fetch --unshallow`. In a copy without history, use `git clone`.',
   )
 }
 
 async function ensureBuilt(release) {
-  const folder = join(TOOLS, 'released', release.version)
+  const folder = join(TOOLS, 'released', release.name)
   // Written last, so an interrupted build is done again.
   const receipt = join(folder, '.built')
   if (existsSync(receipt) && readFileSync(receipt, 'utf8') === release.commit) return
   checkHistoryHas(release)
   await ensurePnpm()
-  announce(`Building release ${release.version}`)
+  announce(`Building release ${release.name}`)
   rmSync(folder, { recursive: true, force: true })
   mkdirSync(folder, { recursive: true })
   const archive = join(folder, 'source.tar')

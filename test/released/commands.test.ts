@@ -18,7 +18,7 @@ function flagsIn(help) {
   return [...takesValue].flatMap(([flag, hasValue]) => (hasValue ? [flag, '1'] : [flag]))
 }
 
-describe.each(RELEASES)('the command line of $version', ({ entry }) => {
+describe.each(RELEASES)('the command line of $name', ({ entry }) => {
   const released = async (...args) => (await runFerry(args, {}, { entry })).stdout
   const today = async (...args) => (await runFerry(args)).stdout
   let commands

@@ -1,4 +1,4 @@
-# Every key of the releases, away from its default where it can be. Nothing connects to these addresses.
+# Every key of the first release, away from its default where it can be. Nothing connects to these addresses.
 relayChains: one, two, three
 registry: .
 defaultSigner: { type: hexKey, key: "0x1111111111111111111111111111111111111111111111111111111111111111" }

@@ -69,7 +69,7 @@ function comparison(released, today) {
   return [...imports, TYPE_HELPERS, ...checks].join('\n').split('\n')
 }
 
-describe.each(RELEASES)('the libraries of $version', ({ root }) => {
+describe.each(RELEASES)('the libraries of $name', ({ root }) => {
   test.each(Object.keys(PACKAGES))('@ferry/%s still exports every value', (name) => {
     const values = exportsOf(sourceOf(root, name)).filter(({ isType }) => !isType)
     expect(

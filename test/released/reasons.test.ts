@@ -22,7 +22,7 @@ function readBundle(root) {
 const stringsIn = (code) => [...code.matchAll(/"([a-z][a-z-]*)"/g)].map(([, text]) => text)
 
 // No test can bring about every reason at once, so this one looks for the codes in the bundle.
-test.each(RELEASES)('every reason code of $version is still in the bundle', ({ root }) => {
+test.each(RELEASES)('every reason code of $name is still in the bundle', ({ root }) => {
   const documented = tableRows(readDocs(root), 'Reason').flatMap(([cell]) => spansIn(cell))
   const assigned = [...readBundle(root).matchAll(/\breason: "([a-z]+(?:-[a-z]+)+)"/g)].map(([, code]) => code)
   expect(missing([...documented, ...assigned], stringsIn(readBundle(REPOSITORY_ROOT)))).toEqual([])

@@ -3,11 +3,17 @@ import { join } from 'node:path'
 import { REPOSITORY_ROOT } from '@ferry/devnet'
 import releases from './releases.json' with { type: 'json' }
 
-/** Each release, with the folder where `npm test` has built it. `entry` is its `ferry` command. */
+/** The Redis format that today's build writes. */
+export const REDIS_FORMAT = 2
+
+/**
+ * Each release, with the folder where `npm test` has built it. `entry` is its `ferry` command.
+ * Both report version 0.1.0, so the later one has its commit in its name.
+ */
 export const RELEASES = releases.map((release) => {
-  const root = join(REPOSITORY_ROOT, '.tools/released', release.version)
+  const root = join(REPOSITORY_ROOT, '.tools/released', release.name)
   if (!existsSync(join(root, '.built')))
-    throw new Error(`Release ${release.version} is not built. \`npm test\` builds it.`)
+    throw new Error(`Release ${release.name} is not built. \`npm test\` builds it.`)
   return { ...release, root, entry: join(root, 'apps/relayer/bin/ferry.js') }
 })
 

@@ -128,7 +128,7 @@ const documentedLabels = (root) =>
     spansIn(labels).map((label) => `${spansIn(name)[0]}{${label}}`),
   )
 
-describe.each(RELEASES)('a running $version', ({ root, entry }) => {
+describe.each(RELEASES)('a running $name', ({ root, entry }) => {
   let released
   let today
   const gone = (read) => missing(read(released), read(today))

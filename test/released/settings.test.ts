@@ -1,38 +1,49 @@
-import { mkdirSync, readFileSync } from 'node:fs'
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { runFerry, tempFolder } from '@ferry/devnet'
+import { keypair } from '@ferry/devnet/solana'
+import { concat, toBytes } from 'viem'
 import { describe, expect, test } from 'vitest'
-import { parse } from 'yaml'
+import { parse, stringify } from 'yaml'
 import { readDocs, spansIn, tableRows } from './docs.ts'
 import { fieldsOf, missing, RELEASES } from './releases.ts'
 
-const FILE = fileURLToPath(new URL('every-setting.yaml', import.meta.url))
+/** A working folder with what the settings name: a registry that has one warp route, and a Solana key. */
+function workingFolder() {
+  const folder = tempFolder('settings')
+  const routes = join(folder, 'deployments/warp_routes/TEST')
+  for (const path of [join(folder, 'chains'), routes]) mkdirSync(path, { recursive: true })
+  const tokens = ['one', 'two'].map((chainName) => ({ chainName, addressOrDenom: `0x${'88'.repeat(20)}` }))
+  writeFileSync(join(routes, 'route-config.yaml'), stringify({ tokens }))
+  const { key, address } = keypair('settings')
+  writeFileSync(join(folder, 'keypair.json'), JSON.stringify([...toBytes(concat([key, address]))]))
+  return folder
+}
 
-describe.each(RELEASES)('the settings of $version', ({ root, entry }) => {
-  const cwd = tempFolder('settings')
-  // An empty registry.
-  mkdirSync(join(cwd, 'chains'))
+describe.each(RELEASES)('the settings of $name', ({ root, entry, settings }) => {
+  const files = settings.map((name) => fileURLToPath(new URL(name, import.meta.url)))
+  const cwd = workingFolder()
   const docs = readDocs(root)
   const keys = tableRows(docs, 'Key', 'Value', 'Default')
 
   async function config(args, { env = {}, entry = undefined } = {}) {
     const outcome = await runFerry(
       ['config', ...args, '--json'],
-      { CONFIG_FILES: FILE, ...env },
+      { CONFIG_FILES: files.join(','), ...env },
       { entry, cwd },
     )
     expect(outcome.code, outcome.stdout + outcome.stderr).toBe(0)
     return { ...outcome, reply: JSON.parse(outcome.stdout) }
   }
 
-  test('every-setting.yaml has each key that the release documents', () => {
+  test('its settings files have each key that the release documents', () => {
     const documented = [...keys, ...tableRows(docs, 'Key or variable')]
       .map(([cell]) => spansIn(cell)[0].replace('chains.NAME.', ''))
       .filter((key) => !key.startsWith('HYPERLANE_'))
-    const given = fieldsOf(parse(readFileSync(FILE, 'utf8'), { merge: true })).map((path) =>
-      path.replace(/^\.(chains\.\w+\.)?((defaultSigner|signer|signers\[\])\.)?/, ''),
-    )
+    const given = files
+      .flatMap((file) => fieldsOf(parse(readFileSync(file, 'utf8'), { merge: true })))
+      .map((path) => path.replace(/^\.(chains\.\w+\.)?((defaultSigner|signer|signers\[\])\.)?/, ''))
     expect(missing(documented, given)).toEqual([])
   })
 

@@ -59,6 +59,13 @@ async function change(ferry, path, body = undefined) {
   return reply.body
 }
 
+/** Stands for the wait until a dead process's leases, and its offers to hold them, run out. */
+export async function expireLeases(redis) {
+  const script = "for _, key in ipairs(redis.call('keys', ARGV[1])) do redis.call('del', key) end"
+  await redis.command('eval', script, '0', '{ferry}:lease:*')
+  await redis.command('del', '{ferry}:candidates')
+}
+
 /** Waits until Ferry has indexed every block of every chain, and returns the heads by chain name. */
 export async function indexedHeads(ferry, devnet) {
   const heads = {}
@@ -170,9 +177,7 @@ export async function storeWithRelease({ entry }) {
     const leaves = messages.inPool.leafIndex + 1
     const before = await readStoredData(ferry, { devnet, messages, leaves })
     await ferry.kill()
-    // Stands for the wait until the dead process's leases run out.
-    const script = "for _, key in ipairs(redis.call('keys', ARGV[1])) do redis.call('del', key) end"
-    await redis.command('eval', script, '0', '{ferry}:lease:*')
+    await expireLeases(redis)
     return { devnet, redis, proxies, config, messages, causes, heads, leaves, before }
   } catch (error) {
     await devnet.stop()

@@ -2,7 +2,7 @@ import { waitFor } from '@ferry/devnet'
 import { toEventSelector } from 'viem'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { reaches } from '../support/records.ts'
-import { RELEASES } from './releases.ts'
+import { REDIS_FORMAT, RELEASES } from './releases.ts'
 import {
   indexedHeads,
   PAYMENT_REREAD_BLOCKS,
@@ -27,7 +27,7 @@ const AT_REST = [
 ]
 
 // The tests are the steps of one upgrade, in order.
-describe.each(RELEASES)('an upgrade from $version, with Redis format $redisFormat', (release) => {
+describe.each(RELEASES)('an upgrade from $name, with Redis format $redisFormat', (release) => {
   let stored
   let devnet
   let messages
@@ -73,15 +73,19 @@ describe.each(RELEASES)('an upgrade from $version, with Redis format $redisForma
     }
   })
 
-  test('the records at rest are packed, and the release refuses the data', async () => {
+  test('the records at rest are packed, in today’s format', async () => {
     const meta = (field) => stored.redis.command('hget', '{ferry}:meta', field)
     await ferry.waitFor('the migration', async () => (await meta('migration')) === '')
-    expect(await meta('format')).toBe('2')
+    expect(await meta('format')).toBe(`${REDIS_FORMAT}`)
     for (const name of ['delivered', 'unpaid', 'underpaid', 'denied'])
       expect(await stored.redis.command('type', `{ferry}:m:${messages[name].id}`), name).toBe('string')
-    const older = devnet.startFerry({ entry: release.entry, config: stored.config })
-    await expect(older).rejects.toThrow(/format version "2"/)
   })
+
+  if (release.redisFormat < REDIS_FORMAT)
+    test('the release refuses the data', async () => {
+      const older = devnet.startFerry({ entry: release.entry, config: stored.config })
+      await expect(older).rejects.toThrow(`format version "${REDIS_FORMAT}"`)
+    })
 
   test('no message is woken before its cause ends', async () => {
     const { records } = await readStoredData(ferry, stored)

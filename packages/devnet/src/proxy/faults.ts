@@ -11,6 +11,8 @@ interface LogFilter {
 
 const SEND = 'eth_sendRawTransaction'
 const SOLANA_SEND = 'sendTransaction'
+const SIMULATIONS = ['eth_call', 'eth_estimateGas', 'eth_simulateV1']
+const FEE_FIELDS = ['gasPrice', 'maxFeePerGas', 'maxPriorityFeePerGas']
 
 /** Where each method that reads state takes its block. */
 const STATE_BLOCK_PARAMETER: Record<string, number> = {
@@ -183,4 +185,11 @@ export function legacyFees(): Fault {
       return failure('transaction type not supported')
     return method.startsWith('eth_getBlockBy') ? withoutBaseFee(call, next) : next(call)
   }
+}
+
+/** Runs every simulation at a gas price of 0, so a call can pass there and fail in a block. */
+export function simulateWithoutFees(): Fault {
+  const withoutFees = (key: string, value: unknown): unknown => (FEE_FIELDS.includes(key) ? undefined : value)
+  return (call, next) =>
+    next(SIMULATIONS.includes(call.method) ? JSON.parse(JSON.stringify(call, withoutFees)) : call)
 }
