@@ -18,10 +18,9 @@ import {
   paymentsOf,
 } from '../../apps/relayer/src/protocols/hyperlane/facts.ts'
 import { checkPayments } from '../../apps/relayer/src/protocols/hyperlane/gas-policy.ts'
-import { LeaseLostError } from '../../apps/relayer/src/store/leases.ts'
 import { MAX_STRAYS } from '../../apps/relayer/src/store/records/index-store.ts'
 import { chunk } from '../../apps/relayer/src/support/collections.ts'
-import { openStore } from '../support/store.ts'
+import { indexWriterFor, openStore } from '../support/store.ts'
 
 const server = await startRedis()
 afterAll(() => server.kill())
@@ -39,18 +38,7 @@ beforeEach(async () => {
   store = await openStore(server, 'replica')
   // No worker takes jobs here, so they would count as the messages' bytes.
   store.jobs.add = async () => undefined
-  const acquire = () => waitFor('the lease', () => store.leases.acquire('indexer', ORIGIN))
-  let lease = await acquire()
-  onTestFinished(() => lease.release())
-  // A busy machine may let the lease lapse. A refused write has changed nothing, so it can be repeated.
-  write = async (fields) => {
-    const attempt = () => store.index(ORIGIN).write(lease, { cursor, ...fields })
-    return attempt().catch(async (error) => {
-      if (!(error instanceof LeaseLostError)) throw error
-      lease = await acquire()
-      return attempt()
-    })
-  }
+  write = await indexWriterFor(store, ORIGIN, cursor)
 })
 
 function envelope(nonce, bytes) {

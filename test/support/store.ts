@@ -1,5 +1,6 @@
 import { waitFor } from '@ferry/devnet'
 import { onTestFinished } from 'vitest'
+import { LeaseLostError } from '../../apps/relayer/src/store/leases.ts'
 import { Store } from '../../apps/relayer/src/store/store.ts'
 
 /** One replica's store on a devnet Redis, for the length of a test. */
@@ -8,4 +9,20 @@ export async function openStore({ port }, replica) {
   onTestFinished(() => store.close())
   await waitFor('Redis', async () => !(await store.problem()))
   return store
+}
+
+/** Writes to a chain's index as its indexer would, for the length of a test. */
+export async function indexWriterFor(store, domain, cursor) {
+  const acquire = () => waitFor('the lease', () => store.leases.acquire('indexer', domain))
+  let lease = await acquire()
+  onTestFinished(() => lease.release())
+  // A busy machine may let the lease lapse. A refused write has changed nothing, so it can be repeated.
+  return async (fields) => {
+    const attempt = () => store.index(domain).write(lease, { cursor, ...fields })
+    return attempt().catch(async (error) => {
+      if (!(error instanceof LeaseLostError)) throw error
+      lease = await acquire()
+      return attempt()
+    })
+  }
 }

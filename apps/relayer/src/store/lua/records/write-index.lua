@@ -72,12 +72,15 @@ for _, message in ipairs(input.messages) do
     call('HSET', key, 'tx', message.tx, 'sequence', message.sequence, 'nonce', message.nonce)
     call('SADD', P .. 'tx:' .. message.tx, id)
     call('HSET', P .. 'nonces:' .. message.sequence, message.nonce, id)
+    -- A packed message of an abandoned fork may have had this nonce.
+    call('HDEL', nonceBucket(message.sequence, message.nonce), message.nonce)
   end
   if isNew then
     removeFromIndexes(id)
     call('PERSIST', key)
     call('ZREM', strays, id)
-    call('HSET', key, 'dest', message.dest, 'app', message.app, 'seenAt', now, 'progress', textOrBytes(message.progress))
+    call('HSET', key, 'dest', message.dest, 'app', message.app, 'seenAt', now,
+      'progress', textOrBytes(message.progress))
     call('ZADD', P .. 'all', now, id)
     setState(id, { state = message.state, reason = message.reason, urgency = input.urgency, wokenBy = 'indexed' })
     added = added + 1
@@ -114,7 +117,8 @@ if #input.journal > 0 then call('ZREMRANGEBYRANK', journal, 0, -input.journalSiz
 
 if input.clearTree then call('UNLINK', tree) end
 for index = 2, #ARGV - 1, 2 do
-  if ARGV[index + 1] == '' then call('HDEL', tree, ARGV[index]) else call('HSET', tree, ARGV[index], ARGV[index + 1]) end
+  if ARGV[index + 1] == '' then call('HDEL', tree, ARGV[index])
+  else call('HSET', tree, ARGV[index], ARGV[index + 1]) end
 end
 
 -- Once history is read, every message is known, so one more read keeps all their facts.
