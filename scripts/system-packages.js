@@ -6,6 +6,7 @@ const PACKAGES = {
   'redis-sentinel': { apt: 'redis-sentinel', brew: 'redis' },
   chromium: { apt: 'chromium', brew: 'chromium' },
   git: { apt: 'git', brew: 'git' },
+  luacheck: { apt: 'lua-check', brew: 'luacheck' },
   prometheus: { apt: 'prometheus', brew: 'prometheus' },
   promtool: { apt: 'prometheus', brew: 'prometheus' },
 }

@@ -8,6 +8,7 @@ for _, record in ipairs(input.records) do
   end
 end
 if call('HGET', P .. 'meta', 'migration') == input.from then
-  if input.to == '0' then call('HDEL', P .. 'meta', 'migration') else call('HSET', P .. 'meta', 'migration', input.to) end
+  if input.to == '0' then call('HDEL', P .. 'meta', 'migration')
+  else call('HSET', P .. 'meta', 'migration', input.to) end
 end
 return finish(#input.records)

@@ -9,7 +9,9 @@ local RULES_SIGNAL = 'rules'
 -- Small hashes cost Redis a few bytes for each entry, and a key or a sorted set well over 100.
 local NONCES_PER_BUCKET = 100
 
-local function wordToBytes(digits) return struct.pack(#digits == 8 and '>I4' or '>I' .. #digits / 2, tonumber(digits, 16)) end
+local function wordToBytes(digits)
+  return struct.pack(#digits == 8 and '>I4' or '>I' .. #digits / 2, tonumber(digits, 16))
+end
 local function toBytes(hex) return (string.gsub(string.sub(hex, 3), '...?.?.?.?.?.?', wordToBytes)) end
 local function toHex(bytes) return '0x' .. string.format(string.rep('%02x', #bytes), string.byte(bytes, 1, -1)) end
 
@@ -22,7 +24,9 @@ local WORDS = { 'waiting', 'skipped', 'final', 'gas-unpaid', 'gas-underpaid', 'u
   'rules', 'indexed', 'fact', 'signal', 'timer' }
 local WORD_NUMBERS = {}
 for number, word in ipairs(WORDS) do WORD_NUMBERS[word] = number end
-local NUMERIC = { dest = true, seenAt = true, since = true, urgency = true, revision = true, nonce = true, rules = true }
+local NUMERIC = {
+  dest = true, seenAt = true, since = true, urgency = true, revision = true, nonce = true, rules = true,
+}
 local PAYMENT = '{"destination":%s,"gas":"%s","wei":"%s"}'
 local LEAF = '{"index":%.0f,"block":%.0f}'
 
@@ -34,8 +38,11 @@ end
 -- Most facts are payments and leaves, whose values repeat their names.
 local function packFact(field, value)
   local transaction, suffix = string.match(field, '^f:payment:(0x[0-9a-f]+):(.+)$')
-  if transaction and #transaction % 2 == 0 and paymentValue(suffix) == value then return { toBytes(transaction), suffix, true } end
-  local index, block = tonumber(string.match(field, '^f:leaf:(%d+)$') or ''), tonumber(string.match(value, '(%d+)}$') or '')
+  if transaction and #transaction % 2 == 0 and paymentValue(suffix) == value then
+    return { toBytes(transaction), suffix, true }
+  end
+  local index = tonumber(string.match(field, '^f:leaf:(%d+)$') or '')
+  local block = tonumber(string.match(value, '(%d+)}$') or '')
   if index and block and string.format(LEAF, index, block) == value then return { index, block } end
   return { string.sub(field, 3), value }
 end
@@ -62,7 +69,9 @@ local function fieldsOf(id)
 end
 
 local function transactionHash(transaction) return string.sub(redis.sha1hex(transaction), 1, 11) end
-local function transactionBucket(hash) return P .. 'txs:' .. string.sub(hash, 1, 3), toBytes('0x' .. string.sub(hash, 4)) end
+local function transactionBucket(hash)
+  return P .. 'txs:' .. string.sub(hash, 1, 3), toBytes('0x' .. string.sub(hash, 4))
+end
 local function nonceBucket(sequence, nonce)
   return P .. 'nonces:' .. sequence .. ':' .. string.format('%.0f', math.floor(nonce / NONCES_PER_BUCKET))
 end
@@ -73,7 +82,8 @@ local function timerBucket(dest, id) return 'timers:' .. dest .. ':' .. bucketOf
 -- A destination lists its buckets of timers by the first that is due in each.
 local function listTimerBucket(dest, bucket)
   local first = call('ZRANGE', P .. bucket, 0, 0, 'WITHSCORES')[2]
-  if first then call('ZADD', P .. 'timers:' .. dest, first, bucket) else call('ZREM', P .. 'timers:' .. dest, bucket) end
+  if first then call('ZADD', P .. 'timers:' .. dest, first, bucket)
+  else call('ZREM', P .. 'timers:' .. dest, bucket) end
 end
 
 local function removeTimer(dest, id)
