@@ -92,6 +92,9 @@ describe.each(RELEASES)('the libraries of $name', ({ root }) => {
       // The release and today's packages may share a name and a version, and must still be told apart.
       deduplicatePackages: false,
       declaration: false,
+      // The programs import by absolute path, which this option refuses.
+      rewriteRelativeImportExtensions: false,
+      allowImportingTsExtensions: true,
       typeRoots: [join(REPOSITORY_ROOT, 'node_modules/@types')],
     }
     const project = { extends: join(REPOSITORY_ROOT, 'tsconfig.base.json'), compilerOptions }

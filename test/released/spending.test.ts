@@ -3,9 +3,9 @@ import { carriedIds, SOL } from '@ferry/devnet/solana'
 import { parseEther } from 'viem'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { booked, spentToday, watchBalance } from '../support/books.ts'
+import { expireLeases } from '../support/deployments.ts'
 import { reaches } from '../support/records.ts'
 import { RELEASES } from './releases.ts'
-import { expireLeases } from './stored-data.ts'
 
 const REORG_PERIOD = 8
 const PAID_GAS = 70_000n

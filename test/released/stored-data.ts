@@ -3,6 +3,7 @@ import { parseGwei, toHex } from 'viem'
 import { absentRecipient } from '../api/absent.ts'
 import { standIn } from '../protocols/circle-stand-in.ts'
 import { published } from '../protocols/layerzero-stack.ts'
+import { expireLeases } from '../support/deployments.ts'
 import { reaches } from '../support/records.ts'
 
 /** Ferry reads this many blocks below its cursor again after each start, for logs in no sequence, such as payments. */
@@ -57,13 +58,6 @@ async function change(ferry, path, body = undefined) {
   const reply = await ferry.post(path, body)
   if (reply.status !== 200) throw new Error(`POST ${path} gave ${reply.status}: ${reply.text}`)
   return reply.body
-}
-
-/** Stands for the wait until a dead process's leases, and its offers to hold them, run out. */
-export async function expireLeases(redis) {
-  const script = "for _, key in ipairs(redis.call('keys', ARGV[1])) do redis.call('del', key) end"
-  await redis.command('eval', script, '0', '{ferry}:lease:*')
-  await redis.command('del', '{ferry}:candidates')
 }
 
 /** Waits until Ferry has indexed every block of every chain, and returns the heads by chain name. */

@@ -17,6 +17,13 @@ export const ageReplicas = (redis, count) =>
     async () => Number(await redis.command('eval', AGE_REPLICAS, '1', '{ferry}:candidates')) === count,
   )
 
+/** Stands for the wait until a dead process's leases, and its offers to hold them, run out. */
+export async function expireLeases(redis) {
+  const script = "for _, key in ipairs(redis.call('keys', ARGV[1])) do redis.call('del', key) end"
+  await redis.command('eval', script, '0', '{ferry}:lease:*')
+  await redis.command('del', '{ferry}:candidates')
+}
+
 /**
  * Relayers with their own Redis, keys and recipient, so that tests can run side by side on one devnet.
  * Messages go from alpha to `to`.
