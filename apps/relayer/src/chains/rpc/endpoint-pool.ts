@@ -1,6 +1,7 @@
 import type { ChainConfig } from '../../config/types.ts'
 import type { ChainBudget, EndpointBudget, Priority } from '../../core/request-budget.ts'
 import { isRpcError, RpcError } from '../../core/rpc-error.ts'
+import { systemClock } from '../../support/clock.ts'
 import { FaultLog, type Logger } from '../../support/log.ts'
 import { clamp } from '../../support/numbers.ts'
 import { errorText } from '../../support/text.ts'
@@ -20,15 +21,15 @@ export interface Member {
   fault: string | undefined
   chainId: Promise<string> | undefined
   height: number | undefined
-  probedAt: number
-  probing: boolean
+  reviewedAt: number
+  isUnderReview: boolean
 }
 
 /** About how long the endpoint's rate limit would make a new request wait. */
 export const waitMs = ({ endpoint }: Member, priority?: Priority): number =>
   endpoint.throttle.waitMs(priority)
 
-/** A chain's endpoints and what is known of their health. Failed ones come back through probes. */
+/** A chain's endpoints and what is known of their health. Failed ones come back through reviews. */
 export class EndpointPool implements ChainBudget {
   readonly members: Member[]
   readonly #dialect: Dialect
@@ -55,8 +56,8 @@ export class EndpointPool implements ChainBudget {
         fault: undefined,
         chainId: undefined,
         height: undefined,
-        probedAt: 0,
-        probing: false,
+        reviewedAt: Number.NEGATIVE_INFINITY,
+        isUnderReview: false,
       }
     })
   }
@@ -137,14 +138,15 @@ export class EndpointPool implements ChainBudget {
    */
   review(overdueMs: number): void {
     if (this.members.length === 1) return
-    const now = Date.now()
+    const now = systemClock.uptime()
     const healthyMs =
       overdueMs > 0 ? clamp(overdueMs / 10, URGENT_REVIEW_MS, ROUTINE_REVIEW_MS) : ROUTINE_REVIEW_MS
     const best = Math.max(...this.members.map(({ height }) => height ?? 0))
     for (const member of this.members) {
-      if (member.probing || now - member.probedAt < (member.fault ? URGENT_REVIEW_MS : healthyMs)) continue
-      member.probedAt = now
-      void this.#probe(member, best)
+      if (member.isUnderReview || now - member.reviewedAt < (member.fault ? URGENT_REVIEW_MS : healthyMs))
+        continue
+      member.reviewedAt = now
+      void this.#review(member, best)
     }
   }
 
@@ -157,7 +159,7 @@ export class EndpointPool implements ChainBudget {
   }
 
   setShare(share: number): void {
-    for (const { endpoint } of this.members) endpoint.throttle.share = share
+    for (const { endpoint } of this.members) endpoint.throttle.bucket.share = share
   }
 
   async close(): Promise<void> {
@@ -172,8 +174,8 @@ export class EndpointPool implements ChainBudget {
     if (this.members.some(isSooner)) throttle.dropQueued('it has asked for a pause')
   }
 
-  async #probe(member: Member, heightToBeat: number): Promise<void> {
-    member.probing = true
+  async #review(member: Member, heightToBeat: number): Promise<void> {
+    member.isUnderReview = true
     try {
       const height = await this.heightOf(member, 'history')
       // Measured against the previous review, so a block that is still spreading counts against nobody.
@@ -191,7 +193,7 @@ export class EndpointPool implements ChainBudget {
       if (isRpcError(error, 'rate-limit')) return
       this.demote(member, isRpcError(error) ? error.kind : 'other', errorText(error))
     } finally {
-      member.probing = false
+      member.isUnderReview = false
     }
   }
 }

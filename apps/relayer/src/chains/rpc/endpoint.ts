@@ -1,16 +1,16 @@
-import { createAgent } from '@ferry/ism/agent'
-import { boundedRequest, type ResponseHeaders } from '@ferry/ism/bounded-request'
+import { createAgent } from '@ferry/io/agent'
+import { boundedRequest, type ResponseHeaders } from '@ferry/io/bounded-request'
 import type { Dispatcher } from 'undici'
 import type { RpcEndpointConfig } from '../../config/types.ts'
 import type { Throttling } from '../../core/request-budget.ts'
 import { isRpcError, RpcError, type RpcErrorKind } from '../../core/rpc-error.ts'
+import { systemClock } from '../../support/clock.ts'
 import type { Logger } from '../../support/log.ts'
+import { clamp } from '../../support/numbers.ts'
 import { errorText, plainText } from '../../support/text.ts'
-import type { Dialect, RpcRequest } from './dialect.ts'
-import { type JsonRpcError, messageOf } from './dialect.ts'
-import { retryAfterMs } from './retry-after.ts'
+import { type Dialect, type JsonRpcError, messageOf, type RpcRequest } from './dialect.ts'
 import { secretMask, shownHost } from './secrets.ts'
-import { Throttle } from './throttle.ts'
+import { MAX_RETRY_AFTER_MS, Throttle } from './throttle.ts'
 
 const TIMEOUT_MS = 10_000
 const CONNECTIONS = 64
@@ -75,7 +75,7 @@ export class Endpoint {
 
   async #send(request: RpcRequest, waitedMs: number): Promise<unknown> {
     const { method, priority = 'delivery' } = request
-    const sentAt = performance.now()
+    const sentAt = systemClock.uptime()
     const throttling = { priority, waitedSeconds: waitedMs / 1000, refused: false }
     let success = false
     let reply: Reply | undefined
@@ -88,14 +88,14 @@ export class Endpoint {
       this.throttle.accepted(priority, sentAt)
       return result
     } catch (error) {
-      const pauseMs = reply && retryAfterMs(reply.headers, Date.now())
+      const pauseMs = reply && retryAfterMs(reply.headers, systemClock.now())
       throttling.refused = isRpcError(error, 'rate-limit')
       if (throttling.refused) this.throttle.refused(priority, sentAt, pauseMs)
-      else if (reply?.status === 503 && pauseMs) this.throttle.pause(pauseMs)
+      else if (reply?.status === 503 && pauseMs) this.throttle.bucket.pause(pauseMs)
       else if (!isRpcError(error, 'unavailable', 'timeout')) this.throttle.accepted(priority, sentAt)
       throw error
     } finally {
-      this.#observe?.(this.host, method, success, (performance.now() - sentAt) / 1000, throttling)
+      this.#observe?.(this.host, method, success, (systemClock.uptime() - sentAt) / 1000, throttling)
     }
   }
 
@@ -175,4 +175,19 @@ function parseReply(text: string): { result?: unknown; error?: JsonRpcError | st
 export function classifyStatus(status: number): RpcErrorKind {
   if (status === 400) return 'other'
   return status === 413 ? 'range' : 'unavailable'
+}
+
+const first = (header: ResponseHeaders[string]): string => [header].flat()[0]?.trim() ?? ''
+
+/** Each of HTTP's three date formats is in GMT, though the oldest does not say so. */
+const parseHttpDate = (text: string): number =>
+  /^[a-z]{3}.* \d\d:\d\d:\d\d/i.test(text) ? Date.parse(`${text.replace(/ GMT$/, '')} GMT`) : Number.NaN
+
+/** RFC 9110, section 10.2.3. A date counts from the reply's own `Date`, as clocks differ, or else from `now`. */
+export function retryAfterMs(headers: ResponseHeaders, now: number): number | undefined {
+  const text = first(headers['retry-after'])
+  const ms = /^\d+(\.\d+)?$/.test(text)
+    ? Number(text) * 1_000
+    : parseHttpDate(text) - (parseHttpDate(first(headers.date)) || now)
+  return Number.isNaN(ms) ? undefined : clamp(ms, 0, MAX_RETRY_AFTER_MS)
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { retryAfterMs } from './retry-after.ts'
+import { retryAfterMs } from './endpoint.ts'
 
 const NOW = Date.UTC(2030, 10, 6, 8, 49, 30)
 

@@ -1,10 +1,11 @@
 import { setTimeout as delay } from 'node:timers/promises'
 import { isDeepStrictEqual } from 'node:util'
 import { isRpcError, RpcError, type RpcErrorKind } from '../../core/rpc-error.ts'
+import { systemClock } from '../../support/clock.ts'
 import { fingerprint } from '../../support/fingerprint.ts'
 import type { RpcRequest } from './dialect.ts'
 import { type EndpointPool, type Member, waitMs } from './endpoint-pool.ts'
-import { MAX_WAIT_MS } from './request-budget.ts'
+import { MAX_WAIT_MS } from './throttle.ts'
 
 const HEDGE_MS = 2_500
 const RETRY_PAUSES_MS = [100, 400, 1_000]
@@ -43,7 +44,7 @@ export class Rpc {
   }
 
   async query<T>(query: Query<T>): Promise<T> {
-    const startedAt = performance.now()
+    const startedAt = systemClock.uptime()
     for (let attempt = 0; ; attempt++) {
       try {
         if (this.needsQuorum && !query.subjective) return await this.#majority(query)
@@ -51,7 +52,7 @@ export class Rpc {
       } catch (error) {
         const pauseMs = RETRY_PAUSES_MS[attempt]
         if (pauseMs === undefined || !isRpcError(error, 'rate-limit', 'unavailable')) throw error
-        if (performance.now() - startedAt >= MAX_WAIT_MS) throw error
+        if (systemClock.uptime() - startedAt >= MAX_WAIT_MS) throw error
         if (query.mayOverload && attempt > 0 && error.kind === 'unavailable') throw error
         await delay(pauseMs * (0.5 + Math.random()))
       }

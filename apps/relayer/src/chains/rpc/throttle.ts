@@ -1,11 +1,18 @@
 import type { RateLimit } from '../../config/types.ts'
-import type { EndpointBudget, Priority } from '../../core/request-budget.ts'
+import { type EndpointBudget, PRIORITIES, type Priority } from '../../core/request-budget.ts'
 import { RpcError } from '../../core/rpc-error.ts'
+import { type Clock, systemClock } from '../../support/clock.ts'
 import type { Logger } from '../../support/log.ts'
+import { sum } from '../../support/numbers.ts'
 import type { RpcRequest } from './dialect.ts'
-import { MAX_QUEUED, MAX_WAIT_MS, RequestBudget } from './request-budget.ts'
-import { MAX_RETRY_AFTER_MS } from './retry-after.ts'
+import { TokenBucket } from './token-bucket.ts'
 
+/** An endpoint that asks for longer is tried once in this time, since a wrong header must not stop a chain. */
+export const MAX_RETRY_AFTER_MS = 60_000
+export const MAX_WAIT_MS = MAX_RETRY_AFTER_MS + 15_000
+export const MAX_QUEUED = 1_000
+/** A priority that has waited this many turns gets the next, so that none starves. The half is for late timers. */
+const PATIENCE_TURNS: Record<Priority, number> = { delivery: 0, tip: 3.5, history: 9.5 }
 const WARN_EVERY_MS = 300_000
 /** A delivery's request that waits this long for the configured rate is worth a line in the log. */
 const NOTABLE_WAIT_MS = 5_000
@@ -14,90 +21,90 @@ const AFTERMATH_MS = 30_000
 /** An endpoint that has accepted nothing for this long is down, whatever it calls that. */
 const SILENT_MS = 2.5 * MAX_RETRY_AFTER_MS
 
-type Send = (waitedMs: number) => Promise<unknown>
-
 interface Waiter {
-  key: string
   method: string
-  priority: Priority
   since: number
-  send: Send
+  send(waitedMs: number): Promise<unknown>
   callers: { resolve(reply: Promise<unknown>): void; reject(error: RpcError): void; onTurn?(): void }[]
 }
 
-/** Makes one endpoint's requests wait as its `RequestBudget` decides, and tells the operator. */
+/** Queues one endpoint's requests by priority for its bucket's tokens, and tells the operator when it must. */
 export class Throttle {
+  readonly bucket: TokenBucket
   readonly #host: string
   readonly #log: Logger | undefined
-  readonly #budget: RequestBudget<Waiter>
-  readonly #waiters = new Map<string, Waiter>()
+  readonly #clock: Clock
+  /** Oldest first, and keyed by the request, so that equal ones are sent once. */
+  readonly #queues: Record<Priority, Map<string, Waiter>> = {
+    delivery: new Map(),
+    tip: new Map(),
+    history: new Map(),
+  }
+  readonly #servedAt: Record<Priority, number> = { delivery: 0, tip: 0, history: 0 }
   #timer: NodeJS.Timeout | undefined
   #acceptedAt = Number.NEGATIVE_INFINITY
   #heldAt = Number.NEGATIVE_INFINITY
-  #warnedAt = Number.NEGATIVE_INFINITY
-  #warnedRate = Number.POSITIVE_INFINITY
+  #warned = { at: Number.NEGATIVE_INFINITY, perSecond: Number.POSITIVE_INFINITY }
   #owesRecovery = false
 
-  constructor(host: string, limit: RateLimit | undefined, log?: Logger) {
+  constructor(host: string, limit: RateLimit | undefined, log?: Logger, clock: Clock = systemClock) {
+    this.bucket = new TokenBucket(limit, clock)
     this.#host = host
     this.#log = log
-    this.#budget = new RequestBudget(limit)
-  }
-
-  set share(share: number) {
-    this.#budget.share = share
+    this.#clock = clock
   }
 
   get status(): EndpointBudget {
-    const budget = this.#budget
-    return {
-      host: this.#host,
-      perSecond: budget.perSecond(performance.now()),
-      queued: {
-        delivery: budget.queued('delivery'),
-        tip: budget.queued('tip'),
-        history: budget.queued('history'),
-      },
-    }
+    const { delivery, tip, history } = this.#queues
+    const queued = { delivery: delivery.size, tip: tip.size, history: history.size }
+    return { host: this.#host, perSecond: this.bucket.perSecond, queued }
   }
 
   get isHoldingBack(): boolean {
-    const now = performance.now()
-    return (this.#waiters.size > 0 || now - this.#heldAt < AFTERMATH_MS) && now - this.#acceptedAt < SILENT_MS
+    const now = this.#clock.uptime()
+    return now - this.#heldAt < AFTERMATH_MS && now - this.#acceptedAt < SILENT_MS
   }
 
   get pausedMs(): number {
-    return this.#budget.pausedMs(performance.now())
+    return Math.max(0, this.bucket.opensAt('delivery') - this.#clock.uptime())
   }
 
+  /** About how long a new request would wait. It is 0 exactly when it would go at once. */
   waitMs(priority: Priority = 'delivery'): number {
-    return this.#budget.waitMs(priority, performance.now())
+    const { bucket } = this
+    const ahead = sum(
+      PRIORITIES.slice(0, PRIORITIES.indexOf(priority) + 1).map((other) => this.#queues[other].size),
+    )
+    const overdueMs = bucket.waitMs(priority, true) + PATIENCE_TURNS[priority] * bucket.turnMs
+    return Math.min(bucket.waitMs(priority), overdueMs) + ahead * Math.max(1, bucket.turnMs)
   }
 
-  /** Calls `send` in the request's turn, and `onTurn` too if it had to wait. Equal requests that wait are sent once. */
+  /** Calls `send` in the request's turn, and `onTurn` too if it had to wait. */
   run(
     { method, params, maxBytes, priority = 'delivery' }: RpcRequest,
-    send: Send,
+    send: Waiter['send'],
     onTurn?: () => void,
   ): Promise<unknown> {
-    const since = performance.now()
-    if (this.#budget.take(priority, since)) return send(0)
-    const key = JSON.stringify([method, params, maxBytes, priority])
+    if (this.waitMs(priority) === 0) {
+      this.bucket.take()
+      return send(0)
+    }
+    const queue = this.#queues[priority]
+    const key = JSON.stringify([method, params, maxBytes])
     return new Promise((resolve, reject) => {
-      const waiter = this.#waiters.get(key) ?? { key, method, priority, since, send, callers: [] }
-      if (!this.#waiters.has(key) && !this.#budget.enqueue(waiter, priority, since))
+      if (!queue.has(key) && queue.size >= MAX_QUEUED)
         throw this.#error(method, `${MAX_QUEUED} requests already wait for its rate limit`)
-      this.#waiters.set(key, waiter)
+      const waiter = queue.get(key) ?? { method, since: this.#clock.uptime(), send, callers: [] }
       waiter.callers.push({ resolve, reject, onTurn })
+      queue.set(key, waiter)
       this.#release()
     })
   }
 
   accepted(priority: Priority, sentAt: number): void {
-    const now = performance.now()
-    this.#acceptedAt = now
-    this.#budget.accepted(priority, sentAt, now)
-    if (!this.#owesRecovery || this.#budget.isLowered(now)) return
+    this.#acceptedAt = this.#clock.uptime()
+    this.bucket.accepted(priority, sentAt)
+    if (!this.#owesRecovery || this.bucket.isLowered) return
     this.#owesRecovery = false
     this.#log?.info(
       `RPC ${this.#host}: no longer refuses requests for their rate, and Ferry is back to full speed.`,
@@ -105,51 +112,77 @@ export class Throttle {
   }
 
   refused(priority: Priority, sentAt: number, retryAfterMs: number | undefined): void {
-    const now = performance.now()
-    this.#budget.refused(priority, sentAt, now, retryAfterMs)
-    this.#heldAt = now + this.#budget.pausedMs(now)
-    const rate = this.#budget.perSecond(now)
-    if (now - this.#warnedAt < WARN_EVERY_MS && rate > this.#warnedRate / 2) return
-    this.#owesRecovery = true
-    const pause = Math.ceil(this.#budget.pausedMs(now) / 1_000)
-    this.#warn(
-      `refuses requests for their rate. Ferry pauses for ${pause} s, then sends at most ${Math.round(rate * 60)} a minute, deliveries first, and speeds up again by itself. Set rpcRateLimit to what the provider allows, or add an endpoint.`,
-      now,
+    this.bucket.refused(priority, sentAt, retryAfterMs)
+    this.#heldAt = this.bucket.opensAt('delivery')
+    const pause = Math.ceil(this.pausedMs / 1_000)
+    const warned = this.#warn(
+      (perMinute) =>
+        `refuses requests for their rate. Ferry pauses for ${pause} s, then sends at most ${perMinute} a minute, deliveries first, and speeds up again by itself. Set rpcRateLimit to what the provider allows, or add an endpoint.`,
+    )
+    this.#owesRecovery ||= warned
+  }
+
+  /** Fails the requests that have waited since `time` or longer, or all of them. */
+  dropQueued(why: string, time = Number.POSITIVE_INFINITY): void {
+    for (const queue of Object.values(this.#queues))
+      for (const [key, { method, since, callers }] of queue) {
+        if (since > time) break
+        queue.delete(key)
+        for (const { reject } of callers) reject(this.#error(method, why))
+      }
+    if (this.#waiting.length === 0) clearTimeout(this.#timer)
+  }
+
+  get #waiting(): Priority[] {
+    return PRIORITIES.filter((priority) => this.#queues[priority].size > 0)
+  }
+
+  /** Turns are counted from the end of a pause, so that deliveries are the first to follow it. */
+  #isOverdue(priority: Priority): boolean {
+    const [oldest] = this.#queues[priority].values()
+    const since = Math.max(oldest?.since ?? 0, this.#servedAt[priority], this.bucket.opensAt(priority))
+    return this.#clock.uptime() - since >= PATIENCE_TURNS[priority] * this.bucket.turnMs
+  }
+
+  #next(): Priority | undefined {
+    const possible = this.#waiting.filter((priority) => this.bucket.waitMs(priority, true) === 0)
+    return (
+      possible.findLast((priority) => this.#isOverdue(priority)) ??
+      possible.find((priority) => this.bucket.waitMs(priority) === 0)
     )
   }
 
-  pause(ms: number): void {
-    this.#budget.pause(ms, performance.now())
-  }
-
-  /** Fails every request that waits. */
-  dropQueued(why: string): void {
-    this.#fail(this.#budget.removeQueued(Number.POSITIVE_INFINITY), why)
-    clearTimeout(this.#timer)
-  }
-
   #release(): void {
-    const now = performance.now()
-    const { due, expired, nextAt } = this.#budget.release(now)
+    const now = this.#clock.uptime()
     this.#heldAt = Math.max(this.#heldAt, now)
+    this.dropQueued(`its rate limit left no turn in ${MAX_WAIT_MS / 1_000} s`, now - MAX_WAIT_MS)
+    for (let priority = this.#next(); priority; priority = this.#next()) this.#sendOldest(priority, now)
     clearTimeout(this.#timer)
-    if (nextAt !== undefined) this.#timer = setTimeout(() => this.#release(), Math.ceil(nextAt - now))
-    this.#fail(expired, `its rate limit left no turn in ${MAX_WAIT_MS / 1_000} s`)
-    for (const { key, priority, since, send, callers } of due) {
-      this.#waiters.delete(key)
-      if (priority === 'delivery' && now - since > NOTABLE_WAIT_MS) this.#warnOfWait(now - since)
-      const reply = send(now - since)
-      for (const { onTurn, resolve } of callers) {
-        onTurn?.()
-        resolve(reply)
-      }
-    }
+    const { bucket } = this
+    const waits = this.#waiting.map(
+      (priority) => bucket.waitMs(priority, true) || Math.min(bucket.waitMs(priority), bucket.turnMs),
+    )
+    // At least once a second, as the rate may rise and a request may expire.
+    if (waits.length > 0)
+      this.#timer = setTimeout(() => this.#release(), Math.ceil(Math.min(1_000, ...waits)))
   }
 
-  #fail(waiters: readonly Waiter[], why: string): void {
-    for (const { key, method, callers } of waiters) {
-      this.#waiters.delete(key)
-      for (const { reject } of callers) reject(this.#error(method, why))
+  #sendOldest(priority: Priority, now: number): void {
+    const [oldest] = this.#queues[priority]
+    if (!oldest) return
+    const [key, { since, send, callers }] = oldest
+    this.#queues[priority].delete(key)
+    this.#servedAt[priority] = now
+    this.bucket.take()
+    if (priority === 'delivery' && now - since > NOTABLE_WAIT_MS)
+      this.#warn(
+        (perMinute) =>
+          `a request for a delivery waited ${Math.round((now - since) / 1_000)} s for the limit of ${perMinute} a minute. Add an endpoint, or raise rpcRateLimit if the provider allows more.`,
+      )
+    const reply = send(now - since)
+    for (const { onTurn, resolve } of callers) {
+      onTurn?.()
+      resolve(reply)
     }
   }
 
@@ -157,19 +190,13 @@ export class Throttle {
     return new RpcError('rate-limit', `${method} at ${this.#host}: ${why}`)
   }
 
-  #warnOfWait(waitedMs: number): void {
-    const now = performance.now()
-    const rate = this.#budget.perSecond(now)
-    if (now - this.#warnedAt < WARN_EVERY_MS || !Number.isFinite(rate)) return
-    this.#warn(
-      `a request for a delivery waited ${Math.round(waitedMs / 1_000)} s for the limit of ${Math.round(rate * 60)} a minute. Add an endpoint, or raise rpcRateLimit if the provider allows more.`,
-      now,
-    )
-  }
-
-  #warn(text: string, now: number): void {
-    this.#warnedAt = now
-    this.#warnedRate = this.#budget.perSecond(now)
-    this.#log?.warn(`RPC ${this.#host}: ${text}`)
+  /** Returns false if it has warned lately, and the rate has not halved since. */
+  #warn(text: (perMinute: number) => string): boolean {
+    const [at, { perSecond }] = [this.#clock.uptime(), this.bucket]
+    const isNews = at - this.#warned.at >= WARN_EVERY_MS || perSecond <= this.#warned.perSecond / 2
+    if (!isNews || !Number.isFinite(perSecond)) return false
+    this.#warned = { at, perSecond }
+    this.#log?.warn(`RPC ${this.#host}: ${text(Math.round(perSecond * 60))}`)
+    return true
   }
 }
