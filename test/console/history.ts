@@ -12,7 +12,7 @@ export async function seedHistory(redis, { origin, destination, app, costEach })
     const messages = BigInt(count)
     const spent = messages * costEach
     const latencyMs = messages * BigInt(2_000 + 500 * (hour % 7))
-    const totals = { messages, spent, paid: (spent * 11n) / 10n, wasted: 0n, latencyMs }
+    const totals = { messages, spent, paid: (spent * 11n) / 10n, wasted: 0n, estimated: 0n, latencyMs }
     return encodeCostEntry({ origin, destination, app, totals }, now - (HOURLY.length - hour) * HOUR_MS)
   })
   const increments = writes.flatMap(({ key, increments }) =>

@@ -35,7 +35,14 @@ export const MessageSummary = z.object({
   delivery: z
     .object({ by: z.enum(['ferry', 'other']), transaction: text.optional(), block: z.int() })
     .optional(),
-  spent: z.object({ gas: z.int(), wei: text }),
+  spent: z.object({
+    gas: z.int(),
+    wei: text,
+    estimated: z
+      .literal(true)
+      .optional()
+      .describe('The chain did not prove all of `wei`. The true cost may be lower.'),
+  }),
   units: z
     .object({ origin: text, destination: text })
     .optional()

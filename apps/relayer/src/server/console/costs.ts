@@ -24,6 +24,7 @@ function row({
   paid,
   spent,
   wasted,
+  estimated,
   ...tokens
 }: CostRow): HTMLElement {
   return h(
@@ -33,7 +34,11 @@ function row({
     h('td.text', app === 'Unknown' ? h('span.quiet', 'none') : app),
     h('td.number', number(messages)),
     h('td.number', origin && amount(paid, tokens.paidToken)),
-    h('td.number', amount(spent, tokens.spentToken)),
+    h(
+      'td.number',
+      amount(spent, tokens.spentToken),
+      estimated !== '0' && h('small', `${amount(estimated, tokens.spentToken)} estimated`),
+    ),
     h(wasted === '0' ? 'td.number.quiet' : 'td.number', amount(wasted, tokens.spentToken)),
   )
 }
@@ -52,6 +57,8 @@ export async function costsCard(period: string | undefined, now: number): Promis
       actionButton('downloadCosts', 'CSV', [query], 'Download CSV'),
     ),
     rows.length > 0 ? table('Costs', HEADINGS, newest.map(row)) : empty('Nothing was spent in this period.'),
+    newest.some(({ estimated }) => estimated !== '0') &&
+      h('small', 'An estimate stands where the chain did not prove a cost. The true cost may be lower.'),
     rows.length > SHOWN_ROWS &&
       h('small', `These are the newest ${SHOWN_ROWS} rows. The CSV has all ${number(rows.length)}.`),
   )

@@ -59,7 +59,12 @@ export function gasCard(
     ['Estimate', gasNeeded !== undefined && `${number(gasNeeded)} gas`],
     [
       'Spent',
-      spent.gas === 0 ? 'nothing' : [`${number(spent.gas)} gas`, h('small', amount(spent.wei, spentIn))],
+      spent.gas === 0
+        ? 'nothing'
+        : [
+            `${number(spent.gas)} gas`,
+            h('small', amount(spent.wei, spentIn), spent.estimated && ', an estimate that may be too high'),
+          ],
     ],
   ]
   return card('Gas', facts(rows))

@@ -43,15 +43,20 @@ function keysCard({ chains, now, dryRun }: Status, activity: Activity): HTMLElem
   )
 }
 
-function today({ name, nativeToken, spend: { today, perDay } = { today: '0' } }: ChainReport): HTMLElement {
+function today({ name, nativeToken, spend }: ChainReport): HTMLElement {
+  const { today = '0', reserved = '0', perDay } = spend ?? {}
   const spent = amount(today, nativeToken)
   const line = (text: Child): HTMLElement => h('div.title', h('strong', name), h('span', text))
-  if (perDay === undefined) return h('li.budget', line([spent, h('span.quiet', ' · no limit')]))
+  const unsettled =
+    reserved !== '0' &&
+    h('small', `${amount(reserved, nativeToken)} more is reserved for transactions that are not settled.`)
+  if (perDay === undefined) return h('li.budget', line([spent, h('span.quiet', ' · no limit')]), unsettled)
   const share = perDay === '0' ? 1 : Number(today) / Number(perDay)
   return h(
     'li.budget',
     line([spent, h('span.quiet', ` of ${amount(perDay, nativeToken)} · ${Math.floor(share * 100)}%`)]),
     meter(share, share >= 1 ? 'bad' : share >= NEAR_LIMIT ? 'warn' : 'good'),
+    unsettled,
   )
 }
 

@@ -7,16 +7,20 @@ import { route, table } from '../../terminal/format.ts'
 const shown = (value: string | bigint, token: CostRow['paidToken']): string =>
   token ? amount(BigInt(value), token) : `${value}`
 
+const hasEstimate = ({ estimated }: CostRow): boolean => estimated !== '0'
+
 function totalLine(destination: string, rows: readonly CostRow[]): string {
-  const total = (column: 'spent' | 'wasted'): string =>
+  const total = (column: 'spent' | 'wasted' | 'estimated'): string =>
     shown(bigSum(rows.map((row) => BigInt(row[column]))), rows[0]?.spentToken)
-  return `${destination}: ${counted(sum(rows.map(({ messages }) => messages)), 'message')} for ${total('spent')}, of which ${total('wasted')} was wasted.`
+  const messages = counted(sum(rows.map((row) => row.messages)), 'message')
+  const line = `${destination}: ${messages} for ${total('spent')}, of which ${total('wasted')} was wasted.`
+  return rows.some(hasEstimate) ? `${line} ${total('estimated')} of the total is an estimate.` : line
 }
 
 export function costsLines({ from, to, rows }: CostReport): string[] {
   if (rows.length === 0) return [`Nothing was delivered or spent from ${from} to ${to}.`]
   const cells = rows.map(
-    ({ day, origin, destination, app, messages, paid, paidToken, spent, wasted, spentToken }) => [
+    ({ day, origin, destination, app, messages, paid, paidToken, spent, wasted, estimated, spentToken }) => [
       day,
       origin === undefined ? `no-ops on ${destination}` : route(origin, destination),
       app,
@@ -24,10 +28,21 @@ export function costsLines({ from, to, rows }: CostReport): string[] {
       origin === undefined ? '' : shown(paid, paidToken),
       shown(spent, spentToken),
       shown(wasted, spentToken),
+      estimated === '0' ? '' : shown(estimated, spentToken),
     ],
   )
   const totals = [...groupBy(rows, ({ destination }) => destination)].map(([name, own]) =>
     totalLine(name, own),
   )
-  return [...table([['DAY', 'ROUTE', 'APP', 'MESSAGES', 'PAID', 'SPENT', 'WASTED'], ...cells]), '', ...totals]
+  const headings = [
+    'DAY',
+    'ROUTE',
+    'APP',
+    'MESSAGES',
+    'PAID',
+    'SPENT',
+    'WASTED',
+    rows.some(hasEstimate) ? 'ESTIMATED' : '',
+  ]
+  return [...table([headings, ...cells]), '', ...totals]
 }

@@ -78,7 +78,8 @@ function gasLines({
       ? !delivery && 'needed  unknown until its delivery passes a simulation'
       : `needed  ${gasNeeded} gas`,
     payment && `policy  ${payment.policy}${asked ? `, which asks for ${asked}` : ''}`,
-    spent.gas > 0 && `spent   ${spent.gas} gas for ${spent.wei} ${spentIn}`,
+    spent.gas > 0 &&
+      `spent   ${spent.gas} gas for ${spent.wei} ${spentIn}${spent.estimated ? ', an estimate that may be too high' : ''}`,
   ]
 }
 

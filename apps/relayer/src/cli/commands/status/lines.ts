@@ -30,8 +30,10 @@ function laneRows({ name, lanes, nativeToken }: ChainReport): string[][] {
 }
 
 function spendRows({ name, spend, nativeToken }: ChainReport): string[][] {
-  if (spend?.perDay === undefined) return []
-  return [[name, ...[spend.today, spend.perDay].map((value) => amount(BigInt(value), nativeToken))]]
+  const { today = '0', reserved = '0', perDay } = spend ?? {}
+  if (perDay === undefined && reserved === '0') return []
+  const shown = (value: string): string => amount(BigInt(value), nativeToken)
+  return [[name, shown(today), perDay === undefined ? 'none' : shown(perDay), shown(reserved)]]
 }
 
 const leaseRow = ({ name, leases }: ChainReport): string[] => [
@@ -68,7 +70,7 @@ export function statusLines(
   return [
     ...table([['CHAIN', 'HEALTH', 'HEAD', 'LAG', 'TO DELIVER'], ...chains.map(chainRow)]),
     ...section(['CHAIN', 'SIGNER', 'BALANCE', 'IN FLIGHT'], chains.flatMap(laneRows)),
-    ...section(['CHAIN', 'SPENT TODAY', 'DAILY LIMIT'], chains.flatMap(spendRows)),
+    ...section(['CHAIN', 'SPENT TODAY', 'DAILY LIMIT', 'RESERVED'], chains.flatMap(spendRows)),
     ...section(
       ['STATE', 'REASON', 'MESSAGES'],
       ordered.map(({ state, reason = '', count }) => [state, reason, `${count}`]),

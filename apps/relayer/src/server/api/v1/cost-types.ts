@@ -12,6 +12,11 @@ export const CostRow = z.object({
   paid: z.string().describe('What senders paid for those, in the origin’s token.'),
   spent: z.string().describe('In the destination’s token.'),
   wasted: z.string().describe('The part of `spent` that delivered nothing.'),
+  // The commands read replies with these schemas too, and an older relayer does not send this field.
+  estimated: z
+    .string()
+    .default('0')
+    .describe('The part of `spent` that the chain did not prove. The true cost may be lower.'),
   paidToken: Token.optional().describe('Absent when the chain is not configured.'),
   spentToken: Token.optional(),
 })
@@ -29,8 +34,9 @@ export const OutsideSpend = z.strictObject({
   outcome: z
     .enum(['delivered', 'failed', 'unknown'])
     .describe('`delivered` counts a message, and `failed` counts the amount as wasted.'),
+  estimated: z.boolean().default(true).describe('`false` says that the chain proved the amount.'),
 })
-export type OutsideSpend = z.infer<typeof OutsideSpend>
+export type OutsideSpend = z.input<typeof OutsideSpend>
 
 /** `GET /v1/activity` */
 export const Activity = z.object({
@@ -54,7 +60,11 @@ export type Activity = z.infer<typeof Activity>
 
 export const SpendReport = z.object({
   today: z.string().describe('What mined transactions have cost since midnight UTC.'),
-  perDay: z.string().optional().describe('The limit on that.'),
+  reserved: z
+    .string()
+    .optional()
+    .describe('The most that signed transactions can still cost. Absent until a submitter has reported.'),
+  perDay: z.string().optional().describe('The limit on the two together.'),
 })
 
 /** `GET /v1/dry-run`, and part of `GET /v1/status` */

@@ -13,6 +13,8 @@ const HEADINGS = [
   'spent',
   'wasted',
   'spent_token',
+  // New columns go last, for readers that count them.
+  'estimated',
 ]
 
 /** Amounts are in whole tokens, because a spreadsheet rounds a number of more than 15 digits. */
@@ -22,7 +24,19 @@ export function costsCsv(rows: readonly CostRow[]): string {
   return csvTable([
     HEADINGS,
     ...rows.map(
-      ({ day, origin = '', destination, app, messages, paid, paidToken, spent, wasted, spentToken }) => [
+      ({
+        day,
+        origin = '',
+        destination,
+        app,
+        messages,
+        paid,
+        paidToken,
+        spent,
+        wasted,
+        estimated,
+        spentToken,
+      }) => [
         day,
         csvText(origin),
         csvText(destination),
@@ -33,6 +47,7 @@ export function costsCsv(rows: readonly CostRow[]): string {
         tokens(spent, spentToken),
         tokens(wasted, spentToken),
         csvText(spentToken?.symbol ?? ''),
+        tokens(estimated, spentToken),
       ],
     ),
   ])

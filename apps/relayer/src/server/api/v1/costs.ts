@@ -37,6 +37,7 @@ async function rowsOf(day: string, { store, network }: Parts): Promise<CostRow[]
     paid: `${totals.paid}`,
     spent: `${totals.spent}`,
     wasted: `${totals.wasted}`,
+    estimated: `${totals.estimated}`,
     paidToken: origin === undefined ? undefined : network.find(origin)?.config.nativeToken,
     spentToken: network.find(destination)?.config.nativeToken,
   }))
@@ -65,7 +66,7 @@ async function hourOf(at: number, { store, network }: Parts): Promise<Activity['
 }
 
 async function addOutsideSpend(
-  { origin, destination, outcome, ...body }: OutsideSpend,
+  { origin, destination, outcome, ...body }: z.output<typeof OutsideSpend>,
   { config, store, network }: Parts,
 ): Promise<z.infer<typeof SpendReport>> {
   if (config.dryRun)
@@ -74,7 +75,7 @@ async function addOutsideSpend(
   const spent = BigInt(body.spent)
   const [messages, wasted] = [outcome === 'delivered' ? 1n : 0n, outcome === 'failed' ? spent : 0n]
   const now = Date.now()
-  const totals = { ...NO_TOTALS, messages, spent, wasted }
+  const totals = { ...NO_TOTALS, messages, spent, wasted, estimated: body.estimated ? spent : 0n }
   await store.costs.add({ origin, destination, app: OUTSIDE_APP, totals, untimed: true }, now)
   return { today: `${await store.costs.spentToday(destination, now)}`, perDay: perDay?.toString() }
 }

@@ -91,7 +91,7 @@ async function status(parts: Parts): Promise<Status> {
         signer: idsOf(network, domain).showAccount(lane.signer),
       })),
       stall: sending?.stall,
-      spend: { today: `${spent}`, perDay: spendLimit.perDay?.toString() },
+      spend: { today: `${spent}`, reserved: sending?.reserved, perDay: spendLimit.perDay?.toString() },
       leases: { indexer, submitter },
       counts: totals(counts.filter(({ destination }) => destination === domain)),
     }
