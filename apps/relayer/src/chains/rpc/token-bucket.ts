@@ -18,8 +18,8 @@ const TRUSTED_PART = 0.9
 /** A busy endpoint may refuse a request whatever Ferry's rate, so one refusal brings it no lower than this. */
 const FIRST_PER_SECOND = 20
 const MIN_PER_SECOND = 40 / 60
-/** A higher rate risks the same pause again, so the rate doubles in a multiple of the pause's length. */
-const DOUBLING = { pauses: 30, minMs: 10_000, firstMaxMs: 60_000, maxMs: 300_000 }
+/** A higher rate risks another pause, so it doubles in this many `pauses`, or in the `kept` part of the last such time. */
+const DOUBLING = { pauses: 30, kept: 0.75, minMs: 10_000, firstMaxMs: 60_000, maxMs: 300_000 }
 
 /** Refusals with no success between them. */
 interface Streak {
@@ -165,7 +165,11 @@ export class TokenBucket {
     this.#learnt = {
       perSecond: Math.min(before, Math.max(MIN_PER_SECOND, wanted)),
       from: this.#pausedUntil,
-      doublingMs: clamp(Math.max(DOUBLING.pauses * lengthMs, earlierDoublingMs / 2), DOUBLING.minMs, maxMs),
+      doublingMs: clamp(
+        Math.max(DOUBLING.pauses * lengthMs, DOUBLING.kept * earlierDoublingMs),
+        DOUBLING.minMs,
+        maxMs,
+      ),
     }
   }
 }
