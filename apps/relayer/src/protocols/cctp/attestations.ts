@@ -1,12 +1,12 @@
 import { byteLength, keccak256, sliceBytes } from '@ferry/codec'
 import { recoverSigner } from '@ferry/ism'
-import { LRUCache } from 'lru-cache'
 import type { Address, Hex } from 'viem'
 import type { EvmChain } from '../../chains/evm/chain.ts'
 import type { Log } from '../../chains/evm/types.ts'
 import type { CctpChain } from '../../config/types.ts'
 import type { Envelope } from '../../core/record.ts'
 import { RpcError } from '../../core/rpc-error.ts'
+import { readCache } from '../../support/read-cache.ts'
 import { answered, asBool, asUint, view } from '../views.ts'
 import type { Answer, CircleApi } from './circle-api.ts'
 import { enabledAttesterCall, MESSAGE_SENT, SIGNATURE_THRESHOLD } from './contracts.ts'
@@ -27,7 +27,7 @@ function positionOf({ payload, copy, logIndex }: Envelope, logs: readonly Log[])
 /** Pairs indexed messages with what the API has attested. */
 export class Attestations {
   readonly #api: CircleApi
-  readonly #blockLogs = new LRUCache<string, Promise<Log[]>>({ max: 200, ttl: BLOCK_LOGS_MS })
+  readonly #blockLogs = readCache<Log[]>({ max: 200, ttl: BLOCK_LOGS_MS })
 
   constructor(api: CircleApi) {
     this.#api = api
@@ -48,21 +48,13 @@ export class Attestations {
     const { block, transaction } = message
     const key = `${chain.name}:${block}`
     const filter = { addresses: [origin.messageTransmitter], topics: [MESSAGE_SENT] }
-    const reading =
-      this.#blockLogs.get(key) ??
-      chain.logs
-        .withPriority('delivery')
-        .page(filter, { from: block, to: block }, 'oldest')
-        .then(({ logs }) => logs)
-    this.#blockLogs.set(key, reading, { noUpdateTTL: true })
-    try {
-      const logs = (await reading).filter(({ transactionHash }) => transactionHash === transaction)
-      if (positionOf(message, logs) >= 0) return logs
-      throw new RpcError('unknown-block', `block ${block} of ${chain.name} does not hold its log`)
-    } catch (error) {
-      this.#blockLogs.delete(key)
-      throw error
-    }
+    const read = async (): Promise<Log[]> =>
+      (await chain.logs.withPriority('delivery').page(filter, { from: block, to: block }, 'oldest')).logs
+    const inBlock = await this.#blockLogs.forceFetch(key, { context: read })
+    const logs = inBlock.filter(({ transactionHash }) => transactionHash === transaction)
+    if (positionOf(message, logs) >= 0) return logs
+    this.#blockLogs.delete(key)
+    throw new RpcError('unknown-block', `block ${block} of ${chain.name} does not hold its log`)
   }
 }
 

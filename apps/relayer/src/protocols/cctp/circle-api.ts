@@ -1,10 +1,10 @@
 import { setTimeout as delay } from 'node:timers/promises'
 import { isHex } from '@ferry/codec'
 import { type ClosableFetch, createGuardedFetch } from '@ferry/ism'
-import { LRUCache } from 'lru-cache'
 import type { Hex } from 'viem'
 import { z } from 'zod'
 import type { CctpConfig } from '../../config/types.ts'
+import { type ReadCache, readCache } from '../../support/read-cache.ts'
 import { plainText } from '../../support/text.ts'
 import type { Shared } from '../replica-state.ts'
 
@@ -62,31 +62,25 @@ export class CircleApi {
   readonly #limiter: Shared['limiter'] | undefined
   // The operator chose this URL, so it may be a private one.
   readonly #fetch: ClosableFetch = createGuardedFetch({ allowPrivate: true })
-  readonly #polls: LRUCache<string, Promise<Answer<Entry[]>>>
+  readonly #polls: ReadCache<Answer<Entry[]>>
   #nextOwnTurnAt = 0
 
   constructor(config: CctpConfig, limiter: Shared['limiter'] | undefined) {
     this.pollMs = Math.round(config.pollSeconds * 1_000)
     this.#config = config
     this.#limiter = limiter
-    this.#polls = new LRUCache({ max: 2_000, ttl: this.pollMs })
+    this.#polls = readCache({ max: 2_000, ttl: this.pollMs })
   }
 
   /** The v2 messages of a transaction, in log order. Those of one transaction share a request. */
   messages(domain: number, transaction: Hex): Promise<Answer<Entry[]>> {
-    const key = `${domain}${transaction}`
-    const poll =
-      this.#polls.get(key) ??
-      this.#request(`messages/${domain}`, {
-        query: `transactionHash=${transaction}`,
-        absent: '{"messages":[]}',
-      }).then((reply) =>
-        reply.outcome === 'answered'
-          ? mapped(parsed(messagesReply, reply.value), ({ messages }) => messages.filter(isV2))
-          : reply,
-      )
-    if (!this.#polls.has(key)) this.#polls.set(key, poll)
-    return poll
+    const poll = async (): Promise<Answer<Entry[]>> => {
+      const query = `transactionHash=${transaction}`
+      const reply = await this.#request(`messages/${domain}`, { query, absent: '{"messages":[]}' })
+      if (reply.outcome !== 'answered') return reply
+      return mapped(parsed(messagesReply, reply.value), ({ messages }) => messages.filter(isV2))
+    }
+    return this.#polls.forceFetch(`${domain}${transaction}`, { context: poll })
   }
 
   /** Asks for a new attestation, unless a replica has just done so. */

@@ -1,4 +1,4 @@
-import { sleep } from '@ferry/io/timing'
+import { within } from '@ferry/io/timing'
 import type { ChainConfig } from '../../config/types.ts'
 import { type ChainIds, idsOf } from '../../core/chain-ids.ts'
 import type { Cursor } from '../../core/indexing/cursor.ts'
@@ -93,17 +93,13 @@ async function readSnapshot(parts: Parts): Promise<Snapshot> {
 /** All the gauges of a scrape, and scrapes that overlap, share one reading. It is `undefined` if Redis fails. */
 export function snapshotReader(parts: Parts): () => Promise<Snapshot | undefined> {
   let reading: Promise<Snapshot | undefined> | undefined
-  const read = async (): Promise<Snapshot | undefined> => {
-    const done = new AbortController()
-    const late = sleep(PATIENCE_MS, done.signal).then(() => undefined)
-    // The heartbeat loop logs why Redis does not answer.
-    const snapshot = await Promise.race([readSnapshot(parts).catch(() => undefined), late])
-    done.abort()
-    reading = undefined
-    return snapshot
-  }
   return () => {
-    reading ??= read()
+    reading ??= within(readSnapshot(parts), PATIENCE_MS)
+      // The heartbeat loop logs why Redis does not answer.
+      .catch(() => undefined)
+      .finally(() => {
+        reading = undefined
+      })
     return reading
   }
 }

@@ -1,24 +1,19 @@
 import type { Environment } from '../../../config/overrides.ts'
 import type { SignerConfig } from '../../../config/types.ts'
 import { fingerprint } from '../../../support/fingerprint.ts'
+import { readCache } from '../../../support/read-cache.ts'
 import { createSigner } from './create-signer.ts'
 import type { Signer } from './signer.ts'
 
 /** Opens each key once, so that chains which share a key share its KMS client. */
 export class SignerCache {
-  readonly #signers = new Map<string, Promise<Signer>>()
+  readonly #signers = readCache<Signer>({ max: 1_000 })
 
   /** One signer for each distinct address. */
   async open(configs: readonly SignerConfig[], env: Environment): Promise<Signer[]> {
-    const signers = await Promise.all(configs.map((config) => this.#openOne(config, env)))
+    const openOne = (config: SignerConfig): Promise<Signer> =>
+      this.#signers.forceFetch(fingerprint(config), { context: () => createSigner(config, env) })
+    const signers = await Promise.all(configs.map(openOne))
     return [...new Map(signers.map((signer) => [signer.address, signer])).values()]
-  }
-
-  #openOne(config: SignerConfig, env: Environment): Promise<Signer> {
-    const key = fingerprint(config)
-    const signer = this.#signers.get(key) ?? createSigner(config, env)
-    this.#signers.set(key, signer)
-    signer.catch(() => this.#signers.delete(key))
-    return signer
   }
 }

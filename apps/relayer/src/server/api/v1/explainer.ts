@@ -1,5 +1,4 @@
-import { withDeadline } from '@ferry/io/timing'
-import { LRUCache } from 'lru-cache'
+import { within } from '@ferry/io/timing'
 import pLimit from 'p-limit'
 import type { Hex } from 'viem'
 import { bodyOf, type MessageRecord } from '../../../core/record.ts'
@@ -8,6 +7,7 @@ import type { EngineParts } from '../../../engine/engine-parts.ts'
 import { explainRecord } from '../../../engine/explain/explain.ts'
 import type { Explanation } from '../../../engine/explain/explanation.ts'
 import { summarize } from '../../../engine/explain/summary.ts'
+import { readCache } from '../../../support/read-cache.ts'
 import { LIMITS } from '../limits.ts'
 
 type Parts = Pick<EngineParts, 'config' | 'store' | 'network' | 'protocols' | 'controls'>
@@ -25,7 +25,7 @@ export class Explainer {
   readonly #turns = pLimit(LIMITS.explanations.running)
   readonly #underWay = new Map<string, Promise<Explanation>>()
   readonly #bodyTurns = pLimit(LIMITS.explanations.running)
-  readonly #bodies = new LRUCache<Hex, Promise<Hex | undefined>>(BODY_CACHE)
+  readonly #bodies = readCache<{ body?: Hex }>(BODY_CACHE)
 
   constructor(parts: Parts, explain = explainRecord) {
     this.#parts = parts
@@ -35,7 +35,9 @@ export class Explainer {
   /** Asks no chain, except the origin for a body that is not stored. */
   async stored(record: MessageRecord): Promise<Explanation> {
     const summary = { ...summarize(record, this.#parts.network), timeline: record.progress.timeline }
-    const body = record.message.omitted ? await this.#omittedBody(record) : bodyOf(record.message)
+    const { body } = record.message.omitted
+      ? await this.#bodies.forceFetch(record.message.id, { context: () => this.#readBody(record) })
+      : { body: bodyOf(record.message) }
     return body ? { ...summary, body } : { ...summary, body: '0x', incomplete: BODY_OMITTED }
   }
 
@@ -54,19 +56,13 @@ export class Explainer {
     return explanation.finally(() => this.#underWay.delete(key))
   }
 
-  #omittedBody(record: MessageRecord): Promise<Hex | undefined> {
-    const cached = this.#bodies.get(record.message.id)
-    if (cached) return cached
+  async #readBody(record: MessageRecord): Promise<{ body?: Hex }> {
     const deadline = Date.now() + BODY_MS
     // A request that was answered while it queued costs the origin nothing.
     const reading = this.#bodyTurns(() =>
       Date.now() < deadline ? withBody(record, this.#parts.network) : undefined,
     )
-    const body = withDeadline(reading, BODY_MS, 'no answer in time').then(
-      (whole) => whole && bodyOf(whole.message),
-      () => undefined,
-    )
-    this.#bodies.set(record.message.id, body)
-    return body
+    const whole = await within(reading, BODY_MS).catch(() => undefined)
+    return { body: whole && bodyOf(whole.message) }
   }
 }
