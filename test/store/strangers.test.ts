@@ -7,7 +7,7 @@ import { NO_CONTROLS } from '../../apps/relayer/src/core/controls.ts'
 import { JOURNAL_SIZE } from '../../apps/relayer/src/core/indexing/cursor.ts'
 import { firstCursor } from '../../apps/relayer/src/core/indexing/cursors.ts'
 import { admissionOf } from '../../apps/relayer/src/core/policy/admission.ts'
-import { refusal, rulesChange } from '../../apps/relayer/src/core/policy/filters.ts'
+import { exclusionOf, rulesChange } from '../../apps/relayer/src/core/policy/filters.ts'
 import { watchSignal } from '../../apps/relayer/src/core/signal-keys.ts'
 import { Transitions } from '../../apps/relayer/src/core/transitions.ts'
 import { unprofitable } from '../../apps/relayer/src/protocols/hyperlane/break-even.ts'
@@ -105,7 +105,8 @@ test('500 unpaid messages of 100 KB cost under 2 MB', async () => {
 
 test('a skipped message costs at most 1,200 bytes', async () => {
   const filters = { whitelist: [{ originDomain: [1] }], blacklist: [], addressBlacklist: [] }
-  const skip = (record) => transitions.skipped(record, refusal(record.message, filters, NO_CONTROLS), signals)
+  const skip = (record) =>
+    transitions.skipped(record, exclusionOf(record.message, filters, NO_CONTROLS), signals)
   expect(await bytesEach(2_000, 500, skip)).toBeLessThan(1_200)
 })
 
@@ -113,7 +114,11 @@ test('a message for a paused chain costs at most 1,200 bytes', async () => {
   const filters = { whitelist: [], blacklist: [], addressBlacklist: [] }
   const controls = { ...NO_CONTROLS, paused: [DESTINATION] }
   const wait = (record) =>
-    transitions.waiting(record, { ...refusal(record.message, filters, controls), signals, retry: 'never' })
+    transitions.waiting(record, {
+      ...exclusionOf(record.message, filters, controls),
+      signals,
+      retry: 'never',
+    })
   expect(await bytesEach(2_000, 500, wait)).toBeLessThan(1_200)
 })
 

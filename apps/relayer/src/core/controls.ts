@@ -15,7 +15,7 @@ export interface Controls {
   /** Domains that nothing is sent to or from. */
   paused: number[]
   deny: DenyRule[]
-  /** SimulatedCall before the config's `gasPaymentEnforcement`. */
+  /** Tried before the config's `gasPaymentEnforcement`. */
   gasRules: GasRule[]
   /** A fingerprint of the config's rules at the last start. */
   configRules?: string

@@ -1,17 +1,22 @@
 import type { Hex } from '@ferry/codec'
 
-/** How Ferry would have done on a message that someone else delivered. */
-export type Comparison = {
+interface Compared {
   id: Hex
   origin: number
   destination: number
   at: number
-} /** Ferry had it ready `leadMs` before the delivery's block. `cost` is its estimate, in the destination's smallest unit. */ & (
-  | { outcome: 'first'; leadMs: number; cost: string }
-  /** Ferry would have delivered it, but the other relayer was quicker. */
-  | { outcome: 'later' }
-  | { outcome: 'missed'; reason: string; detail: string }
-)
+}
+
+/**
+ * How Ferry would have done on a message that someone else delivered. `first` had it ready `leadMs` before the
+ * delivery's block, at an estimated `cost` in the destination's smallest unit. `later` would have delivered it too.
+ */
+export type Comparison = Compared &
+  (
+    | { outcome: 'first'; leadMs: number; cost: string }
+    | { outcome: 'later' }
+    | { outcome: 'missed'; reason: string; detail: string }
+  )
 
 export type Missed = Extract<Comparison, { outcome: 'missed' }>
 

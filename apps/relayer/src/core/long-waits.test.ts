@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { NO_CONTROLS } from './controls.ts'
 import { admissionOf, admitsMore } from './policy/admission.ts'
-import { refusal } from './policy/filters.ts'
+import { exclusionOf } from './policy/filters.ts'
 import { envelope, record } from './record.fixture.ts'
 import { charged, Transitions } from './transitions.ts'
 
@@ -99,5 +99,7 @@ test.each([
   ['ff', undefined],
 ])('a body of 64 KiB against %s gives %s', (bodyRegex, reason) => {
   const message = envelope({ payload: `0x${'ab'.repeat(65_536)}` })
-  expect(refusal(message, { ...NO_FILTERS, blacklist: [{ bodyRegex }] }, NO_CONTROLS)?.reason).toBe(reason)
+  expect(exclusionOf(message, { ...NO_FILTERS, blacklist: [{ bodyRegex }] }, NO_CONTROLS)?.reason).toBe(
+    reason,
+  )
 })

@@ -3,7 +3,7 @@ import { fingerprint } from '../support/fingerprint.ts'
 import { type Envelope, PAYMENT_REASONS, type State } from './record.ts'
 
 /** The longest payloads that are stored. At rest, that is a Hyperlane token transfer. */
-export const STORED_PAYLOAD_BYTES = { atRest: 141, final: 1_024, unsent: 16_384 }
+const STORED_PAYLOAD_BYTES = { atRest: 141, final: 1_024, unsent: 16_384 }
 
 const RESTING_REASONS = [
   ...PAYMENT_REASONS,

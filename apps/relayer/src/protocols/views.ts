@@ -6,7 +6,7 @@ import type { Signal } from '../core/record.ts'
 import { RpcError } from '../core/rpc-error.ts'
 import { watchSignal } from '../core/signal-keys.ts'
 
-export interface View<T> {
+export interface ViewResult<T> {
   /** `undefined` after a revert, or an answer of another shape. */
   value: T | undefined
   /** Wakes a message when the answer is no longer this one. */
@@ -37,7 +37,7 @@ export async function view<T>(
   data: Hex,
   decode: Decoder<T>,
   block: BlockRef = 'latest',
-): Promise<View<T>> {
+): Promise<ViewResult<T>> {
   const result = await chain.read(to, data, block)
   return {
     value: result.success ? tryDecode(() => decode(AbiReader.from('reply', result.data))) : undefined,
@@ -46,7 +46,7 @@ export async function view<T>(
 }
 
 /** For a view that a verified contract always answers, so that no answer is the RPC's fault. */
-export function answered<T>({ value }: View<T>, what: string): T {
+export function answered<T>({ value }: ViewResult<T>, what: string): T {
   if (value === undefined) throw new RpcError('other', `${what} gave no answer`)
   return value
 }

@@ -10,8 +10,8 @@ import { Exit, ExitError } from '../../support/exit.ts'
 import { errorText, plainText } from '../../support/text.ts'
 
 const REQUEST_MS = 60_000
-/** A relayer that cannot answer this soon is no better than the chains. */
-const PROBE_MS = 10_000
+/** For a command that can do without the relayer, such as explain, which then asks the chains. */
+const QUICK_REQUEST_MS = 10_000
 const FAILURES: Record<number, number> = { 400: Exit.usage, 404: Exit.notFound }
 
 export type Filters = Record<string, string | undefined>
@@ -42,7 +42,7 @@ export class RelayerClient {
   }
 
   async addCost(spend: OutsideSpend): Promise<void> {
-    await this.#request('/v1/costs', spend, PROBE_MS)
+    await this.#request('/v1/costs', spend, QUICK_REQUEST_MS)
   }
 
   /** Newest first. `more` says that the limit may have left some out. */
@@ -69,7 +69,11 @@ export class RelayerClient {
 
   /** The stored messages that have this id or origin transaction. */
   async explain(hash: Hex): Promise<Explanation[]> {
-    const { messages } = await this.messages({ transaction: hash }, Number.POSITIVE_INFINITY, PROBE_MS)
+    const { messages } = await this.messages(
+      { transaction: hash },
+      Number.POSITIVE_INFINITY,
+      QUICK_REQUEST_MS,
+    )
     if (messages.length === 0 && !isHex(hash, 32)) return []
     const ids =
       messages.length > 0 ? messages.toSorted((a, b) => a.nonce - b.nonce).map(({ id }) => id) : [hash]

@@ -54,7 +54,7 @@ export function deliveredAt({ block, transaction }: Completion, { ids }: ChainDr
   return { transaction: ids.showTransaction(transaction), block }
 }
 
-/** It has the destination's own id, which no origin has logged. */
+/** A delivery that is known only by the destination's own id for it, which no origin has logged. */
 function received(id: Hex, receipt: Receipt, chain: ChainDriver, network: Network): MessageTrace {
   const { protocol, originDomain } = receipt
   const origin = originDomain === undefined ? undefined : network.nameOf(originDomain)

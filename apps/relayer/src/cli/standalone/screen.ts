@@ -1,5 +1,5 @@
 import type { ChainDriver } from '../../core/chain-driver.ts'
-import type { Refusal } from '../../core/policy/filters.ts'
+import type { Exclusion } from '../../core/policy/filters.ts'
 import { screenMessage } from '../../core/policy/screen.ts'
 import type { Envelope } from '../../core/record.ts'
 import type { Session } from './session.ts'
@@ -9,7 +9,7 @@ export async function screenWithoutIndex(
   message: Envelope,
   origin: ChainDriver,
   session: Session,
-): Promise<Refusal | undefined> {
+): Promise<Exclusion | undefined> {
   const refused = screenMessage(message, session)
   if (refused) return refused
   const isFinal = async (maxAgeMs: number): Promise<boolean> =>

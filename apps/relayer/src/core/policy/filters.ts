@@ -7,7 +7,8 @@ import { RULES_SIGNAL } from '../signal-keys.ts'
 
 export type Filters = Pick<Config, 'warpRoutes' | 'whitelist' | 'blacklist' | 'addressBlacklist'>
 
-export interface Refusal extends Obstacle {
+/** Why the operator's rules keep a message from being relayed. */
+export interface Exclusion extends Obstacle {
   /** A pause holds a message; a filter skips it. */
   state: 'skipped' | 'waiting'
 }
@@ -60,7 +61,7 @@ function containsBytes(hex: string, digits: string): boolean {
   return false
 }
 
-const skip = (reason: string, detail: string, remedy: string): Refusal => ({
+const skip = (reason: string, detail: string, remedy: string): Exclusion => ({
   state: 'skipped',
   reason,
   detail,
@@ -68,11 +69,14 @@ const skip = (reason: string, detail: string, remedy: string): Refusal => ({
 })
 
 /** What the operator's filters and run-time controls say against a message. */
-export function refusal(message: Envelope, filters: Filters, controls: Controls): Refusal | undefined {
-  return unlessTooLong(() => firstRefusal(message, filters, controls), { state: 'waiting', ...BODY_TOO_LONG })
+export function exclusionOf(message: Envelope, filters: Filters, controls: Controls): Exclusion | undefined {
+  return unlessTooLong(() => firstExclusion(message, filters, controls), {
+    state: 'waiting',
+    ...BODY_TOO_LONG,
+  })
 }
 
-function firstRefusal(message: Envelope, filters: Filters, controls: Controls): Refusal | undefined {
+function firstExclusion(message: Envelope, filters: Filters, controls: Controls): Exclusion | undefined {
   const subject = subjectOf(message)
   // The other protocols have allow lists of their own.
   const routes = message.protocol === 'hyperlane' ? filters.warpRoutes : undefined

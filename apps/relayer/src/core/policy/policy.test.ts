@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest'
 import { NO_CONTROLS } from '../controls.ts'
 import { envelope, record, word } from '../record.fixture.ts'
 import { Transitions } from '../transitions.ts'
-import { appContext, refusal } from './filters.ts'
+import { appContext, exclusionOf } from './filters.ts'
 import { screenRecord } from './screen.ts'
 
 const NO_FILTERS = { whitelist: [], blacklist: [], addressBlacklist: [] }
@@ -37,13 +37,13 @@ describe('the gate', () => {
     ['a paused origin', {}, { paused: [1] }, 'waiting chain-paused'],
     ['a paused destination', {}, { paused: [2] }, 'waiting chain-paused'],
   ])('with %s', (_, filters, controls, verdict) => {
-    const refused = refusal(envelope(), { ...NO_FILTERS, ...filters }, { ...NO_CONTROLS, ...controls })
+    const refused = exclusionOf(envelope(), { ...NO_FILTERS, ...filters }, { ...NO_CONTROLS, ...controls })
     expect(refused && `${refused.state} ${refused.reason}`).toBe(verdict)
   })
 
   test('leaves the other protocols to their own allow lists', () => {
     const filters = { ...NO_FILTERS, warpRoutes: [{ matchingList: MISSES }] }
-    expect(refusal({ ...envelope(), protocol: 'cctp' }, filters, NO_CONTROLS)).toBeUndefined()
+    expect(exclusionOf({ ...envelope(), protocol: 'cctp' }, filters, NO_CONTROLS)).toBeUndefined()
   })
 
   test('names the first app that matches', () => {

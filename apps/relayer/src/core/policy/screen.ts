@@ -5,8 +5,8 @@ import type { Network } from '../network.ts'
 import type { Protocols } from '../protocol.ts'
 import type { Change, Envelope, MessageRecord, Obstacle } from '../record.ts'
 import type { Transitions } from '../transitions.ts'
-import type { Filters, Refusal } from './filters.ts'
-import { refusal, rulesChange, unrelayedDestination } from './filters.ts'
+import type { Exclusion, Filters } from './filters.ts'
+import { exclusionOf, rulesChange, unrelayedDestination } from './filters.ts'
 
 const ORPHANED: Obstacle = {
   reason: 'origin-reorg',
@@ -22,7 +22,7 @@ export interface Policy {
   protocols: Pick<Protocols, 'named'>
 }
 
-function notConfigured(what: string): Refusal {
+function notConfigured(what: string): Exclusion {
   const detail = `${what} is no longer configured.`
   return { state: 'skipped', reason: 'not-configured', detail, remedy: 'Configure it again.' }
 }
@@ -31,13 +31,13 @@ function notConfigured(what: string): Refusal {
 export function screenMessage(
   message: Envelope,
   { config, controls, network, protocols }: Policy,
-): Refusal | undefined {
+): Exclusion | undefined {
   const { protocol, originDomain, destinationDomain } = message
   if (!protocols.named(protocol)) return notConfigured(`The ${protocol} protocol`)
   if (!network.find(originDomain)) return notConfigured(`Its origin, domain ${originDomain},`)
   if (!network.find(destinationDomain))
     return { state: 'skipped', ...unrelayedDestination(destinationDomain) }
-  const refused = refusal(message, config, controls())
+  const refused = exclusionOf(message, config, controls())
   if (refused?.reason !== 'address-blacklisted') return refused
   const candidates = [originDomain, destinationDomain].map((domain) => idsOf(network, domain))
   const detail = refused.detail.replace(/0x\w+/, (account) => showAccountOnAny(account as Hex, candidates))

@@ -11,7 +11,7 @@ const lastReason = ({ progress }: MessageRecord): string | undefined =>
   progress.timeline.findLast(({ reason }) => reason !== undefined)?.reason
 
 /** Deliveries from before the dry run began, and those that a reorg repeats, say nothing of how Ferry does. */
-export function isComparable({ state, record }: Change): boolean {
+function isComparable({ state, record }: Change): boolean {
   if (state !== 'delivered' || record.progress.timeline.some((entry) => entry.state === 'delivered'))
     return false
   return record.urgency === Urgency.fresh || lastReason(record) !== undefined

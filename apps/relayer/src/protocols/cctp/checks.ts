@@ -2,7 +2,7 @@ import { byteLength, keccak256, sliceBytes } from '@ferry/codec'
 import type { Address, Hex } from 'viem'
 import type { EvmChain } from '../../chains/evm/chain.ts'
 import type { CctpChain } from '../../config/types.ts'
-import type { Diagnosis } from '../../core/diagnosis.ts'
+import { type Diagnosis, ok, problem, warning } from '../../core/diagnosis.ts'
 import { asAddress, asBool, asUint, view } from '../views.ts'
 import { isEnabledAttester } from './attestations.ts'
 import type { CircleApi } from './circle-api.ts'
@@ -39,31 +39,28 @@ async function diagnoseApi(chain: EvmChain, transmitter: Address, api: CircleApi
   const check = 'cctp-api'
   const keys = await api.publicKeys()
   if (keys.outcome === 'throttled')
-    return {
-      status: 'warning',
+    return warning(
       check,
-      detail: "Circle's API is refusing this host for its rate of requests.",
-      fix: 'Lower cctp.requestsPerSecond, and wait five minutes.',
-    }
+      "Circle's API is refusing this host for its rate of requests.",
+      'Lower cctp.requestsPerSecond, and wait five minutes.',
+    )
   if (keys.outcome === 'failed')
-    return {
-      status: 'problem',
+    return problem(
       check,
-      detail: `A request to Circle's API failed: ${keys.detail}.`,
-      fix: 'Check cctp.apiUrl, and that this host can reach it.',
-    }
+      `A request to Circle's API failed: ${keys.detail}.`,
+      'Check cctp.apiUrl, and that this host can reach it.',
+    )
   const attesters = keys.value.filter((key) => byteLength(key) === PUBLIC_KEY_SIZE).map(addressOf)
   const enabled = await Promise.all(
     attesters.map((attester) => isEnabledAttester(chain, transmitter, attester)),
   )
   if (enabled.includes(true))
-    return { status: 'ok', check, detail: "Circle's API answers, and the transmitter trusts its attesters." }
-  return {
-    status: 'problem',
+    return ok(check, "Circle's API answers, and the transmitter trusts its attesters.")
+  return problem(
     check,
-    detail: "The transmitter trusts none of the attesters that Circle's API lists.",
-    fix: 'Set cctp.apiUrl to the API of this network: testnets have their own.',
-  }
+    "The transmitter trusts none of the attesters that Circle's API lists.",
+    'Set cctp.apiUrl to the API of this network: testnets have their own.',
+  )
 }
 
 export async function diagnoseCctp(chain: EvmChain, own: CctpChain, api: CircleApi): Promise<Diagnosis[]> {
@@ -72,6 +69,5 @@ export async function diagnoseCctp(chain: EvmChain, own: CctpChain, api: CircleA
     diagnoseApi(chain, own.messageTransmitter, api),
   ])
   if (!paused.value) return [ofApi]
-  const detail = 'Its CCTP transmitter is paused.'
-  return [ofApi, { status: 'problem', check: 'cctp-paused', detail, fix: 'Circle must unpause it.' }]
+  return [ofApi, problem('cctp-paused', 'Its CCTP transmitter is paused.', 'Circle must unpause it.')]
 }

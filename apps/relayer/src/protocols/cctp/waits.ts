@@ -1,7 +1,7 @@
 import type { Address, Hex } from 'viem'
 import { describeRevert } from '../../chains/evm/revert.ts'
 import type { Obstacle, Wait } from '../../core/record.ts'
-import { clamp } from '../../support/numbers.ts'
+import { pauseForAge } from '../../support/clock.ts'
 import type { Failure } from './circle-api.ts'
 import type { Match } from './matching.ts'
 
@@ -11,7 +11,7 @@ const POLLS_PER_AGE = 60
 /** Longer than any origin takes to finalize. */
 const FINALITY_PATIENCE_MS = 86_400_000
 const CALLER_PATIENCE_MS = 7 * 86_400_000
-/** Messages that Ferry can deliver need the API's turns more. */
+/** A message that only another caller may deliver is polled less often, which leaves the API's turns to the rest. */
 const CALLER_POLL_FACTOR = 5
 const UNCHECKED = 'Whether someone else has delivered it is unknown.'
 
@@ -23,7 +23,8 @@ const DELAYS = new Map([
 
 /** `chance` is from 0 to 1, and spreads out messages that arrived together. */
 export function pollDelayMs(pollMs: number, ageMs: number, chance: number): number {
-  return clamp(ageMs / POLLS_PER_AGE, pollMs, Math.max(pollMs, SLOWEST_POLL_MS)) * (1 + chance / 2)
+  const range = { minMs: pollMs, maxMs: Math.max(pollMs, SLOWEST_POLL_MS) }
+  return pauseForAge(ageMs, range, 1 / POLLS_PER_AGE) * (1 + chance / 2)
 }
 
 export function apiFailure(failure: Failure, retry: number): Wait {

@@ -5,7 +5,7 @@ import type { MessageRecord } from '../../core/record.ts'
 
 export type Facts = MessageRecord['facts']
 
-/** It only wakes the packet. */
+/** Nothing reads this fact. Storing it wakes the packet. */
 export const COMMITTED_FACT = 'committed'
 /** Unlike the engine's completion fact, it is kept when it is read before its packet. */
 export const RECEIVED_FACT = 'received'

@@ -7,7 +7,7 @@ import type { BlockRef } from '../../core/block.ts'
 import type { ChainDriver } from '../../core/chain-driver.ts'
 import type { Controls } from '../../core/controls.ts'
 import type { CallOutcome } from '../../core/delivery.ts'
-import type { Diagnosis } from '../../core/diagnosis.ts'
+import { type Diagnosis, warning } from '../../core/diagnosis.ts'
 import type { Network } from '../../core/network.ts'
 import { rulesChange } from '../../core/policy/filters.ts'
 import type { Preparation, PrepareMode } from '../../core/preparation.ts'
@@ -159,7 +159,7 @@ export class LayerZero implements Protocol {
     return diagnosePacket(packet, Date.now() - record.seenAt).catch((error: unknown): Diagnosis[] => {
       if (!isRpcError(error)) throw error
       const detail = `Its pathway could not be checked: ${errorText(error)}.`
-      return [{ status: 'warning', check: 'layerzero-pathway', detail }]
+      return [warning('layerzero-pathway', detail)]
     })
   }
 }

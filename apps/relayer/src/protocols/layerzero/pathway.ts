@@ -5,7 +5,7 @@ import { describeRevert } from '../../chains/evm/revert.ts'
 import type { LayerZeroChain, Member } from '../../config/types.ts'
 import type { BlockRef } from '../../core/block.ts'
 import type { Signal } from '../../core/record.ts'
-import { answered, asAddress, asBool, asUint, asWord, type Decoder, type View, view } from '../views.ts'
+import { answered, asAddress, asBool, asUint, asWord, type Decoder, type ViewResult, view } from '../views.ts'
 import { calldata } from './contracts.ts'
 
 const ULN_CONFIG = 2
@@ -44,7 +44,12 @@ export const originOf = (
   nonce,
 })
 
-export function endpointView<T>(end: End, data: Hex, decode: Decoder<T>, block?: BlockRef): Promise<View<T>> {
+export function endpointView<T>(
+  end: End,
+  data: Hex,
+  decode: Decoder<T>,
+  block?: BlockRef,
+): Promise<ViewResult<T>> {
   return view(end.chain(), end.endpoint, data, decode, block)
 }
 
@@ -81,7 +86,7 @@ export async function readDeadDvns(end: End, other: End, config: LzUlnConfig): P
   return dvns.filter((_, at) => dead[at])
 }
 
-export const readPeer = (end: Omit<End, 'eid'>, eid: number): Promise<View<Hex>> =>
+export const readPeer = (end: Omit<End, 'eid'>, eid: number): Promise<ViewResult<Hex>> =>
   view(end.chain(), end.app, calldata('peers', [eid]), asWord)
 
 export interface Trust {

@@ -31,7 +31,7 @@ const COMPOSED = 1n
 export interface StepPorts {
   /** What the destination's logs say of the packet. Asked only once the endpoint has cleared it. */
   facts(): Promise<Facts>
-  /** `undefined` when this much may be given. */
+  /** Sets this much wei aside from the value budget, or says why the packet must wait. */
   claim(value: bigint): Promise<Wait | undefined>
 }
 
@@ -79,7 +79,7 @@ export async function isDelivered(
   return runs.every(Boolean)
 }
 
-async function within(value: bigint, call: Call, ports: StepPorts): Promise<Preparation> {
+async function readyIfBudgeted(value: bigint, call: Call, ports: StepPorts): Promise<Preparation> {
   const held = value > 0n ? await ports.claim(value) : undefined
   return held ? waiting(held) : { status: 'ready', call }
 }
@@ -104,7 +104,7 @@ async function prepareReceive(packet: Packet, ports: StepPorts): Promise<Prepara
     demands.drops.length === 0
       ? receiveCall(packet, demands)
       : multicall && receiveWithDropsCall(packet, demands, multicall)
-  return call ? within(totalValue(demands), call, ports) : waiting(NO_MULTICALL)
+  return call ? readyIfBudgeted(totalValue(demands), call, ports) : waiting(NO_MULTICALL)
 }
 
 /** The last steps: one compose at a time, each known from the logs of the step before. */
@@ -121,7 +121,11 @@ async function prepareCompose(packet: Packet, record: MessageRecord, ports: Step
   const { gas, value: asked } = demands.composes.get(compose.index) ?? NOTHING
   // An index's value is given once, however many composes share the index.
   const value = composes.find(({ index }) => index === compose.index) === compose ? asked : 0n
-  return within(value > 0n ? totalValue(demands) : 0n, composeCall(packet, compose, { gas, value }), ports)
+  return readyIfBudgeted(
+    value > 0n ? totalValue(demands) : 0n,
+    composeCall(packet, compose, { gas, value }),
+    ports,
+  )
 }
 
 /** The step that the endpoint's state calls for. A commit costs no value, so a held packet blocks no later nonce. */

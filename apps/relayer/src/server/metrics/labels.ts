@@ -7,7 +7,7 @@ export const MAX_FOREIGN_REASONS = 64
 const REASON_CODE = /^[a-z][a-z0-9-]{0,63}$/
 
 /** Admits the first `limit` values for good, so that a flood can neither add series nor push old ones out. */
-export class Admission {
+export class LabelQuota {
   readonly #limit: number
   readonly #admitted = new Set<string>()
 
@@ -24,7 +24,7 @@ export class Admission {
 /** Bounds the label values that senders and plug-ins choose. */
 export class BoundedLabels {
   readonly #network: Pick<Network, 'find'>
-  readonly #foreignReasons = new Admission(MAX_FOREIGN_REASONS)
+  readonly #foreignReasons = new LabelQuota(MAX_FOREIGN_REASONS)
 
   constructor(network: Pick<Network, 'find'>) {
     this.#network = network

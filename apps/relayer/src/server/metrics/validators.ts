@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache'
 import type { EngineParts } from '../../engine/engine-parts.ts'
 import type { Instruments } from './instruments.ts'
 import type { IsmBuild } from './ism-builds.ts'
-import { Admission, OTHER } from './labels.ts'
+import { LabelQuota, OTHER } from './labels.ts'
 
 type Parts = Pick<EngineParts, 'events'>
 
@@ -13,7 +13,7 @@ const RETIRED_MS = 3_600_000
 
 interface Route {
   labels: { origin: string; destination: string; app_context: string }
-  admission: Admission
+  quota: LabelQuota
   builtAt: number
   members: Map<string, { namedAt: number; index: number }>
 }
@@ -27,14 +27,14 @@ class Rosters {
     const key = `${origin} ${destination} ${ismApp}`
     const route = this.#routes.get(key) ?? {
       labels: { origin, destination, app_context: ismApp },
-      admission: new Admission(MAX_VALIDATORS),
+      quota: new LabelQuota(MAX_VALIDATORS),
       builtAt: 0,
       members: new Map(),
     }
     this.#routes.set(key, route)
     route.builtAt = Date.now()
     for (const { address, index } of validators)
-      if (route.admission.admits(address)) route.members.set(address, { namedAt: route.builtAt, index })
+      if (route.quota.admits(address)) route.members.set(address, { namedAt: route.builtAt, index })
   }
 
   members(): { labels: Route['labels']; validator: string; index: number }[] {
@@ -69,7 +69,7 @@ export function validatorMetrics(define: Instruments, { events }: Parts): (build
   const flags = new LRUCache<string, { origin: string; validator: string; flagged: boolean }>({
     max: MAX_READINGS,
   })
-  const strangers = new Admission(MAX_VALIDATORS)
+  const strangers = new LabelQuota(MAX_VALIDATORS)
   events.on('validatorReorgFlag', (origin, validator, flagged) =>
     flags.set(keyOf(origin, validator), { origin, validator: validator.toLowerCase(), flagged }),
   )
@@ -83,7 +83,7 @@ export function validatorMetrics(define: Instruments, { events }: Parts): (build
       const listed = new Set(
         rosters.members().map(({ labels, validator }) => keyOf(labels.origin, validator)),
       )
-      // A use keeps these from being the ones that a flood evicts.
+      // Reading the operator's own validators marks them as used, so a flood of strangers' cannot evict them.
       for (const key of listed) flags.get(key)
       for (const [key, { origin, validator, flagged }] of flags.entries()) {
         const isNamed = listed.has(key) || strangers.admits(key)

@@ -7,7 +7,7 @@ import { listOf, type Messages } from './messages.ts'
 const IDS_BY_NONCE = luaScript('records/ids-by-nonce')
 
 /** The most records that one search reads, whatever it finds. */
-export const SEARCH_BUDGET = 2_000
+const SEARCH_BUDGET = 2_000
 const BATCH = 200
 
 /** Every field that is set must match. */

@@ -33,7 +33,7 @@ const HEX_RUN = /0x((?:[0-9a-f]{2}){8,255})/g
 const COMPRESSED_MARK = 'z'
 
 /** A value in few bytes. Hex is turned into bytes first, which deflate does badly on so little input. */
-export function compress(value: object): Uint8Array {
+function compress(value: object): Uint8Array {
   const text = Buffer.from(JSON.stringify(value))
     .toString('latin1')
     .replace(
@@ -47,7 +47,7 @@ export function compress(value: object): Uint8Array {
   return new Uint8Array(Buffer.concat([Buffer.from(COMPRESSED_MARK), bytes]))
 }
 
-export function decompress<T>(compressed: Uint8Array): T {
+function decompress<T>(compressed: Uint8Array): T {
   const bytes = inflateRawSync(compressed.subarray(1), { dictionary: DICTIONARY, chunkSize: 1_024 })
   let json = ''
   let from = 0

@@ -18,7 +18,7 @@ async function checkKeys(chain: ChainDriver, session: Session): Promise<Diagnosi
   return keyProblem ? [problem('signer', keyProblem)] : chain.doctor.signers()
 }
 
-async function checkChain(
+async function diagnoseChain(
   chain: ChainDriver,
   endpoints: Diagnosis[],
   check: ChainCheck,
@@ -52,7 +52,7 @@ export async function examine(session: Session): Promise<CheckResult[]> {
   )
   const chains = await Promise.all(
     joined.map(async ([chain, endpoints, check]) =>
-      about(chain.name, await checkChain(chain, endpoints, check, session)),
+      about(chain.name, await diagnoseChain(chain, endpoints, check, session)),
     ),
   )
   return [...about('redis', await redis), ...chains.flat()]

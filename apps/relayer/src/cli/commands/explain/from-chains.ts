@@ -3,7 +3,7 @@ import type { Hex } from 'viem'
 import type { ChainDriver } from '../../../core/chain-driver.ts'
 import { idsOf } from '../../../core/chain-ids.ts'
 import type { Diagnosis } from '../../../core/diagnosis.ts'
-import { appContext, type Refusal } from '../../../core/policy/filters.ts'
+import { appContext, type Exclusion } from '../../../core/policy/filters.ts'
 import type { Completion, Envelope, MessageRecord, State, TimelineEntry } from '../../../core/record.ts'
 import type { Assessment } from '../../../engine/explain/assess.ts'
 import { compose } from '../../../engine/explain/compose.ts'
@@ -127,7 +127,7 @@ async function explainOne(
 ): Promise<Explanation> {
   const { message } = found
   const surveyed = await survey(found, session, undefined, SURVEY_MS + session.searchMs)
-  const refused: Refusal | undefined = arrived
+  const refused: Exclusion | undefined = arrived
     ? undefined
     : await screenWithoutIndex(message, origin, session)
   const { state, reason, detail, remedy }: StateNow = arrived

@@ -1,4 +1,3 @@
-import { STATES } from '../../../core/record.ts'
 import type { ChainReport, MessageCount, Status } from '../../../server/api/v1/types.ts'
 import { amount } from '../../../support/format.ts'
 import { sum } from '../../../support/numbers.ts'
@@ -60,9 +59,6 @@ export function statusLines(
   { chains, counts, replicas, dryRun }: Status,
   problems: readonly string[],
 ): string[] {
-  const ordered = counts.toSorted(
-    (a, b) => STATES.indexOf(a.state) - STATES.indexOf(b.state) || b.count - a.count,
-  )
   const remarks = [
     ...chains.flatMap(noticesOf).map((line) => `notice: ${line}`),
     ...problems.map((line) => `problem: ${line}`),
@@ -73,7 +69,7 @@ export function statusLines(
     ...section(['CHAIN', 'SPENT TODAY', 'DAILY LIMIT', 'RESERVED'], chains.flatMap(spendRows)),
     ...section(
       ['STATE', 'REASON', 'MESSAGES'],
-      ordered.map(({ state, reason = '', count }) => [state, reason, `${count}`]),
+      counts.map(({ state, reason = '', count }) => [state, reason, `${count}`]),
     ),
     ...section(
       ['REPLICA', 'ROLES'],
