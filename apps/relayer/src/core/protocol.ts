@@ -3,7 +3,16 @@ import type { ChainDriver } from './chain-driver.ts'
 import type { DeliveryRule } from './delivery.ts'
 import type { Diagnosis } from './diagnosis.ts'
 import type { Preparation, PrepareMode } from './preparation.ts'
-import type { MessageRecord, Wait } from './record.ts'
+import type { Completion, MessageRecord, Wait } from './record.ts'
+
+/** A delivery that the destination logs under an id of its own, which `Protocol.receiptId` gives. Never stored. */
+export const RECEIPT_FACT = 'receipt'
+
+export interface Receipt extends Completion {
+  protocol: string
+  /** Unset for a chain that is not in the config. */
+  originDomain: number | undefined
+}
 
 /** What a protocol adds to an explanation. Plain JSON; amounts are decimal strings. */
 export interface Description {

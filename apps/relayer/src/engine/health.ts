@@ -1,5 +1,5 @@
 import type { ChainDriver } from '../core/chain-driver.ts'
-import type { ChainHealth } from '../core/health.ts'
+import type { ChainHealth, ChainView } from '../core/health.ts'
 import type { LoopStatus } from '../support/loops.ts'
 import type { EngineParts } from './engine-parts.ts'
 
@@ -62,4 +62,15 @@ export function withoutErrorText(report: Health): Health {
 export function workerProblem(loops: readonly LoopStatus[]): string | undefined {
   const failing = loops.find(({ name, error, stalled }) => name === 'worker' && (error || stalled))
   return failing && `the worker for ${failing.chain} cannot work: ${failing.error ?? 'it hangs'}`
+}
+
+type ViewParts = Pick<EngineParts, 'loops' | 'network'>
+
+export function chainViews(parts: ViewParts): ChainView[] {
+  const now = Date.now()
+  const loops = parts.loops.statuses()
+  return parts.network.chains.map((chain) => {
+    const { head, finalHeight } = chain.activity(now)
+    return { ...chainHealth(chain, parts, loops, now), head, finalHeight }
+  })
 }

@@ -6,8 +6,8 @@ import { disagreement, type Replica } from '../store/replicas/deployment.ts'
 import { fingerprint } from '../support/fingerprint.ts'
 import { FaultLog } from '../support/log.ts'
 import { StartError } from '../support/start-error.ts'
-import { chainViews } from './chain-views.ts'
 import type { EngineParts } from './engine-parts.ts'
+import { chainViews } from './health.ts'
 import { takesPartInSending } from './roles.ts'
 
 type HeartbeatParts = Pick<

@@ -4,7 +4,7 @@ import type { ChainDriver } from '../../core/chain-driver.ts'
 import { idsOf } from '../../core/chain-ids.ts'
 import type { IndexedEvent } from '../../core/indexing/indexed-event.ts'
 import type { Network } from '../../core/network.ts'
-import { RECEIPT_FACT, type Receipt } from '../../core/receipt.ts'
+import { RECEIPT_FACT, type Receipt } from '../../core/protocol.ts'
 import { COMPLETION_FACT, type Completion, type Envelope } from '../../core/record.ts'
 
 const BLOCKS_AT_ONCE = 16

@@ -1,10 +1,11 @@
 import type { Hex } from '@ferry/codec'
+import { MemoryNodeStore, type NodePosition } from '@ferry/merkle'
 import { pino } from 'pino'
 import type { Environment } from '../../config/overrides.ts'
 import type { Config } from '../../config/types.ts'
 import type { ChainDriver } from '../../core/chain-driver.ts'
-import type { Controls } from '../../core/controls.ts'
-import { NO_CONTROLS } from '../../core/controls.ts'
+import type { PartialTree } from '../../core/chain-history.ts'
+import { type Controls, NO_CONTROLS } from '../../core/controls.ts'
 import type { Network } from '../../core/network.ts'
 import type { Protocols } from '../../core/protocol.ts'
 import type { Inquiry } from '../../engine/explain/assess.ts'
@@ -13,9 +14,36 @@ import { configuredProtocols } from '../../protocols/configured.ts'
 import type { HyperlaneContracts } from '../../protocols/hyperlane/contracts.ts'
 import { StartError } from '../../support/start-error.ts'
 import { errorText } from '../../support/text.ts'
-import type { OpenedChains } from '../chain-kinds.ts'
-import { openChains } from '../chain-kinds.ts'
-import { MemoryTree } from './memory-tree.ts'
+import { type OpenedChains, openChains } from '../chain-kinds.ts'
+
+/** As much of an origin's merkle tree as it takes to prove the leaves of one block. */
+export class MemoryTree {
+  readonly #chain: ChainDriver
+  #load = async (): Promise<PartialTree> => ({ nodes: new MemoryNodeStore(), size: 0 })
+  #loaded: Promise<PartialTree> | undefined
+
+  constructor(chain: ChainDriver) {
+    this.#chain = chain
+  }
+
+  startAt(block: number, searchMs: number): void {
+    this.#load = () => this.#chain.history.tree(block, searchMs)
+    this.#loaded = undefined
+  }
+
+  async size(): Promise<number> {
+    return (await this.#get()).size
+  }
+
+  async read(positions: readonly NodePosition[]): Promise<(Hex | undefined)[]> {
+    return (await this.#get()).nodes.read(positions)
+  }
+
+  #get(): Promise<PartialTree> {
+    this.#loaded ??= this.#load()
+    return this.#loaded
+  }
+}
 
 export const DEFAULT_SEARCH_MS = 20_000
 

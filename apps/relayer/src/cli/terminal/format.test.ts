@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { amount, duration } from '../../support/format.ts'
-import { ProgressBar } from '../commands/scan/progress.ts'
+import { ProgressBar } from '../commands/scan/command.ts'
 import { moment } from './format.ts'
 import { safeJson } from './output.ts'
 

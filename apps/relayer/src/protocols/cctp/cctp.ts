@@ -17,8 +17,7 @@ import { Attestations, attestationProblem } from './attestations.ts'
 import { diagnoseCctp, verifyContracts } from './checks.ts'
 import { type Answer, CircleApi } from './circle-api.ts'
 import { BLOCK_NUMBER, messageInCall, receiveCall, usedNonceCall } from './contracts.ts'
-import type { Match } from './matching.ts'
-import { type Nonce, nonceIn, nonceOf, unknown } from './nonce.ts'
+import { type Match, type Nonce, nonceIn, nonceOf, unknown } from './matching.ts'
 import { burnOf, CCTP, cctpSource, withReceipts } from './source.ts'
 import {
   apiFailure,

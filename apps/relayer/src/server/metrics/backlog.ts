@@ -75,11 +75,8 @@ export function backlogMetrics(define: Instruments, { store }: Parts, bounded: B
     },
   )
 
-  define.storedGauge(
-    { name: 'ferry_chain_paused', labels: ['chain'], help: '1 while an operator has paused the chain.' },
-    (report, { chains }) => {
-      for (const { config } of chains)
-        report({ chain: config.name }, Number(store.controls.current.paused.includes(config.domainId)))
-    },
+  define.chainGauge(
+    { name: 'ferry_chain_paused', help: '1 while an operator has paused the chain.' },
+    ({ config }) => Number(store.controls.current.paused.includes(config.domainId)),
   )
 }

@@ -1,7 +1,7 @@
 import type { ChainStatus, ChainView } from '../../core/health.ts'
 import type { BlockSpan, Cursor } from '../../core/indexing/cursor.ts'
-import { chainViews } from '../../engine/chain-views.ts'
 import type { EngineParts } from '../../engine/engine-parts.ts'
+import { chainViews } from '../../engine/health.ts'
 import { sum } from '../../support/numbers.ts'
 import type { Instruments } from './instruments.ts'
 
@@ -13,12 +13,9 @@ const blocksIn = (spans: readonly BlockSpan[]): number => sum(spans.map(({ from,
 
 function heightGauges(define: Instruments): void {
   const perChain = (name: string, help: string, read: (cursor: Cursor, views: ChainView[]) => number): void =>
-    define.storedGauge({ name, labels: ['chain'], help }, (report, { chains, replicas }) => {
-      const views = replicas.flatMap((replica) => replica.views ?? [])
-      for (const { config, cursor } of chains) {
-        const ofChain = views.filter((view) => view.name === config.name)
-        if (cursor) report({ chain: config.name }, read(cursor, ofChain))
-      }
+    define.chainGauge({ name, help }, ({ config, cursor }, { replicas }) => {
+      const views = replicas.flatMap(({ views = [] }) => views.filter((view) => view.name === config.name))
+      return cursor && read(cursor, views)
     })
   perChain('hyperlane_block_height', 'The highest block that any replica has seen.', ({ anchor }, views) =>
     Math.max(anchor.number, ...views.map(({ head = 0 }) => head)),

@@ -88,16 +88,13 @@ function rustCursors(define: Instruments): void {
 export function cursorMetrics(define: Instruments, { store, network }: Parts): void {
   rustCursors(define)
 
-  define.storedGauge(
+  define.chainGauge(
     {
       name: 'hyperlane_latest_tree_insertion_index',
-      labels: ['origin'],
+      label: 'origin',
       help: 'The highest leaf in the stored tree.',
     },
-    (report, { chains }) => {
-      for (const { config, treeSize } of chains)
-        if (treeSize > 0) report({ origin: config.name }, treeSize - 1)
-    },
+    ({ treeSize }) => (treeSize > 0 ? treeSize - 1 : undefined),
   )
 
   const highestProcessed = new Map<number, number>()

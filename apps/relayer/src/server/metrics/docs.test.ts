@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { expect, test } from 'vitest'
+import { STAGES } from './deliveries.ts'
 import { meteredEngine } from './engine.fixture.ts'
 import { MAX_FOREIGN_REASONS } from './labels.ts'
 import { RETRY_REASONS } from './rust-queues.ts'
-import { STAGES } from './stages.ts'
 import { MAX_VALIDATORS } from './validators.ts'
 
 const PAGE = fileURLToPath(new URL('../../../../../docs/monitoring.md', import.meta.url))

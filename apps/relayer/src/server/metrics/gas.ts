@@ -88,12 +88,25 @@ function walletMetrics(define: Instruments, { events, config }: Parts): void {
     },
   )
 
-  define.storedGauge(
-    { name: 'hyperlane_gas_price', labels: ['chain'], help: 'The base fee, or else the gas price, in wei.' },
-    (report, { chains }) => {
-      for (const { config: chain, submitter } of chains)
-        if (submitter?.gasPrice !== undefined) report({ chain: chain.name }, Number(submitter.gasPrice))
+  define.chainGauge(
+    { name: 'hyperlane_gas_price', help: 'The base fee, or else the gas price, in wei.' },
+    ({ submitter }) => (submitter?.gasPrice === undefined ? undefined : Number(submitter.gasPrice)),
+  )
+}
+
+function dailyLimitMetrics(define: Instruments): void {
+  define.chainGauge(
+    {
+      name: 'ferry_spent_today_tokens',
+      help: 'Spent since midnight UTC, on a chain that has a daily limit.',
     },
+    ({ config, spentToday }) =>
+      config.spendLimit.perDay === undefined ? undefined : tokens(spentToday, config),
+  )
+  define.chainGauge(
+    { name: 'ferry_spend_limit_tokens', help: 'That limit, `spendLimit.perDay`, in whole native tokens.' },
+    ({ config }) =>
+      config.spendLimit.perDay === undefined ? undefined : tokens(config.spendLimit.perDay, config),
   )
 }
 
@@ -101,4 +114,5 @@ function walletMetrics(define: Instruments, { events, config }: Parts): void {
 export function gasMetrics(define: Instruments, parts: Parts): void {
   routeMetrics(define, parts)
   walletMetrics(define, parts)
+  dailyLimitMetrics(define)
 }

@@ -1,6 +1,6 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client'
 import manifest from '../../../../../package.json' with { type: 'json' }
-import type { Snapshot } from './snapshot.ts'
+import type { Snapshot, StoredChain } from './snapshot.ts'
 
 export const VERSION: string = manifest.version
 
@@ -83,6 +83,19 @@ export class Instruments {
     fill: (report: Recorder<Name>, snapshot: Snapshot) => void,
   ): void {
     this.gauge(definition, (report, snapshot) => snapshot && fill(report, snapshot))
+  }
+
+  /** A stored gauge with one series for each chain that has a value. Its one label is the chain's name. */
+  chainGauge(
+    { label = 'chain', ...definition }: { name: string; label?: string; help: string },
+    read: (chain: StoredChain, snapshot: Snapshot) => number | undefined,
+  ): void {
+    this.storedGauge({ ...definition, labels: [label] }, (report, snapshot) => {
+      for (const chain of snapshot.chains) {
+        const value = read(chain, snapshot)
+        if (value !== undefined) report({ [label]: chain.config.name }, value)
+      }
+    })
   }
 
   #configuration({ name, help, labels }: Definition<string>): {

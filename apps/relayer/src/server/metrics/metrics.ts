@@ -7,13 +7,11 @@ import { deliveryMetrics } from './deliveries.ts'
 import { gasMetrics } from './gas.ts'
 import { indexingMetrics } from './indexing.ts'
 import { Instruments } from './instruments.ts'
-import { onIsmBuild } from './ism-builds.ts'
+import { metadataMetrics, onIsmBuild } from './ism-builds.ts'
 import { BoundedLabels } from './labels.ts'
-import { metadataMetrics } from './metadata.ts'
 import { replicaMetrics } from './replicas.ts'
 import { rpcMetrics } from './rpc.ts'
 import { snapshotReader } from './snapshot.ts'
-import { spendMetrics } from './spend.ts'
 import { transactionMetrics } from './transactions.ts'
 import { validatorMetrics } from './validators.ts'
 
@@ -26,7 +24,6 @@ export function createMetrics(parts: Parts): Registry {
   backlogMetrics(define, parts, bounded)
   deliveryMetrics(define, parts, bounded)
   gasMetrics(define, parts)
-  spendMetrics(define)
   transactionMetrics(define, parts)
   onIsmBuild(parts, bounded, [metadataMetrics(define), validatorMetrics(define, parts)])
   chainMetrics(define, parts)

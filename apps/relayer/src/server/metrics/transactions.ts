@@ -4,7 +4,7 @@ import { type LaneStatus, STALL_REASONS } from '../../core/stores.ts'
 import type { EngineParts } from '../../engine/engine-parts.ts'
 import { sum } from '../../support/numbers.ts'
 import type { Instruments } from './instruments.ts'
-import type { Snapshot, StoredChain } from './snapshot.ts'
+import type { StoredChain } from './snapshot.ts'
 
 type Parts = Pick<EngineParts, 'config' | 'events' | 'store' | 'network'>
 
@@ -76,14 +76,8 @@ function transactionCounters(define: Instruments, { events, store, config, netwo
 }
 
 function poolGauges(define: Instruments): void {
-  const perDestination = (
-    name: string,
-    help: string,
-    size: (chain: StoredChain, snapshot: Snapshot) => number,
-  ): void =>
-    define.storedGauge({ name, labels: ['destination'], help }, (report, snapshot) => {
-      for (const chain of snapshot.chains) report({ destination: chain.config.name }, size(chain, snapshot))
-    })
+  const perDestination = (name: string, help: string, size: Parameters<Instruments['chainGauge']>[1]): void =>
+    define.chainGauge({ name, label: 'destination', help }, size)
   perDestination(
     'hyperlane_lander_building_stage_queue_length',
     'Ready calls that are in no transaction yet.',

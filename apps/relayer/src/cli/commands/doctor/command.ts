@@ -1,11 +1,28 @@
 import { ok, problem, warning } from '../../../core/diagnosis.ts'
+import { groupBy } from '../../../support/collections.ts'
 import { Exit } from '../../../support/exit.ts'
+import { counted } from '../../../support/format.ts'
 import { StartError } from '../../../support/start-error.ts'
 import { command, report } from '../../command.ts'
 import { openSession, SETTINGS_HELP, tryConfig } from '../../standalone/with-chains.ts'
 import type { Arguments } from '../../terminal/arguments.ts'
 import { about, type CheckResult, examine } from './checks.ts'
-import { findingsLines } from './lines.ts'
+
+export function findingsLines(findings: readonly CheckResult[]): string[] {
+  const width = Math.max(...findings.map(({ check }) => check.length))
+  const row = (status: string, check: string, text: string): string =>
+    `  ${status.padEnd(7)}  ${check.padEnd(width)}  ${text}`
+  const sections = [...groupBy(findings, ({ subject }) => subject)].flatMap(([subject, group]) => [
+    subject,
+    ...group.flatMap(({ status, check, detail, fix }) => [
+      row(status === 'problem' ? 'PROBLEM' : status, check, detail),
+      ...(fix ? [row('', '', `Fix: ${fix}`)] : []),
+    ]),
+  ])
+  const count = (status: string): string =>
+    counted(findings.filter((finding) => finding.status === status).length, status)
+  return [...sections, '', `${count('problem')}, ${count('warning')}.`]
+}
 
 const USAGE = `Usage: ferry doctor [options]
 

@@ -1,5 +1,7 @@
 import { STATES } from '../../../core/record.ts'
+import type { MessageSummary } from '../../../engine/explain/explanation.ts'
 import { Exit } from '../../../support/exit.ts'
+import { duration } from '../../../support/format.ts'
 import {
   clientOf,
   FILTERS,
@@ -9,8 +11,20 @@ import {
   URL_HELP,
 } from '../../client/with-relayer.ts'
 import { command, report } from '../../command.ts'
+import { route, table } from '../../terminal/format.ts'
 import { note } from '../../terminal/output.ts'
-import { messagesLines } from './lines.ts'
+
+export function messagesLines(messages: readonly MessageSummary[], now: number): string[] {
+  if (messages.length === 0) return ['No message matches.']
+  const rows = messages.map(({ id, origin, destination, seenAt, state, reason = '' }) => [
+    id,
+    route(origin, destination),
+    duration(now - seenAt),
+    state,
+    reason,
+  ])
+  return table([['MESSAGE', 'ROUTE', 'AGE', 'STATE', 'REASON'], ...rows])
+}
 
 const LIMIT = 50
 

@@ -1,9 +1,25 @@
 import { Exit } from '../../../support/exit.ts'
+import { duration } from '../../../support/format.ts'
 import { command } from '../../command.ts'
 import { configOf, openSession, SETTINGS_HELP } from '../../standalone/with-chains.ts'
+import { moment, route } from '../../terminal/format.ts'
 import { note, print, printJson } from '../../terminal/output.ts'
-import { eventLine } from './lines.ts'
 import { monitor } from './monitor.ts'
+import type { TrafficEvent } from './pairing.ts'
+
+export function eventLine({
+  event,
+  id,
+  origin,
+  destination,
+  dispatch,
+  delivery,
+  seconds,
+}: TrafficEvent): string {
+  const location = delivery ?? dispatch
+  const after = seconds === undefined ? '' : `, after ${duration(seconds * 1_000)}`
+  return `${moment(location?.at)}  ${event}  ${id}  ${route(origin, destination)}  block ${location?.block}${after}`
+}
 
 const USAGE = `Usage: ferry monitor [options]
 

@@ -7,8 +7,7 @@ import { errorText } from '../../../support/text.ts'
 import { addTimes, locationsOf, type MessageTrace, tracesIn } from '../../standalone/message-trace.ts'
 import { recordsIn } from '../../standalone/search.ts'
 import type { Session } from '../../standalone/session.ts'
-import { Pairing, type TrafficEvent } from './pairing.ts'
-import { ReceiptIds } from './receipt-ids.ts'
+import { Pairing, ReceiptIds, type TrafficEvent } from './pairing.ts'
 
 /** After a reorg this many blocks are read again. */
 const REORG_DEPTH = 64

@@ -1,4 +1,6 @@
+import type { ActionResult } from '../../../server/api/v1/types.ts'
 import { Exit } from '../../../support/exit.ts'
+import { counted } from '../../../support/format.ts'
 import {
   clientOf,
   FILTERS,
@@ -8,7 +10,14 @@ import {
   URL_HELP,
 } from '../../client/with-relayer.ts'
 import { command, report } from '../../command.ts'
-import { retryLines } from './lines.ts'
+
+export function retryLines({ matched, changed, refused }: ActionResult): string[] {
+  if (matched === 0 && refused.length === 0) return ['No message matches.']
+  return [
+    ...refused.map(({ id, message }) => `${id}  ${message}`),
+    `Retrying ${counted(changed, 'message')}.`,
+  ]
+}
 
 const USAGE = `Usage: ferry retry <message id ... | --all | filters> [options]
 

@@ -1,10 +1,62 @@
+import { groupBy } from '../../../support/collections.ts'
 import { Exit } from '../../../support/exit.ts'
+import { counted, duration } from '../../../support/format.ts'
 import { command, report } from '../../command.ts'
 import { DEFAULT_SEARCH_MS } from '../../standalone/session.ts'
 import { chainOption, configOf, openSession, SETTINGS_HELP } from '../../standalone/with-chains.ts'
-import { scanLines } from './lines.ts'
-import { ProgressBar } from './progress.ts'
-import { scan } from './scan.ts'
+import { route, table } from '../../terminal/format.ts'
+import { type Scan, scan } from './scan.ts'
+
+export function scanLines({ chain, from, to, messages, incomplete }: Scan): string[] {
+  const rows = messages.map(({ id, origin, destination, dispatch, delivery, seconds, status }) => [
+    id,
+    route(origin, destination),
+    status,
+    dispatch ? `block ${dispatch.block}` : '',
+    delivery ? `block ${delivery.block}` : '',
+    seconds === undefined ? '' : duration(seconds * 1_000),
+  ])
+  const counts = ['delivered', 'undelivered', 'unknown'].flatMap((wanted) => {
+    const { length } = messages.filter(({ status }) => status === wanted)
+    return length > 0 ? `${length} ${wanted}` : []
+  })
+  const total = `Blocks ${from} to ${to} of ${chain} have ${counted(messages.length, 'message')}`
+  return [
+    ...(rows.length > 0
+      ? [...table([['MESSAGE', 'ROUTE', 'STATUS', 'DISPATCH', 'DELIVERY', 'TOOK'], ...rows]), '']
+      : []),
+    counts.length > 0 ? `${total}: ${counts.join(', ')}.` : `${total}.`,
+    ...[...groupBy(messages, ({ reason }) => reason)].flatMap(([reason, { length }]) =>
+      reason ? `${length} unknown: ${reason}` : [],
+    ),
+    ...incomplete.map((gap) => `Not all could be paired: ${gap}`),
+  ]
+}
+
+const WIDTH = 24
+/** Where a line cannot be redrawn, as in a log file, one is written for each such share. */
+const LOGGED_STEP = 0.25
+
+type Screen = Pick<NodeJS.WriteStream, 'isTTY' | 'write'>
+
+export class ProgressBar {
+  readonly #screen: Screen
+  #loggedStep = -1
+
+  constructor(screen: Screen = process.stderr) {
+    this.#screen = screen
+  }
+
+  /** `share` is from 0 to 1, and 1 ends the bar's line. */
+  show(share: number, label: string): void {
+    const bar = '#'.repeat(Math.floor(share * WIDTH)).padEnd(WIDTH, '-')
+    const line = `[${bar}] ${`${Math.floor(share * 100)}`.padStart(3)}% ${label}`
+    const step = Math.floor(share / LOGGED_STEP)
+    if (this.#screen.isTTY) this.#screen.write(`\r${line}\x1b[K${share === 1 ? '\n' : ''}`)
+    else if (step > this.#loggedStep) this.#screen.write(`${line}\n`)
+    this.#loggedStep = step
+  }
+}
 
 const USAGE = `Usage: ferry scan --chain <chain> --from <block> [--to <block>] [options]
 

@@ -14,8 +14,7 @@ import { LIMITS } from '../limits.ts'
 import { matchingList } from '../matching-lists.ts'
 import { replies } from '../openapi.ts'
 import type { Selector } from '../selector.ts'
-import { applyAction } from '../v1/action-routes.ts'
-import { type Action, OPERATOR_HOLD } from '../v1/actions.ts'
+import { type Action, applyAction, OPERATOR_HOLD } from '../v1/actions.ts'
 import { Operation, operationOf, sizeOf, tags } from './shapes.ts'
 
 type Parts = Pick<EngineParts, 'config' | 'store' | 'network' | 'protocols' | 'transitions'>

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { RelayLimits } from './relay-limits.ts'
+import { RelayLimits } from './relay.ts'
 
 test('the window slides, and a refusal does not count', () => {
   const limits = new RelayLimits({ rateLimitMaxRequests: 2, rateLimitWindowSecs: 10 })
