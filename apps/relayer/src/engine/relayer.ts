@@ -16,8 +16,7 @@ import { Heartbeat } from './heartbeat.ts'
 import { runIndexer } from './indexing/run-indexer.ts'
 import { type ChainCheck, checkChain } from './joining.ts'
 import { lead } from './leadership.ts'
-import { runScheduler } from './prepare/scheduler.ts'
-import { runWorker } from './prepare/worker.ts'
+import { runTimers, runWorker } from './prepare/worker.ts'
 import { shareRateLimits } from './rate-shares.ts'
 import { holdsLeases, opensKeys } from './roles.ts'
 import { runSubmitter } from './run-submitter.ts'
@@ -84,7 +83,7 @@ export class Relayer {
     if (signal.aborted) return
     this.#tasks.push(this.#stayPresent(heartbeat), shareRateLimits(this.#parts, signal))
     if (holdsLeases(config)) this.#tasks.push(this.#assigner.run(signal))
-    if (config.roles.includes('worker')) this.#tasks.push(runScheduler(this.#parts, signal), this.#prune())
+    if (config.roles.includes('worker')) this.#tasks.push(runTimers(this.#parts, signal), this.#prune())
     // Workers start once the chains that answered have joined, so that none of those looks unreachable.
     const joins = network.chains.map((chain, at) => this.#join(chain, checks[at] as Promise<ChainCheck>))
     const answered = joins.filter((_, at) => early[at]?.status === 'fit')

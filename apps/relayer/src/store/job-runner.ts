@@ -1,14 +1,16 @@
 import { Worker, type WorkerOptions } from 'bullmq'
 import type { RedisTarget } from '../config/types.ts'
+import { systemClock } from '../support/clock.ts'
 import { connect, type RedisClient } from './redis/connection.ts'
 import { isRefusal } from './redis/faults.ts'
 
 const OPTIONS = {
-  // The handler decides how much runs at once, by when it asks for more.
-  concurrency: 1,
-  // The sweep replaces a killed replica's jobs sooner. These only clear them from the queue.
-  lockDuration: 5_000,
-  stalledInterval: 5_000,
+  // A job with a hanging message keeps its place, so there are more places than it takes to keep the process busy.
+  concurrency: 32,
+  // A killed replica's jobs come back about as soon as its leases do.
+  lockDuration: 4_000,
+  lockRenewTime: 1_000,
+  stalledInterval: 2_000,
   runRetryDelay: 1_000,
   // The check takes INFO, which a restricted user may not run.
   skipVersionCheck: true,
@@ -22,7 +24,7 @@ export interface JobSource {
   name: string
   prefix: string
   target: RedisTarget
-  countWaiting(): Promise<number>
+  countJobs(): Promise<{ waiting: number; active: number }>
 }
 
 /**
@@ -43,16 +45,16 @@ export class JobRunner<Data> {
     this.#handle = handle
   }
 
-  /** Starts or replaces the worker as needed, and returns how many jobs wait. Throws while it cannot work. */
+  /** Starts or replaces the worker as needed, and returns how many jobs the queue has. Throws while it cannot work. */
   async ensureWorker(): Promise<number> {
     this.#current ??= this.#start()
     const { startedAt } = this.#current
-    if (Date.now() - startedAt >= PROBATION_MS) this.#refusal = undefined
+    if (systemClock.uptime() - startedAt >= PROBATION_MS) this.#refusal = undefined
     if (this.#refusal) throw this.#refusal
-    const waiting = await this.#source.countWaiting()
-    const now = Date.now()
+    const { waiting, active } = await this.#source.countJobs()
+    const now = systemClock.uptime()
     this.#idleSince = waiting > 0 && this.#running === 0 ? (this.#idleSince ?? now) : undefined
-    if (now - (this.#idleSince ?? now) < IDLE_PATIENCE_MS) return waiting
+    if (now - (this.#idleSince ?? now) < IDLE_PATIENCE_MS) return waiting + active
     if (now - startedAt >= IDLE_PATIENCE_MS) this.halt()
     throw new Error('it takes no jobs, so it is being replaced')
   }
@@ -87,7 +89,7 @@ export class JobRunner<Data> {
       this.#refusal = error
       this.halt()
     })
-    return { worker, redis, startedAt: Date.now() }
+    return { worker, redis, startedAt: systemClock.uptime() }
   }
 
   async #run(data: Data): Promise<void> {

@@ -1,16 +1,19 @@
 import { Queue } from 'bullmq'
 import type { Hex } from 'viem'
 import type { RedisTarget } from '../config/types.ts'
-import type { Urgency } from '../core/record.ts'
+import { TURNS } from '../core/fair-queue.ts'
+import type { Envelope, MessageRecord } from '../core/record.ts'
 import { chunk, groupBy } from '../support/collections.ts'
 import { JobRunner } from './job-runner.ts'
 import type { RedisClient } from './redis/connection.ts'
+import { Turns } from './turns.ts'
 
-/** BullMQ spends several round trips on a job, so messages that wake together share one. */
+/** BullMQ spends several round trips on a job, so messages that have the same turn share one. */
 const ITEMS_PER_JOB = 32
-
-/** As the scripts report a record that has become pending. */
-export type Woken = [id: Hex, revision: number, urgency: Urgency, destination: number]
+/** BullMQ scores a job by its priority times this, plus its order of arrival. */
+const SCORES_PER_PRIORITY = 2 ** 32
+/** The second attempt lets another replica take over from one that stops. */
+const JOB_OPTIONS = { attempts: 2, removeOnComplete: true, removeOnFail: true }
 
 export interface JobItem {
   id: Hex
@@ -24,6 +27,7 @@ export class Jobs {
   readonly #redis: RedisClient
   readonly #target: RedisTarget
   readonly #prefix: string
+  readonly #turns: Turns
   readonly #queues = new Map<number, Queue<PrepareJob>>()
   readonly #runners: JobRunner<PrepareJob>[] = []
 
@@ -31,16 +35,26 @@ export class Jobs {
     this.#redis = redis
     this.#target = target
     this.#prefix = redisPrefix
+    this.#turns = new Turns(redis, {
+      key: (destination) => this.#queue(destination).toKey('prioritized'),
+      // To BullMQ, priority 0 means none.
+      start: (urgency) => (urgency + 1) * TURNS * SCORES_PER_PRIORITY,
+      turnSize: SCORES_PER_PRIORITY,
+    })
   }
 
-  /** An item that is added twice is harmless: its second run finds the record at another revision. */
-  async add(woken: readonly Woken[]): Promise<void> {
-    const additions = [...groupBy(woken, (entry) => entry[3])].map(([destination, entries]) => {
-      const jobs = [...groupBy(entries, (entry) => entry[2])].flatMap(([priority, alike]) =>
+  /** A job's priority is its messages' urgency and turn. A record that gets two jobs is still written once. */
+  async add(records: readonly MessageRecord[]): Promise<void> {
+    const pending = records.filter(({ state }) => state === 'pending')
+    await this.#turns.follow(pending.map(({ message, urgency }) => [message.destinationDomain, urgency]))
+    const byDestination = groupBy(pending, ({ message }) => message.destinationDomain)
+    const additions = [...byDestination].map(([destination, bound]) => {
+      const turns = groupBy(bound, ({ message, urgency }) => this.#turns.book(message, urgency))
+      const jobs = [...turns].flatMap(([score, alike]) =>
         chunk(alike, ITEMS_PER_JOB).map((group) => ({
           name: 'prepare',
-          data: group.map(([id, revision]) => ({ id, revision })),
-          opts: { priority, removeOnComplete: true, removeOnFail: true },
+          data: group.map(({ message, revision }) => ({ id: message.id, revision })),
+          opts: { ...JOB_OPTIONS, priority: score / SCORES_PER_PRIORITY },
         })),
       )
       return this.#queue(destination).addBulk(jobs)
@@ -48,11 +62,19 @@ export class Jobs {
     await Promise.all(additions)
   }
 
+  /** What preparing a message has cost. The later messages of its flow get fewer turns. */
+  charge(message: Envelope, ms: number): void {
+    this.#turns.charge(message, ms)
+  }
+
   /** The runner starts its worker at the first `ensureWorker`. */
   runner(destination: number, handle: (job: PrepareJob) => Promise<void>): JobRunner<PrepareJob> {
-    const countWaiting = (): Promise<number> =>
-      this.#queue(destination).getJobCountByTypes('waiting', 'prioritized')
-    const source = { name: this.#name(destination), prefix: this.#prefix, target: this.#target, countWaiting }
+    const countJobs = async (): Promise<{ waiting: number; active: number }> => {
+      const counts = await this.#queue(destination).getJobCounts('wait', 'prioritized', 'active')
+      const { wait = 0, prioritized = 0, active = 0 } = counts
+      return { waiting: wait + prioritized, active }
+    }
+    const source = { name: this.#name(destination), prefix: this.#prefix, target: this.#target, countJobs }
     const runner = new JobRunner(source, handle)
     this.#runners.push(runner)
     return runner

@@ -13,7 +13,7 @@ import {
 } from '../../core/record.ts'
 import { isRpcError } from '../../core/rpc-error.ts'
 import { redisOutage } from '../../store/redis/faults.ts'
-import { clamp } from '../../support/numbers.ts'
+import { pauseForAge } from '../../support/clock.ts'
 import { errorText } from '../../support/text.ts'
 import { BODY_UNAVAILABLE, withBody } from '../bodies.ts'
 import type { EngineParts } from '../engine-parts.ts'
@@ -24,7 +24,10 @@ export type DecisionParts = Pick<
   'config' | 'controls' | 'events' | 'network' | 'protocols' | 'transitions'
 >
 
-const OUTAGE_RETRY_MS = [1_000, 10_000] as const
+/** Hears what a preparation has cost. */
+export type Charge = (costMs: number) => void
+
+const OUTAGE_RETRY = { minMs: 1_000, maxMs: 10_000 }
 
 /** Caches are trusted until something has gone wrong, or a person has asked. */
 function modeOf({ wokenBy, progress }: MessageRecord): PrepareMode {
@@ -50,7 +53,7 @@ function waitAfterError(error: unknown, { progress }: MessageRecord): Wait {
     reason: 'rpc-unavailable',
     detail: `An RPC request failed: ${errorText(error)}.`,
     remedy: 'It goes on by itself when the RPC answers.',
-    retry: clamp(outageMs / 4, ...OUTAGE_RETRY_MS),
+    retry: pauseForAge(outageMs, OUTAGE_RETRY),
   }
 }
 
@@ -66,7 +69,7 @@ async function deliveredByOther(
   })
 }
 
-async function nextState(record: MessageRecord, parts: DecisionParts): Promise<Change> {
+async function nextState(record: MessageRecord, parts: DecisionParts, charge: Charge): Promise<Change> {
   const { protocols, transitions, events } = parts
   const screened = screenRecord(record, parts, transitions)
   if (screened) return screened
@@ -81,6 +84,7 @@ async function nextState(record: MessageRecord, parts: DecisionParts): Promise<C
   const startedAt = performance.now()
   const preparation = await protocol.prepare(record, modeOf(record))
   events.emit('prepared', record, preparation, (performance.now() - startedAt) / 1_000)
+  charge(preparation.costMs ?? 0)
   switch (preparation.status) {
     case 'ready':
       return transitions.ready(record, preparation.call)
@@ -117,7 +121,7 @@ async function withoutBody(record: MessageRecord, parts: DecisionParts): Promise
 }
 
 /** What becomes of a pending record. Throws only when Redis is away: the record then stays pending. */
-export async function decide(stored: MessageRecord, parts: DecisionParts): Promise<Change> {
+export async function decide(stored: MessageRecord, parts: DecisionParts, charge: Charge): Promise<Change> {
   let record = stored
   try {
     const screened = stored.message.omitted && screenWithoutBody(stored, parts)
@@ -126,7 +130,7 @@ export async function decide(stored: MessageRecord, parts: DecisionParts): Promi
     if (!whole) return await withoutBody(stored, parts)
     record = whole
     await matchAhead(record.message, deliveryBodyRules(parts.config, parts.controls()))
-    return await nextState(record, parts)
+    return await nextState(record, parts, charge)
   } catch (error) {
     if (redisOutage(error)) throw error
     return parts.transitions.waiting(record, waitAfterError(error, record))

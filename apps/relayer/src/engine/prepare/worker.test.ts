@@ -1,7 +1,7 @@
 import { expect, test, vi } from 'vitest'
 import { runWorker } from './worker.ts'
 
-test('an error in a job is logged once, and does not end the worker', async () => {
+test('an error in a job is logged once, fails that job, and does not end the worker', async () => {
   const log = { warn: vi.fn() }
   let run
   const runner = (_, handler) => {
@@ -11,7 +11,8 @@ test('an error in a job is logged once, and does not end the worker', async () =
     jobs: { runner },
     messages: { getMany: () => Promise.reject(new Error('a damaged record')) },
   }
-  const loops = { run: () => Promise.all(['0x01', '0x02'].map((id) => run([{ id, revision: 1 }]))) }
+  const fail = (id) => expect(run([{ id, revision: 1 }])).rejects.toThrow('a damaged record')
+  const loops = { run: () => Promise.all(['0x01', '0x02'].map(fail)) }
   await runWorker(
     { name: 'beta', config: { domainId: 2 } },
     { store, loops, log },

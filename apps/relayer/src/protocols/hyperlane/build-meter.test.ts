@@ -1,18 +1,20 @@
 import { expect, test } from 'vitest'
+import { COSTLY_MS } from '../../core/preparation.ts'
 import { BuildMeter } from './build-meter.ts'
 
 const KIB = 1_024
 const hex = (bytes) => `0x${'00'.repeat(bytes)}`
 const multisig = (size) => ({ validators: Array(size).fill({}) })
 const aggregation = (children) => ({ children })
+const isCostly = (meter, tree, payloadBytes) => meter.costMs(tree, payloadBytes) > COSTLY_MS
 
 test.each([
-  ['no tree', undefined, false],
+  ['one module', {}, false],
   ['a mainnet default', aggregation([{}, aggregation([aggregation([multisig(21), multisig(21)])])]), false],
   ['many modules, at any depth', aggregation(Array(7).fill(aggregation(Array(7).fill({})))), true],
   ['many validators, in all its sets', aggregation([multisig(100), multisig(100)]), true],
 ])('whether %s is costly', (_, tree, costly) => {
-  expect(new BuildMeter().isCostly(tree, 100)).toBe(costly)
+  expect(isCostly(new BuildMeter(), tree, 100)).toBe(costly)
 })
 
 test('reads, simulations and gateways add up, and a long message allows longer answers', async () => {
@@ -21,7 +23,7 @@ test('reads, simulations and gateways add up, and a long message allows longer a
   const { destination } = meter.access({ destination: { read: answer, simulate: answer } })
   expect(await destination.read()).toEqual(await answer())
   await destination.simulate()
-  expect(meter.isCostly(undefined, 100)).toBe(false)
+  expect(isCostly(meter, {}, 100)).toBe(false)
   await meter.fetch(async () => ({ outcome: 'response', body: hex(25 * KIB) }))()
-  expect([meter.isCostly(undefined, 100), meter.isCostly(undefined, 10 * KIB)]).toEqual([true, false])
+  expect([isCostly(meter, {}, 100), isCostly(meter, {}, 10 * KIB)]).toEqual([true, false])
 })

@@ -3,14 +3,14 @@ import type { ChainReader, GuardedFetch, IsmNode } from '@ferry/ism'
 import { sum } from '../../support/numbers.ts'
 import type { IsmAccess } from './contracts.ts'
 
-/** Several times what a mainnet's default ISM needs. A build that passes any of them is costly. */
-const ORDINARY = { modules: 48, validators: 160, answerBytes: 64 * 1_024 }
+/** About how much of each takes the process a millisecond. */
+const PER_MS = { modules: 3, validators: 10, answerBytes: 4_096 }
 /** An ISM or a gateway may give a message back in its answers. */
 const ECHOES_OF_PAYLOAD = 4
 
 const nodesOf = (node: IsmNode): IsmNode[] => [node, ...(node.children ?? []).flatMap(nodesOf)]
 
-/** Counts what ISMs and gateways answer while one message's metadata is built. */
+/** Measures one build of metadata by its work. Its duration would also count the network, and other messages' work. */
 export class BuildMeter {
   #answerBytes = 0
 
@@ -31,12 +31,12 @@ export class BuildMeter {
     }
   }
 
-  isCostly(tree: IsmNode | undefined, payloadBytes: number): boolean {
-    const nodes = tree ? nodesOf(tree) : []
-    return (
-      nodes.length > ORDINARY.modules ||
-      sum(nodes.map(({ validators = [] }) => validators.length)) > ORDINARY.validators ||
-      this.#answerBytes > ORDINARY.answerBytes + ECHOES_OF_PAYLOAD * payloadBytes
+  costMs(tree: IsmNode, payloadBytes: number): number {
+    const nodes = nodesOf(tree)
+    return Math.max(
+      nodes.length / PER_MS.modules,
+      sum(nodes.map(({ validators = [] }) => validators.length)) / PER_MS.validators,
+      (this.#answerBytes - ECHOES_OF_PAYLOAD * payloadBytes) / PER_MS.answerBytes,
     )
   }
 

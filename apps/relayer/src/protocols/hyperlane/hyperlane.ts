@@ -29,7 +29,6 @@ import { GasEnforcement } from './gas-enforcement.ts'
 import { reportIsmBuilds } from './ism-builds.ts'
 import { HYPERLANE } from './names.ts'
 import { originPorts, type TreeView } from './ports.ts'
-import { RecipientQueue } from './recipient-queue.ts'
 import { withIsmsShown } from './shown-isms.ts'
 import { LATEST_LEAF, waitFor } from './waits.ts'
 
@@ -56,7 +55,6 @@ export class Hyperlane implements Protocol {
   readonly #fetch: ClosableFetch
   readonly #gas: GasEnforcement
   readonly #origins = new Map<number, OriginPorts>()
-  readonly #queues = new Map<number, RecipientQueue>()
 
   constructor(options: HyperlaneOptions) {
     this.#options = options
@@ -82,13 +80,26 @@ export class Hyperlane implements Protocol {
     const obstacle = this.#contracts(message.destinationDomain).refuseRecipient(message.recipient)
     if (obstacle) return { status: 'skipped', obstacle }
     const unpaid = this.#gas.unpaid(record)
-    if (mode === 'survey' || unpaid || COMPLETION_FACT in record.facts)
-      return this.#prepare(record, mode, unpaid, new BuildMeter())
-    return this.#queueOf(message.destinationDomain).run(message.recipient, async () => {
-      const meter = new BuildMeter()
-      const preparation = await this.#prepare(record, mode, undefined, meter)
-      return { preparation, costly: meter.isCostly(preparation.tree, byteLength(message.payload)) }
-    })
+    const contracts = this.#joined(message.destinationDomain)
+    const mayBuild = !(COMPLETION_FACT in record.facts) && !unpaid
+    const access = mayBuild && mode === 'quick' ? contracts.readAhead?.(message) : undefined
+    const [done, recipient] = await Promise.all([
+      contracts.delivered(message.id, 'latest'),
+      contracts.recipient(message.recipient, record.wokenBy === 'signal', mode),
+    ])
+    const build = (): Promise<Preparation> => this.#build(record, recipient, mode, access)
+    if (done) {
+      // A delivery is a fact, whether or not its ISM can still be resolved.
+      const surveyed = mode === 'survey' ? await build().catch(() => undefined) : undefined
+      return { status: 'done', tree: surveyed?.tree }
+    }
+    // Payment comes first, so that an unpaid message costs no watch on its recipient.
+    const wait = unpaid ?? recipient.missing
+    if (!wait) return build()
+    if (mode !== 'survey') return { status: 'waiting', wait }
+    const built = await build()
+    const call = !recipient.missing && built.status === 'ready' ? built.call : undefined
+    return { status: 'waiting', wait, call, tree: built.tree }
   }
 
   async isDone({ message }: MessageRecord, block: BlockRef): Promise<boolean> {
@@ -169,12 +180,6 @@ export class Hyperlane implements Protocol {
     ])
   }
 
-  #queueOf(destination: number): RecipientQueue {
-    const queue = this.#queues.get(destination) ?? new RecipientQueue()
-    this.#queues.set(destination, queue)
-    return queue
-  }
-
   #ids(domain: number): ChainIds {
     return idsOf(this.#options.network, domain)
   }
@@ -190,45 +195,16 @@ export class Hyperlane implements Protocol {
     return this.#contracts(this.#options.network.chain(domain).config.domainId)
   }
 
-  async #prepare(
-    record: MessageRecord,
-    mode: PrepareMode,
-    unpaid: Wait | undefined,
-    meter: BuildMeter,
-  ): Promise<Preparation> {
-    const { message } = record
-    const contracts = this.#joined(message.destinationDomain)
-    const mayBuild = !(COMPLETION_FACT in record.facts) && !unpaid
-    const access = mayBuild && mode === 'quick' ? contracts.readAhead?.(message) : undefined
-    const [done, recipient] = await Promise.all([
-      contracts.delivered(message.id, 'latest'),
-      contracts.recipient(message.recipient, record.wokenBy === 'signal', mode),
-    ])
-    const build = (): Promise<Preparation> => this.#build(record, recipient, mode, access, meter)
-    if (done) {
-      // A delivery is a fact, whether or not its ISM can still be resolved.
-      const surveyed = mode === 'survey' ? await build().catch(() => undefined) : undefined
-      return { status: 'done', tree: surveyed?.tree }
-    }
-    // Payment comes first, so that an unpaid message costs no watch on its recipient.
-    const wait = unpaid ?? recipient.missing
-    if (!wait) return build()
-    if (mode !== 'survey') return { status: 'waiting', wait }
-    const built = await build()
-    const call = !recipient.missing && built.status === 'ready' ? built.call : undefined
-    return { status: 'waiting', wait, call, tree: built.tree }
-  }
-
   async #build(
     record: MessageRecord,
     { ism, ismChanges }: Recipient,
     mode: PrepareMode,
     access: IsmAccess | undefined,
-    meter: BuildMeter,
   ): Promise<Preparation> {
     const { message } = record
     const contracts = this.#joined(message.destinationDomain)
     if ('wait' in ism) return { status: 'waiting', wait: { ...ism.wait, signals: ismChanges() } }
+    const meter = new BuildMeter()
     const built = await this.#options.builders.build(ism.address, {
       message: decodeMessage(message.payload),
       messageBytes: message.payload,
@@ -242,10 +218,14 @@ export class Hyperlane implements Protocol {
       mode,
     })
     const result = withIsmsShown(built, this.#ids(message.destinationDomain))
-    const { tree } = result
+    const measured = { tree: result.tree, costMs: meter.costMs(result.tree, byteLength(message.payload)) }
     if (result.status === 'ready')
-      return { ...(await contracts.processCall(message, result.metadata, result.sender, mode)), tree }
+      return { ...(await contracts.processCall(message, result.metadata, result.sender, mode)), ...measured }
     const wait = waitFor(result, message)
-    return { status: 'waiting', wait: { ...wait, signals: [...(wait.signals ?? []), ...ismChanges()] }, tree }
+    return {
+      status: 'waiting',
+      wait: { ...wait, signals: [...(wait.signals ?? []), ...ismChanges()] },
+      ...measured,
+    }
   }
 }

@@ -162,8 +162,8 @@ export class Messages {
   }
 
   /** Gives another job to the oldest records that have been pending since `before`. */
-  requeue(destinations: readonly number[], before: number): Promise<number> {
-    return this.#writer.run(LIST_STALE_PENDING, { destinations, before, limit: PAGE })
+  requeue(destination: number, before: number): Promise<number> {
+    return this.#writer.run(LIST_STALE_PENDING, { destination, before, limit: PAGE })
   }
 
   /** Deletes up to a page of final and skipped records: those from before `before`, and beyond `keep`. */

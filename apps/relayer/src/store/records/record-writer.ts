@@ -3,7 +3,6 @@ import type { Change, MessageRecord } from '../../core/record.ts'
 import { isAtRest, storedMessage } from '../../core/stored-body.ts'
 import { encodeCostEntry } from '../costs.ts'
 import type { Database, LuaScript } from '../database.ts'
-import type { Jobs, Woken } from '../jobs.ts'
 import { Turns } from '../turns.ts'
 import { encodeMessage, encodeProgress } from './record-codec.ts'
 
@@ -42,13 +41,13 @@ function encodeChange({ record, state, reason, urgency, wokenBy, signals, progre
 export class RecordWriter {
   readonly db: Database
   readonly readyTurns: Turns
-  readonly #jobs: Jobs
+  readonly #addJobs: (ids: string[]) => Promise<void>
   readonly #listeners: ChangeListener[] = []
   #paidFor = (_record: MessageRecord): bigint => 0n
 
-  constructor(db: Database, jobs: Jobs) {
+  constructor(db: Database, addJobs: (ids: string[]) => Promise<void>) {
     this.db = db
-    this.#jobs = jobs
+    this.#addJobs = addJobs
     this.readyTurns = new Turns(db.redis, {
       key: (destination) => db.key(`in:ready:${destination}`),
       start: (urgency) => urgency * READY_URGENCY_SIZE,
@@ -83,11 +82,11 @@ export class RecordWriter {
 
   /** `null` when the script's fence did not hold. */
   async fenced<T>(script: LuaScript, input: object, extra?: (string | Buffer)[]): Promise<T | null> {
-    const reply = (await this.db.run(script, input, extra)) as [T, Woken[]] | null
+    const reply = (await this.db.run(script, input, extra)) as [T, string[]] | null
     if (reply === null) return null
     const [result, woken] = reply
     // If this fails, the records are still listed as pending, and a later sweep of that list adds their jobs.
-    if (woken.length > 0) this.#jobs.add(woken).catch(() => undefined)
+    if (woken.length > 0) this.#addJobs(woken).catch(() => undefined)
     return result
   }
 

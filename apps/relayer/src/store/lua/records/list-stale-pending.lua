@@ -1,12 +1,8 @@
--- Names the oldest pending records, whose jobs may have been lost.
+-- Names a destination's oldest pending records, which may never have got their jobs.
 --#include records
 
-for _, dest in ipairs(input.destinations) do
-  local stale = call('ZRANGEBYSCORE', P .. 'in:pending:' .. dest, '-inf', input.before, 'LIMIT', 0, input.limit)
-  for _, id in ipairs(stale) do
-    local revision, urgency = unpack(call('HMGET', open(id), 'revision', 'urgency'))
-    if revision then woken[#woken + 1] = { id, tonumber(revision), tonumber(urgency), dest }
-    else call('ZREM', P .. 'in:pending:' .. dest, id) end
-  end
+local list = P .. 'in:pending:' .. input.destination
+for _, id in ipairs(call('ZRANGEBYSCORE', list, '-inf', input.before, 'LIMIT', 0, input.limit)) do
+  if call('HEXISTS', open(id), 'revision') == 1 then woken[#woken + 1] = id else call('ZREM', list, id) end
 end
 return finish(#woken)

@@ -55,13 +55,13 @@ local function setState(id, to)
   if to.wokenBy then call('HSET', key, 'wokenBy', to.wokenBy) end
   -- Revisions start from the clock. From 1, a worker that read the record before Redis lost it could match the new one.
   call('HSETNX', key, 'revision', now)
-  local revision = call('HINCRBY', key, 'revision', 1)
+  call('HINCRBY', key, 'revision', 1)
   call('ZADD', P .. 'in:' .. state .. ':' .. dest, to.place or now, id)
   if reason ~= '' then call('ZADD', P .. 'why:' .. state .. ':' .. dest .. ':' .. reason, seenAt, id) end
   if to.dueAt then call('ZADD', P .. 'due:' .. dest, to.dueAt, id) end
   addToCount(dest, state, reason, app, 1)
   if state == 'ready' then notifications['ready:' .. dest] = true end
-  if state == 'pending' then woken[#woken + 1] = { id, revision, urgency, tonumber(dest) } end
+  if state == 'pending' then woken[#woken + 1] = id end
 end
 
 local UNSENT = { pending = true, waiting = true, ready = true }
