@@ -372,6 +372,9 @@ importers:
       ipaddr.js:
         specifier: ^2.5.0
         version: 2.5.0
+      lru-cache:
+        specifier: ^11
+        version: 11.6.2
       undici:
         specifier: ^7
         version: 7.30.5

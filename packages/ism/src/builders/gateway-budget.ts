@@ -1,4 +1,5 @@
 import type { Hex } from '@ferry/codec'
+import { ReadCache } from '@ferry/io/read-cache'
 import { LRUCache } from 'lru-cache'
 import { LIMITS } from '../limits.ts'
 import { TokenBucket } from '../pacing.ts'
@@ -42,7 +43,7 @@ class HostRate {
 export class GatewayBudget {
   readonly #asked = new LRUCache<string, true>({ max: REMEMBERED })
   readonly #rates = new LRUCache<string, HostRate>({ max: 10_000 })
-  readonly #signatures = new LRUCache<string, Promise<Hex | undefined>>({ max: REMEMBERED })
+  readonly #signatures = new ReadCache<{ signature: Hex | undefined }>({ max: REMEMBERED })
 
   /**
    * Whether this host may be asked now. A message's first request always may, so that no backlog delays a
@@ -60,14 +61,9 @@ export class GatewayBudget {
   }
 
   /** A key in a KMS is billed by the signature, so each hash is signed once. */
-  sign(hash: Hex, { destination }: BuildRequest): Promise<Hex | undefined> {
+  async sign(hash: Hex, { destination }: BuildRequest): Promise<Hex | undefined> {
     const key = `${destination.relayers[0]}${hash}`
-    let signature = this.#signatures.get(key)
-    if (!signature) {
-      signature = destination.signHash(hash)
-      this.#signatures.set(key, signature)
-      signature.catch(() => this.#signatures.delete(key))
-    }
-    return signature
+    const signed = await this.#signatures.get(key, async () => ({ signature: await destination.signHash(hash) }))
+    return signed.signature
   }
 }

@@ -1,5 +1,5 @@
 import { type Address, encodeMessage, type Hex, ZERO_BYTES32 } from '@ferry/codec'
-import { LRUCache } from 'lru-cache'
+import { ReadCache } from '@ferry/io/read-cache'
 import type { CallResult } from '../types/chain.ts'
 import type { BuildRequest } from '../types/request.ts'
 import type { Wake } from '../types/results.ts'
@@ -14,7 +14,7 @@ const SHARE_MS = 2_000
  * message from the same origin, which they can all share, provided that the ISM gives both the same answer.
  */
 export class ConfigurationWatch {
-  readonly #reads = new LRUCache<string, Promise<CallResult>>({ max: 1_000, ttl: SHARE_MS })
+  readonly #reads = new ReadCache<CallResult>({ max: 1_000, ttl: SHARE_MS, keeps: isSmall })
 
   /** `seen` is what `method` answered for the real message. */
   async answerChanges(ism: Address, method: Hex, seen: CallResult, request: BuildRequest): Promise<Wake[]> {
@@ -40,15 +40,6 @@ export class ConfigurationWatch {
   #read(ism: Address, data: Hex, { destination }: BuildRequest, seen: Hex): Promise<CallResult> {
     // A new answer for the real message makes a new key, so that a stale one is never compared with it.
     const key = `${destination.domain}${ism}${data}${seen.length}${seen.slice(-4_096)}`
-    let read = this.#reads.get(key)
-    if (!read) {
-      read = destination.read(ism, data)
-      this.#reads.set(key, read)
-      read.then(
-        (answer) => isSmall(answer) || this.#reads.delete(key),
-        () => this.#reads.delete(key),
-      )
-    }
-    return read
+    return this.#reads.get(key, () => destination.read(ism, data))
   }
 }

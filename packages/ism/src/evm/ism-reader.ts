@@ -1,3 +1,4 @@
+import { ReadCache } from '@ferry/io/read-cache'
 import type { Address, Hex } from '@ferry/codec'
 import type { CallResult } from '../types/chain.ts'
 import type { IsmAnswer, IsmReader, ModuleSet, ValidatorSet } from '../types/readers.ts'
@@ -7,21 +8,26 @@ import {
   asAddress,
   type Decoder,
   describeFailure,
+  isSmall,
   memoized,
   messageCall,
   metadataCall,
   returning,
   selector,
+  type View,
+  view,
 } from './calls.ts'
 import { ConfigurationWatch } from './configuration-watch.ts'
 import { dryRun } from './dry-run.ts'
-import { ModuleTypeCache } from './module-type-cache.ts'
 
+const MODULE_TYPE = selector('moduleType()')
 const ROUTE = selector('route(bytes)')
 const MODULES = selector('modulesAndThreshold(bytes)')
 const VALIDATORS = selector('validatorsAndThreshold(bytes)')
 const WEIGHTED_VALIDATORS = selector('validatorsAndThresholdWeight(bytes)')
 const PROCESS = selector('process(bytes,bytes)')
+
+const asModuleType = returning((abi) => abi.uint('moduleType', 8))
 
 const asRoute: Decoder<Address> = (result) => {
   const child = asAddress(result)
@@ -54,11 +60,15 @@ const asWeightedValidators = memoized<ValidatorSet>(
 
 /** Reads ISMs with `eth_call`. It holds the caches that the readers of all messages share. */
 export class EvmIsms {
-  readonly #moduleTypes = new ModuleTypeCache()
+  /** A proxy can change its type, so only a quick build trusts these. */
+  readonly #moduleTypes = new ReadCache<View<number>>({
+    max: 10_000,
+    keeps: ({ value, result }) => value !== undefined && isSmall(result),
+  })
   readonly #watch = new ConfigurationWatch()
 
   readerFor(request: BuildRequest): IsmReader {
-    const { destination, messageBytes } = request
+    const { destination, messageBytes, mode } = request
     const call = (ism: Address, method: Hex): Promise<CallResult> =>
       destination.read(ism, messageCall(method, messageBytes))
     const readSet = async <T>(ism: Address, method: Hex, decode: Decoder<T>): Promise<IsmAnswer<T>> => {
@@ -67,10 +77,11 @@ export class EvmIsms {
     }
     return {
       moduleType: async (ism) => {
-        const { value, result, changed } = await this.#moduleTypes.read(ism, request)
+        const read = (): Promise<View<number>> => view(destination, ism, MODULE_TYPE, asModuleType)
+        const { value, result, changed } = await this.#moduleTypes.get(destination.domain + ism, read, mode !== 'quick')
         return answer(value, result, async () => [changed])
       },
-      forgetModuleType: (ism) => this.#moduleTypes.forget(ism, request),
+      forgetModuleType: (ism) => this.#moduleTypes.forget(destination.domain + ism),
       route: async (ism) => {
         const result = await call(ism, ROUTE)
         return answer(asRoute(result), result, () => this.#watch.answerChanges(ism, ROUTE, result, request))

@@ -58,8 +58,7 @@ export interface HyperlaneContracts {
 
   /** Why no message to this recipient can ever be delivered here, if none can. */
   refuseRecipient(recipient: Hex): Obstacle | undefined
-  /** With `justDeployed`, a remembered absence of the recipient is not trusted. */
-  recipient(recipient: Hex, justDeployed: boolean, mode: PrepareMode): Promise<Recipient>
+  recipient(recipient: Hex, mode: PrepareMode): Promise<Recipient>
   defaultIsm(): Promise<Hex>
   delivered(id: Hex, block: BlockRef): Promise<boolean>
   /** For one build of one message's metadata. */

@@ -85,7 +85,7 @@ export class Hyperlane implements Protocol {
     const access = mayBuild && mode === 'quick' ? contracts.readAhead?.(message) : undefined
     const [done, recipient] = await Promise.all([
       contracts.delivered(message.id, 'latest'),
-      contracts.recipient(message.recipient, record.wokenBy === 'signal', mode),
+      contracts.recipient(message.recipient, mode),
     ])
     const build = (): Promise<Preparation> => this.#build(record, recipient, mode, access)
     if (done) {

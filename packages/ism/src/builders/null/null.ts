@@ -1,5 +1,5 @@
 import { type Address, type Hex, word } from '@ferry/codec'
-import { LRUCache } from 'lru-cache'
+import { ReadCache } from '@ferry/io/read-cache'
 import { asAddress, asBool, asUint, selector, unreadable, view } from '../../evm/calls.ts'
 import { verifyCall, verifyRejection } from '../../evm/dry-run.ts'
 import { GAS } from '../../gas.ts'
@@ -36,17 +36,11 @@ const OTHER: Kind = { name: 'null', check: askVerify }
 /** Type 6 takes no metadata, but may still reject a message. This finds out whether it would, and why. */
 export class NullBuilder implements MetadataBuilder {
   readonly moduleType = ModuleType.null
-  readonly #kinds = new LRUCache<string, Promise<Kind>>({ max: 10_000 })
+  readonly #kinds = new ReadCache<Kind>({ max: 10_000 })
 
   async build(ism: Address, request: BuildRequest): Promise<BuilderVerdict> {
     const key = request.destination.domain + ism
-    let known = request.mode === 'quick' ? this.#kinds.get(key) : undefined
-    if (!known) {
-      known = identify(ism, request)
-      this.#kinds.set(key, known)
-      known.catch(() => this.#kinds.delete(key))
-    }
-    const kind = await known
+    const kind = await this.#kinds.get(key, () => identify(ism, request), request.mode !== 'quick')
     return { ...(await kind.check(ism, request)), node: { kind: kind.name } }
   }
 }

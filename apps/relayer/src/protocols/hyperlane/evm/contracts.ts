@@ -2,7 +2,7 @@ import type { Hex } from '@ferry/codec'
 import { byteLength, bytes32ToAddress, numberAt, sliceBytes } from '@ferry/codec'
 import type { ChainReader } from '@ferry/ism'
 import type { Frontier } from '@ferry/merkle'
-import { LRUCache } from 'lru-cache'
+import { ReadCache } from '@ferry/io/read-cache'
 import type { Address } from 'viem'
 import type { EvmChain } from '../../../chains/evm/chain.ts'
 import { describeRevert } from '../../../chains/evm/revert.ts'
@@ -37,12 +37,10 @@ import { noCode, unreadableIsm, waitAfterRevert } from './waits.ts'
 
 const HAS_CODE_MS = 3_600_000
 
-const NO_CODE_MS = 1_000
-
 /** Hyperlane's Solidity contracts on one EVM chain. */
 export class EvmHyperlane implements HyperlaneContracts {
   readonly #chain: EvmChain
-  readonly #hasCode = new LRUCache<string, Promise<boolean>>({ max: 10_000, ttl: HAS_CODE_MS })
+  readonly #hasCode = new ReadCache<boolean>({ max: 10_000, ttl: HAS_CODE_MS, keeps: (hasCode) => hasCode })
   readonly #readAhead = new ReadAhead((to, data) => this.#chain.read(to, data))
 
   constructor(chain: EvmChain) {
@@ -83,13 +81,13 @@ export class EvmHyperlane implements HyperlaneContracts {
     return { reason: 'bad-recipient', detail, remedy: 'Nothing can: the mailbox refuses it.' }
   }
 
-  async recipient(recipient: Hex, justDeployed: boolean): Promise<Recipient> {
+  async recipient(recipient: Hex): Promise<Recipient> {
     const { mailbox, domainId } = this.#chain.config
     const address: Address = sliceBytes(recipient, 12, 20)
     const call = recipientIsmCall(address)
     const [{ success, data }, hasCode] = await Promise.all([
       this.#chain.read(mailbox, call),
-      this.#recipientHasCode(address, justDeployed),
+      this.#hasCode.get(address, () => this.#chain.hasCode(address)),
     ])
     return {
       missing: hasCode ? undefined : noCode(domainId, address),
@@ -140,20 +138,5 @@ export class EvmHyperlane implements HyperlaneContracts {
 
   revertText(data: Hex): string {
     return describeRevert(data, CONTRACT_ERRORS)
-  }
-
-  /** Messages to one recipient share a call. `justDeployed` distrusts a remembered "no". */
-  async #recipientHasCode(recipient: Address, justDeployed: boolean): Promise<boolean> {
-    if (justDeployed && this.#hasCode.getRemainingTTL(recipient) <= NO_CODE_MS)
-      this.#hasCode.delete(recipient)
-    const known = this.#hasCode.get(recipient)
-    if (known) return known
-    const answer = this.#chain.hasCode(recipient)
-    this.#hasCode.set(recipient, answer)
-    answer.then(
-      (hasCode) => hasCode || this.#hasCode.set(recipient, Promise.resolve(false), { ttl: NO_CODE_MS }),
-      () => this.#hasCode.delete(recipient),
-    )
-    return answer
   }
 }

@@ -39,7 +39,7 @@ export class SolanaDestination {
     return undefined
   }
 
-  async recipient(recipient: Hex, _justDeployed: boolean, mode: PrepareMode): Promise<Recipient> {
+  async recipient(recipient: Hex, mode: PrepareMode): Promise<Recipient> {
     const { domainId } = this.#chain.config
     if (!(await this.#recipients.isProgram(recipient))) {
       const wait = noProgram(domainId, recipient)

@@ -7,8 +7,7 @@ import { toAddress } from '../../../../chains/solana/ids.ts'
 import { type DataWatch, dataWatch } from '../../../../chains/solana/watches.ts'
 import type { PrepareMode } from '../../../../core/preparation.ts'
 import { hyperlaneAddress } from '../addresses.ts'
-import { AnswerCache } from './answer-cache.ts'
-import type { ViewResult, Views } from './views.ts'
+import { AnswerCache, type ViewResult, type Views } from './views.ts'
 import { answers, ismData, type ListedAccount, type MetadataSpec, type Multisig } from './wire.ts'
 
 export const COMPOSITE_TYPE = 13

@@ -1,15 +1,14 @@
 import { bytesToHex, decodeMessage, type Hex } from '@ferry/codec'
 import type { Address } from '@solana/kit'
+import { ReadCache } from '@ferry/io/read-cache'
 import { LRUCache } from 'lru-cache'
 import type { SolanaChain } from '../../../../chains/solana/chain.ts'
 import { toAddress, toHex } from '../../../../chains/solana/ids.ts'
-import { Memo } from '../../../../chains/solana/submitter/memo.ts'
 import { type DataWatch, dataWatch } from '../../../../chains/solana/watches.ts'
 import type { PrepareMode } from '../../../../core/preparation.ts'
 import { RpcError } from '../../../../core/rpc-error.ts'
 import { hyperlaneAddress, inboxAddress } from '../addresses.ts'
-import { AnswerCache } from './answer-cache.ts'
-import type { ViewResult, Views } from './views.ts'
+import { AnswerCache, type ViewResult, type Views } from './views.ts'
 import { answers, type ListedAccount, mailboxData, recipientData } from './wire.ts'
 
 /** Where the inbox holds the default ISM. The rest of it changes with every delivery. */
@@ -27,7 +26,7 @@ export interface RecipientIsm {
 export class Recipients {
   readonly #chain: SolanaChain
   readonly #views: Views
-  readonly #isProgram = new Memo<boolean>()
+  readonly #isProgram = new ReadCache<boolean>({ max: 5_000, ttl: IS_PROGRAM_MS, keeps: (isProgram) => isProgram })
   readonly #ismAccounts = new AnswerCache<ListedAccount[]>()
   readonly #isms = new AnswerCache<Address>()
   readonly #last = new LRUCache<Hex, RecipientIsm>({ max: 5_000 })
@@ -37,12 +36,10 @@ export class Recipients {
     this.#views = views
   }
 
-  async isProgram(recipient: Hex): Promise<boolean> {
+  isProgram(recipient: Hex): Promise<boolean> {
     const read = async (): Promise<boolean> =>
       (await this.#chain.account(toAddress(recipient)))?.executable ?? false
-    const isProgram = await this.#isProgram.get(recipient, IS_PROGRAM_MS, read)
-    if (!isProgram) this.#isProgram.forget(recipient)
-    return isProgram
+    return this.#isProgram.get(recipient, read)
   }
 
   async defaultIsm(): Promise<Hex> {

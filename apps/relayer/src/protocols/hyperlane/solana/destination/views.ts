@@ -1,8 +1,10 @@
 import { type Hex, hexToBytes } from '@ferry/codec'
+import { ReadCache } from '@ferry/io/read-cache'
 import { AccountRole, type Address } from '@solana/kit'
 import type { SolanaChain } from '../../../../chains/solana/chain.ts'
 import { type Failure, failureText } from '../../../../chains/solana/submitter/failure.ts'
 import type { Simulation, Simulator } from '../../../../chains/solana/submitter/simulator.ts'
+import type { PrepareMode } from '../../../../core/preparation.ts'
 import { RpcError } from '../../../../core/rpc-error.ts'
 import type { ReadAnswer } from './wire.ts'
 
@@ -10,6 +12,7 @@ import type { ReadAnswer } from './wire.ts'
 const PAYER_ERRORS = ['AccountNotFound', 'InsufficientFundsForFee', 'InvalidAccountForFee']
 /** For how long a key that could not pay is passed over. */
 const UNFUNDED_MS = 60_000
+const ANSWER_MAX_AGE_MS = 600_000
 
 export interface View<T> {
   program: Address
@@ -21,6 +24,15 @@ export interface View<T> {
 
 /** `problem` completes a sentence that starts with the name of the call. */
 export type ViewResult<T> = { ok: true; value: T } | { ok: false; problem: string; failure?: Failure }
+
+/** Remembers what programs have answered, until a failure or a person asks for a fresh look. */
+export class AnswerCache<T> {
+  readonly #answers = new ReadCache<ViewResult<T>>({ max: 5_000, ttl: ANSWER_MAX_AGE_MS, keeps: ({ ok }) => ok })
+
+  get(key: readonly unknown[], mode: PrepareMode, ask: () => Promise<ViewResult<T>>): Promise<ViewResult<T>> {
+    return this.#answers.get(key.join(), ask, mode !== 'quick')
+  }
+}
 
 /** Asks programs questions by simulating an instruction. Nothing is signed, so no program can do harm. */
 export class Views {
