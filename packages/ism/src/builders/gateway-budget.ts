@@ -63,7 +63,9 @@ export class GatewayBudget {
   /** A key in a KMS is billed by the signature, so each hash is signed once. */
   async sign(hash: Hex, { destination }: BuildRequest): Promise<Hex | undefined> {
     const key = `${destination.relayers[0]}${hash}`
-    const signed = await this.#signatures.get(key, async () => ({ signature: await destination.signHash(hash) }))
+    const signed = await this.#signatures.get(key, async () => ({
+      signature: await destination.signHash(hash),
+    }))
     return signed.signature
   }
 }

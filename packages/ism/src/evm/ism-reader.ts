@@ -1,5 +1,5 @@
-import { ReadCache } from '@ferry/io/read-cache'
 import type { Address, Hex } from '@ferry/codec'
+import { ReadCache } from '@ferry/io/read-cache'
 import type { CallResult } from '../types/chain.ts'
 import type { IsmAnswer, IsmReader, ModuleSet, ValidatorSet } from '../types/readers.ts'
 import type { BuildRequest } from '../types/request.ts'
@@ -78,7 +78,11 @@ export class EvmIsms {
     return {
       moduleType: async (ism) => {
         const read = (): Promise<View<number>> => view(destination, ism, MODULE_TYPE, asModuleType)
-        const { value, result, changed } = await this.#moduleTypes.get(destination.domain + ism, read, mode !== 'quick')
+        const { value, result, changed } = await this.#moduleTypes.get(
+          destination.domain + ism,
+          read,
+          mode !== 'quick',
+        )
         return answer(value, result, async () => [changed])
       },
       forgetModuleType: (ism) => this.#moduleTypes.forget(destination.domain + ism),

@@ -11,22 +11,27 @@ export interface Trade {
   paid: bigint
   /** What the delivery would cost now, and what failed attempts have cost, in the destination's smallest unit. */
   cost: bigint
+  /** Set when the delivery has not been simulated, and may cost far more. */
+  isLowerBound?: boolean
   margin: number
   /** `undefined` when the paymaster has no oracle for the destination. */
   rate: ExchangeRate | undefined
 }
 
 /** The payment that covers `cost` times `margin`, rounded up. */
-export function breakEvenPayment(
-  cost: bigint,
-  margin: number,
-  { origin, destination }: ExchangeRate,
-): bigint {
+function breakEvenPayment(cost: bigint, margin: number, { origin, destination }: ExchangeRate): bigint {
   const divisor = destination * BigInt(MARGIN_SCALE)
   return (cost * origin * BigInt(Math.round(margin * MARGIN_SCALE)) + divisor - 1n) / divisor
 }
 
-export function unprofitable({ origin, paid, cost, margin, rate }: Trade): Obstacle | undefined {
+export function unprofitable({
+  origin,
+  paid,
+  cost,
+  isLowerBound,
+  margin,
+  rate,
+}: Trade): Obstacle | undefined {
   if (!rate)
     return {
       reason: 'unprofitable',
@@ -36,9 +41,10 @@ export function unprofitable({ origin, paid, cost, margin, rate }: Trade): Obsta
   const needed = breakEvenPayment(cost, margin, rate)
   if (paid >= needed) return undefined
   const [has, needs] = [paid, needed].map((value) => amount(value, origin.nativeToken))
+  const atLeast = isLowerBound ? 'at least ' : ''
   return {
     reason: 'unprofitable',
-    detail: `${has} was paid, and its delivery now takes ${needs} to break even.`,
-    remedy: `It goes when fees fall, or when ${needed - paid} more of the origin’s smallest unit is paid.`,
+    detail: `${has} was paid, and its delivery now takes ${atLeast}${needs} to break even.`,
+    remedy: `It goes when fees fall, or when ${atLeast}${needed - paid} more of the origin’s smallest unit is paid.`,
   }
 }

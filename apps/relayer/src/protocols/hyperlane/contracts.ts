@@ -72,6 +72,8 @@ export interface HyperlaneContracts {
     from: Hex | undefined,
     mode: PrepareMode,
   ): Promise<Preparation>
+  /** Less than any delivery would cost now, in the chain's smallest unit. It takes no simulation. */
+  leastCost(): Promise<bigint>
   /** The part of a call's gas that senders pay for, where an estimate holds more than that. */
   payableGas(call: Call): Promise<number | undefined>
   explainRevert(record: MessageRecord, data: Hex): Wait

@@ -1,3 +1,5 @@
+import { ReadCache } from '@ferry/io/read-cache'
+import { withDeadline } from '@ferry/io/timing'
 import type { Config, GasPolicy } from '../../config/types.ts'
 import { idsOf } from '../../core/chain-ids.ts'
 import type { Controls } from '../../core/controls.ts'
@@ -6,11 +8,23 @@ import { rulesChange } from '../../core/policy/filters.ts'
 import type { Description } from '../../core/protocol.ts'
 import type { MessageRecord, Wait } from '../../core/record.ts'
 import { recheckFeesMs } from '../../core/spend-limit.ts'
-import { unprofitable } from './break-even.ts'
+import { errorText } from '../../support/text.ts'
+import { type Trade, unprofitable } from './break-even.ts'
 import type { HyperlaneContracts } from './contracts.ts'
-import { ExchangeRates } from './exchange-rates.ts'
 import { paymentsOf } from './facts.ts'
 import { checkPayments, describePayments, policyFor } from './gas-policy.ts'
+
+const RATE_MAX_AGE_MS = 30_000
+/** A message is judged beside others, which must not wait long for its origin. */
+const RATE_PATIENCE_MS = 2_000
+const LEAST_COST_MAX_AGE_MS = 10_000
+
+const unreadableRate = (error: unknown): Wait => ({
+  reason: 'rpc-unavailable',
+  detail: `The exchange rate of its origin's paymaster could not be read: ${errorText(error)}.`,
+  remedy: "It goes on by itself when the origin's RPC answers.",
+  retry: RATE_PATIENCE_MS,
+})
 
 interface Parts {
   config: Pick<Config, 'gasPaymentEnforcement'>
@@ -23,7 +37,8 @@ interface Parts {
 /** Holds a message until its payments satisfy the gas policy that applies to it. */
 export class GasEnforcement {
   readonly #parts: Parts
-  readonly #rates = new ExchangeRates()
+  readonly #rates = new ReadCache<Pick<Trade, 'rate'>>({ max: 5_000, ttl: RATE_MAX_AGE_MS })
+  readonly #leastCosts = new ReadCache<bigint>({ max: 1_000, ttl: LEAST_COST_MAX_AGE_MS })
 
   constructor(parts: Parts) {
     this.#parts = parts
@@ -34,10 +49,27 @@ export class GasEnforcement {
     return this.#paymentWait(record, 0)
   }
 
+  /** Under `breakEven`, the wait of a payment that could cover no delivery at all. Messages share the reads. */
+  async belowLeastCost(record: MessageRecord): Promise<Wait | undefined> {
+    const policy = this.#policy(record)
+    if (policy?.type !== 'breakEven') return undefined
+    const destination = record.message.destinationDomain
+    const [{ rate }, cost] = await Promise.all([
+      this.#rate(record),
+      this.#leastCosts.get(`${destination}`, () => this.#parts.contracts(destination).leastCost()),
+    ])
+    return this.#breakEvenWait(record, { margin: policy.margin, rate, cost, isLowerBound: true })
+  }
+
   async judge(record: MessageRecord, gas: number, cost: bigint | undefined): Promise<Wait | undefined> {
     const policy = this.#policy(record)
-    if (policy?.type === 'breakEven' && cost !== undefined)
-      return this.#breakEvenWait(record, policy.margin, gas, cost)
+    if (policy?.type === 'breakEven' && cost !== undefined) {
+      const wait = await withDeadline(this.#rate(record), RATE_PATIENCE_MS, 'no answer in time').then(
+        ({ rate }) => this.#breakEvenWait(record, { margin: policy.margin, rate, cost }),
+        unreadableRate,
+      )
+      return wait && { ...wait, gasNeeded: gas }
+    }
     const wait = this.#paymentWait(record, gas)
     const { call } = record.progress
     const payable =
@@ -58,24 +90,23 @@ export class GasEnforcement {
     return policyFor(message, [...controls().gasRules, ...config.gasPaymentEnforcement])
   }
 
+  #rate({ message: { originDomain, destinationDomain } }: MessageRecord): Promise<Pick<Trade, 'rate'>> {
+    return this.#rates.get(`${originDomain} ${destinationDomain}`, async () => ({
+      rate: await this.#parts.contracts(originDomain).exchangeRate(destinationDomain),
+    }))
+  }
+
   /** Falling fees give no signal, so it is looked at again on a timer: less often as it grows older. */
-  async #breakEvenWait(
-    record: MessageRecord,
-    margin: number,
-    gas: number,
-    cost: bigint,
-  ): Promise<Wait | undefined> {
-    const { network, contracts, controls } = this.#parts
-    const { originDomain, destinationDomain } = record.message
+  #breakEvenWait(record: MessageRecord, terms: Omit<Trade, 'origin' | 'paid'>): Wait | undefined {
+    const { network, controls } = this.#parts
     const obstacle = unprofitable({
-      origin: network.chain(originDomain).config,
+      ...terms,
+      origin: network.chain(record.message.originDomain).config,
       paid: paymentsOf(record).wei,
-      cost: cost + BigInt(record.progress.spent.wei),
-      margin,
-      rate: await this.#rates.get(contracts(originDomain), originDomain, destinationDomain),
+      cost: terms.cost + BigInt(record.progress.spent.wei),
     })
     const signals = [rulesChange(controls())]
-    return obstacle && { ...obstacle, signals, retry: recheckFeesMs(record, Date.now()), gasNeeded: gas }
+    return obstacle && { ...obstacle, signals, retry: recheckFeesMs(record, Date.now()) }
   }
 
   /** A payment is a fact and a new rule is a signal, so only an estimate, which may fall, needs a timer. */

@@ -79,27 +79,26 @@ export class Hyperlane implements Protocol {
     const { message } = record
     const obstacle = this.#contracts(message.destinationDomain).refuseRecipient(message.recipient)
     if (obstacle) return { status: 'skipped', obstacle }
-    const unpaid = this.#gas.unpaid(record)
+    if (mode === 'survey') return this.#survey(record)
     const contracts = this.#joined(message.destinationDomain)
-    const mayBuild = !(COMPLETION_FACT in record.facts) && !unpaid
-    const access = mayBuild && mode === 'quick' ? contracts.readAhead?.(message) : undefined
+    if (COMPLETION_FACT in record.facts && (await this.isDone(record, 'latest'))) return { status: 'done' }
+    // Payment comes first, so that an unpaid message costs no read of its recipient, and no watch on it.
+    const unpaid = this.#gas.unpaid(record) ?? (await this.#gas.belowLeastCost(record))
+    if (unpaid) {
+      // Since it was last held for this, a delivery by someone else would have been logged.
+      const isHeldAgain =
+        record.progress.timeline.at(-1)?.reason === unpaid.reason && record.wokenBy === 'timer'
+      const done = !isHeldAgain && (await this.isDone(record, 'latest'))
+      return done ? { status: 'done' } : { status: 'waiting', wait: unpaid }
+    }
+    const access = mode === 'quick' ? contracts.readAhead?.(message) : undefined
     const [done, recipient] = await Promise.all([
-      contracts.delivered(message.id, 'latest'),
+      this.isDone(record, 'latest'),
       contracts.recipient(message.recipient, mode),
     ])
-    const build = (): Promise<Preparation> => this.#build(record, recipient, mode, access)
-    if (done) {
-      // A delivery is a fact, whether or not its ISM can still be resolved.
-      const surveyed = mode === 'survey' ? await build().catch(() => undefined) : undefined
-      return { status: 'done', tree: surveyed?.tree }
-    }
-    // Payment comes first, so that an unpaid message costs no watch on its recipient.
-    const wait = unpaid ?? recipient.missing
-    if (!wait) return build()
-    if (mode !== 'survey') return { status: 'waiting', wait }
-    const built = await build()
-    const call = !recipient.missing && built.status === 'ready' ? built.call : undefined
-    return { status: 'waiting', wait, call, tree: built.tree }
+    if (done) return { status: 'done' }
+    if (recipient.missing) return { status: 'waiting', wait: recipient.missing }
+    return this.#build(record, recipient, mode, access)
   }
 
   async isDone({ message }: MessageRecord, block: BlockRef): Promise<boolean> {
@@ -195,11 +194,28 @@ export class Hyperlane implements Protocol {
     return this.#contracts(this.#options.network.chain(domain).config.domainId)
   }
 
+  /** Resolves the ISM whatever else holds the message, and even if it is delivered. */
+  async #survey(record: MessageRecord): Promise<Preparation> {
+    const { message } = record
+    const [done, recipient] = await Promise.all([
+      this.isDone(record, 'latest'),
+      this.#joined(message.destinationDomain).recipient(message.recipient, 'survey'),
+    ])
+    const building = this.#build(record, recipient, 'survey')
+    // A delivery is a fact, whether or not its ISM can still be resolved.
+    if (done) return { status: 'done', tree: (await building.catch(() => undefined))?.tree }
+    const built = await building
+    const wait = this.#gas.unpaid(record) ?? recipient.missing
+    if (!wait) return built
+    const call = !recipient.missing && built.status === 'ready' ? built.call : undefined
+    return { status: 'waiting', wait, call, tree: built.tree }
+  }
+
   async #build(
     record: MessageRecord,
     { ism, ismChanges }: Recipient,
     mode: PrepareMode,
-    access: IsmAccess | undefined,
+    access?: IsmAccess,
   ): Promise<Preparation> {
     const { message } = record
     const contracts = this.#joined(message.destinationDomain)

@@ -15,9 +15,11 @@ export function reportIsmBuilds(events: Events, readDefaultIsm: ReadIsm): void {
     // A message with an app context is reported under that, so the read is spared.
     if (record.app !== 'Unknown') return emit(false)
     const domain = record.message.destinationDomain
-    defaultIsms.get(`${domain}`, () => readDefaultIsm(domain)).then(
-      (ism) => emit(ism.toLowerCase() === tree.address.toLowerCase()),
-      () => emit(false),
-    )
+    defaultIsms
+      .get(`${domain}`, () => readDefaultIsm(domain))
+      .then(
+        (ism) => emit(ism.toLowerCase() === tree.address.toLowerCase()),
+        () => emit(false),
+      )
   })
 }

@@ -1,8 +1,8 @@
 import type { Hex } from '@ferry/codec'
 import { byteLength, bytes32ToAddress, numberAt, sliceBytes } from '@ferry/codec'
+import { ReadCache } from '@ferry/io/read-cache'
 import type { ChainReader } from '@ferry/ism'
 import type { Frontier } from '@ferry/merkle'
-import { ReadCache } from '@ferry/io/read-cache'
 import type { Address } from 'viem'
 import type { EvmChain } from '../../../chains/evm/chain.ts'
 import { describeRevert } from '../../../chains/evm/revert.ts'
@@ -14,6 +14,7 @@ import type { Preparation } from '../../../core/preparation.ts'
 import type { Call, Envelope, MessageRecord, Obstacle, Wait } from '../../../core/record.ts'
 import { RpcError } from '../../../core/rpc-error.ts'
 import { watchSignal } from '../../../core/signal-keys.ts'
+import { bigMin } from '../../../support/numbers.ts'
 import type {
   DispatchQuote,
   Draft,
@@ -36,6 +37,7 @@ import { verifyMailbox } from './verify.ts'
 import { noCode, unreadableIsm, waitAfterRevert } from './waits.ts'
 
 const HAS_CODE_MS = 3_600_000
+const BARE_TRANSACTION_GAS = 21_000n
 
 /** Hyperlane's Solidity contracts on one EVM chain. */
 export class EvmHyperlane implements HyperlaneContracts {
@@ -126,6 +128,12 @@ export class EvmHyperlane implements HyperlaneContracts {
     // A ready record stores its call, and a gateway chooses the size of that.
     const wait = overByteLimitOf(call, config)
     return wait ? { status: 'waiting', wait } : { status: 'ready', call }
+  }
+
+  async leastCost(): Promise<bigint> {
+    const { gasPrice, maxFeePerGas, gasPriceCap } = this.#chain.config.transactionOverrides
+    const price = gasPrice ?? (await this.#chain.suggestedPrice('eth_gasPrice'))
+    return BARE_TRANSACTION_GAS * bigMin(price, maxFeePerGas, gasPriceCap)
   }
 
   async payableGas(call: Call): Promise<number | undefined> {

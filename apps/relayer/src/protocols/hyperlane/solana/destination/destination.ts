@@ -2,6 +2,7 @@ import type { Hex } from '@ferry/codec'
 import type { Address } from '@solana/kit'
 import type { SolanaChain } from '../../../../chains/solana/chain.ts'
 import { toAddress } from '../../../../chains/solana/ids.ts'
+import { lamportsReply } from '../../../../chains/solana/replies.ts'
 import { detailsOf } from '../../../../chains/solana/submitter/call.ts'
 import { describeFailure } from '../../../../chains/solana/submitter/failure.ts'
 import { Planner } from '../../../../chains/solana/submitter/planner.ts'
@@ -83,6 +84,11 @@ export class SolanaDestination {
     mode: PrepareMode,
   ): Promise<Preparation> {
     return this.#calls.build(message, metadata, mode)
+  }
+
+  /** Each delivery funds an account, which takes at least the rent of an empty one. */
+  leastCost(): Promise<bigint> {
+    return this.#chain.request('getMinimumBalanceForRentExemption', [0], lamportsReply)
   }
 
   /** Paymasters price these chains by a nominal amount of gas that has nothing to do with compute units. */

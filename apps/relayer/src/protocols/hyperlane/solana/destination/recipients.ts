@@ -1,6 +1,6 @@
 import { bytesToHex, decodeMessage, type Hex } from '@ferry/codec'
-import type { Address } from '@solana/kit'
 import { ReadCache } from '@ferry/io/read-cache'
+import type { Address } from '@solana/kit'
 import { LRUCache } from 'lru-cache'
 import type { SolanaChain } from '../../../../chains/solana/chain.ts'
 import { toAddress, toHex } from '../../../../chains/solana/ids.ts'
@@ -26,7 +26,11 @@ export interface RecipientIsm {
 export class Recipients {
   readonly #chain: SolanaChain
   readonly #views: Views
-  readonly #isProgram = new ReadCache<boolean>({ max: 5_000, ttl: IS_PROGRAM_MS, keeps: (isProgram) => isProgram })
+  readonly #isProgram = new ReadCache<boolean>({
+    max: 5_000,
+    ttl: IS_PROGRAM_MS,
+    keeps: (isProgram) => isProgram,
+  })
   readonly #ismAccounts = new AnswerCache<ListedAccount[]>()
   readonly #isms = new AnswerCache<Address>()
   readonly #last = new LRUCache<Hex, RecipientIsm>({ max: 5_000 })

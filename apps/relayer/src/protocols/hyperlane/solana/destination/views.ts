@@ -27,7 +27,11 @@ export type ViewResult<T> = { ok: true; value: T } | { ok: false; problem: strin
 
 /** Remembers what programs have answered, until a failure or a person asks for a fresh look. */
 export class AnswerCache<T> {
-  readonly #answers = new ReadCache<ViewResult<T>>({ max: 5_000, ttl: ANSWER_MAX_AGE_MS, keeps: ({ ok }) => ok })
+  readonly #answers = new ReadCache<ViewResult<T>>({
+    max: 5_000,
+    ttl: ANSWER_MAX_AGE_MS,
+    keeps: ({ ok }) => ok,
+  })
 
   get(key: readonly unknown[], mode: PrepareMode, ask: () => Promise<ViewResult<T>>): Promise<ViewResult<T>> {
     return this.#answers.get(key.join(), ask, mode !== 'quick')
