@@ -416,6 +416,9 @@ importers:
       '@noble/hashes':
         specifier: ^2.5.1
         version: 2.5.1
+      lru-cache:
+        specifier: ^11
+        version: 11.6.2
       merkletreejs:
         specifier: ^0.6.0
         version: 0.6.0

@@ -67,6 +67,7 @@ export async function fakeOrigin(options = {}) {
     requests,
     announced,
     validators,
+    store,
     ports: {
       merkleTreeHook: HOOK,
       validators,

@@ -92,6 +92,27 @@ test('a merkle-root multisig takes the checkpoint that a quorum shares, despite 
   })
 })
 
+test('a corrupted node of the stored tree is caught before its proof is used', async () => {
+  const { publish, build, store } = await setUp(4, [a], 1)
+  publish(a, LEAF)
+  expect(await build()).toMatchObject({ status: 'ready' })
+  store.write([{ height: 1, index: 0, hash: keccak256('0x02') }])
+  expect(await build()).toMatchObject({ status: 'waiting', reason: 'root-mismatch' })
+})
+
+test.each([
+  ['has a wrong sibling', async (prove) => ({ ...(await prove(LEAF)), siblings: (await prove(0)).siblings })],
+  ['is for another leaf', (prove) => prove(LEAF - 1)],
+])('a proof that claims the signed root and %s is caught', async (_, forge) => {
+  const { publish, build, ports } = await setUp(4, [a], 1)
+  publish(a, LEAF)
+  const proof = (_leaf, checkpoint) => forge((leaf) => ports.proof(leaf, checkpoint))
+  expect(await build({ origin: { ...ports, proof } })).toMatchObject({
+    reason: 'root-mismatch',
+    tree: { validators: [{ detail: expect.stringContaining('the proof does not lead to') }] },
+  })
+})
+
 test('a merkle-root multisig waits for the tree when it cannot prove', async () => {
   const { publish, build, ports } = await setUp(4, [a], 1)
   publish(a, 9)

@@ -6,7 +6,7 @@ import type { Wake } from '../../types/results.ts'
 import { awaitingSignatures } from './awaiting-signatures.ts'
 import { collectSignatures } from './collect-signatures.ts'
 import { quorumIndexOf } from './progress.ts'
-import type { Agreement, SignatureTally } from './signature-tally.ts'
+import type { Agreement, CheckpointCheck, SignatureTally } from './signature-tally.ts'
 import { type Committee, fewestSigners } from './validator-set.ts'
 
 export interface Attempt {
@@ -19,6 +19,8 @@ export type Scheme = (committee: Committee, leafIndex: number, request: MessageR
 
 const MAX_CANDIDATES = { quick: 8, fresh: 32, survey: 32 }
 const SEARCH_MS = 6_000
+
+let verifier: Promise<typeof import('@ferry/merkle/verify')> | undefined
 
 /** Needs the checkpoint at the message's own leaf. */
 export const byMessageId: Scheme = async (committee, leafIndex, { messageId, mode }) => {
@@ -37,7 +39,10 @@ export const byMessageId: Scheme = async (committee, leafIndex, { messageId, mod
 }
 
 /** Takes any checkpoint from the message's leaf on. Trying the newest first lets a backlog share one. */
-export const byMerkleRoot: Scheme = async (committee, leafIndex, { origin, mode }) => {
+export const byMerkleRoot: Scheme = async (committee, leafIndex, { origin, messageId, mode }) => {
+  // It is loaded late, since many relayers never meet a merkle-root ISM.
+  verifier ??= import('@ferry/merkle/verify')
+  const { verifyProof } = await verifier
   const lastLeaf = Math.max(leafIndex, await origin.latestLeafIndex())
   const deadline = performance.now() + SEARCH_MS
   const treeIsBehind = quorumIndexOf(committee.members, committee.threshold) > lastLeaf
@@ -51,19 +56,20 @@ export const byMerkleRoot: Scheme = async (committee, leafIndex, { origin, mode 
       treeWakes.push({ on: 'tree' })
       continue
     }
-    const tally = await collectSignatures(
-      committee,
-      index,
-      ({ root }) => (root === proof.root ? undefined : `has root ${root}, not ${proof.root}`),
-      mode,
-    )
+    const check: CheckpointCheck = ({ root }) => {
+      if (verifyProof({ leaf: messageId, siblings: proof.siblings, root }, leafIndex)) return undefined
+      return root === proof.root
+        ? 'has a root that the proof does not lead to'
+        : `has root ${root}, not ${proof.root}`
+    }
+    const tally = await collectSignatures(committee, index, check, mode)
     if (tally.best && tally.weight >= committee.threshold) {
-      const { merkleTreeHook, messageId } = tally.best.checkpoint
+      const { merkleTreeHook, messageId: checkpointMessageId } = tally.best.checkpoint
       const signatures = signaturesOf(tally.best, committee)
       const metadata = encodeMerkleRootMetadata({
         merkleTreeHook,
         leafIndex,
-        checkpointMessageId: messageId,
+        checkpointMessageId,
         proof: proof.siblings,
         checkpointIndex: index,
         signatures,

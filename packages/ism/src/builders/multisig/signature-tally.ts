@@ -21,7 +21,7 @@ export class SignatureTally {
   /** The heaviest agreement on one that cannot. */
   bestMismatch: Agreement | undefined
   readonly #check: CheckpointCheck
-  readonly #agreements = new Map<Hex, Agreement>()
+  readonly #agreements = new Map<Hex, Agreement & { problem: string | undefined }>()
 
   constructor(index: number, check: CheckpointCheck) {
     this.index = index
@@ -44,12 +44,13 @@ export class SignatureTally {
       checkpoint: signed.checkpoint,
       weight: 0n,
       signers: [],
+      problem: this.#check(signed.checkpoint),
     }
     this.#agreements.set(signed.digest, agreement)
     agreement.weight += member.weight
     agreement.signers.push({ ...member, signature: signed.signature })
 
-    const problem = this.#check(signed.checkpoint)
+    const { problem } = agreement
     const side = problem ? 'bestMismatch' : 'best'
     if (agreement.weight > (this[side]?.weight ?? -1n)) this[side] = agreement
     return problem ? { outcome: 'invalid', detail: `its checkpoint ${this.index} ${problem}` } : signed
