@@ -4,7 +4,7 @@ import { Windows } from './windows.ts'
 
 /** Its preparations end only when the test says so. */
 function windowsUnderTest() {
-  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] })
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] })
   onTestFinished(() => vi.useRealTimers())
   const windows = new Windows()
   const started = []
@@ -65,13 +65,21 @@ test("a sender's flood over many recipients holds up no other sender", async () 
   expect(started.at(-1).recipient).toBe('0xb')
 })
 
-test("preparations that hang or throw give up their places to the recipient's later ones", async () => {
+test('a preparation that throws gives up its place', async () => {
   const { send, started, results } = windowsUnderTest()
-  await send(65, () => '0xa')
+  await send(33, () => '0xa')
   for (const { reject } of started.splice(0)) reject(new Error('no answer'))
   await nextTurn()
-  expect([results.length, started.length]).toEqual([32, 32])
+  expect([results.length, started.length]).toEqual([32, 1])
+})
+
+test("a window that is full of hanging preparations lets the recipient's later ones through", async () => {
+  const { send, finish, started, results } = windowsUnderTest()
+  await send(100, () => '0xa')
+  expect(started.splice(0)).toHaveLength(32)
   vi.advanceTimersByTime(1_500)
   await nextTurn()
-  expect([results.length, started.length]).toEqual([32, 33])
+  expect(started).toHaveLength(1)
+  while (started.length > 0) await finish(started.length, 1)
+  expect(results).toHaveLength(68)
 })

@@ -4,6 +4,7 @@ import pLimit, { type LimitFunction } from 'p-limit'
 import { type Flow, partiesOf } from '../../core/fair-queue.ts'
 import { COSTLY_MS } from '../../core/preparation.ts'
 import type { Wait } from '../../core/record.ts'
+import { systemClock } from '../../support/clock.ts'
 import { clamp } from '../../support/numbers.ts'
 import type { Charge } from './decide.ts'
 
@@ -11,7 +12,7 @@ import type { Charge } from './decide.ts'
 const RECIPIENT = { workMs: 512, least: 2, most: 128 }
 /** More than one recipient can fill, so that the sender's other recipients keep some room. */
 const SENDER_WINDOW = 160
-/** A preparation that takes this long is waiting rather than working, and leaves its windows. */
+/** A preparation that takes this long may hang. It may also be costly, so they give up their places one at a time. */
 const HANGING_MS = 1_500
 /** A cost is believed at once, and fades by this factor with each cheaper preparation. */
 const FADING = 0.9
@@ -19,20 +20,32 @@ const FADING = 0.9
 const PUT_OFF = { beyond: 32, soonestMs: 2_000, spacingMs: 200 }
 const REMEMBERED = { max: 2_000, ttl: 60_000, updateAgeOnGet: true }
 
-interface Recipient {
-  window: LimitFunction
-  costMs: number
-  queued: number
+class Window {
+  readonly limit: LimitFunction
+  #freedAt = Number.NEGATIVE_INFINITY
+
+  constructor(size: number) {
+    this.limit = pLimit(size)
+  }
+
+  run<T>(start: () => Promise<T>): Promise<T> {
+    return new Promise((resolve) => {
+      void this.limit(async () => {
+        const work = start()
+        resolve(work)
+        const ended = Promise.allSettled([work])
+        if (await within(ended, HANGING_MS)) return
+        if (systemClock.uptime() - this.#freedAt < HANGING_MS / 2) await ended
+        else this.#freedAt = systemClock.uptime()
+      })
+    })
+  }
 }
 
-function inWindow<T>(window: LimitFunction, start: () => Promise<T>): Promise<T> {
-  return new Promise((resolve) => {
-    void window(() => {
-      const work = start()
-      resolve(work)
-      return within(work, HANGING_MS).catch(() => undefined)
-    })
-  })
+interface Recipient {
+  window: Window
+  costMs: number
+  queued: number
 }
 
 const windowFor = (costMs: number): number =>
@@ -49,11 +62,11 @@ const recipientBusy = (queued: number): Wait => ({
 export class Windows {
   readonly #recipients = new LRUCache<string, Recipient>({
     ...REMEMBERED,
-    memoMethod: () => ({ window: pLimit(windowFor(COSTLY_MS)), costMs: COSTLY_MS, queued: 0 }),
+    memoMethod: () => ({ window: new Window(windowFor(COSTLY_MS)), costMs: COSTLY_MS, queued: 0 }),
   })
-  readonly #senders = new LRUCache<string, LimitFunction>({
+  readonly #senders = new LRUCache<string, Window>({
     ...REMEMBERED,
-    memoMethod: () => pLimit(SENDER_WINDOW),
+    memoMethod: () => new Window(SENDER_WINDOW),
   })
 
   /** Calls `prepare` once there is room, or `putOff` if a costly recipient has too many messages waiting. */
@@ -62,13 +75,13 @@ export class Windows {
     const recipient = this.#recipients.memo(recipientKey)
     const charge: Charge = (costMs) => {
       recipient.costMs = Math.max(costMs, recipient.costMs * FADING)
-      recipient.window.concurrency = windowFor(recipient.costMs)
+      recipient.window.limit.concurrency = windowFor(recipient.costMs)
     }
     recipient.queued++
-    return inWindow(recipient.window, async () => {
+    return recipient.window.run(async () => {
       const queued = --recipient.queued
       if (recipient.costMs > COSTLY_MS && queued >= PUT_OFF.beyond) return putOff(recipientBusy(queued))
-      return inWindow(this.#senders.memo(senderKey), () => prepare(charge))
+      return this.#senders.memo(senderKey).run(() => prepare(charge))
     })
   }
 }
