@@ -13,6 +13,16 @@ export function highestQuorumIndex(validators: readonly Progress[], threshold: b
   return -1
 }
 
+/** As many of the first as it takes to reach `threshold`. */
+export function firstQuorum<T extends { weight: bigint }>(validators: readonly T[], threshold: bigint): T[] {
+  let weight = 0n
+  return validators.filter((validator) => {
+    const isNeeded = weight < threshold
+    weight += validator.weight
+    return isNeeded
+  })
+}
+
 /**
  * The fewest validators of which one must move before the quorum's index can rise. Those that are ahead of it
  * already count, and the rest that are left out are too light to complete a quorum by themselves.
@@ -29,4 +39,15 @@ export function decisive<T extends Progress>(validators: readonly T[], threshold
       unwatched -= weight
       return isNeeded
     })
+}
+
+/**
+ * The few validators to look at while none is ahead of the quorum; `undefined` once one is. Together they are likely
+ * to include a member of the next quorum. `validators` come in the order in which they should take turns.
+ */
+export function scouts<T extends Progress>(validators: readonly T[], threshold: bigint): T[] | undefined {
+  const index = highestQuorumIndex(validators, threshold)
+  if (index < 0 || validators.some(({ latestIndex }) => latestIndex > index)) return undefined
+  const level = validators.filter(({ latestIndex }) => latestIndex === index)
+  return level.slice(0, Number(level.reduce((total, { weight }) => total + weight, 0n) / threshold))
 }

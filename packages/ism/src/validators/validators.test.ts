@@ -76,17 +76,47 @@ test('a flag is reported even when nobody waited for its read', async () => {
   expect(flags.at(-1)).toBe(true)
 })
 
-test('a poll reads only validators that a quorum cannot do without, and the rest once one of them moves', async () => {
+async function pollsAtIndex3(threshold) {
   const { validators, requests, publish } = await fakeOrigin()
   const poll = async () => {
     await sleep(INDEX_MAX_AGE_MS + 1)
     requests.length = 0
-    return [await validators.quorumIndex(quorumOf(SIGNERS, 4)), requests.length]
+    const index = await validators.quorumIndex(quorumOf(SIGNERS, threshold))
+    await sleep(1)
+    const checkpoints = requests.filter((path) => path.includes('with_id')).length
+    return { index, indexReads: requests.length - checkpoints, checkpoints }
   }
   for (const signer of SIGNERS) publish(signer, 3)
-  expect(await poll()).toEqual([3, 5])
-  for (const signer of SIGNERS.slice(2)) publish(signer, 4)
-  expect(await poll()).toEqual([3, 2])
-  publish(b, 4)
-  expect(await poll()).toEqual([4, 5])
+  expect(await poll()).toEqual({ index: 3, indexReads: 5, checkpoints: 0 })
+  return { poll, publish }
+}
+
+test('a poll reads one index while nobody has signed, and then only the checkpoints of a quorum', async () => {
+  const { poll, publish } = await pollsAtIndex3(3)
+  expect(await poll()).toEqual({ index: 3, indexReads: 1, checkpoints: 0 })
+  for (const signer of SIGNERS) publish(signer, 4)
+  expect(await poll()).toEqual({ index: 4, indexReads: 1, checkpoints: 3 })
 })
+
+test('once a validator is ahead, a poll reads those that a quorum cannot do without', async () => {
+  const { poll, publish } = await pollsAtIndex3(4)
+  for (const signer of [a, ...SIGNERS.slice(3)]) publish(signer, 4)
+  expect((await poll()).index).toBe(3)
+  expect(await poll()).toEqual({ index: 3, indexReads: 2, checkpoints: 0 })
+  publish(b, 4)
+  expect((await poll()).index).toBe(4)
+})
+
+test.each([
+  [1, 1],
+  [2, 2],
+  [3, 3],
+])(
+  'a quorum of the last %i validators is found within %i polls, though the others have stopped',
+  async (threshold, polls) => {
+    const { poll, publish } = await pollsAtIndex3(threshold)
+    for (const signer of SIGNERS.slice(-threshold)) publish(signer, 4)
+    for (let earlier = 1; earlier < polls; earlier++) await poll()
+    expect((await poll()).index).toBe(4)
+  },
+)

@@ -1,4 +1,5 @@
 import { type Address, addressToBytes32, type Hex, isHex } from '@ferry/codec'
+import { within } from '@ferry/io/timing'
 import { LRUCache } from 'lru-cache'
 import { evmStorageLocations } from '../evm/storage-locations.ts'
 import { TokenBucket } from '../pacing.ts'
@@ -9,7 +10,7 @@ import type { CheckpointWake } from '../types/results.ts'
 import { Announcements, REREAD_MS } from './announcements.ts'
 import { type OpenFiles, openFiles } from './files.ts'
 import type { LocationRules } from './locations.ts'
-import { decisive, highestQuorumIndex, type Progress } from './quorum-index.ts'
+import { decisive, firstQuorum, highestQuorumIndex, type Progress, scouts } from './quorum-index.ts'
 import { Validator, type ValidatorSettings } from './validator.ts'
 import { ValidatorCache } from './validator-cache.ts'
 
@@ -50,6 +51,17 @@ export interface ValidatorsOptions extends CommonOptions {
 export interface ReaderValidatorsOptions extends CommonOptions {
   announcements: StorageLocationsReader
 }
+
+interface Weighted {
+  validator: Validator
+  weight: bigint
+}
+
+/** How far each has got. Those that a poll has left alone for longest come first. */
+export const progressOf = (members: readonly Weighted[]): (Progress & Weighted)[] =>
+  members
+    .map(({ validator, weight }) => ({ validator, weight, latestIndex: validator.reachedIndex }))
+    .sort((a, b) => a.validator.polledAt - b.validator.polledAt)
 
 export interface ValidatorStatus {
   /** As announced, oldest first. This is outside text. */
@@ -104,31 +116,14 @@ export class Validators {
    * waits for no slow validator or announcement, and rarely asks the chain for locations that it has.
    */
   async quorumIndex(wake: Pick<CheckpointWake, 'validators' | 'weight'>): Promise<number> {
-    const members = wake.validators.map(({ address, weight }) => ({ validator: this.#get(address), weight }))
+    const members = wake.validators.map(({ address, weight }) => ({
+      validator: this.#get(address),
+      weight: BigInt(weight),
+    }))
     const threshold = BigInt(wake.weight)
-    const progress = (): (Progress & { validator: Validator })[] =>
-      members.map(({ validator, weight }) => ({
-        validator,
-        latestIndex: validator.reachedIndex,
-        weight: BigInt(weight),
-      }))
-    const lookAt = (some: readonly Validator[]): Promise<unknown> =>
-      Promise.all(some.map((validator) => this.#lookAt(validator)))
-    const all = members.map(({ validator }) => validator)
-    if (all.length > USUAL_SET) await lookAt(this.#turnOf(all))
-    else {
-      const before = progress()
-      const watched = new Set(decisive(before, threshold).map(({ validator }) => validator))
-      const first = all.filter(
-        (validator) => watched.has(validator) || validator.isIndexOlderThan(UNWATCHED_MS),
-      )
-      await lookAt(first)
-      // A validator that has moved may make a quorum with others that moved unseen.
-      const hasMoved = before.some(({ validator, latestIndex }) => validator.reachedIndex > latestIndex)
-      if (hasMoved && highestQuorumIndex(progress(), threshold) <= highestQuorumIndex(before, threshold))
-        await lookAt(all.filter((validator) => !first.includes(validator)))
-    }
-    return highestQuorumIndex(progress(), threshold)
+    if (members.length <= USUAL_SET) await this.#poll(members, threshold)
+    else await this.#lookAt(progressOf(members).slice(0, this.#largeSetLooks.take(LARGE_SET_LOOKS.perPoll)))
+    return highestQuorumIndex(progressOf(members), threshold)
   }
 
   /** Call on a `ValidatorAnnouncement` event. */
@@ -151,18 +146,41 @@ export class Validators {
     await Promise.all(this.#validators.all().map((validator) => validator.close()))
   }
 
-  /** The members of a large set that one poll looks at: those that have waited longest. */
-  #turnOf(members: readonly Validator[]): readonly Validator[] {
-    const looks = this.#largeSetLooks.take(LARGE_SET_LOOKS.perPoll)
-    return looks === 0 ? [] : members.toSorted((a, b) => a.polledAt - b.polledAt).slice(0, looks)
+  /** Reads as little as shows whether the quorum has moved. */
+  async #poll(members: readonly Weighted[], threshold: bigint): Promise<void> {
+    const before = progressOf(members)
+    const watched = scouts(before, threshold) ?? decisive(before, threshold)
+    const first = before.filter(
+      (one) => watched.includes(one) || one.validator.isIndexOlderThan(UNWATCHED_MS),
+    )
+    await this.#lookAt(first)
+    const quorum = highestQuorumIndex(before, threshold)
+    const moved = first.filter(
+      ({ validator, latestIndex }) => validator.reachedIndex > Math.max(latestIndex, quorum),
+    )
+    if (moved.length === 0) return
+
+    // Others may have moved unseen. Their checkpoints tell, and a waiting message is about to need those anyway.
+    const index = Math.min(...moved.map(({ validator }) => validator.reachedIndex))
+    const hasReached = ({ validator }: Weighted): boolean => validator.reachedIndex >= index
+    const hasRisen = (): boolean => highestQuorumIndex(progressOf(members), threshold) > quorum
+    const unseen = before.filter((one) => !first.includes(one) && !hasReached(one))
+    unseen.sort((a, b) => b.latestIndex - a.latestIndex)
+    const likeliest = quorum < 0 ? [] : firstQuorum([...before.filter(hasReached), ...unseen], threshold)
+    const checkpoints = Promise.allSettled(likeliest.map(({ validator }) => validator.checkpoint(index)))
+    if (!hasRisen()) await within(checkpoints, POLL_PATIENCE_MS)
+    if (!hasRisen()) await this.#lookAt(unseen.filter((one) => !hasReached(one)))
   }
 
-  async #lookAt(validator: Validator): Promise<void> {
-    validator.polledAt = performance.now()
-    // While the origin is down, the validators that are already located can still make a quorum.
-    await this.#announcements.loadBriefly(validator, LOCATIONS_MAX_AGE_MS)
-    await validator.refreshIndex({ maxAgeMs: INDEX_MAX_AGE_MS, patienceMs: POLL_PATIENCE_MS })
-    validator.probeNextCheckpoint()
+  async #lookAt(members: readonly Weighted[]): Promise<void> {
+    const looks = members.map(async ({ validator }) => {
+      validator.polledAt = performance.now()
+      // While the origin is down, the validators that are already located can still make a quorum.
+      await this.#announcements.loadBriefly(validator, LOCATIONS_MAX_AGE_MS)
+      await validator.refreshIndex({ maxAgeMs: INDEX_MAX_AGE_MS, patienceMs: POLL_PATIENCE_MS })
+      validator.probeNextCheckpoint()
+    })
+    await Promise.all(looks)
   }
 
   #get(anyCase: Address): Validator {

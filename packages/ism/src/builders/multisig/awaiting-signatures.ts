@@ -36,7 +36,7 @@ function stateOf(
   if (answer?.outcome === 'failed') return { state: 'unreachable', detail: answer.detail }
   if (validator.problem) return { state: 'unreachable', detail: validator.problem }
   if (!validator.hasLocation) return { state: 'unannounced' }
-  if (validator.latestIndex < index) return { state: 'behind' }
+  if (validator.reachedIndex < index) return { state: 'behind' }
   if (answer?.outcome !== 'missing') return { state: 'not-asked' }
   const status = answer.denied ? ' (HTTP 403)' : ''
   return { state: 'behind', detail: `it lists checkpoint ${index} but does not serve it${status}` }

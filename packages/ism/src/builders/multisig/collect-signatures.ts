@@ -59,7 +59,7 @@ function askingOrder(index: number): (a: Member, b: Member) => number {
   return (a, b) =>
     Number(a.validator.suspect) - Number(b.validator.suspect) ||
     Number(b.weight - a.weight) ||
-    Number(b.validator.latestIndex >= index) - Number(a.validator.latestIndex >= index) ||
+    Number(b.validator.reachedIndex >= index) - Number(a.validator.reachedIndex >= index) ||
     a.validator.lastFaultAt - b.validator.lastFaultAt
 }
 
@@ -74,9 +74,9 @@ async function ask(
   mode: BuildMode,
 ): Promise<CheckpointAnswer | undefined> {
   try {
-    if (mode === 'quick' && validator.latestIndex < index) {
+    if (mode === 'quick' && validator.reachedIndex < index) {
       await catchUp(validator, index, mode)
-      if (validator.latestIndex < index) return undefined
+      if (validator.reachedIndex < index) return undefined
     }
     return await validator.checkpoint(index)
   } catch (error) {

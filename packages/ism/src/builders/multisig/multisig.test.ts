@@ -39,6 +39,20 @@ test('signatures follow the ISM’s order, and stop at the threshold', async () 
   expect(decodeMessageIdMetadata((await build()).metadata).signatures).toEqual(signatures([e, a]))
 })
 
+test('a message that waits for five validators costs two reads of an index and three of a checkpoint', async () => {
+  const { publish, build, validators, requests } = await setUp(5, SIGNERS, 3)
+  for (const signer of SIGNERS) publish(signer, LEAF - 1)
+  await build({ mode: 'quick' })
+  await sleep(3_000)
+  requests.length = 0
+  const [wake] = (await build({ mode: 'quick' })).wakes
+  await sleep(200)
+  for (const signer of SIGNERS) publish(signer, LEAF)
+  expect(await validators.quorumIndex(wake)).toBe(LEAF)
+  expect(await build({ mode: 'quick' })).toMatchObject({ status: 'ready' })
+  expect(requests.map((path) => path.includes('with_id'))).toEqual([false, false, true, true, true])
+})
+
 test('too few signatures wait for just the validators that are behind', async () => {
   const { publish, build, announced } = await setUp(5, [a, b, c], 2)
   publish(a, LEAF)

@@ -1,30 +1,25 @@
 import { within } from '../../timing.ts'
 import type { BuildMode } from '../../types/mode.ts'
-import { highestQuorumIndex } from '../../validators/quorum-index.ts'
+import { firstQuorum, highestQuorumIndex, scouts } from '../../validators/quorum-index.ts'
 import { INDEX_DOUBT_MS, type Validator } from '../../validators/validator.ts'
-import { INDEX_MAX_AGE_MS, UNWATCHED_MS } from '../../validators/validators.ts'
+import { INDEX_MAX_AGE_MS, progressOf, UNWATCHED_MS } from '../../validators/validators.ts'
 import { type Committee, type Member, totalWeight } from './validator-set.ts'
 
-/** An index that is already high enough need not be read again for a while. */
-const SUFFICIENT_INDEX_MAX_AGE_MS = 5_000
 /** How long the likeliest quorum gets before the other validators are asked too. */
 const LIKELIEST_PATIENCE_MS = 100
 const PATIENCE_MS = { quick: 500, fresh: 1_000, survey: 4_000 }
 
 /** Brings a validator's latest index up to date, as far as it matters for `index`. */
 export function catchUp(validator: Validator, index: number, mode: BuildMode): Promise<void> {
-  const sufficient = mode === 'quick' && validator.latestIndex >= index
+  const sufficient = mode === 'quick' && validator.reachedIndex >= index
   return validator.refreshIndex({
-    maxAgeMs: sufficient ? SUFFICIENT_INDEX_MAX_AGE_MS : INDEX_MAX_AGE_MS,
+    maxAgeMs: sufficient ? UNWATCHED_MS : INDEX_MAX_AGE_MS,
     patienceMs: PATIENCE_MS[mode],
   })
 }
 
 export function quorumIndexOf(members: readonly Member[], threshold: bigint): number {
-  return highestQuorumIndex(
-    members.map(({ validator, weight }) => ({ latestIndex: validator.latestIndex, weight })),
-    threshold,
-  )
+  return highestQuorumIndex(progressOf(members), threshold)
 }
 
 /** Whether to ask for the checkpoint at `index` although the latest indices say that too few have it. */
@@ -35,20 +30,21 @@ export function mayHideQuorum({ members, threshold, ageMs = 0 }: Committee, inde
 
 /** Those that are known to have reached `index` first, then those with no recent fault, the heaviest and the furthest. */
 function likeliestQuorum({ members, threshold }: Committee, index: number): Member[] {
-  let weight = 0n
-  return members
-    .toSorted(
-      ({ validator: a, weight: weightOfA }, { validator: b, weight: weightOfB }) =>
-        Number(b.latestIndex >= index) - Number(a.latestIndex >= index) ||
-        Number(a.suspect) - Number(b.suspect) ||
-        Number(weightOfB - weightOfA) ||
-        b.latestIndex - a.latestIndex,
-    )
-    .filter((member) => {
-      const isNeeded = weight < threshold
-      weight += member.weight
-      return isNeeded
-    })
+  const likeliest = members.toSorted(
+    ({ validator: a, weight: weightOfA }, { validator: b, weight: weightOfB }) =>
+      Number(b.reachedIndex >= index) - Number(a.reachedIndex >= index) ||
+      Number(a.suspect) - Number(b.suspect) ||
+      Number(weightOfB - weightOfA) ||
+      b.reachedIndex - a.reachedIndex,
+  )
+  return firstQuorum(likeliest, threshold)
+}
+
+/** Whether nobody was known to have reached `index`, and the scouts still have not. The poll asks the others. */
+async function isUnsigned({ members, threshold }: Committee, index: number): Promise<boolean> {
+  const asked = scouts(progressOf(members), threshold)?.filter(({ latestIndex }) => latestIndex < index) ?? []
+  await Promise.all(asked.map(({ validator }) => catchUp(validator, index, 'quick')))
+  return asked.length > 0 && members.every(({ validator }) => validator.reachedIndex < index)
 }
 
 /** Whether `asked` hold a quorum at `index`. It answers as soon as enough of them do, unless it is a survey. */
@@ -62,7 +58,7 @@ function claimsOf(
     let weight = 0n
     const reads = asked.map(async (member) => {
       await catchUp(member.validator, index, mode)
-      if (member.validator.latestIndex >= index) weight += member.weight
+      if (member.validator.reachedIndex >= index) weight += member.weight
       if (weight >= threshold && mode !== 'survey') resolve(true)
     })
     Promise.all(reads).then(() => resolve(quorumIndexOf(asked, threshold) >= index), reject)
@@ -74,6 +70,7 @@ export async function quorumClaims(committee: Committee, index: number, mode: Bu
   const { members, threshold } = committee
   const isKnown =
     mode === 'quick' && !members.some(({ validator }) => validator.isIndexOlderThan(UNWATCHED_MS))
+  if (isKnown && (await within(isUnsigned(committee, index), LIKELIEST_PATIENCE_MS))) return false
   const first = isKnown && claimsOf(likeliestQuorum(committee, index), threshold, index, mode)
   return (first && (await within(first, LIKELIEST_PATIENCE_MS))) || claimsOf(members, threshold, index, mode)
 }

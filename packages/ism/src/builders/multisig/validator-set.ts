@@ -1,6 +1,7 @@
 import { LIMITS } from '../../limits.ts'
 import { type Blocked, impossible } from '../../reasons.ts'
 import type { IsmId, ValidatorSet } from '../../types/readers.ts'
+import { firstQuorum } from '../../validators/quorum-index.ts'
 import type { Validator } from '../../validators/validator.ts'
 
 /** One place in a set. An address may hold several, and then its signature counts for each. */
@@ -49,12 +50,6 @@ export function fewestSigners<T extends Pick<Member, 'weight' | 'position'>>(
   signers: readonly T[],
   threshold: bigint,
 ): T[] {
-  const chosen: T[] = []
-  let weight = 0n
-  for (const signer of signers.toSorted((a, b) => Number(b.weight - a.weight) || a.position - b.position)) {
-    if (weight >= threshold) break
-    chosen.push(signer)
-    weight += signer.weight
-  }
-  return chosen.sort((a, b) => a.position - b.position)
+  const heaviestFirst = signers.toSorted((a, b) => Number(b.weight - a.weight) || a.position - b.position)
+  return firstQuorum(heaviestFirst, threshold).sort((a, b) => a.position - b.position)
 }
