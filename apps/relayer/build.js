@@ -1,14 +1,33 @@
 // Bundles the relayer into dist/, or into the folder given as the first argument.
-import { randomUUID } from 'node:crypto'
-import { mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
-import { dirname, join, resolve } from 'node:path'
-import { fileURLToPath, pathToFileURL } from 'node:url'
+import { hash, randomUUID } from 'node:crypto'
+import { mkdirSync, readdirSync, readFileSync, realpathSync, renameSync, writeFileSync } from 'node:fs'
+import { basename, dirname, join, resolve } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { setFlagsFromString } from 'node:v8'
+import { Script } from 'node:vm'
 import { build, transform } from 'esbuild'
+import { growingCaches, replaced, snapshots, usedPartsOfBullMq } from './bundle/plugins.js'
 
 const root = fileURLToPath(new URL('.', import.meta.url))
 const outdir = resolve(process.argv[2] ?? join(root, 'dist'))
 
-/** A running Ferry loads chunks late, so no file is ever half written, and old chunks stay. */
+/** Modules that many relayers never need. Each is a file of its own, read when a module that imports it is loaded. */
+const LOADED_WITH_IMPORTER = [
+  '@aws-sdk/client-kms',
+  '@fastify/swagger',
+  '@solana/kit',
+  'fastify',
+  'google-auth-library',
+  'zod',
+  join(root, 'src/config/built-in/snapshot.ts'),
+  // A thread needs a file to run, and the script cannot call `import()`.
+  join(root, 'src/engine/match-thread.ts'),
+  join(root, 'src/protocols/hyperlane/import-plugin.ts'),
+]
+/** Like those, but their importers are always loaded. So these are read when one of their named exports is used. */
+const LOADED_ON_USE = ['@noble/curves/secp256k1.js', 'cron-parser', 're2js', 'undici', 'yaml']
+
+/** A running Ferry loads files late, so none is ever half written, and old ones stay. */
 function publish(path, contents) {
   const draft = `${path}.${randomUUID()}`
   mkdirSync(dirname(path), { recursive: true })
@@ -32,19 +51,6 @@ async function publishConsole() {
   publish(join(outdir, 'console/main.js'), outputFiles[0].contents)
 }
 
-/** Runs the modules that read Hyperlane's registry and the Lua files, and bundles their results in their place. */
-const snapshots = {
-  name: 'snapshots',
-  setup(bundler) {
-    bundler.onLoad({ filter: /(built-in|lua)[/\\]snapshot\.ts$/ }, async ({ path }) => {
-      const define = { 'import.meta.url': JSON.stringify(pathToFileURL(path)) }
-      const { code } = await transform(readFileSync(path), { loader: 'ts', format: 'esm', define })
-      const { snapshot } = await import(`data:text/javascript,${encodeURIComponent(code)}`)
-      return { contents: `export const snapshot = JSON.parse(${JSON.stringify(JSON.stringify(snapshot))})` }
-    })
-  },
-}
-
 function licenceNotice(folder) {
   const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'))
   const texts = readdirSync(folder, { withFileTypes: true })
@@ -53,47 +59,113 @@ function licenceNotice(folder) {
   return [`${name} ${version} (${license ?? 'see below'})`, ...texts].join('\n\n')
 }
 
-function licenceNotices(metafile) {
-  const inputs = Object.values(metafile.outputs).flatMap((output) => Object.keys(output.inputs))
+function licenceNotices(inputs) {
   const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input) ?? []))
   folders.add('node_modules/@hyperlane-xyz/registry')
   const notices = new Set([...folders].map((folder) => licenceNotice(resolve(root, folder))))
   return `${['This bundle contains the following packages.', ...[...notices].sort()].join(`\n\n${'-'.repeat(80)}\n\n`)}\n`
 }
 
-const { outputFiles, metafile } = await build({
-  absWorkingDir: root,
-  entryPoints: { main: 'src/cli/main.ts' },
-  outdir,
-  // Chunks sit beside main.js, so that `import.meta.url` has the same folder in all of them.
-  chunkNames: '[name]-[hash]',
-  bundle: true,
-  splitting: true,
-  format: 'esm',
-  platform: 'node',
-  target: 'node20.19',
-  conditions: ['ferry-source', 'module'],
-  plugins: [snapshots],
-  // Native accelerators. The code that loads each one works without it.
-  external: ['secp256k1', 'msgpackr-extract'],
-  // Bundled CommonJS still calls `require` for Node's own modules.
-  banner: {
-    js: "import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);",
-  },
-  // Profiles and stack traces should show the names of the source.
-  minify: false,
-  legalComments: 'none',
-  logLevel: 'warning',
-  metafile: true,
-  write: false,
-}).catch((error) => {
-  if (!error.errors) throw error
-  process.exit(1)
-})
+const inputs = []
 
-const entry = outputFiles.find((file) => file.path === join(outdir, 'main.js'))
-for (const file of outputFiles) if (file !== entry) publish(file.path, file.contents)
+/** Gives one CommonJS file, in ASCII: one other character would double the size of its source in memory. */
+async function bundle(entry, { plugins = [], ...options }) {
+  const { outputFiles, metafile } = await build({
+    absWorkingDir: root,
+    entryPoints: [entry],
+    bundle: true,
+    format: 'cjs',
+    platform: 'node',
+    target: 'node20.19',
+    conditions: ['ferry-source', 'module'],
+    plugins: [...plugins, snapshots],
+    define: { 'import.meta.url': 'importMetaUrl' },
+    // Native accelerators, clients that Ferry does not give BullMQ, and the bundle's other files.
+    external: ['secp256k1', 'msgpackr-extract', 'pg', '@valkey/valkey-glide', '*.part.cjs'],
+    // Profiles and stack traces should show the names of the source.
+    minify: false,
+    legalComments: 'none',
+    logLevel: 'warning',
+    metafile: true,
+    write: false,
+    ...options,
+  }).catch((error) => {
+    if (!error.errors) throw error
+    process.exit(1)
+  })
+  inputs.push(...Object.values(metafile.outputs).flatMap((output) => Object.keys(output.inputs)))
+  return outputFiles[0].text.replace(
+    /[^\0-\x7f]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  )
+}
+
+/** Names the file by its contents, and gives that name as an import. */
+function publishCode(name, extension, code) {
+  const file = `${name}-${hash('sha256', code).slice(0, 8)}${extension}`
+  publish(join(outdir, file), code)
+  return `./${file}`
+}
+
+/** Gives the code that loads the module's file. */
+async function publishPart(module) {
+  const banner = {
+    js: "'use strict'; const importMetaUrl = require('node:url').pathToFileURL(__filename).href;",
+  }
+  // Only BullMQ depends on it.
+  const nodePaths = [join(realpathSync(join(root, 'node_modules/bullmq')), '..')]
+  const code = await bundle(module, { banner, nodePaths })
+  return `require('${publishCode(basename(module).split('.')[0], '.part.cjs', code)}')`
+}
+
+/** The code that takes each part's place in the script. */
+async function publishParts() {
+  const modules = [...LOADED_WITH_IMPORTER, ...LOADED_ON_USE]
+  const loaders = new Map(await Promise.all(modules.map(async (name) => [name, await publishPart(name)])))
+  const sources = new Map(LOADED_WITH_IMPORTER.map((name) => [name, `module.exports = ${loaders.get(name)}`]))
+  sources.set('zod/v4/core', `module.exports = ${loaders.get('zod')}.core`)
+  // esbuild copies a module's own properties as it is imported, and keeps its prototype.
+  for (const name of LOADED_ON_USE)
+    sources.set(
+      name,
+      `let loaded
+      const get = (_, key) => (key === '__esModule' ? false : (loaded ??= ${loaders.get(name)})[key])
+      module.exports = Object.create(new Proxy({}, { get }))`,
+    )
+  // A direct request needs a fifth of undici.
+  sources.set(
+    'undici',
+    `${sources.get('undici')}
+    Object.defineProperties(module.exports, {
+      Agent: { value: require('undici/lib/dispatcher/agent.js') },
+      Dispatcher: { value: require('undici/lib/dispatcher/dispatcher.js') },
+    })`,
+  )
+  return sources
+}
+
+/** Compiles every function, and not only those that run as the script is loaded. */
+function bytecodeOf(code) {
+  setFlagsFromString('--no-lazy')
+  const script = new Script(code)
+  // The bytecode records the flags, which must be those of a new process.
+  setFlagsFromString('--lazy')
+  return script.createCachedData()
+}
+
+const code = await bundle('src/cli/main.ts', {
+  plugins: [replaced(await publishParts(), root), usedPartsOfBullMq, growingCaches],
+  alias: { bullmq: 'bullmq/dist/esm/index.js', 'lru-cache': 'lru-cache/raw' },
+  banner: { js: "(function (require, importMetaUrl) { 'use strict';" },
+  footer: { js: '})' },
+  supported: { 'dynamic-import': false },
+})
+const script = publishCode('ferry', '.js', code)
+publish(join(outdir, `${script}.${process.platform}-${process.arch}.bin`), bytecodeOf(code))
 await publishConsole()
-publish(join(outdir, 'THIRD-PARTY-NOTICES.txt'), licenceNotices(metafile))
-// Last, so that every chunk it names is already there.
-publish(entry.path, entry.contents)
+publish(join(outdir, 'THIRD-PARTY-NOTICES.txt'), licenceNotices(inputs))
+// Last, so that every file it names is already there.
+const entry = await transform(readFileSync(join(root, 'bundle/main.js')), {
+  define: { SCRIPT: JSON.stringify(script) },
+})
+publish(join(outdir, 'main.js'), entry.code)

@@ -3,6 +3,7 @@ import { didYouMean, printable } from '../config/spelling.ts'
 import { isRpcError } from '../core/rpc-error.ts'
 import { Exit, ExitError } from '../support/exit.ts'
 import { StartError } from '../support/start-error.ts'
+import { tuneV8 } from './commands/run/v8.ts'
 import { note, printJson } from './terminal/output.ts'
 
 interface Command {
@@ -12,7 +13,16 @@ interface Command {
 }
 
 const COMMANDS = new Map<string, Command>([
-  ['run', { summary: 'Relay messages.', load: () => import('./commands/run/command.ts') }],
+  [
+    'run',
+    {
+      summary: 'Relay messages.',
+      load: () => {
+        tuneV8()
+        return import('./commands/run/command.ts')
+      },
+    },
+  ],
   ['config', { summary: 'Check or show the config.', load: () => import('./commands/config/command.ts') }],
   [
     'doctor',
@@ -124,7 +134,13 @@ function fail(error: unknown): number {
 const flushed = (stream: NodeJS.WriteStream): Promise<unknown> =>
   new Promise((resolve) => stream.write('', resolve))
 
-const code = await dispatch(process.argv.slice(2)).catch(fail)
-// An open socket to a chain that hangs must not keep the process alive.
-await Promise.all([flushed(process.stdout), flushed(process.stderr)])
-process.exit(code)
+async function main(): Promise<never> {
+  const code = await dispatch(process.argv.slice(2)).catch(fail)
+  // An open socket to a chain that hangs must not keep the process alive.
+  await Promise.all([flushed(process.stdout), flushed(process.stderr)])
+  process.exit(code)
+}
+
+// A command that waits for something that can never come has not succeeded.
+process.exitCode = Exit.problem
+void main()

@@ -1,4 +1,4 @@
-// Imported only with `import()`, which makes it a file of its own in the bundle that a thread can run.
+// build.js makes this a file of its own, which a thread can run.
 import { once } from 'node:events'
 import { parentPort, Worker, workerData } from 'node:worker_threads'
 import { type MatchingList, type MatchSubject, matchesAny } from '../config/matching-list.ts'

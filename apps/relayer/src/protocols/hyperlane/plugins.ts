@@ -1,7 +1,4 @@
-import { isAbsolute, join } from 'node:path'
-import { pathToFileURL } from 'node:url'
 import { BuilderRegistry, type MetadataBuilder } from '@ferry/ism'
-import { resolve } from 'import-meta-resolve'
 import { StartError } from '../../support/start-error.ts'
 import { errorText, plainText } from '../../support/text.ts'
 
@@ -11,10 +8,8 @@ export async function loadBuilders(plugins: readonly string[], cwd: string): Pro
   const problems: string[] = []
   for (const plugin of plugins) {
     try {
-      const url = isAbsolute(plugin)
-        ? pathToFileURL(plugin).href
-        : resolve(plugin, pathToFileURL(join(cwd, 'index.js')).href)
-      const loaded: { default?: MetadataBuilder | MetadataBuilder[] } = await import(url)
+      const { importPlugin } = await import('./import-plugin.ts')
+      const loaded: { default?: MetadataBuilder | MetadataBuilder[] } = await importPlugin(plugin, cwd)
       if (!loaded.default) throw new Error('It must export a builder, or an array of them, as its default.')
       for (const builder of [loaded.default].flat()) registry.register(builder)
     } catch (error) {

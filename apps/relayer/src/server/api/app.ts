@@ -30,11 +30,17 @@ export type App = FastifyInstance<
 
 export const pathOf = ({ url }: FastifyRequest): string => plainText(url.split('?')[0] as string)
 
+function unused(): never {
+  throw new Error('A route has no compiler for its schemas.')
+}
+
 export function createApp(parts: Parts): App {
   const app = Fastify({
     bodyLimit: LIMITS.bodyBytes,
     // A longer parameter would be a 404 that does not name its cause. Node bounds the whole URL.
     routerOptions: { maxParamLength: 16_384 },
+    // Otherwise Fastify loads Ajv and a serializer, which the compilers below replace.
+    schemaController: { compilersFactory: { buildValidator: unused, buildSerializer: unused } },
     frameworkErrors: (_error, _request, reply: FastifyReply) =>
       void reply.code(400).send({ message: 'The path is not a valid URL. Check its percent-encoding.' }),
   }).withTypeProvider<ZodTypeProvider>()

@@ -1,7 +1,6 @@
 import { randomBytes } from 'node:crypto'
 import { hostname } from 'node:os'
 import { setTimeout as delay } from 'node:timers/promises'
-import { setFlagsFromString } from 'node:v8'
 import { loadConfig } from '../../../config/load.ts'
 import type { Config, RedisTarget } from '../../../config/types.ts'
 import type { Controls } from '../../../core/controls.ts'
@@ -22,7 +21,7 @@ import { Loops } from '../../../support/loops.ts'
 import { StartError } from '../../../support/start-error.ts'
 import { CHAIN_KINDS, openChains } from '../../chain-kinds.ts'
 import { withHelp } from '../../command.ts'
-import { v8FlagsFor } from './v8-flags.ts'
+import { allowYoungGenerationGrowth } from './v8.ts'
 
 const USAGE = `Usage: ferry run [--dry-run] [--key value ...]
 
@@ -107,6 +106,7 @@ async function relay(config: Config, log: Logger): Promise<void> {
     await embedded?.ensureRunning()
     if (embedded) supervising = superviseRedis(embedded, parts, stopping.signal)
     await Promise.race([relayer.start(), stopRequested, relayer.failure])
+    allowYoungGenerationGrowth(true)
     const { roles, metricsPort } = config
     const chains = config.chains.map(({ name }) => name)
     if (relayer.isRunning)
@@ -123,7 +123,6 @@ async function relay(config: Config, log: Logger): Promise<void> {
 }
 
 export const main = withHelp(USAGE, async (argv) => {
-  for (const flag of v8FlagsFor(process.versions.node)) setFlagsFromString(flag)
   const loaded = await loadConfig({ argv, env: process.env, cwd: process.cwd(), kinds: CHAIN_KINDS })
   if (!loaded.ok) throw new StartError(loaded.problems)
   const log = await createLogger(loaded.config.log)
