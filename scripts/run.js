@@ -83,7 +83,7 @@ async function prepare() {
 
 const COMMANDS = {
   build,
-  bench: program('apps/bench/src/main.ts', ensureOfficialCli),
+  bench: program('apps/bench/src/main.ts', ensureOfficialCli, ensureReleases),
   chaos: program('packages/devnet/src/chaos/main.ts'),
   demo: program('packages/devnet/src/demo/main.ts'),
   'go-programs': buildGoPrograms,

@@ -4,6 +4,7 @@ import { parseArgs } from 'node:util'
 import { type Row, TABLE_HEAD, tableRow } from './report.ts'
 import { coldStart } from './scenarios/cold-start.ts'
 import { fleet } from './scenarios/fleet.ts'
+import { footprint } from './scenarios/footprint.ts'
 import { history } from './scenarios/history.ts'
 import { idle } from './scenarios/idle.ts'
 import { latency } from './scenarios/latency.ts'
@@ -16,6 +17,7 @@ import type { BenchOptions } from './testbed.ts'
 const SCENARIOS = new Map<string, (options: BenchOptions) => AsyncGenerator<Row>>([
   ['quiet', quiet],
   ['steady', steady],
+  ['footprint', footprint],
   ['burst', burst],
   ['shapes', otherShapes],
   ['latency', latency],

@@ -1,0 +1,79 @@
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { REPOSITORY_ROOT } from '@ferry/devnet'
+import { timeDeliveries } from '../blocks.ts'
+import { figure, median, percent, type Row } from '../report.ts'
+import { type BenchOptions, type Testbed, withTestbed } from '../testbed.ts'
+import { redisUsage, watchPeakMemory } from '../usage.ts'
+
+/** The release that a start is compared with, since a time in seconds says more of the machine than of Ferry. */
+const BASELINE = 'be6e107'
+const STARTS = 7
+const CAP_SECONDS = 60
+const QUIET = { scrapes: 15, everyMs: 3_000 }
+
+function baselineEntry(): string {
+  const releases: { version: string; commit: string }[] = JSON.parse(
+    readFileSync(join(REPOSITORY_ROOT, 'test/released/releases.json'), 'utf8'),
+  )
+  const release = releases.find(({ commit }) => commit.startsWith(BASELINE))
+  if (!release) throw new Error(`test/released/releases.json does not list ${BASELINE}.`)
+  return join(REPOSITORY_ROOT, '.tools/released', release.version, 'apps/relayer/bin/ferry.js')
+}
+
+async function quietMemory(testbed: Testbed): Promise<Row> {
+  await Promise.all([testbed.startBlocks(), testbed.origin.setMining(1)])
+  const ferry = await testbed.launchFerry()
+  const peakMemory = watchPeakMemory(ferry)
+  for (let scrape = 0; scrape < QUIET.scrapes; scrape++) {
+    for (const path of ['/metrics', '/healthz']) {
+      const { status } = await ferry.get(path)
+      if (status !== 200) throw new Error(`${path} answered ${status}.`)
+    }
+    await sleep(QUIET.everyMs)
+  }
+  const monitoredMb = peakMemory()
+  await ferry.get('/v1/status')
+  const [withApiMb, redisMb] = [peakMemory(), redisUsage(ferry).memoryMb]
+  await ferry.stop()
+  return {
+    measure: 'Peak memory on two quiet chains, MB',
+    ferry: `${figure(monitoredMb)}, or ${figure(withApiMb)} once the admin API is used, and ${figure(redisMb)} in Redis`,
+    target: { text: 'at most 120', met: monitoredMb <= 120 },
+  }
+}
+
+/** The destination mines each transaction at once, so the time is all the relayer's. */
+async function secondsToFirstDelivery(testbed: Testbed, entry?: string): Promise<number> {
+  const { devnet, origin, destination } = testbed
+  const redis = await devnet.startRedis()
+  await origin.dispatch({ to: destination })
+  await devnet.waitForCheckpoints()
+  const [{ delivered, seconds }, ferry] = await Promise.all([
+    timeDeliveries(destination, 1, CAP_SECONDS),
+    devnet.startFerry({ config: { redisUrl: redis.url }, entry, ready: false }),
+  ])
+  if (delivered === 0) throw new Error(`Nothing was delivered.\n${ferry.tail()}`)
+  return seconds
+}
+
+async function startTime(options: BenchOptions): Promise<Row> {
+  const baseline = baselineEntry()
+  const [ours, released]: [number[], number[]] = [[], []]
+  for (let start = 0; start < STARTS; start++) {
+    released.push(await withTestbed(options, (testbed) => secondsToFirstDelivery(testbed, baseline)))
+    ours.push(await withTestbed(options, secondsToFirstDelivery))
+  }
+  const share = median(ours) / median(released)
+  return {
+    measure: 'Process start to the first delivery, with Redis running, median, s',
+    ferry: `${figure(median(ours))} (${percent(share)} of the ${figure(median(released))} of ${BASELINE})`,
+    target: { text: 'at most 55%', met: share <= 0.55 },
+  }
+}
+
+export async function* footprint(options: BenchOptions): AsyncGenerator<Row> {
+  yield await withTestbed(options, quietMemory)
+  yield await startTime(options)
+}
