@@ -86,6 +86,15 @@ export class Devnet {
     return destination.deployMultisigIsm(kind, this.validators, threshold)
   }
 
+  /** Has the validators sign for a chain of any kind that was started apart from this devnet. */
+  async validate(origin: Origin): Promise<void> {
+    for (const validator of this.validators) {
+      validator.follow(origin)
+      await validator.announce(origin.chain)
+    }
+    void origin.follow()
+  }
+
   /** Waits until every validator that is not paused has published every leaf. */
   async waitForCheckpoints(): Promise<void> {
     for (const chain of this.solanaChains) chain.finalize()

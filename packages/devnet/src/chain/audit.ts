@@ -44,7 +44,8 @@ export const PROCESS_ID_TOPIC: Hex = toEventSelector('ProcessId(bytes32)')
 
 const PROCESS_CALL = new RegExp(`${toFunctionSelector('process(bytes,bytes)').slice(2)}(?=0{62}40)`, 'g')
 
-function carriedIds(input: Hex): Hex[] {
+/** The ids of the messages that this calldata asks a mailbox to process, alone or in a batch. */
+export function carriedIds(input: Hex): Hex[] {
   return [...input.matchAll(PROCESS_CALL)].map(({ 0: selector, index }) => {
     const parameters: Hex = `0x${input.slice(index + selector.length)}`
     return keccak256(decodeAbiParameters([{ type: 'bytes' }, { type: 'bytes' }], parameters)[1])

@@ -8,6 +8,7 @@ export { deliveryAccount, dispatch, processAuthority } from './hyperlane/mailbox
 export { ISM_CALL, RECIPIENT_CALL } from './hyperlane/stand-ins.ts'
 export * from './instructions.ts'
 export * from './keys.ts'
+export { parseTransaction } from './ledger/transaction.ts'
 export { SolanaOrigin } from './origin.ts'
 export type { SolanaNode } from './rpc/node.ts'
 export { startHelius } from './services/helius.ts'

@@ -30,24 +30,23 @@ export class Validator implements Account {
     readonly name: string,
     private readonly server: BucketServer,
     origins: readonly Origin[],
-    layout: Layout,
+    private readonly layout: Layout,
   ) {
     const { key, address } = account(name)
     this.key = key
     this.address = address
-    for (const origin of origins) {
-      const state: OriginState = {
-        origin,
-        publisher: this.openStorage(origin, layout),
-        due: 0,
-        delays: new Set(),
-      }
-      this.states.set(origin.chain, state)
-      origin.listeners.push({
-        grew: (count) => this.schedule(state, count),
-        shrank: (count) => this.rewind(state, count),
-      })
-    }
+    for (const origin of origins) this.follow(origin)
+  }
+
+  /** Signs that chain's checkpoints too. It announces nothing. */
+  follow(origin: Origin): void {
+    const publisher = this.openStorage(origin, this.layout)
+    const state: OriginState = { origin, publisher, due: 0, delays: new Set() }
+    this.states.set(origin.chain, state)
+    origin.listeners.push({
+      grew: (count) => this.schedule(state, count),
+      shrank: (count) => this.rewind(state, count),
+    })
   }
 
   /** Publishes nothing new. What is published stays readable. */
