@@ -12,6 +12,7 @@ const SLOW_FILES = [
   'test/faults/backlog',
   'test/faults/chaos',
   'test/faults/redis',
+  'test/conformance/',
   'test/install/install',
   'test/demo',
   'test/solana/sending',
