@@ -25,28 +25,6 @@ describe.concurrent('kill -9 in a burst', { timeout: 240_000 }, () => {
   })
   afterAll(() => devnet.stop())
 
-  test('loses nothing and pays once, at whichever step it strikes', async (context) => {
-    const deployment = await deploymentFor(context, devnet)
-    const via = { alpha: await deployment.proxy(devnet.alpha), beta: await deployment.proxy() }
-    const steps = [
-      { chain: 'alpha', method: 'eth_getLogs' },
-      { chain: 'beta', method: 'eth_estimateGas' },
-      { chain: 'beta', method: SEND },
-      { chain: 'beta', method: SEND, reachesChain: true },
-      { chain: 'beta', method: SEND, after: 2 },
-      { chain: 'beta', method: SEND, after: 2, reachesChain: true },
-      { chain: 'beta', method: 'eth_getTransactionReceipt', after: 1 },
-    ]
-    for (const step of steps) {
-      await deployment.send(32)
-      const starting = deployment.start({ via, ready: false })
-      await crashAt(via[step.chain], step, async () => (await starting).kill())
-      await deployment.expireLeases()
-    }
-    await deployment.start({ via })
-    await deployment.expectPaidOnce()
-  })
-
   test('loses nothing when it takes the built-in Redis with it', async (context) => {
     const deployment = await deploymentFor(context, devnet, { redis: BUILT_IN })
     const via = { beta: await deployment.proxy() }

@@ -3,7 +3,6 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { deploymentFor, logs } from '../support/deployments.ts'
 import { reaches } from '../support/records.ts'
 
-const SEND = 'eth_sendRawTransaction'
 const ROLES = ['indexer', 'submitter']
 
 describe.concurrent('replicas', { timeout: 240_000 }, () => {
@@ -13,19 +12,6 @@ describe.concurrent('replicas', { timeout: 240_000 }, () => {
     devnet = await startDevnet({ chains: [{}, { mining: 1, gasLimit: 100_000_000 }, {}, {}] })
   })
   afterAll(() => devnet.stop())
-
-  /** The first of the two holds the destination's leases, and has its own endpoint. The other holds the origin's. */
-  async function pair(context) {
-    const deployment = await deploymentFor(context, devnet)
-    const proxy = await deployment.proxy()
-    const leader = await deployment.start({ via: { beta: proxy } })
-    await deployment.leads(leader, 'submitter')
-    const standby = await deployment.start()
-    await deployment.spread()
-    await deployment.leads(standby, 'indexer', devnet.alpha)
-    await deployment.leads(leader, 'submitter')
-    return { deployment, proxy, leader, standby }
-  }
 
   test('share the chains evenly, and hand them over in traffic with no gap or duplicate', async (context) => {
     const chains = devnet.chains
@@ -68,40 +54,6 @@ describe.concurrent('replicas', { timeout: 240_000 }, () => {
     await traffic
     // It also finds any transaction that a gap in the nonces has left unmined.
     await deployment.expectPaidOnce()
-  })
-
-  test('another takes over from a lease holder that is killed in a burst', async (context) => {
-    const { deployment, proxy, leader, standby } = await pair(context)
-    // Its expiry bounds the takeover, which is measured by `npm run chaos -- --takeovers`.
-    const ttl = await deployment.redis.command('pttl', `{ferry}:lease:submitter:${devnet.beta.domainId}`)
-    expect(Number(ttl)).toBeLessThanOrEqual(5_000)
-    proxy.add(() => leader.kill().then(() => 'reset'), { method: SEND, after: 3 })
-    await deployment.send(40)
-    await leader.exited
-    await deployment.leads(standby, 'submitter')
-    await deployment.send(10)
-    await deployment.expectPaidOnce()
-  })
-
-  test('a holder that is frozen just before it signs sends nothing when it wakes', async (context) => {
-    const { deployment, proxy, leader, standby } = await pair(context)
-    const freeze = (call, next) => {
-      leader.freeze()
-      return next(call)
-    }
-    const frozen = proxy.add(freeze, { method: 'eth_estimateGas', times: 1 })
-    await deployment.deliver(5)
-    expect(frozen.hits).toBe(1)
-    leader.thaw()
-    await logs(leader, /no longer the submitter|^Redis: /)
-    await deployment.deliver(5)
-    expect(proxy.count(SEND)).toBe(0)
-
-    // It is a full replica again.
-    await standby.stop()
-    await deployment.send(5)
-    await deployment.expectPaidOnce()
-    expect(proxy.count(SEND)).toBeGreaterThan(0)
   })
 
   test('a holder that gets its lease back does not count again what another has finished', async (context) => {

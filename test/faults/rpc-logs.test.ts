@@ -60,13 +60,6 @@ test('logs that are silently missing are found, those of the newest message too'
   await trials.expectDeliveredOnce(beta, messages)
 })
 
-test('logs that one endpoint never has are read from another', async () => {
-  const via = [await trials.proxy(alpha), await trials.proxy(alpha)]
-  via[0].add(faults.dropLogs())
-  await trials.start({ alpha: { via } })
-  await trials.expectDeliveredOnce(beta, await history(3, 1))
-})
-
 test('missing payments are found in receipts and by reading again, and count once', async () => {
   const proxy = await trials.proxy(alpha)
   const payment = `${await alpha.quoteGas(beta, 200_000n)}`

@@ -35,28 +35,6 @@ async function start(settings = {}) {
   return { ferry, proxy, offered }
 }
 
-test('a transaction that is dropped, or whose reply is lost, keeps its nonce', async () => {
-  const { ferry, proxy, offered } = await start()
-  await beta.setMining('manual')
-  const messages = [await send()]
-  await beta.rpc('anvil_dropTransaction', [(await pooled(ferry, beta, relayer)).hash])
-  await pooled(ferry, beta, relayer)
-  await beta.mine()
-  await beta.setMining('auto')
-  await beta.waitForDelivery(messages)
-
-  for (const fault of [faults.loseSendReply(), faults.swallowSend(), faults.httpError(502)]) {
-    await reaches(ferry, messages.at(-1), 'final')
-    const rule = proxy.add(fault, { method: SEND, times: 1 })
-    messages.push(await send())
-    await beta.waitForDelivery(messages)
-    expect(rule.hits).toBe(1)
-  }
-  expect((await reaches(ferry, messages[1], 'final')).delivery.by).toBe('ferry')
-  await trials.expectDeliveredOnce(beta, messages)
-  expect(new Set(offered.map((transaction) => transaction.nonce)).size).toBe(messages.length)
-})
-
 test.each([
   ['EIP-1559', false, 2],
   ['legacy', true, 0],

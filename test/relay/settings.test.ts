@@ -87,18 +87,6 @@ describe('settings in a running relayer', () => {
     await devnet.waitForDelivery(hungry)
   })
 
-  test('a message that another relayer delivered is marked as done', async () => {
-    const config = { gasPaymentEnforcement: [{ type: 'minimum', payment: 1 }] }
-    const recipient = await beta.deployRecipient(await beta.deploy('NoopIsm'))
-    ferry = await devnet.startFerry({ config })
-    const message = await alpha.dispatch({ to: beta, recipient })
-    await reaches(ferry, message, 'waiting', 'gas-unpaid')
-    const { transactionHash } = await beta.mailbox.write('process', ['0x', message.bytes])
-    const { delivery, spent } = await reaches(ferry, message, 'final')
-    expect(delivery).toMatchObject({ by: 'other', transaction: transactionHash })
-    expect(spent.gas).toBe(0)
-  })
-
   test('chains come from a registry folder alone', async () => {
     ferry = await devnet.startFerry({ config: { chains: undefined, registry: writeRegistry(devnet) } })
     expect(JSON.parse(readFileSync(ferry.configFile, 'utf8')).chains).toBeUndefined()

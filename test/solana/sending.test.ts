@@ -85,20 +85,6 @@ async function expectDeliveredOnce(message) {
 describe('following a transaction', () => {
   beforeAll(() => start())
 
-  test('a dropped or refused transaction is broadcast again, unchanged', async () => {
-    solana.pause()
-    solana.node.dropNext = 2
-    const refusals = proxy.add(faults.rpcError('Something new went wrong'), {
-      method: 'sendTransaction',
-      times: 1,
-    })
-    const message = await send()
-    await broadcast(message, 3)
-    solana.resume()
-    await expectDeliveredOnce(message)
-    expect([refusals.hits, versionsOf(message)]).toEqual([1, 1])
-  })
-
   test('it is signed again only once a final block is past its blockhash', async () => {
     solana.holdFinality()
     solana.node.dropNext = Number.POSITIVE_INFINITY

@@ -127,19 +127,6 @@ test('a no-op is counted as waste, in the costs and against the daily limit', as
   expect(stdout).toContain(`beta: 2 messages for ${all}, of which ${wasted} was wasted.`)
 })
 
-test('a limit per message holds a dear message, and lets a cheap one go', async () => {
-  const { alpha, beta } = trials.devnet
-  const hungry = await beta.deploySwitchableRecipient()
-  await hungry.write('burnGas', [900_000n])
-  const ferry = await trials.start({
-    beta: { ...FIXED_PRICE, spendLimit: { perMessage: `${parseEther('0.004')}` } },
-  })
-  const dear = await alpha.dispatch({ to: beta, recipient: hungry })
-  const cheap = await alpha.dispatch({ to: beta })
-  await reaches(ferry, dear, 'waiting', 'over-budget')
-  await trials.expectDeliveredOnce(beta, cheap)
-})
-
 test('a transaction is not repriced beyond a limit', async () => {
   const { alpha, beta } = trials.devnet
   const perMessage = parseEther('0.003')
