@@ -9,7 +9,7 @@ import type { ChainIds } from './chain-ids.ts'
 import type { CallOutcome, DeliveryRules } from './delivery.ts'
 import type { Diagnosis } from './diagnosis.ts'
 import type { Events } from './events.ts'
-import type { IndexSink } from './indexing/index-sink.ts'
+import type { EventSource } from './indexing/event-source.ts'
 import type { Call, Change, MessageRecord, Obstacle, Watch } from './record.ts'
 import type { ChainBudget } from './request-budget.ts'
 import type { Estimate, Quote, SendGate } from './send-gate.ts'
@@ -30,21 +30,13 @@ export interface ChainActivity {
 /** A watch on the chain's own state. */
 export type ChainWatch = Exclude<Watch, { kind: 'protocol' }>
 
-interface LoopPorts {
+/** What the engine lends to a driver's submitter. */
+export interface SubmitterPorts {
   log: Logger
   events: Events
   loops: Loops
   messages: MessageStore
   signals: SignalStore
-}
-
-/** What the engine lends to a driver's indexer. */
-export interface IndexerPorts extends LoopPorts {
-  index: IndexSink
-}
-
-/** What the engine lends to a driver's submitter. */
-export interface SubmitterPorts extends LoopPorts {
   transactions: TransactionStore
   transitions: Transitions
   protocols: DeliveryRules
@@ -89,6 +81,7 @@ export interface ChainDriver {
   /** Between two looks at what is in no hurry. Its indexer stores a delivery within three times this. */
   readonly restMs?: number
   readonly ids: ChainIds
+  readonly source: EventSource
   readonly history: ChainHistory
   readonly doctor: ChainDoctor
   readonly budget: ChainBudget
@@ -111,10 +104,7 @@ export interface ChainDriver {
   /** The level that each watch has reached, or `undefined` while it has not fired. Each may fail on its own. */
   levels(watches: readonly ChainWatch[]): Promise<number | undefined>[]
 
-  /** Plain JSON that says what is indexed. When it changes, history is read again. */
-  indexScope(): unknown
-  /** These two run until `signal` aborts, which it does when this replica's lease ends. */
-  runIndexer(ports: IndexerPorts, signal: AbortSignal): Promise<void>
+  /** Runs until `signal` aborts, which it does when this replica's lease ends. */
   runSubmitter(ports: SubmitterPorts, signal: AbortSignal): Promise<void>
 
   /** Simulates a call alone, at the head. */

@@ -13,7 +13,9 @@ const IDLE_MS = 1_000
 
 /** A head that is no higher than the last, or just above it, and does not seem to build on it. It is only a hint. */
 const replaces = (head: Head, last: Head): boolean =>
-  head.number <= last.number + 1 && head.hash !== last.hash && head.parentHash !== last.hash
+  head.hash === undefined
+    ? head.number < last.number
+    : head.number <= last.number + 1 && head.hash !== last.hash && head.parentHash !== last.hash
 
 /** Sees other relayers' deliveries to finality, and reopens those that a reorg undoes. */
 export class Finalizer {

@@ -25,6 +25,8 @@ export interface LoopSpec {
   signal: AbortSignal
   /** Lets an event end the pause between two steps. */
   pause?: WakeableSleep
+  /** A restart would not help it, so it never counts as stalled. */
+  background?: boolean
   /** Does one pass and returns how long to pause. A throw is logged and the pass is tried again. */
   step(): Promise<number>
 }
@@ -109,7 +111,7 @@ export class Loops {
       name: spec.name,
       chain: spec.chain,
       lastProgressAt,
-      stalled: now - dueAt > STALL_MS,
+      stalled: !spec.background && now - dueAt > STALL_MS,
       error,
     }))
   }

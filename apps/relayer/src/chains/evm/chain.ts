@@ -1,6 +1,6 @@
 import type { Address, Hex } from 'viem'
-import type { BlockRef, Head } from '../../core/block.ts'
-import { isRpcError, RpcError } from '../../core/rpc-error.ts'
+import type { BlockRef } from '../../core/block.ts'
+import { isRpcError } from '../../core/rpc-error.ts'
 import type { Logger } from '../../support/log.ts'
 import { clamp } from '../../support/numbers.ts'
 import type { RequestObserver } from '../rpc/endpoint.ts'
@@ -74,18 +74,6 @@ export class EvmChain {
 
   block(number: number): Promise<Block | undefined> {
     return this.rpc.query(blockQuery(number))
-  }
-
-  /**
-   * `undefined` above the head. A lower block that the RPC lacks is its fault, not a reorg, so that throws.
-   * On some chains `parentHash` is not the previous block's hash, so it saves the call only when it is as `expected`.
-   */
-  async canonicalHash(number: number, head: Head, expected?: Hex): Promise<Hex | undefined> {
-    if (number >= head.number) return number === head.number ? head.hash : undefined
-    if (number === head.number - 1 && head.parentHash === expected) return head.parentHash
-    const block = await this.block(number)
-    if (block) return block.hash
-    throw new RpcError('unknown-block', `the RPC has no block ${number}, though its head is ${head.number}`)
   }
 
   /** A view call that travels with the others of its tick. */

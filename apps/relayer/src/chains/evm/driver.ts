@@ -6,26 +6,26 @@ import type {
   ChainDoctor,
   ChainDriver,
   ChainWatch,
-  IndexerPorts,
   SendOrder,
   Sent,
   SubmitterPorts,
 } from '../../core/chain-driver.ts'
 import type { ChainHistory } from '../../core/chain-history.ts'
 import { HEX_IDS } from '../../core/chain-ids.ts'
+import type { EventSource } from '../../core/indexing/event-source.ts'
 import type { Call, Obstacle } from '../../core/record.ts'
 import type { Estimate, Quote } from '../../core/send-gate.ts'
 import type { Logger } from '../../support/log.ts'
+import { historyOf, isCanonical } from '../history.ts'
 import { RpcDriver } from '../rpc/driver.ts'
 import type { RequestObserver } from '../rpc/endpoint.ts'
 import { activityOf } from './activity.ts'
 import { EvmChain } from './chain.ts'
 import { evmDoctor } from './doctor/doctor.ts'
-import { evmHistory } from './history/history.ts'
-import { indexLogs } from './indexer/indexer.ts'
 import { describeRevert } from './revert.ts'
 import type { EvmConfig } from './settings.ts'
 import { SignerCache } from './signers/signer-cache.ts'
+import { EvmSource } from './source.ts'
 import { requestFor } from './submitter/planning/estimate.ts'
 import { Quoter } from './submitter/pricing/quoter.ts'
 import { price, sendOnce } from './submitter/send-once.ts'
@@ -39,13 +39,16 @@ const keys = new SignerCache()
 export class EvmDriver extends RpcDriver<EvmChain> implements ChainDriver {
   readonly ids = HEX_IDS
   readonly restMs = this.chain.restMs
-  readonly history: ChainHistory = evmHistory(this.chain)
+  readonly source: EventSource
+  readonly history: ChainHistory
   readonly doctor: ChainDoctor = evmDoctor(this.chain)
   readonly #submitter = new Submitter(this.chain)
   readonly #quoter = new Quoter(this.chain)
 
   constructor(config: EvmConfig, log: Logger, observe?: RequestObserver) {
     super(new EvmChain(config, log, observe))
+    this.source = new EvmSource(this.chain, log)
+    this.history = historyOf(this.source, this)
   }
 
   override connect(): Promise<void> {
@@ -65,8 +68,8 @@ export class EvmDriver extends RpcDriver<EvmChain> implements ChainDriver {
     return { height: this.chain.finalHeightAt(head), head }
   }
 
-  async isCanonical(block: Head, head: Head): Promise<boolean> {
-    return (await this.chain.canonicalHash(block.number, head, block.hash)) === block.hash
+  isCanonical(block: Head, head: Head): Promise<boolean> {
+    return isCanonical(this.source, block, head)
   }
 
   activity(now: number): ChainActivity {
@@ -75,14 +78,6 @@ export class EvmDriver extends RpcDriver<EvmChain> implements ChainDriver {
 
   levels(watches: readonly ChainWatch[]): Promise<number | undefined>[] {
     return levels(this.chain, watches)
-  }
-
-  indexScope(): unknown {
-    return this.chain.sources.filter
-  }
-
-  runIndexer(ports: IndexerPorts, signal: AbortSignal): Promise<void> {
-    return indexLogs(this.chain, ports, signal)
   }
 
   runSubmitter(ports: SubmitterPorts, signal: AbortSignal): Promise<void> {

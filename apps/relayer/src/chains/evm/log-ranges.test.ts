@@ -51,12 +51,25 @@ test('pages cover a span once, from either end, whatever the limit and its kind'
   )
 })
 
-test('a limit is remembered for its endpoint alone, and regrows slowly', async () => {
+test('a limit is remembered for its endpoint alone', async () => {
   const { ranges, widths } = rangesOver(({ width, rotation }) =>
     rotation === 0 && width > 600 ? 'range' : [],
   )
   for (const rotation of [0, 0, 1, 1]) await ranges.page(FILTER, ALL, 'oldest', rotation)
-  expect(widths).toEqual([2_000, 1_000, 500, 525, 2_000, 4_000])
+  expect(widths).toEqual([2_000, 1_000, 500, 750, 375, 2_000, 4_000])
+})
+
+test('the range settles on the limit itself, after a few refusals', async () => {
+  const { ranges, widths } = rangesOver(({ width }) => (width > 10 ? 'other' : []))
+  for (let page = 0; page < 8; page++) await ranges.page(FILTER, ALL, 'oldest')
+  expect(widths.slice(8)).toEqual([7, 11, 5, 8, 9, 10, 10, 10, 10])
+})
+
+test('a range that an outage has narrowed regrows on short spans too', async () => {
+  const { ranges, widths } = rangesOver(() => (widths.length === 1 ? 'unavailable' : []))
+  await ranges.page(FILTER, { from: 1, to: 20 }, 'oldest').catch(() => undefined)
+  await ranges.page(FILTER, { from: 1, to: 8 }, 'oldest')
+  expect(ranges.width).toBe(16)
 })
 
 test('the range regrows quickly after an outage', async () => {
@@ -88,7 +101,7 @@ test('index.chunk bounds every query, and logs outside the range are dropped', a
 test("a gateway's limit is not grown into again and again", async () => {
   const { ranges, widths } = rangesOver(({ width }) => (width > 600 ? 'unavailable' : []))
   for (let page = 0; page < 8; page++) await ranges.page(FILTER, ALL, 'oldest').catch(() => undefined)
-  expect(widths).toEqual([2_000, 1_000, 500, 1_000, 500, 525, 551, 578])
+  expect(widths).toEqual([2_000, 1_000, 500, 1_000, 500, 500, 500, 500])
 })
 
 test('a failure that one block has too leaves the range as it was', async () => {

@@ -1,5 +1,6 @@
 import type { Address, Hex } from 'viem'
 import type { BlockSpan } from '../../core/indexing/cursor.ts'
+import { LearntLimit } from '../../core/learnt-limit.ts'
 import type { Priority } from '../../core/request-budget.ts'
 import { isRpcError, RpcError } from '../../core/rpc-error.ts'
 import type { Member } from '../rpc/endpoint-pool.ts'
@@ -13,6 +14,8 @@ const FIRST_WIDTH = 2_000
 export const MAX_WIDTH = 100_000
 /** Replies are kept near this many logs, which bounds memory and the size of one Redis write. */
 const COMFORTABLE_LOGS = 3_000
+/** A passing fault can look like a limit, so one is soon tried again. That costs a refused query. */
+const LIMIT_LASTS_MS = 60_000
 const MAX_RANGE_BYTES = 8 * 2 ** 20
 const MAX_BLOCK_BYTES = 128 * 2 ** 20
 
@@ -29,29 +32,17 @@ export interface LogPage extends BlockSpan {
 }
 
 interface Width {
+  /** For the next query. */
   blocks: number
-  /** It grows slowly, as a wider query has met what looks like a limit. */
-  refused: boolean
   /** The widest query that has passed. */
   passed: number
-  /** What it was before the present run of failures. */
-  before?: Pick<Width, 'blocks' | 'refused'>
+  limit: LearntLimit
 }
 
 export const matches = ({ addresses, topics, subjects }: LogFilter, log: Log): boolean =>
   addresses.includes(log.address) &&
   topics.includes(log.topics[0] as Hex) &&
   (subjects?.includes(log.topics[1] as Hex) ?? true)
-
-/** Returns the width to try after a query of `blocks` failed. A limit may come in any words, or as an outage. */
-function narrow(width: Width, blocks: number, error: RpcError): number {
-  width.before ??= { blocks: width.blocks, refused: width.refused }
-  // An outage is taken for a limit when it meets the very query that goes beyond what has passed.
-  const outgrew = width.passed > 0 && blocks > width.passed && error.kind !== 'rate-limit'
-  width.refused ||= outgrew || isRpcError(error, 'range', 'other', 'timeout')
-  width.blocks = Math.floor(blocks / 2)
-  return width.blocks
-}
 
 /** Reads logs in ranges that size themselves, per endpoint. */
 export class LogRanges {
@@ -95,16 +86,12 @@ export class LogRanges {
     return this.#widthOf(this.#memberAt(0)).blocks
   }
 
-  /** For when the failures that narrowed the ranges turn out to have been about the blocks. */
-  forgetLimits(): void {
-    this.#widths.clear()
-  }
-
   /** Reads as much of `span` as one query allows, starting from its `oldest` or `newest` end. */
   async page(filter: LogFilter, span: BlockSpan, end: 'oldest' | 'newest', rotation = 0): Promise<LogPage> {
     const member = this.#memberAt(rotation)
     const width = this.#widthOf(member)
-    let blocks = Math.min(Math.floor(width.blocks), span.to - span.from + 1)
+    let blocks = Math.min(width.blocks, span.to - span.from + 1)
+    let refused: number | undefined
     for (;;) {
       const from = end === 'oldest' ? span.from : span.to - blocks + 1
       const range = { from, to: from + blocks - 1 }
@@ -112,31 +99,33 @@ export class LogRanges {
         const reply = await this.#fetch(filter, range, rotation, blocks > Math.max(1, width.passed))
         const logs = await this.#whole(reply, filter, range, member, rotation)
         if (!logs) throw new RpcError('range', `eth_getLogs: the reply was cut at ${reply.length} logs`)
-        this.#widen(width, blocks, logs.length)
+        // A limit may come in any words, so only a narrower query that passes shows one.
+        if (refused) width.limit.refused(refused, refused - 1)
+        const next = this.#nextWidth(blocks, logs.length, width.limit.cap)
+        width.blocks = refused || next < blocks ? next : Math.max(next, width.blocks)
+        width.passed = Math.max(width.passed, blocks)
         return { ...range, logs }
       } catch (error) {
-        if (!isRpcError(error)) throw error
-        if (blocks === 1) {
-          // One block fails too, so the width was not the cause.
-          Object.assign(width, width.before, { before: undefined })
+        if (!isRpcError(error) || blocks === 1) throw error
+        const narrower = Math.floor(blocks / 2)
+        if (error.kind === 'range' || error.kind === 'other') refused = blocks
+        // A pruned or unknown block says where the node's blocks end, not how wide a query may be.
+        else if (error.kind !== 'pruned' && error.kind !== 'unknown-block') {
+          // An outage is taken for a limit when it meets the very query that goes beyond what has passed.
+          if (width.passed > 0 && blocks > width.passed && error.kind !== 'rate-limit')
+            width.limit.refused(blocks)
+          width.blocks = narrower
           throw error
         }
-        // These say where the node's blocks end, not how wide a query may be.
-        const lacksBlocks = error.kind === 'pruned' || error.kind === 'unknown-block'
-        blocks = lacksBlocks ? Math.floor(blocks / 2) : narrow(width, blocks, error)
-        if (!lacksBlocks && error.kind !== 'range' && error.kind !== 'other') throw error
+        blocks = narrower
       }
     }
   }
 
-  #widen(width: Width, blocks: number, logs: number): void {
-    width.before = undefined
-    width.passed = Math.max(width.passed, blocks)
-    if (logs > COMFORTABLE_LOGS) width.blocks = Math.max(1, (blocks * COMFORTABLE_LOGS) / logs)
-    else if (blocks === Math.floor(width.blocks)) {
-      const growth = width.refused || logs > COMFORTABLE_LOGS / 2 ? 1.05 : 2
-      width.blocks = Math.min(this.#maxWidth, width.blocks * growth)
-    }
+  /** Twice as wide, or halfway to a known limit, as long as the replies stay comfortable. */
+  #nextWidth(blocks: number, logs: number, cap: number): number {
+    const comfortable = Math.floor((blocks * COMFORTABLE_LOGS) / logs)
+    return Math.max(1, Math.min(2 * blocks, Math.ceil((blocks + cap) / 2), comfortable, this.#maxWidth))
   }
 
   #memberAt(rotation: number): Member | undefined {
@@ -145,7 +134,7 @@ export class LogRanges {
 
   #widthOf(member: Member | undefined): Width {
     const blocks = Math.min(FIRST_WIDTH, this.#maxWidth)
-    const width = this.#widths.get(member) ?? { blocks, refused: false, passed: 0 }
+    const width = this.#widths.get(member) ?? { blocks, passed: 0, limit: new LearntLimit(LIMIT_LASTS_MS) }
     this.#widths.set(member, width)
     return width
   }

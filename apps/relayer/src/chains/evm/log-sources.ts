@@ -67,15 +67,12 @@ export function parseLogs(sources: readonly LogSource[], logs: readonly Log[]): 
   )
 }
 
-async function refined(sources: readonly LogSource[], read: ParsedLog[]): Promise<ParsedLog[]> {
+/** What `parseLogs` gave for whole transactions, with the sources' corrections. Facts must come from here. */
+export async function refineLogs(sources: readonly LogSource[], read: ParsedLog[]): Promise<ParsedLog[]> {
   let parsed = read
   for (const source of sources) parsed = (await source.refine?.(parsed)) ?? parsed
   return parsed
 }
-
-/** Like `parseLogs`, with the sources' corrections. Facts must come from here. */
-export const resolveLogs = (sources: readonly LogSource[], logs: readonly Log[]): Promise<ParsedLog[]> =>
-  refined(sources, parseLogs(sources, logs))
 
 /** Every protocol's logs on one chain, as one query. */
 export class LogSources {
@@ -94,21 +91,12 @@ export class LogSources {
     return this.#byProtocol.get(protocol)
   }
 
-  read(logs: readonly Log[]): ParsedLog[] {
-    return parseLogs([...this.#byProtocol.values()], logs)
-  }
-
-  resolve(logs: readonly Log[]): Promise<ParsedLog[]> {
-    return resolveLogs([...this.#byProtocol.values()], logs)
-  }
-
-  /** The second half of `resolve`, for whole transactions out of what `read` gave. */
-  refine(read: ParsedLog[]): Promise<ParsedLog[]> {
-    return refined([...this.#byProtocol.values()], read)
+  get all(): LogSource[] {
+    return [...this.#byProtocol.values()]
   }
 
   async counts(block: number): Promise<OnChainCounts> {
-    const parts = await Promise.all([...this.#byProtocol.values()].map((source) => source.counts?.(block)))
+    const parts = await Promise.all(this.all.map((source) => source.counts?.(block)))
     return {
       counts: Object.fromEntries(parts.flatMap((part) => Object.entries(part?.counts ?? {}))),
       frontier: parts.find((part) => part?.frontier)?.frontier,

@@ -2,11 +2,12 @@ import { once } from 'node:events'
 import { createAgent } from '@ferry/ism/agent'
 import { sleep } from '@ferry/ism/timing'
 import { type Dispatcher, WebSocket } from 'undici'
+import type { Subscription } from '../../core/indexing/event-source.ts'
+import { backoffMs, type PauseRange } from '../../support/clock.ts'
 import { FaultLog, type Logger } from '../../support/log.ts'
 
 const ANSWER_TIMEOUT_MS = 10_000
-const FIRST_REST_MS = 5_000
-const LAST_REST_MS = 120_000
+const REST: PauseRange = { minMs: 5_000, maxMs: 120_000 }
 const REQUEST_ID = 1
 /** A node's own words may quote the URL, which may hold a key, so the log has only these. */
 const FAILURES = {
@@ -15,6 +16,7 @@ const FAILURES = {
   silent: `the node gave no answer in ${ANSWER_TIMEOUT_MS / 1_000} s`,
 }
 type Failure = keyof typeof FAILURES
+type OnPush = Parameters<Subscription['run']>[0]
 
 function parseMessage(data: unknown): { id?: unknown; result?: unknown; params?: { result?: unknown } } {
   try {
@@ -24,8 +26,13 @@ function parseMessage(data: unknown): { id?: unknown; result?: unknown; params?:
   }
 }
 
+export function blockOf(pushed: unknown): number | undefined {
+  const block = Number(Object(pushed).blockNumber)
+  return Number.isSafeInteger(block) ? block : undefined
+}
+
 /** One `eth_subscribe`, which is made again whenever it fails or its socket closes. */
-export class Subscription {
+export class WebSocketSubscription implements Subscription {
   /** The node has accepted it, and the socket is open. */
   live = false
   readonly #url: string
@@ -39,8 +46,8 @@ export class Subscription {
     this.#faults = new FaultLog(log, 'The WebSocket subscription')
   }
 
-  /** Calls `onPush` with each pushed value, and with none when it becomes live, until `signal` aborts. */
-  async run(onPush: (value: unknown) => void, signal: AbortSignal): Promise<void> {
+  /** Calls `onPush` when it becomes live too, since an event may have come just before. */
+  async run(onPush: OnPush, signal: AbortSignal): Promise<void> {
     const dispatcher = createAgent({ tunnel: true })
     const stop = (): void => this.reconnect()
     signal.addEventListener('abort', stop)
@@ -50,19 +57,18 @@ export class Subscription {
       if (failure && !signal.aborted)
         this.#faults.fail(`${FAILURES[failure]}. Ferry polls instead, and tries again.`)
       failures = failure ? failures + 1 : 0
-      await sleep(Math.min(LAST_REST_MS, FIRST_REST_MS * 2 ** Math.max(0, failures - 1)), signal)
+      await sleep(backoffMs(Math.max(0, failures - 1), REST), signal)
     }
     signal.removeEventListener('abort', stop)
     await dispatcher.destroy()
   }
 
-  /** For a socket that is open and has stopped pushing. */
   reconnect(): void {
     this.#drop.abort()
   }
 
   /** Lasts as long as one socket. Returns why it never became live, if it did not. */
-  async #subscribe(dispatcher: Dispatcher, onPush: (value: unknown) => void): Promise<Failure | undefined> {
+  async #subscribe(dispatcher: Dispatcher, onPush: OnPush): Promise<Failure | undefined> {
     const drop = new AbortController()
     this.#drop = drop
     let failure: Failure | undefined = 'closed'
@@ -79,7 +85,7 @@ export class Subscription {
         this.live = true
         this.#faults.recover()
       } else if (id === REQUEST_ID) giveUp('refused')
-      if (this.live) onPush(params?.result)
+      if (this.live) onPush(blockOf(params?.result))
     }
     let socket: WebSocket | undefined
     try {

@@ -1,7 +1,7 @@
 import type { Address, Hex } from 'viem'
 import type { Head } from '../../core/block.ts'
 
-export interface Block extends Head {
+export interface Block extends Required<Head> {
   timestamp: number
   gasLimit: number
   /** Absent on chains without EIP-1559. */

@@ -7,7 +7,7 @@ import type { RequestObserver } from '../rpc/endpoint.ts'
 import { EndpointPool } from '../rpc/endpoint-pool.ts'
 import { type Query, Rpc } from '../rpc/rpc.ts'
 import { SOLANA_DIALECT } from './dialect.ts'
-import { GroupedAccounts } from './grouped-accounts.ts'
+import { AccountLimit, GroupedAccounts } from './grouped-accounts.ts'
 import { toAddress } from './ids.ts'
 import { askPastLag } from './lag.ts'
 import {
@@ -53,6 +53,7 @@ export class SolanaChain {
   /** Unset until `openSigners` has passed. */
   signers: readonly SolanaSigner[] = []
   identity: SolanaSigner | undefined
+  readonly accountLimit = new AccountLimit()
   readonly #grouped: Record<Commitment, GroupedAccounts>
 
   constructor(config: SolanaConfig, log: Logger, observe?: RequestObserver) {
@@ -112,17 +113,20 @@ export class SolanaChain {
     return { slot, value }
   }
 
-  /** One request, for at most `ACCOUNTS_PER_REQUEST`. All are as of one slot. */
+  /** One request, unless the node takes fewer accounts. Each is as of `slot` or later. */
   async accounts(
     addresses: readonly Address[],
     options: AccountOptions,
   ): Promise<AtSlot<(Account | undefined)[]>> {
     const { commitment, minContextSlot, dataSlice } = options
-    const params = [addresses, { encoding: 'base64', commitment, minContextSlot, dataSlice }]
-    const shape = z.array(accountReply.nullable()).length(addresses.length)
-    const { slot, value } = await this.requestAtSlot('getMultipleAccounts', params, shape, options)
-    this.slots[commitment].saw(slot)
-    return { slot, value: value.map((account) => account ?? undefined) }
+    const replies = await this.accountLimit.inGroups(addresses, (group) => {
+      const params = [group, { encoding: 'base64', commitment, minContextSlot, dataSlice }]
+      const shape = z.array(accountReply.nullable()).length(group.length)
+      return this.requestAtSlot('getMultipleAccounts', params, shape, options)
+    })
+    for (const { slot } of replies) this.slots[commitment].saw(slot)
+    const value = replies.flatMap((reply) => reply.value.map((account) => account ?? undefined))
+    return { slot: Math.min(...replies.map(({ slot }) => slot)), value }
   }
 
   /** A read that travels with the others of its tick. */

@@ -5,24 +5,24 @@ import type {
   ChainDoctor,
   ChainDriver,
   ChainWatch,
-  IndexerPorts,
   SendOrder,
   Sent,
   SubmitterPorts,
 } from '../../core/chain-driver.ts'
 import type { ChainHistory } from '../../core/chain-history.ts'
+import type { EventSource } from '../../core/indexing/event-source.ts'
 import type { Call, Obstacle } from '../../core/record.ts'
 import type { Estimate, Quote } from '../../core/send-gate.ts'
 import type { Logger } from '../../support/log.ts'
+import { isCanonical } from '../history.ts'
 import { RpcDriver } from '../rpc/driver.ts'
 import type { RequestObserver } from '../rpc/endpoint.ts'
 import { SolanaChain } from './chain.ts'
 import { solanaDoctor } from './doctor.ts'
-import { headAt } from './heads.ts'
-import { solanaHistory } from './history/history.ts'
+import { solanaHistory } from './history.ts'
 import { BASE58_IDS } from './ids.ts'
-import { indexAccounts } from './indexer/indexer.ts'
 import type { SolanaConfig } from './settings.ts'
+import { SolanaSource } from './source.ts'
 import { describeFailure } from './submitter/failure.ts'
 import { Planner } from './submitter/planner.ts'
 import { checkFunds, estimate, sendOnce } from './submitter/send-once.ts'
@@ -35,6 +35,7 @@ const OVERDUE_MS = 10_000
 /** The driver of Solana, or of a chain that runs its programs. Its blocks are numbered by slot, and its head is `confirmed`. */
 export class SolanaDriver extends RpcDriver<SolanaChain> implements ChainDriver {
   readonly ids = BASE58_IDS
+  readonly source: EventSource = new SolanaSource(this.chain, 'finalized')
   readonly history: ChainHistory = solanaHistory(this.chain)
   readonly doctor: ChainDoctor = solanaDoctor(this.chain)
   readonly #planner = new Planner(this.chain)
@@ -49,17 +50,16 @@ export class SolanaDriver extends RpcDriver<SolanaChain> implements ChainDriver 
   }
 
   async head(maxAgeMs: number): Promise<Head> {
-    return headAt(await this.chain.slots.confirmed.get(maxAgeMs))
+    return { number: await this.chain.slots.confirmed.get(maxAgeMs) }
   }
 
   async finality(maxAgeMs: number): Promise<{ height: number; head: Head }> {
     const height = await this.chain.slots.finalized.get(maxAgeMs)
-    return { height, head: headAt(height) }
+    return { height, head: { number: height } }
   }
 
-  /** A fork that undid a confirmed slot would show only in that slot's block, which is not read. */
-  async isCanonical(block: Head, head: Head): Promise<boolean> {
-    return block.number <= head.number
+  isCanonical(block: Head, head: Head): Promise<boolean> {
+    return isCanonical(this.source, block, head)
   }
 
   activity(now: number): ChainActivity {
@@ -73,14 +73,6 @@ export class SolanaDriver extends RpcDriver<SolanaChain> implements ChainDriver 
 
   levels(watches: readonly ChainWatch[]): Promise<number | undefined>[] {
     return levels(this.chain, watches)
-  }
-
-  indexScope(): unknown {
-    return this.chain.source.scope
-  }
-
-  runIndexer(ports: IndexerPorts, signal: AbortSignal): Promise<void> {
-    return indexAccounts(this.chain, ports, signal)
   }
 
   runSubmitter(ports: SubmitterPorts, signal: AbortSignal): Promise<void> {

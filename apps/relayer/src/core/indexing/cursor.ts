@@ -1,10 +1,10 @@
+import type { Hex } from '@ferry/codec'
+
 /** Inclusive. */
 export interface BlockSpan {
   from: number
   to: number
 }
-
-import type { Hex } from 'viem'
 
 /** Numbers `start` up to but not including `end` of a sequence, such as nonces, with none missing. */
 export interface Run {
@@ -24,7 +24,7 @@ export interface Cursor {
   /** The newest block whose logs are stored. */
   tip: number
   /** A head under which everything stored was read. While it is canonical, nothing was reorged. */
-  anchor: { number: number; hash: Hex }
+  anchor: { number: number; hash?: Hex }
   /** History that is still to be read, oldest first. */
   backfill: BlockSpan[]
   /** History that no endpoint has. */

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { anchorHolds, firstCursor, resumedCursor, rewoundCursor } from './cursors.ts'
+import { firstCursor, resumedCursor, rewoundCursor } from './cursors.ts'
 
 const head = (number, hash = `0x${number}`) => ({ number, hash, parentHash: `0x${number - 1}` })
 const stored = {
@@ -30,17 +30,6 @@ test.each([
   const cursor = resumedCursor(stored, 'new', configured)
   expect(cursor).toMatchObject({ from, backfill: [{ from, to: 100 }] })
   expect(cursor.runs).toEqual({})
-})
-
-test.each([
-  [head(102), true],
-  [head(102, '0xother'), false],
-  [head(103), true],
-  [{ ...head(103), parentHash: '0xother' }, false],
-  [head(104), undefined],
-  [head(101), undefined],
-])('head %j says %s of the anchor', (block, holds) => {
-  expect(anchorHolds(stored, block)).toBe(holds)
 })
 
 test('a fork rewinds to below its first undone log, and doubts the blocks since the last good one', () => {

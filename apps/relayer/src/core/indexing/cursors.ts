@@ -41,12 +41,6 @@ export function resumedCursor(stored: Cursor, scope: string, configuredFrom: num
   }
 }
 
-/** Whether the anchor is known to be canonical, or known not to be, without another call. */
-export function anchorHolds({ anchor }: Cursor, head: Head): boolean | undefined {
-  if (head.number === anchor.number) return head.hash === anchor.hash
-  return head.number === anchor.number + 1 ? head.parentHash === anchor.hash : undefined
-}
-
 export interface Fork {
   head: Head
   finalHeight: number

@@ -40,8 +40,23 @@ export interface OnChainCounts {
 export interface LocatedEvent {
   event: IndexedEvent
   block: number
-  blockHash: Hex
+  blockHash?: Hex
 }
+
+/** A number of a sequence, and the block that holds it. */
+export type Place = Position & { block: number }
+
+/** What a read has found. */
+export interface Found {
+  events: LocatedEvent[]
+  /** Numbers that were read and that no event's position names, such as those of another paymaster's payments. */
+  places?: Place[]
+}
+
+export const placesOf = ({ events, places = [] }: Found): Place[] => [
+  ...places,
+  ...events.flatMap(({ block, event: { position } }) => (position ? [{ ...position, block }] : [])),
+]
 
 export const messageIdOf = (event: IndexedEvent): Hex =>
   event.kind === 'message' ? event.message.id : event.id

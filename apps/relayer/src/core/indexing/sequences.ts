@@ -1,4 +1,6 @@
+import { groupBy } from '../../support/collections.ts'
 import type { BlockSpan, Cursor, Run } from './cursor.ts'
+import type { IndexedEvent, OnChainCounts, Place } from './indexed-event.ts'
 
 /** Numbers `start` up to but not including `end` are missing, and lie in these blocks. */
 export interface Gap extends BlockSpan {
@@ -47,5 +49,47 @@ export function gapsIn(sequences: Cursor['runs']): Gap[] {
       const [from, to] = [Math.min(lastBlock, next.firstBlock), Math.max(lastBlock - 1, next.firstBlock)]
       return { sequence, start: end, end: next.start, from, to }
     }),
+  )
+}
+
+/** Marks these numbers as read. One from before `index.from` is instead the proof that no lower number is wanted. */
+export function withPlaces(cursor: Cursor, places: readonly Place[]): Cursor {
+  const runs = { ...cursor.runs }
+  for (const [sequence, own] of groupBy(places, (place) => place.sequence)) {
+    const read = own.flatMap(({ index, block }) => (block >= cursor.from ? [runOfOne(index, block)] : []))
+    const known = withRuns(runs[sequence] ?? [], read)
+    const start = Math.max(0, ...own.flatMap(({ index, block }) => (block < cursor.from ? [index + 1] : [])))
+    const later = known.filter(({ end }) => end >= start)
+    runs[sequence] =
+      start > (known[0]?.start ?? 0) ? withRuns(later, [runOfCount(start, cursor.from - 1)]) : known
+  }
+  return { ...cursor, runs }
+}
+
+export function withCounts(cursor: Cursor, { counts }: OnChainCounts, block: number): Cursor {
+  const runs = { ...cursor.runs }
+  for (const [sequence, count] of Object.entries(counts))
+    runs[sequence] = withRuns(runs[sequence] ?? [], [runOfCount(count, block)])
+  return { ...cursor, runs }
+}
+
+/** Makes those of these sequences that the cursor does not know yet wanted from number 0. */
+export function withStarts(cursor: Cursor, sequences: readonly string[]): Cursor {
+  const starts = Object.fromEntries(sequences.map((sequence) => [sequence, [runOfCount(0, -1)]]))
+  return { ...cursor, runs: { ...starts, ...cursor.runs } }
+}
+
+/** How far each count is ahead of the index. */
+export function leadsOf({ counts }: OnChainCounts, runs: Cursor['runs']): Record<string, number> {
+  return Object.fromEntries(
+    Object.entries(counts).map(([sequence, count]) => [sequence, count - (runs[sequence]?.at(-1)?.end ?? 0)]),
+  )
+}
+
+/** An event with no number counts as read: only protocols that number their messages have payments. */
+export function wasRead({ runs }: Cursor, { position }: IndexedEvent): boolean {
+  if (!position) return true
+  return (runs[position.sequence] ?? []).some(
+    ({ start, end }) => start <= position.index && position.index < end,
   )
 }

@@ -1,4 +1,8 @@
+import { chunkByWeight, groupBy } from '../../support/collections.ts'
 import type { BlockSpan } from './cursor.ts'
+import type { Found } from './indexed-event.ts'
+
+const EVENTS_PER_PART = 300
 
 export const overlaps = (a: BlockSpan, b: BlockSpan): boolean => a.from <= b.to && b.from <= a.to
 
@@ -24,4 +28,17 @@ export function without(spans: readonly BlockSpan[], hole: BlockSpan): BlockSpan
     ...within(spans, { from: 0, to: hole.from - 1 }),
     ...within(spans, { from: hole.to + 1, to: Number.MAX_SAFE_INTEGER }),
   ]
+}
+
+/** Splits a large page between blocks, so that workers prepare the first part's messages while the rest is stored. */
+export function partsOf(page: BlockSpan & Found): (BlockSpan & Found)[] {
+  const blocks = [...groupBy(page.events, ({ block }) => block)]
+  const groups = chunkByWeight(blocks, EVENTS_PER_PART, ([, events]) => events.length)
+  if (groups.length < 2) return [page]
+  const startOf = (at: number): number => (at === 0 ? page.from : (groups[at]?.[0]?.[0] ?? page.to + 1))
+  return groups.map((group, at) => {
+    const [from, to] = [startOf(at), startOf(at + 1) - 1]
+    const places = page.places?.filter(({ block }) => from <= block && block <= to)
+    return { from, to, events: group.flatMap(([, events]) => events), places }
+  })
 }

@@ -45,18 +45,22 @@ test('the store is told which messages the index has read before', async () => {
     block: 5,
     event: { kind: 'message', message: { id: `0x0${index}` }, position: { sequence: 'messages', index } },
   })
-  await writer.record([sent(1)], 0, Urgency.fresh)
-  await writer.record([0, 1, 2].map(sent), 0, Urgency.backfill)
+  await writer.record({ events: [sent(1)] }, 0, Urgency.fresh)
+  await writer.record({ events: [0, 1, 2].map(sent) }, 0, Urgency.backfill)
   expect(writes.at(-1).messages.map(({ wasRead }) => wasRead)).toEqual([false, true, false])
 })
 
 test('a message past retention leaves its places in the sequences, and neither a record nor a fact', async () => {
   const { writes, writer } = setUp()
   const events = ['0x01', '0x02'].flatMap((id, index) => [
-    { block: 5, event: { kind: 'message', message: { id }, position: { sequence: 'messages', index } } },
-    { block: 5, event: { kind: 'fact', id, name: 'payment' } },
+    {
+      block: 5,
+      blockHash: '0x05',
+      event: { kind: 'message', message: { id }, position: { sequence: 'messages', index } },
+    },
+    { block: 5, blockHash: '0x05', event: { kind: 'fact', id, name: 'payment' } },
   ])
-  await writer.record(events, 0, Urgency.backfill, undefined, new Set(['0x01']))
+  await writer.record({ events, pastRetention: new Set(['0x01']) }, 0, Urgency.backfill)
   expect(writes).toMatchObject([
     {
       cursor: { runs: { messages: [{ start: 0, end: 2 }] } },
@@ -81,7 +85,7 @@ test('while history is read, only a frontier wakes the messages that wait for th
     await write()
     return release.mock.calls.length
   }
-  const grow = (index) => () => writer.record([leaf(index)], 0, Urgency.backfill)
+  const grow = (index) => () => writer.record({ events: [leaf(index)] }, 0, Urgency.backfill)
   const frontier = { count: 64, branch: Array(32).fill(ZERO_BYTES32) }
   expect([
     await wakesAfter(0, grow(8)),

@@ -1,19 +1,21 @@
 import type { Hex } from '@ferry/codec'
 import { completeNodes, frontierNodes, frontierRoot, rootAt, type TreeNode } from '@ferry/merkle'
+import pLimit from 'p-limit'
 import type { ChainDriver } from '../../core/chain-driver.ts'
 import type { Cursor, JournalEntry } from '../../core/indexing/cursor.ts'
-import { wasRead, withCounts, withEvents } from '../../core/indexing/cursor-runs.ts'
 import { type Fork, firstUndone, rewoundCursor } from '../../core/indexing/cursors.ts'
-import type { CursorEdit, IndexSink } from '../../core/indexing/index-sink.ts'
 import {
+  type Found,
   type IndexedEvent,
   type LocatedEvent,
   leavesOf,
   messageIdOf,
   type OnChainCounts,
+  placesOf,
   TREE_SEQUENCE,
 } from '../../core/indexing/indexed-event.ts'
 import { knownIds } from '../../core/indexing/known-ids.ts'
+import { wasRead, withCounts, withPlaces } from '../../core/indexing/sequences.ts'
 import { within } from '../../core/indexing/spans.ts'
 import { appBodyRules } from '../../core/policy/body-rules.ts'
 import { appContext, unrelayedDestination } from '../../core/policy/filters.ts'
@@ -24,7 +26,6 @@ import type { IndexStore, IndexWrite, NewMessage } from '../../store/records/ind
 import { PAGE } from '../../store/records/messages.ts'
 import type { TreeWrite } from '../../store/records/tree-pages.ts'
 import { chunk } from '../../support/collections.ts'
-import { Mutex } from '../../support/mutex.ts'
 import type { EngineParts } from '../engine-parts.ts'
 import { matchAhead } from '../match-ahead.ts'
 import { type FilterParts, RetentionFilter } from './retention-filter.ts'
@@ -37,23 +38,28 @@ type Origin = Pick<ChainDriver, 'name' | 'config' | 'history'>
 /** History waits while this many messages are pending, so that it cannot flood Redis or the workers. */
 const MAX_PENDING = 2_000
 
+type CursorEdit = (cursor: Cursor) => Cursor
 type Plan = (cursor: Cursor) => Promise<IndexWrite | undefined> | IndexWrite | undefined
 
-function journalEntry({ event, block, blockHash }: LocatedEvent): JournalEntry {
+/** An event with no block hash is one that no reorg can undo. */
+function journalEntry({ event, block, blockHash }: LocatedEvent): JournalEntry[] {
   const fact = event.kind === 'fact' ? event.name : undefined
-  return { block, blockHash, id: messageIdOf(event), fact, position: event.position }
+  return blockHash ? [{ block, blockHash, id: messageIdOf(event), fact, position: event.position }] : []
 }
 
-/** One chain's index: the cursor in memory and every write to it, one at a time. */
-export class IndexWriter implements IndexSink {
+/** One chain's index. Writes go one at a time, and each stores its events and the cursor together, or not at all. */
+export class IndexWriter {
   cursor: Cursor
+  /** Rises with each rewind. Events that were fetched before a rewind are not stored after it. */
   epoch = 0
+  /** Told of the events that have been stored. */
+  onRecorded: ((events: readonly IndexedEvent[]) => void) | undefined
   readonly #store: IndexStore
   readonly #chain: Origin
   readonly #lease: Lease
   readonly #parts: WriterParts
   readonly #retention: RetentionFilter
-  readonly #turns = new Mutex()
+  readonly #turns = pLimit(1)
   readonly #treeRelease = new TreeRelease()
   #checkedFrontier = ''
   #readsOlderLeaves = false
@@ -71,6 +77,7 @@ export class IndexWriter implements IndexSink {
     return this.#write((cursor) => ({ cursor: edit(cursor) }))
   }
 
+  /** Adds the blocks that an operator asked to have read again to the backfill. */
   async takeRescans(): Promise<void> {
     const takenRescans = await this.#store.requestedRescans()
     if (takenRescans.length === 0) return
@@ -80,6 +87,7 @@ export class IndexWriter implements IndexSink {
     })
   }
 
+  /** The newest stored events, newest first. */
   journal(): Promise<JournalEntry[]> {
     return this.#store.journal()
   }
@@ -93,28 +101,32 @@ export class IndexWriter implements IndexSink {
     return (await store.messages.size(network.domains, 'pending')) > MAX_PENDING
   }
 
+  /** The ids of the messages among these that are too old to be listed, and need no delivery. It asks the chains. */
   pastRetention(events: readonly LocatedEvent[]): Promise<Set<Hex>> {
     return this.#retention.pastRetention(events)
   }
 
+  /** Of the messages in `pastRetention`, and of their facts, only the places in the sequences and the tree are stored. */
   async record(
-    read: readonly LocatedEvent[],
+    found: Found & { pastRetention?: ReadonlySet<Hex> },
     epoch: number,
     urgency: Urgency,
     edit: CursorEdit = (cursor) => cursor,
-    pastRetention: ReadonlySet<Hex> = new Set(),
   ): Promise<void> {
+    const { pastRetention = new Set<Hex>() } = found
+    const read = found.events.filter(({ block }) => block >= this.cursor.from)
     await this.#matchApps(read)
     let events: IndexedEvent[] = []
+    let kept: IndexedEvent[] = []
     await this.#write(async (cursor) => {
       if (epoch !== this.epoch) return undefined
       const parsed = await this.#withKnownIds(read)
       events = parsed.map(({ event }) => event)
-      const kept = events.filter((event) => !pastRetention.has(messageIdOf(event)))
+      kept = events.filter((event) => !pastRetention.has(messageIdOf(event)))
       // Most of history lies below a full journal, which would drop it at once.
       const floor = urgency === Urgency.backfill ? await this.#store.journalFloor() : 0
       return {
-        cursor: edit(withEvents(cursor, parsed)),
+        cursor: edit(withPlaces(cursor, placesOf(found))),
         urgency,
         messages: kept.flatMap((event) =>
           event.kind === 'message'
@@ -123,24 +135,27 @@ export class IndexWriter implements IndexSink {
         ),
         facts: kept.filter((event) => event.kind === 'fact'),
         pastRetention: [...pastRetention],
-        journal: parsed.filter(({ block }) => block >= floor).map(journalEntry),
+        journal: parsed.filter(({ block }) => block >= floor).flatMap(journalEntry),
         tree: await this.#planNodes(leavesOf(parsed)),
       }
     })
-
+    this.onRecorded?.(kept)
     if (events.length > 0) this.#parts.events.emit('indexed', this.#chain.name, events)
   }
 
+  /** Stores leaves from before `index.from`, whose messages are not wanted. */
   recordLeaves(leaves: readonly TreeNode[], edit: CursorEdit): Promise<void> {
     this.#readsOlderLeaves = true
     return this.#write(async (cursor) => ({ cursor: edit(cursor), tree: await this.#planNodes(leaves) }))
   }
 
+  /** Whether every leaf since `index.from` can be proved without more of the leaves before it. */
   async hasTreeBase(): Promise<boolean> {
     const [first] = this.cursor.runs[TREE_SEQUENCE] ?? []
     return first !== undefined && (await rootAt(this.#store.tree, first.start)) !== undefined
   }
 
+  /** Stores the counts from just before `index.from`. The sequences and the tree are known from there on. */
   recordBase(counts: OnChainCounts, block: number): Promise<void> {
     return this.#write(async (cursor) => ({
       cursor: { ...withCounts(cursor, counts, block), treeFloor: undefined },
@@ -148,10 +163,14 @@ export class IndexWriter implements IndexSink {
     }))
   }
 
+  /**
+   * Compares the index with the contracts' counts. What it lacks becomes a gap. Returns false, and writes nothing, when
+   * it holds something that the chain does not. `asked` is the index when the counts were asked for, if it may have grown.
+   */
   async reconcile(
     counts: OnChainCounts,
     block: number,
-    asked?: Pick<IndexSink, 'cursor' | 'epoch'>,
+    asked?: Pick<IndexWriter, 'cursor' | 'epoch'>,
   ): Promise<boolean> {
     let agrees = true
     await this.#write(async (cursor) => {
@@ -186,6 +205,7 @@ export class IndexWriter implements IndexSink {
     })
   }
 
+  /** Starts again from nothing. Unfinished messages count as reorged until they are found again. */
   async reset(cursor: Cursor): Promise<void> {
     const { store, network } = this.#parts
     const undone: { id: Envelope['id'] }[] = []
@@ -199,7 +219,7 @@ export class IndexWriter implements IndexSink {
       for (const { message } of records)
         if (message.originDomain === this.#chain.config.domainId) undone.push({ id: message.id })
     // The cursor moves first. A kill between pages then leaves messages to be read again, and none orphaned for good.
-    await this.#turns.run(async () => {
+    await this.#turns(async () => {
       this.epoch++
       await this.#commit({ cursor, forgetAbove: -1, clearTree: true })
       for (const page of chunk(undone, PAGE)) await this.#commit({ cursor, undone: page })
@@ -239,7 +259,7 @@ export class IndexWriter implements IndexSink {
   }
 
   #write(plan: Plan): Promise<void> {
-    return this.#turns.run(async () => {
+    return this.#turns(async () => {
       const write = await plan(this.cursor)
       if (write) await this.#commit(write)
     })

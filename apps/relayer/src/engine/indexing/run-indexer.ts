@@ -1,14 +1,26 @@
-import { WakeableSleep } from '@ferry/ism/timing'
+import { WakeableSleep } from '@ferry/io/timing'
 import type { ChainDriver } from '../../core/chain-driver.ts'
 import { firstCursor, resumedCursor } from '../../core/indexing/cursors.ts'
+import { gapsIn } from '../../core/indexing/sequences.ts'
 import type { Lease } from '../../store/leases.ts'
 import { fingerprint } from '../../support/fingerprint.ts'
 import type { EngineParts } from '../engine-parts.ts'
-import type { WriterParts } from './index-writer.ts'
-import { IndexWriter } from './index-writer.ts'
+import { Backfill } from './backfill.ts'
+import { type Indexing, runInBackground } from './background.ts'
+import { CountCheck } from './count-check.ts'
+import { Follower } from './follower.ts'
+import { ForkWatch } from './forks.ts'
+import { GapFiller } from './gaps.ts'
+import { IndexWriter, type WriterParts } from './index-writer.ts'
+import { BlockRereader, TransactionSampler } from './second-reads.ts'
+import { TipReader } from './tip.ts'
+import { TreeBase } from './tree-base.ts'
 import { chainWatches, protocolWatches, WatchPoller } from './watches.ts'
 
 type IndexerParts = WriterParts & Pick<EngineParts, 'log' | 'loops' | 'protocols'>
+
+/** A check sleeps until a poll wakes it. */
+const UNTIL_WOKEN_MS = 600_000
 
 async function openIndex(chain: ChainDriver, lease: Lease, parts: WriterParts): Promise<IndexWriter> {
   const { domainId, index } = chain.config
@@ -16,7 +28,7 @@ async function openIndex(chain: ChainDriver, lease: Lease, parts: WriterParts): 
     protocol?.chains.map((member) => member.domainId).toSorted(),
   )
   // The stored cursor holds this hash. A change to the shape of what is hashed would reindex every chain on upgrade.
-  const scope = fingerprint([chain.indexScope(), index.from, parts.network.domains.toSorted(), reaches])
+  const scope = fingerprint([chain.source.scope, index.from, parts.network.domains.toSorted(), reaches])
   const stored = await parts.store.index(domainId).cursor()
   if (stored) return new IndexWriter(resumedCursor(stored, scope, index.from), chain, lease, parts)
   const { height, head } = await chain.finality(0)
@@ -26,25 +38,89 @@ async function openIndex(chain: ChainDriver, lease: Lease, parts: WriterParts): 
   return writer
 }
 
-/** Runs a chain's indexer, and polls its protocols' watches, until `signal` aborts. It must when the lease ends. */
+/** Returns a function that starts the check if it is due, and says whether it did. It is then repeated until it passes. */
+function runCheck(
+  indexing: Indexing,
+  names: { name: string; subject: string },
+  check: { isDue: boolean; run(): Promise<unknown> },
+): () => boolean {
+  const pause = new WakeableSleep()
+  let isRunning = false
+  const step = async (): Promise<number> => {
+    isRunning &&= (await check.run()) === true
+    return isRunning ? 0 : UNTIL_WOKEN_MS
+  }
+  runInBackground(indexing, { ...names, pause, step })
+  return () => {
+    if (isRunning || !check.isDue) return false
+    isRunning = true
+    pause.wake()
+    return true
+  }
+}
+
+/** Starts what looks for events that a node has left out. Returns a function for the tip to call after each poll. */
+function runChecks(indexing: Indexing, forks: ForkWatch): (which: 'all' | 'one') => void {
+  const counts = { name: 'counts', subject: 'The check for missing logs' }
+  const starters = [runCheck(indexing, counts, new CountCheck(indexing, forks))]
+  if (indexing.source.hasUnsequenced) {
+    const reread = { name: 'second read', subject: 'The second read of logs' }
+    starters.push(runCheck(indexing, reread, new BlockRereader(indexing)))
+    const sampler = new TransactionSampler(indexing)
+    const subject = 'The search for payments in receipts'
+    runInBackground(indexing, { name: 'receipts', subject, step: () => sampler.step() })
+  }
+  return (which) => {
+    if (which === 'all') for (const start of starters) start()
+    // The one that starts goes to the back.
+    else starters.push(...starters.splice(0, starters.findIndex((start) => start()) + 1))
+  }
+}
+
+/** Starts what reads behind the tip. Returns a function that ends their pauses. */
+function runHistory(indexing: Indexing): () => void {
+  const readers = [
+    { name: 'backfill', subject: 'The read of history', reader: new Backfill(indexing) },
+    { name: 'gap filler', subject: 'The search for missing logs', reader: new GapFiller(indexing) },
+    { name: 'tree base', subject: 'The read of leaves before index.from', reader: new TreeBase(indexing) },
+  ].map(({ reader, ...names }) => ({ ...names, pause: new WakeableSleep(), step: () => reader.step() }))
+  for (const reader of readers) runInBackground(indexing, reader)
+  return () => {
+    for (const { pause } of readers) pause.wake()
+  }
+}
+
+function runWatches(chain: ChainDriver, parts: IndexerParts, signal: AbortSignal): Promise<void>[] {
+  const { domainId } = chain.config
+  return [chainWatches(chain), protocolWatches(domainId, parts)].map((list) => {
+    const poller = new WatchPoller(domainId, list, parts)
+    const pause = new WakeableSleep()
+    parts.store.notifications.onWatch(domainId, list.kind, pause.wake)
+    const name = list.kind === 'chain' ? 'state watcher' : 'watcher'
+    return parts.loops.run({ name, chain: chain.name, signal, pause, step: () => poller.step() })
+  })
+}
+
+/** Indexes a chain and polls its watches until `signal` aborts. It must when the lease ends. */
 export async function runIndexer(
   chain: ChainDriver,
   lease: Lease,
   parts: IndexerParts,
   signal: AbortSignal,
 ): Promise<void> {
-  const { log, events, loops, store } = parts
-  const { domainId } = chain.config
+  const { events, loops, store } = parts
   const index = await openIndex(chain, lease, parts)
-  const watching = [chainWatches(chain), protocolWatches(domainId, parts)].map((list) => {
-    const poller = new WatchPoller(domainId, list, parts)
-    const pause = new WakeableSleep()
-    store.notifications.onWatch(domainId, list.kind, pause.wake)
-    const name = list.kind === 'chain' ? 'state watcher' : 'watcher'
-    return loops.run({ name, chain: chain.name, signal, pause, step: () => poller.step() })
+  const log = parts.log.child({ chain: chain.name })
+  const indexing: Indexing = {
+    ...{ chain, source: chain.source, index, messages: store.messages },
+    ...{ log, events, loops, clock: loops.clock, signal, answeredAt: 0 },
+  }
+  const forks = new ForkWatch(indexing)
+  const startChecks = runChecks(indexing, forks)
+  const wakeHistory = runHistory(indexing)
+  const follower = new Follower(indexing, new TipReader(indexing, forks), (checks) => {
+    if (checks !== 'none') startChecks(checks)
+    if (index.cursor.backfill.length > 0 || gapsIn(index.cursor.runs).length > 0) wakeHistory()
   })
-  await Promise.all([
-    chain.runIndexer({ index, log, events, loops, messages: store.messages, signals: store.signals }, signal),
-    ...watching,
-  ])
+  await Promise.all([follower.run(), ...runWatches(chain, parts, signal)])
 }

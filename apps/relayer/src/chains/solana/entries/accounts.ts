@@ -1,11 +1,11 @@
 import type { Hex } from '@ferry/codec'
+import type { Frontier } from '@ferry/merkle'
 import type { Address } from '@solana/kit'
 import { z } from 'zod'
-import { chunk } from '../../../support/collections.ts'
+import { RpcError } from '../../../core/rpc-error.ts'
 import type { SolanaChain } from '../chain.ts'
-import { ACCOUNTS_PER_REQUEST } from '../grouped-accounts.ts'
-import { type Account, accountReply } from '../replies.ts'
-import { type Entry, type EntryContent, type Sequence, TAG_OFFSET } from '../sequences.ts'
+import { type Account, type AtSlot, accountReply } from '../replies.ts'
+import { type AccountSource, type Entry, type EntryContent, type Sequence, TAG_OFFSET } from '../sequences.ts'
 import type { View } from './signatures.ts'
 
 /** A program can make no larger account in one instruction. Reads stop there, since other accounts may be huge. */
@@ -59,7 +59,7 @@ export async function entriesAt(
       account && sequenceOf(sequences, account) ? { owner: account.owner, data: account.data } : null,
     )
   const options = { encoding: 'base64', commitment, minContextSlot, dataSlice: ENTRY_SLICE }
-  const groups = chunk(addresses, ACCOUNTS_PER_REQUEST).map(async (group) => {
+  const groups = await chain.accountLimit.inGroups(addresses, async (group) => {
     const shape = z.array(tagged).length(group.length)
     const { value } = await chain.requestAtSlot('getMultipleAccounts', [group, options], shape, {
       rotation,
@@ -73,5 +73,36 @@ export async function entriesAt(
       }),
     )
   })
-  return (await Promise.all(groups)).flat(2)
+  return groups.flat(2)
+}
+
+/** Enough for a counter that holds a tree's frontier. */
+export const COUNTER_SLICE = { offset: 0, length: 1_280 }
+
+export interface Counted {
+  sequence: Sequence
+  count: number
+  frontier?: Frontier
+}
+
+/** How long each sequence is, as of one slot. The same request reads the `watched` accounts. */
+export async function readCounters(
+  chain: SolanaChain,
+  sequences: readonly Sequence[],
+  view: View,
+  watched: ReturnType<AccountSource['watched']> = [],
+): Promise<AtSlot<Counted[]>> {
+  const addresses = [...sequences.map(({ counter }) => counter), ...watched.map(({ address }) => address)]
+  const { slot, value: accounts } = await chain.accounts(addresses, { ...view, dataSlice: COUNTER_SLICE })
+  for (const [at, { saw }] of watched.entries()) saw(accounts[sequences.length + at])
+  const value = sequences.map((sequence, at) => {
+    const account = accounts[at]
+    if (account?.owner !== sequence.program)
+      throw new RpcError(
+        'other',
+        `the RPC has no account ${sequence.counter}, which counts each ${sequence.name}`,
+      )
+    return { sequence, ...sequence.count(account.data) }
+  })
+  return { slot, value }
 }

@@ -1,0 +1,100 @@
+import { pagesOf } from '../../chains/history.ts'
+import type { BlockSpan, Cursor } from '../../core/indexing/cursor.ts'
+import { anchorOf } from '../../core/indexing/cursors.ts'
+import { type ChainTip, eventsOf } from '../../core/indexing/event-source.ts'
+import type { LocatedEvent, OnChainCounts } from '../../core/indexing/indexed-event.ts'
+import { leadsOf, withStarts } from '../../core/indexing/sequences.ts'
+import { partsOf, union, within } from '../../core/indexing/spans.ts'
+import { Urgency } from '../../core/record.ts'
+import { isRpcError } from '../../core/rpc-error.ts'
+import type { Indexing } from './background.ts'
+import type { ForkWatch } from './forks.ts'
+
+/** When the tip is more reads behind than this, the stretch is left to the backfill. */
+const MAX_READS_BEHIND = 4
+const MIN_BLOCKS_TO_SKIP = 50
+/** With more new entries than this, the stretch is left to the backfill, so that the next ones are not kept waiting. */
+export const MOST_FRESH_ENTRIES = 500
+
+/** The end of the unread blocks to start from. `failures` are the reads that have failed in a row. */
+export function endToRead(span: BlockSpan, width: number, failures: number): 'oldest' | 'newest' {
+  const isFarBehind = span.to - span.from >= Math.max(MIN_BLOCKS_TO_SKIP, MAX_READS_BEHIND * width)
+  // A node may lack either end of the span, whatever it says, so every third try starts from the other.
+  return isFarBehind || failures % 3 === 2 ? 'newest' : 'oldest'
+}
+
+/** Moves the index up to the chain's final block. */
+export class TipReader {
+  readonly #indexing: Indexing
+  readonly #forks: ForkWatch
+  #failures = 0
+
+  constructor(indexing: Indexing, forks: ForkWatch) {
+    this.#indexing = indexing
+    this.#forks = forks
+  }
+
+  get isUnsettled(): boolean {
+    return this.#forks.isUnsettled
+  }
+
+  /** Whether more blocks can be read at once. */
+  isBehind({ height, counts }: ChainTip): boolean {
+    const { from, tip } = this.#indexing.index.cursor
+    return !counts && !this.#forks.headIsLow && Math.max(from, tip + 1) <= height
+  }
+
+  /** Returns the events that it stored. */
+  async read(tip: ChainTip): Promise<LocatedEvent[]> {
+    if (!(await this.#forks.allowsReading(tip))) return []
+    const { cursor } = this.#indexing.index
+    const span = { from: Math.max(cursor.from, cursor.tip + 1), to: tip.height }
+    if (tip.counts) return this.#readCounted(tip, tip.counts, span)
+    return span.from <= span.to ? this.#readPage(tip, span) : []
+  }
+
+  async #readPage(tip: ChainTip, unread: BlockSpan): Promise<LocatedEvent[]> {
+    const { source, index } = this.#indexing
+    const { epoch } = index
+    const end = endToRead(unread, source.width, this.#failures++)
+    const page = await source.read(unread, { end, priority: 'tip' })
+    this.#failures = 0
+    const [events, anchorHolds] = await Promise.all([eventsOf(page), this.#forks.anchorHolds(tip.head)])
+    if (!anchorHolds) return this.#forks.rewind(tip).then(() => [])
+    const skipped = { from: unread.from, to: page.from - 1 }
+    for (const part of partsOf({ ...page, events }))
+      await index.record(part, epoch, Urgency.fresh, (cursor) => movedTo(cursor, part.to, tip, skipped))
+    return events
+  }
+
+  /** Counts that come with the head say whether there is anything to read, so a quiet poll is one call. */
+  async #readCounted(tip: ChainTip, counts: OnChainCounts, unread: BlockSpan): Promise<LocatedEvent[]> {
+    const { source, index } = this.#indexing
+    const isFirst = Object.keys(counts.counts).some((sequence) => !index.cursor.runs[sequence])
+    if (isFirst) await index.update((cursor) => withStarts(cursor, tip.wantedFromZero ?? []))
+    const grown = Object.entries(leadsOf(counts, index.cursor.runs)).filter(([, lead]) => lead > 0)
+    const skips = isFirst || grown.some(([, lead]) => lead > MOST_FRESH_ENTRIES)
+    const stored: LocatedEvent[] = []
+    if (!skips && grown.length > 0) {
+      const wanted = { kind: 'numbers', missing: Object.fromEntries(grown) } as const
+      try {
+        for await (const page of pagesOf(source, unread, { end: 'newest', priority: 'tip', wanted }, 0)) {
+          await index.record({ ...page, events: await eventsOf(page) }, index.epoch, Urgency.fresh)
+          stored.push(...page.events)
+        }
+      } catch (error) {
+        // The counts are stored next, so whatever was not read becomes a gap.
+        if (!isRpcError(error)) throw error
+      }
+    }
+    const agrees = await index.reconcile(counts, tip.height)
+    this.#forks.noteCounts(agrees)
+    if (agrees) await index.update((cursor) => movedTo(cursor, tip.height, tip, skips ? unread : undefined))
+    return stored
+  }
+}
+
+function movedTo(cursor: Cursor, block: number, { head }: ChainTip, skipped: BlockSpan | undefined): Cursor {
+  const left = within(skipped ? [skipped] : [], { from: cursor.from, to: block })
+  return { ...cursor, tip: block, anchor: anchorOf(head), backfill: union([...cursor.backfill, ...left]) }
+}
