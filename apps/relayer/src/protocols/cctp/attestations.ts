@@ -1,4 +1,5 @@
 import { byteLength, keccak256, sliceBytes } from '@ferry/codec'
+import { ReadCache } from '@ferry/io/read-cache'
 import { recoverSigner } from '@ferry/ism'
 import type { Address, Hex } from 'viem'
 import type { EvmChain } from '../../chains/evm/chain.ts'
@@ -6,7 +7,6 @@ import type { Log } from '../../chains/evm/types.ts'
 import type { CctpChain } from '../../config/types.ts'
 import type { Envelope } from '../../core/record.ts'
 import { RpcError } from '../../core/rpc-error.ts'
-import { readCache } from '../../support/read-cache.ts'
 import { answered, asBool, asUint, view } from '../views.ts'
 import type { Answer, CircleApi } from './circle-api.ts'
 import { enabledAttesterCall, MESSAGE_SENT, SIGNATURE_THRESHOLD } from './contracts.ts'
@@ -27,7 +27,7 @@ function positionOf({ payload, copy, logIndex }: Envelope, logs: readonly Log[])
 /** Pairs indexed messages with what the API has attested. */
 export class Attestations {
   readonly #api: CircleApi
-  readonly #blockLogs = readCache<Log[]>({ max: 200, ttl: BLOCK_LOGS_MS })
+  readonly #blockLogs = new ReadCache<Log[]>({ max: 200, ttl: BLOCK_LOGS_MS })
 
   constructor(api: CircleApi) {
     this.#api = api
@@ -50,10 +50,10 @@ export class Attestations {
     const filter = { addresses: [origin.messageTransmitter], topics: [MESSAGE_SENT] }
     const read = async (): Promise<Log[]> =>
       (await chain.logs.withPriority('delivery').page(filter, { from: block, to: block }, 'oldest')).logs
-    const inBlock = await this.#blockLogs.forceFetch(key, { context: read })
+    const inBlock = await this.#blockLogs.get(key, read)
     const logs = inBlock.filter(({ transactionHash }) => transactionHash === transaction)
     if (positionOf(message, logs) >= 0) return logs
-    this.#blockLogs.delete(key)
+    this.#blockLogs.forget(key)
     throw new RpcError('unknown-block', `block ${block} of ${chain.name} does not hold its log`)
   }
 }

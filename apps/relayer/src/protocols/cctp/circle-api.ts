@@ -1,10 +1,10 @@
 import { setTimeout as delay } from 'node:timers/promises'
 import { isHex } from '@ferry/codec'
+import { ReadCache } from '@ferry/io/read-cache'
 import { type ClosableFetch, createGuardedFetch } from '@ferry/ism'
 import type { Hex } from 'viem'
 import { z } from 'zod'
 import type { CctpConfig } from '../../config/types.ts'
-import { type ReadCache, readCache } from '../../support/read-cache.ts'
 import { plainText } from '../../support/text.ts'
 import type { Shared } from '../replica-state.ts'
 
@@ -69,7 +69,7 @@ export class CircleApi {
     this.pollMs = Math.round(config.pollSeconds * 1_000)
     this.#config = config
     this.#limiter = limiter
-    this.#polls = readCache({ max: 2_000, ttl: this.pollMs })
+    this.#polls = new ReadCache({ max: 2_000, ttl: this.pollMs })
   }
 
   /** The v2 messages of a transaction, in log order. Those of one transaction share a request. */
@@ -80,7 +80,7 @@ export class CircleApi {
       if (reply.outcome !== 'answered') return reply
       return mapped(parsed(messagesReply, reply.value), ({ messages }) => messages.filter(isV2))
     }
-    return this.#polls.forceFetch(`${domain}${transaction}`, { context: poll })
+    return this.#polls.get(`${domain}${transaction}`, poll)
   }
 
   /** Asks for a new attestation, unless a replica has just done so. */

@@ -1,3 +1,4 @@
+import { ReadCache } from '@ferry/io/read-cache'
 import { within } from '@ferry/io/timing'
 import pLimit from 'p-limit'
 import type { Hex } from 'viem'
@@ -7,7 +8,6 @@ import type { EngineParts } from '../../../engine/engine-parts.ts'
 import { explainRecord } from '../../../engine/explain/explain.ts'
 import type { Explanation } from '../../../engine/explain/explanation.ts'
 import { summarize } from '../../../engine/explain/summary.ts'
-import { readCache } from '../../../support/read-cache.ts'
 import { LIMITS } from '../limits.ts'
 
 type Parts = Pick<EngineParts, 'config' | 'store' | 'network' | 'protocols' | 'controls'>
@@ -25,7 +25,7 @@ export class Explainer {
   readonly #turns = pLimit(LIMITS.explanations.running)
   readonly #underWay = new Map<string, Promise<Explanation>>()
   readonly #bodyTurns = pLimit(LIMITS.explanations.running)
-  readonly #bodies = readCache<{ body?: Hex }>(BODY_CACHE)
+  readonly #bodies = new ReadCache<{ body?: Hex }>(BODY_CACHE)
 
   constructor(parts: Parts, explain = explainRecord) {
     this.#parts = parts
@@ -36,7 +36,7 @@ export class Explainer {
   async stored(record: MessageRecord): Promise<Explanation> {
     const summary = { ...summarize(record, this.#parts.network), timeline: record.progress.timeline }
     const { body } = record.message.omitted
-      ? await this.#bodies.forceFetch(record.message.id, { context: () => this.#readBody(record) })
+      ? await this.#bodies.get(record.message.id, () => this.#readBody(record))
       : { body: bodyOf(record.message) }
     return body ? { ...summary, body } : { ...summary, body: '0x', incomplete: BODY_OMITTED }
   }
