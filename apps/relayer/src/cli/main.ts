@@ -23,7 +23,7 @@ const COMMANDS = new Map<string, Command>([
       },
     },
   ],
-  ['config', { summary: 'Check or show the config.', load: () => import('./commands/config/command.ts') }],
+  ['config', { summary: 'Check or show the config.', load: () => import('./commands/config.ts') }],
   [
     'doctor',
     {
@@ -46,18 +46,18 @@ const COMMANDS = new Map<string, Command>([
     'costs',
     {
       summary: 'Show what a running relayer was paid and has spent.',
-      load: () => import('./commands/costs/command.ts'),
+      load: () => import('./commands/costs.ts'),
     },
   ],
   [
     'messages',
-    { summary: 'List a running relayer’s messages.', load: () => import('./commands/messages/command.ts') },
+    { summary: 'List a running relayer’s messages.', load: () => import('./commands/messages.ts') },
   ],
   [
     'retry',
     {
       summary: 'Have a running relayer try messages again.',
-      load: () => import('./commands/retry/command.ts'),
+      load: () => import('./commands/retry.ts'),
     },
   ],
   [
@@ -82,10 +82,7 @@ const COMMANDS = new Map<string, Command>([
       load: () => import('./commands/relay/command.ts'),
     },
   ],
-  [
-    'decode',
-    { summary: 'Decode or encode a message format.', load: () => import('./commands/decode/command.ts') },
-  ],
+  ['decode', { summary: 'Decode or encode a message format.', load: () => import('./commands/decode.ts') }],
 ])
 
 const USAGE = `Usage: ferry <command> [options]

@@ -1,6 +1,10 @@
 import type { ChainDriver } from '../core/chain-driver.ts'
 import type { ChainHealth, ChainView } from '../core/health.ts'
+import { isRpcError } from '../core/rpc-error.ts'
+import { redisOutage } from '../store/redis/faults.ts'
 import type { LoopStatus } from '../support/loops.ts'
+import type { Outage } from '../support/outages.ts'
+import { errorText } from '../support/text.ts'
 import type { EngineParts } from './engine-parts.ts'
 
 type HealthParts = Pick<EngineParts, 'loops' | 'store' | 'network'>
@@ -73,4 +77,12 @@ export function chainViews(parts: ViewParts): ChainView[] {
     const { head, finalHeight } = chain.activity(now)
     return { ...chainHealth(chain, parts, loops, now), head, finalHeight }
   })
+}
+
+/** Traces a loop's error to Redis or to its chain's RPC, when one of those is down. */
+export function explainOutage(error: unknown, chain: string | undefined): Outage | undefined {
+  const redis = redisOutage(error)
+  if (redis) return { subject: 'Redis', ...redis }
+  if (chain === undefined || !isRpcError(error, 'unavailable', 'timeout', 'rate-limit')) return undefined
+  return { subject: `Chain ${chain}`, chain, kind: 'unreachable', detail: errorText(error) }
 }

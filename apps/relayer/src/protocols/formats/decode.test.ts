@@ -1,7 +1,7 @@
 import * as codec from '@ferry/codec'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { decodedLines } from '../../cli/commands/decode/command.ts'
+import { decodedLines } from '../../cli/commands/decode.ts'
 import { FORMAT_NAMES, FORMATS, formatNamed } from './catalogue.ts'
 import { InputError, MAX_BYTES, parseInput } from './input.ts'
 import { MAX_DEPTH, read, readBody } from './read.ts'

@@ -12,10 +12,9 @@ import type { ZodTypeProvider } from 'fastify-type-provider-zod'
 import type { z } from 'zod'
 import type { EngineParts } from '../../engine/engine-parts.ts'
 import { plainText } from '../../support/text.ts'
-import { HttpError, toHttpError } from './errors.ts'
+import { HttpError, toHttpError, validate } from './errors.ts'
 import { LIMITS } from './limits.ts'
 import { COMMON_HEADERS } from './public-routes.ts'
-import { validate } from './validation.ts'
 
 type Parts = Pick<EngineParts, 'log' | 'store'>
 

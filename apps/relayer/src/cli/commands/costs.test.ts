@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
-import { CostReport } from '../../../server/api/v1/cost-types.ts'
-import { costsLines } from './lines.ts'
+import { CostReport } from '../../server/api/v1/cost-types.ts'
+import { costsLines } from './costs.ts'
 
 const ETH = { symbol: 'ETH', decimals: 3 }
 const row = (app, fields) => ({

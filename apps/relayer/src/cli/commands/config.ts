@@ -1,8 +1,8 @@
 import { Document } from 'yaml'
-import { type Inspection, inspectConfig } from '../../../config/load.ts'
-import type { ShownValue } from '../../../config/report.ts'
-import { CHAIN_KINDS } from '../../chain-kinds.ts'
-import { withHelp } from '../../command.ts'
+import { type Inspection, inspectConfig } from '../../config/load.ts'
+import type { ShownValue } from '../../config/report.ts'
+import { CHAIN_KINDS } from '../chain-kinds.ts'
+import { withHelp } from '../command.ts'
 
 const USAGE = `Usage: ferry config <check | show> [--json] [--key value ...]
 

@@ -1,8 +1,8 @@
 import { join } from 'node:path'
 import { afterEach, expect, test, vi } from 'vitest'
 import { parse } from 'yaml'
-import { ENV, writeFolder } from '../../../config/load.fixture.ts'
-import { main } from './command.ts'
+import { ENV, writeFolder } from '../../config/load.fixture.ts'
+import { main } from './config.ts'
 
 afterEach(() => {
   vi.unstubAllEnvs()

@@ -1,15 +1,8 @@
-import type { ActionResult } from '../../../server/api/v1/types.ts'
-import { Exit } from '../../../support/exit.ts'
-import { counted } from '../../../support/format.ts'
-import {
-  clientOf,
-  FILTERS,
-  FILTERS_HELP,
-  filtersOf,
-  TOKEN_HELP,
-  URL_HELP,
-} from '../../client/with-relayer.ts'
-import { command, report } from '../../command.ts'
+import type { ActionResult } from '../../server/api/v1/types.ts'
+import { Exit } from '../../support/exit.ts'
+import { counted } from '../../support/format.ts'
+import { clientOf, FILTERS, FILTERS_HELP, filtersOf, TOKEN_HELP, URL_HELP } from '../client/with-relayer.ts'
+import { command, report } from '../command.ts'
 
 export function retryLines({ matched, changed, refused }: ActionResult): string[] {
   if (matched === 0 && refused.length === 0) return ['No message matches.']

@@ -1,18 +1,11 @@
-import { STATES } from '../../../core/record.ts'
-import type { MessageSummary } from '../../../engine/explain/explanation.ts'
-import { Exit } from '../../../support/exit.ts'
-import { duration } from '../../../support/format.ts'
-import {
-  clientOf,
-  FILTERS,
-  FILTERS_HELP,
-  filtersOf,
-  TOKEN_HELP,
-  URL_HELP,
-} from '../../client/with-relayer.ts'
-import { command, report } from '../../command.ts'
-import { route, table } from '../../terminal/format.ts'
-import { note } from '../../terminal/output.ts'
+import { STATES } from '../../core/record.ts'
+import type { MessageSummary } from '../../engine/explain/explanation.ts'
+import { Exit } from '../../support/exit.ts'
+import { duration } from '../../support/format.ts'
+import { clientOf, FILTERS, FILTERS_HELP, filtersOf, TOKEN_HELP, URL_HELP } from '../client/with-relayer.ts'
+import { command, report } from '../command.ts'
+import { route, table } from '../terminal/format.ts'
+import { note } from '../terminal/output.ts'
 
 export function messagesLines(messages: readonly MessageSummary[], now: number): string[] {
   if (messages.length === 0) return ['No message matches.']
