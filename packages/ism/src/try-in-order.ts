@@ -1,4 +1,4 @@
-import { within } from './timing.ts'
+import { within } from '@ferry/io/timing'
 
 /**
  * Tries the options in order until an outcome is good. When an attempt has not ended after `hedgeMs`, the

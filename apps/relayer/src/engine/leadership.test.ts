@@ -1,4 +1,4 @@
-import { sleep } from '@ferry/ism/timing'
+import { sleep } from '@ferry/io/timing'
 import { pino } from 'pino'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { Events } from '../core/events.ts'

@@ -1,9 +1,9 @@
+import { sleep } from '@ferry/io/timing'
 import { encodeErrorResult, parseAbi, toHex } from 'viem'
 import { expect, test, vi } from 'vitest'
 import { address, FakeChain, requestOn } from '../chain.fixture.ts'
 import { useFakeClock } from '../clock.fixture.ts'
 import { BuilderRegistry } from '../registry/registry.ts'
-import { sleep } from '../timing.ts'
 
 useFakeClock()
 

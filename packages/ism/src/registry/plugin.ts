@@ -1,7 +1,7 @@
 import { type Address, isHex } from '@ferry/codec'
+import { within } from '@ferry/io/timing'
 import { BACKOFF, waiting } from '../reasons.ts'
 import { errorText } from '../text.ts'
-import { within } from '../timing.ts'
 import type { BuildContext, MetadataBuilder } from '../types/request.ts'
 import type { BuilderVerdict } from '../types/results.ts'
 import { readPluginVerdict } from './plugin-verdict.ts'

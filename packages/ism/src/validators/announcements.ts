@@ -1,4 +1,4 @@
-import { within } from '../timing.ts'
+import { within } from '@ferry/io/timing'
 import type { StorageLocationsReader } from '../types/readers.ts'
 import type { Validator } from './validator.ts'
 

@@ -1,7 +1,7 @@
+import { sleep } from '@ferry/io/timing'
 import { expect, test } from 'vitest'
 import { address } from '../chain.fixture.ts'
 import { useFakeClock } from '../clock.fixture.ts'
-import { sleep } from '../timing.ts'
 import { fakeOrigin, HANG, SIGNERS } from './storage.fixture.ts'
 
 useFakeClock()

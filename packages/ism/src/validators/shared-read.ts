@@ -1,4 +1,4 @@
-import { within } from '../timing.ts'
+import { within } from '@ferry/io/timing'
 
 /** A source that took this long last time is not waited for again until it has been quick once. */
 const SLUGGISH_MS = 2_000

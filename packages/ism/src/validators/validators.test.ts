@@ -1,6 +1,6 @@
+import { sleep } from '@ferry/io/timing'
 import { expect, test } from 'vitest'
 import { useFakeClock } from '../clock.fixture.ts'
-import { sleep } from '../timing.ts'
 import { fakeOrigin, HANG, SIGNERS } from './storage.fixture.ts'
 import { INDEX_MAX_AGE_MS } from './validators.ts'
 

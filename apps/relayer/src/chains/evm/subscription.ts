@@ -1,6 +1,6 @@
 import { once } from 'node:events'
-import { createAgent } from '@ferry/ism/agent'
-import { sleep } from '@ferry/ism/timing'
+import { createAgent } from '@ferry/io/agent'
+import { sleep } from '@ferry/io/timing'
 import { type Dispatcher, WebSocket } from 'undici'
 import type { Subscription } from '../../core/indexing/event-source.ts'
 import { backoffMs, type PauseRange } from '../../support/clock.ts'

@@ -1,4 +1,4 @@
-import { WakeableSleep } from '../../timing.ts'
+import { WakeableSleep } from '@ferry/io/timing'
 import type { BuildResult } from '../../types/results.ts'
 import { type Child, cheapest, failedDryRun, gasOf } from './choice.ts'
 

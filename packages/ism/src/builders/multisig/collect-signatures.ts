@@ -1,5 +1,5 @@
+import { WakeableSleep } from '@ferry/io/timing'
 import { errorText } from '../../text.ts'
-import { WakeableSleep } from '../../timing.ts'
 import type { BuildMode } from '../../types/mode.ts'
 import type { CheckpointAnswer } from '../../validators/checkpoint-answer.ts'
 import { catchUp } from './progress.ts'

@@ -1,10 +1,10 @@
 import { checkpointDigest, decodeMerkleRootMetadata, decodeMessageIdMetadata } from '@ferry/codec'
+import { sleep } from '@ferry/io/timing'
 import { keccak256 } from 'viem'
 import { expect, test } from 'vitest'
 import { address, FakeChain, requestOn } from '../../chain.fixture.ts'
 import { useFakeClock } from '../../clock.fixture.ts'
 import { BuilderRegistry } from '../../registry/registry.ts'
-import { sleep } from '../../timing.ts'
 import { CHECKPOINTS, fakeOrigin, fileOf, HANG, SIGNERS, sign } from '../../validators/storage.fixture.ts'
 
 useFakeClock()

@@ -1,4 +1,4 @@
-import { within } from '../../timing.ts'
+import { within } from '@ferry/io/timing'
 import type { BuildMode } from '../../types/mode.ts'
 import { firstQuorum, highestQuorumIndex, scouts } from '../../validators/quorum-index.ts'
 import { INDEX_DOUBT_MS, type Validator } from '../../validators/validator.ts'

@@ -1,4 +1,4 @@
-import { withDeadline } from '@ferry/ism/timing'
+import { withDeadline } from '@ferry/io/timing'
 import { zeroHash } from 'viem'
 import { type Diagnosis, ok, warning } from '../../../core/diagnosis.ts'
 import { isRpcError } from '../../../core/rpc-error.ts'

@@ -1,5 +1,5 @@
 import { createPublicKey } from 'node:crypto'
-import { withDeadline } from '@ferry/ism/timing'
+import { withDeadline } from '@ferry/io/timing'
 import { secp256k1 } from '@noble/curves/secp256k1.js'
 import { type Address, bytesToHex, type Hex, hexToBytes, keccak256 } from 'viem'
 import type { Signer } from './signer.ts'

@@ -1,6 +1,6 @@
 // Neither cloud's library follows the proxy variables as the rest of Ferry does, so each is lent a transport.
 
-import { createAgent, readProxySettings } from '@ferry/ism/agent'
+import { createAgent, readProxySettings } from '@ferry/io/agent'
 import { type Dispatcher, fetch, type RequestInit, request } from 'undici'
 import type { Environment } from '../../../config/overrides.ts'
 
