@@ -2,7 +2,7 @@ import { isMainThread } from 'node:worker_threads'
 import { LRUCache } from 'lru-cache'
 import { RE2JS } from 're2js'
 import { fingerprint } from '../support/fingerprint.ts'
-import { Refusal } from './literals.ts'
+import { BadValue } from './literals.ts'
 
 const MAX_PATTERN_LENGTH = 1024
 const MAX_PROGRAM_SIZE = 2000
@@ -27,21 +27,21 @@ function expectsOtherHex(pattern: string): boolean {
   return /0x(?![?*])(?!\)[?*])/i.test(literals) || (!ignoresCase && /[A-F]/.test(literals))
 }
 
-export function checkBodyRegex(pattern: string): Refusal | undefined {
+export function checkBodyRegex(pattern: string): BadValue | undefined {
   if (pattern === '' || pattern.length > MAX_PATTERN_LENGTH)
-    return new Refusal(`must be a pattern of 1 to ${MAX_PATTERN_LENGTH} characters.`)
+    return new BadValue(`must be a pattern of 1 to ${MAX_PATTERN_LENGTH} characters.`)
   let size: number
   try {
     size = compiled.memo(pattern).programSize()
   } catch {
-    return new Refusal('must be a valid RE2 pattern: no lookaround, backreference or open bracket.')
+    return new BadValue('must be a valid RE2 pattern: no lookaround, backreference or open bracket.')
   }
   if (size > MAX_PROGRAM_SIZE) {
     compiled.delete(pattern)
-    return new Refusal(`expands to more than ${MAX_PROGRAM_SIZE} steps. Use smaller repeat counts.`)
+    return new BadValue(`expands to more than ${MAX_PROGRAM_SIZE} steps. Use smaller repeat counts.`)
   }
   if (expectsOtherHex(pattern))
-    return new Refusal('runs on lowercase hex without 0x. Remove the 0x and write a to f in lowercase.')
+    return new BadValue('runs on lowercase hex without 0x. Remove the 0x and write a to f in lowercase.')
   return undefined
 }
 

@@ -1,6 +1,6 @@
 import type { Field, Fields, Place, Read, Value, ValuesOf } from './field-types.ts'
 import { INVALID } from './field-types.ts'
-import { Refusal } from './literals.ts'
+import { BadValue } from './literals.ts'
 import { parseJson } from './parse-text.ts'
 import { formatPath, variableFor } from './report.ts'
 import { BUILT_IN, childOf, childrenOf, type Setting } from './setting.ts'
@@ -115,7 +115,7 @@ function controlCharacter(text: string): string | undefined {
 /** One piece of text. `display` is what `ferry config show` prints for it. */
 export function scalar<T>(
   type: string,
-  parse: (text: string) => T | Refusal | undefined,
+  parse: (text: string) => T | BadValue | undefined,
   display: (parsed: T, written: string) => unknown = displayPlainly,
 ): Value<T> {
   const read = (place: Place): Read<T> => {
@@ -127,7 +127,7 @@ export function scalar<T>(
     const parsed = parse(text)
     if (parsed === undefined)
       return refuse(place, `${controlCharacter(text) ?? 'is not valid.'} Expected: ${type}.`)
-    if (parsed instanceof Refusal) return refuse(place, parsed.reason)
+    if (parsed instanceof BadValue) return refuse(place, parsed.reason)
     show(place, display(parsed, text))
     return parsed
   }
@@ -144,7 +144,7 @@ export function itemsOf(place: Place): Read<Setting[]> {
   const written = place.setting?.value
   const isJson = typeof written === 'string' && written.trim() !== ''
   const value = isJson ? parseJson(written.trim(), place.source) : written
-  if (value instanceof Refusal) return refuse(place, value.reason)
+  if (value instanceof BadValue) return refuse(place, value.reason)
   if (Array.isArray(value)) return value
   const entries = [...childrenOf(place.setting)]
   if (entries.length === 0 || entries.some(([name, item]) => !/^\d+$/.test(name) || item.repeated))

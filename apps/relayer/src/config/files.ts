@@ -3,7 +3,7 @@ import { readdir } from 'node:fs/promises'
 import { homedir } from 'node:os'
 import { join, resolve } from 'node:path'
 import { buffer } from 'node:stream/consumers'
-import { Refusal } from './literals.ts'
+import { BadValue } from './literals.ts'
 import { decodeText, parseJson, parseYaml } from './parse-text.ts'
 import type { Report } from './report.ts'
 import type { Setting } from './setting.ts'
@@ -38,31 +38,33 @@ export function errorCode(error: unknown): string {
 }
 
 /** In Shift-JIS, half of a character can be a backslash, so the encoding is the likely cause of a syntax error. */
-function otherEncoding(text: string): Refusal | undefined {
+function otherEncoding(text: string): BadValue | undefined {
   const line = text.split('\n').findIndex((content) => content.includes('\uFFFD')) + 1
   if (line === 0) return undefined
-  return new Refusal(`is not valid UTF-8 at line ${line}, and may be Shift-JIS or Latin-1. Save it as UTF-8.`)
+  return new BadValue(
+    `is not valid UTF-8 at line ${line}, and may be Shift-JIS or Latin-1. Save it as UTF-8.`,
+  )
 }
 
-async function parseFile(path: string): Promise<Setting['value'] | Refusal> {
+async function parseFile(path: string): Promise<Setting['value'] | BadValue> {
   let bytes: Uint8Array
   try {
     // One byte past the limit is enough to know, also of a pipe, which has no size to ask for.
     bytes = await buffer(createReadStream(path, { end: MAX_FILE_BYTES }))
   } catch (error) {
     const code = errorCode(error)
-    return new Refusal(READ_ERRORS[code] ?? `cannot be read (${code}). Check the path.`)
+    return new BadValue(READ_ERRORS[code] ?? `cannot be read (${code}). Check the path.`)
   }
   if (bytes.length > MAX_FILE_BYTES)
-    return new Refusal(
+    return new BadValue(
       `is larger than the limit of ${MAX_FILE_MB} MB. Check that it is the right file, or split it.`,
     )
   const text = decodeText(bytes)
-  if (text.includes('\0')) return new Refusal('is not UTF-8 or UTF-16 text. Save it as UTF-8.')
-  if (text.trim() === '') return new Refusal('is empty. Restore its settings, or stop naming it.')
+  if (text.includes('\0')) return new BadValue('is not UTF-8 or UTF-16 text. Save it as UTF-8.')
+  if (text.trim() === '') return new BadValue('is empty. Restore its settings, or stop naming it.')
   const isJson = /\.json$/i.test(path) || (!/\.ya?ml$/i.test(path) && text.trimStart().startsWith('{'))
   const value = (isJson ? parseJson : parseYaml)(text, printable(path))
-  return value instanceof Refusal ? (otherEncoding(text) ?? value) : value
+  return value instanceof BadValue ? (otherEncoding(text) ?? value) : value
 }
 
 /** `namedBy` says what made Ferry read this file. */
@@ -70,7 +72,8 @@ export async function readSettingsFile(path: string, namedBy: string, report: Re
   const source = printable(path)
   const value = await parseFile(path)
   if (value instanceof Map) return [{ key: '', source, value }]
-  const reason = value instanceof Refusal ? value.reason : 'must hold an object of settings at its top level.'
+  const reason =
+    value instanceof BadValue ? value.reason : 'must hold an object of settings at its top level.'
   report.unreadable(`${source} (${namedBy}): ${reason}`)
   return []
 }

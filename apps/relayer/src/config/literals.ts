@@ -2,7 +2,7 @@ import { base58, bech32, bech32m, hex } from '@scure/base'
 import type { Hex } from 'viem'
 
 /** Why a value cannot be used, and the fix. It never quotes the value, which may be a secret. */
-export class Refusal {
+export class BadValue {
   constructor(readonly reason: string) {}
 }
 

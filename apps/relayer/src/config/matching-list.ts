@@ -1,7 +1,7 @@
 import type { Hex } from 'viem'
 import { bodyMatches, checkBodyRegex, isSlowMatch } from './body-regex.ts'
 import type { IdParser } from './id-parser.ts'
-import { parseBytes32, parseInteger, Refusal } from './literals.ts'
+import { BadValue, parseBytes32, parseInteger } from './literals.ts'
 import { didYouMean, normalise, printableKey } from './spelling.ts'
 
 /** Every field that is present must match. An empty array matches nothing. */
@@ -34,36 +34,36 @@ const MAX_VALUES = 10_000
 const MAX_PATTERNS = 128
 const MAX_PROBLEMS = 20
 
-function parseDomain(value: unknown): number | Refusal {
+function parseDomain(value: unknown): number | BadValue {
   const isScalar = typeof value === 'string' || typeof value === 'number'
   const domain = isScalar ? parseInteger(String(value).trim()) : undefined
   if (domain !== undefined && domain >= 0n && domain <= 0xffff_ffffn) return Number(domain)
-  return new Refusal('must be "*", a domain id from 0 to 4294967295, or an array of domain ids.')
+  return new BadValue('must be "*", a domain id from 0 to 4294967295, or an array of domain ids.')
 }
 
-function parseWord(value: unknown, parse: (text: string) => Hex | undefined): Hex | Refusal {
+function parseWord(value: unknown, parse: (text: string) => Hex | undefined): Hex | BadValue {
   return (
     (typeof value === 'string' ? parse(value.trim()) : undefined) ??
-    new Refusal('must be "*", 20 or 32 bytes in hex, base58 or bech32, or an array of those.')
+    new BadValue('must be "*", 20 or 32 bytes in hex, base58 or bech32, or an array of those.')
   )
 }
 
-function parsePattern(value: unknown): string | Refusal {
-  if (typeof value !== 'string') return new Refusal('must be one pattern, as a string.')
+function parsePattern(value: unknown): string | BadValue {
+  if (typeof value !== 'string') return new BadValue('must be one pattern, as a string.')
   return checkBodyRegex(value.trim()) ?? value.trim()
 }
 
-type Parse<T> = (value: unknown, ids: IdParser) => T | Refusal
+type Parse<T> = (value: unknown, ids: IdParser) => T | BadValue
 
 function oneOrMany<T>(parse: Parse<T>): Parse<T[]> {
   return (value, ids) => {
     if (Array.isArray(value) && value.length > MAX_VALUES)
-      return new Refusal(`may hold at most ${MAX_VALUES} values.`)
+      return new BadValue(`may hold at most ${MAX_VALUES} values.`)
     const parsed: T[] = []
     for (const item of Array.isArray(value) ? value : [value]) {
       const result = parse(item, ids)
-      if (result instanceof Refusal)
-        return Array.isArray(value) ? new Refusal(`${result.reason} Item ${parsed.length} is not.`) : result
+      if (result instanceof BadValue)
+        return Array.isArray(value) ? new BadValue(`${result.reason} Item ${parsed.length} is not.`) : result
       parsed.push(result)
     }
     return parsed
@@ -101,7 +101,7 @@ function parseRule(input: unknown, ids: IdParser, label: string, problems: strin
     seen.add(name)
     if (typeof value === 'string' && value.trim() === '*') continue
     const parsed = FIELDS[name](value, ids)
-    if (parsed instanceof Refusal) problems.push(`${label}: ${name} ${parsed.reason}`)
+    if (parsed instanceof BadValue) problems.push(`${label}: ${name} ${parsed.reason}`)
     else Object.assign(rule, { [name]: parsed })
   }
   return rule

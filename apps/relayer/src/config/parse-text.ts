@@ -1,5 +1,5 @@
 import { parseDocument, type YAMLError } from 'yaml'
-import { Refusal } from './literals.ts'
+import { BadValue } from './literals.ts'
 import { insert, type Setting } from './setting.ts'
 
 // Parsers' own messages quote the text, which may hold a key. Only their positions are passed on.
@@ -52,11 +52,11 @@ function jsonErrorPosition(text: string, error: unknown): string {
   return ` at line ${lines.length}, column ${(lines.at(-1)?.length ?? 0) + 1}`
 }
 
-export function parseJson(text: string, source: string): Setting['value'] | Refusal {
+export function parseJson(text: string, source: string): Setting['value'] | BadValue {
   try {
     JSON.parse(text)
   } catch (error) {
-    return new Refusal(
+    return new BadValue(
       `is not valid JSON${jsonErrorPosition(text, error)}. Look for a comment, a comma too many or too few, or a missing quote or bracket.`,
     )
   }
@@ -68,7 +68,7 @@ export function parseJson(text: string, source: string): Setting['value'] | Refu
   try {
     return toValue(JSON.parse(lossless), source)
   } catch {
-    return new Refusal(`is nested more than ${MAX_DEPTH} deep. Flatten it.`)
+    return new BadValue(`is nested more than ${MAX_DEPTH} deep. Flatten it.`)
   }
 }
 
@@ -79,18 +79,18 @@ const YAML_FIXES: Partial<Record<YAMLError['code'], string>> = {
   BAD_ALIAS: 'Put quotes around a value that starts with *.',
 }
 
-export function parseYaml(text: string, source: string): Setting['value'] | Refusal {
+export function parseYaml(text: string, source: string): Setting['value'] | BadValue {
   // The failsafe schema keeps scalars as text, so unquoted hex and long numbers stay whole.
   const options = { schema: 'failsafe', merge: true, logLevel: 'error' } as const
   const document = parseDocument(text, { ...options, customTags: ['null'] })
   const [error] = document.errors
   if (error)
-    return new Refusal(
+    return new BadValue(
       `is not valid YAML${positionOf(error)}. ${YAML_FIXES[error.code] ?? 'Check the indentation and quotes.'}`,
     )
   try {
     return toValue(document.toJS({ mapAsMap: true, maxAliasCount: 1000 }), source)
   } catch {
-    return new Refusal('has a YAML alias that is undefined, circular or too large. Write its value out.')
+    return new BadValue('has a YAML alias that is undefined, circular or too large. Write its value out.')
   }
 }

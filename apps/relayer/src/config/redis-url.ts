@@ -1,5 +1,5 @@
 import { unescape as percentDecode } from 'node:querystring'
-import { Refusal } from './literals.ts'
+import { BadValue } from './literals.ts'
 import { printable } from './spelling.ts'
 import type { RedisAccess, RedisNode, RedisTarget } from './types.ts'
 import { MASK } from './values.ts'
@@ -9,14 +9,14 @@ const REDIS_URL = /^([a-z+]+):\/\/(?:([^/?#]*)@)?([^/?#@]*)(\/[^?#@]*)?(?:\?([^#
 const SCHEME = /^(?:unix|redis\+unix|(rediss?)(?:\+(sentinel|cluster))?)$/
 const NODE = /^(?:\[([0-9a-f:.]+)\]|([\w.-]+))(?::(\d{1,5}))?$/i
 
-function parseNodes(hosts: string, defaultPort: number): RedisNode[] | Refusal {
+function parseNodes(hosts: string, defaultPort: number): RedisNode[] | BadValue {
   const nodes: RedisNode[] = []
   for (const item of hosts.split(',')) {
     const [, bracketed, named, portText] = NODE.exec(item.trim()) ?? []
     const host = bracketed ?? named
     const port = Number(portText ?? defaultPort)
     if (host === undefined || port < 1 || port > 65_535)
-      return new Refusal('must name each server as host or host:port, with a port from 1 to 65535.')
+      return new BadValue('must name each server as host or host:port, with a port from 1 to 65535.')
     nodes.push({ host, port })
   }
   return nodes
@@ -29,49 +29,49 @@ function parseAccess(userInfo: string, query: URLSearchParams, database: string,
   return { ...(username && { username }), ...(password && { password }), database: Number(database), tls }
 }
 
-export function parseRedisUrl(text: string): RedisTarget | Refusal {
+export function parseRedisUrl(text: string): RedisTarget | BadValue {
   const scheme = SCHEME.exec(text.split('://')[0]?.toLowerCase() ?? '')
   if (!scheme || !text.includes('://'))
-    return new Refusal(
+    return new BadValue(
       'must start with redis://, rediss://, unix://, redis+sentinel://, redis+cluster:// or a rediss+ form.',
     )
   const parts = REDIS_URL.exec(text)
-  if (!parts) return new Refusal('is not a valid URL. Percent-encode any / ? # or @ in the password.')
+  if (!parts) return new BadValue('is not a valid URL. Percent-encode any / ? # or @ in the password.')
   const [, , userInfo = '', hosts = '', path = '', search] = parts
   const [, transport, topology] = scheme
 
   const query = new URLSearchParams(search?.replaceAll('+', '%2B'))
   const allowed = ['db', 'username', 'password', ...(topology === 'sentinel' ? ['sentinelPassword'] : [])]
   if ([...query.keys()].some((name) => !allowed.includes(name)))
-    return new Refusal(`has an unknown parameter. It takes ${allowed.join(', ')}.`)
+    return new BadValue(`has an unknown parameter. It takes ${allowed.join(', ')}.`)
 
   const segments = transport === undefined ? [] : path.split('/').filter(Boolean)
   const master = topology === 'sentinel' ? segments.shift() : undefined
   const database = segments.join('/') || (query.get('db') ?? '0')
-  if (!/^\d{1,5}$/.test(database)) return new Refusal('must give the database as a number, as in /0.')
+  if (!/^\d{1,5}$/.test(database)) return new BadValue('must give the database as a number, as in /0.')
   const access = parseAccess(userInfo, query, database, transport === 'rediss')
 
   if (transport === undefined) {
     if (hosts !== '' || path.length < 2)
-      return new Refusal('must give an absolute socket path, as in unix:///run/redis.sock.')
+      return new BadValue('must give an absolute socket path, as in unix:///run/redis.sock.')
     return { kind: 'socket', path: percentDecode(path), ...access }
   }
   const nodes = parseNodes(hosts, topology === 'sentinel' ? 26_379 : 6379)
-  if (nodes instanceof Refusal) return nodes
+  if (nodes instanceof BadValue) return nodes
   if (topology === 'sentinel') {
     if (master === undefined)
-      return new Refusal('must name the master, as in redis+sentinel://host:26379/main.')
+      return new BadValue('must name the master, as in redis+sentinel://host:26379/main.')
     const sentinelPassword = query.get('sentinelPassword')
     const sentinel = { sentinels: nodes, master: percentDecode(master) }
     return { kind: 'sentinel', ...sentinel, ...(sentinelPassword && { sentinelPassword }), ...access }
   }
   if (topology === 'cluster') {
-    if (access.database !== 0) return new Refusal('may not choose a database in a cluster. Use redisPrefix.')
+    if (access.database !== 0) return new BadValue('may not choose a database in a cluster. Use redisPrefix.')
     return { kind: 'cluster', nodes, ...access }
   }
   const [node, ...more] = nodes
   if (node === undefined || more.length > 0)
-    return new Refusal('names several servers. Use redis+cluster:// or redis+sentinel:// for that.')
+    return new BadValue('names several servers. Use redis+cluster:// or redis+sentinel:// for that.')
   return { kind: 'tcp', ...node, ...access }
 }
 

@@ -1,26 +1,26 @@
 import { unescape as percentDecode } from 'node:querystring'
-import { Refusal } from './literals.ts'
+import { BadValue } from './literals.ts'
 import type { RpcEndpointConfig } from './types.ts'
 import { MASK } from './values.ts'
 
 const HEADER_PARAMETER = 'custom_rpc_header='
 const HEADER = /^([\w!#$%&'*+.^`|~-]+):([\t\x20-\x7e]*)$/
 
-function parseUrl(text: string, plain: string, secure: string): URL | Refusal {
+function parseUrl(text: string, plain: string, secure: string): URL | BadValue {
   if (!new RegExp(`^(${plain}|${secure})://[^/]`, 'i').test(text))
-    return new Refusal(`must be a URL that starts with ${plain}:// or ${secure}://.`)
+    return new BadValue(`must be a URL that starts with ${plain}:// or ${secure}://.`)
   if (/\s/.test(text.replace(/\?.*/s, '')) || /[,;]\s*(http|ws)s?:\/\//i.test(text))
-    return new Refusal('must be one URL, with no spaces. Give each URL an item of its own.')
+    return new BadValue('must be one URL, with no spaces. Give each URL an item of its own.')
   const url = URL.canParse(text) ? new URL(text) : undefined
   return url && url.port !== '0'
     ? url
-    : new Refusal('must have a valid host, and a port from 1 to 65535 if any.')
+    : new BadValue('must have a valid host, and a port from 1 to 65535 if any.')
 }
 
 /** Moves credentials and `custom_rpc_header=Name:value` parameters out of the URL and into headers. */
-export function parseRpcUrl(text: string): RpcEndpointConfig | Refusal {
+export function parseRpcUrl(text: string): RpcEndpointConfig | BadValue {
   const url = parseUrl(text, 'http', 'https')
-  if (url instanceof Refusal) return url
+  if (url instanceof BadValue) return url
   const headers: Record<string, string> = {}
   if (url.username !== '' || url.password !== '') {
     const credentials = `${percentDecode(url.username)}:${percentDecode(url.password)}`
@@ -31,7 +31,7 @@ export function parseRpcUrl(text: string): RpcEndpointConfig | Refusal {
   for (const header of url.searchParams.getAll('custom_rpc_header')) {
     const [, name, value] = HEADER.exec(header) ?? []
     if (name === undefined || value === undefined)
-      return new Refusal('has a bad custom_rpc_header. Write custom_rpc_header=Name:value, in ASCII.')
+      return new BadValue('has a bad custom_rpc_header. Write custom_rpc_header=Name:value, in ASCII.')
     headers[name.toLowerCase()] = value.trim()
   }
   // Other parameters keep their exact bytes, which a provider may have signed.
@@ -40,9 +40,9 @@ export function parseRpcUrl(text: string): RpcEndpointConfig | Refusal {
   return { url: url.href, headers }
 }
 
-export function parseWebSocketUrl(text: string): string | Refusal {
+export function parseWebSocketUrl(text: string): string | BadValue {
   const url = parseUrl(text, 'ws', 'wss')
-  return url instanceof Refusal ? url : url.href
+  return url instanceof BadValue ? url : url.href
 }
 
 /** Providers put tokens in the path, the query and even a long first label of the host. */

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { Refusal } from './literals.ts'
+import { BadValue } from './literals.ts'
 import { maskRedisTarget, parseRedisUrl } from './redis-url.ts'
 import { maskUrl, parseRpcUrl } from './rpc-url.ts'
 
@@ -44,7 +44,7 @@ test.each([
   'redis+sentinel://a:1',
   'redis+cluster://a:1/2',
 ])('Redis URL %s is refused', (url) => {
-  expect(parseRedisUrl(url)).toBeInstanceOf(Refusal)
+  expect(parseRedisUrl(url)).toBeInstanceOf(BadValue)
 })
 
 test('credentials and custom headers leave the RPC URL', () => {
@@ -65,7 +65,7 @@ test.each([
   'http://node?custom_rpc_header=NoValue',
   'http://node?custom_rpc_header=A:b%0d%0aC:d',
 ])('RPC URL %s is refused', (url) => {
-  expect(parseRpcUrl(url)).toBeInstanceOf(Refusal)
+  expect(parseRpcUrl(url)).toBeInstanceOf(BadValue)
 })
 
 test.each([

@@ -1,7 +1,7 @@
 import type { Address } from 'viem'
 import { scalar } from './field.ts'
 import type { Value } from './field-types.ts'
-import { parseHexDigits, parseInteger, Refusal } from './literals.ts'
+import { BadValue, parseHexDigits, parseInteger } from './literals.ts'
 import { normalise } from './spelling.ts'
 
 export const MASK = '***'
@@ -48,7 +48,7 @@ export const tokenAmount: Value<bigint> = scalar(
   uint256.type,
   (written) =>
     parseUint256(written) ??
-    new Refusal(
+    new BadValue(
       "must be a whole number of the token's smallest unit, as in 0.05e18 for 0.05 ETH or 2e9 for 2 SOL.",
     ),
 )

@@ -7,7 +7,7 @@ import { type ChainDefaults, inheritedSigner } from '../../config/chain-kind.ts'
 import { enter, object, optional, refine, refuse, scalar } from '../../config/field.ts'
 import { INVALID, type Place, type Read, type Value } from '../../config/field-types.ts'
 import { errorCode, resolvePath } from '../../config/files.ts'
-import { parseHexDigits, Refusal } from '../../config/literals.ts'
+import { BadValue, parseHexDigits } from '../../config/literals.ts'
 import { type KeyPath, variableFor } from '../../config/report.ts'
 import { lacks } from '../../config/schema/signer.ts'
 import { MASK, oneOf } from '../../config/values.ts'
@@ -16,14 +16,14 @@ import { MASK, oneOf } from '../../config/values.ts'
 const PKCS8_PREFIX = Buffer.from('302e020100300506032b657004220420', 'hex')
 
 /** A keypair is the seed and then its public key. If they do not match, the operator would fund another account. */
-function seedOf(bytes: Uint8Array): Hex | Refusal | undefined {
+function seedOf(bytes: Uint8Array): Hex | BadValue | undefined {
   if (bytes.length !== 32 && bytes.length !== 64) return undefined
   const seed = bytes.subarray(0, 32)
   if (bytes.length === 32) return bytesToHex(seed)
   const key = createPrivateKey({ key: Buffer.concat([PKCS8_PREFIX, seed]), format: 'der', type: 'pkcs8' })
   const publicKey = createPublicKey(key).export({ format: 'der', type: 'spki' }).subarray(-32)
   if (publicKey.equals(bytes.subarray(32))) return bytesToHex(seed)
-  return new Refusal('is damaged: its second half is not the public key of its first. Export it again.')
+  return new BadValue('is damaged: its second half is not the public key of its first. Export it again.')
 }
 
 function parseByteList(text: string): Uint8Array | undefined {
@@ -33,25 +33,25 @@ function parseByteList(text: string): Uint8Array | undefined {
 }
 
 /** The seed in 32 or 64 bytes of hex or base58, or in the list of bytes that the Solana CLI writes. */
-function parseSeed(text: string): Hex | Refusal | undefined {
+function parseSeed(text: string): Hex | BadValue | undefined {
   const digits = parseHexDigits(text)
   if (digits?.length === 64 || digits?.length === 128) return seedOf(Buffer.from(digits, 'hex'))
   const bytes = /^[1-9A-HJ-NP-Za-km-z]{32,88}$/.test(text) ? base58.decode(text) : parseByteList(text)
   return bytes && seedOf(bytes)
 }
 
-function readKeypairFile(path: string): Hex | Refusal {
+function readKeypairFile(path: string): Hex | BadValue {
   let text: string
   try {
     text = readFileSync(path, 'utf8')
   } catch (error) {
-    return new Refusal(
+    return new BadValue(
       `names a file that cannot be read (${errorCode(error)}). Check its path and permissions.`,
     )
   }
   return (
     parseSeed(text.trim()) ??
-    new Refusal(
+    new BadValue(
       'names a file that holds no keypair. Give one that `solana-keygen new` wrote: a list of 64 bytes.',
     )
   )
@@ -72,7 +72,7 @@ const signerFields = {
   // A key that is pasted here by mistake must not be printed.
   path: optional(
     scalar('path', (written) =>
-      parseSeed(written) === undefined ? written : new Refusal('is a key. Set it as `key`.'),
+      parseSeed(written) === undefined ? written : new BadValue('is a key. Set it as `key`.'),
     ),
     'For `keypairFile`: a file that `solana-keygen` wrote. Only commands and roles that send need it.',
   ),
@@ -106,7 +106,7 @@ export function readSeed(
 ): Read<Hex | undefined> {
   if (key === undefined || 'seed' in key) return key?.seed
   const seed = readKeypairFile(resolvePath(defaults.cwd, key.file))
-  if (!(seed instanceof Refusal)) return seed
+  if (!(seed instanceof BadValue)) return seed
   return defaults.needsSigner
     ? refuse({ ...place, path: key.path, source: key.source }, seed.reason)
     : undefined

@@ -17,7 +17,7 @@ import {
   withDefault,
 } from '../../config/field.ts'
 import { INVALID, type Place, type Read, type Value, type ValuesOf } from '../../config/field-types.ts'
-import { parseBytes32, parseHexDigits, Refusal } from '../../config/literals.ts'
+import { BadValue, parseBytes32, parseHexDigits } from '../../config/literals.ts'
 import type { MatchingList } from '../../config/matching-list.ts'
 import type { Environment } from '../../config/overrides.ts'
 import { chainFields, nativeToken, rpcUrl, TOLERANT } from '../../config/schema/chain.ts'
@@ -57,7 +57,7 @@ const account: Value<Hex> = scalar(
   'address of 32 bytes in base58',
   (written) =>
     parseHexDigits(written)?.length === 40 && written !== ZERO_ADDRESS
-      ? new Refusal('is an EVM address. Give the base58 address that it has on this chain.')
+      ? new BadValue('is an EVM address. Give the base58 address that it has on this chain.')
       : parseBytes32(written),
   (parsed) => base58.encode(hexToBytes(parsed)),
 )

@@ -1,6 +1,6 @@
 import { enter, list, object, optional, refine, refuse, required, scalar, withDefault } from '../field.ts'
 import type { Field, Value } from '../field-types.ts'
-import { Refusal } from '../literals.ts'
+import { BadValue } from '../literals.ts'
 import type { MatchingList } from '../matching-list.ts'
 import { maskUrl, parseRpcUrl } from '../rpc-url.ts'
 import { address, decimal, integer, matching, uint256 } from '../values.ts'
@@ -23,10 +23,10 @@ const apiUrl = scalar(
   'http(s) URL',
   (written) => {
     const parsed = parseRpcUrl(written)
-    if (parsed instanceof Refusal) return parsed
+    if (parsed instanceof BadValue) return parsed
     const hasHeaders = Object.keys(parsed.headers).length > 0
     return hasHeaders
-      ? new Refusal('cannot carry credentials or headers. Put a key in its path or query.')
+      ? new BadValue('cannot carry credentials or headers. Put a key in its path or query.')
       : parsed.url
   },
   maskUrl,

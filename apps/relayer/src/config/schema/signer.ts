@@ -1,19 +1,19 @@
 import type { Hex } from 'viem'
 import { enter, object, optional, refine, scalar } from '../field.ts'
 import { INVALID, type Place, type Read, type Value } from '../field-types.ts'
-import { parseBytes32, Refusal } from '../literals.ts'
+import { BadValue, parseBytes32 } from '../literals.ts'
 import { variableFor } from '../report.ts'
 import type { SignerConfig } from '../types.ts'
 import { MASK, matching, oneOf } from '../values.ts'
 
 const CURVE_ORDER = 0xfffffffffffffffffffffffffffffffebaaedce6af48a03bbfd25e8cd0364141n
 
-function parsePrivateKey(text: string): Hex | Refusal | undefined {
+function parsePrivateKey(text: string): Hex | BadValue | undefined {
   if (/^(0x)?[0-9a-f]{40}$/i.test(text))
-    return new Refusal('is an address. Give its private key: 64 hex digits.')
+    return new BadValue('is an address. Give its private key: 64 hex digits.')
   const key = parseBytes32(text)
   if (key === undefined || (BigInt(key) > 0n && BigInt(key) < CURVE_ORDER)) return key
-  return new Refusal('is not a secp256k1 private key. Replace it with a real one.')
+  return new BadValue('is not a secp256k1 private key. Replace it with a real one.')
 }
 
 const fields = {

@@ -25,13 +25,13 @@ export interface OwnKeys {
 }
 
 /** `problem` completes a sentence that starts with the program's name. */
-export type Refusal = { by: 'ism' | 'recipient'; problem: string }
+export type UnsafeAccounts = { by: 'ism' | 'recipient'; problem: string }
 
 /**
  * A signature covers the whole transaction, so every program that is handed a signer's account can act as that
  * signer. Only the ISM may have one, the identity, which holds no funds.
  */
-export function refusalOf(parts: ProcessParts, { payers, identity }: OwnKeys): Refusal | undefined {
+export function refusalOf(parts: ProcessParts, { payers, identity }: OwnKeys): UnsafeAccounts | undefined {
   const identitySigns = parts.verify.some(({ address, signer }) => signer && address === identity)
   const named = (address: Address): ListedAccount => ({ address, signer: false, writable: false })
   const lists = [

@@ -14,7 +14,7 @@ const PAYER_ERRORS = ['AccountNotFound', 'InsufficientFundsForFee', 'InvalidAcco
 const UNFUNDED_MS = 60_000
 const ANSWER_MAX_AGE_MS = 600_000
 
-export interface View<T> {
+export interface ViewCall<T> {
   program: Address
   data: Hex
   accounts: readonly Address[]
@@ -49,7 +49,7 @@ export class Views {
     this.#simulator = simulator
   }
 
-  async ask<T>(view: View<T>): Promise<ViewResult<T>> {
+  async ask<T>(view: ViewCall<T>): Promise<ViewResult<T>> {
     const simulation = await this.#simulate(view)
     if (!simulation.ok) {
       const { failure } = simulation
@@ -59,7 +59,7 @@ export class Views {
     return value === undefined ? { ok: false, problem: 'gave a malformed answer' } : { ok: true, value }
   }
 
-  async #simulate(view: View<unknown>): Promise<Simulation> {
+  async #simulate(view: ViewCall<unknown>): Promise<Simulation> {
     const own = Date.now() - this.#unfundedAt > UNFUNDED_MS ? this.#chain.signers[0]?.key.address : undefined
     const first = own && (await this.#from(own, view))
     if (first) return first
@@ -72,7 +72,7 @@ export class Views {
   /** `undefined` when that payer cannot pay. */
   async #from(
     payer: Address,
-    { program, data, accounts, lookupTable }: View<unknown>,
+    { program, data, accounts, lookupTable }: ViewCall<unknown>,
   ): Promise<Simulation | undefined> {
     if (program === payer) return { ok: false, failure: { error: 'InvalidProgramForExecution' } }
     const instruction = {
