@@ -66,6 +66,7 @@ export type Sent =
 export interface ChainDoctor {
   /** Tries each endpoint on its own. This needs no `connect`. */
   endpoints(): Promise<Diagnosis[]>
+  /** What only this kind of chain needs for indexing. The engine checks the rest. */
   indexing(): Promise<Diagnosis[]>
   signers(): Promise<Diagnosis[]>
 }
@@ -97,8 +98,6 @@ export interface ChainDriver {
   head(maxAgeMs: number): Promise<Head>
   /** The newest block that counts as final (-1 while there is none), and the head that says so. */
   finality(maxAgeMs: number): Promise<{ height: number; head: Head }>
-  /** Whether `block` is still part of the chain that ends in `head`. */
-  isCanonical(block: Head, head: Head): Promise<boolean>
   activity(now: number): ChainActivity
   balance(account: Hex): Promise<bigint>
   /** The level that each watch has reached, or `undefined` while it has not fired. Each may fail on its own. */

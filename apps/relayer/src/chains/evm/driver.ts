@@ -16,7 +16,7 @@ import type { EventSource } from '../../core/indexing/event-source.ts'
 import type { Call, Obstacle } from '../../core/record.ts'
 import type { Estimate, Quote } from '../../core/send-gate.ts'
 import type { Logger } from '../../support/log.ts'
-import { historyOf, isCanonical } from '../history.ts'
+import { historyOf } from '../history.ts'
 import { RpcDriver } from '../rpc/driver.ts'
 import type { RequestObserver } from '../rpc/endpoint.ts'
 import { activityOf } from './activity.ts'
@@ -66,10 +66,6 @@ export class EvmDriver extends RpcDriver<EvmChain> implements ChainDriver {
   async finality(maxAgeMs: number): Promise<{ height: number; head: Head }> {
     const head = await this.chain.settled.get(maxAgeMs)
     return { height: this.chain.finalHeightAt(head), head }
-  }
-
-  isCanonical(block: Head, head: Head): Promise<boolean> {
-    return isCanonical(this.source, block, head)
   }
 
   activity(now: number): ChainActivity {

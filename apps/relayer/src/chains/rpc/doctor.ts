@@ -53,14 +53,6 @@ export async function checkEndpoints(
   })
 }
 
-/** `unit` is the chain's word for what `height` counts. */
-export function checkIndexStart({ config }: RpcChain, height: number, unit: string): Diagnosis | undefined {
-  const { from } = config.index
-  if (from <= height + 1) return undefined
-  const detail = `index.from is ${from}, and the chain is only at ${unit} ${height}.`
-  return problem('logs', detail, `Lower chains.${config.name}.index.from.`)
-}
-
 /** Whether each key can pay for deliveries that cost `each`, beside the `kept` that it may not spend. */
 export function checkBalances(
   chain: RpcChain,

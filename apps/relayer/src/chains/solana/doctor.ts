@@ -1,7 +1,7 @@
 import type { ChainDoctor } from '../../core/chain-driver.ts'
 import { type Diagnosis, ok, problem, warning } from '../../core/diagnosis.ts'
 import { errorText } from '../../support/text.ts'
-import { checkBalances, checkEndpoints, checkIndexStart } from '../rpc/doctor.ts'
+import { checkBalances, checkEndpoints } from '../rpc/doctor.ts'
 import type { SolanaChain } from './chain.ts'
 import { readCounters } from './entries/accounts.ts'
 import { newestByNumber } from './entries/lookup.ts'
@@ -40,9 +40,7 @@ async function lookupFault(
 /** The indexer has two ways to find a message. It needs one, and each makes up for the other's holes. */
 async function checkIndexing(chain: SolanaChain): Promise<Diagnosis[]> {
   const key = `chains.${chain.name}`
-  const { slot, value } = await readCounters(chain, await chain.source.sequences(), FINALIZED)
-  const tooHigh = checkIndexStart(chain, slot, 'slot')
-  if (tooHigh) return [tooHigh]
+  const { value } = await readCounters(chain, await chain.source.sequences(), FINALIZED)
   const messages = value.find(({ sequence }) => sequence.holds === 'messages')
   if (!messages) return []
   const [noHistory, noLookups] = await Promise.all(

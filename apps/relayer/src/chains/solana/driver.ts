@@ -14,7 +14,6 @@ import type { EventSource } from '../../core/indexing/event-source.ts'
 import type { Call, Obstacle } from '../../core/record.ts'
 import type { Estimate, Quote } from '../../core/send-gate.ts'
 import type { Logger } from '../../support/log.ts'
-import { isCanonical } from '../history.ts'
 import { RpcDriver } from '../rpc/driver.ts'
 import type { RequestObserver } from '../rpc/endpoint.ts'
 import { SolanaChain } from './chain.ts'
@@ -56,10 +55,6 @@ export class SolanaDriver extends RpcDriver<SolanaChain> implements ChainDriver 
   async finality(maxAgeMs: number): Promise<{ height: number; head: Head }> {
     const height = await this.chain.slots.finalized.get(maxAgeMs)
     return { height, head: { number: height } }
-  }
-
-  isCanonical(block: Head, head: Head): Promise<boolean> {
-    return isCanonical(this.source, block, head)
   }
 
   activity(now: number): ChainActivity {

@@ -1,6 +1,7 @@
 import type { ChainDriver } from '../../../core/chain-driver.ts'
 import type { Diagnosis } from '../../../core/diagnosis.ts'
 import { guarded, problem } from '../../../core/diagnosis.ts'
+import { diagnoseIndexing } from '../../../engine/indexing/diagnose.ts'
 import type { ChainCheck } from '../../../engine/joining.ts'
 import { opensKeys } from '../../../engine/roles.ts'
 import type { Session } from '../../standalone/session.ts'
@@ -32,6 +33,7 @@ async function diagnoseChain(
   }
   const { protocols } = session
   const rest = await Promise.all([
+    guarded('logs', diagnoseIndexing(chain)),
     guarded('logs', chain.doctor.indexing()),
     guarded('balance', checkKeys(chain, session)),
     ...protocols.all.map((protocol) =>

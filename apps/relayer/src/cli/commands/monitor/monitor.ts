@@ -1,4 +1,5 @@
 import { sleep } from '@ferry/io/timing'
+import { isCanonical } from '../../../chains/history.ts'
 import type { Head } from '../../../core/block.ts'
 import type { ChainDriver } from '../../../core/chain-driver.ts'
 import type { MessageRecord } from '../../../core/record.ts'
@@ -43,7 +44,7 @@ class Follower {
     const { first, last } = this.#place
     // A lower head is an endpoint that lags, or a reorg that shows once the chain is as long again.
     if (head.number < last.number) return
-    const reorged = !(await chain.isCanonical(last, head))
+    const reorged = !(await isCanonical(chain.source, last, head))
     if (reorged)
       this.#note(`${chain.name} reorged at or before block ${last.number}: earlier lines may be undone.`)
     const from = reorged ? Math.max(first, last.number - REORG_DEPTH) : last.number + 1
