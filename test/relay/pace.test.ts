@@ -8,7 +8,7 @@ import { GET_LOGS, reorgs, useTrials } from '../support/trials.ts'
 // With no `index.interval`, and an origin that makes blocks by the clock, as real chains do.
 const trials = useTrials()
 const index = { interval: undefined }
-const isProbe = ({ method, params }) => method === GET_LOGS && params[0].toBlock === 'latest'
+const isPeek = ({ method, params }) => method === GET_LOGS && params[0].toBlock === 'latest'
 let alpha
 let beta
 
@@ -25,12 +25,12 @@ async function start(settings = () => ({})) {
   return { ferry, proxy, calls }
 }
 
-const probing = (ferry, calls, count = 1) =>
-  ferry.waitFor('probes in a row', () => calls.length >= count && calls.slice(-count).every(isProbe))
+const peeking = (ferry, calls, count = 1) =>
+  ferry.waitFor('peeks in a row', () => calls.length >= count && calls.slice(-count).every(isPeek))
 
 test('one call says whether there is news, and a log is stored only once it is final', async () => {
   const { ferry, calls } = await start(() => ({ blocks: { reorgPeriod: 2 } }))
-  await probing(ferry, calls, 3)
+  await peeking(ferry, calls, 3)
   await alpha.setMining('auto')
   const message = await alpha.dispatch({ to: beta })
   await alpha.mine()
@@ -47,7 +47,7 @@ test('one call says whether there is news, and a log is stored only once it is f
 
 test('a log that every query leaves out is found by the counts', async () => {
   const { ferry, proxy, calls } = await start()
-  await probing(ferry, calls)
+  await peeking(ferry, calls)
   const hiding = proxy.add(faults.dropLogs())
   const message = await alpha.dispatch({ to: beta })
   await ferry.waitForLog(({ msg }) => msg.includes('left out logs'))
@@ -55,23 +55,23 @@ test('a log that every query leaves out is found by the counts', async () => {
   await trials.expectDeliveredOnce(beta, message)
 })
 
-test('a reorg below the tip is found while only probes run', async () => {
+test('a reorg below the tip is found while only peeks run', async () => {
   const { ferry, calls } = await start()
   for (const validator of trials.devnet.validators) validator.pause()
   const snapshot = await alpha.rpc('evm_snapshot')
   const lost = await alpha.dispatch({ to: beta })
   await reaches(ferry, lost, 'waiting')
-  await probing(ferry, calls)
+  await peeking(ferry, calls)
   await alpha.rpc('evm_revert', [snapshot])
   await alpha.mine(30)
   await reaches(ferry, lost, 'skipped')
   expect(await reorgs(ferry, alpha, 'origin')).toBe(1)
 })
 
-test('a node that refuses probes is polled', async () => {
+test('a node that refuses peeks is polled', async () => {
   const { ferry, proxy } = await start()
-  const refusing = proxy.add(faults.rpcError('E_NOPE', 17), { when: isProbe })
-  await ferry.waitFor('a probe', () => refusing.hits > 0)
+  const refusing = proxy.add(faults.rpcError('E_NOPE', 17), { when: isPeek })
+  await ferry.waitFor('a peek', () => refusing.hits > 0)
   await trials.expectDeliveredOnce(beta, await alpha.dispatch({ to: beta }))
 })
 
