@@ -1,4 +1,4 @@
-import { Worker, type WorkerOptions } from 'bullmq'
+import { type Job, Worker, type WorkerOptions } from 'bullmq'
 import type { RedisTarget } from '../config/types.ts'
 import { systemClock } from '../support/clock.ts'
 import { connect, type RedisClient } from './redis/connection.ts'
@@ -34,6 +34,7 @@ export interface JobSource {
 export class JobRunner<Data> {
   readonly #source: JobSource
   readonly #handle: (data: Data) => Promise<void>
+  readonly #runs = new WeakMap<Job<Data>, Promise<void>>()
   #current: { worker: Worker<Data>; redis: RedisClient; startedAt: number } | undefined
   #refusal: unknown
   #running = 0
@@ -74,12 +75,16 @@ export class JobRunner<Data> {
   #start(): { worker: Worker<Data>; redis: RedisClient; startedAt: number } {
     const { name, prefix, target } = this.#source
     const redis = connect(target, 'queueing')
-    const worker: Worker<Data> = new Worker<Data>(name, ({ data }) => this.#run(data), {
+    const worker: Worker<Data> = new Worker<Data>(name, (job) => this.#runs.get(job) ?? this.#run(job.data), {
       ...OPTIONS,
       prefix,
       connection: redis,
     })
-    worker.on('active', () => {
+    // BullMQ fills all its free places, a round trip each, before it runs any. In a burst the first job must not wait.
+    worker.on('active', (job) => {
+      const run = this.#run(job.data)
+      run.catch(() => undefined)
+      this.#runs.set(job, run)
       this.#idleSince = undefined
       this.#refusal = undefined
     })
