@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers'
 import type { Wake } from './types/results.ts'
 
 /** A poll adds at most this share to the time that a message has already waited. */
@@ -37,5 +38,30 @@ export class TokenBucket {
     const taken = Math.min(wanted, Math.floor(this.#tokens))
     this.#tokens -= taken
     return taken
+  }
+}
+
+/** Lets a few callers go on in each turn of the event loop, in order, so that their work never holds up I/O for long. */
+export class TurnLimit {
+  readonly #perTurn: number
+  readonly #waiting: (() => void)[] = []
+  #used = 0
+
+  constructor(perTurn: number) {
+    this.#perTurn = perTurn
+  }
+
+  /** Returns a promise only when there is something to wait for. */
+  admit(): Promise<void> | undefined {
+    if (this.#used === this.#perTurn) return new Promise((resolve) => this.#waiting.push(resolve))
+    if (this.#used++ === 0) setImmediate(this.#nextTurn)
+    return undefined
+  }
+
+  readonly #nextTurn = (): void => {
+    const admitted = this.#waiting.splice(0, this.#perTurn)
+    this.#used = admitted.length
+    if (this.#used > 0) setImmediate(this.#nextTurn)
+    for (const resume of admitted) resume()
   }
 }

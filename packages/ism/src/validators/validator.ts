@@ -1,4 +1,5 @@
 import type { Address, Hex } from '@ferry/codec'
+import { TurnLimit } from '../pacing.ts'
 import { printable } from '../text.ts'
 import { tryInOrder } from '../try-in-order.ts'
 import { type CheckpointAnswer, checkCheckpointFile } from './checkpoint-answer.ts'
@@ -15,6 +16,9 @@ const REORG_FLAG_MAX_AGE_MS = 5_000
 const SUSPECT_FOR_MS = 15_000
 /** A latest index that stands still for this long may be stale, so checkpoints are asked for despite it. */
 export const INDEX_DOUBT_MS = 30_000
+
+/** Checking signatures is most of the work in a burst. All origins share this, as they share the thread. */
+const verifications = new TurnLimit(24)
 
 /** What the validators of one origin share. */
 export interface ValidatorSettings extends LocationRules {
@@ -189,7 +193,11 @@ export class Validator {
     const claims = (location: StorageLocation): number => Number(location.latestIndex >= index)
     const answers = await tryInOrder(
       [...this.#locations.values()].sort((a, b) => claims(b) - claims(a)),
-      async (location) => checkCheckpointFile(await location.readCheckpoint(index), expected),
+      async (location) => {
+        const file = await location.readCheckpoint(index)
+        if (file.outcome === 'found') await verifications.admit()
+        return checkCheckpointFile(file, expected)
+      },
       ({ outcome }) => outcome === 'signed',
       LOCATION_HEDGE_MS,
     )
