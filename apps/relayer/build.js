@@ -25,7 +25,16 @@ const LOADED_WITH_IMPORTER = [
   join(root, 'src/protocols/hyperlane/import-plugin.ts'),
 ]
 /** Like those, but their importers are always loaded. So these are read when one of their named exports is used. */
-const LOADED_ON_USE = ['@noble/curves/secp256k1.js', 'cron-parser', 're2js', 'undici', 'yaml']
+const LOADED_ON_USE = [
+  '@noble/curves/secp256k1.js',
+  '@opentelemetry/api',
+  'cron-parser',
+  'merkletreejs',
+  're2js',
+  'semver',
+  'undici',
+  'yaml',
+]
 
 /** A running Ferry loads files late, so none is ever half written, and old ones stay. */
 function publish(path, contents) {
@@ -66,6 +75,7 @@ function licenceNotices(inputs) {
   return `${['This bundle contains the following packages.', ...[...notices].sort()].join(`\n\n${'-'.repeat(80)}\n\n`)}\n`
 }
 
+const folderOf = (dependency) => realpathSync(join(root, 'node_modules', dependency))
 const inputs = []
 
 /** Gives one CommonJS file, in ASCII: one other character would double the size of its source in memory. */
@@ -112,8 +122,12 @@ async function publishPart(module) {
   const banner = {
     js: "'use strict'; const importMetaUrl = require('node:url').pathToFileURL(__filename).href;",
   }
-  // Only BullMQ depends on it.
-  const nodePaths = [join(realpathSync(join(root, 'node_modules/bullmq')), '..')]
+  // Some parts are dependencies of dependencies.
+  const nodePaths = [
+    dirname(folderOf('bullmq')),
+    dirname(folderOf('prom-client')),
+    join(folderOf('@ferry/merkle'), 'node_modules'),
+  ]
   const code = await bundle(module, { banner, nodePaths })
   return `require('${publishCode(basename(module).split('.')[0], '.part.cjs', code)}')`
 }
@@ -141,13 +155,18 @@ async function publishParts() {
       Dispatcher: { value: require('undici/lib/dispatcher/dispatcher.js') },
     })`,
   )
+  for (const file of ['lib/dispatcher/client-h2.js', 'lib/web/fetch/body.js'])
+    sources.set(
+      join(folderOf('undici'), file),
+      `module.exports = () => { throw new Error('HTTP/2 and form bodies are left out by build.js.') }`,
+    )
   return sources
 }
 
 /** Compiles every function, and not only those that run as the script is loaded. */
-function bytecodeOf(code) {
+function bytecodeOf(code, filename) {
   setFlagsFromString('--no-lazy')
-  const script = new Script(code)
+  const script = new Script(code, { filename })
   // The bytecode records the flags, which must be those of a new process.
   setFlagsFromString('--lazy')
   return script.createCachedData()
@@ -161,7 +180,7 @@ const code = await bundle('src/cli/main.ts', {
   supported: { 'dynamic-import': false },
 })
 const script = publishCode('ferry', '.js', code)
-publish(join(outdir, `${script}.${process.platform}-${process.arch}.bin`), bytecodeOf(code))
+publish(join(outdir, `${script}.${process.platform}-${process.arch}.bin`), bytecodeOf(code, basename(script)))
 await publishConsole()
 publish(join(outdir, 'THIRD-PARTY-NOTICES.txt'), licenceNotices(inputs))
 // Last, so that every file it names is already there.

@@ -1,6 +1,6 @@
 // The esbuild plug-ins of build.js.
 import { existsSync, readFileSync } from 'node:fs'
-import { relative, resolve } from 'node:path'
+import { resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { transform } from 'esbuild'
 
@@ -26,7 +26,7 @@ export const replaced = (sources, resolveDir) => ({
     bundler.onResolve({ filter: new RegExp(`(${names.join('|')})$`) }, ({ path, resolveDir: from }) => {
       const key = path.startsWith('.') ? resolve(from, path) : path
       return sources.has(key)
-        ? { path: relative(resolveDir, resolve(resolveDir, key)), namespace, pluginData: key }
+        ? { path: key.replace(/.*(node_modules|src)[/\\]/, ''), namespace, pluginData: key }
         : undefined
     })
     bundler.onLoad({ filter: /./, namespace }, ({ pluginData }) => ({

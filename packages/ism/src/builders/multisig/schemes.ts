@@ -1,4 +1,5 @@
 import { encodeMerkleRootMetadata, encodeMessageIdMetadata, type Hex } from '@ferry/codec'
+import { verifyProof } from '@ferry/merkle'
 import { GAS } from '../../gas.ts'
 import { BACKOFF, type Blocked, type Ready, waiting, withWakes } from '../../reasons.ts'
 import type { MessageRequest } from '../../types/request.ts'
@@ -20,8 +21,6 @@ export type Scheme = (committee: Committee, leafIndex: number, request: MessageR
 const MAX_CANDIDATES = { quick: 8, fresh: 32, survey: 32 }
 const SEARCH_MS = 6_000
 
-let verifier: Promise<typeof import('@ferry/merkle/verify')> | undefined
-
 /** Needs the checkpoint at the message's own leaf. */
 export const byMessageId: Scheme = async (committee, leafIndex, { messageId, mode }) => {
   const tally = await collectSignatures(
@@ -40,9 +39,6 @@ export const byMessageId: Scheme = async (committee, leafIndex, { messageId, mod
 
 /** Takes any checkpoint from the message's leaf on. Trying the newest first lets a backlog share one. */
 export const byMerkleRoot: Scheme = async (committee, leafIndex, { origin, messageId, mode }) => {
-  // It is loaded late, since many relayers never meet a merkle-root ISM.
-  verifier ??= import('@ferry/merkle/verify')
-  const { verifyProof } = await verifier
   const lastLeaf = Math.max(leafIndex, await origin.latestLeafIndex())
   const deadline = performance.now() + SEARCH_MS
   const treeIsBehind = quorumIndexOf(committee.members, committee.threshold) > lastLeaf
