@@ -28,9 +28,20 @@ export interface Announcement {
 const CHECKPOINT_TAG = textToHex('HYPERLANE')
 const ANNOUNCEMENT_TAG = textToHex('HYPERLANE_ANNOUNCEMENT')
 
+/** Checkpoints come in runs from one origin, and this is a third of the hashing of each. */
+let lastDomain: { domain: number; contract: Hex; tag: Hex; hash: Hex } | undefined
+
 function domainHash(domain: number, contract: Hex, tag: Hex): Hex {
+  if (
+    lastDomain &&
+    lastDomain.domain === domain &&
+    lastDomain.contract === contract &&
+    lastDomain.tag === tag
+  )
+    return lastDomain.hash
   const writer = new ByteWriter('domain').uint('id', domain, 4).bytes('contract', contract, 32)
-  return keccak256(writer.bytes('tag', tag).finish())
+  lastDomain = { domain, contract, tag, hash: keccak256(writer.bytes('tag', tag).finish()) }
+  return lastDomain.hash
 }
 
 /** CheckpointLib.sol: the EIP-191 hash that a validator signs. */
