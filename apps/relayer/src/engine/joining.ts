@@ -9,8 +9,11 @@ export type ChainCheck = { status: 'fit' } | { status: 'refused' | 'unreachable'
 /** Connects to a chain, and checks that it is the one that the config describes. */
 export async function checkChain(chain: ChainDriver, protocols: Protocols): Promise<ChainCheck> {
   try {
+    const verified = Promise.all(protocols.all.map((protocol) => protocol.verify(chain)))
+    // The two run side by side. If both fail, the connection's failure is the cause.
+    verified.catch(() => undefined)
     await chain.connect()
-    const problems = (await Promise.all(protocols.all.map((protocol) => protocol.verify(chain)))).flat()
+    const problems = (await verified).flat()
     return problems.length > 0 ? { status: 'refused', problems } : { status: 'fit' }
   } catch (error) {
     if (!isRpcError(error, 'wrong-chain')) return { status: 'unreachable', problems: [errorText(error)] }

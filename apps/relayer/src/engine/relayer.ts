@@ -70,6 +70,9 @@ export class Relayer {
     const { network, protocols, config } = this.#parts
     const { signal } = this.#stopping
     const checks = network.chains.map((chain) => checkChain(chain, protocols))
+    // This writes nothing, so it need not wait for the chains.
+    const permitted = this.#retryOnRedis(() => this.#checkRights())
+    permitted.catch(() => undefined)
     const patience = sleep(START_PATIENCE_MS, signal)
     const early = await Promise.all(checks.map((check) => Promise.race([check, patience])))
     const refusals = early.flatMap((check) => (check?.status === 'refused' ? check.problems : []))
@@ -79,7 +82,8 @@ export class Relayer {
       void check.then((late) => late.status === 'refused' && this.#fail(new StartError(late.problems)))
 
     const heartbeat = new Heartbeat(this.#parts)
-    await this.#enter(heartbeat)
+    await permitted
+    await this.#retryOnRedis(() => heartbeat.enter())
     if (signal.aborted) return
     this.#tasks.push(this.#stayPresent(heartbeat), shareRateLimits(this.#parts, signal))
     if (holdsLeases(config)) this.#tasks.push(this.#assigner.run(signal))
@@ -105,16 +109,14 @@ export class Relayer {
     await store.deployment.checkOut(replica).catch(() => undefined)
   }
 
-  async #enter(heartbeat: Heartbeat): Promise<void> {
-    const { store, log } = this.#parts
+  /** Repeats a step of the start until Redis lets it pass, or shows that the config is wrong. */
+  async #retryOnRedis(step: () => Promise<void>): Promise<void> {
+    const { log } = this.#parts
     const { signal } = this.#stopping
     const faults = new FaultLog(log, 'Redis')
     for (let attempt = 1; !signal.aborted; attempt++) {
       try {
-        const problem = await store.problem()
-        if (!problem || problem.startsWith('NOPERM')) await this.#checkRights()
-        if (problem) throw new RedisAwayError(problem)
-        await heartbeat.enter()
+        await step()
         return faults.recover()
       } catch (error) {
         if (error instanceof StartError) throw error
@@ -131,8 +133,11 @@ export class Relayer {
   /** A script that is refused halfway would leave its earlier writes behind, so none may run first. */
   async #checkRights(): Promise<void> {
     const { redis, redisPrefix } = this.#parts.config
-    const missing = redis ? await inspectRights(redis, redisPrefix) : []
+    const problem = await this.#parts.store.problem()
+    const answers = !problem || problem.startsWith('NOPERM')
+    const missing = redis && answers ? await inspectRights(redis, redisPrefix) : []
     if (missing.length > 0) throw new StartError([`redisUrl: ${lacking(missing)}. ${GRANT_RIGHTS}`])
+    if (problem) throw new RedisAwayError(problem)
   }
 
   #stayPresent(heartbeat: Heartbeat): Promise<void> {
