@@ -74,7 +74,7 @@ test('a daily limit shrinks the batch, holds the rest, and outlives a restart an
 test('ferry relay keeps to the running relayer’s daily limit, and adds to its count', async () => {
   const { alpha, beta, relayer: key } = trials.devnet
   // Enough for one delivery, and not for two.
-  const limited = { ...FIXED_PRICE, spendLimit: { perDay: `${parseEther('0.0015')}` } }
+  const limited = { ...FIXED_PRICE, spendLimit: { perDay: `${parseEther('0.0025')}` } }
   const ferry = await trials.start({ beta: limited }, { blacklist: [{}] })
   const [first, second] = [await alpha.dispatch({ to: beta }), await alpha.dispatch({ to: beta })]
   await trials.devnet.waitForCheckpoints()

@@ -1,6 +1,6 @@
 import { startRedis, waitFor } from '@ferry/devnet'
 import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest'
-import { overheadEntry } from '../../apps/relayer/src/core/costs.ts'
+import { chargeEntry } from '../../apps/relayer/src/core/costs.ts'
 import { LeaseLostError } from '../../apps/relayer/src/store/leases.ts'
 import { openStore } from '../support/store.ts'
 
@@ -31,7 +31,7 @@ test('the day’s spending is put back once, by the replica that knew most, and 
   const [behind, ahead, fresh] = [await open('one'), await open('two'), await open('three')]
   const now = Date.parse('2030-01-01T12:00Z')
   const ETHER = 10n ** 18n
-  const spend = (ethers) => fresh.costs.add(overheadEntry(1, ethers * ETHER), now)
+  const spend = (ethers) => fresh.costs.add(chargeEntry(1, undefined, { wei: `${ethers * ETHER}` }), now)
   const follow = async ({ costs }, at = now) => (await costs.followSpend(1, at)) / ETHER
   await spend(9n)
   await follow(behind)

@@ -1,21 +1,14 @@
 import type { Hex } from '@ferry/codec'
 import type { Environment } from '../config/overrides.ts'
 import type { ChainConfig } from '../config/types.ts'
-import type { Logger } from '../support/log.ts'
-import type { Loops } from '../support/loops.ts'
 import type { Head } from './block.ts'
-import type { ChainHistory, MinedTransaction } from './chain-history.ts'
+import type { ChainHistory } from './chain-history.ts'
 import type { ChainIds } from './chain-ids.ts'
-import type { CallOutcome, DeliveryRules } from './delivery.ts'
 import type { Diagnosis } from './diagnosis.ts'
-import type { Events } from './events.ts'
 import type { EventSource } from './indexing/event-source.ts'
-import type { Call, Change, MessageRecord, Obstacle, Watch } from './record.ts'
+import type { Watch } from './record.ts'
 import type { ChainBudget } from './request-budget.ts'
-import type { Estimate, Quote, SendGate } from './send-gate.ts'
-import type { SpendBudget } from './spend-limit.ts'
-import type { MessageStore, SignalStore, TransactionStore } from './stores.ts'
-import type { Transitions } from './transitions.ts'
+import type { TxAdapter } from './tx-adapter.ts'
 
 /** What a driver has seen of its chain lately. */
 export interface ChainActivity {
@@ -29,38 +22,6 @@ export interface ChainActivity {
 
 /** A watch on the chain's own state. */
 export type ChainWatch = Exclude<Watch, { kind: 'protocol' }>
-
-/** What the engine lends to a driver's submitter. */
-export interface SubmitterPorts {
-  log: Logger
-  events: Events
-  loops: Loops
-  messages: MessageStore
-  signals: SignalStore
-  transactions: TransactionStore
-  transitions: Transitions
-  protocols: DeliveryRules
-  gate: SendGate
-  budget: SpendBudget
-  /** The transition of a message that the operator's filters or controls now rule out. */
-  screen(record: MessageRecord): Change | undefined
-  /** Calls `listener` when a message for this chain has become ready. */
-  onReady(listener: () => void): void
-}
-
-/** One transaction that a command sends by itself. Nothing is stored, so it is never replaced. */
-export interface SendOrder {
-  call: Call
-  from: Hex
-  quote: Quote
-  timeoutMs: number
-  onSent(transaction: Hex): void
-}
-
-/** `hash` is set when the transaction was sent and then not seen in a block. */
-export type Sent =
-  | { ok: true; transaction: MinedTransaction; outcomeFor(record: MessageRecord): CallOutcome }
-  | { ok: false; obstacle: Obstacle; hash?: Hex }
 
 /** The checks of `ferry doctor`. */
 export interface ChainDoctor {
@@ -83,6 +44,7 @@ export interface ChainDriver {
   readonly restMs?: number
   readonly ids: ChainIds
   readonly source: EventSource
+  readonly tx: TxAdapter
   readonly history: ChainHistory
   readonly doctor: ChainDoctor
   readonly budget: ChainBudget
@@ -102,17 +64,6 @@ export interface ChainDriver {
   balance(account: Hex): Promise<bigint>
   /** The level that each watch has reached, or `undefined` while it has not fired. Each may fail on its own. */
   levels(watches: readonly ChainWatch[]): Promise<number | undefined>[]
-
-  /** Runs until `signal` aborts, which it does when this replica's lease ends. */
-  runSubmitter(ports: SubmitterPorts, signal: AbortSignal): Promise<void>
-
-  /** Simulates a call alone, at the head. */
-  estimate(call: Call, from: Hex | undefined): Promise<Estimate>
-  /** What would keep `from` from paying for the call now: a fee above the operator's cap, or its balance. */
-  checkFunds(call: Call, from: Hex, quote: Quote): Promise<Obstacle | undefined>
-  sendOnce(order: SendOrder): Promise<Sent>
-  /** A failed call's data, as one line of plain text. */
-  describeRevert(data: Hex): string
 }
 
 /**

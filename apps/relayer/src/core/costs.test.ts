@@ -1,11 +1,11 @@
+import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { costOfChange, NO_TOTALS } from './costs.ts'
+import { bigSum, sum } from '../support/numbers.ts'
+import { chargeEntry, costOfChange, NO_TOTALS, splitCost } from './costs.ts'
 import { record } from './record.fixture.ts'
 import { charged, Transitions } from './transitions.ts'
 
 const transitions = new Transitions(9)
-const SLOT = { signer: '0x1', nonce: 0 }
-const FAILED = { reason: 'transaction-failed', detail: '', remedy: '', retry: 'backoff' }
 const pay = (subject, wei) => charged(subject, { gas: Math.sign(wei), wei: `${wei}` })
 const after = ({ record, state, progress }) => ({ ...record, state, progress, charge: undefined })
 const totals = (change) => costOfChange(change, () => 7n)?.totals
@@ -14,15 +14,17 @@ const ours = transitions.deliveredByUs(pay(sent, 5), { block: 1 })
 const beaten = transitions.deliveredByOther(pay(sent, 5), { block: 1 })
 
 test.each([
-  ['our delivery', ours, 5n, 0n],
-  ['one step of several', transitions.pending(pay(sent, 5), 'submitter'), 5n, 0n],
-  ['a revert', transitions.waiting(pay(sent, 5), FAILED), 5n, 5n],
-  ['a failure in a batch', transitions.readyAlone(pay(sent, 5)), 5n, 5n],
-  ['a call that another relayer beat', beaten, 5n, 5n],
-  ['a reorg of our delivery', transitions.submitted(pay(after(ours), -5), SLOT), -5n, 0n],
-  ['a reorg of a wasted call', transitions.submitted(pay(after(beaten), -5), SLOT), -5n, -5n],
-])('%s', (_, change, spent, wasted) => {
-  expect(totals(change)).toEqual({ ...NO_TOTALS, spent, wasted })
+  [{ wei: '5' }, { spent: 5n }],
+  [
+    { wei: '5', wasted: true, estimated: true },
+    { spent: 5n, wasted: 5n, estimated: 5n },
+  ],
+  [
+    { wei: '-5', wasted: true },
+    { spent: -5n, wasted: -5n },
+  ],
+])('a charge of %j goes to its columns', (share, columns) => {
+  expect(chargeEntry(2, sent, share).totals).toEqual({ ...NO_TOTALS, ...columns })
 })
 
 test('a message and its payment count once, when our delivery is final', () => {
@@ -30,4 +32,31 @@ test('a message and its payment count once, when our delivery is final', () => {
   expect(totals(final)).toMatchObject({ messages: 1n, paid: 7n, spent: 0n })
   expect(totals(transitions.final(after(final)))).toBeUndefined()
   expect(totals(transitions.final(after(beaten)))).toBeUndefined()
+})
+
+const SEEDED = { seed: 4_008, numRuns: 300 }
+const passed = (gas) => ({ gas, failed: false })
+const failed = (gas) => ({ gas, failed: true })
+
+test.each([
+  ['by simulated gas', [passed(100), passed(300)], 800, [200, 600]],
+  ['with the excess on a failure', [passed(100), failed(100), passed(200)], 1_000, [100, 700, 200]],
+  ['with nothing on the starved', [failed(0), failed(100), failed(0)], 999, [0, 999, 0]],
+  ['evenly when nothing was simulated', [passed(0), passed(0)], 100, [50, 50]],
+])('a cost is split %s', (_, items, gasUsed, shares) => {
+  const spends = shares.map((gas) => ({ gas, wei: `${gas * 3}` }))
+  expect(splitCost(items, gasUsed, BigInt(gasUsed * 3))).toEqual(spends)
+})
+
+test('shares are never negative, and add up to the whole', () => {
+  const items = fc.array(fc.record({ gas: fc.nat(2_000_000), failed: fc.boolean() }), { minLength: 1 })
+  fc.assert(
+    fc.property(items, fc.nat(30_000_000), fc.bigInt(0n, 10n ** 24n), (list, gasUsed, cost) => {
+      const spends = splitCost(list, gasUsed, cost)
+      expect(sum(spends.map(({ gas }) => gas))).toBe(gasUsed)
+      expect(bigSum(spends.map(({ wei }) => BigInt(wei)))).toBe(cost)
+      expect(spends.filter(({ gas, wei }) => gas < 0 || BigInt(wei) < 0n)).toEqual([])
+    }),
+    SEEDED,
+  )
 })

@@ -1,4 +1,6 @@
-import type { Change, MessageRecord, State } from './record.ts'
+import { sum } from '../support/numbers.ts'
+import type { Change, MessageRecord, Spend } from './record.ts'
+import type { Share } from './transaction.ts'
 
 export const HOUR_MS = 3_600_000
 export const DAY_MS = 24 * HOUR_MS
@@ -42,39 +44,58 @@ export interface CostEntry {
   untimed?: boolean
 }
 
-/** A charge that leaves a message in this state bought no delivery, and no step towards one. */
-const isWaste = (state: State, by: 'ferry' | 'other' | undefined): boolean =>
-  state === 'delivered' ? by !== 'ferry' : state !== 'pending'
-
-function totalsOf(
+/** What a delivery adds to the totals once it is final. It is stored in the same write, so that it counts exactly once. */
+export function costOfChange(
   { record, state, progress }: Change,
   paidFor: (record: MessageRecord) => bigint,
-): Totals | undefined {
-  const { charge = 0n } = record
-  if (charge !== 0n) {
-    // A reorg takes a charge back from the column that it went to.
-    const wasted =
-      charge > 0n
-        ? isWaste(state, progress.delivery?.by)
-        : isWaste(record.state, record.progress.delivery?.by)
-    return { ...NO_TOTALS, spent: charge, wasted: wasted ? charge : 0n }
-  }
+): CostEntry | undefined {
   if (state !== 'final' || record.progress.counted || progress.delivery?.by !== 'ferry') return undefined
   const latencyMs = BigInt(Math.max(0, record.since - record.seenAt))
-  return { ...NO_TOTALS, messages: 1n, paid: paidFor(record), latencyMs }
+  const { originDomain: origin, destinationDomain: destination } = record.message
+  const totals = { ...NO_TOTALS, messages: 1n, paid: paidFor(record), latencyMs }
+  return { origin, destination, app: record.app, totals }
 }
 
-/** What a transition adds to the totals. It is stored in the same write, so that it counts exactly once. */
-export function costOfChange(
-  change: Change,
-  paidFor: (record: MessageRecord) => bigint,
-): CostEntry | undefined {
-  const totals = totalsOf(change, paidFor)
-  const { message, app } = change.record
-  return totals && { origin: message.originDomain, destination: message.destinationDomain, app, totals }
+/** What a charge adds to the totals; a refund is a negative one. With no record it is overhead, such as a no-op. */
+export function chargeEntry(
+  destination: number,
+  record: MessageRecord | undefined,
+  { wei, wasted, estimated }: Omit<Share, 'gas'>,
+): CostEntry {
+  const spent = BigInt(wei)
+  const totals = { ...NO_TOTALS, spent, wasted: wasted ? spent : 0n, estimated: estimated ? spent : 0n }
+  return { origin: record?.message.originDomain, destination, app: record?.app ?? '', totals }
 }
 
-/** The cost of a transaction that no message is charged for, such as a no-op. */
-export function overheadEntry(destination: number, cost: bigint): CostEntry {
-  return { origin: undefined, destination, app: '', totals: { ...NO_TOTALS, spent: cost, wasted: cost } }
+export interface Weighted {
+  /** What the simulation said that it would use. With 0, it pays nothing. */
+  gas: number
+  failed: boolean
+}
+
+/**
+ * Splits a transaction's cost by simulated gas. When some calls failed and the transaction used more than was
+ * simulated, those calls did, so they pay for it. The shares add up to exactly the whole.
+ */
+export function splitCost(items: readonly Weighted[], gasUsed: number, cost: bigint): Spend[] {
+  const simulated = sum(items.map(({ gas }) => gas))
+  if (simulated === 0 && items.length > 0)
+    return splitCost(
+      items.map((item) => ({ ...item, gas: 1 })),
+      gasUsed,
+      cost,
+    )
+  const ofFailures = sum(items.map(({ gas, failed }) => (failed ? gas : 0)))
+  const excess = ofFailures > 0 ? Math.max(0, gasUsed - simulated) : 0
+  const last = items.findLastIndex(({ gas }) => gas > 0)
+  const left = { gas: gasUsed, wei: cost }
+  return items.map(({ gas: weight, failed }, index) => {
+    const exact = ((gasUsed - excess) * weight) / simulated + (failed ? (excess * weight) / ofFailures : 0)
+    const isLast = index === last
+    const gas = isLast ? left.gas : Math.floor(exact)
+    const wei = isLast ? left.wei : (cost * BigInt(gas)) / BigInt(gasUsed || 1)
+    left.gas -= gas
+    left.wei -= wei
+    return { gas, wei: `${wei}` }
+  })
 }

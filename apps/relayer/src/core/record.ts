@@ -112,7 +112,7 @@ export interface Wait extends Obstacle {
   deliverable?: Deliverable
 }
 
-/** Names one of our transactions: its key, and its nonce. On a chain with no nonces, the driver numbers them. */
+/** Names one of our transactions: its key, and its nonce. On a chain with no nonces, that is a number taken from its id. */
 export interface Slot {
   signer: Address
   nonce: number
@@ -181,7 +181,7 @@ export interface MessageRecord {
   /** What other logs say about it, such as its leaf and its payments. Values are the protocol's own. */
   facts: Record<string, unknown>
   progress: Progress
-  /** What has been added to `progress.spent` since the record was read. It is not stored, but goes into the cost totals. */
+  /** What has been added to `progress.spent` since the record was read. It is not stored. */
   charge?: bigint
   /** Its payload was read from the origin, so the next change may have to store it. */
   bodyRestored?: boolean

@@ -1,22 +1,29 @@
 import type { Hex } from '@ferry/codec'
 import type { BlockRef } from './block.ts'
 import type { MessageRecord, Wait } from './record.ts'
+import type { Allowance, Overspend } from './spend-limit.ts'
 
-/** What a call would need if it were sent now. */
+/** What a call would need if it were sent now. Amounts are in the chain's smallest unit, with any data fee or rent. */
 export interface Quote {
   /** In the chain's own unit of work. */
   gas: number
-  /** What it is expected to cost, in the chain's smallest unit, with any data fee or rent. */
-  cost?: bigint
+  /** What it is expected to cost, and the most that it can. */
+  cost: bigint
+  maxCost: bigint
+  /** The price of gas that `maxCost` rests on, as in `Market`. */
+  offered: bigint
   /** The most that one transaction may use, and what sets that limit. */
   ceiling: { gas: number; setting: string }
 }
 
-/** The result of simulating one call. With `refused`, the node gave no verdict and the call may be sound. */
+/** The result of simulating one call. */
 export type Estimate =
   | { status: 'passes'; quote: Quote }
   | { status: 'reverts'; data: Hex; detail: string }
+  /** The node gave no verdict, and the call may be sound. */
   | { status: 'refused'; detail: string }
+  /** The chain would not take its transaction now, for its size or for the operator's cap on fees. */
+  | { status: 'held'; wait: Wait }
 
 export type SendDecision =
   | { status: 'send'; quote: Quote }
@@ -24,10 +31,19 @@ export type SendDecision =
   /** Someone else has delivered it. */
   | { status: 'done' }
 
-/** Decides whether a call may be sent. `ferry run`, `ferry relay` and `ferry explain` all ask the same gate. */
+/**
+ * Decides whether a call may be sent. `ferry run`, `ferry relay` and `ferry explain` all ask the same gate. With no
+ * `allowance`, only what the message itself has cost counts against the limits.
+ */
 export interface SendGate {
   /** What forbids spending this much on the message, if anything does. More gas is never more acceptable. */
-  check(record: MessageRecord, quote: Quote): Promise<Wait | undefined>
+  check(record: MessageRecord, quote: Quote, allowance?: Allowance): Promise<Wait | undefined>
   /** What follows from simulating the message's call alone, at `block`. */
-  decide(record: MessageRecord, estimate: Estimate, block: BlockRef): Promise<SendDecision>
+  decide(
+    record: MessageRecord,
+    estimate: Estimate,
+    block: BlockRef,
+    allowance?: Allowance,
+  ): Promise<SendDecision>
+  overBudget(record: MessageRecord, overspend: Overspend, offered: bigint): Wait
 }

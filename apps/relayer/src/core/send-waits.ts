@@ -1,24 +1,24 @@
-import { type Address, formatUnits, type Hex } from 'viem'
+import { type Address, formatUnits } from 'viem'
 import type { ChainConfig } from '../config/types.ts'
-import { clamp } from '../support/numbers.ts'
+import { pauseForAge } from '../support/clock.ts'
+import type { ChainIds } from './chain-ids.ts'
 import type { Signal, Wait } from './record.ts'
 import { feesSignal, fundsSignal } from './signal-keys.ts'
 
-const GWEI = 10n ** 9n
-
-export const fundsLevel = (wei: bigint): number => Number(wei / GWEI)
+/** To the last unit, so that sending this much is enough. */
+export const exactAmount = (amount: bigint, { nativeToken }: Pick<ChainConfig, 'nativeToken'>): string =>
+  `${formatUnits(amount, nativeToken.decimals)} ${nativeToken.symbol}`
 
 export function unfunded(
-  { name, domainId, nativeToken }: ChainConfig,
+  { config, ids }: { config: ChainConfig; ids: ChainIds },
   signers: readonly Address[],
   needed: bigint,
 ): Wait {
-  const amount = `${formatUnits(needed, nativeToken.decimals)} ${nativeToken.symbol}`
   return {
     reason: 'signer-unfunded',
-    detail: `Its transaction may cost ${amount}, which is more than the signer has.`,
-    remedy: `Fund ${signers.join(' or ')} on ${name}.`,
-    signals: signers.map((signer) => ({ key: fundsSignal(domainId, signer), level: fundsLevel(needed) + 1 })),
+    detail: `Its transaction needs a balance of ${exactAmount(needed, config)}, which is more than the signer has.`,
+    remedy: `Fund ${signers.map((signer) => ids.showAccount(signer)).join(' or ')} on ${config.name}.`,
+    signals: signers.map((signer) => ({ key: fundsSignal(config.domainId, signer), level: Number(needed) })),
     retry: 'rarely',
   }
 }
@@ -63,12 +63,11 @@ export function overLearntLimit({ name }: ChainConfig, size: string, retryMs: nu
   }
 }
 
-export function failedOnChain(hash: Hex, wasReplaced: boolean): Wait {
+/** `why` completes "Its transaction …". */
+export function failedOnChain(why: string): Wait {
   return {
     reason: 'transaction-failed',
-    detail: wasReplaced
-      ? `The chain would not take its transaction, so ${hash} took that nonce.`
-      : `Its transaction ${hash} failed, though its simulation had passed.`,
+    detail: `Its transaction ${why}.`,
     remedy: 'It is simulated and sent again.',
     retry: 'backoff',
   }
@@ -80,15 +79,18 @@ export function estimateRefused(detail: string, ageMs: number): Wait {
     reason: 'rpc-unavailable',
     detail: `The RPC would not estimate its delivery: ${detail}.`,
     remedy: 'It goes on by itself when the RPC answers.',
-    retry: clamp(ageMs / 4, 1_000, 300_000),
+    retry: pauseForAge(ageMs, { minMs: 1_000, maxMs: 300_000 }),
   }
 }
 
-export function missingSigner(signer: Address): Wait {
-  return {
-    reason: 'signer-missing',
-    detail: `Only ${signer} may deliver it, and the submitter lacks that key.`,
-    remedy: 'Give every replica the same signers.',
-    retry: 'backoff',
-  }
+export const MISSING_KEY: Wait = {
+  reason: 'signer-missing',
+  detail: 'Its transaction needs the signature of a key that this process lacks.',
+  remedy: 'Give every replica the same signers and identity.',
+  retry: 'backoff',
 }
+
+export const missingSigner = (signer: string): Wait => ({
+  ...MISSING_KEY,
+  detail: `Only ${signer} may deliver it, and the submitter lacks that key.`,
+})

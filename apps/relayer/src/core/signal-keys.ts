@@ -8,8 +8,14 @@ export const RULES_SIGNAL = 'rules'
 export const treeSignal = (domain: number): string => `tree:${domain}`
 /** Its level is a block. It wakes nobody: the finalizer reads who is on it. */
 export const finalitySignal = (domain: number): string => `finality:${domain}`
-/** Its level is a balance, in gwei. */
+/** Its level is a balance, in the chain's smallest unit. */
 export const fundsSignal = (domain: number, signer: string): string => `funds:${domain}:${signer}`
+/** Its level is the gas that what is left of a spending limit would buy. */
+export const budgetSignal = (domain: number, limit: string): string => `budget:${domain}:${limit}`
+
+/** Released each time that a chain's submitter starts, since its settings may have changed. */
+export const settingsSignal = (domain: number): string => `settings:${domain}`
+
 /** Released when fees are back under the operator's caps. */
 export const feesSignal = (domain: number): string => `fees:${domain}`
 

@@ -1,57 +1,45 @@
 import { expect, test } from 'vitest'
 import { DAY_MS } from './costs.ts'
 import { record } from './record.fixture.ts'
-import { overBudget, overspendOf } from './spend-limit.ts'
-import { charged } from './transitions.ts'
+import { allowanceAfter, budgetLevel, overBudget, overspendOf } from './spend-limit.ts'
 
-const item = (gas, wasted = 0) => ({ record: charged(record(), { gas: 0, wei: `${wasted}` }), gas })
+const chain = {
+  name: 'beta',
+  domainId: 2,
+  nativeToken: { decimals: 0, symbol: 'X' },
+  spendLimit: { perMessage: 30n },
+}
+const waitFor = (overspend, now = 0) =>
+  overBudget(chain, record({ seenAt: 0 }), { offered: 2n, ...overspend }, {}, now)
 
 test.each([
-  ['no limit', {}, { maxCost: 999n }, undefined],
-  ['exactly the rest of the day', { perDay: 100n }, { maxCost: 50n, inFlight: 20n }, undefined],
-  [
-    'one more than that',
-    { perDay: 100n },
-    { maxCost: 51n, inFlight: 20n },
-    { limit: 'perDay', needed: 51n, left: 50n, provisional: true },
-  ],
-  [
-    'a batch whose shares fit',
-    { perMessage: 30n },
-    { maxCost: 60n, messages: [item(1), item(1)] },
-    undefined,
-  ],
-  [
-    'a batch with a heavy share',
-    { perMessage: 30n },
-    { maxCost: 60n, messages: [item(1), item(2)] },
-    { limit: 'perMessage', needed: 40n, left: 30n },
-  ],
+  ['no limit', {}, 999n, undefined],
+  ['exactly the rest of the day', { perDay: 100n }, 50n, undefined],
+  ['one more than that', { perDay: 100n }, 51n, { limit: 'perDay', needed: 51n, left: 50n }],
   [
     'a message that has failed before',
     { perMessage: 30n },
-    { maxCost: 20n, messages: [item(1, 11)] },
+    20n,
     { limit: 'perMessage', needed: 20n, left: 19n },
   ],
-  ['a dear no-op', { perMessage: 30n }, { maxCost: 31n }, { limit: 'perMessage', needed: 31n, left: 30n }],
-])('%s', (_, limits, planned, expected) => {
-  expect(overspendOf(limits, { messages: [], inFlight: 0n, ...planned }, 30n)).toEqual(expected)
+])('%s', (_, limits, maxCost, expected) => {
+  expect(overspendOf(allowanceAfter(limits, { perDay: 50n, perMessage: 11n }), maxCost)).toEqual(expected)
 })
 
 test('a message that waits for the daily limit is looked at again by midnight UTC', () => {
-  const chain = { name: 'beta', nativeToken: { decimals: 0, symbol: 'X' } }
-  const overspend = { limit: 'perDay', needed: 2n, left: -1n }
-  expect(overBudget(chain, record({ seenAt: 0 }), overspend, {}, 9 * DAY_MS - 500)).toMatchObject({
+  expect(waitFor({ limit: 'perDay', needed: 2n, left: -1n }, 9 * DAY_MS - 500)).toMatchObject({
     retry: 500,
     detail: 'Its delivery may cost 2 X, and chains.beta.spendLimit.perDay leaves 0 X.',
   })
 })
 
-test('an old message that was held for unmined transactions is looked at again soon', () => {
-  const chain = { name: 'beta', nativeToken: { decimals: 0, symbol: 'X' } }
-  const retryWith = (inFlight) => {
-    const overspend = overspendOf({ perDay: 10n }, { maxCost: 11n, messages: [], inFlight }, 0n)
-    return overBudget(chain, record({ seenAt: 0 }), overspend, {}, 9 * DAY_MS).retry
-  }
-  expect([retryWith(1n), retryWith(0n)]).toEqual([2_000, 3_600_000])
+test.each([
+  ['the day has no more room', 'perDay', 19n, 2n, false],
+  ['a reservation has ended', 'perDay', 20n, 2n, true],
+  ['gas costs half as much', 'perDay', 10n, 1n, true],
+  ['nothing has changed for a message with half its limit left', 'perMessage', 30n, 2n, false],
+  ['gas costs half as much for it', 'perMessage', 30n, 1n, true],
+])('when %s, its signal wakes it: %s', (_, limit, budget, offered, wakes) => {
+  const [, { level }] = waitFor({ limit, needed: 20n, left: 15n }).signals
+  expect(budgetLevel(budget, offered) >= level).toBe(wakes)
 })

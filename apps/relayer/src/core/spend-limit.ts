@@ -1,78 +1,50 @@
 import type { ChainConfig } from '../config/types.ts'
+import { pauseForAge } from '../support/clock.ts'
 import { amount } from '../support/format.ts'
-import { clamp, sum } from '../support/numbers.ts'
 import { untilNextDay } from './costs.ts'
 import type { MessageRecord, Signal, Wait } from './record.ts'
-
-const SOONEST_RECHECK_MS = 2_000
+import { budgetSignal } from './signal-keys.ts'
 
 /** Fees may fall far enough for a message to go, so it is looked at again: less often as it grows older. */
-export const recheckFeesMs = ({ seenAt }: MessageRecord, now: number): number =>
-  clamp((now - seenAt) / 4, SOONEST_RECHECK_MS, 3_600_000)
+export const recheckFeesMs = ({ seenAt }: MessageRecord, now: number, minMs = 2_000): number =>
+  pauseForAge(now - seenAt, { minMs, maxMs: 3_600_000 })
 
-type Limited = Pick<ChainConfig, 'name' | 'nativeToken' | 'spendLimit'>
+/** A signal ends a wait for the budget. The timer is for costs that fall while the price of gas does not. */
+const BUDGET_RECHECK_MS = 60_000
 
-/** A transaction that is about to be signed. */
-export interface PlannedSpend {
-  /** The most that it can cost, in the chain's smallest unit. */
-  maxCost: bigint
-  /** Its messages, each with its weight in the split of the cost. A no-op has none. */
-  messages: readonly { record: MessageRecord; gas: number }[]
-  /** The most that this chain's other unmined transactions can cost. One that it replaces is left out. */
-  inFlight: bigint
-}
+type Limited = Pick<ChainConfig, 'name' | 'domainId' | 'nativeToken' | 'spendLimit'>
+
+export type SpendLimitName = keyof ChainConfig['spendLimit']
+
+/** What each of the operator's limits still allows a transaction to cost. */
+export type Allowance = Record<SpendLimitName, bigint | undefined>
 
 /** Which limit a transaction would pass, and what it needs of how much that is left. */
 export interface Overspend {
-  limit: 'perDay' | 'perMessage'
+  limit: SpendLimitName
   needed: bigint
   left: bigint
-  /** Unmined transactions were counted, so `left` may rise as soon as they are mined. */
-  provisional?: true
 }
 
-/** Every submitter asks this before it signs anything, repricing and no-ops included. */
-export interface SpendBudget {
-  check(planned: PlannedSpend): Promise<Overspend | undefined>
-  wait(record: MessageRecord, overspend: Overspend): Wait
-}
-
-export function overMessageLimit(
-  perMessage: bigint | undefined,
-  record: MessageRecord | undefined,
-  needed: bigint,
-): Overspend | undefined {
-  if (perMessage === undefined) return undefined
-  const left = perMessage - BigInt(record?.progress.spent.wei ?? 0)
-  return needed > left ? { limit: 'perMessage', needed, left } : undefined
-}
-
-export function overDailyLimit(
-  perDay: bigint | undefined,
-  committed: bigint,
-  needed: bigint,
-): Overspend | undefined {
-  if (perDay === undefined) return undefined
-  const left = perDay - committed
-  return needed > left ? { limit: 'perDay', needed, left } : undefined
-}
-
-/** Limits are held against the most that a transaction can cost, so no outcome passes them. */
-export function overspendOf(
+/** What has been booked or reserved: on the chain today, and for the message that has had the most. */
+export const allowanceAfter = (
   { perDay, perMessage }: ChainConfig['spendLimit'],
-  { maxCost, messages, inFlight }: PlannedSpend,
-  spentToday: bigint,
-): Overspend | undefined {
-  const weight = BigInt(sum(messages.map(({ gas }) => gas)))
-  const shareOf = (gas: number): bigint => (weight > 0n ? (maxCost * BigInt(gas)) / weight : maxCost)
-  const perItem =
-    messages.length === 0
-      ? [overMessageLimit(perMessage, undefined, maxCost)]
-      : messages.map(({ record, gas }) => overMessageLimit(perMessage, record, shareOf(gas)))
-  const tooDear = perItem.find((overspend) => overspend !== undefined)
-  if (tooDear) return tooDear
-  const daily = overDailyLimit(perDay, spentToday + inFlight, maxCost)
-  return daily && inFlight > 0n ? { ...daily, provisional: true } : daily
+  committed: Record<SpendLimitName, bigint>,
+): Allowance => ({
+  perDay: perDay === undefined ? undefined : perDay - committed.perDay,
+  perMessage: perMessage === undefined ? undefined : perMessage - committed.perMessage,
+})
+
+/**
+ * Limits are held against the most that a transaction can cost, so no outcome passes them. One recipient can burn
+ * the gas of a whole batch, so all of that must fit the limit of each message in it.
+ */
+export function overspendOf(allowance: Allowance, needed: bigint): Overspend | undefined {
+  for (const limit of ['perMessage', 'perDay'] as const) {
+    const left = allowance[limit]
+    if (left !== undefined && needed > left) return { limit, needed, left }
+  }
+  return undefined
 }
 
 export function describeOverspend(
@@ -83,20 +55,33 @@ export function describeOverspend(
   return `may cost ${need}, and chains.${name}.spendLimit.${limit} leaves ${rest}`
 }
 
+/** The level of a budget's signal is the gas that it buys, so more room and a lower price both raise it. */
+export const budgetLevel = (budget: bigint, offered: bigint): number =>
+  Number(budget) / Math.max(1, Number(offered))
+
+function signalsFor(chain: Limited, { limit, needed, left }: Overspend, offered: bigint): Signal[] {
+  const key = budgetSignal(chain.domainId, limit)
+  if (limit === 'perDay') return [{ key, level: budgetLevel(needed, offered) }]
+  // That signal is for a whole limit, of which this message has only a part left.
+  const scaled = left > 0n && (needed * (chain.spendLimit.perMessage ?? 0n)) / left
+  return scaled ? [{ key, level: budgetLevel(scaled, offered) }] : []
+}
+
+/** `offered` is the price of gas that `overspend.needed` rests on. */
 export function overBudget(
   chain: Limited,
   record: MessageRecord,
-  overspend: Overspend,
+  overspend: Overspend & { offered: bigint },
   rulesChange: Signal,
   now: number,
 ): Wait {
   const isDaily = overspend.limit === 'perDay'
-  const recheckMs = overspend.provisional ? SOONEST_RECHECK_MS : recheckFeesMs(record, now)
+  const recheckMs = recheckFeesMs(record, now, BUDGET_RECHECK_MS)
   return {
     reason: 'over-budget',
     detail: `Its delivery ${describeOverspend(chain, overspend)}.`,
     remedy: `It goes ${isDaily ? 'after midnight UTC, or ' : ''}when fees fall or the limit is raised.`,
-    signals: [rulesChange],
+    signals: [rulesChange, ...signalsFor(chain, overspend, overspend.offered)],
     retry: isDaily ? Math.min(recheckMs, untilNextDay(now)) : recheckMs,
   }
 }

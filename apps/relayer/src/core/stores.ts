@@ -1,6 +1,7 @@
-import type { Hex } from '@ferry/codec'
 import type { Address } from 'viem'
+import type { CostEntry } from './costs.ts'
 import type { Change, MessageRecord, Obstacle, Signal, Slot, Watch } from './record.ts'
+import type { Transaction } from './transaction.ts'
 
 // The parts of the store that chain drivers use. `store/` implements them.
 export type LeaseRole = 'indexer' | 'submitter'
@@ -34,20 +35,12 @@ export interface SignalStore {
   ): Promise<{ total: number; watches: ListedWatch[] }>
 }
 
-/** What every kind of chain stores of a transaction until it is final. Its driver adds the signed bytes. */
-export interface StoredTransaction extends Slot {
-  /** Each message that it carries, with its weight in the split of the cost. */
-  messages: { id: Hex; gas: number }[]
-  /** The id of every signed version that carries those messages, oldest first. */
-  hashes: Hex[]
-}
-
 export interface TransactionWrite {
-  put?: StoredTransaction[]
+  put?: Transaction[]
   remove?: Slot[]
   changes?: Change[]
-  /** What a mined transaction cost beyond the charges in `changes`: all of a no-op's cost. A reorg takes it back as a negative. */
-  overhead?: bigint
+  /** What is booked, or taken back, on the day of `at`. `counted` is the part that the day's count still lacks. */
+  costs?: { at: number; entries: CostEntry[]; counted: bigint }
 }
 
 export interface LaneStatus {
@@ -56,7 +49,7 @@ export interface LaneStatus {
   minedNonce: number | undefined
   nextNonce: number | undefined
   inFlight: number
-  /** In wei. */
+  /** In the chain's smallest unit. */
   balance: string | undefined
   /** Why it cannot send. */
   problem: string | undefined
@@ -71,10 +64,19 @@ export interface Stall extends Obstacle {
   since: number
 }
 
+/** What the key's balance has shown a chain to take beyond its receipts: `cost` for each `gas`. It may be nothing. */
+export interface Surcharge {
+  cost: string
+  gas: number
+  /** The most that one transaction was charged, since the fee may be a fixed one. */
+  most: string
+  seenAt: number
+}
+
 export interface SubmitterStatus {
   updatedAt: number
   lanes: LaneStatus[]
-  /** In wei. */
+  /** In the chain's smallest unit. */
   gasPrice: string | undefined
   /** The most that its unsettled transactions can still cost, in the chain's smallest unit. */
   reserved?: string
@@ -82,9 +84,8 @@ export interface SubmitterStatus {
   transactionsExpire?: boolean
   /** A request that keeps failing, though the submitter's loop goes on. */
   fault?: string
-  /** What the driver has learnt of the chain's limits, as plain JSON, for the next holder of the lease. */
-  limits?: unknown
-  /** The engine adds this. A driver leaves it out. */
+  /** For the next holder of the lease. */
+  surcharge?: Surcharge
   stall?: Stall
 }
 
@@ -92,9 +93,11 @@ export interface SubmitterStatus {
 export interface TransactionStore {
   /** Whether Redis has lost writes of this replica. If not, a transaction that it no longer has is finished. */
   readonly lostWrites: boolean
-  load<T extends StoredTransaction>(): Promise<T[]>
+  load(): Promise<Transaction[]>
+  /** What has been booked in the UTC day of `now`. It first puts back what this process knows and Redis has lost. */
+  spentToday(now: number): Promise<bigint>
   /** Returns false, and writes nothing, when one of the messages has changed. Throws once the lease is lost. */
-  write(write: TransactionWrite): Promise<boolean>
+  commit(write: TransactionWrite): Promise<boolean>
   /** What was last published, by this holder of the lease or an earlier one. */
   lastStatus(): Promise<SubmitterStatus | undefined>
   publishStatus(status: SubmitterStatus): Promise<void>

@@ -2,7 +2,7 @@ import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { record } from './record.fixture.ts'
 import { Urgency } from './record.ts'
-import { backoffMs, charged, Transitions } from './transitions.ts'
+import { charged, retryBackoffMs, Transitions } from './transitions.ts'
 
 const NOW = 1_000
 const MINUTE = 60_000
@@ -27,13 +27,13 @@ const after = ({ record: before, state, reason, urgency, progress }, wokenBy = '
 })
 
 test('backoff grows from 2 s to a cap of 15 hours, and jitter takes off up to a fifth', () => {
-  expect([0, 1, 66, 10_000].map((retries) => backoffMs(retries, 0))).toEqual([
+  expect([0, 1, 66, 10_000].map((retries) => retryBackoffMs(retries, 0))).toEqual([
     2_000,
     2_600,
     900 * MINUTE,
     900 * MINUTE,
   ])
-  expect(backoffMs(0, 1)).toBe(1_600)
+  expect(retryBackoffMs(0, 1)).toBe(1_600)
 })
 
 describe('waiting', () => {

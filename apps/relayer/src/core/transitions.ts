@@ -1,5 +1,5 @@
+import { backoffMs, pauseForAge } from '../support/clock.ts'
 import { fingerprint } from '../support/fingerprint.ts'
-import { clamp } from '../support/numbers.ts'
 import {
   type Call,
   type Change,
@@ -18,14 +18,13 @@ import {
 import { finalitySignal } from './signal-keys.ts'
 
 const MINUTE_MS = 60_000
-const FIRST_BACKOFF_MS = 2_000
 const BACKOFF_GROWTH = 1.3
 /** With this cap, the default 66 retries last more than 14 days whatever the jitter. */
-const MAX_BACKOFF_MS = 900 * MINUTE_MS
+const BACKOFF = { minMs: 2_000, maxMs: 900 * MINUTE_MS }
 /** A poll is put off by at least this share of the time that its wait has lasted, up to the cap. */
 const POLL_SHARE = 1 / 60
-const MAX_POLL_MS = 10 * MINUTE_MS
-const RARE_CHECK_MS = [10 * MINUTE_MS, 360 * MINUTE_MS] as const
+const POLL = { minMs: 0, maxMs: 10 * MINUTE_MS }
+const RARE_CHECK = { minMs: 10 * MINUTE_MS, maxMs: 360 * MINUTE_MS }
 /** After this many failures that cost gas, each further try is at least a minute away. */
 const QUICK_PAID_TRIES = 2
 const TOLERATED_ECHOES = 2
@@ -39,10 +38,8 @@ const FAILED_BEFORE: Obstacle = {
 }
 
 /** `chance` is from 0 to 1. */
-export function backoffMs(retries: number, chance: number): number {
-  const wait = Math.min(MAX_BACKOFF_MS, FIRST_BACKOFF_MS * BACKOFF_GROWTH ** retries)
-  return Math.round(wait * (1 - 0.2 * chance))
-}
+export const retryBackoffMs = (retries: number, chance: number): number =>
+  Math.round(backoffMs(retries, BACKOFF, BACKOFF_GROWTH) * (1 - 0.2 * chance))
 
 /** Adds an entry. A full timeline keeps its first and its latest entries, and drops one from the middle. */
 function extended(timeline: TimelineEntry[], entry: TimelineEntry): TimelineEntry[] {
@@ -53,9 +50,10 @@ function extended(timeline: TimelineEntry[], entry: TimelineEntry): TimelineEntr
 }
 
 /** Adds to what the message has cost. A negative spend takes back one that a reorg undid. */
-export function charged(record: MessageRecord, { gas, wei }: Spend): MessageRecord {
+export function charged(record: MessageRecord, { gas, wei, estimated }: Spend): MessageRecord {
   const { spent } = record.progress
-  const total = { gas: spent.gas + gas, wei: `${BigInt(spent.wei) + BigInt(wei)}` }
+  const total: Spend = { gas: spent.gas + gas, wei: `${BigInt(spent.wei) + BigInt(wei)}` }
+  if ((estimated || spent.estimated) && total.wei !== '0') total.estimated = true
   return {
     ...record,
     charge: (record.charge ?? 0n) + BigInt(wei),
@@ -88,7 +86,7 @@ export class Transitions {
     const of = fingerprint(wait.signals?.map(({ key, level }) => [key, level]) ?? [])
     const count = record.wokenBy === 'signal' && progress.echo?.of === of ? progress.echo.count + 1 : 0
     // A signal that keeps waking the message for nothing would make a busy loop, so this wait uses a timer instead.
-    const polled = { signals: [], retry: wait.retry === 'backoff' ? wait.retry : FIRST_BACKOFF_MS }
+    const polled = { signals: [], retry: wait.retry === 'backoff' ? wait.retry : BACKOFF.minMs }
     const { signals, retry } = count > TOLERATED_ECHOES ? polled : wait
     const failed = retry === 'backoff'
     const early = failed && this.#isEarly(record, wait)
@@ -144,12 +142,6 @@ export class Transitions {
     return { ...change, urgency: Urgency.retry }
   }
 
-  /** Still ready, but behind new messages. */
-  readyLater(record: MessageRecord): Change {
-    const { call, alone } = record.progress
-    return { ...this.#to(record, 'ready', undefined, { call, alone }), urgency: Urgency.backfill }
-  }
-
   submitted(record: MessageRecord, slot: Slot, gasNeeded = record.progress.gasNeeded): Change {
     const { call, alone } = record.progress
     return this.#to(record, 'submitted', undefined, { call, alone, slot, gasNeeded, revert: undefined })
@@ -167,6 +159,16 @@ export class Transitions {
       ...change,
       signals: [{ key: finalitySignal(record.message.destinationDomain), level: delivery.block }],
     }
+  }
+
+  /** Stores a charge for a transaction that is not the message's own any more. `undefined` in a state that cannot be kept. */
+  recharged(record: MessageRecord): Change | undefined {
+    const { state, reason, urgency, progress } = record
+    if (state === 'waiting') return this.pending(record, 'submitter')
+    if (state === 'skipped') return undefined
+    if (state === 'delivered' && progress.delivery?.by === 'other')
+      return this.deliveredByOther(record, progress.delivery)
+    return { record, state, reason, urgency, progress }
   }
 
   final(record: MessageRecord): Change {
@@ -203,14 +205,14 @@ export class Transitions {
     if (retry === 'never') return undefined
     if (retry === 'backoff') {
       const isCostly = record.charge && (paidFailuresAfter(record) ?? 0) >= QUICK_PAID_TRIES
-      return now + Math.max(backoffMs(progress.retries, this.#chance()), isCostly ? MINUTE_MS : 0)
+      return now + Math.max(retryBackoffMs(progress.retries, this.#chance()), isCostly ? MINUTE_MS : 0)
     }
     if (retry === 'rarely')
-      return now + Math.round(clamp(now - seenAt, ...RARE_CHECK_MS) * (1 + this.#chance()))
+      return now + Math.round(pauseForAge(now - seenAt, RARE_CHECK, 1) * (1 + this.#chance()))
     // An outage has its own pace, so that deliveries go on soon after it.
     const last = progress.timeline.at(-1)
     const waitedMs = last?.reason === reason && reason !== 'rpc-unavailable' ? now - last.at : 0
-    return now + Math.round(Math.max(retry, Math.min(waitedMs * POLL_SHARE, MAX_POLL_MS)))
+    return now + Math.round(Math.max(retry, pauseForAge(waitedMs, POLL, POLL_SHARE)))
   }
 
   /** Builds a change. Fields of `progress` that belong to one state are dropped unless `fields` gives them again. */

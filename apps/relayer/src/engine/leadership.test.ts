@@ -34,7 +34,7 @@ function leading({ step, work = undefined }) {
   const loops = new Loops(log)
   const parts = { log, loops, assigner, events: new Events(), store: { leases: { acquire }, notifications } }
   const chain = { name: 'alpha', config: { domainId: 1 } }
-  const loop = (_, signal) => loops.run({ name: 'indexer', signal, step: () => step(leases.length) })
+  const loop = ({ signal }) => loops.run({ name: 'indexer', signal, step: () => step(leases.length) })
   void lead('indexer', chain, parts, stopping.signal, work ?? loop)
   return {
     state,
@@ -106,4 +106,12 @@ test.each([
   const { state } = leading({ work: () => Promise.reject(new Error(message)) })
   await vi.advanceTimersByTimeAsync(0)
   expect(state.failedAt > 0).toBe(isReported)
+})
+
+test('work that has stalled is offered to another replica, though its loop runs', async () => {
+  const { state } = leading({ work: (term) => Object.assign(term, { isStalled: () => true }) && never() })
+  await vi.advanceTimersByTimeAsync(19_000)
+  expect(state.failedAt).toBe(0)
+  await vi.advanceTimersByTimeAsync(2_000)
+  expect(state.failedAt).toBeGreaterThan(0)
 })

@@ -1,4 +1,4 @@
-import { sleep, WakeableSleep } from '@ferry/ism/timing'
+import { sleep, WakeableSleep } from '@ferry/io/timing'
 import type { ChainDriver } from '../core/chain-driver.ts'
 import type { LeaseRole } from '../core/stores.ts'
 import { type Lease, LeaseLostError, leaseName } from '../store/leases.ts'
@@ -14,12 +14,21 @@ const ACQUIRE_EVERY_MS = 500
 /** A change of the assignment ends this pause. */
 const STANDBY_MS = 60_000
 const REVIEW_MS = 5_000
-/** A role that fails here for this long is offered to another replica, whose RPC or key may work. */
-const FAILING_MS = 45_000
+/** A role that fails here for this long is offered to another replica, whose RPC or key may work. A stall has lasted already. */
+const FAILING_MS = { failing: 45_000, stalled: 15_000 }
 /** How long a replica that hands a lease over waits for its loops to finish their steps. */
 const FINISH_MS = 3_000
 /** Far beyond the deadlines of any step's calls. */
 const DEAD_MS = 300_000
+
+/** One spell of holding a lease. */
+export interface Term {
+  lease: Lease
+  /** Aborts when the term ends. */
+  signal: AbortSignal
+  /** Work whose loop can run on without getting anywhere sets this to say whether that is so now. */
+  isStalled?(): boolean
+}
 
 /**
  * Ends when the lease must go although its work has not stopped. Redis then refuses the writes of whatever is left
@@ -29,21 +38,28 @@ async function review(
   role: LeaseRole,
   name: string,
   { loops, assigner }: LeaseParts,
-  term: AbortSignal,
+  term: Term,
   handOver: AbortSignal,
 ): Promise<void> {
-  const startedAt = Date.now()
-  let failing = false
-  for (await sleep(REVIEW_MS, term); !term.aborted; await sleep(REVIEW_MS, term)) {
-    const now = Date.now()
-    const dead = loops.hanging(term, DEAD_MS)
+  const { signal } = term
+  let failingSince: number | undefined
+  let isOffered = false
+  for (await sleep(REVIEW_MS, signal); !signal.aborted; await sleep(REVIEW_MS, signal)) {
+    const dead = loops.hanging(signal, DEAD_MS)
     if (dead) throw new Error(`its ${dead} loop hangs, so it starts afresh`)
-    const main = loops.statuses(term).find((loop) => loop.name === role)
-    if (!main || now - startedAt < FAILING_MS) continue
-    const fails = main.error !== undefined && now - main.lastProgressAt > FAILING_MS
-    if (fails && !failing) assigner.setFailedAt(name, now)
-    else if (main.error === undefined) assigner.setFailedAt(name, 0)
-    failing = fails
+    const main = loops.statuses(signal).find((loop) => loop.name === role)
+    const isStalled = term.isStalled?.() ?? false
+    if (main?.error === undefined && !isStalled) {
+      failingSince = undefined
+      isOffered = false
+      if (main) assigner.setFailedAt(name, 0)
+      continue
+    }
+    const now = loops.clock.uptime()
+    failingSince ??= now
+    if (isOffered || now - failingSince < FAILING_MS[isStalled ? 'stalled' : 'failing']) continue
+    assigner.setFailedAt(name, loops.clock.now())
+    isOffered = true
   }
   if (handOver.aborted) return sleep(FINISH_MS)
   // The work itself ends the term, once its loops have finished their steps.
@@ -56,7 +72,7 @@ export async function lead(
   chain: ChainDriver,
   parts: LeaseParts,
   stopping: AbortSignal,
-  work: (lease: Lease, signal: AbortSignal) => Promise<void>,
+  work: (term: Term) => Promise<void>,
 ): Promise<void> {
   const { store, events, loops, assigner } = parts
   const name = leaseName(role, chain.config.domainId)
@@ -81,11 +97,8 @@ export async function lead(
     log.debug(`This replica is now the ${role}.`)
     events.emit('lease', chain.name, role, true)
     const startedAt = Date.now()
-    const term = AbortSignal.any([stopping, handOver.signal, lease.signal])
-    const failure = await Promise.race([
-      work(lease, term),
-      review(role, name, parts, term, handOver.signal),
-    ]).then(
+    const term = { lease, signal: AbortSignal.any([stopping, handOver.signal, lease.signal]) }
+    const failure = await Promise.race([work(term), review(role, name, parts, term, handOver.signal)]).then(
       () => lease.signal.reason,
       (error: unknown) => error,
     )

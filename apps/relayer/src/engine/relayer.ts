@@ -19,8 +19,7 @@ import { lead } from './leadership.ts'
 import { runTimers, runWorker } from './prepare/worker.ts'
 import { shareRateLimits } from './rate-shares.ts'
 import { holdsLeases, opensKeys } from './roles.ts'
-import { runSubmitter } from './run-submitter.ts'
-import { followSpend } from './spend-budget.ts'
+import { followSpend, runSubmitter } from './submit/run-submitter.ts'
 import { logTransition } from './transition-log.ts'
 
 /** A chain that has not answered by then joins later. */
@@ -192,9 +191,9 @@ export class Relayer {
       followSpend(chain.config, parts, signal),
       roles.includes('worker') && runWorker(chain, parts, signal),
       roles.includes('indexer') &&
-        lead('indexer', chain, parts, signal, (lease, term) => runIndexer(chain, lease, parts, term)),
+        lead('indexer', chain, parts, signal, (term) => runIndexer(chain, term.lease, parts, term.signal)),
       roles.includes('submitter') &&
-        lead('submitter', chain, parts, signal, (lease, term) => runSubmitter(chain, lease, parts, term)),
+        lead('submitter', chain, parts, signal, (term) => runSubmitter(chain, term, parts)),
     ])
   }
 }

@@ -1,7 +1,9 @@
 import { randomUUID } from 'node:crypto'
+import { LRUCache } from 'lru-cache'
 import { type CostEntry, DAY_MS, dayOf, HOUR_MS, NO_TOTALS, type Totals } from '../core/costs.ts'
+import type { TransactionWrite } from '../core/stores.ts'
 import { chunk } from '../support/collections.ts'
-import { bigSum } from '../support/numbers.ts'
+import { bigMax, bigSum } from '../support/numbers.ts'
 import { type Database, luaScript } from './database.ts'
 import { fieldOf, type Increment, incrementsOf, sumsIn } from './sums.ts'
 
@@ -18,7 +20,9 @@ const spentKey = (at: number, destination: number): string => `spent:${dayOf(at)
 /** What a script adds to one hash. */
 export interface HashIncrements {
   key: string
-  increments: Increment[]
+  increments?: Increment[]
+  /** Fields to raise to these values, where they are lower. */
+  maxima?: Increment[]
   keepMs?: number
 }
 
@@ -43,18 +47,42 @@ export function encodeCostEntry(
       increments: incrementsOf(`${destination}`, untimed ? { spent } : { messages, spent, latencyMs }),
       keepMs: RECENT_MS,
     },
-    { key: spentKey(now, destination), increments: incrementsOf('', { spent }), keepMs: RECENT_MS },
   ].filter(({ increments }) => increments.length > 0)
 }
 
-const totalOf = ({ id: _, ...sums }: Record<string, string>): bigint =>
-  bigSum([...sumsIn(sums, NO_TOTALS).values()].map(({ spent }) => spent))
+/**
+ * A day's count is a row for each writer, with what it has booked and what it has taken back. Both only rise, so of
+ * two copies of a field the higher is right, and any replica can put back what an older or emptied Redis lacks.
+ */
+type DayCount = Map<string, bigint>
+
+// The second release kept an `id` beside the rows.
+const dayCountOf = ({ id: _, ...fields }: Record<string, string>): DayCount =>
+  new Map(Object.entries(fields).map(([field, value]) => [field, BigInt(value)]))
+
+function totalOf(count: DayCount): bigint {
+  const fields = Object.fromEntries([...count].map(([field, value]) => [field, `${value}`]))
+  const rows = sumsIn(fields, { spent: 0n, refunded: 0n })
+  return bigSum([...rows.values()].map(({ spent, refunded }) => spent - refunded))
+}
+
+function raised(count: DayCount, row: string, by: bigint): DayCount {
+  const field = fieldOf(by < 0n ? 'refunded' : 'spent', 0, row)
+  return new Map([[field, (count.get(field) ?? 0n) + (by < 0n ? -by : by)]])
+}
+
+const encodeDayCount = (key: string, count: DayCount): HashIncrements => ({
+  key,
+  maxima: [...count].filter(([, value]) => value > 0n).map(([field, value]) => [field, `${value}`]),
+  keepMs: RECENT_MS,
+})
 
 /** The totals that transitions add up. Pruning a record leaves them as they are. */
 export class Costs {
   readonly #db: Database
-  /** By destination: the day's count as this process last read it. */
-  readonly #followed = new Map<number, { key: string; id: string; spent: bigint }>()
+  readonly #row = randomUUID()
+  /** By key: the highest that this process has seen of each field, for today and yesterday. */
+  readonly #known = new LRUCache<string, DayCount>({ max: 10_000, ttl: RECENT_MS })
 
   constructor(db: Database) {
     this.#db = db
@@ -80,27 +108,47 @@ export class Costs {
 
   /** What mined transactions have cost on a chain in the UTC day of `now`. */
   async spentToday(destination: number, now: number): Promise<bigint> {
-    return totalOf(await this.#db.redis.hgetall(this.#db.key(spentKey(now, destination))))
+    return totalOf(dayCountOf(await this.#db.redis.hgetall(this.#db.key(spentKey(now, destination)))))
   }
 
-  /** `spentToday`, which first puts back what the last call read, if Redis has lost that since. */
+  /** `spentToday`, which first puts back what Redis has lost of all that this process has seen. */
   async followSpend(destination: number, now: number): Promise<bigint> {
     const key = spentKey(now, destination)
-    const known = this.#followed.get(destination)
-    const last =
-      known?.key === key && known.spent > 0n
-        ? { id: known.id, field: fieldOf('spent', 0, known.id), spent: `${known.spent}` }
-        : undefined
-    const reply = await this.#db.run(FOLLOW_SPEND, { key, newId: randomUUID(), keepMs: RECENT_MS, last })
-    const hash: Record<string, string> = Object.fromEntries(chunk(reply as string[], 2))
-    const spent = totalOf(hash)
-    this.#followed.set(destination, { key, id: hash.id as string, spent })
-    return spent
+    const known = encodeDayCount(key, this.#known.get(key) ?? new Map())
+    const count = dayCountOf(
+      Object.fromEntries(chunk((await this.#db.run(FOLLOW_SPEND, known)) as string[], 2)),
+    )
+    this.#learn(key, count)
+    return totalOf(count)
+  }
+
+  /**
+   * What a submitter's write must add to book these costs. Call `written` once it has. A chain's bookings must take
+   * turns, and follow a `followSpend` after any write whose reply was lost.
+   */
+  booking(
+    destination: number,
+    { at, entries, counted }: NonNullable<TransactionWrite['costs']>,
+  ): { totals: HashIncrements[]; written(): void } {
+    const key = spentKey(at, destination)
+    const count = raised(this.#known.get(key) ?? new Map(), this.#row, counted)
+    return {
+      totals: [...entries.flatMap((entry) => encodeCostEntry(entry, at)), encodeDayCount(key, count)],
+      written: () => this.#learn(key, count),
+    }
   }
 
   /** Counts a transaction that no submitter sent. */
   async add(entry: CostEntry, now: number): Promise<void> {
-    await this.#db.run(ADD_COST, { totals: encodeCostEntry(entry, now) })
+    const count = raised(new Map(), randomUUID(), entry.totals.spent)
+    const totals = [...encodeCostEntry(entry, now), encodeDayCount(spentKey(now, entry.destination), count)]
+    await this.#db.run(ADD_COST, { totals })
+  }
+
+  #learn(key: string, count: DayCount): void {
+    const known: DayCount = this.#known.get(key) ?? new Map()
+    for (const [field, value] of count) known.set(field, bigMax(value, known.get(field)))
+    this.#known.set(key, known)
   }
 
   async #read(key: string): Promise<Map<string, Totals>> {

@@ -1,40 +1,39 @@
 import type { Address } from 'viem'
-import { overheadEntry } from '../core/costs.ts'
 import type { Slot } from '../core/record.ts'
-import type { StoredTransaction, SubmitterStatus, TransactionWrite } from '../core/stores.ts'
-import { encodeCostEntry } from './costs.ts'
+import type { SubmitterStatus, TransactionWrite } from '../core/stores.ts'
+import { slotKey, type Transaction } from '../core/transaction.ts'
+import type { Costs } from './costs.ts'
 import { luaScript } from './database.ts'
 import type { Lease } from './leases.ts'
 import type { RecordWriter } from './records/record-writer.ts'
 
 const WRITE_LANES = luaScript('records/write-lanes')
 
-const slotField = ({ signer, nonce }: Slot): string => `${signer}:${nonce}`
-
 // In Redis a transaction's messages are in the field `cargo`.
-const encodeTransaction = ({ messages, ...rest }: StoredTransaction): string =>
+const encodeTransaction = ({ messages, ...rest }: Transaction): string =>
   JSON.stringify({ ...rest, cargo: messages })
 
-function decodeTransaction(json: string): StoredTransaction {
+function decodeTransaction(json: string): Transaction {
   const { cargo, ...rest } = JSON.parse(json)
-  return { ...rest, messages: cargo }
+  // The second release stored no list of no-ops on a chain that has none.
+  return { noOpHashes: [], ...rest, messages: cargo }
 }
 
 /** The transactions that are on their way to one destination, for all of its keys. */
 export class LaneStore {
   readonly #writer: RecordWriter
+  readonly #costs: Costs
   readonly #domain: number
 
-  constructor(writer: RecordWriter, domain: number) {
+  constructor(writer: RecordWriter, costs: Costs, domain: number) {
+    this.#costs = costs
     this.#writer = writer
     this.#domain = domain
   }
 
-  async transactions<T extends StoredTransaction>(): Promise<T[]> {
+  async transactions(): Promise<Transaction[]> {
     const { db } = this.#writer
-    return (await db.redis.hvals(db.key(`transactions:${this.#domain}`))).map(
-      (json) => decodeTransaction(json) as T,
-    )
+    return (await db.redis.hvals(db.key(`transactions:${this.#domain}`))).map(decodeTransaction)
   }
 
   /** The nonces that are not final yet, without their signed bytes. */
@@ -49,22 +48,25 @@ export class LaneStore {
   /** False, with nothing written, when one of the messages has changed meanwhile. */
   async write(
     lease: Lease,
-    { put = [], remove = [], changes = [], overhead = 0n }: TransactionWrite,
+    { put = [], remove = [], changes = [], costs }: TransactionWrite,
   ): Promise<boolean> {
+    const booking = costs && this.#costs.booking(this.#domain, costs)
     const input = {
       key: `transactions:${this.#domain}`,
       changes: changes.map((change) => this.#writer.encode(change)),
-      totals: encodeCostEntry(overheadEntry(this.#domain, overhead), Date.now()),
+      totals: booking?.totals,
       transactions: [
-        ...remove.map((slot) => ({ slot: slotField(slot) })),
-        ...put.map((transaction) => ({ slot: slotField(transaction), json: encodeTransaction(transaction) })),
+        ...remove.map((slot) => ({ slot: slotKey(slot) })),
+        ...put.map((transaction) => ({ slot: slotKey(transaction), json: encodeTransaction(transaction) })),
       ],
     }
     const written = await lease.write((fence) =>
       this.#writer.fenced<number>(WRITE_LANES, { ...input, fence }),
     )
-    if (written === 1) this.#writer.announce(changes)
-    return written === 1
+    if (written !== 1) return false
+    booking?.written()
+    this.#writer.announce(changes)
+    return true
   }
 
   async status(): Promise<SubmitterStatus | undefined> {

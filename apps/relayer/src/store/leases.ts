@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
-import { sleep } from '@ferry/ism/timing'
+import { sleep } from '@ferry/io/timing'
+import pLimit from 'p-limit'
 import type { LeaseRole } from '../core/stores.ts'
-import { Mutex } from '../support/mutex.ts'
 import { type Database, luaScript } from './database.ts'
 
 const ACQUIRE = luaScript('leases/acquire')
@@ -35,11 +35,13 @@ export class Lease {
   readonly lostWrites: boolean
   readonly #db: Database
   readonly #fence: Fence
-  readonly #turns = new Mutex()
+  readonly #turns = pLimit(1)
   readonly #ended = new AbortController()
+  readonly #onWrite: () => void
 
-  constructor(db: Database, fence: Fence, lostWrites: boolean) {
+  constructor(db: Database, fence: Fence, lostWrites: boolean, onWrite: () => void) {
     this.lostWrites = lostWrites
+    this.#onWrite = onWrite
     this.#db = db
     this.#fence = fence
     void this.#keep()
@@ -51,9 +53,10 @@ export class Lease {
 
   /** `script` must answer `null` when the fence does not hold, and otherwise advance it. */
   write<T>(script: (fence: Fence) => Promise<T | null>): Promise<T> {
-    return this.#turns.run(async () => {
+    return this.#turns(async () => {
       const result = await this.#guarded(script)
       this.#fence.writes++
+      this.#onWrite()
       return result
     })
   }
@@ -67,7 +70,7 @@ export class Lease {
     const renew = (fence: Fence): Promise<unknown> => this.#db.run(RENEW, { fence, ttlMs: TTL_MS })
     while (!this.signal.aborted) {
       await sleep(RENEW_MS, this.signal)
-      await this.#turns.run(() => this.#guarded(renew)).catch(() => undefined)
+      await this.#turns(() => this.#guarded(renew)).catch(() => undefined)
     }
   }
 
@@ -89,8 +92,8 @@ export class Leases {
   readonly #replica: string
   /** The fence's count when another replica was last found to hold a lease. */
   readonly #seen = new Map<string, { writes: number; deferUntil?: number }>()
-  /** Of this replica's own fences, the one that has counted the most writes. */
-  readonly #furthest = new Map<string, Fence>()
+  /** The fence under which this replica last wrote. */
+  readonly #latest = new Map<string, Fence>()
 
   constructor(db: Database, replica: string) {
     this.#db = db
@@ -102,17 +105,22 @@ export class Leases {
     const name = leaseName(role, domain)
     const token = `${this.#replica} ${randomUUID()}`
     const seen = this.#seen.get(name) ?? { writes: 0 }
-    const atLeast = Date.now() < (seen.deferUntil ?? Number.POSITIVE_INFINITY) ? seen.writes : 0
+    const atLeast = performance.now() < (seen.deferUntil ?? Number.POSITIVE_INFINITY) ? seen.writes : 0
     const reply = await this.#db.run(ACQUIRE, { name, token, atLeast, ttlMs: TTL_MS })
     const [acquired, writes] = reply as [0 | 1, number]
     if (acquired) {
       this.#seen.delete(name)
       const fence = { name, token, writes }
-      const lostWrites = writes <= (this.#furthest.get(name)?.writes ?? 0)
-      if (!lostWrites) this.#furthest.set(name, fence)
-      return new Lease(this.#db, fence, lostWrites)
+      const lostWrites = writes <= (this.#latest.get(name)?.writes ?? 0)
+      // A holder's first write puts back what was lost, and until then the loss stands.
+      const follow = (): unknown => this.#latest.set(name, fence)
+      if (!lostWrites) follow()
+      return new Lease(this.#db, fence, lostWrites, follow)
     }
-    this.#seen.set(name, writes < atLeast ? { deferUntil: Date.now() + DEFERENCE_MS, ...seen } : { writes })
+    this.#seen.set(
+      name,
+      writes < atLeast ? { deferUntil: performance.now() + DEFERENCE_MS, ...seen } : { writes },
+    )
     return undefined
   }
 

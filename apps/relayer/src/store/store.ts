@@ -74,7 +74,7 @@ export class Store {
   }
 
   lanes(domain: number): LaneStore {
-    return new LaneStore(this.#writer, domain)
+    return new LaneStore(this.#writer, this.costs, domain)
   }
 
   onChange(listener: ChangeListener): void {

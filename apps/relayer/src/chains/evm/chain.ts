@@ -146,9 +146,4 @@ export class EvmChain {
   suggestedPrice(method: 'eth_gasPrice' | 'eth_maxPriorityFeePerGas'): Promise<bigint> {
     return this.rpc.query({ method, params: [], read: readBigint, subjective: true })
   }
-
-  /** Returns once an endpoint has the transaction. */
-  broadcast(raw: Hex): Promise<void> {
-    return this.rpc.broadcast({ method: 'eth_sendRawTransaction', params: [raw] })
-  }
 }

@@ -1,20 +1,10 @@
-import type { Hex } from '@ferry/codec'
 import type { Environment } from '../../config/overrides.ts'
 import type { Head } from '../../core/block.ts'
-import type {
-  ChainActivity,
-  ChainDoctor,
-  ChainDriver,
-  ChainWatch,
-  SendOrder,
-  Sent,
-  SubmitterPorts,
-} from '../../core/chain-driver.ts'
+import type { ChainActivity, ChainDoctor, ChainDriver, ChainWatch } from '../../core/chain-driver.ts'
 import type { ChainHistory } from '../../core/chain-history.ts'
 import { HEX_IDS } from '../../core/chain-ids.ts'
 import type { EventSource } from '../../core/indexing/event-source.ts'
-import type { Call, Obstacle } from '../../core/record.ts'
-import type { Estimate, Quote } from '../../core/send-gate.ts'
+import type { TxAdapter } from '../../core/tx-adapter.ts'
 import type { Logger } from '../../support/log.ts'
 import { historyOf } from '../history.ts'
 import { RpcDriver } from '../rpc/driver.ts'
@@ -22,14 +12,10 @@ import type { RequestObserver } from '../rpc/endpoint.ts'
 import { activityOf } from './activity.ts'
 import { EvmChain } from './chain.ts'
 import { evmDoctor } from './doctor/doctor.ts'
-import { describeRevert } from './revert.ts'
 import type { EvmConfig } from './settings.ts'
 import { SignerCache } from './signers/signer-cache.ts'
 import { EvmSource } from './source.ts'
-import { requestFor } from './submitter/planning/estimate.ts'
-import { Quoter } from './submitter/pricing/quoter.ts'
-import { price, sendOnce } from './submitter/send-once.ts'
-import { Submitter } from './submitter/submitter.ts'
+import { EvmTx } from './submitter/adapter.ts'
 import { levels } from './watches.ts'
 
 /** All EVM chains share it, so that a key which signs on several has one KMS client. */
@@ -42,8 +28,7 @@ export class EvmDriver extends RpcDriver<EvmChain> implements ChainDriver {
   readonly source: EventSource
   readonly history: ChainHistory
   readonly doctor: ChainDoctor = evmDoctor(this.chain)
-  readonly #submitter = new Submitter(this.chain)
-  readonly #quoter = new Quoter(this.chain)
+  readonly tx: TxAdapter = new EvmTx(this.chain)
 
   constructor(config: EvmConfig, log: Logger, observe?: RequestObserver) {
     super(new EvmChain(config, log, observe))
@@ -74,29 +59,6 @@ export class EvmDriver extends RpcDriver<EvmChain> implements ChainDriver {
 
   levels(watches: readonly ChainWatch[]): Promise<number | undefined>[] {
     return levels(this.chain, watches)
-  }
-
-  runSubmitter(ports: SubmitterPorts, signal: AbortSignal): Promise<void> {
-    return this.#submitter.run(ports, signal)
-  }
-
-  async estimate(call: Call, from: Hex | undefined): Promise<Estimate> {
-    const head = await this.chain.latest.get(0)
-    const estimate = await this.#quoter.priced.estimateGas(requestFor(call, from), head, undefined)
-    return this.#quoter.estimate(estimate, call, head)
-  }
-
-  async checkFunds(call: Call, from: Hex, quote: Quote): Promise<Obstacle | undefined> {
-    const priced = await price(this.chain, from, call, quote.gas)
-    return priced.ok ? undefined : priced.obstacle
-  }
-
-  sendOnce(order: SendOrder): Promise<Sent> {
-    return sendOnce(this.chain, order)
-  }
-
-  describeRevert(data: Hex): string {
-    return describeRevert(data)
   }
 }
 

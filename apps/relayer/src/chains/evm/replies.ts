@@ -71,15 +71,21 @@ export function readReceipt(value: unknown): Receipt | undefined {
   const receipt = fields(value, 'receipt')
   // Some nodes answer for a pending or preconfirmed transaction, with no real block.
   if (receipt.blockHash == null || readBigint(receipt.blockHash) === 0n) return undefined
-  const gasUsed = readBigint(receipt.gasUsed)
+  // A cost field that is missing or is no number must not hide the rest, so it counts as not known.
+  const known = (field: unknown): bigint | undefined =>
+    typeof field === 'string' && /^0x[0-9a-f]+$/i.test(field) ? BigInt(field) : undefined
+  const gasUsed = known(receipt.gasUsed) ?? 0n
+  const logs = readLogs(receipt.logs ?? [])
   return {
     hash: readHex(receipt.transactionHash),
-    success: readNumber(receipt.status) === 1,
+    // A transaction that fails leaves no logs, whatever its status says.
+    success: logs.length > 0 || known(receipt.status) !== 0n,
     blockNumber: readNumber(receipt.blockNumber),
     blockHash: readHex(receipt.blockHash),
     gasUsed: Number(gasUsed),
-    cost: gasUsed * readBigint(receipt.effectiveGasPrice ?? '0x') + rollupFeesOf(receipt, gasUsed),
-    logs: readLogs(receipt.logs),
+    gasPrice: known(receipt.effectiveGasPrice),
+    rollupFee: rollupFeesOf(receipt, gasUsed),
+    logs,
   }
 }
 

@@ -25,9 +25,11 @@ export interface Receipt {
   success: boolean
   blockNumber: number
   blockHash: Hex
+  /** It is 0, and `gasPrice` is unset, where the node does not say. */
   gasUsed: number
-  /** In wei, with a rollup's data fee. */
-  cost: bigint
+  gasPrice: bigint | undefined
+  /** In wei, on top of gas. */
+  rollupFee: bigint
   logs: Log[]
 }
 

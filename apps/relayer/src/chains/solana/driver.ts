@@ -1,18 +1,8 @@
-import type { Hex } from '@ferry/codec'
 import type { Head } from '../../core/block.ts'
-import type {
-  ChainActivity,
-  ChainDoctor,
-  ChainDriver,
-  ChainWatch,
-  SendOrder,
-  Sent,
-  SubmitterPorts,
-} from '../../core/chain-driver.ts'
+import type { ChainActivity, ChainDoctor, ChainDriver, ChainWatch } from '../../core/chain-driver.ts'
 import type { ChainHistory } from '../../core/chain-history.ts'
 import type { EventSource } from '../../core/indexing/event-source.ts'
-import type { Call, Obstacle } from '../../core/record.ts'
-import type { Estimate, Quote } from '../../core/send-gate.ts'
+import type { TxAdapter } from '../../core/tx-adapter.ts'
 import type { Logger } from '../../support/log.ts'
 import { RpcDriver } from '../rpc/driver.ts'
 import type { RequestObserver } from '../rpc/endpoint.ts'
@@ -22,10 +12,7 @@ import { solanaHistory } from './history.ts'
 import { BASE58_IDS } from './ids.ts'
 import type { SolanaConfig } from './settings.ts'
 import { SolanaSource } from './source.ts'
-import { describeFailure } from './submitter/failure.ts'
-import { Planner } from './submitter/planner.ts'
-import { checkFunds, estimate, sendOnce } from './submitter/send-once.ts'
-import { SolanaSubmitter } from './submitter/submitter.ts'
+import { SolanaTx } from './submitter/adapter.ts'
 import { levels } from './watches.ts'
 
 /** Slots pass by the clock, so a finalized slot that stands for this long is overdue. */
@@ -37,8 +24,7 @@ export class SolanaDriver extends RpcDriver<SolanaChain> implements ChainDriver 
   readonly source: EventSource = new SolanaSource(this.chain, 'finalized')
   readonly history: ChainHistory = solanaHistory(this.chain)
   readonly doctor: ChainDoctor = solanaDoctor(this.chain)
-  readonly #planner = new Planner(this.chain)
-  readonly #submitter = new SolanaSubmitter(this.#planner)
+  readonly tx: TxAdapter = new SolanaTx(this.chain)
 
   constructor(config: SolanaConfig, log: Logger, observe?: RequestObserver) {
     super(new SolanaChain(config, log, observe))
@@ -68,25 +54,5 @@ export class SolanaDriver extends RpcDriver<SolanaChain> implements ChainDriver 
 
   levels(watches: readonly ChainWatch[]): Promise<number | undefined>[] {
     return levels(this.chain, watches)
-  }
-
-  runSubmitter(ports: SubmitterPorts, signal: AbortSignal): Promise<void> {
-    return this.#submitter.run(ports, signal)
-  }
-
-  estimate(call: Call, from: Hex | undefined): Promise<Estimate> {
-    return estimate(this.#planner, call, from)
-  }
-
-  checkFunds(call: Call, from: Hex, quote: Quote): Promise<Obstacle | undefined> {
-    return checkFunds(this.#planner, call, from, quote)
-  }
-
-  sendOnce(order: SendOrder): Promise<Sent> {
-    return sendOnce(this.#planner, order, this.history.transaction)
-  }
-
-  describeRevert(data: Hex): string {
-    return describeFailure(data)
   }
 }

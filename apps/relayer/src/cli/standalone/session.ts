@@ -45,6 +45,8 @@ export class MemoryTree {
   }
 }
 
+const SILENT = pino({ level: 'silent' })
+
 export const DEFAULT_SEARCH_MS = 20_000
 
 export interface SessionOptions {
@@ -59,6 +61,8 @@ export interface SessionOptions {
 /** The chains and protocols of one command that runs with no store. A chain is connected on first use. */
 export class Session implements Inquiry {
   readonly controls = (): Controls => NO_CONTROLS
+  /** A command says what it has to in its own words. */
+  readonly log = SILENT
   readonly searchMs: number
   readonly #options: SessionOptions
   readonly #trees: Map<number, MemoryTree>
@@ -81,7 +85,7 @@ export class Session implements Inquiry {
   }
 
   static async open(config: Config, options: SessionOptions): Promise<Session> {
-    const { network, hyperlane } = await openChains(config, pino({ level: 'silent' }))
+    const { network, hyperlane } = await openChains(config, SILENT)
     const trees = new Map(network.chains.map((chain) => [chain.config.domainId, new MemoryTree(chain)]))
     const protocols = await configuredProtocols({
       config,

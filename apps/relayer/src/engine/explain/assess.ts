@@ -6,8 +6,7 @@ import type { Network } from '../../core/network.ts'
 import type { PrepareMode } from '../../core/preparation.ts'
 import type { Protocols } from '../../core/protocol.ts'
 import type { Call, MessageRecord, Obstacle, Wait } from '../../core/record.ts'
-import type { Quote } from '../../core/send-gate.ts'
-import { createSendGate } from '../send-gate.ts'
+import { createSendGate } from '../submit/send-gate.ts'
 
 /** What it takes to ask the chains about a message, with or without a store. */
 export interface Inquiry {
@@ -18,8 +17,11 @@ export interface Inquiry {
 }
 
 /** How an attempt would end now. `gas` is the estimate of the call alone. */
-export type Assessment = { tree?: IsmNode; gas?: number } & (
-  | { status: 'ready'; call: Call; quote: Quote }
+export type Assessment = {
+  tree?: IsmNode
+  gas?: number
+} /** `needs` is the balance that its transaction takes. */ & (
+  | { status: 'ready'; call: Call; needs: bigint }
   | { status: 'waiting'; wait: Wait }
   | { status: 'skipped'; obstacle: Obstacle }
   | { status: 'done' }
@@ -38,11 +40,11 @@ export async function assess(
   const held = preparation.status === 'waiting' ? preparation.wait : undefined
   if (!call) return preparation as Assessment
 
-  const estimate = await inquiry.network
-    .chain(record.message.destinationDomain)
-    .estimate(call, call.from ?? sender)
+  const { tx } = inquiry.network.chain(record.message.destinationDomain)
+  await tx.market(0)
+  const { estimate, plan, block } = await tx.simulate(call, call.from ?? sender, record.message.recipient)
   const prepared = { ...record, progress: { ...record.progress, call } }
-  const decision = await createSendGate(inquiry).decide(prepared, estimate, 'latest')
+  const decision = await createSendGate(inquiry).decide(prepared, estimate, block)
   if (decision.status === 'done') return { status: 'done', tree }
   const gas = decision.quote?.gas
   if (held) {
@@ -51,5 +53,5 @@ export async function assess(
   }
   return decision.status === 'waiting'
     ? { status: 'waiting', wait: decision.wait, tree, gas }
-    : { status: 'ready', call, quote: decision.quote, tree, gas }
+    : { status: 'ready', call, needs: decision.quote.maxCost + (plan?.keeps ?? 0n), tree, gas }
 }

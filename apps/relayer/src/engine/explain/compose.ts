@@ -71,7 +71,7 @@ export async function compose(
       assessment,
       (data) =>
         protocol?.revertText?.(data, message.destinationDomain) ??
-        network.find(message.destinationDomain)?.describeRevert(data) ??
+        network.find(message.destinationDomain)?.tx.describeRevert(data) ??
         data,
     ),
     incomplete: missing.length > 0 ? missing.join(' ') : undefined,

@@ -4,8 +4,8 @@ import { type Diagnosis, problem, warning } from '../../../core/diagnosis.ts'
 import { feeAboveCap } from '../../../core/send-waits.ts'
 import { checkBalances, checkEndpoints } from '../../rpc/doctor.ts'
 import type { EvmChain } from '../chain.ts'
-import { coversBaseFee, feesFor } from '../submitter/pricing/fees.ts'
-import { MarketWatch } from '../submitter/pricing/market.ts'
+import { coversBaseFee, feesFor } from '../submitter/fees.ts'
+import { MarketWatch } from '../submitter/market.ts'
 import { checkAbilities } from './abilities.ts'
 
 /** A round figure for the gas limit of one delivery that is sent alone. */

@@ -26,6 +26,8 @@ const failureShape = z.object({
 /** Why a transaction fails. It is stored in the place of an EVM call's revert data. */
 export type Failure = z.infer<typeof failureShape>
 
+export const EXPOSES_PAYER: Failure = { error: 'an account list that names the payer' }
+
 const customError = z.object({ Custom: z.int() })
 const instructionError = z.object({ InstructionError: z.tuple([z.int(), z.unknown()]) })
 const rentError = z.object({ InsufficientFundsForRent: z.object({ account_index: z.int() }) })

@@ -1,3 +1,4 @@
+import { ReadCache } from '@ferry/io/read-cache'
 import { within } from '@ferry/ism/timing'
 import { type Address, type Instruction, isSignerRole, isWritableRole } from '@solana/kit'
 import { z } from 'zod'
@@ -9,7 +10,6 @@ import { SOLANA_DIALECT } from '../dialect.ts'
 import { readReply } from '../replies.ts'
 import type { HeliusFeeLevel } from '../settings.ts'
 import { offeredPrice } from './costs.ts'
-import { Memo } from './memo.ts'
 
 const METHOD = 'getPriorityFeeEstimate'
 const ESTIMATE_MAX_AGE_MS = 2_000
@@ -34,7 +34,7 @@ const contendedAccounts = (instructions: readonly Instruction[]): Address[] =>
 export class PriorityFees {
   readonly #chain: SolanaChain
   readonly #faults: FaultLog
-  readonly #estimates = new Memo<bigint>()
+  readonly #estimates = new ReadCache<bigint>({ max: 5_000, ttl: ESTIMATE_MAX_AGE_MS })
   #endpoint: Endpoint | undefined
   #lastEstimate = 0n
 
@@ -51,10 +51,7 @@ export class PriorityFees {
     this.#endpoint ??= new Endpoint(oracle.url, SOLANA_DIALECT, this.#chain.observe)
     const endpoint = this.#endpoint
     const params = [{ accountKeys: contendedAccounts(instructions), options: heliusOptions(oracle.feeLevel) }]
-    return offeredPrice(
-      await this.#estimates.get(market, ESTIMATE_MAX_AGE_MS, () => this.#ask(endpoint, params)),
-      sealevel,
-    )
+    return offeredPrice(await this.#estimates.get(market, () => this.#ask(endpoint, params)), sealevel)
   }
 
   /** An oracle that is down must not stop deliveries, so its last answer stands. */

@@ -1,13 +1,16 @@
 import { bytesToHex } from '@ferry/codec'
+import { ReadCache } from '@ferry/io/read-cache'
 import { type Address, getBase64EncodedWireTransaction } from '@solana/kit'
 import { z } from 'zod'
+import type { Call } from '../../../core/record.ts'
 import { chunk } from '../../../support/collections.ts'
 import type { SolanaChain } from '../chain.ts'
 import { toBase58 } from '../ids.ts'
 import { type Account, addressReply, base64Reply } from '../replies.ts'
+import { detailsOf, instructionsOf } from './call.ts'
 import { accountsOf, compileWithinLimits, type Draft, fits, type LookupTable } from './compile.ts'
+import { bidFor, MAX_UNITS } from './costs.ts'
 import { type Failure, readFailure } from './failure.ts'
-import { Memo } from './memo.ts'
 
 const TABLE_PROGRAM = 'AddressLookupTab1e1111111111111111111111111'
 const TABLE_HEADER_BYTES = 56
@@ -41,8 +44,8 @@ export function tableEntries(account: Account | undefined): Address[] {
 /** Runs transactions on a node without signing or sending them. */
 export class Simulator {
   readonly #chain: SolanaChain
-  readonly #tables = new Memo<LookupTable>()
-  readonly #standIn = new Memo<Address>()
+  readonly #tables = new ReadCache<LookupTable>({ max: 1_000, ttl: TABLE_MAX_AGE_MS })
+  readonly #standIn = new ReadCache<Address>({ max: 1, ttl: STAND_IN_MAX_AGE_MS })
 
   constructor(chain: SolanaChain) {
     this.#chain = chain
@@ -73,6 +76,15 @@ export class Simulator {
     }
   }
 
+  /** As large as the transaction that will be sent, with all the units that it may use and the lowest bid. */
+  draftOf(call: Call, payer: Address): Promise<Draft> {
+    const bid = bidFor(MAX_UNITS, 0n, this.#chain.config.sealevel.transactionSubmitter.type)
+    return this.withTable(
+      { payer, instructions: instructionsOf(call, payer), bid },
+      detailsOf(call).lookupTable,
+    )
+  }
+
   /** The draft with its table. One that does not fit has the table read again, as it may have been extended. */
   async withTable(draft: Draft, address: Address | undefined): Promise<Draft> {
     if (!address) return draft
@@ -80,13 +92,13 @@ export class Simulator {
       address,
       entries: tableEntries(await this.#chain.account(address)),
     })
-    const remembered = { ...draft, table: await this.#tables.get(address, TABLE_MAX_AGE_MS, read) }
-    return fits(remembered) ? remembered : { ...draft, table: await this.#tables.get(address, 0, read) }
+    const remembered = { ...draft, table: await this.#tables.get(address, read) }
+    return fits(remembered) ? remembered : { ...draft, table: await this.#tables.get(address, read, true) }
   }
 
   /** Even a simulation needs a payer with funds. When Ferry has none, a validator's account serves. */
   standInPayer(): Promise<Address> {
-    return this.#standIn.get('', STAND_IN_MAX_AGE_MS, () =>
+    return this.#standIn.get('', () =>
       this.#chain.request('getSlotLeader', [], addressReply, { subjective: true }),
     )
   }

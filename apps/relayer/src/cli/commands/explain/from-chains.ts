@@ -5,6 +5,7 @@ import { idsOf } from '../../../core/chain-ids.ts'
 import type { Diagnosis } from '../../../core/diagnosis.ts'
 import { appContext, type Exclusion } from '../../../core/policy/filters.ts'
 import type { Completion, Envelope, MessageRecord, State, TimelineEntry } from '../../../core/record.ts'
+import { unfunded } from '../../../core/send-waits.ts'
 import type { Assessment } from '../../../engine/explain/assess.ts'
 import { compose } from '../../../engine/explain/compose.ts'
 import { SURVEY_MS, survey } from '../../../engine/explain/explain.ts'
@@ -95,11 +96,12 @@ async function stateOf(
   if (assessment.status === 'done') return { state: 'delivered' }
   if (assessment.status === 'skipped') return { state: 'skipped', ...assessment.obstacle }
   if (assessment.status === 'waiting') return { state: 'waiting', ...assessment.wait }
-  const { call, quote } = assessment
-  const from = call.from ?? session.network.signers(message.destinationDomain)[0]?.address
-  const obstacle =
-    from && (await session.network.chain(message.destinationDomain).checkFunds(call, from, quote))
-  if (obstacle) return { state: 'waiting', ...obstacle }
+  const { call, needs } = assessment
+  const chain = session.network.chain(message.destinationDomain)
+  const payers = call.from ? [call.from] : chain.signers.map(({ address }) => address)
+  const balances = await Promise.all(payers.map((payer) => chain.balance(payer)))
+  if (payers.length > 0 && balances.every((balance) => balance < needs))
+    return { state: 'waiting', ...unfunded(chain, payers, needs) }
   return {
     state: 'ready',
     detail: 'It can be delivered now.',

@@ -1,5 +1,6 @@
 import type { Hex } from 'viem'
 import type { ChainConfig, Config } from '../../../config/types.ts'
+import type { ChainDriver } from '../../../core/chain-driver.ts'
 import { Exit } from '../../../support/exit.ts'
 import { clientOf, URL_HELP } from '../../client/with-relayer.ts'
 import { command, report } from '../../command.ts'
@@ -28,10 +29,9 @@ const NO_GAS_POLICY: Partial<Config> = {
   gasPaymentEnforcement: [{ policy: { type: 'none' }, matchingList: [] }],
 }
 
-/** `perDay` stays, since it says that the cost is to be counted. */
-const withoutMessageLimit = (chain: ChainConfig): ChainConfig => ({
+const withoutLimits = (chain: ChainConfig): ChainConfig => ({
   ...chain,
-  spendLimit: { ...chain.spendLimit, perMessage: undefined },
+  spendLimit: { perDay: undefined, perMessage: undefined },
 })
 
 const USAGE = `Usage: ferry relay <origin tx hash> [options]
@@ -62,11 +62,14 @@ export const main = command(syntax, USAGE, async (args) => {
   const timeoutMs = args.timeoutMs(TIMEOUT_MS)
   const enforced = !args.has('ignore-spend-limit')
   const configured = await configOf(args)
-  const dailyLimit = new DailyLimit({ relayer: await clientOf(args), named: args.has('url'), enforced, note })
+  const countsOn = ({ name }: ChainDriver): boolean =>
+    args.has('url') ||
+    configured.chains.some((chain) => chain.name === name && chain.spendLimit.perDay !== undefined)
+  const dailyLimit = new DailyLimit({ relayer: await clientOf(args), countsOn, enforced, note })
   const options = { wait: args.has('wait'), timeoutMs, dailyLimit, note }
   const config = {
     ...configured,
-    ...(!enforced && { chains: configured.chains.map(withoutMessageLimit) }),
+    ...(!enforced && { chains: configured.chains.map(withoutLimits) }),
     ...(args.has('ignore-filters') && NO_FILTERS),
     ...(args.has('ignore-gas-policy') && NO_GAS_POLICY),
   }

@@ -1,22 +1,22 @@
 import type { ChainDriver } from '../../../core/chain-driver.ts'
 import type { Obstacle } from '../../../core/record.ts'
-import { describeOverspend, overDailyLimit } from '../../../core/spend-limit.ts'
 import type { OutsideSpend } from '../../../server/api/v1/cost-types.ts'
 import { ExitError } from '../../../support/exit.ts'
+import { bigMin } from '../../../support/numbers.ts'
 import { errorText } from '../../../support/text.ts'
 import type { RelayerClient } from '../../client/relayer-client.ts'
 
 export interface DailyLimitOptions {
   relayer: RelayerClient
-  /** The operator named the relayer, so it is asked even where this config sets no limit. */
-  named: boolean
+  /** Whether the relayer is asked: the config sets a daily limit there, or the operator named the relayer. */
+  countsOn(chain: ChainDriver): boolean
   enforced: boolean
   note(line: string): void
 }
 
-const OVERRIDE = 'give --ignore-spend-limit'
+export const OVERRIDE = 'give --ignore-spend-limit'
 
-/** The day's count is kept by the running relayer. This holds a transaction against it, and adds to it. */
+/** The day's count is kept by the running relayer. This reads it, with the relayer's reservations, and adds to it. */
 export class DailyLimit {
   readonly #options: DailyLimitOptions
 
@@ -24,8 +24,10 @@ export class DailyLimit {
     this.#options = options
   }
 
-  async check(chain: ChainDriver, cost: bigint): Promise<Obstacle | undefined> {
-    if (!this.#options.enforced || !this.#appliesTo(chain)) return undefined
+  /** The limit that is tighter, of this config's and the relayer's, and what counts against it. */
+  async read(chain: ChainDriver): Promise<{ perDay: bigint | undefined; spentToday: bigint } | Obstacle> {
+    if (!this.#options.enforced || !this.#options.countsOn(chain))
+      return { perDay: undefined, spentToday: 0n }
     const spend = await this.#spendOn(chain)
     if (typeof spend === 'string')
       return {
@@ -33,30 +35,18 @@ export class DailyLimit {
         detail: `Today’s spending on ${chain.name} is not known, so spendLimit.perDay cannot be kept. ${spend}`,
         remedy: `Name the live relayer with --url, or ${OVERRIDE}.`,
       }
-    const overspend = [chain.config.spendLimit.perDay, spend.perDay]
-      .map((perDay) => overDailyLimit(perDay, spend.today, cost))
-      .find((found) => found !== undefined)
-    return (
-      overspend && {
-        reason: 'over-budget',
-        detail: `Its delivery ${describeOverspend(chain.config, overspend)}.`,
-        remedy: `Wait until midnight UTC, raise the limit, or ${OVERRIDE}.`,
-      }
-    )
+    const own = chain.config.spendLimit.perDay
+    return { perDay: own === undefined ? spend.perDay : bigMin(own, spend.perDay), spentToday: spend.today }
   }
 
   /** The transaction is out by now, so a failure is only noted. */
   async count(chain: ChainDriver, spend: Omit<OutsideSpend, 'destination'>): Promise<void> {
-    if (!this.#appliesTo(chain)) return
+    if (!this.#options.countsOn(chain)) return
     await this.#options.relayer
       .addCost({ ...spend, destination: chain.config.domainId })
       .catch((error: unknown) =>
         this.#options.note(`Its cost is not in today’s count for ${chain.name}. ${errorText(error)}`),
       )
-  }
-
-  #appliesTo({ config }: ChainDriver): boolean {
-    return this.#options.named || config.spendLimit.perDay !== undefined
   }
 
   /** A string says why the relayer cannot tell. */
@@ -67,7 +57,8 @@ export class DailyLimit {
       if (dryRun) return `The relayer at ${relayer.url} is a dry run.`
       const spend = chains.find(({ domain }) => domain === config.domainId)?.spend
       if (!spend) return `The relayer at ${relayer.url} keeps no count for ${name}.`
-      return { today: BigInt(spend.today), perDay: spend.perDay ? BigInt(spend.perDay) : undefined }
+      const today = BigInt(spend.today) + BigInt(spend.reserved ?? 0)
+      return { today, perDay: spend.perDay ? BigInt(spend.perDay) : undefined }
     } catch (error) {
       if (error instanceof ExitError) return error.message
       throw error

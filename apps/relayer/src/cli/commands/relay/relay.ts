@@ -3,14 +3,17 @@ import type { Hex } from 'viem'
 import type { ChainDriver } from '../../../core/chain-driver.ts'
 import type { MessageRecord, Obstacle } from '../../../core/record.ts'
 import { isRpcError } from '../../../core/rpc-error.ts'
+import type { ReadyRecord } from '../../../core/tx-adapter.ts'
 import { assess } from '../../../engine/explain/assess.ts'
+import { createSendGate } from '../../../engine/submit/send-gate.ts'
+import { type Sent, sendOnce } from '../../../engine/submit/send-once.ts'
 import type { OutsideSpend } from '../../../server/api/v1/cost-types.ts'
 import { StartError } from '../../../support/start-error.ts'
 import { errorText } from '../../../support/text.ts'
 import { withLaterFacts } from '../../standalone/locate.ts'
 import { screenWithoutIndex } from '../../standalone/screen.ts'
 import type { Session } from '../../standalone/session.ts'
-import type { DailyLimit } from './daily-limit.ts'
+import { type DailyLimit, OVERRIDE } from './daily-limit.ts'
 
 const ROUND_MS = 1_500
 /** Bounds what a protocol whose calls keep reporting progress can spend on one message. */
@@ -42,13 +45,54 @@ const failed = (hash: string): Obstacle => ({
   remedy: 'Run ferry explain to see how it stands now.',
 })
 
+function heldBy(obstacle: Obstacle): Attempt {
+  if (obstacle.reason !== 'over-budget') return { obstacle, passing: true }
+  return {
+    obstacle: { ...obstacle, remedy: `${obstacle.remedy} To send it anyway, ${OVERRIDE}.` },
+    passing: false,
+  }
+}
+
+/** Sends one call under the limits that the relayer keeps. An obstacle says why those are not known. */
+async function deliver(
+  record: ReadyRecord,
+  chain: ChainDriver,
+  sent: string[],
+  session: Session,
+  { dailyLimit, timeoutMs, note }: RelayOptions,
+): Promise<Sent | Obstacle> {
+  session.signer(chain, record.progress.call.from)
+  const day = await dailyLimit.read(chain)
+  if ('reason' in day) return day
+  const onSent = (hash: Hex): void => {
+    const shown = chain.ids.showTransaction(hash)
+    sent.push(shown)
+    note(`Sent ${shown} on ${chain.name}.`)
+  }
+  const { protocols, log } = session
+  const limits = { ...chain.config.spendLimit, perDay: day.perDay }
+  const gate = createSendGate(session)
+  return sendOnce({
+    chain,
+    log,
+    protocols,
+    gate,
+    limits,
+    record,
+    spentToday: day.spentToday,
+    timeoutMs,
+    onSent,
+  })
+}
+
 async function attempt(
-  record: MessageRecord,
+  found: MessageRecord,
   origin: ChainDriver,
   sent: string[],
   session: Session,
   options: RelayOptions,
 ): Promise<Attempt> {
+  let record = found
   const protocol = session.protocols.of(record)
   const chain = session.network.find(record.message.destinationDomain)
   const isDone = async (): Promise<boolean> => (await protocol.isDone(record, 'latest')) === true
@@ -62,32 +106,40 @@ async function attempt(
     const assessment = await assess(record, session, 'fresh')
     if (assessment.status === 'done') return { outcome: sent.length > 0 ? 'delivered' : 'already-delivered' }
     if (assessment.status === 'skipped') return { obstacle: assessment.obstacle, passing: false }
-    if (assessment.status === 'waiting') return { obstacle: assessment.wait, passing: true }
+    if (assessment.status === 'waiting') return heldBy(assessment.wait)
 
-    const { call, quote } = assessment
-    const onSent = (hash: Hex): void => {
-      const shown = chain.ids.showTransaction(hash)
-      sent.push(shown)
-      options.note(`Sent ${shown} on ${chain.name}.`)
+    const { call } = assessment
+    const result = await deliver(
+      { ...record, progress: { ...record.progress, call } },
+      chain,
+      sent,
+      session,
+      options,
+    )
+    if ('reason' in result) return { obstacle: result, passing: false }
+    const count = (spent: bigint, outcome: OutsideSpend['outcome'], estimated: boolean): Promise<void> =>
+      options.dailyLimit.count(chain, {
+        origin: origin.config.domainId,
+        spent: `${spent}`,
+        outcome,
+        estimated,
+      })
+    if (result.status === 'done') return { outcome: 'already-delivered' }
+    if (result.status === 'held') return heldBy(result.obstacle)
+    if (result.status === 'not-mined') {
+      if (result.reserved > 0n) await count(result.reserved, 'unknown', true)
+      return { obstacle: result.obstacle, passing: false }
     }
-    const from = session.signer(chain, call.from)
-    const cost = quote.cost ?? 0n
-    const overLimit = await options.dailyLimit.check(chain, cost)
-    if (overLimit) return { obstacle: overLimit, passing: false }
-    const count = (outcome: OutsideSpend['outcome']): Promise<void> =>
-      options.dailyLimit.count(chain, { origin: origin.config.domainId, spent: `${cost}`, outcome })
 
-    const result = await chain.sendOnce({ call, from, quote, timeoutMs: options.timeoutMs, onSent })
-    if (!result.ok) {
-      if (result.hash) await count('unknown')
-      return { obstacle: result.obstacle, passing: result.hash === undefined }
-    }
-    const hash = chain.ids.showTransaction(result.transaction.hash)
-    const outcome = result.outcomeFor(record)
-    await count(outcome === 'delivered' || outcome === 'failed' ? outcome : 'unknown')
+    const { state, progress } = result.record
+    const outcome =
+      progress.delivery?.by === 'ferry' ? 'delivered' : state === 'pending' ? 'unknown' : 'failed'
+    await count(result.cost, outcome, result.estimated)
     if (outcome === 'delivered') return { outcome }
+    const hash = chain.ids.showTransaction(result.hash)
     if (outcome === 'failed' || sent.length >= MOST_STEPS)
       return (await isDone()) ? { outcome: 'already-delivered' } : { obstacle: failed(hash), passing: false }
+    record = { ...record, progress: { ...record.progress, spent: progress.spent } }
   }
 }
 

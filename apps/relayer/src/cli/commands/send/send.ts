@@ -3,13 +3,18 @@ import type { Hex } from 'viem'
 import type { ChainDriver } from '../../../core/chain-driver.ts'
 import type { MinedTransaction } from '../../../core/chain-history.ts'
 import type { Call, MessageRecord } from '../../../core/record.ts'
+import { sendCall } from '../../../engine/submit/send-once.ts'
 import type { DispatchQuote } from '../../../protocols/hyperlane/contracts.ts'
+import type { Logger } from '../../../support/log.ts'
 import { StartError } from '../../../support/start-error.ts'
 import { errorText } from '../../../support/text.ts'
 import { messagesOf } from '../../standalone/locate.ts'
 import type { Session } from '../../standalone/session.ts'
 
+const READ_TRIES = 20
+
 export interface Sender {
+  log: Logger
   origin: ChainDriver
   from: Hex
   timeoutMs: number
@@ -17,22 +22,25 @@ export interface Sender {
 }
 
 /** `what` names the call in errors. */
-async function send(
-  { origin, from, timeoutMs, onSent }: Sender,
-  call: Call,
-  what: string,
-): Promise<MinedTransaction> {
-  const estimate = await origin.estimate(call, from)
-  if (estimate.status !== 'passes') {
+async function send({ origin, from, ...order }: Sender, call: Call, what: string): Promise<MinedTransaction> {
+  await origin.tx.market(0)
+  const { estimate } = await origin.tx.simulate(call, from)
+  if (estimate.status === 'reverts' || estimate.status === 'refused') {
     const why =
-      estimate.status === 'reverts' && estimate.data !== '0x'
-        ? origin.describeRevert(estimate.data)
-        : estimate.detail
+      'data' in estimate && estimate.data !== '0x' ? origin.tx.describeRevert(estimate.data) : estimate.detail
     throw new StartError([`The ${what} would revert, so nothing was sent: ${why}.`])
   }
-  const sent = await origin.sendOnce({ call, from, quote: estimate.quote, timeoutMs, onSent })
-  if (!sent.ok) throw new StartError([`${sent.obstacle.detail} ${sent.obstacle.remedy}`])
-  return sent.transaction
+  const sent = await sendCall({ ...call, from }, { ...order, chain: origin })
+  if ('obstacle' in sent) throw new StartError([`${sent.obstacle.detail} ${sent.obstacle.remedy}`])
+  // An endpoint may have said that it is mined a moment before another can show it.
+  for (let tries = 0; sent.status === 'mined' && tries < READ_TRIES; tries++) {
+    const mined = await origin.history.transaction(sent.hash).catch(() => undefined)
+    if (mined) return mined
+    await delay(origin.pollIntervalMs)
+  }
+  throw new StartError([
+    `The ${what} was mined, and the RPC will not show it. Look it up before you send another.`,
+  ])
 }
 
 /** Dispatches one message, pays for it, and returns it. Throws a `StartError` that says why it could not. */

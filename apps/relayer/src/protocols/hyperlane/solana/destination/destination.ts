@@ -5,7 +5,7 @@ import { toAddress } from '../../../../chains/solana/ids.ts'
 import { lamportsReply } from '../../../../chains/solana/replies.ts'
 import { detailsOf } from '../../../../chains/solana/submitter/call.ts'
 import { describeFailure } from '../../../../chains/solana/submitter/failure.ts'
-import { Planner } from '../../../../chains/solana/submitter/planner.ts'
+import { Simulator } from '../../../../chains/solana/submitter/simulator.ts'
 import type { BlockRef } from '../../../../core/block.ts'
 import type { Preparation, PrepareMode } from '../../../../core/preparation.ts'
 import type { Envelope, MessageRecord, Wait } from '../../../../core/record.ts'
@@ -27,12 +27,12 @@ export class SolanaDestination {
   readonly #calls: ProcessCalls
 
   constructor(chain: SolanaChain) {
-    const planner = new Planner(chain)
-    const views = new Views(chain, planner.simulator)
+    const simulator = new Simulator(chain)
+    const views = new Views(chain, simulator)
     this.#chain = chain
     this.#recipients = new Recipients(chain, views)
     this.#isms = new Isms(chain, views)
-    this.#calls = new ProcessCalls({ chain, planner, recipients: this.#recipients, isms: this.#isms })
+    this.#calls = new ProcessCalls({ chain, simulator, recipients: this.#recipients, isms: this.#isms })
   }
 
   /** Any 32 bytes may be a program's address. */

@@ -13,7 +13,7 @@ import {
   MAX_ACCOUNTS,
   sizeOf,
 } from '../../../../chains/solana/submitter/compile.ts'
-import type { Planner } from '../../../../chains/solana/submitter/planner.ts'
+import type { Simulator } from '../../../../chains/solana/submitter/simulator.ts'
 import { TOO_LARGE } from '../../../../chains/solana/submitter/simulator.ts'
 import type { DataWatch } from '../../../../chains/solana/watches.ts'
 import { matchesAny } from '../../../../config/matching-list.ts'
@@ -37,7 +37,7 @@ const ANY_PAYER = toAddress(`0x${'ff'.repeat(32)}`)
 
 interface Parts {
   chain: SolanaChain
-  planner: Planner
+  simulator: Simulator
   recipients: Recipients
   isms: Isms
 }
@@ -67,7 +67,7 @@ export class ProcessCalls {
   }
 
   async build(message: Envelope, metadata: Hex, mode: PrepareMode): Promise<Preparation> {
-    const { chain, planner, recipients, isms } = this.#parts
+    const { chain, simulator, recipients, isms } = this.#parts
     const { mailbox, sealevel } = chain.config
     const { id, recipient, payload } = message
     const { answer, watches } = await recipients.lastIsm(recipient)
@@ -112,7 +112,7 @@ export class ProcessCalls {
       opensBytes: DELIVERY_ACCOUNT_BYTES,
       ...(handle.value.some(({ address }) => address === tokenAccountPayer) && { tokenAccountPayer }),
     })
-    const draft = await planner.unpriced(call, ANY_PAYER)
+    const draft = await simulator.draftOf(call, ANY_PAYER)
     return fits(draft) ? { status: 'ready', call } : this.#oversize(draft, parts, watches)
   }
 

@@ -3,13 +3,17 @@ import type { Address } from '@solana/kit'
 import { toBase58 } from '../../../../chains/solana/ids.ts'
 import { MAX_ACCOUNTS, MAX_TRANSACTION_BYTES } from '../../../../chains/solana/submitter/compile.ts'
 import { rentFor } from '../../../../chains/solana/submitter/costs.ts'
-import { decodeFailure, type Failure, failureText } from '../../../../chains/solana/submitter/failure.ts'
-import { EXPOSES_PAYER } from '../../../../chains/solana/submitter/planner.ts'
-import { exactAmount, settingsSignal } from '../../../../chains/solana/submitter/waits.ts'
+import {
+  decodeFailure,
+  EXPOSES_PAYER,
+  type Failure,
+  failureText,
+} from '../../../../chains/solana/submitter/failure.ts'
 import { balanceSignal } from '../../../../chains/solana/watches.ts'
 import type { ChainConfig } from '../../../../config/types.ts'
 import type { Signal, Wait } from '../../../../core/record.ts'
-import { watchSignal } from '../../../../core/signal-keys.ts'
+import { exactAmount } from '../../../../core/send-waits.ts'
+import { settingsSignal, watchSignal } from '../../../../core/signal-keys.ts'
 import { bigMin } from '../../../../support/numbers.ts'
 
 type Chain = Pick<ChainConfig, 'name' | 'domainId' | 'nativeToken'>

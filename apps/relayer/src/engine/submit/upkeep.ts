@@ -1,0 +1,89 @@
+import { budgetSignal, feesSignal, fundsSignal } from '../../core/signal-keys.ts'
+import { budgetLevel } from '../../core/spend-limit.ts'
+import type { Market } from '../../core/tx-adapter.ts'
+import { FaultLog } from '../../support/log.ts'
+import { errorText } from '../../support/text.ts'
+import type { Lane, LaneParts } from './lane.ts'
+import { reservedBy } from './ledger.ts'
+
+const TICK_MS = 1_000
+const BALANCE_MAX_AGE_MS = { routine: 60_000, short: 10_000 }
+/** By what waits for the price of gas: nothing but the published status, or messages over a spending limit. */
+const MARKET_MAX_AGE_MS = { routine: 300_000, budget: 10_000 }
+
+/** What a submitter does beside sending: it ends the waits for funds, fees and budget, and publishes its status. */
+export class Upkeep {
+  readonly #parts: LaneParts
+  readonly #lanes: readonly Lane[]
+  readonly #faults = new Map<Lane, FaultLog>()
+  #market: (Market & { at: number }) | undefined
+
+  constructor({ parts, lanes }: { parts: LaneParts; lanes: readonly Lane[] }) {
+    this.#parts = parts
+    this.#lanes = lanes
+  }
+
+  /** Returns how long to pause. It throws what a background task failed with, so that is logged and shows in health. */
+  async step(): Promise<number> {
+    const { chain, clock, ledger, tasks, transactions } = this.#parts
+    const lanes = this.#lanes
+    if (await transactions.takeResyncRequest()) for (const lane of lanes) lane.resync()
+    await Promise.all([
+      ...lanes.map((lane) => this.#checkLane(lane)),
+      tasks.run('fees', () => this.#checkMarket()),
+    ])
+
+    const { failure } = tasks
+    await transactions.publishStatus({
+      updatedAt: clock.now(),
+      lanes: lanes.filter((lane) => lane.hasKey || lane.transactions.length > 0).map((lane) => lane.status()),
+      gasPrice: this.#market?.gasPrice?.toString(),
+      reserved: `${reservedBy(ledger.unmined)}`,
+      transactionsExpire: chain.tx.ordering.kind === 'expiry' || undefined,
+      fault: failure ? errorText(failure) : undefined,
+      surcharge: ledger.surcharge,
+    })
+    if (failure) throw failure
+    return TICK_MS
+  }
+
+  async #checkLane(lane: Lane): Promise<void> {
+    const { chain, log, signals } = this.#parts
+    const key = fundsSignal(chain.config.domainId, lane.signer)
+    const isAwaited = await signals.isAwaited(key)
+    const usualAgeMs = BALANCE_MAX_AGE_MS[lane.short === undefined ? 'routine' : 'short']
+    await lane.readBalance(isAwaited ? chain.config.blockTimeMs : usualAgeMs)
+    if (isAwaited) await signals.release([{ key, level: Number(lane.balance?.amount ?? 0n) }])
+
+    const faults = this.#faults.get(lane) ?? new FaultLog(log, `Signer ${chain.ids.showAccount(lane.signer)}`)
+    this.#faults.set(lane, faults)
+    const { problem } = lane.status()
+    if (problem) faults.fail(problem)
+    else faults.recover()
+  }
+
+  async #checkMarket(): Promise<void> {
+    const { chain, clock, ledger, limits, signals } = this.#parts
+    const { domainId } = chain.config
+    const isAwaited = async (limit: keyof typeof limits): Promise<boolean> =>
+      limits[limit] !== undefined && signals.isAwaited(budgetSignal(domainId, limit))
+    const [awaitsFees, ...awaitsBudget] = await Promise.all([
+      signals.isAwaited(feesSignal(domainId)),
+      isAwaited('perDay'),
+      isAwaited('perMessage'),
+    ])
+    const maxAgeMs = awaitsFees ? 0 : MARKET_MAX_AGE_MS[awaitsBudget.includes(true) ? 'budget' : 'routine']
+    if (!this.#market || clock.uptime() - this.#market.at >= maxAgeMs)
+      this.#market = { ...(await chain.tx.market(2 * chain.pollIntervalMs)), at: clock.uptime() }
+
+    const { wait, offered } = this.#market
+    if (awaitsFees && !wait) await signals.release([{ key: feesSignal(domainId), level: 0 }])
+    if (!awaitsBudget.includes(true)) return
+    const budgets = Object.entries((await ledger.allowances())([]))
+    await signals.release(
+      budgets.flatMap(([limit, left]) =>
+        left === undefined ? [] : [{ key: budgetSignal(domainId, limit), level: budgetLevel(left, offered) }],
+      ),
+    )
+  }
+}
