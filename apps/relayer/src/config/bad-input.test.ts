@@ -1,10 +1,10 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
+import { evmFields } from '../chains/evm/settings.ts'
 import { CHAIN_KINDS } from '../cli/chain-kinds.ts'
-import type { Fields } from './field-types.ts'
 import { chain, ENV, extra, KEY, problemsOf, type Setup, writeFolder } from './load.fixture.ts'
 import { inspectConfig } from './load.ts'
-import { chainFields } from './schema/chain.ts'
+import type { Fields } from './reading/field.ts'
 import { relayerFields } from './schema/relayer.ts'
 
 const env = (name: string, value?: string): Setup => ({ env: { [name]: value } })
@@ -156,7 +156,7 @@ function keysOf(fields: Fields, prefix = ''): string[] {
     ...(inner ? keysOf(inner, `${prefix}${key}.${type.startsWith('list') ? '0.' : ''}`) : []),
   ])
 }
-const ALL_KEYS = [...keysOf(relayerFields), ...keysOf(chainFields, 'chains.alpha.')]
+const ALL_KEYS = [...keysOf(relayerFields), ...keysOf(evmFields, 'chains.alpha.')]
 
 describe('no secret is printed', () => {
   const SECRET = /5ec2e7|hunter2/i

@@ -3,8 +3,8 @@ import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { onTestFinished } from 'vitest'
 import { CHAIN_KINDS } from '../cli/chain-kinds.ts'
-import type { KindSettings } from './chain-kind.ts'
 import { loadConfig } from './load.ts'
+import type { KindSettings } from './network/chain-kind.ts'
 
 export const KEY = `0x${'5ec2e7'.repeat(10)}abcd`
 

@@ -1,7 +1,6 @@
 import type { Address } from 'viem'
-import { scalar } from './field.ts'
-import type { Value } from './field-types.ts'
 import { BadValue, parseHexDigits, parseInteger } from './literals.ts'
+import { scalar, type Value } from './reading/field.ts'
 import { normalise } from './spelling.ts'
 
 export const MASK = '***'

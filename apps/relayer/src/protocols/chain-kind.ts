@@ -1,5 +1,5 @@
 import type { RequestObserver } from '../chains/rpc/endpoint.ts'
-import type { KindSettings } from '../config/chain-kind.ts'
+import type { KindSettings } from '../config/network/chain-kind.ts'
 import type { ChainConfig } from '../config/types.ts'
 import type { ChainDriver } from '../core/chain-driver.ts'
 import type { Logger } from '../support/log.ts'

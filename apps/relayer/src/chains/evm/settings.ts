@@ -1,5 +1,10 @@
 import type { Address } from 'viem'
-import { type ChainDefaults, commonConfig, inheritedSigner, type KindEntry } from '../../config/chain-kind.ts'
+import {
+  type ChainDefaults,
+  commonConfig,
+  inheritedSigner,
+  type KindEntry,
+} from '../../config/network/chain-kind.ts'
 import {
   list,
   object,
@@ -9,8 +14,8 @@ import {
   section,
   unneeded,
   withDefault,
-} from '../../config/field.ts'
-import { INVALID, type Place, type Read } from '../../config/field-types.ts'
+} from '../../config/reading/field.ts'
+import { INVALID, type Place, type Read } from '../../config/reading/place.ts'
 import { chainFields, nativeToken, TOLERANT } from '../../config/schema/chain.ts'
 import { cctpChain, layerZeroChain } from '../../config/schema/protocols.ts'
 import { signer } from '../../config/schema/signer.ts'

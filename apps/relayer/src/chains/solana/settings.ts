@@ -1,28 +1,26 @@
 import { type Hex, hexToBytes } from '@ferry/codec'
 import { base58 } from '@scure/base'
-import { type ChainDefaults, commonConfig, type KindEntry } from '../../config/chain-kind.ts'
+import { BadValue, parseBytes32, parseHexDigits } from '../../config/literals.ts'
+import type { MatchingList } from '../../config/matching-list.ts'
+import { type ChainDefaults, commonConfig, type KindEntry } from '../../config/network/chain-kind.ts'
+import type { Environment } from '../../config/overrides.ts'
 import {
   commaList,
-  enter,
-  isSet,
   list,
   object,
   optional,
-  refuse,
   required,
   scalar,
   section,
-  show,
   unneeded,
+  type Value,
+  type ValuesOf,
   withDefault,
-} from '../../config/field.ts'
-import { INVALID, type Place, type Read, type Value, type ValuesOf } from '../../config/field-types.ts'
-import { BadValue, parseBytes32, parseHexDigits } from '../../config/literals.ts'
-import type { MatchingList } from '../../config/matching-list.ts'
-import type { Environment } from '../../config/overrides.ts'
+} from '../../config/reading/field.ts'
+import { enter, INVALID, isSet, type Place, type Read, refuse, show } from '../../config/reading/place.ts'
 import { chainFields, nativeToken, rpcUrl, TOLERANT } from '../../config/schema/chain.ts'
 import { matchingList } from '../../config/schema/filters.ts'
-import { childrenOf } from '../../config/setting.ts'
+import { childrenOf } from '../../config/sources/setting.ts'
 import { normalise } from '../../config/spelling.ts'
 import type { ChainConfig, RpcEndpointConfig } from '../../config/types.ts'
 import { decimal, integer, oneOf, ZERO_ADDRESS } from '../../config/values.ts'

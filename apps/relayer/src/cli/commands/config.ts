@@ -1,6 +1,6 @@
 import { Document } from 'yaml'
 import { type Inspection, inspectConfig } from '../../config/load.ts'
-import type { ShownValue } from '../../config/report.ts'
+import type { ShownValue } from '../../config/reading/report.ts'
 import { CHAIN_KINDS } from '../chain-kinds.ts'
 import { withHelp } from '../command.ts'
 

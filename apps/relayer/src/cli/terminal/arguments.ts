@@ -1,6 +1,6 @@
 import type { Hex } from 'viem'
-import { tokenize } from '../../config/argv.ts'
 import { anyChainIds } from '../../config/id-parser.ts'
+import { tokenize } from '../../config/overrides.ts'
 import { relayerFields } from '../../config/schema/relayer.ts'
 import { didYouMean, normalise, printableKey } from '../../config/spelling.ts'
 import { parseIntegerBetween } from '../../config/values.ts'

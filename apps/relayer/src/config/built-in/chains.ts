@@ -1,11 +1,24 @@
-import { enter, isSet } from '../field.ts'
-import type { Place } from '../field-types.ts'
-import type { Registry } from '../registry.ts'
-import { variableFor } from '../report.ts'
-import { childOf, merge, type Setting } from '../setting.ts'
+import { enter, isSet, type Place } from '../reading/place.ts'
+import { variableFor } from '../reading/report.ts'
+import { toValue } from '../sources/parse-text.ts'
+import type { Registry } from '../sources/registry.ts'
+import { BUILT_IN, childOf, merge, type Setting } from '../sources/setting.ts'
 import { normalise } from '../spelling.ts'
-import type { SnapshotChain } from './snapshot.ts'
-import { loadBuiltIn } from './source.ts'
+import type { Config } from '../types.ts'
+import type { Snapshot, SnapshotChain } from './snapshot.ts'
+
+interface BuiltIn extends Snapshot {
+  /** What `ferry config show` prints beside its values. */
+  source: string
+  toSetting(key: string, data: object): Setting
+}
+
+/** The snapshot is a chunk of its own, which a config that defines all its chains never loads. */
+export async function loadBuiltIn(): Promise<BuiltIn> {
+  const { snapshot } = await import('./snapshot.ts')
+  const source = `${BUILT_IN} ${snapshot.version}`
+  return { ...snapshot, source, toSetting: (key, data) => ({ key, source, value: toValue(data, source) }) }
+}
 
 export interface KnownChains {
   registry: Registry
@@ -64,4 +77,23 @@ export async function addBuiltInChains(root: Place, names: string[], folder: Reg
     registry: { names: [...folder.names, ...Object.keys(builtIn.chains)], chains },
     mainnets: used.filter(([, { isTestnet }]) => !isTestnet).map(([name]) => name),
   }
+}
+
+const FIX =
+  'Try it first with --dry-run, or set warpRoutes, whitelist, gasPaymentEnforcement or a spendLimit on each such chain.'
+
+/**
+ * Two names and a key are enough to start on a built-in mainnet, where the default is to pay for every message.
+ * Says so, unless the operator has chosen what to pay for. A gas policy of `none` that they wrote is such a choice.
+ */
+export function unlimitedSpending(root: Place, config: Config, mainnets: string[]): string | undefined {
+  const hasGasPolicy = isSet(enter(root, 'gasPaymentEnforcement'))
+  if (config.dryRun || config.warpRoutes || config.whitelist.length > 0 || hasGasPolicy) return undefined
+  const unlimited = config.chains.filter(
+    ({ name, spendLimit }) =>
+      mainnets.includes(name) && (spendLimit.perDay ?? spendLimit.perMessage) === undefined,
+  )
+  if (unlimited.length === 0) return undefined
+  const names = unlimited.map(({ name }) => name).join(', ')
+  return `Ferry will not run like this: it would pay for everyone's messages to ${names}, with real funds. ${FIX}`
 }

@@ -1,5 +1,7 @@
+import { BadValue } from '../literals.ts'
 import {
   commaList,
+  type Field,
   list,
   nonEmpty,
   object,
@@ -10,19 +12,43 @@ import {
   section,
   strict,
   unneeded,
+  type Value,
   withDefault,
-} from '../field.ts'
-import type { Field, Value } from '../field-types.ts'
-import { parseRateLimit, showRateLimit } from '../rate-limit.ts'
-import { maskUrl, parseRpcUrl, parseWebSocketUrl } from '../rpc-url.ts'
+} from '../reading/field.ts'
 import type { ChainConfig, RateLimit, RpcEndpointConfig } from '../types.ts'
-import { boolean, chainName, integer, oneOf, text, tokenAmount } from '../values.ts'
+import { boolean, chainName, integer, oneOf, parseIntegerBetween, text, tokenAmount } from '../values.ts'
+import { maskUrl, parseRpcUrl, parseWebSocketUrl } from './rpc-url.ts'
 
 export const TOLERANT = { tolerate: true } as const
 
 export const consensusType: Value<ChainConfig['rpcConsensusType']> = oneOf(['single', 'fallback', 'quorum'])
 
 export const rpcUrl = scalar('http(s) URL', parseRpcUrl, ({ url }) => maskUrl(url))
+
+const MAX_REQUESTS = 1_000_000
+const EXAMPLES = 'such as 100/min or 25/s'
+
+function secondsOf(period: string): number | undefined {
+  if (/^(s|sec|second)$/i.test(period)) return 1
+  return /^(m|min|minute)$/i.test(period) ? 60 : undefined
+}
+
+/** The period is required: providers quote both, and a wrong guess would be out by a factor of 60. */
+function parseRateLimit(text: string): RateLimit | BadValue {
+  const [, count, period] = /^([^\s/]+)(?:\s*\/\s*|\s+per\s+)(\S+)$/i.exec(text) ?? []
+  if (count === undefined || period === undefined)
+    return new BadValue(`must be a number of requests and a period, ${EXAMPLES}.`)
+  const seconds = secondsOf(period)
+  if (seconds === undefined) return new BadValue(`must be by the second or by the minute, ${EXAMPLES}.`)
+  const requests = parseIntegerBetween(count, 1, MAX_REQUESTS)
+  if (requests !== undefined) return { requests, seconds }
+  return new BadValue(
+    `must allow a whole number of requests from 1 to ${MAX_REQUESTS}, in plain digits, ${EXAMPLES}. Remove it for no limit.`,
+  )
+}
+
+const showRateLimit = ({ requests, seconds }: RateLimit): string =>
+  `${requests}/${seconds === 1 ? 's' : 'min'}`
 
 const rateLimit = scalar('rate, such as 100/min or 25/s', parseRateLimit, showRateLimit)
 

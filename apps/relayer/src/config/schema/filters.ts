@@ -1,21 +1,20 @@
+import { parseBase58Word, parseHexDigits } from '../literals.ts'
+import { type MatchingList, parseMatchingList } from '../matching-list.ts'
 import {
-  enter,
   itemsOf,
   list,
   nonEmpty,
   object,
   optional,
   refine,
-  refuse,
   required,
   scalar,
-  show,
+  type Value,
+  type ValuesOf,
   withDefault,
-} from '../field.ts'
-import { INVALID, type Place, type Read, type Value, type ValuesOf } from '../field-types.ts'
-import { parseBase58Word, parseHexDigits } from '../literals.ts'
-import { type MatchingList, parseMatchingList } from '../matching-list.ts'
-import type { Setting } from '../setting.ts'
+} from '../reading/field.ts'
+import { enter, INVALID, type Place, type Read, refuse, show } from '../reading/place.ts'
+import type { Setting } from '../sources/setting.ts'
 import type { Config, GasRule } from '../types.ts'
 import { address, decimal, matching, oneOf, uint256, ZERO_ADDRESS } from '../values.ts'
 

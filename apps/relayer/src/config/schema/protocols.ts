@@ -1,10 +1,20 @@
-import { enter, list, object, optional, refine, refuse, required, scalar, withDefault } from '../field.ts'
-import type { Field, Value } from '../field-types.ts'
 import { BadValue } from '../literals.ts'
 import type { MatchingList } from '../matching-list.ts'
-import { maskUrl, parseRpcUrl } from '../rpc-url.ts'
+import {
+  type Field,
+  list,
+  object,
+  optional,
+  refine,
+  required,
+  scalar,
+  type Value,
+  withDefault,
+} from '../reading/field.ts'
+import { enter, refuse } from '../reading/place.ts'
 import { address, decimal, integer, matching, uint256 } from '../values.ts'
 import { matchingList } from './filters.ts'
+import { maskUrl, parseRpcUrl } from './rpc-url.ts'
 
 const uint32 = integer(0, 0xffff_ffff)
 

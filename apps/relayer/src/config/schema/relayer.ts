@@ -1,6 +1,14 @@
 import { isIP } from 'node:net'
-import { commaList, nonEmpty, optional, scalar, section, strict, unneeded, withDefault } from '../field.ts'
-import { maskRedisTarget, parseRedisUrl } from '../redis-url.ts'
+import {
+  commaList,
+  nonEmpty,
+  optional,
+  scalar,
+  section,
+  strict,
+  unneeded,
+  withDefault,
+} from '../reading/field.ts'
 import {
   boolean,
   chainName,
@@ -16,6 +24,7 @@ import {
 import { consensusType } from './chain.ts'
 import { appContexts, gasRules, hexBytes, matchingList } from './filters.ts'
 import { cctp, layerZero } from './protocols.ts'
+import { maskRedisTarget, parseRedisUrl } from './redis-url.ts'
 import { signer } from './signer.ts'
 
 const CACHES_CONSTANTS = 'Ferry caches only what cannot change.'

@@ -1,8 +1,8 @@
 import type { Hex } from 'viem'
-import { enter, object, optional, refine, scalar } from '../field.ts'
-import { INVALID, type Place, type Read, type Value } from '../field-types.ts'
 import { BadValue, parseBytes32 } from '../literals.ts'
-import { variableFor } from '../report.ts'
+import { object, optional, refine, scalar, type Value } from '../reading/field.ts'
+import { enter, INVALID, type Place, type Read } from '../reading/place.ts'
+import { variableFor } from '../reading/report.ts'
 import type { SignerConfig } from '../types.ts'
 import { MASK, matching, oneOf } from '../values.ts'
 

@@ -1,5 +1,5 @@
 import { parseDocument, type YAMLError } from 'yaml'
-import { BadValue } from './literals.ts'
+import { BadValue } from '../literals.ts'
 import { insert, type Setting } from './setting.ts'
 
 // Parsers' own messages quote the text, which may hold a key. Only their positions are passed on.

@@ -1,15 +1,15 @@
 import { readFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { expect, test } from 'vitest'
-import { evmFields } from '../chains/evm/settings.ts'
-import { sealevelSigner } from '../chains/solana/keypair.ts'
-import { sealevelOwnFields } from '../chains/solana/settings.ts'
-import type { Field, Fields } from './field-types.ts'
-import { loaded } from './load.fixture.ts'
-import { relayerFields, unneededVariables } from './schema/relayer.ts'
-import { signer } from './schema/signer.ts'
+import { evmFields } from '../../chains/evm/settings.ts'
+import { sealevelSigner } from '../../chains/solana/keypair.ts'
+import { sealevelOwnFields } from '../../chains/solana/settings.ts'
+import { loaded } from '../load.fixture.ts'
+import type { Field, Fields } from '../reading/field.ts'
+import { relayerFields, unneededVariables } from './relayer.ts'
+import { signer } from './signer.ts'
 
-const PAGE = fileURLToPath(new URL('../../../../docs/configuration.md', import.meta.url))
+const PAGE = fileURLToPath(new URL('../../../../../docs/configuration.md', import.meta.url))
 
 function flatten(fields: Fields, prefix = ''): [string, Field<unknown>][] {
   return Object.entries(fields).flatMap(([name, field]) => {

@@ -1,8 +1,8 @@
 import { join } from 'node:path'
+import type { Report } from '../reading/report.ts'
+import { normalise, printable } from '../spelling.ts'
 import { errorCode, listFolder, readSettingsFile } from './files.ts'
-import type { Report } from './report.ts'
 import { merge, type Setting } from './setting.ts'
-import { normalise, printable } from './spelling.ts'
 
 export interface Registry {
   names: string[]

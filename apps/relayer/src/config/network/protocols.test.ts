@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
-import { extra, loaded, problemsOf } from './load.fixture.ts'
+import { extra, loaded, problemsOf } from '../load.fixture.ts'
 
 const ADDRESS = `0x${'ab'.repeat(20)}`
 const allowList = [{ senderAddress: ADDRESS }]
@@ -45,7 +45,7 @@ test.each([
 })
 
 test.each([0, 1])('example %i of docs/protocols.md loads', async (position) => {
-  const page = readFileSync(new URL('../../../../docs/protocols.md', import.meta.url), 'utf8')
+  const page = readFileSync(new URL('../../../../../docs/protocols.md', import.meta.url), 'utf8')
   const [, example] = [...page.matchAll(/```yaml\n(.*?)```/gs)][position]
   const { config, notices } = await loaded(
     extra(example.replaceAll('ethereum:', 'alpha:').replaceAll('base:', 'beta:'), 'extra.yaml'),

@@ -1,4 +1,4 @@
-import { normalise } from './spelling.ts'
+import { normalise } from '../spelling.ts'
 
 /** One value as an operator wrote it, and where. Numbers stay text, so that none loses a digit. */
 export interface Setting {

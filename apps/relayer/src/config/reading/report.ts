@@ -1,4 +1,4 @@
-import { printableKey } from './spelling.ts'
+import { printableKey } from '../spelling.ts'
 
 export type KeyPath = (string | number)[]
 

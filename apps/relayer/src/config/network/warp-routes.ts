@@ -1,13 +1,12 @@
 import { join } from 'node:path'
 import type { Hex } from 'viem'
-import { loadBuiltIn } from './built-in/source.ts'
-import { refuse } from './field.ts'
-import type { Place } from './field-types.ts'
-import type { MatchingList } from './matching-list.ts'
-import { readRegistryFile } from './registry.ts'
-import { childOf, type Setting } from './setting.ts'
-import { didYouMean, normalise, printable } from './spelling.ts'
-import type { ChainConfig, WarpRoute } from './types.ts'
+import { loadBuiltIn } from '../built-in/chains.ts'
+import type { MatchingList } from '../matching-list.ts'
+import { type Place, refuse } from '../reading/place.ts'
+import { readRegistryFile } from '../sources/registry.ts'
+import { childOf, type Setting } from '../sources/setting.ts'
+import { didYouMean, normalise, printable } from '../spelling.ts'
+import type { ChainConfig, WarpRoute } from '../types.ts'
 
 export interface RouteFile {
   id: string

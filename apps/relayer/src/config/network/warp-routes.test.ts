@@ -1,11 +1,11 @@
 import { base58, hex } from '@scure/base'
 import { pad } from 'viem'
 import { expect, test } from 'vitest'
-import { CHAIN_KINDS } from '../cli/chain-kinds.ts'
-import { snapshot } from './built-in/snapshot.ts'
-import { loaded, problemsOf, writeFolder } from './load.fixture.ts'
-import { loadConfig } from './load.ts'
-import { matchesAny } from './matching-list.ts'
+import { CHAIN_KINDS } from '../../cli/chain-kinds.ts'
+import { snapshot } from '../built-in/snapshot.ts'
+import { loaded, problemsOf, writeFolder } from '../load.fixture.ts'
+import { loadConfig } from '../load.ts'
+import { matchesAny } from '../matching-list.ts'
 
 const route = (ids, env = {}) => ({
   env: { CONFIG_FILES: undefined, HYP_RELAYCHAINS: undefined, HYP_WARPROUTES: ids, ...env },

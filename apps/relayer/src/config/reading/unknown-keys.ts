@@ -1,7 +1,7 @@
-import type { Fields, Place } from './field-types.ts'
+import { childrenOf, type Setting } from '../sources/setting.ts'
+import { closest, normalise, printableKey } from '../spelling.ts'
+import type { Place } from './place.ts'
 import { formatPath, variableFor } from './report.ts'
-import { childrenOf, type Setting } from './setting.ts'
-import { closest, normalise, printableKey } from './spelling.ts'
 
 export interface UnknownKeys {
   /** Keys that other tools read. `true` tolerates all but near misses, as chain entries need. */
@@ -110,9 +110,8 @@ function nameFor(path: Place['path'], { words, source }: Spelling): string {
   return `${formatPath(path)} (${variableFor(path)}${rest})`
 }
 
-export function reportUnknownKeys(place: Place, fields: Fields, { tolerate = [] }: UnknownKeys = {}): void {
+export function reportUnknownKeys(place: Place, names: string[], { tolerate = [] }: UnknownKeys = {}): void {
   const { report } = place
-  const names = Object.keys(fields)
   const known = new Set([...names, ...(tolerate === true ? [] : tolerate)].map(normalise))
   for (const [name, setting] of childrenOf(place.setting)) {
     if (known.has(name)) continue

@@ -1,7 +1,6 @@
+import { enter, type Place, refuse } from '../reading/place.ts'
+import type { OnChains } from '../types.ts'
 import type { ChainEntry } from './chain-kind.ts'
-import { enter, refuse } from './field.ts'
-import type { Place } from './field-types.ts'
-import type { OnChains } from './types.ts'
 
 /** The key by which each protocol numbers its chains. */
 const NUMBERED_BY = { cctp: 'domain', layerZero: 'eid' } as const

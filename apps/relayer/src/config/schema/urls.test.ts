@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { BadValue } from './literals.ts'
+import { BadValue } from '../literals.ts'
 import { maskRedisTarget, parseRedisUrl } from './redis-url.ts'
 import { maskUrl, parseRpcUrl } from './rpc-url.ts'
 

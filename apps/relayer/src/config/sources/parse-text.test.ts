@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { parseInteger } from './literals.ts'
+import { parseInteger } from '../literals.ts'
 import { parseJson } from './parse-text.ts'
 
 test('JSON keeps every key and string, and numbers as their text', () => {

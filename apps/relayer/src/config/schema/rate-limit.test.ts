@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { extra, loaded, problemsOf } from './load.fixture.ts'
+import { extra, loaded, problemsOf } from '../load.fixture.ts'
 
 const alpha = (entry: object) => extra({ chains: { alpha: entry } })
 const limitsOf = async (setup) =>

@@ -3,11 +3,11 @@ import { readdir } from 'node:fs/promises'
 import { homedir } from 'node:os'
 import { join, resolve } from 'node:path'
 import { buffer } from 'node:stream/consumers'
-import { BadValue } from './literals.ts'
+import { BadValue } from '../literals.ts'
+import type { Report } from '../reading/report.ts'
+import { printable } from '../spelling.ts'
 import { decodeText, parseJson, parseYaml } from './parse-text.ts'
-import type { Report } from './report.ts'
 import type { Setting } from './setting.ts'
-import { printable } from './spelling.ts'
 
 const MAX_FILE_MB = 8
 const MAX_FILE_BYTES = MAX_FILE_MB * 1_000_000

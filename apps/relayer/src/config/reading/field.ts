@@ -1,33 +1,29 @@
-import type { Field, Fields, Place, Read, Value, ValuesOf } from './field-types.ts'
-import { INVALID } from './field-types.ts'
-import { BadValue } from './literals.ts'
-import { parseJson } from './parse-text.ts'
+import { BadValue } from '../literals.ts'
+import { parseJson } from '../sources/parse-text.ts'
+import { BUILT_IN, childrenOf, type Setting } from '../sources/setting.ts'
+import { printable } from '../spelling.ts'
+import { enter, INVALID, isSet, type Place, placeOf, type Read, refuse, show } from './place.ts'
 import { formatPath, variableFor } from './report.ts'
-import { BUILT_IN, childOf, childrenOf, type Setting } from './setting.ts'
-import { printable } from './spelling.ts'
 import { reportUnknownKeys, type UnknownKeys } from './unknown-keys.ts'
 
-export function refuse(place: Place, reason: string): typeof INVALID {
-  place.report.problem(place.path, place.source, reason)
-  return INVALID
+/** How one kind of value is read, and what the docs call it. */
+export interface Value<T> {
+  type: string
+  /** The keys inside it or, for a list, inside each item. */
+  fields?: Fields
+  read(place: Place): Read<T>
 }
 
-export function show(place: Place, value: unknown): void {
-  place.report.values.push({ path: place.path, value, source: place.source })
+/** One key of the schema. */
+export interface Field<T> extends Value<T> {
+  about: string
+  whenUnset: 'required' | 'optional' | 'section' | 'unneeded' | { default: string }
+  strict?: boolean
 }
 
-function placeOf(parent: Place, key: string | number, setting: Setting | undefined): Place {
-  return { ...parent, path: [...parent.path, key], setting, source: setting?.source ?? parent.source }
-}
+export type Fields = Record<string, Field<unknown>>
 
-export function enter(parent: Place, key: string): Place {
-  return placeOf(parent, key, childOf(parent.setting, key))
-}
-
-/** `null` means unset, except in a filter, where it is more likely a value that went missing. */
-export function isSet(place: Place): boolean {
-  return place.setting !== undefined && (place.strict || place.setting.value !== null)
-}
+export type ValuesOf<F extends Fields> = { [Key in keyof F]: F[Key] extends Field<infer T> ? T : never }
 
 export function required<T>(value: Value<T>, about: string): Field<T> {
   const read = (place: Place): Read<T> => {
@@ -92,7 +88,7 @@ export function object<F extends Fields>(fields: F, unknown?: UnknownKeys): Valu
       const keys = Object.keys(fields).slice(0, 4).join(', ')
       return refuse(place, `must be an object, with keys such as ${keys}.`)
     }
-    reportUnknownKeys(place, fields, unknown)
+    reportUnknownKeys(place, Object.keys(fields), unknown)
     const entries = Object.entries(fields).map(([key, field]) => [key, readField(place, key, field)])
     return entries.some(([, parsed]) => parsed === INVALID) ? INVALID : Object.fromEntries(entries)
   }

@@ -1,12 +1,11 @@
+import { enter, INVALID, isSet, type Place, type Read, refuse } from '../reading/place.ts'
+import { variableFor } from '../reading/report.ts'
+import { refuseMisplacedFilters } from '../reading/unknown-keys.ts'
+import type { Registry } from '../sources/registry.ts'
+import { childOf, childrenOf, merge, type Setting } from '../sources/setting.ts'
+import { closest, didYouMean, normalise, printable } from '../spelling.ts'
+import { ZERO_ADDRESS } from '../values.ts'
 import { type ChainDefaults, type ChainEntry, type KindSettings, unique } from './chain-kind.ts'
-import { enter, isSet, refuse } from './field.ts'
-import { INVALID, type Place, type Read } from './field-types.ts'
-import type { Registry } from './registry.ts'
-import { variableFor } from './report.ts'
-import { childOf, childrenOf, merge, type Setting } from './setting.ts'
-import { closest, didYouMean, normalise, printable } from './spelling.ts'
-import { refuseMisplacedFilters } from './unknown-keys.ts'
-import { ZERO_ADDRESS } from './values.ts'
 
 /** Many registry chains were deployed without these contracts. */
 const OPTIONAL_IN_REGISTRY = {
