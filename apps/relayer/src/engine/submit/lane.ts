@@ -34,13 +34,12 @@ export abstract class Lane {
   balance: { amount: bigint; at: number } | undefined
   /** The balance that it was last found to lack, until it has that much. */
   short: bigint | undefined
-  /** It can pay for no more until a transaction that is out has returned its unused gas. */
-  awaitsRefund = false
   /** The account's nonce at the head, on a chain that has one. Unset until first read. */
   minedNonce: number | undefined
   protected readonly parts: LaneParts
   /** The most that may have been spent since `balance` was read. */
   #reserved = 0n
+  #isExhausted = false
 
   constructor(signer: Hex, parts: LaneParts) {
     this.signer = signer
@@ -76,10 +75,8 @@ export abstract class Lane {
   /** Forgets what it knows of the node's pool. */
   resync(): void {}
 
-  get transactions(): Transaction[] {
-    return this.parts.ledger.all
-      .filter(({ signer }) => signer === this.signer)
-      .sort((a, b) => a.nonce - b.nonce)
+  get transactions(): readonly Transaction[] {
+    return this.parts.ledger.of(this.signer)
   }
 
   get unmined(): Transaction[] {
@@ -94,6 +91,16 @@ export abstract class Lane {
   /** Unset until the balance has been read. */
   get available(): bigint | undefined {
     return this.balance && this.balance.amount - this.#reserved
+  }
+
+  /** Whether it can pay for no more until a transaction that is out has returned its unused gas. */
+  get awaitsRefund(): boolean {
+    return this.#isExhausted && this.pending.length > 0
+  }
+
+  /** Notes that `available` has not covered a transaction. It stands until the balance changes. */
+  noteExhausted(): void {
+    this.#isExhausted = true
   }
 
   /** Reads it if it is older than `maxAgeMs`. False if the RPC gave no answer in time. */
@@ -111,7 +118,7 @@ export abstract class Lane {
 
   noteBalance(amount: bigint, out: readonly Transaction[] = []): void {
     const pending = new Map([...out, ...this.pending].map((transaction) => [transaction.nonce, transaction]))
-    if (amount !== this.balance?.amount || pending.size === 0) this.awaitsRefund = false
+    if (amount !== this.balance?.amount || pending.size === 0) this.#isExhausted = false
     this.balance = { amount, at: this.parts.clock.uptime() }
     this.#reserved = reservedBy([...pending.values()])
     if (this.short !== undefined && amount >= this.short) this.short = undefined

@@ -75,6 +75,8 @@ export class Ledger {
   readonly #ports: SubmitPorts
   readonly #memory: LedgerMemory
   readonly #transactions = new Map<string, Transaction>()
+  /** By signer, until the next write. */
+  readonly #sorted = new Map<Hex, readonly Transaction[]>()
   /** One version is signed at a time, so that two cannot both count on the same room in the budget. */
   readonly #signing = pLimit(1)
   readonly #writing = pLimit(1)
@@ -103,6 +105,15 @@ export class Ledger {
 
   get unmined(): Transaction[] {
     return this.all.filter(({ mined }) => !mined)
+  }
+
+  /** One key's, in the order of their nonces. */
+  of(signer: Hex): readonly Transaction[] {
+    const sorted =
+      this.#sorted.get(signer) ??
+      this.all.filter((one) => one.signer === signer).sort((a, b) => a.nonce - b.nonce)
+    this.#sorted.set(signer, sorted)
+    return sorted
   }
 
   at(slot: Slot): Transaction | undefined {
@@ -171,6 +182,7 @@ export class Ledger {
         ...withVersion(replaces, version.hash, carried),
         maxCost: `${maxCost}`,
         trial,
+        released: replaces?.released,
         signedAtBlock: version.block,
       }
       const changes = takes.map(({ record, estimate }) => transitions.submitted(record, slot, estimate))
@@ -242,6 +254,7 @@ export class Ledger {
         }))
       )
         return false
+      this.#sorted.delete(slot.signer)
       if (next) this.#transactions.set(slotKey(slot), next)
       else this.#transactions.delete(slotKey(slot))
       return true

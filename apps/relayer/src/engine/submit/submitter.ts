@@ -249,7 +249,7 @@ export class Submitter {
     const isKnown = await lane.readBalance(FRESH_BALANCE_MS)
     if (covers(maxCost)) return true
     if (lane.pending.length > 0) {
-      lane.awaitsRefund = true
+      lane.noteExhausted()
       return false
     }
     // With no balance to go by, the node judges, one transaction at a time.

@@ -1,7 +1,7 @@
 import { withDeadline } from '@ferry/io/timing'
 import { type Address, type Hex, zeroAddress } from 'viem'
 import type { BlockRef } from '../../../core/block.ts'
-import { newestHash, type Transaction } from '../../../core/transaction.ts'
+import { carriedBy, newestHash, type Transaction } from '../../../core/transaction.ts'
 import type { Inclusion, NonceOrdering } from '../../../core/tx-adapter.ts'
 import type { EvmChain } from '../chain.ts'
 import { blockGas, TRANSACTION_GAS } from '../gas-limits.ts'
@@ -83,9 +83,10 @@ export class EvmNonces implements NonceOrdering<EvmPlan, Signed> {
     const receipt = await this.#chain.receipt(hash)
     if (!receipt) return undefined
     const { blockNumber: block, blockHash, success } = receipt
-    // Every delivery logs something, so a receipt that passes with no logs has lost them, or does not say.
+    // A lone delivery logs something, so a receipt that passes with no logs has lost them, or does not say.
+    const isSilent = success && receipt.logs.length === 0 && carriedBy(transaction, hash).length === 1
     const outcome: Inclusion['outcome'] = (record) =>
-      success && receipt.logs.length === 0 ? undefined : this.#chain.sources.outcome(record, receipt)
+      isSilent ? undefined : this.#chain.sources.outcome(record, receipt)
     return { hash, block, blockHash, success, outcome, ...costOf(transaction, { ...receipt, hash }) }
   }
 

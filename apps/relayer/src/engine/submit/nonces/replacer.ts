@@ -82,7 +82,7 @@ export class Replacer {
     const { lane, nonces, ordering, settlement, instant } = this.#parts
     const [first] = lane.pending
     const carrying = lane.pending.filter(
-      (transaction) => !transaction.released && carriedBy(transaction).length > 0,
+      (transaction) => !transaction.released && transaction.messages.length > 0,
     )
     const hasAlternative = this.#lanes.some(
       (other) => other !== lane && other.hasKey && other.short === undefined,
