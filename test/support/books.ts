@@ -1,9 +1,9 @@
-const AMOUNTS = ['messages', 'paid', 'spent', 'wasted']
+const AMOUNTS = ['messages', 'paid', 'spent', 'wasted', 'estimated']
 
-/** What `/v1/costs` has booked on a destination, summed over its rows. */
+/** What `/v1/costs` has booked on a destination, summed over its rows. An older release has no `estimated`. */
 export async function booked(ferry, { name }) {
   const rows = (await ferry.get('/v1/costs')).body.rows.filter(({ destination }) => destination === name)
-  const total = (column) => rows.reduce((sum, row) => sum + BigInt(row[column]), 0n)
+  const total = (column) => rows.reduce((sum, row) => sum + BigInt(row[column] ?? 0), 0n)
   return Object.fromEntries(AMOUNTS.map((column) => [column, total(column)]))
 }
 

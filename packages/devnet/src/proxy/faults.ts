@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { type Hex, keccak256, type RpcLog, toHex } from 'viem'
+import { type Hex, keccak256, type RpcLog, type RpcTransactionReceipt, toHex } from 'viem'
 import type { Fault } from './proxy.ts'
 import { type Ask, isAnswer, type Reply, type RpcCall } from './replies.ts'
 
@@ -11,7 +11,7 @@ interface LogFilter {
 
 const SEND = 'eth_sendRawTransaction'
 const SOLANA_SEND = 'sendTransaction'
-const SIMULATIONS = ['eth_call', 'eth_estimateGas', 'eth_simulateV1']
+export const SIMULATIONS: readonly string[] = ['eth_call', 'eth_estimateGas', 'eth_simulateV1']
 const FEE_FIELDS = ['gasPrice', 'maxFeePerGas', 'maxPriorityFeePerGas']
 
 /** Where each method that reads state takes its block. */
@@ -192,4 +192,63 @@ export function simulateWithoutFees(): Fault {
   const withoutFees = (key: string, value: unknown): unknown => (FEE_FIELDS.includes(key) ? undefined : value)
   return (call, next) =>
     next(SIMULATIONS.includes(call.method) ? JSON.parse(JSON.stringify(call, withoutFees)) : call)
+}
+
+/** Changes each receipt, whichever method it is read with. */
+function rewriteReceipts(change: (receipt: RpcTransactionReceipt) => object | null): Fault {
+  const faults: Record<string, Fault> = {
+    eth_getTransactionReceipt: rewrite(change),
+    eth_getBlockReceipts: rewrite<RpcTransactionReceipt[]>((receipts) => {
+      const changed = receipts.map(change)
+      return changed.includes(null) ? null : changed
+    }),
+  }
+  return (call, next) => faults[call.method]?.(call, next) ?? next(call)
+}
+
+/** Viction's receipts, for one, have no `effectiveGasPrice`. */
+export function receiptsWithout(field: keyof RpcTransactionReceipt): Fault {
+  return rewriteReceipts((receipt) => ({ ...receipt, [field]: undefined }))
+}
+
+/** Knows of no receipt until this long after it was first asked for, though it has the block. */
+export function lateReceipts(milliseconds: number): Fault {
+  const firstAsked = new Map<Hex, number>()
+  return rewriteReceipts((receipt) => {
+    const since = firstAsked.get(receipt.transactionHash) ?? performance.now()
+    firstAsked.set(receipt.transactionHash, since)
+    return performance.now() - since < milliseconds ? null : receipt
+  })
+}
+
+/**
+ * A chain that takes `fee` from the sender of each transaction, beyond its gas. Only balances read through this
+ * endpoint show it, from that transaction's block on. `receiptFields` are added to each receipt.
+ */
+export function furtherFee(fee: bigint, receiptFields: Record<string, Hex> = {}): Fault {
+  const withFields = rewriteReceipts((receipt) => ({ ...receipt, ...receiptFields }))
+  return async (call, next) => {
+    if (call.method !== 'eth_getBalance') return withFields(call, next)
+    const [holder, block] = call.params
+    // Both reads must be of one block.
+    const params = [
+      holder,
+      typeof block === 'object' ? block : toHex(heightOf(block) ?? (await headOf(next))),
+    ]
+    const sent = await next({ method: 'eth_getTransactionCount', params })
+    if (!isAnswer(sent) || !('result' in sent)) return sent
+    const fees = fee * BigInt(sent.result as Hex)
+    return mapResult<Hex>(await next({ ...call, params }), (balance) => toHex(BigInt(balance) - fees))
+  }
+}
+
+/** A Solana node whose `getSignatureStatuses` never gets past `processed`. */
+export function statusesStayProcessed(): Fault {
+  const stuck = rewrite<{ value: (object | null)[] }>((reply) => ({
+    ...reply,
+    value: reply.value.map(
+      (status) => status && { ...status, confirmations: 0, confirmationStatus: 'processed' },
+    ),
+  }))
+  return (call, next) => (call.method === 'getSignatureStatuses' ? stuck(call, next) : next(call))
 }
