@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events'
-import { sleep, WakeableSleep } from '@ferry/ism/timing'
+import { sleep, WakeableSleep } from '@ferry/io/timing'
 import type { Environment } from '../config/overrides.ts'
 import type { ChainDriver } from '../core/chain-driver.ts'
 import { PAGE } from '../store/records/messages.ts'

@@ -5,13 +5,13 @@ import { checkBalances, checkEndpoints } from '../rpc/doctor.ts'
 import type { SolanaChain } from './chain.ts'
 import { readCounters } from './entries/accounts.ts'
 import { newestByNumber } from './entries/lookup.ts'
-import { listSignatures, type View } from './entries/signatures.ts'
+import { type LedgerReadOptions, listSignatures } from './entries/signatures.ts'
 import { readTransaction } from './entries/transactions.ts'
 import { BASE58_IDS } from './ids.ts'
 import { lamportsReply } from './replies.ts'
 import type { Sequence } from './sequences.ts'
 
-const FINALIZED: View = { commitment: 'finalized' }
+const FINALIZED: LedgerReadOptions = { commitment: 'finalized' }
 /** Each delivery makes an account of this size, whose rent is most of its cost. */
 const DELIVERY_ACCOUNT_BYTES = 57
 

@@ -7,11 +7,11 @@ import { historyOf, walkBack } from '../history.ts'
 import type { SolanaChain } from './chain.ts'
 import { entriesAt } from './entries/accounts.ts'
 import { entriesWith, LOOKUPS_AT_ONCE, traced } from './entries/lookup.ts'
-import type { View } from './entries/signatures.ts'
+import type { LedgerReadOptions } from './entries/signatures.ts'
 import type { Entry, Sequence } from './sequences.ts'
 import { SolanaSource } from './source.ts'
 
-const CONFIRMED: View = { commitment: 'confirmed' }
+const CONFIRMED: LedgerReadOptions = { commitment: 'confirmed' }
 /** For more ids than this, reading the history is the lighter work. */
 const MOST_LOOKUPS = 10
 

@@ -9,7 +9,7 @@ import { isRpcError } from '../../core/rpc-error.ts'
 import type { SolanaChain } from './chain.ts'
 import { type Counted, entriesAt, readCounters, withTransaction } from './entries/accounts.ts'
 import { newestByNumber } from './entries/lookup.ts'
-import { type Batch, signaturesBack, type View } from './entries/signatures.ts'
+import { type Batch, type LedgerReadOptions, signaturesBack } from './entries/signatures.ts'
 import { entriesMadeBy, entriesOf, readTransaction } from './entries/transactions.ts'
 import { toAddress, toSignature } from './ids.ts'
 import type { Commitment } from './replies.ts'
@@ -88,7 +88,7 @@ export class SolanaSource implements EventSource {
     chain.rpc.pool.review(Date.now() - chain.slots[commitment].changedAt - STILL_MS)
     const sequences = await chain.source.sequences()
     const watched = chain.source.watched(Math.max(1, chain.accountLimit.cap - sequences.length))
-    const view: View = { commitment, minContextSlot: indexedTo, priority: 'tip' }
+    const view: LedgerReadOptions = { commitment, minContextSlot: indexedTo, priority: 'tip' }
     const { slot, value } = await readCounters(chain, sequences, view, watched)
     const counts = countsOf(value)
     const wantedFromZero = Object.keys(counts.counts).filter((name) =>
@@ -102,7 +102,12 @@ export class SolanaSource implements EventSource {
     const chain = this.#chain
     const sequences = await chain.source.sequences()
     const counters = sequences.filter((sequence) => isWanted(sequence, wanted)).map(({ counter }) => counter)
-    const view: View = { commitment: this.#commitment, minContextSlot: span.to, rotation, priority }
+    const view: LedgerReadOptions = {
+      commitment: this.#commitment,
+      minContextSlot: span.to,
+      rotation,
+      priority,
+    }
     const list = (): AsyncGenerator<Batch> => {
       if (wanted?.kind !== 'numbers')
         return signaturesBack(chain, counters, span, view, span.to - span.from + 1)
@@ -135,7 +140,7 @@ export class SolanaSource implements EventSource {
     options: Pick<ReadOptions, 'priority' | 'rotation'>,
   ): Promise<Found> {
     const sequence = (await this.#chain.source.sequences()).find((one) => isNamed(one, numbers.sequence))
-    const view: View = { priority: 'history', ...options, commitment: this.#commitment }
+    const view: LedgerReadOptions = { priority: 'history', ...options, commitment: this.#commitment }
     return foundIn(sequence ? await newestByNumber(this.#chain, sequence, numbers, view) : [])
   }
 

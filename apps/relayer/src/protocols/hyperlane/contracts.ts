@@ -7,7 +7,7 @@ import type { Preparation, PrepareMode } from '../../core/preparation.ts'
 import type { Call, Envelope, MessageRecord, Obstacle, Signal, Wait } from '../../core/record.ts'
 import type { OriginReader } from './ports.ts'
 
-export interface Draft {
+export interface OutgoingMessage {
   destination: number
   /** 32 bytes. */
   recipient: Hex
@@ -54,7 +54,7 @@ export interface HyperlaneContracts {
   originReader(): OriginReader
   /** From the paymaster's own oracle; `undefined` when it has none for that destination. */
   exchangeRate(destination: number): Promise<ExchangeRate | undefined>
-  quoteDispatch(draft: Draft, from: Hex | undefined): Promise<DispatchQuote>
+  quoteDispatch(draft: OutgoingMessage, from: Hex | undefined): Promise<DispatchQuote>
 
   /** Why no message to this recipient can ever be delivered here, if none can. */
   refuseRecipient(recipient: Hex): Obstacle | undefined

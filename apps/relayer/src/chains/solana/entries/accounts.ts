@@ -6,7 +6,7 @@ import { RpcError } from '../../../core/rpc-error.ts'
 import type { SolanaChain } from '../chain.ts'
 import { type Account, type AtSlot, accountReply } from '../replies.ts'
 import { type AccountSource, type Entry, type EntryContent, type Sequence, TAG_OFFSET } from '../sequences.ts'
-import type { View } from './signatures.ts'
+import type { LedgerReadOptions } from './signatures.ts'
 
 /** A program can make no larger account in one instruction. Reads stop there, since other accounts may be huge. */
 export const ENTRY_SLICE = { offset: 0, length: 10_240 }
@@ -50,7 +50,7 @@ export async function entriesAt(
   chain: SolanaChain,
   sequences: readonly Sequence[],
   addresses: readonly Address[],
-  { commitment, minContextSlot, rotation, priority }: View,
+  { commitment, minContextSlot, rotation, priority }: LedgerReadOptions,
 ): Promise<EntryAccount[]> {
   // A quorum need agree on the entries only. The other accounts may change with every slot.
   const tagged = accountReply
@@ -89,7 +89,7 @@ export interface Counted {
 export async function readCounters(
   chain: SolanaChain,
   sequences: readonly Sequence[],
-  view: View,
+  view: LedgerReadOptions,
   watched: ReturnType<AccountSource['watched']> = [],
 ): Promise<AtSlot<Counted[]>> {
   const addresses = [...sequences.map(({ counter }) => counter), ...watched.map(({ address }) => address)]

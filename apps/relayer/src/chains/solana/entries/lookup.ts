@@ -6,7 +6,7 @@ import { toHex } from '../ids.ts'
 import { accountReply, addressReply } from '../replies.ts'
 import { type Entry, type Sequence, TAG_OFFSET } from '../sequences.ts'
 import { ENTRY_SLICE, type EntryAccount, entryIn, withTransaction } from './accounts.ts'
-import { listSignatures, type View } from './signatures.ts'
+import { type LedgerReadOptions, listSignatures } from './signatures.ts'
 
 /** `getProgramAccounts` is slow for a node, so few are asked at once. */
 export const LOOKUPS_AT_ONCE = 5
@@ -16,7 +16,11 @@ const matchesReply = z
   .transform((matches) => matches.sort((a, b) => a.pubkey.localeCompare(b.pubkey)))
 
 /** Finds the transaction that made an entry. Where no node knows it, the entry's own address stands in for it. */
-export async function traced(chain: SolanaChain, account: EntryAccount, view: View): Promise<Entry> {
+export async function traced(
+  chain: SolanaChain,
+  account: EntryAccount,
+  view: LedgerReadOptions,
+): Promise<Entry> {
   const listed = await listSignatures(chain, account.address, view, { limit: 100 }).catch(
     (error: unknown) => {
       if (!isRpcError(error)) throw error
@@ -32,7 +36,7 @@ export async function entriesWith(
   chain: SolanaChain,
   sequence: Sequence,
   match: { offset: number; bytes: Uint8Array },
-  view: View,
+  view: LedgerReadOptions,
 ): Promise<Entry[]> {
   const { commitment, minContextSlot, rotation, priority } = view
   const filters = [{ offset: TAG_OFFSET, bytes: sequence.tag }, match].map(({ offset, bytes }) => ({
@@ -54,7 +58,7 @@ export async function newestByNumber(
   chain: SolanaChain,
   sequence: Sequence,
   { start, end }: { start: number; end: number },
-  view: View,
+  view: LedgerReadOptions,
 ): Promise<Entry[]> {
   const length = Math.min(LOOKUPS_AT_ONCE, end - start)
   const lookups = Array.from({ length }, async (_, at) => {

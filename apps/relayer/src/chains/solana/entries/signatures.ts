@@ -11,7 +11,7 @@ const PAGE_SIZE = 1_000
 export const BATCH_SIZE = 50
 
 /** How a read is made. */
-export interface View {
+export interface LedgerReadOptions {
   commitment: Commitment
   /** A node that has not reached this slot refuses. */
   minContextSlot?: number
@@ -37,7 +37,7 @@ export type Listed = z.infer<typeof listedReply>
 export function listSignatures(
   chain: SolanaChain,
   address: Address,
-  { commitment, minContextSlot, rotation, priority, activeSince }: View,
+  { commitment, minContextSlot, rotation, priority, activeSince }: LedgerReadOptions,
   page: { limit: number; before?: Signature },
 ): Promise<Listed[]> {
   const params = [address, { commitment, minContextSlot, ...page }]
@@ -73,7 +73,7 @@ export async function* signaturesBack(
   chain: SolanaChain,
   addresses: readonly Address[],
   span: BlockSpan,
-  view: View,
+  view: LedgerReadOptions,
   expected = PAGE_SIZE,
 ): AsyncGenerator<Batch> {
   const open = new Set<Listing>(addresses.map((address) => ({ address })))

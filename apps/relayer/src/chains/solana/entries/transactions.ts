@@ -6,7 +6,7 @@ import { toHex } from '../ids.ts'
 import { addressReply, slotReply } from '../replies.ts'
 import type { Entry, Sequence } from '../sequences.ts'
 import { entriesAt, withTransaction } from './accounts.ts'
-import type { Listed, View } from './signatures.ts'
+import type { LedgerReadOptions, Listed } from './signatures.ts'
 
 const READS_AT_ONCE = 10
 
@@ -36,7 +36,7 @@ export interface Transaction {
 export function readTransaction(
   chain: SolanaChain,
   signature: Signature,
-  { commitment, rotation, priority }: View,
+  { commitment, rotation, priority }: LedgerReadOptions,
   isListed = false,
 ): Promise<Transaction | undefined> {
   const shape = transactionReply.nullable().transform((reply) => {
@@ -62,7 +62,7 @@ export async function entriesMadeBy(
   chain: SolanaChain,
   sequences: readonly Sequence[],
   transactions: readonly Transaction[],
-  view: View,
+  view: LedgerReadOptions,
 ): Promise<Entry[]> {
   const made = transactions.filter(({ success }) => success)
   const addresses = [...new Set(made.flatMap(({ written }) => written))]
@@ -83,7 +83,7 @@ export async function entriesOf(
   chain: SolanaChain,
   sequences: readonly Sequence[],
   listed: readonly Listed[],
-  view: View,
+  view: LedgerReadOptions,
 ): Promise<Entry[]> {
   const transactions = await pLimit(READS_AT_ONCE).map(listed, ({ signature }) =>
     readTransaction(chain, signature, view, true),

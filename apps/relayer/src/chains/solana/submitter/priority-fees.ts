@@ -1,5 +1,5 @@
 import { ReadCache } from '@ferry/io/read-cache'
-import { within } from '@ferry/ism/timing'
+import { within } from '@ferry/io/timing'
 import { type Address, type Instruction, isSignerRole, isWritableRole } from '@solana/kit'
 import { z } from 'zod'
 import { FaultLog } from '../../../support/log.ts'

@@ -1,7 +1,7 @@
 import { isHex, textToHex } from '@ferry/codec'
 import type { Hex } from 'viem'
 import { parseIntegerBetween } from '../../../config/values.ts'
-import type { Draft } from '../../../protocols/hyperlane/contracts.ts'
+import type { OutgoingMessage } from '../../../protocols/hyperlane/contracts.ts'
 import { chainList, findChain, MAX_UINT32 } from '../../../server/api/fields.ts'
 import { Exit } from '../../../support/exit.ts'
 import { amount } from '../../../support/format.ts'
@@ -43,7 +43,7 @@ const parseAmount = (text: string): bigint | undefined => (/^\d{1,77}$/.test(tex
 const parseBody = (text: string): Hex | undefined =>
   text.startsWith('0x') ? (isHex(text) ? text : undefined) : textToHex(text)
 
-function draftOf(args: Arguments, { config, network }: Session): Draft {
+function draftOf(args: Arguments, { config, network }: Session): OutgoingMessage {
   const chains = `a chain of relayChains: ${chainList(network)}`
   // Only --wait talks to the destination, so without it any domain will do.
   const domainOf = (text: string): number | undefined =>

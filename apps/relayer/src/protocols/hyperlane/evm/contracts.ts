@@ -17,10 +17,10 @@ import { watchSignal } from '../../../core/signal-keys.ts'
 import { bigMin } from '../../../support/numbers.ts'
 import type {
   DispatchQuote,
-  Draft,
   ExchangeRate,
   HyperlaneContracts,
   IsmAccess,
+  OutgoingMessage,
   Recipient,
 } from '../contracts.ts'
 import { HYPERLANE } from '../names.ts'
@@ -69,7 +69,7 @@ export class EvmHyperlane implements HyperlaneContracts {
     return readerOf(this.#chain, undefined)
   }
 
-  quoteDispatch(draft: Draft, from: Hex | undefined): Promise<DispatchQuote> {
+  quoteDispatch(draft: OutgoingMessage, from: Hex | undefined): Promise<DispatchQuote> {
     return quoteDispatch(this.#chain, draft, from ?? ZERO_ADDRESS)
   }
 

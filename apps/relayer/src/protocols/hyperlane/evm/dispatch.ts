@@ -2,7 +2,7 @@ import { encodeHookMetadata, wordAt } from '@ferry/codec'
 import { type Address, encodeFunctionData, parseAbi } from 'viem'
 import type { EvmChain } from '../../../chains/evm/chain.ts'
 import { describeRevert } from '../../../chains/evm/revert.ts'
-import type { DispatchQuote, Draft } from '../contracts.ts'
+import type { DispatchQuote, OutgoingMessage } from '../contracts.ts'
 import { CONTRACT_ERRORS } from './errors.ts'
 
 const MAILBOX = parseAbi([
@@ -13,7 +13,7 @@ const MAILBOX = parseAbi([
 /** The mailbox's fee for a message, and the call that pays it and dispatches the message. */
 export async function quoteDispatch(
   chain: EvmChain,
-  draft: Draft,
+  draft: OutgoingMessage,
   refundTo: Address,
 ): Promise<DispatchQuote> {
   const metadata =

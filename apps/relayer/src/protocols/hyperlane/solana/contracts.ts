@@ -3,7 +3,7 @@ import { NO_EVM_CALLS } from '@ferry/ism'
 import type { Frontier } from '@ferry/merkle'
 import type { SolanaChain } from '../../../chains/solana/chain.ts'
 import type { Diagnosis } from '../../../core/diagnosis.ts'
-import type { DispatchQuote, Draft, ExchangeRate, HyperlaneContracts } from '../contracts.ts'
+import type { DispatchQuote, ExchangeRate, HyperlaneContracts, OutgoingMessage } from '../contracts.ts'
 import type { OriginReader } from '../ports.ts'
 import { outboxAddress } from './addresses.ts'
 import { SolanaDestination } from './destination/destination.ts'
@@ -51,7 +51,7 @@ export class SolanaHyperlane extends SolanaDestination implements HyperlaneContr
     return readExchangeRate(this.#chain, destination)
   }
 
-  quoteDispatch(draft: Draft, from: Hex | undefined): Promise<DispatchQuote> {
+  quoteDispatch(draft: OutgoingMessage, from: Hex | undefined): Promise<DispatchQuote> {
     return quoteDispatch(this.#chain, draft, from)
   }
 }

@@ -4,7 +4,7 @@ import type { SolanaChain } from '../../../../chains/solana/chain.ts'
 import { SYSTEM_PROGRAM, toAddress, toHex } from '../../../../chains/solana/ids.ts'
 import { callOf } from '../../../../chains/solana/submitter/call.ts'
 import type { Call } from '../../../../core/record.ts'
-import type { DispatchQuote, Draft } from '../../contracts.ts'
+import type { DispatchQuote, OutgoingMessage } from '../../contracts.ts'
 import {
   dispatchAddress,
   NOOP_PROGRAM,
@@ -24,7 +24,11 @@ const { READONLY, READONLY_SIGNER, WRITABLE, WRITABLE_SIGNER } = AccountRole
 const u32 = (value: number): Uint8Array => Uint8Array.from(getU32Encoder().encode(value))
 const u64 = (value: bigint): Uint8Array => Uint8Array.from(getU64Encoder().encode(value))
 
-async function dispatchCall({ config: { mailbox } }: SolanaChain, draft: Draft, from: Hex): Promise<Call> {
+async function dispatchCall(
+  { config: { mailbox } }: SolanaChain,
+  draft: OutgoingMessage,
+  from: Hex,
+): Promise<Call> {
   const unique = await generateKeyPairSigner()
   const body = hexToBytes(draft.body)
   const sender = { address: toAddress(from), role: WRITABLE_SIGNER }
@@ -76,7 +80,7 @@ async function paymentCall(
 /** The mailbox's fee and the paymaster's, and the calls that pay them. Without `from`, only the fee means anything. */
 export async function quoteDispatch(
   chain: SolanaChain,
-  draft: Draft,
+  draft: OutgoingMessage,
   sender: Hex | undefined,
 ): Promise<DispatchQuote> {
   const from = sender ?? toHex(SYSTEM_PROGRAM)
