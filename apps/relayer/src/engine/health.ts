@@ -21,7 +21,7 @@ export interface Health {
   loops: LoopStatus[]
 }
 
-export function chainHealth(
+function chainHealth(
   chain: ChainDriver,
   { network }: Pick<HealthParts, 'network'>,
   loops: readonly LoopStatus[],

@@ -7,7 +7,7 @@ import { command, report } from '../command.ts'
 import { route, table } from '../terminal/format.ts'
 import { note } from '../terminal/output.ts'
 
-export function messagesLines(messages: readonly MessageSummary[], now: number): string[] {
+function messagesLines(messages: readonly MessageSummary[], now: number): string[] {
   if (messages.length === 0) return ['No message matches.']
   const rows = messages.map(({ id, origin, destination, seenAt, state, reason = '' }) => [
     id,

@@ -4,7 +4,7 @@ import { counted } from '../../support/format.ts'
 import { clientOf, FILTERS, FILTERS_HELP, filtersOf, TOKEN_HELP, URL_HELP } from '../client/with-relayer.ts'
 import { command, report } from '../command.ts'
 
-export function retryLines({ matched, changed, refused }: ActionResult): string[] {
+function retryLines({ matched, changed, refused }: ActionResult): string[] {
   if (matched === 0 && refused.length === 0) return ['No message matches.']
   return [
     ...refused.map(({ id, message }) => `${id}  ${message}`),

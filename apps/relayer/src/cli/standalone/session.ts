@@ -17,7 +17,7 @@ import { errorText } from '../../support/text.ts'
 import { type OpenedChains, openChains } from '../chain-kinds.ts'
 
 /** As much of an origin's merkle tree as it takes to prove the leaves of one block. */
-export class MemoryTree {
+class MemoryTree {
   readonly #chain: ChainDriver
   #load = async (): Promise<PartialTree> => ({ nodes: new MemoryNodeStore(), size: 0 })
   #loaded: Promise<PartialTree> | undefined

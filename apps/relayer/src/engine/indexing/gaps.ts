@@ -30,7 +30,7 @@ interface Search {
 }
 
 /** The gaps to search, newest first: its messages are the likeliest to be undelivered. */
-export function openGaps({ runs, backfill }: Pick<Cursor, 'runs' | 'backfill'>): Gap[] {
+function openGaps({ runs, backfill }: Pick<Cursor, 'runs' | 'backfill'>): Gap[] {
   const gaps = gapsIn(runs).filter((gap) => !backfill.some((span) => overlaps(span, gap)))
   // A message and its leaf go missing together, and one search finds both.
   const placeOf = ({ start, end, from, to }: Gap): string => `${start}:${end}:${from}:${to}`

@@ -10,7 +10,7 @@ export type StageSeconds = [stage: (typeof STAGES)[number], seconds: number]
 const between = (from: number, to: number): number => Math.max(0, to - from) / 1_000
 
 /** The stages that the last entry of a timeline has ended. A delivery that repeats one a reorg undid ends none. */
-export function endedStages(timeline: readonly TimelineEntry[], seenAt: number): StageSeconds[] {
+function endedStages(timeline: readonly TimelineEntry[], seenAt: number): StageSeconds[] {
   const [before, last] = [timeline.at(-2), timeline.at(-1)]
   if (last?.state === 'final' && before) return [['finality', between(before.at, last.at)]]
   if (!last || timeline.find(({ state }) => state === 'delivered') !== last) return []

@@ -8,7 +8,7 @@ import { openSession, SETTINGS_HELP, tryConfig } from '../../standalone/with-cha
 import type { Arguments } from '../../terminal/arguments.ts'
 import { about, type CheckResult, examine } from './checks.ts'
 
-export function findingsLines(findings: readonly CheckResult[]): string[] {
+function findingsLines(findings: readonly CheckResult[]): string[] {
   const width = Math.max(...findings.map(({ check }) => check.length))
   const row = (status: string, check: string, text: string): string =>
     `  ${status.padEnd(7)}  ${check.padEnd(width)}  ${text}`

@@ -17,7 +17,7 @@ function needs({ threshold, validators, children }: IsmNode): string {
   return `, needs ${threshold} of ${(validators ?? children ?? []).length}`
 }
 
-export function ismLines(node: IsmNode): string[] {
+function ismLines(node: IsmNode): string[] {
   const { kind, address, status, detail, validators = [], children = [] } = node
   const branches = [...validators.map((validator) => [validatorLine(validator)]), ...children.map(ismLines)]
   const drawn = branches.flatMap((lines, at) => {

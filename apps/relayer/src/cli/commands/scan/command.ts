@@ -7,7 +7,7 @@ import { chainOption, configOf, openSession, SETTINGS_HELP } from '../../standal
 import { route, table } from '../../terminal/format.ts'
 import { type Scan, scan } from './scan.ts'
 
-export function scanLines({ chain, from, to, messages, incomplete }: Scan): string[] {
+function scanLines({ chain, from, to, messages, incomplete }: Scan): string[] {
   const rows = messages.map(({ id, origin, destination, dispatch, delivery, seconds, status }) => [
     id,
     route(origin, destination),

@@ -4,7 +4,7 @@ import { amount } from '../../../support/format.ts'
 import { sum } from '../../../support/numbers.ts'
 import { route, table } from '../../terminal/format.ts'
 
-export function dryRunLines({ chains, missed }: DryRunReport, reports: readonly ChainReport[]): string[] {
+function dryRunLines({ chains, missed }: DryRunReport, reports: readonly ChainReport[]): string[] {
   const rows = chains.map(({ name, first, leadSeconds, cost, later, missed }) => {
     const token = reports.find((report) => report.name === name)?.nativeToken
     const lead = leadSeconds === undefined ? '' : `${leadSeconds.toFixed(1)} s`
