@@ -1,6 +1,7 @@
 import { startRedis, waitFor } from '@ferry/devnet'
 import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest'
 import { Assigner } from '../../apps/relayer/src/engine/assigner.ts'
+import { systemClock } from '../../apps/relayer/src/support/clock.ts'
 import { ageReplicas } from '../support/deployments.ts'
 import { openStore } from '../support/store.ts'
 
@@ -18,7 +19,7 @@ async function replica(name) {
   const store = await openStore(redis, name)
   const loop = {}
   const run = ({ step }) => new Promise((end) => Object.assign(loop, { step, end }))
-  const assigner = new Assigner({ replica: name, store, loops: { run } })
+  const assigner = new Assigner({ replica: name, store, loops: { run, clock: systemClock } })
   for (const lease of LEASES) assigner.offer(lease, () => undefined)
   const running = assigner.run(new AbortController().signal)
   return {

@@ -49,13 +49,15 @@ export class Assigner {
 
   async #step(): Promise<number> {
     const { assignments } = this.#parts.store
+    const { clock } = this.#parts.loops
     const { now, wasListed, candidates, stored } = await assignments.offer({ ...this.#offers })
     if (stored.version > this.#current.version) this.#adopt(stored)
 
     // After an outage or a loss of data, the other replicas are missing only because they have not reconnected yet.
-    if (!wasListed) this.#awaitsPeersUntil = Date.now() + CANDIDATE_TTL_MS
+    if (!wasListed) this.#awaitsPeersUntil = clock.uptime() + CANDIDATE_TTL_MS
     const present = candidates.map(({ id }) => id)
-    if (Date.now() < this.#awaitsPeersUntil && this.#peers.some((id) => !present.includes(id))) return TICK_MS
+    if (clock.uptime() < this.#awaitsPeersUntil && this.#peers.some((id) => !present.includes(id)))
+      return TICK_MS
     this.#awaitsPeersUntil = 0
     this.#peers = present
 
