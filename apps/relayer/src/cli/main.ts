@@ -1,8 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { didYouMean, printable } from '../config/spelling.ts'
 import { isRpcError } from '../core/rpc-error.ts'
-import { Exit, ExitError } from '../support/exit.ts'
-import { StartError } from '../support/start-error.ts'
+import { Exit, ExitError, StartError } from '../support/exit.ts'
 import { tuneV8 } from './commands/run/v8.ts'
 import { note, printJson } from './terminal/output.ts'
 

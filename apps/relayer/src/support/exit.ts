@@ -1,4 +1,13 @@
-import { StartError } from './start-error.ts'
+/** Something that the operator must fix before Ferry can run: one line for each problem. */
+export class StartError extends Error {
+  override readonly name = 'StartError'
+  readonly problems: readonly string[]
+
+  constructor(problems: readonly string[]) {
+    super(problems.join(' '))
+    this.problems = problems
+  }
+}
 
 /** The exit codes of every command. */
 export const Exit = { ok: 0, problem: 1, usage: 2, notFound: 3, notDelivered: 4, noRelayer: 5 } as const

@@ -1,7 +1,7 @@
 // What the clients of the admin API share.
 
 import { loadAdminAccess } from '../../config/load.ts'
-import { StartError } from '../../support/start-error.ts'
+import { StartError } from '../../support/exit.ts'
 import type { Arguments } from '../terminal/arguments.ts'
 import { type Filters, RelayerClient } from './relayer-client.ts'
 

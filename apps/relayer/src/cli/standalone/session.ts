@@ -12,7 +12,7 @@ import type { Inquiry } from '../../engine/explain/assess.ts'
 import { type ChainCheck, checkChain } from '../../engine/joining.ts'
 import { configuredProtocols } from '../../protocols/configured.ts'
 import type { HyperlaneContracts } from '../../protocols/hyperlane/contracts.ts'
-import { StartError } from '../../support/start-error.ts'
+import { StartError } from '../../support/exit.ts'
 import { errorText } from '../../support/text.ts'
 import { type OpenedChains, openChains } from '../chain-kinds.ts'
 

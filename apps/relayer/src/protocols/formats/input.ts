@@ -1,5 +1,5 @@
 import { bytesToHex, type Hex } from '@ferry/codec'
-import { StartError } from '../../support/start-error.ts'
+import { StartError } from '../../support/exit.ts'
 
 /** Twice what an Ethereum node accepts as one transaction. */
 export const MAX_BYTES = 256 * 1024

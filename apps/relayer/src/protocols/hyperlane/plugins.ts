@@ -1,5 +1,5 @@
 import { BuilderRegistry, type MetadataBuilder } from '@ferry/ism'
-import { StartError } from '../../support/start-error.ts'
+import { StartError } from '../../support/exit.ts'
 import { errorText, plainText } from '../../support/text.ts'
 
 /** The built-in builders, then each plug-in's default export: a builder or an array of them. */

@@ -1,7 +1,7 @@
 import { addressToBytes32, bytes32ToAddress, ZERO_BYTES32 } from '@ferry/codec'
 import type { Address, Hex } from 'viem'
 import type { MatchingList, MatchingRule } from '../../config/matching-list.ts'
-import type { Diagnosis } from '../../core/diagnosis.ts'
+import { type Diagnosis, ok } from '../../core/diagnosis.ts'
 import { asUint } from '../views.ts'
 import { shallowAttestations } from './commit.ts'
 import { calldata } from './contracts.ts'
@@ -74,7 +74,7 @@ async function attestationFaults(packet: Packet, ageMs: number): Promise<Fault[]
 
 function verdict({ from, to }: Pathway, faults: readonly Fault[]): Diagnosis[] {
   const detail = `The LayerZero pathway from ${from.app} on ${from.name} to ${to.app} has matching send and receive configs.`
-  return faults.length > 0 ? [...faults] : [{ status: 'ok', check: 'layerzero-pathway', detail }]
+  return faults.length > 0 ? [...faults] : [ok('layerzero-pathway', detail)]
 }
 
 /** For `explain`. */
@@ -196,5 +196,5 @@ export async function diagnoseDestination(
   ])
   const diagnoses = [...unpeered, ...ofPathways.flat()]
   const detail = 'Its LayerZero endpoint is in place. layerZero.allowList leads to no pathway that ends here.'
-  return diagnoses.length > 0 ? diagnoses : [{ status: 'ok', check: 'layerzero-pathway', detail }]
+  return diagnoses.length > 0 ? diagnoses : [ok('layerzero-pathway', detail)]
 }

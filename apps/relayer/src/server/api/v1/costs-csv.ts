@@ -23,32 +23,18 @@ export function costsCsv(rows: readonly CostRow[]): string {
     formatUnits(BigInt(value), token?.decimals ?? 0)
   return csvTable([
     HEADINGS,
-    ...rows.map(
-      ({
-        day,
-        origin = '',
-        destination,
-        app,
-        messages,
-        paid,
-        paidToken,
-        spent,
-        wasted,
-        estimated,
-        spentToken,
-      }) => [
-        day,
-        csvText(origin),
-        csvText(destination),
-        csvText(app),
-        messages,
-        tokens(paid, paidToken),
-        csvText(paidToken?.symbol ?? ''),
-        tokens(spent, spentToken),
-        tokens(wasted, spentToken),
-        csvText(spentToken?.symbol ?? ''),
-        tokens(estimated, spentToken),
-      ],
-    ),
+    ...rows.map((row) => [
+      row.day,
+      csvText(row.origin ?? ''),
+      csvText(row.destination),
+      csvText(row.app),
+      row.messages,
+      tokens(row.paid, row.paidToken),
+      csvText(row.paidToken?.symbol ?? ''),
+      tokens(row.spent, row.spentToken),
+      tokens(row.wasted, row.spentToken),
+      csvText(row.spentToken?.symbol ?? ''),
+      tokens(row.estimated, row.spentToken),
+    ]),
   ])
 }

@@ -87,10 +87,7 @@ export const MessagePage = z.object({
 })
 export type MessagePage = z.infer<typeof MessagePage>
 
-/** The body of `POST /v1/messages/retry`, `park` and `unpark`. `note` goes with `park` only. */
-export type Selection = ({ ids: string[] } | { matchingList: unknown[] }) & { note?: string }
-
-/** Their reply. */
+/** `POST /v1/messages/retry`, `park` and `unpark` */
 export const ActionResult = z.object({
   matched: z.int().describe('Stored messages that the request selected.'),
   changed: z.int(),
