@@ -17,7 +17,7 @@ function pending(
   return Array.from({ length: count }, (_, at) => {
     const [sender, recipient] = partiesAt(at)
     const message = { id: `${name} ${at}`, originDomain: 1, destinationDomain: to, sender, recipient }
-    return { message, state: 'pending', revision: 1, urgency }
+    return { message, revision: 1, urgency }
   })
 }
 

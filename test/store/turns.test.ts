@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import { startRedis, waitFor } from '@ferry/devnet'
 import { pad, toHex } from 'viem'
-import { afterAll, beforeEach, expect, test } from 'vitest'
+import { afterAll, beforeEach, expect, test, vi } from 'vitest'
 import { firstCursor } from '../../apps/relayer/src/core/indexing/cursors.ts'
 import { Urgency } from '../../apps/relayer/src/core/record.ts'
 import { Transitions } from '../../apps/relayer/src/core/transitions.ts'
@@ -73,4 +73,34 @@ test('ready messages go by urgency, and a flow that has been charged gets fewer 
   const senders = (await store.messages.ready(DESTINATION, 300)).map(({ message }) => Number(message.sender))
   expect(senders.lastIndexOf(6)).toBeLessThan(104)
   expect(senders.slice(200)).toEqual(Array(100).fill(2))
+})
+
+test('a record gets a job when it is indexed, when it wakes from rest, and when its job was lost', async () => {
+  const store = await openStore(server, 'one')
+  const [message] = envelopes(1, () => [1, 2])
+  const add = vi.spyOn(store.jobs, 'add')
+  const jobs = []
+  await store.jobs.runner(DESTINATION, async (job) => void jobs.push(job)).ensureWorker()
+  const expectJob = async () => {
+    const record = await store.messages.get(message.id)
+    expect(await waitFor('a job', () => jobs.shift())).toEqual([
+      { id: message.id, revision: record.revision },
+    ])
+    return record
+  }
+  const rest = (record) =>
+    store.messages.write([
+      transitions.waiting(record, { reason: 'gas-unpaid', detail: '', remedy: '', retry: 'never' }),
+    ])
+
+  await index(store, [message])
+  await rest(await expectJob())
+  await store.messages.wake([message.id], 'operator')
+  await rest(await expectJob())
+
+  add.mockRejectedValueOnce(new Error('Connection is closed'))
+  await store.messages.wake([message.id], 'operator')
+  await waitFor('the job to be lost', () => add.mock.calls.length === 3)
+  expect(await store.messages.requeue(DESTINATION, Date.now())).toBe(1)
+  await expectJob()
 })

@@ -2,11 +2,11 @@ import { Queue } from 'bullmq'
 import type { Hex } from 'viem'
 import type { RedisTarget } from '../config/types.ts'
 import { TURNS } from '../core/fair-queue.ts'
-import type { Envelope, MessageRecord } from '../core/record.ts'
+import type { MessageRecord } from '../core/record.ts'
 import { chunk, groupBy } from '../support/collections.ts'
 import { JobRunner } from './job-runner.ts'
 import type { RedisClient } from './redis/connection.ts'
-import { Turns } from './turns.ts'
+import { type Queued, Turns } from './turns.ts'
 
 /** BullMQ spends several round trips on a job, so messages that have the same turn share one. */
 const ITEMS_PER_JOB = 32
@@ -21,6 +21,8 @@ export interface JobItem {
 }
 
 export type PrepareJob = JobItem[]
+
+type Pending = Pick<MessageRecord, 'revision' | 'urgency'> & { message: Queued & { id: Hex } }
 
 /** One BullMQ queue per destination, so that a slow chain fills only its own workers. */
 export class Jobs {
@@ -43,9 +45,16 @@ export class Jobs {
     })
   }
 
+  /** A script reports each record that it has made pending as JSON, or by its id if it has to be read. */
+  async addWoken(woken: readonly string[], read: (ids: string[]) => Promise<MessageRecord[]>): Promise<void> {
+    const isId = (entry: string): boolean => entry.startsWith('0x')
+    const reported = woken.filter((entry) => !isId(entry)).map((json): Pending => JSON.parse(json))
+    const records = await read(woken.filter(isId))
+    await this.add([...reported, ...records.filter(({ state }) => state === 'pending')])
+  }
+
   /** A job's priority is its messages' urgency and turn. A record that gets two jobs is still written once. */
-  async add(records: readonly MessageRecord[]): Promise<void> {
-    const pending = records.filter(({ state }) => state === 'pending')
+  async add(pending: readonly Pending[]): Promise<void> {
     await this.#turns.follow(pending.map(({ message, urgency }) => [message.destinationDomain, urgency]))
     const byDestination = groupBy(pending, ({ message }) => message.destinationDomain)
     const additions = [...byDestination].map(([destination, bound]) => {
@@ -63,7 +72,7 @@ export class Jobs {
   }
 
   /** What preparing a message has cost. The later messages of its flow get fewer turns. */
-  charge(message: Envelope, ms: number): void {
+  charge(message: Queued, ms: number): void {
     this.#turns.charge(message, ms)
   }
 

@@ -51,7 +51,9 @@ export class Store {
       this.#connectionError = errorText(error.lastNodeError ?? error)
     })
     this.jobs = new Jobs(this.#db.redis, target, redisPrefix)
-    this.#writer = new RecordWriter(this.#db, async (ids) => this.jobs.add(await this.messages.getMany(ids)))
+    this.#writer = new RecordWriter(this.#db, (woken) =>
+      this.jobs.addWoken(woken, (ids) => this.messages.getMany(ids)),
+    )
     this.messages = new Messages(this.#writer)
     this.migration = new Migration(this.#writer, this.messages)
     this.queries = new Queries(this.#db, this.messages)

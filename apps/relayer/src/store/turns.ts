@@ -1,6 +1,8 @@
-import { FairQueue } from '../core/fair-queue.ts'
+import { FairQueue, type Flow } from '../core/fair-queue.ts'
 import type { Envelope, Urgency } from '../core/record.ts'
 import type { RedisClient } from './redis/connection.ts'
+
+export type Queued = Flow & Pick<Envelope, 'destinationDomain'>
 
 /** Where one destination's queue is kept: a sorted set, scored by urgency and then by turn. */
 export interface QueueLayout {
@@ -43,12 +45,12 @@ export class Turns {
   }
 
   /** The score at which the message's turn begins. */
-  book(message: Envelope, urgency: Urgency): number {
+  book(message: Queued, urgency: Urgency): number {
     const turn = this.#queue(message.destinationDomain).book(message, urgency)
     return this.#layout.start(urgency) + turn * this.#layout.turnSize
   }
 
-  charge(message: Envelope, ms: number): void {
+  charge(message: Queued, ms: number): void {
     this.#queue(message.destinationDomain).charge(message, ms)
   }
 

@@ -41,11 +41,11 @@ function encodeChange({ record, state, reason, urgency, wokenBy, signals, progre
 export class RecordWriter {
   readonly db: Database
   readonly readyTurns: Turns
-  readonly #addJobs: (ids: string[]) => Promise<void>
+  readonly #addJobs: (woken: string[]) => Promise<void>
   readonly #listeners: ChangeListener[] = []
   #paidFor = (_record: MessageRecord): bigint => 0n
 
-  constructor(db: Database, addJobs: (ids: string[]) => Promise<void>) {
+  constructor(db: Database, addJobs: (woken: string[]) => Promise<void>) {
     this.db = db
     this.#addJobs = addJobs
     this.readyTurns = new Turns(db.redis, {

@@ -44,6 +44,18 @@ local function listen(id, signals)
   return table.concat(keys, ' ')
 end
 
+-- A job needs its message's flow. Only the caller can read that from a compressed message, so it gets the id.
+local function needsJob(id)
+  local json, revision, urgency = unpack(call('HMGET', open(id), 'message', 'revision', 'urgency'))
+  if isCompressed(json) then
+    woken[#woken + 1] = id
+    return
+  end
+  local message = cjson.decode(json)
+  message.id, message.payload = id, nil
+  woken[#woken + 1] = cjson.encode({ message = message, revision = tonumber(revision), urgency = tonumber(urgency) })
+end
+
 local function setState(id, to)
   local key = open(id)
   toPack[id] = true
@@ -61,7 +73,7 @@ local function setState(id, to)
   if to.dueAt then call('ZADD', P .. 'due:' .. dest, to.dueAt, id) end
   addToCount(dest, state, reason, app, 1)
   if state == 'ready' then notifications['ready:' .. dest] = true end
-  if state == 'pending' then woken[#woken + 1] = id end
+  if state == 'pending' then needsJob(id) end
 end
 
 local UNSENT = { pending = true, waiting = true, ready = true }
