@@ -30,9 +30,11 @@ describe('a backlog', () => {
     await origin.dispatchMany({ ...bulk, count: 1_000, recipient: reverting })
     // With no leaf, these cannot pass the default multisig. Their records are not packed, so the lists below hold them.
     await origin.dispatchMany({ ...bulk, count: BACKLOG - 1_000 })
+    // Those that revert come back as retries, which the ready list scores from 1e13 up.
     const tried = async () =>
       Number(await redis.command('zcard', '{ferry}:all')) === BACKLOG &&
-      (await size('waiting')) > 0.97 * BACKLOG
+      (await size('waiting')) >= BACKLOG - 1_000 &&
+      (await redis.command('zcount', list('ready'), '-inf', '(1e13')) === '0'
     await waitFor('the backlog to be tried', tried, LONG)
     await first.stop()
 
