@@ -77,8 +77,8 @@ export class EvmChain {
   }
 
   /** A view call that travels with the others of its tick. */
-  read(to: Address, data: Hex, block: BlockRef = 'latest'): Promise<CallResult> {
-    return this.#reads.read(to, data, block)
+  read(to: Address, data: Hex, block: BlockRef = 'latest', subject = to): Promise<CallResult> {
+    return this.#reads.read(to, data, block, subject)
   }
 
   async call(request: CallRequest, block: BlockRef = 'latest', state?: StateOverride): Promise<CallResult> {

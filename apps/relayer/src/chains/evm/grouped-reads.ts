@@ -1,6 +1,7 @@
 import type { Address, Hex } from 'viem'
 import type { BlockRef } from '../../core/block.ts'
 import { isRpcError } from '../../core/rpc-error.ts'
+import { systemClock } from '../../support/clock.ts'
 import { chunkByWeight, groupBy, halves } from '../../support/collections.ts'
 import { decodeAggregate, encodeAggregate, type SubCall } from './multicall.ts'
 import type { CallRequest, CallResult } from './types.ts'
@@ -9,7 +10,7 @@ import type { CallRequest, CallResult } from './types.ts'
 const GROUPS_IN_FLIGHT = 3
 /** But they never gather for longer than this behind a slow group. */
 const MAX_GATHER_MS = 100
-/** After a group times out, each contract's reads travel apart for this long, in case one of them is what hangs. */
+/** After a call times out, each subject's reads travel apart for this long, in case one of them is what hangs. */
 const APART_MS = 60_000
 const MAX_GROUP_DIGITS = 300_000
 const DIGITS_PER_CALL = 1_000
@@ -22,6 +23,7 @@ export interface Caller {
 
 interface Read extends SubCall {
   block: BlockRef
+  subject: Address
   result: Promise<CallResult>
   resolve(result: CallResult): void
   reject(error: unknown): void
@@ -40,11 +42,12 @@ export class GroupedReads {
     this.#caller = caller
   }
 
-  read(to: Address, data: Hex, block: BlockRef): Promise<CallResult> {
+  /** `subject` is the contract whose code the read runs, where `to` only passes the question on. */
+  read(to: Address, data: Hex, block: BlockRef, subject = to): Promise<CallResult> {
     const key = `${block}${to}${data}`
     const known = this.#gathered.get(key)
     if (known) return known.result
-    const read = { to, data, block } as Read
+    const read = { to, data, block, subject } as Read
     read.result = new Promise((resolve, reject) => Object.assign(read, { resolve, reject }))
     this.#gathered.set(key, read)
     this.#schedule()
@@ -63,8 +66,11 @@ export class GroupedReads {
     clearTimeout(this.#overdue)
     this.#overdue = undefined
     this.#scheduled = false
-    const apart = Date.now() < this.#apartUntil
-    const together = groupBy(this.#gathered.values(), ({ block, to }) => `${block}${apart ? to : ''}`)
+    const apart = systemClock.uptime() < this.#apartUntil
+    const together = groupBy(
+      this.#gathered.values(),
+      ({ block, subject }) => `${block}${apart ? subject : ''}`,
+    )
     this.#gathered = new Map()
     for (const reads of together.values()) {
       const { block } = reads[0] as Read
@@ -82,23 +88,31 @@ export class GroupedReads {
     }
   }
 
+  async #call(request: CallRequest, block: BlockRef): Promise<CallResult> {
+    try {
+      return await this.#caller.call(request, block)
+    } catch (error) {
+      if (isRpcError(error, 'timeout')) this.#apartUntil = systemClock.uptime() + APART_MS
+      throw error
+    }
+  }
+
   async #send(reads: Read[], block: BlockRef): Promise<void> {
     const { multicall } = this.#caller
     if (!multicall || reads.length === 1) {
       const alone = ({ to, data, resolve, reject }: Read): Promise<void> =>
-        this.#caller.call({ to, data }, block).then(resolve, reject)
+        this.#call({ to, data }, block).then(resolve, reject)
       await Promise.all(reads.map(alone))
       return
     }
     try {
-      const reply = await this.#caller.call({ to: multicall, data: encodeAggregate(reads) }, block)
+      const reply = await this.#call({ to: multicall, data: encodeAggregate(reads) }, block)
       const results = reply.success ? decodeAggregate(reply.data, reads.length) : undefined
       if (results) {
         for (const [index, result] of results.entries()) reads[index]?.resolve(result)
         return
       }
     } catch (error) {
-      if (isRpcError(error, 'timeout')) this.#apartUntil = Date.now() + APART_MS
       if (!isRpcError(error, 'range', 'other')) {
         for (const read of reads) read.reject(error)
         return

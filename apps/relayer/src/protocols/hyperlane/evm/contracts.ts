@@ -88,7 +88,7 @@ export class EvmHyperlane implements HyperlaneContracts {
     const address: Address = sliceBytes(recipient, 12, 20)
     const call = recipientIsmCall(address)
     const [{ success, data }, hasCode] = await Promise.all([
-      this.#chain.read(mailbox, call),
+      this.#chain.read(mailbox, call, 'latest', address),
       this.#hasCode.get(address, () => this.#chain.hasCode(address)),
     ])
     return {
