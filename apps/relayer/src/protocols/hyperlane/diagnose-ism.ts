@@ -8,7 +8,7 @@ import type { Diagnosis } from '../../core/diagnosis.ts'
 import { isRpcError } from '../../core/rpc-error.ts'
 import { bigSum } from '../../support/numbers.ts'
 import type { HyperlaneContracts } from './contracts.ts'
-import { nodesOf, withIsmsShown } from './shown-isms.ts'
+import { nodesOf, withIsmsShown } from './ism-builds.ts'
 import { type ValidatorFault, validatorFault } from './validator-health.ts'
 
 const MESSAGE_VERSION = 3

@@ -17,11 +17,14 @@ export const LOCAL_DOMAIN = toFunctionSelector('localDomain()')
 export const DEFAULT_ISM = toFunctionSelector('defaultIsm()')
 const DELIVERED = toFunctionSelector('delivered(bytes32)')
 const RECIPIENT_ISM = toFunctionSelector('recipientIsm(address)')
+const EXCHANGE_RATE = toFunctionSelector('getExchangeRateAndGasPrice(uint32)')
 const PROCESS = toFunctionSelector('process(bytes,bytes)')
 
 export const deliveredCall = (id: Hex): Hex => `${DELIVERED}${id.slice(2)}`
 
 export const recipientIsmCall = (recipient: Address): Hex => `${RECIPIENT_ISM}${addressWord(recipient)}`
+
+export const exchangeRateCall = (destination: number): Hex => `${EXCHANGE_RATE}${word(destination)}`
 
 export function processCall(metadata: Hex, message: Hex): Hex {
   const first = bytesWords(metadata)

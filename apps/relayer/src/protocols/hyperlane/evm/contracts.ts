@@ -1,5 +1,5 @@
 import type { Hex } from '@ferry/codec'
-import { byteLength, bytes32ToAddress, numberAt, sliceBytes } from '@ferry/codec'
+import { byteLength, bytes32ToAddress, numberAt, sliceBytes, wordAt } from '@ferry/codec'
 import { ReadCache } from '@ferry/io/read-cache'
 import type { ChainReader } from '@ferry/ism'
 import type { Frontier } from '@ferry/merkle'
@@ -24,19 +24,19 @@ import type {
   Recipient,
 } from '../contracts.ts'
 import { HYPERLANE } from '../names.ts'
-import { DEFAULT_ISM, deliveredCall, processCall, recipientIsmCall } from './abi.ts'
-import { diagnoseContracts } from './diagnose-contracts.ts'
+import { DEFAULT_ISM, deliveredCall, exchangeRateCall, processCall, recipientIsmCall } from './abi.ts'
+import { diagnoseContracts, verifyMailbox } from './diagnose.ts'
 import { quoteDispatch } from './dispatch.ts'
 import { CONTRACT_ERRORS } from './errors.ts'
-import { readExchangeRate } from './exchange-rate.ts'
 import { executionGas } from './nitro.ts'
 import { destinationPorts, readerOf } from './ports.ts'
 import { ReadAhead } from './read-ahead.ts'
 import { hyperlaneSource, readCounts } from './source.ts'
-import { verifyMailbox } from './verify.ts'
 import { noCode, unreadableIsm, waitAfterRevert } from './waits.ts'
 
 const HAS_CODE_MS = 3_600_000
+/** InterchainGasPaymaster.sol: TOKEN_EXCHANGE_RATE_SCALE. */
+const RATE_SCALE = 10n ** 10n
 const BARE_TRANSACTION_GAS = 21_000n
 
 /** Hyperlane's Solidity contracts on one EVM chain. */
@@ -73,8 +73,12 @@ export class EvmHyperlane implements HyperlaneContracts {
     return quoteDispatch(this.#chain, draft, from ?? ZERO_ADDRESS)
   }
 
-  exchangeRate(destination: number): Promise<ExchangeRate | undefined> {
-    return readExchangeRate(this.#chain, this.#chain.config.interchainGasPaymaster, destination)
+  /** The paymaster reverts for a destination that has no oracle. */
+  async exchangeRate(destination: number): Promise<ExchangeRate | undefined> {
+    const paymaster = this.#chain.config.interchainGasPaymaster
+    const { success, data } = await this.#chain.read(paymaster, exchangeRateCall(destination))
+    const rate = success && byteLength(data) >= 32 ? BigInt(wordAt(data, 0)) : 0n
+    return rate > 0n ? { origin: rate, destination: RATE_SCALE } : undefined
   }
 
   refuseRecipient(recipient: Hex): Obstacle | undefined {

@@ -5,6 +5,7 @@ import type { Events } from '../../../core/events.ts'
 import type { MessageRecord } from '../../../core/record.ts'
 import type { ValidatorSet } from '../../../core/validator-set.ts'
 import { bigSum } from '../../../support/numbers.ts'
+import { nodesOf } from '../ism-builds.ts'
 
 /** Each member costs requests when the sets are checked, so a stranger's set must be small. */
 export const MAX_MEMBERS = { default: 256, app: 256, other: 32 }
@@ -29,9 +30,6 @@ function multisigOf({ address: ism, threshold, validators }: IsmNode): Multisig 
   })
   return members.length === validators.length ? { ism, threshold, members } : undefined
 }
-
-const nodesOf = (node: IsmNode | undefined): IsmNode[] =>
-  node ? [node, ...(Array.isArray(node.children) ? node.children.flatMap(nodesOf) : [])] : []
 
 export function setsIn(
   { message, app }: Pick<MessageRecord, 'message' | 'app'>,

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { COSTLY_MS } from '../../core/preparation.ts'
-import { BuildMeter } from './build-meter.ts'
+import { BuildMeter } from './ism-builds.ts'
 
 const KIB = 1_024
 const hex = (bytes) => `0x${'00'.repeat(bytes)}`
@@ -11,6 +11,7 @@ const isCostly = (meter, tree, payloadBytes) => meter.costMs(tree, payloadBytes)
 test.each([
   ['one module', {}, false],
   ['a mainnet default', aggregation([{}, aggregation([aggregation([multisig(21), multisig(21)])])]), false],
+  ["a plug-in's odd tree", aggregation([null, { children: 1, validators: null }]), false],
   ['many modules, at any depth', aggregation(Array(7).fill(aggregation(Array(7).fill({})))), true],
   ['many validators, in all its sets', aggregation([multisig(100), multisig(100)]), true],
 ])('whether %s is costly', (_, tree, costly) => {

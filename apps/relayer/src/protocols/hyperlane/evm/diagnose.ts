@@ -1,8 +1,9 @@
-import { addressToBytes32 } from '@ferry/codec'
+import { addressToBytes32, byteLength, numberAt } from '@ferry/codec'
 import { toFunctionSelector } from 'viem'
 import type { EvmChain } from '../../../chains/evm/chain.ts'
 import { ZERO_ADDRESS } from '../../../config/values.ts'
 import type { Diagnosis } from '../../../core/diagnosis.ts'
+import { LOCAL_DOMAIN } from './abi.ts'
 
 const MAILBOX = toFunctionSelector('mailbox()')
 
@@ -12,6 +13,25 @@ const CONTRACTS = [
   { key: 'validatorAnnounce', isClient: true, loss: 'its validators cannot be found' },
   { key: 'interchainGasPaymaster', isClient: false, loss: 'its messages count as unpaid' },
 ] as const
+
+export async function verifyMailbox(chain: EvmChain): Promise<string[]> {
+  const { mailbox, domainId } = chain.config
+  const key = `chains.${chain.name}`
+  const { success, data } = await chain.read(mailbox, LOCAL_DOMAIN)
+  if (success && data === '0x' && !(await chain.hasCode(mailbox)))
+    return [
+      `${key}.mailbox: there is no code at ${mailbox}. Check the address, and that rpcUrls point to ${chain.name}.`,
+    ]
+  if (!success || byteLength(data) !== 32)
+    return [
+      `${key}.mailbox: the contract at ${mailbox} is not a mailbox, as it has no localDomain(). Check the address.`,
+    ]
+  const reported = numberAt(data, 0)
+  if (reported === domainId) return []
+  return [
+    `${key}.domainId: it is ${domainId}, but the mailbox at ${mailbox} has domain ${reported}. Correct one of them.`,
+  ]
+}
 
 async function checkContract(
   chain: EvmChain,
