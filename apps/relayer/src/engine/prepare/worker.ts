@@ -21,6 +21,8 @@ class Preparer {
   readonly #parts: WorkerParts
   readonly #signal: AbortSignal
   readonly #windows = new Windows()
+  /** The sweep gives a slow message a second job, which must not repeat its work. */
+  readonly #underWay = new Set<string>()
   readonly #faults: FaultLog
   #decided: { changes: Change[]; written: Promise<unknown> } | undefined
 
@@ -56,10 +58,16 @@ class Preparer {
         store.jobs.charge(record.message, costMs)
       })
     }
-    const change = await this.#windows.run(record.message, prepare, (wait) =>
-      transitions.waiting(record, wait),
-    )
-    await this.#write(change)
+    const key = `${record.message.id} ${record.revision}`
+    if (this.#underWay.has(key)) return
+    this.#underWay.add(key)
+    try {
+      await this.#write(
+        await this.#windows.run(record.message, prepare, (wait) => transitions.waiting(record, wait)),
+      )
+    } finally {
+      this.#underWay.delete(key)
+    }
   }
 
   /** What is decided in one tick is written in one script. */
