@@ -21,7 +21,7 @@ import { createLogger, type Logger } from '../../../support/log.ts'
 import { Loops } from '../../../support/loops.ts'
 import { CHAIN_KINDS, openChains } from '../../chain-kinds.ts'
 import { withHelp } from '../../command.ts'
-import { allowYoungGenerationGrowth } from './v8.ts'
+import { growHeapWhileBusy } from './v8.ts'
 
 const USAGE = `Usage: ferry run [--dry-run] [--key value ...]
 
@@ -106,7 +106,7 @@ async function relay(config: Config, log: Logger): Promise<void> {
     await embedded?.ensureRunning()
     if (embedded) supervising = superviseRedis(embedded, parts, stopping.signal)
     await Promise.race([relayer.start(), stopRequested, relayer.failure])
-    allowYoungGenerationGrowth(true)
+    growHeapWhileBusy()
     const { roles, metricsPort } = config
     const chains = config.chains.map(({ name }) => name)
     if (relayer.isRunning)

@@ -1,7 +1,5 @@
 import { setFlagsFromString } from 'node:v8'
 
-/** On a large host, V8 lets garbage grow the heap to four times what is in use. This has it collect at twice. */
-const COLLECT_SOONER = '--heap-growing-percent=100'
 /**
  * Node 20 optimizes a function after so few calls that compiling takes a third of the CPU of a first burst. Later
  * versions wait longer by themselves, and do not know this flag.
@@ -9,15 +7,34 @@ const COLLECT_SOONER = '--heap-growing-percent=100'
 const OPTIMIZE_LATER = '--interrupt-budget=300000'
 /** The only WebAssembly is the HTTP client's parser. Optimizing it takes 25 MB, and more CPU than it saves. */
 const PLAIN_WASM = ['--no-wasm-tier-up', '--no-wasm-dynamic-tiering']
+/**
+ * Left alone, V8 gives even an idle relayer a young generation of 32 MB, and lets garbage grow the rest to four times
+ * what is in use. Room saves collections, so it is given only while there is work.
+ */
+const HEAP_GROWTH = {
+  idle: ['--semi-space-growth-factor=1', '--heap-growing-percent=30'],
+  busy: ['--semi-space-growth-factor=2', '--heap-growing-percent=100'],
+}
+const SAMPLE_MS = 250
+/** Of one core. */
+const BUSY_SHARE = 0.25
 
-/** V8 grows its young generation when objects survive in it. All that a start loads survives, and would grow it to 32 MB. */
-export function allowYoungGenerationGrowth(allowed: boolean): void {
-  setFlagsFromString(`--semi-space-growth-factor=${allowed ? 2 : 1}`)
+function setFlags(flags: readonly string[]): void {
+  for (const flag of flags) setFlagsFromString(flag)
 }
 
 /** Must run before the relayer's modules are loaded. */
 export function tuneV8(): void {
-  for (const flag of [COLLECT_SOONER, ...PLAIN_WASM]) setFlagsFromString(flag)
-  if (process.versions.node.startsWith('20.')) setFlagsFromString(OPTIMIZE_LATER)
-  allowYoungGenerationGrowth(false)
+  setFlags([...PLAIN_WASM, ...HEAP_GROWTH.idle])
+  if (process.versions.node.startsWith('20.')) setFlags([OPTIMIZE_LATER])
+}
+
+/** For a process that has started, since a start is busy too. */
+export function growHeapWhileBusy(): void {
+  let before = process.cpuUsage()
+  setInterval(() => {
+    const { user, system } = process.cpuUsage(before)
+    before = process.cpuUsage()
+    setFlags(HEAP_GROWTH[(user + system) / 1_000 > SAMPLE_MS * BUSY_SHARE ? 'busy' : 'idle'])
+  }, SAMPLE_MS).unref()
 }
