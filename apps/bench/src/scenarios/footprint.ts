@@ -11,37 +11,55 @@ import { redisUsage, watchPeakMemory } from '../usage.ts'
 const BASELINE = 'be6e107'
 const STARTS = 7
 const CAP_SECONDS = 60
-const QUIET = { scrapes: 15, everyMs: 3_000 }
+/** Memory peaks about 100 s after a start, when V8 first compacts an idle heap. */
+const QUIET = { forMs: 120_000, askedEveryMs: 3_000 }
+const QUIET_AFTER_MS = 15_000
+const MONITORING = ['/metrics', '/healthz']
 
 function baselineEntry(): string {
-  const releases: { version: string; commit: string }[] = JSON.parse(
+  const releases: { name: string; commit: string }[] = JSON.parse(
     readFileSync(join(REPOSITORY_ROOT, 'test/released/releases.json'), 'utf8'),
   )
   const release = releases.find(({ commit }) => commit.startsWith(BASELINE))
   if (!release) throw new Error(`test/released/releases.json does not list ${BASELINE}.`)
-  return join(REPOSITORY_ROOT, '.tools/released', release.version, 'apps/relayer/bin/ferry.js')
+  return join(REPOSITORY_ROOT, '.tools/released', release.name, 'apps/relayer/bin/ferry.js')
 }
 
-async function quietMemory(testbed: Testbed): Promise<Row> {
-  await Promise.all([testbed.startBlocks(), testbed.origin.setMining(1)])
+/** Of a Ferry whose `paths` are asked for all the while. */
+async function peakMemoryMb(
+  testbed: Testbed,
+  paths: readonly string[],
+): Promise<{ ferry: number; redis: number }> {
   const ferry = await testbed.launchFerry()
   const peakMemory = watchPeakMemory(ferry)
-  for (let scrape = 0; scrape < QUIET.scrapes; scrape++) {
-    for (const path of ['/metrics', '/healthz']) {
+  for (
+    const until = performance.now() + QUIET.forMs;
+    performance.now() < until;
+    await sleep(QUIET.askedEveryMs)
+  )
+    for (const path of paths) {
       const { status } = await ferry.get(path)
       if (status !== 200) throw new Error(`${path} answered ${status}.`)
     }
-    await sleep(QUIET.everyMs)
-  }
-  const monitoredMb = peakMemory()
-  await ferry.get('/v1/status')
-  const [withApiMb, redisMb] = [peakMemory(), redisUsage(ferry).memoryMb]
+  const peak = { ferry: peakMemory(), redis: redisUsage(ferry).memoryMb }
   await ferry.stop()
-  return {
-    measure: 'Peak memory on two quiet chains, MB',
-    ferry: `${figure(monitoredMb)}, or ${figure(withApiMb)} once the admin API is used, and ${figure(redisMb)} in Redis`,
-    target: { text: 'at most 120', met: monitoredMb <= 120 },
-  }
+  return peak
+}
+
+async function quietMemory(testbed: Testbed): Promise<Row[]> {
+  await Promise.all([testbed.startBlocks(), testbed.origin.setMining(1)])
+  const [monitored, administered] = await Promise.all([
+    peakMemoryMb(testbed, MONITORING),
+    peakMemoryMb(testbed, [...MONITORING, '/v1/status']),
+  ])
+  return [
+    {
+      measure: 'Peak memory on two quiet chains, MB',
+      ferry: `${figure(monitored.ferry)}, and ${figure(monitored.redis)} in Redis`,
+      target: { text: 'at most 120 in Ferry', met: monitored.ferry <= 120 },
+    },
+    { measure: 'The same with the admin API in use, MB', ferry: figure(administered.ferry) },
+  ]
 }
 
 /** The destination mines each transaction at once, so the time is all the relayer's. */
@@ -73,7 +91,11 @@ async function startTime(options: BenchOptions): Promise<Row> {
   }
 }
 
+/** The quiet relayers take next to no CPU once they have started, so the starts are timed meanwhile. */
 export async function* footprint(options: BenchOptions): AsyncGenerator<Row> {
-  yield await withTestbed(options, quietMemory)
-  yield await startTime(options)
+  const [memory, start] = await Promise.all([
+    withTestbed(options, quietMemory),
+    sleep(QUIET_AFTER_MS).then(() => startTime(options)),
+  ])
+  yield* [...memory, start]
 }
