@@ -15,6 +15,8 @@ const SHARED_HEAD_MS = 3_000
 /** A node may answer a peek with nothing, whatever there is. One event may simply have come after the last peek. */
 const MISSES_WHEN_BLIND = 2
 const BLIND_MS = 3_600_000
+/** Where this many blocks in a row have had events, a peek would hardly ever save a poll. */
+const BUSY_BLOCKS = 8
 const UNSENT: readonly State[] = ['pending', 'waiting', 'ready', 'parked']
 
 /** A block with events. A message may be waiting for an urgent one. */
@@ -34,11 +36,12 @@ export class Follower {
   readonly #peekRetry: SlowRetry
   #pushes: Pushes | undefined
   #head: Pace['head']
-  /** What the last peek saw, oldest first. */
+  /** What was last seen above the tip, oldest first. */
   #sightings: Sighting[] = []
   /** The last look failed, or left the tip behind. */
   #unfinished = true
-  #foundEmptyBlocks = false
+  /** How many blocks have had events since one that had none. */
+  #busyBlocks = BUSY_BLOCKS
   #hasCaughtUp = false
   #pushed = false
   #misses = 0
@@ -108,7 +111,7 @@ export class Follower {
       tip,
       width: source.width,
       unsettled: this.#unfinished || this.#reader.isUnsettled,
-      peeks: peeksWork && this.#foundEmptyBlocks,
+      peeks: peeksWork && this.#busyBlocks < BUSY_BLOCKS,
       subscribed: this.#pushes?.covers(tip, now) ?? false,
       pushed: this.#pushed,
       awaited: { urgent: lowest(true), other: lowest(false) },
@@ -128,6 +131,11 @@ export class Follower {
     if (!events) return this.#peekRetry.putOff()
     this.#peekRetry.reset()
     this.#indexing.answeredAt = clock.uptime()
+    await this.#sight(events)
+    if (this.#sightings.some(({ isUrgent }) => isUrgent)) this.#misses = 0
+  }
+
+  async #sight(events: readonly LocatedEvent[]): Promise<void> {
     const unsent = await this.#unsentAmong(events)
     const sightings = events.map(({ block, event }) => ({
       block,
@@ -135,7 +143,6 @@ export class Follower {
     }))
     const known = new Set(this.#sightings.map(({ block }) => block))
     for (const sighting of sightings) if (!known.has(sighting.block)) this.#note(sighting)
-    if (sightings.some(({ isUrgent }) => isUrgent)) this.#misses = 0
     this.#sightings = sightings
   }
 
@@ -167,7 +174,13 @@ export class Follower {
       return
     }
     last.read = last.poll
-    this.#notePoll(tip, before, await this.#reader.read(tip), followsPeek)
+    const looksAhead = pace.peeks && !pace.intervalMs && !sharesHead
+    const { stored, ahead } = await this.#reader.read(tip, looksAhead)
+    this.#notePoll(tip, before, stored, followsPeek)
+    if (ahead) {
+      last.peek = last.poll
+      await this.#sight(ahead)
+    }
     this.#unfinished = this.#reader.isBehind(tip)
     if (this.#unfinished) return
     this.#hasCaughtUp = true
@@ -185,7 +198,10 @@ export class Follower {
     // A first poll reads what came before any subscription. Its counts, if it has any, show that nothing is unseen.
     if (this.#hasCaughtUp) for (const sighting of found) this.#note(sighting)
     else if (counts) this.#last.urgentEvent = Number.NEGATIVE_INFINITY
-    this.#foundEmptyBlocks = tip - before > new Set(found.map(({ block }) => block)).size
+    const busy = new Set(found.map(({ block }) => block)).size
+    // A poll that finds no block at all is one call, and the chain may make them only on demand.
+    if (tip === before && this.#last.read - this.#head.at > QUIET_LOOK_MS) this.#busyBlocks = BUSY_BLOCKS
+    else this.#busyBlocks = tip - before > busy ? 0 : this.#busyBlocks + busy
     // A block above the head is from a node that is ahead, or wrong. The next peek tells again.
     this.#sightings = this.#sightings.filter(({ block }) => block > tip && block <= head.number)
   }

@@ -29,7 +29,7 @@ export interface Pace {
   width: number
   /** Something is wrong or unfinished, such as a failed poll or a suspected reorg. */
   unsettled: boolean
-  /** Peeks work, and the last poll found blocks without events. Otherwise a poll is no dearer than a peek. */
+  /** Peeks work, and recent blocks have had no events. Otherwise a poll is no dearer than a peek. */
   peeks: boolean
   /** A live subscription has pushed nothing that is not indexed. */
   subscribed: boolean
@@ -72,7 +72,7 @@ function lookForUrgent(pace: Pace, block: number): Look {
 
 function lookForNews(pace: Pace): Look {
   const { last, blockTimeMs, peeks, head, tip, width } = pace
-  // A poll sees nothing of the blocks that are not final, so it stands in for a peek only where there are none.
+  // A poll that stops at the final block stands in for a peek only where that is the head.
   const lookedAt = peeks && head.depth > 0 ? last.peek : Math.max(last.peek, last.poll)
   // An event cannot be used before it is final, so one peek in that time delays nothing.
   const finalityMs = peeks ? Math.min(head.depth * blockTimeMs, QUIET_LOOK_MS) : 0

@@ -23,6 +23,12 @@ export function endToRead(span: BlockSpan, width: number, failures: number): 'ol
   return isFarBehind || failures % 3 === 2 ? 'newest' : 'oldest'
 }
 
+export interface TipRead {
+  stored: LocatedEvent[]
+  /** The events of all the blocks that are not final, when the read went on to the head. */
+  ahead?: LocatedEvent[]
+}
+
 /** Moves the index up to the chain's final block. */
 export class TipReader {
   readonly #indexing: Indexing
@@ -44,27 +50,30 @@ export class TipReader {
     return !counts && !this.#forks.headIsLow && Math.max(from, tip + 1) <= height
   }
 
-  /** Returns the events that it stored. */
-  async read(tip: ChainTip): Promise<LocatedEvent[]> {
-    if (!(await this.#forks.allowsReading(tip))) return []
+  /** With `looksAhead`, the same call reads on to the head if it can, which saves a peek. */
+  async read(tip: ChainTip, looksAhead: boolean): Promise<TipRead> {
+    if (!(await this.#forks.allowsReading(tip))) return { stored: [] }
     const { cursor } = this.#indexing.index
     const span = { from: Math.max(cursor.from, cursor.tip + 1), to: tip.height }
-    if (tip.counts) return this.#readCounted(tip, tip.counts, span)
-    return span.from <= span.to ? this.#readPage(tip, span) : []
+    if (tip.counts) return { stored: await this.#readCounted(tip, tip.counts, span) }
+    return span.from <= span.to ? this.#readPage(tip, span, looksAhead) : { stored: [] }
   }
 
-  async #readPage(tip: ChainTip, unread: BlockSpan): Promise<LocatedEvent[]> {
+  async #readPage(tip: ChainTip, unread: BlockSpan, looksAhead: boolean): Promise<TipRead> {
     const { source, index } = this.#indexing
     const { epoch } = index
+    const { head, height } = tip
+    const goesOn = looksAhead && this.#failures === 0 && head.number - unread.from < source.width
     const end = endToRead(unread, source.width, this.#failures++)
-    const page = await source.read(unread, { end, priority: 'tip' })
+    const page = await source.read(goesOn ? { ...unread, to: head.number } : unread, { end, priority: 'tip' })
     this.#failures = 0
-    const [events, anchorHolds] = await Promise.all([eventsOf(page), this.#forks.anchorHolds(tip.head)])
-    if (!anchorHolds) return this.#forks.rewind(tip).then(() => [])
+    const [events, anchorHolds] = await Promise.all([eventsOf(page), this.#forks.anchorHolds(head)])
+    if (!anchorHolds) return this.#forks.rewind(tip).then(() => ({ stored: [] }))
+    const stored = events.filter(({ block }) => block <= height)
     const skipped = { from: unread.from, to: page.from - 1 }
-    for (const part of partsOf({ ...page, events }))
+    for (const part of partsOf({ ...page, to: Math.min(page.to, height), events: stored }))
       await index.record(part, epoch, Urgency.fresh, (cursor) => movedTo(cursor, part.to, tip, skipped))
-    return events
+    return { stored, ahead: goesOn && page.to === head.number ? events.slice(stored.length) : undefined }
   }
 
   /** Counts that come with the head say whether there is anything to read, so a quiet poll is one call. */
