@@ -8,7 +8,7 @@ import { bundleRelayer } from './workspace.js'
 const BUNDLE = 'apps/relayer/dist'
 const ALWAYS_PACKED = ['README.md', 'LICENSE']
 
-/** Packs a fresh bundle, since the checkout's own keeps the chunks of earlier builds. */
+/** Packs a fresh bundle, since the checkout's own keeps the files of earlier builds. */
 export async function writeTarball(destination) {
   const { scripts, devDependencies, packageManager, ...published } = manifest
   const stage = mkdtempSync(join(tmpdir(), 'ferry-package-'))
