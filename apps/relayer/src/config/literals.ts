@@ -1,6 +1,8 @@
 import { base58, bech32, bech32m, hex } from '@scure/base'
 import type { Hex } from 'viem'
 
+export const ZERO_ADDRESS: Hex = `0x${'0'.repeat(40)}`
+
 /** Why a value cannot be used, and the fix. It never quotes the value, which may be a secret. */
 export class BadValue {
   constructor(readonly reason: string) {}
@@ -18,6 +20,11 @@ export function parseInteger(text: string): bigint | undefined {
   const divisor = 10n ** BigInt(fraction.length)
   if (scaled % divisor !== 0n) return undefined
   return (sign === '-' ? -scaled : scaled) / divisor
+}
+
+export function parseIntegerBetween(written: string, min: number, max: number): number | undefined {
+  const parsed = parseInteger(written)
+  return parsed !== undefined && parsed >= min && parsed <= max ? Number(parsed) : undefined
 }
 
 /** Lowercase digits of whole bytes, given with or without `0x`. */

@@ -5,16 +5,16 @@ import type { ChainEntry, KindSettings } from './network/chain-kind.ts'
 import { kindsOf, readChains } from './network/chains.ts'
 import { onChains } from './network/protocols.ts'
 import { chainsOf, findRoutes, type RouteFile, toWarpRoute } from './network/warp-routes.ts'
-import { type Environment, environmentOverrides, flagOverrides, overrideLayer } from './overrides.ts'
 import { type Field, object, readField, type ValuesOf } from './reading/field.ts'
 import { enter, INVALID, isSet, type Place, type Read } from './reading/place.ts'
 import { Report, type ShownValue } from './reading/report.ts'
 import { relayerFields, unneededVariables } from './schema/relayer.ts'
 import { readConfigFiles, resolvePath } from './sources/files.ts'
+import { environmentOverrides, flagOverrides, overrideLayer } from './sources/overrides.ts'
 import { NO_REGISTRY, type Registry, readRegistry } from './sources/registry.ts'
 import { childOf, childrenOf, merge, type Setting } from './sources/setting.ts'
 import { didYouMean, normalise } from './spelling.ts'
-import type { ChainConfig, Config } from './types.ts'
+import type { ChainConfig, Config, Environment } from './types.ts'
 
 export interface LoadOptions {
   /** Only the settings: no command word. */

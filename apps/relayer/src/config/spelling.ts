@@ -6,6 +6,10 @@ export function normalise(name: string): string {
     .replace(/[\s_.-]/g, '')
 }
 
+export function findChoice<T extends string>(choices: readonly T[], written: string): T | undefined {
+  return choices.find((choice) => normalise(choice) === normalise(written))
+}
+
 /** Edits between two words, counting a swap of neighbours as one. */
 function editDistance(a: string, b: string): number {
   let older: number[] = []

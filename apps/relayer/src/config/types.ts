@@ -3,6 +3,8 @@ import type { LogSettings } from '../support/log.ts'
 import type { IdParser } from './id-parser.ts'
 import type { MatchingList } from './matching-list.ts'
 
+export type Environment = Record<string, string | undefined>
+
 /** A secp256k1 key, as `defaultSigner` gives one. */
 export type SignerConfig =
   | { type: 'hexKey'; key: Hex }

@@ -1,6 +1,5 @@
 import type { Hex } from '@ferry/codec'
-import type { Environment } from '../config/overrides.ts'
-import type { ChainConfig } from '../config/types.ts'
+import type { ChainConfig, Environment } from '../config/types.ts'
 import type { Head } from './block.ts'
 import type { ChainHistory } from './chain-history.ts'
 import type { ChainIds } from './chain-ids.ts'

@@ -1,4 +1,4 @@
-import type { Environment } from '../config/overrides.ts'
+import type { Environment } from '../config/types.ts'
 import type { ChainDriver } from './chain-driver.ts'
 import { RpcError } from './rpc-error.ts'
 

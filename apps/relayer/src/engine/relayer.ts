@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events'
 import { sleep, WakeableSleep } from '@ferry/io/timing'
-import type { Environment } from '../config/overrides.ts'
+import type { Environment } from '../config/types.ts'
 import type { ChainDriver } from '../core/chain-driver.ts'
 import { PAGE } from '../store/records/messages.ts'
 import { RedisAwayError, redisOutage, urlMistake } from '../store/redis/faults.ts'

@@ -1,4 +1,4 @@
-import type { Environment } from '../../config/overrides.ts'
+import type { Environment } from '../../config/types.ts'
 import type { Head } from '../../core/block.ts'
 import type { ChainActivity, ChainDoctor, ChainDriver, ChainWatch } from '../../core/chain-driver.ts'
 import type { ChainHistory } from '../../core/chain-history.ts'
@@ -13,13 +13,10 @@ import { activityOf } from './activity.ts'
 import { EvmChain } from './chain.ts'
 import { evmDoctor } from './doctor/doctor.ts'
 import type { EvmConfig } from './settings.ts'
-import { SignerCache } from './signers/signer-cache.ts'
+import { openSigners } from './signers/create-signer.ts'
 import { EvmSource } from './source.ts'
 import { EvmTx } from './submitter/adapter.ts'
 import { levels } from './watches.ts'
-
-/** All EVM chains share it, so that a key which signs on several has one KMS client. */
-const keys = new SignerCache()
 
 /** The driver of an EVM chain. */
 export class EvmDriver extends RpcDriver<EvmChain> implements ChainDriver {
@@ -41,7 +38,7 @@ export class EvmDriver extends RpcDriver<EvmChain> implements ChainDriver {
   }
 
   async openSigners(env: Environment): Promise<void> {
-    this.chain.signers = await keys.open(this.config.signers, env)
+    this.chain.signers = await openSigners(this.config.signers, env)
   }
 
   head(maxAgeMs: number): Promise<Head> {

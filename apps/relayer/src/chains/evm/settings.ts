@@ -1,4 +1,5 @@
 import type { Address } from 'viem'
+import { parseIntegerBetween } from '../../config/literals.ts'
 import {
   type ChainDefaults,
   commonConfig,
@@ -16,20 +17,12 @@ import {
   withDefault,
 } from '../../config/reading/field.ts'
 import { INVALID, type Place, type Read } from '../../config/reading/place.ts'
+import { address, decimal, integer, text, uint256 } from '../../config/reading/values.ts'
 import { chainFields, nativeToken, TOLERANT } from '../../config/schema/chain.ts'
 import { cctpChain, layerZeroChain } from '../../config/schema/protocols.ts'
 import { signer } from '../../config/schema/signer.ts'
-import { normalise } from '../../config/spelling.ts'
+import { findChoice, normalise } from '../../config/spelling.ts'
 import type { ChainConfig, SignerConfig } from '../../config/types.ts'
-import {
-  address,
-  decimal,
-  findChoice,
-  integer,
-  parseIntegerBetween,
-  text,
-  uint256,
-} from '../../config/values.ts'
 
 export type BlockTag = 'latest' | 'safe' | 'finalized' | 'pending' | 'earliest'
 

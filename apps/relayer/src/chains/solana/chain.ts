@@ -1,15 +1,15 @@
-import type { Hex } from '@ferry/codec'
-import type { Address } from '@solana/kit'
+import { setTimeout as delay } from 'node:timers/promises'
+import { type Hex, hexToBytes } from '@ferry/codec'
+import { type Address, createKeyPairSignerFromPrivateKeyBytes, type KeyPairSigner } from '@solana/kit'
 import { z } from 'zod'
-import { RpcError } from '../../core/rpc-error.ts'
+import { isRpcError, RpcError } from '../../core/rpc-error.ts'
 import type { Logger } from '../../support/log.ts'
 import type { RequestObserver } from '../rpc/endpoint.ts'
 import { EndpointPool } from '../rpc/endpoint-pool.ts'
 import { type Query, Rpc } from '../rpc/rpc.ts'
 import { SOLANA_DIALECT } from './dialect.ts'
 import { AccountLimit, GroupedAccounts } from './grouped-accounts.ts'
-import { toAddress } from './ids.ts'
-import { askPastLag } from './lag.ts'
+import { toAddress, toHex } from './ids.ts'
 import {
   type Account,
   type AtSlot,
@@ -21,7 +21,6 @@ import {
 } from './replies.ts'
 import type { AccountSource } from './sequences.ts'
 import type { SolanaConfig } from './settings.ts'
-import { type SolanaSigner, signerFromSeed } from './signers.ts'
 import { SlotWatch } from './slot-watch.ts'
 
 export interface RequestOptions
@@ -36,7 +35,39 @@ export interface AccountOptions extends RequestOptions {
 }
 
 const POLL_INTERVAL_MS = 1_000
+const LAG_PAUSES_MS = [50, 150, 400]
 const contextReply = z.object({ context: z.object({ slot: slotReply }), value: z.unknown() })
+
+interface SolanaSigner {
+  /** The public key, as Ferry stores it. `key.address` is the same in base58. */
+  address: Hex
+  key: KeyPairSigner
+}
+
+async function signerFromSeed(seed: Hex): Promise<SolanaSigner> {
+  const key = await createKeyPairSignerFromPrivateKeyBytes(hexToBytes(seed))
+  return { address: toHex(key.address), key }
+}
+
+/**
+ * One URL often has many nodes behind it, so an answer from one that lags is asked for again. Such a node either says
+ * that it is behind, or leaves out something that must be there, which `isCurrent` tells. The last answer stands.
+ */
+async function askPastLag<T>(
+  ask: () => Promise<T>,
+  isCurrent: (answer: T) => boolean = () => true,
+): Promise<T> {
+  for (const pauseMs of LAG_PAUSES_MS) {
+    try {
+      const answer = await ask()
+      if (isCurrent(answer)) return answer
+    } catch (error) {
+      if (!isRpcError(error, 'unknown-block')) throw error
+    }
+    await delay(pauseMs)
+  }
+  return ask()
+}
 
 /** One Solana chain's RPC, for its driver and for protocols that read its programs. A failed request throws an `RpcError`. */
 export class SolanaChain {

@@ -8,9 +8,9 @@ import { type ChainDefaults, inheritedSigner } from '../../config/network/chain-
 import { object, optional, refine, scalar, type Value } from '../../config/reading/field.ts'
 import { enter, INVALID, type Place, type Read, refuse } from '../../config/reading/place.ts'
 import { type KeyPath, variableFor } from '../../config/reading/report.ts'
+import { MASK, oneOf } from '../../config/reading/values.ts'
 import { lacks } from '../../config/schema/signer.ts'
 import { errorCode, resolvePath } from '../../config/sources/files.ts'
-import { MASK, oneOf } from '../../config/values.ts'
 
 /** What stands before a 32-byte seed in an ed25519 key of PKCS #8 form (RFC 8410). */
 const PKCS8_PREFIX = Buffer.from('302e020100300506032b657004220420', 'hex')

@@ -1,9 +1,8 @@
 import { type Hex, hexToBytes } from '@ferry/codec'
 import { base58 } from '@scure/base'
-import { BadValue, parseBytes32, parseHexDigits } from '../../config/literals.ts'
+import { BadValue, parseBytes32, parseHexDigits, ZERO_ADDRESS } from '../../config/literals.ts'
 import type { MatchingList } from '../../config/matching-list.ts'
 import { type ChainDefaults, commonConfig, type KindEntry } from '../../config/network/chain-kind.ts'
-import type { Environment } from '../../config/overrides.ts'
 import {
   commaList,
   list,
@@ -18,12 +17,12 @@ import {
   withDefault,
 } from '../../config/reading/field.ts'
 import { enter, INVALID, isSet, type Place, type Read, refuse, show } from '../../config/reading/place.ts'
+import { decimal, integer, oneOf } from '../../config/reading/values.ts'
 import { chainFields, nativeToken, rpcUrl, TOLERANT } from '../../config/schema/chain.ts'
 import { matchingList } from '../../config/schema/filters.ts'
 import { childrenOf } from '../../config/sources/setting.ts'
 import { normalise } from '../../config/spelling.ts'
-import type { ChainConfig, RpcEndpointConfig } from '../../config/types.ts'
-import { decimal, integer, oneOf, ZERO_ADDRESS } from '../../config/values.ts'
+import type { ChainConfig, Environment, RpcEndpointConfig } from '../../config/types.ts'
 import { readPayers, readSeed, sealevelSigner } from './keypair.ts'
 
 export type HeliusFeeLevel = 'recommended' | 'low' | 'medium' | 'high' | 'veryHigh' | 'unsafeMax'

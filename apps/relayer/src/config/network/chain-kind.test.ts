@@ -3,8 +3,8 @@ import { CHAIN_KINDS } from '../../cli/chain-kinds.ts'
 import { chain, loaded, problemsOf } from '../load.fixture.ts'
 import { object, optional, required, scalar, section, withDefault } from '../reading/field.ts'
 import { INVALID } from '../reading/place.ts'
+import { decimal, integer, text } from '../reading/values.ts'
 import { chainFields, nativeToken, TOLERANT } from '../schema/chain.ts'
-import { decimal, integer, text } from '../values.ts'
 import { commonConfig } from './chain-kind.ts'
 
 // A third kind, whose ids are numbers that are written with no leading zeros, and whose keys belong to accounts.

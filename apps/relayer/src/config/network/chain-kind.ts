@@ -1,12 +1,18 @@
 // What a kind of chain gives the config loader, and what the loader gives it to build on.
 import { isDeepStrictEqual } from 'node:util'
 import type { IdParser } from '../id-parser.ts'
-import type { Environment } from '../overrides.ts'
 import type { ValuesOf } from '../reading/field.ts'
 import { enter, INVALID, isSet, type Place, type Read, refuse } from '../reading/place.ts'
 import type { chainFields } from '../schema/chain.ts'
 import { normalise } from '../spelling.ts'
-import type { CctpChain, ChainConfig, LayerZeroChain, RpcEndpointConfig, SignerConfig } from '../types.ts'
+import type {
+  CctpChain,
+  ChainConfig,
+  Environment,
+  LayerZeroChain,
+  RpcEndpointConfig,
+  SignerConfig,
+} from '../types.ts'
 
 export interface KindSettings<Own extends ChainConfig = ChainConfig> {
   /** The value of `chains.NAME.protocol` that selects this kind, in lower case. */

@@ -1,10 +1,10 @@
+import { ZERO_ADDRESS } from '../literals.ts'
 import { enter, INVALID, isSet, type Place, type Read, refuse } from '../reading/place.ts'
 import { variableFor } from '../reading/report.ts'
 import { refuseMisplacedFilters } from '../reading/unknown-keys.ts'
 import type { Registry } from '../sources/registry.ts'
 import { childOf, childrenOf, merge, type Setting } from '../sources/setting.ts'
 import { closest, didYouMean, normalise, printable } from '../spelling.ts'
-import { ZERO_ADDRESS } from '../values.ts'
 import { type ChainDefaults, type ChainEntry, type KindSettings, unique } from './chain-kind.ts'
 
 /** Many registry chains were deployed without these contracts. */

@@ -1,4 +1,4 @@
-import { BadValue } from '../literals.ts'
+import { BadValue, parseIntegerBetween } from '../literals.ts'
 import {
   commaList,
   type Field,
@@ -15,8 +15,8 @@ import {
   type Value,
   withDefault,
 } from '../reading/field.ts'
+import { boolean, chainName, integer, oneOf, text, tokenAmount } from '../reading/values.ts'
 import type { ChainConfig, RateLimit, RpcEndpointConfig } from '../types.ts'
-import { boolean, chainName, integer, oneOf, parseIntegerBetween, text, tokenAmount } from '../values.ts'
 import { maskUrl, parseRpcUrl, parseWebSocketUrl } from './rpc-url.ts'
 
 export const TOLERANT = { tolerate: true } as const

@@ -1,4 +1,4 @@
-import { parseBase58Word, parseHexDigits } from '../literals.ts'
+import { parseBase58Word, parseHexDigits, ZERO_ADDRESS } from '../literals.ts'
 import { type MatchingList, parseMatchingList } from '../matching-list.ts'
 import {
   itemsOf,
@@ -14,9 +14,9 @@ import {
   withDefault,
 } from '../reading/field.ts'
 import { enter, INVALID, type Place, type Read, refuse, show } from '../reading/place.ts'
+import { address, decimal, matching, oneOf, uint256 } from '../reading/values.ts'
 import type { Setting } from '../sources/setting.ts'
 import type { Config, GasRule } from '../types.ts'
-import { address, decimal, matching, oneOf, uint256, ZERO_ADDRESS } from '../values.ts'
 
 /** A repeated key comes out under two spellings, so that the list's parser sees and refuses it. */
 function toPlain({ value }: Setting): unknown {

@@ -12,7 +12,7 @@ import {
   withDefault,
 } from '../reading/field.ts'
 import { enter, refuse } from '../reading/place.ts'
-import { address, decimal, integer, matching, uint256 } from '../values.ts'
+import { address, decimal, integer, matching, uint256 } from '../reading/values.ts'
 import { matchingList } from './filters.ts'
 import { maskUrl, parseRpcUrl } from './rpc-url.ts'
 

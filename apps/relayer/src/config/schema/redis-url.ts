@@ -1,8 +1,8 @@
 import { unescape as percentDecode } from 'node:querystring'
 import { BadValue } from '../literals.ts'
+import { MASK } from '../reading/values.ts'
 import { printable } from '../spelling.ts'
 import type { RedisAccess, RedisNode, RedisTarget } from '../types.ts'
-import { MASK } from '../values.ts'
 
 // URL cannot parse several hosts, or credentials with none.
 const REDIS_URL = /^([a-z+]+):\/\/(?:([^/?#]*)@)?([^/?#@]*)(\/[^?#@]*)?(?:\?([^#]*))?$/i

@@ -20,7 +20,7 @@ import {
   port,
   text,
   uint256,
-} from '../values.ts'
+} from '../reading/values.ts'
 import { consensusType } from './chain.ts'
 import { appContexts, gasRules, hexBytes, matchingList } from './filters.ts'
 import { cctp, layerZero } from './protocols.ts'

@@ -1,7 +1,7 @@
 import { unescape as percentDecode } from 'node:querystring'
 import { BadValue } from '../literals.ts'
+import { MASK } from '../reading/values.ts'
 import type { RpcEndpointConfig } from '../types.ts'
-import { MASK } from '../values.ts'
 
 const HEADER_PARAMETER = 'custom_rpc_header='
 const HEADER = /^([\w!#$%&'*+.^`|~-]+):([\t\x20-\x7e]*)$/

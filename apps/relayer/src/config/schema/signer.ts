@@ -3,8 +3,8 @@ import { BadValue, parseBytes32 } from '../literals.ts'
 import { object, optional, refine, scalar, type Value } from '../reading/field.ts'
 import { enter, INVALID, type Place, type Read } from '../reading/place.ts'
 import { variableFor } from '../reading/report.ts'
+import { MASK, matching, oneOf } from '../reading/values.ts'
 import type { SignerConfig } from '../types.ts'
-import { MASK, matching, oneOf } from '../values.ts'
 
 const CURVE_ORDER = 0xfffffffffffffffffffffffffffffffebaaedce6af48a03bbfd25e8cd0364141n
 

@@ -7,8 +7,7 @@ import {
   type OriginPorts,
 } from '@ferry/ism'
 import type { Hex } from 'viem'
-import type { Environment } from '../../config/overrides.ts'
-import type { Config } from '../../config/types.ts'
+import type { Config, Environment } from '../../config/types.ts'
 import type { BlockRef } from '../../core/block.ts'
 import type { ChainDriver } from '../../core/chain-driver.ts'
 import { type ChainIds, idsOf } from '../../core/chain-ids.ts'

@@ -1,6 +1,6 @@
 import { type ChainReader, type OriginPorts, type StorageLocationsReader, Validators } from '@ferry/ism'
 import { type NodeReader, proveLeaf } from '@ferry/merkle'
-import type { Environment } from '../../config/overrides.ts'
+import type { Environment } from '../../config/types.ts'
 import type { ChainDriver } from '../../core/chain-driver.ts'
 import type { Events } from '../../core/events.ts'
 

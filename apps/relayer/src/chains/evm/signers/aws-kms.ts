@@ -1,5 +1,5 @@
 import { GetPublicKeyCommand, KMSClient, SignCommand } from '@aws-sdk/client-kms'
-import type { Environment } from '../../../config/overrides.ts'
+import type { Environment } from '../../../config/types.ts'
 import type { KmsKey } from './kms-signer.ts'
 import { proxiedAwsHandler } from './proxied.ts'
 

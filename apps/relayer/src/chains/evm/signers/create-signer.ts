@@ -1,5 +1,6 @@
-import type { Environment } from '../../../config/overrides.ts'
-import type { SignerConfig } from '../../../config/types.ts'
+import { ReadCache } from '@ferry/io/read-cache'
+import type { Environment, SignerConfig } from '../../../config/types.ts'
+import { fingerprint } from '../../../support/fingerprint.ts'
 import { createKmsSigner } from './kms-signer.ts'
 import { createLocalSigner } from './local-signer.ts'
 import type { Signer } from './signer.ts'
@@ -24,4 +25,15 @@ export async function createSigner(
       return createKmsSigner(openGcpKey(config, env), deadlineMs)
     }
   }
+}
+
+/** Each key is opened once, so that chains which share a key share its KMS client. */
+const opened = new ReadCache<Signer>({ max: 1_000 })
+
+/** One signer for each distinct address. */
+export async function openSigners(configs: readonly SignerConfig[], env: Environment): Promise<Signer[]> {
+  const signers = await Promise.all(
+    configs.map((config) => opened.get(fingerprint(config), () => createSigner(config, env))),
+  )
+  return [...new Map(signers.map((signer) => [signer.address, signer])).values()]
 }

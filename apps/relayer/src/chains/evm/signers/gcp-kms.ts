@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises'
 import { type AuthClient, GoogleAuth, type JWTInput } from 'google-auth-library'
-import type { Environment } from '../../../config/overrides.ts'
+import type { Environment } from '../../../config/types.ts'
 import type { KmsKey } from './kms-signer.ts'
 import { proxiedFetch } from './proxied.ts'
 

@@ -2,7 +2,7 @@
 
 import { createAgent, readProxySettings } from '@ferry/io/agent'
 import { type Dispatcher, fetch, type RequestInit, request } from 'undici'
-import type { Environment } from '../../../config/overrides.ts'
+import type { Environment } from '../../../config/types.ts'
 
 interface AwsRequest {
   protocol: string

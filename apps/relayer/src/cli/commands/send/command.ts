@@ -1,6 +1,6 @@
 import { isHex, textToHex } from '@ferry/codec'
 import type { Hex } from 'viem'
-import { parseIntegerBetween } from '../../../config/values.ts'
+import { parseIntegerBetween } from '../../../config/literals.ts'
 import type { OutgoingMessage } from '../../../protocols/hyperlane/contracts.ts'
 import { chainList, findChain, MAX_UINT32 } from '../../../server/api/fields.ts'
 import { Exit, StartError } from '../../../support/exit.ts'

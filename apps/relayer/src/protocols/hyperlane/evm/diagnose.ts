@@ -1,7 +1,7 @@
 import { addressToBytes32, byteLength, numberAt } from '@ferry/codec'
 import { toFunctionSelector } from 'viem'
 import type { EvmChain } from '../../../chains/evm/chain.ts'
-import { ZERO_ADDRESS } from '../../../config/values.ts'
+import { ZERO_ADDRESS } from '../../../config/literals.ts'
 import type { Diagnosis } from '../../../core/diagnosis.ts'
 import { LOCAL_DOMAIN } from './abi.ts'
 

@@ -1,6 +1,6 @@
 import { encodeFunctionData, parseAbi, parseEther } from 'viem'
 import type { EvmChain } from '../../../chains/evm/chain.ts'
-import { ZERO_ADDRESS } from '../../../config/values.ts'
+import { ZERO_ADDRESS } from '../../../config/literals.ts'
 import type { Call } from '../../../core/record.ts'
 
 const NODE_INTERFACE = '0x00000000000000000000000000000000000000c8'

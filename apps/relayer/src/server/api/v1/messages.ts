@@ -1,5 +1,6 @@
 import * as z from 'zod'
-import { findChoice, parseIntegerBetween } from '../../../config/values.ts'
+import { parseIntegerBetween } from '../../../config/literals.ts'
+import { findChoice } from '../../../config/spelling.ts'
 import { STATES, type State } from '../../../core/record.ts'
 import type { EngineParts } from '../../../engine/engine-parts.ts'
 import { Explanation } from '../../../engine/explain/explanation.ts'

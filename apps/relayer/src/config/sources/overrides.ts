@@ -1,8 +1,7 @@
-import type { Report } from './reading/report.ts'
-import { insert, type Setting } from './sources/setting.ts'
-import { normalise, printable } from './spelling.ts'
-
-export type Environment = Record<string, string | undefined>
+import type { Report } from '../reading/report.ts'
+import { normalise, printable } from '../spelling.ts'
+import type { Environment } from '../types.ts'
+import { insert, type Setting } from './setting.ts'
 
 /** One flag with its value, or one bare word. `at` is its place in the arguments. */
 export type Token = { at: number } & (

@@ -1,10 +1,9 @@
 import type { Address } from 'viem'
-import { BadValue, parseHexDigits, parseInteger } from './literals.ts'
-import { scalar, type Value } from './reading/field.ts'
-import { normalise } from './spelling.ts'
+import { BadValue, parseHexDigits, parseInteger, parseIntegerBetween } from '../literals.ts'
+import { findChoice } from '../spelling.ts'
+import { scalar, type Value } from './field.ts'
 
 export const MASK = '***'
-export const ZERO_ADDRESS: Address = `0x${'0'.repeat(40)}`
 
 export const text: Value<string> = scalar('text', (written) => written)
 
@@ -21,11 +20,6 @@ const BOOLEANS = new Map([
 ])
 
 export const boolean: Value<boolean> = scalar('boolean', (written) => BOOLEANS.get(written.toLowerCase()))
-
-export function parseIntegerBetween(written: string, min: number, max: number): number | undefined {
-  const parsed = parseInteger(written)
-  return parsed !== undefined && parsed >= min && parsed <= max ? Number(parsed) : undefined
-}
 
 export function integer(min = Number.MIN_SAFE_INTEGER, max = Number.MAX_SAFE_INTEGER): Value<number> {
   const from = min === Number.MIN_SAFE_INTEGER ? '' : ` from ${min}`
@@ -64,10 +58,6 @@ export const address: Value<Address> = scalar('address of 20 bytes in hex', (wri
   const digits = /^(?:0{24})?(.{40})$/.exec(parseHexDigits(written) ?? '')?.[1]
   return digits === undefined ? undefined : (`0x${digits}` as const)
 })
-
-export function findChoice<T extends string>(choices: readonly T[], written: string): T | undefined {
-  return choices.find((choice) => normalise(choice) === normalise(written))
-}
 
 /** `aliases` are further spellings, and the choice that each stands for. */
 export function oneOf<const T extends string>(
