@@ -2,7 +2,7 @@ import { startRedis, waitFor } from '@ferry/devnet'
 import { Redis } from 'ioredis'
 import { afterAll, expect, test } from 'vitest'
 import { Database } from '../../apps/relayer/src/store/database.ts'
-import { Limiter } from '../../apps/relayer/src/store/replicas/limiter.ts'
+import { Limiter } from '../../apps/relayer/src/store/replicas/shared-state.ts'
 
 const HOUR_MS = 3_600_000
 const server = await startRedis()

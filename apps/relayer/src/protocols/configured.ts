@@ -1,7 +1,7 @@
 import { type Protocol, Protocols } from '../core/protocol.ts'
+import type { Shared } from '../store/replicas/shared-state.ts'
 import { Hyperlane, type HyperlaneOptions } from './hyperlane/hyperlane.ts'
 import { loadBuilders } from './hyperlane/plugins.ts'
-import type { Shared } from './replica-state.ts'
 
 export interface ProtocolOptions extends Omit<HyperlaneOptions, 'builders'> {
   cwd: string

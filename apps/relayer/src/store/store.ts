@@ -19,9 +19,8 @@ import { Signals } from './records/signals.ts'
 import { connect } from './redis/connection.ts'
 import { Assignments } from './replicas/assignments.ts'
 import { Deployment } from './replicas/deployment.ts'
-import { Limiter } from './replicas/limiter.ts'
-import { Memos } from './replicas/memos.ts'
 import { Notifications } from './replicas/notifications.ts'
+import { Limiter, Memos } from './replicas/shared-state.ts'
 
 /** Everything that Ferry keeps in Redis. */
 export class Store {

@@ -5,8 +5,8 @@ import { type ClosableFetch, createGuardedFetch } from '@ferry/ism'
 import type { Hex } from 'viem'
 import { z } from 'zod'
 import type { CctpConfig } from '../../config/types.ts'
+import type { Shared } from '../../store/replicas/shared-state.ts'
 import { plainText } from '../../support/text.ts'
-import type { Shared } from '../replica-state.ts'
 
 const LIMIT = 'circle'
 const TIMEOUT_MS = 5_000

@@ -1,7 +1,7 @@
 import type { Hex } from 'viem'
 import type { LayerZeroChain, Member } from '../../config/types.ts'
 import type { Signal, Wait } from '../../core/record.ts'
-import type { Shared } from '../replica-state.ts'
+import type { Shared } from '../../store/replicas/shared-state.ts'
 
 const DAY_MS = 86_400_000
 const GWEI = 10n ** 9n

@@ -40,3 +40,26 @@ export class Limiter {
     return (await this.#db.run(RESERVE, { name, ...claim, amount: `${amount}`, limit: `${limit}` })) === 1
   }
 }
+
+/** Answers of outside services that one replica has had and another may need. Losing one costs a request. */
+export class Memos {
+  readonly #db: Database
+
+  constructor(db: Database) {
+    this.#db = db
+  }
+
+  async get(name: string): Promise<string | undefined> {
+    return (await this.#db.redis.get(this.#db.key(`memo:${name}`))) ?? undefined
+  }
+
+  async set(name: string, value: string, keepMs: number): Promise<void> {
+    await this.#db.redis.set(this.#db.key(`memo:${name}`), value, 'PX', keepMs)
+  }
+}
+
+/** What a protocol shares with the other replicas. */
+export interface Shared {
+  limiter: Pick<Limiter, 'turn' | 'pause' | 'reserve'>
+  memos: Pick<Memos, 'get' | 'set'>
+}
