@@ -186,10 +186,10 @@ export class Settlement {
     transaction: Transaction,
     inclusion: Inclusion,
   ): Promise<CallOutcome> {
-    if (completionOf(record)?.transaction === inclusion.hash) return 'delivered'
-    return (
-      inclusion.outcome(record) ?? ((await this.#isDeliveredBy(record, transaction)) ? 'delivered' : 'failed')
-    )
+    const outcome = inclusion.outcome(record)
+    // A node's word for a failure is overruled by the delivery that the indexer has seen.
+    if (outcome === 'failed' && completionOf(record)?.transaction === inclusion.hash) return 'delivered'
+    return outcome ?? ((await this.#isDeliveredBy(record, transaction)) ? 'delivered' : 'failed')
   }
 
   /**
