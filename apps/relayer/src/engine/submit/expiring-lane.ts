@@ -2,6 +2,7 @@ import type { Hex } from '@ferry/codec'
 import type { TransactionEvent } from '../../core/events.ts'
 import type { Transaction } from '../../core/transaction.ts'
 import type { ExpiryOrdering, Fate } from '../../core/tx-adapter.ts'
+import { bigSum } from '../../support/numbers.ts'
 import { settleAll } from '../../support/settle-all.ts'
 import { Lane, type LaneParts } from './lane.ts'
 import type { Issued, Version } from './ledger.ts'
@@ -11,8 +12,14 @@ import { unprovedInclusion } from './settlement.ts'
 const REBROADCAST_BLOCKS = 5
 /** Finality takes many blocks, so what only waits for that is asked after less often. */
 const POLLS_APART = { unmined: 0.5, mined: 3 }
-/** An expired transaction whose message is delivered waits this long for the indexer to say by whom. */
-const RIVAL_PATIENCE_MS = 10_000
+/** An expiry that is in doubt waits this long for a rival's delivery, or another booking, to explain it. */
+const DOUBT_PATIENCE_MS = 10_000
+
+/** An estimate counts as nothing: it may be too high, and would then explain a later fall in the balance too. */
+function provedCostOf({ mined }: Partial<Transaction> = {}): bigint {
+  if (!mined || mined.estimated) return 0n
+  return bigSum([mined.overhead ?? 0, ...Object.values(mined.shares).map(({ wei }) => wei)].map(BigInt))
+}
 
 /** A key whose transactions are independent. None is replaced: its message is signed for again once it has expired. */
 export class ExpiringLane extends Lane {
@@ -24,6 +31,8 @@ export class ExpiringLane extends Lane {
   #refusal: string | undefined
   /** Whether one has expired since one was last mined. */
   #isExpiring = false
+  /** The last balance that was read with nothing out, less the costs proved since. */
+  #expectedBalance: bigint | undefined
 
   constructor(signer: Hex, parts: LaneParts, ordering: ExpiryOrdering<object>) {
     super(signer, parts)
@@ -51,6 +60,11 @@ export class ExpiringLane extends Lane {
     this.#refusal = (await this.offer(transaction, event))?.detail
   }
 
+  override noteBalance(amount: bigint, out: readonly Transaction[] = []): void {
+    super.noteBalance(amount, out)
+    if (out.length + this.transactions.length === 0) this.#expectedBalance = amount
+  }
+
   protected get problem(): string | undefined {
     if (this.unmined.length === 0) return undefined
     if (this.#refusal) return `its transactions are refused: ${this.#refusal}`
@@ -76,39 +90,52 @@ export class ExpiringLane extends Lane {
         fates[at]?.status === 'unseen' && !transaction.released && this.#isOverdue(transaction),
     )
     if (unseen.length > 0) await this.parts.ledger.proveLease()
+    const isShort = fates.some(({ status }) => status === 'expired') && (await this.#isBalanceShort())
     await settleAll([
       ...unseen.map((transaction) => this.broadcast(transaction, 'resent')),
-      ...transactions.map((transaction, at) => this.#act(transaction, fates[at] as Fate)),
+      ...transactions.map((transaction, at) => this.#act(transaction, fates[at] as Fate, isShort)),
     ])
   }
 
-  async #act(transaction: Transaction, fate: Fate): Promise<unknown> {
+  /** Whether the key may have paid for something that is not booked. A failed transaction leaves no other trace. */
+  async #isBalanceShort(): Promise<boolean> {
+    const expected = this.#expectedBalance
+    if (expected === undefined) return false
+    return (await this.parts.chain.balance(this.signer).catch(() => -1n)) < expected
+  }
+
+  async #rebooked(transaction: Transaction, booking: Promise<boolean>): Promise<void> {
+    if (!(await booking) || this.#expectedBalance === undefined) return
+    this.#expectedBalance += provedCostOf(transaction) - provedCostOf(this.parts.ledger.at(transaction))
+  }
+
+  async #act(transaction: Transaction, fate: Fate, isShort: boolean): Promise<unknown> {
     const { settlement } = this.parts
     switch (fate.status) {
       case 'included':
         this.#isExpiring = false
-        return settlement.mined(transaction, fate.inclusion)
+        return this.#rebooked(transaction, settlement.mined(transaction, fate.inclusion))
       case 'final':
         return settlement.final(transaction, fate.detail)
       case 'undone':
-        return settlement.undone(transaction, transaction.signedAtBlock)
+        return this.#rebooked(transaction, settlement.undone(transaction, transaction.signedAtBlock))
       case 'expired':
-        return this.#expired(transaction)
+        return this.#expired(transaction, isShort)
       case 'forgotten':
         return transaction.mined ? settlement.final(transaction) : this.#bookUnproved(transaction)
     }
   }
 
-  /** A node's silence is no proof while the message is delivered and nobody else is known to have done it. */
-  async #expired(transaction: Transaction): Promise<unknown> {
+  /** A node's silence is no proof while the balance is short, or the message is delivered by nobody else known. */
+  async #expired(transaction: Transaction, isShort: boolean): Promise<unknown> {
     const { clock, settlement } = this.parts
-    if (!(await settlement.mayHaveDelivered(transaction))) {
+    if (!isShort && !(await settlement.mayHaveDelivered(transaction))) {
       this.#isExpiring = true
       return settlement.dropped(transaction, 'The transaction expired outside any block.')
     }
     const since = this.#expiredAt.get(transaction.nonce) ?? clock.uptime()
     this.#expiredAt.set(transaction.nonce, since)
-    return clock.uptime() - since >= RIVAL_PATIENCE_MS && this.#bookUnproved(transaction)
+    return clock.uptime() - since >= DOUBT_PATIENCE_MS && this.#bookUnproved(transaction)
   }
 
   /** Any block that holds it is final by now, so it is finished at once. */
