@@ -18,7 +18,7 @@ import {
   withVersion,
 } from '../../core/transaction.ts'
 import type { Inclusion, Plan } from '../../core/tx-adapter.ts'
-import { bigMax, bigMin, bigSum } from '../../support/numbers.ts'
+import { bigMax, bigMin, bigSum, sum } from '../../support/numbers.ts'
 import type { SubmitPorts } from './ports.ts'
 
 /** The highest surcharge seen holds for this long, and a check of the balance vouches for as long. */
@@ -196,14 +196,16 @@ export class Ledger {
    * chain that takes nothing beyond it. What the balance shows beyond a receipt raises later reservations.
    */
   bill(
-    { maxCost }: Transaction,
+    { maxCost, messages }: Transaction,
     { cost, proved, taken, gasUsed }: Inclusion,
   ): { cost: bigint; estimated?: true } {
     const known = taken === undefined ? cost : proved ? bigMax(taken, cost) : taken
     const beyond = bigMax(0n, known - bigMin(cost, BigInt(maxCost)))
     // A cost that is not proved comes from the reservation, which has the surcharge in it.
     const assumed = taken === undefined && proved ? this.#surchargeOn(gasUsed) : 0n
-    if (taken !== undefined || beyond > 0n) this.#noteSurcharge(beyond, Math.max(1, gasUsed))
+    // A receipt that understates its gas would make the surcharge on each unit too steep for anything to be sent.
+    const gas = Math.max(1, gasUsed, sum(messages.map((message) => message.gas)))
+    if (taken !== undefined || beyond > 0n) this.#noteSurcharge(beyond, gas)
     const isProved = taken !== undefined || (proved && assumed === 0n)
     return isProved ? { cost: known } : { cost: known + assumed, estimated: true }
   }
