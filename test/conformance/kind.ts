@@ -76,7 +76,8 @@ export interface TestChain {
   /** How many of its transactions the node still holds, in no block. */
   unmined(key: Key): Promise<number>
 
-  newRecipient(): Promise<Recipient>
+  /** A `trusting` one has an ISM that accepts everything, which makes a flood cheap to prepare. */
+  newRecipient(options?: { trusting?: boolean }): Promise<Recipient>
   /** Every id that the mailbox has processed, oldest first. */
   deliveredIds(): Promise<Hex[]>
   /** Sends a message to alpha in a transaction of its own, and pays for `gas` where the chain has a paymaster. */

@@ -42,6 +42,17 @@ forEachKind((check) => {
     await trial.expectBooked(ferry, ['today'])
   })
 
+  check('an older Redis pays once, and keeps the day’s count', async (trial) => {
+    const ferry = await trial.start(limited(trial))
+    await deliverToTheEnd(trial, ferry)
+    const backup = trial.redis.backUp()
+    await spreadOverStages(trial, ferry)
+    await trial.redis.kill()
+    await trial.redis.start({ backup })
+    await expectRecovery(trial, ferry)
+    await trial.expectBooked(ferry, ['today'])
+  })
+
   check('a holder whose lease is taken between signing and storing sends nothing', async (trial) => {
     const [gate, ownEndpoint] = [await trial.newRedisGate(), await trial.newEndpoint()]
     const old = await trial.start({ config: { redisUrl: gate.url }, via: [ownEndpoint] })

@@ -279,17 +279,6 @@ export class Trial {
     return records
   }
 
-  /** Waits until each message is final, or waits for a spending limit. Gives those that wait. */
-  overBudget(ferry: Ferry, messages: readonly SentMessage[], meanwhile = async (): Promise<void> => {}) {
-    return this.until('each message to be final or over a limit', async () => {
-      await meanwhile()
-      const { body } = await ferry.get(`/v1/messages?destination=${SUBJECT}&limit=500`)
-      const records = messages.map(({ id }) => body.messages.find((record) => record.id === id))
-      const waiting = records.filter((record) => record?.state !== 'final')
-      return waiting.every((record) => record?.reason === 'over-budget') && waiting
-    })
-  }
-
   /** Both of Ferry's counts come to equal the fall in the keys' balances. */
   async expectBooked(ferry: Ferry, counts: readonly string[] = ['costs', 'today']): Promise<void> {
     const differences = async (): Promise<Record<string, bigint>> => {

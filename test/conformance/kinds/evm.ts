@@ -81,8 +81,9 @@ export const start: StartChain = async (devnet, identity) => {
       })),
     unmined: async ({ address }) => (await chain.node.pooledNonces(address)).length,
 
-    async newRecipient() {
-      const recipient = await chain.deploySwitchableRecipient()
+    async newRecipient({ trusting = false } = {}) {
+      const ism = trusting ? await chain.deploy('NoopIsm') : undefined
+      const recipient = await chain.deploySwitchableRecipient(ism)
       const calls = { accepts: ['accept'], reverts: ['revertWith', ['no']], costly: ['burnGas', [600_000n]] }
       return {
         address: recipient.address,

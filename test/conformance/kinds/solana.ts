@@ -34,17 +34,18 @@ function opposite({ err }) {
 const transactionIn = ({ method, params }: RpcCall, wanted: string) =>
   method === wanted ? parseTransaction(Buffer.from(params[0], 'base64')) : undefined
 
-export const misreports: Misreports = {
+export const misreports: Misreports & Record<string, Fault> = {
   'a missing cost': rewriting({
-    getFeeForMessage: withValue(() => null),
     simulateTransaction: withValue((simulation) => ({ ...simulation, fee: undefined })),
     getTransaction: metaWith(() => ({ fee: undefined, preBalances: undefined, postBalances: undefined })),
   }),
   'a wrong cost': rewriting({
     getFeeForMessage: withValue(() => 1),
     simulateTransaction: withValue((simulation) => ({ ...simulation, fee: 1 })),
+    getTransaction: metaWith(() => ({ fee: 1 })),
+  }),
+  'wrong balances': rewriting({
     getTransaction: metaWith(({ preBalances, postBalances }) => ({
-      fee: 1,
       postBalances: postBalances.with(0, preBalances[0] - 1),
     })),
   }),
@@ -88,10 +89,14 @@ export const start: StartChain = async ({ alpha, validators }, identity) => {
     // The stand-in runs each transaction as it arrives.
     unmined: async () => 0,
 
-    async newRecipient() {
-      const recipient = chain.deployRecipient()
+    async newRecipient({ trusting = false } = {}) {
+      const ism = trusting ? chain.testIsm : undefined
+      const recipient = chain.deployRecipient({ ism })
       const scripts = { accepts: {}, reverts: { error: 7 }, costly: { burn: 600_000 } }
-      return { ...accountOf(recipient), behave: async (behaviour) => recipient.behave(scripts[behaviour]) }
+      return {
+        ...accountOf(recipient),
+        behave: async (behaviour) => recipient.behave({ ism, ...scripts[behaviour] }),
+      }
     },
     deliveredIds: () => chain.deliveredIds(),
     async dispatch(recipient, gas) {
