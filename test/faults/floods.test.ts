@@ -1,7 +1,16 @@
 import { startDevnet } from '@ferry/devnet'
 import { encodeFunctionData } from 'viem'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
-import { countOf, FIXED_PRICE, GAS_PRICE, limits, simulations, spenderFor } from '../support/spenders.ts'
+import {
+  countOf,
+  FIXED_PRICE,
+  followsTip,
+  GAS_PRICE,
+  limits,
+  lineUp,
+  simulations,
+  spenderFor,
+} from '../support/spenders.ts'
 import { polls, SEND } from '../support/trials.ts'
 
 const SLOW = { timeoutMs: 120_000, intervalMs: 500 }
@@ -59,15 +68,20 @@ describe('a flood', { timeout: 240_000 }, () => {
 
   test('over perMessage does not hold up a cheap message behind it', async (context) => {
     const { beta } = devnet
-    const { proxy, addRecipient, send, startWithLine } = await spenderFor(context, devnet)
+    const { proxy, addRecipient, send, startInTwoSteps } = await spenderFor(context, devnet)
     const recipient = await addRecipient()
     // Each is within the limit at its expected cost, and over it at the most that it can cost.
     await recipient.write('burnGas', [100_000n])
-    await send(600, { recipient })
-    const cheap = await send()
-    const before = atFirstBroadcast(proxy, () => simulations(proxy))
     const perMessage = 200_000n * GAS_PRICE
-    const ferry = await startWithLine(601, { ...FIXED_PRICE, ...limits({ perMessage }), maxBatchSize: 32 })
+    const { api: ferry, startSending } = await startInTwoSteps({
+      ...FIXED_PRICE,
+      ...limits({ perMessage }),
+      maxBatchSize: 32,
+    })
+    await lineUp(ferry, beta, () => send(600, { recipient }))
+    const cheap = await lineUp(ferry, beta, send)
+    const before = atFirstBroadcast(proxy, () => simulations(proxy))
+    await startSending()
 
     await devnet.waitForDelivery(cheap)
     expect(before.value).toBeLessThanOrEqual(50)
@@ -96,16 +110,22 @@ describe('a flood', { timeout: 240_000 }, () => {
 
   test('of reverting messages over many recipients leaves another its share', async (context) => {
     const { beta } = devnet
-    const { proxy, addRecipient, send, startWithLine } = await spenderFor(context, devnet)
+    const { proxy, addRecipient, send, startInTwoSteps } = await spenderFor(context, devnet)
+    const recipients = []
     for (let count = 0; count < 30; count++) {
       const recipient = await addRecipient()
       await recipient.write('revertWith', ['never'])
-      await send(20, { recipient })
+      recipients.push(recipient)
     }
-    const other = await send()
-    const started = startWithLine(601, { maxBatchSize: 32 })
-    const untried = atFirstBroadcast(proxy, async () => countOf(await started, beta, 'ready'))
-    await started
+    const { api, startSending } = await startInTwoSteps({ maxBatchSize: 32 })
+    await lineUp(api, beta, async () => {
+      const flood = []
+      for (const recipient of recipients) flood.push(...(await send(20, { recipient })))
+      return flood
+    })
+    const other = await lineUp(api, beta, send)
+    const untried = atFirstBroadcast(proxy, () => countOf(api, beta, 'ready'))
+    await startSending()
 
     await devnet.waitForDelivery(other)
     expect(untried.value).toBeGreaterThan(300)
@@ -131,13 +151,10 @@ describe('a flood', { timeout: 240_000 }, () => {
         count,
         leaf: false,
       })
-    await send(count)
     const api = await start('indexer,worker,api')
-    const ready = (count) =>
-      api.waitFor(`${count} to be ready`, async () => (await countOf(api, solana, 'ready')) === count, SLOW)
-    await ready(count)
-    const [other] = await send(1)
-    await ready(count + 1)
+    await followsTip(api, origin)
+    await lineUp(api, solana, () => send(count))
+    const [other] = await lineUp(api, solana, () => send(1))
     await start('submitter')
 
     await devnet.waitForDelivery(other)

@@ -3,7 +3,15 @@ import { parseEther } from 'viem'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { booked, spentToday } from '../support/books.ts'
 import { reaches } from '../support/records.ts'
-import { countOf, expectBooked, FIXED_PRICE, limits, spenderFor, staysWithin } from '../support/spenders.ts'
+import {
+  countOf,
+  expectBooked,
+  FIXED_PRICE,
+  limits,
+  lineUp,
+  spenderFor,
+  staysWithin,
+} from '../support/spenders.ts'
 import { SEND } from '../support/trials.ts'
 
 let devnet
@@ -44,16 +52,19 @@ describe.concurrent('what was spent', () => {
   test('on a batch with a failed message counts once when a reorg has it mined again', async (context) => {
     const to = devnet.chain('gamma')
     const reorgPeriod = 10
-    const { proxy, key, addRecipient, send, startWithLine, fall } = await spenderFor(context, devnet, { to })
+    const { proxy, key, addRecipient, send, startInTwoSteps, fall } = await spenderFor(context, devnet, {
+      to,
+    })
     const recipient = await addRecipient()
-    const good = await send(3)
-    const [failing] = await send(1, { recipient })
+    const { api: ferry, startSending } = await startInTwoSteps({ ...FIXED_PRICE, blocks: { reorgPeriod } })
+    const good = await lineUp(ferry, to, () => send(3))
+    const [failing] = await lineUp(ferry, to, () => send(1, { recipient }))
     const failFirst = async (call, next) => {
       await recipient.write('revertWith', ['changed'])
       return next(call)
     }
     proxy.add(failFirst, { method: SEND, times: 1 })
-    const ferry = await startWithLine(4, { ...FIXED_PRICE, blocks: { reorgPeriod } })
+    await startSending()
     const { spent } = await reaches(ferry, failing, 'waiting', 'delivery-reverts')
     expect(BigInt(spent.wei)).toBeGreaterThan(0n)
 

@@ -9,6 +9,7 @@ import {
   FIXED_PRICE,
   GAS_PRICE,
   limits,
+  lineUp,
   spenderFor,
   staysWithin,
 } from '../support/spenders.ts'
@@ -123,9 +124,14 @@ describe.concurrent('a message that fails only in a block', () => {
   test('by burning its gas in a batch of 32 is not charged beyond perMessage, and nor is another', async (context) => {
     const { beta } = devnet
     const perMessage = parseEther('0.005')
-    const { proxy, addRecipient, send, startWithLine, fall } = await spenderFor(context, devnet)
+    const { proxy, addRecipient, send, startInTwoSteps, fall } = await spenderFor(context, devnet)
     const recipient = await addRecipient()
-    const [burner] = await send(1, { recipient })
+    const { api: ferry, startSending } = await startInTwoSteps({
+      ...FIXED_PRICE,
+      ...limits({ perMessage }),
+      maxBatchSize: 32,
+    })
+    const [burner] = await lineUp(ferry, beta, () => send(1, { recipient }))
     const burnFirst = async (call, next) => {
       await recipient.write('burnAllGas')
       return next(call)
@@ -135,8 +141,8 @@ describe.concurrent('a message that fails only in a block', () => {
       when: ({ params }) => params[0].includes(burner.bytes.slice(2)),
       times: 1,
     })
-    const honest = await send(31)
-    const ferry = await startWithLine(32, { ...FIXED_PRICE, ...limits({ perMessage }), maxBatchSize: 32 })
+    const honest = await lineUp(ferry, beta, () => send(31))
+    await startSending()
 
     const records = [await reaches(ferry, burner, 'waiting')]
     expect(BigInt(records[0].spent.wei)).toBeLessThanOrEqual(perMessage)

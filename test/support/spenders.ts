@@ -20,6 +20,22 @@ export async function countOf(ferry, chain, ...wanted) {
     .reduce((total, { count }) => total + count, 0)
 }
 
+/** What is dispatched from now on is new traffic. History would be read newest first, and be less urgent. */
+export const followsTip = (ferry, origin) =>
+  ferry.waitFor(`${origin.name} to be indexed`, async () => (await chainStatus(ferry, origin)).cursor)
+
+/** Waits until the messages of `dispatch` are ready, behind those that were before. */
+export async function lineUp(ferry, chain, dispatch) {
+  const before = await countOf(ferry, chain, 'ready')
+  const messages = await dispatch()
+  const areReady = async () => (await countOf(ferry, chain, 'ready')) === before + messages.length
+  await ferry.waitFor(`${messages.length} more to be ready`, areReady, {
+    timeoutMs: 120_000,
+    intervalMs: 250,
+  })
+  return messages
+}
+
 export const simulations = (proxy) =>
   faults.SIMULATIONS.reduce((total, method) => total + proxy.count(method), 0)
 
@@ -71,19 +87,16 @@ export async function spenderFor(context, devnet, options = {}) {
     },
 
     /**
-     * Has `count` messages made ready by a replica that cannot send, and then starts one that only sends. Returns the
-     * first, which serves the API. `proxy` sees the calls of the second alone.
+     * Starts a replica that makes messages ready and cannot send, for `lineUp`. `startSending` starts one that only
+     * sends, and `proxy` sees the calls of that one alone.
      */
-    async startWithLine(count, chain = {}) {
+    async startInTwoSteps(chain = {}) {
       const api = await spender.start(chain, {
         args: ['--roles', 'indexer,worker,api'],
         via: { [to.name]: to },
       })
-      await api.waitFor(`${count} to be ready`, async () => (await countOf(api, to, 'ready')) === count, {
-        intervalMs: 250,
-      })
-      await spender.start(chain, { args: ['--roles', 'submitter'] })
-      return api
+      await followsTip(api, devnet.alpha)
+      return { api, startSending: () => spender.start(chain, { args: ['--roles', 'submitter'] }) }
     },
   }
   return spender
