@@ -1,7 +1,6 @@
 import { MULTICALL3, sentMessages } from '@ferry/devnet'
 import { encodeFunctionData, multicall3Abi, pad, toHex } from 'viem'
 import { expect } from 'vitest'
-import { reaches } from '../support/records.ts'
 import { forEachKind, type Trial } from './trial.ts'
 
 /** What holds back each message but the first. */
@@ -74,7 +73,7 @@ forEachKind((check) => {
     ])
     expect(relayed.code).toBe(4)
     const paidByRelay = await trial.spent()
-    await reaches(dry, first[0], 'final')
+    await trial.reaches(dry, first[0], 'final')
     const foreseen = await trial.until('the comparison', async () => {
       const { chains } = (await dry.get('/v1/status')).body.dryRun
       return BigInt(chains.find(({ first }) => first === 1).cost)

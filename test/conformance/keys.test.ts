@@ -1,5 +1,4 @@
 import { expect } from 'vitest'
-import { reaches } from '../support/records.ts'
 import { forEachKind, idsOf, lose } from './trial.ts'
 
 forEachKind((check) => {
@@ -7,7 +6,7 @@ forEachKind((check) => {
     await trial.setFunds(trial.key, 0n)
     const ferry = await trial.start()
     for (const message of await trial.send(3)) {
-      const { remedy } = await reaches(ferry, message, 'waiting', 'signer-unfunded')
+      const { remedy } = await trial.reaches(ferry, message, 'waiting', 'signer-unfunded')
       expect(remedy).toContain(trial.key.shown)
     }
     expect(trial.endpoint.broadcasts).toEqual([])

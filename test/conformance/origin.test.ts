@@ -1,5 +1,4 @@
 import { expect } from 'vitest'
-import { reaches } from '../support/records.ts'
 import { forEachKind, idsOf, PAID_GAS, SUBJECT, type Trial } from './trial.ts'
 
 /** The API gives a message's hex addresses at their full 32 bytes. */
@@ -41,7 +40,7 @@ forEachKind((check, kind) => {
     const outbound = await trial.sendBack()
     const [inbound] = await trial.send()
     for (const refused of [ownForm, hexForm])
-      await reaches(ferry, (await trial.send(1, refused))[0], 'skipped', 'blacklisted')
+      await trial.reaches(ferry, (await trial.send(1, refused))[0], 'skipped', 'blacklisted')
 
     const [left, arrived] = await trial.final(ferry, [outbound, inbound])
     const [delivery] = await chain.paidBy(key)

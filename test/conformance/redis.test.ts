@@ -1,5 +1,4 @@
 import { expect } from 'vitest'
-import { reaches } from '../support/records.ts'
 import { storesTransaction } from './redis-gate.ts'
 import { forEachKind, lose, type Trial } from './trial.ts'
 
@@ -16,7 +15,7 @@ async function spreadOverStages(trial: Trial, ferry): Promise<void> {
   const { chain, endpoint } = trial
   await deliverToTheEnd(trial, ferry)
   await chain.holdFinality()
-  for (const message of await trial.send(3)) await reaches(ferry, message, 'delivered')
+  for (const message of await trial.send(3)) await trial.reaches(ferry, message, 'delivered')
   endpoint.onBroadcast = lose
   await trial.offered(await trial.send(3))
 }

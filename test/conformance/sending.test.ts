@@ -1,6 +1,5 @@
 import { faults } from '@ferry/devnet'
 import { expect } from 'vitest'
-import { reaches } from '../support/records.ts'
 import { forEachKind, lose } from './trial.ts'
 
 const MUST_PAY = { gasPaymentEnforcement: [{ type: 'minimum', payment: 1 }] }
@@ -54,9 +53,9 @@ forEachKind((check) => {
     const { chain, endpoint, devnet } = trial
     const ferry = await trial.start({ config: MUST_PAY })
     const [[unpaid], [lost], [next]] = [await trial.send(), await trial.send(), await trial.send()]
-    await reaches(ferry, unpaid, 'waiting', 'gas-unpaid')
+    await trial.reaches(ferry, unpaid, 'waiting', 'gas-unpaid')
     const transaction = await trial.deliverAsRival(unpaid)
-    expect(await reaches(ferry, unpaid, 'final')).toMatchObject({
+    expect(await trial.reaches(ferry, unpaid, 'final')).toMatchObject({
       delivery: { by: 'other', transaction },
       spent: { gas: 0, wei: '0' },
     })

@@ -1,6 +1,5 @@
 import type { Fault } from '@ferry/devnet'
 import { expect } from 'vitest'
-import { reaches } from '../support/records.ts'
 import { forEachKind, idsOf, SUBJECT, type Trial } from './trial.ts'
 
 /** In deliveries. The messages of a test would cost about twice the day's limit. */
@@ -117,7 +116,7 @@ forEachKind((check, { misreports }) => {
     const ferry = await trial.start({ chain: chain.lateFinality })
     const reorg = await chain.holdFinality()
     for (const count of [1, 5])
-      for (const message of await trial.send(count)) await reaches(ferry, message, 'delivered')
+      for (const message of await trial.send(count)) await trial.reaches(ferry, message, 'delivered')
     await trial.expectBooked(ferry)
     await reorg()
     await trial.delivered()

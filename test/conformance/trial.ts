@@ -18,7 +18,6 @@ import {
 import type { Hex } from 'viem'
 import { afterAll, beforeAll, describe, expect, type TestContext, test } from 'vitest'
 import { openTerminal } from '../cli/terminal.ts'
-import { reaches } from '../support/records.ts'
 import type { Broadcast, Dispatched, Key, Misreports, Recipient, StartChain, TestChain } from './kind.ts'
 import { startRedisGate } from './redis-gate.ts'
 
@@ -29,7 +28,7 @@ export const SUBJECT = 'subject'
 export const PAID_GAS = 1_000n
 
 const TIMEOUT_MS = 240_000
-const POLL_SECONDS = 0.3
+const POLL_SECONDS = 0.5
 
 interface Kind {
   name: string
@@ -169,9 +168,7 @@ export class Trial {
   /** A replica's name includes its pid. */
   async submits(ferry: Ferry): Promise<void> {
     const holder = () => this.redis.command('get', `{ferry}:lease:submitter:${this.domainId}`)
-    await ferry.waitFor('it to be the submitter', async () => (await holder()).includes(`-${ferry.pid}-`), {
-      intervalMs: 200,
-    })
+    await this.until('it to be the submitter', async () => (await holder()).includes(`-${ferry.pid}-`))
   }
 
   async send(count = 1, recipient: Recipient = this.recipient): Promise<SentMessage[]> {
@@ -197,8 +194,22 @@ export class Trial {
     return (await this.chain.paidBy(key))[0].id
   }
 
-  until<T>(description: string, condition: Parameters<typeof waitFor<T>>[1]): Promise<T> {
-    return waitFor(description, condition, { intervalMs: 150 })
+  /** Many tests wait at once, so each asks seldom. */
+  until<T>(
+    description: string,
+    condition: Parameters<typeof waitFor<T>>[1],
+    explain?: () => string,
+  ): Promise<T> {
+    return waitFor(description, condition, { intervalMs: 250, timeoutMs: 120_000, explain })
+  }
+
+  reaches(ferry: Ferry, { id }: SentMessage, state: string, reason?: string) {
+    let seen
+    const isReached = async () => {
+      seen = (await ferry.get(`/v1/messages/${id}?live=false`)).body
+      return seen.state === state && (reason === undefined || seen.reason === reason) && seen
+    }
+    return this.until(`${id} to be ${state} ${reason ?? ''}`, isReached, () => JSON.stringify(seen))
   }
 
   async within<T>(description: string, promise: Promise<T>): Promise<T> {
@@ -275,7 +286,7 @@ export class Trial {
   /** Waits until Ferry has nothing more to do for these messages, and gives their records. */
   async final(ferry: Ferry, messages: readonly SentMessage[] = this.sent) {
     const records = []
-    for (const message of messages) records.push(await reaches(ferry, message, 'final'))
+    for (const message of messages) records.push(await this.reaches(ferry, message, 'final'))
     return records
   }
 
