@@ -195,6 +195,19 @@ describe('with a node that falls short', () => {
     await devnet.waitForDelivery(await solana.dispatchMany({ to: alpha, count: 7 }))
   })
 
+  test('a limit on the accounts in one request is learnt', async () => {
+    const ferry = await start({ index: { from: solana.slot() } })
+    await caughtUp(ferry)
+    const when = ({ params: [addresses] }) => addresses.length > 5
+    const limit = proxy.add(faults.httpError(413), { method: 'getMultipleAccounts', when })
+    await devnet.waitForDelivery(await solana.dispatchMany({ to: alpha, count: 8 }))
+    // Polls now read the validators' announcements too.
+    await devnet.waitForDelivery(await solana.dispatch({ to: alpha }))
+    await caughtUp(ferry)
+    expect(limit.hits).toBeGreaterThan(0)
+    expect(limit.hits).toBeLessThan(20)
+  })
+
   test('a node that keeps no history serves both directions', async () => {
     solana.node.keepsHistory = false
     const ferry = await start({ index: { from: solana.slot() } })

@@ -63,10 +63,6 @@ export class EvmChain {
   }
 
   /** The newest block that `reorgPeriod` calls final; -1 while the chain is younger than that. */
-  async finalHeight(maxAgeMs: number): Promise<number> {
-    return this.finalHeightAt(await this.settled.get(maxAgeMs))
-  }
-
   finalHeightAt(settled: Block): number {
     const { reorgPeriod } = this.config
     return Math.max(-1, settled.number - (typeof reorgPeriod === 'number' ? reorgPeriod : 0))
