@@ -100,9 +100,9 @@ test('messages through a costly ISM take turns, let another pass, and all arrive
   const ferry = await trials.start({ beta: { via: [proxy] } })
 
   const costly = await alpha.dispatchMany({ to: beta, recipient, count: 90 })
-  const putOff = async () =>
-    (await ferry.get('/v1/messages?state=waiting&reason=recipient-busy')).body.messages[0]
-  expect((await ferry.waitFor('a message to be put off', putOff)).retries).toBe(0)
+  // The wait lasts only seconds, so a poll of the API could miss it.
+  const { messageId } = await ferry.waitForLog({ state: 'waiting', reason: 'recipient-busy' })
+  expect((await ferry.get(`/v1/messages/${messageId}?live=false`)).body.retries).toBe(0)
   const other = await alpha.dispatch({ to: beta, recipient: sending.recipient })
   await beta.waitForDelivery(other)
   slow.remove()
