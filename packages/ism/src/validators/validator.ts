@@ -45,7 +45,7 @@ export class Validator {
   lastSignedAt = Number.NEGATIVE_INFINITY
   lastFaultAt = -SUSPECT_FOR_MS
   /** When a poll last looked at it. */
-  polledAt = -1
+  polledAt = -Number.MAX_SAFE_INTEGER
   readonly #settings: ValidatorSettings
   /** The usable locations, newest first. */
   #locations = new Map<string, StorageLocation>()

@@ -88,6 +88,7 @@ async function pollsAtIndex3(threshold) {
   }
   for (const signer of SIGNERS) publish(signer, 3)
   expect(await poll()).toEqual({ index: 3, indexReads: 5, checkpoints: 0 })
+  await sleep(3_000)
   return { poll, publish }
 }
 
@@ -96,6 +97,13 @@ test('a poll reads one index while nobody has signed, and then only the checkpoi
   expect(await poll()).toEqual({ index: 3, indexReads: 1, checkpoints: 0 })
   for (const signer of SIGNERS) publish(signer, 4)
   expect(await poll()).toEqual({ index: 4, indexReads: 1, checkpoints: 3 })
+})
+
+test('a wait that outlasts one round of single reads is watched closely', async () => {
+  const { poll } = await pollsAtIndex3(3)
+  const reads = []
+  for (let polls = 0; polls < 6; polls++) reads.push((await poll()).indexReads)
+  expect(reads).toEqual([1, 1, 1, 3, 3, 3])
 })
 
 test('once a validator is ahead, a poll reads those that a quorum cannot do without', async () => {

@@ -25,6 +25,7 @@ export const INDEX_MAX_AGE_MS = 150
 export const UNWATCHED_MS = 10_000
 /** How long a poll waits for a validator's latest index. A slower read goes on, and the next poll uses it. */
 const POLL_PATIENCE_MS = 100
+const SCOUT_ROUND_MS = 1_000
 const STATUS_PATIENCE_MS = 5_000
 
 interface CommonOptions extends LocationRules {
@@ -149,7 +150,10 @@ export class Validators {
   /** Reads as little as shows whether the quorum has moved. */
   async #poll(members: readonly Weighted[], threshold: bigint): Promise<void> {
     const before = progressOf(members)
-    const watched = scouts(before, threshold) ?? decisive(before, threshold)
+    const needed = decisive(before, threshold)
+    // Scouts save reads, but may see a quorum a poll late. So they serve only until they have made one round.
+    const asked = before.filter(({ validator }) => validator.polledAt > performance.now() - SCOUT_ROUND_MS)
+    const watched = (asked.length < needed.length && scouts(before, threshold)) || needed
     const first = before.filter(
       (one) => watched.includes(one) || one.validator.isIndexOlderThan(UNWATCHED_MS),
     )
