@@ -1,4 +1,4 @@
-import { HOUR_MS } from '../../apps/relayer/src/core/costs.ts'
+import { HOUR_MS } from '../../apps/relayer/src/core/sending/costs.ts'
 import { encodeCostEntry } from '../../apps/relayer/src/store/costs.ts'
 
 /** Deliveries in each of the 23 hours before this one, oldest first. The first may pass out of view. */

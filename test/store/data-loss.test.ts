@@ -1,6 +1,6 @@
 import { startRedis, waitFor } from '@ferry/devnet'
 import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest'
-import { chargeEntry } from '../../apps/relayer/src/core/costs.ts'
+import { chargeEntry } from '../../apps/relayer/src/core/sending/costs.ts'
 import { LeaseLostError } from '../../apps/relayer/src/store/leases.ts'
 import { openStore } from '../support/store.ts'
 

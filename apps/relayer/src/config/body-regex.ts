@@ -1,7 +1,7 @@
 import { isMainThread } from 'node:worker_threads'
 import { LRUCache } from 'lru-cache'
 import { RE2JS } from 're2js'
-import { fingerprint } from '../support/fingerprint.ts'
+import { fingerprint } from '../support/json.ts'
 import { BadValue } from './literals.ts'
 
 const MAX_PATTERN_LENGTH = 1024

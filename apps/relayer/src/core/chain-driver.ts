@@ -7,7 +7,7 @@ import type { Diagnosis } from './diagnosis.ts'
 import type { EventSource } from './indexing/event-source.ts'
 import type { Watch } from './record.ts'
 import type { ChainBudget } from './request-budget.ts'
-import type { TxAdapter } from './tx-adapter.ts'
+import type { TxAdapter } from './sending/tx-adapter.ts'
 
 /** What a driver has seen of its chain lately. */
 export interface ChainActivity {

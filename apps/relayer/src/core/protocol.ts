@@ -1,9 +1,24 @@
+import type { IsmNode } from '@ferry/ism'
 import type { Hex } from 'viem'
 import type { ChainDriver } from './chain-driver.ts'
-import type { DeliveryRule } from './delivery.ts'
 import type { Diagnosis } from './diagnosis.ts'
-import type { Preparation, PrepareMode } from './preparation.ts'
-import type { Completion, MessageRecord, Wait } from './record.ts'
+import type { Call, Completion, MessageRecord, Obstacle, Wait } from './record.ts'
+import type { DeliveryRule } from './sending/send-gate.ts'
+
+/** `quick` may trust caches, `fresh` follows a failure, and `survey` also asks everything, to explain. */
+export type PrepareMode = 'quick' | 'fresh' | 'survey'
+
+/** A preparation that takes more work than this is costly. A mainnet's default ISM takes about a quarter of it. */
+export const COSTLY_MS = 16
+
+/** `costMs` is the process's own work, and leaves out waits for the network. */
+export type Preparation = { tree?: IsmNode; costMs?: number } & (
+  | { status: 'ready'; call: Call }
+  /** A survey adds the `call` that only a policy holds back, so that its gas can be estimated. */
+  | { status: 'waiting'; wait: Wait; call?: Call }
+  | { status: 'skipped'; obstacle: Obstacle }
+  | { status: 'done' }
+)
 
 /** A delivery that the destination logs under an id of its own, which `Protocol.receiptId` gives. Never stored. */
 export const RECEIPT_FACT = 'receipt'

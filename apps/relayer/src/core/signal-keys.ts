@@ -1,5 +1,5 @@
 import { type Hex, sha256 } from 'viem'
-import { fingerprint } from '../support/fingerprint.ts'
+import { fingerprint } from '../support/json.ts'
 import type { Signal, Watch } from './record.ts'
 
 /** Its level is the version of the operator's rules. */

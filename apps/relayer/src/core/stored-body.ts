@@ -1,5 +1,5 @@
 import { byteLength } from '@ferry/codec'
-import { fingerprint } from '../support/fingerprint.ts'
+import { fingerprint } from '../support/json.ts'
 import { type Envelope, PAYMENT_REASONS, type State } from './record.ts'
 
 /** The longest payloads that are stored. At rest, that is a Hyperlane token transfer. */

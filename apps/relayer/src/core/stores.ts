@@ -1,7 +1,7 @@
 import type { Address } from 'viem'
-import type { CostEntry } from './costs.ts'
 import type { Change, MessageRecord, Obstacle, Signal, Slot, Watch } from './record.ts'
-import type { Transaction } from './transaction.ts'
+import type { CostEntry } from './sending/costs.ts'
+import type { Transaction } from './sending/transaction.ts'
 
 // The parts of the store that chain drivers use. `store/` implements them.
 export type LeaseRole = 'indexer' | 'submitter'

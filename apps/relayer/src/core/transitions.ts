@@ -1,5 +1,5 @@
 import { backoffMs, pauseForAge } from '../support/clock.ts'
-import { fingerprint } from '../support/fingerprint.ts'
+import { fingerprint } from '../support/json.ts'
 import {
   type Call,
   type Change,

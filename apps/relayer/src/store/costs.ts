@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { LRUCache } from 'lru-cache'
-import { type CostEntry, DAY_MS, dayOf, HOUR_MS, NO_TOTALS, type Totals } from '../core/costs.ts'
+import { type CostEntry, DAY_MS, dayOf, HOUR_MS, NO_TOTALS, type Totals } from '../core/sending/costs.ts'
 import type { TransactionWrite } from '../core/stores.ts'
 import { chunk } from '../support/collections.ts'
 import { bigMax, bigSum } from '../support/numbers.ts'

@@ -1,7 +1,7 @@
 import type { Address } from 'viem'
 import type { Slot } from '../core/record.ts'
+import { slotKey, type Transaction } from '../core/sending/transaction.ts'
 import type { SubmitterStatus, TransactionWrite } from '../core/stores.ts'
-import { slotKey, type Transaction } from '../core/transaction.ts'
 import type { Costs } from './costs.ts'
 import { luaScript } from './database.ts'
 import type { Lease } from './leases.ts'

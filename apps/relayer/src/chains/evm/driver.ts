@@ -4,7 +4,7 @@ import type { ChainActivity, ChainDoctor, ChainDriver, ChainWatch } from '../../
 import type { ChainHistory } from '../../core/chain-history.ts'
 import { HEX_IDS } from '../../core/chain-ids.ts'
 import type { EventSource } from '../../core/indexing/event-source.ts'
-import type { TxAdapter } from '../../core/tx-adapter.ts'
+import type { TxAdapter } from '../../core/sending/tx-adapter.ts'
 import type { Logger } from '../../support/log.ts'
 import { historyOf } from '../history.ts'
 import { RpcDriver } from '../rpc/driver.ts'

@@ -1,7 +1,7 @@
 import type { Hex } from '@ferry/codec'
-import type { CallOutcome } from '../../core/delivery.ts'
 import type { IndexedEvent, LocatedEvent, OnChainCounts } from '../../core/indexing/indexed-event.ts'
 import type { MessageRecord } from '../../core/record.ts'
+import type { CallOutcome } from '../../core/sending/send-gate.ts'
 import type { LogFilter } from './log-ranges.ts'
 import type { Log, Receipt } from './types.ts'
 

@@ -1,6 +1,6 @@
 import type { Hex } from '@ferry/codec'
 import { groupBy } from '../../support/collections.ts'
-import { fingerprint } from '../../support/fingerprint.ts'
+import { fingerprint } from '../../support/json.ts'
 import type { Envelope } from '../record.ts'
 
 const contentOf = ({ protocol, originDomain, transaction, payload, omitted }: Envelope): string =>

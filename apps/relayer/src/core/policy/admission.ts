@@ -1,5 +1,5 @@
 import type { Config } from '../../config/types.ts'
-import { fingerprint } from '../../support/fingerprint.ts'
+import { fingerprint } from '../../support/json.ts'
 import type { Controls } from '../controls.ts'
 import type { Filters } from './filters.ts'
 

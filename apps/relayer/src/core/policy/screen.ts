@@ -1,12 +1,13 @@
 import type { Hex } from '@ferry/codec'
+import type { MatchingList } from '../../config/matching-list.ts'
+import type { Config } from '../../config/types.ts'
 import { idsOf, showAccountOnAny } from '../chain-ids.ts'
 import type { Controls } from '../controls.ts'
 import type { Network } from '../network.ts'
 import type { Protocols } from '../protocol.ts'
 import type { Change, Envelope, MessageRecord, Obstacle } from '../record.ts'
 import type { Transitions } from '../transitions.ts'
-import type { Exclusion, Filters } from './filters.ts'
-import { exclusionOf, rulesChange, unrelayedDestination } from './filters.ts'
+import { type Exclusion, exclusionOf, type Filters, rulesChange, unrelayedDestination } from './filters.ts'
 
 const ORPHANED: Obstacle = {
   reason: 'origin-reorg',
@@ -58,3 +59,24 @@ export function screenRecord(
     ? transitions.skipped(record, refused, signals)
     : transitions.waiting(record, { ...refused, signals, retry: 'never' })
 }
+
+const withPattern = (lists: readonly MatchingList[]): MatchingList =>
+  lists.flatMap((list) => list.filter(({ bodyRegex }) => bodyRegex !== undefined))
+
+const listsOf = (owners: readonly { matchingList: MatchingList }[]): MatchingList[] =>
+  owners.map(({ matchingList }) => matchingList)
+
+/** The rules with a `bodyRegex` that decide whether, and how, a message is delivered. */
+export function deliveryBodyRules(config: Config, { deny, gasRules }: Controls): MatchingList {
+  return withPattern([
+    config.whitelist,
+    config.blacklist,
+    config.protocols.cctp?.allowList ?? [],
+    config.protocols.layerZero?.allowList ?? [],
+    ...listsOf([...deny, ...gasRules, ...config.gasPaymentEnforcement]),
+  ])
+}
+
+/** Those that name a message's app when it is indexed. */
+export const appBodyRules = ({ metricAppContexts }: Config): MatchingList =>
+  withPattern(listsOf(metricAppContexts))

@@ -1,6 +1,6 @@
 import pLimit from 'p-limit'
 import type { Change, MessageRecord } from '../../core/record.ts'
-import { estimateRefused } from '../../core/send-waits.ts'
+import { estimateRefused } from '../../core/sending/send-waits.ts'
 import { errorText } from '../../support/text.ts'
 import type { SubmitPorts } from '../submit/ports.ts'
 

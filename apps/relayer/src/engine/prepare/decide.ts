@@ -1,8 +1,7 @@
 import { BodyTooLongError } from '../../config/body-regex.ts'
-import { deliveryBodyRules } from '../../core/policy/body-rules.ts'
 import { BODY_TOO_LONG, rulesChange } from '../../core/policy/filters.ts'
-import { screenRecord } from '../../core/policy/screen.ts'
-import type { PrepareMode } from '../../core/preparation.ts'
+import { deliveryBodyRules, screenRecord } from '../../core/policy/screen.ts'
+import type { PrepareMode } from '../../core/protocol.ts'
 import {
   BodyOmittedError,
   type Change,

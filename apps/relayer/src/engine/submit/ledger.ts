@@ -3,10 +3,14 @@
 import type { Hex } from '@ferry/codec'
 import { LRUCache } from 'lru-cache'
 import pLimit from 'p-limit'
-import { type CostEntry, DAY_MS, HOUR_MS } from '../../core/costs.ts'
 import type { Change, MessageRecord, Slot } from '../../core/record.ts'
-import { type Allowance, allowanceAfter, type Overspend, overspendOf } from '../../core/spend-limit.ts'
-import type { Surcharge, TransactionWrite } from '../../core/stores.ts'
+import { type CostEntry, DAY_MS, HOUR_MS } from '../../core/sending/costs.ts'
+import {
+  type Allowance,
+  allowanceAfter,
+  type Overspend,
+  overspendOf,
+} from '../../core/sending/spend-limit.ts'
 import {
   allHashes,
   type Booking,
@@ -16,8 +20,9 @@ import {
   type Transaction,
   type Trial,
   withVersion,
-} from '../../core/transaction.ts'
-import type { Inclusion, Plan } from '../../core/tx-adapter.ts'
+} from '../../core/sending/transaction.ts'
+import type { Inclusion, Plan } from '../../core/sending/tx-adapter.ts'
+import type { Surcharge, TransactionWrite } from '../../core/stores.ts'
 import { bigMax, bigMin, bigSum, sum } from '../../support/numbers.ts'
 import type { SubmitPorts } from './ports.ts'
 

@@ -1,7 +1,7 @@
 import type { Hex } from '@ferry/codec'
 import { within } from '@ferry/io/timing'
 import { type Change, Urgency } from '../../core/record.ts'
-import type { ReadyRecord } from '../../core/tx-adapter.ts'
+import type { ReadyRecord } from '../../core/sending/tx-adapter.ts'
 import { chunk, groupBy } from '../../support/collections.ts'
 import type { Lane } from './lane.ts'
 import type { Allowances } from './ledger.ts'

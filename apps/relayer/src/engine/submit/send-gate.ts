@@ -1,22 +1,25 @@
 import type { Config } from '../../config/types.ts'
 import type { BlockRef } from '../../core/block.ts'
 import type { Controls } from '../../core/controls.ts'
-import type { DeferralSettings } from '../../core/deferral.ts'
-import { deferral } from '../../core/deferral.ts'
 import type { Network } from '../../core/network.ts'
 import { rulesChange } from '../../core/policy/filters.ts'
 import type { Protocols } from '../../core/protocol.ts'
 import type { MessageRecord, Wait } from '../../core/record.ts'
 import { boundedRevert } from '../../core/record.ts'
-import type { Estimate, Quote, SendDecision, SendGate } from '../../core/send-gate.ts'
-import { estimateRefused, overGasLimit } from '../../core/send-waits.ts'
+import type { Estimate, Quote, SendDecision, SendGate } from '../../core/sending/send-gate.ts'
+import {
+  type DeferralSettings,
+  deferral,
+  estimateRefused,
+  overGasLimit,
+} from '../../core/sending/send-waits.ts'
 import {
   type Allowance,
   allowanceAfter,
   type Overspend,
   overBudget,
   overspendOf,
-} from '../../core/spend-limit.ts'
+} from '../../core/sending/spend-limit.ts'
 
 export interface GateParts {
   config: Pick<Config, 'transactionGasLimit' | 'skipTransactionGasLimitFor'> & DeferralSettings

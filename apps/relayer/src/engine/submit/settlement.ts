@@ -1,9 +1,9 @@
 import type { Hex } from '@ferry/codec'
-import { type CostEntry, chargeEntry, splitCost } from '../../core/costs.ts'
-import type { CallOutcome } from '../../core/delivery.ts'
 import type { TransactionEvent } from '../../core/events.ts'
 import { type Change, COMPLETION_FACT, type Completion, type MessageRecord } from '../../core/record.ts'
-import { failedOnChain } from '../../core/send-waits.ts'
+import { type CostEntry, chargeEntry, splitCost } from '../../core/sending/costs.ts'
+import type { CallOutcome } from '../../core/sending/send-gate.ts'
+import { failedOnChain } from '../../core/sending/send-waits.ts'
 import {
   type Booking,
   type CarriedMessage,
@@ -11,9 +11,9 @@ import {
   newestHash,
   type Share,
   type Transaction,
-} from '../../core/transaction.ts'
+} from '../../core/sending/transaction.ts'
+import type { Inclusion } from '../../core/sending/tx-adapter.ts'
 import { charged } from '../../core/transitions.ts'
-import type { Inclusion } from '../../core/tx-adapter.ts'
 import { bigSum, sum } from '../../support/numbers.ts'
 import { isCarriedBy, type Ledger } from './ledger.ts'
 import type { SubmitPorts } from './ports.ts'

@@ -1,5 +1,5 @@
 import { envelope, record } from '../../core/record.fixture.ts'
-import { slotKey } from '../../core/transaction.ts'
+import { slotKey } from '../../core/sending/transaction.ts'
 
 /** The records, transactions and totals of one destination, with revisions as Redis has them. */
 export class ModelStore {

@@ -1,6 +1,6 @@
+import { budgetLevel } from '../../core/sending/spend-limit.ts'
+import type { Market } from '../../core/sending/tx-adapter.ts'
 import { budgetSignal, feesSignal, fundsSignal } from '../../core/signal-keys.ts'
-import { budgetLevel } from '../../core/spend-limit.ts'
-import type { Market } from '../../core/tx-adapter.ts'
 import { FaultLog } from '../../support/log.ts'
 import { errorText } from '../../support/text.ts'
 import type { Lane, LaneParts } from './lane.ts'

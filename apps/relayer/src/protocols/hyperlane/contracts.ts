@@ -3,7 +3,7 @@ import type { BuildRequest, ReaderRequest } from '@ferry/ism'
 import type { Frontier } from '@ferry/merkle'
 import type { BlockRef } from '../../core/block.ts'
 import type { Diagnosis } from '../../core/diagnosis.ts'
-import type { Preparation, PrepareMode } from '../../core/preparation.ts'
+import type { Preparation, PrepareMode } from '../../core/protocol.ts'
 import type { Call, Envelope, MessageRecord, Obstacle, Signal, Wait } from '../../core/record.ts'
 import type { OriginReader } from './ports.ts'
 

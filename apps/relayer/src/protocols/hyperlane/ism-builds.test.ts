@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { COSTLY_MS } from '../../core/preparation.ts'
+import { COSTLY_MS } from '../../core/protocol.ts'
 import { BuildMeter } from './ism-builds.ts'
 
 const KIB = 1_024

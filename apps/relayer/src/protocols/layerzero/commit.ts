@@ -1,6 +1,6 @@
 import type { LzUlnConfig } from '@ferry/codec'
 import type { Address } from 'viem'
-import type { Preparation } from '../../core/preparation.ts'
+import type { Preparation } from '../../core/protocol.ts'
 import type { Obstacle } from '../../core/record.ts'
 import { isRpcError } from '../../core/rpc-error.ts'
 import { bigMin } from '../../support/numbers.ts'

@@ -1,6 +1,6 @@
 import { addressToBytes32, ZERO_BYTES32 } from '@ferry/codec'
 import type { BlockRef } from '../../core/block.ts'
-import type { Preparation } from '../../core/preparation.ts'
+import type { Preparation } from '../../core/protocol.ts'
 import type { Call, MessageRecord, Wait } from '../../core/record.ts'
 import { answered, asUint, view } from '../views.ts'
 import { composeCall, receiveCall, receiveWithDropsCall } from './calls.ts'

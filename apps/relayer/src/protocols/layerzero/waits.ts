@@ -1,6 +1,6 @@
 import type { Hex } from 'viem'
 import { describeRevert } from '../../chains/evm/revert.ts'
-import type { Preparation } from '../../core/preparation.ts'
+import type { Preparation } from '../../core/protocol.ts'
 import type { MessageRecord, Obstacle, Signal, Wait } from '../../core/record.ts'
 import { CONTRACT_ERRORS } from './contracts.ts'
 import type { Fault } from './faults.ts'

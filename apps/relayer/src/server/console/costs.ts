@@ -1,4 +1,4 @@
-import { DAY_MS, dayOf } from '../../core/costs.ts'
+import { DAY_MS, dayOf } from '../../core/sending/costs.ts'
 import type { CostReport, CostRow } from '../api/v1/cost-types.ts'
 import { api, queryOf } from './api.ts'
 import { h } from './dom.ts'

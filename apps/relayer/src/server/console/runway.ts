@@ -1,4 +1,4 @@
-import { DAY_MS, HOUR_MS } from '../../core/costs.ts'
+import { DAY_MS, HOUR_MS } from '../../core/sending/costs.ts'
 import { sum } from '../../support/numbers.ts'
 import type { Activity } from '../api/v1/cost-types.ts'
 import type { ChainReport, LaneReport } from '../api/v1/types.ts'

@@ -1,4 +1,4 @@
-import { DAY_MS } from '../../core/costs.ts'
+import { DAY_MS } from '../../core/sending/costs.ts'
 import type { Activity } from '../api/v1/cost-types.ts'
 import type { ChainReport, Status } from '../api/v1/types.ts'
 import { api } from './api.ts'

@@ -1,5 +1,5 @@
-import { costOfChange } from '../../core/costs.ts'
 import type { Change, MessageRecord } from '../../core/record.ts'
+import { costOfChange } from '../../core/sending/costs.ts'
 import { isAtRest, storedMessage } from '../../core/stored-body.ts'
 import { encodeCostEntry } from '../costs.ts'
 import type { Database, LuaScript } from '../database.ts'

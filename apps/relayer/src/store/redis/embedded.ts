@@ -7,8 +7,8 @@ import { setTimeout as delay } from 'node:timers/promises'
 import { Redis } from 'ioredis'
 import type { RedisTarget } from '../../config/types.ts'
 import { StartError } from '../../support/exit.ts'
-import { fingerprint } from '../../support/fingerprint.ts'
 import { withFolderLock } from '../../support/folder-lock.ts'
+import { fingerprint } from '../../support/json.ts'
 import { errorText, plainText } from '../../support/text.ts'
 
 export const PROGRAMS = ['redis-server', 'valkey-server']

@@ -1,7 +1,7 @@
 import type { ChainDoctor } from '../../../core/chain-driver.ts'
 import { HEX_IDS } from '../../../core/chain-ids.ts'
 import { type Diagnosis, problem, warning } from '../../../core/diagnosis.ts'
-import { feeAboveCap } from '../../../core/send-waits.ts'
+import { feeAboveCap } from '../../../core/sending/send-waits.ts'
 import { checkBalances, checkEndpoints } from '../../rpc/doctor.ts'
 import type { EvmChain } from '../chain.ts'
 import { coversBaseFee, feesFor } from '../submitter/fees.ts'

@@ -1,6 +1,6 @@
 import { ReadCache } from '@ferry/io/read-cache'
 import type { Environment, SignerConfig } from '../../../config/types.ts'
-import { fingerprint } from '../../../support/fingerprint.ts'
+import { fingerprint } from '../../../support/json.ts'
 import { createKmsSigner } from './kms-signer.ts'
 import { createLocalSigner } from './local-signer.ts'
 import type { Signer } from './signer.ts'

@@ -1,6 +1,6 @@
 import type { Hex } from 'viem'
 import type { Call } from '../../../core/record.ts'
-import type { Market, Simulation, TxAdapter } from '../../../core/tx-adapter.ts'
+import type { Market, Simulation, TxAdapter } from '../../../core/sending/tx-adapter.ts'
 import type { EvmChain } from '../chain.ts'
 import { describeRevert } from '../revert.ts'
 import { MulticallBatching } from './batching.ts'

@@ -7,7 +7,7 @@ import {
   serializeTransaction,
   type TransactionSerializable,
 } from 'viem'
-import type { Plan } from '../../../core/tx-adapter.ts'
+import type { Plan } from '../../../core/sending/tx-adapter.ts'
 import type { Signer } from '../signers/signer.ts'
 import type { Fees } from './fees.ts'
 

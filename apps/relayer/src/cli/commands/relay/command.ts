@@ -13,10 +13,23 @@ import {
   refuseDryRun,
   SETTINGS_HELP,
 } from '../../standalone/with-chains.ts'
+import { route } from '../../terminal/format.ts'
 import { note } from '../../terminal/output.ts'
 import { DailyLimit } from './daily-limit.ts'
-import { relayLines } from './lines.ts'
-import { relayMessages } from './relay.ts'
+import { type RelayResult, relayMessages } from './relay.ts'
+
+export function relayLines({
+  id,
+  origin,
+  destination,
+  outcome,
+  reason,
+  detail,
+  remedy,
+}: RelayResult): string[] {
+  const head = `${id}  ${route(origin, destination)}  ${outcome.replace('-', ' ')}`
+  return reason ? [`${head} (${reason})`, `  ${detail}`, `  ${remedy}`] : [head]
+}
 
 const TIMEOUT_MS = 120_000
 const NO_FILTERS: Partial<Config> = {

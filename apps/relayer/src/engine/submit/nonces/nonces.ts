@@ -1,5 +1,5 @@
-import type { Transaction } from '../../../core/transaction.ts'
-import type { NonceOrdering, Plan } from '../../../core/tx-adapter.ts'
+import type { Transaction } from '../../../core/sending/transaction.ts'
+import type { NonceOrdering, Plan } from '../../../core/sending/tx-adapter.ts'
 import type { Lane, LaneParts } from '../lane.ts'
 import type { Instant, Mark } from './patience.ts'
 import type { Attempt } from './stuck.ts'

@@ -2,15 +2,15 @@ import { within } from '@ferry/io/timing'
 import type { TransactionEvent } from '../../../core/events.ts'
 import type { Change } from '../../../core/record.ts'
 import { isRpcError, RpcError } from '../../../core/rpc-error.ts'
-import { describeOverspend } from '../../../core/spend-limit.ts'
+import { describeOverspend } from '../../../core/sending/spend-limit.ts'
 import {
   type CarriedMessage,
   carriedBy,
   type Size,
   type Transaction,
   type Trial,
-} from '../../../core/transaction.ts'
-import type { Plan, ReadyRecord } from '../../../core/tx-adapter.ts'
+} from '../../../core/sending/transaction.ts'
+import type { Plan, ReadyRecord } from '../../../core/sending/tx-adapter.ts'
 import { chunk } from '../../../support/collections.ts'
 import type { Lane } from '../lane.ts'
 import { type Issued, isCarriedBy, type Version } from '../ledger.ts'

@@ -1,6 +1,6 @@
 // What to do about a nonce that is not mined, as pure functions of its broadcasts and a clock.
 import type { RpcErrorKind } from '../../../core/rpc-error.ts'
-import type { Transaction } from '../../../core/transaction.ts'
+import type { Transaction } from '../../../core/sending/transaction.ts'
 import { pauseForAge } from '../../../support/clock.ts'
 import type { BroadcastError } from '../lane.ts'
 import { hasWaited, type Instant, type Mark, wasPassedOver } from './patience.ts'

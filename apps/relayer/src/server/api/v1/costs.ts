@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { DAY_MS, dayOf, HOUR_MS, NO_TOTALS } from '../../../core/costs.ts'
+import { DAY_MS, dayOf, HOUR_MS, NO_TOTALS } from '../../../core/sending/costs.ts'
 import type { EngineParts } from '../../../engine/engine-parts.ts'
 import type { App } from '../app.ts'
 import { HttpError } from '../errors.ts'

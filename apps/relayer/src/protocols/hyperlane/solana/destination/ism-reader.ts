@@ -11,7 +11,7 @@ import {
 } from '@ferry/ism'
 import type { Address } from '@solana/kit'
 import { toBase58 } from '../../../../chains/solana/ids.ts'
-import type { PrepareMode } from '../../../../core/preparation.ts'
+import type { PrepareMode } from '../../../../core/protocol.ts'
 import { leafVerdict, unknownType, unreadableSpec } from './ism-verdicts.ts'
 import { COMPOSITE_TYPE, type Isms, type Sourced } from './isms.ts'
 import type { MetadataSpec } from './wire.ts'

@@ -4,7 +4,7 @@ import { AccountRole, type Address } from '@solana/kit'
 import type { SolanaChain } from '../../../../chains/solana/chain.ts'
 import { type Failure, failureText } from '../../../../chains/solana/submitter/failure.ts'
 import type { Simulation, Simulator } from '../../../../chains/solana/submitter/simulator.ts'
-import type { PrepareMode } from '../../../../core/preparation.ts'
+import type { PrepareMode } from '../../../../core/protocol.ts'
 import { RpcError } from '../../../../core/rpc-error.ts'
 import type { ReadAnswer } from './wire.ts'
 

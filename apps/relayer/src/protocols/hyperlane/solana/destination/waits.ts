@@ -12,7 +12,7 @@ import {
 import { balanceSignal } from '../../../../chains/solana/watches.ts'
 import type { ChainConfig } from '../../../../config/types.ts'
 import type { Signal, Wait } from '../../../../core/record.ts'
-import { exactAmount } from '../../../../core/send-waits.ts'
+import { exactAmount } from '../../../../core/sending/send-waits.ts'
 import { settingsSignal, watchSignal } from '../../../../core/signal-keys.ts'
 import { bigMin } from '../../../../support/numbers.ts'
 

@@ -7,7 +7,7 @@ import { COUNTER_SLICE } from '../../../../chains/solana/entries/accounts.ts'
 import { toAddress } from '../../../../chains/solana/ids.ts'
 import type { Account } from '../../../../chains/solana/replies.ts'
 import type { AccountSource } from '../../../../chains/solana/sequences.ts'
-import { fingerprint } from '../../../../support/fingerprint.ts'
+import { fingerprint } from '../../../../support/json.ts'
 import { announcementAddress } from '../addresses.ts'
 import { readLocations } from './layouts.ts'
 

@@ -1,5 +1,5 @@
-import { sum } from '../support/numbers.ts'
-import type { Change, MessageRecord, Spend } from './record.ts'
+import { sum } from '../../support/numbers.ts'
+import type { Change, MessageRecord, Spend } from '../record.ts'
 import type { Share } from './transaction.ts'
 
 export const HOUR_MS = 3_600_000

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
+import { record } from '../record.fixture.ts'
 import { DAY_MS } from './costs.ts'
-import { record } from './record.fixture.ts'
 import { allowanceAfter, budgetLevel, overBudget, overspendOf } from './spend-limit.ts'
 
 const chain = {

@@ -1,5 +1,5 @@
 import type { Hex } from '@ferry/codec'
-import type { Slot, Spend } from './record.ts'
+import type { Slot, Spend } from '../record.ts'
 
 /** A message in a transaction, with its weight in the split of the cost. */
 export interface CarriedMessage {

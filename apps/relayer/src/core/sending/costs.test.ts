@@ -1,9 +1,9 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { bigSum, sum } from '../support/numbers.ts'
+import { bigSum, sum } from '../../support/numbers.ts'
+import { record } from '../record.fixture.ts'
+import { charged, Transitions } from '../transitions.ts'
 import { chargeEntry, costOfChange, NO_TOTALS, splitCost } from './costs.ts'
-import { record } from './record.fixture.ts'
-import { charged, Transitions } from './transitions.ts'
 
 const transitions = new Transitions(9)
 const pay = (subject, wei) => charged(subject, { gas: Math.sign(wei), wei: `${wei}` })

@@ -1,9 +1,9 @@
-import type { ChainConfig } from '../config/types.ts'
-import { pauseForAge } from '../support/clock.ts'
-import { amount } from '../support/format.ts'
+import type { ChainConfig } from '../../config/types.ts'
+import { pauseForAge } from '../../support/clock.ts'
+import { amount } from '../../support/format.ts'
+import type { MessageRecord, Signal, Wait } from '../record.ts'
+import { budgetSignal } from '../signal-keys.ts'
 import { untilNextDay } from './costs.ts'
-import type { MessageRecord, Signal, Wait } from './record.ts'
-import { budgetSignal } from './signal-keys.ts'
 
 /** Fees may fall far enough for a message to go, so it is looked at again: less often as it grows older. */
 export const recheckFeesMs = ({ seenAt }: MessageRecord, now: number, minMs = 2_000): number =>

@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { classifyStatus } from '../rpc/endpoint.ts'
-import { classify, revertDataOf } from './error-wordings.ts'
+import { classify, revertDataOf } from './dialect.ts'
 
 const SEEDED = { seed: 4_001, numRuns: 200 }
 const LOGS = 'eth_getLogs'

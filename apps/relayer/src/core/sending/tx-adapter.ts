@@ -1,11 +1,11 @@
+import type { Hex } from '@ferry/codec'
+import type { BlockRef } from '../block.ts'
+import type { Call, MessageRecord, Wait } from '../record.ts'
+import type { CallOutcome, Estimate, Quote } from './send-gate.ts'
+import type { Size, Transaction } from './transaction.ts'
+
 // What a kind of chain supplies for sending. The engine decides what is sent, and keeps the accounts.
 // Methods throw an `RpcError` when a request fails. Amounts are in the chain's smallest unit.
-import type { Hex } from '@ferry/codec'
-import type { BlockRef } from './block.ts'
-import type { CallOutcome } from './delivery.ts'
-import type { Call, MessageRecord, Wait } from './record.ts'
-import type { Estimate, Quote } from './send-gate.ts'
-import type { Size, Transaction } from './transaction.ts'
 
 export type ReadyRecord = MessageRecord & { progress: { call: Call } }
 

@@ -1,9 +1,9 @@
 import { type Address, formatUnits } from 'viem'
-import type { ChainConfig } from '../config/types.ts'
-import { pauseForAge } from '../support/clock.ts'
-import type { ChainIds } from './chain-ids.ts'
-import type { Signal, Wait } from './record.ts'
-import { feesSignal, fundsSignal } from './signal-keys.ts'
+import type { ChainConfig, Config } from '../../config/types.ts'
+import { pauseForAge } from '../../support/clock.ts'
+import type { ChainIds } from '../chain-ids.ts'
+import type { MessageRecord, Signal, Wait } from '../record.ts'
+import { feesSignal, fundsSignal } from '../signal-keys.ts'
 
 /** To the last unit, so that sending this much is enough. */
 export const exactAmount = (amount: bigint, { nativeToken }: Pick<ChainConfig, 'nativeToken'>): string =>
@@ -94,3 +94,37 @@ export const missingSigner = (signer: string): Wait => ({
   ...MISSING_KEY,
   detail: `Only ${signer} may deliver it, and the submitter lacks that key.`,
 })
+
+export type DeferralSettings = Pick<Config, 'dryRun' | 'deliveryDelaySeconds'>
+
+/** Why a message that passes every check still waits: standby, or a dry run. `cost` is what its delivery would cost now. */
+export function deferral(
+  { progress }: MessageRecord,
+  cost: bigint | undefined,
+  { dryRun, deliveryDelaySeconds }: DeferralSettings,
+  rulesChange: Signal,
+  now: number,
+): Wait | undefined {
+  const deliverable = {
+    at: progress.deliverable?.at ?? now,
+    cost: cost === undefined ? undefined : `${cost}`,
+  }
+  const remainingMs = deliverable.at + deliveryDelaySeconds * 1_000 - now
+  if (deliveryDelaySeconds > 0 && remainingMs > 0)
+    return {
+      reason: 'standing-by',
+      detail: `It can be delivered, and another relayer has ${deliveryDelaySeconds} s to do so first.`,
+      remedy: 'Ferry delivers it if it is still undelivered after deliveryDelaySeconds.',
+      signals: [rulesChange],
+      retry: remainingMs,
+      deliverable,
+    }
+  if (!dryRun) return undefined
+  return {
+    reason: 'dry-run',
+    detail: 'It can be delivered, and this is a dry run.',
+    remedy: 'It waits for another relayer. Run without --dry-run to have Ferry deliver it.',
+    retry: 'rarely',
+    deliverable,
+  }
+}
