@@ -118,17 +118,21 @@ describe('a flood', { timeout: 240_000 }, () => {
       recipients.push(recipient)
     }
     const { api, startSending } = await startInTwoSteps({ maxBatchSize: 32 })
-    await lineUp(api, beta, async () => {
-      const flood = []
-      for (const recipient of recipients) flood.push(...(await send(20, { recipient })))
-      return flood
+    const flood = await lineUp(api, beta, async () => {
+      const sent = []
+      for (const recipient of recipients) sent.push(...(await send(20, { recipient })))
+      return sent
     })
     const other = await lineUp(api, beta, send)
-    const untried = atFirstBroadcast(proxy, () => countOf(api, beta, 'ready'))
+    const asked = []
+    proxy.onCall = ({ params }) => asked.push(params[0]?.data ?? '')
+    const before = atFirstBroadcast(proxy, () => asked.join())
     await startSending()
 
     await devnet.waitForDelivery(other)
-    expect(untried.value).toBeGreaterThan(300)
+    const wasTried = ({ bytes }) => before.value.includes(bytes.slice(2))
+    expect(other.every(wasTried)).toBe(true)
+    expect(flood.filter(wasTried).length).toBeLessThan(flood.length / 2)
   })
 
   test('to Solana leaves another message its share', async ({ onTestFinished }) => {
