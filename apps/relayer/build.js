@@ -31,7 +31,6 @@ const LOADED_ON_USE = [
   'cron-parser',
   'merkletreejs',
   're2js',
-  'semver',
   'undici',
   'yaml',
 ]

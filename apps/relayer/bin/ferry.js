@@ -1,6 +1,4 @@
 #!/usr/bin/env node
-import { existsSync } from 'node:fs'
-
 const main = new URL('../dist/main.js', import.meta.url)
 const [major, minor] = process.versions.node.split('.').map(Number)
 
@@ -12,6 +10,7 @@ function refuse(problem) {
 if (major < 20 || (major === 20 && minor < 19)) {
   refuse(`Ferry needs Node 20.19 or later, and this is ${process.version}.`)
 }
-if (!existsSync(main)) refuse('Ferry is not built yet. Run `npm run build` in its checkout.')
+if (!process.getBuiltinModule('node:fs').existsSync(main))
+  refuse('Ferry is not built yet. Run `npm run build` in its checkout.')
 
 await import(main.href)

@@ -31,10 +31,13 @@ export function tuneV8(): void {
 
 /** For a process that has started, since a start is busy too. */
 export function growHeapWhileBusy(): void {
-  let before = process.cpuUsage()
+  let before = { cpu: process.cpuUsage(), at: performance.now(), isBusy: false }
   setInterval(() => {
-    const { user, system } = process.cpuUsage(before)
-    before = process.cpuUsage()
-    setFlags(HEAP_GROWTH[(user + system) / 1_000 > SAMPLE_MS * BUSY_SHARE ? 'busy' : 'idle'])
+    const { user, system } = process.cpuUsage(before.cpu)
+    const at = performance.now()
+    const isBusy = (user + system) / 1_000 > (at - before.at) * BUSY_SHARE
+    // One busy sample may be only a scrape.
+    setFlags(HEAP_GROWTH[isBusy && before.isBusy ? 'busy' : 'idle'])
+    before = { cpu: process.cpuUsage(), at, isBusy }
   }, SAMPLE_MS).unref()
 }
