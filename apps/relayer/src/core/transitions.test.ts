@@ -128,7 +128,7 @@ test('any history keeps its cost, its beginning and its end, in a bounded timeli
     (current) => transitions.waiting(current, failure),
     (current) => transitions.ready(current, call),
     (current) => transitions.readyAlone(current),
-    (current) => transitions.readyLater(current),
+    (current) => transitions.recharged(current) ?? transitions.final(current),
     (current) => transitions.submitted(current, slot),
     (current) => transitions.skipped(current, obstacle),
     (current) => transitions.unparked(current),
