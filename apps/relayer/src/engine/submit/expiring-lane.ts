@@ -5,7 +5,7 @@ import type { ExpiryOrdering, Fate } from '../../core/sending/tx-adapter.ts'
 import { bigSum } from '../../support/numbers.ts'
 import { settleAll } from '../../support/settle-all.ts'
 import { Lane, type LaneParts } from './lane.ts'
-import type { Issued, Version } from './ledger.ts'
+import type { Version } from './ledger.ts'
 import { unprovedInclusion } from './settlement.ts'
 
 /** Nodes drop transactions without a word, and one leader may make several blocks in a row. */
@@ -51,8 +51,8 @@ export class ExpiringLane extends Lane {
     return this.hasKey && !this.awaitsRefund ? this.#ordering.maxInFlight - this.unmined.length : 0
   }
 
-  async add(version: Version): Promise<Issued> {
-    return this.room > 0 ? this.issue(version) : { status: 'later' }
+  async place(versions: readonly Version[]): Promise<Version[]> {
+    return versions.slice(0, Math.max(0, this.room))
   }
 
   async broadcast(transaction: Transaction, event: TransactionEvent): Promise<void> {

@@ -51,8 +51,11 @@ export abstract class Lane {
   abstract follow(demand: Demand): Promise<void>
   /** How many more transactions it may have out. */
   abstract get room(): number
-  /** Signs and stores a new transaction: at the nonce `opening`, or else after all others. */
-  abstract add(version: Version, opening: number | undefined): Promise<Issued>
+  /**
+   * Gives new transactions their places: the first of them, as far as there is room after those that are out, or the
+   * one that is to take the nonce `opening`.
+   */
+  abstract place(versions: readonly Version[], opening: number | undefined): Promise<Version[]>
   /** Only for what is stored. It never rejects: a refusal proves nothing, and is noted for `follow` to act on. */
   abstract broadcast(transaction: Transaction, event: TransactionEvent): Promise<void>
   protected abstract get problem(): string | undefined
@@ -124,10 +127,10 @@ export abstract class Lane {
     if (this.short !== undefined && amount >= this.short) this.short = undefined
   }
 
-  async issue(version: Version): Promise<Issued> {
-    const issued = await this.parts.ledger.issue(version)
-    if (issued.status === 'stored')
-      this.#reserved += BigInt(issued.transaction.maxCost) - BigInt(version.replaces?.maxCost ?? 0)
+  async issue(versions: readonly Version[]): Promise<Issued> {
+    const issued = await this.parts.ledger.issue(versions)
+    if (issued.stored.length > 0)
+      this.#reserved += reservedBy(issued.stored) - BigInt(versions[0]?.replaces?.maxCost ?? 0)
     return issued
   }
 

@@ -47,15 +47,22 @@ export interface Version {
   trial?: Trial
 }
 
-export type Issued =
-  | { status: 'stored'; transaction: Transaction }
-  | { status: 'over-budget'; overspend: Overspend }
-  | { status: 'missing-key' }
-  /** Something that it rests on has changed, or the ledger waits for its first check. A later pass tries again. */
-  | { status: 'later' }
+/** With no `obstacle`, what a version that was not stored rests on has changed, and a later pass tries again. */
+export interface Issued {
+  stored: Transaction[]
+  /** What stopped the first version that was not stored. */
+  obstacle?: Overspend | 'missing-key'
+}
 
-/** What the limits allow a transaction that carries these messages. */
-export type Allowances = (records: readonly MessageRecord[]) => Allowance
+/** What the limits allow a transaction that carries these messages, once `ahead` is reserved too. */
+export type Allowances = (records: readonly MessageRecord[], ahead?: bigint) => Allowance
+
+/** A slot's transaction before and after a write, and what that does to its messages. */
+interface Replacement {
+  old?: Transaction
+  next?: Transaction
+  changes: Change[]
+}
 
 /** What a process knows beyond Redis, from one term of the lease to the next. */
 export class LedgerMemory {
@@ -150,50 +157,85 @@ export class Ledger {
       for (const { id } of messages) reserved.set(id, (reserved.get(id) ?? 0n) + BigInt(maxCost))
     const committedTo = ({ message, progress }: MessageRecord): bigint =>
       BigInt(progress.spent.wei) + (reserved.get(message.id) ?? 0n)
-    return (records) =>
-      allowanceAfter(limits, { perDay, perMessage: bigMax(0n, ...records.map(committedTo)) })
+    return (records, ahead = 0n) =>
+      allowanceAfter(limits, { perDay: perDay + ahead, perMessage: bigMax(0n, ...records.map(committedTo)) })
   }
 
   /** Whether what is out could pass the daily limit if the chain took more than it says, which is not known yet. */
-  awaitsCheck({ perDay }: Allowance): boolean {
+  awaitsCheck({ perDay }: Allowance, unstored = 0n): boolean {
     if (perDay === undefined || this.#surchargeInForce) return false
-    const reserved = reservedBy(this.unmined.filter(({ released }) => !released))
+    const reserved = unstored + reservedBy(this.unmined.filter(({ released }) => !released))
     return reserved > 0n && reserved * UNCHECKED_FACTOR > perDay
   }
 
-  /** Signs a version, if the limits allow its maximum cost, and reserves that by storing it. Nothing else signs. */
-  issue({ signer, nonce, replaces, plan, carried, takes = [], trial }: Version): Promise<Issued> {
-    const { chain, limits, transitions } = this.#ports
+  /**
+   * Signs the first of these versions, as far as the limits allow their maximum costs, and reserves those by storing
+   * them in one write. A replacement comes alone. Nothing else signs.
+   */
+  issue(versions: readonly Version[]): Promise<Issued> {
     return this.#signing(async (): Promise<Issued> => {
-      const isLimited = limits.perMessage !== undefined
-      const had = replaces && isLimited ? await this.recordsOf(replaces) : []
-      const records = [...had, ...takes.map(({ record }) => record)]
-      const allowance = (await this.allowances(replaces))(
-        records.filter(({ message }) => carried.some(({ id }) => id === message.id)),
+      const { costs, overspend } = await this.#admit(versions)
+      const signed = await Promise.all(
+        costs.map((maxCost, at) => this.#sign(versions[at] as Version, maxCost)),
       )
+      const unsigned = signed.indexOf(undefined)
+      const writes = signed.slice(0, unsigned < 0 ? undefined : unsigned) as Replacement[]
+      if (writes.length === 0 || (await this.#write(writes)))
+        return {
+          stored: writes.map(({ next }) => next as Transaction),
+          obstacle: unsigned < 0 ? overspend : 'missing-key',
+        }
+      // A message that keeps changing must not hold up those that are ahead of it.
+      const stored: Transaction[] = []
+      for (const write of writes.slice(0, -1)) {
+        if (!(await this.#write([write]))) break
+        stored.push(write.next as Transaction)
+      }
+      return { stored }
+    })
+  }
+
+  /** The reservations of the first versions that fit the limits, and what the next one would pass. */
+  async #admit(versions: readonly Version[]): Promise<{ costs: bigint[]; overspend?: Overspend }> {
+    const replaces = versions[0]?.replaces
+    const isLimited = this.#ports.limits.perMessage !== undefined
+    const had = replaces && isLimited ? await this.recordsOf(replaces) : []
+    const allowances = await this.allowances(replaces)
+    const costs: bigint[] = []
+    for (const { plan, carried, takes = [] } of versions) {
+      const kept = had.filter(({ message }) => carried.some(({ id }) => id === message.id))
+      const ahead = bigSum(costs)
+      const allowance = allowances([...kept, ...takes.map(({ record }) => record)], ahead)
       // An earlier version may still be the one that is mined.
       const maxCost = bigMax(this.maxCostOf(plan), replaces && BigInt(replaces.maxCost))
       const overspend = overspendOf(allowance, maxCost)
-      if (overspend && !(replaces && takes.length === 0 && `${maxCost}` === replaces.maxCost))
-        return { status: 'over-budget', overspend }
-      if (!replaces && takes.length > 0 && this.awaitsCheck(allowance)) return { status: 'later' }
+      if (overspend && !(takes.length === 0 && `${maxCost}` === replaces?.maxCost))
+        return { costs, overspend }
+      if (!replaces && takes.length > 0 && this.awaitsCheck(allowance, ahead)) break
+      costs.push(maxCost)
+    }
+    return { costs }
+  }
 
-      const version = await chain.tx.sign(plan, signer, nonce)
-      if (!version) return { status: 'missing-key' }
-      const slot = { signer, nonce: nonce ?? Number(version.hash.slice(0, SLOT_DIGITS)) }
-      const transaction: Transaction = {
-        ...slot,
-        ...version.signed,
-        ...withVersion(replaces, version.hash, carried),
-        maxCost: `${maxCost}`,
-        trial,
-        released: replaces?.released,
-        signedAtBlock: version.block,
-      }
-      const changes = takes.map(({ record, estimate }) => transitions.submitted(record, slot, estimate))
-      const isStored = await this.#write(slot, replaces, transaction, { changes })
-      return isStored ? { status: 'stored', transaction } : { status: 'later' }
-    })
+  async #sign(
+    { signer, nonce, replaces, plan, carried, takes = [], trial }: Version,
+    maxCost: bigint,
+  ): Promise<Replacement | undefined> {
+    const { chain, transitions } = this.#ports
+    const version = await chain.tx.sign(plan, signer, nonce)
+    if (!version) return undefined
+    const slot = { signer, nonce: nonce ?? Number(version.hash.slice(0, SLOT_DIGITS)) }
+    const next: Transaction = {
+      ...slot,
+      ...version.signed,
+      ...withVersion(replaces, version.hash, carried),
+      maxCost: `${maxCost}`,
+      trial,
+      released: replaces?.released,
+      signedAtBlock: version.block,
+    }
+    const changes = takes.map(({ record, estimate }) => transitions.submitted(record, slot, estimate))
+    return { old: replaces, next, changes }
   }
 
   /**
@@ -219,11 +261,11 @@ export class Ledger {
   // then, and the next pass tries again.
 
   update(old: Transaction, next: Transaction, changes: Change[]): Promise<boolean> {
-    return this.#write(old, old, next, { changes })
+    return this.#write([{ old, next, changes }])
   }
 
   remove(transaction: Transaction, changes: Change[]): Promise<boolean> {
-    return this.#write(transaction, transaction, undefined, { changes })
+    return this.#write([{ old: transaction, changes }])
   }
 
   /** Books `entries` with `next.mined`, or takes back `old.mined` with them. */
@@ -235,7 +277,7 @@ export class Ledger {
     const already = next.mined ? (counted.get(key)?.cost ?? 0n) : 0n
     const uncounted = next.mined ? bigMax(0n, cost - already) : cost
     const costs = { at: booking.at, entries, counted: uncounted }
-    if (!(await this.#write(old, old, next, { changes, costs }))) return false
+    if (!(await this.#write([{ old, next, changes }], costs))) return false
     if (next.mined) counted.set(key, { cost: already + uncounted }, { ttl: DAY_MS })
     else counted.delete(key)
     return true
@@ -246,24 +288,16 @@ export class Ledger {
     await this.#ports.transactions.commit({})
   }
 
-  #write(
-    slot: Slot,
-    old: Transaction | undefined,
-    next: Transaction | undefined,
-    write: Pick<TransactionWrite, 'changes' | 'costs'>,
-  ): Promise<boolean> {
+  #write(writes: readonly Replacement[], costs?: TransactionWrite['costs']): Promise<boolean> {
     return this.#writing(async () => {
-      if (this.at(slot) !== old) return false
-      if (
-        !(await this.#ports.transactions.commit({
-          ...write,
-          ...(next ? { put: [next] } : { remove: [slot] }),
-        }))
-      )
-        return false
-      this.#sorted.delete(slot.signer)
-      if (next) this.#transactions.set(slotKey(slot), next)
-      else this.#transactions.delete(slotKey(slot))
+      if (writes.some(({ old, next }) => this.at((old ?? next) as Slot) !== old)) return false
+      const put = writes.flatMap(({ next }) => next ?? [])
+      const remove = writes.flatMap(({ old, next }) => (old && !next ? [old] : []))
+      const changes = writes.flatMap((write) => write.changes)
+      if (!(await this.#ports.transactions.commit({ put, remove, changes, costs }))) return false
+      for (const transaction of put) this.#transactions.set(slotKey(transaction), transaction)
+      for (const transaction of remove) this.#transactions.delete(slotKey(transaction))
+      this.#sorted.clear()
       return true
     })
   }

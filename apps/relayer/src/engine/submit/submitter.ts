@@ -9,7 +9,7 @@ import { groupBy } from '../../support/collections.ts'
 import { settleAll } from '../../support/settle-all.ts'
 import { ExpiringLane } from './expiring-lane.ts'
 import type { Lane, LaneParts } from './lane.ts'
-import { Ledger, type LedgerMemory } from './ledger.ts'
+import { Ledger, type LedgerMemory, type Version } from './ledger.ts'
 import { Conflicts, minedNoncesOf } from './nonces/conflicts.ts'
 import { NonceLane } from './nonces/nonce-lane.ts'
 import { type Assignment, groupsOf, PER_PASS, PlanQueue, type QueuedPlan } from './plan-queue.ts'
@@ -128,7 +128,8 @@ export class Submitter {
         const admitted = await this.#conflicts?.admit(plans)
         pass.rejections.push(...(admitted?.rejections ?? []))
         pass.moved ||= admitted?.replans ?? false
-        for (const plan of admitted?.plans ?? plans) await this.#dispatch(plan, pass)
+        const byPlace = groupBy(admitted?.plans ?? plans, ({ lane, opening }) => `${lane.signer} ${opening}`)
+        for (const together of byPlace.values()) await this.#dispatch(together, pass)
       }
     } finally {
       this.#answered = within(Promise.all(pass.broadcasts), PATIENCE_MS)
@@ -222,33 +223,42 @@ export class Submitter {
     return able.length > 0 ? able : unfunded(chain, signers, value)
   }
 
-  /** Has a plan signed and stored, if its key can pay for it and the limits allow it, and only then broadcasts it. */
-  async #dispatch(queued: QueuedPlan, pass: Pass): Promise<void> {
-    const { plan, items, lane, opening } = queued
-    if (opening === undefined && !(await this.#isFunded(queued, pass))) return
-    const carried = items.map(({ record, gas }) => ({ id: record.message.id, gas }))
-    const issued = await lane.add({ signer: lane.signer, plan, carried, takes: items }, opening)
-    const records = items.map(({ record }) => record)
-    const [first] = records as [ReadyRecord]
-    if (issued.status === 'missing-key') this.#hold(records, MISSING_KEY, pass)
+  /** Has one lane's plans signed and stored, as far as its funds and the limits allow, and only then broadcasts them. */
+  async #dispatch(plans: readonly QueuedPlan[], pass: Pass): Promise<void> {
+    const { gate, ledger } = this.parts
+    const { lane, opening } = plans[0] as QueuedPlan
+    const versions: Version[] = []
+    let ahead = 0n
+    for (const queued of plans) {
+      if (opening === undefined && !(await this.#isFunded(queued, ahead, pass))) continue
+      const { plan, items } = queued
+      const carried = items.map(({ record, gas }) => ({ id: record.message.id, gas }))
+      versions.push({ signer: lane.signer, plan, carried, takes: items })
+      ahead += ledger.maxCostOf(plan)
+    }
+    const { stored, obstacle } = await lane.issue(await lane.place(versions, opening))
+    pass.broadcasts.push(...stored.map((transaction) => lane.broadcast(transaction, 'sent')))
+    if (stored.length > 0) {
+      lane.short = undefined
+      pass.moved = true
+    }
+    const stopped = versions[stored.length]?.takes?.map(({ record }) => record) ?? []
+    if (obstacle === 'missing-key') this.#hold(stopped, MISSING_KEY, pass)
     // A batch that is over a limit stays ready, and the next pass cuts it to what is left.
-    if (issued.status === 'over-budget' && records.length === 1)
-      this.#hold(records, this.parts.gate.overBudget(first, issued.overspend, pass.market.offered), pass)
-    if (issued.status !== 'stored') return
-    lane.short = undefined
-    pass.moved = true
-    pass.broadcasts.push(lane.broadcast(issued.transaction, 'sent'))
+    else if (obstacle && stopped.length === 1)
+      this.#hold(stopped, gate.overBudget(stopped[0] as MessageRecord, obstacle, pass.market.offered), pass)
   }
 
-  async #isFunded({ plan, items, lane }: QueuedPlan, pass: Pass): Promise<boolean> {
+  /** `ahead` is what the lane's earlier plans of this pass may cost. */
+  async #isFunded({ plan, items, lane }: QueuedPlan, ahead: bigint, pass: Pass): Promise<boolean> {
     const { chain, ledger } = this.parts
     const keeps = plan.keeps ?? 0n
-    const covers = (cost: bigint): boolean => (lane.available ?? 0n) >= cost + keeps
+    const covers = (cost: bigint): boolean => (lane.available ?? 0n) >= ahead + cost + keeps
     const maxCost = ledger.maxCostOf(plan)
     if (covers(maxCost)) return true
     const isKnown = await lane.readBalance(FRESH_BALANCE_MS)
     if (covers(maxCost)) return true
-    if (lane.pending.length > 0) {
+    if (ahead > 0n || lane.pending.length > 0) {
       lane.noteExhausted()
       return false
     }

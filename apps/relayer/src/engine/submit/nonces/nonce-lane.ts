@@ -5,7 +5,7 @@ import type { NonceOrdering, Plan } from '../../../core/sending/tx-adapter.ts'
 import { pauseForAge } from '../../../support/clock.ts'
 import { sum } from '../../../support/numbers.ts'
 import { type Demand, Lane, type LaneParts } from '../lane.ts'
-import type { Issued, Version } from '../ledger.ts'
+import type { Version } from '../ledger.ts'
 import { MAX_IN_FLIGHT, Nonces } from './nonces.ts'
 import type { Instant } from './patience.ts'
 import { Replacer } from './replacer.ts'
@@ -93,18 +93,8 @@ export class NonceLane extends Lane {
     if (wanted !== 'none' && !nonces.barrier) await this.#readPoolNonce()
   }
 
-  /** None while one is refused or on trial, or while the pool may hold nonces that Ferry has no record of. */
   get room(): number {
-    const { pending } = this
-    const { attempts, barrier } = this.#nonces
-    const inDoubt = pending.some(
-      ({ nonce, trial, released }) => trial || released || attempts.get(nonce)?.refusal,
-    )
-    const isFull =
-      sum(pending.map((transaction) => this.#ordering.planOf(transaction).gas)) >=
-      this.#ordering.gasInFlight()
-    const isHeld = this.#isHeadBehind || this.awaitsRefund || this.#isBehindBarrier
-    return !this.hasKey || !barrier || inDoubt || isFull || isHeld ? 0 : MAX_IN_FLIGHT - pending.length
+    return this.#roomAfter([])
   }
 
   override get mayHaveRoom(): boolean {
@@ -126,14 +116,17 @@ export class NonceLane extends Lane {
     this.#nonces.resync()
   }
 
-  async add(version: Version, opening: number | undefined): Promise<Issued> {
+  async place(versions: readonly Version[], opening: number | undefined): Promise<Version[]> {
+    const [first] = versions
     // An opening needs no room: the transactions that take up the room are waiting for it.
-    if (opening === undefined ? this.room <= 0 : opening !== this.opening) return { status: 'later' }
+    if (!first || (opening !== undefined && opening !== this.opening)) return []
     const nonce = opening ?? this.#nonces.next
     const vacant = this.parts.ledger.at({ signer: this.signer, nonce })
-    if (vacant) return this.#replacer.standIn(vacant, version)
+    if (vacant) return this.#replacer.standIn(vacant, first)
     if (this.pending.length === 0) this.#nonces.moved = this.#instant
-    return this.issue({ ...version, nonce })
+    const fits = (_: Version, at: number): boolean =>
+      opening !== undefined || this.#roomAfter(versions.slice(0, at).map(({ plan }) => plan)) > 0
+    return versions.filter(fits).map((version, at) => ({ ...version, nonce: nonce + at }))
   }
 
   /** A broadcast does not wait for the one before. A sequencer with no pool refuses one that overtakes, so that is offered again. */
@@ -177,6 +170,19 @@ export class NonceLane extends Lane {
     const { blockTimeMs } = chain.config
     const isIdle = chain.activity(clock.now()).pace === 'idle'
     return { at: clock.uptime(), block: this.#highest.block, blockTimeMs, isIdle }
+  }
+
+  /** None while one is refused or on trial, or while the pool may hold nonces that Ferry has no record of. */
+  #roomAfter(planned: readonly Plan[]): number {
+    const { pending } = this
+    const { attempts, barrier } = this.#nonces
+    const inDoubt = pending.some(
+      ({ nonce, trial, released }) => trial || released || attempts.get(nonce)?.refusal,
+    )
+    const out = [...pending.map((transaction) => this.#ordering.planOf(transaction)), ...planned]
+    const isFull = sum(out.map(({ gas }) => gas)) >= this.#ordering.gasInFlight()
+    const isHeld = this.#isHeadBehind || this.awaitsRefund || this.#isBehindBarrier
+    return !this.hasKey || !barrier || inDoubt || isFull || isHeld ? 0 : MAX_IN_FLIGHT - out.length
   }
 
   #headAgeMs(demand: Demand): number {

@@ -13,7 +13,7 @@ import {
 import type { Plan, ReadyRecord } from '../../../core/sending/tx-adapter.ts'
 import { chunk } from '../../../support/collections.ts'
 import type { Lane } from '../lane.ts'
-import { type Issued, isCarriedBy, type Version } from '../ledger.ts'
+import { isCarriedBy, type Version } from '../ledger.ts'
 import { needsOwnTransaction, type Planned } from '../planner.ts'
 import { PATIENCE_MS } from '../tasks.ts'
 import type { NonceLaneParts } from './nonces.ts'
@@ -64,17 +64,10 @@ export class Replacer {
     })
   }
 
-  /** Signs a ready message in the place of one that holds up the lane. */
-  async standIn(old: Transaction, version: Version): Promise<Issued> {
+  /** Prices a ready message to take the place of one that holds up the lane, if the caps allow that. */
+  async standIn(old: Transaction, version: Version): Promise<Version[]> {
     const plan = await this.#outbidding(version.plan, old)
-    if (!plan) return { status: 'later' }
-    return this.#parts.lane.issue({
-      ...version,
-      plan,
-      nonce: old.nonce,
-      replaces: old,
-      trial: this.#standInFor(old),
-    })
+    return plan ? [{ ...version, plan, nonce: old.nonce, replaces: old, trial: this.#standInFor(old) }] : []
   }
 
   /** Lets another key take over the messages of one that is removed or drained. Returns whether it did. */
@@ -302,11 +295,10 @@ export class Replacer {
   async #send(base: Transaction | number, contents: Contents, event: TransactionEvent): Promise<boolean> {
     const { chain, lane, nonces } = this.#parts
     const place = typeof base === 'number' ? { nonce: base } : { nonce: base.nonce, replaces: base }
-    const issued = await lane.issue({ ...contents, ...place, signer: lane.signer })
-    nonces.overspend =
-      issued.status === 'over-budget' ? describeOverspend(chain.config, issued.overspend) : undefined
-    if (issued.status === 'stored') await lane.broadcast(issued.transaction, event)
-    return issued.status === 'stored'
+    const { stored, obstacle } = await lane.issue([{ ...contents, ...place, signer: lane.signer }])
+    nonces.overspend = typeof obstacle === 'object' ? describeOverspend(chain.config, obstacle) : undefined
+    for (const transaction of stored) await lane.broadcast(transaction, event)
+    return stored.length > 0
   }
 
   /** Has what missed a block sent again at once, if the pool lacks it. Only once each, because some nodes show no pool at all. */
