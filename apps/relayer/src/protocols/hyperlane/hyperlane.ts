@@ -193,9 +193,10 @@ export class Hyperlane implements Protocol {
   /** Resolves the ISM whatever else holds the message, and even if it is delivered. */
   async #survey(record: MessageRecord): Promise<Preparation> {
     const { message } = record
+    const contracts = this.#joined(message.destinationDomain)
     const [done, recipient] = await Promise.all([
       this.isDone(record, 'latest'),
-      this.#joined(message.destinationDomain).recipient(message.recipient, 'survey'),
+      contracts.recipient(message.recipient, 'survey'),
     ])
     const building = this.#build(record, recipient, 'survey')
     // A delivery is a fact, whether or not its ISM can still be resolved.

@@ -26,6 +26,12 @@ function fastestCurve(): Curve {
   }
 }
 
+const GROUP_ORDER = 0xfffffffffffffffffffffffffffffffebaaedce6af48a03bbfd25e8cd0364141n
+
+/** RFC 6979 derives the nonce from the digest modulo the group's order. The addon leaves that step out. */
+const reduced = (digest: Hex): Uint8Array =>
+  hexToBytes(`0x${(BigInt(digest) % GROUP_ORDER).toString(16).padStart(64, '0')}`)
+
 /** Signs with a key that this process holds. */
 export function createLocalSigner(hexKey: Hex, curve: Curve = fastestCurve()): Signer {
   const key = hexToBytes(hexKey)
@@ -33,7 +39,7 @@ export function createLocalSigner(hexKey: Hex, curve: Curve = fastestCurve()): S
   return {
     address: `0x${keccak256(point).slice(-40)}`,
     async signDigest(digest) {
-      const { signature, recid } = curve.ecdsaSign(hexToBytes(digest), key)
+      const { signature, recid } = curve.ecdsaSign(reduced(digest), key)
       return bytesToHex(Uint8Array.of(...signature, 27 + recid))
     },
   }
