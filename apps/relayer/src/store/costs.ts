@@ -82,7 +82,7 @@ export class Costs {
   readonly #db: Database
   readonly #row = randomUUID()
   /** By key: the highest that this process has seen of each field, for today and yesterday. */
-  readonly #known = new LRUCache<string, DayCount>({ max: 10_000, ttl: RECENT_MS })
+  readonly #known = new LRUCache<string, DayCount>({ max: 1_000, ttl: RECENT_MS })
 
   constructor(db: Database) {
     this.#db = db

@@ -69,7 +69,7 @@ export class LedgerMemory {
   /** What was stored when the lease was lost. A lease that was handed over leaves none: its next holder has them. */
   transactions: readonly Transaction[] = []
   /** What each booking has added to the day's count, which an older Redis must not make it add again. */
-  readonly counted = new LRUCache<string, { cost: bigint }>({ max: 50_000 })
+  readonly counted = new LRUCache<string, { cost: bigint }>({ maxSize: 50_000, sizeCalculation: () => 1 })
 }
 
 const bookingKey = (transaction: Transaction, { block, blockHash }: Booking): string =>
