@@ -77,11 +77,16 @@ export class NonceLane extends Lane {
       tasks.run(`pool nonce of ${this.signer}`, async () => {
         poolNonce = await this.#readPoolNonce()
       })
-    const head = await chain.head(this.#headAgeMs(wanted))
+    const isFirstLook = this.minedNonce === undefined && this.transactions.length === 0
+    const [head, firstNonce] = await Promise.all([
+      chain.head(this.#headAgeMs(wanted)),
+      isFirstLook ? this.#ordering.nonceAt(this.signer, 'latest') : undefined,
+    ])
     const now = clock.uptime()
     this.#isHeadBehind = head.number < this.#highest.block && now - this.#highest.at < LOWER_HEAD_PATIENCE_MS
     if (this.#isHeadBehind) return
     this.#highest = { block: head.number, at: now }
+    if (firstNonce !== undefined) nonces.noteMined(firstNonce, this.#instant)
 
     // With nothing out, a pending nonce that is still the mined one shows that nobody has used the key.
     if (this.unmined.length === 0) await poolRead
