@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { Urgency } from '../../core/record.ts'
-import { groupsOf } from './plan-queue.ts'
+import { groupsOf, PlanQueue } from './plan-queue.ts'
 
 const SEEDED = { seed: 4_009, numRuns: 100 }
 let made = 0
@@ -63,4 +63,21 @@ test.each([
 ])('a flood %s shares no batch with another message', (_, flooding, honest) => {
   const flood = Array.from({ length: 8 }, (_, at) => record(flooding(at)))
   expect(sizes(groupsOf(flood.toSpliced(2, 0, record(honest)), 4))).toEqual([4, 1, 4])
+})
+
+test('a recipient gets few simulations at once until one of its calls has passed', () => {
+  const orders = []
+  const planner = { plan: (group, order) => new Promise(() => orders.push({ group, order })) }
+  const queue = new PlanQueue(planner, { clock: { uptime: () => 0 } }, () => {})
+  const start = (groups, options) => {
+    for (let count = 0; count < groups; count++)
+      queue.start({ group: many(4, options), lane: { pending: [] } })
+    return orders.length
+  }
+  expect([start(8), start(1, { recipient: 'other' })]).toEqual([2, 3])
+  const [{ group, order }] = orders
+  order.accept({ items: [{ record: group[0] }] })
+  expect(start(8)).toBe(11)
+  order.reject({ record: group[1] })
+  expect(start(8)).toBe(11)
 })

@@ -1,5 +1,6 @@
 import type { Hex } from '@ferry/codec'
 import { within } from '@ferry/io/timing'
+import { LRUCache } from 'lru-cache'
 import { type Change, Urgency } from '../../core/record.ts'
 import type { ReadyRecord } from '../../core/sending/tx-adapter.ts'
 import { chunk, groupBy } from '../../support/collections.ts'
@@ -11,6 +12,11 @@ import { PATIENCE_MS } from './tasks.ts'
 
 /** How many simulations one pass starts. What follows waits its turn in the order of the ready messages. */
 export const PER_PASS = { batches: 8, lone: 32 }
+/**
+ * How many simulations a recipient may have under way until one of its calls has passed, and after one has not. Calls
+ * that fail can keep a node busy for long at no cost to their sender, and show that only once they have been tried.
+ */
+const UNPROVEN = { batches: 2, lone: 8 }
 /** The gas limit of an older plan is not trusted. */
 const MAX_AGE_MS = 20_000
 
@@ -56,6 +62,7 @@ export function groupsOf(records: readonly ReadyRecord[], maxSize: number): Read
 
 interface Planning {
   lane: Lane
+  group: readonly ReadyRecord[]
   /** Its messages that have neither a plan nor a rejection yet. */
   open: Set<Hex>
   startedAt: number
@@ -68,6 +75,7 @@ export class PlanQueue {
   readonly #ports: Pick<SubmitPorts, 'clock' | 'onSimulated'>
   readonly #wake: () => void
   readonly #running = new Set<Planning>()
+  readonly #passing = new LRUCache<Hex, true>({ max: 1_000 })
   #plans: QueuedPlan[] = []
   #rejections: Change[] = []
   #failure: unknown
@@ -93,22 +101,33 @@ export class PlanQueue {
     return [...this.#running, ...this.#plans].some((work) => work.lane === lane && 'opening' in work)
   }
 
+  /** Does nothing for a group whose recipient has its fill of simulations: those messages stay ready. */
   start({ group, ...place }: Assignment, allowances: Allowances, minedNonces: number): void {
+    if (place.opening === undefined && this.#isCrowding(group)) return
     const { lane } = place
     const { clock, onSimulated } = this.#ports
     const startedAt = clock.uptime()
-    const planning: Planning = { ...place, open: new Set(group.map(({ message }) => message.id)), startedAt }
+    const planning: Planning = {
+      ...place,
+      group,
+      open: new Set(group.map(({ message }) => message.id)),
+      startedAt,
+    }
     const decided = (results: readonly Pick<Change, 'record'>[]): void => {
       for (const { record } of results) planning.open.delete(record.message.id)
       if (clock.uptime() - startedAt >= PATIENCE_MS) this.#wake()
     }
     const accept = (planned: Planned): void => {
       this.#plans.push({ ...planned, ...place, minedNonces, at: clock.uptime() })
-      for (const { record } of planned.items) onSimulated?.(record.message, 0)
+      for (const { record } of planned.items) {
+        onSimulated?.(record.message, 0)
+        this.#passing.set(record.message.recipient, true)
+      }
       decided(planned.items)
     }
     const reject = (change: Change): void => {
       this.#rejections.push(change)
+      this.#passing.delete(change.record.message.recipient)
       onSimulated?.(change.record.message, (clock.uptime() - startedAt) / group.length)
       decided([change])
     }
@@ -136,5 +155,16 @@ export class PlanQueue {
     this.#rejections = []
     this.#failure = undefined
     return taken
+  }
+
+  #isCrowding(group: readonly ReadyRecord[]): boolean {
+    const { recipient } = (group[0] as ReadyRecord).message
+    const isOwn = (records: readonly ReadyRecord[]): boolean =>
+      records.every(({ message }) => message.recipient === recipient)
+    if (this.#passing.has(recipient) || !isOwn(group)) return false
+    const alike = [...this.#running].filter(
+      ({ group: other }) => other.length > 1 === group.length > 1 && isOwn(other),
+    )
+    return alike.length >= UNPROVEN[group.length > 1 ? 'batches' : 'lone']
   }
 }
