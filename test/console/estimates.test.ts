@@ -48,6 +48,8 @@ beforeAll(async () => {
   ferry = await start()
   await reaches(ferry, messages.forgotten, 'final')
 
+  // The status is published once a second, and may still show the last message's reservation.
+  await ferry.waitFor('no reservation', async () => (await chainStatus(ferry, solana)).spend.reserved === '0')
   solana.node.dropNext = Number.POSITIVE_INFINITY
   messages.inFlight = await alpha.dispatch({ to: solana })
   await ferry.waitFor('a reservation', async () => (await chainStatus(ferry, solana)).spend.reserved > 0)

@@ -22,6 +22,8 @@ describe.concurrent('replicas', { timeout: 240_000 }, () => {
     const holds = (ferry, held) =>
       Promise.all(held.flatMap((chain) => ROLES.map((role) => deployment.leads(ferry, role, chain))))
     const first = await start()
+    // The admin API loads on its first request. In the middle of traffic, on a busy machine, that outlasts an offer.
+    await first.get('/v1/status')
     await holds(first, chains)
     const second = await start()
 
