@@ -1,4 +1,5 @@
 import type { Hex } from '@ferry/codec'
+import { bigSum } from '../../support/numbers.ts'
 import type { Slot, Spend } from '../record.ts'
 
 /** A message in a transaction, with its weight in the split of the cost. */
@@ -64,6 +65,9 @@ export interface Transaction extends Slot {
   released?: boolean
   mined?: Booking
 }
+
+export const bookedCost = ({ shares, overhead = '0' }: Pick<Booking, 'shares' | 'overhead'>): bigint =>
+  BigInt(overhead) + bigSum(Object.values(shares).map(({ wei }) => BigInt(wei)))
 
 export const slotKey = ({ signer, nonce }: Slot): string => `${signer}:${nonce}`
 

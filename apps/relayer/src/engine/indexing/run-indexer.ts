@@ -112,8 +112,16 @@ export async function runIndexer(
   const index = await openIndex(chain, lease, parts)
   const log = parts.log.child({ chain: chain.name })
   const indexing: Indexing = {
-    ...{ chain, source: chain.source, index, messages: store.messages },
-    ...{ log, events, loops, clock: loops.clock, signal, answeredAt: 0 },
+    chain,
+    source: chain.source,
+    index,
+    messages: store.messages,
+    log,
+    events,
+    loops,
+    clock: loops.clock,
+    signal,
+    answeredAt: 0,
   }
   const forks = new ForkWatch(indexing)
   const startChecks = runChecks(indexing, forks)

@@ -4,6 +4,7 @@ import type { Change, MessageRecord } from '../../core/record.ts'
 import type { PrepareJob } from '../../store/jobs.ts'
 import { redisOutage } from '../../store/redis/faults.ts'
 import { FaultLog } from '../../support/log.ts'
+import { settleAll } from '../../support/settle-all.ts'
 import { errorText } from '../../support/text.ts'
 import type { EngineParts } from '../engine-parts.ts'
 import { type Charge, type DecisionParts, decide } from './decide.ts'
@@ -40,8 +41,7 @@ class Preparer {
       const current = records.filter(
         ({ message, revision, state }) => state === 'pending' && revision === revisions.get(message.id),
       )
-      const outcomes = await Promise.allSettled(current.map((record) => this.#prepare(record)))
-      for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason
+      await settleAll(current.map((record) => this.#prepare(record)))
     } catch (error) {
       // The loops report an outage of Redis.
       if (!redisOutage(error) && !this.#signal.aborted) this.#faults.fail(errorText(error))

@@ -1,8 +1,7 @@
 import type { Hex } from '@ferry/codec'
 import type { TransactionEvent } from '../../core/events.ts'
-import type { Transaction } from '../../core/sending/transaction.ts'
+import { bookedCost, type Transaction } from '../../core/sending/transaction.ts'
 import type { ExpiryOrdering, Fate } from '../../core/sending/tx-adapter.ts'
-import { bigSum } from '../../support/numbers.ts'
 import { settleAll } from '../../support/settle-all.ts'
 import { Lane, type LaneParts } from './lane.ts'
 import type { Version } from './ledger.ts'
@@ -17,8 +16,7 @@ const DOUBT_PATIENCE_MS = 10_000
 
 /** An estimate counts as nothing: it may be too high, and would then explain a later fall in the balance too. */
 function provedCostOf({ mined }: Partial<Transaction> = {}): bigint {
-  if (!mined || mined.estimated) return 0n
-  return bigSum([mined.overhead ?? 0, ...Object.values(mined.shares).map(({ wei }) => wei)].map(BigInt))
+  return mined && !mined.estimated ? bookedCost(mined) : 0n
 }
 
 /** A key whose transactions are independent. None is replaced: its message is signed for again once it has expired. */

@@ -1,12 +1,11 @@
 import type { ChainDriver } from '../../core/chain-driver.ts'
-import type { MessageRecord, Slot } from '../../core/record.ts'
+import type { MessageRecord } from '../../core/record.ts'
+import { slotKey } from '../../core/sending/transaction.ts'
 import type { EngineParts } from '../engine-parts.ts'
 
 const SWEEP_MS = 10_000
 
 type SweepParts = Pick<EngineParts, 'log' | 'store' | 'transitions'>
-
-const keyOf = (slot: Slot | undefined): string => `${slot?.signer} ${slot?.nonce}`
 
 /**
  * Prepares messages again that are `submitted` in a transaction which is no longer stored, since nothing would follow
@@ -22,8 +21,8 @@ export async function reopenWithoutTransaction(
     old.push(...records.filter(({ state, since }) => state === 'submitted' && Date.now() - since >= SWEEP_MS))
   if (old.length === 0) return SWEEP_MS
   // Read after the records. If a transaction has ended in between, its records have changed, and refuse this write.
-  const stored = new Set((await store.lanes(domainId).transactions()).map(keyOf))
-  const lost = old.filter(({ progress }) => !stored.has(keyOf(progress.slot)))
+  const stored = new Set((await store.lanes(domainId).transactions()).map(slotKey))
+  const lost = old.filter(({ progress: { slot } }) => !slot || !stored.has(slotKey(slot)))
   const written = await store.messages.write(lost.map((record) => transitions.pending(record, 'submitter')))
   if (written.length > 0)
     log.warn(

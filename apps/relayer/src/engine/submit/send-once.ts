@@ -4,12 +4,11 @@ import { Events } from '../../core/events.ts'
 import { type Call, type Change, type MessageRecord, newRecord, type Obstacle } from '../../core/record.ts'
 import type { DeliveryRule, SendGate } from '../../core/sending/send-gate.ts'
 import { failedOnChain } from '../../core/sending/send-waits.ts'
-import { allHashes, type Booking, type Transaction } from '../../core/sending/transaction.ts'
+import { allHashes, type Booking, bookedCost, type Transaction } from '../../core/sending/transaction.ts'
 import type { ReadyRecord } from '../../core/sending/tx-adapter.ts'
 import type { MessageStore, TransactionStore, TransactionWrite } from '../../core/stores.ts'
 import { Transitions } from '../../core/transitions.ts'
 import { systemClock } from '../../support/clock.ts'
-import { bigSum } from '../../support/numbers.ts'
 import { errorText } from '../../support/text.ts'
 import { LedgerMemory, reservedBy } from './ledger.ts'
 import type { SubmitPorts } from './ports.ts'
@@ -36,7 +35,7 @@ export type Sent =
 class MemoryStore implements MessageStore, TransactionStore {
   readonly lostWrites = false
   record: MessageRecord
-  booked: { mined: Booking; cost: bigint } | undefined
+  booked: Booking | undefined
   readonly #order: SendOrder
   readonly #sent = new Set<Hex>()
 
@@ -62,12 +61,10 @@ class MemoryStore implements MessageStore, TransactionStore {
     return [...changes]
   }
 
-  async commit({ changes = [], put = [], costs }: TransactionWrite): Promise<boolean> {
+  async commit({ changes = [], put = [] }: TransactionWrite): Promise<boolean> {
     await this.write(changes)
     for (const transaction of put) {
-      const { mined } = transaction
-      if (mined && costs)
-        this.booked = { mined, cost: bigSum(costs.entries.map(({ totals }) => totals.spent)) }
+      if (transaction.mined) this.booked = transaction.mined
       for (const hash of allHashes(transaction).filter((known) => !this.#sent.has(known))) {
         this.#sent.add(hash)
         this.#order.onSent(hash)
@@ -85,8 +82,8 @@ class MemoryStore implements MessageStore, TransactionStore {
 
 function resultOf({ record, booked }: MemoryStore): Sent | undefined {
   if (booked) {
-    const { mined, cost } = booked
-    return { status: 'mined', hash: mined.hash as Hex, record, cost, estimated: mined.estimated ?? false }
+    const { hash, estimated = false } = booked
+    return { status: 'mined', hash: hash as Hex, record, cost: bookedCost(booked), estimated }
   }
   if (record.state === 'delivered') return { status: 'done' }
   const { reason, progress } = record
@@ -170,13 +167,14 @@ export function sendCall(
   order: Pick<SendOrder, 'chain' | 'log' | 'timeoutMs' | 'onSent'>,
 ): Promise<Sent> {
   const { domainId } = order.chain.config
-  const [ids, place] = [
-    { id: '0x', sender: '0x', recipient: call.to, transaction: '0x' } as const,
-    { nonce: 0, block: 0, logIndex: 0 },
-  ]
-  const message = {
-    ...ids,
-    ...place,
+  const message: MessageRecord['message'] = {
+    id: '0x',
+    sender: '0x',
+    recipient: call.to,
+    transaction: '0x',
+    nonce: 0,
+    block: 0,
+    logIndex: 0,
     protocol: '',
     originDomain: domainId,
     destinationDomain: domainId,

@@ -6,6 +6,7 @@ import type { CallOutcome } from '../../core/sending/send-gate.ts'
 import { failedOnChain } from '../../core/sending/send-waits.ts'
 import {
   type Booking,
+  bookedCost,
   type CarriedMessage,
   carriedBy,
   newestHash,
@@ -14,7 +15,7 @@ import {
 } from '../../core/sending/transaction.ts'
 import type { Inclusion } from '../../core/sending/tx-adapter.ts'
 import { charged } from '../../core/transitions.ts'
-import { bigSum, sum } from '../../support/numbers.ts'
+import { sum } from '../../support/numbers.ts'
 import { isCarriedBy, type Ledger } from './ledger.ts'
 import type { SubmitPorts } from './ports.ts'
 
@@ -82,7 +83,7 @@ export class Settlement {
       entries.push(this.#entry(record, share))
     }
     await Promise.all(records.map(changeOf))
-    const overhead = `${cost - bigSum(Object.values(shares).map(({ wei }) => BigInt(wei)))}`
+    const overhead = `${cost - bookedCost({ shares })}`
     entries.push(this.#entry(undefined, { wei: overhead, wasted: true, estimated }))
 
     const at = this.#ports.clock.now()
@@ -102,10 +103,7 @@ export class Settlement {
     if (!mined) return false
     const entries: CostEntry[] = []
     const changes: Change[] = []
-    let rest = bigSum([
-      BigInt(mined.overhead ?? 0),
-      ...Object.values(mined.shares).map(({ wei }) => BigInt(wei)),
-    ])
+    let rest = bookedCost(mined)
     for (const record of await this.#ledger.recordsOf(transaction)) {
       const share = mined.shares[record.message.id]
       const refund = share && { ...share, gas: -share.gas, wei: `${-BigInt(share.wei)}` }

@@ -30,6 +30,9 @@ export const requestFor = ({ to, data, value = '0' }: Call, from: Address | unde
   value: BigInt(value),
 })
 
+/** A rollup's fee has a margin, because the L1's fee moves. */
+const withMargin = (rollupFee: bigint): bigint => (rollupFee * 5n) / 4n
+
 /** The gas limits of recent blocks. Some chains mix small blocks with a few large ones. */
 type BlockSizes = Record<'smallest' | 'largest', { gas: number; at: number }>
 
@@ -79,9 +82,8 @@ export class Quoter {
       : { fees, wait: feeAboveCap(config, head.baseFee, fees.price) }
   }
 
-  /** A rollup's fee has a margin, because the L1's fee moves. */
   async plan(payload: Payload, fees: Fees): Promise<EvmPlan> {
-    return planFor(payload, fees, ((await this.rollupFees.expected(payload)) * 5n) / 4n)
+    return planFor(payload, fees, withMargin(await this.rollupFees.expected(payload)))
   }
 
   /** The call alone, if it used this much gas. */
@@ -98,7 +100,7 @@ export class Quoter {
       gas: gasLimitFor(Math.ceil(gas), head.gasLimit, config),
     }
     const [{ fees }, rollupFee] = await Promise.all([this.fees(head), this.rollupFees.expected(payload)])
-    const plan = planFor(payload, fees, (rollupFee * 5n) / 4n)
+    const plan = planFor(payload, fees, withMargin(rollupFee))
     const ceiling = gasCeiling(head.gasLimit, config)
     const quote = {
       gas,
