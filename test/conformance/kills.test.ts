@@ -1,30 +1,28 @@
 import { expect } from 'vitest'
-import { booksCost, type HeldWrite, storesTransaction } from './redis-gate.ts'
+import { booksCost, storesTransaction } from './redis-gate.ts'
 import { forEachKind, type Trial } from './trial.ts'
 
 const BURST = 9
 
 /**
  * Starts Ferry, lets it finish what the one before it left, and kills it once a burst has brought it to the step
- * that `hold` holds back. `afterKill` runs while the dead process still has its leases.
+ * that `hold` holds back.
  */
-async function strike<T>(trial: Trial, hold: () => Promise<T>, { config = {}, afterKill = undefined } = {}) {
+async function strike<T>(trial: Trial, hold: () => Promise<T>, config = {}) {
   const ferry = await trial.start({ config })
   await trial.final(ferry)
   const holding = hold()
   const messages = await trial.send(BURST)
   const held = await trial.within('Ferry to reach the step', holding)
   await ferry.kill()
-  await afterKill?.(held)
   await trial.expireLeases()
   return { messages, held }
 }
 
-/** Kills Ferry while a write is on its way to Redis, which then gets it or never does. */
-async function strikeAtWrite(trial: Trial, matches: (text: string) => boolean, reachesRedis: boolean) {
+/** Kills Ferry while a write is on its way to Redis, or with `tookEffect` while the reply is on its way back. */
+async function strikeAtWrite(trial: Trial, matches: (text: string) => boolean, tookEffect = undefined) {
   const gate = await trial.newRedisGate()
-  const afterKill = reachesRedis ? (write: HeldWrite) => write.release() : undefined
-  return strike(trial, () => gate.hold(matches), { config: { redisUrl: gate.url }, afterKill })
+  return strike(trial, () => gate.hold(matches, tookEffect), { redisUrl: gate.url })
 }
 
 /** Leaves a broadcast unanswered, once `after` others have passed. No later one reaches the chain. */
@@ -74,7 +72,7 @@ forEachKind((check) => {
 
   check('a kill before signing, or between signing and storing, pays once', async (trial) => {
     await strike(trial, () => holdCall(trial, (call) => trial.chain.simulatedBy(call).length > 0))
-    const { messages } = await strikeAtWrite(trial, storesTransaction, false)
+    const { messages } = await strikeAtWrite(trial, storesTransaction)
     expect(messages.flatMap((message) => trial.versionsOf(message))).toEqual([])
     await expectRecovery(trial, await trial.start())
   })
@@ -82,7 +80,9 @@ forEachKind((check) => {
   check('a kill between storing and broadcasting sends the stored bytes, and pays once', async (trial) => {
     const { chain, endpoint } = trial
     await chain.stopBlocks()
-    const { held } = await strikeAtWrite(trial, storesTransaction, true)
+    const isStored = async () =>
+      Number(await trial.redis.command('hlen', `{ferry}:transactions:${trial.domainId}`)) > 0
+    const { held } = await strikeAtWrite(trial, storesTransaction, isStored)
     expect(endpoint.broadcasts).toEqual([])
     const ferry = await trial.start()
     await trial.until('the stored bytes', () =>
@@ -106,7 +106,8 @@ forEachKind((check) => {
   })
 
   check('a kill just before or after a cost is booked pays once, and books once', async (trial) => {
-    for (const reachesRedis of [false, true]) await strikeAtWrite(trial, booksCost, reachesRedis)
+    await strikeAtWrite(trial, booksCost)
+    await strikeAtWrite(trial, booksCost, async () => true)
     await expectRecovery(trial, await trial.start())
   })
 })

@@ -33,15 +33,26 @@ function requestLength(bytes: Buffer): number {
   return left === 0 && at <= bytes.length ? at : 0
 }
 
-/** A proxy in front of a Redis, which can hold back one request so that a test acts at that exact point. */
+interface Wanted {
+  matches(text: string): boolean
+  resolve(held: HeldWrite): void
+  /** Given if the request is to reach Redis, and only its reply is held. */
+  tookEffect?(): Promise<boolean>
+}
+
+/** Sent behind a request, to learn when Redis has run it. */
+const MARKER = { request: 'ECHO gate-marker\r\n', reply: '$11\r\ngate-marker\r\n' }
+
+/** A proxy in front of a Redis, which can hold back one request or its reply, so that a test acts at that exact point. */
 export async function startRedisGate(redisPort: number) {
   const sockets = new Set<Socket>()
-  let wanted: { matches(text: string): boolean; resolve(held: HeldWrite): void } | undefined
+  let wanted: Wanted | undefined
 
   const server = createServer({ noDelay: true }, (client) => {
     const redis = connect({ port: redisPort, host: '127.0.0.1', noDelay: true })
     let unsent = Buffer.alloc(0)
     let isHolding = false
+    let heldReplies: string | undefined
 
     async function release(): Promise<void> {
       isHolding = false
@@ -50,21 +61,40 @@ export async function startRedisGate(redisPort: number) {
       await once(redis, 'data')
     }
 
+    async function holdReply(text: string, found: Wanted): Promise<void> {
+      heldReplies = ''
+      redis.write(text + MARKER.request, 'latin1')
+      while (!heldReplies.endsWith(MARKER.reply)) await once(redis, 'data')
+      if (await found.tookEffect()) return found.resolve({ text, release })
+      client.write(heldReplies.slice(0, -MARKER.reply.length), 'latin1')
+      ;[wanted, heldReplies, isHolding] = [found, undefined, false]
+      forward()
+    }
+
+    function forward(): void {
+      for (let length = requestLength(unsent); length > 0 && !isHolding; length = requestLength(unsent)) {
+        const [request, found] = [unsent.subarray(0, length), wanted]
+        const text = found && request.toString('latin1')
+        if (found?.matches(text)) {
+          ;[wanted, isHolding] = [undefined, true]
+          if (!found.tookEffect) {
+            found.resolve({ text, release })
+            break
+          }
+          void holdReply(text, found)
+        } else redis.write(request)
+        unsent = unsent.subarray(length)
+      }
+    }
+
     client.on('data', (chunk) => {
       unsent = Buffer.concat([unsent, chunk])
-      for (let length = requestLength(unsent); length > 0 && !isHolding; length = requestLength(unsent)) {
-        const text = wanted && unsent.toString('latin1', 0, length)
-        if (wanted?.matches(text)) {
-          isHolding = true
-          wanted.resolve({ text, release })
-          wanted = undefined
-        } else {
-          redis.write(unsent.subarray(0, length))
-          unsent = unsent.subarray(length)
-        }
-      }
+      forward()
     })
-    redis.on('data', (chunk) => client.writable && client.write(chunk))
+    redis.on('data', (chunk) => {
+      if (heldReplies !== undefined) heldReplies += chunk.toString('latin1')
+      else if (client.writable) client.write(chunk)
+    })
     // A held request outlives its sender, as one that is still on the wire does.
     client.on('close', () => isHolding || redis.end())
     redis.on('close', () => client.destroy())
@@ -76,10 +106,13 @@ export async function startRedisGate(redisPort: number) {
   return {
     url: `redis://127.0.0.1:${port}`,
 
-    /** Holds the next request that matches. */
-    hold: (matches: (text: string) => boolean): Promise<HeldWrite> =>
+    /**
+     * Holds the next request that matches. With `tookEffect` it holds the reply instead, and passes over a request that
+     * changed nothing: Redis refuses a write whose records have changed meanwhile.
+     */
+    hold: (matches: Wanted['matches'], tookEffect?: Wanted['tookEffect']): Promise<HeldWrite> =>
       new Promise((resolve) => {
-        wanted = { matches, resolve }
+        wanted = { matches, resolve, tookEffect }
       }),
 
     stop(): void {
