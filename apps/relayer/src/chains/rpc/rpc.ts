@@ -82,8 +82,18 @@ export class Rpc {
     return [...answers]
   }
 
-  /** Sends a transaction to every endpoint that has a turn for it. Returns once one has it. */
-  async broadcast(request: RpcRequest): Promise<void> {
+  /**
+   * Sends a transaction to every endpoint that has a turn for it. Returns once one has it. One broken connection says
+   * nothing of the transaction, and a refusal would hold up its key, so then it is offered once more.
+   */
+  broadcast(request: RpcRequest): Promise<void> {
+    return this.#offerToAll(request).catch((error: unknown) => {
+      if (!isRpcError(error, 'unavailable')) throw error
+      return this.#offerToAll(request)
+    })
+  }
+
+  async #offerToAll(request: RpcRequest): Promise<void> {
     const offer = (member: Member): Promise<unknown> =>
       this.pool.ask(member, request).catch((error: unknown) => {
         if (!isRpcError(error, 'already-known')) throw error

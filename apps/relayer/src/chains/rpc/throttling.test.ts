@@ -152,3 +152,14 @@ test('a quorum and a broadcast queue nothing for a paused endpoint that they can
   expect(calls.slice(3)).toEqual(['b 2', 'c 2', 'b 3', 'c 3'])
   expect(pool.budgets()[0].queued.delivery).toBe(0)
 })
+
+test.each([
+  [1, 'fulfilled'],
+  [2, 'rejected'],
+])('a broadcast that meets %i broken replies is offered twice, and is %s', async (broken, status) => {
+  let left = broken
+  const fault = () => (left-- > 0 ? reply('Bad Gateway', 502) : undefined)
+  const { rpc, calls } = await connect({ a: undefined }, { fault })
+  const [outcome] = await Promise.allSettled([rpc.broadcast({ method: 'send', params: [1] })])
+  expect([outcome.status, calls]).toEqual([status, ['a 1', 'a 1']])
+})

@@ -137,6 +137,11 @@ test.each([
     [{ error }, { error }, { error, isNewCall: true }],
     { refusal: { count: 1, since: { at: 0 } } },
   ],
+  [
+    'but start again when a nonce ahead is mined',
+    [{ error, ahead: 1 }, { error, ahead: 1 }, { error }],
+    { refusal: { count: 1, since: { at: 2 } } },
+  ],
 ])('%s', (_, offers, attempt) => {
   expect(after(offers)).toMatchObject(attempt)
 })

@@ -52,8 +52,10 @@ export function afterBroadcast(
   const kept = isNewCall ? { ...before, takenSince: undefined, vacantSince: undefined } : before
   const ended = { ...kept, at: mark.at, open: false, dropped: false }
   if (error) {
-    const count = 1 + (isNewCall ? 0 : (refusal?.count ?? 0))
-    return { ...ended, refusal: { ...error, since: refusal?.since ?? mark, count, ahead } }
+    // Its wait behind other nonces was no refusal of its own, and must not count towards making it smaller.
+    const streak = refusal && refusal.ahead <= ahead ? refusal : undefined
+    const count = 1 + (isNewCall ? 0 : (streak?.count ?? 0))
+    return { ...ended, refusal: { ...error, since: streak?.since ?? mark, count, ahead } }
   }
   const vacantSince = refusal ? undefined : kept.vacantSince
   return { ...ended, refusal: undefined, taken: version, takenSince: kept.takenSince ?? mark, vacantSince }
