@@ -24,6 +24,8 @@ export class SolanaNode extends LoopbackServer {
   /** Without history it refuses every method that reads old transactions, as a validator does by default. */
   keepsHistory = true
   servesProgramAccounts = true
+  /** It cannot read a versioned transaction, like a rollup that serves Solana's RPC with software of its own. */
+  isLegacyOnly = false
   /** It accepts this many more transactions, and loses them. May be `Infinity`. */
   dropNext = 0
   /** Requests above this number in each second get HTTP 429. */
@@ -62,7 +64,7 @@ export class SolanaNode extends LoopbackServer {
       sendJson(response.setHeader('retry-after', '1'), 429, { jsonrpc: '2.0', error, id: null })
       return undefined
     }
-    const { ledger, keepsHistory, servesProgramAccounts } = this
+    const { ledger, keepsHistory, servesProgramAccounts, isLegacyOnly } = this
     const genesis = ledger.blocks[0] as Block
     const height = ledger.head.height - this.lag
     const lastSlot = this.stalledAt ?? Number.POSITIVE_INFINITY
@@ -72,6 +74,7 @@ export class SolanaNode extends LoopbackServer {
       firstSlot: Math.max(this.historyFrom, genesis.slot),
       keepsHistory,
       servesProgramAccounts,
+      isLegacyOnly,
       forward: (transaction) => this.forward(transaction),
     }
   }

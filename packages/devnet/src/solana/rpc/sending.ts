@@ -32,7 +32,9 @@ function verify(transaction: Transaction): void {
 }
 
 /** A node resolves lookup tables before anything else, and refuses the request if it cannot. */
-function loadedKeys({ ledger }: View, transaction: Transaction, block: Block): number {
+function loadedKeys({ ledger, isLegacyOnly }: View, transaction: Transaction, block: Block): number {
+  if (isLegacyOnly && transaction.message.version !== 'legacy')
+    throw invalid('failed to deserialize Transaction')
   const loaded = ledger.loadAddresses(transaction, block)
   if (typeof loaded === 'string') throw invalid(`invalid transaction: ${describe(loaded)}`)
   return transaction.message.accountKeys.length + loaded.writable.length + loaded.readonly.length

@@ -15,6 +15,7 @@ export interface View {
   firstSlot: number
   keepsHistory: boolean
   servesProgramAccounts: boolean
+  isLegacyOnly: boolean
   /** Passes a transaction on to the leader. */
   forward(transaction: Transaction): void
 }
