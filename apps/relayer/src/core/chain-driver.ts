@@ -59,7 +59,7 @@ export interface ChainDriver {
   head(maxAgeMs: number): Promise<Head>
   /** The newest block that counts as final (-1 while there is none), and the head that says so. */
   finality(maxAgeMs: number): Promise<{ height: number; head: Head }>
-  activity(now: number): ChainActivity
+  activity(): ChainActivity
   balance(account: Hex): Promise<bigint>
   /** The level that each watch has reached, or `undefined` while it has not fired. Each may fail on its own. */
   levels(watches: readonly ChainWatch[]): Promise<number | undefined>[]

@@ -1,4 +1,4 @@
-import { backoffMs, pauseForAge } from '../support/clock.ts'
+import { backoffMs, pauseForAge, systemClock } from '../support/clock.ts'
 import { fingerprint } from '../support/json.ts'
 import {
   type Call,
@@ -71,7 +71,7 @@ export class Transitions {
   readonly #now: () => number
   readonly #chance: () => number
 
-  constructor(maxRetries: number, now: () => number = Date.now, chance: () => number = Math.random) {
+  constructor(maxRetries: number, now: () => number = systemClock.now, chance: () => number = Math.random) {
     this.#maxRetries = maxRetries
     this.#now = now
     this.#chance = chance

@@ -5,6 +5,7 @@ import { hasSettled } from '../core/chain-driver.ts'
 import { type Change, COMPLETION_FACT, type MessageRecord } from '../core/record.ts'
 import { isRpcError } from '../core/rpc-error.ts'
 import { finalitySignal } from '../core/signal-keys.ts'
+import { systemClock } from '../support/clock.ts'
 import type { EngineParts } from './engine-parts.ts'
 
 type FinalizerParts = Pick<EngineParts, 'events' | 'store' | 'protocols' | 'transitions'>
@@ -48,7 +49,7 @@ export class Finalizer {
     const finalHeight = (await chain.finality(2 * chain.pollIntervalMs)).height
     const records = await this.#deliveredBy(finalHeight)
     const settled = records.filter(({ since, facts }) =>
-      hasSettled(Date.now() - since, chain, COMPLETION_FACT in facts),
+      hasSettled(systemClock.now() - since, chain, COMPLETION_FACT in facts),
     )
     const written = await this.#write(
       settled.map((record) => this.#verdict(record, finalHeight, head, suspected)),

@@ -25,14 +25,13 @@ function chainHealth(
   chain: ChainDriver,
   { network }: Pick<HealthParts, 'network'>,
   loops: readonly LoopStatus[],
-  now: number,
 ): ChainHealth {
   const { name, config } = chain
   const indexer = loops.find((loop) => loop.chain === name && loop.name === 'indexer')
   const problem = network.problem(config.domainId) ?? indexer?.error
   if (problem) return { name, status: 'unreachable', problem }
   if (!indexer) return { name, status: 'standby' }
-  const { pace, quietMs } = chain.activity(now)
+  const { pace, quietMs } = chain.activity()
   if (pace !== 'overdue') return { name, status: pace === 'idle' ? 'idle' : 'live' }
   if (quietMs < Math.max(MIN_FROZEN_MS, FROZEN_BLOCKS * config.blockTimeMs)) return { name, status: 'live' }
   return { name, status: 'frozen', problem: `Its head has not moved for ${Math.round(quietMs / 1_000)} s.` }
@@ -40,13 +39,12 @@ function chainHealth(
 
 /** A chain that never joined does not make the process unhealthy: a restart would not help it, and would interrupt the others. */
 export async function health(parts: HealthParts): Promise<Health> {
-  const now = Date.now()
   // A loop that waits for a rate limit is slow and not stuck. A restart would only spend more requests.
   const throttled = parts.network.chains.filter(({ budget }) => budget.isThrottled())
   const loops = parts.loops
     .statuses()
     .map((loop) => (throttled.some(({ name }) => name === loop.chain) ? { ...loop, stalled: false } : loop))
-  const chains = parts.network.chains.map((chain) => chainHealth(chain, parts, loops, now))
+  const chains = parts.network.chains.map((chain) => chainHealth(chain, parts, loops))
   const healthy = !loops.some(({ stalled }) => stalled) && !chains.some(({ status }) => status === 'frozen')
   return { healthy, redis: await parts.store.problem(), chains, loops }
 }
@@ -71,11 +69,10 @@ export function workerProblem(loops: readonly LoopStatus[]): string | undefined 
 type ViewParts = Pick<EngineParts, 'loops' | 'network'>
 
 export function chainViews(parts: ViewParts): ChainView[] {
-  const now = Date.now()
   const loops = parts.loops.statuses()
   return parts.network.chains.map((chain) => {
-    const { head, finalHeight } = chain.activity(now)
-    return { ...chainHealth(chain, parts, loops, now), head, finalHeight }
+    const { head, finalHeight } = chain.activity()
+    return { ...chainHealth(chain, parts, loops), head, finalHeight }
   })
 }
 

@@ -3,6 +3,7 @@ import type { ChainDriver } from '../core/chain-driver.ts'
 import type { LeaseRole } from '../core/stores.ts'
 import { type Lease, LeaseLostError, leaseName } from '../store/leases.ts'
 import { redisOutage } from '../store/redis/faults.ts'
+import { systemClock } from '../support/clock.ts'
 import { FaultLog } from '../support/log.ts'
 import { errorText } from '../support/text.ts'
 import type { Assigner } from './assigner.ts'
@@ -85,7 +86,7 @@ export async function lead(
     if (stopping.aborted) return
     const isLost = failure instanceof LeaseLostError
     const failedHere = failure && !isLost && !redisOutage(failure) && !handOver.signal.aborted
-    if (failedHere) assigner.setFailedAt(name, Date.now())
+    if (failedHere) assigner.setFailedAt(name, systemClock.now())
     if (loops.outages.meet(failure, chain.name)) return
     if (!failure) log.info(`This replica is no longer the ${role}: it is another replica's turn.`)
     else if (isLost) log.info(`This replica is no longer the ${role}: ${failure.message}.`)
@@ -96,13 +97,13 @@ export async function lead(
   const hold = async (lease: Lease): Promise<unknown> => {
     log.debug(`This replica is now the ${role}.`)
     events.emit('lease', chain.name, role, true)
-    const startedAt = Date.now()
+    const startedAt = systemClock.uptime()
     const term = { lease, signal: AbortSignal.any([stopping, handOver.signal, lease.signal]) }
     const failure = await Promise.race([work(term), review(role, name, parts, term, handOver.signal)]).then(
       () => lease.signal.reason,
       (error: unknown) => error,
     )
-    if (Date.now() - startedAt > 10 * ACQUIRE_EVERY_MS) faults.forget()
+    if (systemClock.uptime() - startedAt > 10 * ACQUIRE_EVERY_MS) faults.forget()
     report(failure)
     events.emit('lease', chain.name, role, false)
     await lease.release()

@@ -6,6 +6,7 @@ import { PAGE } from '../store/records/messages.ts'
 import { RedisAwayError, redisOutage, urlMistake } from '../store/redis/faults.ts'
 import { inspectRights } from '../store/redis/inspect.ts'
 import { GRANT_RIGHTS, lacking } from '../store/redis/rights.ts'
+import { systemClock } from '../support/clock.ts'
 import { StartError } from '../support/exit.ts'
 import { FaultLog } from '../support/log.ts'
 import { errorText } from '../support/text.ts'
@@ -155,7 +156,7 @@ export class Relayer {
     const { seconds, maxRecords } = config.retention
     const step = async (): Promise<number> =>
       (await store.migration.step()) ||
-      (await store.messages.prune(network.domains, Date.now() - seconds * 1_000, maxRecords)) === PAGE
+      (await store.messages.prune(network.domains, systemClock.now() - seconds * 1_000, maxRecords)) === PAGE
         ? 0
         : PRUNE_MS
     return loops.run({ name: 'pruner', signal: this.#stopping.signal, step })

@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto'
+import { systemClock } from '../support/clock.ts'
 import { snapshot as luaFiles } from './lua/snapshot.ts'
 import type { RedisClient } from './redis/connection.ts'
 
@@ -66,7 +67,7 @@ export class Database {
     input: object,
     extra: (string | Buffer)[],
   ): Promise<unknown> {
-    const { json, bytes } = encodeInput({ now: Date.now(), ...input })
+    const { json, bytes } = encodeInput({ now: systemClock.now(), ...input })
     const args = [1, this.#prefix, json, ...extra, bytes]
     try {
       return await this.redis[method]('evalsha', script.digest, ...args)

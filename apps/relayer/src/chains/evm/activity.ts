@@ -35,11 +35,11 @@ function keepsTime(chain: EvmChain): boolean {
   return false
 }
 
-export function activityOf(chain: EvmChain, now: number): ChainActivity {
+export function activityOf(chain: EvmChain): ChainActivity {
   const { settled, latest, config } = chain
   const { block } = settled
   // Only time in which the head was asked for counts: this replica may just have taken over.
-  const quietMs = Math.min(now, settled.answeredAt) - settled.changedAt
+  const quietMs = settled.answeredAt - settled.changedAt
   const lateMs = settled === latest ? Math.max(5_000, 3 * config.blockTimeMs) : TAG_LATE_MS
   const pace = quietMs < lateMs ? 'moving' : keepsTime(chain) ? 'overdue' : 'idle'
   return { ...(block && { head: block.number, finalHeight: chain.finalHeightAt(block) }), quietMs, pace }

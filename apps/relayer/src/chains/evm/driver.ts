@@ -50,8 +50,8 @@ export class EvmDriver extends RpcDriver<EvmChain> implements ChainDriver {
     return { height: this.chain.finalHeightAt(head), head }
   }
 
-  activity(now: number): ChainActivity {
-    return activityOf(this.chain, now)
+  activity(): ChainActivity {
+    return activityOf(this.chain)
   }
 
   levels(watches: readonly ChainWatch[]): Promise<number | undefined>[] {

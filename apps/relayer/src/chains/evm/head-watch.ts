@@ -1,5 +1,6 @@
 import type { ChainConfig } from '../../config/types.ts'
 import { RpcError } from '../../core/rpc-error.ts'
+import { systemClock } from '../../support/clock.ts'
 import type { Priority } from '../rpc/dialect.ts'
 import type { Member } from '../rpc/endpoint-pool.ts'
 import type { Query, Rpc } from '../rpc/rpc.ts'
@@ -20,7 +21,7 @@ export function blockQuery(block: number | string): Query<Block | undefined> {
 export class HeadWatch {
   block: Block | undefined
   answeredAt = 0
-  changedAt = Date.now()
+  changedAt = systemClock.uptime()
   readonly tag: string
   readonly #rpc: Rpc
   readonly #config: ChainConfig
@@ -57,7 +58,7 @@ export class HeadWatch {
     this.#rpc.pool.review(this.tag === 'latest' ? overdueMs : 0)
     const block = await (this.#rpc.needsQuorum ? this.#agreedHead(query) : this.#firstHead(query))
     if (!block) throw new RpcError('unknown-block', `the RPC has no ${this.tag} block`)
-    this.answeredAt = Date.now()
+    this.answeredAt = systemClock.uptime()
     if (block.hash !== this.block?.hash) {
       this.changedAt = this.answeredAt
       if (block.transactionCount === 0) this.#emptyBlocks++
@@ -67,7 +68,9 @@ export class HeadWatch {
   }
 
   #lagOf({ number }: Block): number {
-    return this.block && Date.now() - this.answeredAt < HEAD_MEMORY_MS ? this.block.number - number : 0
+    return this.block && systemClock.uptime() - this.answeredAt < HEAD_MEMORY_MS
+      ? this.block.number - number
+      : 0
   }
 
   /** Only the endpoint that gave a head can take it back. From any other, a lower one is lag and not a reorg. */

@@ -43,10 +43,10 @@ export class SolanaDriver extends RpcDriver<SolanaChain> implements ChainDriver 
     return { height, head: { number: height } }
   }
 
-  activity(now: number): ChainActivity {
+  activity(): ChainActivity {
     const { confirmed, finalized } = this.chain.slots
     // Only time in which the slot was asked for counts: this replica may just have taken over.
-    const quietMs = Math.min(now, finalized.answeredAt) - finalized.changedAt
+    const quietMs = finalized.answeredAt - finalized.changedAt
     const { slot } = finalized
     const heights = slot === undefined ? {} : { head: Math.max(slot, confirmed.slot ?? 0), finalHeight: slot }
     return { ...heights, quietMs, pace: quietMs < OVERDUE_MS ? 'moving' : 'overdue' }

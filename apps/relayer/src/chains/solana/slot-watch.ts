@@ -1,9 +1,11 @@
+import { systemClock } from '../../support/clock.ts'
+
 /** Follows the slot of one commitment level. Most replies name a slot, so it is seldom asked for by itself. */
 export class SlotWatch {
   /** The highest that any reply has named. */
   slot: number | undefined
   answeredAt = 0
-  changedAt = Date.now()
+  changedAt = systemClock.uptime()
   readonly #fetch: () => Promise<number>
   #asking: Promise<number> | undefined
 
@@ -12,7 +14,7 @@ export class SlotWatch {
   }
 
   saw(slot: number): number {
-    this.answeredAt = Date.now()
+    this.answeredAt = systemClock.uptime()
     if (this.slot === undefined || slot > this.slot) {
       this.slot = slot
       this.changedAt = this.answeredAt
@@ -22,7 +24,7 @@ export class SlotWatch {
 
   /** The slot, as a reply named it at most `maxAgeMs` ago. */
   async get(maxAgeMs: number): Promise<number> {
-    if (this.slot !== undefined && Date.now() - this.answeredAt < maxAgeMs) return this.slot
+    if (this.slot !== undefined && systemClock.uptime() - this.answeredAt < maxAgeMs) return this.slot
     this.#asking ??= this.#fetch().finally(() => {
       this.#asking = undefined
     })

@@ -6,6 +6,7 @@ import type { BlockSpan } from '../../core/indexing/cursor.ts'
 import type { ChainTip, EventSource, Page, ReadOptions, Wanted } from '../../core/indexing/event-source.ts'
 import { type Found, type OnChainCounts, TREE_SEQUENCE } from '../../core/indexing/indexed-event.ts'
 import { isRpcError } from '../../core/rpc-error.ts'
+import { systemClock } from '../../support/clock.ts'
 import type { SolanaChain } from './chain.ts'
 import { type Counted, entriesAt, readCounters, withTransaction } from './entries/accounts.ts'
 import { newestByNumber } from './entries/lookup.ts'
@@ -85,7 +86,7 @@ export class SolanaSource implements EventSource {
   async tip(_maxAgeMs: number, indexedTo: number): Promise<ChainTip> {
     const chain = this.#chain
     const commitment = this.#commitment
-    chain.rpc.pool.review(Date.now() - chain.slots[commitment].changedAt - STILL_MS)
+    chain.rpc.pool.review(systemClock.uptime() - chain.slots[commitment].changedAt - STILL_MS)
     const sequences = await chain.source.sequences()
     const watched = chain.source.watched(Math.max(1, chain.accountLimit.cap - sequences.length))
     const view: LedgerReadOptions = { commitment, minContextSlot: indexedTo, priority: 'tip' }

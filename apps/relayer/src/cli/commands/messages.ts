@@ -1,5 +1,6 @@
 import { STATES } from '../../core/record.ts'
 import type { MessageSummary } from '../../engine/explain/explanation.ts'
+import { systemClock } from '../../support/clock.ts'
 import { Exit } from '../../support/exit.ts'
 import { duration } from '../../support/format.ts'
 import { clientOf, FILTERS, FILTERS_HELP, filtersOf, TOKEN_HELP, URL_HELP } from '../client/with-relayer.ts'
@@ -43,7 +44,7 @@ export const main = command(
       { ...filtersOf(args), state: args.text('state') },
       limit,
     )
-    report(args, list, () => messagesLines(list.messages, Date.now()))
+    report(args, list, () => messagesLines(list.messages, systemClock.now()))
     if (list.more) note('There may be more: raise --limit, or add a filter.')
     return Exit.ok
   },

@@ -4,6 +4,7 @@ import type { EventSearch } from '../../core/chain-history.ts'
 import type { IndexedEvent } from '../../core/indexing/indexed-event.ts'
 import { RECEIPT_FACT } from '../../core/protocol.ts'
 import { COMPLETION_FACT, type Completion, type MessageRecord, newRecord } from '../../core/record.ts'
+import { systemClock } from '../../support/clock.ts'
 import { errorText } from '../../support/text.ts'
 import type { Session } from './session.ts'
 
@@ -25,7 +26,9 @@ function addFacts(facts: Facts, events: readonly IndexedEvent[]): Facts {
 export function recordsIn(events: readonly IndexedEvent[]): MessageRecord[] {
   const facts = addFacts(new Map(), events)
   return events.flatMap((event) =>
-    event.kind === 'message' ? [newRecord(event.message, facts.get(event.message.id) ?? {}, Date.now())] : [],
+    event.kind === 'message'
+      ? [newRecord(event.message, facts.get(event.message.id) ?? {}, systemClock.now())]
+      : [],
   )
 }
 
@@ -79,8 +82,8 @@ export async function findReceived(
 ): Promise<Map<Hex, MessageRecord>> {
   const missing = new Set(ids)
   const found = new Map<Hex, MessageRecord>()
-  const deadline = Date.now() + session.searchMs
-  const isOver = (): boolean => missing.size === 0 || Date.now() > deadline
+  const deadline = systemClock.uptime() + session.searchMs
+  const isOver = (): boolean => missing.size === 0 || systemClock.uptime() > deadline
   const ask = async (record: MessageRecord): Promise<void> => {
     if (isOver() || record.message.destinationDomain !== destination.config.domainId) return
     const id = await session.protocols

@@ -1,6 +1,7 @@
 import { REASON_CODES } from '@ferry/ism'
 import type { Comparison } from '../../core/dry-run.ts'
 import { type Change, type MessageRecord, Urgency } from '../../core/record.ts'
+import { systemClock } from '../../support/clock.ts'
 import { errorText } from '../../support/text.ts'
 import type { EngineParts } from '../engine-parts.ts'
 
@@ -35,7 +36,7 @@ async function obstacleOf(
 /** Rejects when a request fails: a delivery that cannot be judged is not a miss. */
 async function compare({ record, progress }: Change, parts: Parts): Promise<Comparison> {
   const { id, originDomain: origin, destinationDomain: destination } = record.message
-  const noticedAt = Date.now()
+  const noticedAt = systemClock.now()
   const subject = { id, origin, destination, at: noticedAt }
   const { deliverable } = record.progress
   if (deliverable && lastReason(record) === 'dry-run') {

@@ -3,6 +3,7 @@ import type { Address, Hex } from 'viem'
 import { idsOf, withAccountsShown } from '../../core/chain-ids.ts'
 import type { MessageRecord } from '../../core/record.ts'
 import type { Store } from '../../store/store.ts'
+import { systemClock } from '../../support/clock.ts'
 import { errorText } from '../../support/text.ts'
 import { BODY_UNAVAILABLE, withBody } from '../bodies.ts'
 import { assess, type Inquiry } from './assess.ts'
@@ -69,7 +70,7 @@ export async function explainRecord(
     store.lanes(destinationDomain).status(),
     hashesOf(record, store),
   ])
-  const words = underway(record, network.nameOf(destinationDomain), submitter, Date.now())
+  const words = underway(record, network.nameOf(destinationDomain), submitter, systemClock.now())
   // A replica that only serves the API holds no key, but the submitter says which it uses.
   const sender = record.progress.slot?.signer ?? submitter?.lanes[0]?.signer
   const explanation = await compose(

@@ -1,5 +1,6 @@
 import type { ChainDriver } from '../../core/chain-driver.ts'
 import { type Diagnosis, ok, problem, warning } from '../../core/diagnosis.ts'
+import { systemClock } from '../../support/clock.ts'
 import { duration } from '../../support/format.ts'
 import { errorText } from '../../support/text.ts'
 
@@ -47,7 +48,7 @@ export async function diagnoseIndexing(chain: Chain): Promise<Diagnosis[]> {
       problem('finality', `The RPC gives no ${chain.config.reorgPeriod} block: ${noFinal}.`, fix),
     )
   }
-  const ageMs = madeAt === undefined ? 0 : Date.now() - madeAt
+  const ageMs = madeAt === undefined ? 0 : systemClock.now() - madeAt
   if (ageMs > STALE_HEAD_MS) {
     const fix =
       'Unless the chain makes blocks only on demand, its RPC has stalled or this host’s clock is wrong.'

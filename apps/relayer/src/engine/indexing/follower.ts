@@ -159,7 +159,7 @@ export class Follower {
     const before = index.cursor.tip
     const followsPeek = last.peek > last.read
     const isUnhurried = awaited !== undefined && awaited !== pace.awaited.urgent
-    const sharesHead = isUnhurried && (chain.activity(clock.now()).finalHeight ?? -1) >= awaited
+    const sharesHead = isUnhurried && (chain.activity().finalHeight ?? -1) >= awaited
     // Only a fresh head that is final at once covers what was pushed.
     if (!sharesHead && (!pace.peeks || pace.head.depth === 0 || pace.intervalMs)) this.#pushed = false
     last.poll = clock.uptime()

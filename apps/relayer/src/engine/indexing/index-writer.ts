@@ -25,6 +25,7 @@ import type { Lease } from '../../store/leases.ts'
 import type { IndexStore, IndexWrite, NewMessage } from '../../store/records/index-store.ts'
 import { PAGE } from '../../store/records/messages.ts'
 import type { TreeWrite } from '../../store/records/tree-pages.ts'
+import { systemClock } from '../../support/clock.ts'
 import { chunk } from '../../support/collections.ts'
 import type { EngineParts } from '../engine-parts.ts'
 import { matchAhead } from '../match-ahead.ts'
@@ -266,12 +267,12 @@ export class IndexWriter {
   }
 
   async #commit(write: IndexWrite): Promise<void> {
-    const cursor = { ...write.cursor, updatedAt: Date.now() }
+    const cursor = { ...write.cursor, updatedAt: systemClock.now() }
     await this.#store.write(this.#lease, { ...write, cursor })
     this.cursor = cursor
     if (write.tree?.size) this.#checkedFrontier = ''
     const readsHistory = cursor.backfill.length > 0 || (this.#readsOlderLeaves && Boolean(cursor.treeFloor))
-    if (this.#treeRelease.afterWrite(Boolean(write.tree?.size), readsHistory, Date.now()))
+    if (this.#treeRelease.afterWrite(Boolean(write.tree?.size), readsHistory, systemClock.uptime()))
       await this.#parts.store.signals.release([{ key: treeSignal(this.#chain.config.domainId), level: 0 }])
   }
 }

@@ -3,6 +3,7 @@ import type { ChainDriver } from '../../core/chain-driver.ts'
 import type { LocatedEvent } from '../../core/indexing/indexed-event.ts'
 import { type Envelope, newRecord } from '../../core/record.ts'
 import { isRpcError } from '../../core/rpc-error.ts'
+import { systemClock } from '../../support/clock.ts'
 import { groupBy } from '../../support/collections.ts'
 import type { EngineParts } from '../engine-parts.ts'
 
@@ -58,7 +59,7 @@ export class RetentionFilter {
 
   /** Raises `#oldUpTo` by halving. The lowest block goes first, so a recent page costs one request. */
   async #dateBlocks(blocks: readonly number[]): Promise<void> {
-    const sentBy = Date.now() - this.#parts.config.retention.seconds * 1_000
+    const sentBy = systemClock.now() - this.#parts.config.retention.seconds * 1_000
     let open = [...new Set(blocks)].filter((block) => block > this.#oldUpTo).sort((a, b) => a - b)
     for (let at = 0; open.length > 0; at = Math.floor(open.length / 2)) {
       const block = open[at] as number
@@ -76,14 +77,14 @@ export class RetentionFilter {
     if (!this.#parts.network.find(domain)) return messages
     const destination = this.#destinations.get(domain) ?? { restsUntil: 0, answers: false, trustedUntil: 0 }
     this.#destinations.set(domain, destination)
-    const startedAt = Date.now()
+    const startedAt = systemClock.uptime()
     if (startedAt < destination.restsUntil) return []
     try {
       return await this.#deliveredForGood(domain, messages, destination)
     } catch (error) {
       if (!isRpcError(error)) throw error
       destination.answers = false
-      destination.restsUntil = Date.now() + REST_FACTOR * (Date.now() - startedAt)
+      destination.restsUntil = systemClock.uptime() + REST_FACTOR * (systemClock.uptime() - startedAt)
       return []
     }
   }
@@ -101,12 +102,12 @@ export class RetentionFilter {
     destination.answers = true
     const delivered = messages.filter((_, at) => answers[at] === true)
     const [sample] = delivered
-    if (!sample || Date.now() < destination.trustedUntil) return delivered
+    if (!sample || systemClock.uptime() < destination.trustedUntil) return delivered
     if (await this.#ignoresBlock(sample)) {
-      destination.restsUntil = Date.now() + VERDICT_MS
+      destination.restsUntil = systemClock.uptime() + VERDICT_MS
       return []
     }
-    destination.trustedUntil = Date.now() + VERDICT_MS
+    destination.trustedUntil = systemClock.uptime() + VERDICT_MS
     return delivered
   }
 

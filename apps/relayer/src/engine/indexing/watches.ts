@@ -52,7 +52,7 @@ export function chainWatches(chain: ChainDriver): WatchList {
     rests(watches, now) {
       const waitedMs = now - Math.max(...watches.map(({ wantedAt }) => wantedAt))
       const seen = head
-      head = chain.activity(now).head
+      head = chain.activity().head
       return watches.map(() => (head === seen ? pauseForAge(waitedMs, range, 1 / 10) : 0))
     },
     levels: (watches) => chain.levels(watches.map(({ target }) => target as ChainWatch)),

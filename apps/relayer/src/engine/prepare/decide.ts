@@ -12,7 +12,7 @@ import {
 } from '../../core/record.ts'
 import { isRpcError } from '../../core/rpc-error.ts'
 import { redisOutage } from '../../store/redis/faults.ts'
-import { pauseForAge } from '../../support/clock.ts'
+import { pauseForAge, systemClock } from '../../support/clock.ts'
 import { errorText } from '../../support/text.ts'
 import { BODY_UNAVAILABLE, withBody } from '../bodies.ts'
 import type { EngineParts } from '../engine-parts.ts'
@@ -47,7 +47,7 @@ function waitAfterError(error: unknown, { progress }: MessageRecord): Wait {
     }
   }
   const last = progress.timeline.at(-1)
-  const outageMs = last?.reason === 'rpc-unavailable' ? Date.now() - last.at : 0
+  const outageMs = last?.reason === 'rpc-unavailable' ? systemClock.now() - last.at : 0
   return {
     reason: 'rpc-unavailable',
     detail: `An RPC request failed: ${errorText(error)}.`,

@@ -1,6 +1,7 @@
 import type { ChainDriver } from '../../core/chain-driver.ts'
 import type { MessageRecord } from '../../core/record.ts'
 import { slotKey } from '../../core/sending/transaction.ts'
+import { systemClock } from '../../support/clock.ts'
 import type { EngineParts } from '../engine-parts.ts'
 
 const SWEEP_MS = 10_000
@@ -18,7 +19,9 @@ export async function reopenWithoutTransaction(
   if ((await store.messages.size([domainId], 'submitted')) === 0) return SWEEP_MS
   const old: MessageRecord[] = []
   for await (const records of store.messages.scan([domainId], ['submitted']))
-    old.push(...records.filter(({ state, since }) => state === 'submitted' && Date.now() - since >= SWEEP_MS))
+    old.push(
+      ...records.filter(({ state, since }) => state === 'submitted' && systemClock.now() - since >= SWEEP_MS),
+    )
   if (old.length === 0) return SWEEP_MS
   // Read after the records. If a transaction has ended in between, its records have changed, and refuse this write.
   const stored = new Set((await store.lanes(domainId).transactions()).map(slotKey))

@@ -6,6 +6,7 @@ import type { MessageRecord } from '../../core/record.ts'
 import { settingsSignal } from '../../core/signal-keys.ts'
 import type { MessageStore } from '../../core/stores.ts'
 import type { Lease } from '../../store/leases.ts'
+import { systemClock } from '../../support/clock.ts'
 import { simulateReady } from '../dry-run/simulator.ts'
 import type { EngineParts } from '../engine-parts.ts'
 import { Finalizer } from '../finalizer.ts'
@@ -115,6 +116,6 @@ export async function followSpend(
 ): Promise<void> {
   if (spendLimit.perDay === undefined) return
   const step = (): Promise<number> =>
-    store.costs.followSpend(domainId, Date.now()).then(() => FOLLOW_SPEND_MS)
+    store.costs.followSpend(domainId, systemClock.now()).then(() => FOLLOW_SPEND_MS)
   await loops.run({ name: 'spend-count', chain: name, signal, step })
 }

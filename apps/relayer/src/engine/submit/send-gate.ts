@@ -20,6 +20,7 @@ import {
   overBudget,
   overspendOf,
 } from '../../core/sending/spend-limit.ts'
+import { systemClock } from '../../support/clock.ts'
 
 export interface GateParts {
   config: Pick<Config, 'transactionGasLimit' | 'skipTransactionGasLimitFor'> & DeferralSettings
@@ -32,7 +33,7 @@ export interface GateParts {
 export function createSendGate({ config, network, protocols, controls }: GateParts): SendGate {
   function budgetWait(record: MessageRecord, overspend: Overspend, offered: bigint): Wait {
     const { config: chain } = network.chain(record.message.destinationDomain)
-    return overBudget(chain, record, { ...overspend, offered }, rulesChange(controls()), Date.now())
+    return overBudget(chain, record, { ...overspend, offered }, rulesChange(controls()), systemClock.now())
   }
 
   async function check(
@@ -52,7 +53,7 @@ export function createSendGate({ config, network, protocols, controls }: GatePar
     const committed = { perDay: 0n, perMessage: BigInt(record.progress.spent.wei) }
     const overspend = overspendOf(allowance ?? allowanceAfter(chain.spendLimit, committed), maxCost)
     if (overspend) return { ...budgetWait(record, overspend, offered), gasNeeded: gas }
-    return deferral(record, cost, config, changed, Date.now())
+    return deferral(record, cost, config, changed, systemClock.now())
   }
 
   async function decide(
@@ -72,7 +73,7 @@ export function createSendGate({ config, network, protocols, controls }: GatePar
     const wait =
       estimate.status === 'reverts'
         ? protocol.explainRevert(record, boundedRevert(estimate.data))
-        : estimateRefused(estimate.detail, Date.now() - record.seenAt)
+        : estimateRefused(estimate.detail, systemClock.now() - record.seenAt)
     return { status: 'waiting', wait }
   }
 

@@ -3,6 +3,7 @@ import { withAccountsShown } from '../../core/chain-ids.ts'
 import type { TransactionEvent } from '../../core/events.ts'
 import type { Stall, SubmitterStatus } from '../../core/stores.ts'
 import type { LaneStore } from '../../store/lane-store.ts'
+import { systemClock } from '../../support/clock.ts'
 import { FaultLog } from '../../support/log.ts'
 import type { LoopStatus } from '../../support/loops.ts'
 import type { EngineParts } from '../engine-parts.ts'
@@ -93,7 +94,7 @@ export class StallWatch {
     this.#faults = new FaultLog(parts.log.child({ chain: chain.name }), `Delivery to ${chain.name}`)
     this.#status = inherited
     this.#stall = inherited?.stall
-    this.#progressAt = inherited?.stall?.since ?? Date.now()
+    this.#progressAt = inherited?.stall?.since ?? systemClock.now()
   }
 
   get isStalled(): boolean {
@@ -109,7 +110,7 @@ export class StallWatch {
     const { events, loops } = this.#parts
     const { name } = this.#chain
     const onTransaction = (chain: string, event: TransactionEvent): void => {
-      if (chain === name && (event === 'mined' || event === 'reverted')) this.#progressAt = Date.now()
+      if (chain === name && (event === 'mined' || event === 'reverted')) this.#progressAt = systemClock.now()
     }
     events.setMaxListeners(events.getMaxListeners() + 1).on('transaction', onTransaction)
     await loops.run({ name: 'stall-watch', chain: name, signal, step: () => this.#step(signal) })
@@ -123,7 +124,7 @@ export class StallWatch {
       store.messages.ready(config.domainId, 1),
       store.messages.size([config.domainId], 'submitted'),
     ])
-    const now = Date.now()
+    const now = systemClock.now()
     // With no transaction out, a queue that moves is progress too: its messages are getting their reasons to wait.
     const firstReady = ready && `${ready.message.id} ${ready.revision}`
     if (submitted === 0 && (!ready || firstReady !== this.#firstReady)) this.#progressAt = now

@@ -10,6 +10,7 @@ import type { Network } from '../../core/network.ts'
 import type { Description, Preparation, PrepareMode, Protocol } from '../../core/protocol.ts'
 import { type Envelope, type MessageRecord, Urgency, type Wait } from '../../core/record.ts'
 import type { Shared } from '../../store/replicas/shared-state.ts'
+import { systemClock } from '../../support/clock.ts'
 import { outOfScope } from '../allow-list.ts'
 import { answered, asUint, view } from '../views.ts'
 import { Attestations, attestationProblem } from './attestations.ts'
@@ -81,7 +82,7 @@ export class Cctp implements Protocol {
     if (destinationCaller !== ZERO_BYTES32 && !from)
       return this.#follow(record, caller ?? destinationCaller, mode)
 
-    const retry = pollDelayMs(this.#api.pollMs, Date.now() - seenAt, Math.random())
+    const retry = pollDelayMs(this.#api.pollMs, systemClock.now() - seenAt, Math.random())
     const found = await this.#find(message)
     if (found.outcome !== 'answered') return waiting(apiFailure(found, retry))
     const match = found.value
@@ -132,7 +133,7 @@ export class Cctp implements Protocol {
 
   explainRevert({ seenAt, progress: { call } }: MessageRecord, data: Hex): Wait {
     if (!call || !isFast(messageInCall(call.data))) return waitAfterRevert(data)
-    return waitAfterFastRevert(data, this.#api.pollMs, Date.now() - seenAt, Math.random())
+    return waitAfterFastRevert(data, this.#api.pollMs, systemClock.now() - seenAt, Math.random())
   }
 
   async describe({ message }: MessageRecord): Promise<Description> {
@@ -166,7 +167,7 @@ export class Cctp implements Protocol {
       if (await this.#isUsed(message, found.nonce, 'latest')) return { status: 'done' }
       await this.#memos?.set(memoOf(message), found.nonce, NONCE_MEMO_MS)
     }
-    const ageMs = Date.now() - seenAt
+    const ageMs = systemClock.now() - seenAt
     const obstacle = otherCaller(caller, found?.status === 'unknown' ? found.reason : undefined)
     // A command with no Redis follows nothing.
     const wait = this.#memos && waitForCaller(obstacle, this.#api.pollMs, ageMs, Math.random())

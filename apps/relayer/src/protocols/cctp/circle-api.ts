@@ -6,6 +6,7 @@ import type { Hex } from 'viem'
 import { z } from 'zod'
 import type { CctpConfig } from '../../config/types.ts'
 import type { Shared } from '../../store/replicas/shared-state.ts'
+import { systemClock } from '../../support/clock.ts'
 import { plainText } from '../../support/text.ts'
 
 const LIMIT = 'circle'
@@ -110,9 +111,9 @@ export class CircleApi {
   async #awaitTurn(): Promise<Failure | undefined> {
     const intervalMs = 1_000 / this.#config.requestsPerSecond
     if (!this.#limiter) {
-      const at = Math.max(Date.now(), this.#nextOwnTurnAt)
+      const at = Math.max(systemClock.uptime(), this.#nextOwnTurnAt)
       this.#nextOwnTurnAt = at + intervalMs
-      return delay(Math.max(0, at - Date.now()), undefined)
+      return delay(Math.max(0, at - systemClock.uptime()), undefined)
     }
     const waitMs = await this.#limiter.turn(LIMIT, intervalMs, TURN_PATIENCE_MS)
     return waitMs > TURN_PATIENCE_MS ? { outcome: 'throttled', retryMs: waitMs } : delay(waitMs, undefined)

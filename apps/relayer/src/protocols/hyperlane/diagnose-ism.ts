@@ -6,6 +6,7 @@ import type { Address } from 'viem'
 import type { ChainDriver } from '../../core/chain-driver.ts'
 import type { Diagnosis } from '../../core/diagnosis.ts'
 import { isRpcError } from '../../core/rpc-error.ts'
+import { systemClock } from '../../support/clock.ts'
 import { bigSum } from '../../support/numbers.ts'
 import type { HyperlaneContracts } from './contracts.ts'
 import { nodesOf, withIsmsShown } from './ism-builds.ts'
@@ -129,9 +130,9 @@ async function faultsOf(
   const faults: Faults = new Map()
   await Promise.all(
     addresses.map(async (address) => {
-      const deadline = Date.now() + LAG_GRACE_MS
+      const deadline = systemClock.uptime() + LAG_GRACE_MS
       let fault = await validatorFault(ports.validators, address, tree)
-      while (fault?.lags && Date.now() < deadline) {
+      while (fault?.lags && systemClock.uptime() < deadline) {
         await delay(LAG_POLL_MS)
         fault = await validatorFault(ports.validators, address, tree)
       }

@@ -8,6 +8,7 @@ import { rulesChange } from '../../core/policy/filters.ts'
 import type { Description } from '../../core/protocol.ts'
 import type { MessageRecord, Wait } from '../../core/record.ts'
 import { recheckFeesMs } from '../../core/sending/spend-limit.ts'
+import { systemClock } from '../../support/clock.ts'
 import { errorText } from '../../support/text.ts'
 import { type Trade, unprofitable } from './break-even.ts'
 import type { HyperlaneContracts } from './contracts.ts'
@@ -106,7 +107,7 @@ export class GasEnforcement {
       cost: terms.cost + BigInt(record.progress.spent.wei),
     })
     const signals = [rulesChange(controls())]
-    return obstacle && { ...obstacle, signals, retry: recheckFeesMs(record, Date.now()) }
+    return obstacle && { ...obstacle, signals, retry: recheckFeesMs(record, systemClock.now()) }
   }
 
   /** A payment is a fact and a new rule is a signal, so only an estimate, which may fall, needs a timer. */

@@ -18,6 +18,7 @@ import type { Network } from '../../core/network.ts'
 import type { Description, Preparation, PrepareMode, Protocol } from '../../core/protocol.ts'
 import { bodyOf, COMPLETION_FACT, type MessageRecord, type Wait } from '../../core/record.ts'
 import { RpcError } from '../../core/rpc-error.ts'
+import { systemClock } from '../../support/clock.ts'
 import type { HyperlaneContracts, IsmAccess, Recipient } from './contracts.ts'
 import { diagnoseDefaultIsm } from './diagnose-ism.ts'
 import type { Payments } from './facts.ts'
@@ -227,7 +228,7 @@ export class Hyperlane implements Protocol {
       origin: this.origin(message.originDomain),
       ...meter.access(access ?? contracts.ismAccess(message.payload, mode)),
       fetch: meter.fetch(this.#fetch),
-      ageMs: Date.now() - record.seenAt,
+      ageMs: systemClock.now() - record.seenAt,
       mode,
     })
     const result = withIsmsShown(built, this.#ids(message.destinationDomain))

@@ -14,6 +14,7 @@ import type { MessageRecord, Wait } from '../../core/record.ts'
 import { isRpcError } from '../../core/rpc-error.ts'
 import type { CallOutcome } from '../../core/sending/send-gate.ts'
 import type { Shared } from '../../store/replicas/shared-state.ts'
+import { systemClock } from '../../support/clock.ts'
 import { errorText } from '../../support/text.ts'
 import { outOfScope } from '../allow-list.ts'
 import { asUint, view } from '../views.ts'
@@ -155,7 +156,7 @@ export class LayerZero implements Protocol {
   async #diagnoses(record: MessageRecord): Promise<Diagnosis[] | undefined> {
     const packet = this.#packet(record)
     if (!packet || record.state === 'delivered' || record.state === 'final') return undefined
-    return diagnosePacket(packet, Date.now() - record.seenAt).catch((error: unknown): Diagnosis[] => {
+    return diagnosePacket(packet, systemClock.now() - record.seenAt).catch((error: unknown): Diagnosis[] => {
       if (!isRpcError(error)) throw error
       const detail = `Its pathway could not be checked: ${errorText(error)}.`
       return [warning('layerzero-pathway', detail)]

@@ -2,6 +2,7 @@ import { addressToBytes32, ZERO_BYTES32 } from '@ferry/codec'
 import type { BlockRef } from '../../core/block.ts'
 import type { Preparation } from '../../core/protocol.ts'
 import type { Call, MessageRecord, Wait } from '../../core/record.ts'
+import { systemClock } from '../../support/clock.ts'
 import { answered, asUint, view } from '../views.ts'
 import { composeCall, receiveCall, receiveWithDropsCall } from './calls.ts'
 import { prepareCommit } from './commit.ts'
@@ -110,7 +111,7 @@ async function prepareReceive(packet: Packet, ports: StepPorts): Promise<Prepara
 /** The last steps: one compose at a time, each known from the logs of the step before. */
 async function prepareCompose(packet: Packet, record: MessageRecord, ports: StepPorts): Promise<Preparation> {
   const facts = await ports.facts()
-  const lacksLog = (): Preparation => unproven(record, packet.pathway.to.name, Date.now())
+  const lacksLog = (): Preparation => unproven(record, packet.pathway.to.name, systemClock.now())
   if (!(RECEIVED_FACT in facts)) return DISCARDED_FACT in facts ? skipped(DISCARDED) : lacksLog()
   const composes = composesFor(packet, facts)
   const compose = composes.find((queued) => !(composedFact(queued) in facts))

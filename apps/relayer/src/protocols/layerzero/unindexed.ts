@@ -2,6 +2,7 @@ import { ReadCache } from '@ferry/io/read-cache'
 import type { Hex } from 'viem'
 import type { EvmChain } from '../../chains/evm/chain.ts'
 import type { LogPage } from '../../chains/evm/log-ranges.ts'
+import { systemClock } from '../../support/clock.ts'
 import { DISCARDED_FACT, type Facts, RECEIVED_FACT } from './facts.ts'
 import type { EndpointSource } from './source.ts'
 
@@ -13,7 +14,7 @@ export class FactSearch {
   readonly #pages = new ReadCache<LogPage>({ max: 20, ttl: SEARCH_MS })
 
   async factsOf(id: Hex, chain: EvmChain, source: EndpointSource): Promise<Facts> {
-    const deadline = Date.now() + SEARCH_MS
+    const deadline = systemClock.uptime() + SEARCH_MS
     const head = await chain.latest.get(0)
     const facts: Facts = {}
     for (let to = head.number; to >= 0; ) {
@@ -21,7 +22,7 @@ export class FactSearch {
         chain.logs.withPriority('delivery').page(source.filter, { from: 0, to }, 'newest'),
       )
       Object.assign(facts, source.factsOf(id, page.logs))
-      if (RECEIVED_FACT in facts || DISCARDED_FACT in facts || Date.now() > deadline) break
+      if (RECEIVED_FACT in facts || DISCARDED_FACT in facts || systemClock.uptime() > deadline) break
       to = page.from - 1
     }
     return facts

@@ -82,7 +82,7 @@ export function messagePage(id: string, refresh: () => Promise<void>): Page {
   let chains: ChainReport[] | undefined
   let asked = { version: '', at: 0, pending: false }
   const askChains = async (version: string): Promise<void> => {
-    asked = { version, at: Date.now(), pending: true }
+    asked = { version, at: performance.now(), pending: true }
     live = await api<Explanation>(path).catch((error: unknown) => ({ incomplete: messageOf(error) }))
     asked.pending = false
     await refresh()
@@ -90,7 +90,7 @@ export function messagePage(id: string, refresh: () => Promise<void>): Page {
   return async () => {
     const message = await api<Explanation>(`${path}?live=false`)
     const version = `${message.state} ${message.reason} ${message.detail}`
-    const isOld = message.state !== 'final' && Date.now() - asked.at > LIVE_MAX_AGE_MS
+    const isOld = message.state !== 'final' && performance.now() - asked.at > LIVE_MAX_AGE_MS
     if (!asked.pending && (version !== asked.version || isOld)) void askChains(version)
     chains ??= (await api<Status>('status')).chains
     return view(message, live, chains)

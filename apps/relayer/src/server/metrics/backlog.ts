@@ -1,5 +1,6 @@
 import { STATES } from '../../core/record.ts'
 import type { EngineParts } from '../../engine/engine-parts.ts'
+import { systemClock } from '../../support/clock.ts'
 import { groupBy } from '../../support/collections.ts'
 import type { Instruments } from './instruments.ts'
 import type { BoundedLabels } from './labels.ts'
@@ -69,8 +70,8 @@ export function backlogMetrics(define: Instruments, { store }: Parts, bounded: B
     (report, { oldest }) => {
       for (const [destination, waits] of groupBy(oldest, (wait) => bounded.chain(wait.destination)))
         for (const [reason, alike] of groupBy(waits, (wait) => bounded.reason(wait.reason))) {
-          const seenAt = alike.reduce((first, wait) => Math.min(first, wait.seenAt), Date.now())
-          report({ destination, reason }, (Date.now() - seenAt) / 1_000)
+          const seenAt = alike.reduce((first, wait) => Math.min(first, wait.seenAt), systemClock.now())
+          report({ destination, reason }, (systemClock.now() - seenAt) / 1_000)
         }
     },
   )

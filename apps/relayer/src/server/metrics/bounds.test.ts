@@ -86,7 +86,7 @@ test("a flood of validators is bounded, and does not hide a flag of the default 
 })
 
 test('a validator leaves after its set has been rotated, and not because the route is quiet', async () => {
-  vi.useFakeTimers({ toFake: ['Date'] })
+  vi.useFakeTimers({ toFake: ['performance'] })
   const engine = meteredEngine()
   const listed = async () => (await engine.series(INDEX)).map(({ labels }) => labels.validator)
   await build(engine, DEFAULT_ISM, signers(1, 2))

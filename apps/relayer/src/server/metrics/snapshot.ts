@@ -8,6 +8,7 @@ import type { EngineParts } from '../../engine/engine-parts.ts'
 import type { StateCount } from '../../store/records/messages.ts'
 import type { Replica } from '../../store/replicas/deployment.ts'
 import type { Store } from '../../store/store.ts'
+import { systemClock } from '../../support/clock.ts'
 
 type Parts = Pick<EngineParts, 'config' | 'store' | 'network'>
 
@@ -51,7 +52,7 @@ async function readChain({ store, network }: Parts, config: ChainConfig): Promis
     lanes.slots(),
     store.leases.holder('indexer', domainId),
     store.leases.holder('submitter', domainId),
-    config.spendLimit.perDay === undefined ? 0n : store.costs.spentToday(domainId, Date.now()),
+    config.spendLimit.perDay === undefined ? 0n : store.costs.spentToday(domainId, systemClock.now()),
   ])
   return {
     config,

@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache'
 import type { EngineParts } from '../../engine/engine-parts.ts'
+import { systemClock } from '../../support/clock.ts'
 import type { Instruments } from './instruments.ts'
 import type { IsmBuild } from './ism-builds.ts'
 import { LabelQuota, OTHER } from './labels.ts'
@@ -32,7 +33,7 @@ class Rosters {
       members: new Map(),
     }
     this.#routes.set(key, route)
-    route.builtAt = Date.now()
+    route.builtAt = systemClock.uptime()
     for (const { address, index } of validators)
       if (route.quota.admits(address)) route.members.set(address, { namedAt: route.builtAt, index })
   }

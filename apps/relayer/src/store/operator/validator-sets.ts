@@ -1,4 +1,5 @@
 import type { UsedValidatorSet, ValidatorSet } from '../../core/validator-set.ts'
+import { systemClock } from '../../support/clock.ts'
 import { type Database, luaScript } from '../database.ts'
 
 export const SETS_PER_GROUP = 8
@@ -23,12 +24,12 @@ export class ValidatorSets {
     this.#db = db
   }
 
-  async note(set: ValidatorSet, now = Date.now()): Promise<void> {
+  async note(set: ValidatorSet, now = systemClock.now()): Promise<void> {
     const id = `${set.destination}|${set.ism}`
     await this.#db.run(NOTE, { now, group: groupOf(set), id, set: JSON.stringify(set), keep: SETS_PER_GROUP })
   }
 
-  async list(now = Date.now()): Promise<UsedValidatorSet[]> {
+  async list(now = systemClock.now()): Promise<UsedValidatorSet[]> {
     const groups = await this.#db.redis.hvals(this.#db.key('validatorSets'))
     return groups.flatMap((json) => {
       const sets = (JSON.parse(json) as Entry[]).map(

@@ -10,6 +10,7 @@ import {
   Urgency,
 } from '../../core/record.ts'
 import { storedMessage } from '../../core/stored-body.ts'
+import { systemClock } from '../../support/clock.ts'
 import { type Database, luaScript } from '../database.ts'
 import type { Lease } from '../leases.ts'
 import { Messages } from './messages.ts'
@@ -144,7 +145,7 @@ export class IndexStore {
   async write(lease: Lease, write: IndexWrite): Promise<number> {
     const facts = await this.#admitted(write)
     const { messages = [], journal = [], undone = [], takenRescans = [], tree = [] } = write
-    const now = Date.now()
+    const now = systemClock.now()
     const input = {
       domain: this.#domain,
       cursor: encodeCursor(write.cursor),

@@ -1,6 +1,7 @@
 import type { Change, MessageRecord } from '../../core/record.ts'
 import { costOfChange } from '../../core/sending/costs.ts'
 import { isAtRest, storedMessage } from '../../core/stored-body.ts'
+import { systemClock } from '../../support/clock.ts'
 import { encodeCostEntry } from '../costs.ts'
 import type { Database, LuaScript } from '../database.ts'
 import { Turns } from '../turns.ts'
@@ -66,9 +67,9 @@ export class RecordWriter {
     const { record, state, urgency } = change
     const place =
       state === 'ready'
-        ? this.readyTurns.book(record.message, urgency) + (Date.now() % READY_TURN_SIZE)
+        ? this.readyTurns.book(record.message, urgency) + (systemClock.now() % READY_TURN_SIZE)
         : undefined
-    return { ...encodeChange(change), place, totals: cost && encodeCostEntry(cost, Date.now()) }
+    return { ...encodeChange(change), place, totals: cost && encodeCostEntry(cost, systemClock.now()) }
   }
 
   /** Hears each transition that this process has written. */

@@ -6,6 +6,7 @@ import { join } from 'node:path'
 import { setTimeout as delay } from 'node:timers/promises'
 import { Redis } from 'ioredis'
 import type { RedisTarget } from '../../config/types.ts'
+import { systemClock } from '../../support/clock.ts'
 import { StartError } from '../../support/exit.ts'
 import { withFolderLock } from '../../support/folder-lock.ts'
 import { fingerprint } from '../../support/json.ts'
@@ -77,8 +78,9 @@ export class EmbeddedRedis {
       return true
     })
     if (shared) return
-    const deadline = Date.now() + STOP_TIMEOUT_MS
-    while ((this.#isOurChildAlive() || (await this.#listens())) && Date.now() < deadline) await delay(20)
+    const deadline = systemClock.uptime() + STOP_TIMEOUT_MS
+    while ((this.#isOurChildAlive() || (await this.#listens())) && systemClock.uptime() < deadline)
+      await delay(20)
   }
 
   /** True for a server that is busy or frozen too, which no command would show. */

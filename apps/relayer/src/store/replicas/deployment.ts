@@ -1,6 +1,7 @@
 import type { ChainConfig, Role } from '../../config/types.ts'
 import type { ChainView } from '../../core/health.ts'
 import { type Admission, admitsMore } from '../../core/policy/admission.ts'
+import { systemClock } from '../../support/clock.ts'
 import { type Database, luaScript } from '../database.ts'
 
 /** Raise it, with a migration, whenever stored data changes shape. */
@@ -111,7 +112,7 @@ export class Deployment {
     await this.#db.redis.hset(
       this.#db.key('replicas'),
       replica.id,
-      JSON.stringify({ ...replica, format: FORMAT_VERSION, seenAt: Date.now() }),
+      JSON.stringify({ ...replica, format: FORMAT_VERSION, seenAt: systemClock.now() }),
     )
     return this.replicas()
   }
@@ -124,7 +125,7 @@ export class Deployment {
     const all = (await this.#db.redis.hvals(this.#db.key('replicas'))).map(
       (json): Replica => JSON.parse(json),
     )
-    const isLive = ({ seenAt }: Replica): boolean => Date.now() - seenAt < REPLICA_TTL_MS
+    const isLive = ({ seenAt }: Replica): boolean => systemClock.now() - seenAt < REPLICA_TTL_MS
     await Promise.all(all.filter((replica) => !isLive(replica)).map(({ id }) => this.checkOut(id)))
     return all.filter(isLive)
   }

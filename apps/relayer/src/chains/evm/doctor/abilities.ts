@@ -2,6 +2,7 @@ import { withDeadline } from '@ferry/io/timing'
 import { zeroHash } from 'viem'
 import { type Diagnosis, ok, warning } from '../../../core/diagnosis.ts'
 import { isRpcError } from '../../../core/rpc-error.ts'
+import { systemClock } from '../../../support/clock.ts'
 import { errorText } from '../../../support/text.ts'
 import type { Member } from '../../rpc/endpoint-pool.ts'
 import type { EvmChain } from '../chain.ts'
@@ -95,10 +96,10 @@ async function abilitiesOf(chain: EvmChain, member: Member): Promise<Diagnosis[]
   const head = await pool.heightOf(member).catch(() => undefined)
   if (head === undefined) return []
   const { host } = member.endpoint
-  const deadline = Date.now() + PROBE_MS
+  const deadline = systemClock.uptime() + PROBE_MS
   const late = `no result within ${PROBE_MS / 1_000} s`
   const ask: Subject['ask'] = async (method, params) => {
-    if (Date.now() > deadline) throw new Error(late)
+    if (systemClock.uptime() > deadline) throw new Error(late)
     return member.endpoint.request({ method, params }).catch((error: unknown) => {
       // Throttling says nothing of the request.
       if (!isRpcError(error) || error.kind === 'rate-limit') throw error

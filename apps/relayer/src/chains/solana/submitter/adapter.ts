@@ -14,6 +14,7 @@ import type { Estimate } from '../../../core/sending/send-gate.ts'
 import { unfunded } from '../../../core/sending/send-waits.ts'
 import type { Transaction } from '../../../core/sending/transaction.ts'
 import type { Market, Plan, Simulation, TxAdapter } from '../../../core/sending/tx-adapter.ts'
+import { systemClock } from '../../../support/clock.ts'
 import { errorText } from '../../../support/text.ts'
 import { Endpoint } from '../../rpc/endpoint.ts'
 import type { SolanaChain } from '../chain.ts'
@@ -144,7 +145,10 @@ export class SolanaTx implements TxAdapter<SolanaPlan, Signed> {
     const { slot: block, failed, charged } = landed
     const wei = failed ? stored.fee : stored.maxCost
     const shares = charged ? { [message.id]: { gas: message.gas, wei, wasted: failed } } : {}
-    return { ...upgraded, mined: { at: Date.now(), block, failed, shares, overhead: charged ? '0' : wei } }
+    return {
+      ...upgraded,
+      mined: { at: systemClock.now(), block, failed, shares, overhead: charged ? '0' : wei },
+    }
   }
 
   /** From a key that cannot pay, a simulation fails in ways that look like the recipient's fault, so another's funds stand in. */

@@ -1,5 +1,6 @@
 import type { Hex } from 'viem'
 import type { Explanation } from '../../../engine/explain/explanation.ts'
+import { systemClock } from '../../../support/clock.ts'
 import { Exit, ExitError } from '../../../support/exit.ts'
 import { clientOf, URL_HELP } from '../../client/with-relayer.ts'
 import { command, report } from '../../command.ts'
@@ -74,7 +75,7 @@ export const main = command(syntax, USAGE, async (args) => {
   const searchMs = args.timeoutMs(DEFAULT_SEARCH_MS)
   const answer = args.has('no-relayer') ? undefined : await askRelayer(hash, args)
   const messages = Array.isArray(answer) ? answer : await askChains(hash, args, searchMs, answer)
-  report(args, { messages }, () => explanationsLines(messages, Date.now()))
+  report(args, { messages }, () => explanationsLines(messages, systemClock.now()))
   const isUnknown = messages.some(({ source, reason }) => source === 'chains' && reason === 'rpc-unavailable')
   return isUnknown ? Exit.problem : Exit.ok
 })

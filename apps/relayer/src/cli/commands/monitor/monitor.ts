@@ -3,6 +3,7 @@ import { isCanonical } from '../../../chains/history.ts'
 import type { Head } from '../../../core/block.ts'
 import type { ChainDriver } from '../../../core/chain-driver.ts'
 import type { MessageRecord } from '../../../core/record.ts'
+import { systemClock } from '../../../support/clock.ts'
 import { StartError } from '../../../support/exit.ts'
 import { errorText } from '../../../support/text.ts'
 import { addTimes, locationsOf, type MessageTrace, tracesIn } from '../../standalone/message-trace.ts'
@@ -71,7 +72,7 @@ export async function monitor(session: Session, signal: AbortSignal, output: Mon
     for (let failing = false; !signal.aborted; await sleep(chain.pollIntervalMs, signal)) {
       try {
         await follower.poll((traces, records) => {
-          for (const trace of traces) emit(pairing.add(trace, Date.now()))
+          for (const trace of traces) emit(pairing.add(trace, systemClock.uptime()))
           for (const record of records) receiptIds.add(record)
         })
         if (failing) output.note(`${chain.name} answers again.`)
@@ -89,7 +90,7 @@ export async function monitor(session: Session, signal: AbortSignal, output: Mon
   }
 
   async function flush(): Promise<void> {
-    for (; !signal.aborted; await sleep(OVERDUE_POLL_MS, signal)) emit(pairing.overdue(Date.now()))
+    for (; !signal.aborted; await sleep(OVERDUE_POLL_MS, signal)) emit(pairing.overdue(systemClock.uptime()))
     emit(pairing.overdue(Number.POSITIVE_INFINITY))
   }
 

@@ -8,6 +8,7 @@ import { assess } from '../../../engine/explain/assess.ts'
 import { createSendGate } from '../../../engine/submit/send-gate.ts'
 import { type Sent, sendOnce } from '../../../engine/submit/send-once.ts'
 import type { OutsideSpend } from '../../../server/api/v1/cost-types.ts'
+import { systemClock } from '../../../support/clock.ts'
 import { StartError } from '../../../support/exit.ts'
 import { errorText } from '../../../support/text.ts'
 import { withLaterFacts } from '../../standalone/locate.ts'
@@ -159,7 +160,7 @@ export async function relayMessages(
   session: Session,
   options: RelayOptions,
 ): Promise<RelayResult[]> {
-  const deadline = Date.now() + options.timeoutMs
+  const deadline = systemClock.uptime() + options.timeoutMs
   const results = new Map<Hex, RelayResult>()
   for (let open = records; ; await delay(ROUND_MS)) {
     const { found, gaps } = await withLaterFacts(open, origin, undefined, session).catch(
@@ -189,6 +190,6 @@ export async function relayMessages(
       if (last?.reason !== reason) options.note(`${id} waits: ${detail}`)
     }
     open = waiting
-    if (open.length === 0 || Date.now() >= deadline) return [...results.values()]
+    if (open.length === 0 || systemClock.uptime() >= deadline) return [...results.values()]
   }
 }

@@ -3,6 +3,7 @@ import type { Hex } from 'viem'
 import { parseIntegerBetween } from '../../../config/literals.ts'
 import type { OutgoingMessage } from '../../../protocols/hyperlane/contracts.ts'
 import { chainList, findChain, MAX_UINT32 } from '../../../server/api/fields.ts'
+import { systemClock } from '../../../support/clock.ts'
 import { Exit, StartError } from '../../../support/exit.ts'
 import { amount } from '../../../support/format.ts'
 import { command, report } from '../../command.ts'
@@ -111,7 +112,7 @@ export const main = command(syntax, USAGE, async (args) => {
   const [explanation] = await explainFromChains([record], origin, session)
   report(args, { ...sent, explanation }, () => [
     ...feeLines,
-    ...(explanation ? explanationLines(explanation, Date.now()) : []),
+    ...(explanation ? explanationLines(explanation, systemClock.now()) : []),
   ])
   return explanation?.state === 'delivered' || explanation?.state === 'final' ? Exit.ok : Exit.notDelivered
 })

@@ -5,6 +5,7 @@ import type { MinedTransaction } from '../../../core/chain-history.ts'
 import type { Call, MessageRecord } from '../../../core/record.ts'
 import { sendCall } from '../../../engine/submit/send-once.ts'
 import type { DispatchQuote } from '../../../protocols/hyperlane/contracts.ts'
+import { systemClock } from '../../../support/clock.ts'
 import { StartError } from '../../../support/exit.ts'
 import type { Logger } from '../../../support/log.ts'
 import { errorText } from '../../../support/text.ts'
@@ -79,7 +80,7 @@ export async function awaitDelivery(
 ): Promise<void> {
   const { pollIntervalMs } = session.network.chain(record.message.destinationDomain)
   const protocol = session.protocols.of(record)
-  const deadline = Date.now() + timeoutMs
-  while (Date.now() < deadline && !(await protocol.isDone(record, 'latest').catch(() => false)))
+  const deadline = systemClock.uptime() + timeoutMs
+  while (systemClock.uptime() < deadline && !(await protocol.isDone(record, 'latest').catch(() => false)))
     await delay(pollIntervalMs)
 }

@@ -173,7 +173,7 @@ export class NonceLane extends Lane {
   get #instant(): Instant {
     const { chain, clock } = this.parts
     const { blockTimeMs } = chain.config
-    const isIdle = chain.activity(clock.now()).pace === 'idle'
+    const isIdle = chain.activity().pace === 'idle'
     return { at: clock.uptime(), block: this.#highest.block, blockTimeMs, isIdle }
   }
 

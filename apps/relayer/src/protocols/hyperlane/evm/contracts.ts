@@ -14,6 +14,7 @@ import type { Preparation } from '../../../core/protocol.ts'
 import type { Call, Envelope, MessageRecord, Obstacle, Wait } from '../../../core/record.ts'
 import { RpcError } from '../../../core/rpc-error.ts'
 import { watchSignal } from '../../../core/signal-keys.ts'
+import { systemClock } from '../../../support/clock.ts'
 import { bigMin } from '../../../support/numbers.ts'
 import type {
   DispatchQuote,
@@ -145,7 +146,7 @@ export class EvmHyperlane implements HyperlaneContracts {
   }
 
   explainRevert(record: MessageRecord, data: Hex): Wait {
-    return waitAfterRevert(record, data, Date.now())
+    return waitAfterRevert(record, data, systemClock.now())
   }
 
   revertText(data: Hex): string {

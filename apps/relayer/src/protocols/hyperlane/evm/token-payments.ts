@@ -7,6 +7,7 @@ import { receiptLogs, unnumbered } from '../../../chains/evm/receipt-logs.ts'
 import { quantity, readLogs } from '../../../chains/evm/replies.ts'
 import type { Log } from '../../../chains/evm/types.ts'
 import { isRpcError, RpcError } from '../../../core/rpc-error.ts'
+import { systemClock } from '../../../support/clock.ts'
 import { chunk, groupBy } from '../../../support/collections.ts'
 import { TOPICS } from './abi.ts'
 
@@ -79,7 +80,7 @@ export class TokenPayments {
 
   /** One query finds both kinds, in order: a transfer's recipient and a payment's destination are the third topic. */
   async #withTransfers(payments: readonly Log[]): Promise<Log[]> {
-    if (payments.length === 0 || Date.now() < this.#refusedUntil) return []
+    if (payments.length === 0 || systemClock.uptime() < this.#refusedUntil) return []
     const blocks = payments.map(({ blockNumber }) => blockNumber).sort((a, b) => a - b)
     const destinations = new Set(payments.map(({ topics }) => topics[2]))
     const filter = {
@@ -98,7 +99,7 @@ export class TokenPayments {
       })
     } catch (error) {
       if (!isRpcError(error)) throw error
-      this.#refusedUntil = Date.now() + REFUSED_MS
+      this.#refusedUntil = systemClock.uptime() + REFUSED_MS
       return []
     }
   }

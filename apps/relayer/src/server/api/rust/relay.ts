@@ -6,6 +6,7 @@ import type { RelayApiConfig } from '../../../config/types.ts'
 import type { ChainDriver } from '../../../core/chain-driver.ts'
 import type { Envelope } from '../../../core/record.ts'
 import type { EngineParts } from '../../../engine/engine-parts.ts'
+import { systemClock } from '../../../support/clock.ts'
 import { type App, createApp, noSuchRoute } from '../app.ts'
 import { HttpError, notRunning, toHttpError } from '../errors.ts'
 import { findChain, transactionId } from '../fields.ts'
@@ -101,7 +102,7 @@ function relayRoute(app: App, parts: Parts): void {
       },
     },
     async ({ body: { origin_chain, tx_hash } }, reply) => {
-      const waitSecs = limits.admit(Date.now())
+      const waitSecs = limits.admit(systemClock.uptime())
       if (waitSecs > 0) {
         reply.header('retry-after', waitSecs)
         throw new HttpError(429, `Too many requests. Try again in ${waitSecs} s.`)

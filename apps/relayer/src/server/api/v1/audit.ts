@@ -2,6 +2,7 @@ import * as z from 'zod'
 import type { MatchingList } from '../../../config/matching-list.ts'
 import type { Network } from '../../../core/network.ts'
 import type { EngineParts } from '../../../engine/engine-parts.ts'
+import { systemClock } from '../../../support/clock.ts'
 import { toJson } from '../../../support/json.ts'
 import { errorText, plainText } from '../../../support/text.ts'
 import { type App, pathOf } from '../app.ts'
@@ -40,7 +41,7 @@ export function auditChanges(app: App, { store, log, replica, network }: Parts):
     }
     log.info({ audit: entry }, 'Admin request')
     await store.audit
-      .add({ at: Date.now(), replica, ...entry })
+      .add({ at: systemClock.now(), replica, ...entry })
       .catch((error: unknown) => log.warn(`That request is not in the audit log: ${errorText(error)}`))
   })
 }

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto'
 import * as z from 'zod'
 import type { DenyRule } from '../../../core/controls.ts'
 import type { EngineParts } from '../../../engine/engine-parts.ts'
+import { systemClock } from '../../../support/clock.ts'
 import type { App } from '../app.ts'
 import { HttpError } from '../errors.ts'
 import { blockNumber, note, relayedChain } from '../fields.ts'
@@ -80,7 +81,11 @@ function denyRoutes(app: App, { config, store, network }: Parts): void {
     '/v1/deny-rules',
     { schema: { summary: 'Skip every message that matches', tags, body, response } },
     async (request) => {
-      const rule: DenyRule = { id: randomBytes(6).toString('hex'), ...request.body, createdAt: Date.now() }
+      const rule: DenyRule = {
+        id: randomBytes(6).toString('hex'),
+        ...request.body,
+        createdAt: systemClock.now(),
+      }
       await store.controls.update((controls) =>
         withinRuleLimits({ ...controls, deny: [...controls.deny, rule] }),
       )

@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { DAY_MS, dayOf, HOUR_MS, NO_TOTALS } from '../../../core/sending/costs.ts'
 import type { EngineParts } from '../../../engine/engine-parts.ts'
+import { systemClock } from '../../../support/clock.ts'
 import type { App } from '../app.ts'
 import { HttpError } from '../errors.ts'
 import { parsed, relayedChain } from '../fields.ts'
@@ -74,7 +75,7 @@ async function addOutsideSpend(
   const { perDay } = relayedChain(network, destination).config.spendLimit
   const spent = BigInt(body.spent)
   const [messages, wasted] = [outcome === 'delivered' ? 1n : 0n, outcome === 'failed' ? spent : 0n]
-  const now = Date.now()
+  const now = systemClock.now()
   const totals = { ...NO_TOTALS, messages, spent, wasted, estimated: body.estimated ? spent : 0n }
   await store.costs.add({ origin, destination, app: OUTSIDE_APP, totals, untimed: true }, now)
   return { today: `${await store.costs.spentToday(destination, now)}`, perDay: perDay?.toString() }
@@ -86,7 +87,7 @@ export function costRoutes(app: App, parts: Parts): void {
     '/v1/costs',
     { schema: { summary, tags, querystring, response: replies(CostReport) } },
     async ({ query }, reply) => {
-      const { to = Date.now(), from = to - (DEFAULT_DAYS - 1) * DAY_MS, format } = query
+      const { to = systemClock.now(), from = to - (DEFAULT_DAYS - 1) * DAY_MS, format } = query
       const report = await costReport(from, to, parts)
       if (format === 'json') return report
       // The route's schema describes the JSON form only.
@@ -111,7 +112,7 @@ export function costRoutes(app: App, parts: Parts): void {
     '/v1/activity',
     { schema: { summary: 'Deliveries, latency and spending by hour', tags, response: replies(Activity) } },
     async () => {
-      const current = Math.floor(Date.now() / HOUR_MS) * HOUR_MS
+      const current = Math.floor(systemClock.now() / HOUR_MS) * HOUR_MS
       const starts = Array.from(
         { length: ACTIVITY_HOURS },
         (_, at) => current - (ACTIVITY_HOURS - 1 - at) * HOUR_MS,

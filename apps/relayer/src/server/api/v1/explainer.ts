@@ -8,6 +8,7 @@ import type { EngineParts } from '../../../engine/engine-parts.ts'
 import { explainRecord } from '../../../engine/explain/explain.ts'
 import type { Explanation } from '../../../engine/explain/explanation.ts'
 import { summarize } from '../../../engine/explain/summary.ts'
+import { systemClock } from '../../../support/clock.ts'
 import { LIMITS } from '../limits.ts'
 
 type Parts = Pick<EngineParts, 'config' | 'store' | 'network' | 'protocols' | 'controls'>
@@ -57,10 +58,10 @@ export class Explainer {
   }
 
   async #readBody(record: MessageRecord): Promise<{ body?: Hex }> {
-    const deadline = Date.now() + BODY_MS
+    const deadline = systemClock.uptime() + BODY_MS
     // A request that was answered while it queued costs the origin nothing.
     const reading = this.#bodyTurns(() =>
-      Date.now() < deadline ? withBody(record, this.#parts.network) : undefined,
+      systemClock.uptime() < deadline ? withBody(record, this.#parts.network) : undefined,
     )
     const whole = await within(reading, BODY_MS).catch(() => undefined)
     return { body: whole && bodyOf(whole.message) }

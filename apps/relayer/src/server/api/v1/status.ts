@@ -7,6 +7,7 @@ import { STATES } from '../../../core/record.ts'
 import type { EngineParts } from '../../../engine/engine-parts.ts'
 import type { StateCount } from '../../../store/records/messages.ts'
 import type { Replica } from '../../../store/replicas/deployment.ts'
+import { systemClock } from '../../../support/clock.ts'
 import { groupBy } from '../../../support/collections.ts'
 import { sum } from '../../../support/numbers.ts'
 import type { App } from '../app.ts'
@@ -75,7 +76,7 @@ async function status(parts: Parts): Promise<Status> {
       store.lanes(domain).status(),
       store.leases.holder('indexer', domain),
       store.leases.holder('submitter', domain),
-      store.costs.spentToday(domain, Date.now()),
+      store.costs.spentToday(domain, systemClock.now()),
     ])
     const { finalHeight, ...health } = healthOf(name, indexer, replicas)
     return {
@@ -98,7 +99,7 @@ async function status(parts: Parts): Promise<Status> {
   }
   return {
     replica,
-    now: Date.now(),
+    now: systemClock.now(),
     chains: await Promise.all(network.chains.map(report)),
     counts: totals(counts),
     dryRun: config.dryRun ? await dryRunReport(parts, MISSES_IN_STATUS) : undefined,

@@ -4,6 +4,7 @@ import type { EngineParts } from '../../../engine/engine-parts.ts'
 import type { Hyperlane } from '../../../protocols/hyperlane/hyperlane.ts'
 import { HYPERLANE } from '../../../protocols/hyperlane/names.ts'
 import { checkValidator, type ValidatorCheck } from '../../../protocols/hyperlane/validators/check.ts'
+import { systemClock } from '../../../support/clock.ts'
 
 type Parts = Pick<EngineParts, 'store' | 'network' | 'protocols'>
 
@@ -47,7 +48,7 @@ export class ValidatorChecks {
     const { store, network, protocols } = this.#parts
     const { tree } = store.index(origin)
     const treeSize = await tree.size()
-    const now = Date.now()
+    const now = systemClock.now()
     // A leaf is its message's id.
     const leafIndexedAt = async (index: number): Promise<number | undefined> => {
       const [id] = await tree.read([{ height: 0, index }])

@@ -6,6 +6,7 @@ import { type Failure, failureText } from '../../../../chains/solana/submitter/f
 import type { Simulation, Simulator } from '../../../../chains/solana/submitter/simulator.ts'
 import type { PrepareMode } from '../../../../core/protocol.ts'
 import { RpcError } from '../../../../core/rpc-error.ts'
+import { systemClock } from '../../../../support/clock.ts'
 import type { ReadAnswer } from './wire.ts'
 
 /** What the runtime says of a payer that cannot pay. */
@@ -42,7 +43,7 @@ export class AnswerCache<T> {
 export class Views {
   readonly #chain: SolanaChain
   readonly #simulator: Simulator
-  #unfundedAt = 0
+  #unfundedAt = Number.NEGATIVE_INFINITY
 
   constructor(chain: SolanaChain, simulator: Simulator) {
     this.#chain = chain
@@ -60,10 +61,11 @@ export class Views {
   }
 
   async #simulate(view: ViewCall<unknown>): Promise<Simulation> {
-    const own = Date.now() - this.#unfundedAt > UNFUNDED_MS ? this.#chain.signers[0]?.key.address : undefined
+    const own =
+      systemClock.uptime() - this.#unfundedAt > UNFUNDED_MS ? this.#chain.signers[0]?.key.address : undefined
     const first = own && (await this.#from(own, view))
     if (first) return first
-    if (own) this.#unfundedAt = Date.now()
+    if (own) this.#unfundedAt = systemClock.uptime()
     const second = await this.#from(await this.#simulator.standInPayer(), view)
     if (second) return second
     throw new RpcError('unavailable', `no funded account was found to simulate from on ${this.#chain.name}`)
