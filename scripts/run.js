@@ -2,12 +2,12 @@
 import { mkdirSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { undoLinkToTemporaryClone } from './global-install.js'
-import { ALL_GO_PROGRAMS, ensureGoProgram } from './go-programs.js'
 import { writeTarball } from './package.js'
+import { ensureBuildPackages, ensureProgram } from './programs.js'
 import { ROOT } from './project.js'
 import { ensureReleases } from './released.js'
 import { announce, run, StepError } from './shell.js'
-import { ALL_COMMANDS, ensureCommands } from './system-packages.js'
+import { ensureCommands, TEST_COMMANDS } from './system-packages.js'
 import { ensureHardhat, ensureNpmCache, ensureOfficialCli } from './tools.js'
 import {
   bundleRelayer,
@@ -17,6 +17,9 @@ import {
   runTask,
   runTypeScript,
 } from './workspace.js'
+
+/** What `npm run test:nodes` runs against. */
+const NODE_PROGRAMS = ['geth', 'helm', 'starknet-devnet']
 
 async function build() {
   await ensureCommands(['redis-server'])
@@ -34,7 +37,7 @@ function program(entry, ...extraSteps) {
 }
 
 async function test(vitestArgs) {
-  await ensureCommands(ALL_COMMANDS)
+  await ensureCommands(TEST_COMMANDS)
   await build()
   await ensureOfficialCli()
   await ensureNpmCache()
@@ -51,8 +54,8 @@ async function test(vitestArgs) {
 async function testNodes(vitestArgs) {
   await build()
   await ensureHardhat()
-  await buildGoPrograms()
-  announce('Running the tests on geth and Hardhat, and of the Helm chart')
+  await getPrograms([])
+  announce('Running the tests on geth, Hardhat and starknet-devnet, and of the Helm chart')
   await run('vitest', ['run', '--project', 'nodes', ...vitestArgs])
 }
 
@@ -64,8 +67,8 @@ async function testUnit(vitestArgs) {
 }
 
 /** On its own, so that CI can do it while other tests run. */
-async function buildGoPrograms() {
-  for (const program of ALL_GO_PROGRAMS) await ensureGoProgram(program)
+async function getPrograms(names) {
+  for (const name of names.length > 0 ? names : NODE_PROGRAMS) await ensureProgram(name)
 }
 
 async function pack([folder = ROOT]) {
@@ -87,9 +90,10 @@ const COMMANDS = {
   bench: program('apps/bench/src/main.ts', ensureOfficialCli, ensureReleases),
   chaos: program('packages/devnet/src/chaos/main.ts'),
   demo: program('packages/devnet/src/demo/main.ts'),
-  'go-programs': buildGoPrograms,
   package: pack,
   prepare,
+  'program-packages': () => ensureBuildPackages(NODE_PROGRAMS),
+  programs: getPrograms,
   sweep: program('packages/devnet/src/sweep/main.ts'),
   test,
   'test:nodes': testNodes,

@@ -1,7 +1,8 @@
+import { spawnSync } from 'node:child_process'
 import { announce, isOnPath, run, StepError } from './shell.js'
 
-/** Each command, and the package that provides it. */
-const PACKAGES = {
+/** Each command that `npm test` needs, and the package that provides it. */
+const TEST_PACKAGES = {
   'redis-server': { apt: 'redis-server', brew: 'redis' },
   'redis-sentinel': { apt: 'redis-sentinel', brew: 'redis' },
   chromium: { apt: 'chromium', brew: 'chromium' },
@@ -11,7 +12,22 @@ const PACKAGES = {
   promtool: { apt: 'prometheus', brew: 'prometheus' },
 }
 
-export const ALL_COMMANDS = Object.keys(PACKAGES)
+/** What Cargo needs for outside programs. A `library` has no command, so pkg-config is asked for it. */
+const BUILD_PACKAGES = {
+  cc: { apt: 'build-essential', brew: 'gcc' },
+  make: { apt: 'make', brew: 'make' },
+  'pkg-config': { apt: 'pkg-config', brew: 'pkgconf' },
+  libssl: { apt: 'libssl-dev', brew: 'openssl', library: 'openssl' },
+}
+
+const PACKAGES = { ...TEST_PACKAGES, ...BUILD_PACKAGES }
+
+export const TEST_COMMANDS = Object.keys(TEST_PACKAGES)
+
+function isInstalled(command) {
+  const { library } = PACKAGES[command]
+  return library ? spawnSync('pkg-config', ['--exists', library]).status === 0 : isOnPath(command)
+}
 
 function packagesFor(commands, manager) {
   return [...new Set(commands.map((command) => PACKAGES[command][manager]))]
@@ -40,7 +56,7 @@ function advice(commands) {
 
 /** Installs those of `commands` that are missing, or says how to. */
 export async function ensureCommands(commands) {
-  const missing = () => commands.filter((command) => !isOnPath(command))
+  const missing = () => commands.filter((command) => !isInstalled(command))
   if (missing().length === 0) return
   announce(`Installing ${missing().join(', ')}`)
   await install(missing()).catch((error) => console.error(error.message))

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { Child, GO_PROGRAMS_PATH, runFerry, tempFolder } from '@ferry/devnet'
+import { Child, PROGRAMS_PATH, runFerry, tempFolder } from '@ferry/devnet'
 import { expect, test } from 'vitest'
 import { parse, parseAllDocuments, stringify } from 'yaml'
 import { pathOf, readText, readYaml } from './files.ts'
@@ -15,7 +15,7 @@ function helm(args, values) {
   const home = tempFolder('helm')
   const file = join(home, 'values.yaml')
   writeFileSync(file, typeof values === 'string' ? values : stringify(values))
-  const env = { PATH: GO_PROGRAMS_PATH, HOME: home, KUBECONFIG: join(home, 'none') }
+  const env = { PATH: PROGRAMS_PATH, HOME: home, KUBECONFIG: join(home, 'none') }
   return new Child('helm', [...args, CHART, '--values', file], { env }).exited
 }
 

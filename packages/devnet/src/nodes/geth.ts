@@ -15,8 +15,8 @@ import {
 import { callRpc, txpoolNonces } from '../chain/rpc.ts'
 import { Child } from '../process/child.ts'
 import { tempFolder } from '../process/cleanup.ts'
-import { GO_PROGRAMS_PATH } from '../process/go-programs.ts'
 import { LOOPBACK, reservePort } from '../process/ports.ts'
+import { PROGRAMS_PATH } from '../process/programs.ts'
 
 interface Genesis {
   config: object
@@ -29,7 +29,7 @@ const ONE_DAY = 86_400
 const OFFLINE = ['--maxpeers', '0', '--nodiscover', '--nat', 'none', '--ipcdisable']
 
 function geth(args: readonly string[]): Child {
-  return new Child('geth', ['--verbosity', '2', ...args], { env: { PATH: GO_PROGRAMS_PATH } })
+  return new Child('geth', ['--verbosity', '2', ...args], { env: { PATH: PROGRAMS_PATH } })
 }
 
 async function outputOf(child: Child): Promise<string> {

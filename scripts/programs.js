@@ -1,0 +1,141 @@
+// Outside programs that tests run against. A copy on the PATH is used; otherwise one is put in .tools/bin.
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs'
+import { homedir } from 'node:os'
+import { join } from 'node:path'
+import { TOOLS } from './project.js'
+import { announce, isOnPath, run, StepError } from './shell.js'
+import { ensureCommands } from './system-packages.js'
+
+/**
+ * Go builds a program from its `module`, unless micromamba can take its `conda` package, which saves minutes.
+ * Cargo builds one from its `crate`, with the system packages that it `needs`. Only the `optimised` crates are
+ * optimised, since doing all would take several times as long.
+ */
+const PROGRAMS = {
+  geth: { module: 'github.com/ethereum/go-ethereum/cmd/geth@v1.17.10' },
+  helm: { module: 'helm.sh/helm/v4/cmd/helm@v4.3.2', conda: 'kubernetes-helm=4' },
+  'starknet-devnet': {
+    crate: 'starknet-devnet@0.10.1',
+    needs: ['cc', 'make', 'pkg-config', 'libssl'],
+    optimised: [
+      'blake2',
+      'cairo-vm',
+      'keccak',
+      'lambdaworks-crypto',
+      'lambdaworks-math',
+      'num-bigint',
+      'starknet-crypto',
+      'starknet-types-core',
+    ],
+  },
+}
+
+const FOLDER = join(TOOLS, 'bin')
+/** A Rust build takes so long that every checkout shares it. */
+const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'ferry')
+
+// Leaving out debug information shortens the build, and leaving out cgo spares it a C compiler.
+const GO_FLAGS = ['-gcflags=all=-dwarf=false', '-ldflags=-s -w']
+const GO_ENVIRONMENT = { GOBIN: FOLDER, CGO_ENABLED: '0' }
+
+const CARGO_ENVIRONMENT = {
+  CARGO_INCREMENTAL: '0',
+  CARGO_PROFILE_DEV_DEBUG: 'false',
+  CARGO_PROFILE_DEV_DEBUG_ASSERTIONS: 'false',
+  CARGO_PROFILE_DEV_OVERFLOW_CHECKS: 'false',
+  OPENSSL_NO_VENDOR: '1',
+}
+
+function requireCompiler(program, command, advice) {
+  if (!isOnPath(command))
+    throw new StepError(`Put ${program} on your PATH, or install ${advice} so that it can be built.`)
+}
+
+/** False when it cannot be had that way, and must be built. */
+async function copyFromCondaForge(program, { conda }) {
+  if (!conda || !isOnPath('micromamba')) return false
+  announce(`Installing ${program} from conda-forge`)
+  const prefix = join(TOOLS, 'conda')
+  try {
+    await run('micromamba', [
+      'create',
+      '-qy',
+      '-p',
+      prefix,
+      '--override-channels',
+      '-c',
+      'conda-forge',
+      conda,
+    ])
+    copyFileSync(join(prefix, 'bin', program), join(FOLDER, program))
+    return true
+  } catch (error) {
+    // An exit code above 128 is a signal, which must end the whole command.
+    if (!(error instanceof StepError) || error.exitCode > 128) throw error
+    return false
+  } finally {
+    rmSync(prefix, { recursive: true, force: true })
+  }
+}
+
+async function buildWithGo(program, { module }) {
+  requireCompiler(program, 'go', 'Go (https://go.dev/dl)')
+  announce(`Building ${program} with Go, which takes some minutes`)
+  await run('go', ['install', ...GO_FLAGS, module], { env: GO_ENVIRONMENT })
+}
+
+const cacheOf = ({ crate }) => join(CACHE, crate)
+const cachedCopy = (program, recipe) => join(cacheOf(recipe), 'bin', program)
+
+async function buildWithCargo(program, recipe) {
+  requireCompiler(program, 'cargo', 'Rust (https://rustup.rs)')
+  await ensureBuildPackages([program])
+  announce(`Building ${program} with Cargo into ${cacheOf(recipe)}, which can take half an hour`)
+  // A build that fails or is interrupted leaves this folder, and the next one goes on from there.
+  const target = join(cacheOf(recipe), 'target')
+  const what = [recipe.crate, '--bin', program, '--locked', '--debug', '--force', '--quiet']
+  const where = ['--root', cacheOf(recipe), '--target-dir', target]
+  const levels = recipe.optimised.flatMap((name) => ['--config', `profile.dev.package.${name}.opt-level=2`])
+  await run('cargo', ['install', ...what, ...where, ...levels], { env: CARGO_ENVIRONMENT })
+  rmSync(target, { recursive: true, force: true })
+}
+
+async function install(program, recipe) {
+  if (recipe.crate) {
+    if (!existsSync(cachedCopy(program, recipe))) await buildWithCargo(program, recipe)
+    symlinkSync(cachedCopy(program, recipe), join(FOLDER, program))
+  } else if (!(await copyFromCondaForge(program, recipe))) await buildWithGo(program, recipe)
+}
+
+/** Installs the system packages of those of `programs` that Cargo has yet to build. */
+export async function ensureBuildPackages(programs) {
+  for (const program of programs) {
+    const recipe = PROGRAMS[program]
+    if (recipe.crate && !isOnPath(program) && !existsSync(cachedCopy(program, recipe)))
+      await ensureCommands(recipe.needs)
+  }
+}
+
+export async function ensureProgram(program) {
+  if (isOnPath(program)) return
+  if (!Object.hasOwn(PROGRAMS, program))
+    throw new StepError(`${program} is not one of ${Object.keys(PROGRAMS).join(', ')}.`, 2)
+  const recipe = PROGRAMS[program]
+  const source = recipe.module ?? recipe.crate
+  // Written last, so an interrupted build is done again.
+  const receipt = join(FOLDER, `.${program}.built`)
+  const isBuilt = existsSync(receipt) && readFileSync(receipt, 'utf8') === source
+  if (isBuilt && existsSync(join(FOLDER, program))) return
+  mkdirSync(FOLDER, { recursive: true })
+  for (const stale of [receipt, join(FOLDER, program)]) rmSync(stale, { force: true })
+  await install(program, recipe)
+  writeFileSync(receipt, source)
+}
