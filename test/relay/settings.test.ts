@@ -87,6 +87,26 @@ describe('settings in a running relayer', () => {
     await devnet.waitForDelivery(hungry)
   })
 
+  test('a chain with no key is only an origin, and a key at a restart delivers what waited for it', async () => {
+    const keyless = { chains: { alpha: { signer: { type: 'node' } } } }
+    ferry = await devnet.startFerry({ config: keyless })
+    const [back, taken] = [await beta.dispatch({ to: alpha }), await beta.dispatch({ to: alpha })]
+    await devnet.waitForDelivery(await alpha.dispatch({ to: beta }))
+    for (const message of [back, taken])
+      expect(await reaches(ferry, message, 'waiting', 'no-signer')).toMatchObject({
+        remedy: expect.stringContaining('chains.alpha.signer'),
+        retries: 0,
+      })
+
+    const rival = await devnet.startFerry({ config: { whitelist: [{ messageId: taken.id }] } })
+    expect((await reaches(ferry, taken, 'final')).delivery.by).toBe('other')
+    expect(await alpha.delivered(back)).toBe(false)
+
+    await Promise.all([ferry.stop(), rival.stop()])
+    ferry = await devnet.startFerry({ config: { db: ferry.db } })
+    await devnet.waitForDelivery(back)
+  })
+
   test('chains come from a registry folder alone', async () => {
     ferry = await devnet.startFerry({ config: { chains: undefined, registry: writeRegistry(devnet) } })
     expect(JSON.parse(readFileSync(ferry.configFile, 'utf8')).chains).toBeUndefined()

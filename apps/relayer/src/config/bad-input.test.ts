@@ -36,7 +36,10 @@ describe('a wrong setting is one line with its key and source', () => {
     [/^defaultSigner.key .*is an address/, env('HYP_DEFAULTSIGNER_KEY', KEY.slice(0, 42))],
     [/^defaultSigner.key .*not a secp256k1/, env('HYP_DEFAULTSIGNER_KEY', `0x${'0'.repeat(64)}`)],
     [/^chains.alpha.signer.region .*is missing/, alpha({ signer: { id: 'alias/a' } })],
-    [/^defaultSigner .*no key signs on alpha\./, alpha({ signer: { type: 'node' } })],
+    [
+      /^defaultSigner .*no key signs on alpha, beta\./,
+      extra({ chains: { alpha: { signer: { type: 'node' } }, beta: { signer: { type: 'node' } } } }),
+    ],
     [
       /no key signs on alpha, beta.*by .*HYP_DEFAULT_SIGNER_KEY/,
       { env: { HYP_DEFAULTSIGNER_KEY: undefined, HYP_DEFAULT_SIGNER_KEY: KEY } },

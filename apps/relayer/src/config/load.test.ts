@@ -272,3 +272,11 @@ test.each([
 ])('gives one notice (%#)', async (setup, notice) => {
   expect((await loaded(setup)).notices).toEqual([expect.stringMatching(notice)])
 })
+
+test('a chain with no key loads, with a notice, beside one that has a key', async () => {
+  const { config, notices } = await loaded({
+    env: { HYP_DEFAULTSIGNER_KEY: undefined, HYP_CHAINS_BETA_SIGNER_KEY: KEY },
+  })
+  expect(config.chains.map(({ signers }) => signers.length)).toEqual([0, 1])
+  expect(notices).toEqual([expect.stringMatching(/no key signs on alpha, so .*HYP_CHAINS_ALPHA_SIGNER_KEY/)])
+})

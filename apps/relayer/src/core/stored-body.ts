@@ -9,6 +9,7 @@ const RESTING_REASONS = [
   ...PAYMENT_REASONS,
   'no-gas-policy',
   'chain-paused',
+  'no-signer',
   'recipient-has-no-code',
   'body-too-long',
   'body-unavailable',

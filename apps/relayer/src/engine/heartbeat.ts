@@ -8,7 +8,7 @@ import { fingerprint } from '../support/json.ts'
 import { FaultLog } from '../support/log.ts'
 import type { EngineParts } from './engine-parts.ts'
 import { chainViews } from './health.ts'
-import { takesPartInSending } from './roles.ts'
+import { originOnlyChains, takesPartInSending } from './roles.ts'
 
 type HeartbeatParts = Pick<
   EngineParts,
@@ -46,6 +46,9 @@ function rulesOf(config: Config, protocols: readonly string[]): string {
     protocols,
     config.protocols,
     ...spendingRulesOf(config),
+    ...originOnlyChains(config)
+      .map(({ domainId }) => domainId)
+      .sort(),
   ])
 }
 

@@ -32,13 +32,16 @@ function requireEither(place: Place, key: string, other: string): void {
   place.report.missing([...place.path, key], place.source, fix)
 }
 
-function reportNoSigner(root: Place, names: string[]): void {
+/** A chain with no key is only an origin. With no key on any chain, there is nothing to relay. */
+function reportNoSigner(root: Place, names: string[], relayed: number): void {
   const [first] = names
   if (first === undefined) return
   const own = variableFor(['chains', first, 'signer', 'key'])
   const fix = `Set HYP_DEFAULTSIGNER_KEY, or a signer per chain, as in ${own}.`
   const { path, source } = enter(root, 'defaultSigner')
-  root.report.missing(path, source, `no key signs on ${names.join(', ')}. ${fix}`)
+  const unsigned = `no key signs on ${names.join(', ')}`
+  if (names.length === relayed) root.report.missing(path, source, `${unsigned}. ${fix}`)
+  else root.report.notice(path, source, `${unsigned}, so messages are relayed only from there. ${fix}`)
 }
 
 function findKind(protocol: Setting | undefined, kinds: readonly KindSettings[]): KindSettings | undefined {
@@ -120,7 +123,8 @@ export function readChains(
   noticeStrayOverrides(all, names, registry)
   const chains: ChainEntry[] = []
   const unsigned: string[] = []
-  for (const name of new Map(names.map((written) => [normalise(written), written])).values()) {
+  const relayed = new Map(names.map((written) => [normalise(written), written]))
+  for (const name of relayed.values()) {
     const registered = registry.chains.get(normalise(name))
     const own = childOf(all.setting, name)
     const entry = own && (own.value !== null || !registered) ? merge(registered, own) : registered
@@ -150,6 +154,6 @@ export function readChains(
     if (twin) refuse(enter(place, 'domainId'), `is also the domain of ${twin.name}. Give each chain its own.`)
     chains.push(chain)
   }
-  reportNoSigner(root, unsigned)
+  reportNoSigner(root, unsigned, relayed.size)
   return chains
 }

@@ -62,7 +62,10 @@ export const relayerFields = {
     ),
   ),
   registry: optional(text, 'A local Hyperlane registry folder, for chains and warp routes of your own.'),
-  defaultSigner: optional(signer, 'Signs on chains that have no `signer`.'),
+  defaultSigner: optional(
+    signer,
+    'Signs on chains that have no `signer`. A chain with no key is only an origin.',
+  ),
   defaultRpcConsensusType: withDefault(consensusType, 'fallback', 'For chains with no `rpcConsensusType`.'),
   roles: withDefault(
     nonEmpty(
@@ -70,7 +73,7 @@ export const relayerFields = {
       'Name a role, or remove it to run all.',
     ),
     'indexer,worker,submitter,api',
-    'The parts that this process runs. `worker` and `submitter` need a signer.',
+    'The parts that this process runs. `worker` and `submitter` need a signer on some chain.',
   ),
   db: withDefault(text, './hyperlane_db', 'The folder of the built-in Redis.'),
   redisUrl: optional(

@@ -95,6 +95,14 @@ export const missingSigner = (signer: string): Wait => ({
   detail: `Only ${signer} may deliver it, and the submitter lacks that key.`,
 })
 
+export const noSigner = ({ name }: ChainConfig, rulesChange: Signal): Wait => ({
+  reason: 'no-signer',
+  detail: `No key signs on ${name}, so that chain is only an origin.`,
+  remedy: `It waits for another relayer. To have Ferry deliver it, set chains.${name}.signer.`,
+  signals: [rulesChange],
+  retry: 'rarely',
+})
+
 export type DeferralSettings = Pick<Config, 'dryRun' | 'deliveryDelaySeconds'>
 
 /** Why a message that passes every check still waits: standby, or a dry run. `cost` is what its delivery would cost now. */

@@ -20,6 +20,8 @@ function outlookOf(record: MessageRecord, assessment: Assessment): Outlook | und
     (assessment.status === 'waiting' && assessment.wait.reason === 'standing-by')
   // Only the submitter holds a transaction's maximum cost against the limits, so passing the gate says nothing new.
   if (record.reason === 'over-budget' && passesGate) return undefined
+  // A survey needs no key, and so cannot show that there is one.
+  if (record.reason === 'no-signer' && passesGate) return undefined
   if (assessment.status === 'ready') return { status: 'deliverable' }
   if (assessment.status === 'done') return { status: 'delivered' }
   const { reason, detail, remedy } = assessment.status === 'waiting' ? assessment.wait : assessment.obstacle

@@ -11,12 +11,14 @@ import {
   type Wait,
 } from '../../core/record.ts'
 import { isRpcError } from '../../core/rpc-error.ts'
+import { noSigner } from '../../core/sending/send-waits.ts'
 import { redisOutage } from '../../store/redis/faults.ts'
 import { pauseForAge, systemClock } from '../../support/clock.ts'
 import { errorText } from '../../support/text.ts'
 import { BODY_UNAVAILABLE, withBody } from '../bodies.ts'
 import type { EngineParts } from '../engine-parts.ts'
 import { matchAhead } from '../match-ahead.ts'
+import { originOnlyChains } from '../roles.ts'
 
 export type DecisionParts = Pick<
   EngineParts,
@@ -84,16 +86,14 @@ async function nextState(record: MessageRecord, parts: DecisionParts, charge: Ch
   const preparation = await protocol.prepare(record, modeOf(record))
   events.emit('prepared', record, preparation, (performance.now() - startedAt) / 1_000)
   charge(preparation.costMs ?? 0)
-  switch (preparation.status) {
-    case 'ready':
-      return transitions.ready(record, preparation.call)
-    case 'waiting':
-      return transitions.waiting(record, preparation.wait)
-    case 'skipped':
-      return transitions.skipped(record, preparation.obstacle, [rules])
-    case 'done':
-      return deliveredByOther(record, parts)
-  }
+  if (preparation.status === 'done') return deliveredByOther(record, parts)
+  if (preparation.status === 'skipped') return transitions.skipped(record, preparation.obstacle, [rules])
+  const { destinationDomain } = record.message
+  const keyless = originOnlyChains(parts.config).find(({ domainId }) => domainId === destinationDomain)
+  if (keyless) return transitions.waiting(record, noSigner(keyless, rules))
+  return preparation.status === 'ready'
+    ? transitions.ready(record, preparation.call)
+    : transitions.waiting(record, preparation.wait)
 }
 
 /** Most rules need no body, so a message that they rule out costs no request. */

@@ -34,7 +34,14 @@ test('a job ends with its slowest message, which holds up no other and is not pr
   const written = []
   let run
   const parts = {
-    config: { whitelist: [], blacklist: [], addressBlacklist: [], gasPaymentEnforcement: [], protocols: {} },
+    config: {
+      chains: [],
+      whitelist: [],
+      blacklist: [],
+      addressBlacklist: [],
+      gasPaymentEnforcement: [],
+      protocols: {},
+    },
     controls: () => NO_CONTROLS,
     events: new Events(),
     network: { find: () => ({}) },

@@ -43,6 +43,7 @@ export const RETRY_REASONS: Record<string, readonly string[]> = {
     'transaction-too-large',
     'signer-unfunded',
     'signer-missing',
+    'no-signer',
     'fee-above-cap',
     'chain-paused',
     'over-budget',

@@ -1,9 +1,9 @@
 import type { ChainDriver } from '../../../core/chain-driver.ts'
 import type { Diagnosis } from '../../../core/diagnosis.ts'
-import { guarded, problem } from '../../../core/diagnosis.ts'
+import { guarded, problem, warning } from '../../../core/diagnosis.ts'
 import { diagnoseIndexing } from '../../../engine/indexing/diagnose.ts'
 import type { ChainCheck } from '../../../engine/joining.ts'
-import { opensKeys } from '../../../engine/roles.ts'
+import { opensKeys, originOnlyChains } from '../../../engine/roles.ts'
 import type { Session } from '../../standalone/session.ts'
 import { checkRedis } from './redis.ts'
 
@@ -16,7 +16,17 @@ export const about = (subject: string, diagnoses: Diagnosis[]): CheckResult[] =>
 async function checkKeys(chain: ChainDriver, session: Session): Promise<Diagnosis[]> {
   if (!opensKeys(session.config)) return []
   const keyProblem = session.keyProblem(chain)
-  return keyProblem ? [problem('signer', keyProblem)] : chain.doctor.signers()
+  if (!keyProblem) return chain.doctor.signers()
+  const isOriginOnly = originOnlyChains(session.config).some(({ name }) => name === chain.name)
+  return isOriginOnly
+    ? [
+        warning(
+          'signer',
+          `No key signs on ${chain.name}, so messages to it wait.`,
+          `To deliver them, set chains.${chain.name}.signer.`,
+        ),
+      ]
+    : [problem('signer', keyProblem)]
 }
 
 async function diagnoseChain(
