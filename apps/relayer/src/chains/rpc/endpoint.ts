@@ -147,7 +147,8 @@ export class Endpoint {
     if (reply?.error) {
       const error = typeof reply.error === 'object' ? reply.error : { message: reply.error }
       const worded = this.#dialect.classify(method, error)
-      const kind = worded === 'other' && status !== 200 ? classifyStatus(status) : worded
+      // HTTP 413 is about size, though a plan's limit is often worded like one on the rate.
+      const kind = status === 413 || (worded === 'other' && status !== 200) ? classifyStatus(status) : worded
       throw this.#error(kind, method, messageOf(error), error)
     }
     if (status !== 200) throw this.#error(classifyStatus(status), method, `HTTP ${status}`)
