@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os'
 import { defaultExclude, defineConfig } from 'vitest/config'
 import { BaseSequencer } from 'vitest/node'
 
@@ -54,14 +55,18 @@ export default defineConfig({
     env: { HTTP_PROXY: '', http_proxy: '', HTTPS_PROXY: '', https_proxy: '', NO_PROXY: '', no_proxy: '' },
     testTimeout: 120_000,
     hookTimeout: 120_000,
-    // System tests mostly wait on other processes, so more files than cores run at once.
-    maxWorkers: 4,
-    sequence: { sequencer: SlowFilesFirst },
+    sequence: { sequencer: SlowFilesFirst, setupFiles: 'list' },
     projects: [
       // Loading dependencies takes longer than most unit tests do, so their files share processes.
       {
         extends: true,
-        test: { name: 'unit', include: ['{apps,packages}/*/src/**/*.test.ts'], isolate: false },
+        test: {
+          name: 'unit',
+          include: ['{apps,packages}/*/src/**/*.test.ts'],
+          isolate: false,
+          maxWorkers: availableParallelism(),
+          sequence: { groupOrder: 1 },
+        },
       },
       {
         extends: true,
@@ -69,7 +74,10 @@ export default defineConfig({
           name: 'system',
           include: ['test/**/*.test.ts'],
           exclude: [...defaultExclude, ...NEED_GO],
-          setupFiles: 'test/support/one-utc-day.ts',
+          // System tests mostly wait on other processes, so more files than cores run at once.
+          maxWorkers: 8,
+          setupFiles: ['test/support/spare-cpu.ts', 'test/support/one-utc-day.ts'],
+          sequence: { groupOrder: 2 },
           globalSetup: 'test/support/compile-contracts.ts',
         },
       },
@@ -79,6 +87,8 @@ export default defineConfig({
           name: 'nodes',
           include: NEED_GO,
           globalSetup: 'test/support/compile-contracts.ts',
+          maxWorkers: 4,
+          sequence: { groupOrder: 3 },
           maxConcurrency: 3,
           testTimeout: 240_000,
         },
