@@ -5,8 +5,8 @@ import { BaseSequencer } from 'vitest/node'
 // Workspace packages resolve to their sources, so a test never runs against a stale library build.
 const conditions = ['ferry-source', 'node']
 
-/** These need geth or Helm, which Go may have to build, so `npm test` leaves them to `npm run test:nodes`. */
-const NEED_GO = ['test/nodes/**/*.test.ts', 'test/deploy/helm.test.ts']
+/** These need programs that may have to be built, so `npm test` leaves them to `npm run test:nodes`. */
+const NEED_PROGRAMS = ['test/nodes/**/*.test.ts', 'test/deploy/helm.test.ts']
 
 /** The files that run longest, by the start of their path. Add any that takes more than a minute. */
 const SLOW_FILES = [
@@ -73,7 +73,8 @@ export default defineConfig({
         test: {
           name: 'system',
           include: ['test/**/*.test.ts'],
-          exclude: [...defaultExclude, ...NEED_GO],
+          exclude: [...defaultExclude, ...NEED_PROGRAMS],
+          provide: { kinds: ['evm', 'solana'] },
           // System tests mostly wait on other processes, so more files than cores run at once.
           maxWorkers: 8,
           setupFiles: ['test/support/spare-cpu.ts', 'test/support/one-utc-day.ts'],
@@ -85,8 +86,8 @@ export default defineConfig({
         extends: true,
         test: {
           name: 'nodes',
-          include: NEED_GO,
-          globalSetup: 'test/support/compile-contracts.ts',
+          include: NEED_PROGRAMS,
+          globalSetup: ['test/support/compile-contracts.ts', 'test/support/share-starknet-nodes.ts'],
           maxWorkers: 4,
           sequence: { groupOrder: 3 },
           maxConcurrency: 3,

@@ -1,5 +1,4 @@
 import { randomUUID } from 'node:crypto'
-import { readdirSync } from 'node:fs'
 import {
   account,
   type Devnet,
@@ -16,7 +15,7 @@ import {
   waitFor,
 } from '@ferry/devnet'
 import type { Hex } from 'viem'
-import { afterAll, beforeAll, describe, expect, type TestContext, test } from 'vitest'
+import { afterAll, beforeAll, describe, expect, inject, type TestContext, test } from 'vitest'
 import { openTerminal } from '../cli/terminal.ts'
 import type { Broadcast, Dispatched, Key, Misreports, Recipient, StartChain, TestChain } from './kind.ts'
 import { startRedisGate } from './redis-gate.ts'
@@ -36,11 +35,9 @@ interface Kind {
   misreports: Misreports
 }
 
+/** The files of `kinds/` that this project of vitest.config.js runs. */
 const KINDS: Kind[] = await Promise.all(
-  readdirSync(new URL('kinds', import.meta.url)).map(async (file) => {
-    const name = file.replace('.ts', '')
-    return { name, ...(await import(`./kinds/${name}.ts`)) }
-  }),
+  inject('kinds').map(async (name) => ({ name, ...(await import(`./kinds/${name}.ts`)) })),
 )
 
 interface Setup {
@@ -304,7 +301,7 @@ export class Trial {
 
 type Check = (name: string, run: (trial: Trial) => Promise<void>) => void
 
-/** Declares a file's tests once for each file in `kinds/`. They share one origin and its validators. */
+/** Declares a file's tests once for each kind. They share one origin and its validators. */
 export function forEachKind(declare: (check: Check, kind: Kind) => void): void {
   let devnet: Devnet
   let lastDomainId = 3_000_000

@@ -9,6 +9,7 @@ import { type RedisOptions, type RedisServer, startRedis } from './process/redis
 import { type FaultProxy, startProxy } from './proxy/proxy.ts'
 import { mergeSettings, type Settings } from './settings.ts'
 import type { SolanaChain, SolanaOptions } from './solana/chain.ts'
+import type { StarknetChain, StarknetOptions } from './starknet/chain.ts'
 import { BucketServer } from './validators/bucket.ts'
 import { EvmOrigin } from './validators/evm-origin.ts'
 import type { Layout } from './validators/layouts.ts'
@@ -23,10 +24,12 @@ export interface DevnetOptions {
   layouts?: readonly Layout[]
   /** Solana chains to add. They are named solana, solana2 and so on unless they say otherwise. */
   solana?: readonly SolanaOptions[]
+  /** Adds a Starknet chain, named stark unless it says otherwise. It needs `starknet-devnet`. */
+  starknet?: StarknetOptions
 }
 
 export type Chains = readonly [Chain, Chain, ...Chain[]]
-export type AnyChain = Chain | SolanaChain
+export type AnyChain = Chain | SolanaChain | StarknetChain
 export type Validators = readonly [Validator, Validator, Validator, Validator, Validator]
 
 const CHAIN_NAMES = ['alpha', 'beta', 'gamma']
@@ -42,6 +45,7 @@ export class Devnet {
   /** The key that `env` gives Ferry. It is funded on every chain. */
   readonly relayer: Account = account('relayer')
   readonly solanaChains: readonly SolanaChain[]
+  private readonly starknetChains: readonly StarknetChain[]
   private readonly origins: Origin[]
   private readonly proxies = new Map<AnyChain, FaultProxy[]>()
   private readonly ferries: Ferry[] = []
@@ -52,11 +56,13 @@ export class Devnet {
     readonly bucket: BucketServer,
     layouts: readonly Layout[],
     solanaOrigins: readonly Origin<SolanaChain>[],
+    starknetOrigins: readonly Origin<StarknetChain>[],
   ) {
     this.alpha = chains[0]
     this.beta = chains[1]
     this.solanaChains = solanaOrigins.map(({ chain }) => chain)
-    this.origins = [...chains.map((chain) => new EvmOrigin(chain)), ...solanaOrigins]
+    this.starknetChains = starknetOrigins.map(({ chain }) => chain)
+    this.origins = [...chains.map((chain) => new EvmOrigin(chain)), ...solanaOrigins, ...starknetOrigins]
     const validator = (n: number): Validator =>
       new Validator(`validator-${n}`, bucket, this.origins, layouts[n] ?? 's3')
     this.validators = [validator(0), validator(1), validator(2), validator(3), validator(4)]
@@ -70,8 +76,14 @@ export class Devnet {
     return first
   }
 
+  get starknet(): StarknetChain {
+    const [first] = this.starknetChains
+    if (!first) throw new Error('The devnet has no Starknet chain. Start it with `starknet: {}`.')
+    return first
+  }
+
   get allChains(): AnyChain[] {
-    return [...this.chains, ...this.solanaChains]
+    return [...this.chains, ...this.solanaChains, ...this.starknetChains]
   }
 
   /** An EVM chain by its name or domain id. */
@@ -112,7 +124,7 @@ export class Devnet {
       this.ferries.map((ferry) => `Ferry at ${ferry.url}:\n${ferry.tail()}`).join('\n')
     for (const domain of new Set(all.map(({ destination }) => destination))) {
       const arriving = all.filter(({ destination }) => destination === domain)
-      const chain = this.solanaChains.find(({ domainId }) => domainId === domain) ?? this.chain(domain)
+      const chain = this.allChains.find(({ domainId }) => domainId === domain) ?? this.chain(domain)
       await chain.waitForDelivery(arriving, { explain, ...options })
     }
   }
@@ -134,7 +146,8 @@ export class Devnet {
       chain.name,
       { ...chainMetadata(chain, this.rpcUrls(chain)), ...coreAddresses(chain) },
     ])
-    for (const chain of this.solanaChains) entries.push([chain.name, chain.agentConfig(this.rpcUrls(chain))])
+    for (const chain of [...this.solanaChains, ...this.starknetChains])
+      entries.push([chain.name, chain.agentConfig(this.rpcUrls(chain))])
     return mergeSettings({ chains: Object.fromEntries(entries) }, overrides)
   }
 
@@ -192,6 +205,18 @@ async function connectSolana(devnet: Devnet, chain: SolanaChain): Promise<void> 
   chain.interchainGasPaymaster.price(...others.map(({ domainId }) => domainId))
 }
 
+async function connectStarknet({ starknet, validators }: Devnet): Promise<void> {
+  for (const validator of validators) await validator.announce(starknet)
+  await starknet.mailbox.write('set_default_ism', [
+    await starknet.deployMultisigIsm('messageId', validators, THRESHOLD),
+  ])
+}
+
+async function startStarknet(options: StarknetOptions): Promise<Origin<StarknetChain>> {
+  const { StarknetChain, StarknetOrigin } = await import('./starknet/index.ts')
+  return new StarknetOrigin(await StarknetChain.start(options))
+}
+
 /** Solana's libraries take a while to load, so only a devnet that needs them loads them. */
 async function startSolana(options: SolanaOptions, position: number): Promise<Origin<SolanaChain>> {
   const { SolanaChain, SolanaOrigin } = await import('./solana/index.ts')
@@ -205,6 +230,7 @@ export async function startDevnet({
   chains: wanted = [{}, {}],
   layouts = [],
   solana = [],
+  starknet,
 }: DevnetOptions = {}): Promise<Devnet> {
   if (wanted.length < 2) throw new RangeError('A devnet needs two chains or more. For one, use startChain.')
   const chains = await Promise.all(
@@ -224,7 +250,9 @@ export async function startDevnet({
     bucket,
     layouts,
     await Promise.all(solana.map(startSolana)),
+    starknet ? [await startStarknet(starknet)] : [],
   )
+  if (starknet) await connectStarknet(devnet)
   for (const chain of devnet.solanaChains) await connectSolana(devnet, chain)
   await Promise.all(
     chains.map(async (chain, n) => {

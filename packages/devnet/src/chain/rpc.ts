@@ -22,7 +22,7 @@ function quantities(_key: string, value: unknown): unknown {
 }
 
 /** One JSON-RPC call. A `bigint` in `params` is sent as a hex quantity. */
-export async function callRpc<T>(url: string, method: string, params: readonly unknown[] = []): Promise<T> {
+export async function callRpc<T>(url: string, method: string, params: object = []): Promise<T> {
   const body = JSON.stringify({ jsonrpc: '2.0', id: 1, method, params }, quantities)
   const { result, error } = JSON.parse(await postJson(url, body)) as { result: T; error?: RpcFailure }
   if (error) throw new RpcError(method, error)
