@@ -93,7 +93,7 @@ test('send pays what it quotes from a keypair file, and relay proves that messag
   expect(await alpha.delivered(outgoing)).toBe(true)
 })
 
-test('monitor pairs a delivery that relay makes on Solana, and both name it by its signature', async () => {
+test('monitor pairs a delivery that relay makes on Solana, both name it by its signature, and a fork is told', async () => {
   const monitor = terminal.start(['monitor', '--json'], { env })
   await waitFor('both chains to be followed', () => monitor.tail().match(/Following/g)?.length === 2)
   incoming = await alpha.dispatch({ to: solana })
@@ -102,8 +102,17 @@ test('monitor pairs a delivery that relay makes on Solana, and both name it by i
   arrival = solana.audit().transactions[0].signature
   expect(relayed.messages).toMatchObject([{ outcome: 'delivered', transactions: [arrival] }])
   await waitFor('the delivery’s line', () => monitor.tail().includes(arrival))
+  expect(monitor.tail()).not.toContain('reorged')
+
+  solana.finalize()
+  solana.holdFinality()
+  const undone = await solana.dispatch({ to: alpha, body: 'On a fork' })
+  await waitFor('its line', () => monitor.tail().includes(undone.signature))
+  solana.abandonFork()
+  solana.releaseFinality()
+  await waitFor('the fork to be told', () => monitor.tail().includes('solana reorged at or before block'))
   await monitor.kill()
-  expect(JSON.parse((await monitor.exited).stdout.trim().split('\n').at(-1))).toMatchObject({
+  expect(JSON.parse((await monitor.exited).stdout.trim().split('\n').at(-2))).toMatchObject({
     id: incoming.id,
     origin: 'alpha',
     recipient: solana.recipient.base58,

@@ -3,44 +3,65 @@ import {
   deliveryAccount,
   deployWarpRoute,
   keypair,
+  NOOP_PROGRAM,
   pubkey,
   randomPubkey,
   SOL,
   STARTING_AMOUNT,
+  SYSTEM_PROGRAM,
 } from '@ferry/devnet/solana'
 import { formatUnits } from 'viem'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { snapshot } from '../../apps/relayer/src/config/built-in/snapshot.ts'
 import { reaches } from '../support/records.ts'
 
 // One Ferry serves every case. Each has a recipient of its own, so they run side by side.
 
 const identity = keypair('identity')
 const TOKEN_ACCOUNT_BYTES = 170
+const TABLE_PROGRAM = 'AddressLookupTab1e1111111111111111111111111'
+const TOKEN_PROGRAMS = [
+  'TokenkegQfeZyiNwAJbNbGKPFXCWuBvf9Ss623VQ5DA',
+  'TokenzQdBNbLqP5VEhdkAS6EPFLC1PHnBqCXEpPxuEb',
+  'ATokenGPvbdGVxr1b2hvZbsiqW5xWH25efTNsLJA8knL',
+]
 let devnet
 let alpha
 let solana
 let solana2
+let solana3
 let ferry
 let table
 
+/** A built-in chain's settings, but for those that say where this chain and its programs are. */
+function builtIn(name, chain) {
+  const settings = Object.entries(snapshot.chains[name].settings)
+  return Object.fromEntries(settings.filter(([key]) => !(key in chain.agentConfig())))
+}
+
 beforeAll(async () => {
-  devnet = await startDevnet({ solana: [{}, {}] })
+  devnet = await startDevnet({ solana: [{}, {}, {}] })
   ;({ alpha, solana } = devnet)
-  solana2 = devnet.solanaChains[1]
+  ;[, solana2, solana3] = devnet.solanaChains
   table = solana2.addLookupTable([])
+  // The official table holds what the official client's `alt create` puts in one.
+  const common = [SYSTEM_PROGRAM, solana3.mailbox.inbox, NOOP_PROGRAM, ...TOKEN_PROGRAMS.map(pubkey)]
+  const official = pubkey(snapshot.chains.solanamainnet.settings.mailboxProcessAlt)
+  solana3.setAccount(official, TABLE_PROGRAM, solana3.data(solana3.addLookupTable(common)))
   const index = { interval: 0.2 }
   ferry = await devnet.startFerry({
     config: {
       chains: {
-        solana: { index, identity: { key: identity.key } },
+        solana: { ...builtIn('eclipsemainnet', solana), index, identity: { key: identity.key } },
         solana2: { index, mailboxProcessAlt: table.base58 },
+        solana3: { ...builtIn('solanamainnet', solana3), index },
       },
     },
-    env: { HYP_RELAYCHAINS: 'alpha,solana,solana2' },
+    env: { HYP_RELAYCHAINS: 'alpha,solana,solana2,solana3' },
   })
 })
 afterAll(async () => {
-  const failed = [solana, solana2].flatMap((chain) => chain.audit().failed)
+  const failed = devnet.solanaChains.flatMap((chain) => chain.audit().failed)
   await devnet.stop()
   expect(failed).toEqual([])
 })
@@ -87,6 +108,26 @@ describe.concurrent('warp transfers', () => {
       expect(spent).toBeGreaterThan(fee + rent(0))
       expect(record).toMatchObject({ delivery: { by: 'ferry' }, spent: { wei: `${spent}` } })
       expect(unitLimit).toBe(Math.ceil((unitsConsumed * 110) / 100))
+    },
+  )
+
+  test.each(
+    ['native', 'synthetic', 'collateral'].flatMap((kind) => [
+      [kind, 'eclipsemainnet', () => solana, 'legacy'],
+      [kind, 'solanamainnet', () => solana3, 0],
+    ]),
+  )(
+    'a %s transfer to a new wallet fits with four signatures and the settings of %s',
+    async (kind, _, chainOf, version) => {
+      const chain = chainOf()
+      const [here, there] = await route([alpha, 'collateral'], [chain, kind])
+      const ism = await chain.deployMultisigIsm()
+      await ism.setValidators(alpha, devnet.validators, 4)
+      await there.setIsm(ism)
+      const wallet = randomPubkey()
+      const message = await transfer(here, there, wallet, SOL)
+      await arrives(message)
+      expect([await there.balanceOf(wallet), transactionOf(message, chain).version]).toEqual([SOL, version])
     },
   )
 
@@ -152,7 +193,7 @@ describe.concurrent('warp transfers', () => {
     expect(named).toBe(table.base58)
 
     const filled = solana2.addLookupTable(entries.split(', ').map(pubkey))
-    solana2.setAccount(table, 'AddressLookupTab1e1111111111111111111111111', solana2.data(filled))
+    solana2.setAccount(table, TABLE_PROGRAM, solana2.data(filled))
     await arrives(message)
     expect(transactionOf(message, solana2).lookupTables).toEqual([table.base58])
     expect(await there.balanceOf(wallet)).toBe(SOL)

@@ -195,17 +195,34 @@ describe('with a node that falls short', () => {
     await devnet.waitForDelivery(await solana.dispatchMany({ to: alpha, count: 7 }))
   })
 
-  test('a limit on the accounts in one request is learnt', async () => {
+  test('a limit on the accounts in one request is learnt, and a poll reads only what indexing needs', async () => {
     const ferry = await start({ index: { from: solana.slot() } })
     await caughtUp(ferry)
     const when = ({ params: [addresses] }) => addresses.length > 5
-    const limit = proxy.add(faults.httpError(413), { method: 'getMultipleAccounts', when })
+    const refusal = {
+      jsonrpc: '2.0',
+      id: 1,
+      error: { code: -32615, message: 'getMultipleAccounts is limited to a 5 range' },
+    }
+    const limit = proxy.add(faults.httpError(413, JSON.stringify(refusal)), {
+      method: 'getMultipleAccounts',
+      when,
+    })
     await devnet.waitForDelivery(await solana.dispatchMany({ to: alpha, count: 8 }))
-    // Polls now read the validators' announcements too.
     await devnet.waitForDelivery(await solana.dispatch({ to: alpha }))
     await caughtUp(ferry)
     expect(limit.hits).toBeGreaterThan(0)
     expect(limit.hits).toBeLessThan(20)
+
+    // The validators are known by now. Whatever becomes of reads of their announcements, polls go on.
+    const isAnnouncement = (base58) =>
+      solana.ledger.accounts.at(base58, solana.slot())?.owner === solana.validatorAnnounce.base58
+    const broken = proxy.add(faults.httpError(500), {
+      method: 'getMultipleAccounts',
+      when: ({ params: [addresses] }) => addresses.some(isAnnouncement),
+    })
+    await waitFor('a read of announcements to fail', () => broken.hits > 0)
+    await caughtUp(ferry)
   })
 
   test('a node that keeps no history serves both directions', async () => {

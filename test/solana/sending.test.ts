@@ -1,5 +1,14 @@
 import { faults, runFerry, startDevnet } from '@ferry/devnet'
-import { carriedIds, JITO_TIP_ACCOUNTS, keypair, pubkey, startHelius, startJito } from '@ferry/devnet/solana'
+import {
+  carriedIds,
+  JITO_TIP_ACCOUNTS,
+  keypair,
+  NOOP_PROGRAM,
+  parseTransaction,
+  pubkey,
+  startHelius,
+  startJito,
+} from '@ferry/devnet/solana'
 import { formatUnits } from 'viem'
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest'
 import { reaches } from '../support/records.ts'
@@ -20,7 +29,7 @@ beforeAll(async () => {
 })
 afterAll(() => devnet.stop())
 afterEach(() => {
-  Object.assign(solana.node, { dropNext: 0, lag: 0 })
+  Object.assign(solana.node, { dropNext: 0, lag: 0, isLegacyOnly: false })
   solana.releaseFinality()
   solana.resume()
   proxy.clear()
@@ -158,9 +167,14 @@ describe('following a transaction', () => {
     expect(spent.wei).toBe(`${2n * 5_000n + rent(DELIVERY_BYTES)}`)
   })
 
-  test('many are in flight at once, for few calls each', async () => {
+  test('many are in flight at once, for few calls each, at a node that gives five statuses at a time', async () => {
     const count = 20
     solana.pause()
+    const when = ({ params: [signatures] }) => signatures.length > 5
+    const limit = proxy.add(faults.rpcError('Too many inputs provided', -32602), {
+      method: 'getSignatureStatuses',
+      when,
+    })
     const before = new Map(
       ['simulateTransaction', 'getLatestBlockhash'].map((method) => [method, proxy.count(method)]),
     )
@@ -178,6 +192,8 @@ describe('following a transaction', () => {
     expect(proxy.count('getLatestBlockhash') - before.get('getLatestBlockhash')).toBeLessThanOrEqual(count)
     solana.resume()
     for (const message of messages) await expectDeliveredOnce(message)
+    expect(limit.hits).toBeGreaterThan(0)
+    expect(limit.hits).toBeLessThan(count)
   })
 })
 
@@ -206,11 +222,12 @@ describe('paying', () => {
     solana.setBalance(second)
     const special = solana.deployRecipient()
     const [general, override] = [0, 1].map(() => solana.addLookupTable([solana.mailbox.inbox]))
+    const further = solana.addLookupTable([NOOP_PROGRAM])
     await start({
       signers: [{ key: second.key }],
       priorityFeeOracle: { type: 'helius', url: helius.url, feeLevel: 'high' },
       maxPriorityFee: 500_000,
-      mailboxProcessAlt: general.base58,
+      mailboxProcessAlts: [general.base58, further.base58],
       processAltOverrides: [
         { matchingList: [{ recipientAddress: special.base58 }], addressLookupTable: override.base58 },
       ],
@@ -227,13 +244,32 @@ describe('paying', () => {
     const blind = await deliver(solana.deployRecipient())
 
     expect([first, capped, blind].map(({ unitPrice }) => unitPrice)).toEqual([110_000n, 500_000n, 500_000n])
-    expect([first, capped].map(({ lookupTables }) => lookupTables)).toEqual([
-      [general.base58],
+    expect([first, capped].map(({ lookupTables }) => lookupTables.sort())).toEqual([
+      [general.base58, further.base58].sort(),
       [override.base58],
     ])
     expect(new Set([first, capped, blind].map(({ signers }) => signers[0])).size).toBe(2)
     await ferry.waitForLog(({ msg }) => msg.startsWith('Priority fee oracle'))
     expect(ferry.tail(1_000)).not.toContain(helius.apiKey)
+  })
+
+  test('by default the price follows recent blocks, and a node that takes only legacy transactions gets those', async () => {
+    solana.node.isLegacyOnly = true
+    const busy = faults.rewrite((blocks) => blocks.map((block) => ({ ...block, prioritizationFee: 3_000 })))
+    proxy.add(busy, { method: 'getRecentPrioritizationFees' })
+    const isVersioned = ({ params: [raw] }) =>
+      parseTransaction(Buffer.from(raw, 'base64')).message.version === 0
+    const versioned = proxy.add((call, next) => next(call), {
+      method: ['simulateTransaction', 'sendTransaction'],
+      when: isVersioned,
+    })
+    await start({ mailboxProcessAlt: solana.addLookupTable([solana.mailbox.inbox, NOOP_PROGRAM]).base58 })
+    for (let round = 0; round < 2; round++) {
+      const message = await send()
+      await solana.waitForDelivery(message)
+      expect(landedFor(message)).toMatchObject([{ version: 'legacy', unitPrice: 3_300n }])
+    }
+    expect(versioned.hits).toBe(1)
   })
 
   test('a dry run sends nothing, and foresees what ferry relay then pays', async () => {

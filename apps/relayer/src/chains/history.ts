@@ -193,6 +193,7 @@ export function historyOf(source: EventSource, chain: Chain): ChainHistory {
   return {
     transaction: (hash) => source.transaction(hash),
     timeOf: (block) => source.timeOf(block),
+    isCanonical: (block, head) => isCanonical(source, block, head),
     async *events(span) {
       for await (const page of pagesOf(source, span, { end: 'oldest' }))
         yield { to: page.to, events: (await eventsOf(page)).map(({ event }) => event) }

@@ -1,5 +1,6 @@
 import type { Hex } from '@ferry/codec'
 import type { NodeReader } from '@ferry/merkle'
+import type { Head } from './block.ts'
 import type { BlockSpan } from './indexing/cursor.ts'
 import type { IndexedEvent } from './indexing/indexed-event.ts'
 
@@ -43,6 +44,8 @@ export interface ChainHistory {
   transaction(hash: Hex): Promise<MinedTransaction | undefined>
   /** In Unix milliseconds; `undefined` when the node no longer has the block. */
   timeOf(block: number): Promise<number | undefined>
+  /** Whether `block` is part of the chain that ends in `head`. */
+  isCanonical(block: Head, head: Head): Promise<boolean>
   /** Every event of these blocks, oldest first, in pages that end at block `to`. */
   events(span: BlockSpan): AsyncIterable<{ to: number; events: IndexedEvent[] }>
   /** Returns a sentence on each part of the chain that it had no time to read. */

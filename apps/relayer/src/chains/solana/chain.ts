@@ -8,8 +8,9 @@ import type { RequestObserver } from '../rpc/endpoint.ts'
 import { EndpointPool } from '../rpc/endpoint-pool.ts'
 import { type Query, Rpc } from '../rpc/rpc.ts'
 import { SOLANA_DIALECT } from './dialect.ts'
-import { AccountLimit, GroupedAccounts } from './grouped-accounts.ts'
+import { GroupedAccounts } from './grouped-accounts.ts'
 import { toAddress, toHex } from './ids.ts'
+import { MOST_ACCOUNTS, NodeLimits } from './limits.ts'
 import {
   type Account,
   type AtSlot,
@@ -80,11 +81,11 @@ export class SolanaChain {
   readonly pollIntervalMs: number
   readonly slots: Record<Commitment, SlotWatch>
   /** What is indexed here. The protocol sets it when it is built. */
-  source: AccountSource = { scope: null, sequences: async () => [], watched: () => [] }
+  source: AccountSource = { scope: null, sequences: async () => [], polled: () => undefined }
   /** Unset until `openSigners` has passed. */
   signers: readonly SolanaSigner[] = []
   identity: SolanaSigner | undefined
-  readonly accountLimit = new AccountLimit()
+  readonly limits = new NodeLimits()
   readonly #grouped: Record<Commitment, GroupedAccounts>
 
   constructor(config: SolanaConfig, log: Logger, observe?: RequestObserver) {
@@ -150,11 +151,15 @@ export class SolanaChain {
     options: AccountOptions,
   ): Promise<AtSlot<(Account | undefined)[]>> {
     const { commitment, minContextSlot, dataSlice } = options
-    const replies = await this.accountLimit.inGroups(addresses, (group) => {
-      const params = [group, { encoding: 'base64', commitment, minContextSlot, dataSlice }]
-      const shape = z.array(accountReply.nullable()).length(group.length)
-      return this.requestAtSlot('getMultipleAccounts', params, shape, options)
-    })
+    const replies = await this.limits.accounts.inGroups(
+      addresses,
+      (group) => {
+        const params = [group, { encoding: 'base64', commitment, minContextSlot, dataSlice }]
+        const shape = z.array(accountReply.nullable()).length(group.length)
+        return this.requestAtSlot('getMultipleAccounts', params, shape, options)
+      },
+      MOST_ACCOUNTS,
+    )
     for (const { slot } of replies) this.slots[commitment].saw(slot)
     const value = replies.flatMap((reply) => reply.value.map((account) => account ?? undefined))
     return { slot: Math.min(...replies.map(({ slot }) => slot)), value }

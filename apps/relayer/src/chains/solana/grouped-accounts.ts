@@ -1,39 +1,5 @@
 import type { Address } from '@solana/kit'
-import { LearntLimit } from '../../core/learnt-limit.ts'
-import { isRpcError } from '../../core/rpc-error.ts'
-import { chunk, halves } from '../../support/collections.ts'
 import type { Account } from './replies.ts'
-
-/** The most that `getMultipleAccounts` takes. A provider may allow fewer. */
-const MOST_ACCOUNTS = 100
-const LIMIT_LASTS_MS = 600_000
-
-/** How many accounts one request may name. */
-export class AccountLimit {
-  readonly #learnt = new LearntLimit(LIMIT_LASTS_MS)
-
-  get cap(): number {
-    return Math.min(MOST_ACCOUNTS, this.#learnt.cap)
-  }
-
-  /** Makes as many requests as these addresses need, and returns their answers in order. */
-  async inGroups<T>(addresses: readonly Address[], request: (group: Address[]) => Promise<T>): Promise<T[]> {
-    return (await Promise.all(chunk(addresses, this.cap).map((group) => this.#ask(group, request)))).flat()
-  }
-
-  /** A refusal may come in any words, so it is put down to the size only once half as many have passed. */
-  async #ask<T>(group: Address[], request: (group: Address[]) => Promise<T>): Promise<T[]> {
-    try {
-      return [await request(group)]
-    } catch (error) {
-      if (group.length === 1 || !isRpcError(error, 'range', 'other')) throw error
-    }
-    const [first, second] = halves(group)
-    const answers = await this.#ask(first, request)
-    this.#learnt.refused(group.length, first.length)
-    return [...answers, ...(await this.inGroups(second, request))]
-  }
-}
 
 type Found = Account | undefined
 

@@ -1,13 +1,16 @@
 import { hexToBytes } from '@ferry/codec'
 import pLimit from 'p-limit'
+import { z } from 'zod'
+import type { Head } from '../../core/block.ts'
 import type { ChainHistory, EventSearch } from '../../core/chain-history.ts'
-import { isRpcError } from '../../core/rpc-error.ts'
+import { isRpcError, RpcError } from '../../core/rpc-error.ts'
 import { systemClock } from '../../support/clock.ts'
-import { historyOf, walkBack } from '../history.ts'
+import { historyOf, isRefusal, walkBack } from '../history.ts'
 import type { SolanaChain } from './chain.ts'
 import { entriesAt } from './entries/accounts.ts'
 import { entriesWith, LOOKUPS_AT_ONCE, traced } from './entries/lookup.ts'
 import type { LedgerReadOptions } from './entries/signatures.ts'
+import { slotReply } from './replies.ts'
 import type { Entry, Sequence } from './sequences.ts'
 import { SolanaSource } from './source.ts'
 
@@ -68,12 +71,33 @@ async function searchEntries(
   return []
 }
 
+/** A fork's slots are not used again, so an abandoned block shows as a slot that the chain has passed over. */
+async function isCanonical(chain: SolanaChain, { number }: Head, head: Head): Promise<boolean> {
+  if (number >= head.number) return number === head.number
+  const [next] = await chain
+    .request('getBlocksWithLimit', [number, 1, CONFIRMED], z.array(slotReply), {
+      subjective: true,
+      isCurrent: (slots) => slots.length > 0,
+    })
+    .catch((error: unknown) => {
+      // A node that does not list blocks can still be followed.
+      if (isRefusal(error)) return [number]
+      throw error
+    })
+  if (next !== undefined) return next === number
+  throw new RpcError(
+    'unknown-block',
+    `the RPC has no block from slot ${number} on, though its head is ${head.number}`,
+  )
+}
+
 /** Commands read at `confirmed`, so that they find a message which was sent a moment ago. */
 export function solanaHistory(chain: SolanaChain): ChainHistory {
   const source = new SolanaSource(chain, 'confirmed')
   const head = async (maxAgeMs: number) => ({ number: await chain.slots.confirmed.get(maxAgeMs) })
   return {
     ...historyOf(source, { name: chain.name, head }),
+    isCanonical: (block, newest) => isCanonical(chain, block, newest),
     search: (search) => searchEntries(chain, source, search),
   }
 }

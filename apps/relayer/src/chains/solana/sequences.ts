@@ -3,7 +3,6 @@ import type { Frontier } from '@ferry/merkle'
 import type { Address } from '@solana/kit'
 import type { SearchTarget } from '../../core/chain-history.ts'
 import type { IndexedEvent } from '../../core/indexing/indexed-event.ts'
-import type { Account } from './replies.ts'
 
 /** In an entry's account, a flag of one byte comes first, then the sequence's tag, then the entry's number. */
 export const TAG_OFFSET = 1
@@ -48,6 +47,6 @@ export interface AccountSource {
   /** Plain JSON that says what that is. */
   scope: unknown
   sequences(): Promise<Sequence[]>
-  /** Further accounts to read with each poll, at most `room`, and what to do with each answer. */
-  watched(room: number): { address: Address; saw(account: Account | undefined): void }[]
+  /** Called after each poll, so that the protocol's other reads keep its pace. The poll does not wait for them. */
+  polled(): void
 }

@@ -51,9 +51,9 @@ test('an entry of the official shape loads, and an EVM chain beside it gains no 
     signers: [{ type: 'hexKey', key: KEY }],
     sealevel: {
       identity: hex(filled(4)),
-      mailboxProcessAlt: hex(filled(5)),
+      mailboxProcessAlts: [hex(filled(5))],
       processAltOverrides: [
-        { matchingList: [{ recipientAddress: [hex(filled(6))] }], addressLookupTable: hex(filled(7)) },
+        { matchingList: [{ recipientAddress: [hex(filled(6))] }], addressLookupTables: [hex(filled(7))] },
       ],
       priorityFeeOracle: { type: 'helius', feeLevel: 'veryHigh' },
       priorityFeePercent: 110,
@@ -88,6 +88,43 @@ test('the SVM variables apply where the chain is silent, and a constant price is
   expect((await solanaOf({ priorityFeeOracle: { fee: 2_000_000 } })).sealevel.maxPriorityFee).toBe(2_200_000n)
 })
 
+test('a list of tables takes the place of a single one', async () => {
+  const tables = [account(7), account(8)]
+  const override = { matchingList: [{}], addressLookupTable: account(5), addressLookupTables: tables }
+  const { sealevel } = await solanaOf(
+    { mailboxProcessAlt: account(5), processAltOverrides: [override] },
+    { HYP_CHAINS_SOLANA_MAILBOXPROCESSALTS: JSON.stringify(tables) },
+  )
+  const wanted = [hex(filled(7)), hex(filled(8))]
+  expect(sealevel).toMatchObject({
+    mailboxProcessAlts: wanted,
+    processAltOverrides: [{ addressLookupTables: wanted }],
+  })
+})
+
+test.each([
+  [undefined, { type: 'recent' }],
+  [{ fee: 0 }, { type: 'constant', fee: 0n }],
+  [{ type: 'constant' }, { type: 'constant', fee: 0n }],
+])('the oracle %j is %o', async (priorityFeeOracle, oracle) => {
+  expect((await solanaOf({ priorityFeeOracle })).sealevel.priorityFeeOracle).toEqual(oracle)
+})
+
+test('built-in Solana has the official table, which the operator may replace', async () => {
+  const tablesWith = async (more) => {
+    const env = {
+      CONFIG_FILES: undefined,
+      HYP_RELAYCHAINS: 'solanamainnet,eclipsemainnet',
+      HYP_DRYRUN: 'true',
+      ...more,
+    }
+    const { chains } = (await loaded({ env })).config
+    return chains.map(({ sealevel }) => sealevel.mailboxProcessAlts.map(BASE58_IDS.showAccount))
+  }
+  expect(await tablesWith({})).toEqual([['5iPyGCTQ2xHaCxv9A8GDJzt2tHWL8t9FK8UwG3KoQsYo'], []])
+  expect(await tablesWith({ HYP_CHAINS_SOLANAMAINNET_MAILBOXPROCESSALTS: '[]' })).toEqual([[], []])
+})
+
 const KMS = {
   HYP_DEFAULTSIGNER_KEY: undefined,
   HYP_DEFAULTSIGNER_ID: 'alias/a',
@@ -106,6 +143,7 @@ test.each([
   [/identity .*is also a payer/, { identity: { key: KEY } }],
   [/priorityFeeOracle.url .*is missing/, { priorityFeeOracle: { type: 'helius' } }],
   [/maxPriorityFee \(SVM_MAX_PRIORITY_FEE\): is not valid/, {}, { SVM_MAX_PRIORITY_FEE: 'lots' }],
+  [/addressLookupTables .*is missing/, { processAltOverrides: [{ matchingList: [{}] }] }],
   [/cctp .*only between EVM chains/, { cctp: { domain: 5 } }],
 ])('%s', async (problem, settings, env = {}) => {
   const problems = await problemsOf(setup(settings, env))

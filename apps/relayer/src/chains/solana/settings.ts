@@ -8,6 +8,7 @@ import {
   list,
   object,
   optional,
+  refine,
   required,
   scalar,
   section,
@@ -31,10 +32,11 @@ export type HeliusFeeLevel = 'recommended' | 'low' | 'medium' | 'high' | 'veryHi
 export interface SealevelConfig {
   /** The seed of a key that co-signs for trusted-relayer ISMs, and pays nothing. */
   identity: Hex | undefined
-  mailboxProcessAlt: Hex | undefined
-  /** The first match takes the place of `mailboxProcessAlt`. */
-  processAltOverrides: { matchingList: MatchingList; addressLookupTable: Hex }[]
+  mailboxProcessAlts: Hex[]
+  /** The first match takes the place of `mailboxProcessAlts`. */
+  processAltOverrides: { matchingList: MatchingList; addressLookupTables: Hex[] }[]
   priorityFeeOracle:
+    | { type: 'recent' }
     | { type: 'constant'; fee: bigint }
     | { type: 'helius'; url: RpcEndpointConfig; feeLevel: HeliusFeeLevel }
   /** The share of the oracle's price that is offered. */
@@ -57,6 +59,24 @@ const account: Value<Hex> = scalar(
       ? new BadValue('is an EVM address. Give the base58 address that it has on this chain.')
       : parseBytes32(written),
   (parsed) => base58.encode(hexToBytes(parsed)),
+)
+
+/** As in the Rust relayer, the list takes the place of the single table. */
+const tablesIn = (many: Hex[] | undefined, one: Hex | undefined): Hex[] | undefined =>
+  many ? [...new Set(many)] : one && [one]
+
+const tableOverride = refine(
+  object({
+    matchingList: required(matchingList, 'The messages that use these tables.'),
+    addressLookupTables: optional(commaList(account), 'Take the place of `mailboxProcessAlts`.'),
+    addressLookupTable: optional(account, 'The same, for one table.'),
+  }),
+  ({ addressLookupTable, ...override }, place) => {
+    const addressLookupTables = tablesIn(override.addressLookupTables, addressLookupTable)
+    return addressLookupTables
+      ? { ...override, addressLookupTables }
+      : refuse(enter(place, 'addressLookupTables'), 'is missing. Set it to a list of lookup tables.')
+  },
 )
 
 const ALWAYS_FINALIZED = 'A sealevel chain is read at `finalized`.'
@@ -101,19 +121,17 @@ export const sealevelOwnFields = {
     'Co-signs for trusted-relayer ISMs. It needs no funds, and may not be a payer.',
   ),
   nativeToken: nativeToken(9, 'SOL'),
-  mailboxProcessAlt: optional(account, 'An address lookup table, which makes deliveries smaller.'),
-  processAltOverrides: optional(
-    list({
-      ...object({
-        matchingList: required(matchingList, 'The messages that use this table.'),
-        addressLookupTable: required(account, 'Takes the place of `mailboxProcessAlt`.'),
-      }),
-      type: 'override',
-    }),
-    'The first match applies.',
+  mailboxProcessAlts: optional(
+    commaList(account),
+    'Address lookup tables, which make deliveries smaller. `[]` means none.',
   ),
+  mailboxProcessAlt: optional(account, 'One table, where `mailboxProcessAlts` is absent.'),
+  processAltOverrides: optional(list({ ...tableOverride, type: 'override' }), 'The first match applies.'),
   priorityFeeOracle: section({
-    type: withDefault(oneOf(['constant', 'helius']), 'constant', 'Where the price comes from.'),
+    type: optional(
+      oneOf(['recent', 'constant', 'helius']),
+      'Where the price comes from. Absent means `recent`, which follows recent blocks, or `constant` if `fee` is set.',
+    ),
     fee: withDefault(integer(0), '0', 'For `constant`: the price.'),
     url: optional(rpcUrl, 'For `helius`, which needs it.'),
     feeLevel: withDefault(
@@ -143,6 +161,7 @@ export const sealevelOwnFields = {
     ),
     url: optional(rpcUrl, 'The same, for one URL.'),
   }),
+  maxSupportedTransactionVersion: unneeded('Ferry learns which versions a node reads.'),
   urReveal: unneeded("Ferry delivers the universal router's messages, and does not reveal their swaps."),
 }
 
@@ -169,10 +188,14 @@ function withVariables(place: Place, env: Environment): Place {
 }
 
 function readOracle({ priorityFeeOracle }: Entry, place: Place): Read<SealevelConfig['priorityFeeOracle']> {
-  const { type, fee, url, feeLevel } = priorityFeeOracle
+  const { fee, url, feeLevel } = priorityFeeOracle
+  const oracle = enter(place, 'priorityFeeOracle')
+  const type = priorityFeeOracle.type ?? (isSet(enter(oracle, 'fee')) ? 'constant' : 'recent')
+  if (!priorityFeeOracle.type) show({ ...enter(oracle, 'type'), source: 'default' }, type)
+  if (type === 'recent') return { type }
   if (type === 'constant') return { type, fee: BigInt(fee) }
   if (url) return { type, url, feeLevel }
-  return refuse(enter(enter(place, 'priorityFeeOracle'), 'url'), 'is missing. Set it to your Helius RPC URL.')
+  return refuse(enter(oracle, 'url'), 'is missing. Set it to your Helius RPC URL.')
 }
 
 function submitterOf({ transactionSubmitter }: Entry): SealevelConfig['transactionSubmitter'] {
@@ -207,7 +230,7 @@ export function readSolanaConfig(place: Place, defaults: ChainDefaults): Read<Ki
     signers: payers.map((key) => ({ type: 'hexKey', key })),
     sealevel: {
       identity,
-      mailboxProcessAlt: entry.mailboxProcessAlt,
+      mailboxProcessAlts: tablesIn(entry.mailboxProcessAlts, entry.mailboxProcessAlt) ?? [],
       processAltOverrides: entry.processAltOverrides ?? [],
       priorityFeeOracle,
       priorityFeePercent,

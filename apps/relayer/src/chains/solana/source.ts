@@ -82,15 +82,15 @@ export class SolanaSource implements EventSource {
     return this.#chain.source.scope
   }
 
-  /** One call reads every counter, and the accounts that the protocol wants to have looked at. */
+  /** One call reads every counter, and nothing else that could make it fail. */
   async tip(_maxAgeMs: number, indexedTo: number): Promise<ChainTip> {
     const chain = this.#chain
     const commitment = this.#commitment
     chain.rpc.pool.review(systemClock.uptime() - chain.slots[commitment].changedAt - STILL_MS)
     const sequences = await chain.source.sequences()
-    const watched = chain.source.watched(Math.max(1, chain.accountLimit.cap - sequences.length))
     const view: LedgerReadOptions = { commitment, minContextSlot: indexedTo, priority: 'tip' }
-    const { slot, value } = await readCounters(chain, sequences, view, watched)
+    const { slot, value } = await readCounters(chain, sequences, view)
+    chain.source.polled()
     const counts = countsOf(value)
     const wantedFromZero = Object.keys(counts.counts).filter((name) =>
       sequences.some((sequence) => isNamed(sequence, name) && sequence.holds !== 'deliveries'),

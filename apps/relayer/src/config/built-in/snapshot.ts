@@ -21,6 +21,7 @@ export interface Snapshot {
 
 interface RegistryChain {
   [key: string]: unknown
+  name: string
   rpcUrls: object[]
   availability?: { status: string; reasons?: string[] }
 }
@@ -36,6 +37,10 @@ const CHAIN_KEYS = [
   'interchainGasPaymaster',
   'validatorAnnounce',
 ]
+/** What the official agent config has, and the registry lacks. */
+const AGENT_SETTINGS: Record<string, object> = {
+  solanamainnet: { mailboxProcessAlt: '5iPyGCTQ2xHaCxv9A8GDJzt2tHWL8t9FK8UwG3KoQsYo' },
+}
 const ROUTE_FILE_END = '-config.json'
 
 const folder = dirname(createRequire(import.meta.url).resolve('@hyperlane-xyz/registry'))
@@ -54,6 +59,7 @@ function cutChain(chain: RegistryChain): SnapshotChain {
   return {
     settings: {
       ...pick(chain, CHAIN_KEYS),
+      ...AGENT_SETTINGS[chain.name],
       rpcUrls: chain.rpcUrls.map((endpoint) => pick(endpoint, ['http', 'webSocket'])),
       blocks: pick(chain.blocks, ['estimateBlockTime', 'reorgPeriod']),
       index: pick(chain.index, ['chunk']),

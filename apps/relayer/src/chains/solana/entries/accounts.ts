@@ -4,8 +4,9 @@ import type { Address } from '@solana/kit'
 import { z } from 'zod'
 import { RpcError } from '../../../core/rpc-error.ts'
 import type { SolanaChain } from '../chain.ts'
+import { MOST_ACCOUNTS } from '../limits.ts'
 import { type Account, type AtSlot, accountReply } from '../replies.ts'
-import { type AccountSource, type Entry, type EntryContent, type Sequence, TAG_OFFSET } from '../sequences.ts'
+import { type Entry, type EntryContent, type Sequence, TAG_OFFSET } from '../sequences.ts'
 import type { LedgerReadOptions } from './signatures.ts'
 
 /** A program can make no larger account in one instruction. Reads stop there, since other accounts may be huge. */
@@ -59,25 +60,29 @@ export async function entriesAt(
       account && sequenceOf(sequences, account) ? { owner: account.owner, data: account.data } : null,
     )
   const options = { encoding: 'base64', commitment, minContextSlot, dataSlice: ENTRY_SLICE }
-  const groups = await chain.accountLimit.inGroups(addresses, async (group) => {
-    const shape = z.array(tagged).length(group.length)
-    const { value } = await chain.requestAtSlot('getMultipleAccounts', [group, options], shape, {
-      rotation,
-      priority,
-      minContextSlot,
-    })
-    return Promise.all(
-      group.map((address, at) => {
-        const account = value[at]
-        return account ? entryIn(sequences, address, account) : []
-      }),
-    )
-  })
+  const groups = await chain.limits.accounts.inGroups(
+    addresses,
+    async (group) => {
+      const shape = z.array(tagged).length(group.length)
+      const { value } = await chain.requestAtSlot('getMultipleAccounts', [group, options], shape, {
+        rotation,
+        priority,
+        minContextSlot,
+      })
+      return Promise.all(
+        group.map((address, at) => {
+          const account = value[at]
+          return account ? entryIn(sequences, address, account) : []
+        }),
+      )
+    },
+    MOST_ACCOUNTS,
+  )
   return groups.flat(2)
 }
 
 /** Enough for a counter that holds a tree's frontier. */
-export const COUNTER_SLICE = { offset: 0, length: 1_280 }
+const COUNTER_SLICE = { offset: 0, length: 1_280 }
 
 export interface Counted {
   sequence: Sequence
@@ -85,16 +90,14 @@ export interface Counted {
   frontier?: Frontier
 }
 
-/** How long each sequence is, as of one slot. The same request reads the `watched` accounts. */
+/** How long each sequence is, as of one slot. */
 export async function readCounters(
   chain: SolanaChain,
   sequences: readonly Sequence[],
   view: LedgerReadOptions,
-  watched: ReturnType<AccountSource['watched']> = [],
 ): Promise<AtSlot<Counted[]>> {
-  const addresses = [...sequences.map(({ counter }) => counter), ...watched.map(({ address }) => address)]
+  const addresses = sequences.map(({ counter }) => counter)
   const { slot, value: accounts } = await chain.accounts(addresses, { ...view, dataSlice: COUNTER_SLICE })
-  for (const [at, { saw }] of watched.entries()) saw(accounts[sequences.length + at])
   const value = sequences.map((sequence, at) => {
     const account = accounts[at]
     if (account?.owner !== sequence.program)

@@ -1,13 +1,14 @@
 import type { Address, Signature } from '@solana/kit'
 import { z } from 'zod'
 import type { BlockSpan } from '../../../core/indexing/cursor.ts'
+import { mayBeTooLarge } from '../../../core/learnt-limit.ts'
 import type { Priority } from '../../../core/request-budget.ts'
 import { RpcError } from '../../../core/rpc-error.ts'
 import { chunkByWeight, groupBy } from '../../../support/collections.ts'
 import type { SolanaChain } from '../chain.ts'
+import { MOST_SIGNATURES } from '../limits.ts'
 import { type Commitment, slotReply } from '../replies.ts'
 
-const PAGE_SIZE = 1_000
 export const BATCH_SIZE = 50
 
 /** How a read is made. */
@@ -33,12 +34,16 @@ const listedReply = z.object({
 })
 export type Listed = z.infer<typeof listedReply>
 
-/** One page of the transactions that name an account, newest first. */
-export function listSignatures(
+interface PageWanted {
+  limit: number
+  before?: Signature
+}
+
+function requestPage(
   chain: SolanaChain,
   address: Address,
   { commitment, minContextSlot, rotation, priority, activeSince }: LedgerReadOptions,
-  page: { limit: number; before?: Signature },
+  page: PageWanted,
 ): Promise<Listed[]> {
   const params = [address, { commitment, minContextSlot, ...page }]
   // Nodes at different slots list differently. The counters show what a list has left out.
@@ -51,6 +56,28 @@ export function listSignatures(
   })
 }
 
+/** One page of the transactions that name an account, newest first. It is shorter if the node refuses one so long. */
+export async function listSignatures(
+  chain: SolanaChain,
+  address: Address,
+  view: LedgerReadOptions,
+  page: PageWanted,
+): Promise<Listed[]> {
+  const learnt = chain.limits.signatures
+  let refused: number | undefined
+  for (let limit = Math.min(page.limit, learnt.cap); ; limit = Math.floor(limit / 2)) {
+    try {
+      const listed = await requestPage(chain, address, view, { ...page, limit })
+      if (refused) learnt.refused(refused, limit)
+      learnt.passed(limit)
+      return listed
+    } catch (error) {
+      if (limit === 1 || !mayBeTooLarge(error)) throw error
+      refused = limit
+    }
+  }
+}
+
 /** Whole slots' successful transactions, newest first. With them, the span has been listed from `downTo` up. */
 export interface Batch {
   transactions: Listed[]
@@ -61,6 +88,8 @@ interface Listing {
   address: Address
   /** The oldest that has been listed. Its slot may have more. */
   last?: Listed
+  /** The last page was shorter than asked for. Either the history ends there, or the node limits its pages. */
+  wasShort?: boolean
 }
 
 const slotReached = ({ last }: Listing): number => last?.slot ?? Number.MAX_SAFE_INTEGER
@@ -74,24 +103,27 @@ export async function* signaturesBack(
   addresses: readonly Address[],
   span: BlockSpan,
   view: LedgerReadOptions,
-  expected = PAGE_SIZE,
+  expected = MOST_SIGNATURES,
 ): AsyncGenerator<Batch> {
   const open = new Set<Listing>(addresses.map((address) => ({ address })))
   const unread = new Map<Signature, Listed>()
   const turnPage = async (listing: Listing): Promise<void> => {
-    const limit = listing.last ? PAGE_SIZE : Math.min(PAGE_SIZE, expected + 20)
+    const limit = listing.last ? MOST_SIGNATURES : Math.min(MOST_SIGNATURES, expected + 20)
     const page = await listSignatures(chain, listing.address, view, {
       limit,
       before: listing.last?.signature,
     })
     const last = page.at(-1)
-    if (last && (last.signature === listing.last?.signature || last.slot > slotReached(listing)))
+    if (last && (last.signature === listing.last?.signature || last.slot > slotReached(listing))) {
+      if (listing.wasShort) return void open.delete(listing)
       throw new RpcError('other', 'getSignaturesForAddress: the RPC does not turn its pages')
+    }
     for (const listed of page)
       if (!listed.err && listed.slot >= span.from && listed.slot <= span.to)
         unread.set(listed.signature, listed)
     listing.last = last
-    if (!last || page.length < limit || last.slot < span.from) open.delete(listing)
+    listing.wasShort = page.length < limit
+    if (!last || last.slot < span.from) open.delete(listing)
   }
 
   for (let reached = Number.MAX_SAFE_INTEGER; open.size > 0; ) {

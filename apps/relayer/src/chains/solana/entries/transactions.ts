@@ -1,8 +1,10 @@
 import type { Address, Signature } from '@solana/kit'
 import pLimit from 'p-limit'
 import { z } from 'zod'
+import { mayBeTooLarge } from '../../../core/learnt-limit.ts'
 import type { SolanaChain } from '../chain.ts'
 import { toHex } from '../ids.ts'
+import { VERSION_0, VERSION_1 } from '../limits.ts'
 import { addressReply, slotReply } from '../replies.ts'
 import type { Entry, Sequence } from '../sequences.ts'
 import { entriesAt, withTransaction } from './accounts.ts'
@@ -33,7 +35,7 @@ export interface Transaction {
 }
 
 /** `undefined` when no endpoint has it. One that `isListed` must exist, so a node that lacks it lags. */
-export function readTransaction(
+export async function readTransaction(
   chain: SolanaChain,
   signature: Signature,
   { commitment, rotation, priority }: LedgerReadOptions,
@@ -49,9 +51,22 @@ export function readTransaction(
     const written = [...own, ...(reply.meta.loadedAddresses?.writable ?? [])]
     return { signature, slot: reply.slot, success: !reply.meta.err, written }
   })
-  const params = [signature, { encoding: 'json', commitment, maxSupportedTransactionVersion: 1 }]
   const isCurrent = (found: Transaction | undefined): boolean => !isListed || found !== undefined
-  return chain.request('getTransaction', params, shape, { subjective: true, rotation, priority, isCurrent })
+  const ask = (maxSupportedTransactionVersion: number): Promise<Transaction | undefined> => {
+    const params = [signature, { encoding: 'json', commitment, maxSupportedTransactionVersion }]
+    return chain.request('getTransaction', params, shape, { subjective: true, rotation, priority, isCurrent })
+  }
+  // An older node may refuse to hear of version 1, and a newer one refuses such a transaction unless it does.
+  const { readVersion } = chain.limits
+  const [first, second] = readVersion.cap < VERSION_1 ? ([0, 1] as const) : ([1, 0] as const)
+  try {
+    return await ask(first)
+  } catch (error) {
+    if (!mayBeTooLarge(error)) throw error
+    const found = await ask(second)
+    if (second === 0) readVersion.refused(VERSION_1, VERSION_0)
+    return found
+  }
 }
 
 /**

@@ -5,9 +5,12 @@ import {
   type Blockhash,
   getBase64EncodedWireTransaction,
   getSignatureFromTransaction,
+  getTransactionDecoder,
+  getTransactionVersionDecoder,
   signTransaction,
 } from '@solana/kit'
 import { z } from 'zod'
+import { mayBeTooLarge } from '../../../core/learnt-limit.ts'
 import type { Call } from '../../../core/record.ts'
 import { isRpcError } from '../../../core/rpc-error.ts'
 import type { Estimate } from '../../../core/sending/send-gate.ts'
@@ -20,6 +23,7 @@ import { Endpoint } from '../../rpc/endpoint.ts'
 import type { SolanaChain } from '../chain.ts'
 import { SOLANA_DIALECT } from '../dialect.ts'
 import { BASE58_IDS, toAddress, toHex } from '../ids.ts'
+import { LEGACY, VERSION_0 } from '../limits.ts'
 import { type AtSlot, addressReply, lamportsReply, slotReply } from '../replies.ts'
 import { detailsOf, exposesPayer, instructionsOf, PAYER } from './call.ts'
 import { compile, type Draft, MAX_TRANSACTION_BYTES, signerCount } from './compile.ts'
@@ -55,6 +59,11 @@ const reverts = (failure: Failure): Estimate => ({
   data: encodeFailure(failure),
   detail: failureText(failure),
 })
+
+function isLegacy(raw: string): boolean {
+  const { messageBytes } = getTransactionDecoder().decode(Buffer.from(raw, 'base64'))
+  return getTransactionVersionDecoder().decode(messageBytes) === 'legacy'
+}
 
 /** Transactions on Solana. Each carries one call. */
 export class SolanaTx implements TxAdapter<SolanaPlan, Signed> {
@@ -121,6 +130,16 @@ export class SolanaTx implements TxAdapter<SolanaPlan, Signed> {
   }
 
   async broadcast({ raw }: Signed): Promise<void> {
+    try {
+      await this.#send(raw)
+    } catch (error) {
+      // A node may simulate what it will not send. Once this one has expired, its successor is a legacy one.
+      if (mayBeTooLarge(error) && !isLegacy(raw)) this.#chain.limits.sentVersion.refused(VERSION_0, LEGACY)
+      throw error
+    }
+  }
+
+  async #send(raw: string): Promise<void> {
     // It has just been simulated. With no retries by the node, nothing keeps alive what Ferry has forgotten.
     const options = { encoding: 'base64', skipPreflight: true, maxRetries: 0 }
     const request = { method: 'sendTransaction', params: [raw, options] }

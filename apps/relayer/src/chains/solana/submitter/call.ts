@@ -14,6 +14,8 @@ export interface CallAccount {
 /** What a Solana call holds in `extra`, beside its program and data. A stored call's is plain JSON. */
 export interface CallDetails {
   accounts: readonly CallAccount[]
+  lookupTables?: readonly Address[]
+  /** How the second release stored its one table. */
   lookupTable?: Address
   /** The size of an account that the call opens, whose rent the payer funds. */
   opensBytes?: number
@@ -25,6 +27,11 @@ export interface CallDetails {
 }
 
 export const detailsOf = (call: Call): CallDetails => call.extra as CallDetails
+
+export function tablesOf(call: Call): readonly Address[] {
+  const { lookupTables, lookupTable } = detailsOf(call)
+  return lookupTables ?? (lookupTable ? [lookupTable] : [])
+}
 
 export function solanaCall(program: Address, data: Hex, details: CallDetails): Call {
   return { to: toHex(program), data, extra: details }

@@ -42,7 +42,7 @@ export interface LookupTable {
 export interface Draft {
   payer: Address
   instructions: readonly Instruction[]
-  table?: LookupTable
+  tables?: readonly LookupTable[]
   /** Unset for a view, which only needs room to compute. */
   bid?: Bid
   blockhash?: Blockhash
@@ -101,22 +101,40 @@ export function signerCount({ payer, instructions }: Draft): number {
 const usableEntries = ({ entries }: LookupTable): Address[] =>
   entries.map((entry) => (entry === JITO_TIP_ACCOUNT ? COMPUTE_BUDGET_PROGRAM : entry))
 
+/** The accounts that a table could stand in for. Signers and called programs must be named in full. */
+function replaceable(draft: Draft): Address[] {
+  const instructions = allInstructions(draft)
+  const accounts = instructions.flatMap((instruction) => instruction.accounts ?? [])
+  const named = new Set([
+    draft.payer,
+    JITO_TIP_ACCOUNT,
+    ...instructions.map(({ programAddress }) => programAddress),
+    ...accounts.filter(({ role }) => isSignerRole(role)).map(({ address }) => address),
+  ])
+  return [...new Set(accounts.map(({ address }) => address))].filter((address) => !named.has(address))
+}
+
+/** Only a transaction that takes an account from a table is of version 0. A legacy one is two bytes shorter. */
+export function isVersioned(draft: Draft): boolean {
+  const { tables = [] } = draft
+  return (
+    tables.length > 0 &&
+    replaceable(draft).some((address) => tables.some(({ entries }) => entries.includes(address)))
+  )
+}
+
 /** Throws for a draft with more than `MAX_ACCOUNTS`. */
 export function compile(draft: Draft): Transaction {
-  const { payer, table, blockhash = NO_BLOCKHASH } = draft
-  return pipe(
+  const { payer, tables = [], blockhash = NO_BLOCKHASH } = draft
+  const message = pipe(
     createTransactionMessage({ version: 0 }),
-    (message) => setTransactionMessageFeePayer(payer, message),
-    (message) =>
-      setTransactionMessageLifetimeUsingBlockhash({ blockhash, lastValidBlockHeight: 0n }, message),
-    (message) => appendTransactionMessageInstructions(allInstructions(draft), message),
-    (message) =>
-      compressTransactionMessageUsingAddressLookupTables(
-        message,
-        table ? { [table.address]: usableEntries(table) } : {},
-      ),
-    compileTransaction,
+    (empty) => setTransactionMessageFeePayer(payer, empty),
+    (paid) => setTransactionMessageLifetimeUsingBlockhash({ blockhash, lastValidBlockHeight: 0n }, paid),
+    (dated) => appendTransactionMessageInstructions(allInstructions(draft), dated),
   )
+  if (!isVersioned(draft)) return compileTransaction({ ...message, version: 'legacy' })
+  const entries = Object.fromEntries(tables.map((table) => [table.address, usableEntries(table)]))
+  return compileTransaction(compressTransactionMessageUsingAddressLookupTables(message, entries))
 }
 
 /** With its signatures. */
@@ -130,36 +148,51 @@ export function compileWithinLimits(draft: Draft): Transaction | undefined {
 
 export const fits = (draft: Draft): boolean => compileWithinLimits(draft) !== undefined
 
+/** Naming a table takes 34 bytes and each account from it saves 31, so it pays only from the second on. */
+function tablesThatPay(tables: readonly LookupTable[], accounts: readonly Address[]): LookupTable[] {
+  const [best] = tables
+    .map((table) => ({ table, left: accounts.filter((address) => !table.entries.includes(address)) }))
+    .sort((a, b) => a.left.length - b.left.length)
+  if (!best || accounts.length - best.left.length < 2) return []
+  return [best.table, ...tablesThatPay(tables, best.left)]
+}
+
+/** The draft with all these tables, or else with only those that make it shorter. */
+export function withTables(draft: Draft, tables: readonly LookupTable[]): Draft {
+  const all = { ...draft, tables }
+  return fits(all) ? all : { ...draft, tables: tablesThatPay(tables, replaceable(draft)) }
+}
+
 /** In the order by which the runtime's errors number them. */
-export function accountsOf({ messageBytes }: Transaction, table: LookupTable | undefined): Address[] {
+export function accountsOf({ messageBytes }: Transaction, tables: readonly LookupTable[] = []): Address[] {
   const message = getCompiledTransactionMessageDecoder().decode(messageBytes)
-  const [lookup] = ('addressTableLookups' in message && message.addressTableLookups) || []
-  const indexes = lookup ? [...lookup.writableIndexes, ...lookup.readonlyIndexes] : []
-  return [...message.staticAccounts, ...indexes.flatMap((index) => table?.entries[index] ?? [])]
+  const lookups = ('addressTableLookups' in message && message.addressTableLookups) || []
+  const loaded = (['writableIndexes', 'readonlyIndexes'] as const).flatMap((access) =>
+    lookups.flatMap((lookup) => {
+      const table = tables.find(({ address }) => address === lookup.lookupTableAddress)
+      return lookup[access].flatMap((index) => table?.entries[index] ?? [])
+    }),
+  )
+  return [...message.staticAccounts, ...loaded]
 }
 
 /**
- * The first accounts that a lookup table would have to gain for the transaction to fit, leaving out those in
- * `unique`. It is `undefined` when no table would do.
+ * The first accounts that the last of the draft's tables, or a new one, would have to gain for the transaction to
+ * fit, leaving out those in `unique`. It is `undefined` when no table would do.
  */
 export function entriesToFit(draft: Draft, unique: readonly Address[]): Address[] | undefined {
   if (accountCount(draft) > MAX_ACCOUNTS) return undefined
-  const { address = SYSTEM_PROGRAM, entries = [] } = draft.table ?? {}
-  const instructions = allInstructions(draft)
-  const accounts = instructions.flatMap((instruction) => instruction.accounts ?? [])
-  const excluded = new Set([
-    JITO_TIP_ACCOUNT,
-    ...unique,
-    ...entries,
-    ...instructions.map(({ programAddress }) => programAddress),
-    ...accounts.filter(({ role }) => isSignerRole(role)).map((account) => account.address),
-  ])
-  const candidates = [...new Set(accounts.map((account) => account.address))].filter(
-    (one) => !excluded.has(one),
+  const { tables = [] } = draft
+  const { address = SYSTEM_PROGRAM, entries = [] } = tables.at(-1) ?? {}
+  const accounts = replaceable(draft)
+  const candidates = accounts.filter(
+    (one) => !unique.includes(one) && !tables.some((table) => table.entries.includes(one)),
   )
   // Only entries in use count, so that a full table's indexes do not overflow.
-  const used = entries.filter((entry) => accounts.some((account) => account.address === entry))
+  const used = entries.filter((entry) => accounts.includes(entry))
   return candidates
     .map((_, at) => candidates.slice(0, at + 1))
-    .find((added) => fits({ ...draft, table: { address, entries: [...used, ...added] } }))
+    .find((added) =>
+      fits(withTables(draft, [...tables.slice(0, -1), { address, entries: [...used, ...added] }])),
+    )
 }

@@ -5,13 +5,12 @@ import { z } from 'zod'
 import { isRpcError } from '../../../core/rpc-error.ts'
 import { newestHash, type Transaction } from '../../../core/sending/transaction.ts'
 import type { ExpiryOrdering, Fate, Inclusion } from '../../../core/sending/tx-adapter.ts'
-import { chunk } from '../../../support/collections.ts'
 import type { SolanaChain } from '../chain.ts'
 import { toSignature } from '../ids.ts'
+import { MOST_STATUSES } from '../limits.ts'
 import { type Commitment, lamportsReply, slotReply } from '../replies.ts'
 import { failureText, readFailure } from './failure.ts'
 
-const SIGNATURES_PER_REQUEST = 256
 /** A blockhash lasts this many blocks. */
 export const BLOCKHASH_BLOCKS = 150
 /** A node with no history still has the statuses of its last 300 blocks. The rest is a margin. */
@@ -125,7 +124,7 @@ export function fateUnseen(
 
 export class SolanaFates implements ExpiryOrdering<Signed> {
   readonly kind = 'expiry'
-  readonly maxInFlight = SIGNATURES_PER_REQUEST
+  readonly maxInFlight = MOST_STATUSES
   readonly #chain: SolanaChain
   #ratesTrustedUntil = 0
 
@@ -263,13 +262,17 @@ export class SolanaFates implements ExpiryOrdering<Signed> {
         isDeep: searchTransactionHistory,
       }))
     }
-    const pages = chunk(transactions.map(newestHash), SIGNATURES_PER_REQUEST).map((page) =>
-      ask(page, deep).catch((error: unknown) => {
-        if (deep && isRpcError(error, 'pruned', 'other')) return ask(page, false)
-        throw error
-      }),
-    )
-    return (await Promise.all(pages)).flat()
+    const askAll = (isDeep: boolean): Promise<Observation[][]> =>
+      this.#chain.limits.statuses.inGroups(
+        transactions.map(newestHash),
+        (group) => ask(group, isDeep),
+        MOST_STATUSES,
+      )
+    const groups = await askAll(deep).catch((error: unknown) => {
+      if (deep && isRpcError(error, 'pruned', 'other')) return askAll(false)
+      throw error
+    })
+    return groups.flat()
   }
 
   /** Blockhashes expire by height, and nodes say how far they are by slot. This one call gives both. */

@@ -1,5 +1,4 @@
 import { sleep } from '@ferry/io/timing'
-import { isCanonical } from '../../../chains/history.ts'
 import type { Head } from '../../../core/block.ts'
 import type { ChainDriver } from '../../../core/chain-driver.ts'
 import type { MessageRecord } from '../../../core/record.ts'
@@ -45,7 +44,7 @@ class Follower {
     const { first, last } = this.#place
     // A lower head is an endpoint that lags, or a reorg that shows once the chain is as long again.
     if (head.number < last.number) return
-    const reorged = !(await isCanonical(chain.source, last, head))
+    const reorged = !(await chain.history.isCanonical(last, head))
     if (reorged)
       this.#note(`${chain.name} reorged at or before block ${last.number}: earlier lines may be undone.`)
     const from = reorged ? Math.max(first, last.number - REORG_DEPTH) : last.number + 1

@@ -132,14 +132,14 @@ export class Isms {
   /** Feeds each answer back as the accounts, until it repeats. */
   async #settle(
     ism: Hex,
-    { metadata, message, lookupTable }: VerifyQuestion,
+    { metadata, message, lookupTables }: VerifyQuestion,
     start: ListedAccount[] | undefined,
   ): Promise<ViewResult<ListedAccount[]>> {
     const view = {
       program: toAddress(ism),
       data: ismData.verifyAccounts(metadata, message),
       read: answers.accounts,
-      lookupTable,
+      lookupTables,
     }
     const storage = await storageOf(ism)
     let given = start?.map(({ address }) => address) ?? [storage]
@@ -157,6 +157,6 @@ export class Isms {
 export interface VerifyQuestion {
   metadata: Hex
   message: Hex
-  /** With long metadata, even the question may need it to fit in a transaction. */
-  lookupTable: Address | undefined
+  /** With long metadata, even the question may need them to fit in a transaction. */
+  lookupTables: readonly Address[]
 }

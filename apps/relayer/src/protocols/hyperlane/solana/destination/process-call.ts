@@ -42,18 +42,14 @@ interface Parts {
   isms: Isms
 }
 
-export function lookupTableFor(
+function lookupTablesFor(
   message: Envelope,
-  {
-    processAltOverrides,
-    mailboxProcessAlt,
-  }: Pick<SealevelConfig, 'processAltOverrides' | 'mailboxProcessAlt'>,
-): Address | undefined {
+  { processAltOverrides, mailboxProcessAlts }: SealevelConfig,
+): Address[] {
   const override = processAltOverrides.find(({ matchingList }) =>
     matchesAny(matchingList, subjectOf(message)),
   )
-  const table = override?.addressLookupTable ?? mailboxProcessAlt
-  return table && toAddress(table)
+  return (override?.addressLookupTables ?? mailboxProcessAlts).map(toAddress)
 }
 
 const waiting = (wait: Wait): Preparation => ({ status: 'waiting', wait })
@@ -79,9 +75,9 @@ export class ProcessCalls {
       message,
       sealevel.processAltOverrides.flatMap(({ matchingList }) => matchingList),
     )
-    const lookupTable = lookupTableFor(message, sealevel)
+    const lookupTables = lookupTablesFor(message, sealevel)
     const [verify, handle, inbox, authority, ismAuthority, delivery, tokenAccountPayer] = await Promise.all([
-      isms.verifyAccounts(ism, { metadata, message: payload, lookupTable }, mode),
+      isms.verifyAccounts(ism, { metadata, message: payload, lookupTables }, mode),
       recipients.handleAccounts(payload),
       inboxAddress(mailbox),
       processAuthorityAddress(mailbox, recipient),
@@ -108,12 +104,12 @@ export class ProcessCalls {
 
     const call = solanaCall(toAddress(mailbox), mailboxData.process(metadata, payload), {
       accounts: processAccounts(parts, identity),
-      lookupTable,
+      lookupTables,
       opensBytes: DELIVERY_ACCOUNT_BYTES,
       ...(handle.value.some(({ address }) => address === tokenAccountPayer) && { tokenAccountPayer }),
     })
     const draft = await simulator.draftOf(call, ANY_PAYER)
-    return fits(draft) ? { status: 'ready', call } : this.#oversize(draft, parts, watches)
+    return fits(draft) ? { status: 'ready', call } : this.#oversize(draft, lookupTables, parts, watches)
   }
 
   #unlisted(
@@ -125,16 +121,21 @@ export class ProcessCalls {
     return this.#tooLarge({ bytes: undefined, table: undefined, entries: undefined }, watches)
   }
 
-  /** It may come to fit when the table grows, or when the ISM needs fewer signatures. */
+  /** It may come to fit when a table grows, or when the ISM needs fewer signatures. */
   async #oversize(
     draft: Draft,
+    lookupTables: readonly Address[],
     { delivery, verify }: ProcessParts,
     watches: DataWatch[],
   ): Promise<Preparation> {
-    const table = draft.table?.address
+    const tables = await this.#parts.simulator.tables(lookupTables)
     const bytes = accountCount(draft) > MAX_ACCOUNTS ? undefined : sizeOf(draft)
-    const watched = [...(table ? [table] : []), ...verify.map(({ address }) => address)]
-    const oversize = { bytes, table, entries: entriesToFit(draft, [delivery]) }
+    const watched = [...lookupTables, ...verify.map(({ address }) => address)]
+    const oversize = {
+      bytes,
+      table: lookupTables.at(-1),
+      entries: entriesToFit({ ...draft, tables }, [delivery]),
+    }
     return this.#tooLarge(oversize, [...watches, ...(await this.#parts.isms.watches(watched))])
   }
 

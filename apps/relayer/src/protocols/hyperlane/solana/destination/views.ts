@@ -2,6 +2,7 @@ import { type Hex, hexToBytes } from '@ferry/codec'
 import { ReadCache } from '@ferry/io/read-cache'
 import { AccountRole, type Address } from '@solana/kit'
 import type { SolanaChain } from '../../../../chains/solana/chain.ts'
+import { fits } from '../../../../chains/solana/submitter/compile.ts'
 import { type Failure, failureText } from '../../../../chains/solana/submitter/failure.ts'
 import type { Simulation, Simulator } from '../../../../chains/solana/submitter/simulator.ts'
 import type { PrepareMode } from '../../../../core/protocol.ts'
@@ -20,7 +21,8 @@ export interface ViewCall<T> {
   data: Hex
   accounts: readonly Address[]
   read: ReadAnswer<T>
-  lookupTable?: Address
+  /** Used only if the question does not fit without them. */
+  lookupTables?: readonly Address[]
 }
 
 /** `problem` completes a sentence that starts with the name of the call. */
@@ -74,7 +76,7 @@ export class Views {
   /** `undefined` when that payer cannot pay. */
   async #from(
     payer: Address,
-    { program, data, accounts, lookupTable }: ViewCall<unknown>,
+    { program, data, accounts, lookupTables = [] }: ViewCall<unknown>,
   ): Promise<Simulation | undefined> {
     if (program === payer) return { ok: false, failure: { error: 'InvalidProgramForExecution' } }
     const instruction = {
@@ -82,8 +84,10 @@ export class Views {
       accounts: accounts.map((address) => ({ address, role: AccountRole.READONLY })),
       data: hexToBytes(data),
     }
+    const draft = { payer, instructions: [instruction] }
+    const needsTables = lookupTables.length > 0 && !fits(draft)
     const simulation = await this.#simulator.run(
-      await this.#simulator.withTable({ payer, instructions: [instruction] }, lookupTable),
+      needsTables ? await this.#simulator.withTables(draft, lookupTables) : draft,
     )
     const cannotPay =
       !simulation.ok &&

@@ -30,6 +30,6 @@ export function hyperlaneSource(
       })
       return sequences
     },
-    watched: (room) => announcements.watched(room, options.onAnnouncement),
+    polled: () => announcements.polled(options.onAnnouncement),
   }
 }
