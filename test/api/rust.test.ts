@@ -154,6 +154,11 @@ describe("the Rust relayer's routes", () => {
     expect((await remove(0)).body).toEqual({})
     expect((await rules()).alpha).toEqual(listed.slice(1))
     await reaches(ferry, message, 'final')
+
+    // The Rust relayer would read this as hex.
+    await ferry.post('/igp_rules', { policy: { Minimum: { payment: '100' } }, matching_list: [] })
+    expect((await rules()).alpha[0].policy).toEqual({ Minimum: { payment: '0x64' } })
+    await remove(0)
   })
 
   test('the repair routes read the chain again, and store nothing that they are given', async () => {

@@ -1,10 +1,11 @@
+import { readFileSync } from 'node:fs'
 import { reservePort, startDevnet, startProxy } from '@ferry/devnet'
 import { formatEther } from 'viem'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { alerts, dashboards } from '../deploy/files.ts'
 import { reaches } from '../support/records.ts'
 import { startPrometheus } from './prometheus.ts'
-import { CONSTANT_LABELS, RUST_METRICS } from './rust-metrics.ts'
+import { ABSENT, CONSTANT_LABELS, OBSERVED, RUST_METRICS, SHORT_SIGNER } from './rust-metrics.ts'
 
 const PAID_GAS = 300_000n
 const PAID_MESSAGES = 3
@@ -77,6 +78,28 @@ describe('/metrics', () => {
     }
   })
 
+  test('has each series and label value that a real Rust relayer showed, or the docs say why not', async () => {
+    const page = (name) => readFileSync(new URL(`../../docs/${name}.md`, import.meta.url), 'utf8')
+    const signer = devnet.relayer.address.toLowerCase().replace(/(?<=^.{6}).*(?=.{4}$)/, '…')
+    // No message of this run waits for these. A unit test holds the page's table to the code.
+    const retries = ['Retry(Awaiting validator signatures)', 'Retry(Gas payment requirement not met)']
+    for (const retry of retries) expect(page('monitoring')).toContain(`| \`${retry}\` |`)
+    const wanted = Object.entries(OBSERVED).flatMap(([name, labels]) =>
+      Object.entries(labels).flatMap(([label, values]) =>
+        values
+          .filter((value) => !retries.includes(value))
+          .map((value) => [`hyperlane_${name}`, { [label]: value === SHORT_SIGNER ? signer : value }]),
+      ),
+    )
+    await eventually(async () => {
+      const metrics = await worker.metrics()
+      return wanted.filter(([name, labels]) => metrics.find(name, labels).length === 0)
+    }).toEqual([])
+    for (const [name, labels] of Object.entries(OBSERVED))
+      expect(Object.keys(RUST_METRICS[name][1]).sort(), name).toEqual(Object.keys(labels).sort())
+    expect(ABSENT.filter((name) => !page('migrating').includes(`\`${name}\``))).toEqual([])
+  })
+
   test.each(['worker', 'observer'])("the %s's gauges agree with the chains", async (which) => {
     const ferry = { worker, observer }[which]
     const queue = (operation_status, app_context) =>
@@ -86,6 +109,9 @@ describe('/metrics', () => {
     await reading(ferry, 'ferry_messages', { state: 'final' }).toBe(PAID_MESSAGES)
     await reading(ferry, 'ferry_messages', { state: 'skipped', destination: 'other' }).toBe(2)
     await reading(ferry, 'ferry_oldest_waiting_seconds', { reason: 'gas-unpaid' }).toBeGreaterThan(0)
+
+    const ids = { chain: 'beta', chain_id: `${beta.chainId}`, domain_id: `${beta.domainId}` }
+    await reading(ferry, 'hyperlane_chain_config_info', ids).toBe(1)
 
     const origin = { origin: 'alpha' }
     await reading(ferry, 'hyperlane_last_known_message_nonce', { ...origin, phase: 'db_loader_loop' }).toBe(
@@ -99,8 +125,11 @@ describe('/metrics', () => {
     await reading(ferry, 'hyperlane_block_height', { chain: 'beta' }).toBe(await beta.blockNumber())
 
     const sent = Number(await beta.rpc('eth_getTransactionCount', [devnet.relayer.address, 'latest']))
-    await reading(ferry, 'hyperlane_lander_upper_nonce', { destination: 'beta' }).toBe(sent)
-    await reading(ferry, 'hyperlane_lander_finalized_nonce', { destination: 'beta' }).toBe(sent - 1)
+    const lane = { destination: 'beta', signer: devnet.relayer.address.toLowerCase() }
+    await reading(ferry, 'hyperlane_lander_upper_nonce', lane).toBe(sent)
+    await reading(ferry, 'hyperlane_lander_finalized_nonce', lane).toBe(sent - 1)
+    const { baseFeePerGas } = await beta.rpc('eth_getBlockByNumber', ['latest', false])
+    await reading(ferry, 'hyperlane_gas_price', { chain: 'beta' }).toBe(Number(baseFeePerGas))
     const wallet = { chain: 'alpha', wallet_address: devnet.relayer.address.slice(2).toLowerCase() }
     await reading(ferry, 'hyperlane_wallet_balance', wallet).toBe(
       Number(formatEther(await alpha.balance(devnet.relayer))),

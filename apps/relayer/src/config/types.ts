@@ -45,6 +45,9 @@ export interface ChainConfig {
   /** The final block: a count back from the head, or the chain's own name for it. */
   reorgPeriod: number | string
   blockTimeMs: number
+  /** Shared code only reports these two, as the Rust relayer's metrics do. */
+  confirmations?: number
+  technicalStack?: string
   index: {
     /** Negative counts back from the tip at first start. */
     from: number

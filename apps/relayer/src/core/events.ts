@@ -29,8 +29,8 @@ export class Events extends EventEmitter<{
   diverged: [chain: string, diverged: boolean]
   prepared: [record: MessageRecord, preparation: Preparation, seconds: number]
   ismBuilt: [record: MessageRecord, tree: IsmNode, isDefault: boolean, seconds: number]
-  /** `cost` is in wei, and comes with `mined` and `reverted`. */
-  transaction: [chain: string, event: TransactionEvent, cost?: bigint]
+  /** `cost` is in wei, and comes with `mined` and `reverted`. `signer` comes with `displaced`. */
+  transaction: [chain: string, event: TransactionEvent, cost?: bigint, signer?: Address]
   lease: [chain: string, role: LeaseRole, held: boolean]
   validatorIndex: [origin: string, validator: Address, index: number]
   /** A message needs a validator that announces only `file://` locations, and those are not read. */

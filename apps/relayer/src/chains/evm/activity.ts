@@ -1,8 +1,10 @@
 import type { ChainActivity } from '../../core/chain-driver.ts'
+import { systemClock } from '../../support/clock.ts'
 import type { EvmChain } from './chain.ts'
 import type { Block } from './types.ts'
 
 const SAMPLE_MS = 3_600_000
+const BASE_FEE_MAX_AGE_MS = 120_000
 
 /** A finality tag moves in steps of many minutes. */
 const TAG_LATE_MS = 3_600_000
@@ -42,5 +44,8 @@ export function activityOf(chain: EvmChain): ChainActivity {
   const quietMs = settled.answeredAt - settled.changedAt
   const lateMs = settled === latest ? Math.max(5_000, 3 * config.blockTimeMs) : TAG_LATE_MS
   const pace = quietMs < lateMs ? 'moving' : keepsTime(chain) ? 'overdue' : 'idle'
-  return { ...(block && { head: block.number, finalHeight: chain.finalHeightAt(block) }), quietMs, pace }
+  const heights = block && { head: block.number, finalHeight: chain.finalHeightAt(block) }
+  const isRecent = systemClock.uptime() - latest.answeredAt < BASE_FEE_MAX_AGE_MS
+  const baseFee = isRecent ? latest.block?.baseFee : undefined
+  return { ...heights, baseFee, quietMs, pace }
 }

@@ -81,7 +81,7 @@ export const evmFields = {
     {
       reorgPeriod: withDefault(reorgPeriod, '1', 'How far behind the head a block counts as final.'),
       estimateBlockTime: withDefault(decimal(0.001, 3600), '1', 'Seconds per block.'),
-      confirmations: unneeded('Finality follows blocks.reorgPeriod.'),
+      confirmations: withDefault(integer(0), '1', 'Only shown as a metric. Finality follows `reorgPeriod`.'),
     },
     TOLERANT,
   ),
@@ -145,6 +145,7 @@ export function readEvmConfig(place: Place, defaults: ChainDefaults): Read<KindE
   return {
     ...common,
     reorgPeriod: entry.blocks.reorgPeriod,
+    confirmations: entry.blocks.confirmations,
     signers: signers.filter((signer) => signer !== undefined),
     technicalStack: entry.technicalStack,
     maxBatchSize: entry.maxBatchSize,

@@ -152,7 +152,7 @@ export class Settlement {
   async dropped(transaction: Transaction, why: string): Promise<boolean> {
     if (!(await this.#ledger.remove(transaction, await this.#reopened(transaction)))) return false
     this.#ports.log.warn(this.#fieldsOf(transaction), `${why} Its messages are sent again.`)
-    this.#report('displaced')
+    this.#report('displaced', undefined, transaction.signer)
     return true
   }
 
@@ -287,7 +287,7 @@ export class Settlement {
     }
   }
 
-  #report(event: TransactionEvent, cost?: bigint): void {
-    this.#ports.events.emit('transaction', this.#ports.chain.name, event, cost)
+  #report(event: TransactionEvent, cost?: bigint, signer?: Hex): void {
+    this.#ports.events.emit('transaction', this.#ports.chain.name, event, cost, signer)
   }
 }

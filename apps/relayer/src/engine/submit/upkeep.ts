@@ -8,8 +8,10 @@ import { reservedBy } from './ledger.ts'
 
 const TICK_MS = 1_000
 const BALANCE_MAX_AGE_MS = { routine: 60_000, short: 10_000 }
-/** By what waits for the price of gas: nothing but the published status, or messages over a spending limit. */
-const MARKET_MAX_AGE_MS = { routine: 300_000, budget: 10_000 }
+/** By what needs the market: nothing, the published price of gas, or messages over a spending limit. */
+const MARKET_MAX_AGE_MS = { routine: 300_000, published: 60_000, budget: 10_000 }
+/** The chain's indexer reads heads more often, so this costs a call only on a replica that does not index it. */
+const HEAD_MAX_AGE_MS = 30_000
 
 /** What a submitter does beside sending: it ends the waits for funds, fees and budget, and publishes its status. */
 export class Upkeep {
@@ -17,6 +19,7 @@ export class Upkeep {
   readonly #lanes: readonly Lane[]
   readonly #faults = new Map<Lane, FaultLog>()
   #market: (Market & { at: number }) | undefined
+  #headAskedAt = Number.NEGATIVE_INFINITY
 
   constructor({ parts, lanes }: { parts: LaneParts; lanes: readonly Lane[] }) {
     this.#parts = parts
@@ -37,7 +40,7 @@ export class Upkeep {
     await transactions.publishStatus({
       updatedAt: clock.now(),
       lanes: lanes.filter((lane) => lane.hasKey || lane.transactions.length > 0).map((lane) => lane.status()),
-      gasPrice: this.#market?.gasPrice?.toString(),
+      gasPrice: this.#gasPrice()?.toString(),
       reserved: `${reservedBy(ledger.unmined)}`,
       transactionsExpire: chain.tx.ordering.kind === 'expiry' || undefined,
       fault: failure ? errorText(failure) : undefined,
@@ -45,6 +48,22 @@ export class Upkeep {
     })
     if (failure) throw failure
     return TICK_MS
+  }
+
+  /** The price of gas now, if that is known. */
+  #gasPrice(): bigint | undefined {
+    const { chain, clock } = this.#parts
+    const now = clock.uptime()
+    if (this.#market?.gasPrice === undefined) return undefined
+    const { baseFee } = chain.activity()
+    if (!baseFee)
+      return now - this.#market.at < 2 * MARKET_MAX_AGE_MS.published ? this.#market.gasPrice : undefined
+    if (now - this.#headAskedAt >= MARKET_MAX_AGE_MS.published) {
+      this.#headAskedAt = now
+      // Without an answer the base fee grows old, and is then left out.
+      chain.head(HEAD_MAX_AGE_MS).catch(() => undefined)
+    }
+    return baseFee
   }
 
   async #checkLane(lane: Lane): Promise<void> {
@@ -72,7 +91,8 @@ export class Upkeep {
       isAwaited('perDay'),
       isAwaited('perMessage'),
     ])
-    const maxAgeMs = awaitsFees ? 0 : MARKET_MAX_AGE_MS[awaitsBudget.includes(true) ? 'budget' : 'routine']
+    const usual = this.#market?.gasPrice === undefined || chain.activity().baseFee ? 'routine' : 'published'
+    const maxAgeMs = awaitsFees ? 0 : MARKET_MAX_AGE_MS[awaitsBudget.includes(true) ? 'budget' : usual]
     if (!this.#market || clock.uptime() - this.#market.at >= maxAgeMs)
       this.#market = { ...(await chain.tx.market(2 * chain.pollIntervalMs)), at: clock.uptime() }
 

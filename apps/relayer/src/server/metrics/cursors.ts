@@ -92,9 +92,9 @@ export function cursorMetrics(define: Instruments, { store, network }: Parts): v
     {
       name: 'hyperlane_latest_tree_insertion_index',
       label: 'origin',
-      help: 'The highest leaf in the stored tree.',
+      help: 'The highest leaf in the stored tree, or 0 for an empty one.',
     },
-    ({ treeSize }) => (treeSize > 0 ? treeSize - 1 : undefined),
+    ({ treeSize }) => Math.max(0, treeSize - 1),
   )
 
   const highestProcessed = new Map<number, number>()

@@ -72,8 +72,7 @@ export function deliveryMetrics(define: Instruments, { store, config }: Parts, b
 
   for (const { name: chain } of config.chains) {
     for (const phase of PHASES) operations({ app_context: 'Unknown', chain, phase }, 0)
-    for (const { name: origin } of config.chains)
-      if (origin !== chain) processed({ origin, remote: chain }, 0)
+    for (const { name: origin } of config.chains) processed({ origin, remote: chain }, 0)
   }
 
   store.onChange((change) => {

@@ -24,6 +24,7 @@ async function catalogue() {
     cursor: { tip: 1, from: 0, anchor: { number: 1 }, backfill: [], unreachable: [], runs: {} },
     submitter: { updatedAt: 1, lanes: [lane], gasPrice: '1' },
     treeSize: 1,
+    holder: 'this',
   })
   const present = async () =>
     (await registry.getMetricsAsJSON()).filter(({ values }) => values.length > 0).map(({ name }) => name)

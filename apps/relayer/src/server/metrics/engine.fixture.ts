@@ -9,9 +9,15 @@ export const DEFAULT_ISM = `0x${'d0'.repeat(20)}`
 export const address = (n) => `0x${n.toString(16).padStart(40, '0')}`
 
 const CHAINS = [
-  { name: 'alpha', domainId: 1, spendLimit: {}, nativeToken: { decimals: 18 } },
-  { name: 'beta', domainId: 2, spendLimit: {}, nativeToken: { decimals: 6 } },
-]
+  {
+    name: 'alpha',
+    domainId: 1,
+    reorgPeriod: 15,
+    confirmations: 2,
+    nativeToken: { decimals: 18, symbol: 'ETH' },
+  },
+  { name: 'beta', domainId: 2, reorgPeriod: 'finalized', nativeToken: { decimals: 6, symbol: 'USD' } },
+].map((chain) => ({ ...chain, protocol: 'ethereum', blockTimeMs: 250, spendLimit: {} }))
 
 /** The metrics of an engine with two chains, whose events, transitions and stored values a test makes up. */
 export function meteredEngine() {
@@ -22,6 +28,7 @@ export function meteredEngine() {
     cursor: undefined,
     treeSize: 0,
     submitter: undefined,
+    holder: undefined,
     slots: [],
     replicas: [],
   }
@@ -64,7 +71,7 @@ export function meteredEngine() {
       },
       index: () => ({ cursor: async () => stored.cursor, tree: { size: async () => stored.treeSize } }),
       lanes: () => ({ status: async () => stored.submitter, slots: async () => stored.slots }),
-      leases: { holder: async () => undefined },
+      leases: { holder: async () => stored.holder },
       deployment: { replicas: async () => stored.replicas },
       controls: { current: { paused: [] } },
     },

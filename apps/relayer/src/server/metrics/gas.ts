@@ -89,8 +89,12 @@ function walletMetrics(define: Instruments, { events, config }: Parts): void {
   )
 
   define.chainGauge(
-    { name: 'hyperlane_gas_price', help: 'The base fee, or else the gas price, in wei.' },
-    ({ submitter }) => (submitter?.gasPrice === undefined ? undefined : Number(submitter.gasPrice)),
+    {
+      name: 'hyperlane_gas_price',
+      help: 'The base fee, or else the gas price, in wei. Absent while no submitter has read it for two minutes.',
+    },
+    ({ submitter, holders }) =>
+      submitter?.gasPrice === undefined || !holders.submitter ? undefined : Number(submitter.gasPrice),
   )
 }
 

@@ -113,5 +113,40 @@ test("each signer has its own balance and state, and its transactions are in the
   expect(await values('ferry_signer_blocked', beta)).toEqual([0, 1])
   expect(await values('hyperlane_lander_inclusion_stage_pool_length', beta)).toEqual([1])
   expect(await values('hyperlane_lander_finality_stage_pool_length', beta)).toEqual([2])
-  expect(await values('hyperlane_lander_task_liveness', beta)).toEqual([5, 5, 5])
+  expect(await values('hyperlane_lander_task_liveness', beta)).toEqual(Array(10).fill(5))
+})
+
+test("a signer's series have its address, and also the Rust relayer's short form of it", async () => {
+  const { stored, events, series } = meteredEngine()
+  const [used, unused] = [`0x73b5${'0'.repeat(32)}ae9f`, `0x${'12'.repeat(20)}`]
+  stored.submitter = { lanes: [{ signer: used, minedNonce: 3, nextNonce: 3 }, { signer: unused }] }
+  events.emit('transaction', 'beta', 'displaced', undefined, used)
+  const bySigner = async (name, destination = 'beta') =>
+    Object.fromEntries(
+      (await series(name, { destination })).map(({ labels, value }) => [labels.signer, value]),
+    )
+  expect(await bySigner('hyperlane_lander_upper_nonce')).toEqual({
+    [used]: 3,
+    '0x73b5…ae9f': 3,
+    '0x1212…1212': 0,
+  })
+  expect(await bySigner('hyperlane_lander_mismatched_nonce')).toMatchObject({ '0x73b5…ae9f': 1, [unused]: 0 })
+  expect(await bySigner('hyperlane_lander_mismatched_nonce', 'alpha')).toMatchObject({ [used]: 0 })
+  expect(await bySigner('ferry_signer_blocked')).toEqual({ [used]: 0, [unused]: 0 })
+})
+
+test('the gas price that a submitter left behind is not shown', async () => {
+  const { stored, values } = meteredEngine()
+  Object.assign(stored, { submitter: { lanes: [], gasPrice: '7' }, holder: 'this' })
+  expect(await values('hyperlane_gas_price', { chain: 'beta' })).toEqual([7])
+  stored.holder = undefined
+  expect(await values('hyperlane_gas_price')).toEqual([])
+})
+
+test("a chain's settings show where they are numbers", async () => {
+  const { values } = meteredEngine()
+  expect(await values('hyperlane_chain_config_reorg_period')).toEqual([15])
+  expect(await values('hyperlane_chain_config_confirmations')).toEqual([2])
+  expect(await values('hyperlane_chain_config_estimated_block_time')).toEqual([0.25, 0.25])
+  expect(await values('hyperlane_chain_config_native_token_decimals')).toEqual([18, 6])
 })

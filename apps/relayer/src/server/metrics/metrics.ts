@@ -1,6 +1,7 @@
 import { collectDefaultMetrics, type Registry } from 'prom-client'
 import type { EngineParts } from '../../engine/engine-parts.ts'
 import { backlogMetrics } from './backlog.ts'
+import { chainConfigMetrics } from './chain-config.ts'
 import { chainMetrics } from './chains.ts'
 import { cursorMetrics } from './cursors.ts'
 import { deliveryMetrics } from './deliveries.ts'
@@ -27,6 +28,7 @@ export function createMetrics(parts: Parts): Registry {
   transactionMetrics(define, parts)
   onIsmBuild(parts, bounded, [metadataMetrics(define), validatorMetrics(define, parts)])
   chainMetrics(define, parts)
+  chainConfigMetrics(define, parts.config)
   indexingMetrics(define, parts)
   cursorMetrics(define, parts)
   rpcMetrics(define, parts)

@@ -10,7 +10,23 @@ type Parts = Pick<EngineParts, 'config' | 'events' | 'store' | 'network'>
 
 const BROADCASTS: readonly TransactionEvent[] = ['sent', 'resent', 'repriced', 'rebuilt', 'no-op']
 const OUTCOMES: readonly TransactionEvent[] = ['mined', 'reverted', 'displaced', 'final']
-const LANDER_STAGES = ['BuildingStage', 'InclusionStage', 'FinalityStage']
+/** The Rust relayer's tasks, and the two stages that Ferry has always reported as a whole. */
+const LANDER_STAGES = [
+  'BuildingStage',
+  'InclusionStage',
+  'InclusionStage::receive_txs',
+  'InclusionStage::receive_reprocess_txs',
+  'InclusionStage::process_txs',
+  'FinalityStage',
+  'FinalityStage::receive_txs',
+  'FinalityStage::process_txs',
+  'PayloadDbLoader',
+  'TransactionDbLoader',
+]
+
+/** The Rust relayer cuts an EVM address short in its `signer` label. */
+const shortSigner = (shown: string): string | undefined =>
+  /^0x[0-9a-f]{40}$/.test(shown) ? `${shown.slice(0, 6)}…${shown.slice(-4)}` : undefined
 
 /** The highest nonce up to which nothing is left open; `undefined` before the first. */
 export function finalizedNonce(
@@ -110,24 +126,22 @@ function poolGauges(define: Instruments): void {
   )
 }
 
-function laneGauges(define: Instruments): void {
+function laneGauges(define: Instruments, { events }: Parts): void {
   const perLane = (
     name: string,
     help: string,
-    read: (lane: LaneStatus, slots: Slot[]) => number | undefined,
+    read: (lane: LaneStatus, chain: StoredChain) => number | undefined,
   ): void =>
     define.storedGauge({ name, labels: ['destination', 'signer'], help }, (report, { chains }) => {
-      for (const { config, ids, submitter, slots } of chains)
-        for (const lane of submitter?.lanes ?? []) {
-          const value = read(lane, slots)
-          if (value !== undefined)
-            report(
-              {
-                destination: config.name,
-                signer: ids.showAccount(lane.signer.toLowerCase() as LaneStatus['signer']),
-              },
-              value,
-            )
+      for (const chain of chains)
+        for (const lane of chain.submitter?.lanes ?? []) {
+          const destination = chain.config.name
+          const signer = chain.ids.showAccount(lane.signer.toLowerCase() as LaneStatus['signer'])
+          const value = read(lane, chain)
+          if (value !== undefined) report({ destination, signer }, value)
+          const short = name.startsWith('hyperlane_') && shortSigner(signer)
+          // As in the Rust relayer, this series starts at 0.
+          if (short) report({ destination, signer: short }, value ?? 0)
         }
     })
   perLane(
@@ -135,7 +149,21 @@ function laneGauges(define: Instruments): void {
     'The next nonce that the signer will use.',
     ({ nextNonce }) => nextNonce,
   )
-  perLane('hyperlane_lander_finalized_nonce', "The signer's highest final nonce.", finalizedNonce)
+  perLane('hyperlane_lander_finalized_nonce', "The signer's highest final nonce.", (lane, { slots }) =>
+    finalizedNonce(lane, slots),
+  )
+
+  const displaced = new Map<string, number>()
+  events.on('transaction', (chain, event, _cost, signer) => {
+    const key = `${chain} ${signer}`
+    if (event === 'displaced') displaced.set(key, (displaced.get(key) ?? 0) + 1)
+  })
+  perLane(
+    'hyperlane_lander_mismatched_nonce',
+    'How often this replica has seen another transaction take a nonce that it had stored for the signer.',
+    ({ signer }, { config, submitter }) =>
+      submitter?.transactionsExpire ? undefined : (displaced.get(`${config.name} ${signer}`) ?? 0),
+  )
   perLane(
     'ferry_signer_blocked',
     '1 while the signer cannot send: it lacks funds, or the RPC refuses its transaction.',
@@ -162,6 +190,6 @@ function stallGauge(define: Instruments): void {
 export function transactionMetrics(define: Instruments, parts: Parts): void {
   transactionCounters(define, parts)
   poolGauges(define)
-  laneGauges(define)
+  laneGauges(define, parts)
   stallGauge(define)
 }
