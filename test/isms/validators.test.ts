@@ -105,6 +105,17 @@ describe('with a new Ferry, which has read no validator yet', () => {
     for (const message of [needed, outvoted]) await delivered(message)
   })
 
+  test('a flag that is raised while a message waits for signatures becomes its stored reason', async () => {
+    await startFerry()
+    onGcs.pause()
+    const message = await send(await messageIdIsm([onGcs]))
+    await waiting(message, 'awaiting-signatures')
+    onGcs.behave('reorg-flag')
+    await waiting(message, 'validator-reorg')
+    onGcs.behave('honest')
+    onGcs.resume()
+  })
+
   test('a file:// location is read only with allowLocalCheckpointSyncers', async () => {
     const message = await send(await messageIdIsm([onDisk]))
     await devnet.waitForCheckpoints()

@@ -51,3 +51,6 @@ export function scouts<T extends Progress>(validators: readonly T[], threshold: 
   const level = validators.filter(({ latestIndex }) => latestIndex === index)
   return level.slice(0, Number(level.reduce((total, { weight }) => total + weight, 0n) / threshold))
 }
+
+/** Above every leaf's index, so it ends any wait for checkpoints. Only a reorg flag gives it. */
+export const FLAGGED_INDEX: number = 2 ** 32

@@ -10,7 +10,14 @@ import type { CheckpointWake } from '../types/results.ts'
 import { Announcements, REREAD_MS } from './announcements.ts'
 import { type OpenFiles, openFiles } from './files.ts'
 import type { LocationRules } from './locations.ts'
-import { decisive, firstQuorum, highestQuorumIndex, type Progress, scouts } from './quorum-index.ts'
+import {
+  decisive,
+  FLAGGED_INDEX,
+  firstQuorum,
+  highestQuorumIndex,
+  type Progress,
+  scouts,
+} from './quorum-index.ts'
 import { Validator, type ValidatorSettings } from './validator.ts'
 import { ValidatorCache } from './validator-cache.ts'
 
@@ -125,6 +132,20 @@ export class Validators {
     if (members.length <= USUAL_SET) await this.#poll(members, threshold)
     else await this.#lookAt(progressOf(members).slice(0, this.#largeSetLooks.take(LARGE_SET_LOOKS.perPoll)))
     return highestQuorumIndex(progressOf(members), threshold)
+  }
+
+  /**
+   * The level of a `checkpoints` wake: `quorumIndex`, or `FLAGGED_INDEX` while one of its validators has a reorg flag.
+   * Such a validator has stopped, so no index would end the wait, whose cause is no longer the one that it gave.
+   */
+  async level(wake: Pick<CheckpointWake, 'validators' | 'weight'>): Promise<number> {
+    const startedAt = performance.now()
+    const index = await this.quorumIndex(wake)
+    const validators = wake.validators.map(({ address }) => this.#get(address))
+    // Flags are read only beside indices, and so within the same bounds. The next poll has the answer.
+    for (const validator of validators)
+      if (validator.polledAt >= startedAt) validator.refreshReorgFlag(0).catch(() => undefined)
+    return validators.some(({ reorgFlag }) => reorgFlag) ? FLAGGED_INDEX : index
   }
 
   /** Call on a `ValidatorAnnouncement` event. */

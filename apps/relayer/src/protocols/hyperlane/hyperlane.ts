@@ -120,7 +120,9 @@ export class Hyperlane implements Protocol {
 
   level(domain: number, query: unknown): Promise<number> {
     if (query === LATEST_LEAF) return this.origin(domain).latestLeafIndex()
-    return this.origin(domain).validators.quorumIndex(query as Pick<CheckpointWake, 'validators' | 'weight'>)
+    const { validators, ignoreReorgReports } = this.origin(domain)
+    const wake = query as Pick<CheckpointWake, 'validators' | 'weight'>
+    return ignoreReorgReports ? validators.quorumIndex(wake) : validators.level(wake)
   }
 
   async describe(record: MessageRecord, gas: number | undefined): Promise<Description> {

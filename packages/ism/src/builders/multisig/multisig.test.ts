@@ -199,6 +199,28 @@ test('a reorg flag holds the message, unless it is ignored', async () => {
 })
 
 test.each([
+  ['awaiting-signatures', () => undefined],
+  ['root-mismatch', (publish, signer) => publish(signer, LEAF, fileOf(signer, FORKED))],
+])('a reorg flag that comes later ends a wait as %s', async (reason, prepare) => {
+  const { publish, build, objects, validators } = await setUp(4, [a, b], 2)
+  for (const signer of [a, b]) prepare(publish, signer)
+  const held = await build()
+  expect(held.reason).toBe(reason)
+  const wake = held.wakes.find(({ on }) => on === 'checkpoints')
+  const isWokenWithin = async (seconds) => {
+    for (let second = 0; second < seconds; second++) {
+      if ((await validators.level(wake)) >= wake.index) return true
+      await sleep(1_000)
+    }
+    return false
+  }
+  expect(await isWokenWithin(15)).toBe(false)
+  objects.set(`/${b.bucket}/reorg_flag.json`, '{"checkpoint_index":3}')
+  expect(await isWokenWithin(15)).toBe(true)
+  expect(await build({ mode: 'quick' })).toMatchObject({ reason: 'validator-reorg' })
+})
+
+test.each([
   ['awaiting-leaf', [a], 1, { leafIndex: undefined }],
   ['invalid-threshold', [a], 0, {}],
   ['invalid-threshold', [a], 2, {}],

@@ -6,6 +6,7 @@ import { type Blocked, impossible, ismUnreadable, waiting, withWakes } from '../
 import type { ValidatorSet } from '../../types/readers.ts'
 import type { MessageRequest, ReaderBuilder } from '../../types/request.ts'
 import type { BuilderVerdict } from '../../types/results.ts'
+import { FLAGGED_INDEX } from '../../validators/quorum-index.ts'
 import type { Validator } from '../../validators/validator.ts'
 import { awaitingSignatures, reportValidators } from './awaiting-signatures.ts'
 import { mayHideQuorum, quorumClaims } from './progress.ts'
@@ -81,7 +82,7 @@ async function buildFromSet(
   const { verdict, tally } = await attempt(committee, leafIndex, scheme, request)
   const reorg = await checkReorgFlags(committee, tally, request)
   return {
-    ...(reorg ?? verdict),
+    ...(reorg ?? (origin.ignoreReorgReports ? verdict : watchingFlags(verdict, committee))),
     node: { threshold, validators: reportValidators(committee, leafIndex, tally) },
   }
 }
@@ -97,6 +98,13 @@ async function attempt(
   if (claimed || request.mode !== 'quick') return scheme(committee, leafIndex, request)
   if (mayHideQuorum(committee, leafIndex)) return scheme(committee, leafIndex, { ...request, mode: 'fresh' })
   return { verdict: awaitingSignatures(committee, leafIndex, undefined) }
+}
+
+/** After a reorg, validators raise their flags only some time after their checkpoints have stopped matching. */
+function watchingFlags(verdict: BuilderVerdict, { members }: Committee): BuilderVerdict {
+  if (verdict.status === 'ready' || verdict.reason !== 'root-mismatch') return verdict
+  const validators = members.map(({ validator }) => ({ address: validator.address, weight: '1' }))
+  return withWakes(verdict, [{ on: 'checkpoints', index: FLAGGED_INDEX, validators, weight: '1' }])
 }
 
 async function checkReorgFlags(
