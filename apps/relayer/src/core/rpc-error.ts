@@ -32,3 +32,6 @@ export class RpcError extends Error {
 export function isRpcError(error: unknown, ...kinds: RpcErrorKind[]): error is RpcError {
   return error instanceof RpcError && (kinds.length === 0 || kinds.includes(error.kind))
 }
+
+/** The failure of some endpoints, while another that might serve the request was throttled or gave no answer. */
+export class UnconfirmedError extends RpcError {}

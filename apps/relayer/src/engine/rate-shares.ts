@@ -13,7 +13,9 @@ export const shareOf = (otherReplicas: number, leasesHeld: number): number =>
 /** Keeps this replica to its part of each configured rate limit, so that all together keep to the whole. */
 export async function shareRateLimits(parts: ShareParts, signal: AbortSignal): Promise<void> {
   const { replica, events, loops, store, network } = parts
-  const limited = network.chains.filter(({ config }) => config.rpcUrls.some(({ rateLimit }) => rateLimit))
+  const limited = network.chains.filter(({ budget }) =>
+    budget.budgets().some(({ perSecond }) => Number.isFinite(perSecond)),
+  )
   if (limited.length === 0) return
   const leases = new Map(limited.map(({ name }) => [name, new Set<LeaseRole>()]))
   events.on('lease', (chain, role, held) => leases.get(chain)?.[held ? 'add' : 'delete'](role))

@@ -6,7 +6,7 @@ import { FaultLog, type Logger } from '../../support/log.ts'
 import { clamp } from '../../support/numbers.ts'
 import { errorText } from '../../support/text.ts'
 import type { Dialect, RpcRequest } from './dialect.ts'
-import { Endpoint, type RequestObserver, type Transport } from './endpoint.ts'
+import { DeniedError, Endpoint, type RequestObserver, type Transport } from './endpoint.ts'
 
 const ROUTINE_REVIEW_MS = 30_000
 const URGENT_REVIEW_MS = 2_000
@@ -98,7 +98,9 @@ export class EndpointPool implements ChainBudget {
       await this.verifiedChainId(member)
       return await member.endpoint.request(request, onTurn)
     } catch (error) {
-      if (isRpcError(error, 'unavailable', 'timeout', 'wrong-chain'))
+      // A plan may deny old blocks and serve all else. If it denies everything, its review finds that.
+      const deniesHistory = error instanceof DeniedError && request.priority === 'history'
+      if (isRpcError(error, 'unavailable', 'timeout', 'wrong-chain') && !deniesHistory)
         this.demote(member, error.kind, error.message)
       if (isRpcError(error, 'rate-limit', 'unavailable')) this.#divertQueue(member)
       throw error

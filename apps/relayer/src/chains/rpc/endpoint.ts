@@ -9,6 +9,7 @@ import type { Logger } from '../../support/log.ts'
 import { clamp } from '../../support/numbers.ts'
 import { errorText, plainText } from '../../support/text.ts'
 import { type Dialect, type JsonRpcError, messageOf, type RpcRequest } from './dialect.ts'
+import { rateLimitsOf } from './published-limits.ts'
 import { secretMask, shownHost } from './secrets.ts'
 import { MAX_RETRY_AFTER_MS, Throttle } from './throttle.ts'
 
@@ -31,6 +32,9 @@ interface Reply {
   headers: ResponseHeaders
   body: string
 }
+
+/** An HTTP status from 401 to 499. The endpoint is of no use for the request, and it has said so itself. */
+export class DeniedError extends RpcError {}
 
 /** One JSON-RPC server over HTTP. Everything it throws is an `RpcError` that is safe to log. */
 export class Endpoint {
@@ -58,7 +62,7 @@ export class Endpoint {
     this.#dialect = dialect
     const { origin, pathname, search } = new URL(config.url)
     this.host = shownHost(config.url)
-    this.throttle = new Throttle(this.host, config.rateLimit, log)
+    this.throttle = new Throttle(this.host, rateLimitsOf(config), log)
     this.#mask = secretMask(config)
     this.#observe = observe
     this.#target = {
@@ -149,18 +153,24 @@ export class Endpoint {
       const worded = this.#dialect.classify(method, error)
       // HTTP 413 is about size, though a plan's limit is often worded like one on the rate.
       const kind = status === 413 || (worded === 'other' && status !== 200) ? classifyStatus(status) : worded
-      throw this.#error(kind, method, messageOf(error), error)
+      throw this.#error(kind, method, messageOf(error), { status, cause: error })
     }
-    if (status !== 200) throw this.#error(classifyStatus(status), method, `HTTP ${status}`)
+    if (status !== 200) throw this.#error(classifyStatus(status), method, `HTTP ${status}`, { status })
     if (reply?.result === undefined) throw this.#error('unavailable', method, 'the reply is not JSON-RPC')
     return reply.result
   }
 
-  #error(kind: RpcErrorKind, method: string, detail: string, cause: JsonRpcError = {}): RpcError {
+  #error(
+    kind: RpcErrorKind,
+    method: string,
+    detail: string,
+    { status = 200, cause = {} }: { status?: number; cause?: JsonRpcError } = {},
+  ): RpcError {
     // Providers like to quote the key that they refuse.
     const masked = this.#mask(detail)
     if (kind === 'revert') return new RpcError(kind, plainText(masked), this.#dialect.revertData(cause))
-    return new RpcError(kind, `${method} at ${this.host}: ${plainText(masked)}`)
+    const Failure = kind === 'unavailable' && status > 400 && status < 500 ? DeniedError : RpcError
+    return new Failure(kind, `${method} at ${this.host}: ${plainText(masked)}`)
   }
 }
 

@@ -1,14 +1,16 @@
 import { setTimeout as delay } from 'node:timers/promises'
 import { isDeepStrictEqual } from 'node:util'
-import { isRpcError, RpcError, type RpcErrorKind } from '../../core/rpc-error.ts'
+import { isRpcError, RpcError, type RpcErrorKind, UnconfirmedError } from '../../core/rpc-error.ts'
 import { systemClock } from '../../support/clock.ts'
 import { fingerprint } from '../../support/json.ts'
 import type { RpcRequest } from './dialect.ts'
+import { DeniedError } from './endpoint.ts'
 import { type EndpointPool, type Member, waitMs } from './endpoint-pool.ts'
 import { MAX_WAIT_MS } from './throttle.ts'
 
 const HEDGE_MS = 2_500
-const RETRY_PAUSES_MS = [100, 400, 1_000]
+/** A broken connection is mostly a single one, and after a refusal the throttle does the pausing. */
+const RETRY_PAUSES_MS = [0, 400, 1_000]
 /** Errors that say something about the request, which no other endpoint would say differently. */
 const ANSWERS: RpcErrorKind[] = ['revert', 'no-funds']
 /** When every endpoint refuses a transaction, the refusal that says the most. */
@@ -32,6 +34,13 @@ function withoutThrottled(members: Member[], { priority }: RpcRequest, needed: n
   const prompt = members.filter((member) => waitMs(member, priority) <= HEDGE_MS)
   return prompt.filter(({ fault }) => !fault).length >= needed ? prompt : members
 }
+
+/** Whether the endpoint has turned the request down, and was not merely busy, slow or down. */
+const isVerdict = (error: unknown): boolean =>
+  error instanceof DeniedError || !isRpcError(error, 'rate-limit', 'timeout', 'unavailable')
+
+const unconfirmed = (error: unknown): unknown =>
+  isRpcError(error) ? new UnconfirmedError(error.kind, error.message) : error
 
 /** Decides which endpoints answer a request: the first that can, or a majority. */
 export class Rpc {
@@ -83,12 +92,12 @@ export class Rpc {
   }
 
   /**
-   * Sends a transaction to every endpoint that has a turn for it. Returns once one has it. One broken connection says
-   * nothing of the transaction, and a refusal would hold up its key, so then it is offered once more.
+   * Sends a transaction to every endpoint that has a turn for it. Returns once one has it. A broken connection or a
+   * rate limit says nothing of the transaction, and a refusal would hold up its key, so then it is offered once more.
    */
   broadcast(request: RpcRequest): Promise<void> {
     return this.#offerToAll(request).catch((error: unknown) => {
-      if (!isRpcError(error, 'unavailable')) throw error
+      if (!isRpcError(error, 'unavailable', 'rate-limit')) throw error
       return this.#offerToAll(request)
     })
   }
@@ -130,6 +139,10 @@ export class Rpc {
         settled = true
         settle()
       }
+      const failure = (): unknown =>
+        members.length === 1 || errors.filter(isVerdict).length === members.length
+          ? errors[0]
+          : unconfirmed(errors[0])
       const askNext = (): void => {
         if (settled) return
         // Once a healthy endpoint has answered, a demoted or throttled one is not worth waiting for.
@@ -139,7 +152,7 @@ export class Rpc {
         while (started > 0 && isThrottled(members[started])) started++
         const member = members[started]
         if (!member || (member.fault && spoken)) {
-          if (running === 0) finish(() => (notFound ? resolve(notFound.value) : reject(errors[0])))
+          if (running === 0) finish(() => (notFound ? resolve(notFound.value) : reject(failure())))
           return
         }
         started++
@@ -188,16 +201,22 @@ export class Rpc {
         if (count >= this.quorum) settle()
       }
       let refusal: RpcError | undefined
+      let unheard = this.pool.members.length
       const requests = withoutThrottled(this.pool.members, query, this.quorum).map(async (member) => {
         try {
           const value = query.read(await this.pool.ask(member, query), member)
+          unheard--
           vote(query.agreedPart ? query.agreedPart(value) : value, () => resolve(value))
         } catch (error) {
+          if (isVerdict(error)) unheard--
           if (isRpcError(error, ...ANSWERS)) vote([error.kind, error.revertData], () => reject(error))
           else if (isRpcError(error, 'range', 'pruned', 'other')) refusal = error
         }
       })
-      void Promise.all(requests).then(() => reject(refusal ?? this.#noQuorum(query)))
+      void Promise.all(requests).then(() => {
+        const error = refusal ?? this.#noQuorum(query)
+        reject(Math.max(0, ...votes.values()) + unheard >= this.quorum ? unconfirmed(error) : error)
+      })
     })
   }
 }

@@ -1,10 +1,10 @@
-import type { RateLimit } from '../../config/types.ts'
 import { type EndpointBudget, PRIORITIES, type Priority } from '../../core/request-budget.ts'
 import { RpcError } from '../../core/rpc-error.ts'
 import { type Clock, systemClock } from '../../support/clock.ts'
 import type { Logger } from '../../support/log.ts'
 import { sum } from '../../support/numbers.ts'
 import type { RpcRequest } from './dialect.ts'
+import type { RateLimits } from './published-limits.ts'
 import { TokenBucket } from './token-bucket.ts'
 
 /** An endpoint that asks for longer is tried once in this time, since a wrong header must not stop a chain. */
@@ -22,15 +22,19 @@ const AFTERMATH_MS = 30_000
 const SILENT_MS = 2.5 * MAX_RETRY_AFTER_MS
 
 interface Waiter {
+  key: string
   method: string
+  priority: Priority
   since: number
   send(waitedMs: number): Promise<unknown>
   callers: { resolve(reply: Promise<unknown>): void; reject(error: RpcError): void; onTurn?(): void }[]
 }
 
-/** Queues one endpoint's requests by priority for its bucket's tokens, and tells the operator when it must. */
+/** Queues one endpoint's requests by priority for their tokens, and tells the operator when it must. */
 export class Throttle {
   readonly bucket: TokenBucket
+  readonly #perMethod: RateLimits['perMethod']
+  readonly #methodBuckets = new Map<string, TokenBucket>()
   readonly #host: string
   readonly #log: Logger | undefined
   readonly #clock: Clock
@@ -47,8 +51,9 @@ export class Throttle {
   #warned = { at: Number.NEGATIVE_INFINITY, perSecond: Number.POSITIVE_INFINITY }
   #owesRecovery = false
 
-  constructor(host: string, limit: RateLimit | undefined, log?: Logger, clock: Clock = systemClock) {
-    this.bucket = new TokenBucket(limit, clock)
+  constructor(host: string, limits: RateLimits, log?: Logger, clock: Clock = systemClock) {
+    this.bucket = new TokenBucket(limits.total, clock)
+    this.#perMethod = limits.perMethod
     this.#host = host
     this.#log = log
     this.#clock = clock
@@ -69,7 +74,7 @@ export class Throttle {
     return Math.max(0, this.bucket.opensAt('delivery') - this.#clock.uptime())
   }
 
-  /** About how long a new request would wait. It is 0 exactly when it would go at once. */
+  /** About how long a new request would wait. It is 0 when only a limit on its method could hold it back. */
   waitMs(priority: Priority = 'delivery'): number {
     const { bucket } = this
     const ahead = sum(
@@ -85,8 +90,8 @@ export class Throttle {
     send: Waiter['send'],
     onTurn?: () => void,
   ): Promise<unknown> {
-    if (this.waitMs(priority) === 0) {
-      this.bucket.take()
+    if (this.waitMs(priority) === 0 && this.#tokenWaitMs({ method, priority }) === 0) {
+      this.#take(method)
       return send(0)
     }
     const queue = this.#queues[priority]
@@ -94,7 +99,14 @@ export class Throttle {
     return new Promise((resolve, reject) => {
       if (!queue.has(key) && queue.size >= MAX_QUEUED)
         throw this.#error(method, `${MAX_QUEUED} requests already wait for its rate limit`)
-      const waiter = queue.get(key) ?? { method, since: this.#clock.uptime(), send, callers: [] }
+      const waiter = queue.get(key) ?? {
+        key,
+        method,
+        priority,
+        since: this.#clock.uptime(),
+        send,
+        callers: [],
+      }
       waiter.callers.push({ resolve, reject, onTurn })
       queue.set(key, waiter)
       this.#release()
@@ -130,25 +142,51 @@ export class Throttle {
         queue.delete(key)
         for (const { reject } of callers) reject(this.#error(method, why))
       }
-    if (this.#waiting.length === 0) clearTimeout(this.#timer)
+    if (this.#heads.length === 0) clearTimeout(this.#timer)
   }
 
-  get #waiting(): Priority[] {
-    return PRIORITIES.filter((priority) => this.#queues[priority].size > 0)
+  /** A request takes a token from each. */
+  #bucketsOf(method: string): TokenBucket[] {
+    if (!this.#perMethod) return [this.bucket]
+    const own = this.#methodBuckets.get(method) ?? new TokenBucket(this.#perMethod, this.#clock)
+    this.#methodBuckets.set(method, own)
+    own.share = this.bucket.share
+    return [this.bucket, own]
+  }
+
+  #take(method: string): void {
+    for (const bucket of this.#bucketsOf(method)) bucket.take()
+  }
+
+  #tokenWaitMs({ method, priority }: Pick<Waiter, 'method' | 'priority'>, overdue = false): number {
+    return Math.max(...this.#bucketsOf(method).map((bucket) => bucket.waitMs(priority, overdue)))
+  }
+
+  /** The requests that could go next: the oldest of each priority, and of each method if methods have limits. */
+  get #heads(): Waiter[] {
+    return PRIORITIES.flatMap((priority) => {
+      const heads = new Map<string, Waiter>()
+      for (const waiter of this.#queues[priority].values()) {
+        if (!heads.has(waiter.method)) heads.set(waiter.method, waiter)
+        if (!this.#perMethod) break
+      }
+      return [...heads.values()]
+    })
   }
 
   /** Turns are counted from the end of a pause, so that deliveries are the first to follow it. */
-  #isOverdue(priority: Priority): boolean {
-    const [oldest] = this.#queues[priority].values()
-    const since = Math.max(oldest?.since ?? 0, this.#servedAt[priority], this.bucket.opensAt(priority))
-    return this.#clock.uptime() - since >= PATIENCE_TURNS[priority] * this.bucket.turnMs
+  #isOverdue({ method, priority, since }: Waiter): boolean {
+    const from = Math.max(since, this.#servedAt[priority], this.bucket.opensAt(priority))
+    const turnMs = Math.max(...this.#bucketsOf(method).map((bucket) => bucket.turnMs))
+    return this.#clock.uptime() - from >= PATIENCE_TURNS[priority] * turnMs
   }
 
-  #next(): Priority | undefined {
-    const possible = this.#waiting.filter((priority) => this.bucket.waitMs(priority, true) === 0)
+  #next(): Waiter | undefined {
+    const possible = this.#heads.filter((waiter) => this.#tokenWaitMs(waiter, true) === 0)
+    const overdue = possible.filter((waiter) => this.#isOverdue(waiter))
     return (
-      possible.findLast((priority) => this.#isOverdue(priority)) ??
-      possible.find((priority) => this.bucket.waitMs(priority) === 0)
+      overdue.find(({ priority }) => priority === overdue.at(-1)?.priority) ??
+      possible.find((waiter) => this.#tokenWaitMs(waiter) === 0)
     )
   }
 
@@ -156,24 +194,20 @@ export class Throttle {
     const now = this.#clock.uptime()
     this.#heldAt = Math.max(this.#heldAt, now)
     this.dropQueued(`its rate limit left no turn in ${MAX_WAIT_MS / 1_000} s`, now - MAX_WAIT_MS)
-    for (let priority = this.#next(); priority; priority = this.#next()) this.#sendOldest(priority, now)
+    for (let waiter = this.#next(); waiter; waiter = this.#next()) this.#send(waiter, now)
     clearTimeout(this.#timer)
-    const { bucket } = this
-    const waits = this.#waiting.map(
-      (priority) => bucket.waitMs(priority, true) || Math.min(bucket.waitMs(priority), bucket.turnMs),
+    const waits = this.#heads.map(
+      (waiter) => this.#tokenWaitMs(waiter, true) || Math.min(this.#tokenWaitMs(waiter), this.bucket.turnMs),
     )
     // At least once a second, as the rate may rise and a request may expire.
     if (waits.length > 0)
       this.#timer = setTimeout(() => this.#release(), Math.ceil(Math.min(1_000, ...waits)))
   }
 
-  #sendOldest(priority: Priority, now: number): void {
-    const [oldest] = this.#queues[priority]
-    if (!oldest) return
-    const [key, { since, send, callers }] = oldest
+  #send({ key, method, priority, since, send, callers }: Waiter, now: number): void {
     this.#queues[priority].delete(key)
     this.#servedAt[priority] = now
-    this.bucket.take()
+    this.#take(method)
     if (priority === 'delivery' && now - since > NOTABLE_WAIT_MS)
       this.#warn(
         (perMinute) =>

@@ -1,7 +1,9 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest'
+import { UnconfirmedError } from '../../core/rpc-error.ts'
 import { EVM_DIALECT } from '../evm/dialect.ts'
 import { SOLANA_DIALECT } from '../solana/dialect.ts'
 import { EndpointPool } from './endpoint-pool.ts'
+import { rateLimitsOf } from './published-limits.ts'
 import { Rpc } from './rpc.ts'
 
 beforeEach(() => void vi.useFakeTimers())
@@ -27,7 +29,7 @@ async function connect(
     const { method, params } = JSON.parse(body)
     if (method === 'id') return reply({ result: 1 })
     calls.push(`${host} ${params[0]}`)
-    return fault(host, params[0]) ?? reply({ result: params[0] })
+    return fault(host, params[0], method) ?? reply({ result: params[0] })
   }
   const rpcUrls = Object.entries(limits).map(([host, rateLimit]) => ({
     url: `http://${host}`,
@@ -45,8 +47,8 @@ async function connect(
   )
   await pool.connect()
   const rpc = new Rpc(pool, consensus)
-  const ask = (name, priority) =>
-    rpc.query({ method: 'read', params: [name], priority, read: (result) => result ?? undefined })
+  const ask = (name, priority, method = 'read') =>
+    rpc.query({ method, params: [name], priority, read: (result) => result ?? undefined })
   return { rpc, pool, ask, calls, lines }
 }
 
@@ -162,4 +164,96 @@ test.each([
   const { rpc, calls } = await connect({ a: undefined }, { fault })
   const [outcome] = await Promise.allSettled([rpc.broadcast({ method: 'send', params: [1] })])
   expect([outcome.status, calls]).toEqual([status, ['a 1', 'a 1']])
+})
+
+test('a broadcast that meets a rate limit is offered again after the pause', async () => {
+  const refusals = [tooMany(1)]
+  const { rpc, calls } = await connect({ a: undefined }, { fault: () => refusals.pop() })
+  const sending = rpc.broadcast({ method: 'send', params: [1] })
+  await vi.advanceTimersByTimeAsync(1_000)
+  await sending
+  expect(calls).toEqual(['a 1', 'a 1'])
+})
+
+const PRUNED = reply({ error: { code: 4444, message: 'pruned history unavailable' } })
+
+test.each([
+  ['is throttled', 'fallback', [tooMany(20)], true],
+  ['is down', 'fallback', [reply('', 502)], true],
+  ['hangs', 'fallback', [{ outcome: 'timeout' }], true],
+  ['denies it', 'fallback', [reply('', 403)], false],
+  ['says the same', 'fallback', [PRUNED], false],
+  ['is throttled, and could make a majority', 'quorum', [undefined, tooMany(20)], true],
+  ['is throttled, and could make none', 'quorum', [PRUNED, tooMany(20)], false],
+])(
+  'is a refusal of history unconfirmed while another endpoint %s?',
+  async (_, consensus, others, expected) => {
+    const replies = Object.fromEntries([PRUNED, ...others].map((one, at) => ['abc'[at], one]))
+    const limits = Object.fromEntries(Object.keys(replies).map((host) => [host, undefined]))
+    const { ask } = await connect(limits, { consensus, fault: (host) => replies[host] })
+    const error = await ask('old', 'history').catch((thrown) => thrown)
+    expect([error.kind, error instanceof UnconfirmedError]).toEqual(['pruned', expected])
+  },
+)
+
+test('an endpoint that denies only history stays the first for deliveries', async () => {
+  const fault = (host, name) => (host === 'a' && name === 'old' ? reply('', 403) : undefined)
+  const { ask, calls } = await connect({ a: undefined, b: undefined }, { fault })
+  await ask('old', 'history')
+  await ask('new')
+  expect(calls).toEqual(['a old', 'b old', 'a new'])
+})
+
+test('HTTP 413 is about size, whatever its words', async () => {
+  const fault = () => reply({ error: { code: -32615, message: 'over the request limit of your plan' } }, 413)
+  const { ask } = await connect({ a: undefined }, { fault })
+  await expect(ask('large')).rejects.toMatchObject({ kind: 'range' })
+})
+
+const JITO = 'https://ny.mainnet.block-engine.jito.wtf/api/v1/transactions'
+
+test.each([
+  [{ url: JITO }, { requests: 1, seconds: 1 }],
+  [{ url: `${JITO}?uuid=key` }, undefined],
+  [{ url: JITO, headers: { 'x-jito-auth': 'key' } }, undefined],
+  [{ url: 'https://api.devnet.solana.com' }, { requests: 100, seconds: 10 }],
+  [
+    { url: 'https://api.devnet.solana.com', rateLimit: { requests: 2, seconds: 1 } },
+    { requests: 2, seconds: 1 },
+  ],
+  [{ url: 'https://api.devnet.solana.com.example' }, undefined],
+])('the limit of %j is %j', (endpoint, total) => {
+  expect(rateLimitsOf({ headers: {}, ...endpoint }).total).toEqual(total)
+})
+
+test("on Solana's public RPC a backfill keeps to both limits, and a new message does not wait for it", async () => {
+  const sent = []
+  const fault = (_host, _name, method) => void sent.push({ method, at: performance.now() })
+  const { ask } = await connect({ 'api.mainnet-beta.solana.com': undefined }, { fault })
+  const methods = ['getTransaction', 'getMultipleAccounts', 'getSignaturesForAddress']
+  const history = Promise.all(
+    methods.flatMap((method) => Array.from({ length: 80 }, (_, at) => ask(at, 'history', method))),
+  )
+  const waits = []
+  for (let message = 0; message < 8; message++) {
+    await vi.advanceTimersByTimeAsync(3_000)
+    const since = performance.now()
+    const steps = async () => {
+      for (const priority of ['tip', 'delivery'])
+        for (const method of methods) await ask('new', priority, method)
+      waits.push(performance.now() - since)
+    }
+    void steps()
+  }
+  await vi.advanceTimersByTimeAsync(30_000)
+  await history
+  const mostIn10s = (calls) =>
+    Math.max(
+      ...calls.map((first) => calls.filter(({ at }) => at >= first.at && at < first.at + 10_000).length),
+    )
+  expect(mostIn10s(sent)).toBeLessThanOrEqual(100)
+  for (const name of methods)
+    expect(mostIn10s(sent.filter(({ method }) => method === name))).toBeLessThanOrEqual(40)
+  expect(waits).toHaveLength(8)
+  expect(Math.max(...waits)).toBeLessThan(500)
 })

@@ -40,7 +40,7 @@ function leakyBucket(calls, windowMs) {
   }
 }
 
-const open = (limit) => new Throttle('host', limit, undefined, clock)
+const open = (total) => new Throttle('host', { total }, undefined, clock)
 
 /** Keeps a request of each of `priorities` waiting, and returns what was sent. A reply takes 1 ms. */
 function saturate(throttle, priorities, { to, provider = () => 0, retryAfter = true }) {
@@ -171,6 +171,25 @@ describe('refusals', () => {
       vi.advanceTimersByTime(1)
     }
     expect([throttle.status.perSecond, throttle.pausedMs]).toEqual([7, 200])
+  })
+
+  test('that have only idle time between them are not taken for a limit by the minute', () => {
+    const bucket = new TokenBucket(undefined, clock)
+    bucket.refused('delivery', 0)
+    vi.advanceTimersByTime(6_000)
+    bucket.refused('delivery', 6_000)
+    expect(bucket.perSecond).toBe(20)
+  })
+
+  test('that come now and then do not bring the rate ever lower', () => {
+    const bucket = new TokenBucket(undefined, clock)
+    for (let now = 0; now < MINUTE; now += 3_000) {
+      vi.setSystemTime(now)
+      bucket.refused('delivery', now, 1_000)
+      expect(bucket.perSecond).toBeGreaterThanOrEqual(20)
+      vi.setSystemTime(now + 1_000)
+      bucket.accepted('delivery', now + 1_000)
+    }
   })
 
   test('do not hide the answers that they overtake', () => {

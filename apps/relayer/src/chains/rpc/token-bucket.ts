@@ -12,6 +12,10 @@ const PAUSE = { minMs: 250, maxMs: 5_000 }
 const HISTORY_PAUSE = { minMs: 500, maxMs: 30_000 }
 /** Refusals that last this long mean a limit by the minute. Shorter ones lower the rate at most once in this time. */
 const LONG_MS = 5_000
+/** A limit that Ferry is still over shows again within so long, or so many turns, of a pause's end. */
+const RECURS = { ms: 1_500, turns: 20 }
+/** The least that `Retry-After` can ask for. */
+const BRIEF_MS = 1_000
 const LOWER_TO = 0.7
 /** The part of a minute's accepted requests that the endpoint is trusted to accept again. */
 const TRUSTED_PART = 0.9
@@ -23,9 +27,12 @@ const DOUBLING = { pauses: 30, kept: 0.75, minMs: 10_000, firstMaxMs: 60_000, ma
 
 /** Refusals with no success between them. */
 interface Streak {
-  since: number
-  /** The last refusal, or the end of its `Retry-After`. */
-  until: number
+  /** Its pauses together. Time in which nothing was asked says nothing of the endpoint. */
+  pausedMs: number
+  /** The part of that up to the last refusal, or to the end of its `Retry-After`. */
+  refusingMs: number
+  /** The rate was already lowered, and had gone unrefused for a while. */
+  followsCalm: boolean
   refusals: number
   /** The rate when it began, and the rate after it if it stays short. */
   before: number
@@ -107,15 +114,18 @@ export class TokenBucket {
   /** Requests that were under way together count as one refusal. */
   refused(priority: Priority, sentAt: number, retryAfterMs = 0): void {
     const now = this.#clock.uptime()
-    this.pause(retryAfterMs)
+    const openAt = Math.max(now, this.#pausedUntil)
     if (sentAt > this.#refusedAt) {
       this.#refusedAt = now
       this.#streak ??= this.#beginStreak(now)
       this.pause(backoffMs(this.#streak.refusals++, PAUSE))
     }
-    if (this.#streak) {
-      this.#streak.until = Math.max(this.#streak.until, now + retryAfterMs)
-      this.#learn(this.#streak)
+    this.pause(retryAfterMs)
+    const streak = this.#streak
+    if (streak) {
+      streak.refusingMs = Math.max(streak.refusingMs, streak.pausedMs + now + retryAfterMs - openAt)
+      streak.pausedMs += Math.max(0, this.#pausedUntil - openAt)
+      this.#learn(streak)
     }
     this.#tokens = { count: 1, at: this.#pausedUntil }
     // An endpoint may refuse only the costly reads of history. Each refusal pauses deliveries too, so they must be rare.
@@ -147,26 +157,29 @@ export class TokenBucket {
   #beginStreak(now: number): Streak {
     this.#countAccepted(0)
     const before = this.perSecond
-    let lowered = before
-    if (now - this.#loweredAt >= LONG_MS || !Number.isFinite(before)) {
-      this.#loweredAt = now
-      lowered = Math.min(LOWER_TO * before, Math.max(FIRST_PER_SECOND, LOWER_TO * this.#recent.seconds))
-    }
+    const lowered =
+      now - this.#loweredAt >= LONG_MS || !Number.isFinite(before)
+        ? Math.min(LOWER_TO * before, Math.max(FIRST_PER_SECOND, LOWER_TO * this.#recent.seconds))
+        : before
+    const followsCalm =
+      this.isLowered && now - this.#pausedUntil >= Math.max(RECURS.ms, RECURS.turns * this.turnMs)
     const earlierDoublingMs = this.isLowered ? this.#learnt.doublingMs : 0
-    return { since: now, until: now, refusals: 0, before, lowered, earlierDoublingMs }
+    return { pausedMs: 0, refusingMs: 0, followsCalm, refusals: 0, before, lowered, earlierDoublingMs }
   }
 
-  #learn({ since, until, before, lowered, earlierDoublingMs }: Streak): void {
-    const lengthMs = this.#pausedUntil - since
+  #learn({ pausedMs, refusingMs, followsCalm, refusals, before, lowered, earlierDoublingMs }: Streak): void {
+    // Stray refusals would otherwise bring the rate ever lower, and it would never start to rise.
+    if (followsCalm && refusals === 1 && pausedMs <= BRIEF_MS) return
+    if (lowered < before) this.#loweredAt = this.#refusedAt
     const trusted = TRUSTED_PART * Math.min(before, this.#recent.minute / 60)
-    const wanted = until - since >= LONG_MS ? trusted : Math.max(trusted, lowered)
+    const wanted = refusingMs >= LONG_MS ? trusted : Math.max(trusted, lowered)
     // The first long streak may be an outage and no limit at all.
     const maxMs = earlierDoublingMs > 0 ? DOUBLING.maxMs : DOUBLING.firstMaxMs
     this.#learnt = {
       perSecond: Math.min(before, Math.max(MIN_PER_SECOND, wanted)),
       from: this.#pausedUntil,
       doublingMs: clamp(
-        Math.max(DOUBLING.pauses * lengthMs, DOUBLING.kept * earlierDoublingMs),
+        Math.max(DOUBLING.pauses * pausedMs, DOUBLING.kept * earlierDoublingMs),
         DOUBLING.minMs,
         maxMs,
       ),

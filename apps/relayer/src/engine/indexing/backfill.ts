@@ -3,23 +3,26 @@ import type { BlockSpan } from '../../core/indexing/cursor.ts'
 import { eventsOf, type Page, type ReadOptions } from '../../core/indexing/event-source.ts'
 import { partsOf, union, without } from '../../core/indexing/spans.ts'
 import { Urgency } from '../../core/record.ts'
-import { isRpcError, type RpcError } from '../../core/rpc-error.ts'
+import { isRpcError, type RpcError, UnconfirmedError } from '../../core/rpc-error.ts'
 import { type Indexing, SlowRetry } from './background.ts'
 
 export const IDLE_MS = 1_000
 export const BACKPRESSURE_MS = 200
 const FAILURES_OF_UNREADABLE = 3
 const FAILURES_BEFORE_LOOKUPS = 5
+/** After this long, an endpoint that stays throttled or down no longer keeps the others' refusal in doubt. */
+const UNHEARD_PATIENCE_MS = 600_000
 const SAMPLE_STRIDE = 4
 
 type OldPage = Page | { unreadable: RpcError }
 
-/** Reads behind the tip. A block that keeps failing while the tip's block reads is unreadable, in any words. */
+/** Reads behind the tip. A block that every endpoint keeps failing while the tip's block reads is unreadable, in any words. */
 export class OldBlocks {
-  readonly #indexing: Pick<Indexing, 'source' | 'index'>
+  readonly #indexing: Pick<Indexing, 'source' | 'index' | 'clock'>
   #failures = 0
+  #unconfirmedSince: number | undefined
 
-  constructor(indexing: Pick<Indexing, 'source' | 'index'>) {
+  constructor(indexing: Pick<Indexing, 'source' | 'index' | 'clock'>) {
     this.#indexing = indexing
   }
 
@@ -28,20 +31,26 @@ export class OldBlocks {
     const { source } = this.#indexing
     const edge = options.end === 'oldest' ? span.from : span.to
     // Once the block itself has failed, wider reads would only repeat that.
-    const asked = this.#failures > 0 && !source.byNumber ? { from: edge, to: edge } : span
+    const hasFailed = this.#failures > 0 || this.#unconfirmedSince !== undefined
+    const asked = hasFailed && !source.byNumber ? { from: edge, to: edge } : span
     const page = await source.read(asked, options).catch(async (error: unknown) => {
       if (!isRpcError(error) || error.kind === 'rate-limit' || !(await this.#givesUp(error, edge)))
         throw error
       return { unreadable: error }
     })
     this.#failures = 0
+    this.#unconfirmedSince = undefined
     return page
   }
 
   async #givesUp(error: RpcError, block: number): Promise<boolean> {
-    const { source, index } = this.#indexing
+    const { source, index, clock } = this.#indexing
     // Giving up loses nothing where entries can be looked up.
     if (source.byNumber) return isRefusal(error) || ++this.#failures >= FAILURES_BEFORE_LOOKUPS
+    if (error instanceof UnconfirmedError) {
+      this.#unconfirmedSince ??= clock.uptime()
+      if (clock.uptime() - this.#unconfirmedSince < UNHEARD_PATIENCE_MS) return false
+    }
     if (error.kind === 'pruned') return true
     const { tip } = index.cursor
     const failsAlone = block !== tip && !(await this.#reads(block)) && (await this.#reads(tip))
