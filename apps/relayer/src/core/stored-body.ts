@@ -8,9 +8,11 @@ const STORED_PAYLOAD_BYTES = { atRest: 141, final: 1_024, unsent: 16_384 }
 const RESTING_REASONS = [
   ...PAYMENT_REASONS,
   'no-gas-policy',
+  'no-paymaster',
   'chain-paused',
   'no-signer',
   'recipient-has-no-code',
+  'recipient-has-no-ism',
   'body-too-long',
   'body-unavailable',
 ]

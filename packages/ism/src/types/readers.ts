@@ -29,6 +29,8 @@ export interface ModuleSet {
 export interface ValidatorSet {
   entries: readonly { address: Address; weight: bigint }[]
   threshold: bigint
+  /** Set where a signature costs far more to check the later its validator is in the list. */
+  earlyAreCheaper?: boolean
 }
 
 /**

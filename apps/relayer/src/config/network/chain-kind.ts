@@ -18,6 +18,8 @@ export interface KindSettings<Own extends ChainConfig = ChainConfig> {
   /** The value of `chains.NAME.protocol` that selects this kind, in lower case. */
   protocol: string
   ids: IdParser
+  /** The keys that its `signer` needs, for a kind that `defaultSigner` does not serve. */
+  ownSignerKeys?: readonly string[]
   /** Reads one entry of `chains`, and reports its problems. It may use no network and no heavy library. */
   read(place: Place, defaults: ChainDefaults): Read<KindEntry<Own>>
 }

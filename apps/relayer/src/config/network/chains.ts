@@ -32,12 +32,27 @@ function requireEither(place: Place, key: string, other: string): void {
   place.report.missing([...place.path, key], place.source, fix)
 }
 
+interface Unsigned {
+  name: string
+  kind: KindSettings
+}
+
+function signerFix(chains: readonly Unsigned[]): string {
+  const variable = ({ name }: Unsigned, key: string): string => variableFor(['chains', name, 'signer', key])
+  const usual = chains.find(({ kind }) => !kind.ownSignerKeys)
+  const own = chains.flatMap((chain) => {
+    const variables = chain.kind.ownSignerKeys?.map((key) => variable(chain, key))
+    return variables ? `For ${chain.name}, set ${variables.join(' and ')}.` : []
+  })
+  const shared = usual && `Set HYP_DEFAULTSIGNER_KEY, or a signer per chain, as in ${variable(usual, 'key')}.`
+  return [shared ?? [], own].flat().join(' ')
+}
+
 /** A chain with no key is only an origin. With no key on any chain, there is nothing to relay. */
-function reportNoSigner(root: Place, names: string[], relayed: number): void {
-  const [first] = names
-  if (first === undefined) return
-  const own = variableFor(['chains', first, 'signer', 'key'])
-  const fix = `Set HYP_DEFAULTSIGNER_KEY, or a signer per chain, as in ${own}.`
+function reportNoSigner(root: Place, chains: readonly Unsigned[], relayed: number): void {
+  if (chains.length === 0) return
+  const names = chains.map(({ name }) => name)
+  const fix = signerFix(chains)
   const { path, source } = enter(root, 'defaultSigner')
   const unsigned = `no key signs on ${names.join(', ')}`
   if (names.length === relayed) root.report.missing(path, source, `${unsigned}. ${fix}`)
@@ -78,7 +93,7 @@ function readKind(place: Place, { kinds, fromRoutes }: ChainDefaults): Read<Kind
 }
 
 /** Adds the chain to `unsigned` if it needs a key and has none. */
-function readChain(place: Place, defaults: ChainDefaults, unsigned: string[]): Read<ChainEntry> {
+function readChain(place: Place, defaults: ChainDefaults, unsigned: Unsigned[]): Read<ChainEntry> {
   const kind = readKind(place, defaults)
   if (kind === INVALID) return INVALID
   const entry = kind.read(place, defaults)
@@ -88,7 +103,7 @@ function readChain(place: Place, defaults: ChainDefaults, unsigned: string[]): R
     entry === INVALID
       ? defaults.signer !== undefined || isSet(enter(place, 'signer')) || isSet(enter(place, 'signers'))
       : defaults.signer === INVALID || entry.signers.length > 0
-  if (defaults.needsSigner && !hasKey) unsigned.push(String(place.path[1]))
+  if (defaults.needsSigner && !hasKey) unsigned.push({ name: String(place.path[1]), kind })
   if (entry === INVALID) return INVALID
   for (const key of ['cctp', 'layerZero'] as const)
     if (isSet(enter(place, key)) && !entry[key])
@@ -122,7 +137,7 @@ export function readChains(
   refuseMisplacedFilters(all)
   noticeStrayOverrides(all, names, registry)
   const chains: ChainEntry[] = []
-  const unsigned: string[] = []
+  const unsigned: Unsigned[] = []
   const relayed = new Map(names.map((written) => [normalise(written), written]))
   for (const name of relayed.values()) {
     const registered = registry.chains.get(normalise(name))

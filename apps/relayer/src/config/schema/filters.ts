@@ -65,11 +65,20 @@ export const matchingList: Value<MatchingList> = {
   },
 }
 
-export const hexBytes: Value<string> = scalar(
-  'whole bytes in hex, or an address in base58',
-  (text) => parseHexDigits(text) ?? parseBase58Word(text),
-  (digits, written) => (parseHexDigits(written) ? `0x${digits}` : written),
-)
+const HEX_BYTES = 'whole bytes in hex, or an address in base58'
+
+/** An odd number of digits is an account only where a relayed chain drops leading zeros. */
+export const hexBytes: Value<string> = {
+  type: HEX_BYTES,
+  read: (place) =>
+    scalar(
+      HEX_BYTES,
+      (text) =>
+        parseHexDigits(text) ??
+        (/^0x/i.test(text) ? place.ids.parseAccount(text)?.slice(2) : parseBase58Word(text)),
+      (digits, written) => (parseHexDigits(written) ? `0x${digits}` : written),
+    ).read(place),
+}
 
 const fraction = scalar(
   'fraction, such as 1/2',

@@ -18,7 +18,15 @@ export interface OutgoingMessage {
 
 /** Where gas can be paid for only once the message's id is known, `payment` gives that second call. `fee` covers both. */
 export type DispatchQuote =
-  { ok: true; fee: bigint; call: Call; payment?: (id: Hex) => Promise<Call> } | { ok: false; problem: string }
+  | { ok: true; fee: bigint; token?: FeeToken; call: Call; payment?: (id: Hex) => Promise<Call> }
+  | { ok: false; problem: string }
+
+/** What a mailbox takes its fee in, where that is not the token that pays for gas. */
+export interface FeeToken {
+  decimals: number
+  symbol: string
+  unit: string
+}
 
 /** So many of the origin's smallest unit are worth so many of the destination's. */
 export interface ExchangeRate {
@@ -41,6 +49,9 @@ export type IsmAccess = Pick<BuildRequest, 'destination'> | Pick<ReaderRequest, 
 
 /** Hyperlane's contracts on one chain. Each kind of chain implements this, and the rest of the protocol is shared. */
 export interface HyperlaneContracts {
+  /** Set where the kind of chain has none, so that no message from it can ever be paid for. */
+  readonly lacksPaymaster?: boolean
+
   /** What is wrong with the mailbox, a line each. Any problem keeps the chain from joining. */
   verify(): Promise<string[]>
   /** For `ferry doctor`: the contracts beside the mailbox. */

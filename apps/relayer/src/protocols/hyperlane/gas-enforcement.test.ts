@@ -16,6 +16,7 @@ function setUp() {
   const gas = new GasEnforcement({
     config: { gasPaymentEnforcement: [{ policy: { type: 'breakEven', margin: 1 }, matchingList: [] }] },
     network: { chain: () => origin },
+    hyperlane: new Map(),
     controls: () => NO_CONTROLS,
     contracts: (domain) => ({ exchangeRate: rates[domain], leastCost }),
   })

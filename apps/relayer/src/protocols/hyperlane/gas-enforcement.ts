@@ -1,8 +1,9 @@
 import { ReadCache } from '@ferry/io/read-cache'
 import { withDeadline } from '@ferry/io/timing'
-import type { Config, GasPolicy } from '../../config/types.ts'
+import type { ChainConfig, Config, GasPolicy } from '../../config/types.ts'
 import { idsOf } from '../../core/chain-ids.ts'
 import type { Controls } from '../../core/controls.ts'
+import { type Diagnosis, warning } from '../../core/diagnosis.ts'
 import type { Network } from '../../core/network.ts'
 import { rulesChange } from '../../core/policy/filters.ts'
 import type { Description } from '../../core/protocol.ts'
@@ -13,7 +14,7 @@ import { errorText } from '../../support/text.ts'
 import { type Trade, unprofitable } from './break-even.ts'
 import type { HyperlaneContracts } from './contracts.ts'
 import { paymentsOf } from './facts.ts'
-import { checkPayments, describePayments, policyFor } from './gas-policy.ts'
+import { checkPayments, describePayments, mayWantPayment, noPaymaster, policyFor } from './gas-policy.ts'
 
 const RATE_MAX_AGE_MS = 30_000
 /** A message is judged beside others, which must not wait long for its origin. */
@@ -30,6 +31,7 @@ const unreadableRate = (error: unknown): Wait => ({
 interface Parts {
   config: Pick<Config, 'gasPaymentEnforcement'>
   network: Network
+  hyperlane: ReadonlyMap<number, Pick<HyperlaneContracts, 'lacksPaymaster'>>
   controls(): Controls
   /** Throws while the chain has not joined. */
   contracts(domain: number): HyperlaneContracts
@@ -85,6 +87,15 @@ export class GasEnforcement {
     return describePayments(this.#policy(record), paymentsOf(record), wasted, gas)
   }
 
+  /** For `ferry doctor`. */
+  diagnose(origin: ChainConfig): Diagnosis[] {
+    const { config, hyperlane } = this.#parts
+    const lacksPaymaster = hyperlane.get(origin.domainId)?.lacksPaymaster
+    if (!lacksPaymaster || !mayWantPayment(origin.domainId, config.gasPaymentEnforcement)) return []
+    const { detail, remedy } = noPaymaster(origin)
+    return [warning('paymaster', detail, remedy)]
+  }
+
   /** `undefined` when no rule matches the message, which holds it. */
   #policy({ message }: MessageRecord): GasPolicy | undefined {
     const { config, controls } = this.#parts
@@ -112,15 +123,14 @@ export class GasEnforcement {
 
   /** A payment is a fact and a new rule is a signal, so only an estimate, which may fall, needs a timer. */
   #paymentWait(record: MessageRecord, gas: number): Wait | undefined {
-    const { network, controls } = this.#parts
-    const { unit } = idsOf(network, record.message.originDomain)
-    const obstacle = checkPayments(
-      this.#policy(record),
-      paymentsOf(record),
-      record.progress.spent.gas,
-      gas,
-      unit,
-    )
+    const { network, hyperlane, controls } = this.#parts
+    const domain = record.message.originDomain
+    const policy = this.#policy(record)
+    const unpayable =
+      policy && policy.type !== 'none' && hyperlane.get(domain)?.lacksPaymaster && network.find(domain)
+    const obstacle = unpayable
+      ? noPaymaster(unpayable.config)
+      : checkPayments(policy, paymentsOf(record), record.progress.spent.gas, gas, idsOf(network, domain).unit)
     const signals = [rulesChange(controls())]
     return (
       obstacle && { ...obstacle, signals, retry: gas > 0 ? 'rarely' : 'never', gasNeeded: gas || undefined }

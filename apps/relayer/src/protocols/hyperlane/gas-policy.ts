@@ -1,5 +1,5 @@
-import { matchesAny } from '../../config/matching-list.ts'
-import type { GasPolicy, GasRule } from '../../config/types.ts'
+import { type MatchingRule, matchesAny } from '../../config/matching-list.ts'
+import type { ChainConfig, GasPolicy, GasRule } from '../../config/types.ts'
 import { subjectOf, unlessTooLong } from '../../core/policy/filters.ts'
 import type { Description } from '../../core/protocol.ts'
 import type { Envelope, Obstacle } from '../../core/record.ts'
@@ -12,6 +12,24 @@ export function policyFor(message: Envelope, rules: readonly GasRule[]): GasPoli
     matchingList.length === 0 || matchesAny(matchingList, subjectOf(message))
   return unlessTooLong(() => rules.find(matches)?.policy, undefined)
 }
+
+/** Whether some message from this origin might meet a rule that wants a payment. */
+export function mayWantPayment(origin: number, rules: readonly GasRule[]): boolean {
+  for (const { policy, matchingList } of rules) {
+    const possible = matchingList.filter(({ originDomain }) => originDomain?.includes(origin) ?? true)
+    const takesAll = ({ originDomain: _, ...others }: MatchingRule): boolean =>
+      Object.values(others).every((field) => field === undefined)
+    if (policy.type !== 'none' && (matchingList.length === 0 || possible.length > 0)) return true
+    if (matchingList.length === 0 || possible.some(takesAll)) return false
+  }
+  return false
+}
+
+export const noPaymaster = ({ name, domainId }: Pick<ChainConfig, 'name' | 'domainId'>): Obstacle => ({
+  reason: 'no-paymaster',
+  detail: `A gasPaymentEnforcement rule wants a payment, and ${name} has no paymaster that could take one.`,
+  remedy: `Put a rule of type none first, with a matchingList for originDomain ${domainId}.`,
+})
 
 type QuotingPolicy = Extract<GasPolicy, { type: 'onChainFeeQuoting' }>
 

@@ -21,7 +21,9 @@ export async function collectSignatures(
   mode: BuildMode,
 ): Promise<SignatureTally> {
   const tally = new SignatureTally(index, check)
-  const unasked = committee.members.filter(({ validator }) => validator.hasLocation).sort(askingOrder(index))
+  const unasked = committee.members
+    .filter(({ validator }) => validator.hasLocation)
+    .sort(askingOrder(committee, index))
   const askedAt = new Map<Member, number>()
   const pause = new WakeableSleep()
   const deadline = performance.now() + PATIENCE_MS[mode]
@@ -54,11 +56,12 @@ export async function collectSignatures(
   return tally
 }
 
-/** Those with no recent fault first; then the heaviest, for the fewest signatures; then those known to be ready. */
-function askingOrder(index: number): (a: Member, b: Member) => number {
+/** Those with no recent fault first; then those that make the cheapest metadata; then those known to be ready. */
+function askingOrder({ earlyAreCheaper }: Committee, index: number): (a: Member, b: Member) => number {
   return (a, b) =>
     Number(a.validator.suspect) - Number(b.validator.suspect) ||
     Number(b.weight - a.weight) ||
+    (earlyAreCheaper ? a.position - b.position : 0) ||
     Number(b.validator.reachedIndex >= index) - Number(a.validator.reachedIndex >= index) ||
     a.validator.lastFaultAt - b.validator.lastFaultAt
 }

@@ -16,6 +16,7 @@ export interface Committee {
   members: readonly Member[]
   threshold: bigint
   weighted: boolean
+  earlyAreCheaper?: boolean
   /** The age of the message that it is asked to sign. */
   ageMs: number | undefined
 }

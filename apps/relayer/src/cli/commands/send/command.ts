@@ -83,16 +83,17 @@ export const main = command(syntax, USAGE, async (args) => {
   if (!quote.ok) throw new StartError([`The mailbox of ${origin.name} gives no quote: ${quote.problem}.`])
   const { ids } = origin
   const fee = `${quote.fee}`
+  const token = quote.token ?? { ...origin.config.nativeToken, unit: ids.unit }
   const feeLines = labelled(
     'Fee',
-    `${amount(quote.fee, origin.config.nativeToken)} (${fee} ${ids.unit}), besides the transaction’s gas`,
+    `${amount(quote.fee, token)} (${fee} ${token.unit}), besides the transaction’s gas`,
   )
   if (!signer) {
     report(args, { fee }, () => feeLines)
     return Exit.ok
   }
   if (maxFee !== undefined && quote.fee > maxFee)
-    throw new StartError([`The fee is ${fee} ${ids.unit}, which is above --max-fee. Nothing was sent.`])
+    throw new StartError([`The fee is ${fee} ${token.unit}, which is above --max-fee. Nothing was sent.`])
 
   const onSent = (hash: Hex): void => note(`Sent ${ids.showTransaction(hash)} on ${origin.name}.`)
   const record = await dispatch({ origin, log: session.log, from: signer, timeoutMs, onSent }, quote)

@@ -47,10 +47,10 @@ async function send({ origin, from, ...order }: Sender, call: Call, what: string
 /** Dispatches one message, pays for it, and returns it. Throws a `StartError` that says why it could not. */
 export async function dispatch(
   sender: Sender,
-  { fee, call, payment }: Extract<DispatchQuote, { ok: true }>,
+  { fee, token, call, payment }: Extract<DispatchQuote, { ok: true }>,
 ): Promise<MessageRecord> {
   const { origin, from } = sender
-  if ((await origin.balance(from)) <= fee)
+  if ((await origin.balance(from)) <= (token ? 0n : fee))
     throw new StartError([
       `${origin.ids.showAccount(from)} cannot pay the fee and the gas. Fund it on ${origin.name}.`,
     ])
