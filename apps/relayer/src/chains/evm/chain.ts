@@ -2,21 +2,33 @@ import type { Address, Hex } from 'viem'
 import type { BlockRef } from '../../core/block.ts'
 import { isRpcError } from '../../core/rpc-error.ts'
 import type { Logger } from '../../support/log.ts'
-import { clamp } from '../../support/numbers.ts'
 import type { RequestObserver } from '../rpc/endpoint.ts'
 import { EndpointPool } from '../rpc/endpoint-pool.ts'
-import { Rpc } from '../rpc/rpc.ts'
+import type { HeadWatch } from '../rpc/head-watch.ts'
+import { Heads } from '../rpc/heads.ts'
+import { type Query, Rpc } from '../rpc/rpc.ts'
 import { EVM_DIALECT } from './dialect.ts'
 import { GroupedReads } from './grouped-reads.ts'
-import { blockQuery, HeadWatch } from './head-watch.ts'
 import { LogRanges } from './log-ranges.ts'
 import { LogSources } from './log-sources.ts'
-import { blockParam, callParam, readBigint, readHex, readNumber, readReceipt } from './replies.ts'
+import {
+  blockParam,
+  callParam,
+  quantity,
+  readBigint,
+  readBlock,
+  readHex,
+  readNumber,
+  readReceipt,
+} from './replies.ts'
 import type { EvmConfig } from './settings.ts'
 import type { Signer } from './signers/signer.ts'
 import type { Block, CallRequest, CallResult, GasEstimate, Receipt, StateOverride } from './types.ts'
 
-const REST_MS = 5_000
+function blockQuery(block: number | string): Query<Block | undefined> {
+  const params = [typeof block === 'number' ? quantity(block) : block, false]
+  return { method: 'eth_getBlockByNumber', params, read: readBlock }
+}
 
 /** One EVM chain's RPC, for its driver and for protocols that read its contracts. A failed request throws an `RpcError`. */
 export class EvmChain {
@@ -24,12 +36,9 @@ export class EvmChain {
   readonly name: string
   readonly rpc: Rpc
   readonly logs: LogRanges
-  readonly latest: HeadWatch
-  /** Follows `reorgPeriod` when that is a tag, and otherwise is `latest`. */
-  readonly settled: HeadWatch
+  readonly heads: Heads<Block>
+  readonly latest: HeadWatch<Block>
   readonly pollIntervalMs: number
-  /** Between two looks at what is in no hurry. It is 0 when the operator has set `index.interval`. */
-  readonly restMs: number
   /** These two are known once `connect` has passed. */
   chainId = 0
   multicall: Address | undefined
@@ -47,12 +56,9 @@ export class EvmChain {
       config.rpcConsensusType,
     )
     this.logs = new LogRanges(this.rpc, config.index.chunk)
-    this.latest = new HeadWatch(this.rpc, 'latest', config)
-    const tag = config.reorgPeriod
-    const trails = typeof tag === 'string' && tag !== 'latest' && tag !== 'pending'
-    this.settled = trails ? new HeadWatch(this.rpc, tag, config) : this.latest
-    this.pollIntervalMs = config.index.intervalMs ?? clamp(config.blockTimeMs / 2, 500, 5_000)
-    this.restMs = config.index.intervalMs ? 0 : REST_MS
+    this.heads = new Heads(this.rpc, config, blockQuery)
+    this.latest = this.heads.latest
+    this.pollIntervalMs = this.heads.pollIntervalMs
   }
 
   /** Throws a `wrong-chain` error when any endpoint that answers serves another chain. */
@@ -62,14 +68,8 @@ export class EvmChain {
     this.multicall = (await this.hasCode(batchContractAddress)) ? batchContractAddress : undefined
   }
 
-  /** The newest block that `reorgPeriod` calls final; -1 while the chain is younger than that. */
-  finalHeightAt(settled: Block): number {
-    const { reorgPeriod } = this.config
-    return Math.max(-1, settled.number - (typeof reorgPeriod === 'number' ? reorgPeriod : 0))
-  }
-
   block(number: number): Promise<Block | undefined> {
-    return this.rpc.query(blockQuery(number))
+    return this.heads.block(number)
   }
 
   /** A view call that travels with the others of its tick. */

@@ -9,7 +9,6 @@ import type { Logger } from '../../support/log.ts'
 import { historyOf } from '../history.ts'
 import { RpcDriver } from '../rpc/driver.ts'
 import type { RequestObserver } from '../rpc/endpoint.ts'
-import { activityOf } from './activity.ts'
 import { EvmChain } from './chain.ts'
 import { evmDoctor } from './doctor/doctor.ts'
 import type { EvmConfig } from './settings.ts'
@@ -21,7 +20,7 @@ import { levels } from './watches.ts'
 /** The driver of an EVM chain. */
 export class EvmDriver extends RpcDriver<EvmChain> implements ChainDriver {
   readonly ids = HEX_IDS
-  readonly restMs = this.chain.restMs
+  readonly restMs = this.chain.heads.restMs
   readonly source: EventSource
   readonly history: ChainHistory
   readonly doctor: ChainDoctor = evmDoctor(this.chain)
@@ -45,13 +44,12 @@ export class EvmDriver extends RpcDriver<EvmChain> implements ChainDriver {
     return this.chain.latest.get(maxAgeMs)
   }
 
-  async finality(maxAgeMs: number): Promise<{ height: number; head: Head }> {
-    const head = await this.chain.settled.get(maxAgeMs)
-    return { height: this.chain.finalHeightAt(head), head }
+  finality(maxAgeMs: number): Promise<{ height: number; head: Head }> {
+    return this.chain.heads.finality(maxAgeMs)
   }
 
   activity(): ChainActivity {
-    return activityOf(this.chain)
+    return this.chain.heads.activity()
   }
 
   levels(watches: readonly ChainWatch[]): Promise<number | undefined>[] {

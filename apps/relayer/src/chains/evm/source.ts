@@ -3,7 +3,6 @@ import type { MinedTransaction } from '../../core/chain-history.ts'
 import type { BlockSpan } from '../../core/indexing/cursor.ts'
 import type { ChainTip, EventSource, Page, ReadOptions, Wanted } from '../../core/indexing/event-source.ts'
 import { type LocatedEvent, messageIdOf, type OnChainCounts } from '../../core/indexing/indexed-event.ts'
-import { isRpcError } from '../../core/rpc-error.ts'
 import type { Logger } from '../../support/log.ts'
 import type { EvmChain } from './chain.ts'
 import type { LogPage, LogRanges } from './log-ranges.ts'
@@ -65,10 +64,8 @@ export class EvmSource implements EventSource {
     return this.#chain.sources.unsequenced.topics.length > 0
   }
 
-  async tip(maxAgeMs: number): Promise<ChainTip> {
-    const { settled } = this.#chain
-    const head = await settled.get(maxAgeMs, 'tip')
-    return { head, height: this.#chain.finalHeightAt(head), makesEmptyBlocks: settled.makesEmptyBlocks }
+  tip(maxAgeMs: number): Promise<ChainTip> {
+    return this.#chain.heads.tip(maxAgeMs)
   }
 
   async read(span: BlockSpan, { end, priority = 'history', rotation, wanted }: ReadOptions): Promise<Page> {
@@ -110,11 +107,8 @@ export class EvmSource implements EventSource {
     return receipt && { ...(await minedTransaction(this.#chain, receipt)), blockHash: receipt.blockHash }
   }
 
-  async timeOf(number: number): Promise<number | undefined> {
-    const block = await this.#chain.block(number).catch((error: unknown) => {
-      if (!isRpcError(error, 'pruned', 'unknown-block', 'other')) throw error
-    })
-    return block ? block.timestamp * 1_000 : undefined
+  timeOf(number: number): Promise<number | undefined> {
+    return this.#chain.heads.timeOf(number)
   }
 
   async blockHash(number: number): Promise<Hex | undefined> {
@@ -123,11 +117,11 @@ export class EvmSource implements EventSource {
 
   /** The answer only says when to poll, so it needs no quorum. */
   async peek(above: number): Promise<LocatedEvent[]> {
-    const { rpc, sources, settled } = this.#chain
+    const { rpc, sources, heads } = this.#chain
     const turn = ++this.#peeks / PEEKS_PER_SECOND_OPINION
     const others = Math.max(1, rpc.pool.members.length - 1)
     // Some nodes refuse a range that starts above their head, so it includes the block itself.
-    const range = { fromBlock: quantity(Math.max(0, above)), toBlock: settled.tag }
+    const range = { fromBlock: quantity(Math.max(0, above)), toBlock: heads.settled.tag }
     const logs = await rpc.query({
       method: 'eth_getLogs',
       params: [{ ...filterParam(sources.filter), ...range }],

@@ -15,7 +15,8 @@ export type { Priority }
 
 export interface RpcRequest {
   method: string
-  params: unknown[]
+  /** By position, or by name. */
+  params: unknown[] | Record<string, unknown>
   maxBytes?: number
   /** `delivery` unless given. */
   priority?: Priority

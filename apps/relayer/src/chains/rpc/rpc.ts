@@ -16,7 +16,12 @@ const ANSWERS: RpcErrorKind[] = ['revert', 'no-funds']
 /** When every endpoint refuses a transaction, the refusal that says the most. */
 const REFUSALS: RpcErrorKind[] = ['nonce-low', 'underpriced', 'no-funds', 'nonce-high', 'other']
 
+/** Sends a request to one endpoint. */
+export type Ask = (request: RpcRequest) => Promise<unknown>
+
 export interface Query<T> extends RpcRequest {
+  /** Gets one endpoint's reply, where that takes more than the request itself, such as further pages. */
+  exchange?(ask: Ask, from: Member): Promise<unknown>
   /** Checks and converts the reply. `undefined` means "not found", which the next endpoint may find. */
   read(reply: unknown, from: Member): T
   /** For answers that honest nodes give differently, such as estimates: no quorum is sought. */
@@ -79,7 +84,7 @@ export class Rpc {
     const answers: T[] = []
     await new Promise((finish) => {
       const requests = members.map(async (member) => {
-        const answer = query.read(await this.pool.ask(member, query), member)
+        const answer = query.read(await this.#reply(member, query), member)
         answers.push(answer)
         const alike = answers.filter((other) => isDeepStrictEqual(other, answer))
         if (alike.length >= this.quorum) finish(undefined)
@@ -123,6 +128,12 @@ export class Rpc {
     return Math.floor(this.pool.members.length / 2) + 1
   }
 
+  #reply<T>(member: Member, query: Query<T>, onTurn?: () => void): Promise<unknown> {
+    if (!query.exchange) return this.pool.ask(member, query, onTurn)
+    const { priority } = query
+    return query.exchange((request) => this.pool.ask(member, { priority, ...request }, onTurn), member)
+  }
+
   #noQuorum({ method }: RpcRequest): RpcError {
     return new RpcError('unavailable', `${method}: fewer than ${this.quorum} endpoints agree`)
   }
@@ -164,8 +175,7 @@ export class Rpc {
         }
         // Time in the queue is not the endpoint's slowness.
         if (started < members.length && waitMs(member, query.priority) === 0) startHedge()
-        this.pool
-          .ask(member, query, startHedge)
+        this.#reply(member, query, startHedge)
           .then((reply) => query.read(reply, member))
           .then(
             (value) => {
@@ -204,7 +214,7 @@ export class Rpc {
       let unheard = this.pool.members.length
       const requests = withoutThrottled(this.pool.members, query, this.quorum).map(async (member) => {
         try {
-          const value = query.read(await this.pool.ask(member, query), member)
+          const value = query.read(await this.#reply(member, query), member)
           unheard--
           vote(query.agreedPart ? query.agreedPart(value) : value, () => resolve(value))
         } catch (error) {
