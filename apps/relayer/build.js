@@ -15,6 +15,7 @@ const outdir = resolve(process.argv[2] ?? join(root, 'dist'))
 const LOADED_WITH_IMPORTER = [
   '@aws-sdk/client-kms',
   '@fastify/swagger',
+  '@scure/starknet',
   '@solana/kit',
   'fastify',
   'google-auth-library',

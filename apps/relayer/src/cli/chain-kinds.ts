@@ -5,10 +5,11 @@ import type { ChainKind } from '../protocols/chain-kind.ts'
 import type { HyperlaneContracts } from '../protocols/hyperlane/contracts.ts'
 import { EVM } from '../protocols/hyperlane/evm/kind.ts'
 import { SOLANA } from '../protocols/hyperlane/solana/kind.ts'
+import { STARKNET } from '../protocols/hyperlane/starknet/kind.ts'
 import type { Logger } from '../support/log.ts'
 
 /** The one list of the kinds of chain. A chain that names no `protocol` is of the first. */
-export const CHAIN_KINDS: readonly ChainKind[] = [EVM, SOLANA]
+export const CHAIN_KINDS: readonly ChainKind[] = [EVM, SOLANA, STARKNET]
 
 export interface OpenedChains {
   network: Network

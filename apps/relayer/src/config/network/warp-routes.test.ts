@@ -79,7 +79,7 @@ test.each([
   [/^warpRoutes .*is empty/, route('')],
   [/could widen.*HYP_WARPROUTES/, { env: { HYP_WARP_ROUTES: 'ETH/viction' } }],
   [/needs two of its chains in relayChains/, route('ETH/viction', { HYP_RELAYCHAINS: 'base,polygon' })],
-  [/is starknet.*list the other chains in relayChains/, route('Bonk/starknet')],
+  [/is cosmosnative.*list the other chains in relayChains/, route('TIA/base-celestia')],
   [/no Hyperlane routers on two chains/, own([ALPHA])],
   [/no valid chainName/, own([ALPHA, token('', '0x01')])],
   [/no valid address on beta/, own([ALPHA, token('beta', '0x01')])],

@@ -74,15 +74,17 @@ const endpoint: Value<{ http: RpcEndpointConfig; webSocket?: string; rateLimit?:
   },
 }
 
-/** `nativeToken`, with a kind's defaults. */
+/** The keys of `nativeToken`, with a kind's defaults. */
+export const tokenFields = (
+  decimals: number,
+  symbol: string,
+): { decimals: Field<number>; symbol: Field<string> } => ({
+  decimals: withDefault(integer(0, 255), `${decimals}`, 'Scales balances.'),
+  symbol: withDefault(text, symbol, 'Labels balances.'),
+})
+
 export const nativeToken = (decimals: number, symbol: string): Field<ChainConfig['nativeToken']> =>
-  section(
-    {
-      decimals: withDefault(integer(0, 255), `${decimals}`, 'Scales balances.'),
-      symbol: withDefault(text, symbol, 'Labels balances.'),
-    },
-    TOLERANT,
-  )
+  section(tokenFields(decimals, symbol), TOLERANT)
 
 /** The keys of `chains.NAME` that every kind of chain has. A kind adds its own, and may replace these. */
 export const chainFields = {

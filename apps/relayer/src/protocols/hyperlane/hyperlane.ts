@@ -154,7 +154,9 @@ export class Hyperlane implements Protocol {
         builders,
       }),
     )
-    return (await Promise.all([contracts.diagnose(), ...pathways])).flat()
+    return (
+      await Promise.all([contracts.diagnose(), this.#gas.diagnose(destination.config), ...pathways])
+    ).flat()
   }
 
   origin(domain: number): OriginPorts {

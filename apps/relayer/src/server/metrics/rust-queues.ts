@@ -25,7 +25,7 @@ export const RETRY_REASONS: Record<string, readonly string[]> = {
     'root-mismatch',
   ],
   'Message metadata refused': ['validator-reorg', 'ism-cycle', 'ism-too-deep', 'ism-too-large'],
-  GasPaymentNotFound: ['gas-unpaid'],
+  GasPaymentNotFound: ['gas-unpaid', 'no-paymaster'],
   'Gas payment requirement not met': ['gas-underpaid', 'no-gas-policy', 'unprofitable'],
   'Error estimating costs for process call': [
     'delivery-reverts',
@@ -42,6 +42,8 @@ export const RETRY_REASONS: Record<string, readonly string[]> = {
   'Error submitting': [
     'transaction-too-large',
     'signer-unfunded',
+    'signer-undeployed',
+    'rpc-version-unsupported',
     'signer-missing',
     'no-signer',
     'fee-above-cap',
@@ -53,7 +55,7 @@ export const RETRY_REASONS: Record<string, readonly string[]> = {
   'Delivery transaction reverted or reorged': ['transaction-failed'],
   'Awaiting ICA reveal commit confirmation': ['awaiting-commitment'],
   'Error checking message delivery status': ['rpc-unavailable'],
-  'Error checking if message recipient is a contract': ['recipient-has-no-code'],
+  'Error checking if message recipient is a contract': ['recipient-has-no-code', 'recipient-has-no-ism'],
 }
 
 const RETRY_BY_REASON = new Map(

@@ -75,7 +75,13 @@ async function buildFromSet(
     weight,
     position,
   }))
-  const committee = { members, threshold: set.threshold, weighted, ageMs }
+  const committee = {
+    members,
+    threshold: set.threshold,
+    weighted,
+    earlyAreCheaper: set.earlyAreCheaper,
+    ageMs,
+  }
   // Start reading the reorg flags now, so that those reads run in parallel with the checkpoint reads.
   for (const validator of located) validator.refreshReorgFlag(0).catch(() => {})
 
