@@ -138,3 +138,31 @@ test('a transaction that no node took is not sent again for a message that a reo
   await trials.expectDeliveredOnce(beta, await send('canonical'))
   await reaches(ferry, lost, 'skipped', 'origin-reorg')
 })
+
+test.each([
+  ['final', 0],
+  ['delivered', 20],
+])(
+  'a message that is %s is not sent again when both chains revert to before it',
+  async (state, reorgPeriod) => {
+    await trusting.write('accept')
+    const ferry = await trials.start({ beta: { blocks: { reorgPeriod } } })
+    const snapshots = [await alpha.snapshot(), await beta.snapshot()]
+    const lost = await send(`reverted when ${state}`, trusting)
+    await reaches(ferry, lost, state)
+    // Past `reorgPeriod`, it is the indexer that notices, so it must have read the delivery.
+    const height = await beta.blockNumber()
+    if (state === 'final')
+      await ferry.waitFor('its block to be indexed', async () => {
+        const { chains } = (await ferry.get('/v1/status')).body
+        return chains.find(({ name }) => name === 'beta').cursor.tip >= height
+      })
+    await alpha.revert(snapshots[0])
+    await beta.revert(snapshots[1])
+    await beta.mine()
+    await reaches(ferry, lost, 'waiting', 'origin-reorg')
+
+    await trials.expectDeliveredOnce(beta, await send('the next test of the app', trusting))
+    await reaches(ferry, lost, 'skipped', 'origin-reorg')
+  },
+)

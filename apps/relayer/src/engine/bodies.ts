@@ -25,6 +25,29 @@ function payloadAmong(events: readonly IndexedEvent[], stored: Envelope): Hex | 
     ?.payload
 }
 
+/** A message's payload, as its origin has it now. A node may forget where a transaction is, and still have its block. */
+export async function readDispatch(
+  { history }: Pick<ChainDriver, 'history'>,
+  message: Envelope,
+): Promise<Hex | 'absent' | 'refused'> {
+  const unlessGone = (error: unknown): undefined => {
+    if (!isRpcError(error, 'pruned', 'range', 'other')) throw error
+  }
+  const mined = await history.transaction(message.transaction).catch(unlessGone)
+  const payload = payloadAmong(mined?.events ?? [], message)
+  if (payload) return payload
+  try {
+    for await (const { events } of history.events({ from: message.block, to: message.block })) {
+      const found = payloadAmong(events, message)
+      if (found) return found
+    }
+    return 'absent'
+  } catch (error) {
+    unlessGone(error)
+    return 'refused'
+  }
+}
+
 /** Reads the payloads that records have omitted from one origin chain. */
 class PayloadReader {
   readonly #chain: ChainDriver
@@ -39,29 +62,10 @@ class PayloadReader {
   }
 
   async read(message: Envelope): Promise<Hex | undefined> {
-    const payload = this.#cache.get(message.id) ?? (await this.#turns(() => this.#fromChain(message)))
-    if (payload) this.#cache.set(message.id, payload)
-    return payload
-  }
-
-  /** A node may forget where a transaction is, and still have its block. */
-  async #fromChain(message: Envelope): Promise<Hex | undefined> {
-    const { history } = this.#chain
-    const unlessGone = (error: unknown): undefined => {
-      if (!isRpcError(error, 'pruned', 'range', 'other')) throw error
-    }
-    const mined = await history.transaction(message.transaction).catch(unlessGone)
-    const payload = payloadAmong(mined?.events ?? [], message)
-    if (payload) return payload
-    try {
-      for await (const { events } of history.events({ from: message.block, to: message.block })) {
-        const found = payloadAmong(events, message)
-        if (found) return found
-      }
-    } catch (error) {
-      unlessGone(error)
-    }
-    return undefined
+    const found = this.#cache.get(message.id) ?? (await this.#turns(() => readDispatch(this.#chain, message)))
+    if (found === 'absent' || found === 'refused') return undefined
+    this.#cache.set(message.id, found)
+    return found
   }
 }
 

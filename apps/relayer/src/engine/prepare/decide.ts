@@ -16,6 +16,7 @@ import { redisOutage } from '../../store/redis/faults.ts'
 import { pauseForAge, systemClock } from '../../support/clock.ts'
 import { errorText } from '../../support/text.ts'
 import { BODY_UNAVAILABLE, withBody } from '../bodies.ts'
+import { DISPATCH_GONE, isDispatchGone } from '../dispatch-check.ts'
 import type { EngineParts } from '../engine-parts.ts'
 import { matchAhead } from '../match-ahead.ts'
 import { originOnlyChains } from '../roles.ts'
@@ -91,9 +92,10 @@ async function nextState(record: MessageRecord, parts: DecisionParts, charge: Ch
   const { destinationDomain } = record.message
   const keyless = originOnlyChains(parts.config).find(({ domainId }) => domainId === destinationDomain)
   if (keyless) return transitions.waiting(record, noSigner(keyless, rules))
-  return preparation.status === 'ready'
-    ? transitions.ready(record, preparation.call)
-    : transitions.waiting(record, preparation.wait)
+  if (preparation.status === 'waiting') return transitions.waiting(record, preparation.wait)
+  return (await isDispatchGone(record, parts.network))
+    ? transitions.waiting(record, DISPATCH_GONE)
+    : transitions.ready(record, preparation.call)
 }
 
 /** Most rules need no body, so a message that they rule out costs no request. */

@@ -38,6 +38,8 @@ export interface SubmitPorts {
   transactions: TransactionStore
   /** The transition of a message that the operator's filters or controls now rule out. */
   screen(record: MessageRecord): Change | undefined
+  /** Whether the origin has lost a message whose delivery a reorg undid. */
+  isDispatchGone?(record: MessageRecord): Promise<boolean>
   /** Hears how long a message kept the node busy in vain, so that its sender's next ones can give way to others. */
   onSimulated?(message: Envelope, ms: number): void
   /** A running relayer may use the same keys, so transactions that are not this submitter's are left alone. */

@@ -1,6 +1,7 @@
+import type { Hex } from '@ferry/codec'
 import { within } from '@ferry/io/timing'
 import type { TransactionEvent } from '../../../core/events.ts'
-import type { Change } from '../../../core/record.ts'
+import type { Change, MessageRecord } from '../../../core/record.ts'
 import { isRpcError, RpcError } from '../../../core/rpc-error.ts'
 import { describeOverspend } from '../../../core/sending/spend-limit.ts'
 import {
@@ -30,6 +31,8 @@ const REBUILD_RAISES = [0, 0, 3, 9]
 const SHRINK = { refused: 3 / 4, otherwise: 1 / 2 }
 /** A node behind a balancer may not have heard of a transaction that is younger than this. */
 const SPREAD_MS = 200
+/** An origin that is slower than this to say whether it still has a message does not hold up the lane. */
+const ORIGIN_PATIENCE_MS = 10_000
 
 type Contents = Pick<Version, 'plan' | 'carried' | 'trial'>
 
@@ -129,12 +132,16 @@ export class Replacer {
 
   /** False if it made no other version. */
   async #replace(step: NextStep, old: Transaction, plan: Plan, hasReady: boolean): Promise<boolean> {
-    if (await this.#isUnneeded(old)) {
+    const records = await this.#parts.ledger.recordsOf(old)
+    const gone = await this.#goneAmong(records)
+    if (await this.#isUnneeded(old, records, gone)) {
       if (await this.#cancel(old)) return true
       // Sending it again as it is would buy a revert.
       throw new RpcError('other', `the no-op for nonce ${old.nonce} could not be estimated or stored`)
     }
     try {
+      const carriesGone = carriedBy(old).some(({ id }) => gone.has(id))
+      if (carriesGone && step === 'resend') return await this.#rebuild(old)
       if (step === 'reprice') return await this.#reprice(old, plan)
       if (step === 'shrink') return await this.#shrink(old)
       if (step === 'rebuild') return await this.#rebuild(old)
@@ -208,15 +215,25 @@ export class Replacer {
     return plan !== undefined && this.#send(old, { plan, carried: [], trial }, 'no-op')
   }
 
+  /** The ids of those that are no longer on their origin. */
+  async #goneAmong(records: readonly MessageRecord[]): Promise<Set<Hex>> {
+    const { isDispatchGone } = this.#parts
+    const idIfGone = async (record: MessageRecord): Promise<Hex[]> => {
+      const asked = record.orphaned || isDispatchGone?.(record).catch(() => false)
+      return (await within(Promise.resolve(asked), ORIGIN_PATIENCE_MS)) ? [record.message.id] : []
+    }
+    return new Set((await Promise.all(records.map(idIfGone))).flat())
+  }
+
   /** Whether it is no no-op, and every message of it has gone on without it, been delivered, or been reorged away. */
-  async #isUnneeded(old: Transaction): Promise<boolean> {
-    const { ledger, protocols, instant } = this.#parts
+  async #isUnneeded(old: Transaction, records: MessageRecord[], gone: ReadonlySet<Hex>): Promise<boolean> {
+    const { protocols, instant } = this.#parts
     if (carriedBy(old).length === 0) return false
     if (old.released) return true
-    const records = await ledger.recordsOf(old)
     const unneeded = records.map(
       (record) =>
-        record.orphaned || protocols.named(record.message.protocol)?.isDone(record, instant().block),
+        gone.has(record.message.id) ||
+        protocols.named(record.message.protocol)?.isDone(record, instant().block),
     )
     const answers = await within(Promise.all(unneeded), PATIENCE_MS).catch(() => undefined)
     return records.length === old.messages.length && (answers?.every(Boolean) ?? false)
@@ -233,12 +250,13 @@ export class Replacer {
   ): Promise<Contents | 'none-pass' | 'unknown'> {
     const { ledger, nonces, planner } = this.#parts
     const stored = await ledger.recordsOf(old)
+    const gone = await this.#goneAmong(stored)
     const first = (nonces.attempts.get(old.nonce)?.searches?.count ?? 0) % Math.max(1, messages.length)
     const records = [...messages.slice(first), ...messages.slice(0, first)]
       .flatMap(({ id }) => stored.find(({ message }) => message.id === id) ?? [])
       .filter(
         (record): record is ReadyRecord =>
-          isCarriedBy(record, old) && !!record.progress.call && !record.orphaned,
+          isCarriedBy(record, old) && !!record.progress.call && !gone.has(record.message.id),
       )
     // The store may have lost the records of a transaction that is sound.
     if (records.length === 0 && messages.length > 0 && !stored.some((record) => isCarriedBy(record, old)))
