@@ -1,4 +1,4 @@
-import { account, runFerry, startDevnet } from '@ferry/devnet'
+import { account, runFerry, startDevnet, WallClock } from '@ferry/devnet'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { deploymentFor, logs } from '../support/deployments.ts'
 import { reaches } from '../support/records.ts'
@@ -130,6 +130,36 @@ describe.concurrent('replicas', { timeout: 240_000 }, () => {
     const [, [foreign]] = await Promise.all(shards.map((shard) => shard.send(3)))
     await Promise.all(shards.map((shard) => shard.expectPaidOnce()))
     await reaches(ferry, foreign, 'skipped', 'not-whitelisted')
+  })
+
+  test('steps of the clock stop nothing, and a rollout after one delivers what the old rules held', async (context) => {
+    const gamma = devnet.chain('gamma')
+    const deployment = await deploymentFor(context, devnet, { to: gamma })
+    const clock = new WallClock()
+    const options = { nodeArgs: clock.nodeArgs, chain: { spendLimit: { perDay: `${10n ** 18n}` } } }
+    const old = await deployment.start({ ...options, config: { blacklist: [{ bodyRegex: '^dead' }] } })
+    const send = (body) => devnet.alpha.dispatch({ to: gamma, recipient: deployment.recipient, body })
+    const held = await send('0xdead')
+    await reaches(old, held, 'skipped', 'blacklisted')
+
+    // Each step leaves the UTC day.
+    let spent = 0n
+    for (const hours of [25, -25]) {
+      clock.setOffset(hours * 3_600_000)
+      await logs(old, hours > 0 ? /behind this host/ : /ahead of this host/)
+      await deployment.recipient.write('revertWith', ['not yet'])
+      const message = await send(`after ${hours} hours`)
+      await reaches(old, message, 'waiting', 'delivery-reverts')
+      await deployment.recipient.write('accept')
+      spent += BigInt((await reaches(old, message, 'final')).spent.wei)
+      const { chains } = (await old.get('/v1/status')).body
+      expect(chains.find(({ name }) => name === gamma.name).spend.today).toBe(`${spent}`)
+    }
+
+    const ferry = await deployment.start(options)
+    await logs(ferry, /ahead of this host/)
+    await old.stop()
+    await reaches(ferry, held, 'final')
   })
 
   test('two deployments on one Redis are told so, and redisPrefix separates them', async (context) => {

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { didYouMean, printable } from '../config/spelling.ts'
 import { isRpcError } from '../core/rpc-error.ts'
+import { systemClock } from '../support/clock.ts'
 import { Exit, ExitError, StartError } from '../support/exit.ts'
 import { tuneV8 } from './commands/run/v8.ts'
 import { note, printJson } from './terminal/output.ts'
@@ -131,6 +132,7 @@ const flushed = (stream: NodeJS.WriteStream): Promise<unknown> =>
   new Promise((resolve) => stream.write('', resolve))
 
 async function main(): Promise<never> {
+  systemClock.set(systemClock.now())
   const code = await dispatch(process.argv.slice(2)).catch(fail)
   // An open socket to a chain that hangs must not keep the process alive.
   await Promise.all([flushed(process.stdout), flushed(process.stderr)])

@@ -17,7 +17,7 @@ export interface Controls {
   deny: DenyRule[]
   /** Tried before the config's `gasPaymentEnforcement`. */
   gasRules: GasRule[]
-  /** A fingerprint of the config's rules at the last start. */
+  /** Names the rules of the configs that are in force. */
   configRules?: string
 }
 

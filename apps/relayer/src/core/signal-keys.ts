@@ -13,9 +13,6 @@ export const fundsSignal = (domain: number, signer: string): string => `funds:${
 /** Its level is the gas that what is left of a spending limit would buy. */
 export const budgetSignal = (domain: number, limit: string): string => `budget:${domain}:${limit}`
 
-/** Released each time that a chain's submitter starts, since its settings may have changed. */
-export const settingsSignal = (domain: number): string => `settings:${domain}`
-
 /** Released when fees are back under the operator's caps. */
 export const feesSignal = (domain: number): string => `fees:${domain}`
 

@@ -71,7 +71,11 @@ export class Transitions {
   readonly #now: () => number
   readonly #chance: () => number
 
-  constructor(maxRetries: number, now: () => number = systemClock.now, chance: () => number = Math.random) {
+  constructor(
+    maxRetries: number,
+    now: () => number = () => systemClock.now(),
+    chance: () => number = Math.random,
+  ) {
     this.#maxRetries = maxRetries
     this.#now = now
     this.#chance = chance

@@ -1,14 +1,15 @@
-import type { Config } from '../config/types.ts'
+import type { Controls } from '../core/controls.ts'
 import { admissionOf } from '../core/policy/admission.ts'
 import { RULES_SIGNAL } from '../core/signal-keys.ts'
 import { RedisAwayError } from '../store/redis/faults.ts'
 import { disagreement, type Replica } from '../store/replicas/deployment.ts'
+import { systemClock } from '../support/clock.ts'
 import { StartError } from '../support/exit.ts'
-import { fingerprint } from '../support/json.ts'
 import { FaultLog } from '../support/log.ts'
 import type { EngineParts } from './engine-parts.ts'
 import { chainViews } from './health.ts'
-import { originOnlyChains, takesPartInSending } from './roles.ts'
+import { takesPartInSending } from './roles.ts'
+import { inForce, rulesOf, setupOf } from './settings.ts'
 
 type HeartbeatParts = Pick<
   EngineParts,
@@ -16,47 +17,14 @@ type HeartbeatParts = Pick<
 >
 
 const TICK_MS = 1_000
+const NOTABLE_LEAD_MS = 60_000
 
-/** Empty while none of these is set, so that the hash of a config without them stays the same. */
-function spendingRulesOf({ chains, deliveryDelaySeconds }: Config): unknown[] {
-  const limits = chains
-    .filter(({ spendLimit }) => (spendLimit.perDay ?? spendLimit.perMessage) !== undefined)
-    .map(({ domainId, spendLimit }) => [domainId, `${spendLimit.perDay} ${spendLimit.perMessage}`])
-  return limits.length > 0 || deliveryDelaySeconds > 0 ? [limits.sort(), deliveryDelaySeconds] : []
-}
-
-/** A hash of the settings that decide whether a message is sent. It is stored, so a change of shape wakes every held message. */
-function rulesOf(config: Config, protocols: readonly string[]): string {
-  const {
-    whitelist,
-    blacklist,
-    addressBlacklist,
-    gasPaymentEnforcement,
-    transactionGasLimit,
-    skipTransactionGasLimitFor,
-  } = config
-  const chains = config.chains.map(({ domainId, ownRules }) => [domainId, ownRules])
-  const filters = [whitelist, blacklist, addressBlacklist, ...(config.warpRoutes ?? [])]
-  return fingerprint([
-    filters,
-    gasPaymentEnforcement,
-    transactionGasLimit,
-    skipTransactionGasLimitFor,
-    chains.sort(),
-    protocols,
-    config.protocols,
-    ...spendingRulesOf(config),
-    ...originOnlyChains(config)
-      .map(({ domainId }) => domainId)
-      .sort(),
-  ])
-}
-
-/** Keeps this replica in step with the deployment: its claim on the data, its peers, and the operator's controls. */
+/** Keeps this replica in step with the deployment: its claim on the data, the time, its peers, and the rules in force. */
 export class Heartbeat {
   readonly #parts: HeartbeatParts
   readonly #self: Omit<Replica, 'seenAt' | 'signers'>
   readonly #peers: FaultLog
+  readonly #time: FaultLog
   #rulesVersion: number | undefined
   #rulesChanged = false
 
@@ -67,41 +35,73 @@ export class Heartbeat {
       config,
       protocols.all.map(({ name }) => name),
     )
-    this.#self = { id: replica, roles: config.roles, chains: config.chains.map(({ name }) => name), settings }
+    const chains = config.chains.map(({ name }) => name)
+    this.#self = { id: replica, roles: config.roles, chains, settings, setup: setupOf(config) }
+    this.#time = new FaultLog(log, 'The clock')
     this.#peers = new FaultLog(log, 'Replicas')
   }
 
   /** Throws a `StartError` when the data is not this deployment's. */
   async enter(): Promise<void> {
-    const { store, log, config } = this.#parts
+    const { store, log } = this.#parts
     await this.#claim()
+    await store.time.join()
     const [older] = await store.deployment.olderReplicas()
     if (older) throw new Error(`replica ${older.id} of an older release has not stopped yet`)
     for (const risk of await store.deployment.riskySettings()) log.warn(risk)
-    const { configRules } = await store.controls.refresh()
-    const decides = takesPartInSending(config)
-    // A new version wakes whatever the old rules skipped or held.
-    if (decides && configRules !== this.#self.settings)
-      await store.controls.update((controls) => ({ ...controls, configRules: this.#self.settings }))
-    this.#rulesChanged = configRules !== this.#self.settings
+    await this.#followTime()
+    await this.#followRules(await this.#checkIn())
   }
 
   /** Returns how long to pause. */
   async step(): Promise<number> {
-    const { store, log, network, config } = this.#parts
+    const { store, log } = this.#parts
     const problem = await store.problem()
     if (problem) throw new RedisAwayError(problem)
     if (await this.#claim()) log.warn('Redis has lost its data. Ferry is rebuilding it from the chains.')
+    await this.#followTime()
+    // A replica that was frozen is listed again before it takes a version that was raised for its absence.
+    const controls = await this.#followRules(await this.#checkIn())
+    await store.signals.release([{ key: RULES_SIGNAL, level: controls.version }])
+    await this.#admit(controls)
+    return TICK_MS
+  }
+
+  async #followTime(): Promise<void> {
+    await this.#parts.store.time.follow()
+    const { leadMs } = systemClock
+    if (Math.abs(leadMs) < NOTABLE_LEAD_MS) return this.#time.recover()
+    const gap = `${Math.round(Math.abs(leadMs) / 1_000)} s ${leadMs > 0 ? 'ahead of' : 'behind'}`
+    this.#time.fail(`Ferry's time is ${gap} this host's. It closes such a gap by 3 s a minute.`)
+  }
+
+  /**
+   * Until the last old replica of a rollout has stopped, it goes on holding messages by its own settings. So they are
+   * judged again at each change of what is in force, and not only when a new replica starts.
+   */
+  async #followRules(replicas: readonly Replica[]): Promise<Controls> {
+    const { store, config } = this.#parts
     const controls = await store.controls.refresh()
-    const { version } = controls
-    await store.signals.release([{ key: RULES_SIGNAL, level: version }])
-    if (version !== this.#rulesVersion && controls.configRules === this.#self.settings)
-      await store.deployment.admit(admissionOf(config, controls), this.#rulesChanged, () =>
+    if (!takesPartInSending(config)) return controls
+    const { rules, setup } = inForce(replicas)
+    const changed = controls.configRules !== rules
+    await store.deployment.noteSetup(setup, changed && controls.configRules !== undefined)
+    if (!changed) return controls
+    this.#rulesChanged = true
+    return store.controls.update((latest) => ({ ...latest, configRules: rules }))
+  }
+
+  /** A skipped message that has been pruned cannot be woken, so wider rules have history read again. */
+  async #admit(controls: Controls): Promise<void> {
+    const { store, network, config } = this.#parts
+    if (controls.version === this.#rulesVersion || !takesPartInSending(config)) return
+    const admission = admissionOf(config, controls)
+    if (controls.configRules !== this.#self.settings) await store.deployment.noteAdmission(admission)
+    else
+      await store.deployment.admit(admission, this.#rulesChanged, () =>
         Promise.all(network.domains.map((domain) => store.index(domain).requestRescan())),
       )
-    this.#rulesVersion = version
-    await this.#checkIn()
-    return TICK_MS
+    this.#rulesVersion = controls.version
   }
 
   /** Returns whether Redis was empty. */
@@ -112,7 +112,8 @@ export class Heartbeat {
     return wasEmpty
   }
 
-  async #checkIn(): Promise<void> {
+  /** Returns the replicas that live. */
+  async #checkIn(): Promise<Replica[]> {
     const { store, network } = this.#parts
     const signers = Object.fromEntries(
       network.chains.map(({ name, config, ids }) => [
@@ -121,12 +122,15 @@ export class Heartbeat {
       ]),
     )
     const self = { ...this.#self, signers, views: chainViews(this.#parts) }
-    for (const other of await store.deployment.checkIn(self)) {
+    const replicas = await store.deployment.checkIn(self)
+    for (const other of replicas) {
       const difference = disagreement(self, other)
       if (!difference) continue
       const advice = 'Unless this is a rollout, give each deployment its own redisPrefix.'
-      return this.#peers.fail(`${other.id} shares this Redis, but has ${difference}. ${advice}`, 'differs')
+      this.#peers.fail(`${other.id} shares this Redis, but has ${difference}. ${advice}`, 'differs')
+      return replicas
     }
     this.#peers.recover()
+    return replicas
   }
 }

@@ -21,6 +21,7 @@ import { Assignments } from './replicas/assignments.ts'
 import { Deployment } from './replicas/deployment.ts'
 import { Notifications } from './replicas/notifications.ts'
 import { Limiter, Memos } from './replicas/shared-state.ts'
+import { SharedTime } from './replicas/shared-time.ts'
 
 /** Everything that Ferry keeps in Redis. */
 export class Store {
@@ -34,6 +35,7 @@ export class Store {
   readonly assignments: Assignments
   readonly controls: ControlStore
   readonly deployment: Deployment
+  readonly time: SharedTime
   readonly notifications: Notifications
   readonly limiter: Limiter
   readonly memos: Memos
@@ -62,6 +64,7 @@ export class Store {
     this.assignments = new Assignments(this.#db, replica)
     this.controls = new ControlStore(this.#db)
     this.deployment = new Deployment(this.#db)
+    this.time = new SharedTime(this.#db)
     this.limiter = new Limiter(this.#db)
     this.memos = new Memos(this.#db)
     this.costs = new Costs(this.#db)

@@ -1,14 +1,12 @@
 import { mkdirSync, rmSync, statSync, utimesSync } from 'node:fs'
 import { setTimeout as delay } from 'node:timers/promises'
+import { systemClock } from './clock.ts'
 
 const TOUCH_MS = 500
 /** A lock that nobody has touched for this long was left by a killed process. */
 const STALE_MS = 3_000
 
 function tryLock(path: string): boolean {
-  const touchedAt = statSync(path, { throwIfNoEntry: false })?.mtimeMs
-  if (touchedAt !== undefined && Math.abs(Date.now() - touchedAt) > STALE_MS)
-    rmSync(path, { recursive: true, force: true })
   try {
     mkdirSync(path)
     return true
@@ -18,11 +16,21 @@ function tryLock(path: string): boolean {
   }
 }
 
+async function lock(path: string): Promise<void> {
+  let seen: { touchedAt: number | undefined; since: number } | undefined
+  for (; !tryLock(path); await delay(50)) {
+    const touchedAt = statSync(path, { throwIfNoEntry: false })?.mtimeMs
+    if (!seen || seen.touchedAt !== touchedAt) seen = { touchedAt, since: systemClock.uptime() }
+    else if (systemClock.uptime() - seen.since > STALE_MS) rmSync(path, { recursive: true, force: true })
+  }
+}
+
 /** Runs `task` while no other process does, by making a folder at `path`. */
 export async function withFolderLock<T>(path: string, task: () => Promise<T>): Promise<T> {
-  while (!tryLock(path)) await delay(50)
+  await lock(path)
   const toucher = setInterval(() => {
-    if (statSync(path, { throwIfNoEntry: false })) utimesSync(path, new Date(), new Date())
+    const now = new Date(systemClock.now())
+    if (statSync(path, { throwIfNoEntry: false })) utimesSync(path, now, now)
   }, TOUCH_MS)
   try {
     return await task()

@@ -10,15 +10,21 @@ export interface Admission {
   denied: string[]
   /** The other protocols' settings, which hold their allow lists. */
   protocols: string
+  /** The relayed domains. Unset where an earlier release stored it. */
+  chains?: string[]
 }
 
-export function admissionOf(config: Filters & Pick<Config, 'protocols'>, { deny }: Controls): Admission {
+export function admissionOf(
+  config: Filters & Pick<Config, 'protocols'> & Partial<Pick<Config, 'chains'>>,
+  { deny }: Controls,
+): Admission {
   const denied = [config.blacklist, config.addressBlacklist, ...deny.map(({ matchingList }) => matchingList)]
   return {
     whitelist: config.whitelist.map(fingerprint),
     routes: (config.warpRoutes ?? []).map(({ matchingList }) => fingerprint(matchingList)),
     denied: denied.flat().map(fingerprint),
     protocols: fingerprint([config.protocols]),
+    chains: config.chains?.map(({ domainId }) => `${domainId}`),
   }
 }
 
@@ -35,6 +41,7 @@ export function admitsMore(before: Admission, after: Admission): boolean {
   return (
     widens(before.whitelist, after.whitelist) ||
     widens(before.routes, after.routes) ||
+    widens(before.chains ?? [], after.chains ?? []) ||
     hasOthers(before.denied, after.denied) ||
     before.protocols !== after.protocols
   )

@@ -3,15 +3,16 @@ import type { ChainConfig } from '../../config/types.ts'
 import type { ChainDriver } from '../../core/chain-driver.ts'
 import { deliveryBodyRules, screenRecord } from '../../core/policy/screen.ts'
 import type { MessageRecord } from '../../core/record.ts'
-import { settingsSignal } from '../../core/signal-keys.ts'
 import type { MessageStore } from '../../core/stores.ts'
 import type { Lease } from '../../store/leases.ts'
 import { systemClock } from '../../support/clock.ts'
+import { isDispatchGone } from '../dispatch-check.ts'
 import { simulateReady } from '../dry-run/simulator.ts'
 import type { EngineParts } from '../engine-parts.ts'
 import { Finalizer } from '../finalizer.ts'
 import type { Term } from '../leadership.ts'
 import { matchAhead } from '../match-ahead.ts'
+import { rejudge } from '../rejudge.ts'
 import { LedgerMemory } from './ledger.ts'
 import { reopenWithoutTransaction } from './lost-transactions.ts'
 import type { SubmitPorts } from './ports.ts'
@@ -64,6 +65,7 @@ function portsOf(chain: ChainDriver, lease: Lease, stalls: StallWatch, parts: Su
       takeResyncRequest: () => lanes.takeResyncRequest(),
     },
     screen: (record) => screenRecord(record, parts, transitions),
+    isDispatchGone: (record) => isDispatchGone(record, parts.network),
     onSimulated: (message, ms) => store.messages.charge(message, ms),
   }
 }
@@ -84,10 +86,7 @@ export async function runSubmitter(chain: ChainDriver, term: Term, parts: Submit
     const memory = memories.get(chain) ?? new LedgerMemory()
     memories.set(chain, memory)
     const submitter = new Submitter(ports, memory, pause.wake)
-    await Promise.all([
-      submitter.load(),
-      store.signals.release([{ key: settingsSignal(domainId), level: 0 }]),
-    ])
+    await submitter.load()
     const upkeep = new Upkeep(submitter)
     await Promise.all([
       loop('submitter', () => submitter.step(), pause),
@@ -104,6 +103,13 @@ export async function runSubmitter(chain: ChainDriver, term: Term, parts: Submit
     config.dryRun ? loop('submitter', () => simulateReady(ports), pause) : send(),
     stalls.run(signal),
     loop('lost-transactions', () => reopenWithoutTransaction(chain, parts)),
+    loops.run({
+      name: 'settings',
+      chain: chain.name,
+      signal,
+      background: true,
+      step: () => rejudge(domainId, parts, signal),
+    }),
     loop('finalizer', () => finalizer.step()),
   ])
 }

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto'
 import type { ChainConfig, Role } from '../../config/types.ts'
 import type { ChainView } from '../../core/health.ts'
 import { type Admission, admitsMore } from '../../core/policy/admission.ts'
@@ -10,6 +11,9 @@ const MIGRATED_VERSION = '1'
 const REPLICA_TTL_MS = 10_000
 const SEPARATE = 'Give each deployment its own redisPrefix or its own Redis.'
 
+/** The change to the first setup that was noted. What an earlier release ran with is not known. */
+export const FIRST_SETUP = 'first'
+
 const STAMP = luaScript('deployment/stamp')
 
 export interface Replica {
@@ -18,6 +22,8 @@ export interface Replica {
   chains: string[]
   /** A fingerprint of the settings on which replicas must agree. */
   settings: string
+  /** A fingerprint of all that may be why a message waits. Unset in an earlier release. */
+  setup?: string
   /** By chain, the addresses that it signs with. Empty until the chain has joined, and in roles with no key. */
   signers: Record<string, string[]>
   views?: ChainView[]
@@ -135,18 +141,49 @@ export class Deployment {
     return (await this.replicas()).filter(({ format }) => format === undefined)
   }
 
+  /** Notes a change when `setup` is not the stored one. With none stored, `changed` says whether there was one. */
+  async noteSetup(setup: string, changed: boolean): Promise<void> {
+    const key = this.#db.key('setup')
+    const before = await this.#db.redis.hget(key, 'inForce')
+    if (before === setup) return
+    await this.#db.redis.hset(key, { inForce: setup, change: before || changed ? randomUUID() : FIRST_SETUP })
+  }
+
+  /** The latest change of setup, unless this destination's messages have been judged since. */
+  async unjudgedChange(destination: number): Promise<string | undefined> {
+    const [change, judged] = await this.#db.redis.hmget(
+      this.#db.key('setup'),
+      'change',
+      `judged:${destination}`,
+    )
+    return change && change !== judged ? change : undefined
+  }
+
+  async markJudged(destination: number, change: string): Promise<void> {
+    await this.#db.redis.hset(this.#db.key('setup'), `judged:${destination}`, change)
+  }
+
+  /** Remembers rules that judge messages beside others, for the next `admit`. */
+  async noteAdmission(admission: Admission): Promise<void> {
+    await this.#db.redis.sadd(this.#db.key('admissions'), JSON.stringify(admission))
+  }
+
   /**
-   * Stores the rules that admit messages. It calls `rescan` first if they admit more than the stored ones, and a
-   * skipped message has been pruned. With none stored, `changed` says whether they may differ.
+   * Stores the rules that alone admit messages now. It calls `rescan` first if they admit more than any since the last
+   * call, and a skipped message has been pruned. With none stored, `changed` says whether they may differ.
    */
   async admit(admission: Admission, changed: boolean, rescan: () => Promise<unknown>): Promise<void> {
-    const key = this.#db.key('meta')
-    const [pruned, before] = await this.#db.redis.hmget(key, 'prunedSkipped', 'admission')
-    if (pruned && (before ? admitsMore(JSON.parse(before), admission) : changed)) {
+    const { redis } = this.#db
+    const [key, notedKey] = [this.#db.key('meta'), this.#db.key('admissions')]
+    const [pruned, before] = await redis.hmget(key, 'prunedSkipped', 'admission')
+    const noted = await redis.smembers(notedKey)
+    const isNarrower = (json: string): boolean => admitsMore(JSON.parse(json), admission)
+    if (pruned && ((before ? isNarrower(before) : changed) || noted.some(isNarrower))) {
       await rescan()
-      await this.#db.redis.hdel(key, 'prunedSkipped')
+      await redis.hdel(key, 'prunedSkipped')
     }
-    await this.#db.redis.hset(key, 'admission', JSON.stringify(admission))
+    await redis.hset(key, 'admission', JSON.stringify(admission))
+    if (noted.length > 0) await redis.srem(notedKey, noted)
   }
 
   /** Settings under which Redis may lose what Ferry writes. Empty when the server hides them. */

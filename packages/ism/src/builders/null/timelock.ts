@@ -29,6 +29,7 @@ export async function timelock(
       'timelocked',
       `Timelock ${ism} holds this message until ${time}.`,
       'The destination must reach that time.',
+      // biome-ignore lint/plugin: the chain names a date, and `pollIn` bounds what a wrong clock makes of it
       [pollIn(until * 1_000 - Date.now(), ageMs)],
     )
   }

@@ -13,7 +13,7 @@ import { balanceSignal } from '../../../../chains/solana/watches.ts'
 import type { ChainConfig } from '../../../../config/types.ts'
 import type { Signal, Wait } from '../../../../core/record.ts'
 import { exactAmount } from '../../../../core/sending/send-waits.ts'
-import { settingsSignal, watchSignal } from '../../../../core/signal-keys.ts'
+import { watchSignal } from '../../../../core/signal-keys.ts'
 import { bigMin } from '../../../../support/numbers.ts'
 
 type Chain = Pick<ChainConfig, 'name' | 'domainId' | 'nativeToken'>
@@ -85,7 +85,7 @@ export function tooLarge(chain: Chain, oversize: Oversize, changes: readonly Sig
         ? `Its transaction would have more than the ${limits} or the ${MAX_ACCOUNTS} accounts that ${chain.name} takes.`
         : `Its transaction has ${oversize.bytes} bytes, and ${chain.name} takes ${limits}.`,
     remedy: remedyForSize(chain, oversize),
-    signals: [{ key: settingsSignal(chain.domainId), level: 0 }, ...changes],
+    signals: [...changes],
     retry: 'rarely',
   }
 }
