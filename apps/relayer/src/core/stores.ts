@@ -86,6 +86,8 @@ export interface SubmitterStatus {
   fault?: string
   /** For the next holder of the lease. */
   surcharge?: Surcharge
+  /** For it too: by key, the balance that the books explain, where transactions expire. */
+  expectedBalances?: Record<Address, string>
   stall?: Stall
 }
 

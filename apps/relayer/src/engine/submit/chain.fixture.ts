@@ -17,6 +17,8 @@ export class ModelChain {
   pool = new Map()
   /** Messages that pass a simulation and fail in a block. */
   treacherous = new Set()
+  /** Transactions that the node says no block holds. */
+  denied = new Set()
   #made = 0
 
   /** `habits` are this node's lasting faults. */
@@ -184,7 +186,7 @@ export class ModelChain {
     const finalHeight = this.head.number - FINAL_AFTER
     const isOver = finalHeight > this.signed.get(newest).expiresAt
     if (this.habits.forgets) return { status: isOver ? 'forgotten' : 'unseen' }
-    const found = this.#find(newest)
+    const found = this.denied.has(newest) ? undefined : this.#find(newest)
     if (this.chance(0.3)) return { status: 'unchanged' }
     if (mined && found?.block.hash !== mined.blockHash) return { status: 'undone' }
     if (mined) return { status: mined.block <= finalHeight ? 'final' : 'unchanged' }

@@ -29,8 +29,6 @@ export class ExpiringLane extends Lane {
   #refusal: string | undefined
   /** Whether one has expired since one was last mined. */
   #isExpiring = false
-  /** The last balance that was read with nothing out, less the costs proved since. */
-  #expectedBalance: bigint | undefined
 
   constructor(signer: Hex, parts: LaneParts, ordering: ExpiryOrdering<object>) {
     super(signer, parts)
@@ -60,7 +58,8 @@ export class ExpiringLane extends Lane {
 
   override noteBalance(amount: bigint, out: readonly Transaction[] = []): void {
     super.noteBalance(amount, out)
-    if (out.length + this.transactions.length === 0) this.#expectedBalance = amount
+    if (out.length + this.transactions.length === 0)
+      this.parts.ledger.expectedBalances.set(this.signer, amount)
   }
 
   protected get problem(): string | undefined {
@@ -97,14 +96,17 @@ export class ExpiringLane extends Lane {
 
   /** Whether the key may have paid for something that is not booked. A failed transaction leaves no other trace. */
   async #isBalanceShort(): Promise<boolean> {
-    const expected = this.#expectedBalance
+    const expected = this.parts.ledger.expectedBalances.get(this.signer)
     if (expected === undefined) return false
     return (await this.parts.chain.balance(this.signer).catch(() => -1n)) < expected
   }
 
   async #rebooked(transaction: Transaction, booking: Promise<boolean>): Promise<void> {
-    if (!(await booking) || this.#expectedBalance === undefined) return
-    this.#expectedBalance += provedCostOf(transaction) - provedCostOf(this.parts.ledger.at(transaction))
+    if (!(await booking)) return
+    const { ledger } = this.parts
+    const expected = ledger.expectedBalances.get(this.signer)
+    const refund = provedCostOf(transaction) - provedCostOf(ledger.at(transaction))
+    if (expected !== undefined) ledger.expectedBalances.set(this.signer, expected + refund)
   }
 
   async #act(transaction: Transaction, fate: Fate, isShort: boolean): Promise<unknown> {

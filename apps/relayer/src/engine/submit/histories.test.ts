@@ -257,3 +257,24 @@ test('a removed key’s transaction stays reserved, and is booked when it is min
   expect(chain.mined.filter(({ signer }) => signer === A)).toHaveLength(pooled.length)
   expect([store.totals.spent, store.totals.estimated, store.status.reserved]).toEqual([world.spent, 0n, '0'])
 })
+
+test.each([
+  ['failed in a block is booked as an estimate', true],
+  ['was really lost costs nothing', false],
+])('after a restart, a transaction that the node denies and that %s', async (_, hasLanded) => {
+  const world = new World('expiry', seeded(1), {}, {})
+  const { chain, store } = world
+  chain.faulty = false
+  await world.tick()
+  const [{ hash, plan }] = chain.pool.values()
+  chain.denied.add(hash)
+  chain.treacherous.add(plan.ids[0])
+  if (!hasLanded) chain.pool.delete(hash)
+  chain.mine()
+  world.kill()
+  while (chain.head.number < 20) chain.mine()
+  await world.settle()
+
+  expect(store.inState('final')).toHaveLength(IDS.length)
+  expect([store.totals.spent, store.totals.estimated]).toEqual([world.spent, hasLanded ? plan.maxCost : 0n])
+})

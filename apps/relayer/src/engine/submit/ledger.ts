@@ -84,6 +84,11 @@ export const reservedBy = (transactions: readonly Transaction[]): bigint =>
 /** One destination's transactions and what they may cost, in memory and in the store. Memory changes only after the store has. */
 export class Ledger {
   surcharge: Surcharge | undefined
+  /**
+   * For each key whose transactions expire: the last balance that was read with nothing out, less the costs proved
+   * since. The last holder's figure may lack a booking, which can only make an expiry look doubtful.
+   */
+  readonly expectedBalances = new Map<Hex, bigint>()
   readonly #ports: SubmitPorts
   readonly #memory: LedgerMemory
   readonly #transactions = new Map<string, Transaction>()
@@ -106,6 +111,8 @@ export class Ledger {
       store.spentToday(clock.now()),
     ])
     this.surcharge = status?.surcharge
+    for (const [signer, amount] of Object.entries(status?.expectedBalances ?? {}))
+      this.expectedBalances.set(signer as Hex, BigInt(amount))
     for (const transaction of stored)
       this.#transactions.set(slotKey(transaction), chain.tx.upgrade?.(transaction) ?? transaction)
     if (store.lostWrites) await this.#restore(this.#memory.transactions)

@@ -45,6 +45,12 @@ export class Upkeep {
       transactionsExpire: chain.tx.ordering.kind === 'expiry' || undefined,
       fault: failure ? errorText(failure) : undefined,
       surcharge: ledger.surcharge,
+      expectedBalances: Object.fromEntries(
+        lanes.flatMap(({ signer }) => {
+          const amount = ledger.expectedBalances.get(signer)
+          return amount === undefined ? [] : [[signer, `${amount}`]]
+        }),
+      ),
     })
     if (failure) throw failure
     return TICK_MS
