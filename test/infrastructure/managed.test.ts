@@ -124,6 +124,8 @@ test('it delivers behind an SNI front and a proxy with no dangerous command, and
   })
   expect(text).not.toMatch(/\.test|127\.0\.0\.1/)
   expect(ferry.lines.join()).not.toContain('proxy-secret')
+  // This user may not run INFO, which the Redis client would remark on.
+  expect(ferry.lines.join()).not.toContain('ready check')
 })
 
 test('missing rights are named, by the start and by doctor, and nothing is written', async () => {

@@ -16,13 +16,13 @@ export async function indexWriterFor(store, domain, cursor) {
   const acquire = () => waitFor('the lease', () => store.leases.acquire('indexer', domain))
   let lease = await acquire()
   onTestFinished(() => lease.release())
-  // A busy machine may let the lease lapse. A refused write has changed nothing, so it can be repeated.
+  // A busy machine may let the lease lapse. A write can be repeated, whatever part of it was stored.
   return async (fields) => {
-    const attempt = () => store.index(domain).write(lease, { cursor, ...fields })
-    return attempt().catch(async (error) => {
-      if (!(error instanceof LeaseLostError)) throw error
-      lease = await acquire()
-      return attempt()
-    })
+    for (; ; lease = await acquire())
+      try {
+        return await store.index(domain).write(lease, { cursor, ...fields })
+      } catch (error) {
+        if (!(error instanceof LeaseLostError)) throw error
+      }
   }
 }

@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto'
 import { systemClock } from '../support/clock.ts'
+import { sum } from '../support/numbers.ts'
 import { snapshot as luaFiles } from './lua/snapshot.ts'
 import type { RedisClient } from './redis/connection.ts'
 
@@ -37,6 +38,29 @@ function encodeInput(input: object): { json: string; bytes: Buffer | '' } {
   return { json, bytes: length === 0 ? '' : Buffer.concat(parts) }
 }
 
+/** The most items that one script or command is given or asked for. */
+export const PAGE = 500
+/** A script's input ends with the item that takes it past this. */
+const BYTES_PER_INPUT = 2 ** 18
+
+function bytesIn(value: unknown): number {
+  if (typeof value === 'string' || value instanceof Uint8Array) return value.length
+  return typeof value === 'object' && value !== null ? sum(Object.values(value).map(bytesIn)) : 1
+}
+
+/**
+ * Hands items to a script a few at a time, so that Redis serves others in between. The script takes as many as it has
+ * room for, and `run` answers with that number.
+ */
+export async function inParts<T>(items: readonly T[], run: (part: T[]) => Promise<number>): Promise<void> {
+  for (let start = 0; start < items.length; ) {
+    const last = Math.min(items.length, start + PAGE)
+    let end = start
+    for (let bytes = 0; end < last && bytes < BYTES_PER_INPUT; end++) bytes += bytesIn(items[end])
+    start += await run(items.slice(start, end))
+  }
+}
+
 /** A connection, and the prefix that makes it one deployment's. */
 export class Database {
   readonly redis: RedisClient
@@ -52,23 +76,18 @@ export class Database {
   }
 
   /** A `Uint8Array` in `input` reaches the script through its `textOrBytes`. */
-  run(script: LuaScript, input: object, extra: (string | Buffer)[] = []): Promise<unknown> {
-    return this.#evaluate('call', script, input, extra)
+  run(script: LuaScript, input: object): Promise<unknown> {
+    return this.#evaluate('call', script, input)
   }
 
   /** Each string of the reply is a `Buffer`. */
   runForBytes(script: LuaScript, input: object): Promise<unknown> {
-    return this.#evaluate('callBuffer', script, input, [])
+    return this.#evaluate('callBuffer', script, input)
   }
 
-  async #evaluate(
-    method: 'call' | 'callBuffer',
-    script: LuaScript,
-    input: object,
-    extra: (string | Buffer)[],
-  ): Promise<unknown> {
+  async #evaluate(method: 'call' | 'callBuffer', script: LuaScript, input: object): Promise<unknown> {
     const { json, bytes } = encodeInput({ now: systemClock.now(), ...input })
-    const args = [1, this.#prefix, json, ...extra, bytes]
+    const args = [1, this.#prefix, json, bytes]
     try {
       return await this.redis[method]('evalsha', script.digest, ...args)
     } catch (error) {

@@ -2,12 +2,15 @@ import type { Address } from 'viem'
 import type { Slot } from '../core/record.ts'
 import { slotKey, type Transaction } from '../core/sending/transaction.ts'
 import type { SubmitterStatus, TransactionWrite } from '../core/stores.ts'
+import { chunk } from '../support/collections.ts'
 import type { Costs } from './costs.ts'
 import { luaScript } from './database.ts'
 import type { Lease } from './leases.ts'
 import type { RecordWriter } from './records/record-writer.ts'
 
 const WRITE_LANES = luaScript('records/write-lanes')
+
+const TRANSACTIONS_PER_READ = 32
 
 // In Redis a transaction's messages are in the field `cargo`.
 const encodeTransaction = ({ messages, ...rest }: Transaction): string =>
@@ -33,7 +36,21 @@ export class LaneStore {
 
   async transactions(): Promise<Transaction[]> {
     const { db } = this.#writer
-    return (await db.redis.hvals(db.key(`transactions:${this.#domain}`))).map(decodeTransaction)
+    const key = db.key(`transactions:${this.#domain}`)
+    const found = new Map<string, string>()
+    let cursor = '0'
+    do {
+      const [next, fields] = await db.redis.hscan(key, cursor, 'COUNT', TRANSACTIONS_PER_READ)
+      for (const [slot = '', json = ''] of chunk(fields, 2)) found.set(slot, json)
+      cursor = next
+    } while (cursor !== '0')
+    return [...found.values()].map(decodeTransaction)
+  }
+
+  async transaction(slot: Slot): Promise<Transaction | undefined> {
+    const { db } = this.#writer
+    const json = await db.redis.hget(db.key(`transactions:${this.#domain}`), slotKey(slot))
+    return json ? decodeTransaction(json) : undefined
   }
 
   /** The nonces that are not final yet, without their signed bytes. */

@@ -17,6 +17,7 @@ import { Queries } from './records/queries.ts'
 import { type ChangeListener, RecordWriter } from './records/record-writer.ts'
 import { Signals } from './records/signals.ts'
 import { connect } from './redis/connection.ts'
+import { redisOutage } from './redis/faults.ts'
 import { Assignments } from './replicas/assignments.ts'
 import { Deployment } from './replicas/deployment.ts'
 import { Notifications } from './replicas/notifications.ts'
@@ -97,7 +98,16 @@ export class Store {
     return this.#db.redis.exists(this.#db.key('meta')).then(() => undefined, errorText)
   }
 
+  /** Why Redis takes no writes; `undefined` when it does. The write that asks changes nothing: its key never exists. */
+  writeProblem(): Promise<string | undefined> {
+    return this.#db.redis.set(this.#db.key('absent'), '', 'XX').then(
+      () => undefined,
+      (error: unknown) => redisOutage(error)?.detail ?? errorText(error),
+    )
+  }
+
   close(): void {
+    this.signals.close()
     this.jobs.disconnect()
     this.notifications.close()
     this.#db.redis.disconnect()

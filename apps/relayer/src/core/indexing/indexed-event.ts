@@ -18,9 +18,19 @@ export interface Fact {
   value: unknown
   /**
    * A protocol's rule for a fact that may duplicate or crowd out those that are `stored`. It gives the names of
-   * those that make way for it, or `undefined` to leave it out.
+   * those that make way for it, or `undefined` to leave it out. `message` is unset until that has been read. Any kind
+   * of fact that a stranger can repeat needs a rule.
    */
-  admit?(fact: Fact, stored: ReadonlyMap<string, unknown>): string[] | undefined
+  admit?(fact: Fact, stored: ReadonlyMap<string, unknown>, message?: Envelope): string[] | undefined
+}
+
+/** The most facts of one kind that a rule may keep for a message. */
+export const MAX_FACTS = 128
+
+/** A rule's answer when only the first `places` are kept of `ranked`, which names a new fact among its rivals. */
+export function keepFirst(ranked: readonly string[], places: number, name: string): string[] | undefined {
+  const rest = ranked.slice(places)
+  return rest.includes(name) ? undefined : rest
 }
 
 /** Something that happened on a chain: a message was sent, or a fact about one became known. A fact named `COMPLETION_FACT` says that anyone has delivered the message. */

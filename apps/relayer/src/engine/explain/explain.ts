@@ -47,8 +47,7 @@ async function hashesOf(
   store: Store,
 ): Promise<Hex[] | undefined> {
   if (!slot) return undefined
-  const transactions = await store.lanes(message.destinationDomain).transactions()
-  return transactions.find(({ signer, nonce }) => signer === slot.signer && nonce === slot.nonce)?.hashes
+  return (await store.lanes(message.destinationDomain).transaction(slot))?.hashes
 }
 
 /** Explains a stored record. It never throws for a chain that is down: `incomplete` then says so. */

@@ -24,7 +24,7 @@ export async function reopenWithoutTransaction(
     )
   if (old.length === 0) return SWEEP_MS
   // Read after the records. If a transaction has ended in between, its records have changed, and refuse this write.
-  const stored = new Set((await store.lanes(domainId).transactions()).map(slotKey))
+  const stored = new Set((await store.lanes(domainId).slots()).map(slotKey))
   const lost = old.filter(({ progress: { slot } }) => !slot || !stored.has(slotKey(slot)))
   const written = await store.messages.write(lost.map((record) => transitions.pending(record, 'submitter')))
   if (written.length > 0)

@@ -1,13 +1,15 @@
 import type { Hex } from '@ferry/codec'
-import type { Fact } from '../../core/indexing/indexed-event.ts'
-import type { MessageRecord } from '../../core/record.ts'
+import { type Fact, keepFirst, MAX_FACTS } from '../../core/indexing/indexed-event.ts'
+import type { Envelope, MessageRecord } from '../../core/record.ts'
 import { bigSum } from '../../support/numbers.ts'
 
 // A fact's name holds what makes it unique, so a log that is read twice counts once.
 export const LEAF_FACT = 'leaf:'
 export const PAYMENT_FACT = 'payment:'
-/** Anyone may pay any number of times, so a message keeps only this many payments for each destination. */
-export const MAX_PAYMENTS = 128
+/** Anyone may pay any number of times, so a message keeps only this many payments. */
+export const MAX_PAYMENTS = MAX_FACTS
+/** And anyone may insert the newest message in the tree again. */
+export const MAX_LEAVES = 8
 
 export interface LeafFact {
   index: number
@@ -38,6 +40,22 @@ export function leafOf(record: WithFacts): LeafFact | undefined {
   return factsOf<LeafFact>(record, LEAF_FACT).sort((a, b) => a.index - b.index)[0]
 }
 
+/** The lowest leaves are kept. A reorg takes the highest first, so it never needs one that was left out. */
+function admitLeaf({ name }: Fact, stored: ReadonlyMap<string, unknown>): string[] | undefined {
+  if (stored.has(name)) return []
+  const indexOf = (leaf: string): number => Number(leaf.slice(LEAF_FACT.length))
+  const leaves = [...stored.keys(), name].filter((other) => other.startsWith(LEAF_FACT))
+  leaves.sort((a, b) => indexOf(a) - indexOf(b))
+  return keepFirst(leaves, MAX_LEAVES, name)
+}
+
+export const leafFact = (id: Hex, value: LeafFact): Fact => ({
+  id,
+  name: LEAF_FACT + value.index,
+  value,
+  admit: admitLeaf,
+})
+
 /** What tells a payment in a log from every other. `copy` counts the equal payments before it in its transaction. */
 export const loggedPaymentKey = (
   transaction: Hex,
@@ -50,29 +68,39 @@ function isStoredByLogIndex(name: string, payments: readonly [string, PaymentFac
   const [, start, logged, copy] = /^(.+:)(\d+-\d+-\d+):(\d+)$/.exec(name) ?? []
   const equal = payments.filter(
     ([other, { destination, gas, wei }]) =>
-      other.replace(/\d+$/, '') === start && `${destination}-${gas}-${wei}` === logged,
+      `${destination}-${gas}-${wei}` === logged && other.replace(/\d+$/, '') === start,
   )
   return equal.length > Number(copy)
 }
 
 const isEmpty = ({ gas, wei }: PaymentFact): boolean => gas === '0' && wei === '0'
 
-/** Gas comes first, as a payment in a fee token has no wei. */
-const isLess = (a: PaymentFact, b: PaymentFact): boolean =>
-  a.gas === b.gas ? BigInt(a.wei) < BigInt(b.wei) : BigInt(a.gas) < BigInt(b.gas)
+/** For decimal text with no leading zeros. */
+const highestFirst = (a: string, b: string): number => b.length - a.length || Number(b > a) - Number(b < a)
 
-/** Payments of nothing fold into one, and of the rest only the largest are kept. Reading one again changes nothing. */
-function admitPayment({ name, value }: Fact, stored: ReadonlyMap<string, unknown>): string[] | undefined {
+/**
+ * Payments of nothing fold into one. Of the rest the largest are kept, by gas first, as one in a fee token has no wei.
+ * Those for another destination count for nothing, and go before any other. Reading one again changes nothing.
+ */
+function admitPayment(
+  { name, value }: Fact,
+  stored: ReadonlyMap<string, unknown>,
+  message?: Envelope,
+): string[] | undefined {
   if (stored.has(name)) return []
   const payment = value as PaymentFact
-  const others = ([...stored] as [string, PaymentFact][]).filter(
-    ([other, fact]) => other.startsWith(PAYMENT_FACT) && fact.destination === payment.destination,
+  const payments = ([...stored] as [string, PaymentFact][]).filter(([other]) =>
+    other.startsWith(PAYMENT_FACT),
   )
-  if (isStoredByLogIndex(name, others)) return undefined
-  if (isEmpty(payment) && others.some(([, other]) => isEmpty(other))) return undefined
-  if (others.length < MAX_PAYMENTS) return []
-  const [leastName, least] = others.reduce((low, other) => (isLess(other[1], low[1]) ? other : low))
-  return isLess(least, payment) ? [leastName] : undefined
+  const alike = payments.filter(([, { destination }]) => destination === payment.destination)
+  if (isStoredByLogIndex(name, alike)) return undefined
+  if (isEmpty(payment) && alike.some(([, other]) => isEmpty(other))) return undefined
+  if (payments.length < MAX_PAYMENTS) return []
+  const counts = ({ destination }: PaymentFact): number => Number(destination === message?.destinationDomain)
+  const ranked = [...payments, [name, payment] as const]
+    .sort(([, a], [, b]) => counts(b) - counts(a) || highestFirst(a.gas, b.gas) || highestFirst(a.wei, b.wei))
+    .map(([other]) => other)
+  return keepFirst(ranked, MAX_PAYMENTS, name)
 }
 
 /** `key` is unique among the origin's payments. */

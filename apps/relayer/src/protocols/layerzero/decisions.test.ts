@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest'
 import { newRecord } from '../../core/record.ts'
 import { shallowAttestations } from './commit.ts'
 import { demandsOf, totalValue } from './demands.ts'
-import { composeFact, composesOf } from './facts.ts'
+import { admitCompose, admitComposed, composedFact, composeFact, composesOf, KEPT_COMPOSES } from './facts.ts'
 import { deadDvn, dvnMismatch } from './faults.ts'
 import { unproven } from './waits.ts'
 
@@ -54,6 +54,37 @@ describe('composes', () => {
   test("a stranger's are left out, and a composer's count only at an index in the options", () => {
     const facts = factsOf([X, Y, 1], [A, B, 0], [B, C, 1], [B, C, 2], [Y, Z, 1])
     expect(composesOf(facts, A, new Set([1]))).toMatchObject([{ from: A }, { from: B, index: 1 }])
+  })
+
+  /** The facts that the rules keep of these, for a packet to A. */
+  function kept(facts) {
+    const stored = new Map()
+    for (const fact of facts) {
+      const replaced = fact.admit(fact, stored, { recipient: addressToBytes32(A) })
+      for (const name of replaced ?? []) stored.delete(name)
+      if (replaced) stored.set(fact.name, fact.value)
+    }
+    return Object.fromEntries(stored)
+  }
+  const logsOf = ([from, to, index, message = '0x'], logIndex) => {
+    const value = { from, to, index, message, block: 1, logIndex }
+    return [
+      { name: composeFact(value), value, admit: admitCompose },
+      { name: composedFact(value), value: {}, admit: admitComposed },
+    ]
+  }
+
+  test.each([
+    ['many', '0x', KEPT_COMPOSES.count],
+    ['long ones', `0x${'00'.repeat(100_000)}`, 4],
+  ])("a stranger's %s are bounded, and push out none that count", (_, message, count) => {
+    const flood = (first) => Array.from({ length: 100 }, (_, at) => [X, Y, first + at, message])
+    const facts = kept([...flood(0), [A, B, 0], ...flood(100), [B, C, 1], ...flood(200)].flatMap(logsOf))
+    const names = (prefix) => Object.keys(facts).filter((name) => name.startsWith(prefix))
+    expect([names('compose:').length, names('composed:').length]).toEqual([count, KEPT_COMPOSES.count])
+    const composes = composesOf(facts, A, new Set([1]))
+    expect(composes).toMatchObject([{ from: A }, { from: B }])
+    for (const compose of composes) expect(composedFact(compose) in facts).toBe(true)
   })
 
   test('there are at most 16', () => {

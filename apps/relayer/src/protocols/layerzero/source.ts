@@ -8,6 +8,8 @@ import { COMPLETION_FACT, type Completion, type Envelope, UNRELAYED } from '../.
 import { tryDecode } from '../views.ts'
 import { TOPICS } from './contracts.ts'
 import {
+  admitCompose,
+  admitComposed,
   COMMITTED_FACT,
   type Compose,
   type ComposeKey,
@@ -103,11 +105,11 @@ function findingsIn(log: Log, own: Member<LayerZeroChain>, chains: Chains): Inde
         block: log.blockNumber,
         logIndex: log.logIndex,
       }
-      return [{ kind: 'fact', id, name: composeFact(key), value }]
+      return [{ kind: 'fact', id, name: composeFact(key), value, admit: admitCompose }]
     }
     case TOPICS.composeDelivered: {
       const { id, key } = readComposeKey(abi)
-      return [{ kind: 'fact', id, name: composedFact(key), value: place }]
+      return [{ kind: 'fact', id, name: composedFact(key), value: place, admit: admitComposed }]
     }
     default:
       return []

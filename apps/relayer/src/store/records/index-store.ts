@@ -1,6 +1,6 @@
 import type { Hex } from 'viem'
 import { type BlockSpan, type Cursor, JOURNAL_SIZE, type JournalEntry } from '../../core/indexing/cursor.ts'
-import type { Fact } from '../../core/indexing/indexed-event.ts'
+import { type Fact, MAX_FACTS } from '../../core/indexing/indexed-event.ts'
 import {
   COMPLETION_FACT,
   type Envelope,
@@ -11,14 +11,14 @@ import {
 } from '../../core/record.ts'
 import { storedMessage } from '../../core/stored-body.ts'
 import { systemClock } from '../../support/clock.ts'
-import { type Database, luaScript } from '../database.ts'
+import { type Database, inParts, luaScript, PAGE } from '../database.ts'
 import type { Lease } from '../leases.ts'
+import { type Admitted, admittedFacts } from './admitted-facts.ts'
 import { Messages } from './messages.ts'
 import { encodeMessage, encodeProgress } from './record-codec.ts'
 import type { RecordWriter } from './record-writer.ts'
 import { TreePages, type TreeWrite } from './tree-pages.ts'
 
-const READ_FACTS = luaScript('records/read-facts')
 const WRITE_INDEX = luaScript('records/write-index')
 
 /** A fact may be read before its message, as backfill goes newest first. One whose message never comes expires. */
@@ -74,6 +74,7 @@ function encodeNewMessage({ message, app, unrelayed, wasRead }: NewMessage, now:
   const state = unrelayed ? 'skipped' : 'pending'
   const stored = storedMessage(message, state)
   return {
+    kind: 'message',
     id: message.id,
     json: encodeMessage(stored, state),
     isOmitted: stored.omitted !== undefined,
@@ -89,6 +90,24 @@ function encodeNewMessage({ message, app, unrelayed, wasRead }: NewMessage, now:
     progress: encodeProgress(progress, state),
   }
 }
+
+const encodeFacts = ({ id, added, replaced }: Admitted): object => ({
+  kind: 'facts',
+  id,
+  replaced,
+  facts: [...added].map(([name, value]) => ({
+    name,
+    value: JSON.stringify(value),
+    completes: name === COMPLETION_FACT,
+  })),
+})
+
+/**
+ * The cursor that stands while a write is under way. It has the earlier place of the two, and the anchor under which
+ * the events in doubt were read. So after a kill they are read again, or taken back if a reorg has undone them.
+ */
+const interimCursor = (stored: Cursor, { cursor, undone = [] }: IndexWrite): Cursor =>
+  undone.length > 0 ? { ...cursor, anchor: stored.anchor } : { ...stored, anchor: cursor.anchor }
 
 /** What one chain's indexer keeps. */
 export class IndexStore {
@@ -136,60 +155,79 @@ export class IndexStore {
     await this.#db.redis.sadd(this.#db.key(`rescans:${this.#domain}`), encodeSpan(span))
   }
 
+  /** Up to a page of them. */
   async requestedRescans(): Promise<BlockSpan[]> {
-    const requests = await this.#db.redis.smembers(this.#db.key(`rescans:${this.#domain}`))
+    const requests = await this.#db.redis.srandmember(this.#db.key(`rescans:${this.#domain}`), PAGE)
     return requests.map((request) => JSON.parse(request))
   }
 
-  /** Returns how many messages were new. */
+  /** Returns how many messages were new. A large write takes several scripts, and the last stores its cursor. */
   async write(lease: Lease, write: IndexWrite): Promise<number> {
-    const facts = await this.#admitted(write)
-    const { messages = [], journal = [], undone = [], takenRescans = [], tree = [] } = write
+    const {
+      cursor,
+      messages = [],
+      facts = [],
+      journal = [],
+      undone = [],
+      pastRetention = [],
+      tree = [],
+    } = write
+    const hasEvents = messages.length + facts.length + journal.length + undone.length > 0
+    const [factSteps, stored] = await Promise.all([this.#factSteps(write), hasEvents && this.cursor()])
     const now = systemClock.now()
+    // The journal comes first, so that a reorg can take back whatever follows. Facts come before messages, so that a
+    // message and the facts of its own transaction make one job.
+    const steps = [
+      ...journal
+        .slice(-JOURNAL_SIZE)
+        .map((entry) => ({ kind: 'journal', block: entry.block, json: JSON.stringify(entry) })),
+      ...[...tree].map(([field, bytes]) => ({ kind: 'tree', field, bytes: new Uint8Array(bytes) })),
+      ...undone.map(({ id, fact }) => ({ kind: 'undo', id, fact, completes: fact === COMPLETION_FACT })),
+      ...factSteps,
+      ...messages.map((newMessage) => encodeNewMessage(newMessage, now)),
+      ...pastRetention.map((id) => ({ kind: 'pastRetention', id })),
+      {
+        kind: 'cursor',
+        json: encodeCursor(cursor),
+        takenRescans: (write.takenRescans ?? []).map(encodeSpan),
+        forgetAbove: write.forgetAbove,
+        clearTree: write.clearTree,
+      },
+    ]
     const input = {
+      now,
       domain: this.#domain,
-      cursor: encodeCursor(write.cursor),
-      tip: write.cursor.tip,
-      isHistoryRead: write.cursor.backfill.length === 0,
+      interimCursor: stored ? encodeCursor(interimCursor(stored, write)) : undefined,
+      tip: cursor.tip,
+      isHistoryRead: cursor.backfill.length === 0,
       urgency: write.urgency ?? Urgency.fresh,
-      messages: messages.map((newMessage) => encodeNewMessage(newMessage, now)),
-      facts: facts.map(({ id, name, value, replaces }) => ({
-        id,
-        name,
-        replaces,
-        value: JSON.stringify(value),
-        completes: name === COMPLETION_FACT,
-      })),
-      pastRetention: write.pastRetention ?? [],
-      journal: journal.slice(-JOURNAL_SIZE).map((entry) => [entry.block, JSON.stringify(entry)]),
-      undone: undone.map(({ id, fact }) => ({ id, fact, completes: fact === COMPLETION_FACT })),
-      takenRescans: takenRescans.map(encodeSpan),
-      forgetAbove: write.forgetAbove,
-      clearTree: write.clearTree,
       journalSize: JOURNAL_SIZE,
       strayFactMs: STRAY_FACT_MS,
       maxStrays: MAX_STRAYS,
+      maxFacts: MAX_FACTS,
     }
-    return lease.write((fence) =>
-      this.#writer.fenced<number>(WRITE_INDEX, { ...input, fence }, [...tree].flat()),
-    )
+    let added = 0
+    await inParts(steps, async (part) => {
+      const [taken, count] = await lease.write((fence) =>
+        this.#writer.fenced<[number, number]>(WRITE_INDEX, { ...input, steps: part, fence }),
+      )
+      added += count
+      return taken
+    })
+    return added
   }
 
-  /** Applies each fact's own rule. Only the holder of this chain's lease adds such facts, so they can be read first. */
-  async #admitted({ facts = [], undone = [] }: IndexWrite): Promise<(Fact & { replaces?: string[] })[]> {
-    const ids = [...new Set(facts.filter(({ admit }) => admit).map(({ id }) => id))]
-    if (ids.length === 0) return facts
-    const replies = (await this.#db.run(READ_FACTS, { ids })) as string[]
-    const known = new Map(ids.map((id, at) => [id, new Map(Object.entries(JSON.parse(replies[at] ?? '{}')))]))
-    for (const { id, fact } of undone) if (fact) known.get(id)?.delete(fact)
-    return facts.flatMap((fact) => {
-      const stored = known.get(fact.id)
-      if (!stored || !fact.admit) return [fact]
-      const replaces = fact.admit(fact, stored)
-      if (!replaces) return []
-      for (const name of replaces) stored.delete(name)
-      stored.set(fact.name, fact.value)
-      return [{ ...fact, replaces }]
-    })
+  /** Only the holder of this chain's lease adds the facts that a rule judges, so those can be read first. */
+  async #factSteps({ facts = [], messages = [], undone = [] }: IndexWrite): Promise<object[]> {
+    const ruled = new Set(facts.filter(({ admit }) => admit).map(({ id }) => id))
+    const known = await new Messages(this.#writer).knownOf([...ruled])
+    const arriving = new Map(messages.map(({ message }) => [message.id, message]))
+    for (const { id, fact } of undone) if (fact) delete known.get(id)?.facts[fact]
+    const admitted = await admittedFacts(facts, (id) => ({
+      facts: {},
+      message: arriving.get(id),
+      ...known.get(id),
+    }))
+    return admitted.map(encodeFacts)
   }
 }

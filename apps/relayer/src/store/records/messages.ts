@@ -7,9 +7,9 @@ import {
   UNRELAYED,
   type WakeCause,
 } from '../../core/record.ts'
-import { chunk } from '../../support/collections.ts'
+import { chunk, groupBy } from '../../support/collections.ts'
 import { sum } from '../../support/numbers.ts'
-import { type Database, luaScript } from '../database.ts'
+import { type Database, inParts, luaScript, PAGE } from '../database.ts'
 import { decodeRecord, type RawRecord } from './record-codec.ts'
 import type { RecordWriter } from './record-writer.ts'
 
@@ -22,13 +22,14 @@ const WAKE = luaScript('records/wake')
 const WAKE_DUE = luaScript('records/wake-due')
 const WRITE_CHANGES = luaScript('records/write-changes')
 
-/** How many records one script or pipeline handles, which bounds how long Redis is busy. */
-export const PAGE = 500
+export { PAGE }
+
 const RECORDS_PER_READ = 128
 /** A read ends with the record that takes it past this. */
 const BYTES_PER_READ = 2 ** 20
 const READY_BYTES = 4 * BYTES_PER_READ
 const TIMERS_PER_WAKE = 128
+const TRANSACTIONS_AT_ONCE = 32
 
 export interface StateCount {
   destination: number
@@ -38,9 +39,29 @@ export interface StateCount {
   count: number
 }
 
-/** The list that has all the records of a count. Those at rest are in no other. */
-export const listOf = ({ state, destination, reason }: StateCount): string =>
-  reason ? `why:${state}:${destination}:${reason}` : `in:${state}:${destination}`
+/** The lists that have all the records of these counts. Those at rest are in no other. */
+export const listsOf = (counts: readonly StateCount[]): string[] => [
+  ...new Set(
+    counts.map(({ state, destination, reason }) =>
+      reason ? `why:${state}:${destination}:${reason}` : `in:${state}:${destination}`,
+    ),
+  ),
+]
+
+/** What one script has read. It took the first `taken` of the ids, and had no room for the `left` others. */
+interface Reading {
+  found: RawRecord[]
+  compressed: Buffer
+  taken: number
+  left: number
+  bytes: number
+}
+
+const recordsOf = ({ found, compressed }: Reading): MessageRecord[] =>
+  found.map((record) => decodeRecord(record, compressed))
+
+/** What is stored under an id. It has no message when facts have come first. */
+export type Known = Pick<MessageRecord, 'facts'> & { message?: Envelope }
 
 /** Message records: reading them, and moving them from state to state. */
 export class Messages {
@@ -58,34 +79,60 @@ export class Messages {
 
   /** In the order of `ids`, leaving out those that have no record. */
   async getMany(ids: readonly string[]): Promise<MessageRecord[]> {
-    const pages = await Promise.all(
-      chunk(ids, RECORDS_PER_READ).map(async (some) => {
-        const records: MessageRecord[] = []
-        for await (const page of this.#pages(some)) records.push(...page)
-        return records
-      }),
-    )
-    return pages.flat()
+    const records: MessageRecord[] = []
+    for await (const reading of this.#readings(ids)) records.push(...recordsOf(reading))
+    return records
+  }
+
+  /** One script's worth of `getMany`, which covers the first `taken` ids. */
+  async getSome(ids: readonly string[]): Promise<{ records: MessageRecord[]; taken: number }> {
+    const reading = await this.#read({ ids: ids.slice(0, RECORDS_PER_READ) })
+    return { records: recordsOf(reading), taken: reading.taken }
+  }
+
+  async knownOf(ids: readonly Hex[]): Promise<Map<Hex, Known>> {
+    const known = new Map<Hex, Known>()
+    for await (const { found, compressed } of this.#readings(ids, true))
+      for (const raw of found) known.set(raw.id, 'progress' in raw ? decodeRecord(raw, compressed) : raw)
+    return known
   }
 
   /** Those of these ids that have a record. */
   async storedAmong(ids: readonly Hex[]): Promise<Set<Hex>> {
-    const pages = chunk(ids, PAGE).map((page) => this.#db.run(STORED_IDS, { ids: page }))
-    return new Set(((await Promise.all(pages)) as Hex[][]).flat())
+    const stored: Hex[] = []
+    for (const page of chunk(ids, PAGE))
+      stored.push(...((await this.#db.run(STORED_IDS, { ids: page })) as Hex[]))
+    return new Set(stored)
   }
 
   /** Rarely, it includes an id of another transaction. */
   async idsOf(transactions: readonly Hex[]): Promise<string[]> {
-    const pages = chunk(transactions, RECORDS_PER_READ).map((page) =>
-      this.#db.run(IDS_BY_TRANSACTION, { transactions: page }),
-    )
-    return [...new Set(((await Promise.all(pages)) as string[][]).flat())]
+    const found = new Set<string>()
+    const collect = async (transaction: Hex): Promise<void> => {
+      for (let cursors: object = { loose: '0', packed: '0' }; Object.keys(cursors).length > 0; ) {
+        const reply = await this.#db.run(IDS_BY_TRANSACTION, { transaction, ...cursors })
+        const [ids, loose, packed] = reply as [string[], string, string]
+        for (const id of ids) found.add(id)
+        cursors = { ...(loose !== '0' && { loose }), ...(packed !== '0' && { packed }) }
+      }
+    }
+    for (const some of chunk(transactions, TRANSACTIONS_AT_ONCE)) await Promise.all(some.map(collect))
+    return [...found]
   }
 
-  /** By urgency and then by turn, in one round trip. Large records make it fewer than `limit`. */
+  /** By urgency and then by turn. Large records make it fewer than `limit`. */
   async ready(destination: number, limit: number): Promise<MessageRecord[]> {
-    const { records } = await this.#read({ list: `in:ready:${destination}`, limit }, READY_BYTES)
-    return records
+    const list = `in:ready:${destination}`
+    // The list may move between two reads, and so give a record twice.
+    const records = new Map<Hex, MessageRecord>()
+    for (let offset = 0, bytes = 0; bytes < READY_BYTES; ) {
+      const reading = await this.#read({ list, offset, limit: limit - offset })
+      for (const record of recordsOf(reading)) records.set(record.message.id, record)
+      if (reading.left === 0) break
+      offset += reading.taken
+      bytes += reading.bytes
+    }
+    return [...records.values()]
   }
 
   /** What simulating a message has cost. The later ready messages of its flow get fewer turns. */
@@ -93,20 +140,23 @@ export class Messages {
     this.#writer.readyTurns.charge(message, ms)
   }
 
-  /** Every record that stays in these states while their lists are read, a page at a time. */
-  async *scan(destinations: readonly number[], states: readonly State[]): AsyncGenerator<MessageRecord[]> {
+  /** Every record that stays in these states while their lists are read, a page at a time, or the first `most`. */
+  async *scan(
+    destinations: readonly number[],
+    states: readonly State[],
+    most = Number.POSITIVE_INFINITY,
+  ): AsyncGenerator<MessageRecord[]> {
     const ids = new Set<string>()
     // The second pass finds records that moved between lists during the first.
     for (let pass = 0; pass < 2; pass++)
-      for (const list of await this.#lists(destinations, states)) await this.#collect(list, ids)
-    yield* this.#pages([...ids])
+      for (const list of listsOf(await this.#countsIn(destinations, states)))
+        await this.#collect(list, ids, most)
+    for await (const reading of this.#readings([...ids].slice(0, most))) yield recordsOf(reading)
   }
 
   async size(destinations: readonly number[], state: State): Promise<number> {
     if (state === 'waiting' || state === 'skipped') {
-      const counts = (await this.counts()).filter(
-        (count) => count.state === state && destinations.includes(count.destination),
-      )
+      const counts = await this.#countsIn(destinations, [state])
       return sum(counts.map(({ count }) => count))
     }
     return sum(
@@ -144,70 +194,98 @@ export class Messages {
       await this.#writer.readyTurns.follow(
         ready.map(({ record, urgency }) => [record.message.destinationDomain, urgency]),
       )
-    const flags = await this.#writer.run<number[]>(WRITE_CHANGES, {
-      changes: changes.map((change) => this.#writer.encode(change)),
+    const written: Change[] = []
+    let start = 0
+    const encoded = changes.map((change) => this.#writer.encode(change))
+    await inParts(encoded, async (part) => {
+      const flags = await this.#writer.run<number[]>(WRITE_CHANGES, { changes: part })
+      const accepted = changes.slice(start, start + flags.length).filter((_, at) => flags[at] === 1)
+      this.#writer.announce(accepted)
+      written.push(...accepted)
+      start += flags.length
+      return flags.length
     })
-    const written = changes.filter((_, index) => flags[index] === 1)
-    this.#writer.announce(written)
     return written
   }
 
   /** Sends unsent and skipped messages back to be prepared. Returns how many there were. */
-  wake(ids: readonly Hex[], cause: WakeCause): Promise<number> {
-    return this.#writer.run(WAKE, { ids, cause })
+  async wake(ids: readonly Hex[], cause: WakeCause): Promise<number> {
+    let woken = 0
+    await inParts(ids, async (part) => {
+      const [taken, count] = await this.#writer.run<[number, number]>(WAKE, { ids: part, cause })
+      woken += count
+      return taken
+    })
+    return woken
   }
 
-  wakeDue(destinations: readonly number[]): Promise<number> {
-    return this.#writer.run(WAKE_DUE, { destinations, limit: TIMERS_PER_WAKE })
+  async wakeDue(domains: readonly number[]): Promise<number> {
+    let woken = 0
+    const limits = domains.map((domain) => ({ domain, limit: TIMERS_PER_WAKE }))
+    await inParts(limits, async (destinations) => {
+      const [finished, count, ofNext] = await this.#writer.run<[number, number, number]>(WAKE_DUE, {
+        destinations,
+      })
+      const next = destinations[finished]
+      if (next) next.limit -= ofNext
+      woken += count
+      return finished
+    })
+    return woken
   }
 
   /** Gives another job to the oldest records that have been pending since `before`. */
   requeue(destination: number, before: number): Promise<number> {
-    return this.#writer.run(LIST_STALE_PENDING, { destination, before, limit: PAGE })
+    return this.#writer.run(LIST_STALE_PENDING, { destination, before })
   }
 
-  /** Deletes up to a page of final and skipped records: those from before `before`, and beyond `keep`. */
+  /**
+   * Deletes final and skipped records: those from before `before`, and a destination's oldest beyond `keep`. Returns
+   * how many. With a page or more, some may be left.
+   */
   async prune(destinations: readonly number[], before: number, keep: number): Promise<number> {
-    const lists = await this.#lists([...destinations, UNRELAYED], ['final', 'skipped'])
-    return this.#writer.run(PRUNE, { lists, before, keep, limit: PAGE })
+    const counts = await this.#countsIn([...destinations, UNRELAYED], ['final', 'skipped'])
+    let pruned = 0
+    for (const own of groupBy(counts, ({ destination }) => destination).values()) {
+      const input = { lists: listsOf(own), before, keep }
+      for (const enough = pruned + PAGE; pruned < enough; ) {
+        const [count, isAll] = await this.#writer.run<[number, number]>(PRUNE, input)
+        pruned += count
+        if (isAll) break
+      }
+    }
+    return pruned
   }
 
-  async *#pages(ids: readonly string[]): AsyncGenerator<MessageRecord[]> {
+  async *#readings(ids: readonly string[], withStrays?: true): AsyncGenerator<Reading> {
     for (let at = 0; at < ids.length; ) {
-      const { records, read } = await this.#read(
-        { ids: ids.slice(at, at + RECORDS_PER_READ) },
-        BYTES_PER_READ,
-      )
-      at += read
-      yield records
+      const reading = await this.#read({ ids: ids.slice(at, at + RECORDS_PER_READ), withStrays })
+      at += reading.taken
+      yield reading
     }
   }
 
-  /** `read` is how many ids it got through. */
   async #read(
-    which: { ids: string[] } | { list: string; limit: number },
-    maxBytes: number,
-  ): Promise<{ records: MessageRecord[]; read: number }> {
-    const reply = await this.#db.runForBytes(READ_RECORDS, { ...which, maxBytes })
-    const [json, read, bytes] = reply as [Buffer, number, Buffer]
-    const records = (JSON.parse(json.toString()) as RawRecord[]).map((record) => decodeRecord(record, bytes))
-    return { records, read }
+    which: { ids: string[]; withStrays?: true } | { list: string; offset: number; limit: number },
+  ): Promise<Reading> {
+    const reply = await this.#db.runForBytes(READ_RECORDS, { ...which, maxBytes: BYTES_PER_READ })
+    const [json, taken, left, compressed] = reply as [Buffer, number, number, Buffer]
+    return { found: JSON.parse(json.toString()), compressed, taken, left, bytes: json.length }
   }
 
-  async #collect(list: string, ids: Set<string>): Promise<void> {
-    let cursor = '0'
-    do {
+  async #collect(list: string, ids: Set<string>, most: number): Promise<void> {
+    for (let cursor = '0'; ids.size < most; ) {
       const [next, entries] = await this.#db.redis.zscan(this.#db.key(list), cursor, 'COUNT', PAGE)
       for (const [at, id] of entries.entries()) if (at % 2 === 0) ids.add(id)
+      if (next === '0') return
       cursor = next
-    } while (cursor !== '0')
+    }
   }
 
-  async #lists(destinations: readonly number[], states: readonly State[]): Promise<string[]> {
-    const counts = (await this.counts()).filter(
+  async #countsIn(destinations: readonly number[], states: readonly State[]): Promise<StateCount[]> {
+    return (await this.counts()).filter(
       ({ destination, state }) => destinations.includes(destination) && states.includes(state),
     )
-    return [...new Set(counts.map(listOf))]
   }
 
   #list(state: State, destination: number): string {

@@ -1,5 +1,5 @@
 import { isAtRest } from '../../core/stored-body.ts'
-import { luaScript } from '../database.ts'
+import { inParts, luaScript } from '../database.ts'
 import type { Messages } from './messages.ts'
 import { encodeMessage, encodeProgress } from './record-codec.ts'
 import type { RecordWriter } from './record-writer.ts'
@@ -18,7 +18,7 @@ export class Migration {
     this.#messages = messages
   }
 
-  /** Returns whether there is more to do. A page and the place after it are one write, so any process can go on. */
+  /** Returns whether there is more to do. The place after a page is stored last, so any process can go on. */
   async step(): Promise<boolean> {
     const { db } = this.#writer
     const from = await db.redis.hget(db.key('meta'), 'migration')
@@ -32,7 +32,7 @@ export class Migration {
         message: encodeMessage(message, state, reason),
         progress: encodeProgress(progress, state, reason),
       }))
-    await this.#writer.run(PACK_RECORDS, { records, from, to })
+    await inParts([...records, { from, to }], (steps) => this.#writer.run(PACK_RECORDS, { steps }))
     return to !== '0'
   }
 }

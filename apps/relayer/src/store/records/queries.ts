@@ -1,14 +1,17 @@
 import type { Hex } from 'viem'
 import { type MessageRecord, type State, UNRELAYED } from '../../core/record.ts'
 import { isAtRest } from '../../core/stored-body.ts'
+import { chunk } from '../../support/collections.ts'
 import { type Database, luaScript } from '../database.ts'
-import { listOf, type Messages } from './messages.ts'
+import { listsOf, type Messages } from './messages.ts'
 
 const IDS_BY_NONCE = luaScript('records/ids-by-nonce')
 
 /** The most records that one search reads, whatever it finds. */
 const SEARCH_BUDGET = 2_000
-const BATCH = 200
+/** And the most scripts that read them, which large records reach first. */
+const SEARCH_READS = 20
+const BATCH = 128
 
 /** Every field that is set must match. */
 export interface Filter {
@@ -48,8 +51,8 @@ function fits({ message, state, reason }: MessageRecord, filter: Filter): boolea
   )
 }
 
-/** Gives the next `count` entries after a bookmark. */
-type Index = (after: Bookmark | undefined, count: number) => Promise<Bookmark[]>
+/** Each call gives the next `count` entries, newest first, or all that are left. */
+type Index = (count: number) => Promise<Bookmark[]>
 
 /** Finds records for operators. */
 export class Queries {
@@ -74,59 +77,83 @@ export class Queries {
     limit: number,
     start?: Bookmark,
   ): Promise<{ records: MessageRecord[]; next?: Bookmark }> {
-    const index = await this.#indexFor(filter)
+    const index = await this.#indexFor(filter, start)
     const records: MessageRecord[] = []
+    const entries: Bookmark[] = []
     let next = start
-    for (let read = 0; read < SEARCH_BUDGET; ) {
-      const count = Math.min(read === 0 ? limit + 1 : BATCH, BATCH, SEARCH_BUDGET - read)
-      const entries = await index(next, count)
-      const found = await Promise.all(entries.map(({ id }) => this.#messages.get(id as Hex)))
-      for (const [at, record] of found.entries()) {
+    for (let reads = 0, read = 0; reads < SEARCH_READS && read < SEARCH_BUDGET; reads++) {
+      const count = Math.min(reads === 0 ? limit + 1 : BATCH, BATCH, SEARCH_BUDGET - read)
+      entries.push(...(await index(count - entries.length)))
+      const isLast = entries.length < count
+      const some = await this.#messages.getSome(entries.map(({ id }) => id))
+      const found = new Map<string, MessageRecord>(some.records.map((record) => [record.message.id, record]))
+      for (const entry of entries.splice(0, some.taken)) {
+        const record = found.get(entry.id)
         if (record && fits(record, filter)) {
           if (records.length === limit) return { records, next }
           records.push(record)
         }
-        next = entries[at]
+        next = entry
       }
-      if (entries.length < count) return { records }
-      read += count
+      if (isLast && entries.length === 0) return { records }
+      read += some.taken
     }
     return { records, next }
   }
 
-  /** The narrowest index that holds every match. */
-  async #indexFor({ transaction, states, reason, destination }: Filter): Promise<Index> {
+  /** The narrowest index that holds every match after `start`. */
+  async #indexFor({ transaction, states, reason, destination }: Filter, start?: Bookmark): Promise<Index> {
     if (transaction) {
-      const ids = await this.#messages.idsOf([transaction])
-      const entries = ids.map((id) => ({ score: 0, id })).sort(newestFirst)
-      return async (after, count) =>
-        entries.filter((entry) => !after || newestFirst(after, entry) < 0).slice(0, count)
+      const entries = (await this.#messages.idsOf([transaction]))
+        .map((id) => ({ score: 0, id }))
+        .filter((entry) => !start || newestFirst(start, entry) < 0)
+        .sort(newestFirst)
+      return async (count) => entries.splice(0, count)
     }
-    const counts = await this.#messages.counts()
+    const counts = (await this.#messages.counts()).filter(
+      (count) => count.destination === UNRELAYED || allows(destination, count.destination),
+    )
     if (!states && !reason) {
       const atRest = counts.filter((count) => count.reason && isAtRest(count.state, count.reason))
-      return this.#merged(['all', ...new Set(atRest.map(listOf))])
+      return this.#merged(['all', ...listsOf(atRest)], start)
     }
     // A `why` list keeps its order while its messages are retried, and an `in` list does not.
-    const lists = counts
-      .filter((count) => (states?.includes(count.state) ?? true) && allows(reason, count.reason))
-      .filter((count) => count.destination === UNRELAYED || allows(destination, count.destination))
-      .map(listOf)
-    return this.#merged([...new Set(lists)])
+    const wanted = counts.filter(
+      (count) => (states?.includes(count.state) ?? true) && allows(reason, count.reason),
+    )
+    return this.#merged(listsOf(wanted), start)
   }
 
-  #merged(lists: readonly string[]): Index {
-    return async (after, count) => {
+  /** Each list is read in pages that double from its share of a batch, so many lists cost little more than one. */
+  #merged(names: readonly string[], start: Bookmark | undefined): Index {
+    const share = Math.ceil(BATCH / names.length)
+    const lists = names.map((name) => ({ name, after: start, count: share, oldestFirst: [] as Bookmark[] }))
+    const refill = async (list: (typeof lists)[number]): Promise<void> => {
+      const { name, after, count } = list
       const place = after && { id: after.id, score: `${after.score}` }
-      const replies = await Promise.all(
-        lists.map((list) => this.#db.run(ENTRIES_BELOW, { list, count, ...place })),
-      )
-      const entries = (replies as [string, string][][]).flat()
-      // Until it is migrated, a record at rest is in two of the lists.
-      return [...new Map(entries)]
-        .map(([id, score]) => ({ id, score: Number(score) }))
-        .sort(newestFirst)
-        .slice(0, count)
+      const reply = (await this.#db.run(ENTRIES_BELOW, { list: name, count, ...place })) as string[]
+      list.oldestFirst = chunk(reply, 2).map(([id = '', score]) => ({ id, score: Number(score) }))
+      list.after = list.oldestFirst[0]
+      list.count = list.oldestFirst.length < count ? 0 : Math.min(2 * count, BATCH)
+    }
+    let last: Bookmark | undefined
+    return async (count) => {
+      const entries: Bookmark[] = []
+      while (entries.length < count) {
+        const spent = lists.filter((list) => list.oldestFirst.length === 0 && list.count > 0)
+        if (spent.length > 0) await Promise.all(spent.map(refill))
+        let ahead: Bookmark[] = []
+        for (const { oldestFirst } of lists) {
+          const [own, best] = [oldestFirst.at(-1), ahead.at(-1)]
+          if (own && (!best || newestFirst(own, best) < 0)) ahead = oldestFirst
+        }
+        const newest = ahead.pop()
+        if (!newest) break
+        // Until it is migrated, a record at rest is in two of the lists.
+        if (newest.id !== last?.id) entries.push(newest)
+        last = newest
+      }
+      return entries
     }
   }
 }

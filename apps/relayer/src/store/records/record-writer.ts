@@ -82,8 +82,8 @@ export class RecordWriter {
   }
 
   /** `null` when the script's fence did not hold. */
-  async fenced<T>(script: LuaScript, input: object, extra?: (string | Buffer)[]): Promise<T | null> {
-    const reply = (await this.db.run(script, input, extra)) as [T, string[]] | null
+  async fenced<T>(script: LuaScript, input: object): Promise<T | null> {
+    const reply = (await this.db.run(script, input)) as [T, string[]] | null
     if (reply === null) return null
     const [result, woken] = reply
     // If this fails, the records are still listed as pending, and a later sweep of that list adds their jobs.

@@ -51,7 +51,8 @@ export class TreePages implements NodeReader {
       (highest, { height, index }) => Math.max(highest, (index + 1) * 2 ** height),
       stored,
     )
-    return pages.set(SIZE_FIELD, Buffer.from(`${size}`))
+    // A write may be cut short, and the size must cover every node that is stored.
+    return new Map([[SIZE_FIELD, Buffer.from(`${size}`)], ...pages])
   }
 
   /** Drops every node that covers leaf `count` or a later one. */

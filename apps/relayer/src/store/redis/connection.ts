@@ -1,12 +1,25 @@
 import { isIP } from 'node:net'
 import { type ConnectionOptions, checkServerIdentity, connect as connectTls } from 'node:tls'
-import { Cluster, type ClusterOptions, Redis, type RedisOptions } from 'ioredis'
+import { type Callback, Cluster, type ClusterOptions, Redis, type RedisOptions } from 'ioredis'
 import type { RedisNode, RedisTarget } from '../../config/types.ts'
 
 export type RedisClient = Redis | Cluster
 
 const COMMAND_TIMEOUT_MS = 8_000
 const reconnectMs = (attempt: number): number => Math.min(attempt * 100, 1_000)
+
+// The client's ready check runs INFO, and prints a line of its own if the user may not. It makes connections that take
+// no options from us, so every one of them is told that a refused INFO is an empty one.
+const runInfo: (this: Redis, ...sections: string[]) => Promise<string> = Redis.prototype.info
+Redis.prototype.info = function (this: Redis, ...args: unknown[]): Promise<string> {
+  const callback = args.find((arg) => typeof arg === 'function') as Callback<string> | undefined
+  const reply = runInfo.call(this, ...args.filter((arg) => typeof arg === 'string')).catch((error: Error) => {
+    if (error.message.startsWith('NOPERM')) return ''
+    throw error
+  })
+  if (callback) reply.then((text) => callback(null, text), callback)
+  return reply
+}
 
 /** Names the server for a log line, without its credentials. */
 export function describeTarget(target: RedisTarget): string {

@@ -25,7 +25,12 @@ export function redisOutage(error: unknown): RedisOutage | undefined {
   const reply = isRefusal(error) ? error.message : ''
   if (/\bOOM\b/.test(reply))
     return { kind: 'full', detail: 'it is full. Ferry waits for room: raise maxmemory, or lower retention.' }
-  if (/^(MISCONF|NOREPLICAS)\b/.test(reply))
+  if (/\bMISCONF\b/.test(reply))
+    return {
+      kind: 'refusing',
+      detail: `it refuses writes, as it cannot save to its disk, which may be full (${errorText(error)}).`,
+    }
+  if (/\bNOREPLICAS\b/.test(reply))
     return { kind: 'refusing', detail: `it refuses writes (${errorText(error)}).` }
   if (!AWAY_NAMES.test(error.name) && !AWAY_WORDING.test(error.message) && !AWAY_REPLIES.test(reply))
     return undefined

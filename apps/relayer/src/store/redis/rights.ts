@@ -5,9 +5,9 @@ import { isRefusal } from './faults.ts'
 
 /** The commands on keys that Ferry and BullMQ run, by a number of arguments that each accepts. */
 const KEY_COMMANDS = {
-  1: 'del exists get hgetall hkeys hlen hvals incr llen persist pttl rpop scard smembers type unlink zcard zpopmin',
-  2: 'bzpopmin hdel hexists hget hmget lindex lpush pexpire rpoplpush sadd set srem zrem zscan zscore',
-  3: 'hincrby hmset hset lrange lrem ltrim xrevrange xtrim zadd zcount zrange zrangebyscore zremrangebyrank zremrangebyscore zrevrange',
+  1: 'del exists get hgetall hkeys hlen hvals incr llen persist pttl rpop scard smembers srandmember type unlink zcard zpopmin',
+  2: 'bzpopmin hdel hexists hget hmget hrandfield hscan lindex lpush pexpire rpoplpush sadd set srem sscan zrem zscan zscore',
+  3: 'hincrby hmset hset lrange lrem ltrim xrevrange xtrim zadd zcount zrange zrangebyscore zremrangebyrank zremrangebyscore zrevrange zrevrangebyscore',
   4: 'xadd',
 }
 

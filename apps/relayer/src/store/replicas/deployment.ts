@@ -132,7 +132,8 @@ export class Deployment {
       (json): Replica => JSON.parse(json),
     )
     const isLive = ({ seenAt }: Replica): boolean => systemClock.now() - seenAt < REPLICA_TTL_MS
-    await Promise.all(all.filter((replica) => !isLive(replica)).map(({ id }) => this.checkOut(id)))
+    // A Redis that refuses writes must still say who is alive.
+    await Promise.allSettled(all.filter((replica) => !isLive(replica)).map(({ id }) => this.checkOut(id)))
     return all.filter(isLive)
   }
 

@@ -9,7 +9,7 @@ import { ZERO_ADDRESS } from '../../../config/literals.ts'
 import { type IndexedEvent, type OnChainCounts, TREE_SEQUENCE } from '../../../core/indexing/indexed-event.ts'
 import { COMPLETION_FACT, type Completion } from '../../../core/record.ts'
 import { RpcError } from '../../../core/rpc-error.ts'
-import { LEAF_FACT, type LeafFact, loggedPaymentKey, type PaymentFact, paymentFact } from '../facts.ts'
+import { leafFact, loggedPaymentKey, type PaymentFact, paymentFact } from '../facts.ts'
 import { HYPERLANE, NONCE_SEQUENCE } from '../names.ts'
 import { NONCE, TOPICS, TREE } from './abi.ts'
 import { TokenPayments } from './token-payments.ts'
@@ -39,9 +39,8 @@ function readDispatch(log: Log): IndexedEvent {
 
 function readInsertion({ data, blockNumber }: Log): IndexedEvent {
   const index = numberAt(data, 32)
-  const value: LeafFact = { index, block: blockNumber }
   const position = { sequence: TREE_SEQUENCE, index }
-  return { kind: 'fact', id: wordAt(data, 0), name: LEAF_FACT + index, value, position }
+  return { kind: 'fact', ...leafFact(wordAt(data, 0), { index, block: blockNumber }), position }
 }
 
 function readPayment(

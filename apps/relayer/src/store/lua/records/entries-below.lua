@@ -12,8 +12,4 @@ if input.id then
   end
 end
 if stop == 0 then return {} end
-local entries = {}
-for _, id in ipairs(call('ZRANGE', list, math.max(0, stop - input.count), stop - 1)) do
-  entries[#entries + 1] = { id, call('ZSCORE', list, id) }
-end
-return entries
+return call('ZRANGE', list, math.max(0, stop - input.count), stop - 1, 'WITHSCORES')

@@ -2,7 +2,7 @@
 --#include records
 
 local list = P .. 'in:pending:' .. input.destination
-for _, id in ipairs(call('ZRANGEBYSCORE', list, '-inf', input.before, 'LIMIT', 0, input.limit)) do
+takeSome(call('ZRANGEBYSCORE', list, '-inf', input.before, 'LIMIT', 0, PAGE), function(id)
   if call('HEXISTS', open(id), 'revision') == 1 then needsJob(id) else call('ZREM', list, id) end
-end
+end)
 return finish(#woken)

@@ -1,14 +1,14 @@
--- One step of the migration from format 1. It changes no record's state, times or revision.
+-- Part of the migration from format 1. It changes no record's state, times or revision. Each step is a record, but for
+-- the last, which is the place to go on from.
 --#include changes
 
-for _, record in ipairs(input.records) do
-  if current(record) then
-    call('HSET', open(record.id), 'message', textOrBytes(record.message), 'progress', textOrBytes(record.progress))
-    toPack[record.id] = true
+return finish(takeSome(input.steps, function(step)
+  if step.id then
+    if not current(step) then return end
+    call('HSET', open(step.id), 'message', textOrBytes(step.message), 'progress', textOrBytes(step.progress))
+    toPack[step.id] = true
+  elseif call('HGET', P .. 'meta', 'migration') == step.from then
+    if step.to == '0' then call('HDEL', P .. 'meta', 'migration')
+    else call('HSET', P .. 'meta', 'migration', step.to) end
   end
-end
-if call('HGET', P .. 'meta', 'migration') == input.from then
-  if input.to == '0' then call('HDEL', P .. 'meta', 'migration')
-  else call('HSET', P .. 'meta', 'migration', input.to) end
-end
-return finish(#input.records)
+end))

@@ -1,21 +1,37 @@
+-- Deletes the oldest records of one destination's lists, while they are from before `before` or all together are more
+-- than `keep`. It answers with how many, and 1 if that was all.
 --#include records
 
-local count = 0
-for _, name in ipairs(input.lists) do
-  local list = P .. name
-  local surplus = math.max(call('ZCOUNT', list, '-inf', input.before), call('ZCARD', list) - input.keep)
-  surplus = math.min(surplus, input.limit - count)
-  for _, id in ipairs(surplus > 0 and call('ZRANGE', list, 0, surplus - 1) or {}) do
-    local key = open(id)
-    local state, dest = unpack(call('HMGET', key, 'state', 'dest'))
-    removeFromIndexes(id)
-    removeFromOriginIndexes(id)
-    call('ZREM', list, id)
-    call('ZREM', P .. 'all', id)
-    call('DEL', key)
-    -- A later change of rules cannot wake this message any more, so it must rescan.
-    if state == 'skipped' and tonumber(dest) >= 0 then call('HSET', P .. 'meta', 'prunedSkipped', 1) end
-    count = count + 1
-  end
+local function headOf(list)
+  local id, score = unpack(call('ZRANGE', list, 0, 0, 'WITHSCORES'))
+  return { list = list, id = id, score = tonumber(score) or math.huge }
 end
-return finish(count)
+
+local function delete(id, list)
+  local key = open(id)
+  local state, dest = unpack(call('HMGET', key, 'state', 'dest'))
+  removeFromIndexes(id)
+  removeFromOriginIndexes(id)
+  call('ZREM', list, id)
+  call('ZREM', P .. 'all', id)
+  call('DEL', key)
+  -- A later change of rules cannot wake this message any more, so it must rescan.
+  if state == 'skipped' and tonumber(dest) >= 0 then call('HSET', P .. 'meta', 'prunedSkipped', 1) end
+end
+
+local heads, surplus, count = {}, -input.keep, 0
+for at, name in ipairs(input.lists) do
+  heads[at] = headOf(P .. name)
+  surplus = surplus + call('ZCARD', P .. name)
+end
+repeat
+  local first = 1
+  for at, head in ipairs(heads) do
+    if head.score < heads[first].score then first = at end
+  end
+  local oldest = heads[first]
+  if not oldest.id or (count >= surplus and oldest.score > input.before) then return finish({ count, 1 }) end
+  delete(oldest.id, oldest.list)
+  heads[first], count = headOf(oldest.list), count + 1
+until not hasRoom()
+return finish({ count, 0 })

@@ -1,12 +1,13 @@
--- Reads `ids`, or the first `limit` of a `list`. It gives one JSON array of the records that exist, and how many ids
--- that covers: it ends once it has `maxBytes`. A reply in one piece costs a client far less than one for each field.
--- Compressed fields follow as bytes, and the JSON gives their places.
+-- Reads `ids`, or `limit` of a `list` from `offset`. It gives one JSON array of the records that exist, and how many
+-- ids it took and left: it ends once it has `maxBytes`, or no room. `withStrays` adds the ids that have only facts.
+-- A reply in one piece costs a client far less than one for each field. Compressed fields follow as bytes, and the JSON
+-- gives their places.
 --#include packing
 
 local VERBATIM = { message = true, progress = true, since = true, seenAt = true, revision = true, urgency = true }
 local QUOTED = { state = true, reason = true, wokenBy = true, app = true }
 -- Lua copies and hashes each string that it joins, so the pieces of all records are joined only once.
-local json, pieces, bytes, read = { '[' }, 1, 0, 0
+local json, pieces, bytes = { '[' }, 1, 0
 local function add(before, name, after, value)
   json[pieces + 1], json[pieces + 2], json[pieces + 3], json[pieces + 4] = before, name, after, value
   pieces, bytes = pieces + 4, bytes + #before + #name + #after + #value
@@ -28,6 +29,7 @@ local function addRecord(id, stored)
     elseif name == 'orphaned' then orphaned = 'true'
     elseif string.sub(name, 1, 2) == 'f:' then facts[#facts + 1] = cjson.encode(string.sub(name, 3)) .. ':' .. value end
   end
+  work = work + #stored / 2
   add(',"orphaned":', orphaned, ',"facts":{', table.concat(facts, ',') .. '}}')
 end
 local function isRecord(stored)
@@ -35,11 +37,11 @@ local function isRecord(stored)
     if stored[index] == 'progress' then return true end
   end
 end
-for _, id in ipairs(input.ids or call('ZRANGE', P .. input.list, 0, input.limit - 1)) do
-  if bytes >= input.maxBytes then break end
-  read = read + 1
+local ids = input.ids or call('ZRANGE', P .. input.list, input.offset, input.offset + input.limit - 1)
+local taken = takeSome(ids, function(id)
+  if bytes >= input.maxBytes then return false end
   local stored = fieldsOf(id)
-  if isRecord(stored) then addRecord(id, stored) end
-end
+  if isRecord(stored) or (input.withStrays and #stored > 0) then addRecord(id, stored) end
+end)
 json[pieces + 1] = ']'
-return { table.concat(json), read, table.concat(compressed) }
+return { table.concat(json), taken, #ids - taken, table.concat(compressed) }

@@ -1,7 +1,8 @@
+-- Answers with how many of the ids it took, and how many of those it woke.
 --#include records
 
 local count = 0
-for _, id in ipairs(input.ids) do
+local taken = takeSome(input.ids, function(id)
   if wake(id, input.cause, 'skipped', true) then count = count + 1 end
-end
-return finish(count)
+end)
+return finish({ taken, count })

@@ -1,9 +1,9 @@
--- Writes each change that is still based on the record's revision, and says which those were.
+-- Writes each change that is still based on the record's revision. It says of each that it took whether it was.
 --#include changes
 
 local written = {}
-for index, change in ipairs(input.changes) do
-  written[index] = current(change) and 1 or 0
-  if written[index] == 1 then apply(change) end
-end
+takeSome(input.changes, function(change)
+  written[#written + 1] = current(change) and 1 or 0
+  if written[#written] == 1 then apply(change) end
+end)
 return finish(written)

@@ -8,6 +8,13 @@ local COMPRESSED_MARK = 'z'
 local RULES_SIGNAL = 'rules'
 -- Small hashes cost Redis a few bytes for each entry, and a key or a sorted set well over 100.
 local NONCES_PER_BUCKET = 100
+-- A script starts on no further record after this much work, and its caller goes on in another.
+local WORK_PER_SCRIPT = 5000
+-- Work that is not a command: packing or unpacking a fact, and copying or parsing text.
+local WORK_PER_FACT = 4
+local BYTES_PER_WORK = 512
+-- The most entries that a script asks an index for at once.
+local PAGE = 500
 
 local function wordToBytes(digits)
   return struct.pack(#digits == 8 and '>I4' or '>I' .. #digits / 2, tonumber(digits, 16))
@@ -57,7 +64,9 @@ end
 local function fieldsOf(id)
   local key = P .. 'm:' .. id
   if call('TYPE', key).ok ~= 'string' then return call('HGETALL', key), false end
-  local values, fields = cmsgpack.unpack(call('GET', key)), {}
+  local packed = call('GET', key)
+  local values, fields = cmsgpack.unpack(packed), {}
+  work = work + (#values - #FIELDS) * WORK_PER_FACT + #packed / BYTES_PER_WORK
   local function add(name, value) fields[#fields + 1] = name; fields[#fields + 1] = value end
   for index, name in ipairs(FIELDS) do
     local value = values[index]
@@ -190,11 +199,33 @@ local function pack(id)
     if value then values[index] = NUMERIC[name] and tonumber(value) or WORD_NUMBERS[value] or value end
   end
   for _, field in ipairs(call('HKEYS', key)) do
-    if string.sub(field, 1, 2) == 'f:' then values[#values + 1] = packFact(field, call('HGET', key, field)) end
+    if string.sub(field, 1, 2) == 'f:' then
+      local value = call('HGET', key, field)
+      values[#values + 1] = packFact(field, value)
+      work = work + WORK_PER_FACT + #value / BYTES_PER_WORK
+    end
   end
   call('SET', key, cmsgpack.pack(values))
 end
 
 local function packOpened()
-  for id in pairs(toPack) do pack(id) end
+  for id in pairs(toPack) do
+    pack(id)
+    opened[id], toPack[id] = nil, nil
+  end
+end
+
+-- Call it between records. It packs first, since that is much of their work.
+local function hasRoom()
+  packOpened()
+  return work < WORK_PER_SCRIPT
+end
+
+-- Acts on the first item, and on the next ones while there is room. Returns how many it has finished: `act` returns
+-- false for one that it has not.
+local function takeSome(items, act)
+  for at, item in ipairs(items) do
+    if (at > 1 and not hasRoom()) or act(item) == false then return at - 1 end
+  end
+  return #items
 end

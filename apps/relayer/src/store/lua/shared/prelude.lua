@@ -4,7 +4,14 @@
 local P = KEYS[1]
 local input = cjson.decode(ARGV[1])
 local now = input.now
-local call = redis.call
+
+-- Redis does nothing else while a script runs, so scripts count their work. The unit is one command.
+local work = 0
+local run = redis.call
+local function call(...)
+  work = work + 1
+  return run(...)
+end
 
 -- JSON cannot hold bytes, so the input gives their place in the last argument.
 local function textOrBytes(value)

@@ -51,6 +51,7 @@ local function needsJob(id)
     woken[#woken + 1] = id
     return
   end
+  work = work + #json / BYTES_PER_WORK
   local message = cjson.decode(json)
   message.id, message.payload = id, nil
   woken[#woken + 1] = cjson.encode({ message = message, revision = tonumber(revision), urgency = tonumber(urgency) })
