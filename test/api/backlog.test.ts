@@ -1,4 +1,7 @@
 import { createHash } from 'node:crypto'
+import { mkdirSync } from 'node:fs'
+import { join } from 'node:path'
+import { Redis } from 'ioredis'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { holdToOpenApi } from './described.ts'
 import { envelope, startSeededBed, word } from './seeded.ts'
@@ -48,6 +51,16 @@ describe('a large backlog, while the chains are down', () => {
   test('a search that finds nothing within its budget says where to go on', async () => {
     const pages = await pagesOf(`sender=${word(0xbeef).slice(-40)}`)
     expect(pages.map(idsOf)).toEqual([[], [rare.id]])
+  })
+
+  test('listings with no index that come at once are all answered, a page of records to a script', async () => {
+    const scriptsRun = async () =>
+      Number(/cmdstat_evalsha:calls=(\d+)/.exec(await bed.redis.command('info', 'commandstats'))[1])
+    const before = await scriptsRun()
+    const replies = await Promise.all(times(4, () => ferry.get(`/v1/messages?sender=${word(0xdead)}`)))
+    for (const reply of replies) expect(reply).toMatchObject({ status: 200, body: { messages: [] } })
+    // Each has read 2,000 records.
+    expect((await scriptsRun()) - before).toBeLessThan(4 * 500)
   })
 
   test.each([
@@ -144,6 +157,29 @@ describe('a large backlog, while the chains are down', () => {
     const { body } = await ferry.post('/merkle_tree_insertions', { merkle_tree_insertions: leaves })
     expect(body).toEqual({ count: 2, skipped: [leaves[0]] })
     expect(await bed.store.index(1).requestedRescans()).toEqual([{ from: 5, to: 6 }])
+  })
+
+  test('while Redis cannot save to its disk, the status and each change say so', async () => {
+    const { redis } = bed
+    const refuseWrites = (answer) => ['config', 'set', 'stop-writes-on-bgsave-error', answer]
+    // Redis takes a full disk as it takes any other save that fails.
+    mkdirSync(join(redis.folder, 'dump.rdb'))
+    await redis.command(...refuseWrites('no'), 'save', '3600 1')
+    await redis.command('bgsave')
+    await ferry.waitFor('the save to fail', async () =>
+      /rdb_last_bgsave_status:err/.test(await redis.command('info', 'persistence')),
+    )
+    // A replica that has gone silent can then not be taken off the list.
+    const client = new Redis({ host: '127.0.0.1', port: redis.port })
+    const silent = ['hset', '{ferry}:replicas', 'silent', '{"id":"silent","seenAt":0}']
+    await client.multi([silent, refuseWrites('yes')]).exec()
+    client.disconnect()
+
+    const saysSo = expect.stringMatching(/^Redis: it refuses writes.*disk/)
+    expect(await ferry.get('/v1/status')).toMatchObject({ status: 200, body: { problem: saysSo } })
+    expect(await ferry.post('/v1/chains/one/pause')).toMatchObject({ status: 503, body: { message: saysSo } })
+    await redis.command(...refuseWrites('no'))
+    expect((await ferry.get('/v1/status')).body.problem).toBeUndefined()
   })
 
   test('without Redis, admin routes answer 503 and name it', async () => {

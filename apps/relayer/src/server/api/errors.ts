@@ -3,6 +3,7 @@ import type { z } from 'zod'
 import { printableKey } from '../../config/spelling.ts'
 import { isRpcError } from '../../core/rpc-error.ts'
 import type { EngineParts } from '../../engine/engine-parts.ts'
+import { redisOutage } from '../../store/redis/faults.ts'
 import { errorText } from '../../support/text.ts'
 
 type Parts = Pick<EngineParts, 'log' | 'store'>
@@ -37,6 +38,8 @@ export async function toHttpError(
   if (isRpcError(error)) return new HttpError(503, `An RPC request failed: ${errorText(error)}.`)
   const problem = await store.problem()
   if (problem) return new HttpError(503, `Redis does not answer (${problem}). Try again when it does.`)
+  const outage = redisOutage(error)
+  if (outage) return new HttpError(503, `Redis: ${outage.detail}`)
   log.error({ error: errorText(error) }, 'A request failed')
   return new HttpError(500, "The request failed. Ferry's log has the cause.")
 }

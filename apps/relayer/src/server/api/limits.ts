@@ -20,6 +20,10 @@ export const LIMITS = {
   costDays: 366,
   explanations: { running: 4, queued: 32 },
   scans: { running: 2, queued: 8 },
+  /** For each route that reads a page of records. */
+  reads: { running: 2, queued: 256 },
+  /** Bodies that are read from a chain at once. Relaying has the rest of that chain's places. */
+  bodyReads: 4,
   auditTextLength: 2_000,
   relay: { bodyBytes: 4_096, messages: 10, repeatMs: 300_000 },
 } as const

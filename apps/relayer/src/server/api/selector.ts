@@ -1,4 +1,3 @@
-import pLimit from 'p-limit'
 import type { Hex } from 'viem'
 import { type MatchingList, matchesAny } from '../../config/matching-list.ts'
 import { subjectOf } from '../../core/policy/filters.ts'
@@ -9,28 +8,24 @@ import { chunk } from '../../support/collections.ts'
 import { withBodies } from './bodies.ts'
 import { HttpError } from './errors.ts'
 import { LIMITS } from './limits.ts'
+import { RequestQueue } from './request-queue.ts'
 
 type Parts = Pick<EngineParts, 'store' | 'network'>
 
 /** Walks the backlog for requests, a few at a time. */
 export class Selector {
+  readonly scans = new RequestQueue('searching the backlog', LIMITS.scans)
   readonly #parts: Parts
-  readonly #turns = pLimit(LIMITS.scans.running)
 
   constructor(parts: Parts) {
     this.#parts = parts
-  }
-
-  inTurn<T>(scan: () => Promise<T>): Promise<T> {
-    if (this.#turns.pendingCount < LIMITS.scans.queued) return this.#turns(scan)
-    throw new HttpError(429, 'Too many requests are searching the backlog. Try again when one has ended.')
   }
 
   /** The ids of the messages in these states that match. */
   select(list: MatchingList, states: readonly State[]): Promise<Hex[]> {
     const hasPattern = list.some(({ bodyRegex }) => bodyRegex !== undefined)
     const select = (): Promise<Hex[]> => this.#select(list, states, hasPattern)
-    return hasPattern || !namesIds(list) ? this.inTurn(select) : select()
+    return hasPattern || !namesIds(list) ? this.scans.inTurn(select) : select()
   }
 
   async #select(list: MatchingList, states: readonly State[], hasPattern: boolean): Promise<Hex[]> {

@@ -124,10 +124,11 @@ const replicaLine = ({ id, roles }: Status['replicas'][number]): HTMLElement =>
 export function overviewPage(chartedChain: string | undefined): Page {
   return async () => {
     const [status, activity] = await Promise.all([api<Status>('status'), api<Activity>('activity')])
-    const { chains, counts, replicas, dryRun } = status
+    const { chains, counts, replicas, dryRun, problem } = status
     const headings = ['Chain', 'Health', 'Lag#', 'Balance#', 'Indexed block#', 'Under way#', 'Waiting#']
     return [
       h('h1.unseen', 'Overview'),
+      ...(problem ? [h('p.fault', problem)] : []),
       h(
         'div.tiles',
         TILES.map((kind) => tile(kind, counts)),

@@ -18,3 +18,8 @@ test('names each chain that cannot be relayed to or from, and no other', () => {
     'stuck: delivery has stalled. None is mined. Raise the cap.',
   ])
 })
+
+test('a Redis that takes no writes comes first', () => {
+  const status = { problem: 'Redis: it is full.', chains: [chain('dark', { health: 'unindexed' })] }
+  expect(problemsOf(status)).toEqual(['Redis: it is full.', 'dark: no replica indexes it.'])
+})

@@ -7,8 +7,8 @@ const PROBLEMS: Partial<Record<ChainReport['health'], string>> = {
 }
 
 /** What keeps a relayer from its work, a sentence each. Messages that wait are not among these. */
-export function problemsOf({ chains }: Status): string[] {
-  return chains.flatMap(({ name, health, problem, lanes, leases, stall }) => {
+export function problemsOf({ chains, problem: ofRedis }: Status): string[] {
+  const ofChains = chains.flatMap(({ name, health, problem, lanes, leases, stall }) => {
     const chainProblem =
       problem ?? PROBLEMS[health] ?? (leases.submitter ? undefined : 'no replica submits to it')
     const stuck = lanes.flatMap(({ signer, problem: why }) =>
@@ -19,4 +19,5 @@ export function problemsOf({ chains }: Status): string[] {
       (text) => `${name}: ${text.replace(/\.$/, '')}.`,
     )
   })
+  return ofRedis ? [ofRedis, ...ofChains] : ofChains
 }

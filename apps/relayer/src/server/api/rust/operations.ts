@@ -1,13 +1,11 @@
 import { randomUUID } from 'node:crypto'
 import * as z from 'zod'
 import type { MessageRecord } from '../../../core/record.ts'
-import { withBody } from '../../../engine/bodies.ts'
 import type { EngineParts } from '../../../engine/engine-parts.ts'
 import { HYPERLANE } from '../../../protocols/hyperlane/names.ts'
-import { PAGE } from '../../../store/records/messages.ts'
-import { chunk } from '../../../support/collections.ts'
 import { sum } from '../../../support/numbers.ts'
 import type { App } from '../app.ts'
+import { tryWithBody } from '../bodies.ts'
 import { HttpError } from '../errors.ts'
 import { hash32, integerText, relayedChain, uint32 } from '../fields.ts'
 import { LIMITS } from '../limits.ts'
@@ -27,19 +25,20 @@ async function prepareQueue(
   { store, network }: Parts,
 ): Promise<{ records: MessageRecord[]; truncated: boolean }> {
   const records: MessageRecord[] = []
-  let bytes = 0
+  let [seen, bytes] = [0, 0]
   // A body that the origin does not give leaves out its own message, and no other.
   const listed = async (isCut: boolean): ReturnType<typeof prepareQueue> => {
-    const read = await Promise.all(records.map((record) => withBody(record, network).catch(() => undefined)))
+    const read = await Promise.all(records.map((record) => tryWithBody(record, network)))
     const whole = read.filter((record) => record !== undefined)
     return { records: whole, truncated: isCut || whole.length < records.length }
   }
-  for await (const page of store.messages.scan([destination], ['pending', 'waiting']))
+  for await (const page of store.messages.scan([destination], ['pending', 'waiting'], LIMITS.operations + 1))
     for (const record of page) {
+      if (++seen > LIMITS.operations) return listed(true)
       const isQueued = record.state === 'pending' || record.state === 'waiting'
       if (!isQueued || record.message.protocol !== HYPERLANE) continue
       bytes += sizeOf(record)
-      if (records.length === LIMITS.operations || bytes > LIMITS.listedBytes) return listed(true)
+      if (bytes > LIMITS.listedBytes) return listed(true)
       records.push(record)
     }
   return listed(false)
@@ -81,9 +80,9 @@ export function operationRoutes(app: App, parts: Parts, selector: Selector): voi
         response: replies(z.array(Operation)),
       },
     },
-    async ({ query }, reply) => {
-      const { domainId } = relayedChain(network, query.destination_domain).config
-      const { records, truncated } = await selector.inTurn(() => prepareQueue(domainId, parts))
+    async (request, reply) => {
+      const { domainId } = relayedChain(network, request.query.destination_domain).config
+      const { records, truncated } = await selector.scans.inTurn(() => prepareQueue(domainId, parts), request)
       if (truncated) reply.header('x-ferry-truncated', 'true')
       return records
         .sort((a, b) => a.progress.retries - b.progress.retries || a.message.nonce - b.message.nonce)
@@ -103,9 +102,7 @@ export function operationRoutes(app: App, parts: Parts, selector: Selector): voi
     },
     async ({ body }) => {
       const sizes = await Promise.all(UNSENT.map((state) => store.messages.size(network.domains, state)))
-      let matched = 0
-      for (const ids of chunk(await selector.select(body, UNSENT), PAGE))
-        matched += await store.messages.wake(ids, 'operator')
+      const matched = await store.messages.wake(await selector.select(body, UNSENT), 'operator')
       return { uuid: randomUUID(), evaluated: Math.max(sum(sizes), matched), matched }
     },
   )

@@ -12,6 +12,7 @@ import { HttpError } from '../errors.ts'
 import { integerText, relayedChain } from '../fields.ts'
 import { LIMITS } from '../limits.ts'
 import { replies } from '../openapi.ts'
+import { RequestQueue } from '../request-queue.ts'
 import { RustMessage, rustMessage, sizeOf, tags, withoutPrefix } from './shapes.ts'
 
 type Parts = Pick<EngineParts, 'store' | 'network'>
@@ -31,29 +32,32 @@ function range(field: string, start: number, end: number): number[] {
 function messagesRoute(app: App, { store, network }: Parts): void {
   const messages = z.array(z.object({ message_id: z.string(), message: RustMessage }))
   const querystring = z.strictObject({ domain_id: index, nonce_start: index, nonce_end: index })
+  const queue = new RequestQueue('reading messages')
   const summary = "An origin's stored messages, by nonce"
   app.get(
     '/messages',
     { schema: { summary, tags, querystring, response: replies(z.object({ messages })) } },
-    async ({ query }) => {
-      const nonces = range('nonce', query.nonce_start, query.nonce_end)
-      const { domainId } = relayedChain(network, query.domain_id).config
-      const records: MessageRecord[] = []
-      for (const batch of chunk(nonces, BATCH)) {
-        records.push(...(await store.queries.byNonces(HYPERLANE, domainId, batch)))
-        if (sum(records.map(sizeOf)) > LIMITS.listedBytes)
-          throw new HttpError(
-            400,
-            `These messages' bodies exceed ${LIMITS.listedBytes} bytes. Lower nonce_end.`,
-          )
-      }
-      return {
-        messages: (await withBodies(records, network)).map((record) => ({
-          message_id: withoutPrefix(record.message.id),
-          message: rustMessage(record),
-        })),
-      }
-    },
+    (request) =>
+      queue.inTurn(async () => {
+        const { query } = request
+        const nonces = range('nonce', query.nonce_start, query.nonce_end)
+        const { domainId } = relayedChain(network, query.domain_id).config
+        const records: MessageRecord[] = []
+        for (const batch of chunk(nonces, BATCH)) {
+          records.push(...(await store.queries.byNonces(HYPERLANE, domainId, batch)))
+          if (sum(records.map(sizeOf)) > LIMITS.listedBytes)
+            throw new HttpError(
+              400,
+              `These messages' bodies exceed ${LIMITS.listedBytes} bytes. Lower nonce_end.`,
+            )
+        }
+        return {
+          messages: (await withBodies(records, network)).map((record) => ({
+            message_id: withoutPrefix(record.message.id),
+            message: rustMessage(record),
+          })),
+        }
+      }, request),
   )
 }
 
@@ -65,26 +69,33 @@ function insertionsRoute(app: App, { store, network }: Parts): void {
   })
   const querystring = z.strictObject({ domain_id: index, leaf_index_start: index, leaf_index_end: index })
   const response = replies(z.object({ merkle_tree_insertions: z.array(insertion) }))
+  const queue = new RequestQueue('reading leaves')
   app.get(
     '/merkle_tree_insertions',
     { schema: { summary: "An origin's leaves, by index", tags, querystring, response } },
-    async ({ query }) => {
-      const indexes = range('leaf_index', query.leaf_index_start, query.leaf_index_end)
-      const { tree } = store.index(relayedChain(network, query.domain_id).config.domainId)
-      const hashes = await tree.read(indexes.map((index) => ({ height: 0, index })))
-      const leaves = indexes.flatMap((leaf_index, at) => {
-        const message_id = hashes[at]
-        return message_id ? [{ leaf_index, message_id }] : []
-      })
-      const withBlock = async (leaf: (typeof leaves)[number]): Promise<z.infer<typeof insertion>> => {
-        const record = await store.messages.get(leaf.message_id)
-        const fact = record?.facts[LEAF_FACT + leaf.leaf_index] as LeafFact | undefined
-        return { insertion_block_number: fact?.block ?? null, ...leaf }
-      }
-      const insertions: z.infer<typeof insertion>[] = []
-      for (const batch of chunk(leaves, BATCH)) insertions.push(...(await Promise.all(batch.map(withBlock))))
-      return { merkle_tree_insertions: insertions }
-    },
+    (request) =>
+      queue.inTurn(async () => {
+        const { query } = request
+        const indexes = range('leaf_index', query.leaf_index_start, query.leaf_index_end)
+        const { tree } = store.index(relayedChain(network, query.domain_id).config.domainId)
+        const hashes = await tree.read(indexes.map((index) => ({ height: 0, index })))
+        const leaves = indexes.flatMap((leaf_index, at) => {
+          const message_id = hashes[at]
+          return message_id ? [{ leaf_index, message_id }] : []
+        })
+        const insertions: z.infer<typeof insertion>[] = []
+        for (const batch of chunk(leaves, BATCH)) {
+          const records = await store.messages.getMany([
+            ...new Set(batch.map(({ message_id }) => message_id)),
+          ])
+          for (const leaf of batch) {
+            const record = records.find(({ message }) => message.id === leaf.message_id)
+            const fact = record?.facts[LEAF_FACT + leaf.leaf_index] as LeafFact | undefined
+            insertions.push({ insertion_block_number: fact?.block ?? null, ...leaf })
+          }
+        }
+        return { merkle_tree_insertions: insertions }
+      }, request),
   )
 }
 

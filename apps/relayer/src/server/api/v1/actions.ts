@@ -85,10 +85,10 @@ export async function applyAction(
     if (result.refused.length < LIMITS.items) result.refused.push(refusal)
   }
   const attempt = async (page: readonly Hex[], isLast: boolean): Promise<Hex[]> => {
-    const records = await Promise.all(page.map((id) => store.messages.get(id)))
+    const records = new Map((await store.messages.getMany(page)).map((record) => [record.message.id, record]))
     const changes: Change[] = []
-    for (const [at, id] of page.entries()) {
-      const record = records[at]
+    for (const id of page) {
+      const record = records.get(id)
       const outcome = record ? action.decide(record, transitions, note) : 'No stored message has this id.'
       if (!record) result.matched--
       if (typeof outcome === 'string') refuse({ id, state: record?.state, message: outcome })

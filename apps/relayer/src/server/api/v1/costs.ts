@@ -7,6 +7,7 @@ import { HttpError } from '../errors.ts'
 import { parsed, relayedChain } from '../fields.ts'
 import { LIMITS } from '../limits.ts'
 import { replies } from '../openapi.ts'
+import { RequestQueue } from '../request-queue.ts'
 import { Activity, CostReport, type CostRow, OutsideSpend, SpendReport } from './cost-types.ts'
 import { costsCsv } from './costs-csv.ts'
 
@@ -52,7 +53,8 @@ async function costReport(from: number, to: number, parts: Parts): Promise<CostR
   if (length > LIMITS.costDays)
     throw new HttpError(400, `from and to may span ${LIMITS.costDays} days at most. Ask in parts.`)
   const days = Array.from({ length }, (_, at) => dayOf(from + at * DAY_MS))
-  const rows = await Promise.all(days.map((day) => rowsOf(day, parts)))
+  const rows: CostRow[][] = []
+  for (const day of days) rows.push(await rowsOf(day, parts))
   return { from: dayOf(from), to: dayOf(to), rows: rows.flat() }
 }
 
@@ -82,13 +84,14 @@ async function addOutsideSpend(
 }
 
 export function costRoutes(app: App, parts: Parts): void {
+  const reports = new RequestQueue('reading costs')
   const summary = 'Messages, payments and spending by day, route and app, as JSON or CSV'
   app.get(
     '/v1/costs',
     { schema: { summary, tags, querystring, response: replies(CostReport) } },
-    async ({ query }, reply) => {
-      const { to = systemClock.now(), from = to - (DEFAULT_DAYS - 1) * DAY_MS, format } = query
-      const report = await costReport(from, to, parts)
+    async (request, reply) => {
+      const { to = systemClock.now(), from = to - (DEFAULT_DAYS - 1) * DAY_MS, format } = request.query
+      const report = await reports.inTurn(() => costReport(from, to, parts), request)
       if (format === 'json') return report
       // The route's schema describes the JSON form only.
       return reply.type('text/csv; charset=utf-8').send(costsCsv(report.rows) as never)

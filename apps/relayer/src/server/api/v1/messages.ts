@@ -19,6 +19,7 @@ import {
   transactionId,
 } from '../fields.ts'
 import { replies } from '../openapi.ts'
+import { RequestQueue } from '../request-queue.ts'
 import { Explainer } from './explainer.ts'
 import { MessagePage } from './types.ts'
 
@@ -39,6 +40,7 @@ function parseCursor(text: string): Bookmark | undefined {
 export function messageRoutes(app: App, parts: Parts): void {
   const { config, store, network, protocols } = parts
   const explainer = new Explainer(parts)
+  const listings = new RequestQueue('listing messages')
   // A message may go to a domain that is not relayed.
   const chain = parsed(
     `a domain id, or one of ${chainList(network)}`,
@@ -63,8 +65,10 @@ export function messageRoutes(app: App, parts: Parts): void {
   app.get(
     '/v1/messages',
     { schema: { summary: 'List messages, newest first', tags, querystring, response: replies(MessagePage) } },
-    async ({ query: { state, limit, cursor, ...filter } }): Promise<MessagePage> => {
-      const { records, next } = await store.queries.search({ ...filter, states: state }, limit, cursor)
+    async (request): Promise<MessagePage> => {
+      const { state: states, limit, cursor, ...filter } = request.query
+      const search = () => store.queries.search({ ...filter, states }, limit, cursor)
+      const { records, next } = await listings.inTurn(search, request)
       const messages = records.map((record) => summarize(record, network))
       return { messages, next: next ? `${next.score}-${next.id}` : null }
     },

@@ -63,10 +63,11 @@ function indexingOf(
 /** Only Redis is asked, so every replica gives the same answer, and at no RPC cost. */
 async function status(parts: Parts): Promise<Status> {
   const { config, store, network, replica } = parts
-  const [controls, counts, replicas] = await Promise.all([
+  const [controls, counts, replicas, refusal] = await Promise.all([
     store.controls.refresh(),
     store.messages.counts(),
     store.deployment.replicas(),
+    store.writeProblem(),
   ])
   const report = async ({
     config: { name, domainId: domain, nativeToken, spendLimit },
@@ -100,6 +101,7 @@ async function status(parts: Parts): Promise<Status> {
   return {
     replica,
     now: systemClock.now(),
+    problem: refusal && `Redis: ${refusal}`,
     chains: await Promise.all(network.chains.map(report)),
     counts: totals(counts),
     dryRun: config.dryRun ? await dryRunReport(parts, MISSES_IN_STATUS) : undefined,

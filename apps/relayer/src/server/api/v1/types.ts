@@ -65,6 +65,10 @@ export type ChainReport = z.infer<typeof ChainReport>
 export const Status = z.object({
   replica: z.string().describe('The one that answered.'),
   now: time,
+  problem: z
+    .string()
+    .optional()
+    .describe('Set while Redis refuses writes, as on a full disk. Nothing is relayed.'),
   chains: z.array(ChainReport),
   counts: z.array(MessageCount).describe('All messages, those to chains that are not relayed included.'),
   dryRun: DryRunReport.optional().describe('Set in a dry run, with the newest 100 missed deliveries.'),
