@@ -149,6 +149,7 @@ function assemble(
     relayApiCorsOrigins: corsOrigins,
     cctp,
     layerZero,
+    ormp,
     ...plain
   } = settings
   if (!plain.igpIndexingEnabled && plain.gasPaymentEnforcement.some(({ policy }) => policy.type !== 'none')) {
@@ -156,6 +157,7 @@ function assemble(
     root.report.notice(path, source, 'is false, so no message will pass a rule that asks for a payment.')
   }
   const warpRoutes = routes.map((route) => toWarpRoute(enter(root, 'warpRoutes'), route, chains))
+  const ormpOnChains = onChains(root, 'ormp', ormp, chains)
   return {
     ...plain,
     warpRoutes: plain.warpRoutes && warpRoutes,
@@ -163,7 +165,7 @@ function assemble(
       ...plain.metricAppContexts,
       ...warpRoutes.map(({ id, matchingList }) => ({ name: id, matchingList })),
     ],
-    chains: chains.map(({ cctp, layerZero, ...chain }) => chain),
+    chains: chains.map(({ cctp, layerZero, ormp, ...chain }) => chain),
     ids: root.ids,
     roles: [...new Set(plain.roles)],
     db: resolvePath(cwd, plain.db),
@@ -176,6 +178,7 @@ function assemble(
     protocols: {
       cctp: onChains(root, 'cctp', cctp, chains),
       layerZero: onChains(root, 'layerZero', layerZero, chains),
+      ...(ormpOnChains && { ormp: ormpOnChains }),
     },
   }
 }

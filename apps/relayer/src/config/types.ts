@@ -111,6 +111,14 @@ export interface LayerZeroChain {
   dvns: { operator: string; address: Address }[]
 }
 
+export interface OrmpChain {
+  /** ORMP knows a chain by this. */
+  chainId: string
+  address: Address
+  /** The Msgport port that sends from this chain. */
+  port: Address | undefined
+}
+
 /** One chain of a protocol. */
 export type Member<Own> = Own & Pick<ChainConfig, 'name' | 'domainId'>
 
@@ -127,6 +135,10 @@ export interface CctpConfig extends OnChains<CctpChain> {
 }
 
 export interface LayerZeroConfig extends OnChains<LayerZeroChain> {
+  allowList: MatchingList
+}
+
+export interface OrmpConfig extends OnChains<OrmpChain> {
   allowList: MatchingList
 }
 
@@ -175,8 +187,11 @@ export interface Config {
   /** Final and skipped records are pruned after this long, or beyond this count per destination. */
   retention: { seconds: number; maxRecords: number }
   relayApi: RelayApiConfig
-  /** The protocols beside Hyperlane. One that is off is `undefined`. */
-  protocols: { cctp: CctpConfig | undefined; layerZero: LayerZeroConfig | undefined }
+  /**
+   * The protocols beside Hyperlane. Stored hashes count these keys, so the first two are `undefined` when off, and
+   * any later one is left out.
+   */
+  protocols: { cctp: CctpConfig | undefined; layerZero: LayerZeroConfig | undefined; ormp?: OrmpConfig }
 }
 
 export interface RelayApiConfig {

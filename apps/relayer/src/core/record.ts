@@ -63,6 +63,8 @@ export interface Call {
   value?: string
   /** The least gas limit, for a call that needs more than an estimate shows. It is never batched. */
   minGas?: number
+  /** Its transaction passes even if the recipient fails, so it follows no unmined call to that recipient. */
+  failsSilently?: boolean
   /** What else its kind of chain needs to make the transaction, such as a list of accounts. Only the driver reads it. */
   extra?: unknown
 }

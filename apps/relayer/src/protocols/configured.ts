@@ -12,7 +12,7 @@ export interface ProtocolOptions extends Omit<HyperlaneOptions, 'builders'> {
 /** The one place that lists the protocols. Hyperlane is always on, and the others load when configured. */
 export async function configuredProtocols(options: ProtocolOptions): Promise<Protocols> {
   const { config, network, shared, controls } = options
-  const { cctp, layerZero } = config.protocols
+  const { cctp, layerZero, ormp } = config.protocols
   const builders = await loadBuilders(config.ismPlugins, options.cwd)
   const protocols: Protocol[] = [new Hyperlane({ ...options, builders })]
   if (cctp) {
@@ -22,6 +22,10 @@ export async function configuredProtocols(options: ProtocolOptions): Promise<Pro
   if (layerZero) {
     const { LayerZero } = await import('./layerzero/layerzero.ts')
     protocols.push(new LayerZero(layerZero, { network, controls, shared }))
+  }
+  if (ormp) {
+    const { Ormp } = await import('./ormp/ormp.ts')
+    protocols.push(new Ormp(ormp, network))
   }
   return new Protocols(protocols)
 }

@@ -16,10 +16,10 @@ import {
   unneeded,
   withDefault,
 } from '../../config/reading/field.ts'
-import { INVALID, type Place, type Read } from '../../config/reading/place.ts'
+import { enter, INVALID, type Place, type Read, refuse } from '../../config/reading/place.ts'
 import { address, decimal, integer, text, uint256 } from '../../config/reading/values.ts'
 import { chainFields, nativeToken, TOLERANT } from '../../config/schema/chain.ts'
-import { cctpChain, layerZeroChain } from '../../config/schema/protocols.ts'
+import { cctpChain, layerZeroChain, ormpChain } from '../../config/schema/protocols.ts'
 import { signer } from '../../config/schema/signer.ts'
 import { findChoice, normalise } from '../../config/spelling.ts'
 import type { ChainConfig, SignerConfig } from '../../config/types.ts'
@@ -132,6 +132,7 @@ export const evmFields = {
   }),
   cctp: cctpChain,
   layerZero: layerZeroChain,
+  ormp: ormpChain,
 }
 
 export function readEvmConfig(place: Place, defaults: ChainDefaults): Read<KindEntry<EvmConfig>> {
@@ -139,6 +140,9 @@ export function readEvmConfig(place: Place, defaults: ChainDefaults): Read<KindE
   if (entry === INVALID) return INVALID
   const common = commonConfig(entry, place, defaults)
   if (common === INVALID) return INVALID
+  const { chainId, ormp } = entry
+  if (ormp && chainId === undefined)
+    return refuse(enter(place, 'chainId'), 'is missing, and ORMP knows a chain by it. Set it.')
   const { gasPriceMultiplierNumerator, gasPriceMultiplierDenominator, ...transactionOverrides } =
     entry.transactionOverrides
   const signers = [inheritedSigner(place, defaults) ?? entry.signer, ...(entry.signers ?? [])]
@@ -153,6 +157,7 @@ export function readEvmConfig(place: Place, defaults: ChainDefaults): Read<KindE
     transactionOverrides,
     cctp: entry.cctp,
     layerZero: entry.layerZero,
+    ormp: ormp && chainId !== undefined ? { ...ormp, chainId } : undefined,
     ownRules: transactionOverrides.gasLimitCap,
   }
 }

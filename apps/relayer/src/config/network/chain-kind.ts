@@ -10,6 +10,7 @@ import type {
   ChainConfig,
   Environment,
   LayerZeroChain,
+  OrmpChain,
   RpcEndpointConfig,
   SignerConfig,
 } from '../types.ts'
@@ -40,6 +41,7 @@ export interface ChainDefaults {
 interface ProtocolEntries {
   cctp?: CctpChain
   layerZero?: LayerZeroChain
+  ormp?: OrmpChain
 }
 
 export type ChainEntry = ChainConfig & ProtocolEntries

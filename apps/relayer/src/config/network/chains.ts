@@ -6,6 +6,7 @@ import type { Registry } from '../sources/registry.ts'
 import { childOf, childrenOf, merge, type Setting } from '../sources/setting.ts'
 import { closest, didYouMean, normalise, printable } from '../spelling.ts'
 import { type ChainDefaults, type ChainEntry, type KindSettings, unique } from './chain-kind.ts'
+import { PROTOCOL_KEYS } from './protocols.ts'
 
 /** Many registry chains were deployed without these contracts. */
 const OPTIONAL_IN_REGISTRY = {
@@ -105,7 +106,7 @@ function readChain(place: Place, defaults: ChainDefaults, unsigned: Unsigned[]):
       : defaults.signer === INVALID || entry.signers.length > 0
   if (defaults.needsSigner && !hasKey) unsigned.push({ name: String(place.path[1]), kind })
   if (entry === INVALID) return INVALID
-  for (const key of ['cctp', 'layerZero'] as const)
+  for (const key of PROTOCOL_KEYS)
     if (isSet(enter(place, key)) && !entry[key])
       refuse(enter(place, key), 'is set, but Ferry relays that protocol only between EVM chains. Remove it.')
   return { ...entry, protocol: kind.protocol, signers: unique(entry.signers) }

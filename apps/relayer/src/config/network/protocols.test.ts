@@ -11,6 +11,8 @@ const layerZero = (more) => ({ chains: { beta: { layerZero: { eid: 1, endpoint: 
 test('a protocol is off until its allow-list is set, which a variable can do', async () => {
   const off = await loaded(extra({ chains }))
   expect(off.config.protocols.cctp).toBeUndefined()
+  // Stored hashes count these keys, so one more would reindex every chain.
+  expect(Object.keys(off.config.protocols)).toEqual(['cctp', 'layerZero'])
   expect(off.notices).toEqual([expect.stringContaining('is not used until cctp.allowList is set')])
 
   const { files, env } = extra({ chains })
@@ -38,13 +40,15 @@ test.each([
     { chains: { ...chains, beta: chains.alpha }, cctp: { allowList } },
     /^chains.beta.cctp.domain .*also that of alpha/,
   ],
+  [{ chains: { beta: { chainId: null, ormp: { address: ADDRESS } } } }, /^chains.beta.chainId .*ORMP/],
+  [{ ormp: { allowList: [{ originDomain: 1 }] } }, /^ormp.allowList .*matches any sender/],
   [layerZero({ valueBudget: { perPacket: 1 } }), /valueBudget.perDay .*is missing/],
   [layerZero({ valueBudget: { perPacket: 2, perDay: 1 } }), /perDay .*is below perPacket/],
 ])('refuses bad settings (%#)', async (settings, problem) => {
   expect(await problemsOf(extra(settings))).toEqual([expect.stringMatching(problem)])
 })
 
-test.each([0, 1])('example %i of docs/protocols.md loads', async (position) => {
+test.each([0, 1, 2])('example %i of docs/protocols.md loads', async (position) => {
   const page = readFileSync(new URL('../../../../../docs/protocols.md', import.meta.url), 'utf8')
   const [, example] = [...page.matchAll(/```yaml\n(.*?)```/gs)][position]
   const { config, notices } = await loaded(

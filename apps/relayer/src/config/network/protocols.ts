@@ -3,8 +3,9 @@ import type { OnChains } from '../types.ts'
 import type { ChainEntry } from './chain-kind.ts'
 
 /** The key by which each protocol numbers its chains. */
-const NUMBERED_BY = { cctp: 'domain', layerZero: 'eid' } as const
+const NUMBERED_BY = { cctp: 'domain', layerZero: 'eid', ormp: 'chainId' } as const
 type ProtocolKey = keyof typeof NUMBERED_BY
+export const PROTOCOL_KEYS = Object.keys(NUMBERED_BY) as ProtocolKey[]
 
 /** Joins a protocol's top-level settings to its chains' own. `undefined` when it is off. */
 export function onChains<Key extends ProtocolKey, Settings extends object>(

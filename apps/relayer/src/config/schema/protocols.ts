@@ -69,6 +69,11 @@ export const layerZero = group(
   'Relays LayerZero V2 between the chains that have `layerZero`. See [protocols](protocols.md).',
 )
 
+export const ormp = group(
+  object({ allowList: required(allowList, 'The messages to relay. Each rule names senders or recipients.') }),
+  'Relays ORMP and Msgport between the chains that have `ormp`. See [protocols](protocols.md).',
+)
+
 export const cctpChain = group(
   object({
     domain: required(uint32, "Circle's number for this chain."),
@@ -108,4 +113,12 @@ export const layerZeroChain = group(
     dvns: withDefault(list({ ...dvn, type: 'DVN' }), '[]', 'Lets a diagnosis match DVNs across chains.'),
   }),
   'LayerZero V2 on this chain.',
+)
+
+export const ormpChain = group(
+  object({
+    address: required(address, 'The `ORMP` contract.'),
+    port: optional(address, "Your Msgport port. Only its messages then go by their dapps' addresses."),
+  }),
+  'ORMP on this chain. It needs `chainId`.',
 )

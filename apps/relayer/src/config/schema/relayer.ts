@@ -23,7 +23,7 @@ import {
 } from '../reading/values.ts'
 import { consensusType } from './chain.ts'
 import { appContexts, gasRules, hexBytes, matchingList } from './filters.ts'
-import { cctp, layerZero } from './protocols.ts'
+import { cctp, layerZero, ormp } from './protocols.ts'
 import { maskRedisTarget, parseRedisUrl } from './redis-url.ts'
 import { signer } from './signer.ts'
 
@@ -176,6 +176,7 @@ export const relayerFields = {
   ),
   cctp,
   layerZero,
+  ormp,
   ismCacheConfigs: unneeded(CACHES_CONSTANTS),
   allowContractCallCaching: unneeded(CACHES_CONSTANTS),
   cacheDefaultExpirationSeconds: unneeded(CACHES_CONSTANTS),

@@ -71,8 +71,7 @@ export function deliveryBodyRules(config: Config, { deny, gasRules }: Controls):
   return withPattern([
     config.whitelist,
     config.blacklist,
-    config.protocols.cctp?.allowList ?? [],
-    config.protocols.layerZero?.allowList ?? [],
+    ...Object.values(config.protocols).map((protocol) => protocol?.allowList ?? []),
     ...listsOf([...deny, ...gasRules, ...config.gasPaymentEnforcement]),
   ])
 }

@@ -106,6 +106,7 @@ export class Conflicts {
     const calls = [...ahead, ...candidates.flatMap((candidate) => candidate.calls)]
     const isNeeded = ahead.length > 0 || plans.length > 1 || candidates.some(({ isStale }) => isStale)
     const passes = (isNeeded && (await this.#inOrder?.run(calls))) || new Map<Hex, boolean>()
+    for (const { id, call } of calls) if (call.failsSilently) passes.delete(id)
     const recipients = ahead.map(({ recipient }) => recipient)
     const verdicts = judgeInOrder(recipients, candidates, passes)
 
