@@ -147,3 +147,20 @@ test('a gas limit of 0, a false parent hash and a stale nonce stop nothing and a
   expect(stale.hits).toBe(1)
   expect(await reorgs(ferry, beta, 'destination')).toBe(0)
 })
+
+test("a revert's reason is shown where a call gives it as its result and an estimate gives none", async () => {
+  const recipient = await beta.deploySwitchableRecipient(sending.ism)
+  await recipient.write('revertWith', ['closed on Sundays'])
+  const { ferry, proxy, send } = await start()
+  const asViction = async (call, next) => {
+    const reply = await next(call)
+    if (reply.error?.code !== 3) return reply
+    if (call.method === 'eth_call') return { result: reply.error.data }
+    return {
+      error: { code: -32000, message: 'gas required exceeds allowance or always failing transaction' },
+    }
+  }
+  proxy.add(asViction, { method: ['eth_call', 'eth_estimateGas'] })
+  const [message] = await send(1, { recipient })
+  expect((await reaches(ferry, message, 'waiting', 'delivery-reverts')).detail).toContain('closed on Sundays')
+})

@@ -34,6 +34,13 @@ test('under a cap on the fee, the same nonce carries a smaller batch, and the si
   expect(cap.hits).toBe(refusals)
 })
 
+test('under a limit on the size of any request, messages still go in batches', async () => {
+  const { proxy, send, lineUp } = await start()
+  const limit = proxy.add(faults.httpError(413), { when: (call) => JSON.stringify(call).length > 12_000 })
+  expect((await expectNoWaste(await lineUp(() => send(32)))).length).toBeLessThanOrEqual(16)
+  expect(limit.hits).toBeGreaterThan(0)
+})
+
 test('a batch that the node takes and never mines is replaced by a smaller one', async () => {
   const { proxy, send, lineUp } = await start()
   const ignored = proxy.add(

@@ -41,6 +41,45 @@ test.each([
   expect(limit.hits).toBeLessThan(20)
 })
 
+test('a limit on the addresses of a query is found', async () => {
+  const messages = await history(2, 5)
+  const proxy = await trials.proxy(alpha)
+  const when = ({ params: [filter] }) => filter.address?.length > 2
+  const limit = proxy.add(faults.rpcError('E_NOPE', 17), { method: GET_LOGS, when })
+  await trials.start({ alpha: { via: [proxy], index: { from: messages[0].blockNumber } } })
+  await trials.expectDeliveredOnce(beta, [...messages, await send()])
+  expect(limit.hits).toBeGreaterThan(0)
+})
+
+test('history that one endpoint denies is not given up while another is throttled', async () => {
+  const [old] = await history(1, 5)
+  const kept = await alpha.blockNumber()
+  const [first, second] = [await trials.proxy(alpha), await trials.proxy(alpha)]
+  const oldLogs = { method: GET_LOGS, when: ({ params: [filter] }) => Number(filter.fromBlock) < kept }
+  const denial = first.add(faults.httpError(403), oldLogs)
+  const throttling = second.add(faults.httpError(429), oldLogs)
+  const ferry = await trials.start({ alpha: { via: [first, second], index: { from: old.blockNumber } } })
+  // A lone endpoint is given up on after 22 such requests.
+  await ferry.waitFor('many denials', () => denial.hits > 24)
+  throttling.remove()
+  await trials.expectDeliveredOnce(beta, old)
+  expect(ferry.logs.filter(({ msg }) => msg.includes('not relayed'))).toEqual([])
+})
+
+test('a payment whose currency cannot be read holds up no message, and counts once it can', async () => {
+  const proxy = await trials.proxy(alpha)
+  const ferry = await trials.start({ alpha: { via: [proxy] } })
+  const readsCurrency = ({ method, params }) =>
+    /Receipts?$/.test(method) || (method === GET_LOGS && !params[0].address)
+  const refusal = proxy.add(faults.rpcError('E_NOPE', 17), { when: readsCurrency })
+  const messages = [await send({ gas: 1_000n }), await send()]
+  await trials.expectDeliveredOnce(beta, messages)
+  const payment = async () => (await ferry.get(`/v1/messages/${messages[0].id}`)).body.payment
+  expect(await payment()).toMatchObject({ count: 0 })
+  refusal.remove()
+  await ferry.waitFor('the payment', async () => (await payment()).gas === '1000')
+})
+
 test('logs that are silently missing are found, those of the newest message too', async () => {
   const proxy = await trials.proxy(alpha)
   const ferry = await trials.start({ alpha: { via: [proxy] } })

@@ -26,6 +26,11 @@ export class LearntLimit {
     return learnt && this.#clock.uptime() < learnt.until ? learnt.cap : Number.POSITIVE_INFINITY
   }
 
+  /** The largest size that has passed, and has not been refused since. */
+  get proven(): number {
+    return this.#passed
+  }
+
   /** One refusal of a size that has passed is then taken for a passing fault. A second in a row is believed. */
   passed(size: number): void {
     this.#passed = Math.max(this.#passed, size)

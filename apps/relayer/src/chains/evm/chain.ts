@@ -21,6 +21,7 @@ import {
   readNumber,
   readReceipt,
 } from './replies.ts'
+import { isRevertData } from './revert.ts'
 import type { EvmConfig } from './settings.ts'
 import type { Signer } from './signers/signer.ts'
 import type { Block, CallRequest, CallResult, GasEstimate, Receipt, StateOverride } from './types.ts'
@@ -47,6 +48,7 @@ export class EvmChain {
   /** Empty until the driver has opened them. */
   signers: readonly Signer[] = []
   readonly #reads = new GroupedReads(this)
+  readonly #counts = new GroupedReads(this)
 
   constructor(config: EvmConfig, log: Logger, observe?: RequestObserver) {
     this.config = config
@@ -77,10 +79,16 @@ export class EvmChain {
     return this.#reads.read(to, data, block, subject)
   }
 
+  /** A view that indexing depends on. It travels only with others like it, so that no other read can fail it. */
+  readCount(to: Address, data: Hex, block: number): Promise<CallResult> {
+    return this.#counts.read(to, data, block)
+  }
+
   async call(request: CallRequest, block: BlockRef = 'latest', state?: StateOverride): Promise<CallResult> {
     const params = [callParam(request), blockParam(block), ...(state ? [state] : [])]
     try {
-      return { success: true, data: await this.rpc.query({ method: 'eth_call', params, read: readHex }) }
+      const data = await this.rpc.query({ method: 'eth_call', params, read: readHex })
+      return { success: !isRevertData(data), data }
     } catch (error) {
       if (isRpcError(error, 'revert')) return { success: false, data: error.revertData }
       throw error

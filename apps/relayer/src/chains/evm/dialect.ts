@@ -37,6 +37,7 @@ const EXECUTE: Wording[] = [
   ['no-funds', /insufficient.?funds/],
   THROTTLED,
   ...STATE,
+  ['range', /(request|body|entity|payload|response).{0,24} too (big|large)/],
 ]
 const LOGS: Wording[] = [
   THROTTLED,

@@ -1,8 +1,10 @@
 import type { Address, Hex } from 'viem'
 import type { BlockRef } from '../../core/block.ts'
+import { LearntLimit, mayBeTooLarge } from '../../core/learnt-limit.ts'
 import { isRpcError } from '../../core/rpc-error.ts'
 import { systemClock } from '../../support/clock.ts'
 import { chunkByWeight, groupBy, halves } from '../../support/collections.ts'
+import { clamp, sum } from '../../support/numbers.ts'
 import { decodeAggregate, encodeAggregate, type SubCall } from './multicall.ts'
 import type { CallRequest, CallResult } from './types.ts'
 
@@ -13,7 +15,10 @@ const MAX_GATHER_MS = 100
 /** After a call times out, each subject's reads travel apart for this long, in case one of them is what hangs. */
 const APART_MS = 60_000
 const MAX_GROUP_DIGITS = 300_000
+/** Costly reads look like a limit too, and anyone can deploy those, so groups are never planned smaller than this. */
+const MIN_GROUP_DIGITS = 8_000
 const DIGITS_PER_CALL = 1_000
+const LIMIT_LASTS_MS = 60_000
 
 export interface Caller {
   /** Where Multicall3 is, if the chain has it. */
@@ -29,9 +34,12 @@ interface Read extends SubCall {
   reject(error: unknown): void
 }
 
+const digitsOf = ({ data }: Read): number => data.length + DIGITS_PER_CALL
+
 /** Sends the reads of one tick as one Multicall3 call, and equal reads once. */
 export class GroupedReads {
   readonly #caller: Caller
+  readonly #digits = new LearntLimit(LIMIT_LASTS_MS)
   #gathered = new Map<string, Read>()
   #inFlight = 0
   #scheduled = false
@@ -74,11 +82,8 @@ export class GroupedReads {
     this.#gathered = new Map()
     for (const reads of together.values()) {
       const { block } = reads[0] as Read
-      for (const group of chunkByWeight(
-        reads,
-        MAX_GROUP_DIGITS,
-        ({ data }) => data.length + DIGITS_PER_CALL,
-      )) {
+      const most = clamp(this.#digits.cap, MIN_GROUP_DIGITS, MAX_GROUP_DIGITS)
+      for (const group of chunkByWeight(reads, most, digitsOf)) {
         this.#inFlight++
         void this.#send(group, block).finally(() => {
           this.#inFlight--
@@ -97,28 +102,45 @@ export class GroupedReads {
     }
   }
 
-  async #send(reads: Read[], block: BlockRef): Promise<void> {
-    const { multicall } = this.#caller
-    if (!multicall || reads.length === 1) {
-      const alone = ({ to, data, resolve, reject }: Read): Promise<void> =>
-        this.#call({ to, data }, block).then(resolve, reject)
-      await Promise.all(reads.map(alone))
-      return
+  /** Returns whether the read was answered, and did not run out of gas. */
+  async #sendAlone({ to, data, block, resolve, reject }: Read): Promise<boolean> {
+    try {
+      const result = await this.#call({ to, data }, block)
+      resolve(result)
+      return result.success || result.data !== '0x'
+    } catch (error) {
+      reject(error)
+      return false
     }
+  }
+
+  /** Returns whether none of these reads could have made a larger group fail. */
+  async #send(reads: Read[], block: BlockRef): Promise<boolean> {
+    const { multicall } = this.#caller
+    if (!multicall || reads.length === 1)
+      return (await Promise.all(reads.map((read) => this.#sendAlone(read)))).every(Boolean)
+    const digits = sum(reads.map(digitsOf))
+    let isDeployed = true
     try {
       const reply = await this.#call({ to: multicall, data: encodeAggregate(reads) }, block)
       const results = reply.success ? decodeAggregate(reply.data, reads.length) : undefined
       if (results) {
         for (const [index, result] of results.entries()) reads[index]?.resolve(result)
-        return
+        this.#digits.passed(digits)
+        return true
       }
+      isDeployed = !reply.success || block === 'latest'
     } catch (error) {
-      if (!isRpcError(error, 'range', 'other')) {
+      if (!mayBeTooLarge(error)) {
         for (const read of reads) read.reject(error)
-        return
+        return false
       }
     }
-    // One read burnt the group's gas or flooded its reply: halving isolates it.
-    await Promise.all(halves(reads).map((half) => this.#send(half, block)))
+    // Either the group is over a limit, or one read burnt its gas or flooded its reply. Halving shows which.
+    const parts = halves(reads)
+    const areSound = (await Promise.all(parts.map((half) => this.#send(half, block)))).every(Boolean)
+    if (areSound && isDeployed)
+      this.#digits.refused(digits, Math.max(...parts.map((half) => sum(half.map(digitsOf)))))
+    return areSound
   }
 }

@@ -8,15 +8,23 @@ const FILTER = { addresses: [], topics: [] }
 const ALL = { from: 0, to: 1_000_000 }
 
 /** `answer` gives a range's logs, or the kind of error that refuses it. */
-function rangesOver(answer, chunk = undefined) {
+function rangesOver(answer, chunk = undefined, blockLogs = undefined) {
   const widths = []
   const priorities = []
   const endpoints = [{}, {}]
-  const query = async ({ params: [{ fromBlock, toBlock }], rotation, priority }) => {
+  const query = async ({ method, params: [{ fromBlock, toBlock, address, topics }], rotation, priority }) => {
+    if (method !== 'eth_getLogs') return blockLogs
     priorities.push(priority)
     const [from, to] = [Number(fromBlock), Number(toBlock)]
     widths.push(to - from + 1)
-    const reply = answer({ from, to, width: to - from + 1, rotation })
+    const reply = answer({
+      from,
+      to,
+      width: to - from + 1,
+      rotation,
+      addresses: address,
+      subjects: topics[1],
+    })
     if (typeof reply === 'string') throw new RpcError(reply, 'refused')
     return reply
   }
@@ -152,4 +160,39 @@ test("the tip's ranges go before the others at a rate limit", async () => {
   await ranges.forTip().page(FILTER, ALL, 'newest')
   await ranges.page(FILTER, ALL, 'newest')
   expect(priorities).toEqual(['tip', 'history'])
+})
+
+test.each(['addresses', 'subjects'])(
+  'a limit on the %s of a filter is learnt, and costs no width',
+  async (list) => {
+    const items = ['0x01', '0x02', '0x03', '0x04', '0x05']
+    const { ranges, widths } = rangesOver((query) =>
+      query[list].length > 2
+        ? 'other'
+        : query[list].map((item) => ({ blockNumber: query.from, logIndex: -Number(item) })),
+    )
+    const filter = { ...FILTER, [list]: items }
+    await ranges.page(filter, ALL, 'oldest')
+    widths.length = 0
+    const { logs } = await ranges.page(filter, ALL, 'oldest')
+    expect(logs.map(({ logIndex }) => logIndex)).toEqual([-5, -4, -3, -2, -1])
+    expect(widths).toEqual([2_000, 2_000, 2_000])
+  },
+)
+
+test('one refusal of a filter that has passed teaches no limit', async () => {
+  const { ranges, widths } = rangesOver(() => (widths.length === 2 ? 'other' : []))
+  const filter = { ...FILTER, addresses: ['0x01', '0x02'] }
+  for (let block = 0; block < 3; block++) await ranges.page(filter, { from: block, to: block }, 'oldest')
+  expect(widths).toHaveLength(5)
+})
+
+test('a block with more logs than a reply may hold is read from its receipts', async () => {
+  const [own, other] = ['0x01', '0x02'].map((address) => ({ address, topics: ['0xaa'], blockNumber: 7 }))
+  const { ranges } = rangesOver(({ from, to }) => (from <= 7 && to >= 7 ? 'range' : []), undefined, [
+    own,
+    other,
+  ])
+  const page = await ranges.page({ addresses: ['0x01'], topics: ['0xaa'] }, { from: 7, to: 20 }, 'oldest')
+  expect(page).toEqual({ from: 7, to: 7, logs: [own] })
 })

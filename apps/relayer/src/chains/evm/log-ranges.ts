@@ -1,8 +1,9 @@
 import type { Address, Hex } from 'viem'
 import type { BlockSpan } from '../../core/indexing/cursor.ts'
-import { LearntLimit } from '../../core/learnt-limit.ts'
+import { LearntLimit, mayBeTooLarge } from '../../core/learnt-limit.ts'
 import type { Priority } from '../../core/request-budget.ts'
 import { isRpcError, RpcError } from '../../core/rpc-error.ts'
+import { chunk } from '../../support/collections.ts'
 import type { Member } from '../rpc/endpoint-pool.ts'
 import type { Rpc } from '../rpc/rpc.ts'
 import { LogCuts } from './log-cuts.ts'
@@ -16,6 +17,10 @@ export const MAX_WIDTH = 100_000
 const COMFORTABLE_LOGS = 3_000
 /** A passing fault can look like a limit, so one is soon tried again. That costs a refused query. */
 const LIMIT_LASTS_MS = 60_000
+/** A limit on a filter's lists shows only once the range is down to one block, which takes many refusals. */
+const LIST_LIMIT_LASTS_MS = 600_000
+/** So few blocks hardly overload a node, so such a query is repeated as often as any other request. */
+const LIGHT_WIDTH = 10
 const MAX_RANGE_BYTES = 8 * 2 ** 20
 const MAX_BLOCK_BYTES = 128 * 2 ** 20
 
@@ -34,9 +39,14 @@ export interface LogPage extends BlockSpan {
 interface Width {
   /** For the next query. */
   blocks: number
-  /** The widest query that has passed. */
-  passed: number
   limit: LearntLimit
+}
+
+/** What is known of one endpoint's log queries, whatever their width. */
+interface Habits {
+  cuts: LogCuts
+  addresses: LearntLimit
+  subjects: LearntLimit
 }
 
 export const matches = ({ addresses, topics, subjects }: LogFilter, log: Log): boolean =>
@@ -44,13 +54,31 @@ export const matches = ({ addresses, topics, subjects }: LogFilter, log: Log): b
   topics.includes(log.topics[0] as Hex) &&
   (subjects?.includes(log.topics[1] as Hex) ?? true)
 
+/**
+ * Asks for a filter's list in groups that the endpoint takes. The number of blocks is the likelier cause of a
+ * refusal, so only one of a single block starts a search for the limit.
+ */
+async function inGroups<Item>(
+  limit: LearntLimit,
+  items: Item[],
+  { from, to }: BlockSpan,
+  ask: (group: Item[]) => Promise<Log[]>,
+): Promise<Log[]> {
+  if (items.length <= 1) return ask(items)
+  const replies = await (from === to
+    ? limit.inGroups(items, ask)
+    : Promise.all(chunk(items, limit.cap).map(ask)))
+  limit.passed(Math.ceil(items.length / replies.length))
+  return replies.flat().sort((a, b) => a.blockNumber - b.blockNumber || a.logIndex - b.logIndex)
+}
+
 /** Reads logs in ranges that size themselves, per endpoint. */
 export class LogRanges {
   readonly #rpc: Rpc
   readonly #chunk: number | undefined
   readonly #maxWidth: number
   #widths = new Map<Member | undefined, Width>()
-  #cuts = new Map<Member | undefined, LogCuts>()
+  #habits = new Map<Member | undefined, Habits>()
   #seeksCuts = true
   #priority: Priority = 'history'
 
@@ -76,7 +104,7 @@ export class LogRanges {
   withPriority(priority: Priority): LogRanges {
     const ranges = new LogRanges(this.#rpc, this.#chunk)
     ranges.#widths = this.#widths
-    ranges.#cuts = this.#cuts
+    ranges.#habits = this.#habits
     ranges.#priority = priority
     return ranges
   }
@@ -90,30 +118,35 @@ export class LogRanges {
   async page(filter: LogFilter, span: BlockSpan, end: 'oldest' | 'newest', rotation = 0): Promise<LogPage> {
     const member = this.#memberAt(rotation)
     const width = this.#widthOf(member)
+    const { limit } = width
+    const habits = this.#habitsOf(member)
+    const listCaps = (): string => `${habits.addresses.cap} ${habits.subjects.cap}`
+    const listCapsBefore = listCaps()
     let blocks = Math.min(width.blocks, span.to - span.from + 1)
     let refused: number | undefined
     for (;;) {
       const from = end === 'oldest' ? span.from : span.to - blocks + 1
       const range = { from, to: from + blocks - 1 }
       try {
-        const reply = await this.#fetch(filter, range, rotation, blocks > Math.max(1, width.passed))
-        const logs = await this.#whole(reply, filter, range, member, rotation)
-        if (!logs) throw new RpcError('range', `eth_getLogs: the reply was cut at ${reply.length} logs`)
+        const mayOverload = blocks > Math.max(LIGHT_WIDTH, limit.proven)
+        const logs = await this.#read(filter, range, habits, rotation, mayOverload)
+        // The refusals were for the filter's lists, and say nothing of the width.
+        if (refused && listCaps() !== listCapsBefore) return { ...range, logs }
         // A limit may come in any words, so only a narrower query that passes shows one.
-        if (refused) width.limit.refused(refused, refused - 1)
-        const next = this.#nextWidth(blocks, logs.length, width.limit.cap)
+        if (refused) limit.refused(refused, refused - 1)
+        const next = this.#nextWidth(blocks, logs.length, limit.cap)
         width.blocks = refused || next < blocks ? next : Math.max(next, width.blocks)
-        width.passed = Math.max(width.passed, blocks)
+        limit.passed(blocks)
         return { ...range, logs }
       } catch (error) {
         if (!isRpcError(error) || blocks === 1) throw error
+        const { kind } = error
         const narrower = Math.floor(blocks / 2)
-        if (error.kind === 'range' || error.kind === 'other') refused = blocks
+        if (mayBeTooLarge(error)) refused = blocks
         // A pruned or unknown block says where the node's blocks end, not how wide a query may be.
-        else if (error.kind !== 'pruned' && error.kind !== 'unknown-block') {
+        else if (kind !== 'pruned' && kind !== 'unknown-block') {
           // An outage is taken for a limit when it meets the very query that goes beyond what has passed.
-          if (width.passed > 0 && blocks > width.passed && error.kind !== 'rate-limit')
-            width.limit.refused(blocks)
+          if (limit.proven > 0 && blocks > limit.proven && kind !== 'rate-limit') limit.refused(blocks)
           width.blocks = narrower
           throw error
         }
@@ -134,28 +167,71 @@ export class LogRanges {
 
   #widthOf(member: Member | undefined): Width {
     const blocks = Math.min(FIRST_WIDTH, this.#maxWidth)
-    const width = this.#widths.get(member) ?? { blocks, passed: 0, limit: new LearntLimit(LIMIT_LASTS_MS) }
+    const width = this.#widths.get(member) ?? { blocks, limit: new LearntLimit(LIMIT_LASTS_MS) }
     this.#widths.set(member, width)
     return width
   }
 
-  async #whole(
-    reply: Log[],
+  #habitsOf(member: Member | undefined): Habits {
+    const limit = (): LearntLimit => new LearntLimit(LIST_LIMIT_LASTS_MS)
+    const habits = this.#habits.get(member) ?? { cuts: new LogCuts(), addresses: limit(), subjects: limit() }
+    this.#habits.set(member, habits)
+    return habits
+  }
+
+  /** Every log of the span, in as many queries as the endpoint's limits on a filter call for. */
+  async #read(
     filter: LogFilter,
     span: BlockSpan,
-    member: Member | undefined,
+    habits: Habits,
     rotation: number,
-  ): Promise<Log[] | undefined> {
-    const cuts = this.#cuts.get(member) ?? new LogCuts()
-    this.#cuts.set(member, cuts)
+    mayOverload: boolean,
+  ): Promise<Log[]> {
+    const ask = (part: LogFilter): Promise<Log[]> =>
+      this.#whole(part, span, habits.cuts, rotation, mayOverload)
+    try {
+      return await inGroups(habits.addresses, filter.addresses, span, (addresses) =>
+        filter.subjects
+          ? inGroups(habits.subjects, filter.subjects, span, (subjects) =>
+              ask({ ...filter, addresses, subjects }),
+            )
+          : ask({ ...filter, addresses }),
+      )
+    } catch (error) {
+      // One contract may have more logs in one block than the endpoint gives in a reply.
+      const isFullBlock = span.from === span.to && isRpcError(error, 'range')
+      const logs =
+        isFullBlock && (await this.#receipts(filter, span.from, rotation, true).catch(() => undefined))
+      if (!logs) throw error
+      return logs
+    }
+  }
+
+  async #whole(
+    filter: LogFilter,
+    span: BlockSpan,
+    cuts: LogCuts,
+    rotation: number,
+    mayOverload: boolean,
+  ): Promise<Log[]> {
+    const reply = await this.#fetch(filter, span, rotation, mayOverload)
     if (!this.#seeksCuts && !cuts.proven) return reply
-    return cuts.whole(reply, span, {
+    const logs = await cuts.whole(reply, span, {
       logs: (end) => this.#fetch(filter, end, rotation, false),
-      receipts: async (block, insist) =>
-        (await receiptLogs(this.#rpc, block, rotation, insist, this.#priority))?.filter((log) =>
-          matches(filter, log),
-        ),
+      receipts: (block, insist) => this.#receipts(filter, block, rotation, insist),
     })
+    if (!logs) throw new RpcError('range', `eth_getLogs: the reply was cut at ${reply.length} logs`)
+    return logs
+  }
+
+  async #receipts(
+    filter: LogFilter,
+    block: number,
+    rotation: number,
+    insist: boolean,
+  ): Promise<Log[] | undefined> {
+    const logs = await receiptLogs(this.#rpc, block, rotation, insist, this.#priority)
+    return logs?.filter((log) => matches(filter, log))
   }
 
   async #fetch(

@@ -26,7 +26,7 @@ export interface LogSource {
    * equal logs before it in its transaction. Unlike `logIndex`, that is the same on every endpoint.
    */
   read(log: Log, copy: number): IndexedEvent | IndexedEvent[] | undefined
-  /** Corrects what `read` made of these logs, where that takes more than the log itself. It may ask the RPC. */
+  /** Corrects what `read` made of its unsequenced logs, where that takes more than the log itself. It may ask the RPC. */
   refine?(parsed: ParsedLog[]): Promise<ParsedLog[]>
   counts?(block: number): Promise<OnChainCounts>
   /** For logs that index the id. Without it, all of `filter` is read, and the origin's later facts are not sought. */

@@ -1,4 +1,4 @@
-import { addressWord, bytesAt, bytesWords, numberAt, word } from '@ferry/codec'
+import { addressWord, byteLength, bytesAt, bytesWords, numberAt, word } from '@ferry/codec'
 import type { Address, Hex } from 'viem'
 import type { CallResult } from './types.ts'
 
@@ -8,6 +8,9 @@ export interface SubCall {
   to: Address
   data: Hex
 }
+
+/** What a call adds to `encodeAggregate`: its offset, target, flag, and the offset and length of its padded data. */
+export const aggregatedBytes = ({ data }: SubCall): number => 5 * 32 + Math.ceil(byteLength(data) / 32) * 32
 
 /** Multicall3's `aggregate3((address target, bool allowFailure, bytes callData)[])`. */
 export function encodeAggregate(calls: readonly SubCall[], allowFailure = true): Hex {

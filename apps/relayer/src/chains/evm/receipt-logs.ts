@@ -52,6 +52,7 @@ export async function receiptLogs(
     const found = await Promise.all(
       some.map((hash) => rpc.query({ ...common, method: 'eth_getTransactionReceipt', params: [hash], read })),
     )
+    if (found.includes(undefined)) return undefined
     logs.push(...found.flatMap((ofOne) => ofOne ?? []))
   }
   return logs

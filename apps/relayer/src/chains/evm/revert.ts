@@ -19,6 +19,13 @@ const PANICS: Record<string, string> = {
   81: 'call to an uninitialised function',
 }
 
+/**
+ * Old nodes, such as Viction's, give a call's revert data as its result. A result is whole words, and an error has a
+ * selector before them.
+ */
+export const isRevertData = (data: Hex): boolean =>
+  byteLength(data) % 32 === 4 && !data.startsWith('0x00000000')
+
 const showArgument = (value: unknown): string => (typeof value === 'object' ? toJson(value) : `${value}`)
 
 /** Read by hand, because a long string has been cut short by `boundedRevert`. */

@@ -5,7 +5,7 @@ import type { ChainTip, EventSource, Page, ReadOptions, Wanted } from '../../cor
 import { type LocatedEvent, messageIdOf, type OnChainCounts } from '../../core/indexing/indexed-event.ts'
 import type { Logger } from '../../support/log.ts'
 import type { EvmChain } from './chain.ts'
-import type { LogPage, LogRanges } from './log-ranges.ts'
+import { type LogPage, type LogRanges, matches } from './log-ranges.ts'
 import { type LogSource, type ParsedLog, parseLogs, refineLogs } from './log-sources.ts'
 import { filterParam, quantity, readLogs } from './replies.ts'
 import { WebSocketSubscription } from './subscription.ts'
@@ -28,7 +28,11 @@ function pageOf(sources: readonly LogSource[], { from, to, logs }: LogPage): Pag
     const corrected = await refineLogs(sources, events.filter(isNeeded))
     return [...events.filter((parsed) => !isNeeded(parsed)), ...corrected].sort((a, b) => a.block - b.block)
   }
-  return { from, to, events, refined }
+  const certain = (): LocatedEvent[] =>
+    events.filter(
+      ({ log }) => !sources.some(({ refine, unsequenced }) => refine && matches(unsequenced, log)),
+    )
+  return { from, to, events, refined, certain }
 }
 
 export async function minedTransaction(

@@ -42,6 +42,8 @@ export interface ReadOptions {
 export interface Page extends BlockSpan, Found {
   /** For events that take further requests to be right. Those about the `skipped` messages need not be. */
   refined?(skipped?: ReadonlySet<Hex>): Promise<LocatedEvent[]>
+  /** The events that are right without those requests. It includes every one that has a number. */
+  certain?(): LocatedEvent[]
 }
 
 /** Pushes from a node. They only say when to look, and are never stored. */

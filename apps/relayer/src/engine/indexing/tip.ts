@@ -1,7 +1,7 @@
 import { pagesOf } from '../../chains/history.ts'
 import type { BlockSpan, Cursor } from '../../core/indexing/cursor.ts'
 import { anchorOf } from '../../core/indexing/cursors.ts'
-import { type ChainTip, eventsOf } from '../../core/indexing/event-source.ts'
+import { type ChainTip, eventsOf, type Page } from '../../core/indexing/event-source.ts'
 import type { LocatedEvent, OnChainCounts } from '../../core/indexing/indexed-event.ts'
 import { leadsOf, withStarts } from '../../core/indexing/sequences.ts'
 import { partsOf, union, within } from '../../core/indexing/spans.ts'
@@ -21,6 +21,16 @@ export function endToRead(span: BlockSpan, width: number, failures: number): 'ol
   const isFarBehind = span.to - span.from >= Math.max(MIN_BLOCKS_TO_SKIP, MAX_READS_BEHIND * width)
   // A node may lack either end of the span, whatever it says, so every third try starts from the other.
   return isFarBehind || failures % 3 === 2 ? 'newest' : 'oldest'
+}
+
+/** The tip does not wait for the requests that some events take. If they fail, it goes on without those events. */
+async function knownEventsOf(page: Page): Promise<{ events: LocatedEvent[]; isWhole: boolean }> {
+  try {
+    return { events: await eventsOf(page), isWhole: true }
+  } catch (error) {
+    if (!isRpcError(error) || !page.certain) throw error
+    return { events: page.certain(), isWhole: false }
+  }
 }
 
 export interface TipRead {
@@ -67,10 +77,13 @@ export class TipReader {
     const end = endToRead(unread, source.width, this.#failures++)
     const page = await source.read(goesOn ? { ...unread, to: head.number } : unread, { end, priority: 'tip' })
     this.#failures = 0
-    const [events, anchorHolds] = await Promise.all([eventsOf(page), this.#forks.anchorHolds(head)])
+    const [{ events, isWhole }, anchorHolds] = await Promise.all([
+      knownEventsOf(page),
+      this.#forks.anchorHolds(head),
+    ])
     if (!anchorHolds) return this.#forks.rewind(tip).then(() => ({ stored: [] }))
     const stored = events.filter(({ block }) => block <= height)
-    const skipped = { from: unread.from, to: page.from - 1 }
+    const skipped = { from: unread.from, to: isWhole ? page.from - 1 : page.to }
     for (const part of partsOf({ ...page, to: Math.min(page.to, height), events: stored }))
       await index.record(part, epoch, Urgency.fresh, (cursor) => movedTo(cursor, part.to, tip, skipped))
     return { stored, ahead: goesOn && page.to === head.number ? events.slice(stored.length) : undefined }

@@ -1,9 +1,10 @@
 import { byteLength, numberAt } from '@ferry/codec'
 import type { Address, Hex } from 'viem'
 import { isRpcError } from '../../../core/rpc-error.ts'
+import { sum } from '../../../support/numbers.ts'
 import type { EvmChain } from '../chain.ts'
 import { batchEstimate, simulationGas } from '../gas-limits.ts'
-import { decodeAggregate, encodeAggregate, type SubCall } from '../multicall.ts'
+import { aggregatedBytes, decodeAggregate, encodeAggregate, type SubCall } from '../multicall.ts'
 import type { Block, CallResult } from '../types.ts'
 import type { PricedSimulation } from './priced-simulation.ts'
 
@@ -15,6 +16,12 @@ const DISAGREEMENT_MS = 10_000
 /** A node estimates by running the calls many times over, so it is given only a few. */
 const CALIBRATION_CALLS = 3
 const CALIBRATION_TOLERANCE = 1.02
+
+/** What a call adds to the request that simulates its batch. */
+export const simulatedBytes = (call: SubCall): number => aggregatedBytes(call) + aggregatedBytes(METER)
+
+/** Why a batch gave no results. */
+type Failure = 'reverted' | 'too-large' | 'refused'
 
 export interface MeteredCall extends CallResult {
   /** Unset on a chain whose RPC cannot meter. */
@@ -34,6 +41,8 @@ export class BatchSimulator {
   readonly #chain: EvmChain
   readonly #priced: PricedSimulation
   #meterOffUntil: number
+  /** The smallest request that was refused in unknown words since one last passed. */
+  #refusedBytes = Number.POSITIVE_INFINITY
   #calibration: { agrees: Promise<boolean>; until: number } | undefined
 
   constructor(chain: EvmChain, priced: PricedSimulation) {
@@ -47,23 +56,38 @@ export class BatchSimulator {
     return this.#chain.config.batchContractAddress
   }
 
+  /** The most `simulatedBytes` that one batch may have. */
+  get maxBytes(): number {
+    return this.#priced.maxCallBytes
+  }
+
   /** `undefined` when the batch fails as a whole. */
   async run(calls: readonly SubCall[], from: Address, head: Block): Promise<MeteredCall[] | undefined> {
-    if (performance.now() < this.#meterOffUntil)
-      return (await this.#aggregate(calls, from, head)) || undefined
-    const results = await this.#aggregate(
-      [METER, ...calls.flatMap((call) => [call, METER])],
-      from,
-      head,
-      METER_CODE,
-    )
-    if (results === false) return undefined
-    if (!results) {
+    const results = await this.#metered(calls, from, head)
+    const { callBytes } = this.#priced
+    const bytes = sum(calls.map(simulatedBytes))
+    if (results === 'too-large') callBytes.refused(bytes)
+    if (results === 'refused') this.#refusedBytes = Math.min(this.#refusedBytes, bytes)
+    if (typeof results === 'string') return undefined
+    // A limit may come in any words, so only a smaller batch that passes shows one.
+    if (Number.isFinite(this.#refusedBytes) && bytes < this.#refusedBytes)
+      callBytes.refused(this.#refusedBytes)
+    this.#refusedBytes = Number.POSITIVE_INFINITY
+    callBytes.passed(bytes)
+    return results
+  }
+
+  async #metered(calls: readonly SubCall[], from: Address, head: Block): Promise<MeteredCall[] | Failure> {
+    if (performance.now() < this.#meterOffUntil) return this.#aggregate(calls, from, head)
+    const meteredCalls = [METER, ...calls.flatMap((call) => [call, METER])]
+    const results = await this.#aggregate(meteredCalls, from, head, METER_CODE)
+    if (results === 'refused') {
       // If the RPC takes the same batch without the meter, it was the state override that it refused.
       const unmetered = await this.#aggregate(calls, from, head)
-      if (unmetered) this.#meterOffUntil = performance.now() + RECALIBRATE_MS
-      return unmetered || undefined
+      if (typeof unmetered !== 'string') this.#meterOffUntil = performance.now() + RECALIBRATE_MS
+      return unmetered
     }
+    if (typeof results === 'string') return results
     const gasLeft = (at: number): number => {
       const { data } = results[2 * at] as CallResult
       return byteLength(data) === 32 ? (numberAt(data, 0) * 64) / 63 : 0
@@ -124,13 +148,12 @@ export class BatchSimulator {
     return estimate.success ? estimate.gas : undefined
   }
 
-  /** `false` when it reverts, and `undefined` when the RPC refuses the request. */
   async #aggregate(
     calls: readonly SubCall[],
     from: Address,
     head: Block,
     codeAt?: typeof METER_CODE,
-  ): Promise<CallResult[] | false | undefined> {
+  ): Promise<CallResult[] | Failure> {
     const request = {
       to: this.#multicall,
       data: encodeAggregate(calls),
@@ -139,9 +162,10 @@ export class BatchSimulator {
     }
     try {
       const { success, data } = await this.#priced.call(request, head, codeAt)
-      return (success && decodeAggregate(data, calls.length)) || false
+      return (success && decodeAggregate(data, calls.length)) || 'reverted'
     } catch (error) {
-      if (isRpcError(error, 'other', 'range', 'pruned')) return undefined
+      if (isRpcError(error, 'range')) return 'too-large'
+      if (isRpcError(error, 'other', 'pruned')) return 'refused'
       throw error
     }
   }

@@ -14,7 +14,7 @@ import {
   TRANSACTION_GAS,
 } from '../gas-limits.ts'
 import type { Block } from '../types.ts'
-import { BatchSimulator, type MeteredCall } from './batch-simulator.ts'
+import { BatchSimulator, type MeteredCall, simulatedBytes } from './batch-simulator.ts'
 import type { PricedSimulation } from './priced-simulation.ts'
 import { byteLimitOf, type Quoter } from './quoter.ts'
 import { bytesOf, type EvmPlan } from './signing.ts'
@@ -87,7 +87,9 @@ export class MulticallBatching implements Batching<EvmPlan> {
     const head = await this.#quoter.head()
     const block = head.number
     const maxBytes = Math.min(MAX_BATCH_BYTES, byteLimitOf(this.#chain.config) - bytesOf({ data: '0x' }))
-    const byBytes = chunkByWeight(records, maxBytes, (record) => bytesOf(callOf(record)))
+    const byBytes = chunkByWeight(records, maxBytes, (record) => bytesOf(callOf(record))).flatMap((group) =>
+      chunkByWeight(group, this.#simulator.maxBytes, (record) => simulatedBytes(callOf(record))),
+    )
     if (byBytes.length > 1) return { block, failed: [], groups: byBytes }
     const results = await this.#simulator.run(records.map(callOf), from, head)
     if (!results) return { block, failed: [], groups: halves(records) }

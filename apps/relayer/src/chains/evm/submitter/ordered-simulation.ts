@@ -4,10 +4,10 @@ import { LearntLimit } from '../../../core/learnt-limit.ts'
 import { isRpcError } from '../../../core/rpc-error.ts'
 import type { OrderedCall } from '../../../core/sending/tx-adapter.ts'
 import { chunkByWeight } from '../../../support/collections.ts'
-import { clamp } from '../../../support/numbers.ts'
+import { clamp, sum } from '../../../support/numbers.ts'
 import type { EvmChain } from '../chain.ts'
 import { blockGas } from '../gas-limits.ts'
-import { decodeAggregate, encodeAggregate } from '../multicall.ts'
+import { aggregatedBytes, decodeAggregate, encodeAggregate } from '../multicall.ts'
 import { callParam, quantity } from '../replies.ts'
 import type { Block } from '../types.ts'
 import type { Fees } from './fees.ts'
@@ -21,6 +21,8 @@ const MIN_CALL_GAS = 4_000_000
 const FILL = 0.8
 const PATIENCE_MS = 5_000
 const RETRY_MS = 60_000
+
+const bytesOf = ({ call }: OrderedCall): number => aggregatedBytes(call)
 
 function readStatuses(reply: unknown): boolean[] | undefined {
   const { calls } = Object(Array.isArray(reply) ? reply[0] : undefined)
@@ -53,8 +55,10 @@ export class OrderedSimulation {
 
   async #run(calls: readonly OrderedCall[], head: Block): Promise<Map<Hex, boolean>> {
     const { multicall } = this.#chain
-    const fitting = (some: readonly OrderedCall[], gas: number): OrderedCall[] =>
-      chunkByWeight(some, gas, (call) => call.gas)[0] ?? []
+    const fitting = (some: readonly OrderedCall[], gas: number): OrderedCall[] => {
+      const [byGas = []] = chunkByWeight(some, gas, (call) => call.gas)
+      return chunkByWeight(byGas, this.#priced.maxCallBytes, bytesOf)[0] ?? []
+    }
     const byId = (some: readonly OrderedCall[], passed: boolean[] | undefined): Map<Hex, boolean> =>
       new Map(passed?.length === some.length ? some.map(({ id }, at) => [id, passed[at] as boolean]) : [])
 
@@ -85,7 +89,8 @@ export class OrderedSimulation {
       if (results) return results.map((result) => result.success)
     } catch (error) {
       if (!isRpcError(error)) throw error
-      if (!isRpcError(error, 'other', 'range', 'timeout')) return undefined
+      if (error.kind === 'range') this.#priced.callBytes.refused(sum(calls.map(bytesOf)))
+      if (!isRpcError(error, 'other', 'timeout')) return undefined
     }
     // The node may allow a call less gas or time than this.
     this.#callGas.refused(gas)
@@ -95,16 +100,21 @@ export class OrderedSimulation {
   /** Not every node has this method. */
   async #asTransactions(calls: readonly OrderedCall[], head: Block): Promise<boolean[] | undefined> {
     if (performance.now() < this.#noSimulateUntil) return undefined
+    let isTooLarge = false
     const simulate = (fees?: Fees): Promise<boolean[] | undefined> => {
       const transactions = calls.map(({ call, signer }) => callParam({ ...requestFor(call, signer), fees }))
       const params = [{ blockStateCalls: [{ calls: transactions }] }, quantity(head.number)]
       return this.#chain.rpc
         .query({ method: 'eth_simulateV1', params, read: readStatuses, subjective: true })
-        .catch(() => undefined)
+        .catch((error: unknown) => {
+          isTooLarge ||= isRpcError(error, 'range')
+          return undefined
+        })
     }
     const fees = await this.#priced.feesAt(head)
     const passed = (fees && (await simulate(fees))) ?? (await simulate())
-    if (!passed) this.#noSimulateUntil = performance.now() + RETRY_MS
+    if (isTooLarge) this.#priced.callBytes.refused(sum(calls.map(bytesOf)))
+    else if (!passed) this.#noSimulateUntil = performance.now() + RETRY_MS
     return passed
   }
 }

@@ -85,8 +85,8 @@ function filterOf(subscriptions: readonly Subscription[]): LogFilter {
 export async function readCounts(chain: EvmChain, block: number): Promise<OnChainCounts> {
   const { mailbox, merkleTreeHook } = chain.config
   const [nonce, tree] = await Promise.all([
-    chain.read(mailbox, NONCE, block),
-    merkleTreeHook === ZERO_ADDRESS ? undefined : chain.read(merkleTreeHook, TREE, block),
+    chain.readCount(mailbox, NONCE, block),
+    merkleTreeHook === ZERO_ADDRESS ? undefined : chain.readCount(merkleTreeHook, TREE, block),
   ])
   if (!nonce.success) throw new RpcError('other', `the mailbox's nonce() reverted at block ${block}`)
   // Before its deployment a contract answers with no data.
