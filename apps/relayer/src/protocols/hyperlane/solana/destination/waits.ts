@@ -72,7 +72,7 @@ function remedyForSize({ name }: Chain, { table, entries }: Oversize): string {
     return 'No lookup table would make it fit. The ISM must need fewer signatures (65 bytes each), or the message fewer accounts or a shorter body.'
   const list = entries.join(', ')
   return table
-    ? `Add these accounts to lookup table ${table}: ${list}.`
+    ? `If the last table is not yours, list your own after it in chains.${name}.mailboxProcessAlts. Otherwise add these accounts to lookup table ${table}: ${list}.`
     : `Set chains.${name}.mailboxProcessAlt to a lookup table that holds these accounts: ${list}.`
 }
 
