@@ -23,3 +23,14 @@ export function rateLimitsOf({ url, headers, rateLimit }: RpcEndpointConfig): Ra
   const published = hasKey ? undefined : PUBLISHED.find(([host]) => host.test(hostname))?.[1]
   return { total: rateLimit ?? published?.total, perMethod: published?.perMethod }
 }
+
+/** How many requests of one method a second the most generous of these endpoints takes. */
+export function bestRateOf(endpoints: readonly RpcEndpointConfig[]): number {
+  const perSecond = (limit: RateLimit | undefined): number =>
+    limit ? limit.requests / limit.seconds : Number.POSITIVE_INFINITY
+  return Math.max(
+    ...endpoints
+      .map(rateLimitsOf)
+      .map(({ total, perMethod }) => Math.min(perSecond(total), perSecond(perMethod))),
+  )
+}

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { fateIn, fateUnseen } from './fates.ts'
+import { fateIn, fateUnseen, maxInFlightOf } from './fates.ts'
 
 const OUT = { lastValidBlockHeight: 150, newest: '0x1', messages: [], fee: '5', total: '90' }
 const LANDED = { ...OUT, mined: { block: 100 } }
@@ -41,4 +41,13 @@ test.each([
   ],
 ])('sighting %# costs what it proves', (sighting, inclusion) => {
   expect(fateIn(OUT, { level: 'confirmed', slot: 100, ...sighting }).inclusion).toMatchObject(inclusion)
+})
+
+test.each([
+  ['http://127.0.0.1:1', [], 256],
+  ['https://api.mainnet-beta.solana.com', [], 40],
+  ['http://127.0.0.1:1', ['https://mainnet.block-engine.jito.wtf/api/v1/transactions'], 10],
+])('with the RPC %s and the senders %j, %i transactions may be out', (rpc, senders, expected) => {
+  const [rpcUrls, urls] = [[rpc], senders].map((list) => list.map((url) => ({ url, headers: {} })))
+  expect(maxInFlightOf({ rpcUrls, sealevel: { transactionSubmitter: { urls } } })).toBe(expected)
 })

@@ -5,10 +5,12 @@ import { z } from 'zod'
 import { isRpcError } from '../../../core/rpc-error.ts'
 import { newestHash, type Transaction } from '../../../core/sending/transaction.ts'
 import type { ExpiryOrdering, Fate, Inclusion } from '../../../core/sending/tx-adapter.ts'
+import { bestRateOf } from '../../rpc/published-limits.ts'
 import type { SolanaChain } from '../chain.ts'
 import { toSignature } from '../ids.ts'
 import { MOST_STATUSES } from '../limits.ts'
 import { type Commitment, lamportsReply, slotReply } from '../replies.ts'
+import type { SolanaConfig } from '../settings.ts'
 import { failureText, readFailure } from './failure.ts'
 
 /** A blockhash lasts this many blocks. */
@@ -122,14 +124,26 @@ export function fateUnseen(
   return { status: isAbsent ? 'expired' : 'forgotten' }
 }
 
+const SEND_WITHIN_SECONDS = 10
+
+/** A transaction ages while it waits for a rate limit, so no more are signed than can be sent well before they expire. */
+export function maxInFlightOf({ rpcUrls, sealevel }: SolanaConfig): number {
+  const { urls } = sealevel.transactionSubmitter
+  return Math.min(
+    MOST_STATUSES,
+    Math.ceil(SEND_WITHIN_SECONDS * bestRateOf(urls.length > 0 ? urls : rpcUrls)),
+  )
+}
+
 export class SolanaFates implements ExpiryOrdering<Signed> {
   readonly kind = 'expiry'
-  readonly maxInFlight = MOST_STATUSES
+  readonly maxInFlight: number
   readonly #chain: SolanaChain
   #ratesTrustedUntil = 0
 
   constructor(chain: SolanaChain) {
     this.#chain = chain
+    this.maxInFlight = maxInFlightOf(chain.config)
   }
 
   async fates(
