@@ -3,6 +3,9 @@ import { expect, onTestFinished, test } from 'vitest'
 import { CHAIN_KINDS } from '../../apps/relayer/src/cli/chain-kinds.ts'
 import { loadConfig } from '../../apps/relayer/src/config/load.ts'
 
+/** A day of 240 blocks. */
+const SECONDS_PER_BLOCK = 360
+
 const backfillEnds = (ferry) =>
   ferry.waitFor('the backfill to end', async () => {
     const [sepolia] = (await ferry.get('/v1/status')).body.chains
@@ -28,7 +31,7 @@ test('a built-in chain starts a day back, and a restart reads none of that day a
   const { alpha: sepolia, beta: base } = devnet
   const send = async (blocksAfter) => {
     const message = await sepolia.dispatch({ to: base })
-    await sepolia.mine(blocksAfter)
+    await sepolia.rpc('anvil_mine', [blocksAfter, SECONDS_PER_BLOCK])
     return message
   }
   const [tooOld, lastNight] = [await send(100), await send(200)]
@@ -36,8 +39,8 @@ test('a built-in chain starts a day back, and a restart reads none of that day a
   const proxy = await devnet.proxy(sepolia)
   const env = {
     ...devnet.env(),
-    // A day of 240 blocks.
-    HYP_CHAINS_SEPOLIA_BLOCKS_ESTIMATEBLOCKTIME: '360',
+    // By this figure a day would be 36 blocks.
+    HYP_CHAINS_SEPOLIA_BLOCKS_ESTIMATEBLOCKTIME: '2400',
     HYP_CHAINS_SEPOLIA_CUSTOMRPCURLS: proxy.url,
     HYP_CHAINS_BASESEPOLIA_CUSTOMRPCURLS: base.url,
   }

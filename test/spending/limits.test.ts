@@ -173,6 +173,27 @@ test('breakEven delivers once more is paid, or once fees fall', async () => {
   expect(await reaches(ferry, unpaid, 'waiting', 'unprofitable')).toMatchObject({ retries: 0 })
 })
 
+test('breakEven trusts no rate that an oracle has moved into its gas price, and takes a rule’s own', async (context) => {
+  const { alpha, beta } = trials.devnet
+  const shift = (by) =>
+    alpha.storageGasOracle.write('setRemoteGasData', [
+      { remoteDomain: beta.domainId, tokenExchangeRate: 10n ** 10n / by, gasPrice: parseGwei('1') * by },
+    ])
+  // The first quote sets the oracle up.
+  await alpha.quoteGas(beta, 1n)
+  await shift(10n ** 6n)
+  context.onTestFinished(() => shift(1n))
+  const ferry = await trials.start({}, { gasPaymentEnforcement: [{ type: 'breakEven' }] })
+  const message = await alpha.dispatch({ to: beta, gas: 100_000_000n })
+  expect((await reaches(ferry, message, 'waiting', 'unprofitable')).detail).toContain(
+    'exchange rate may be too low',
+  )
+
+  const policy = { BreakEven: { margin: 1, exchangeRate: 1 } }
+  expect((await ferry.post('/igp_rules', { policy, matching_list: [] })).status).toBe(200)
+  await trials.expectDeliveredOnce(beta, message)
+})
+
 test('costs agree with the chain, outlive retention, and keep an app’s name as text', async () => {
   const { alpha, beta } = trials.devnet
   const app = '=HYPERLINK("x"),1'

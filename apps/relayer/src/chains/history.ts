@@ -1,4 +1,5 @@
 import { completeNodes, frontierNodes, MemoryNodeStore, rootAt, type TreeNode } from '@ferry/merkle'
+import type { ChainConfig } from '../config/types.ts'
 import type { Head } from '../core/block.ts'
 import type { ChainHistory, EventSearch, PartialTree, SearchTarget } from '../core/chain-history.ts'
 import type { BlockSpan } from '../core/indexing/cursor.ts'
@@ -11,6 +12,9 @@ import { systemClock } from '../support/clock.ts'
 const TOLERATED_FAILURES = 3
 /** Any checkpoint from a message's leaf on will do, so later leaves are worth only a moment. */
 const LATER_LEAVES_MS = 3_000
+
+/** The start of a stretch of time is sought to within this part of its estimated length. */
+const AGE_PRECISION = 1 / 64
 
 /** A span, and the end from which it is read. */
 type DirectedSpan = BlockSpan & Pick<ReadOptions, 'end'>
@@ -104,15 +108,53 @@ export async function* walkBack(
   yield* lookUpDownTo(0, new Set())
 }
 
-/** Blocks that hold the moment `at`, found by halving until one read can cover them. */
-async function blocksAround(source: EventSource, head: number, at: number): Promise<BlockSpan> {
+/**
+ * At most `width` blocks that hold the moment `at`, found by halving. With `firstStep`, the search goes back from the
+ * head in steps that double, and so asks for no block that is much older than the moment.
+ */
+async function blocksAround(
+  source: Pick<EventSource, 'timeOf' | 'width'>,
+  head: number,
+  at: number,
+  firstStep = Number.POSITIVE_INFINITY,
+): Promise<BlockSpan> {
   let [from, to] = [0, head]
-  while (to - from > source.width) {
-    const middle = Math.floor((from + to) / 2)
-    if (((await source.timeOf(middle)) ?? 0) < at) from = middle
-    else to = middle
+  for (let step = firstStep; to - from > source.width; step *= 2) {
+    const block = Math.max(to - step, Math.floor((from + to) / 2))
+    if (((await source.timeOf(block)) ?? 0) < at) from = block
+    else to = block
   }
   return { from, to }
+}
+
+/**
+ * `index.from`, with a count that stands for a length of time corrected by the times of the blocks below `tip`.
+ * Indexing must start even if those cannot be read, so the count is then kept, or raised to what they have shown.
+ */
+export async function indexFrom(
+  source: Pick<EventSource, 'timeOf'>,
+  { from, fromAgeMs }: Pick<ChainConfig['index'], 'from' | 'fromAgeMs'>,
+  tip: number,
+): Promise<number> {
+  if (fromAgeMs === undefined || tip <= 0) return from
+  let isSure = true
+  let hangs = false
+  const timeOf = async (block: number): Promise<number | undefined> => {
+    const time = hangs
+      ? undefined
+      : await source.timeOf(block).catch((error: unknown) => {
+          if (!isRpcError(error)) throw error
+          hangs = error.kind === 'timeout'
+          return undefined
+        })
+    isSure &&= time !== undefined
+    return time
+  }
+  const newest = await timeOf(tip)
+  if (newest === undefined) return from
+  const width = Math.ceil(-from * AGE_PRECISION)
+  const found = (await blocksAround({ timeOf, width }, tip, newest - fromAgeMs, -from)).from - tip
+  return isSure ? found : Math.min(found, from)
 }
 
 /** The blocks to search, the likeliest first. Clocks differ, so those on the other side of a moment follow. */

@@ -51,6 +51,8 @@ export interface ChainConfig {
   index: {
     /** Negative counts back from the tip at first start. */
     from: number
+    /** Set when `from` is only an estimate of the blocks that the chain makes in this time. */
+    fromAgeMs?: number
     /** The most blocks in one query, when the operator set that. */
     chunk: number | undefined
     /** The poll interval, when the operator set one. */
@@ -70,7 +72,8 @@ export type GasPolicy =
   | { type: 'none' }
   | { type: 'minimum'; payment: bigint }
   | { type: 'onChainFeeQuoting'; numerator: bigint; denominator: bigint }
-  | { type: 'breakEven'; margin: number }
+  /** `exchangeRate` is in whole tokens of the origin, for one of the destination. */
+  | { type: 'breakEven'; margin: number; exchangeRate?: number }
 
 export interface GasRule {
   policy: GasPolicy

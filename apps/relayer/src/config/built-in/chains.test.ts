@@ -18,12 +18,22 @@ test('a chain is known by name, and starts a day back', async () => {
     },
     { name: 'arbitrum', domainId: 42161, technicalStack: 'arbitrumnitro' },
   ])
-  for (const { index, blockTimeMs } of config.chains)
+  for (const { index, blockTimeMs } of config.chains) {
     expect((index.from * blockTimeMs) / 3_600_000).toBeCloseTo(-24)
+    expect(index.fromAgeMs).toBe(86_400_000)
+  }
   expect(notices).toEqual([
     expect.stringMatching(/public RPCs.*HYP_CHAINS_ARBITRUM_CUSTOMRPCURLS/),
     expect.stringMatching(/public RPCs.*HYP_CHAINS_BASE_CUSTOMRPCURLS/),
   ])
+})
+
+test("a chain keeps its own Multicall3, and the official config's gas price", async () => {
+  const { config } = await loaded({ env: { ...PAID, HYP_RELAYCHAINS: 'bsc,somnia,eni,forma,krown' } })
+  const [bsc, ...others] = config.chains
+  expect(bsc.transactionOverrides.gasPrice).toBe(100_000_000n)
+  expect(others[0].batchContractAddress).toBe('0x5e44f178e8cf9b2f5409b6f18ce936ab817c5a11')
+  for (const chain of others) expect(chain.batchContractAddress).not.toBe(bsc.batchContractAddress)
 })
 
 test("the operator's keys go on top", async () => {
@@ -38,6 +48,7 @@ test("the operator's keys go on top", async () => {
     { domainId: 8453, rpcUrls: [{ url: 'http://127.0.0.1:1/' }], index: { from: 7 } },
     { domainId: 42161, rpcUrls: [{ url: 'http://127.0.0.1:2/' }] },
   ])
+  expect(config.chains[0].index.fromAgeMs).toBeUndefined()
   expect(notices).toEqual([])
 })
 

@@ -1,3 +1,4 @@
+import { BUILT_IN_HISTORY_MS } from '../network/chain-kind.ts'
 import { enter, isSet, type Place } from '../reading/place.ts'
 import { variableFor } from '../reading/report.ts'
 import { toValue } from '../sources/parse-text.ts'
@@ -26,14 +27,12 @@ export interface KnownChains {
   mainnets: string[]
 }
 
-const DAY_SECONDS = 86_400
-
 const over = (base: Setting, layer: Setting | undefined): Setting => (layer ? merge(base, layer) : base)
 
-/** A count of blocks and not a block number, so that it is the same at every start, and the index is kept. */
+/** A count of blocks, so that it is the same at every start and the index is kept. The indexer corrects it. */
 function dayBack(entry: Setting): number {
   const seconds = Number(childOf(childOf(entry, 'blocks'), 'estimateBlockTime')?.value)
-  return -Math.ceil(DAY_SECONDS / (seconds >= 0.001 ? seconds : 1))
+  return -Math.ceil(BUILT_IN_HISTORY_MS / 1_000 / (seconds >= 0.001 ? seconds : 1))
 }
 
 function noticeLimits(own: Place, entry: Setting, chain: SnapshotChain): void {

@@ -32,6 +32,7 @@ const CHAIN_KEYS = [
   'chainId',
   'technicalStack',
   'transactionOverrides',
+  'batchContractAddress',
   'mailbox',
   'merkleTreeHook',
   'interchainGasPaymaster',
@@ -39,6 +40,7 @@ const CHAIN_KEYS = [
 ]
 /** What the official agent config has, and the registry lacks. */
 const AGENT_SETTINGS: Record<string, object> = {
+  bsc: { transactionOverrides: { gasPrice: 100_000_000 } },
   solanamainnet: { mailboxProcessAlt: '5iPyGCTQ2xHaCxv9A8GDJzt2tHWL8t9FK8UwG3KoQsYo' },
 }
 const ROUTE_FILE_END = '-config.json'

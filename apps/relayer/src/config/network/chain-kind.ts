@@ -4,6 +4,7 @@ import type { IdParser } from '../id-parser.ts'
 import type { ValuesOf } from '../reading/field.ts'
 import { enter, INVALID, isSet, type Place, type Read, refuse } from '../reading/place.ts'
 import type { chainFields } from '../schema/chain.ts'
+import { BUILT_IN } from '../sources/setting.ts'
 import { normalise } from '../spelling.ts'
 import type {
   CctpChain,
@@ -14,6 +15,9 @@ import type {
   RpcEndpointConfig,
   SignerConfig,
 } from '../types.ts'
+
+/** How far back a built-in chain starts. */
+export const BUILT_IN_HISTORY_MS = 86_400_000
 
 export interface KindSettings<Own extends ChainConfig = ChainConfig> {
   /** The value of `chains.NAME.protocol` that selects this kind, in lower case. */
@@ -98,6 +102,7 @@ export function commonConfig(
     return refuse(enter(place, 'domainId'), 'is missing, and chainId is too large to be a domain. Set it.')
 
   const { from, chunk, interval } = entry.index
+  const isBuiltIn = enter(enter(place, 'index'), 'from').setting?.source.startsWith(BUILT_IN)
   return {
     name: entry.name?.toLowerCase() ?? key,
     domainId: Number(domainId),
@@ -110,7 +115,12 @@ export function commonConfig(
     webSocketUrl: entry.rpcUrls?.find(({ webSocket }) => webSocket !== undefined)?.webSocket,
     rpcConsensusType: entry.rpcConsensusType ?? defaults.rpcConsensusType,
     blockTimeMs: Math.round(entry.blocks.estimateBlockTime * 1000),
-    index: { from, chunk, intervalMs: interval === undefined ? undefined : Math.round(interval * 1000) },
+    index: {
+      from,
+      ...(isBuiltIn && { fromAgeMs: BUILT_IN_HISTORY_MS }),
+      chunk,
+      intervalMs: interval === undefined ? undefined : Math.round(interval * 1000),
+    },
     ignoreReorgReports: entry.ignoreReorgReports,
     nativeToken: entry.nativeToken,
     spendLimit: entry.spendLimit,

@@ -105,7 +105,7 @@ export const chainFields = {
   ),
   rpcRateLimit: optional(
     rateLimit,
-    'The most requests to each endpoint, from all replicas together. Absent means no limit until one refuses. See [rate limits](reliability.md#rate-limits).',
+    "The most requests to each endpoint, from all replicas together. Absent means a public endpoint's published limit, or none until one refuses. See [rate limits](reliability.md#rate-limits).",
   ),
   rpcConsensusType: optional(
     consensusType,

@@ -101,15 +101,19 @@ const gasRuleFields = {
     decimal(0.01, 1_000),
     'For `breakEven`: the payment must be worth the cost times this, else 1.',
   ),
+  exchangeRate: optional(
+    decimal(1e-12, 1e12),
+    "For `breakEven`: how many of the origin's tokens one of the destination's is worth. Absent means the paymaster's rate.",
+  ),
   feeToken: optional(address, 'Only the zero address, which is the native token.'),
   matchingList: withDefault(matchingList, '[]', 'The messages that this rule decides. Empty matches all.'),
 }
 
 function toGasRule(rule: ValuesOf<typeof gasRuleFields>, place: Place): Read<GasRule> {
-  const { type, payment, gasFraction, margin, feeToken, matchingList } = rule
+  const { type, payment, gasFraction, margin, exchangeRate, feeToken, matchingList } = rule
   if (feeToken !== undefined && feeToken !== ZERO_ADDRESS)
     return refuse(enter(place, 'feeToken'), 'is not supported: only native payments count. Remove it.')
-  if (type === undefined && (payment !== undefined || gasFraction !== undefined || margin !== undefined))
+  if (type === undefined && (payment ?? gasFraction ?? margin ?? exchangeRate) !== undefined)
     return refuse(
       enter(place, 'type'),
       'is missing, so nothing would be enforced. Set minimum, onChainFeeQuoting or breakEven.',
@@ -118,13 +122,15 @@ function toGasRule(rule: ValuesOf<typeof gasRuleFields>, place: Place): Read<Gas
     ['payment', 'minimum'],
     ['gasFraction', 'onChainFeeQuoting'],
     ['margin', 'breakEven'],
+    ['exchangeRate', 'breakEven'],
   ] as const)
     if (rule[key] !== undefined && type !== owner)
       place.report.notice([...place.path, key], place.source, `is ignored: only type ${owner} reads it.`)
 
   if (type === 'onChainFeeQuoting')
     return { policy: { type, ...(gasFraction ?? { numerator: 1n, denominator: 2n }) }, matchingList }
-  if (type === 'breakEven') return { policy: { type, margin: margin ?? 1 }, matchingList }
+  if (type === 'breakEven')
+    return { policy: { type, margin: margin ?? 1, ...(exchangeRate && { exchangeRate }) }, matchingList }
   if (type !== 'minimum') return { policy: { type: 'none' }, matchingList }
   if (payment === undefined)
     return refuse(enter(place, 'payment'), 'is missing. Set the least payment in wei, which may be 0.')

@@ -1,3 +1,4 @@
+import { indexFrom } from '../../chains/history.ts'
 import type { ChainDriver } from '../../core/chain-driver.ts'
 import { type Diagnosis, ok, problem, warning } from '../../core/diagnosis.ts'
 import { systemClock } from '../../support/clock.ts'
@@ -14,7 +15,8 @@ const failureOf = (work: Promise<unknown>): Promise<string | undefined> =>
 
 async function checkBlocks({ name, config: { index }, source }: Chain, head: number): Promise<Diagnosis[]> {
   const key = `chains.${name}.index.from`
-  const first = Math.max(0, index.from < 0 ? head + index.from : index.from)
+  const from = await indexFrom(source, index, head)
+  const first = Math.max(0, from < 0 ? head + from : from)
   if (first > head + 1)
     return [
       problem('logs', `index.from is ${first}, and the chain is only at block ${head}.`, `Lower ${key}.`),

@@ -1,4 +1,5 @@
 import { WakeableSleep } from '@ferry/io/timing'
+import { indexFrom } from '../../chains/history.ts'
 import type { ChainDriver } from '../../core/chain-driver.ts'
 import { firstCursor, resumedCursor } from '../../core/indexing/cursors.ts'
 import { gapsIn } from '../../core/indexing/sequences.ts'
@@ -30,9 +31,12 @@ async function openIndex(chain: ChainDriver, lease: Lease, parts: WriterParts): 
   // The stored cursor holds this hash. A change to the shape of what is hashed would reindex every chain on upgrade.
   const scope = fingerprint([chain.source.scope, index.from, parts.network.domains.toSorted(), reaches])
   const stored = await parts.store.index(domainId).cursor()
-  if (stored) return new IndexWriter(resumedCursor(stored, scope, index.from), chain, lease, parts)
+  if (stored) {
+    const from = stored.scope === scope ? index.from : await indexFrom(chain.source, index, stored.tip)
+    return new IndexWriter(resumedCursor(stored, scope, from), chain, lease, parts)
+  }
   const { height, head } = await chain.finality(0)
-  const cursor = firstCursor(scope, index.from, height, head)
+  const cursor = firstCursor(scope, await indexFrom(chain.source, index, height), height, head)
   const writer = new IndexWriter(cursor, chain, lease, parts)
   await writer.update(() => cursor)
   return writer

@@ -32,6 +32,8 @@ export interface FeeToken {
 export interface ExchangeRate {
   origin: bigint
   destination: bigint
+  /** What the oracle that gave the rate says a unit of gas costs, in the destination's smallest unit. */
+  gasPrice?: bigint
 }
 
 /** What the destination says of a message's recipient. */

@@ -5,7 +5,7 @@ import { GasEnforcement } from './gas-enforcement.ts'
 
 const [UP, DOWN, HANGING, DESTINATION] = [1, 2, 3, 4]
 
-function setUp() {
+function setUp(policy = {}) {
   const leastCost = vi.fn(async () => 100n)
   const rates = {
     [UP]: vi.fn(async () => ({ origin: 1n, destination: 1n })),
@@ -14,7 +14,9 @@ function setUp() {
   }
   const origin = { config: { name: 'alpha', nativeToken: { decimals: 0, symbol: 'A' } } }
   const gas = new GasEnforcement({
-    config: { gasPaymentEnforcement: [{ policy: { type: 'breakEven', margin: 1 }, matchingList: [] }] },
+    config: {
+      gasPaymentEnforcement: [{ policy: { type: 'breakEven', margin: 1, ...policy }, matchingList: [] }],
+    },
     network: { chain: () => origin },
     hyperlane: new Map(),
     controls: () => NO_CONTROLS,
@@ -47,4 +49,10 @@ test.each([
   const verdicts = Promise.all([origin, UP].map((domain) => gas.judge(paid(500, domain), 1, 500n)))
   await vi.advanceTimersByTimeAsync(2_000)
   expect(await verdicts).toEqual([expect.objectContaining({ reason: 'rpc-unavailable' }), undefined])
+})
+
+test("a rule's own rate takes the place of the paymaster's, which is then not read", async () => {
+  const { gas } = setUp({ exchangeRate: 2.5 })
+  expect(await gas.judge(paid(1_249, DOWN), 1, 500n)).toMatchObject({ reason: 'unprofitable' })
+  expect(await gas.judge(paid(1_250, DOWN), 1, 500n)).toBeUndefined()
 })

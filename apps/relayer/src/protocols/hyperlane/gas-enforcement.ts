@@ -11,7 +11,7 @@ import type { MessageRecord, Wait } from '../../core/record.ts'
 import { recheckFeesMs } from '../../core/sending/spend-limit.ts'
 import { systemClock } from '../../support/clock.ts'
 import { errorText } from '../../support/text.ts'
-import { type Trade, unprofitable } from './break-even.ts'
+import { fixedRate, type Trade, unprofitable } from './break-even.ts'
 import type { HyperlaneContracts } from './contracts.ts'
 import { paymentsOf } from './facts.ts'
 import { checkPayments, describePayments, mayWantPayment, noPaymaster, policyFor } from './gas-policy.ts'
@@ -58,17 +58,21 @@ export class GasEnforcement {
     if (policy?.type !== 'breakEven') return undefined
     const destination = record.message.destinationDomain
     const [{ rate }, cost] = await Promise.all([
-      this.#rate(record),
+      this.#rate(record, policy.exchangeRate),
       this.#leastCosts.get(`${destination}`, () => this.#parts.contracts(destination).leastCost()),
     ])
-    return this.#breakEvenWait(record, { margin: policy.margin, rate, cost, isLowerBound: true })
+    return this.#breakEvenWait(record, { margin: policy.margin, rate, cost })
   }
 
   async judge(record: MessageRecord, gas: number, cost: bigint | undefined): Promise<Wait | undefined> {
     const policy = this.#policy(record)
     if (policy?.type === 'breakEven' && cost !== undefined) {
-      const wait = await withDeadline(this.#rate(record), RATE_PATIENCE_MS, 'no answer in time').then(
-        ({ rate }) => this.#breakEvenWait(record, { margin: policy.margin, rate, cost }),
+      const wait = await withDeadline(
+        this.#rate(record, policy.exchangeRate),
+        RATE_PATIENCE_MS,
+        'no answer in time',
+      ).then(
+        ({ rate }) => this.#breakEvenWait(record, { margin: policy.margin, rate, cost, gas }),
         unreadableRate,
       )
       return wait && { ...wait, gasNeeded: gas }
@@ -102,20 +106,27 @@ export class GasEnforcement {
     return policyFor(message, [...controls().gasRules, ...config.gasPaymentEnforcement])
   }
 
-  #rate({ message: { originDomain, destinationDomain } }: MessageRecord): Promise<Pick<Trade, 'rate'>> {
+  /** The rule's own rate, or else that of the origin's paymaster. */
+  async #rate({ message }: MessageRecord, given: number | undefined): Promise<Pick<Trade, 'rate'>> {
+    const { originDomain, destinationDomain } = message
+    const { network } = this.#parts
+    if (given !== undefined)
+      return {
+        rate: fixedRate(given, network.chain(originDomain).config, network.chain(destinationDomain).config),
+      }
     return this.#rates.get(`${originDomain} ${destinationDomain}`, async () => ({
       rate: await this.#parts.contracts(originDomain).exchangeRate(destinationDomain),
     }))
   }
 
   /** Falling fees give no signal, so it is looked at again on a timer: less often as it grows older. */
-  #breakEvenWait(record: MessageRecord, terms: Omit<Trade, 'origin' | 'paid'>): Wait | undefined {
+  #breakEvenWait(record: MessageRecord, terms: Omit<Trade, 'origin' | 'paid' | 'spent'>): Wait | undefined {
     const { network, controls } = this.#parts
     const obstacle = unprofitable({
       ...terms,
       origin: network.chain(record.message.originDomain).config,
       paid: paymentsOf(record).wei,
-      cost: terms.cost + BigInt(record.progress.spent.wei),
+      spent: BigInt(record.progress.spent.wei),
     })
     const signals = [rulesChange(controls())]
     return obstacle && { ...obstacle, signals, retry: recheckFeesMs(record, systemClock.now()) }

@@ -78,8 +78,10 @@ export class EvmHyperlane implements HyperlaneContracts {
   async exchangeRate(destination: number): Promise<ExchangeRate | undefined> {
     const paymaster = this.#chain.config.interchainGasPaymaster
     const { success, data } = await this.#chain.read(paymaster, exchangeRateCall(destination))
-    const rate = success && byteLength(data) >= 32 ? BigInt(wordAt(data, 0)) : 0n
-    return rate > 0n ? { origin: rate, destination: RATE_SCALE } : undefined
+    const rate = success && byteLength(data) >= 64 ? BigInt(wordAt(data, 0)) : 0n
+    return rate > 0n
+      ? { origin: rate, destination: RATE_SCALE, gasPrice: BigInt(wordAt(data, 32)) }
+      : undefined
   }
 
   refuseRecipient(recipient: Hex): Obstacle | undefined {

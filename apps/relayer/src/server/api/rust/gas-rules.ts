@@ -32,14 +32,19 @@ const policy = z
       z.literal('None'),
       z.strictObject({ Minimum: z.strictObject({ payment: wei }) }),
       z.strictObject({ OnChainFeeQuoting: fraction }),
-      z.strictObject({ BreakEven: z.strictObject({ margin: z.number().min(0.01).max(1_000) }) }),
+      z.strictObject({
+        BreakEven: z.strictObject({
+          margin: z.number().min(0.01).max(1_000),
+          exchangeRate: z.number().min(1e-12).max(1e12).optional(),
+        }),
+      }),
     ],
     { error: POLICY_FORMS },
   )
   .transform((given): GasPolicy => {
     if (given === 'None') return { type: 'none' }
     if ('Minimum' in given) return { type: 'minimum', payment: given.Minimum.payment }
-    if ('BreakEven' in given) return { type: 'breakEven', margin: given.BreakEven.margin }
+    if ('BreakEven' in given) return { type: 'breakEven', ...given.BreakEven }
     const { gas_fraction_numerator, gas_fraction_denominator } = given.OnChainFeeQuoting
     return {
       type: 'onChainFeeQuoting',
@@ -50,7 +55,8 @@ const policy = z
 
 function rustPolicy(given: GasPolicy): z.input<typeof policy> {
   if (given.type === 'none') return 'None'
-  if (given.type === 'breakEven') return { BreakEven: { margin: given.margin } }
+  if (given.type === 'breakEven')
+    return { BreakEven: { margin: given.margin, exchangeRate: given.exchangeRate } }
   if (given.type === 'minimum') return { Minimum: { payment: `0x${given.payment.toString(16)}` } }
   return {
     OnChainFeeQuoting: {

@@ -46,5 +46,6 @@ export async function readExchangeRate(
   return {
     origin: oracle.exchangeRate * LAMPORTS_PER_SOL,
     destination: EXCHANGE_RATE_SCALE * 10n ** BigInt(oracle.decimals),
+    gasPrice: oracle.gasPrice,
   }
 }
