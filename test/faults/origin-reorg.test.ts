@@ -147,9 +147,14 @@ test.each([
   async (state, reorgPeriod) => {
     await trusting.write('accept')
     const ferry = await trials.start({ beta: { blocks: { reorgPeriod } } })
+    // The pause lets one transaction carry a message from each side of the snapshot.
+    await ferry.post('/v1/chains/beta/pause')
+    const kept = await send(`kept when ${state}`, trusting)
     const snapshots = [await alpha.snapshot(), await beta.snapshot()]
     const lost = await send(`reverted when ${state}`, trusting)
-    await reaches(ferry, lost, state)
+    for (const message of [kept, lost]) await reaches(ferry, message, 'waiting', 'chain-paused')
+    await ferry.post('/v1/chains/beta/resume')
+    for (const message of [kept, lost]) await reaches(ferry, message, state)
     // Past `reorgPeriod`, it is the indexer that notices, so it must have read the delivery.
     const height = await beta.blockNumber()
     if (state === 'final')
@@ -162,7 +167,7 @@ test.each([
     await beta.mine()
     await reaches(ferry, lost, 'waiting', 'origin-reorg')
 
-    await trials.expectDeliveredOnce(beta, await send('the next test of the app', trusting))
+    await trials.expectDeliveredOnce(beta, [kept, await send('the next test of the app', trusting)])
     await reaches(ferry, lost, 'skipped', 'origin-reorg')
   },
 )

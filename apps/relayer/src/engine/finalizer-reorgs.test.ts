@@ -81,3 +81,34 @@ test.each(CASES)('%s', async (_, finalHeight, passes, last) => {
     reorgs: last === 'pending' ? 1 : 0,
   })
 })
+
+test('of more deliveries than a pass reads, a reorg reopens the newest, and all that it undid', async () => {
+  const [count, page, lastKept] = [2_000, 500, 899]
+  const records = Array.from({ length: count }, (_, id) => ({ message: { id }, state: 'delivered' }))
+  const awaiting = async (_, height, order) => {
+    const ids = records.flatMap(({ message, state }) =>
+      state === 'delivered' && message.id <= height ? [message.id] : [],
+    )
+    return order === 'highest' ? ids.slice(-page) : ids.slice(0, page)
+  }
+  const chain = { config: {}, head: async () => block(count, 'b'), finality: async () => ({ height: -1 }) }
+  const finalizer = new Finalizer(chain, {
+    events: { emit: () => undefined },
+    protocols: { named: () => ({ isDone: async ({ message }) => message.id <= lastKept }) },
+    transitions: { pending: (old) => ({ ...old, state: 'pending' }) },
+    store: {
+      signals: { isAwaited: async () => true, awaiting },
+      messages: {
+        getMany: async (ids) => ids.map((id) => records[id]),
+        write: async (changes) => changes.map((change) => Object.assign(records[change.message.id], change)),
+      },
+    },
+  })
+  const reopened = []
+  for (let pass = 0; pass < 8; pass++) {
+    await finalizer.step()
+    reopened.push(records.filter(({ state }) => state === 'pending').length)
+  }
+  expect(reopened).toEqual([0, 500, 500, 1_000, 1_000, 1_100, 1_100, 1_100])
+  expect(records.findLastIndex(({ state }) => state === 'delivered')).toBe(lastKept)
+})

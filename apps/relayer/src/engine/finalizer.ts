@@ -43,11 +43,12 @@ export class Finalizer {
     const head = await chain.head(2 * chain.pollIntervalMs)
     const suspected = this.#suspects
     this.#suspects = new Set()
-    await this.#reopenUndone(head, suspected)
-    this.#head = head
+    const reopened = await this.#reopenUndone(head, suspected)
+    // A pass reads one page, and the reorg may have undone older deliveries too.
+    this.#head = reopened > 0 ? undefined : head
 
     const finalHeight = (await chain.finality(2 * chain.pollIntervalMs)).height
-    const records = await this.#deliveredBy(finalHeight)
+    const records = await this.#delivered(await this.#parts.store.signals.awaiting(this.#signal, finalHeight))
     const settled = records.filter(({ since, facts }) =>
       hasSettled(systemClock.now() - since, chain, COMPLETION_FACT in facts),
     )
@@ -79,16 +80,16 @@ export class Finalizer {
     return transitions.deliveredByOther(record, { block: head.number })
   }
 
-  /** Finality may be many minutes away, and a message need not wait that long to be sent again. */
-  async #reopenUndone(head: Head, suspected: ReadonlySet<Hex>): Promise<void> {
+  /** Finality may be many minutes away, and a message need not wait that long to be sent again. Returns how many. */
+  async #reopenUndone(head: Head, suspected: ReadonlySet<Hex>): Promise<number> {
     const last = this.#head
     // With no earlier head to compare, a reorg may already have happened.
-    const doubtsAll = last === undefined || replaces(head, last)
-    if (!doubtsAll && suspected.size === 0) return
-    const doubted = (await this.#deliveredBy(Number.MAX_SAFE_INTEGER)).filter(
-      ({ message }) => doubtsAll || suspected.has(message.id),
-    )
-    await this.#write(
+    const isDoubted = last === undefined || replaces(head, last)
+    if (!isDoubted && suspected.size === 0) return 0
+    const { signals } = this.#parts.store
+    const newest = isDoubted ? await signals.awaiting(this.#signal, Number.MAX_SAFE_INTEGER, 'highest') : []
+    const doubted = await this.#delivered([...new Set([...suspected, ...newest])])
+    return this.#write(
       doubted.map(async (record) => {
         const { id, protocol } = record.message
         // Only an answer ends the doubt: nothing else would look at it again before finality.
@@ -107,9 +108,8 @@ export class Finalizer {
     return undefined
   }
 
-  async #deliveredBy(block: number): Promise<MessageRecord[]> {
-    const { messages, signals } = this.#parts.store
-    const records = await messages.getMany(await signals.awaiting(this.#signal, block))
+  async #delivered(ids: readonly string[]): Promise<MessageRecord[]> {
+    const records = await this.#parts.store.messages.getMany(ids)
     return records.filter(({ state }) => state === 'delivered')
   }
 
