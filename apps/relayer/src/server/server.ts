@@ -1,5 +1,6 @@
 import { once } from 'node:events'
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http'
+import { sleep } from '@ferry/io/timing'
 import type { Registry } from 'prom-client'
 import type { EngineParts } from '../engine/engine-parts.ts'
 import { StartError } from '../support/exit.ts'
@@ -12,6 +13,20 @@ type Parts = Omit<EngineParts, 'events'>
 
 /** Longer than a load balancer's usual minute, so that it is never this side that closes a connection in use. */
 const KEEP_ALIVE_MS = 72_000
+
+/** Long enough for a lease's renewal that is due to be sent. */
+const BETWEEN_LOADS_MS = 5
+
+/** Loading blocks the process. In one stretch, that could outlast the leases of a process that gets little CPU. */
+async function loadInParts<T>(routes: () => Promise<T>): Promise<T> {
+  for (const library of [() => import('zod'), () => import('fastify')]) {
+    await library()
+    await sleep(BETWEEN_LOADS_MS)
+  }
+  const loaded = await routes()
+  await sleep(BETWEEN_LOADS_MS)
+  return loaded
+}
 
 /**
  * Answers probes and scrapes itself, and builds the app when another request comes. Fastify and the routes' schemas
@@ -62,9 +77,9 @@ export async function startServer(
   const { roles, listenAddress, metricsPort, relayApi } = parts.config
   const routes = publicRoutes(parts, metrics, isRunning)
   const adminApp = async (): Promise<App> =>
-    (await import('./api/admin.ts')).createAdminApp(parts, routes, isRunning)
+    (await loadInParts(() => import('./api/admin.ts'))).createAdminApp(parts, routes, isRunning)
   const relayApp = async (): Promise<App> =>
-    (await import('./api/rust/relay.ts')).createRelayApp(parts, isRunning)
+    (await loadInParts(() => import('./api/rust/relay.ts'))).createRelayApp(parts, isRunning)
   const main = serve(routes, adminApp, parts)
   const relay = roles.includes('api') && relayApi.enabled ? serve([], relayApp, parts) : undefined
   const close = (): void => {
