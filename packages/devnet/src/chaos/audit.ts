@@ -1,6 +1,6 @@
 import type { Hex } from 'viem'
 import type { Settlement } from '../chain/settlement.ts'
-import type { Network } from './network.ts'
+import { NEXT_KEY, type Network } from './network.ts'
 
 /** Redis may end a run with this much, and this much more for each deliverable message. */
 const REDIS_BYTES = { base: 3_000_000, perMessage: 5_000 }
@@ -31,7 +31,7 @@ export function problemsOf(chain: string, { duplicates, failed, reverted, unmine
 export async function auditRun(network: Network, expected: readonly Hex[]): Promise<ChaosAudit> {
   const { allChains, chains, relayer, solana } = network.devnet
   const settlements = await Promise.all([
-    ...chains.map((chain) => chain.settlement([relayer])),
+    ...chains.map((chain) => chain.settlement([relayer, NEXT_KEY])),
     solana.settlement(),
   ])
   const unfinished = await network.unfinished()

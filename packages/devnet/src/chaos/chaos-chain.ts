@@ -38,7 +38,8 @@ export class ChaosChain {
     readonly chain: Chain,
     readonly endpoints: readonly FaultProxy[],
     readonly recipients: Recipients,
-    private readonly relayer: Address,
+    /** The key whose transactions the pool faults strike. */
+    public relayer: Address,
   ) {}
 
   /** Runs `task` while no block is made and no other task runs. */

@@ -11,7 +11,7 @@ const USAGE = `Usage: npm run chaos -- --seed N [--short | --takeovers]
 Relays ${FULL.messages} messages over three EVM chains and Solana, with two replicas and seeded faults.
 Then audits the chains.
 
-  --short      ${SHORT.messages} messages, and shorter faults
+  --short      ${SHORT.messages} messages, shorter faults and no rollouts
   --takeovers  instead, time how long one replica takes to replace another
 
 Exit codes: 0 the audit passed, 1 it found a problem, 2 bad usage.`

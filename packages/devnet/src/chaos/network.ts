@@ -4,6 +4,7 @@ import type { Chain } from '../chain/chain.ts'
 import { type Devnet, startDevnet } from '../devnet.ts'
 import type { Ferry } from '../process/ferry.ts'
 import type { RedisServer } from '../process/redis.ts'
+import { WallClock } from '../process/wall-clock.ts'
 import { legacyFees } from '../proxy/faults.ts'
 import { ChaosChain } from './chaos-chain.ts'
 import { ChaosSolana } from './chaos-solana.ts'
@@ -14,6 +15,15 @@ export const DEEPEST_REORG = 10
 /** Small batches keep many nonces in flight. */
 const BATCH_SIZES = [32, 4, 12]
 export const RIVAL = account('rival').address
+/** The key that a rotation brings in on the EVM chains. */
+export const NEXT_KEY = account('next relayer')
+
+/** What a rollout can change. */
+export interface Release {
+  /** It filters out some deliverable messages, and wants a payment for others. */
+  isStrict: boolean
+  hasNextKey: boolean
+}
 
 /** Three EVM chains and Solana with two endpoints each, one Redis and two replicas that share one key. */
 export class Network {
@@ -21,6 +31,12 @@ export class Network {
   readonly replicas: Ferry[] = []
   /** Every process that the run has started. */
   readonly ferries: Ferry[] = []
+  /** The wall clock of every replica. */
+  readonly clock = new WallClock()
+  /** Redis's data once the first replicas were ready. */
+  firstBackup: string | undefined
+  /** What replicas start with from now on. */
+  release: Release = { isStrict: false, hasNextKey: false }
   private readonly stopped = new Set<Ferry>()
 
   constructor(
@@ -33,22 +49,29 @@ export class Network {
 
   /** Does not wait for the process to be ready, since Redis may be down. */
   async startReplica(position: number): Promise<void> {
-    const blocks = { reorgPeriod: REORG_PERIOD }
+    const { isStrict, hasNextKey } = this.release
+    const common = {
+      blocks: { reorgPeriod: REORG_PERIOD },
+      ...(hasNextKey && { signer: { key: NEXT_KEY.key } }),
+    }
     const chains = Object.fromEntries(
-      this.devnet.chains.map(({ name }, at) => [name, { blocks, maxBatchSize: BATCH_SIZES[at] }]),
+      this.devnet.chains.map(({ name }, at) => [name, { ...common, maxBatchSize: BATCH_SIZES[at] }]),
     )
+    const [first, second] = this.chains.map(({ chain }) => [{ destinationDomain: chain.domainId }])
     const solana = { rpcUrls: this.solana.endpoints.map(({ url }) => ({ http: url })) }
     const gasPaymentEnforcement = [
       { type: 'minimum', payment: '1', matchingList: [{ recipientAddress: this.strangers.unpaid.address }] },
+      ...(isStrict ? [{ type: 'minimum', payment: `${10n ** 18n}`, matchingList: first }] : []),
       { type: 'none' },
     ]
     const config = {
       redisUrl: this.redis.url,
       chains: { ...chains, solana },
       gasPaymentEnforcement,
+      blacklist: isStrict ? second : [],
       allowPrivateGateways: true,
     }
-    const ferry = await this.devnet.startFerry({ config, ready: false })
+    const ferry = await this.devnet.startFerry({ config, nodeArgs: this.clock.nodeArgs, ready: false })
     this.replicas[position] = ferry
     this.ferries.push(ferry)
   }
@@ -58,6 +81,18 @@ export class Network {
     if (!ferry?.running) return
     this.stopped.add(ferry)
     await end(ferry)
+  }
+
+  /** Replaces each replica in turn. The new one is ready before the old one is told to stop. */
+  async rollOut(change: Partial<Release>): Promise<void> {
+    this.release = { ...this.release, ...change }
+    for (const [position, old] of [...this.replicas].entries()) {
+      await this.startReplica(position)
+      await this.replicas[position]?.ready()
+      if (!old.running) continue
+      this.stopped.add(old)
+      await old.stop()
+    }
   }
 
   /** Processes that exited although the run did not stop or kill them. */
@@ -101,6 +136,7 @@ async function prepareChain(devnet: Devnet, chain: Chain): Promise<ChaosChain> {
   const reverting = await chain.deploySwitchableRecipient()
   await reverting.write('revertWith', ['never'])
   await chain.setBalance(RIVAL)
+  await chain.setBalance(NEXT_KEY)
   // Buries the deployments, so that no reorg undoes them.
   await chain.mine(3 * DEEPEST_REORG)
   await chain.setMining('manual')
@@ -118,5 +154,6 @@ export async function startNetwork(): Promise<Network> {
   const network = new Network(devnet, chains, solana, await devnet.startRedis(), strangers)
   await Promise.all([network.startReplica(0), network.startReplica(1)])
   await Promise.all(network.replicas.map((replica) => replica.ready()))
+  network.firstBackup = network.redis.backUp()
   return network
 }

@@ -4,10 +4,10 @@ import { waitFor } from '../wait.ts'
 import { auditRun, type ChaosAudit } from './audit.ts'
 import type { ChaosChain } from './chaos-chain.ts'
 import type { ChaosSolana } from './chaos-solana.ts'
-import { type Network, startNetwork } from './network.ts'
+import { NEXT_KEY, type Network, startNetwork } from './network.ts'
 import { Random } from './random.ts'
 import type { Scenario } from './scenario.ts'
-import { SCENARIOS } from './scenarios.ts'
+import { ALL_SCENARIOS, type Groups, QUICK_SCENARIOS } from './scenarios.ts'
 
 type Target = ChaosChain | ChaosSolana
 
@@ -21,6 +21,7 @@ export interface ChaosOptions {
   messages: number
   /** How long faults and traffic go on. */
   durationMs: number
+  scenarios: Groups
   log(line: string): void
 }
 
@@ -31,10 +32,10 @@ export interface ChaosReport extends ChaosAudit {
   logs: string[][]
 }
 
-export const FULL = { messages: 2_000, durationMs: 90_000 }
-export const SHORT = { messages: 300, durationMs: 30_000 }
+export const FULL = { messages: 2_000, durationMs: 90_000, scenarios: ALL_SCENARIOS }
+export const SHORT = { messages: 300, durationMs: 30_000, scenarios: QUICK_SCENARIOS }
 
-const sleepUntil = (time: number): Promise<void> => sleep(Math.max(0, time - Date.now()))
+const sleepUntil = (time: number): Promise<void> => sleep(Math.max(0, time - performance.now()))
 
 /** Runs each scenario of a group once, in a seeded order, at a random time within its own slice of the run. */
 async function runGroup(
@@ -43,7 +44,7 @@ async function runGroup(
   random: Random,
   options: ChaosOptions,
 ): Promise<void> {
-  const startedAt = Date.now()
+  const startedAt = performance.now()
   const order = random.shuffled(Object.entries(group))
   const sliceMs = options.durationMs / order.length
   for (const [position, [name, scenario]] of order.entries()) {
@@ -72,7 +73,7 @@ async function sendTraffic(
   random: Random,
   { messages, durationMs }: ChaosOptions,
 ): Promise<void> {
-  const startedAt = Date.now()
+  const startedAt = performance.now()
   await dispatch(network, random, Math.ceil(messages / UNDELIVERABLE_SHARE), false)
   for (let sent = 0; sent < messages; sent += MESSAGES_PER_DISPATCH) {
     await sleepUntil(startedAt + (durationMs * sent) / messages)
@@ -94,17 +95,18 @@ async function repairAfterReorgs(
   { messages }: ChaosOptions,
 ): Promise<void> {
   for (const target of network.chains)
-    await target.betweenBlocks(() => target.chain.setBalance(network.devnet.relayer))
+    for (const key of [network.devnet.relayer, NEXT_KEY])
+      await target.betweenBlocks(() => target.chain.setBalance(key))
   const missing = messages - (await deliverableIds(network)).length
   if (missing > 0) await dispatch(network, random, missing, true)
 }
 
 async function recover(network: Network, ids: readonly Hex[]): Promise<number | undefined> {
-  const startedAt = Date.now()
+  const startedAt = performance.now()
   const options = { timeoutMs: RECOVERY_DEADLINE_MS, intervalMs: 500 }
   try {
     await waitFor('every delivery', async () => (await network.undelivered(ids)).length === 0, options)
-    const recoveryMs = Date.now() - startedAt
+    const recoveryMs = performance.now() - startedAt
     await waitFor('Ferry to finish', async () => (await network.unfinished()) === 0, { intervalMs: 500 })
     return recoveryMs
   } catch {
@@ -122,7 +124,7 @@ export async function runChaos(options: ChaosOptions): Promise<ChaosReport> {
   const run = async (): Promise<ChaosReport> => {
     await Promise.all([
       sendTraffic(network, random.fork('traffic'), options),
-      ...Object.entries(SCENARIOS).map(([name, group]) =>
+      ...Object.entries(options.scenarios).map(([name, group]) =>
         runGroup(network, group, random.fork(name), options),
       ),
     ])

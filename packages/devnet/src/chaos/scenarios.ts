@@ -3,7 +3,7 @@ import type { Ferry } from '../process/ferry.ts'
 import * as faults from '../proxy/faults.ts'
 import type { Fault, FaultProxy, Match } from '../proxy/proxy.ts'
 import { type ChaosChain, USUAL_BASE_FEE } from './chaos-chain.ts'
-import { DEEPEST_REORG, REORG_PERIOD, RIVAL } from './network.ts'
+import { DEEPEST_REORG, NEXT_KEY, REORG_PERIOD, RIVAL } from './network.ts'
 import type { Scenario } from './scenario.ts'
 import { SOLANA_CHAIN, SOLANA_NODES } from './solana-scenarios.ts'
 import { STRANGERS } from './stranger-scenarios.ts'
@@ -35,6 +35,28 @@ const PROCESSES: Record<string, Scenario> = {
   'freeze the second replica': freeze(1),
 }
 
+const ROLLOUTS: Record<string, Scenario> = {
+  'roll out stricter rules, and roll them back': async ({ network, hold }) => {
+    await network.rollOut({ isStrict: true })
+    await hold()
+    await network.rollOut({ isStrict: false })
+  },
+  'rotate the key': async ({ network }) => {
+    await network.rollOut({ hasNextKey: true })
+    for (const target of network.chains) target.relayer = NEXT_KEY.address
+  },
+}
+
+/** The clock stays where the last step left it. */
+const stepClockTo =
+  (hours: number): Scenario =>
+  async ({ network }) =>
+    network.clock.setOffset(hours * 3_600_000)
+
+const CLOCK: Record<string, Scenario> = {
+  'set the clock ten minutes back': stepClockTo(-1 / 6),
+}
+
 const REDIS: Record<string, Scenario> = {
   'restart Redis': async ({ network: { redis } }) => {
     await redis.kill()
@@ -60,6 +82,12 @@ const REDIS: Record<string, Scenario> = {
     await redis.kill()
     await redis.start({ backup })
   },
+}
+
+/** The backup is from before any rollout, and knows of no message. */
+const restoreFirstBackup: Scenario = async ({ network: { redis, firstBackup } }) => {
+  await redis.kill()
+  await redis.start({ backup: firstBackup })
 }
 
 /** Applies an RPC fault to one endpoint of each chain, or to both. */
@@ -159,14 +187,17 @@ const TRANSACTIONS: Record<string, Scenario> = {
   },
   'empty a wallet': async ({ network, random, hold }) => {
     const target = random.pick(network.chains)
-    await target.betweenBlocks(() => target.chain.setBalance(network.devnet.relayer, 0n))
+    const { relayer } = target
+    await target.betweenBlocks(() => target.chain.setBalance(relayer, 0n))
     await hold()
-    await target.betweenBlocks(() => target.chain.setBalance(network.devnet.relayer))
+    await target.betweenBlocks(() => target.chain.setBalance(relayer))
   },
 }
 
 /** The scenarios of one group run one after another, and the groups run side by side. */
-export const SCENARIOS: Record<string, Record<string, Scenario>> = {
+export type Groups = Record<string, Record<string, Scenario>>
+
+export const QUICK_SCENARIOS: Groups = {
   PROCESSES,
   REDIS,
   RPC,
@@ -175,4 +206,17 @@ export const SCENARIOS: Record<string, Record<string, Scenario>> = {
   SOLANA_NODES,
   SOLANA_CHAIN,
   STRANGERS,
+  CLOCK,
+}
+
+/** A rollout takes longer than a short run can give it. */
+export const ALL_SCENARIOS: Groups = {
+  ...QUICK_SCENARIOS,
+  PROCESSES: { ...PROCESSES, ...ROLLOUTS },
+  REDIS: { ...REDIS, 'restore Redis as it was at the start': restoreFirstBackup },
+  CLOCK: {
+    ...CLOCK,
+    'set the clock a day back': stepClockTo(-24),
+    'set the clock an hour ahead': stepClockTo(1),
+  },
 }
