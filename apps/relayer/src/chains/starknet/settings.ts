@@ -96,7 +96,7 @@ export const starknetOwnFields = {
   mailbox: required(address, 'The mailbox contract.'),
   merkleTreeHook: required(addressOrZero, 'The merkle tree hook.'),
   validatorAnnounce: required(addressOrZero, 'The validator announce contract.'),
-  interchainGasPaymaster: unneeded('Starknet has no paymaster.'),
+  interchainGasPaymaster: optional(addressOrZero, 'Not used, as Starknet has no paymaster.'),
   blocks: section(
     {
       reorgPeriod: withDefault(reorgPeriod, '1', 'How far behind the head a block counts as final.'),

@@ -2,7 +2,7 @@ import type { Hex } from '@ferry/codec'
 import type { BlockSpan } from '../../core/indexing/cursor.ts'
 import type { ChainTip, EventSource, Page, ReadOptions } from '../../core/indexing/event-source.ts'
 import type { IndexedEvent, LocatedEvent, OnChainCounts } from '../../core/indexing/indexed-event.ts'
-import { LearntLimit } from '../../core/learnt-limit.ts'
+import { LearntLimit, mayBeTooLarge } from '../../core/learnt-limit.ts'
 import { isRpcError, RpcError } from '../../core/rpc-error.ts'
 import type { Ask, Query } from '../rpc/rpc.ts'
 import { blockId, type StarknetChain } from './chain.ts'
@@ -81,11 +81,17 @@ export class StarknetSource implements EventSource {
     try {
       return { from, to, events: await this.#events(from, to, { priority, rotation }) }
     } catch (error) {
-      if (size === 1 || !isRpcError(error, 'range', 'timeout')) throw error
-      this.#blocks.refused(size)
-      if (error.kind === 'timeout') throw error
-      return this.read(span, options)
+      if (size > 1 && isRpcError(error, 'timeout')) this.#blocks.refused(size)
+      if (size === 1 || !mayBeTooLarge(error)) throw error
     }
+    // A refusal is put down to the range only once a narrower one has passed.
+    const half = Math.floor(size / 2)
+    const page = await this.read(
+      end === 'oldest' ? { from, to: from + half - 1 } : { from: to - half + 1, to },
+      options,
+    )
+    this.#blocks.refused(size)
+    return page
   }
 
   /** The answer only says when to poll, so it needs no quorum. */

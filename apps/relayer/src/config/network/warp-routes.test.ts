@@ -89,7 +89,7 @@ test.each([
 
 test('every built-in route loads, or is refused for a chain or a bridge that Ferry cannot relay', async () => {
   const cwd = await writeFolder({})
-  let loadedRoutes = 0
+  const loadedRoutes = []
   for (const id of Object.keys(snapshot.warpRoutes)) {
     const result = await loadConfig({
       kinds: CHAIN_KINDS,
@@ -98,9 +98,10 @@ test('every built-in route loads, or is refused for a chain or a bridge that Fer
       cwd,
       needsSigner: false,
     })
-    if (result.ok) loadedRoutes++
+    if (result.ok) loadedRoutes.push(result.config.chains.map(({ name }) => snapshot.chains[name]))
     for (const problem of result.problems ?? [])
       expect(problem).toMatch(/relays only the protocols|is not a known chain|no Hyperlane routers/)
   }
-  expect(loadedRoutes).toBeGreaterThanOrEqual(270)
+  expect(loadedRoutes.length).toBeGreaterThanOrEqual(270)
+  expect(loadedRoutes.filter((chains) => chains.every(({ isTestnet }) => !isTestnet))).toHaveLength(267)
 })

@@ -39,6 +39,29 @@ test('signatures follow the ISM’s order, and stop at the threshold', async () 
   expect(decodeMessageIdMetadata((await build()).metadata).signatures).toEqual(signatures([e, a]))
 })
 
+test.each([
+  [false, [b, c]],
+  [true, [a, b]],
+])(
+  'where early validators are cheaper (%s), they come before those known to be ready',
+  async (earlyAreCheaper, used) => {
+    const { publish, build } = await setUp(5, [a, b, c], 2)
+    const answer = (value) => async () => ({ ok: true, value, wakesOnChange: async () => [] })
+    const entries = [a, b, c].map((signer) => ({ address: signer.address, weight: 1n }))
+    const isms = {
+      moduleType: answer(5),
+      validatorsAndThreshold: answer({ entries, threshold: 2n, earlyAreCheaper }),
+    }
+    const request = { isms, destination: { domain: 8 }, mode: 'quick' }
+    publish(a, LEAF - 1)
+    for (const signer of [b, c]) publish(signer, LEAF)
+    await build(request)
+    await sleep(1_000)
+    publish(a, LEAF)
+    expect(decodeMessageIdMetadata((await build(request)).metadata).signatures).toEqual(signatures(used))
+  },
+)
+
 test('a message that waits for five validators costs two reads of an index and three of a checkpoint', async () => {
   const { publish, build, validators, requests } = await setUp(5, SIGNERS, 3)
   for (const signer of SIGNERS) publish(signer, LEAF - 1)
