@@ -47,8 +47,15 @@ test('every EVM chain with core contracts loads, with its own values and no fals
   }
 })
 
+test('every Starknet chain with core contracts loads', async () => {
+  const chains = deployed.filter(({ protocol }) => protocol === 'starknet')
+  expect(chains.map(({ name }) => name)).toEqual(expect.arrayContaining(['starknet', 'paradex']))
+  for (const { name, domainId, chainId } of chains)
+    expect(await load(name)).toMatchObject({ ok: true, config: { chains: [{ name, domainId, chainId }] } })
+})
+
 test('every other chain is refused by name, in one line', async () => {
-  const chains = deployed.filter(({ protocol }) => !['ethereum', 'sealevel'].includes(protocol))
+  const chains = deployed.filter(({ protocol }) => !['ethereum', 'sealevel', 'starknet'].includes(protocol))
   expect(chains.length).toBeGreaterThan(10)
   for (const { name, protocol } of chains)
     expect(await load(`base,${name}`)).toEqual({

@@ -71,7 +71,7 @@ export const evmFields = {
   protocol: withDefault(
     text,
     'ethereum',
-    '`ethereum` or [`sealevel`](#sealevel-chain-keys). No other can be relayed.',
+    '`ethereum`, [`sealevel`](#sealevel-chain-keys) or [`starknet`](#starknet-chain-keys). No other can be relayed.',
   ),
   mailbox: required(address, 'The `Mailbox` contract.'),
   merkleTreeHook: required(address, 'The `MerkleTreeHook` contract.'),

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest'
 import { evmFields } from '../../chains/evm/settings.ts'
 import { sealevelSigner } from '../../chains/solana/keypair.ts'
 import { sealevelOwnFields } from '../../chains/solana/settings.ts'
+import { starknetOwnFields, starkSigner } from '../../chains/starknet/settings.ts'
 import { loaded } from '../load.fixture.ts'
 import type { Field, Fields } from '../reading/field.ts'
 import { relayerFields, unneededVariables } from './relayer.ts'
@@ -56,6 +57,8 @@ test("the page's tables are the schema's (`vitest run -u` on this file rewrites 
     signer: keyTable(signer.fields),
     sealevel: keyTable(sealevelOwnFields),
     'sealevel-signer': keyTable(sealevelSigner.fields),
+    starknet: keyTable(starknetOwnFields),
+    'starknet-signer': keyTable(starkSigner.fields),
     unneeded: unneededTable(),
   }
   let page = readFileSync(PAGE, 'utf8')

@@ -17,7 +17,7 @@ import { after } from '../../../chains/starknet/submitter/invoke.ts'
 import { type IndexedEvent, type OnChainCounts, TREE_SEQUENCE } from '../../../core/indexing/indexed-event.ts'
 import { COMPLETION_FACT, type Completion } from '../../../core/record.ts'
 import type { DispatchQuote, OutgoingMessage } from '../contracts.ts'
-import { LEAF_FACT, type LeafFact } from '../facts.ts'
+import { leafFact } from '../facts.ts'
 import { HYPERLANE, NONCE_SEQUENCE } from '../names.ts'
 import { readLocations, readMessage, readTree, readU32, readWord } from './wire.ts'
 
@@ -51,8 +51,7 @@ function readDispatch(data: FeltReader, { block, transaction }: Emitted, logInde
 
 function readInsertion(data: FeltReader, { block }: Emitted): IndexedEvent {
   const [id, index] = [readWord(data), readU32(data)]
-  const value: LeafFact = { index, block }
-  return { kind: 'fact', id, name: LEAF_FACT + index, value, position: { sequence: TREE_SEQUENCE, index } }
+  return { kind: 'fact', ...leafFact(id, { index, block }), position: { sequence: TREE_SEQUENCE, index } }
 }
 
 function readProcessId(data: FeltReader, { block, transaction }: Emitted): IndexedEvent {
