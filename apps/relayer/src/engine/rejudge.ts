@@ -4,7 +4,7 @@ import type { EngineParts } from './engine-parts.ts'
 
 const TICK_MS = 1_000
 /** The rules alone decide these, and the rules' signal wakes them. */
-const HELD_BY_RULES = [...PAYMENT_REASONS, 'chain-paused']
+const HELD_BY_RULES = [...PAYMENT_REASONS, 'chain-paused', 'no-signer']
 /** Their remedy is a setting, and trying them again costs no gas. */
 const CAUSED_BY_SETTINGS = [
   'dry-run',
