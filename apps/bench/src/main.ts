@@ -10,6 +10,7 @@ import { idle } from './scenarios/idle.ts'
 import { latency } from './scenarios/latency.ts'
 import { quiet, steady } from './scenarios/ordinary.ts'
 import { solana } from './scenarios/solana.ts'
+import { starknet } from './scenarios/starknet.ts'
 import { strangers } from './scenarios/strangers.ts'
 import { burst, otherShapes } from './scenarios/throughput.ts'
 import type { BenchOptions } from './testbed.ts'
@@ -26,6 +27,7 @@ const SCENARIOS = new Map<string, (options: BenchOptions) => AsyncGenerator<Row>
   ['start', coldStart],
   ['history', history],
   ['solana', solana],
+  ['starknet', starknet],
   ['strangers', strangers],
 ])
 

@@ -6,9 +6,9 @@ import { MAINNET } from '../shapes.ts'
 import { type BenchOptions, LATENCY_MS, nodeArgsFor, type Testbed, withTestbed } from '../testbed.ts'
 
 /** A chain counts as quiet after a minute with no message. */
-const QUIET_AFTER_MS = 60_000
+export const QUIET_AFTER_MS = 60_000
 /** Longer than the time between any two routine calls but the fee's, so that the window holds its share of each. */
-const QUIET_WINDOW_MS = { full: 240_000, quick: 120_000 }
+export const QUIET_WINDOW_MS = { full: 240_000, quick: 120_000 }
 const BLOCK_SECONDS = [0.25, 2]
 /** Each kind of quiet chain runs this many times, since a chain gives only one next message. */
 const COPIES = 4
@@ -17,7 +17,7 @@ const STAGGER_MS = 550
 
 const NEVER_SECONDS = 86_400
 
-const STEADY = { everyMs: 3_000, signedAfterMs: 2_500, warmUp: 5, messages: 40, gas: 200_000n }
+export const STEADY = { everyMs: 3_000, signedAfterMs: 2_500, warmUp: 5, messages: 40, gas: 200_000n }
 
 interface QuietChain {
   chain: Chain
@@ -113,7 +113,7 @@ export async function* quiet(options: BenchOptions): AsyncGenerator<Row> {
   }
 }
 
-const byMethod = ({ counts }: FaultProxy): string =>
+export const byMethod = ({ counts }: FaultProxy): string =>
   Object.entries(counts)
     .sort(([, a], [, b]) => b - a)
     .map(([method, count]) => `${figure(count / STEADY.messages)} ${method}`)

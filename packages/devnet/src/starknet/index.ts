@@ -1,7 +1,7 @@
 export { StarknetChain, type StarknetOptions, type SwitchableRecipient } from './chain.ts'
 export { bytes, FeltReader, felt, list, padded, selector, u256 } from './felts.ts'
 export { ETH, STRK, type StarknetAccount, type StarknetContract } from './ledger.ts'
-export { GAS_PRICE } from './node.ts'
+export { GAS_PRICE, isNodeInstalled } from './node.ts'
 export { StarknetOrigin } from './origin.ts'
 export { firstParameter } from './sequencer.ts'
 export { carriedIds, type Invoke, invokeHash, signInvoke } from './transaction.ts'

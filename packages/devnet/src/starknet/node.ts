@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs'
+import { delimiter, join } from 'node:path'
 import { type Hex, toHex } from 'viem'
 import { callRpc } from '../chain/rpc.ts'
 import { Child } from '../process/child.ts'
@@ -6,6 +8,8 @@ import { PROGRAMS_PATH } from '../process/programs.ts'
 import { type Classes, declare, SWITCHABLE_RECIPIENT } from './classes.ts'
 import { padded } from './felts.ts'
 import type { StarkKey } from './transaction.ts'
+
+const PROGRAM = 'starknet-devnet'
 
 /** What every chain deploys, or nearly. Any other class is declared when it is first used. */
 const COMMON_CLASSES = [
@@ -40,6 +44,9 @@ export interface StarknetNode {
   stop(): Promise<void>
 }
 
+export const isNodeInstalled = (): boolean =>
+  PROGRAMS_PATH.split(delimiter).some((folder) => existsSync(join(folder, PROGRAM)))
+
 /** The real `starknet-devnet`, with Hyperlane's classes declared. Each transaction makes a block. */
 export async function startNode(): Promise<StarknetNode> {
   const port = await reservePort()
@@ -59,7 +66,7 @@ export async function startNode(): Promise<StarknetNode> {
     timeout: START_TIMEOUT_MS / 1000,
   }
   const args = Object.entries(options).flatMap(([name, value]) => [`--${name}`, `${value}`])
-  const child = new Child('starknet-devnet', args, { env: { PATH: PROGRAMS_PATH, RUST_LOG: 'error' } })
+  const child = new Child(PROGRAM, args, { env: { PATH: PROGRAMS_PATH, RUST_LOG: 'error' } })
   const { address, private_key } = await child.waitFor(
     'starknet-devnet to answer',
     async () =>
