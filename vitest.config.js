@@ -86,7 +86,8 @@ export default defineConfig({
         extends: true,
         test: {
           name: 'nodes',
-          include: NEED_PROGRAMS,
+          include: [...NEED_PROGRAMS, 'test/conformance/*.test.ts'],
+          provide: { kinds: ['starknet'] },
           globalSetup: ['test/support/compile-contracts.ts', 'test/support/share-starknet-nodes.ts'],
           maxWorkers: 4,
           sequence: { groupOrder: 3 },

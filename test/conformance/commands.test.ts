@@ -1,4 +1,4 @@
-import { MULTICALL3, sentMessages } from '@ferry/devnet'
+import { account, MULTICALL3, sentMessages } from '@ferry/devnet'
 import { encodeFunctionData, multicall3Abi, pad, toHex } from 'viem'
 import { expect } from 'vitest'
 import { forEachKind, type Trial } from './trial.ts'
@@ -46,7 +46,7 @@ forEachKind((check) => {
     ]
     await reverting.behave('reverts')
     await costly.behave('costly')
-    const recipients = [trial.recipient, reverting, costly, await chain.newKey(), unpaid, listed]
+    const recipients = [trial.recipient, reverting, costly, account('nobody'), unpaid, listed]
     const mustPay = { type: 'minimum', payment: 1, matchingList: [{ recipientAddress: unpaid.shown }] }
     const setup = {
       chain: { ...chain.steadyPrices, spendLimit: { perMessage: `${3n * chain.deliveryCost}` } },

@@ -61,7 +61,7 @@ export interface TestChain {
   readonly origin: Origin
   /** Its entry in the agent config. */
   readonly entry: Settings
-  /** Settings under which a delivery costs about `deliveryCost`, and one that fails over half of that. */
+  /** Settings under which a delivery costs about `deliveryCost`, and one that fails at least a fifth of that. */
   readonly steadyPrices: Settings
   readonly deliveryCost: bigint
   /** Settings that `holdFinality` needs. */

@@ -9,8 +9,8 @@ export interface HeldWrite {
   release(): Promise<void>
 }
 
-/** A stored transaction has its signed bytes in the field `raw`. */
-export const storesTransaction = (text: string): boolean => /"raw\\*":/.test(text)
+/** A stored transaction has its signed bytes in the field `raw`, or on Starknet its fields in `invoke`. */
+export const storesTransaction = (text: string): boolean => /"(raw|invoke)\\*":/.test(text)
 
 /** The write adds to a day's cost totals, and moves a message to `delivered`. */
 export const booksCost = (text: string): boolean => /costs:\d{4}-/.test(text) && text.includes('"delivered"')

@@ -108,7 +108,7 @@ export class StarknetChain extends Ledger {
       domainId: this.domainId,
       rpcUrls: rpcUrls.map((http) => ({ http })),
       nativeToken: { name: 'Starknet Token', symbol: 'STRK', decimals: 18, denom: STRK },
-      blocks: { confirmations: 1, reorgPeriod: 0, estimateBlockTime: 1 },
+      blocks: { reorgPeriod: 0, estimateBlockTime: 1 },
       index: { from: 0 },
       mailbox: this.mailbox.address,
       merkleTreeHook: this.merkleTreeHook.address,
