@@ -127,7 +127,8 @@ describe('sending', () => {
   test('a wrong signature never lands', async () => {
     const bytes = chain.sign(payment())
     bytes[5] ^= 1
-    expect(await code('sendTransaction', bytes.toString('base64'), BASE64)).toBe(-32003)
+    const refusal = await error('sendTransaction', bytes.toString('base64'), BASE64)
+    expect(refusal).toMatchObject({ code: -32002, data: { err: 'SignatureFailure' } })
     expect(await statusOf(await send(bytes.toString('base64')))).toBeNull()
   })
 

@@ -16,6 +16,11 @@ export class AccountHistory {
     return versions ? versions.findLast((version) => version.slot <= slot)?.state : this.vm.account(address)
   }
 
+  /** Unlike `at`, it does not copy a program's code out of the VM. */
+  balanceAt(address: string, slot: number): bigint {
+    return this.versions.has(address) ? (this.at(address, slot)?.lamports ?? 0n) : this.vm.balance(address)
+  }
+
   ownedBy(program: string, slot: number): [string, AccountState][] {
     return [...this.versions.keys()].flatMap((address) => {
       const state = this.at(address, slot)

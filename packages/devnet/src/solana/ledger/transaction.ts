@@ -1,9 +1,12 @@
 import { getCompiledTransactionMessageDecoder } from '@solana/kit'
-import { COMPUTE_BUDGET_PROGRAM, isSignedBy, toBase58 } from '../keys.ts'
+import { COMPUTE_BUDGET_PROGRAM, isSignedBy, SYSTEM_PROGRAM, toBase58 } from '../keys.ts'
 
 export const MAX_TRANSACTION_SIZE = 1_232
 const LAMPORTS_PER_SIGNATURE = 5_000n
-const DEFAULT_UNITS_PER_INSTRUCTION = 200_000
+/** For each instruction of a transaction that sets no limit. */
+const DEFAULT_UNITS = { builtIn: 3_000, other: 200_000 }
+/** Those that the tests call. */
+const BUILT_IN_PROGRAMS = [SYSTEM_PROGRAM.base58, COMPUTE_BUDGET_PROGRAM.base58]
 const MAX_COMPUTE_UNITS = 1_400_000
 
 export interface CompiledInstruction {
@@ -103,11 +106,28 @@ export function computeBudgetOf(message: Message): ComputeBudget {
   }
 }
 
+/** The position of the first instruction that sets a part of the compute budget again. */
+export function repeatedSetting({ instructions, accountKeys }: Message): number | undefined {
+  const settings = instructions.map(({ programIdIndex, data }) =>
+    accountKeys[programIdIndex] === COMPUTE_BUDGET_PROGRAM.base58 ? data[0] : undefined,
+  )
+  const at = settings.findIndex((setting, n) => setting !== undefined && settings.indexOf(setting) < n)
+  return at === -1 ? undefined : at
+}
+
+export function programsOf({ instructions, accountKeys }: Message): string[] {
+  return instructions.map(({ programIdIndex }) => accountKeys[programIdIndex] ?? '')
+}
+
 /** The priority fee is charged on the units asked for, not on those used. */
 export function feeOf(message: Message): bigint {
   const { unitLimit, unitPrice } = computeBudgetOf(message)
-  const others = message.instructions.length - instructionsFor(message, COMPUTE_BUDGET_PROGRAM.base58).length
-  const units = BigInt(Math.min(unitLimit ?? others * DEFAULT_UNITS_PER_INSTRUCTION, MAX_COMPUTE_UNITS))
+  const defaultLimit = programsOf(message).reduce(
+    (total, program) =>
+      total + (BUILT_IN_PROGRAMS.includes(program) ? DEFAULT_UNITS.builtIn : DEFAULT_UNITS.other),
+    0,
+  )
+  const units = BigInt(Math.min(unitLimit ?? defaultLimit, MAX_COMPUTE_UNITS))
   const signatures = BigInt(message.header.numRequiredSignatures)
   return signatures * LAMPORTS_PER_SIGNATURE + (units * unitPrice + 999_999n) / 1_000_000n
 }

@@ -2,10 +2,11 @@ import {
   Account,
   FailedTransactionMetadata,
   LiteSvm,
+  Rent,
   type TransactionMetadata,
 } from 'litesvm/dist/internal.js'
 import { fromBase58, SYSTEM_PROGRAM, toBase58 } from '../keys.ts'
-import type { CompiledInstruction, Transaction } from './transaction.ts'
+import { type CompiledInstruction, programsOf, type Transaction } from './transaction.ts'
 
 export interface AccountState {
   lamports: bigint
@@ -128,16 +129,30 @@ export class Vm {
     return this.svm.minimumBalanceForRentExemption(BigInt(size))
   }
 
-  execute({ bytes }: Transaction): Execution {
-    return executionOf(this.svm.sendVersionedTransaction(bytes))
+  /** Each cluster has its own rate. */
+  setRent(lamportsPerByte: bigint): void {
+    this.svm.setRent(new Rent(lamportsPerByte, 1, 0))
   }
 
-  simulate({ bytes }: Transaction): Simulation {
-    const result = this.svm.simulateVersionedTransaction(bytes)
-    if (result instanceof FailedTransactionMetadata) return { ...executionOf(result), written: new Map() }
+  execute(transaction: Transaction): Execution {
+    return this.asValidator(transaction, executionOf(this.svm.sendVersionedTransaction(transaction.bytes)))
+  }
+
+  simulate(transaction: Transaction): Simulation {
+    const result = this.svm.simulateVersionedTransaction(transaction.bytes)
+    if (result instanceof FailedTransactionMetadata)
+      return { ...this.asValidator(transaction, executionOf(result)), written: new Map() }
     const written = result
       .postAccounts()
       .map((entry) => [toBase58(entry.address), stateOf(entry.account())] as const)
     return { ...executionOf(result.meta()), written: new Map(written) }
+  }
+
+  /** A validator tells a program that does not exist from an account that is no program. */
+  private asValidator({ message }: Transaction, execution: Execution): Execution {
+    const isMissing =
+      execution.err === 'InvalidProgramForExecution' &&
+      programsOf(message).some((key) => this.balance(key) === 0n)
+    return isMissing ? { ...execution, err: 'ProgramAccountNotFound' } : execution
   }
 }

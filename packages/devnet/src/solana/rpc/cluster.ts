@@ -1,7 +1,7 @@
 import { LEADER } from '../keys.ts'
 import { BLOCKHASH_LIFETIME, type LandedTransaction } from '../ledger/ledger.ts'
-import { computeBudgetOf, feeOf, parseMessage, writableKeys } from '../ledger/transaction.ts'
-import { addressOf, bytesOf, configOf, listOf } from './params.ts'
+import { computeBudgetOf, feeOf, writableKeys } from '../ledger/transaction.ts'
+import { addressOf, blockhashOf, configOf, listOf, messageOf } from './params.ts'
 import type { Methods } from './server.ts'
 import { API_VERSION, blockFor, requireHealth, type View, withContext } from './view.ts'
 
@@ -38,7 +38,10 @@ export const CLUSTER_METHODS: Methods<View> = {
       epoch: Math.floor(slot / SLOTS_PER_EPOCH),
       slotIndex: slot % SLOTS_PER_EPOCH,
       slotsInEpoch: SLOTS_PER_EPOCH,
-      transactionCount: null,
+      transactionCount: view.ledger.blocks.reduce(
+        (total, block) => total + (block.slot <= slot ? block.transactions.length : 0),
+        0,
+      ),
     }
   },
 
@@ -52,12 +55,12 @@ export const CLUSTER_METHODS: Methods<View> = {
 
   isBlockhashValid(view, [blockhash, options]) {
     const block = blockFor(view, configOf(options))
-    return withContext(block, view.ledger.isBlockhashValid(addressOf(blockhash), block))
+    return withContext(block, view.ledger.isBlockhashValid(blockhashOf(blockhash), block))
   },
 
   getFeeForMessage(view, [encoded, options]) {
     const block = blockFor(view, configOf(options))
-    const message = parseMessage(bytesOf(encoded, 'base64'))
+    const message = messageOf(encoded)
     return withContext(
       block,
       view.ledger.isBlockhashValid(message.recentBlockhash, block) ? feeOf(message) : null,

@@ -6,7 +6,7 @@ import { type Config, oneOf, optional, unsigned } from './params.ts'
 import { JsonRpcError } from './server.ts'
 
 function encodeInstruction({ data, ...rest }: CompiledInstruction): object {
-  return { stackHeight: null, ...rest, data: toBase58(data) }
+  return { stackHeight: 1, ...rest, data: toBase58(data) }
 }
 
 export function encodeInnerInstructions({ innerInstructions }: Execution): object[] {

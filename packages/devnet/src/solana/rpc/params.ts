@@ -1,6 +1,12 @@
 import { fromBase58 } from '../keys.ts'
 import type { Commitment } from '../ledger/ledger.ts'
-import { MAX_TRANSACTION_SIZE, parseTransaction, type Transaction } from '../ledger/transaction.ts'
+import {
+  MAX_TRANSACTION_SIZE,
+  type Message,
+  parseMessage,
+  parseTransaction,
+  type Transaction,
+} from '../ledger/transaction.ts'
 import { JsonRpcError } from './server.ts'
 
 export type Config = Record<string, unknown>
@@ -8,14 +14,26 @@ export type Config = Record<string, unknown>
 const COMMITMENTS = ['processed', 'confirmed', 'finalized'] as const
 /** The longest text that 1,232 bytes can take. */
 const MAX_ENCODED_SIZE = { base58: 1_683, base64: 1_644 }
-const BASE58 = /^[1-9A-HJ-NP-Za-km-z]*$/
+const NOT_IN = { base58: /[^1-9A-HJ-NP-Za-km-z]/, base64: /[^A-Za-z0-9+/=]|=(?!=?$)/ }
+const TRANSACTION_TYPE = 'solana_transaction::versioned::VersionedTransaction'
+const MESSAGE_TYPE = 'solana_message::non_bpf_modules::versions::VersionedMessage'
 
 export function invalid(message: string): JsonRpcError {
   return new JsonRpcError(-32602, message)
 }
 
+/** As Rust's serde names a value. */
+function typeName(value: unknown): string {
+  if (typeof value === 'string') return `string ${JSON.stringify(value)}`
+  if (typeof value === 'number')
+    return `${Number.isInteger(value) ? 'integer' : 'floating point'} \`${value}\``
+  if (typeof value === 'boolean') return `boolean \`${value}\``
+  if (value === undefined || value === null) return 'null'
+  return Array.isArray(value) ? 'sequence' : 'map'
+}
+
 function wrongType(value: unknown, expected: string): JsonRpcError {
-  return invalid(`Invalid params: invalid type: ${JSON.stringify(value)}, expected ${expected}.`)
+  return invalid(`Invalid params: invalid type: ${typeName(value)}, expected ${expected}.`)
 }
 
 export function optional<T>(value: unknown, read: (value: unknown) => T): T | undefined {
@@ -54,14 +72,20 @@ export function listOf<T>(value: unknown, max: number, read: (item: unknown) => 
 
 export function bytesOf(value: unknown, encoding: 'base58' | 'base64'): Buffer {
   if (typeof value !== 'string') throw wrongType(value, 'a string')
-  const alphabet = encoding === 'base58' ? BASE58 : /^[A-Za-z0-9+/]*={0,2}$/
-  if (!alphabet.test(value)) throw invalid(`invalid ${encoding} encoding`)
+  const at = value.search(NOT_IN[encoding])
+  if (at !== -1) {
+    const cause =
+      encoding === 'base58'
+        ? `InvalidCharacter { character: '${value[at]}', index: ${at} }`
+        : `InvalidByte(${at}, ${value.charCodeAt(at)})`
+    throw invalid(`invalid ${encoding} encoding: ${cause}`)
+  }
   return encoding === 'base58' ? fromBase58(value) : Buffer.from(value, 'base64')
 }
 
-function base58Of(value: unknown, size: number): string {
-  if (typeof value === 'string' && !BASE58.test(value)) throw invalid('Invalid param: Invalid')
-  if (bytesOf(value, 'base58').length !== size) throw invalid('Invalid param: WrongSize')
+function base58Of(value: unknown, size: number, prefix = 'Invalid param: '): string {
+  if (typeof value === 'string' && NOT_IN.base58.test(value)) throw invalid(`${prefix}Invalid`)
+  if (bytesOf(value, 'base58').length !== size) throw invalid(`${prefix}WrongSize`)
   return value as string
 }
 
@@ -69,12 +93,17 @@ export function addressOf(value: unknown): string {
   return base58Of(value, 32)
 }
 
+export function blockhashOf(value: unknown): string {
+  return base58Of(value, 32, '')
+}
+
 export function signatureOf(value: unknown): string {
   return base58Of(value, 64)
 }
 
+/** A node takes an unknown one for none. */
 export function commitmentOf(value: unknown): Commitment {
-  return oneOf(value, COMMITMENTS, 'finalized')
+  return COMMITMENTS.find((commitment) => commitment === value) ?? 'finalized'
 }
 
 /** Methods that read history do not serve `processed`. */
@@ -85,20 +114,35 @@ export function atLeastConfirmed(config: Config): Config {
   return config
 }
 
-export function transactionOf(value: unknown, config: Config): Transaction {
-  const encoding = oneOf(config.encoding, ['base58', 'base64'], 'base58')
+function decode<T>(
+  value: unknown,
+  encoding: 'base58' | 'base64',
+  type: string,
+  parse: (bytes: Buffer) => T,
+): T {
   const max = MAX_ENCODED_SIZE[encoding]
   if (typeof value === 'string' && value.length > max) {
     const sizes = `${value.length} bytes (max: encoded/raw ${max}/${MAX_TRANSACTION_SIZE})`
-    throw invalid(`${encoding} encoded VersionedTransaction too large: ${sizes}`)
+    throw invalid(`${encoding} encoded ${type} too large: ${sizes}`)
   }
   const bytes = bytesOf(value, encoding)
-  if (bytes.length > MAX_TRANSACTION_SIZE) {
-    throw invalid(`decoded VersionedTransaction too large: ${bytes.length} bytes (max: 1232 bytes)`)
-  }
+  if (bytes.length > MAX_TRANSACTION_SIZE)
+    throw invalid(`decoded ${type} too large: ${bytes.length} bytes (max: 1232 bytes)`)
   try {
-    return parseTransaction(bytes)
-  } catch (error) {
-    throw invalid(`failed to deserialize VersionedTransaction: ${(error as Error).message}`)
+    return parse(bytes)
+  } catch {
+    // A node has other words for bytes that are whole and wrong.
+    throw invalid(`failed to deserialize ${type}: io error: failed to fill whole buffer`)
   }
+}
+
+export function messageOf(value: unknown): Message {
+  return decode(value, 'base64', MESSAGE_TYPE, parseMessage)
+}
+
+export function transactionOf(value: unknown, config: Config): Transaction {
+  const encoding = oneOf(config.encoding, ['base58', 'base64', 'json', 'jsonParsed'], 'base58')
+  if (encoding !== 'base58' && encoding !== 'base64')
+    throw invalid(`unsupported encoding: ${encoding}. Supported encodings: base58, base64`)
+  return decode(value, encoding, TRANSACTION_TYPE, parseTransaction)
 }

@@ -30,14 +30,21 @@ function failure(id: unknown, { code, message, data }: JsonRpcError): object {
 
 function answer<Context>(context: Context, methods: Methods<Context>, call: unknown): object {
   const { jsonrpc, id = null, method, params } = (call ?? {}) as Record<string, unknown>
+  if (jsonrpc === undefined && typeof method === 'string')
+    return { error: { code: -32600, message: 'Unsupported JSON-RPC protocol version' }, id }
+  const list = params ?? []
   try {
     if (jsonrpc !== '2.0' || typeof method !== 'string') throw new JsonRpcError(-32600, 'Invalid request')
     if (!Object.hasOwn(methods, method)) throw new JsonRpcError(-32601, 'Method not found')
-    const list = params ?? []
     if (!Array.isArray(list)) throw new JsonRpcError(-32602, '`params` should be an array')
     return { jsonrpc, result: methods[method]?.(context, list) ?? null, id }
   } catch (error) {
-    return failure(id, error instanceof JsonRpcError ? error : new JsonRpcError(-32603, String(error)))
+    if (!(error instanceof JsonRpcError)) return failure(id, new JsonRpcError(-32603, String(error)))
+    const lacksParams = error.code === -32602 && Array.isArray(list) && list.length === 0
+    return failure(
+      id,
+      lacksParams ? new JsonRpcError(-32602, '`params` should have at least 1 argument(s)') : error,
+    )
   }
 }
 
@@ -68,7 +75,9 @@ export function jsonRpcListener<Context>(
     if (!request.headers['content-type']?.startsWith('application/json')) return response.writeHead(415).end()
     if (body.length > MAX_REQUEST_SIZE) return response.writeHead(413).end()
     const context = admit(request, response)
-    return context === undefined ? undefined : sendJson(response, 200, answerAll(context, methods, body))
+    if (context === undefined) return undefined
+    const reply = answerAll(context, methods, body)
+    return Array.isArray(reply) && reply.length === 0 ? response.end() : sendJson(response, 200, reply)
   }
   return (request, response) => void serve(request, response).catch(() => response.destroy())
 }
