@@ -1,7 +1,8 @@
 import { decodeMessage } from '@ferry/codec'
 import { type Hex, pad } from 'viem'
 import { type FaultProxy, startProxy } from '../proxy/proxy.ts'
-import type { SolanaChain, SolanaDispatchOptions, SolanaMessage } from '../solana/chain.ts'
+import type { SolanaChain, SolanaDispatchOptions } from '../solana/chain.ts'
+import type { SolanaMessage } from '../solana/hyperlane/mailbox.ts'
 
 /** The Solana chain of a chaos run, with two nodes. */
 export class ChaosSolana {

@@ -12,6 +12,8 @@ export interface ChildOptions {
   env?: Environment
   cwd?: string
   onLine?: (line: string) => void
+  /** It serves every test and keeps time, so it gets no lower priority than they have. */
+  isShared?: boolean
 }
 
 export interface Outcome {
@@ -38,7 +40,7 @@ export class Child {
   running = true
   private readonly process: ChildProcess
 
-  constructor(command: string, args: readonly string[], { env, cwd, onLine }: ChildOptions = {}) {
+  constructor(command: string, args: readonly string[], { env, cwd, onLine, isShared }: ChildOptions = {}) {
     const child = spawn(command, args, {
       cwd,
       env: { ...inheritedEnvironment(), ...env },
@@ -48,7 +50,7 @@ export class Child {
     this.process = child
     if (child.pid !== undefined) {
       killGroupOnExit(child.pid)
-      if (process.env.VITEST) yieldToTests(child.pid)
+      if (process.env.VITEST && !isShared) yieldToTests(child.pid)
     }
 
     const output = { stdout: '', stderr: '' }

@@ -1,5 +1,4 @@
-import { decodeMessage, encodeMessage } from '@ferry/codec'
-import { type Hex, keccak256, zeroHash } from 'viem'
+import { type Hex, zeroHash } from 'viem'
 import { account } from '../accounts.ts'
 import { idOf, type MessageRef } from '../chain/chain.ts'
 import { type Addressable, addressOf } from '../chain/contract.ts'
@@ -9,12 +8,14 @@ import type { Settings } from '../settings.ts'
 import { type WaitOptions, waitFor } from '../wait.ts'
 import { type Audit, auditPayer, carriedIds, settle } from './audit.ts'
 import { Cluster, type ClusterOptions } from './cluster.ts'
+import { agentEntry, type HyperlaneChain } from './hyperlane/core.ts'
 import * as isms from './hyperlane/isms.ts'
+import type { SolanaMessage } from './hyperlane/mailbox.ts'
 import * as mailbox from './hyperlane/mailbox.ts'
 import { Paymaster } from './hyperlane/paymaster.ts'
 import * as standIns from './hyperlane/stand-ins.ts'
 import { deployValidatorAnnounce } from './hyperlane/validator-announce.ts'
-import type { LookupTable } from './instructions.ts'
+import type { Instruction, LookupTable } from './instructions.ts'
 import * as keys from './keys.ts'
 import type { Commitment, LandedTransaction } from './ledger/ledger.ts'
 
@@ -28,16 +29,10 @@ export interface SolanaDispatchOptions extends Omit<DispatchOptions, 'leaf'> {
   lookupTable?: LookupTable
 }
 
-/** `transactionHash` is the signature in hex, and `blockNumber` is the slot. */
-export interface SolanaMessage extends SentMessage {
-  signature: string
-}
-
-const MESSAGE_VERSION = 3
 const OUTBOX_COUNT_OFFSET = 1_063
 
 /** A cluster with Hyperlane's published programs. */
-export class SolanaChain extends Cluster {
+export class SolanaChain extends Cluster implements HyperlaneChain {
   readonly name: string
   readonly domainId: number
   /** The Solana key with the same seed as the devnet's `relayer`. It is funded. */
@@ -76,21 +71,7 @@ export class SolanaChain extends Cluster {
 
   /** Its entry in the official agent config. */
   agentConfig(rpcUrls: readonly string[] = [this.url]): Settings {
-    return {
-      name: this.name,
-      protocol: 'sealevel',
-      chainId: this.domainId,
-      domainId: this.domainId,
-      rpcUrls: rpcUrls.map((http) => ({ http })),
-      nativeToken: { name: 'Sol', symbol: 'SOL', decimals: 9 },
-      blocks: { confirmations: 1, reorgPeriod: 0, estimateBlockTime: this.slotMs / 1_000 },
-      index: { from: 1, mode: 'sequence' },
-      mailbox: this.mailbox.base58,
-      merkleTreeHook: this.mailbox.base58,
-      interchainGasPaymaster: this.interchainGasPaymaster.base58,
-      validatorAnnounce: this.validatorAnnounce.base58,
-      testRecipient: this.recipient.base58,
-    }
+    return { ...agentEntry(this, rpcUrls), testRecipient: this.recipient.base58 }
   }
 
   deployRecipient(script: standIns.RecipientScript = {}): standIns.Scripted<standIns.RecipientScript> {
@@ -133,14 +114,7 @@ export class SolanaChain extends Cluster {
     if (gas !== undefined) {
       const pay = await this.interchainGasPaymaster.payment(destination, gas)
       const nonce = this.data(this.mailbox.outbox)?.readUInt32LE(OUTBOX_COUNT_OFFSET) ?? 0
-      const from = { version: MESSAGE_VERSION, nonce, origin: this.domainId, sender: this.owner.address }
-      const message = encodeMessage({
-        ...from,
-        destination,
-        recipient: recipient.address,
-        body: bodyBytes(body),
-      })
-      instructions.push(pay(keccak256(message)))
+      instructions.push(pay(mailbox.messageId(this.domainId, nonce, this.owner, envelope)))
     }
     return this.sentMessages(this.send(instructions, { lookupTable }))[0] as SolanaMessage
   }
@@ -166,18 +140,13 @@ export class SolanaChain extends Cluster {
   }
 
   /** The messages that a transaction dispatched, whichever program sent them. */
-  sentMessages(landed: LandedTransaction): SolanaMessage[] {
-    return mailbox.dispatchedIn(this, this.mailbox, landed).map((message) => {
-      const bytes = keys.toHex(message)
-      const { nonce, origin, destination } = decodeMessage(bytes)
-      const { signature, block } = landed
-      const place = {
-        signature,
-        transactionHash: keys.toHex(keys.fromBase58(signature)),
-        blockNumber: block.slot,
-      }
-      return { id: keccak256(bytes), bytes, nonce, leafIndex: nonce, origin, destination, ...place }
-    })
+  sentMessages({ keys, preBalances, signature, block: { slot } }: LandedTransaction): SolanaMessage[] {
+    const made = keys.flatMap((key, n) => (preBalances[n] === 0n && this.ledger.accounts.at(key, slot)) || [])
+    return mailbox.messagesIn(this.mailbox, made, { signature, slot })
+  }
+
+  async sendMessage(call: Instruction): Promise<SolanaMessage> {
+    return this.sentMessages(this.send([call]))[0] as SolanaMessage
   }
 
   /** Whether the mailbox has the message's delivery account. */

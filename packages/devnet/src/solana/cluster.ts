@@ -25,11 +25,20 @@ export interface SendOptions {
   mayFail?: boolean
 }
 
+/** What it takes to deploy programs, on the stand-in or on a real validator. */
+export interface Deployer {
+  /** Pays for and owns all that the helpers set up. */
+  readonly owner: Keypair
+  addProgram(elf: Uint8Array, address?: Pubkey): Pubkey
+  /** These two take effect in the order of the calls, and before anything that is sent or read later. */
+  setUp(...instructions: Instruction[]): void
+  setBalance(account: Pubkey, lamports: bigint): void
+}
+
 /** A ledger that makes blocks on a timer, and its RPC nodes. It knows nothing of Hyperlane. */
-export class Cluster {
+export class Cluster implements Deployer {
   readonly ledger: Ledger
   readonly slotMs: number
-  /** Pays for and owns all that the helpers set up. */
   readonly owner: Keypair = keypair('Solana owner')
   readonly nodes: SolanaNode[] = []
   /** Other servers that stop with it. */
@@ -134,8 +143,7 @@ export class Cluster {
     return address
   }
 
-  addLookupTable(entries: readonly Pubkey[]): LookupTable {
-    const table = randomPubkey()
+  addLookupTable(entries: readonly Pubkey[], table: Pubkey = randomPubkey()): LookupTable {
     this.setAccount(table, LOOKUP_TABLE_PROGRAM, lookupTableData(entries))
     return { ...table, entries }
   }

@@ -1,7 +1,6 @@
-import { type Address, type Hex, keccak256 } from 'viem'
+import type { Address, Hex } from 'viem'
 import { Origin } from '../validators/origin.ts'
 import type { SolanaChain } from './chain.ts'
-import { dispatchedIn } from './hyperlane/mailbox.ts'
 import { announce } from './hyperlane/validator-announce.ts'
 
 /** Follows a Solana mailbox at `finalized`, as Hyperlane's validators do. */
@@ -23,7 +22,6 @@ export class SolanaOrigin extends Origin<SolanaChain> {
       .slice(this.transactionsRead)
       .filter(({ block }) => block.slot <= chain.slot('finalized'))
     this.transactionsRead += final.length
-    const messages = final.flatMap((landed) => dispatchedIn(chain, chain.mailbox, landed))
-    this.append(messages.map((message) => keccak256(message)))
+    this.append(final.flatMap((landed) => chain.sentMessages(landed)).map(({ id }) => id))
   }
 }

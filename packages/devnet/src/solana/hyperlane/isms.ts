@@ -1,6 +1,6 @@
 import type { Address } from 'viem'
 import { type Field, option, pack, uint, vec } from '../borsh.ts'
-import type { Cluster } from '../cluster.ts'
+import type { Deployer } from '../cluster.ts'
 import { type AccountMeta, instruction, signer, writable } from '../instructions.ts'
 import { fromHex, hyperlaneAddress, type Pubkey, programAddress, pubkey, SYSTEM_PROGRAM } from '../keys.ts'
 import { publishedProgram } from '../programs/published.ts'
@@ -46,7 +46,7 @@ export function domainOf(domain: Domain): number {
   return typeof domain === 'number' ? domain : domain.domainId
 }
 
-export async function deployTestIsm(cluster: Cluster): Promise<TestIsm> {
+export async function deployTestIsm(cluster: Deployer): Promise<TestIsm> {
   const program = cluster.addProgram(publishedProgram('testIsm'))
   const storage = writable(await hyperlaneAddress(program, 'test_ism', 'storage'))
   cluster.setUp(instruction(program, [SYSTEM_PROGRAM, signer(cluster.owner), storage], 0))
@@ -56,7 +56,7 @@ export async function deployTestIsm(cluster: Cluster): Promise<TestIsm> {
   }
 }
 
-export async function deployMultisigIsm(cluster: Cluster): Promise<MultisigIsm> {
+export async function deployMultisigIsm(cluster: Deployer): Promise<MultisigIsm> {
   const program = cluster.addProgram(publishedProgram('multisigIsm'))
   const owner = signer(cluster.owner)
   const access = await hyperlaneAddress(program, 'multisig_ism_message_id', 'access_control')
@@ -104,7 +104,7 @@ function encodeNode(node: IsmNode, mailbox: Pubkey): Buffer {
 }
 
 export async function deployCompositeIsm(
-  cluster: Cluster,
+  cluster: Deployer,
   mailbox: Pubkey,
   root: IsmNode,
 ): Promise<CompositeIsm> {

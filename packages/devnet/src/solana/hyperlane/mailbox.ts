@@ -1,8 +1,11 @@
-import type { Hex } from 'viem'
+import { decodeMessage, encodeMessage } from '@ferry/codec'
+import { type Hex, keccak256 } from 'viem'
+import type { SentMessage } from '../../chain/dispatch.ts'
 import { pack, uint, vec } from '../borsh.ts'
-import type { Cluster } from '../cluster.ts'
+import type { Deployer } from '../cluster.ts'
 import { type Instruction, instruction, signer, writable } from '../instructions.ts'
 import {
+  fromBase58,
   fromHex,
   hyperlaneAddress,
   type Keypair,
@@ -10,8 +13,9 @@ import {
   NOOP_PROGRAM,
   type Pubkey,
   SYSTEM_PROGRAM,
+  toHex,
 } from '../keys.ts'
-import type { LandedTransaction } from '../ledger/ledger.ts'
+import type { AccountState } from '../ledger/vm.ts'
 import { publishedProgram } from '../programs/published.ts'
 import { scriptedProgram } from '../programs/scripted.ts'
 
@@ -26,12 +30,18 @@ export interface Envelope {
   body: Buffer
 }
 
+/** `transactionHash` is the signature in hex, and `blockNumber` is the slot. */
+export interface SolanaMessage extends SentMessage {
+  signature: string
+}
+
+const MESSAGE_VERSION = 3
 const INSTRUCTION = { init: 0, setDefaultIsm: 2, dispatch: 4 }
 export const PROCESS_INSTRUCTION = 1
 const DISPATCH_TAG = Buffer.from('DISPATCH')
 const DISPATCH_HEADER_SIZE = 53
 
-export async function deployMailbox(cluster: Cluster, domain: number, defaultIsm: Pubkey): Promise<Mailbox> {
+export async function deployMailbox(cluster: Deployer, domain: number, defaultIsm: Pubkey): Promise<Mailbox> {
   const { owner } = cluster
   cluster.addProgram(scriptedProgram({}), NOOP_PROGRAM)
   const program = cluster.addProgram(publishedProgram('mailbox'))
@@ -78,12 +88,26 @@ export async function dispatch(mailbox: Mailbox, sender: Keypair, envelope: Enve
   )
 }
 
-/** The messages that a transaction dispatched, in nonce order, read from the accounts that it made. */
-export function dispatchedIn({ ledger }: Cluster, mailbox: Mailbox, landed: LandedTransaction): Buffer[] {
-  return landed.keys
-    .filter((_, n) => landed.preBalances[n] === 0n)
-    .flatMap((key) => ledger.accounts.at(key, landed.block.slot) ?? [])
+/** The id that a dispatch gets if the mailbox gives it this nonce. */
+export function messageId(origin: number, nonce: number, sender: Pubkey, envelope: Envelope): Hex {
+  const from = { version: MESSAGE_VERSION, nonce, origin, sender: sender.address }
+  const { destination, recipient, body } = envelope
+  return keccak256(encodeMessage({ ...from, destination, recipient: recipient.address, body: toHex(body) }))
+}
+
+/** The messages that a transaction dispatched, in nonce order, from the accounts that it made. */
+export function messagesIn(
+  mailbox: Mailbox,
+  made: readonly Pick<AccountState, 'owner' | 'data'>[],
+  { signature, slot }: { signature: string; slot: number },
+): SolanaMessage[] {
+  const place = { signature, transactionHash: toHex(fromBase58(signature)), blockNumber: slot }
+  return made
     .filter(({ owner, data }) => owner === mailbox.base58 && DISPATCH_TAG.equals(data.subarray(1, 9)))
-    .sort((a, b) => a.data.readUInt32LE(9) - b.data.readUInt32LE(9))
-    .map(({ data }) => data.subarray(DISPATCH_HEADER_SIZE))
+    .map(({ data }) => {
+      const bytes = toHex(data.subarray(DISPATCH_HEADER_SIZE))
+      const { nonce, origin, destination } = decodeMessage(bytes)
+      return { id: keccak256(bytes), bytes, nonce, leafIndex: nonce, origin, destination, ...place }
+    })
+    .sort((a, b) => a.nonce - b.nonce)
 }

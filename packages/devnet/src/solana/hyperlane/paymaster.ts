@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import type { Hex } from 'viem'
 import { option, uint, vec } from '../borsh.ts'
-import type { Cluster } from '../cluster.ts'
+import type { Deployer } from '../cluster.ts'
 import { type Instruction, instruction, signer, writable } from '../instructions.ts'
 import { fromHex, hyperlaneAddress, keypair, type Pubkey, SYSTEM_PROGRAM } from '../keys.ts'
 import { publishedProgram } from '../programs/published.ts'
@@ -17,7 +17,7 @@ export class Paymaster implements Pubkey {
   private readonly priced = new Set<number>()
 
   private constructor(
-    private readonly cluster: Cluster,
+    private readonly cluster: Deployer,
     account: Pubkey,
     readonly program: Pubkey,
     /** Counts the payments to all of the program's accounts. */
@@ -27,7 +27,7 @@ export class Paymaster implements Pubkey {
     this.address = account.address
   }
 
-  static async deploy(cluster: Cluster): Promise<Paymaster> {
+  static async deploy(cluster: Deployer): Promise<Paymaster> {
     const program = cluster.addProgram(publishedProgram('igp'))
     const data = await hyperlaneAddress(program, 'hyperlane_igp', 'program_data')
     cluster.setUp(
@@ -37,7 +37,7 @@ export class Paymaster implements Pubkey {
   }
 
   private static async open(
-    cluster: Cluster,
+    cluster: Deployer,
     program: Pubkey,
     data: Pubkey,
     salt: Buffer,

@@ -1,6 +1,6 @@
 // Hyperlane publishes no test recipient for Solana, and no program that misbehaves.
 import { option, pack, uint, vec } from '../borsh.ts'
-import type { Cluster } from '../cluster.ts'
+import type { Deployer } from '../cluster.ts'
 import { type Pubkey, randomPubkey } from '../keys.ts'
 import { type Reply, scriptedProgram } from '../programs/scripted.ts'
 
@@ -51,32 +51,40 @@ function listing(accounts: readonly ListedAccount[] = []): Reply {
 }
 
 function deploy<Script>(
-  cluster: Cluster,
+  cluster: Deployer,
   first: Script,
-  repliesOf: (script: Script) => Record<string, Reply>,
+  programOf: (script: Script) => Buffer,
 ): Scripted<Script> {
   const program = randomPubkey()
-  const behave = (script: Script): void =>
-    void cluster.addProgram(scriptedProgram(repliesOf(script)), program)
+  const behave = (script: Script): void => void cluster.addProgram(programOf(script), program)
   behave(first)
   return { ...program, behave }
 }
 
-export function deployRecipient(cluster: Cluster, first: RecipientScript): Scripted<RecipientScript> {
-  return deploy(cluster, first, ({ ism, ismAccounts, handleAccounts, burn, error, replies }) => ({
+export function recipientProgram(script: RecipientScript): Buffer {
+  const { ism, ismAccounts, handleAccounts, burn, error, replies } = script
+  return scriptedProgram({
     [`${RECIPIENT_CALL}interchain-security-module`]: { returns: option(ism) },
     [`${RECIPIENT_CALL}interchain-security-module-account-metas`]: listing(ismAccounts),
     [`${RECIPIENT_CALL}handle-account-metas`]: listing(handleAccounts),
     [`${RECIPIENT_CALL}handle`]: { burn, error },
     ...replies,
-  }))
+  })
 }
 
-export function deployScriptedIsm(cluster: Cluster, first: IsmScript): Scripted<IsmScript> {
-  return deploy(cluster, first, ({ moduleType = 0, verifyAccounts, error, replies }) => ({
+export function ismProgram({ moduleType = 0, verifyAccounts, error, replies }: IsmScript): Buffer {
+  return scriptedProgram({
     [`${ISM_CALL}type`]: { returns: pack(uint(32, moduleType), PAD) },
     [`${ISM_CALL}verify-account-metas`]: listing(verifyAccounts),
     [`${ISM_CALL}verify`]: { error },
     ...replies,
-  }))
+  })
+}
+
+export function deployRecipient(cluster: Deployer, first: RecipientScript): Scripted<RecipientScript> {
+  return deploy(cluster, first, recipientProgram)
+}
+
+export function deployScriptedIsm(cluster: Deployer, first: IsmScript): Scripted<IsmScript> {
+  return deploy(cluster, first, ismProgram)
 }

@@ -1,6 +1,6 @@
 import { type Address, type Hex, keccak256 } from 'viem'
 import { pack, uint, vec } from '../borsh.ts'
-import type { Cluster } from '../cluster.ts'
+import type { Deployer } from '../cluster.ts'
 import { instruction, signer, writable } from '../instructions.ts'
 import { fromHex, hyperlaneAddress, type Pubkey, SYSTEM_PROGRAM } from '../keys.ts'
 import { publishedProgram } from '../programs/published.ts'
@@ -18,7 +18,7 @@ function accountOf(program: Pubkey, ...seeds: (string | Uint8Array)[]): Promise<
 }
 
 export async function deployValidatorAnnounce(
-  cluster: Cluster,
+  cluster: Deployer,
   mailbox: Pubkey,
   domain: number,
 ): Promise<Pubkey> {
@@ -32,7 +32,11 @@ export async function deployValidatorAnnounce(
   return program
 }
 
-export async function announce(cluster: Cluster, program: Pubkey, signed: SignedAnnouncement): Promise<void> {
+export async function announce(
+  cluster: Deployer,
+  program: Pubkey,
+  signed: SignedAnnouncement,
+): Promise<void> {
   const validator = fromHex(signed.validator)
   const location = Buffer.from(signed.location)
   const accounts = [

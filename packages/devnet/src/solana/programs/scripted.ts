@@ -3,6 +3,11 @@ import { linkProgram } from './elf.ts'
 
 /** What a program does for one instruction, in this order. */
 export interface Reply {
+  /**
+   * Other replies, each for when the instruction's second account has a given balance below 2³¹ lamports. The first
+   * account must hold no data.
+   */
+  byBalance?: readonly (Reply & { lamports: bigint })[]
   /** Compute units to use up. */
   burn?: number
   /** Up to 1,024 bytes. */
@@ -23,10 +28,13 @@ const OP = {
   call: 0x85,
   exit: 0x95,
 }
-/** At entry, register 2 points at the instruction's data. Register 10 is the top of the stack. */
+/** At entry, register 1 points at the accounts and 2 at the instruction's data. Register 10 is the top of the stack. */
+const ACCOUNTS = 1
 const DATA = 2
 const STACK = 10
 const MAX_RETURN_DATA = 1_024
+/** The count of accounts, then one with no data and 10 KiB to grow into, then the next one's flags, key and owner. */
+const SECOND_BALANCE_OFFSET = 8 + 10_336 + 72
 
 function op(code: number, { to = 0, from = 0, offset = 0, value = 0 } = {}): Buffer {
   const bytes = Buffer.of(code, (from << 4) | to, 0, 0, 0, 0, 0, 0)
@@ -57,8 +65,21 @@ function returning(data: Buffer): Buffer[] {
   ]
 }
 
-function replying({ burn, returns, error = 0 }: Reply): Buffer[] {
+/** Skips `skip` operations unless the 32 bits at an address are `value`. */
+function expecting(from: number, offset: number, value: number, skip: number): Buffer[] {
   return [
+    op(OP.loadWord, { to: 3, from, offset }),
+    op(OP.set32, { to: 4, value }),
+    op(OP.jumpUnlessEqual, { to: 3, from: 4, offset: skip }),
+  ]
+}
+
+function replying({ byBalance = [], burn, returns, error = 0 }: Reply): Buffer[] {
+  return [
+    ...byBalance.flatMap((reply) => {
+      const body = replying(reply)
+      return [...expecting(ACCOUNTS, SECOND_BALANCE_OFFSET, Number(reply.lamports), body.length), ...body]
+    }),
     ...(burn ? burning(burn) : []),
     ...(returns ? returning(returns) : []),
     op(OP.set, { value: error }),
@@ -69,11 +90,8 @@ function replying({ burn, returns, error = 0 }: Reply): Buffer[] {
 /** Runs `body` if the instruction starts with the first 8 bytes of the SHA-256 of `name`. */
 function when(name: string, body: Buffer[]): Buffer[] {
   const hash = createHash('sha256').update(name).digest()
-  const compare = (offset: number, skip: number): Buffer[] => [
-    op(OP.loadWord, { to: 3, from: DATA, offset }),
-    op(OP.set32, { to: 4, value: hash.readInt32LE(offset) }),
-    op(OP.jumpUnlessEqual, { to: 3, from: 4, offset: skip }),
-  ]
+  const compare = (offset: number, skip: number): Buffer[] =>
+    expecting(DATA, offset, hash.readInt32LE(offset), skip)
   return [...compare(0, body.length + 3), ...compare(4, body.length), ...body]
 }
 

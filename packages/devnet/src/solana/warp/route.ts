@@ -1,14 +1,14 @@
 import type { Chain } from '../../chain/chain.ts'
-import { SolanaChain } from '../chain.ts'
+import type { HyperlaneChain } from '../hyperlane/core.ts'
 import { deployEvmRouter, type EvmRouter } from './evm-router.ts'
 import type { WarpKind } from './router.ts'
 import { deploySolanaRouter, type SolanaRouter } from './solana-router.ts'
 
-type End = readonly [Chain | SolanaChain, WarpKind]
-type RouterOf<E extends End> = E[0] extends SolanaChain ? SolanaRouter : EvmRouter
+type End = readonly [Chain | HyperlaneChain, WarpKind]
+type RouterOf<E extends End> = E[0] extends HyperlaneChain ? SolanaRouter : EvmRouter
 
 async function deployRouter<E extends End>([chain, kind]: E): Promise<RouterOf<E>> {
-  const router = chain instanceof SolanaChain ? deploySolanaRouter(chain, kind) : deployEvmRouter(chain, kind)
+  const router = 'setUp' in chain ? deploySolanaRouter(chain, kind) : deployEvmRouter(chain, kind)
   return (await router) as RouterOf<E>
 }
 

@@ -1,6 +1,6 @@
 import { type Field, option, uint, vec } from '../borsh.ts'
-import type { SolanaChain, SolanaMessage } from '../chain.ts'
 import { SOL } from '../cluster.ts'
+import type { HyperlaneChain } from '../hyperlane/core.ts'
 import { OWN_INSTRUCTION } from '../hyperlane/isms.ts'
 import { dispatchAccount } from '../hyperlane/mailbox.ts'
 import { type AccountMeta, type Instruction, instruction, signer, writable } from '../instructions.ts'
@@ -27,7 +27,7 @@ interface Token {
 }
 
 interface TokenSetUp {
-  chain: SolanaChain
+  chain: HyperlaneChain
   ataPayer: Pubkey
   accountOf(name: string): Promise<Pubkey>
   init(accounts: Accounts): Instruction
@@ -47,7 +47,7 @@ const TOKENS: Record<WarpKind, (setUp: TokenSetUp) => Promise<Token>> = {
   async native({ chain, accountOf, init }) {
     const collateral = await accountOf('native_collateral')
     chain.setUp(init([writable(collateral)]))
-    chain.setBalance(collateral, chain.balance(collateral) + STARTING_AMOUNT)
+    chain.setBalance(collateral, (await chain.balance(collateral)) + STARTING_AMOUNT)
     return { transferAccounts: [SYSTEM_PROGRAM, writable(collateral)] }
   },
 
@@ -73,7 +73,7 @@ const TOKENS: Record<WarpKind, (setUp: TokenSetUp) => Promise<Token>> = {
   },
 }
 
-export async function deploySolanaRouter(chain: SolanaChain, kind: WarpKind): Promise<SolanaRouter> {
+export async function deploySolanaRouter(chain: HyperlaneChain, kind: WarpKind): Promise<SolanaRouter> {
   const { mailbox, interchainGasPaymaster: paymaster } = chain
   const owner = signer(chain.owner)
   const program = chain.addProgram(publishedProgram(PROGRAMS[kind]))
@@ -121,7 +121,7 @@ export async function deploySolanaRouter(chain: SolanaChain, kind: WarpKind): Pr
         ...transferAccounts,
       ]
       const data = [INSTRUCTION.transferRemote, uint(32, domainId), pubkey(address), uint(256, amount)]
-      return chain.sentMessages(chain.send([call(accounts, data)]))[0] as SolanaMessage
+      return chain.sendMessage(call(accounts, data))
     },
 
     balanceOf: async ({ address }) =>
