@@ -73,7 +73,7 @@ export default defineConfig({
         test: {
           name: 'system',
           include: ['test/**/*.test.ts'],
-          exclude: [...defaultExclude, ...NEED_PROGRAMS],
+          exclude: [...defaultExclude, ...NEED_PROGRAMS, 'test/solana-validator/**'],
           provide: { kinds: ['evm', 'solana'] },
           // System tests mostly wait on other processes, so more files than cores run at once.
           maxWorkers: 8,

@@ -1,4 +1,5 @@
 // Outside programs that tests run against. A copy on the PATH is used; otherwise one is put in .tools/bin.
+import { execFileSync } from 'node:child_process'
 import {
   copyFileSync,
   existsSync,
@@ -17,11 +18,30 @@ import { ensureCommands } from './system-packages.js'
 /**
  * Go builds a program from its `module`, unless micromamba can take its `conda` package, which saves minutes.
  * Cargo builds one from its `crate`, with the system packages that it `needs`. Only the `optimised` crates are
- * optimised, since doing all would take several times as long.
+ * optimised, since doing all would take several times as long. It links a `library` from conda-forge, and skips the
+ * build scripts in `prebuilt`, each with what it would have told Cargo.
  */
 const PROGRAMS = {
   geth: { module: 'github.com/ethereum/go-ethereum/cmd/geth@v1.17.10' },
   helm: { module: 'helm.sh/helm/v4/cmd/helm@v4.3.2', conda: 'kubernetes-helm=4' },
+  'solana-test-validator': {
+    crate: 'agave-validator@3.1.12',
+    needs: ['cc', 'make', 'pkg-config', 'libssl', 'clang', 'protoc'],
+    library: { conda: 'rocksdb=9.9.3', variable: 'ROCKSDB_LIB_DIR' },
+    // The first would compile protoc. Only the crate's other program uses jemalloc.
+    prebuilt: { 'protobuf-src': 'rustc-env.INSTALL_DIR="/usr"', jemalloc: 'rustc-link-lib=[]' },
+    optimised: [
+      'blake3',
+      'curve25519-dalek',
+      'keccak',
+      'libsecp256k1-core',
+      'reed-solomon-erasure',
+      'sha2',
+      'solana-lattice-hash',
+      'solana-ledger',
+      'solana-sbpf',
+    ],
+  },
   'starknet-devnet': {
     crate: 'starknet-devnet@0.10.1',
     needs: ['cc', 'make', 'pkg-config', 'libssl'],
@@ -59,22 +79,17 @@ function requireCompiler(program, command, advice) {
     throw new StepError(`Put ${program} on your PATH, or install ${advice} so that it can be built.`)
 }
 
+function installFromCondaForge(spec, prefix) {
+  return run('micromamba', ['create', '-qy', '-p', prefix, '--override-channels', '-c', 'conda-forge', spec])
+}
+
 /** False when it cannot be had that way, and must be built. */
 async function copyFromCondaForge(program, { conda }) {
   if (!conda || !isOnPath('micromamba')) return false
   announce(`Installing ${program} from conda-forge`)
   const prefix = join(TOOLS, 'conda')
   try {
-    await run('micromamba', [
-      'create',
-      '-qy',
-      '-p',
-      prefix,
-      '--override-channels',
-      '-c',
-      'conda-forge',
-      conda,
-    ])
+    await installFromCondaForge(conda, prefix)
     copyFileSync(join(prefix, 'bin', program), join(FOLDER, program))
     return true
   } catch (error) {
@@ -95,16 +110,37 @@ async function buildWithGo(program, { module }) {
 const cacheOf = ({ crate }) => join(CACHE, crate)
 const cachedCopy = (program, recipe) => join(cacheOf(recipe), 'bin', program)
 
+/** Installs the recipe's library beside the program, and gives the variables that have Cargo link it. */
+async function installLibrary(program, recipe) {
+  if (!recipe.library) return {}
+  requireCompiler(program, 'micromamba', 'micromamba (https://mamba.readthedocs.io)')
+  const prefix = join(cacheOf(recipe), 'conda')
+  await installFromCondaForge(recipe.library.conda, prefix)
+  return {
+    [recipe.library.variable]: join(prefix, 'lib'),
+    // The C++ runtime must load ahead of the library's jemalloc, or `new` and `malloc` use two heaps and it crashes.
+    RUSTFLAGS: '-Clink-arg=-Wl,-rpath,$ORIGIN/../conda/lib,--no-as-needed,-lstdc++',
+  }
+}
+
+function cargoSettings({ optimised, prebuilt = {} }) {
+  const host = /^host: (.+)$/m.exec(execFileSync('cargo', ['-vV'], { encoding: 'utf8' }))[1]
+  return [
+    ...optimised.map((name) => `profile.dev.package.${name}.opt-level=2`),
+    ...Object.entries(prebuilt).map(([name, output]) => `target.${host}.${name}.${output}`),
+  ].flatMap((setting) => ['--config', setting])
+}
+
 async function buildWithCargo(program, recipe) {
   requireCompiler(program, 'cargo', 'Rust (https://rustup.rs)')
   await ensureBuildPackages([program])
+  const env = { ...CARGO_ENVIRONMENT, ...(await installLibrary(program, recipe)) }
   announce(`Building ${program} with Cargo into ${cacheOf(recipe)}, which can take half an hour`)
   // A build that fails or is interrupted leaves this folder, and the next one goes on from there.
   const target = join(cacheOf(recipe), 'target')
   const what = [recipe.crate, '--bin', program, '--locked', '--debug', '--force', '--quiet']
   const where = ['--root', cacheOf(recipe), '--target-dir', target]
-  const levels = recipe.optimised.flatMap((name) => ['--config', `profile.dev.package.${name}.opt-level=2`])
-  await run('cargo', ['install', ...what, ...where, ...levels], { env: CARGO_ENVIRONMENT })
+  await run('cargo', ['install', ...what, ...where, ...cargoSettings(recipe)], { env })
   rmSync(target, { recursive: true, force: true })
 }
 

@@ -59,6 +59,19 @@ async function testNodes(vitestArgs) {
   await run('vitest', ['run', '--project', 'nodes', ...vitestArgs])
 }
 
+/** The validator listens on every interface, so these tests get a network of their own that has only loopback. */
+async function testSolana(vitestArgs) {
+  if (process.platform !== 'linux')
+    throw new StepError('These tests need the network namespaces of Linux. Run them in a container or a VM.')
+  await ensureCommands(['ip', 'unshare'])
+  await build()
+  await ensureProgram('solana-test-validator')
+  announce('Running the tests on a Solana validator')
+  const isolated = ['--user', '--map-root-user', '--net', 'sh', '-c', 'ip link set lo up && exec "$@"', 'sh']
+  const config = ['--config', 'test/solana-validator/vitest.config.js']
+  await run('unshare', [...isolated, 'vitest', 'run', ...config, ...vitestArgs])
+}
+
 /** Unit tests import sources and start no process, so they need neither a build nor a system package. */
 async function testUnit(vitestArgs) {
   await installDependencies()
@@ -97,6 +110,7 @@ const COMMANDS = {
   sweep: program('packages/devnet/src/sweep/main.ts'),
   test,
   'test:nodes': testNodes,
+  'test:solana': testSolana,
   'test:unit': testUnit,
 }
 

@@ -18,9 +18,14 @@ const BUILD_PACKAGES = {
   make: { apt: 'make', brew: 'make' },
   'pkg-config': { apt: 'pkg-config', brew: 'pkgconf' },
   libssl: { apt: 'libssl-dev', brew: 'openssl', library: 'openssl' },
+  clang: { apt: 'clang', brew: 'llvm' },
+  protoc: { apt: 'protobuf-compiler', brew: 'protobuf' },
 }
 
-const PACKAGES = { ...TEST_PACKAGES, ...BUILD_PACKAGES }
+/** What makes a network namespace, on Linux. */
+const NAMESPACE_PACKAGES = { ip: { apt: 'iproute2' }, unshare: { apt: 'util-linux' } }
+
+const PACKAGES = { ...TEST_PACKAGES, ...BUILD_PACKAGES, ...NAMESPACE_PACKAGES }
 
 export const TEST_COMMANDS = Object.keys(TEST_PACKAGES)
 

@@ -146,7 +146,7 @@ forEachKind((check, { misreports }) => {
             const isRight = today === costs && (isEstimate ? costs >= spent : costs === spent)
             return isRight || { costs, today, isEstimate, spent }
           },
-          { interval: 200, timeout: 60_000 },
+          { interval: 200, timeout: trial.pollTimeoutMs },
         )
         .toBe(true)
       expect(await trial.spent()).toBeLessThanOrEqual(limitsOf(trial).perDay)

@@ -33,6 +33,10 @@ interface Kind {
   name: string
   start: StartChain
   misreports: Misreports
+  /** Multiplies every deadline, for a chain whose time cannot be moved on. */
+  patience?: number
+  /** The names of the tests that need what its node cannot do. */
+  leftOut?: readonly string[]
 }
 
 /** The files of `kinds/` that this project of vitest.config.js runs. */
@@ -82,7 +86,12 @@ export class Trial {
     readonly chain: TestChain,
     readonly domainId: number,
     readonly context: TestContext,
+    private readonly patience: number,
   ) {}
+
+  get pollTimeoutMs(): number {
+    return this.patience * 60_000
+  }
 
   async open(): Promise<void> {
     this.redis = await startRedis()
@@ -197,7 +206,7 @@ export class Trial {
     condition: Parameters<typeof waitFor<T>>[1],
     explain?: () => string,
   ): Promise<T> {
-    return waitFor(description, condition, { intervalMs: 250, timeoutMs: 120_000, explain })
+    return waitFor(description, condition, { intervalMs: 250, timeoutMs: this.patience * 120_000, explain })
   }
 
   reaches(ferry: Ferry, { id }: SentMessage, state: string, reason?: string) {
@@ -294,7 +303,7 @@ export class Trial {
       return Object.fromEntries(counts.map((count) => [count, books[count] - spent]))
     }
     await this.context.expect
-      .poll(differences, { interval: 200, timeout: 60_000 })
+      .poll(differences, { interval: 200, timeout: this.pollTimeoutMs })
       .toEqual(Object.fromEntries(counts.map((count) => [count, 0n])))
   }
 }
@@ -310,10 +319,12 @@ export function forEachKind(declare: (check: Check, kind: Kind) => void): void {
   })
   afterAll(() => devnet.stop())
 
-  describe.concurrent('on', { timeout: TIMEOUT_MS }, () => {
+  describe.concurrent('on', () => {
     for (const kind of KINDS) {
-      const check: Check = (name, run) =>
-        test(`${kind.name}: ${name}`, async (context) => {
+      const { patience = 1, leftOut = [] } = kind
+      const check: Check = (name, run) => {
+        if (leftOut.includes(name)) return
+        test(`${kind.name}: ${name}`, { timeout: patience * TIMEOUT_MS }, async (context) => {
           const domainId = ++lastDomainId
           const chain = await kind.start(devnet, { name: `${SUBJECT}${domainId}`, domainId })
           context.onTestFinished(() => chain.stop())
@@ -322,10 +333,12 @@ export function forEachKind(declare: (check: Check, kind: Kind) => void): void {
             { ...chain, entry: { ...chain.entry, name: SUBJECT } },
             domainId,
             context,
+            patience,
           )
           await trial.open()
           await run(trial)
         })
+      }
       declare(check, kind)
     }
   })

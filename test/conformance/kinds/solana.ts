@@ -62,19 +62,46 @@ export const misreports: Misreports & Record<string, Fault> = {
   }),
 }
 
+export const accountOf = ({ address, base58 }) => ({ address, shown: base58 })
+
+/** What is the same on the stand-in and on a real validator. */
+export const commonTo = ({ mailbox }) => ({
+  steadyPrices: { priorityFeeOracle: { fee: UNIT_PRICE }, maxPriorityFee: UNIT_PRICE },
+  deliveryCost: 9_000_000n,
+  lateFinality: {},
+  hasPaymaster: true,
+
+  async broadcastOf(call) {
+    const sent = transactionIn(call, 'sendTransaction')
+    if (!sent) return undefined
+    const [payer] = sent.message.accountKeys
+    return { id: sent.signature, raw: call.params[0], carried: carriedIds(sent, mailbox), payer }
+  },
+  simulatedBy(call) {
+    const simulated = transactionIn(call, 'simulateTransaction')
+    return simulated ? carriedIds(simulated, mailbox) : []
+  },
+  runs: (call, { shown }) =>
+    Boolean(transactionIn(call, 'simulateTransaction')?.message.accountKeys.includes(shown)),
+  readsEvents: ({ method }) => method === 'getTransaction' || method === 'getProgramAccounts',
+  omitEvents: (isOmitted) =>
+    rewriting({
+      getSignaturesForAddress: (listed) => listed.filter(({ signature }) => !isOmitted(signature)),
+      getProgramAccounts: (found) => (Array.isArray(found) ? [] : { ...found, value: [] }),
+    }),
+  repeatEvents: rewriting({ getSignaturesForAddress: (listed) => listed.flatMap((one) => [one, one]) }),
+})
+
 export const start: StartChain = async ({ alpha, validators }, identity) => {
   const chain = await SolanaChain.start({ ...identity, slotMs: SLOT_MS })
   await chain.multisigIsm.setValidators(alpha, validators, 3)
-  const accountOf = ({ address, base58 }) => ({ address, shown: base58 })
   let confirming: NodeJS.Timeout | undefined
 
   return {
     url: chain.url,
     origin: new SolanaOrigin(chain),
     entry: chain.agentConfig(),
-    steadyPrices: { priorityFeeOracle: { fee: UNIT_PRICE }, maxPriorityFee: UNIT_PRICE },
-    deliveryCost: 9_000_000n,
-    lateFinality: {},
+    ...commonTo(chain),
 
     async newKey() {
       const pair = keypair()
@@ -103,7 +130,6 @@ export const start: StartChain = async ({ alpha, validators }, identity) => {
       const message = await chain.dispatch({ to: alpha, recipient, gas })
       return { ...message, transaction: message.signature, sender: chain.owner.base58 }
     },
-    hasPaymaster: true,
 
     stopBlocks: async () => chain.pause(),
     resumeBlocks: async () => chain.resume(),
@@ -125,26 +151,6 @@ export const start: StartChain = async ({ alpha, validators }, identity) => {
       chain.finalize()
       chain.resume()
     },
-
-    async broadcastOf(call) {
-      const sent = transactionIn(call, 'sendTransaction')
-      if (!sent) return undefined
-      const [payer] = sent.message.accountKeys
-      return { id: sent.signature, raw: call.params[0], carried: carriedIds(sent, chain.mailbox), payer }
-    },
-    simulatedBy(call) {
-      const simulated = transactionIn(call, 'simulateTransaction')
-      return simulated ? carriedIds(simulated, chain.mailbox) : []
-    },
-    runs: (call, { shown }) =>
-      Boolean(transactionIn(call, 'simulateTransaction')?.message.accountKeys.includes(shown)),
-    readsEvents: ({ method }) => method === 'getTransaction' || method === 'getProgramAccounts',
-    omitEvents: (isOmitted) =>
-      rewriting({
-        getSignaturesForAddress: (listed) => listed.filter(({ signature }) => !isOmitted(signature)),
-        getProgramAccounts: (found) => (Array.isArray(found) ? [] : { ...found, value: [] }),
-      }),
-    repeatEvents: rewriting({ getSignaturesForAddress: (listed) => listed.flatMap((one) => [one, one]) }),
 
     async stop() {
       clearInterval(confirming)
