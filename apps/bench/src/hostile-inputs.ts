@@ -1,8 +1,20 @@
-import { account, type Chain, type Contract, compile, type Settings } from '@ferry/devnet'
+import {
+  account,
+  type Chain,
+  type Contract,
+  compile,
+  MULTICALL3,
+  type SentMessage,
+  type Settings,
+} from '@ferry/devnet'
+import { encodeFunctionData, parseAbi } from 'viem'
+import { chunk } from '../../relayer/src/support/collections.ts'
 import type { Testbed } from './testbed.ts'
 
 const KIB = 1_024
 const LARGEST_SET = 255
+const PAYMENTS = { count: 2_560, domains: 20, perTransaction: 320, gasLimit: 25_000_000n }
+const AGGREGATE_WITH_VALUE = parseAbi(['function aggregate3Value((address,bool,uint256,bytes)[]) payable'])
 
 /** One thing that a stranger controls, at or past the limit that `docs/security.md` gives for it. */
 export interface HostileInput {
@@ -11,6 +23,8 @@ export interface HostileInput {
   recipient(testbed: Testbed, gateway: string): Promise<Contract>
   bodyBytes?: number
   config?(recipient: Contract): Settings
+  /** What else the stranger does with the first message, `scale` times as often as the name says. */
+  afterwards?(origin: Chain, first: SentMessage, scale: number): Promise<void>
   /** What the first message must reach: a state, or a reason for waiting. */
   outcome: string
 }
@@ -47,8 +61,36 @@ function unannounced(chain: Chain, label: string, size: number): Promise<Contrac
 const anyOf = async (chain: Chain, modules: Promise<Contract[]>): Promise<Contract> =>
   chain.deployAggregationIsm(await modules, 1)
 
+async function payOften(origin: Chain, { id }: SentMessage, scale: number): Promise<void> {
+  const paymaster = origin.interchainGasPaymaster
+  const domains = await inTurn(PAYMENTS.domains, async (at) => {
+    const domain = 70_000 + at
+    return { domain, weiPerGas: await origin.quoteGas(domain, 1n) }
+  })
+  // Each is larger than those before it, and so takes the place of one.
+  const calls = Array.from({ length: Math.ceil(PAYMENTS.count * scale) }, (_, at) => {
+    const { domain, weiPerGas } = domains[at % domains.length] as (typeof domains)[number]
+    const gas = BigInt(at + 1)
+    const data = paymaster.encode('payForGas', [id, domain, gas, origin.owner.address])
+    return [paymaster.address, false, gas * weiPerGas, data] as const
+  })
+  for (const some of chunk(calls, PAYMENTS.perTransaction))
+    await origin.send({
+      to: MULTICALL3,
+      data: encodeFunctionData({ abi: AGGREGATE_WITH_VALUE, args: [some] }),
+      value: some.reduce((sum, [, , value]) => sum + value, 0n),
+      gas: PAYMENTS.gasLimit,
+    })
+}
+
 export const HOSTILE_INPUTS: readonly HostileInput[] = [
   { name: 'An ordinary message', recipient: plain, outcome: 'final' },
+  {
+    name: 'An ordinary message, of which one is paid 2,560 times for 20 domains',
+    recipient: plain,
+    afterwards: payOften,
+    outcome: 'final',
+  },
   {
     name: 'An unpaid body of 100 KiB',
     recipient: plain,

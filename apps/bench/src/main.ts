@@ -2,6 +2,7 @@ import { cpus, totalmem } from 'node:os'
 import { resolve } from 'node:path'
 import { parseArgs } from 'node:util'
 import { type Row, TABLE_HEAD, tableRow } from './report.ts'
+import { backlog } from './scenarios/backlog.ts'
 import { coldStart } from './scenarios/cold-start.ts'
 import { fleet } from './scenarios/fleet.ts'
 import { footprint } from './scenarios/footprint.ts'
@@ -23,6 +24,7 @@ const SCENARIOS = new Map<string, (options: BenchOptions) => AsyncGenerator<Row>
   ['shapes', otherShapes],
   ['latency', latency],
   ['idle', idle],
+  ['backlog', backlog],
   ['fleet', fleet],
   ['start', coldStart],
   ['history', history],
@@ -31,20 +33,30 @@ const SCENARIOS = new Map<string, (options: BenchOptions) => AsyncGenerator<Row>
   ['strangers', strangers],
 ])
 
-const USAGE = `Usage: npm run bench -- [${[...SCENARIOS.keys()].join(' | ')} ...] [--quick] [--profile FOLDER]
+const USAGE = `Usage: npm run bench -- [${[...SCENARIOS.keys()].join(' | ')} ...] [--quick] [--scale N] [--profile FOLDER]
 
 Runs the named scenarios, or all, and prints a Markdown table.
-  --quick     Leave out the official relayer and the burst of 10,000, and shorten quiet and history.
+  --quick     Leave out the official relayer and the burst of 10,000, and shorten quiet, history and strangers.
+  --scale     Make the floods of strangers, and the backlog, this many times as large.
   --profile   Have Ferry write CPU profiles to this folder, which slows it.
 
 Exit codes: 0 every target was met, 1 one was missed, 2 bad usage.`
 
 function readArguments(): { names: string[]; options: BenchOptions } | undefined {
   try {
-    const flags = { quick: { type: 'boolean' }, profile: { type: 'string' } } as const
+    const flags = {
+      quick: { type: 'boolean' },
+      scale: { type: 'string' },
+      profile: { type: 'string' },
+    } as const
     const { values, positionals } = parseArgs({ options: flags, allowPositionals: true })
-    if (!positionals.every((name) => SCENARIOS.has(name))) return undefined
-    const options = { quick: values.quick ?? false, profileFolder: values.profile && resolve(values.profile) }
+    const scale = Number(values.scale ?? 1)
+    if (!(scale > 0) || !positionals.every((name) => SCENARIOS.has(name))) return undefined
+    const options = {
+      quick: values.quick ?? false,
+      scale,
+      profileFolder: values.profile && resolve(values.profile),
+    }
     return { names: positionals.length > 0 ? positionals : [...SCENARIOS.keys()], options }
   } catch {
     return undefined

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import {
   type Chain,
   type Devnet,
+  type DevnetOptions,
   type FaultProxy,
   type Ferry,
   type Settings,
@@ -14,9 +15,13 @@ const IDLE_AFTER_START_MS = 1_500
 export interface BenchOptions {
   /** Leaves out the official relayer and the largest burst. */
   quick: boolean
+  /** Multiplies the floods of `strangers`, and the size of `backlog`. */
+  scale: number
   /** Where Ferry writes CPU profiles, if it should. */
   profileFolder: string | undefined
 }
+
+export const scaled = (count: number, { scale }: BenchOptions): number => Math.ceil(count * scale)
 
 export const nodeArgsFor = ({ profileFolder }: BenchOptions): string[] =>
   profileFolder ? ['--cpu-prof', `--cpu-prof-dir=${profileFolder}`] : []
@@ -69,8 +74,9 @@ export class Testbed {
 export async function withTestbed<T>(
   options: BenchOptions,
   measure: (testbed: Testbed) => Promise<T>,
+  devnetOptions?: DevnetOptions,
 ): Promise<T> {
-  const devnet = await startDevnet()
+  const devnet = await startDevnet(devnetOptions)
   try {
     return await measure(
       new Testbed(devnet, await devnet.proxy(devnet.alpha), await devnet.proxy(devnet.beta), options),
@@ -78,4 +84,14 @@ export async function withTestbed<T>(
   } finally {
     await devnet.stop()
   }
+}
+
+/** Both chains start after this many blocks, which a synthetic RPC can then serve. */
+export function withTestbedAfter<T>(
+  blocks: number,
+  options: BenchOptions,
+  measure: (testbed: Testbed) => Promise<T>,
+): Promise<T> {
+  const chain = { args: ['--number', `${blocks + 1}`] }
+  return withTestbed(options, measure, { chains: [chain, chain] })
 }

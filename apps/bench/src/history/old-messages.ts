@@ -24,11 +24,19 @@ export class OldMessages {
   readonly sender: string
   readonly recipient: string
   readonly destinationDomain: number
+  readonly #unpaidEvery: number
   readonly #route: string
   readonly #endsAt = Date.now() / 1_000
 
-  constructor(count: number, origin: Chain, destination: Chain, recipient: Address) {
+  constructor(
+    count: number,
+    origin: Chain,
+    destination: Chain,
+    recipient: Address,
+    unpaidEvery = UNPAID_EVERY,
+  ) {
     this.count = count
+    this.#unpaidEvery = unpaidEvery
     this.sender = addressWord(origin.owner.address).toLowerCase()
     this.recipient = addressWord(recipient).toLowerCase()
     this.destinationDomain = destination.domainId
@@ -48,13 +56,13 @@ export class OldMessages {
   }
 
   isDelivered(nonce: number): boolean {
-    return nonce % UNPAID_EVERY !== 0
+    return nonce % this.#unpaidEvery !== 0
   }
 
   /** Half of the unpaid messages have no payment, and half have one that is too small. */
   paid(nonce: number): bigint | undefined {
     if (this.isDelivered(nonce)) return PRICE
-    return nonce % (2 * UNPAID_EVERY) === 0 ? PRICE / 2n : undefined
+    return nonce % (2 * this.#unpaidEvery) === 0 ? PRICE / 2n : undefined
   }
 
   /** In Unix seconds. */

@@ -1,14 +1,14 @@
 import { deepStrictEqual } from 'node:assert'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Hex } from '@ferry/codec'
-import { type Ferry, startDevnet, waitFor } from '@ferry/devnet'
+import { type Ferry, waitFor } from '@ferry/devnet'
 import type { MessagePage, Status } from '../../../relayer/src/server/api/v1/types.ts'
 import { NewMessages } from '../history/new-messages.ts'
 import { OldMessages, PRICE, storeCounts, UNPAID_EVERY } from '../history/old-messages.ts'
 import { serveDestinationPast, serveOriginPast } from '../history/synthetic-rpc.ts'
 import { figure, type Row, total } from '../report.ts'
 import { MERKLE_ROOT } from '../shapes.ts'
-import { type BenchOptions, Testbed } from '../testbed.ts'
+import { type BenchOptions, type Testbed, withTestbedAfter } from '../testbed.ts'
 import { cpuSeconds, redisUsage, watchPeakMemory } from '../usage.ts'
 
 const MESSAGES = { full: 1_000_000, quick: 100_000 }
@@ -119,12 +119,5 @@ async function firstStart(testbed: Testbed, count: number): Promise<Row[]> {
 
 export async function* history(options: BenchOptions): AsyncGenerator<Row> {
   const count = options.quick ? MESSAGES.quick : MESSAGES.full
-  const chain = { args: ['--number', `${count + 1}`] }
-  const devnet = await startDevnet({ chains: [chain, chain] })
-  try {
-    const [originRpc, destinationRpc] = [await devnet.proxy(devnet.alpha), await devnet.proxy(devnet.beta)]
-    yield* await firstStart(new Testbed(devnet, originRpc, destinationRpc, options), count)
-  } finally {
-    await devnet.stop()
-  }
+  yield* await withTestbedAfter(count, options, (testbed) => firstStart(testbed, count))
 }
