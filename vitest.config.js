@@ -18,7 +18,6 @@ const SLOW_FILES = [
   'test/demo',
   'test/solana/sending',
   'test/solana/origin',
-  'test/store/strangers',
   'test/faults/',
   'test/console/',
   'test/solana/',

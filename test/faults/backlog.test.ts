@@ -3,59 +3,17 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { deploymentFor } from '../support/deployments.ts'
 import { reaches } from '../support/records.ts'
 
-const BACKLOG = 10_000
-const LONG = { timeoutMs: 240_000, intervalMs: 500 }
+/** A worker takes 1,024 messages at once. In order of arrival, 576 would be done before it came to the last. */
+const BACKLOG = 1_600
+const REVERTING = 100
 
-// One at a time: sending the 10,000 keeps this process, and so its validators, too busy to serve another test.
 describe('a backlog', () => {
   let devnet
 
   beforeAll(async () => {
-    devnet = await startDevnet({ chains: [{}, {}, {}, {}] })
+    devnet = await startDevnet()
   })
   afterAll(() => devnet.stop())
-
-  test('of 10,000 undeliverable messages lets a new one go first', { timeout: 300_000 }, async () => {
-    const [origin, to] = [devnet.chain('gamma'), devnet.chain('chain4')]
-    const redis = await devnet.startRedis()
-    const start = (roles) =>
-      devnet.startFerry({ config: { redisUrl: redis.url, roles }, env: { HYP_RELAYCHAINS: 'gamma,chain4' } })
-    const list = (state) => `{ferry}:in:${state}:${to.domainId}`
-    const size = async (state) => Number(await redis.command('zcard', list(state)))
-    const reverting = await to.deploySwitchableRecipient(await to.deploy('NoopIsm'))
-    await reverting.write('revertWith', ['never'])
-
-    const [, first] = await Promise.all([start('indexer'), start('worker,submitter')])
-    const bulk = { to, leaf: false, perTransaction: 500, body: 'x' }
-    await origin.dispatchMany({ ...bulk, count: 1_000, recipient: reverting })
-    // With no leaf, these cannot pass the default multisig. Their records are not packed, so the lists below hold them.
-    await origin.dispatchMany({ ...bulk, count: BACKLOG - 1_000 })
-    // Those that revert come back as retries, which the ready list scores from 1e13 up.
-    const tried = async () =>
-      Number(await redis.command('zcard', '{ferry}:all')) === BACKLOG &&
-      (await size('waiting')) >= BACKLOG - 1_000 &&
-      (await redis.command('zcount', list('ready'), '-inf', '(1e13')) === '0'
-    await waitFor('the backlog to be tried', tried, LONG)
-    await first.stop()
-
-    // The worst order: all of it is due again, and the new message joins the line last.
-    const api = await start('api')
-    expect((await api.post('/message_retry', [{ destinationdomain: to.domainId }])).body.matched).toBe(
-      BACKLOG,
-    )
-    const fresh = await origin.dispatch({ to })
-    await devnet.waitForCheckpoints()
-    await reaches(api, fresh, 'pending')
-    expect(await size('pending')).toBe(BACKLOG + 1)
-    await start('worker,submitter')
-    await to.waitForDelivery(fresh)
-
-    const { timeline } = await reaches(api, fresh, 'final')
-    const sentAt = new Date(timeline.find(({ state }) => state === 'submitted').at).getTime()
-    const triedBefore = Number(await redis.command('zcount', list('waiting'), '-inf', `${sentAt}`))
-    expect(triedBefore).toBeLessThan(BACKLOG / 2)
-    expect(await to.settlement([devnet.relayer])).toMatchObject({ transactions: 1, delivered: [fresh.id] })
-  })
 
   test('message that is out of retries is parked, outlives pruning, and goes when it is unparked', async (context) => {
     const deployment = await deploymentFor(context, devnet)
@@ -85,7 +43,7 @@ describe('a backlog', () => {
     await deployment.deliver(60)
     // One of each for a deployment or a chain, and none grows with history but the tree.
     const lasting =
-      /^\{ferry\}:(meta|controls|replicas|candidates|assignment|fences|cursors|submitters|(lease|tree|journal):.*)$|\}:(meta|id|pc|events|marker|stalled-check)$/
+      /^\{ferry\}:(meta|clock|setup|controls|replicas|candidates|assignment|fences|cursors|submitters|(lease|tree|journal):.*)$|\}:(meta|id|pc|events|marker|stalled-check)$/
     // Totals outlive retention by design: one for the deployment, or for each day or hour.
     const totals = /^\{ferry\}:(validatorSets|costs:\d{4}-\d\d-\d\d|spent:\d{4}-\d\d-\d\d:\d+|activity:\d+)$/
     let leftovers = []
@@ -97,5 +55,64 @@ describe('a backlog', () => {
     }
     await waitFor('Redis to be clean', isClean, { intervalMs: 500, explain: () => leftovers.join('\n') })
     await deployment.expectPaidOnce()
+  })
+
+  // It comes last, so that the other tests need not index its messages.
+  test('of undeliverable messages lets a new one go first', { timeout: 300_000 }, async () => {
+    const { alpha: origin, beta: to } = devnet
+    const [redis, rpc] = await Promise.all([devnet.startRedis(), devnet.proxy(to)])
+    const chains = { alpha: { index: { from: (await origin.blockNumber()) + 1 } } }
+    const start = (roles) => devnet.startFerry({ config: { redisUrl: redis.url, roles, chains } })
+    const list = (state) => `{ferry}:in:${state}:${to.domainId}`
+    const size = async (state) => Number(await redis.command('zcard', list(state)))
+    const until = (what, condition) => waitFor(what, condition, { timeoutMs: 240_000, intervalMs: 500 })
+    const reverting = await to.deploySwitchableRecipient(await to.deploy('NoopIsm'))
+    await reverting.write('revertWith', ['never'])
+
+    const [api, first] = await Promise.all([start('indexer,api'), start('worker,submitter')])
+    const bulk = { to, leaf: false, perTransaction: 500, body: 'x' }
+    const backlog = [
+      ...(await origin.dispatchMany({ ...bulk, count: REVERTING, recipient: reverting })),
+      // With no leaf, these cannot pass the default multisig. Their records are not packed, so the lists below hold them.
+      ...(await origin.dispatchMany({ ...bulk, count: BACKLOG - REVERTING })),
+    ]
+    // Those that revert come back as retries, which the ready list scores from 1e13 up.
+    await until(
+      'the backlog to be tried',
+      async () =>
+        Number(await redis.command('zcard', '{ferry}:all')) === BACKLOG &&
+        (await size('waiting')) >= BACKLOG - REVERTING &&
+        (await redis.command('zcount', list('ready'), '-inf', '(1e13')) === '0',
+    )
+    await first.stop()
+
+    // The worst order: all of it is due again, and the new message joins the line last.
+    const retried = await api.post('/message_retry', [{ destinationdomain: to.domainId }])
+    expect(retried.body.matched).toBe(BACKLOG)
+    const fresh = await origin.dispatch({ to })
+    await devnet.waitForCheckpoints()
+    await reaches(api, fresh, 'pending')
+    expect(await size('pending')).toBe(BACKLOG + 1)
+
+    // A worker begins on a message by asking the destination about its id.
+    let asked = ''
+    const listening = rpc.add(
+      (call, next) => {
+        asked += JSON.stringify(call.params)
+        return next(call)
+      },
+      { method: 'eth_call' },
+    )
+    await start('worker')
+    await until('the ready ones', async () => (await size('ready')) === REVERTING + 1)
+    listening.remove()
+    expect(asked).toContain(fresh.id.slice(2))
+    const earlier = asked.slice(0, asked.indexOf(fresh.id.slice(2)))
+    expect(backlog.filter(({ id }) => earlier.includes(id.slice(2))).length).toBeLessThan(BACKLOG / 4)
+    expect(await redis.command('zrange', list('ready'), '0', '0')).toBe(fresh.id)
+
+    await start('submitter')
+    await to.waitForDelivery(fresh)
+    expect(await to.settlement([devnet.relayer])).toMatchObject({ transactions: 1, delivered: [fresh.id] })
   })
 })

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import { encodeMessage } from '@ferry/codec'
 import { startRedis, waitFor } from '@ferry/devnet'
+import { Redis } from 'ioredis'
 import { pad } from 'viem'
 import { afterAll, beforeEach, expect, onTestFinished, test, vi } from 'vitest'
 import { NO_CONTROLS } from '../../apps/relayer/src/core/controls.ts'
@@ -18,12 +19,19 @@ import {
   paymentsOf,
 } from '../../apps/relayer/src/protocols/hyperlane/facts.ts'
 import { checkPayments } from '../../apps/relayer/src/protocols/hyperlane/gas-policy.ts'
+import { Database } from '../../apps/relayer/src/store/database.ts'
 import { MAX_STRAYS } from '../../apps/relayer/src/store/records/index-store.ts'
+import { systemClock } from '../../apps/relayer/src/support/clock.ts'
 import { chunk } from '../../apps/relayer/src/support/collections.ts'
+import { sum } from '../../apps/relayer/src/support/numbers.ts'
 import { indexWriterFor, openStore } from '../support/store.ts'
 
-const server = await startRedis()
-afterAll(() => server.kill())
+const server = await startRedis({ args: ['--appendonly', 'no', '--slowlog-max-len', '0'] })
+const redis = new Redis({ host: '127.0.0.1', port: server.port })
+afterAll(() => {
+  redis.disconnect()
+  return server.kill()
+})
 
 const [ORIGIN, DESTINATION] = [42_161, 8_453]
 const cursor = firstCursor('scope', 0, 1, { number: 1, hash: '0x01' })
@@ -34,7 +42,7 @@ const signals = [rulesChange(NO_CONTROLS)]
 let store
 let write
 beforeEach(async () => {
-  await server.command('flushall')
+  await redis.flushall()
   store = await openStore(server, 'replica')
   // No worker takes jobs here, so they would count as the messages' bytes.
   store.jobs.add = async () => undefined
@@ -66,24 +74,32 @@ function payment(id, wei, gas = wei) {
 
 const index = (messages, facts = []) =>
   write({ messages: messages.map((message) => ({ message, app: 'Unknown' })), facts })
-const usedMemory = async () => Number(/used_memory:(\d+)/.exec(await server.command('info', 'memory'))[1])
 
-/** The bytes of Redis that each message costs, with its leaf, once `decide` has put it to rest. */
+/** Without the connections' buffers, which come and go. */
+async function usedMemory() {
+  const [[, info], [, clients]] = await redis.multi().info('memory').client('LIST').exec()
+  const buffers = [...clients.matchAll(/tot-mem=(\d+)/g)].map(([, bytes]) => Number(bytes))
+  return Number(/used_memory:(\d+)/.exec(info)[1]) - sum(buffers)
+}
+
+/**
+ * The bytes of Redis that each message costs, with its leaf, once `decide` has put it to rest. Messages share the keys
+ * of their indexes, so few are a harder test than many.
+ */
 async function bytesEach(count, bodyBytes, decide, paid = () => []) {
-  const before = await usedMemory()
-  const rest = async (ids) => store.messages.write((await store.messages.getMany(ids)).map(decide))
-  let resting
-  for (const nonces of chunk([...Array(count).keys()], bodyBytes > 1_000 ? 10 : 200)) {
+  const rest = async (nonces) => {
     const messages = nonces.map((nonce) => envelope(nonce, bodyBytes))
     const facts = messages.flatMap(({ id, nonce, block }) => [
       { id, name: `leaf:${nonce}`, value: { index: nonce, block } },
       ...paid(id),
     ])
-    // Redis indexes one page while this process decides on the one before.
-    await Promise.all([index(messages, facts), resting])
-    resting = rest(messages.map(({ id }) => id))
+    await index(messages, facts)
+    await store.messages.write((await store.messages.getMany(messages.map(({ id }) => id))).map(decide))
   }
-  await resting
+  // Redis's first run of a script or a command takes memory of its own.
+  await rest([count])
+  const before = await usedMemory()
+  for (const nonces of chunk([...Array(count).keys()], bodyBytes > 1_000 ? 10 : 200)) await rest(nonces)
   const each = ((await usedMemory()) - before) / count
   console.info(`${count} messages of ${bodyBytes} bytes: ${Math.round(each)} bytes each`)
   return each
@@ -94,20 +110,20 @@ function unpaid(record) {
   return transitions.waiting(record, { ...obstacle, signals, retry: 'never' })
 }
 
-test('20,000 unpaid messages cost at most 1,200 bytes each', async () => {
-  expect(await bytesEach(20_000, 64, unpaid)).toBeLessThan(1_200)
-  expect(await store.messages.size([DESTINATION], 'waiting')).toBe(20_000)
+test('an unpaid message costs at most 1,200 bytes', async () => {
+  expect(await bytesEach(1_000, 64, unpaid)).toBeLessThan(1_200)
+  expect(await store.messages.size([DESTINATION], 'waiting')).toBe(1_001)
 })
 
-test('500 unpaid messages of 100 KB cost under 2 MB', async () => {
-  expect(500 * (await bytesEach(500, 100_000, unpaid))).toBeLessThan(2e6)
+test('an unpaid message of 100 KB costs under 4,000 bytes', async () => {
+  expect(await bytesEach(100, 100_000, unpaid)).toBeLessThan(4_000)
 })
 
 test('a skipped message costs at most 1,200 bytes', async () => {
   const filters = { whitelist: [{ originDomain: [1] }], blacklist: [], addressBlacklist: [] }
   const skip = (record) =>
     transitions.skipped(record, exclusionOf(record.message, filters, NO_CONTROLS), signals)
-  expect(await bytesEach(2_000, 500, skip)).toBeLessThan(1_200)
+  expect(await bytesEach(1_000, 500, skip)).toBeLessThan(1_200)
 })
 
 test('a message for a paused chain costs at most 1,200 bytes', async () => {
@@ -119,7 +135,7 @@ test('a message for a paused chain costs at most 1,200 bytes', async () => {
       signals,
       retry: 'never',
     })
-  expect(await bytesEach(2_000, 500, wait)).toBeLessThan(1_200)
+  expect(await bytesEach(1_000, 500, wait)).toBeLessThan(1_200)
 })
 
 test('timers at rest fire once each when they are due, and leave no key', async () => {
@@ -140,6 +156,7 @@ test('timers at rest fire once each when they are due, and leave no key', async 
   expect(await store.messages.wakeDue([DESTINATION])).toBe(0)
   for (const record of await read()) expect(record.state).toBe(isDue(record) ? 'pending' : 'waiting')
   await store.signals.release(signals)
+  await store.signals.released()
   for (const name of ['timers', 'due']) expect(await server.command('keys', `*:${name}:*`)).toBe('')
 })
 
@@ -151,13 +168,14 @@ test('an unprofitable message, which also has a payment and a timer, costs at mo
       origin,
       paid,
       cost: paid * 3n,
+      spent: 0n,
       margin: 1,
       rate: { origin: 1n, destination: 1n },
     })
     return transitions.waiting(record, { ...obstacle, signals, retry: 60_000, gasNeeded: 123_456 })
   }
   const paid = (id) => [payment(id, 123_456_789_012_345n, 50_000)]
-  expect(await bytesEach(10_000, 64, wait, paid)).toBeLessThan(1_200)
+  expect(await bytesEach(6_000, 64, wait, paid)).toBeLessThan(1_200)
 })
 
 test('a final record costs at most 1,600 bytes', async () => {
@@ -165,7 +183,7 @@ test('a final record costs at most 1,600 bytes', async () => {
     const { progress } = transitions.deliveredByUs(record, { transaction: random(32), block: 20_000_000 })
     return transitions.final({ ...record, progress })
   }
-  expect(await bytesEach(2_000, 64, final, (id) => [payment(id, 10n ** 14n, 50_000)])).toBeLessThan(1_600)
+  expect(await bytesEach(1_000, 64, final, (id) => [payment(id, 10n ** 14n, 50_000)])).toBeLessThan(1_600)
 })
 
 test('a record at rest is found by every index, woken by new rules, and leaves no key when pruned', async () => {
@@ -287,16 +305,24 @@ test.each([
     const rescans = () => store.index(ORIGIN).requestedRescans()
     const paid = async () => paymentsOf(await store.messages.get(message.id)).wei
     const real = payment(message.id, 5)
-    const madeUp = chunk(
-      Array.from({ length: MAX_STRAYS + 500 }, () => payment(random(32), 0)),
-      500,
-    )
+    // The script is told the cap, and a hundredth of it takes a hundredth of the work to pass.
+    const cap = MAX_STRAYS / 100
+    const { run } = Database.prototype
+    const lowered = vi.spyOn(Database.prototype, 'run').mockImplementation(function (script, input) {
+      return run.call(this, script, input.maxStrays ? { ...input, maxStrays: input.maxStrays / 100 } : input)
+    })
+    onTestFinished(() => lowered.mockRestore())
+    // More are over it than one script drops.
+    const madeUp = Array.from({ length: cap + 600 }, () => payment(random(32), 0))
     const readPayments = async (at) => {
-      for (const facts of [[real], ...madeUp]) await write({ cursor: at, facts })
+      await write({ cursor: at, facts: [real] })
+      const storedBy = systemClock.now()
+      await waitFor('the clock to move', () => systemClock.now() > storedBy)
+      await write({ cursor: at, facts: madeUp })
     }
 
     await readPayments(reading)
-    expect(Number(await server.command('eval', "return #redis.call('keys', '*:m:*')", '0'))).toBe(MAX_STRAYS)
+    expect(Number(await server.command('eval', "return #redis.call('keys', '*:m:*')", '0'))).toBe(cap)
     await write({ cursor: reading, messages: found(message, wasRead) })
     expect([await paid(), await rescans()]).toEqual([0n, []])
     await write({ cursor: read })
