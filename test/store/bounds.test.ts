@@ -14,7 +14,8 @@ import {
   paymentsOf,
 } from '../../apps/relayer/src/protocols/hyperlane/facts.ts'
 import { Database } from '../../apps/relayer/src/store/database.ts'
-import { indexWriterFor, openStore } from '../support/store.ts'
+import { systemClock } from '../../apps/relayer/src/support/clock.ts'
+import { openStore } from '../support/store.ts'
 
 const server = await startRedis({ args: ['--appendonly', 'no'] })
 const redis = new Redis({ host: '127.0.0.1', port: server.port })
@@ -24,7 +25,7 @@ afterAll(() => {
 })
 
 /** A script's allowance, and the record that takes it past that. */
-const MOST_COMMANDS = 6_000
+const MOST_COMMANDS = 3_200
 const [ORIGIN, DESTINATION] = [1, 2]
 const cursor = firstCursor('scope', 0, 1, { number: 1, hash: '0x01' })
 const RULES = [{ key: 'rules', level: 1 }]
@@ -54,7 +55,6 @@ function payment(id, copy, destination = DESTINATION, gas = 1) {
 }
 
 let store
-let write
 /** The commands that each script has run. */
 let scripts
 
@@ -64,7 +64,6 @@ beforeEach(async () => {
   await redis.flushall()
   store = await openStore(server, 'replica')
   store.jobs.add = async () => undefined
-  write = await indexWriterFor(store, ORIGIN, cursor)
   scripts = []
   let previous = Promise.resolve()
   for (const method of ['run', 'runForBytes']) {
@@ -96,7 +95,16 @@ async function inBoundedScripts(label, work) {
   return result
 }
 
+/** It cannot lapse, however busy the machine is. */
+const lastingLease = {
+  async write(script) {
+    await redis.set('{ferry}:lease:own', 'own')
+    return script({ name: 'own', token: 'own', writes: await redis.hincrby('{ferry}:fences', 'own', 0) })
+  },
+}
+
 const arrivals = (messages) => messages.map((message) => ({ message, app: 'Unknown' }))
+const write = (fields) => store.index(ORIGIN).write(lastingLease, { cursor, ...fields })
 const because = (reason) => ({ reason, detail: '', remedy: '' })
 const unpaid = (record) =>
   transitions.waiting(record, { ...because('gas-unpaid'), signals: RULES, retry: 1_000 })
@@ -106,8 +114,8 @@ const pending = () => store.messages.size([DESTINATION, 3, 4], 'pending')
 const factCount = async (id) => Object.keys((await store.messages.knownOf([id])).get(id).facts).length
 
 test.each([
-  ['many records', 360, 0],
-  ['records with all the payments that they can keep', 45, MAX_PAYMENTS],
+  ['many records', 180, 0],
+  ['records with all the payments that they can keep', 24, MAX_PAYMENTS],
 ])('every change of %s takes several short scripts', async (_, count, payments) => {
   const messages = times(count, (nonce) => envelope(nonce, DESTINATION + (nonce % 3)))
   const facts = messages.flatMap(({ id }) => times(payments, (copy) => payment(id, copy)))
@@ -137,13 +145,28 @@ test.each([
   expect(Math.max(...scripts)).toBeLessThan(MOST_COMMANDS)
 })
 
+test("a transaction's messages are finished in one short script, though each has all the payments that it can keep", async () => {
+  const messages = numbered(24)
+  const facts = messages.flatMap(({ id }) => times(MAX_PAYMENTS, (copy) => payment(id, copy)))
+  await write({ messages: arrivals(messages), facts })
+  const changes = (await store.messages.getMany(idsOf(messages))).map((record) => transitions.final(record))
+  expect(await store.lanes(DESTINATION).write(lastingLease, { changes })).toBe(true)
+  expect(scripts.at(-1)).toBeLessThan(MOST_COMMANDS / 2)
+  const { records } = await store.queries.search({ states: ['final'] }, 24)
+  expect(records.map((record) => paymentsOf(record).count)).toEqual(messages.map(() => MAX_PAYMENTS))
+  expect(await store.messages.prune([DESTINATION], 0, 0)).toBe(24)
+  expect(
+    (await redis.keys('*')).filter((key) => !/:(fences|cursors|dropped:1|lease:own)$/.test(key)),
+  ).toEqual([])
+})
+
 test('one block with thousands of events takes several short scripts, and all of it is stored', async () => {
-  const journal = times(7_000, (at) => ({ block: 1, blockHash: '0x', id: word(at) }))
+  const journal = times(3_500, (at) => ({ block: 1, blockHash: '0x', id: word(at) }))
   const index = store.index(ORIGIN)
   const tree = await index.tree.planInsert(times(500, (at) => ({ height: 0, index: at, hash: word(at + 1) })))
   await inBoundedScripts('the journal', () => write({ journal, tree }))
   await inBoundedScripts('old ids', () => write({ pastRetention: idsOf(journal) }))
-  expect([(await index.journal()).length, await index.tree.size()]).toEqual([7_000, 500])
+  expect([(await index.journal()).length, await index.tree.size()]).toEqual([3_500, 500])
 
   const messages = numbered(1_200)
   await write({ messages: arrivals(messages) })
@@ -155,7 +178,7 @@ test.each([
   ['that is cut short leaves its blocks unread, under the anchor that they were read at', false],
   ['of a reorg that is cut short leaves its blocks unread, under the anchor that the reorg undid', true],
 ])('a write %s', async (_, isReorg) => {
-  const messages = numbered(600)
+  const messages = numbered(200)
   const journal = messages.map(({ id }) => ({ block: 9, blockHash: '0x09', id }))
   const ahead = { ...cursor, tip: 9, anchor: { number: 9, hash: '0x09' } }
   const found = { cursor: ahead, messages: arrivals(messages), journal }
@@ -164,21 +187,17 @@ test.each([
     // The process dies as soon as a record has changed.
     write: async (script) => {
       if ((await store.messages.get(word(0)))?.orphaned === isReorg) throw new Error('killed')
-      const [token, writes] = await Promise.all([
-        redis.set('{ferry}:lease:own', 'own').then(() => 'own'),
-        redis.hincrby('{ferry}:fences', 'own', 0),
-      ])
-      return script({ name: 'own', token, writes })
+      return lastingLease.write(script)
     },
   }
   const cut = store.index(ORIGIN).write(lease, isReorg ? { cursor, undone: journal, forgetAbove: 1 } : found)
   await expect(cut).rejects.toThrow('killed')
   expect(await store.index(ORIGIN).cursor()).toEqual({ ...cursor, anchor: ahead.anchor })
-  expect(await store.index(ORIGIN).journal()).toHaveLength(600)
+  expect(await store.index(ORIGIN).journal()).toHaveLength(200)
 })
 
 test('a release returns after one script, and goes on by itself though Redis fails meanwhile', async () => {
-  const messages = numbered(400)
+  const messages = numbered(200)
   await write({ messages: arrivals(messages) })
   await change(messages, unpaid)
   const run = vi.mocked(Database.prototype.run)
@@ -191,10 +210,10 @@ test('a release returns after one script, and goes on by itself though Redis fai
   })
   await store.signals.release(RULES)
   expect(await pending()).toBeGreaterThan(0)
-  expect(await pending()).toBeLessThan(200)
+  expect(await pending()).toBeLessThan(100)
   isAway = false
   await store.signals.released()
-  expect(await pending()).toBe(400)
+  expect(await pending()).toBe(200)
 })
 
 const spreadOver20 = (id) => times(2_560, (copy) => payment(id, copy, 100 + (copy % 20), 1_000_000))
@@ -262,8 +281,8 @@ test('`keep` holds for all the finished records of a destination together, and t
   for (const message of [...messages, elsewhere]) {
     await write({ messages: arrivals([message]) })
     await change([message], ends[message.nonce % 3])
-    const now = await store.messages.get(message.id)
-    await vi.waitUntil(() => Date.now() > now.since, { interval: 1, timeout: 60_000 })
+    const { since } = await store.messages.get(message.id)
+    await vi.waitUntil(() => systemClock.now() > since, { interval: 1, timeout: 60_000 })
   }
   expect(await store.messages.prune([DESTINATION, 3], 0, 10)).toBe(20)
   const kept = await store.messages.getMany(idsOf([...messages, elsewhere]))

@@ -53,11 +53,14 @@ function bytesIn(value: unknown): number {
  * room for, and `run` answers with that number.
  */
 export async function inParts<T>(items: readonly T[], run: (part: T[]) => Promise<number>): Promise<void> {
-  for (let start = 0; start < items.length; ) {
-    const last = Math.min(items.length, start + PAGE)
+  for (let start = 0, most = PAGE; start < items.length; ) {
+    const last = Math.min(items.length, start + most)
     let end = start
     for (let bytes = 0; end < last && bytes < BYTES_PER_INPUT; end++) bytes += bytesIn(items[end])
-    start += await run(items.slice(start, end))
+    const taken = await run(items.slice(start, end))
+    start += taken
+    // What a script leaves is encoded and parsed again, so the next is offered only twice what this one took.
+    most = Math.min(PAGE, 2 * Math.max(taken, 1))
   }
 }
 

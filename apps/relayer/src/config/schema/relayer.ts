@@ -87,7 +87,11 @@ export const relayerFields = {
   ),
   retention: section({
     seconds: withDefault(integer(0), '86400', 'How long final and skipped records are kept.'),
-    maxRecords: withDefault(integer(0), '100000', 'The most such records kept per destination.'),
+    maxRecords: withDefault(
+      integer(0),
+      '100000',
+      'The most such records kept per destination. Destinations that are not relayed count as one.',
+    ),
   }),
   listenAddress: withDefault(
     ipAddress,

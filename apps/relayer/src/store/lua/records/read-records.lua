@@ -29,7 +29,7 @@ local function addRecord(id, stored)
     elseif name == 'orphaned' then orphaned = 'true'
     elseif string.sub(name, 1, 2) == 'f:' then facts[#facts + 1] = cjson.encode(string.sub(name, 3)) .. ':' .. value end
   end
-  work = work + #stored / 2
+  work = work + #facts
   add(',"orphaned":', orphaned, ',"facts":{', table.concat(facts, ',') .. '}}')
 end
 local function isRecord(stored)

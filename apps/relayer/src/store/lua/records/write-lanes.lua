@@ -1,6 +1,9 @@
 -- Writes transactions and the changes of their messages: all of them, or none.
 --#include changes
 
+-- This script cannot stop halfway. Once it is out of room, it leaves unpacked a record with more fields than this.
+local MANY_FIELDS = 32
+
 if not holds(input.fence) then return false end
 local fits = true
 for _, change in ipairs(input.changes) do fits = fits and current(change) end
@@ -9,7 +12,11 @@ if fits then
     if entry.json then call('HSET', P .. input.key, entry.slot, entry.json)
     else call('HDEL', P .. input.key, entry.slot) end
   end
-  for _, change in ipairs(input.changes) do apply(change) end
+  for _, change in ipairs(input.changes) do
+    local isLate = not hasRoom()
+    apply(change)
+    if isLate and call('HLEN', open(change.id)) > MANY_FIELDS then toPack[change.id] = nil end
+  end
   addTotals(input.totals)
 end
 advance(input.fence)

@@ -9,7 +9,7 @@ local RULES_SIGNAL = 'rules'
 -- Small hashes cost Redis a few bytes for each entry, and a key or a sorted set well over 100.
 local NONCES_PER_BUCKET = 100
 -- A script starts on no further record after this much work, and its caller goes on in another.
-local WORK_PER_SCRIPT = 5000
+local WORK_PER_SCRIPT = 2500
 -- Work that is not a command: packing or unpacking a fact, and copying or parsing text.
 local WORK_PER_FACT = 4
 local BYTES_PER_WORK = 512
