@@ -45,9 +45,11 @@ const WORDINGS: Record<string, Wording[]> = {
 }
 
 export function classify(method: string, error: JsonRpcError): RpcErrorKind {
+  const coded = CODES.get(error.code)
+  if (coded) return coded
   const text = `${messageOf(error)} ${JSON.stringify(error.data ?? '')}`.slice(0, 2_000)
   const worded = (WORDINGS[method] ?? [THROTTLED]).find(([, pattern]) => pattern.test(text))
-  return CODES.get(error.code) ?? worded?.[0] ?? 'other'
+  return worded?.[0] ?? 'other'
 }
 
 /** What each contract on the way to a failure adds to its reason. */

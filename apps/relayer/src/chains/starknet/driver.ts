@@ -44,7 +44,8 @@ export class StarknetDriver extends RpcDriver<StarknetChain> implements ChainDri
 
   /** An address can hold tokens before its account is deployed. It cannot spend them, so other keys take its work. */
   override async balance(account: Hex): Promise<bigint> {
-    return (await this.chain.isDeployed(account)) ? this.chain.balance(account) : 0n
+    const canSpend = this.signers.length < 2 || (await this.chain.isDeployed(account))
+    return canSpend ? this.chain.balance(account) : 0n
   }
 
   head(maxAgeMs: number): Promise<Head> {

@@ -79,17 +79,25 @@ test('every chain loads, or is refused for its protocol alone', async () => {
   const cwd = await writeFolder({})
   const counts = {}
   for (const [name, { settings }] of Object.entries(snapshot.chains)) {
-    const env = { ...PAID, HYP_RELAYCHAINS: name, HYP_DEFAULTSIGNER_KEY: KEY }
+    const signer = `HYP_CHAINS_${name.toUpperCase()}_SIGNER`
+    const keys =
+      settings.protocol === 'starknet'
+        ? { [`${signer}_KEY`]: '0x1', [`${signer}_ADDRESS`]: '0x2' }
+        : { HYP_DEFAULTSIGNER_KEY: KEY }
+    const env = { ...PAID, HYP_RELAYCHAINS: name, ...keys }
     const { problems, notices } = await inspectConfig({ kinds: CHAIN_KINDS, argv: [], env, cwd })
-    const isRelayed = ['ethereum', 'sealevel'].includes(settings.protocol)
+    const isRelayed = ['ethereum', 'sealevel', 'starknet'].includes(settings.protocol)
     expect(problems).toEqual(isRelayed ? [] : [expect.stringContaining(`is ${settings.protocol}`)])
     expect(
-      notices.filter((notice) => !/public RPCs|is marked as|is not in the registry/.test(notice)),
+      notices.filter(
+        (notice) => !/public RPCs|is marked as|reported discontinued|is not in the registry/.test(notice),
+      ),
     ).toEqual([])
     counts[settings.protocol] = (counts[settings.protocol] ?? 0) + 1
   }
   expect(counts.ethereum).toBeGreaterThanOrEqual(250)
   expect(counts.sealevel).toBeGreaterThanOrEqual(10)
+  expect(counts.starknet).toBeGreaterThanOrEqual(2)
 })
 
 test('a misspelt chain gets a guess', async () => {

@@ -47,7 +47,7 @@ export const MessageSummary = z.object({
     .object({ origin: text, destination: text })
     .optional()
     .describe(
-      'What the fields named `wei` count: `wei` or `lamports`. Payments are in the first, and `spent` in the second.',
+      'What the fields named `wei` count: `wei`, `lamports` or `fri`. Payments are in the first, and `spent` in the second.',
     ),
 })
 export type MessageSummary = z.infer<typeof MessageSummary>

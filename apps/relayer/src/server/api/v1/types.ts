@@ -7,7 +7,7 @@ import { MessageSummary } from '../../../engine/explain/explanation.ts'
 import { DryRunReport, SpendReport } from './cost-types.ts'
 
 const time = z.int().describe('Unix milliseconds.')
-const wei = z.string().describe('In wei, or in lamports on a sealevel chain.')
+const wei = z.string().describe('In wei, or in lamports on a sealevel chain and fri on Starknet.')
 const span = z.object({ from: z.int(), to: z.int() })
 
 /** Every reply with a 4xx or 5xx status. */
