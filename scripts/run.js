@@ -22,7 +22,6 @@ import {
 const NODE_PROGRAMS = ['geth', 'helm', 'starknet-devnet']
 
 async function build() {
-  await ensureCommands(['redis-server'])
   await installDependencies()
   await runTask('build')
 }
@@ -30,6 +29,7 @@ async function build() {
 /** A command that builds, runs `extraSteps`, and then hands its arguments to a TypeScript file. */
 function program(entry, ...extraSteps) {
   return async (args) => {
+    await ensureCommands(['redis-server'])
     await build()
     for (const step of extraSteps) await step()
     await runTypeScript(entry, args)
@@ -52,6 +52,7 @@ async function test(vitestArgs) {
 }
 
 async function testNodes(vitestArgs) {
+  await ensureCommands(['redis-server'])
   await build()
   await ensureHardhat()
   await getPrograms([])
@@ -63,7 +64,7 @@ async function testNodes(vitestArgs) {
 async function testSolana(vitestArgs) {
   if (process.platform !== 'linux')
     throw new StepError('These tests need the network namespaces of Linux. Run them in a container or a VM.')
-  await ensureCommands(['ip', 'unshare'])
+  await ensureCommands(['ip', 'unshare', 'redis-server'])
   await build()
   await ensureProgram('solana-test-validator')
   announce('Running the tests on a Solana validator')

@@ -65,7 +65,9 @@ test('behind a rate limit that it was not told of, Ferry slows down, and new mes
   const historyEnd = await alpha.blockNumber()
   let oldestAsked = historyEnd
   origin.onCall = ({ method, params }) => {
-    if (method === GET_LOGS) oldestAsked = Math.min(oldestAsked, Number(params[0].fromBlock))
+    // The second read of payments starts at the oldest block, and names no mailbox.
+    if (method === GET_LOGS && params[0].address?.includes(alpha.mailbox.address.toLowerCase()))
+      oldestAsked = Math.min(oldestAsked, Number(params[0].fromBlock))
   }
   const ferry = await trials.start({
     alpha: { via: [origin], index: { from, chunk: 1 } },

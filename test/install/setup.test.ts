@@ -1,9 +1,10 @@
+import { cpSync } from 'node:fs'
 import { join } from 'node:path'
 import { Child, REPOSITORY_ROOT, tempFolder } from '@ferry/devnet'
 import { expect, test } from 'vitest'
 
-function runOnBareMachine(command) {
-  const script = join(REPOSITORY_ROOT, 'scripts/run.js')
+function runOnBareMachine(command, root = REPOSITORY_ROOT) {
+  const script = join(root, 'scripts/run.js')
   return new Child(process.execPath, [script, command], { env: { PATH: tempFolder('empty') } }).exited
 }
 
@@ -12,6 +13,16 @@ test('without apt or Homebrew, the set-up says what to install', async () => {
   expect(code).toBe(1)
   expect(stderr).toContain('sudo apt-get install redis-server\n')
   expect(stderr).toContain('brew install redis\n')
+})
+
+test('a build asks for no system package', async () => {
+  // In a copy, so that nothing is built in the checkout. With no npm, it stops at its first step.
+  const copy = tempFolder('scripts')
+  for (const path of ['scripts', 'package.json'])
+    cpSync(join(REPOSITORY_ROOT, path), join(copy, path), { recursive: true })
+  const { stderr } = await runOnBareMachine('build', copy)
+  expect(stderr).toContain('Could not start npm')
+  expect(stderr).not.toContain('redis')
 })
 
 test('an unknown command gets the list of commands', async () => {
