@@ -87,6 +87,7 @@ export default defineConfig({
           name: 'nodes',
           include: [...NEED_PROGRAMS, 'test/conformance/*.test.ts'],
           provide: { kinds: ['starknet'] },
+          setupFiles: 'test/support/one-utc-day.ts',
           globalSetup: ['test/support/compile-contracts.ts', 'test/support/share-starknet-nodes.ts'],
           maxWorkers: 4,
           sequence: { groupOrder: 3 },
