@@ -26,8 +26,7 @@ const SLOW_FILES = [
   'test/released/upgrade',
   'test/released/spending',
   'test/deploy/image',
-  'test/protocols/cctp',
-  'test/protocols/layerzero',
+  'test/protocols/',
 ]
 
 /**

@@ -22,6 +22,7 @@ test('a file, the chains and a key are enough', async () => {
         rpcUrls: [{ url: 'http://127.0.0.1:8001/', headers: {} }],
         rpcConsensusType: 'fallback',
         reorgPeriod: 1,
+        confirmations: 1,
         blockTimeMs: 1000,
         index: { from: 0 },
         technicalStack: 'other',

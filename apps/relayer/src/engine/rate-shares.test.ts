@@ -17,7 +17,7 @@ test("a replica's share follows its leases, and the other replicas of that chain
     { id: 'this', chains: ['alpha'] },
     { id: 'elsewhere', chains: ['beta'] },
   ]
-  const config = { rpcUrls: [{ rateLimit: { requests: 100, seconds: 60 } }] }
+  const budget = { budgets: () => [{ perSecond: 100 / 60 }], setShare: (share) => shares.push(share) }
   const run = async ({ step }) => {
     await step()
     replicas.push({ id: 'peer', chains: ['alpha'] })
@@ -32,7 +32,7 @@ test("a replica's share follows its leases, and the other replicas of that chain
     events,
     loops: { run },
     store: { deployment: { replicas: async () => replicas } },
-    network: { chains: [{ name: 'alpha', config, budget: { setShare: (share) => shares.push(share) } }] },
+    network: { chains: [{ name: 'alpha', budget }] },
   })
   expect(shares).toEqual([1, 0.25, 0.75, 0.5])
 })
