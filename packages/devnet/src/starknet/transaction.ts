@@ -109,8 +109,9 @@ interface DecodedCall {
 function callsIn(calldata: readonly Hex[]): DecodedCall[] {
   const reader = new FeltReader(calldata)
   const count = Number(reader.next())
-  // A Cairo 0 account takes a table, whose first offset is zero. No call of `process` has that few arguments.
-  const isTable = count > 0 && BigInt(calldata[3] ?? 1) === 0n
+  // A Cairo 0 account takes a table of four felts a call, whose first offset is zero, and then one list.
+  const listAt = 1 + 4 * count
+  const isTable = Number(calldata[3]) === 0 && Number(calldata[listAt]) === calldata.length - listAt - 1
   const rows = Array.from({ length: count }, () => {
     const [, entryPoint] = [reader.next(), reader.next()]
     return { entryPoint, args: isTable ? [reader.next(), reader.next()] : reader.list() }
