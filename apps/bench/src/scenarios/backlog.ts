@@ -22,8 +22,13 @@ const leasesTaken = async (ferry: Ferry): Promise<number> =>
 async function readAtOnce(ferry: Ferry, destination: number): Promise<void> {
   const paths = Array.from({ length: LISTINGS }, () => `/v1/messages?sender=${NO_SENDER}`)
   paths.push(`/list_operations?destination_domain=${destination}`)
-  const replies = await Promise.all(paths.map((path) => ferry.get(path)))
-  deepStrictEqual(new Set(replies.map(({ status }) => status)), new Set([200]))
+  // They take turns, so on a slow host the last would pass the deadline of `ferry.get`.
+  const statusOf = async (path: string): Promise<number> => {
+    const reply = await fetch(ferry.url + path)
+    await reply.arrayBuffer()
+    return reply.status
+  }
+  deepStrictEqual(new Set(await Promise.all(paths.map(statusOf))), new Set([200]))
 }
 
 async function measure(testbed: Testbed, count: number): Promise<Row[]> {
