@@ -194,6 +194,9 @@ export const REQUESTS = {
     before: sent.versioned.signature,
     until: sent.init.signature,
   })),
+  'the page after the oldest signature': ask('getSignaturesForAddress', inbox, ({ sent }) => ({
+    before: sent.init.signature,
+  })),
   'the signatures of no account': ask('getSignaturesForAddress', NOBODY.base58),
   'no signatures': history({ limit: 0 }),
   '1,001 signatures': history({ limit: 1_001 }),
@@ -206,6 +209,11 @@ export const REQUESTS = {
   'a future block’s time': ask('getBlockTime', FUTURE_SLOT),
   'a range of one block': comparing((slots) => slots.length, ask('getBlocks', slot, slot)),
   'future blocks': ask('getBlocks', FUTURE_SLOT),
+  'two confirmed blocks': comparing(
+    (slots) => slots.length,
+    ask('getBlocksWithLimit', slot, 2, { commitment: 'confirmed' }),
+  ),
+  'confirmed blocks from the future': ask('getBlocksWithLimit', FUTURE_SLOT, 2, { commitment: 'confirmed' }),
   'too many blocks': ask('getBlocksWithLimit', slot, 500_001),
 
   'simulating a payment': simulate(signed(bidding)),
