@@ -81,14 +81,14 @@ forEachKind((check, kind) => {
     trial.endpoint.add(trial.chain.omitEvents(() => true))
     const messages = [await trial.sendBack(), await trial.sendBack()]
     const ferry = await trial.start({ config, via: [trial.endpoint, await trial.newEndpoint()] })
-    await trial.devnet.alpha.waitForDelivery(messages)
+    await trial.deliveredBack(messages)
     await trial.sendBack()
     await trial.sendBack(byRoot)
     await expectIndexed(trial, ferry)
   })
 
   check('repeated events count once, and late ones are waited for and hold up no other', async (trial) => {
-    const { chain, endpoint, devnet } = trial
+    const { chain, endpoint } = trial
     const { byRoot, config } = await paidAndProved(trial)
     const late = new Set()
     let dispatching = Promise.resolve()
@@ -107,17 +107,17 @@ forEachKind((check, kind) => {
     }
     const messages = [await trial.sendBack(), await trial.sendBack()]
     const ferry = await trial.start({ config })
-    await devnet.alpha.waitForDelivery(messages)
+    await trial.deliveredBack(messages)
 
     // Only the contracts' counts can show that the newest is missing.
     const [between, after, newest] = [await dispatchLate(), await trial.sendBack(), await dispatchLate()]
-    await devnet.alpha.waitForDelivery(after)
+    await trial.deliveredBack([after])
     await trial.until('both gaps to be reported', async () => {
       const { gaps } = await trial.status(ferry)
       return [between, newest].every(({ nonce }) => gaps.some(({ from, to }) => from <= nonce && nonce <= to))
     })
     late.clear()
-    await devnet.alpha.waitForDelivery([between, newest])
+    await trial.deliveredBack([between, newest])
     await trial.sendBack(byRoot)
     await expectIndexed(trial, ferry)
   })

@@ -103,7 +103,7 @@ async function expectLimitsToHold(trial: Trial, ferry, meanwhile = async () => {
   expect(waiting).toBeGreaterThan(0)
 }
 
-forEachKind((check, { misreports }) => {
+forEachKind((check, { misreports, patience }) => {
   check('both limits hold, and what is booked is what the key paid', async (trial) => {
     const ferry = await trial.start(limitsOf(trial).setup)
     await expectLimitsToHold(trial, ferry)
@@ -136,7 +136,8 @@ forEachKind((check, { misreports }) => {
         name === LATE ? late(trial, misreports['a forgotten transaction']) : misreports[name],
       )
       const ferry = await trial.start(limitsOf(trial).setup)
-      const age = name === LATE ? async () => {} : ageing(trial)
+      // A chain that needs patience ages by itself, and cannot be hurried.
+      const age = name === LATE || patience ? async () => {} : ageing(trial)
       await expectLimitsToHold(trial, ferry, age)
       await trial.context.expect
         .poll(

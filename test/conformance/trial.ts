@@ -233,6 +233,10 @@ export class Trial {
     })
   }
 
+  deliveredBack(messages: readonly SentMessage[]): Promise<void> {
+    return this.devnet.alpha.waitForDelivery(messages, { timeoutMs: this.pollTimeoutMs })
+  }
+
   /** The ids of the different transactions that were offered for a message. */
   versionsOf({ id }: SentMessage, endpoints: readonly Endpoint[] = [this.endpoint]): string[] {
     const offered = endpoints.flatMap(({ broadcasts }) => broadcasts)
@@ -277,7 +281,7 @@ export class Trial {
     for (const key of this.funds.keys())
       await this.until('the pool to empty', async () => (await this.chain.unmined(key)) === 0)
     if (this.sentBack.length > 0) {
-      await alpha.waitForDelivery(this.sentBack)
+      await this.deliveredBack(this.sentBack)
       const { transactions, unmined, delivered } = await alpha.audit(this.alphaKey, this.firstBlock)
       expect([transactions.filter(({ carried }) => carried.length === 0), unmined]).toEqual([[], []])
       expect(transactions.flatMap(({ carried }) => carried).toSorted()).toEqual(idsOf(this.sentBack))
