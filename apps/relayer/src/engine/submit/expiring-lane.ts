@@ -4,7 +4,7 @@ import { bookedCost, type Transaction } from '../../core/sending/transaction.ts'
 import type { ExpiryOrdering, Fate } from '../../core/sending/tx-adapter.ts'
 import { settleAll } from '../../support/settle-all.ts'
 import { Lane, type LaneParts } from './lane.ts'
-import type { Version } from './ledger.ts'
+import { reservedBy, type Version } from './ledger.ts'
 import { unprovedInclusion } from './settlement.ts'
 
 /** Nodes drop transactions without a word, and one leader may make several blocks in a row. */
@@ -98,7 +98,11 @@ export class ExpiringLane extends Lane {
   async #isBalanceShort(): Promise<boolean> {
     const expected = this.parts.ledger.expectedBalances.get(this.signer)
     if (expected === undefined) return false
-    return (await this.parts.chain.balance(this.signer).catch(() => -1n)) < expected
+    const balance = await this.parts.chain.balance(this.signer).catch(() => undefined)
+    if (balance === undefined) return true
+    // An operator sweeps a key that was removed, which takes more than its transactions could.
+    const isSwept = !this.hasKey && expected - balance > reservedBy(this.transactions)
+    return balance < expected && !isSwept
   }
 
   async #rebooked(transaction: Transaction, booking: Promise<boolean>): Promise<void> {
