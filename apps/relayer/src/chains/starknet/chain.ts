@@ -9,10 +9,10 @@ import { EndpointPool, type Member } from '../rpc/endpoint-pool.ts'
 import { Heads } from '../rpc/heads.ts'
 import { type Query, Rpc } from '../rpc/rpc.ts'
 import { describeRevert, NO_CONTRACT, STARKNET_DIALECT } from './dialect.ts'
+import type { Contracts } from './events.ts'
 import { callOf, type Decoder, decode, toRpc, unpack } from './felts.ts'
 import { type Block, type Receipt, readBlock, readFelt, readFelts, readReceipt } from './replies.ts'
 import type { Account, StarknetConfig } from './settings.ts'
-import type { Contracts } from './source.ts'
 import { Versions } from './versions.ts'
 
 const DEPLOYED_MS = 3_600_000

@@ -1,13 +1,14 @@
 import type { Hex } from '@ferry/codec'
 import type { BlockSpan } from '../../core/indexing/cursor.ts'
 import type { ChainTip, EventSource, Page, ReadOptions } from '../../core/indexing/event-source.ts'
-import type { IndexedEvent, LocatedEvent, OnChainCounts } from '../../core/indexing/indexed-event.ts'
+import type { LocatedEvent, OnChainCounts } from '../../core/indexing/indexed-event.ts'
 import { LearntLimit, mayBeTooLarge } from '../../core/learnt-limit.ts'
 import { isRpcError, RpcError } from '../../core/rpc-error.ts'
 import type { Ask, Query } from '../rpc/rpc.ts'
 import { blockId, type StarknetChain } from './chain.ts'
 import { STARKNET_DIALECT } from './dialect.ts'
-import { decode, FELT_PRIME, type FeltReader, toRpc } from './felts.ts'
+import { parseEvents, type Subscription } from './events.ts'
+import { FELT_PRIME, toRpc } from './felts.ts'
 import { type Emitted, fieldsOf, readEvent, readList } from './replies.ts'
 
 const DEFAULT_BLOCKS = 10_000
@@ -17,33 +18,6 @@ const MOST = { pages: 500, events: 50_000 }
 const LIMIT_LASTS_MS = 600_000
 /** An endpoint that has stopped following the chain answers that nothing is new, so others get a turn. */
 const PEEKS_PER_SECOND_OPINION = 4
-
-/** One kind of event of one contract. `position` counts the events of its transaction that were read before it. */
-export interface Subscription {
-  from: Hex
-  name: bigint
-  read(data: FeltReader, event: Emitted, position: number): IndexedEvent | undefined
-}
-
-/** What a protocol wants indexed. */
-export interface Contracts {
-  subscriptions: readonly Subscription[]
-  counts(block: number): Promise<OnChainCounts>
-}
-
-/** An event that cannot be decoded was mangled by the RPC. Its hole in the sequence has it read again. */
-export function parseEvents(contracts: Contracts | undefined, events: readonly Emitted[]): LocatedEvent[] {
-  const positions = new Map<Hex, number>()
-  return events.flatMap((emitted) => {
-    const { from, name, transaction, block, blockHash } = emitted
-    const wanted = contracts?.subscriptions.find((one) => one.from === from && one.name === name)
-    if (!wanted) return []
-    const position = positions.get(transaction) ?? 0
-    positions.set(transaction, position + 1)
-    const event = decode(emitted.data, (data) => wanted.read(data, emitted, position))
-    return event ? [{ event, block, blockHash }] : []
-  })
-}
 
 /** Reads the events of all of a chain's contracts with one `starknet_getEvents`, and its further pages. */
 export class StarknetSource implements EventSource {

@@ -2,6 +2,7 @@ import { decodeMessage, type Hex, messageId, ZERO_BYTES32 } from '@ferry/codec'
 import type { Answer } from '@ferry/ism'
 import type { StarknetChain } from '../../../chains/starknet/chain.ts'
 import { describeRevert } from '../../../chains/starknet/dialect.ts'
+import type { Contracts, Subscription } from '../../../chains/starknet/events.ts'
 import {
   bytes,
   callOf,
@@ -12,7 +13,6 @@ import {
   u256,
 } from '../../../chains/starknet/felts.ts'
 import type { Emitted } from '../../../chains/starknet/replies.ts'
-import type { Contracts, Subscription } from '../../../chains/starknet/source.ts'
 import { after } from '../../../chains/starknet/submitter/invoke.ts'
 import { type IndexedEvent, type OnChainCounts, TREE_SEQUENCE } from '../../../core/indexing/indexed-event.ts'
 import { COMPLETION_FACT, type Completion } from '../../../core/record.ts'
