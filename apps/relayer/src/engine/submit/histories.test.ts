@@ -6,10 +6,9 @@ import { Events } from '../../core/events.ts'
 import { Transitions } from '../../core/transitions.ts'
 import { bigSum } from '../../support/numbers.ts'
 import { ModelChain } from './chain.fixture.ts'
-import { LedgerMemory } from './ledger.ts'
 import { createSendGate } from './send-gate.ts'
 import { ModelStore } from './store.fixture.ts'
-import { Submitter } from './submitter.ts'
+import { emptyMemory, Submitter } from './submitter.ts'
 import { Upkeep } from './upkeep.ts'
 
 const HISTORIES = 1_000
@@ -128,7 +127,7 @@ class World {
     }
     term.submitter = new Submitter(
       { ...ports, ...store.ports(isHeld, afterWrite), screen() {} },
-      new LedgerMemory(),
+      emptyMemory(clock),
       () => {},
     )
     this.#term = term

@@ -6,6 +6,7 @@ import type { Quote } from '../../core/sending/send-gate.ts'
 import { estimateRefused, overLearntLimit } from '../../core/sending/send-waits.ts'
 import type { Size, Trial } from '../../core/sending/transaction.ts'
 import type { BatchItem, Batching, Plan, ReadyRecord } from '../../core/sending/tx-adapter.ts'
+import type { Clock } from '../../support/clock.ts'
 import { halves } from '../../support/collections.ts'
 import { bigMin } from '../../support/numbers.ts'
 import { settleAll } from '../../support/settle-all.ts'
@@ -53,21 +54,27 @@ const isUnanswered = (error: unknown): boolean => isRpcError(error, 'timeout', '
 export const needsOwnTransaction = ({ progress: { call, alone } }: ReadyRecord): boolean =>
   Boolean(alone || call.from || call.value || call.minGas)
 
+/** What the chain has been seen to turn down: the gas of a batch, and each measure of a single message. */
+export type SizeLimits = Record<'batch' | keyof Size, LearntLimit>
+
+export function unknownSizeLimits(clock: Clock): SizeLimits {
+  const limit = (): LearntLimit => new LearntLimit(LIMIT_LASTS_MS, clock)
+  return { batch: limit(), gas: limit(), bytes: limit() }
+}
+
 /** Turns ready messages into transactions that pass in a simulation, at the gate, and under the chain's limits. */
 export class Planner {
   readonly #ports: SubmitPorts
   readonly #ledger: Ledger
-  /** What the chain has been seen to turn down: the gas of a batch, and each measure of a single message. */
-  readonly #limits: Record<'batch' | keyof Size, LearntLimit>
+  readonly #limits: SizeLimits
   #largestMined = ORDINARY
   /** How many calls like the last ones fit the limits and the budget, so that batches rarely need cutting. */
   #fitting = Number.POSITIVE_INFINITY
 
-  constructor(ports: SubmitPorts, ledger: Ledger) {
-    const limit = (): LearntLimit => new LearntLimit(LIMIT_LASTS_MS, ports.clock)
+  constructor(ports: SubmitPorts, ledger: Ledger, limits: SizeLimits) {
     this.#ports = ports
     this.#ledger = ledger
-    this.#limits = { batch: limit(), gas: limit(), bytes: limit() }
+    this.#limits = limits
   }
 
   get batchSize(): number {

@@ -13,19 +13,18 @@ import { Finalizer } from '../finalizer.ts'
 import type { Term } from '../leadership.ts'
 import { matchAhead } from '../match-ahead.ts'
 import { rejudge } from '../rejudge.ts'
-import { LedgerMemory } from './ledger.ts'
 import { reopenWithoutTransaction } from './lost-transactions.ts'
 import type { SubmitPorts } from './ports.ts'
 import { createSendGate } from './send-gate.ts'
 import { StallWatch } from './stall.ts'
-import { Submitter } from './submitter.ts'
+import { emptyMemory, Submitter, type SubmitterMemory } from './submitter.ts'
 import { Upkeep } from './upkeep.ts'
 
 type SubmitterParts = Omit<EngineParts, 'replica'>
 
 const FOLLOW_SPEND_MS = 1_000
 
-const memories = new WeakMap<ChainDriver, LedgerMemory>()
+const memories = new WeakMap<ChainDriver, SubmitterMemory>()
 
 /** A message that another replica prepared is left out of `ready` while a slow pattern runs on its body. */
 function matchedMessages({ store: { messages }, config, controls }: SubmitterParts): MessageStore {
@@ -83,7 +82,7 @@ export async function runSubmitter(chain: ChainDriver, term: Term, parts: Submit
     loops.run({ name, chain: chain.name, signal, step, pause: own })
 
   const send = async (): Promise<void> => {
-    const memory = memories.get(chain) ?? new LedgerMemory()
+    const memory = memories.get(chain) ?? emptyMemory(ports.clock)
     memories.set(chain, memory)
     const submitter = new Submitter(ports, memory, pause.wake)
     await submitter.load()
@@ -94,7 +93,7 @@ export async function runSubmitter(chain: ChainDriver, term: Term, parts: Submit
     ])
     const wasLost = lease.signal.aborted
     await submitter.drain()
-    memory.transactions = wasLost ? submitter.parts.ledger.all : []
+    memory.ledger.transactions = wasLost ? submitter.parts.ledger.all : []
   }
 
   store.notifications.onReady(domainId, pause.wake)

@@ -10,9 +10,9 @@ import type { MessageStore, TransactionStore, TransactionWrite } from '../../cor
 import { Transitions } from '../../core/transitions.ts'
 import { systemClock } from '../../support/clock.ts'
 import { errorText } from '../../support/text.ts'
-import { LedgerMemory, reservedBy } from './ledger.ts'
+import { reservedBy } from './ledger.ts'
 import type { SubmitPorts } from './ports.ts'
-import { Submitter } from './submitter.ts'
+import { emptyMemory, Submitter } from './submitter.ts'
 
 export interface SendOrder extends Pick<SubmitPorts, 'chain' | 'limits' | 'log' | 'protocols' | 'gate'> {
   record: ReadyRecord
@@ -109,7 +109,7 @@ export async function sendOnce(order: SendOrder): Promise<Sent> {
     screen: () => undefined,
     sharesKeys: true,
   }
-  const submitter = new Submitter(ports, new LedgerMemory(), () => undefined)
+  const submitter = new Submitter(ports, emptyMemory(ports.clock), () => undefined)
   const { ledger } = submitter.parts
   await submitter.load()
 

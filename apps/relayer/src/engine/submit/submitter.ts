@@ -1,19 +1,21 @@
 // A message's way from `ready` to a broadcast, from top to bottom. `settlement.ts` has the rest of its life.
+
 import type { Hex } from '@ferry/codec'
 import { within } from '@ferry/io/timing'
 import type { Change, MessageRecord, Wait } from '../../core/record.ts'
 import { MISSING_KEY, missingSigner, unfunded } from '../../core/sending/send-waits.ts'
 import type { Transaction } from '../../core/sending/transaction.ts'
 import type { Market, ReadyRecord } from '../../core/sending/tx-adapter.ts'
+import type { Clock } from '../../support/clock.ts'
 import { groupBy } from '../../support/collections.ts'
 import { settleAll } from '../../support/settle-all.ts'
 import { ExpiringLane } from './expiring-lane.ts'
 import type { Lane, LaneParts } from './lane.ts'
-import { Ledger, type LedgerMemory, type Version } from './ledger.ts'
+import { Ledger, LedgerMemory, type Version } from './ledger.ts'
 import { Conflicts, minedNoncesOf } from './nonces/conflicts.ts'
 import { NonceLane } from './nonces/nonce-lane.ts'
 import { type Assignment, groupsOf, PER_PASS, PlanQueue, type QueuedPlan } from './plan-queue.ts'
-import { Planner } from './planner.ts'
+import { Planner, type SizeLimits, unknownSizeLimits } from './planner.ts'
 import type { SubmitPorts } from './ports.ts'
 import { Settlement } from './settlement.ts'
 import { PATIENCE_MS, Tasks } from './tasks.ts'
@@ -32,6 +34,17 @@ interface Pass {
   moved: boolean
 }
 
+/** What a process keeps from one term of the lease to the next. */
+export interface SubmitterMemory {
+  ledger: LedgerMemory
+  sizeLimits: SizeLimits
+}
+
+export const emptyMemory = (clock: Clock): SubmitterMemory => ({
+  ledger: new LedgerMemory(),
+  sizeLimits: unknownSizeLimits(clock),
+})
+
 /** Sends to one destination, with all of its keys, for as long as this process holds the lease. */
 export class Submitter {
   readonly parts: LaneParts
@@ -44,10 +57,10 @@ export class Submitter {
   #turn = 0
 
   /** `wake` is called when the next pass should not wait. */
-  constructor(ports: SubmitPorts, memory: LedgerMemory, wake: () => void) {
+  constructor(ports: SubmitPorts, memory: SubmitterMemory, wake: () => void) {
     const { ordering } = ports.chain.tx
-    const ledger = new Ledger(ports, memory)
-    const planner = new Planner(ports, ledger)
+    const ledger = new Ledger(ports, memory.ledger)
+    const planner = new Planner(ports, ledger, memory.sizeLimits)
     const settlement = new Settlement(ports, ledger)
     this.parts = { ...ports, ledger, planner, settlement, tasks: new Tasks(ports.clock) }
     this.#queue = new PlanQueue(planner, ports, wake)
