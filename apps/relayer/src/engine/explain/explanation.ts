@@ -9,6 +9,19 @@ const time = z.int().describe('Unix milliseconds.')
 const text = z.string()
 const hex = z.string() as z.ZodType<Hex>
 
+/** What a message between the routers of a known warp route moves. */
+export const Transfer = z.object({
+  route: text,
+  symbol: text.describe('As the registry has it for the origin.'),
+  amount: text
+    .optional()
+    .describe('Whole tokens, as a decimal. Unset for an NFT, or if decimals are unknown.'),
+  tokenId: text.optional().describe('Set for an NFT.'),
+  from: text.optional().describe('The wallet that sent the origin transaction, once that has been read.'),
+  to: text.describe('The wallet on the destination.'),
+})
+export type Transfer = z.infer<typeof Transfer>
+
 /** What a record says, with no call to any chain. */
 export const MessageSummary = z.object({
   id: hex,
@@ -20,6 +33,7 @@ export const MessageSummary = z.object({
   nonce: z.number(),
   sender: text,
   recipient: text,
+  transfer: Transfer.optional(),
   originTransaction: text,
   originBlock: z.int(),
   app: text,

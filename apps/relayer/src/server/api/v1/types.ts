@@ -78,16 +78,21 @@ export const Status = z.object({
 })
 export type Status = z.infer<typeof Status>
 
-/**
- * `GET /v1/messages?state&reason&origin&destination&protocol&sender&recipient&transaction&limit&cursor`.
- * Chains go by name or domain id, and `state` takes a comma list.
- */
+/** How far back the records go. */
+export const Horizon = z.object({
+  since: time.optional().describe('Every message sent since then is stored. Unset if a chain cannot tell.'),
+  detail: z.string().describe('The same in words, with anything else that a search may have missed.'),
+})
+export type Horizon = z.infer<typeof Horizon>
+
+/** `GET /v1/messages` */
 export const MessagePage = z.object({
   messages: z.array(MessageSummary),
   next: z
     .string()
     .nullable()
     .describe('The next `cursor`; null after the last page. Earlier pages may be short.'),
+  horizon: Horizon.optional().describe('Set on a last page that is empty.'),
 })
 export type MessagePage = z.infer<typeof MessagePage>
 
