@@ -36,6 +36,7 @@ test('a file, the chains and a key are enough', async () => {
       expect.objectContaining({ name: 'beta', domainId: 2 }),
     ],
     ids: expect.any(Object),
+    knownRoutes: expect.any(Function),
     roles: ['indexer', 'worker', 'submitter', 'api'],
     db: join(cwd, 'hyperlane_db'),
     redisPrefix: 'ferry',

@@ -3,8 +3,10 @@ import { addBuiltInChains, unlimitedSpending } from './built-in/chains.ts'
 import { anyChainIds } from './id-parser.ts'
 import type { ChainEntry, KindSettings } from './network/chain-kind.ts'
 import { kindsOf, readChains } from './network/chains.ts'
+import type { KnownRoutes } from './network/known-routes.ts'
 import { onChains } from './network/protocols.ts'
-import { chainsOf, findRoutes, type RouteFile, toWarpRoute } from './network/warp-routes.ts'
+import { chainsOf, type RouteFile, readKnownRoutes } from './network/route-files.ts'
+import { findRoutes, toWarpRoute } from './network/warp-routes.ts'
 import { type Field, object, readField, type ValuesOf } from './reading/field.ts'
 import { enter, INVALID, isSet, type Place, type Read } from './reading/place.ts'
 import { Report, type ShownValue } from './reading/report.ts'
@@ -157,10 +159,13 @@ function assemble(
     root.report.notice(path, source, 'is false, so no message will pass a rule that asks for a payment.')
   }
   const warpRoutes = routes.map((route) => toWarpRoute(enter(root, 'warpRoutes'), route, chains))
+  const folder = registry && resolvePath(cwd, registry)
+  let known: Promise<KnownRoutes> | undefined
   const ormpOnChains = onChains(root, 'ormp', ormp, chains)
   return {
     ...plain,
     warpRoutes: plain.warpRoutes && warpRoutes,
+    knownRoutes: () => (known ??= readKnownRoutes({ listed: routes, folder, chains, ids: root.ids })),
     metricAppContexts: [
       ...plain.metricAppContexts,
       ...warpRoutes.map(({ id, matchingList }) => ({ name: id, matchingList })),

@@ -2,6 +2,7 @@ import type { Address, Hex } from 'viem'
 import type { LogSettings } from '../support/log.ts'
 import type { IdParser } from './id-parser.ts'
 import type { MatchingList } from './matching-list.ts'
+import type { KnownRoutes } from './network/known-routes.ts'
 
 export type Environment = Record<string, string | undefined>
 
@@ -172,6 +173,8 @@ export interface Config {
   gasPaymentEnforcement: GasRule[]
   /** When set, a Hyperlane message must belong to one of them. */
   warpRoutes: WarpRoute[] | undefined
+  /** Every route between the chains, built in or from the `registry` folder. The first call reads them. */
+  knownRoutes(): Promise<KnownRoutes>
   whitelist: MatchingList
   blacklist: MatchingList
   /** Lowercase hex without `0x`, never empty. */

@@ -42,6 +42,7 @@ export function rulesOf(config: Config, protocols: readonly string[]): string {
 /** These say where a process runs and what it talks to. Any other setting, a new one too, may be why a message waits. */
 const INCIDENTAL = {
   ids: undefined,
+  knownRoutes: undefined,
   roles: undefined,
   db: undefined,
   redis: undefined,

@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path'
 
 /** In the shape of a `chains.NAME` entry. */
 export interface SnapshotChain {
-  settings: object
+  settings: { domainId: number; [key: string]: unknown }
   isTestnet: boolean
   /** Why the registry has disabled the chain, if it has. */
   disabled: string | undefined
@@ -16,19 +16,19 @@ export interface Snapshot {
   /** Those that have a mailbox, by name. */
   chains: Record<string, SnapshotChain>
   /** By id, in the shape of the registry's own files. */
-  warpRoutes: Record<string, object>
+  warpRoutes: Record<string, { tokens: { chainName: string }[] }>
 }
 
 interface RegistryChain {
   [key: string]: unknown
   name: string
+  domainId: number
   rpcUrls: object[]
   availability?: { status: string; reasons?: string[] }
 }
 
 const CHAIN_KEYS = [
   'protocol',
-  'domainId',
   'chainId',
   'technicalStack',
   'transactionOverrides',
@@ -43,6 +43,7 @@ const AGENT_SETTINGS: Record<string, object> = {
   bsc: { transactionOverrides: { gasPrice: 100_000_000 } },
   solanamainnet: { mailboxProcessAlt: '5iPyGCTQ2xHaCxv9A8GDJzt2tHWL8t9FK8UwG3KoQsYo' },
 }
+const TOKEN_KEYS = ['chainName', 'addressOrDenom', 'standard', 'symbol', 'decimals', 'scale']
 const ROUTE_FILE_END = '-config.json'
 
 const folder = dirname(createRequire(import.meta.url).resolve('@hyperlane-xyz/registry'))
@@ -60,6 +61,7 @@ function cutChain(chain: RegistryChain): SnapshotChain {
   const { availability } = chain
   return {
     settings: {
+      domainId: chain.domainId,
       ...pick(chain, CHAIN_KEYS),
       ...AGENT_SETTINGS[chain.name],
       rpcUrls: chain.rpcUrls.map((endpoint) => pick(endpoint, ['http', 'webSocket'])),
@@ -91,7 +93,7 @@ function cutWarpRoutes(): Snapshot['warpRoutes'] {
     .sort()
     .map((file) => {
       const { tokens } = readJson<{ tokens: object[] }>(routes, file)
-      const cut = tokens.map((token) => pick(token, ['chainName', 'addressOrDenom', 'standard']))
+      const cut = tokens.map((token) => pick(token, TOKEN_KEYS))
       return [file.slice(0, -ROUTE_FILE_END.length), { tokens: cut }]
     })
   return Object.fromEntries(entries)

@@ -1,55 +1,22 @@
-import { join } from 'node:path'
 import type { Hex } from 'viem'
 import { loadBuiltIn } from '../built-in/chains.ts'
 import type { MatchingList } from '../matching-list.ts'
 import { type Place, refuse } from '../reading/place.ts'
-import { readRegistryFile } from '../sources/registry.ts'
-import { childOf, type Setting } from '../sources/setting.ts'
 import { didYouMean, normalise, printable } from '../spelling.ts'
 import type { ChainConfig, WarpRoute } from '../types.ts'
-
-export interface RouteFile {
-  id: string
-  source: string
-  /** As written, since a chain that is not relayed may have addresses of any form. */
-  routers: { chain: string; address: string }[]
-}
-
-function textOf(setting: Setting, key: string): string {
-  const value = childOf(setting, key)?.value
-  return typeof value === 'string' ? value.trim() : ''
-}
-
-/** A route may also list tokens that move by another bridge. Only a router's `standard` has Hyp in it. */
-function toRouteFile(id: string, file: Setting): RouteFile {
-  const tokens = childOf(file, 'tokens')?.value
-  const routers = (Array.isArray(tokens) ? tokens : [])
-    .filter((token) => /^$|Hyp/.test(textOf(token, 'standard')))
-    .map((token) => ({ chain: textOf(token, 'chainName'), address: textOf(token, 'addressOrDenom') }))
-  return { id, source: file.source, routers }
-}
+import { chainsOf, type RouteFile, readBuiltInRoute, readOwnRoute } from './route-files.ts'
 
 async function findRoute(
   place: Place,
   id: string,
   folder: string | undefined,
 ): Promise<RouteFile | undefined> {
-  const [symbol = '', name] = id.split('/')
-  const own =
-    folder &&
-    (await readRegistryFile(join(folder, 'deployments/warp_routes', symbol), `${name}-config`, place.report))
-  if (own) return toRouteFile(id, own)
-
+  const found = (folder && (await readOwnRoute(folder, id, place.report))) || (await readBuiltInRoute(id))
+  if (found) return found
   const builtIn = await loadBuiltIn()
-  const found = Object.entries(builtIn.warpRoutes).find(([known]) => normalise(known) === normalise(id))
-  if (found) return toRouteFile(found[0], builtIn.toSetting(...found))
   const fix = didYouMean(id, Object.keys(builtIn.warpRoutes)) || ' Set registry to a folder that has it.'
   place.report.missing(place.path, place.source, `${printable(id)} is not in the ${builtIn.source}.${fix}`)
   return undefined
-}
-
-export function chainsOf({ routers }: RouteFile): string[] {
-  return [...new Set(routers.map(({ chain }) => chain))]
 }
 
 /** Looks in the `registry` folder, and then among the built-in routes. `place` is that of `warpRoutes`. */
