@@ -106,7 +106,14 @@ export const Explanation = MessageSummary.extend({
     .describe('With `chains`, no relayer was asked, and the state is the one that a relayer would give it.'),
   outlook: Outlook.optional().describe('How an attempt would end now. It can be ahead of the stored state.'),
   transactions: z.array(text).optional().describe('Ours that carry it and are not final, oldest first.'),
-  timeline: z.array(z.object({ at: time, state: z.enum(STATES), reason: text.optional() })),
+  timeline: z.array(
+    z.object({
+      at: time,
+      state: z.enum(STATES),
+      reason: text.optional(),
+      omitted: z.int().optional().describe('How many entries were dropped just before this one.'),
+    }),
+  ),
   body: hex,
   decoded: z.object({ format: text, fields: z.record(text, z.unknown()) }).optional(),
   // The library that builds the tree owns its type.

@@ -79,6 +79,10 @@ export const DryRunReport = z.object({
         .int()
         .describe('Deliveries that Ferry would have made, had the other relayer not been quicker.'),
       missed: z.int().describe('Deliveries that Ferry would not have made.'),
+      unknown: z
+        .int()
+        .optional()
+        .describe('Deliveries of which Ferry cannot tell whether it would have made them.'),
     }),
   ),
   missed: z
@@ -92,6 +96,18 @@ export const DryRunReport = z.object({
         detail: z.string(),
       }),
     )
+    .describe('Newest first.'),
+  unknown: z
+    .array(
+      z.object({
+        id: z.string(),
+        origin: z.string(),
+        destination: z.string(),
+        at: z.int(),
+        detail: z.string().describe('Why Ferry cannot tell.'),
+      }),
+    )
+    .optional()
     .describe('Newest first.'),
 })
 export type DryRunReport = z.infer<typeof DryRunReport>

@@ -11,12 +11,19 @@ const wei = z.string().describe('In wei, or in lamports on a sealevel chain and 
 const span = z.object({ from: z.int(), to: z.int() })
 
 /** Every reply with a 4xx or 5xx status. */
-export const ErrorReply = z.object({ message: z.string().describe('The cause, and the fix.') })
+export const ErrorReply = z.object({
+  message: z.string().describe('The cause, and the fix.'),
+  problems: z
+    .array(z.object({ field: z.string(), message: z.string() }))
+    .optional()
+    .describe('The fields that are wrong. Each message completes a sentence that starts with its field.'),
+})
 export type ErrorReply = z.infer<typeof ErrorReply>
 
 export const LaneReport = z.object({
   signer: z.string(),
   balance: wei.optional(),
+  balanceAt: time.optional().describe('When the balance was read.'),
   minedNonce: z.int().optional(),
   nextNonce: z.int().optional(),
   inFlight: z.int().describe('Transactions that are not mined yet.'),
@@ -36,6 +43,7 @@ export const ChainReport = z.object({
   problem: z.string().optional(),
   paused: z.boolean(),
   head: z.int().optional().describe('The newest block that its indexer has seen.'),
+  headAt: time.optional().describe('When its RPC last gave the head. `head` and `lag` are that old.'),
   cursor: z
     .object({ from: z.int(), tip: z.int(), updatedAt: time })
     .optional()
@@ -50,6 +58,10 @@ export const ChainReport = z.object({
   gasPrice: wei.optional(),
   spend: SpendReport.optional(),
   lanes: z.array(LaneReport).describe('One for each key.'),
+  runwaySeconds: z
+    .int()
+    .optional()
+    .describe('How long its keys’ funds last at the recent rate. Absent while nothing is being spent.'),
   stall: z
     .object({ reason: z.enum(STALL_REASONS), detail: z.string(), remedy: z.string(), since: time })
     .optional()
@@ -71,6 +83,7 @@ export const Status = z.object({
     .describe('Set while Redis refuses writes, as on a full disk. Nothing is relayed.'),
   chains: z.array(ChainReport),
   counts: z.array(MessageCount).describe('All messages, those to chains that are not relayed included.'),
+  delivered: z.int().optional().describe('Messages that anyone has delivered, pruned ones included.'),
   dryRun: DryRunReport.optional().describe('Set in a dry run, with the newest 100 missed deliveries.'),
   replicas: z.array(
     z.object({ id: z.string(), roles: z.array(z.string()), chains: z.array(z.string()), seenAt: time }),
@@ -99,7 +112,7 @@ export type MessagePage = z.infer<typeof MessagePage>
 /** `POST /v1/messages/retry`, `park` and `unpark` */
 export const ActionResult = z.object({
   matched: z.int().describe('Stored messages that the request selected.'),
-  changed: z.int(),
+  changed: z.int().describe('In a preview, how many would change.'),
   refused: z
     .array(z.object({ id: z.string(), state: z.enum(STATES).optional(), message: z.string() }))
     .describe('Messages that were left as they are, and why. One with no `state` is not stored.'),

@@ -42,5 +42,10 @@ export const OriginReport = z.object({
 })
 export type OriginReport = z.infer<typeof OriginReport>
 
-export const ValidatorsReport = z.object({ origins: z.array(OriginReport) })
+export const ValidatorsReport = z.object({
+  origins: z.array(OriginReport),
+  faulty: z
+    .array(z.string())
+    .describe('Validators that fail on any origin, each once. Sets of scope `other` are left out.'),
+})
 export type ValidatorsReport = z.infer<typeof ValidatorsReport>

@@ -37,9 +37,18 @@ function setReport(same: readonly UsedValidatorSet[], check: OriginCheck, { netw
   }
 }
 
-function rankOf({ uses, quorum }: SetReport): number {
-  const isStrangers = uses.every(({ scope }) => scope === 'other')
-  return QUORUM_STATES.indexOf(quorum.state) + (isStrangers ? QUORUM_STATES.length : 0)
+const isStrangers = ({ uses }: SetReport): boolean => uses.every(({ scope }) => scope === 'other')
+
+const rankOf = (set: SetReport): number =>
+  QUORUM_STATES.indexOf(set.quorum.state) + (isStrangers(set) ? QUORUM_STATES.length : 0)
+
+/** One key often signs for many origins, and is one fault. Anyone can make a set of broken validators, so those do not count. */
+export function faultyValidators(origins: readonly OriginReport[]): string[] {
+  const faulty = origins
+    .flatMap(({ sets }) => sets.filter((set) => !isStrangers(set)))
+    .flatMap(({ validators }) => validators)
+    .filter(({ state }) => state !== 'current' && state !== 'signing' && state !== 'not-asked')
+  return [...new Set(faulty.map(({ address }) => address))].sort()
 }
 
 export function validatorRoutes(app: App, parts: Parts): void {
@@ -66,7 +75,8 @@ export function validatorRoutes(app: App, parts: Parts): void {
         const sets = byOrigin.get(chain.config.domainId)
         return sets ? [originReport(chain, sets)] : []
       })
-      return { origins: await Promise.all(origins) }
+      const reports = await Promise.all(origins)
+      return { origins: reports, faulty: faultyValidators(reports) }
     },
   )
 }
