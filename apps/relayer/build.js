@@ -44,19 +44,21 @@ function publish(path, contents) {
   renameSync(draft, path)
 }
 
-/** The console's scripts become one file. Its page, styles and icon are copied. */
+/** The console's scripts and Preact become one file. Its page, styles and icon are copied. */
 async function publishConsole() {
   const source = join(root, 'src/server/console')
   for (const name of readdirSync(source))
-    if (!name.endsWith('.ts')) publish(join(outdir, 'console', name), readFileSync(join(source, name)))
-  const entryPoints = [join(source, 'main.ts')]
-  const { outputFiles } = await build({
+    if (!/\.tsx?$/.test(name)) publish(join(outdir, 'console', name), readFileSync(join(source, name)))
+  const { outputFiles, metafile } = await build({
     absWorkingDir: root,
-    entryPoints,
+    entryPoints: [join(source, 'main.tsx')],
+    tsconfig: join(root, 'tsconfig.console.json'),
     bundle: true,
     format: 'esm',
+    metafile: true,
     write: false,
   })
+  inputs.push(...Object.keys(metafile.inputs))
   publish(join(outdir, 'console/main.js'), outputFiles[0].contents)
 }
 

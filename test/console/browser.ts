@@ -7,6 +7,7 @@ import { expect } from 'vitest'
 export const MARKUP = '<img src=x onerror="document.title=1"><b>bold</b>'
 /** A folder for a screenshot of each page. docs/console.png is one of them. */
 const SCREENSHOTS = process.env.FERRY_SCREENSHOTS
+const PHONE_WIDTH = 340
 
 /** The system's own browser, so that no test downloads one. */
 export function launchChromium() {
@@ -43,8 +44,8 @@ export async function inspectPage(page, name) {
     expect(violations.map(({ id, nodes }) => `${colorScheme} ${id} ${nodes[0].html}`)).toEqual([])
   }
   const viewport = page.viewportSize()
-  await page.setViewportSize({ width: 390, height: 800 })
+  await page.setViewportSize({ width: PHONE_WIDTH, height: 800 })
   await capture('phone')
-  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(390)
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(PHONE_WIDTH)
   await page.setViewportSize(viewport)
 }

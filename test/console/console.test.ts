@@ -23,6 +23,11 @@ describe('the console', () => {
     waitFor: (...args) => ferry.waitFor(...args),
   }
 
+  const listed = (count) =>
+    page.waitForFunction(
+      (rows) => document.querySelectorAll('[aria-label=Messages] tbody tr').length === rows,
+      count,
+    )
   const inspect = (name) => inspectPage(page, name)
 
   beforeAll(async () => {
@@ -81,12 +86,10 @@ describe('the console', () => {
 
   test('a reason leads to its messages, a page at a time', async () => {
     await page.getByRole('link', { name: 'recipient has no code' }).click()
-    await button('Retry these 50').waitFor()
+    await listed(50)
     await page.getByRole('link', { name: 'Older' }).click()
-    await button('Retry these 2').waitFor()
+    await listed(2)
     await inspect('list')
-    await button('Retry these 2').click()
-    await shown('Retrying 2 messages.')
   })
 
   test('searches by id or by transaction, from the keyboard', async () => {
@@ -107,7 +110,7 @@ describe('the console', () => {
     await search('5Kd'.repeat(29))
     expect((await asked).url()).toContain(`transaction=${'5Kd'.repeat(29)}&`)
     await search(sent.batch[0].transactionHash)
-    await button('Retry these 50').waitFor()
+    await listed(50)
     await search(` ${sent.delivered.transactionHash.toUpperCase()} `)
     await shown('Ferry delivered it.')
     expect(await button('Park').count()).toBe(0)
@@ -144,6 +147,7 @@ describe('the console', () => {
 
   test('parks, unparks and retries', async () => {
     await button('Park').press('Enter')
+    await button('Park it').click()
     await reaches(stored, sent.reverting, 'parked')
     await switchable.write('accept')
     await button('Unpark').click()

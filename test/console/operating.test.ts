@@ -119,11 +119,12 @@ describe('the console of a replica that does no relaying', () => {
     await inspectPage(page, 'controls')
 
     const remove = button(`Delete rule ${rules[0].id}`)
-    page.once('dialog', (dialog) => dialog.dismiss())
     await remove.click()
-    await shown('The rule is kept.')
-    page.once('dialog', (dialog) => dialog.accept())
+    await button('Cancel').click()
+    await page.locator('dialog').waitFor({ state: 'detached' })
+    expect((await relayer.get('/v1/deny-rules')).body.rules).toEqual(rules)
     await remove.click()
+    await button('Delete it').click()
     await shown('There is no deny rule.')
     await reaches(server, message, 'final')
   })
@@ -211,7 +212,7 @@ describe('the console of a replica that does no relaying', () => {
     await relayer.request('POST', '/v1/chains/beta/resume')
 
     await page.goto(dry.url)
-    await shown('Dry run: nothing is signed or sent')
+    await shown('Ferry signs and sends nothing')
     await page.getByRole('row', { name: /^beta [1-9] [\d.]+ s 0\.\d+ ETH \d 1$/ }).waitFor()
     const missed = page.getByRole('group', { name: 'Missed deliveries' })
     await missed

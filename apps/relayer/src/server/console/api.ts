@@ -41,6 +41,8 @@ export const api = async <Reply>(path: string, body?: object): Promise<Reply> =>
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : `${error}`)
 
+export type Query = Record<string, string | undefined>
+
 /** Leaves out what is not set. */
-export const queryOf = (fields: Record<string, string | number | undefined>): string =>
-  `${new URLSearchParams(Object.entries(fields).flatMap(([name, value]) => (value ? [[name, `${value}`]] : [])))}`
+export const queryOf = (fields: Query): string =>
+  `${new URLSearchParams(Object.entries(fields).flatMap(([name, value]) => (value ? [[name, value]] : [])))}`

@@ -22,6 +22,11 @@ export const unpadded = (word: string): string => word.replace(/^0x0{24}(?=.{40}
 
 export const words = (code: string): string => code.replaceAll('-', ' ')
 
+export const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1)
+
+export const chainsOf = ({ origin, destination }: { origin: string; destination: string }): string =>
+  `${origin} → ${destination}`
+
 export function duration(ms: number): string {
   const whole = Math.max(0, Math.round(ms / 1_000))
   const [unit, size] = UNITS.find(([, size]) => whole >= size) ?? ['s', 1]

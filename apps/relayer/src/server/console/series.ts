@@ -2,8 +2,22 @@ import { groupBy } from '../../support/collections.ts'
 import { bigSum, sum } from '../../support/numbers.ts'
 import type { Activity } from '../api/v1/cost-types.ts'
 import type { ChainReport } from '../api/v1/types.ts'
-import type { Point, Series } from './chart.ts'
 import { amount, number, seconds } from './format.ts'
+
+export interface Point {
+  label: string
+  /** Unset where there is nothing to measure. */
+  value: number | undefined
+  text: string
+}
+
+export interface Series {
+  title: string
+  /** The figure for the whole period. */
+  headline: string
+  tone: string
+  points: Point[]
+}
 
 type Entry = Activity['hours'][number]['chains'][number]
 type Chain = Pick<ChainReport, 'name' | 'nativeToken'>

@@ -1,0 +1,75 @@
+import type { JSX } from 'preact'
+import type { MessageSummary } from '../../engine/explain/explanation.ts'
+import type { MessagePage } from '../api/v1/types.ts'
+import { MessageActions } from './actions.tsx'
+import { api, queryOf } from './api.ts'
+import { Filters } from './filters.tsx'
+import { chainsOf, words } from './format.ts'
+import { listHref } from './navigation.ts'
+import { Ago, Badge, type Column, Loaded, MessageLink, Pager, Prose, Table } from './parts.tsx'
+import { usePageData, useSession } from './session.ts'
+
+const PAGE_SIZE = 50
+
+const COLUMNS: Column<MessageSummary>[] = [
+  {
+    heading: 'Message',
+    cell: ({ id, protocol }) => (
+      <>
+        <MessageLink id={id} />
+        <small>{protocol}</small>
+      </>
+    ),
+  },
+  { heading: 'Chains', kind: 'tight', cell: chainsOf },
+  { heading: 'State', cell: ({ state }) => <Badge word={state} /> },
+  {
+    heading: 'Details',
+    kind: 'wide',
+    cell: ({ reason, detail }) => (
+      <>
+        {reason && words(reason)}
+        {detail && (
+          <small>
+            <Prose text={detail} />
+          </small>
+        )}
+      </>
+    ),
+  },
+  { heading: 'Indexed', kind: 'tight', cell: ({ seenAt }) => <Ago at={seenAt} /> },
+  { heading: 'Actions', cell: (message) => <MessageActions message={message} /> },
+]
+
+export function MessageList(): JSX.Element {
+  const { cursor, ...filter } = useSession().visit.query
+  const path = `messages?${queryOf({ ...filter, cursor, limit: `${PAGE_SIZE}` })}`
+  const list = usePageData(path, () => api<MessagePage>(path))
+  return (
+    <>
+      <div class="title">
+        <h1>Messages</h1>
+      </div>
+      <Filters filter={filter} />
+      <Loaded from={list}>
+        {({ messages, next }) => (
+          <>
+            <section class="card">
+              {messages.length > 0 ? (
+                <Table label="Messages" columns={COLUMNS} rows={messages} keyOf={({ id }) => id} />
+              ) : (
+                <p class="empty">
+                  {next ? 'None of these matches, but an older message may.' : 'No stored message matches.'}
+                </p>
+              )}
+            </section>
+            <Pager
+              newest={cursor && listHref(filter)}
+              older={next && listHref({ ...filter, cursor: next })}
+            />
+          </>
+        )}
+      </Loaded>
+    </>
+  )
+}
