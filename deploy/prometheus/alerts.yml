@@ -147,9 +147,10 @@ groups:
           runbook: docs/monitoring.md#ferrybudgetnearlyspent
 
       - alert: FerryBalanceLow
+        # A short burst lowers the runway for a while, so two days must hold for an hour. Two hours cannot wait for that.
         expr: |
-          sum by (job, chain) (max by (job, chain, wallet_address) (hyperlane_wallet_balance))
-          <= 2 * sum by (job, chain) (increase(ferry_transaction_fee_tokens_total[1d]))
+          max by (job, chain) (ferry_runway_seconds) <= 2 * 3600
+          or max by (job, chain) (max_over_time(ferry_runway_seconds[50m]) and ferry_runway_seconds) <= 2 * 86400
         for: 10m
         labels: { severity: warning }
         annotations:

@@ -152,7 +152,21 @@ describe('a malformed request names its cause', () => {
     ['/evm/overwrite_upper_nonce', 'domain_id must be an integer', { domain_id: 1.5 }],
   ])('POST %s: %s', async (path, cause, body) => {
     const reply = await open.post(path, body)
-    expect([reply.status, reply.body]).toEqual([400, { message: expect.stringContaining(cause) }])
+    expect([reply.status, reply.body.message]).toEqual([400, expect.stringContaining(cause)])
+  })
+
+  test('a deny rule that can never match is refused, field by field', async () => {
+    const matchingList = [{ body_regex: 'spam', messageId: id.slice(0, 42) }]
+    const { status, body } = await open.post('/v1/deny-rules', { matchingList, note: 'n'.repeat(201) })
+    expect([status, body.problems]).toEqual([
+      400,
+      [
+        { field: 'bodyRegex', message: expect.stringMatching(/^can never match/) },
+        { field: 'messageId', message: expect.stringMatching(/^must be 32 bytes/) },
+        { field: 'note', message: 'must have at most 200 characters.' },
+      ],
+    ])
+    expect((await open.get('/v1/deny-rules')).body.rules).toEqual([])
   })
 
   test.each([

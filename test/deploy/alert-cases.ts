@@ -3,8 +3,7 @@
 
 const LEASE = 'chain="alpha", role="indexer"'
 const REQUESTS = (labels) => `hyperlane_request_count{chain="alpha", provider_node="rpc.example", ${labels}}`
-const BALANCE = (labels) => `hyperlane_wallet_balance{chain="beta", ${labels}}`
-const FEES = 'ferry_transaction_fee_tokens_total{chain="beta"}'
+const RUNWAY = 'ferry_runway_seconds{chain="beta"}'
 const MESSAGES = (labels) => `ferry_messages{destination="beta", ${labels}}`
 const MINED = (labels) => `ferry_transactions_total{event="mined", ${labels}}`
 const OLDEST = (reason) => `ferry_oldest_waiting_seconds{destination="beta", reason="${reason}"}`
@@ -87,20 +86,17 @@ export const CASES = {
   },
   FerryBalanceLow: {
     fires: [
-      { [BALANCE('wallet_address="1"')]: '0x60', [FEES]: '0x60' },
-      // A second replica's report of the same wallet is no second balance.
-      {
-        [BALANCE('wallet_address="1"')]: '70x60',
-        [BALANCE('wallet_address="1", instance="b"')]: '70x60',
-        [FEES]: '0+1x60',
-      },
+      { [RUNWAY]: '0x60' },
+      // Every replica reports the same figure.
+      { [RUNWAY]: '170000x60', 'ferry_runway_seconds{chain="beta", instance="b"}': '170000x60' },
+      // A flood drains a key that was well funded.
+      { [RUNWAY]: '900000x45 7000x15' },
     ],
     quiet: [
-      {
-        [BALANCE('wallet_address="1"')]: '70x60',
-        [BALANCE('wallet_address="2"')]: '70x60',
-        [FEES]: '0+1x60',
-      },
+      { [RUNWAY]: '180000x60' },
+      // A burst, and a key that has been funded since.
+      { [RUNWAY]: '900000x30 20000x30' },
+      { [RUNWAY]: '0x50 900000x10' },
     ],
   },
   FerryDestinationStalled: shared(

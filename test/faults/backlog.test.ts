@@ -45,7 +45,8 @@ describe('a backlog', () => {
     const lasting =
       /^\{ferry\}:(meta|clock|setup|controls|replicas|candidates|assignment|fences|cursors|submitters|(lease|tree|journal):.*)$|\}:(meta|id|pc|events|marker|stalled-check)$/
     // Totals outlive retention by design: one for the deployment, or for each day or hour.
-    const totals = /^\{ferry\}:(validatorSets|costs:\d{4}-\d\d-\d\d|spent:\d{4}-\d\d-\d\d:\d+|activity:\d+)$/
+    const totals =
+      /^\{ferry\}:(validatorSets|costs:\d{4}-\d\d-\d\d|spent:\d{4}-\d\d-\d\d:\d+|activity:\d+|minutes:\d+:\d+|delivered)$/
     let leftovers = []
     const isClean = async () => {
       leftovers = (await deployment.redis.command('keys', '*'))

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { bodyMatches, isSlowMatch, rememberMatch } from './body-regex.ts'
+import { bodyMatches, canMatchHex, isSlowMatch, rememberMatch } from './body-regex.ts'
 import { slowPatterns } from './matching-list.ts'
 
 const PATTERN = '[0-7].{200}ff$'
@@ -34,4 +34,43 @@ test('only the rules whose other fields match have slow patterns', () => {
     {},
   ]
   expect(slowPatterns(rules, { originDomain: 1, body: bodyOf(2_003) })).toEqual([PATTERN])
+})
+
+test.each([
+  ['spam', false],
+  ['^hello.*', false],
+  ['dead beef', false],
+  ['[g-z]+', false],
+  ['[A-F]', false],
+  ['\\s', false],
+  ['aa^bb', false],
+  ['aa$bb', false],
+  ['(spam|junk)00', false],
+  ['7370616d', true],
+  ['spam|dead', true],
+  ['(spam)?00', true],
+  ['(?i)DEAD', true],
+  ['^$', true],
+  ['^.{64}ff$', true],
+  ['\\d+\\w\\b', true],
+  ['[^0]', true],
+  ['(?s).', true],
+])('whether any body can match %s', (pattern, can) => {
+  expect(canMatchHex(pattern)).toBe(can)
+})
+
+test('it agrees with trying every short body, on seeded patterns', () => {
+  const pieces = ['a', '0', 's', '.', '[s-z]', '(a|s)', 's?', 's+', 'a*', '^', '$', '|']
+  const bodiesOf = (length) =>
+    length === 0 ? [''] : ['', ...bodiesOf(length - 1).flatMap((rest) => [`a${rest}`, `0${rest}`])]
+  const bodies = bodiesOf(4)
+  let seed = 1
+  const pick = () => {
+    seed = (seed * 48_271) % 2_147_483_647
+    return pieces[seed % pieces.length]
+  }
+  for (let round = 0; round < 300; round++) {
+    const pattern = pick() + pick() + pick() + pick()
+    expect(canMatchHex(pattern), pattern).toBe(bodies.some((body) => bodyMatches(pattern, `0x${body}`)))
+  }
 })

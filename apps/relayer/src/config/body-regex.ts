@@ -45,6 +45,42 @@ export function checkBodyRegex(pattern: string): BadValue | undefined {
   return undefined
 }
 
+/** A step of RE2's compiled program. The library exposes the program, but not its types. */
+interface Instruction {
+  op: number
+  out: number
+  arg: number
+  matchRune(rune: number): boolean
+}
+const OP = { alt: 1, altMatch: 2, emptyWidth: 4, fail: 5, match: 6, firstRune: 8, lastRune: 11 }
+/** The bits of an empty-width step: the start of a line or of the text, and the end of either. */
+const ANCHOR = { start: 0b0101, end: 0b1010 }
+const HEX_DIGITS = [...'0123456789abcdef'].map((digit) => digit.charCodeAt(0))
+
+/** Whether any text of hex digits takes a valid pattern to its match. `spam` has no such text. */
+export function canMatchHex(pattern: string): boolean {
+  const { inst, start } = compiled.memo(pattern).re2().prog as { inst: Instruction[]; start: number }
+  const places = [{ at: start, hasRead: false, hasEnded: false }]
+  const seen = new Set<string>()
+  for (const place of places) {
+    const key = Object.values(place).join()
+    if (seen.has(key)) continue
+    seen.add(key)
+    const step = inst[place.at] as Instruction
+    const next = { ...place, at: step.out }
+    if (step.op === OP.match) return true
+    if (step.op === OP.alt || step.op === OP.altMatch) places.push(next, { ...place, at: step.arg })
+    else if (step.op >= OP.firstRune && step.op <= OP.lastRune) {
+      if (!place.hasEnded && HEX_DIGITS.some((digit) => step.matchRune(digit)))
+        places.push({ ...next, hasRead: true })
+    } else if (step.op === OP.emptyWidth) {
+      if (!(place.hasRead && step.arg & ANCHOR.start))
+        places.push({ ...next, hasEnded: place.hasEnded || (step.arg & ANCHOR.end) !== 0 })
+    } else if (step.op !== OP.fail) places.push(next)
+  }
+  return false
+}
+
 /** Such a pattern reads no more digits than it has steps. */
 const readsOnlyStart = (pattern: string): boolean => /^\^(?![?{])/.test(pattern) && !/[*+|]|,\}/.test(pattern)
 

@@ -63,10 +63,23 @@ test.each([
   [/at most 10000 values/, [{ originDomain: Array(10_001).fill(1) }]],
   [/at most 128/, Array.from({ length: 129 }, (_, index) => ({ bodyRegex: `${index}` }))],
 ])('refuses with %s (%#)', (problem, input) => {
-  expect(parseMatchingList(input, anyChainIds([]))).toEqual({
+  expect(parseMatchingList(input, anyChainIds([]))).toMatchObject({
     ok: false,
     problems: [expect.stringMatching(problem)],
   })
+})
+
+test.each([
+  ['bodyRegex', 'spam', /can never match/],
+  ['messageId', `0x${'ab'.repeat(20)}`, /must be 32 bytes/],
+  ['messageId', [`0x${'ab'.repeat(32)}`, `0x${'ab'.repeat(20)}`], /must be 32 bytes/],
+  ['originDomain', [], /is empty/],
+])('a %s of %j loads, and is refused where a rule must be able to match', (field, value, message) => {
+  const rules = [{ [field]: value }]
+  expect(parseMatchingList(rules, anyChainIds([])).ok).toBe(true)
+  expect(parseMatchingList(rules, anyChainIds([]), { mustMatch: true }).fields).toEqual([
+    { field, message: expect.stringMatching(message) },
+  ])
 })
 
 test('a pattern that would never end under backtracking gives its answer', () => {

@@ -1,7 +1,7 @@
 import type { Hex } from 'viem'
-import { bodyMatches, checkBodyRegex, isSlowMatch } from './body-regex.ts'
+import { bodyMatches, canMatchHex, checkBodyRegex, isSlowMatch } from './body-regex.ts'
 import type { IdParser } from './id-parser.ts'
-import { BadValue, parseBytes32, parseInteger } from './literals.ts'
+import { BadValue, parseBytes32, parseHexDigits, parseInteger } from './literals.ts'
 import { didYouMean, normalise, printableKey } from './spelling.ts'
 
 /** Every field that is present must match. An empty array matches nothing. */
@@ -27,7 +27,20 @@ export interface MatchSubject {
   body: string
 }
 
-export type MatchingListResult = { ok: true; list: MatchingList } | { ok: false; problems: string[] }
+/** `message` completes a sentence that starts with the field's name. */
+export interface FieldProblem {
+  field: string
+  message: string
+}
+
+/** `fields` repeats those of the problems that are about one field, for a form to show beside it. */
+export type MatchingListResult =
+  { ok: true; list: MatchingList } | { ok: false; problems: string[]; fields?: FieldProblem[] }
+
+export interface MatchingListOptions {
+  /** Refuses a rule that no message can match. Config files that hold such rules have always loaded, and still do. */
+  mustMatch?: boolean
+}
 
 const MAX_RULES = 10_000
 const MAX_VALUES = 10_000
@@ -82,7 +95,35 @@ const FIELDS: { [Name in keyof MatchingRule]-?: Parse<MatchingRule[Name]> } = {
 }
 const FIELD_NAMES = Object.keys(FIELDS) as (keyof MatchingRule)[]
 
-function parseRule(input: unknown, ids: IdParser, label: string, problems: string[]): MatchingRule {
+const isWholeId = (value: unknown): boolean => parseHexDigits(`${value}`.trim())?.length === 64
+
+/** Why no message can have what a field asks for. */
+function neverMatches(name: keyof MatchingRule, value: unknown): BadValue | undefined {
+  if (Array.isArray(value) && value.length === 0)
+    return new BadValue('is empty, so it matches nothing. Leave it out to match any.')
+  if (name === 'messageId' && ![value].flat().every(isWholeId))
+    return new BadValue('must be 32 bytes in hex. An address goes in the sender or the recipient.')
+  if (
+    name === 'bodyRegex' &&
+    typeof value === 'string' &&
+    !checkBodyRegex(value.trim()) &&
+    !canMatchHex(value.trim())
+  )
+    return new BadValue('can never match: it runs on the body in lowercase hex, where "spam" is 7370616d.')
+  return undefined
+}
+
+interface Reading extends MatchingListOptions {
+  ids: IdParser
+  problems: string[]
+  fields: FieldProblem[]
+}
+
+function parseRule(
+  input: unknown,
+  label: string,
+  { ids, mustMatch, problems, fields }: Reading,
+): MatchingRule {
   const rule: MatchingRule = {}
   if (typeof input !== 'object' || input === null || Array.isArray(input)) {
     problems.push(`${label} must be an object, such as {"originDomain": 1}.`)
@@ -100,31 +141,38 @@ function parseRule(input: unknown, ids: IdParser, label: string, problems: strin
     if (seen.has(name)) problems.push(`${label} has ${name} twice. Put its values in one array.`)
     seen.add(name)
     if (typeof value === 'string' && value.trim() === '*') continue
-    const parsed = FIELDS[name](value, ids)
-    if (parsed instanceof BadValue) problems.push(`${label}: ${name} ${parsed.reason}`)
-    else Object.assign(rule, { [name]: parsed })
+    const parsed = (mustMatch && neverMatches(name, value)) || FIELDS[name](value, ids)
+    if (parsed instanceof BadValue) {
+      problems.push(`${label}: ${name} ${parsed.reason}`)
+      fields.push({ field: name, message: parsed.reason })
+    } else Object.assign(rule, { [name]: parsed })
   }
   return rule
 }
 
 /** Anything doubtful is a problem, because a field that is skipped would widen its rule. */
-export function parseMatchingList(input: unknown, ids: IdParser): MatchingListResult {
+export function parseMatchingList(
+  input: unknown,
+  ids: IdParser,
+  options: MatchingListOptions = {},
+): MatchingListResult {
   if (!Array.isArray(input))
     return { ok: false, problems: ['A matching list must be an array, such as [{"originDomain": 1}].'] }
   if (input.length > MAX_RULES)
     return { ok: false, problems: [`A matching list may hold at most ${MAX_RULES} rules.`] }
   const list: MatchingList = []
   const problems: string[] = []
+  const fields: FieldProblem[] = []
   const patterns = new Set<string>()
   for (const [index, item] of input.entries()) {
-    const rule = parseRule(item, ids, `rule ${index}`, problems)
+    const rule = parseRule(item, `rule ${index}`, { ...options, ids, problems, fields })
     list.push(rule)
     if (rule.bodyRegex !== undefined) patterns.add(rule.bodyRegex)
     if (patterns.size > MAX_PATTERNS)
       return { ok: false, problems: [`A matching list may hold at most ${MAX_PATTERNS} bodyRegex patterns.`] }
     if (problems.length >= MAX_PROBLEMS) break
   }
-  return problems.length > 0 ? { ok: false, problems } : { ok: true, list }
+  return problems.length > 0 ? { ok: false, problems, fields } : { ok: true, list }
 }
 
 function allows<T>(values: readonly T[] | undefined, value: T): boolean {

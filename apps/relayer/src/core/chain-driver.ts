@@ -13,6 +13,8 @@ import type { TxAdapter } from './sending/tx-adapter.ts'
 export interface ChainActivity {
   head?: number
   finalHeight?: number
+  /** How long ago the RPC last gave those two. */
+  headAgeMs?: number
   /** That of the newest block, on a chain that has one. Unset while no block has been read for two minutes. */
   baseFee?: bigint
   /** How long the head has been seen not to move. */

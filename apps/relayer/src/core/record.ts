@@ -131,6 +131,8 @@ export interface TimelineEntry {
   at: number
   state: State
   reason?: string
+  /** How many entries were dropped just before this one. */
+  omitted?: number
 }
 
 /** What Ferry has done about a message so far. */

@@ -51,6 +51,12 @@ export interface LaneStatus {
   inFlight: number
   /** In the chain's smallest unit. */
   balance: string | undefined
+  /** When the balance was read. */
+  balanceAt?: number
+  /** Set for a key that has left the config, and sends nothing new. */
+  isRetired?: true
+  /** Set while its balance is known not to cover the next transaction. */
+  isShort?: true
   /** Why it cannot send. */
   problem: string | undefined
 }

@@ -148,3 +148,21 @@ test('any history keeps its cost, its beginning and its end, in a bounded timeli
   )
   fc.assert(property, { seed: 4, numRuns: 50 })
 })
+
+test.each([
+  [24, undefined],
+  [25, 1],
+  [101, 77],
+])('a timeline of %i entries says where and how many it dropped', (entries, omitted) => {
+  let current = record()
+  for (let step = 1; step < entries; step++)
+    current = {
+      ...current,
+      progress: transitions.skipped(current, { ...obstacle, reason: `${step}` }).progress,
+    }
+  const { timeline } = current.progress
+  expect(timeline).toHaveLength(24)
+  expect(timeline.filter((entry) => entry.omitted)).toEqual(
+    omitted ? [expect.objectContaining({ omitted, reason: `${6 + omitted}` })] : [],
+  )
+})

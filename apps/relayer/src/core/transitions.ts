@@ -45,8 +45,9 @@ export const retryBackoffMs = (retries: number, chance: number): number =>
 function extended(timeline: TimelineEntry[], entry: TimelineEntry): TimelineEntry[] {
   const last = timeline.at(-1)
   if (last?.state === entry.state && last.reason === entry.reason) return timeline
-  const full = timeline.length >= TIMELINE_HEAD + TIMELINE_TAIL
-  return [...(full ? timeline.toSpliced(TIMELINE_HEAD, 1) : timeline), entry]
+  if (timeline.length < TIMELINE_HEAD + TIMELINE_TAIL) return [...timeline, entry]
+  const [dropped, next] = timeline.slice(TIMELINE_HEAD) as [TimelineEntry, TimelineEntry]
+  return [...timeline.toSpliced(TIMELINE_HEAD, 2, { ...next, omitted: (dropped.omitted ?? 0) + 1 }), entry]
 }
 
 /** Adds to what the message has cost. A negative spend takes back one that a reorg undid. */

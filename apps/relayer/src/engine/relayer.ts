@@ -9,6 +9,7 @@ import { GRANT_RIGHTS, lacking } from '../store/redis/rights.ts'
 import { systemClock } from '../support/clock.ts'
 import { StartError } from '../support/exit.ts'
 import { FaultLog } from '../support/log.ts'
+import { sum } from '../support/numbers.ts'
 import { errorText } from '../support/text.ts'
 import { Assigner } from './assigner.ts'
 import { compareDeliveries } from './dry-run/comparison.ts'
@@ -84,6 +85,7 @@ export class Relayer {
     const heartbeat = new Heartbeat(this.#parts)
     await permitted
     await this.#retryOnRedis(() => heartbeat.enter())
+    await this.#retryOnRedis(() => this.#startCountingDeliveries())
     if (signal.aborted) return
     this.#tasks.push(this.#stayPresent(heartbeat), shareRateLimits(this.#parts, signal))
     if (holdsLeases(config)) this.#tasks.push(this.#assigner.run(signal))
@@ -138,6 +140,12 @@ export class Relayer {
     const missing = redis && answers ? await inspectRights(redis, redisPrefix) : []
     if (missing.length > 0) throw new StartError([`redisUrl: ${lacking(missing)}. ${GRANT_RIGHTS}`])
     if (problem) throw new RedisAwayError(problem)
+  }
+
+  async #startCountingDeliveries(): Promise<void> {
+    const { messages, costs } = this.#parts.store
+    const finals = (await messages.counts()).filter(({ state }) => state === 'final')
+    await costs.startCountingDeliveries(sum(finals.map(({ count }) => count)))
   }
 
   #stayPresent(heartbeat: Heartbeat): Promise<void> {

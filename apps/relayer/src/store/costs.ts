@@ -1,6 +1,15 @@
 import { randomUUID } from 'node:crypto'
 import { LRUCache } from 'lru-cache'
-import { type CostEntry, DAY_MS, dayOf, HOUR_MS, NO_TOTALS, type Totals } from '../core/sending/costs.ts'
+import {
+  type CostEntry,
+  DAY_MS,
+  dayOf,
+  HOUR_MS,
+  MINUTE_MS,
+  NO_TOTALS,
+  type Totals,
+} from '../core/sending/costs.ts'
+import type { SpendPeriod } from '../core/sending/runway.ts'
 import type { TransactionWrite } from '../core/stores.ts'
 import { chunk } from '../support/collections.ts'
 import { bigMax, bigSum } from '../support/numbers.ts'
@@ -8,6 +17,7 @@ import { type Database, luaScript } from './database.ts'
 import { fieldOf, type Increment, incrementsOf, sumsIn } from './sums.ts'
 
 const ADD_COST = luaScript('costs/add-cost')
+const START_COUNT = luaScript('costs/start-count')
 const FOLLOW_SPEND = luaScript('costs/follow-spend')
 
 /** Totals by day and route are kept for good. Those that serve the limits and the charts are not needed for long. */
@@ -15,6 +25,8 @@ const RECENT_MS = 2 * DAY_MS
 
 const dayKey = (day: string): string => `costs:${day}`
 const hourKey = (at: number): string => `activity:${Math.floor(at / HOUR_MS)}`
+const minutesKey = (at: number, destination: number): string =>
+  `minutes:${Math.floor(at / HOUR_MS)}:${destination}`
 const spentKey = (at: number, destination: number): string => `spent:${dayOf(at)}:${destination}`
 
 /** What a script adds to one hash. */
@@ -26,11 +38,17 @@ export interface HashIncrements {
   keepMs?: number
 }
 
+const NO_SPEND = { spent: 0n, charges: 0n }
+
+/** What a delivery by anyone adds once it is final. */
+export const ONE_DELIVERY: HashIncrements = { key: 'delivered', increments: [['final', '1']] }
+
 export function encodeCostEntry(
   { origin, destination, app, totals, untimed }: CostEntry,
   now: number,
 ): HashIncrements[] {
   const { messages, paid, spent, wasted, estimated, latencyMs } = totals
+  const spend = { spent, charges: spent > 0n ? 1n : 0n }
   return [
     {
       key: dayKey(dayOf(now)),
@@ -44,8 +62,13 @@ export function encodeCostEntry(
     },
     {
       key: hourKey(now),
-      increments: incrementsOf(`${destination}`, untimed ? { spent } : { messages, spent, latencyMs }),
+      increments: incrementsOf(`${destination}`, untimed ? spend : { messages, latencyMs, ...spend }),
       keepMs: RECENT_MS,
+    },
+    {
+      key: minutesKey(now, destination),
+      increments: incrementsOf(`${Math.floor(now / MINUTE_MS)}`, spend),
+      keepMs: 2 * HOUR_MS,
     },
   ].filter(({ increments }) => increments.length > 0)
 }
@@ -104,6 +127,36 @@ export class Costs {
   /** The totals of the hour that holds `at`, by destination. */
   async ofHour(at: number): Promise<Map<number, Totals>> {
     return new Map([...(await this.#read(hourKey(at)))].map(([row, totals]) => [Number(row), totals]))
+  }
+
+  /** The last day's spending, by destination: this hour and the one before by the minute, and the rest by the hour. */
+  async recentSpend(now: number): Promise<Map<number, SpendPeriod[]>> {
+    const read = async (key: string) => sumsIn(await this.#db.redis.hgetall(this.#db.key(key)), NO_SPEND)
+    const found = new Map<number, SpendPeriod[]>()
+    const add = (destination: number, at: number, { spent, charges }: typeof NO_SPEND): void => {
+      found.set(destination, [...(found.get(destination) ?? []), { at, spent, charges: Number(charges) }])
+    }
+    const readHour = async (_: unknown, ago: number): Promise<void> => {
+      const at = now - (now % HOUR_MS) - ago * HOUR_MS
+      for (const [row, hour] of await read(hourKey(at))) {
+        const minutes = ago < 2 ? [...(await read(minutesKey(at, Number(row))))] : []
+        for (const [minute, spend] of minutes) add(Number(row), Number(minute) * MINUTE_MS, spend)
+        // An earlier release kept no minutes.
+        if (minutes.length === 0) add(Number(row), at, hour)
+      }
+    }
+    await Promise.all(Array.from({ length: DAY_MS / HOUR_MS }, readHour))
+    return found
+  }
+
+  /** How many deliveries, by anyone, have become final. */
+  async finalDeliveries(): Promise<number> {
+    return Number(await this.#db.redis.hget(this.#db.key(ONE_DELIVERY.key), 'final'))
+  }
+
+  /** Starts that count, unless it has begun. An earlier release kept none, so its stored records stand for it. */
+  async startCountingDeliveries(stored: number): Promise<void> {
+    await this.#db.run(START_COUNT, { key: ONE_DELIVERY.key, field: 'final', count: `${stored}` })
   }
 
   /** What mined transactions have cost on a chain in the UTC day of `now`. */

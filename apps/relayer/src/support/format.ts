@@ -9,10 +9,15 @@ const UNITS = [
 const SIGNIFICANT_DIGITS = 6
 
 /** In the largest unit of which there are at least two. */
-export function duration(ms: number): string {
+function inUnits(ms: number, round: (count: number) => number): string {
   const [unit, size] = UNITS.find(([, length]) => ms >= 2 * length) ?? ['s', 1_000]
-  return `${Math.round(Math.max(0, ms) / size)} ${unit}`
+  return `${round(Math.max(0, ms) / size)} ${unit}`
 }
+
+export const duration = (ms: number): string => inUnits(ms, Math.round)
+
+/** Rounded down, so that it promises no more than there is. */
+export const timeLeft = (ms: number): string => inUnits(ms, Math.floor)
 
 /** Rounded down, and never to zero. */
 export function amount(wei: bigint, { decimals, symbol }: { decimals: number; symbol: string }): string {

@@ -67,7 +67,11 @@ export class Heads<B extends Block> {
     const quietMs = settled.answeredAt - settled.changedAt
     const lateMs = settled === latest ? Math.max(5_000, 3 * this.#config.blockTimeMs) : TAG_LATE_MS
     const pace = quietMs < lateMs ? 'moving' : this.#keepsTime() ? 'overdue' : 'idle'
-    const heights = block && { head: block.number, finalHeight: this.#finalHeightAt(block) }
+    const heights = block && {
+      head: block.number,
+      finalHeight: this.#finalHeightAt(block),
+      headAgeMs: systemClock.uptime() - settled.answeredAt,
+    }
     const isRecent = systemClock.uptime() - latest.answeredAt < BASE_FEE_MAX_AGE_MS
     const baseFee = isRecent ? latest.block?.baseFee : undefined
     return { ...heights, baseFee, quietMs, pace }

@@ -3,6 +3,7 @@ import type { ChainActivity, ChainDoctor, ChainDriver, ChainWatch } from '../../
 import type { ChainHistory } from '../../core/chain-history.ts'
 import type { EventSource } from '../../core/indexing/event-source.ts'
 import type { TxAdapter } from '../../core/sending/tx-adapter.ts'
+import { systemClock } from '../../support/clock.ts'
 import type { Logger } from '../../support/log.ts'
 import { RpcDriver } from '../rpc/driver.ts'
 import type { RequestObserver } from '../rpc/endpoint.ts'
@@ -48,7 +49,9 @@ export class SolanaDriver extends RpcDriver<SolanaChain> implements ChainDriver 
     // Only time in which the slot was asked for counts: this replica may just have taken over.
     const quietMs = finalized.answeredAt - finalized.changedAt
     const { slot } = finalized
-    const heights = slot === undefined ? {} : { head: Math.max(slot, confirmed.slot ?? 0), finalHeight: slot }
+    const headAgeMs = systemClock.uptime() - finalized.answeredAt
+    const heights =
+      slot === undefined ? {} : { head: Math.max(slot, confirmed.slot ?? 0), finalHeight: slot, headAgeMs }
     return { ...heights, quietMs, pace: quietMs < OVERDUE_MS ? 'moving' : 'overdue' }
   }
 

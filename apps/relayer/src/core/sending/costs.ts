@@ -2,6 +2,7 @@ import { sum } from '../../support/numbers.ts'
 import type { Change, MessageRecord, Spend } from '../record.ts'
 import type { Share } from './transaction.ts'
 
+export const MINUTE_MS = 60_000
 export const HOUR_MS = 3_600_000
 export const DAY_MS = 24 * HOUR_MS
 
@@ -44,12 +45,17 @@ export interface CostEntry {
   untimed?: boolean
 }
 
+/** True once in a message's life, even if a reorg reopens it. */
+export const isFirstFinal = ({ state, record }: Change): boolean =>
+  state === 'final' && !record.progress.counted
+
 /** What a delivery adds to the totals once it is final. It is stored in the same write, so that it counts exactly once. */
 export function costOfChange(
-  { record, state, progress }: Change,
+  change: Change,
   paidFor: (record: MessageRecord) => bigint,
 ): CostEntry | undefined {
-  if (state !== 'final' || record.progress.counted || progress.delivery?.by !== 'ferry') return undefined
+  const { record, progress } = change
+  if (!isFirstFinal(change) || progress.delivery?.by !== 'ferry') return undefined
   const latencyMs = BigInt(Math.max(0, record.since - record.seenAt))
   const { originDomain: origin, destinationDomain: destination } = record.message
   const totals = { ...NO_TOTALS, messages: 1n, paid: paidFor(record), latencyMs }

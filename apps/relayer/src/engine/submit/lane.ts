@@ -135,7 +135,8 @@ export abstract class Lane {
   }
 
   status(): LaneStatus {
-    const { unit } = this.parts.chain.ids
+    const { chain, clock } = this.parts
+    const { unit } = chain.ids
     const lack = this.short === undefined ? undefined : `it needs a balance of ${this.short} ${unit}; fund it`
     return {
       signer: this.signer,
@@ -143,6 +144,9 @@ export abstract class Lane {
       nextNonce: undefined,
       inFlight: this.unmined.length,
       balance: this.balance && `${this.balance.amount}`,
+      balanceAt: this.balance && Math.round(clock.now() - (clock.uptime() - this.balance.at)),
+      isRetired: !this.hasKey || undefined,
+      isShort: this.short !== undefined || undefined,
       problem: this.problem ?? lack,
     }
   }

@@ -61,9 +61,9 @@ export function createApp(parts: Parts): App {
     reply.headers(COMMON_HEADERS)
   })
   app.setErrorHandler<FastifyError>(async (error, request, reply) => {
-    const { statusCode, message } = await toHttpError(error, request.routeOptions.bodyLimit, parts)
+    const { statusCode, message, problems } = await toHttpError(error, request.routeOptions.bodyLimit, parts)
     if (statusCode === 401) reply.header('www-authenticate', 'Bearer')
-    return reply.code(statusCode).type('application/json').send({ message })
+    return reply.code(statusCode).type('application/json').send({ message, problems })
   })
   return app
 }

@@ -1,5 +1,6 @@
 import type { FastifyError } from 'fastify'
 import type { z } from 'zod'
+import type { FieldProblem } from '../../config/matching-list.ts'
 import { printableKey } from '../../config/spelling.ts'
 import { isRpcError } from '../../core/rpc-error.ts'
 import type { EngineParts } from '../../engine/engine-parts.ts'
@@ -12,10 +13,12 @@ type Parts = Pick<EngineParts, 'log' | 'store'>
 export class HttpError extends Error {
   override readonly name = 'HttpError'
   readonly statusCode: number
+  readonly problems: FieldProblem[] | undefined
 
-  constructor(statusCode: number, message: string) {
+  constructor(statusCode: number, message: string, problems: FieldProblem[] = []) {
     super(message)
     this.statusCode = statusCode
+    this.problems = problems.length > 0 ? problems : undefined
   }
 }
 
@@ -71,6 +74,14 @@ function nameOf(path: readonly PropertyKey[]): string {
   return steps.join('').replace(/^\./, '')
 }
 
+/** A matching list names the fields of its own rules. */
+function fieldProblems(issue: z.core.$ZodIssue): FieldProblem[] {
+  const own = issue.code === 'custom' ? (issue.params?.fields as FieldProblem[] | undefined) : undefined
+  if (own?.length) return own
+  const field = issue.path.findLast((step) => typeof step === 'string')
+  return field === undefined ? [] : [{ field, message: issue.message }]
+}
+
 /** Reads one part of a request, or names each field that is wrong. */
 export function validate(
   schema: z.ZodType,
@@ -79,8 +90,9 @@ export function validate(
 ): { value: unknown } | { error: HttpError } {
   const result = schema.safeParse(input, { error: wording })
   if (result.success) return { value: result.data }
-  const problems = result.error.issues
-    .slice(0, MAX_PROBLEMS)
-    .map(({ path, message }) => `${nameOf(path) || (PARTS[part] ?? 'The body')} ${message}`)
-  return { error: new HttpError(400, problems.join(' ')) }
+  const issues = result.error.issues.slice(0, MAX_PROBLEMS)
+  const problems = issues.map(
+    ({ path, message }) => `${nameOf(path) || (PARTS[part] ?? 'The body')} ${message}`,
+  )
+  return { error: new HttpError(400, problems.join(' '), issues.flatMap(fieldProblems)) }
 }

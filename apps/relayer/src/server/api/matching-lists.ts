@@ -2,7 +2,7 @@ import { RE2JS } from 're2js'
 import type { Hex } from 'viem'
 import * as z from 'zod'
 import type { IdParser } from '../../config/id-parser.ts'
-import { type MatchingList, parseMatchingList } from '../../config/matching-list.ts'
+import { type MatchingList, type MatchingListOptions, parseMatchingList } from '../../config/matching-list.ts'
 import { normalise } from '../../config/spelling.ts'
 import { idsOf, showAccountOnAny } from '../../core/chain-ids.ts'
 import type { Controls } from '../../core/controls.ts'
@@ -23,7 +23,10 @@ function patternProblem(rules: readonly unknown[]): string | undefined {
   return undefined
 }
 
-export const matchingList = (ids: IdParser): z.ZodType<MatchingList, unknown[]> =>
+export const matchingList = (
+  ids: IdParser,
+  options?: MatchingListOptions,
+): z.ZodType<MatchingList, unknown[]> =>
   z
     .array(z.unknown())
     .describe(
@@ -32,14 +35,18 @@ export const matchingList = (ids: IdParser): z.ZodType<MatchingList, unknown[]> 
     )
     .transform((rules, context): MatchingList => {
       const problem = patternProblem(rules)
-      const result = problem === undefined ? parseMatchingList(rules, ids) : undefined
+      const result = problem === undefined ? parseMatchingList(rules, ids, options) : undefined
       if (result?.ok) return result.list
-      context.addIssue(problem ?? `is not a valid matching list: ${result?.problems.join(' ')}`)
+      const message = problem ?? `is not a valid matching list: ${result?.problems.join(' ')}`
+      context.addIssue({ code: 'custom', message, params: { fields: result?.fields } })
       return z.NEVER
     })
 
-export const nonEmptyMatchingList = (ids: IdParser): z.ZodType<MatchingList, unknown[]> =>
-  matchingList(ids).refine(
+export const nonEmptyMatchingList = (
+  ids: IdParser,
+  options?: MatchingListOptions,
+): z.ZodType<MatchingList, unknown[]> =>
+  matchingList(ids, options).refine(
     (list) => list.length > 0,
     'is empty, so it matches nothing. [{}] matches every message.',
   )

@@ -1,8 +1,8 @@
 import type { Cursor, Run } from '../../core/indexing/cursor.ts'
 import { TREE_SEQUENCE } from '../../core/indexing/indexed-event.ts'
+import { isFirstFinal } from '../../core/sending/costs.ts'
 import type { EngineParts } from '../../engine/engine-parts.ts'
 import { HYPERLANE, NONCE_SEQUENCE } from '../../protocols/hyperlane/names.ts'
-import { isFirstFinal } from './deliveries.ts'
 import type { Instruments } from './instruments.ts'
 
 type Parts = Pick<EngineParts, 'store' | 'network'>

@@ -1,4 +1,5 @@
 import type { Change, TimelineEntry } from '../../core/record.ts'
+import { isFirstFinal } from '../../core/sending/costs.ts'
 import type { EngineParts } from '../../engine/engine-parts.ts'
 import type { Instruments } from './instruments.ts'
 import type { BoundedLabels } from './labels.ts'
@@ -28,10 +29,6 @@ type Parts = Pick<EngineParts, 'config' | 'store'>
 
 const LATENCY_BUCKETS = [0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120, 300, 900, 1_800, 3_600, 21_600]
 const PHASES = ['prepared', 'submitted', 'confirmed', 'failed', 'dropped'] as const
-
-/** True once in a message's life, even if a reorg reopens it. */
-export const isFirstFinal = ({ state, record }: Change): boolean =>
-  state === 'final' && !record.progress.counted
 
 function phaseOf(change: Change): (typeof PHASES)[number] | undefined {
   const { state, record } = change

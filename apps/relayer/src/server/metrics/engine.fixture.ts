@@ -71,6 +71,7 @@ export function meteredEngine() {
       },
       index: () => ({ cursor: async () => stored.cursor, tree: { size: async () => stored.treeSize } }),
       lanes: () => ({ status: async () => stored.submitter, slots: async () => stored.slots }),
+      costs: { recentSpend: async () => new Map([[2, [{ at: 0, spent: 1n, charges: 1 }]]]) },
       leases: { holder: async () => stored.holder },
       deployment: { replicas: async () => stored.replicas },
       controls: { current: { paused: [] } },

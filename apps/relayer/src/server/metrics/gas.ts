@@ -1,8 +1,8 @@
 import type { Hex } from '@ferry/codec'
 import { formatUnits } from 'viem'
 import type { ChainConfig } from '../../config/types.ts'
+import { isFirstFinal } from '../../core/sending/costs.ts'
 import type { EngineParts } from '../../engine/engine-parts.ts'
-import { isFirstFinal } from './deliveries.ts'
 import type { Instruments } from './instruments.ts'
 
 type Parts = Pick<EngineParts, 'config' | 'events' | 'store' | 'network' | 'protocols'>
@@ -86,6 +86,14 @@ function walletMetrics(define: Instruments, { events, config }: Parts): void {
           if (balance !== undefined) report(wallet, tokens(BigInt(balance), chain))
         }
     },
+  )
+
+  define.chainGauge(
+    {
+      name: 'ferry_runway_seconds',
+      help: "How long the chain's signers can pay at its recent rate. Absent while they have funds and nothing is spent.",
+    },
+    ({ runwaySeconds }) => runwaySeconds,
   )
 
   define.chainGauge(

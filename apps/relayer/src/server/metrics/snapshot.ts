@@ -3,6 +3,7 @@ import type { ChainConfig } from '../../config/types.ts'
 import { type ChainIds, idsOf } from '../../core/chain-ids.ts'
 import type { Cursor } from '../../core/indexing/cursor.ts'
 import type { Slot } from '../../core/record.ts'
+import { runwaySeconds, type SpendPeriod } from '../../core/sending/runway.ts'
 import type { LeaseRole, SubmitterStatus } from '../../core/stores.ts'
 import type { EngineParts } from '../../engine/engine-parts.ts'
 import type { StateCount } from '../../store/records/messages.ts'
@@ -23,6 +24,7 @@ export interface StoredChain {
   /** 0 on a chain with no daily limit, where it is not read. */
   spentToday: bigint
   submitter: SubmitterStatus | undefined
+  runwaySeconds: number | undefined
   /** The nonces of the transactions that are not final. */
   slots: Slot[]
   holders: Record<LeaseRole, string | undefined>
@@ -42,7 +44,11 @@ export interface Snapshot {
   replicas: Replica[]
 }
 
-async function readChain({ store, network }: Parts, config: ChainConfig): Promise<StoredChain> {
+async function readChain(
+  { store, network }: Parts,
+  config: ChainConfig,
+  spending: readonly SpendPeriod[] = [],
+): Promise<StoredChain> {
   const { domainId } = config
   const [index, lanes] = [store.index(domainId), store.lanes(domainId)]
   const [cursor, treeSize, submitter, slots, indexing, submitting, spentToday] = await Promise.all([
@@ -61,6 +67,7 @@ async function readChain({ store, network }: Parts, config: ChainConfig): Promis
     treeSize,
     spentToday,
     submitter,
+    runwaySeconds: runwaySeconds(submitter?.lanes ?? [], spending, systemClock.now()),
     slots,
     holders: { indexer: indexing, submitter: submitting },
   }
@@ -83,9 +90,10 @@ async function readOldest(store: Store, counts: readonly StateCount[]): Promise<
 
 async function readSnapshot(parts: Parts): Promise<Snapshot> {
   const { store, config } = parts
+  const spending = await store.costs.recentSpend(systemClock.now())
   const [counts, chains, replicas] = await Promise.all([
     store.messages.counts(),
-    Promise.all(config.chains.map((chain) => readChain(parts, chain))),
+    Promise.all(config.chains.map((chain) => readChain(parts, chain, spending.get(chain.domainId)))),
     store.deployment.replicas(),
   ])
   return { counts, oldest: await readOldest(store, counts), chains, replicas }

@@ -1,8 +1,8 @@
 import type { Change, MessageRecord } from '../../core/record.ts'
-import { costOfChange } from '../../core/sending/costs.ts'
+import { costOfChange, isFirstFinal } from '../../core/sending/costs.ts'
 import { isAtRest, storedMessage } from '../../core/stored-body.ts'
 import { systemClock } from '../../support/clock.ts'
-import { encodeCostEntry } from '../costs.ts'
+import { encodeCostEntry, ONE_DELIVERY } from '../costs.ts'
 import type { Database, LuaScript } from '../database.ts'
 import { Turns } from '../turns.ts'
 import { encodeMessage, encodeProgress } from './record-codec.ts'
@@ -69,7 +69,10 @@ export class RecordWriter {
       state === 'ready'
         ? this.readyTurns.book(record.message, urgency) + (systemClock.now() % READY_TURN_SIZE)
         : undefined
-    return { ...encodeChange(change), place, totals: cost && encodeCostEntry(cost, systemClock.now()) }
+    const totals = isFirstFinal(change)
+      ? [ONE_DELIVERY, ...(cost ? encodeCostEntry(cost, systemClock.now()) : [])]
+      : undefined
+    return { ...encodeChange(change), place, totals }
   }
 
   /** Hears each transition that this process has written. */

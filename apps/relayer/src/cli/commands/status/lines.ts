@@ -1,6 +1,6 @@
 import type { DryRunReport } from '../../../server/api/v1/cost-types.ts'
 import type { ChainReport, MessageCount, Status } from '../../../server/api/v1/types.ts'
-import { amount } from '../../../support/format.ts'
+import { amount, duration, timeLeft } from '../../../support/format.ts'
 import { sum } from '../../../support/numbers.ts'
 import { route, table } from '../../terminal/format.ts'
 
@@ -41,22 +41,31 @@ const UNDELIVERED = ['pending', 'waiting', 'ready', 'submitted', 'parked']
 const countOf = (counts: readonly MessageCount[], states: readonly string[]): number =>
   sum(counts.filter(({ state }) => states.includes(state)).map(({ count }) => count))
 
-function chainRow({ name, health, paused, head, lag, counts }: ChainReport): string[] {
+const ageOf = (at: number | undefined, now: number): string =>
+  at === undefined ? '' : `${duration(now - at)} ago`
+
+function chainRow(
+  { name, health, paused, head, headAt, lag, counts, runwaySeconds }: ChainReport,
+  now: number,
+): string[] {
   return [
     name,
     paused ? `${health}, paused` : health,
     `${head ?? ''}`,
     `${lag ?? ''}`,
     `${countOf(counts, UNDELIVERED)}`,
+    ageOf(headAt, now),
+    runwaySeconds === undefined ? '' : timeLeft(runwaySeconds * 1_000),
   ]
 }
 
-function laneRows({ name, lanes, nativeToken }: ChainReport): string[][] {
-  return lanes.map(({ signer, balance, inFlight }) => [
+function laneRows({ name, lanes, nativeToken }: ChainReport, now: number): string[][] {
+  return lanes.map(({ signer, balance, balanceAt, inFlight }) => [
     name,
     signer,
     balance ? amount(BigInt(balance), nativeToken) : '',
     `${inFlight}`,
+    ageOf(balanceAt, now),
   ])
 }
 
@@ -88,7 +97,7 @@ const section = (heading: string[], rows: string[][]): string[] =>
   rows.length > 0 ? ['', ...table([heading, ...rows])] : []
 
 export function statusLines(
-  { chains, counts, replicas, dryRun }: Status,
+  { now, chains, counts, delivered, replicas, dryRun }: Status,
   problems: readonly string[],
 ): string[] {
   const remarks = [
@@ -96,13 +105,20 @@ export function statusLines(
     ...problems.map((line) => `problem: ${line}`),
   ]
   return [
-    ...table([['CHAIN', 'HEALTH', 'HEAD', 'LAG', 'TO DELIVER'], ...chains.map(chainRow)]),
-    ...section(['CHAIN', 'SIGNER', 'BALANCE', 'IN FLIGHT'], chains.flatMap(laneRows)),
+    ...table([
+      ['CHAIN', 'HEALTH', 'HEAD', 'LAG', 'TO DELIVER', 'HEAD READ', 'FUNDS LAST'],
+      ...chains.map((chain) => chainRow(chain, now)),
+    ]),
+    ...section(
+      ['CHAIN', 'SIGNER', 'BALANCE', 'IN FLIGHT', 'BALANCE READ'],
+      chains.flatMap((chain) => laneRows(chain, now)),
+    ),
     ...section(['CHAIN', 'SPENT TODAY', 'DAILY LIMIT', 'RESERVED'], chains.flatMap(spendRows)),
     ...section(
       ['STATE', 'REASON', 'MESSAGES'],
       counts.map(({ state, reason = '', count }) => [state, reason, `${count}`]),
     ),
+    ...(delivered ? [`${delivered} delivered in all, pruned messages included.`] : []),
     ...section(
       ['REPLICA', 'ROLES'],
       replicas.map(({ id, roles }) => [id, roles.join(', ')]),

@@ -76,7 +76,10 @@ function denyRoutes(app: App, { config, store, network }: Parts): void {
     async () => ({ rules: (await store.controls.refresh()).deny.map(shown) }),
   )
 
-  const body = z.strictObject({ matchingList: nonEmptyMatchingList(config.ids), note: note.optional() })
+  const body = z.strictObject({
+    matchingList: nonEmptyMatchingList(config.ids, { mustMatch: true }),
+    note: note.optional(),
+  })
   app.post(
     '/v1/deny-rules',
     { schema: { summary: 'Skip every message that matches', tags, body, response } },

@@ -4,6 +4,7 @@ import type { ChainView } from '../../../core/health.ts'
 import type { Cursor } from '../../../core/indexing/cursor.ts'
 import { gapsIn } from '../../../core/indexing/sequences.ts'
 import { STATES } from '../../../core/record.ts'
+import { runwaySeconds } from '../../../core/sending/runway.ts'
 import type { EngineParts } from '../../../engine/engine-parts.ts'
 import type { StateCount } from '../../../store/records/messages.ts'
 import type { Replica } from '../../../store/replicas/deployment.ts'
@@ -63,11 +64,14 @@ function indexingOf(
 /** Only Redis is asked, so every replica gives the same answer, and at no RPC cost. */
 async function status(parts: Parts): Promise<Status> {
   const { config, store, network, replica } = parts
-  const [controls, counts, replicas, refusal] = await Promise.all([
+  const now = systemClock.now()
+  const [controls, counts, replicas, refusal, spending, finals] = await Promise.all([
     store.controls.refresh(),
     store.messages.counts(),
     store.deployment.replicas(),
     store.writeProblem(),
+    store.costs.recentSpend(now),
+    store.costs.finalDeliveries(),
   ])
   const report = async ({
     config: { name, domainId: domain, nativeToken, spendLimit },
@@ -77,7 +81,7 @@ async function status(parts: Parts): Promise<Status> {
       store.lanes(domain).status(),
       store.leases.holder('indexer', domain),
       store.leases.holder('submitter', domain),
-      store.costs.spentToday(domain, systemClock.now()),
+      store.costs.spentToday(domain, now),
     ])
     const { finalHeight, ...health } = healthOf(name, indexer, replicas)
     return {
@@ -88,10 +92,11 @@ async function status(parts: Parts): Promise<Status> {
       ...indexingOf(cursor, finalHeight),
       nativeToken,
       gasPrice: sending?.gasPrice,
-      lanes: (sending?.lanes ?? []).map((lane) => ({
+      lanes: (sending?.lanes ?? []).map(({ isRetired, isShort, ...lane }) => ({
         ...lane,
         signer: idsOf(network, domain).showAccount(lane.signer),
       })),
+      runwaySeconds: runwaySeconds(sending?.lanes ?? [], spending.get(domain) ?? [], now),
       stall: sending?.stall,
       spend: { today: `${spent}`, reserved: sending?.reserved, perDay: spendLimit.perDay?.toString() },
       leases: { indexer, submitter },
@@ -104,6 +109,7 @@ async function status(parts: Parts): Promise<Status> {
     problem: refusal && `Redis: ${refusal}`,
     chains: await Promise.all(network.chains.map(report)),
     counts: totals(counts),
+    delivered: finals + sum(counts.filter(({ state }) => state === 'delivered').map(({ count }) => count)),
     dryRun: config.dryRun ? await dryRunReport(parts, MISSES_IN_STATUS) : undefined,
     replicas: replicas
       .map(({ id, roles, chains, seenAt }) => ({ id, roles, chains, seenAt }))
