@@ -1,11 +1,14 @@
 import type { Environment } from '../config/types.ts'
 import type { ChainDriver } from './chain-driver.ts'
+import type { IdleWait } from './health.ts'
 import { RpcError } from './rpc-error.ts'
 
 /** The configured chains, by domain id. A chain is used only once it has joined. */
 export class Network {
   readonly chains: readonly ChainDriver[]
   readonly domains: readonly number[]
+  /** By domain id, of the chains that this process indexes. */
+  readonly idleWaits = new Map<number, IdleWait | undefined>()
   readonly #byDomain: Map<number, ChainDriver>
   readonly #joined = new Set<number>()
   readonly #problems = new Map<number, string>()

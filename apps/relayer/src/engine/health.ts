@@ -32,6 +32,8 @@ function chainHealth(
   if (problem) return { name, status: 'unreachable', problem }
   if (!indexer) return { name, status: 'standby' }
   const { pace, quietMs } = chain.activity()
+  const wait = network.idleWaits.get(config.domainId)
+  if (wait && pace !== 'moving') return { name, status: 'idle', problem: `${wait.detail} ${wait.remedy}` }
   if (pace !== 'overdue') return { name, status: pace === 'idle' ? 'idle' : 'live' }
   if (quietMs < Math.max(MIN_FROZEN_MS, FROZEN_BLOCKS * config.blockTimeMs)) return { name, status: 'live' }
   return { name, status: 'frozen', problem: `Its head has not moved for ${Math.round(quietMs / 1_000)} s.` }
@@ -72,7 +74,9 @@ export function chainViews(parts: ViewParts): ChainView[] {
   const loops = parts.loops.statuses()
   return parts.network.chains.map((chain) => {
     const { head, finalHeight } = chain.activity()
-    return { ...chainHealth(chain, parts, loops), head, finalHeight }
+    const health = chainHealth(chain, parts, loops)
+    const idleWait = health.status === 'idle' ? parts.network.idleWaits.get(chain.config.domainId) : undefined
+    return { ...health, head, finalHeight, idleWait }
   })
 }
 

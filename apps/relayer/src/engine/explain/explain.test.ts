@@ -26,7 +26,7 @@ function contextWith(prepare) {
   return {
     network: { find: () => ({}), nameOf: String, signers: () => [] },
     protocols: new Protocols([{ name: 'other', prepare, revertText: (data) => `error ${data}` }]),
-    store: { controls: { current: NO_CONTROLS }, lanes },
+    store: { controls: { current: NO_CONTROLS }, lanes, deployment: { replicas: async () => [] } },
   }
 }
 

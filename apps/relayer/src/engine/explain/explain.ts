@@ -50,6 +50,17 @@ async function hashesOf(
   return (await store.lanes(message.destinationDomain).transaction(slot))?.hashes
 }
 
+/** A payment that an idle chain keeps from being final is not indexed, and nobody should be told to pay again. */
+async function idleOrigin(
+  { state, message }: MessageRecord,
+  store: Store,
+): Promise<{ remedy: string } | undefined> {
+  if (state !== 'waiting') return undefined
+  const views = (await store.deployment.replicas()).flatMap(({ views = [] }) => views)
+  const { name, idleWait } = views.find(({ idleWait }) => idleWait?.ids.includes(message.id)) ?? {}
+  return idleWait && { remedy: `${name} has news of it in a block that is not final. ${idleWait.remedy}` }
+}
+
 /** Explains a stored record. It never throws for a chain that is down: `incomplete` then says so. */
 export async function explainRecord(
   stored: MessageRecord,
@@ -65,9 +76,10 @@ export async function explainRecord(
   const record = whole ?? stored
   const { destinationDomain } = record.message
 
-  const [submitter, transactions] = await Promise.all([
+  const [submitter, transactions, idle] = await Promise.all([
     store.lanes(destinationDomain).status(),
     hashesOf(record, store),
+    idleOrigin(record, store),
   ])
   const words = underway(record, network.nameOf(destinationDomain), submitter, systemClock.now())
   // A replica that only serves the API holds no key, but the submitter says which it uses.
@@ -82,6 +94,7 @@ export async function explainRecord(
   return {
     ...explanation,
     ...(words && withAccountsShown(words, signers, ids)),
+    ...idle,
     transactions: transactions?.map(ids.showTransaction),
     source: 'relayer',
   }

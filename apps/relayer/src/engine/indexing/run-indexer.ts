@@ -12,13 +12,14 @@ import { CountCheck } from './count-check.ts'
 import { Follower } from './follower.ts'
 import { ForkWatch } from './forks.ts'
 import { GapFiller } from './gaps.ts'
+import { IdleWatch, needsLaterBlocks } from './idle-chain.ts'
 import { IndexWriter, type WriterParts } from './index-writer.ts'
 import { BlockRereader, TransactionSampler } from './second-reads.ts'
 import { TipReader } from './tip.ts'
 import { TreeBase } from './tree-base.ts'
 import { chainWatches, protocolWatches, WatchPoller } from './watches.ts'
 
-type IndexerParts = WriterParts & Pick<EngineParts, 'log' | 'loops' | 'protocols'>
+type IndexerParts = WriterParts & Pick<EngineParts, 'log' | 'loops' | 'protocols' | 'controls'>
 
 /** A check sleeps until a poll wakes it. */
 const UNTIL_WOKEN_MS = 600_000
@@ -94,6 +95,15 @@ function runHistory(indexing: Indexing): () => void {
   }
 }
 
+function runIdleWatch(indexing: Indexing, chain: ChainDriver, parts: IndexerParts): void {
+  const { idleWaits } = parts.network
+  const { domainId } = chain.config
+  idleWaits.delete(domainId)
+  const watch = new IdleWatch(chain, parts, indexing.log, (wait) => idleWaits.set(domainId, wait))
+  const subject = 'The read of blocks that are not final'
+  runInBackground(indexing, { name: 'idle watch', subject, step: () => watch.step() })
+}
+
 function runWatches(chain: ChainDriver, parts: IndexerParts, signal: AbortSignal): Promise<void>[] {
   const { domainId } = chain.config
   return [chainWatches(chain), protocolWatches(domainId, parts)].map((list) => {
@@ -130,6 +140,7 @@ export async function runIndexer(
   const forks = new ForkWatch(indexing)
   const startChecks = runChecks(indexing, forks)
   const wakeHistory = runHistory(indexing)
+  if (needsLaterBlocks(chain)) runIdleWatch(indexing, chain, parts)
   const follower = new Follower(indexing, new TipReader(indexing, forks), (checks) => {
     if (checks !== 'none') startChecks(checks)
     if (index.cursor.backfill.length > 0 || gapsIn(index.cursor.runs).length > 0) wakeHistory()

@@ -46,12 +46,16 @@ export interface Recipient {
   ismChanges(): Signal[]
 }
 
+/** For a contract that the config does not name. The official CLI leaves some out, so there may be none to name. */
+export const fixForAbsent = (chain: string, key: string): string =>
+  `Ferry runs without it. If one is ever deployed, set chains.${chain}.${key}.`
+
 /** How ISM builders read a destination: with EVM calls, or through a reader of its own. */
 export type IsmAccess = Pick<BuildRequest, 'destination'> | Pick<ReaderRequest, 'destination' | 'isms'>
 
 /** Hyperlane's contracts on one chain. Each kind of chain implements this, and the rest of the protocol is shared. */
 export interface HyperlaneContracts {
-  /** Set where the kind of chain has none, so that no message from it can ever be paid for. */
+  /** Set where the chain has no paymaster, so that no message from it can ever be paid for. */
   readonly lacksPaymaster?: boolean
 
   /** What is wrong with the mailbox, a line each. Any problem keeps the chain from joining. */

@@ -60,6 +60,7 @@ export function meteredEngine() {
       chains,
       find,
       chain: find,
+      idleWaits: new Map(),
       nameOf: (domain) => find(domain).name,
       problem: (domain) => problems.get(domain),
     },

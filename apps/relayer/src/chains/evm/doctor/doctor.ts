@@ -13,7 +13,7 @@ const DELIVERY_GAS = 300_000n
 
 /** Whether each key can pay for deliveries at today's fees. */
 async function checkSigners(chain: EvmChain): Promise<Diagnosis[]> {
-  const { name, transactionOverrides, batchContractAddress } = chain.config
+  const { name, transactionOverrides, batchContractAddress, maxBatchSize } = chain.config
   const head = await chain.latest.get(0)
   const fees = feesFor(await new MarketWatch(chain).at(head), transactionOverrides)
   const diagnoses = await checkBalances(chain, HEX_IDS, { each: fees.price * DELIVERY_GAS, kept: 0n })
@@ -25,12 +25,12 @@ async function checkSigners(chain: EvmChain): Promise<Diagnosis[]> {
         `Raise the cap in chains.${name}.transactionOverrides.`,
       ),
     )
-  if (!chain.multicall)
+  if (!chain.multicall && maxBatchSize !== 1)
     diagnoses.push(
       warning(
         'batching',
         `There is no Multicall3 at ${batchContractAddress}, so each message takes a transaction of its own.`,
-        `Set chains.${name}.batchContractAddress.`,
+        `Ferry works without it: set chains.${name}.maxBatchSize to 1 to accept that. To batch, deploy Multicall3 and set chains.${name}.batchContractAddress.`,
       ),
     )
   return diagnoses

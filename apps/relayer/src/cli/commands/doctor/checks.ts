@@ -2,6 +2,7 @@ import type { ChainDriver } from '../../../core/chain-driver.ts'
 import type { Diagnosis } from '../../../core/diagnosis.ts'
 import { guarded, problem, warning } from '../../../core/diagnosis.ts'
 import { diagnoseIndexing } from '../../../engine/indexing/diagnose.ts'
+import { diagnoseIdleChain } from '../../../engine/indexing/idle-chain.ts'
 import type { ChainCheck } from '../../../engine/joining.ts'
 import { opensKeys, originOnlyChains } from '../../../engine/roles.ts'
 import type { Session } from '../../standalone/session.ts'
@@ -44,6 +45,7 @@ async function diagnoseChain(
   const { protocols } = session
   const rest = await Promise.all([
     guarded('logs', diagnoseIndexing(chain)),
+    guarded('finality', diagnoseIdleChain(chain, session)),
     guarded('logs', chain.doctor.indexing()),
     guarded('balance', checkKeys(chain, session)),
     ...protocols.all.map((protocol) =>

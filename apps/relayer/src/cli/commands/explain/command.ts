@@ -45,6 +45,12 @@ async function askRelayer(hash: Hex, args: Arguments): Promise<Explanation[] | E
   }
 }
 
+/** A relayer has not stored a message that waits for blocks, but it knows that some do. */
+async function chainProblems(args: Arguments): Promise<string[]> {
+  const status = await (await clientOf(args)).status().catch(() => undefined)
+  return (status?.chains ?? []).flatMap(({ name, problem }) => (problem ? [`${name}: ${problem}`] : []))
+}
+
 async function askChains(
   hash: Hex,
   args: Arguments,
@@ -53,8 +59,9 @@ async function askChains(
 ): Promise<Explanation[]> {
   const loaded = await tryConfig(args)
   if (!loaded.ok) {
+    const causes = refusal?.code === Exit.notFound ? await chainProblems(args) : []
     const lead = refusal
-      ? [refusal.message, 'The chains cannot be asked in its place, as the config is not valid:']
+      ? [refusal.message, ...causes, 'The chains cannot be asked in its place, as the config is not valid:']
       : []
     throw new ExitError(refusal?.code ?? Exit.problem, ...lead, ...loaded.problems)
   }

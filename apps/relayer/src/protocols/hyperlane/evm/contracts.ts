@@ -42,12 +42,14 @@ const BARE_TRANSACTION_GAS = 21_000n
 
 /** Hyperlane's Solidity contracts on one EVM chain. */
 export class EvmHyperlane implements HyperlaneContracts {
+  readonly lacksPaymaster: boolean
   readonly #chain: EvmChain
   readonly #hasCode = new ReadCache<boolean>({ max: 10_000, ttl: HAS_CODE_MS, keeps: (hasCode) => hasCode })
   readonly #readAhead = new ReadAhead((to, data) => this.#chain.read(to, data))
 
   constructor(chain: EvmChain) {
     this.#chain = chain
+    this.lacksPaymaster = chain.config.interchainGasPaymaster === ZERO_ADDRESS
   }
 
   verify(): Promise<string[]> {

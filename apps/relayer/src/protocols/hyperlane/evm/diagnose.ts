@@ -3,6 +3,7 @@ import { toFunctionSelector } from 'viem'
 import type { EvmChain } from '../../../chains/evm/chain.ts'
 import { ZERO_ADDRESS } from '../../../config/literals.ts'
 import type { Diagnosis } from '../../../core/diagnosis.ts'
+import { fixForAbsent } from '../contracts.ts'
 import { LOCAL_DOMAIN } from './abi.ts'
 
 const MAILBOX = toFunctionSelector('mailbox()')
@@ -43,7 +44,10 @@ async function checkContract(
       status,
       check: 'contracts',
       detail: `${what}, so ${loss}.`,
-      fix: `Set chains.${chain.name}.${key} to the one that was deployed with the mailbox.`,
+      fix:
+        address === ZERO_ADDRESS
+          ? fixForAbsent(chain.name, key)
+          : `Set chains.${chain.name}.${key} to the one that was deployed with the mailbox.`,
     },
   ]
   if (address === ZERO_ADDRESS) return report('warning', `It has no ${key}`)

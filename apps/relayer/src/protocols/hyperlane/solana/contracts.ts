@@ -16,12 +16,14 @@ import { hyperlaneSource } from './origin/source.ts'
 
 /** Hyperlane's programs on one Solana chain. This class adds what an origin needs to what a destination does. */
 export class SolanaHyperlane extends SolanaDestination implements HyperlaneContracts {
+  readonly lacksPaymaster: boolean
   readonly #chain: SolanaChain
   readonly #announcements: Announcements
 
   constructor(chain: SolanaChain) {
     super(chain)
     this.#chain = chain
+    this.lacksPaymaster = BigInt(chain.config.interchainGasPaymaster) === 0n
     this.#announcements = new Announcements(chain)
   }
 

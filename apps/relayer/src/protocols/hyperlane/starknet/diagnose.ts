@@ -3,6 +3,7 @@ import type { StarknetChain } from '../../../chains/starknet/chain.ts'
 import { NO_CONTRACT } from '../../../chains/starknet/dialect.ts'
 import { callOf, decode } from '../../../chains/starknet/felts.ts'
 import { type Diagnosis, ok, problem, warning } from '../../../core/diagnosis.ts'
+import { fixForAbsent } from '../contracts.ts'
 import { readU32 } from './wire.ts'
 
 /** A view that only such a contract has, and what is lost without it. */
@@ -35,7 +36,8 @@ export async function diagnoseContracts(chain: StarknetChain): Promise<Diagnosis
   const checks = CONTRACTS.map(async ({ key, view, loss }): Promise<Diagnosis[]> => {
     const address = chain.config[key]
     const fix = `Set chains.${chain.name}.${key} to the one that was deployed with the mailbox.`
-    if (address === ZERO_BYTES32) return [warning('contracts', `It has no ${key}, so ${loss}.`, fix)]
+    if (address === ZERO_BYTES32)
+      return [warning('contracts', `It has no ${key}, so ${loss}.`, fixForAbsent(chain.name, key))]
     if ((await chain.view(callOf(address, view))).ok) return []
     return [problem('contracts', `There is no ${key} at ${address}, so ${loss}.`, fix)]
   })

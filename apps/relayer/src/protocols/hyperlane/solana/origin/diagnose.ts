@@ -1,6 +1,7 @@
 import type { SolanaChain } from '../../../../chains/solana/chain.ts'
 import { toAddress } from '../../../../chains/solana/ids.ts'
 import { type Diagnosis, ok, problem, warning } from '../../../../core/diagnosis.ts'
+import { fixForAbsent } from '../../contracts.ts'
 import { hyperlaneAddress, outboxAddress } from '../addresses.ts'
 import { readAnnouncedMailbox, readDomain } from './layouts.ts'
 import { findPaymaster } from './paymaster.ts'
@@ -43,7 +44,11 @@ async function checkPaymaster(chain: SolanaChain): Promise<Diagnosis[]> {
   if (paymaster && 'program' in paymaster) return []
   const detail = `${paymaster?.problem ?? 'It has no interchainGasPaymaster'}, so its messages count as unpaid.`
   const fix = `Set chains.${chain.name}.interchainGasPaymaster to ${paymaster?.meant ?? 'the account that senders pay'}.`
-  return [(paymaster ? problem : warning)('contracts', detail, fix)]
+  return [
+    paymaster
+      ? problem('contracts', detail, fix)
+      : warning('contracts', detail, fixForAbsent(chain.name, 'interchainGasPaymaster')),
+  ]
 }
 
 /** The programs beside the mailbox, which `verifyMailbox` has checked. */
