@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import { writePluginTypes } from './plugin-types.js'
+import { writePackageTypes } from './package-types.js'
 import { ROOT } from './project.js'
 import { announce, run } from './shell.js'
 import { ensurePnpm } from './tools.js'
@@ -28,7 +28,7 @@ export function hasRelayerDependencies() {
 export async function bundleRelayer(folder = join(RELAYER, 'dist')) {
   announce('Bundling the relayer')
   await run(process.execPath, [join(RELAYER, 'build.js'), folder])
-  await writePluginTypes(join(folder, 'types'))
+  await writePackageTypes(join(folder, 'types'))
 }
 
 export function runTask(task) {

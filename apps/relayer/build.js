@@ -79,6 +79,9 @@ function licenceNotices(inputs) {
 
 const folderOf = (dependency) => realpathSync(join(root, 'node_modules', dependency))
 const inputs = []
+const COMMON_JS = {
+  js: "'use strict'; const importMetaUrl = require('node:url').pathToFileURL(__filename).href;",
+}
 
 /** Gives one CommonJS file, in ASCII: one other character would double the size of its source in memory. */
 async function bundle(entry, { plugins = [], ...options }) {
@@ -121,16 +124,13 @@ function publishCode(name, extension, code) {
 
 /** Gives the code that loads the module's file. */
 async function publishPart(module) {
-  const banner = {
-    js: "'use strict'; const importMetaUrl = require('node:url').pathToFileURL(__filename).href;",
-  }
   // Some parts are dependencies of dependencies.
   const nodePaths = [
     dirname(folderOf('bullmq')),
     dirname(folderOf('prom-client')),
     join(folderOf('@ferry/merkle'), 'node_modules'),
   ]
-  const code = await bundle(module, { banner, nodePaths })
+  const code = await bundle(module, { banner: COMMON_JS, nodePaths })
   return `require('${publishCode(basename(module).split('.')[0], '.part.cjs', code)}')`
 }
 
@@ -184,6 +184,8 @@ const code = await bundle('src/cli/main.ts', {
 const script = publishCode('ferry', '.js', code)
 publish(join(outdir, `${script}.${process.platform}-${process.arch}.bin`), bytecodeOf(code, basename(script)))
 await publishConsole()
+// What the package exports. It is small, since the relayer itself is loaded in a thread, from main.js.
+publish(join(outdir, 'index.cjs'), await bundle('src/cli/library/index.ts', { banner: COMMON_JS }))
 publish(join(outdir, 'THIRD-PARTY-NOTICES.txt'), licenceNotices(inputs))
 // Last, so that every file it names is already there.
 const entry = await transform(readFileSync(join(root, 'bundle/main.js')), {

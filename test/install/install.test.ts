@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { Child, REPOSITORY_ROOT, startDevnet, tempFolder } from '@ferry/devnet'
 import { afterAll, beforeAll, expect, test, vi } from 'vitest'
@@ -36,19 +36,50 @@ function expectRelayerDependenciesOnly(virtualStore) {
   expect(packages).not.toMatch(/hyperlane(?!-xyz\+registry@)|layerzero|anvil|solc/)
 }
 
-/** The example of the docs, compiled with no types but the package's own. */
-function compilePlugin(project, edit = (source) => source) {
-  const [, source] = /```ts\n(.*?)```/s.exec(readFileSync(join(REPOSITORY_ROOT, 'docs/plugins.md'), 'utf8'))
-  writeFileSync(join(project, 'plugin.mts'), edit(source))
-  const compilerOptions = {
-    strict: true,
-    module: 'nodenext',
-    lib: ['es2023'],
-    types: [],
-    skipLibCheck: false,
-  }
-  writeFileSync(join(project, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: ['plugin.mts'] }))
+const exampleOf = (page) =>
+  /```ts\n(.*?)```/s.exec(readFileSync(join(REPOSITORY_ROOT, 'docs', page), 'utf8'))[1]
+
+/** With no types but the package's own and those of `lib`. */
+function compile(project, files, lib) {
+  const compilerOptions = { strict: true, module: 'nodenext', lib, types: [], skipLibCheck: false }
+  writeFileSync(join(project, 'tsconfig.json'), JSON.stringify({ compilerOptions, files }))
   return new Child(join(REPOSITORY_ROOT, 'node_modules/.bin/tsc'), [], { cwd: project, env: OUTSIDE }).exited
+}
+
+function compilePlugin(project, edit = (source) => source) {
+  writeFileSync(join(project, 'plugin.mts'), edit(exampleOf('plugins.md')))
+  return compile(project, ['plugin.mts'], ['es2023'])
+}
+
+/** Compiles `app.mts` and the library page's example, and runs the first to its own end. */
+async function expectAppToRun(project) {
+  const { alpha, beta, relayer } = devnet
+  const ism = await beta.deploy('TrustedRelayerIsm', [beta.mailbox, relayer.address])
+  const recipient = await beta.deployRecipient(ism)
+  // The app repeats this transaction. It leaves no leaf, since no validator could follow its reverts.
+  const snapshot = await alpha.snapshot()
+  const { id } = await alpha.dispatch({ to: beta, recipient, leaf: false })
+  const [{ from, to, input }] = (await alpha.rpc('eth_getBlockByNumber', ['latest', true])).transactions
+  await alpha.revert(snapshot)
+
+  const config = devnet.agentConfig({ relayChains: ['alpha', 'beta'], defaultSigner: { key: relayer.key } })
+  const scene = { id, origin: alpha.url, destination: beta.url, mailbox: beta.mailbox.address }
+  const files = {
+    'scene.mts': `import type { RelayerConfig } from 'ferry-relayer'
+      export const config: RelayerConfig = ${JSON.stringify(config)}
+      export const scene = ${JSON.stringify({ ...scene, dispatch: { from, to, input } })}`,
+    'example.mts': `declare const alpha: object, beta: object, key: string, id: string\n${exampleOf('library.md')}`,
+    'required.cts': `import { startRelayer } from 'ferry-relayer'\nconsole.log(typeof startRelayer)`,
+  }
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(project, name), text)
+  cpSync(join(import.meta.dirname, 'app.mts'), join(project, 'app.mts'))
+  const compiled = await compile(project, ['app.mts', ...Object.keys(files)], ['es2023', 'dom'])
+  expect(compiled).toMatchObject({ code: 0, stdout: '' })
+
+  const run = (file) => new Child(process.execPath, [file], { cwd: project, env: OUTSIDE }).exited
+  expect(await run('required.cjs')).toEqual({ code: 0, stdout: 'function\n', stderr: '' })
+  const round = 'before: false, after: true, by ferry\n'
+  expect(await run('app.mjs')).toEqual({ code: 0, stdout: `${round.repeat(2)}2 events\n`, stderr: '' })
 }
 
 async function expectToRelay(command, env = {}) {
@@ -83,7 +114,7 @@ test('the tarball stands alone, and relays a message once installed', async () =
   await expectToRelay(join(prefix, 'bin/ferry'))
 })
 
-test('a TypeScript plug-in compiles against the installed tarball, and Ferry loads it', async () => {
+test('a plug-in and an app that starts a relayer compile against the installed tarball, and run', async () => {
   const project = emptyProject()
   await npm(['install', '--save-dev', join(checkout, (await tarballs())[0])], project)
 
@@ -94,6 +125,7 @@ test('a TypeScript plug-in compiles against the installed tarball, and Ferry loa
   await expectToRelay(join(project, 'node_modules/.bin/ferry'), {
     HYP_ISMPLUGINS: join(project, 'plugin.mjs'),
   })
+  await expectAppToRun(project)
 })
 
 test('an install from git builds without the devnet, and relays a message', async () => {

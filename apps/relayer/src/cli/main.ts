@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs'
+import { parentPort, workerData } from 'node:worker_threads'
 import { didYouMean, printable } from '../config/spelling.ts'
 import { isRpcError } from '../core/rpc-error.ts'
 import { systemClock } from '../support/clock.ts'
@@ -132,13 +133,17 @@ const flushed = (stream: NodeJS.WriteStream): Promise<unknown> =>
   new Promise((resolve) => stream.write('', resolve))
 
 async function main(): Promise<never> {
-  systemClock.set(systemClock.now())
+  // A command that waits for something that can never come has not succeeded.
+  process.exitCode = Exit.problem
   const code = await dispatch(process.argv.slice(2)).catch(fail)
   // An open socket to a chain that hangs must not keep the process alive.
   await Promise.all([flushed(process.stdout), flushed(process.stderr)])
   process.exit(code)
 }
 
-// A command that waits for something that can never come has not succeeded.
-process.exitCode = Exit.problem
-void main()
+systemClock.set(systemClock.now())
+// The library runs this same script in a thread.
+const port = workerData?.role === 'library' && parentPort
+void (port
+  ? import('./library/thread.ts').then(({ serveLibrary }) => serveLibrary(port, workerData))
+  : main())

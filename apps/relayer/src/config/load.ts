@@ -26,6 +26,8 @@ export interface LoadOptions {
   kinds: readonly KindSettings[]
   /** False for commands that send nothing. */
   needsSigner?: boolean
+  /** The only source, where a program gives the config. No file, `HYP_*` variable or flag is then read. */
+  settings?: Setting
 }
 
 export type LoadResult = { ok: true; config: Config; notices: string[] } | { ok: false; problems: string[] }
@@ -63,23 +65,18 @@ function validNames(root: Place, key: 'relayChains' | 'warpRoutes'): string[] {
 type MergeFor = (chainNames: string[]) => Place
 
 async function readSources(
-  { argv, env, cwd }: Omit<LoadOptions, 'kinds'>,
+  { argv, env, cwd, settings }: Omit<LoadOptions, 'kinds'>,
   report: Report,
 ): Promise<MergeFor> {
+  const top = { path: [], strict: false, ids: anyChainIds([]), report }
+  if (settings) return () => ({ ...top, setting: settings, source: settings.source })
   const files = await readConfigFiles(cwd, env.CONFIG_FILES ?? '', report)
   const overrides = [environmentOverrides(env), flagOverrides(argv, report)]
   const inFiles = files.flatMap((file) => [...childrenOf(childOf(file, 'chains')).keys()])
   return (chainNames) => {
     const layers = [...files, ...overrides.map((layer) => overrideLayer(layer, [...inFiles, ...chainNames]))]
     const setting = layers.reduce<Setting | undefined>(merge, undefined)
-    return {
-      path: [],
-      setting,
-      source: 'files, environment and flags',
-      strict: false,
-      ids: anyChainIds([]),
-      report,
-    }
+    return { ...top, setting, source: 'files, environment and flags' }
   }
 }
 

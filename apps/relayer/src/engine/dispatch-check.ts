@@ -25,11 +25,11 @@ const answers = new LRUCache<string, boolean, { origin: ChainDriver; message: En
  * a snapshot. A node that keeps no such history proves nothing. Throws when an RPC request fails.
  */
 export async function isDispatchGone(
-  { message, progress, revision }: MessageRecord,
+  { message, progress, seenAt, revision }: MessageRecord,
   network: Pick<Network, 'find'>,
 ): Promise<boolean> {
   const wasDelivered = progress.counted || progress.timeline.some(({ state }) => state === 'delivered')
   const origin = wasDelivered && network.find(message.originDomain)
   if (!origin) return false
-  return answers.forceFetch(`${message.id} ${revision}`, { context: { origin, message } })
+  return answers.forceFetch(`${message.id} ${seenAt} ${revision}`, { context: { origin, message } })
 }

@@ -1,5 +1,7 @@
 import { once } from 'node:events'
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http'
+import type { AddressInfo } from 'node:net'
+import type { Duplex } from 'node:stream'
 import { sleep } from '@ferry/io/timing'
 import type { Registry } from 'prom-client'
 import type { EngineParts } from '../engine/engine-parts.ts'
@@ -10,6 +12,27 @@ import { LIMITS } from './api/limits.ts'
 import { COMMON_HEADERS, type PublicRoute, publicRoutes } from './api/public-routes.ts'
 
 type Parts = Omit<EngineParts, 'events'>
+
+/** The engine that requests are about. */
+export interface Served {
+  parts: Parts
+  metrics: Registry
+  isRunning(): boolean
+}
+
+export interface RelayerServer {
+  /** Where `metricsPort` listens. */
+  port: number
+  /** Makes new requests wait for `resume`, and resolves once the others are answered. */
+  hold(): Promise<void>
+  resume(next: Served): void
+  close(): void
+}
+
+interface Responder {
+  answer(request: IncomingMessage, response: ServerResponse): Promise<void>
+  refuse(error: Error, socket: Duplex): void
+}
 
 /** Longer than a load balancer's usual minute, so that it is never this side that closes a connection in use. */
 const KEEP_ALIVE_MS = 72_000
@@ -32,7 +55,7 @@ async function loadInParts<T>(routes: () => Promise<T>): Promise<T> {
  * Answers probes and scrapes itself, and builds the app when another request comes. Fastify and the routes' schemas
  * would slow every start, and take memory in a relayer that is only monitored.
  */
-function serve(routes: readonly PublicRoute[], build: () => Promise<App>, { log }: Parts): Server {
+function responder(routes: readonly PublicRoute[], build: () => Promise<App>, { log }: Parts): Responder {
   let built: Promise<App> | undefined
   const withApp = (use: (app: App) => void, connection: { destroy(): void }): void => {
     built ??= build().then((app) => app.ready().then(() => app))
@@ -52,11 +75,20 @@ function serve(routes: readonly PublicRoute[], build: () => Promise<App>, { log 
     response.setHeaders(new Map(Object.entries({ ...COMMON_HEADERS, 'content-type': reply.type })))
     response.end(reply.body)
   }
-  const limits = { requestTimeout: LIMITS.requestMs, keepAliveTimeout: KEEP_ALIVE_MS }
-  return createServer(limits, answer).on('clientError', (error, socket) => {
+  const refuse = (error: Error, socket: Duplex): void => {
     if (socket.writable) withApp((app) => app.server.emit('clientError', error, socket), socket)
     else socket.destroy()
-  })
+  }
+  return { answer, refuse }
+}
+
+function respondersOf({ parts, metrics, isRunning }: Served): Record<'main' | 'relay', Responder> {
+  const routes = publicRoutes(parts, metrics, isRunning)
+  const adminApp = async (): Promise<App> =>
+    (await loadInParts(() => import('./api/admin.ts'))).createAdminApp(parts, routes, isRunning)
+  const relayApp = async (): Promise<App> =>
+    (await loadInParts(() => import('./api/rust/relay.ts'))).createRelayApp(parts, isRunning)
+  return { main: responder(routes, adminApp, parts), relay: responder([], relayApp, parts) }
 }
 
 /** `key` is the setting that named the port. */
@@ -69,19 +101,36 @@ async function listen(server: Server, key: string, port: number, host: string): 
 }
 
 /** Serves `metricsPort`, and `relayApiPort` if that is switched on. */
-export async function startServer(
-  parts: Parts,
-  metrics: Registry,
-  isRunning: () => boolean,
-): Promise<{ close(): void }> {
-  const { roles, listenAddress, metricsPort, relayApi } = parts.config
-  const routes = publicRoutes(parts, metrics, isRunning)
-  const adminApp = async (): Promise<App> =>
-    (await loadInParts(() => import('./api/admin.ts'))).createAdminApp(parts, routes, isRunning)
-  const relayApp = async (): Promise<App> =>
-    (await loadInParts(() => import('./api/rust/relay.ts'))).createRelayApp(parts, isRunning)
-  const main = serve(routes, adminApp, parts)
-  const relay = roles.includes('api') && relayApi.enabled ? serve([], relayApp, parts) : undefined
+export async function startServer(served: Served): Promise<RelayerServer> {
+  const { roles, listenAddress, metricsPort, relayApi } = served.parts.config
+  let responders = respondersOf(served)
+  let held: (() => void)[] | undefined
+  const unanswered = new Set<ServerResponse>()
+
+  const serve = (name: keyof typeof responders): Server => {
+    const answer = (request: IncomingMessage, response: ServerResponse): void => {
+      if (held) return void held.push(() => response.closed || answer(request, response))
+      unanswered.add(response.once('close', () => unanswered.delete(response)))
+      void responders[name].answer(request, response)
+    }
+    const limits = { requestTimeout: LIMITS.requestMs, keepAliveTimeout: KEEP_ALIVE_MS }
+    return createServer(limits, answer).on('clientError', (error, socket) =>
+      responders[name].refuse(error, socket),
+    )
+  }
+  const hold = async (): Promise<void> => {
+    held ??= []
+    await Promise.allSettled([...unanswered].map((response) => once(response, 'close')))
+  }
+  const resume = (next: Served): void => {
+    const waiting = held ?? []
+    responders = respondersOf(next)
+    held = undefined
+    for (const answer of waiting) answer()
+  }
+
+  const main = serve('main')
+  const relay = roles.includes('api') && relayApi.enabled ? serve('relay') : undefined
   const close = (): void => {
     for (const server of [main, relay]) server?.close().closeAllConnections()
   }
@@ -92,5 +141,5 @@ export async function startServer(
     close()
     throw error
   }
-  return { close }
+  return { port: (main.address() as AddressInfo).port, hold, resume, close }
 }

@@ -3,6 +3,7 @@ import type { MinedTransaction } from '../../core/chain-history.ts'
 import type { BlockSpan } from '../../core/indexing/cursor.ts'
 import type { ChainTip, EventSource, Page, ReadOptions, Wanted } from '../../core/indexing/event-source.ts'
 import { type LocatedEvent, messageIdOf, type OnChainCounts } from '../../core/indexing/indexed-event.ts'
+import { isRpcError } from '../../core/rpc-error.ts'
 import type { Logger } from '../../support/log.ts'
 import type { EvmChain } from './chain.ts'
 import { type LogPage, type LogRanges, matches } from './log-ranges.ts'
@@ -17,6 +18,7 @@ const MAX_PEEK_BYTES = 512 * 2 ** 10
 const PEEKS_PER_SECOND_OPINION = 4
 /** For more ids than this, reading every log costs less than asking by id. */
 const MOST_SUBJECTS = 50
+const DEVELOPMENT_NODE = /^(anvil|HardhatNetwork)\b/i
 
 function pageOf(sources: readonly LogSource[], { from, to, logs }: LogPage): Page {
   const events = parseLogs(sources, logs)
@@ -117,6 +119,16 @@ export class EvmSource implements EventSource {
 
   async blockHash(number: number): Promise<Hex | undefined> {
     return (await this.#chain.block(number))?.hash
+  }
+
+  /** A provider may refuse the method. That is no fault of its own, so the request goes round the pool. */
+  async canRevert(): Promise<boolean> {
+    const asked = this.#chain.rpc.pool.members.map(({ endpoint }) =>
+      endpoint.request({ method: 'web3_clientVersion', params: [] }).catch((error: unknown) => {
+        if (isRpcError(error, 'timeout', 'rate-limit')) throw error
+      }),
+    )
+    return (await Promise.all(asked)).every((version) => DEVELOPMENT_NODE.test(`${version}`))
   }
 
   /** The answer only says when to poll, so it needs no quorum. */

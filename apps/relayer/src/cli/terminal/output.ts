@@ -10,7 +10,7 @@ const escapeUnits = (char: string): string =>
 export const safeJson = (value: unknown, indent?: number): string =>
   JSON.stringify(value, null, indent).replace(UNESCAPED, escapeUnits)
 
-const safeLines = (lines: readonly string[]): string =>
+export const safeLines = (lines: readonly string[]): string =>
   lines.map((line) => `${plainText(line, MAX_LINE)}\n`).join('')
 
 // Commands print through these alone, so outside text can neither start a line nor steer the terminal.

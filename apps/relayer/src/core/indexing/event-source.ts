@@ -80,6 +80,8 @@ export interface EventSource {
 
   /** `undefined` for a block that the node lacks. Leave it out, and all hashes, where a final block cannot change. */
   blockHash?(block: number): Promise<Hex | undefined>
+  /** Whether it is a development node, which a test may take back to a snapshot. */
+  canRevert?(): Promise<boolean>
   /** The newest few entries from `start` up to but not including `end`, found with no block to go by. */
   byNumber?(
     numbers: { sequence: string; start: number; end: number },

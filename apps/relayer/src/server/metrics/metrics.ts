@@ -1,4 +1,4 @@
-import { collectDefaultMetrics, type Registry } from 'prom-client'
+import { collectDefaultMetrics, type Metric, Registry } from 'prom-client'
 import type { EngineParts } from '../../engine/engine-parts.ts'
 import { backlogMetrics } from './backlog.ts'
 import { chainConfigMetrics } from './chain-config.ts'
@@ -18,6 +18,18 @@ import { validatorMetrics } from './validators.ts'
 
 type Parts = Pick<EngineParts, 'replica' | 'config' | 'events' | 'loops' | 'store' | 'network' | 'protocols'>
 
+let ofProcess: Registry | undefined
+
+/** Nothing can stop their timers, so an engine that replaces another takes these over. */
+function addProcessMetrics(registry: Registry): void {
+  if (!ofProcess) {
+    ofProcess = new Registry()
+    collectDefaultMetrics({ register: ofProcess })
+  }
+  for (const { name } of ofProcess.getMetricsAsArray())
+    registry.registerMetric(ofProcess.getSingleMetric(name) as Metric)
+}
+
 /** Subscribes to the engine, and returns what `/metrics` serves. */
 export function createMetrics(parts: Parts): Registry {
   const define = new Instruments(snapshotReader(parts))
@@ -33,6 +45,6 @@ export function createMetrics(parts: Parts): Registry {
   cursorMetrics(define, parts)
   rpcMetrics(define, parts)
   replicaMetrics(define, parts)
-  collectDefaultMetrics({ register: define.registry })
+  addProcessMetrics(define.registry)
   return define.registry
 }

@@ -1,6 +1,16 @@
 import { type ChildProcess, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { accessSync, constants, lstatSync, mkdirSync, readFileSync, realpathSync, symlinkSync } from 'node:fs'
+import {
+  accessSync,
+  constants,
+  lstatSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+} from 'node:fs'
 import { createConnection } from 'node:net'
 import { join } from 'node:path'
 import { setTimeout as delay } from 'node:timers/promises'
@@ -56,9 +66,9 @@ export class EmbeddedRedis {
     // Two servers on one folder would corrupt its append-only file.
     return withFolderLock(join(this.#folder, LOCK), async () => {
       if (await this.#listens()) return false
-      this.#child = await this.#spawn()
+      this.#child = await this.spawnServer()
       // It listens before it has loaded its data, and may yet fail at that.
-      while (!(await this.#withClient((client) => client.dbsize().then(() => true)))) {
+      while (!(await this.withClient((client) => client.dbsize().then(() => true)))) {
         if (!this.#isOurChildAlive())
           throw new StartError([`db: Redis did not start in ${this.#folder}. ${this.#lastLogLine()}`])
         await delay(20)
@@ -69,7 +79,7 @@ export class EmbeddedRedis {
 
   /** Other Ferry processes may use the same `db`. Each has one subscription, and the last to leave stops the server. */
   async stopUnlessShared(): Promise<void> {
-    const shared = await this.#withClient(async (client) => {
+    const shared = await this.withClient(async (client) => {
       // This process's own subscription takes a moment to end.
       for (let attempt = 0; attempt < 10; attempt++) {
         if ((await client.pubsub('CHANNELS')).length === 0) return void (await client.shutdown())
@@ -98,7 +108,7 @@ export class EmbeddedRedis {
     return this.#child?.exitCode === null && this.#child.signalCode === null
   }
 
-  async #spawn(): Promise<ChildProcess> {
+  protected async spawnServer(): Promise<ChildProcess> {
     const settings = {
       port: '0',
       unixsocket: SOCKET,
@@ -131,7 +141,7 @@ export class EmbeddedRedis {
   }
 
   /** `undefined` when nothing listens, or when `use` fails. */
-  async #withClient<T>(use: (client: Redis) => Promise<T>): Promise<T | undefined> {
+  protected async withClient<T>(use: (client: Redis) => Promise<T>): Promise<T | undefined> {
     const options = {
       lazyConnect: true,
       enableReadyCheck: false,
@@ -155,5 +165,68 @@ export class EmbeddedRedis {
     } catch {
       return 'It wrote no log: check that the folder is writable.'
     }
+  }
+}
+
+/**
+ * Each line of its input names the server's process, or is empty once that has ended. The input closes when Ferry ends,
+ * even by SIGKILL, which no handler would see.
+ */
+const WATCHDOG = `
+while read -r line; do server=$line; done
+[ -z "$server" ] || kill -s KILL "$server"
+rm -rf "$1"`
+
+/** A built-in Redis whose process and data end with the Ferry that started it, however that ends. */
+export class TemporaryRedis extends EmbeddedRedis {
+  readonly #folder: string
+  readonly #watchdog: ChildProcess
+  readonly #watchdogEnded: Promise<unknown>
+  #server: { child: ChildProcess; ended: Promise<unknown> } | undefined
+
+  constructor() {
+    // macOS's own temporary folder is too deep for a socket.
+    const folder = mkdtempSync('/tmp/ferry-redis-')
+    super(folder)
+    this.#folder = folder
+    // In a group of its own, so that Ctrl-C does not end it first.
+    this.#watchdog = spawn('/bin/sh', ['-c', WATCHDOG, 'ferry-watchdog', folder], {
+      detached: true,
+      stdio: ['pipe', 'ignore', 'ignore'],
+      env: { PATH: '/bin:/usr/bin' },
+    })
+    // An image with no shell has no watchdog, and a stop still cleans up.
+    this.#watchdog.stdin?.on('error', () => undefined)
+    this.#watchdogEnded = once(this.#watchdog, 'exit').catch(() => undefined)
+  }
+
+  /** Deletes every key that `kept` does not match. */
+  async clear(kept: RegExp): Promise<void> {
+    const isDone = await this.withClient(async (client) => {
+      for await (const keys of client.scanStream({ count: 1_000 }) as AsyncIterable<string[]>) {
+        const others = keys.filter((key) => !kept.test(key))
+        if (others.length > 0) await client.unlink(others)
+      }
+      return true
+    })
+    if (!isDone) throw new Error('The temporary Redis could not be emptied.')
+  }
+
+  /** Nobody shares it, and nothing in it needs saving. */
+  override async stopUnlessShared(): Promise<void> {
+    this.#server?.child.kill('SIGKILL')
+    await this.#server?.ended
+    this.#watchdog.stdin?.end()
+    await this.#watchdogEnded
+    rmSync(this.#folder, { recursive: true, force: true })
+  }
+
+  protected override async spawnServer(): Promise<ChildProcess> {
+    const child = await super.spawnServer()
+    this.#watchdog.stdin?.write(`${child.pid}\n`)
+    // The system may give its id to another process.
+    const ended = once(child, 'exit').then(() => this.#watchdog.stdin?.write('\n'))
+    this.#server = { child, ended }
+    return child
   }
 }
