@@ -1,25 +1,14 @@
-import { readFileSync, symlinkSync, writeFileSync } from 'node:fs'
+import { writeFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
-import {
-  artifact,
-  Child,
-  REPOSITORY_ROOT,
-  reservePort,
-  sentMessages,
-  startDevnet,
-  tempFolder,
-} from '@ferry/devnet'
+import { artifact, Child, reservePort, sentMessages, startDevnet, tempFolder } from '@ferry/devnet'
 import { pad, slice } from 'viem'
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest'
 import { CHAIN_KINDS } from '../../apps/relayer/src/cli/chain-kinds.ts'
 import { loadConfig } from '../../apps/relayer/src/config/load.ts'
+import { blocksOf, installFerry, read } from './page.ts'
 
 // The path starts five chains and ten commands, while other files share the machine.
 vi.setConfig({ testTimeout: 300_000 })
-
-const read = (page) => readFileSync(join(REPOSITORY_ROOT, page), 'utf8')
-const blocksOf = (text, kind) =>
-  [...text.matchAll(new RegExp(`\`\`\`${kind}\n(.*?)\`\`\``, 'gs'))].map(([, block]) => block)
 
 const PAGE = read('docs/getting-started.md')
 // test/demo.test.ts and test/install run the npm commands.
@@ -48,8 +37,7 @@ beforeAll(async () => {
   })
   devnet = await startDevnet({ chains })
 
-  const bin = tempFolder('bin')
-  symlinkSync(join(REPOSITORY_ROOT, 'apps/relayer/bin/ferry.js'), join(bin, 'ferry'))
+  const bin = installFerry()
   const { HYP_RELAYCHAINS, HYP_DEFAULTSIGNER_KEY, ...storage } = devnet.env()
   env = { ...storage, PATH: bin + delimiter + process.env.PATH, HYP_METRICSPORT: `${await reservePort()}` }
   for (const { name, url } of devnet.chains) env[`HYP_CHAINS_${name.toUpperCase()}_CUSTOMRPCURLS`] = url

@@ -19,6 +19,8 @@ export interface IsmNode {
   /** Signatures, weight or children needed. */
   threshold?: string
   validators?: ValidatorReport[]
+  /** The only account whose deliveries it takes, as its chain writes it. */
+  trustedRelayer?: string
   children?: IsmNode[]
 }
 
@@ -78,6 +80,8 @@ export type Verdict =
 export type BuildResult = Verdict & { tree: IsmNode }
 
 /** What a builder adds to its node of the tree; the registry fills in the rest. */
-export type NodeReport = Partial<Pick<IsmNode, 'kind' | 'threshold' | 'validators' | 'children'>>
+export type NodeReport = Partial<
+  Pick<IsmNode, 'kind' | 'threshold' | 'validators' | 'trustedRelayer' | 'children'>
+>
 
 export type BuilderVerdict = Verdict & { node?: NodeReport }

@@ -13,7 +13,7 @@ import { READY_AT, timelock } from './timelock.ts'
 
 interface Kind {
   name: string
-  check(ism: Address, request: BuildRequest): Promise<Verdict>
+  check(ism: Address, request: BuildRequest): Promise<BuilderVerdict>
 }
 
 const TRUSTED_RELAYER = selector('trustedRelayer()')
@@ -41,7 +41,8 @@ export class NullBuilder implements MetadataBuilder {
   async build(ism: Address, request: BuildRequest): Promise<BuilderVerdict> {
     const key = request.destination.domain + ism
     const kind = await this.#kinds.get(key, () => identify(ism, request), request.mode !== 'quick')
-    return { ...(await kind.check(ism, request)), node: { kind: kind.name } }
+    const verdict = await kind.check(ism, request)
+    return { ...verdict, node: { ...verdict.node, kind: kind.name } }
   }
 }
 
@@ -50,16 +51,18 @@ async function identify(ism: Address, { destination }: BuildRequest): Promise<Ki
   return KINDS[answers.findIndex((answer) => asUint(answer) !== undefined)] ?? OTHER
 }
 
-async function trustedRelayer(ism: Address, { destination }: BuildRequest): Promise<Verdict> {
+async function trustedRelayer(ism: Address, { destination }: BuildRequest): Promise<BuilderVerdict> {
   const { value: trusted, result } = await view(destination, ism, TRUSTED_RELAYER, asAddress)
   if (!trusted) return unreadable(ism, 'trustedRelayer', result)
+  const node = { trustedRelayer: trusted }
   if (destination.relayers.some((relayer) => relayer.toLowerCase() === trusted))
-    return { ...PASSES, gas: GAS.call + GAS.ownTransaction, sender: trusted, onlyInProcess: true }
-  return impossible(
+    return { ...PASSES, gas: GAS.call + GAS.ownTransaction, sender: trusted, onlyInProcess: true, node }
+  const refusal = impossible(
     'untrusted-relayer',
     `ISM ${ism} accepts deliveries only from ${trusted}.`,
     `A relayer with the key of ${trusted} must deliver it.`,
   )
+  return { ...refusal, node }
 }
 
 async function pausable(ism: Address, { destination }: BuildRequest): Promise<Verdict> {

@@ -35,7 +35,7 @@ export function leafVerdict(
   if (spec.kind === 'passes') return { status: 'ready', metadata: '0x', gas: RANK.passes }
   if (spec.kind === 'cannot pass') return cannotPass(`ISM ${ism}`)
   if (spec.kind !== 'trusted relayer') return undefined
-  const node = { kind: spec.kind }
+  const node = { kind: spec.kind, trustedRelayer: spec.relayer }
   if (spec.relayer === identity) return { status: 'ready', metadata: '0x', gas: RANK.trustedRelayer, node }
   return {
     status: 'impossible',
