@@ -11,11 +11,15 @@ import { tempFolder } from './cleanup.ts'
 const INSTALLED = join(REPOSITORY_ROOT, '.tools/official-cli/node_modules')
 export const NODE_22: string = join(INSTALLED, '.bin/node')
 const ENTRY = join(INSTALLED, '@hyperlane-xyz/cli/bundle/index.js')
+/** The CLI is one script of 80 MB, which each start would compile anew. */
+const COMPILE_CACHE = join(REPOSITORY_ROOT, 'node_modules/.cache/official-cli')
 
 export interface OfficialCliOptions {
   /** It is funded on every chain. Default: an account that nothing else uses. */
   signer?: Account
   env?: Environment
+  /** The folder that it reads and writes. Default: a new one from `writeRegistry`. */
+  registry?: string
 }
 
 /** Describes the devnet's chains in the layout of Hyperlane's registry, and returns the folder. */
@@ -44,19 +48,20 @@ function answerVersionCheck(): ReturnType<typeof startServer> {
 export async function startOfficialCli(
   devnet: Devnet,
   args: readonly string[],
-  { signer = account('official CLI'), env }: OfficialCliOptions = {},
+  { signer = account('official CLI'), env, registry = writeRegistry(devnet) }: OfficialCliOptions = {},
 ): Promise<Child> {
   if (!existsSync(ENTRY)) throw new Error("Hyperlane's CLI is not installed. `npm test` installs it.")
   await Promise.all(devnet.chains.map((chain) => chain.setBalance(signer)))
   const npm = await answerVersionCheck()
   const home = tempFolder('official-cli')
-  const cli = new Child(NODE_22, [ENTRY, ...args, '--registry', writeRegistry(devnet), '--yes'], {
+  const cli = new Child(NODE_22, [ENTRY, ...args, '--registry', registry, '--yes'], {
     cwd: home,
     env: {
       HOME: home,
       HYP_KEY: signer.key,
       AWS_ENDPOINT_URL_S3: devnet.bucket.url,
       npm_config_registry: npm.url,
+      NODE_COMPILE_CACHE: COMPILE_CACHE,
       FORCE_COLOR: '0',
       ...env,
     },
