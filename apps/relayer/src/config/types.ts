@@ -38,6 +38,8 @@ export interface ChainConfig {
   mailbox: Hex
   merkleTreeHook: Hex
   interchainGasPaymaster: Hex
+  /** Those whose payments count too. Unset when there are none, as stored hashes count the keys. */
+  otherPaymasters?: Hex[]
   validatorAnnounce: Hex
   rpcUrls: RpcEndpointConfig[]
   /** The first `rpcUrls[].webSocket`. May hold a secret. */
@@ -148,8 +150,10 @@ export interface OrmpConfig extends OnChains<OrmpChain> {
 
 export interface WarpRoute {
   id: string
-  /** The messages between its routers on the relayed chains. */
+  /** The messages between its routers on the relayed chains, and to and from those that share its collateral. */
   matchingList: MatchingList
+  /** The domains between which its hooks could send messages of their own. Unset unless there are two. */
+  companionDomains?: number[]
 }
 
 export type Role = 'indexer' | 'worker' | 'submitter' | 'api'

@@ -1,5 +1,6 @@
 import type { IsmNode } from '@ferry/ism'
 import type { Hex } from 'viem'
+import type { RoutePath } from '../config/network/known-routes.ts'
 import type { ChainDriver } from './chain-driver.ts'
 import type { Diagnosis } from './diagnosis.ts'
 import type { Call, Completion, MessageRecord, Obstacle, Wait } from './record.ts'
@@ -71,6 +72,8 @@ export interface Protocol extends DeliveryRule {
   describe?(record: MessageRecord, gas: number | undefined): Promise<Description>
   /** For `ferry doctor`: what would keep messages to this chain from being delivered. Other chains may be down. */
   diagnose?(destination: ChainDriver): Promise<Diagnosis[]>
+  /** What would keep a warp route's transfers from arriving, in one direction. Both chains have joined. */
+  diagnoseLeg?(path: RoutePath): Promise<Diagnosis[]>
   /** What was paid on the origin for its delivery. Unset in a protocol that pays no relayer. */
   paid?(record: MessageRecord): { gas: bigint; wei: bigint }
   close(): Promise<void>

@@ -7,6 +7,7 @@ import {
   type KindEntry,
 } from '../../config/network/chain-kind.ts'
 import {
+  commaList,
   list,
   object,
   optional,
@@ -75,7 +76,8 @@ export const evmFields = {
   ),
   mailbox: required(address, 'The `Mailbox` contract.'),
   merkleTreeHook: required(address, 'The `MerkleTreeHook` contract.'),
-  interchainGasPaymaster: required(address, 'The only contract whose gas payments count.'),
+  interchainGasPaymaster: required(address, 'The contract whose gas payments count.'),
+  interchainGasPaymasters: optional(commaList(address), "Further ones, such as a warp route's own."),
   validatorAnnounce: required(address, 'The `ValidatorAnnounce` contract.'),
   blocks: section(
     {

@@ -85,10 +85,8 @@ const ALWAYS_FINALIZED = 'A sealevel chain is read at `finalized`.'
 export const sealevelOwnFields = {
   mailbox: required(account, 'The mailbox program.'),
   merkleTreeHook: required(account, 'The mailbox program again, which holds the tree.'),
-  interchainGasPaymaster: required(
-    account,
-    'The only account whose gas payments count. It is not the program.',
-  ),
+  interchainGasPaymaster: required(account, 'The account whose gas payments count. It is not the program.'),
+  interchainGasPaymasters: optional(commaList(account), 'Further accounts of the same program.'),
   validatorAnnounce: required(account, 'The validator announce program.'),
   blocks: section(
     {

@@ -57,6 +57,7 @@ type CommonValues = ValuesOf<typeof chainFields> &
     ChainConfig,
     'mailbox' | 'merkleTreeHook' | 'interchainGasPaymaster' | 'validatorAnnounce' | 'nativeToken'
   > & {
+    interchainGasPaymasters?: ChainConfig['otherPaymasters']
     blocks: { estimateBlockTime: number }
     index: { from: number; chunk?: number; interval: number | undefined }
   }
@@ -101,6 +102,10 @@ export function commonConfig(
   if (!(Number(domainId) <= 0xffff_ffff))
     return refuse(enter(place, 'domainId'), 'is missing, and chainId is too large to be a domain. Set it.')
 
+  const [paymaster = entry.interchainGasPaymaster, ...otherPaymasters] = unique([
+    entry.interchainGasPaymaster,
+    ...(entry.interchainGasPaymasters ?? []),
+  ]).filter((account) => BigInt(account) !== 0n)
   const { from, chunk, interval } = entry.index
   const isBuiltIn = enter(enter(place, 'index'), 'from').setting?.source.startsWith(BUILT_IN)
   return {
@@ -109,7 +114,8 @@ export function commonConfig(
     chainId: entry.chainId,
     mailbox: entry.mailbox,
     merkleTreeHook: entry.merkleTreeHook,
-    interchainGasPaymaster: entry.interchainGasPaymaster,
+    interchainGasPaymaster: paymaster,
+    ...(otherPaymasters.length > 0 && { otherPaymasters }),
     validatorAnnounce: entry.validatorAnnounce,
     rpcUrls,
     webSocketUrl: entry.rpcUrls?.find(({ webSocket }) => webSocket !== undefined)?.webSocket,

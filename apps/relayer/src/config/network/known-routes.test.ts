@@ -19,8 +19,8 @@ const message = (from, to) => ({
   recipient: pad(address(to)),
 })
 
-async function known(routes, env = {}) {
-  const files = { 'own/chains/.keep': '' }
+async function known(routes, env = {}, others = {}) {
+  const files = { 'own/chains/.keep': '', ...others }
   for (const [id, tokens] of Object.entries(routes))
     files[`own/deployments/warp_routes/${id}-config.yaml`] = Array.isArray(tokens) ? { tokens } : tokens
   return (await loaded({ files, env: { HYP_REGISTRY: 'own', ...env } })).config.knownRoutes()
@@ -68,6 +68,18 @@ test.each([
 ])('both legs read an amount alike with %s', async (_, one, other, amount, expected) => {
   const routes = await known({ 'USDC/own': [token('alpha', 'aa', one), token('beta', 'bb', other)] })
   expect(routes.all[0].legs.map((leg) => wholeTokens(amount, leg))).toEqual([expected, expected])
+})
+
+test("a scale that the route's file lacks is taken from the file that it was deployed from", async () => {
+  const deployed = { alpha: { scale: { numerator: 1, denominator: 1e12 } }, beta: {} }
+  const routes = await known(
+    { 'USDC/own': [token('alpha', 'aa', { decimals: 18 }), token('beta', 'bb')] },
+    {},
+    {
+      'own/deployments/warp_routes/USDC/own-deploy.yaml': deployed,
+    },
+  )
+  expect(routes.all[0].legs.map((leg) => wholeTokens(2_500_000n, leg))).toEqual(['2.5', '2.5'])
 })
 
 test('built-in routes are known by the domains of the relayed chains', async () => {

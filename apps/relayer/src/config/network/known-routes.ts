@@ -81,13 +81,42 @@ export class KnownRoutes {
   /** For a Hyperlane message between two routers. */
   between({ originDomain, sender, destinationDomain, recipient }: MessageEnds): RoutePath | undefined {
     const targets = this.at(destinationDomain, recipient)
-    const paths = this.at(originDomain, sender).flatMap(({ route, leg: from }) =>
-      targets.map(({ route: other, leg: to }) => ({ path: { route, from, to }, isWithin: route === other })),
+    for (const { route, leg: from } of this.at(originDomain, sender)) {
+      const target =
+        targets.find((other) => other.route === route) ??
+        targets.find(({ leg }) => sharesCollateral(from) && sharesCollateral(leg))
+      if (target) return { route, from, to: target.leg }
+    }
+    return undefined
+  }
+
+  /**
+   * The routers of other routes that share this one's collateral: those that a combined route joins it with, and for
+   * a listed route those of the other listed ones.
+   */
+  partnersOf(route: KnownRoute): RouteLeg[] {
+    const sharing = route.legs.filter(sharesCollateral)
+    if (sharing.length === 0) return []
+    const related = [
+      ...sharing.flatMap(({ domain, router }) => this.at(domain, router).map((found) => found.route)),
+      ...this.all.filter(({ listed }) => listed && route.listed),
+    ]
+    const keyOf = ({ domain, router }: RouteLeg): string => routerKey(domain, router)
+    const partners = new Map(
+      related.flatMap(({ legs }) => legs.filter(sharesCollateral)).map((leg) => [keyOf(leg), leg]),
     )
-    const found =
-      paths.find(({ isWithin }) => isWithin) ??
-      paths.find(({ path }) => sharesCollateral(path.from) && sharesCollateral(path.to))
-    return found?.path
+    for (const leg of route.legs) partners.delete(keyOf(leg))
+    return [...partners.values()]
+  }
+
+  /** Each direction in which the route's routers may send. */
+  pathsOf(route: KnownRoute): RoutePath[] {
+    const partners = this.partnersOf(route)
+    return route.legs.flatMap((from) =>
+      [...route.legs, ...(sharesCollateral(from) ? partners : [])]
+        .filter(({ domain }) => domain !== from.domain)
+        .map((to) => ({ route, from, to })),
+    )
   }
 
   /** Letter case and separators do not count. */

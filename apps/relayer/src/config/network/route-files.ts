@@ -37,7 +37,7 @@ function textOf(setting: Setting | undefined, key: string): string {
   return typeof value === 'string' ? value.trim() : ''
 }
 
-function writtenScale(token: Setting): Scale | undefined {
+function writtenScale(token: Setting | undefined): Scale | undefined {
   const scale = childOf(token, 'scale')
   const parts = [textOf(token, 'scale') || textOf(scale, 'numerator'), textOf(scale, 'denominator') || '1']
   const [numerator, denominator] = parts.map((part) => (/^[1-9]\d{0,77}$/.test(part) ? BigInt(part) : 0n))
@@ -69,6 +69,17 @@ export function chainsOf({ routers }: RouteFile): string[] {
   return [...new Set(routers.map(({ chain }) => chain))]
 }
 
+/** The CLI often leaves `scale` out of a route's file, and keeps it only in the file that it deployed from. */
+async function withDeployedScales(route: RouteFile, folder: string): Promise<RouteFile> {
+  const [symbol = '', name] = route.id.split('/')
+  const deployed = await readRegistryFile(join(folder, ROUTES_FOLDER, symbol), `${name}-deploy`, new Report())
+  const routers = route.routers.map((entry) => ({
+    ...entry,
+    scale: entry.scale ?? writtenScale(childOf(deployed, entry.chain)),
+  }))
+  return { ...route, routers }
+}
+
 export async function readOwnRoute(
   folder: string,
   id: string,
@@ -76,7 +87,7 @@ export async function readOwnRoute(
 ): Promise<RouteFile | undefined> {
   const [symbol = '', name] = id.split('/')
   const file = await readRegistryFile(join(folder, ROUTES_FOLDER, symbol), `${name}-config`, report)
-  return file && toRouteFile(id, file)
+  return file && withDeployedScales(toRouteFile(id, file), folder)
 }
 
 /** The folder's routes that may join two of these chains. Nobody asked for them, so a broken file is passed over. */
@@ -93,7 +104,7 @@ async function readOwnRoutes(folder: string, chainNames: readonly string[]): Pro
       const text = normalise(await readFile(path, 'utf8').catch(() => ''))
       if (chainNames.filter((chain) => text.includes(normalise(chain))).length < 2) continue
       const [file] = await readSettingsFile(path, 'registry', new Report())
-      if (file) routes.push(toRouteFile(`${symbol}/${name}`, file))
+      if (file) routes.push(await withDeployedScales(toRouteFile(`${symbol}/${name}`, file), folder))
     }
   return routes
 }

@@ -1,10 +1,17 @@
 import type { Hex } from 'viem'
+import { groupBy } from '../../support/collections.ts'
 import { loadBuiltIn } from '../built-in/chains.ts'
-import type { MatchingList } from '../matching-list.ts'
-import { type Place, refuse } from '../reading/place.ts'
+import type { MatchingList, MatchingRule } from '../matching-list.ts'
+import { enter, type Place, refuse } from '../reading/place.ts'
 import { didYouMean, normalise, printable } from '../spelling.ts'
 import type { ChainConfig, WarpRoute } from '../types.ts'
+import { type KnownRoutes, type RouteLeg, sharesCollateral } from './known-routes.ts'
 import { chainsOf, type RouteFile, readBuiltInRoute, readOwnRoute } from './route-files.ts'
+
+/** The standards of routers whose hooks may send messages. */
+const HAS_HOOKS = /^(Evm|Tron|$)/
+
+type Routers = ReadonlyMap<number, Hex[]>
 
 async function findRoute(
   place: Place,
@@ -47,9 +54,11 @@ export function toWarpRoute(place: Place, route: RouteFile, chains: ChainConfig[
   const { id } = route
   const legs = new Map<number, Hex[]>()
   const leftOut = new Set<string>()
-  for (const { chain: name, address } of route.routers) {
+  const withHooks = new Set<number>()
+  for (const { chain: name, address, standard } of route.routers) {
     const domain = chains.find((chain) => normalise(chain.name) === normalise(name))?.domainId
     const router = place.ids.parseAccount(address)
+    if (domain !== undefined && HAS_HOOKS.test(standard)) withHooks.add(domain)
     if (domain === undefined) leftOut.add(name)
     else if (router) legs.set(domain, [...(legs.get(domain) ?? []), router])
     else refuse({ ...place, source: route.source }, `${id} has no valid address on ${name}. Correct it.`)
@@ -66,9 +75,16 @@ export function toWarpRoute(place: Place, route: RouteFile, chains: ChainConfig[
       place.source,
       `${id} is not relayed to or from ${others}: see relayChains.`,
     )
+  return {
+    id,
+    matchingList: rulesBetween(legs, legs),
+    ...(withHooks.size > 1 && { companionDomains: [...withHooks] }),
+  }
+}
 
-  const matchingList: MatchingList = [...legs].flatMap(([origin, senderAddress]) =>
-    [...legs]
+function rulesBetween(senders: Routers, recipients: Routers): MatchingList {
+  return [...senders].flatMap(([origin, senderAddress]) =>
+    [...recipients]
       .filter(([destination]) => destination !== origin)
       .map(([destination, recipientAddress]) => ({
         originDomain: [origin],
@@ -77,5 +93,90 @@ export function toWarpRoute(place: Place, route: RouteFile, chains: ChainConfig[
         recipientAddress,
       })),
   )
-  return { id, matchingList }
+}
+
+const byDomain = (legs: readonly RouteLeg[]): Routers =>
+  new Map(
+    [...groupBy(legs, ({ domain }) => domain)].map(([domain, own]) => [
+      domain,
+      own.map(({ router }) => router),
+    ]),
+  )
+
+/** Adds the transfers to and from the routers of other routes that share its collateral. */
+function withPartners(route: WarpRoute, known: KnownRoutes): WarpRoute {
+  const found = known.find(route.id)
+  if (!found) return route
+  const [own, partners] = [byDomain(found.legs.filter(sharesCollateral)), byDomain(known.partnersOf(found))]
+  const shared = [...rulesBetween(own, partners), ...rulesBetween(partners, own)]
+  return { ...route, matchingList: [...route.matchingList, ...shared] }
+}
+
+/** `place` is that of `warpRoutes`. The known routes are read only for a route that shares collateral. */
+export async function toWarpRoutes(
+  place: Place,
+  files: readonly RouteFile[],
+  chains: ChainConfig[],
+  knownRoutes: () => Promise<KnownRoutes>,
+): Promise<WarpRoute[]> {
+  const routes = files.map((file) => toWarpRoute(place, file, chains))
+  if (!files.some(({ routers }) => routers.some(sharesCollateral))) return routes
+  const known = await knownRoutes()
+  return routes.map((route) => withPartners(route, known))
+}
+
+const ROUTER_FIELDS = ['originDomain', 'senderAddress', 'destinationDomain', 'recipientAddress'] as const
+
+/** Whether some message could match both. */
+const overlap = (a: MatchingRule, b: MatchingRule): boolean =>
+  ROUTER_FIELDS.every((field) => {
+    const [ours, theirs]: (readonly unknown[] | undefined)[] = [a[field], b[field]]
+    return !ours || !theirs || ours.some((value) => theirs.includes(value))
+  })
+
+/** A `whitelist` beside `warpRoutes` narrows them, though it is often meant to add to them. */
+export function noticeWhitelist(
+  root: Place,
+  routes: readonly WarpRoute[],
+  whitelist: MatchingList,
+  chains: readonly ChainConfig[],
+): void {
+  if (routes.length === 0 || whitelist.length === 0) return
+  const nameOf = (domains: number[] = []): string =>
+    chains.find(({ domainId }) => domains.includes(domainId))?.name ?? ''
+  const directions = (rules: MatchingList): string =>
+    [
+      ...new Set(
+        rules.map((rule) => `from ${nameOf(rule.originDomain)} to ${nameOf(rule.destinationDomain)}`),
+      ),
+    ].join(', ')
+  const losses = routes.flatMap(({ id, matchingList }) => {
+    const passing = (rule: MatchingRule): MatchingList => whitelist.filter((other) => overlap(rule, other))
+    const shut = matchingList.filter((rule) => passing(rule).length === 0)
+    if (shut.length === matchingList.length) return [`No transfer of ${id} can.`]
+    const narrowed = matchingList.filter(
+      (rule) =>
+        !shut.includes(rule) && passing(rule).every(({ bodyRegex, messageId }) => bodyRegex ?? messageId),
+    )
+    return [
+      ...(shut.length > 0 ? [`No transfer of ${id} ${directions(shut)} can.`] : []),
+      ...(narrowed.length > 0
+        ? [`Of ${id} ${directions(narrowed)}, only those with a matching body or id can.`]
+        : []),
+    ]
+  })
+  const rules = routes.flatMap(({ matchingList }) => matchingList)
+  const idle = whitelist.flatMap((rule, at) =>
+    rules.some((other) => overlap(rule, other)) ? [] : [`whitelist[${at}]`],
+  )
+  const { path, source } = enter(root, 'whitelist')
+  const sentences = [
+    'is set beside warpRoutes, and a message must pass both.',
+    ...losses,
+    ...(idle.length > 0
+      ? [`No transfer matches ${idle.join(' or ')}, and a rule adds nothing to the routes.`]
+      : []),
+    'To relay more than the routes, remove warpRoutes and list their routers and hooks in whitelist.',
+  ]
+  root.report.notice(path, source, sentences.join(' '))
 }

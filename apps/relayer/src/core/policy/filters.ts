@@ -1,6 +1,6 @@
 import { BodyTooLongError, MAX_MATCH_STEPS } from '../../config/body-regex.ts'
 import { type MatchSubject, matchesAny } from '../../config/matching-list.ts'
-import type { Config } from '../../config/types.ts'
+import type { Config, WarpRoute } from '../../config/types.ts'
 import type { Controls } from '../controls.ts'
 import { bodyOf, type Envelope, type Obstacle, type Signal, UNRELAYED } from '../record.ts'
 import { RULES_SIGNAL } from '../signal-keys.ts'
@@ -55,6 +55,32 @@ export function unlessTooLong<T>(match: () => T, fallback: T): T {
   }
 }
 
+export const NOT_IN_ROUTES: Obstacle = {
+  reason: 'not-whitelisted',
+  detail: 'It is not between two routers of a route in warpRoutes.',
+  remedy: 'Add its route to warpRoutes.',
+}
+
+/** TimelockRouter.sol sends a transfer's id, and perhaps its amount. A transfer itself starts with an address. */
+const COMPANION_BODY = /^0x(?!0{24})(.{64}){1,2}$/
+
+/** Only its origin can tell whether a `possible-companion` is one, so its preparation asks. */
+export function placeInRoutes(
+  message: Envelope,
+  routes: readonly WarpRoute[],
+): 'transfer' | 'possible-companion' | undefined {
+  const subject = subjectOf(message)
+  if (routes.some(({ matchingList }) => matchesAny(matchingList, subject))) return 'transfer'
+  const ends = [message.originDomain, message.destinationDomain]
+  const mayHaveHooks = routes.some(({ companionDomains }) =>
+    ends.every((end) => companionDomains?.includes(end)),
+  )
+  // A body that short is always stored.
+  return mayHaveHooks && !message.omitted && COMPANION_BODY.test(subject.body)
+    ? 'possible-companion'
+    : undefined
+}
+
 function containsBytes(hex: string, digits: string): boolean {
   for (let at = hex.indexOf(digits, 2); at >= 0; at = hex.indexOf(digits, at + 1))
     if (at % 2 === 0) return true
@@ -80,12 +106,7 @@ function firstExclusion(message: Envelope, filters: Filters, controls: Controls)
   const subject = subjectOf(message)
   // The other protocols have allow lists of their own.
   const routes = message.protocol === 'hyperlane' ? filters.warpRoutes : undefined
-  if (routes && !routes.some(({ matchingList }) => matchesAny(matchingList, subject)))
-    return skip(
-      'not-whitelisted',
-      'It is not between two routers of a route in warpRoutes.',
-      'Add its route to warpRoutes.',
-    )
+  if (routes && !placeInRoutes(message, routes)) return { state: 'skipped', ...NOT_IN_ROUTES }
   if (filters.whitelist.length > 0 && !matchesAny(filters.whitelist, subject))
     return skip(
       'not-whitelisted',

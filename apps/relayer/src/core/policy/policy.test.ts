@@ -41,6 +41,22 @@ describe('the gate', () => {
     expect(refused && `${refused.state} ${refused.reason}`).toBe(verdict)
   })
 
+  test.each([
+    ['an id', { payload: `0xffff${'1d'.repeat(32)}` }, undefined],
+    ['an id and an amount', { payload: `0xffff${'1d'.repeat(64)}` }, undefined],
+    ['a transfer', { payload: `0xffff${word('1d').slice(2).repeat(2)}` }, 'not-whitelisted'],
+    ['three words', { payload: `0xffff${'1d'.repeat(96)}` }, 'not-whitelisted'],
+    ['a body that is not stored', { payload: '0x', omitted: {} }, 'not-whitelisted'],
+    [
+      'an id, to a chain of no route',
+      { payload: `0xffff${'1d'.repeat(32)}`, destinationDomain: 3 },
+      'not-whitelisted',
+    ],
+  ])('leaves it to the origin only to tell what may be a companion message: %s', (_, fields, reason) => {
+    const filters = { ...NO_FILTERS, warpRoutes: [{ matchingList: MISSES, companionDomains: [1, 2] }] }
+    expect(exclusionOf(envelope(fields), filters, NO_CONTROLS)?.reason).toBe(reason)
+  })
+
   test('leaves the other protocols to their own allow lists', () => {
     const filters = { ...NO_FILTERS, warpRoutes: [{ matchingList: MISSES }] }
     expect(exclusionOf({ ...envelope(), protocol: 'cctp' }, filters, NO_CONTROLS)).toBeUndefined()

@@ -6,6 +6,7 @@ import type { Diagnosis } from '../../core/diagnosis.ts'
 import type { Preparation, PrepareMode } from '../../core/protocol.ts'
 import type { Call, Envelope, MessageRecord, Obstacle, Signal, Wait } from '../../core/record.ts'
 import type { OriginReader } from './ports.ts'
+import type { RouterReader } from './routes/router-reader.ts'
 
 export interface OutgoingMessage {
   destination: number
@@ -57,6 +58,7 @@ export type IsmAccess = Pick<BuildRequest, 'destination'> | Pick<ReaderRequest, 
 export interface HyperlaneContracts {
   /** Set where the chain has no paymaster, so that no message from it can ever be paid for. */
   readonly lacksPaymaster?: boolean
+  readonly routers: RouterReader
 
   /** What is wrong with the mailbox, a line each. Any problem keeps the chain from joining. */
   verify(): Promise<string[]>
@@ -69,7 +71,7 @@ export interface HyperlaneContracts {
   frontier(block: number): Promise<Frontier | undefined>
   /** How ISM builders read this chain as an origin. */
   originReader(): OriginReader
-  /** From the paymaster's own oracle; `undefined` when it has none for that destination. */
+  /** From the first paymaster that has an oracle for that destination, if any has. */
   exchangeRate(destination: number): Promise<ExchangeRate | undefined>
   quoteDispatch(draft: OutgoingMessage, from: Hex | undefined): Promise<DispatchQuote>
 

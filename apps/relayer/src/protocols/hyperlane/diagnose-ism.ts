@@ -1,15 +1,18 @@
 import { setTimeout as delay } from 'node:timers/promises'
-import { encodeMessage, messageId, word, ZERO_BYTES32 } from '@ferry/codec'
+import { decodeMessage, encodeMessage, type Hex, messageId, word, ZERO_BYTES32 } from '@ferry/codec'
+import { ReadCache } from '@ferry/io/read-cache'
 import { type BuilderRegistry, type IsmNode, ModuleType, type OriginPorts, type Validators } from '@ferry/ism'
 import { type Frontier, frontierRoot } from '@ferry/merkle'
 import type { Address } from 'viem'
 import type { ChainDriver } from '../../core/chain-driver.ts'
-import type { Diagnosis } from '../../core/diagnosis.ts'
+import { type Diagnosis, ok, problem, warning } from '../../core/diagnosis.ts'
+import type { Envelope, Obstacle } from '../../core/record.ts'
 import { isRpcError } from '../../core/rpc-error.ts'
 import { systemClock } from '../../support/clock.ts'
 import { bigSum } from '../../support/numbers.ts'
 import type { HyperlaneContracts } from './contracts.ts'
 import { nodesOf, withIsmsShown } from './ism-builds.ts'
+import { HYPERLANE } from './names.ts'
 
 /** How a validator falls short. One that `lags` may only need a moment. */
 export interface ValidatorFault {
@@ -23,8 +26,8 @@ export async function validatorFault(
   address: Address,
   tree: Frontier | undefined,
 ): Promise<ValidatorFault | undefined> {
-  const { locations, latestIndex, reorgFlag, problem } = await validators.status(address)
-  if (problem) return { what: `is unreachable (${problem})` }
+  const { locations, latestIndex, reorgFlag, problem: outage } = await validators.status(address)
+  if (outage) return { what: `is unreachable (${outage})` }
   if (locations.length === 0) return { what: 'has announced no location' }
   if (reorgFlag) return { what: 'has raised its reorg flag' }
   const lastLeaf = (tree?.count ?? 0) - 1
@@ -45,6 +48,9 @@ export async function validatorFault(
 }
 
 const MESSAGE_VERSION = 3
+const HEADER_BYTES = 77
+/** Long enough for the checks of one run to share their answers. */
+const SURVEY_MS = 10_000
 /** A validator gets this long to sign a leaf that has only just become final. */
 const LAG_GRACE_MS = 4_000
 const LAG_POLL_MS = 500
@@ -55,6 +61,49 @@ const PER_MESSAGE_TYPES: (number | undefined)[] = [
   ModuleType.arbitrumL2ToL1,
 ]
 
+/** An origin's tree and validators, asked once for all the ISMs that are checked together. */
+export class ValidatorSurvey {
+  readonly #origin: ChainDriver
+  readonly #contracts: HyperlaneContracts
+  readonly #validators: Validators
+  readonly #tree = new ReadCache<{ tree?: Frontier }>({ max: 1, ttl: SURVEY_MS })
+  readonly #faults = new ReadCache<{ fault?: ValidatorFault }>({ max: 1_000, ttl: SURVEY_MS })
+
+  constructor(origin: ChainDriver, contracts: HyperlaneContracts, validators: Validators) {
+    this.#origin = origin
+    this.#contracts = contracts
+    this.#validators = validators
+  }
+
+  /** As of the final block, when the RPC still has that state. */
+  async tree(): Promise<Frontier | undefined> {
+    const read = async (): Promise<{ tree?: Frontier }> => {
+      try {
+        const { height } = await this.#origin.finality(this.#origin.pollIntervalMs)
+        return { tree: await this.#contracts.frontier(Math.max(0, height)) }
+      } catch (error) {
+        if (isRpcError(error, 'pruned')) return {}
+        throw error
+      }
+    }
+    return (await this.#tree.get('final', read)).tree
+  }
+
+  async fault(address: Address): Promise<ValidatorFault | undefined> {
+    const read = async (): Promise<{ fault?: ValidatorFault }> => {
+      const tree = await this.tree()
+      const deadline = systemClock.uptime() + LAG_GRACE_MS
+      let fault = await validatorFault(this.#validators, address, tree)
+      while (fault?.lags && systemClock.uptime() < deadline) {
+        await delay(LAG_POLL_MS)
+        fault = await validatorFault(this.#validators, address, tree)
+      }
+      return { fault }
+    }
+    return (await this.#faults.get(address, read)).fault
+  }
+}
+
 export interface Pathway {
   origin: ChainDriver
   destination: ChainDriver
@@ -62,12 +111,11 @@ export interface Pathway {
   originContracts: HyperlaneContracts
   destinationContracts: HyperlaneContracts
   builders: BuilderRegistry
+  survey: ValidatorSurvey
 }
 
-type Faults = Map<Address, ValidatorFault>
-
 /** Why no message could pass this ISM, if these validators stay out. */
-export function blockersOf(node: IsmNode, faults: Pick<Faults, 'has'>): string[] {
+export function blockersOf(node: IsmNode, faults: Pick<Set<Address>, 'has'>): string[] {
   const { validators, children, threshold, kind, address, status, detail = '' } = node
   if (validators && status !== 'impossible') {
     const sound = validators.filter((validator) => !faults.has(validator.address))
@@ -85,88 +133,131 @@ export function blockersOf(node: IsmNode, faults: Pick<Faults, 'has'>): string[]
   return status === 'ready' || judgesEachMessage ? [] : [detail]
 }
 
-/** The default ISM's tree for a made-up message that would take the next leaf. No gateway hears of it. */
-async function resolveDefaultIsm(pathway: Pathway, leafIndex: number): Promise<IsmNode> {
-  const { origin, destination, builders } = pathway
-  const { mailbox, domainId } = destination.config
-  const message = {
-    version: MESSAGE_VERSION,
+/** The parts of a made-up message that its ISM may route by. */
+export interface Draft {
+  sender: Hex
+  recipient: Hex
+  body: Hex
+}
+
+export function madeUpMessage({ origin, destination }: Pathway, draft: Draft): Envelope {
+  const [originDomain, destinationDomain] = [origin.config.domainId, destination.config.domainId]
+  const header = { version: MESSAGE_VERSION, nonce: 0, origin: originDomain, destination: destinationDomain }
+  const payload = encodeMessage({ ...header, ...draft })
+  const { sender, recipient } = draft
+  return {
+    id: messageId(payload),
+    protocol: HYPERLANE,
+    originDomain,
+    destinationDomain,
     nonce: 0,
-    origin: origin.config.domainId,
-    sender: ZERO_BYTES32,
-    destination: domainId,
-    recipient: `0x${word(BigInt(mailbox))}` as const,
-    body: '0x' as const,
+    sender,
+    recipient,
+    payload,
+    bodyOffset: HEADER_BYTES,
+    block: 0,
+    transaction: ZERO_BYTES32,
+    logIndex: 0,
   }
-  const messageBytes = encodeMessage(message)
-  const result = await builders.build(await pathway.destinationContracts.defaultIsm(), {
-    message,
-    messageBytes,
-    messageId: messageId(messageBytes),
+}
+
+/** An ISM's tree for a made-up message that would take the next leaf. No gateway hears of it. */
+async function resolveIsm(pathway: Pathway, ism: Hex, draft: Draft): Promise<IsmNode> {
+  const { id, payload } = madeUpMessage(pathway, draft)
+  const result = await pathway.builders.build(ism, {
+    message: decodeMessage(payload),
+    messageBytes: payload,
+    messageId: id,
     originTransaction: undefined,
-    leafIndex,
+    leafIndex: (await pathway.survey.tree())?.count ?? 0,
     origin: { ...pathway.originPorts, proof: async () => undefined, latestLeafIndex: async () => -1 },
-    ...pathway.destinationContracts.ismAccess(messageBytes, 'survey'),
+    ...pathway.destinationContracts.ismAccess(payload, 'survey'),
     fetch: async () => ({ outcome: 'refused', detail: 'it is not asked about a made-up message' }),
     mode: 'survey',
   })
-  return withIsmsShown(result, destination.ids).tree
+  return withIsmsShown(result, pathway.destination.ids).tree
 }
 
-async function finalTree({ origin, originContracts }: Pathway): Promise<Frontier | undefined> {
-  try {
-    return await originContracts.frontier(Math.max(0, (await origin.finality(origin.pollIntervalMs)).height))
-  } catch (error) {
-    if (isRpcError(error, 'pruned')) return undefined
-    throw error
-  }
+/** A process that holds no key cannot tell whether the relayer is the trusted one. */
+const withTrustAssumed = (node: IsmNode): IsmNode =>
+  node.kind === 'trusted relayer'
+    ? { ...node, status: 'ready' }
+    : { ...node, children: node.children?.map(withTrustAssumed) }
+
+export interface IsmCheck {
+  /** Unset when the recipient names no ISM. */
+  tree?: IsmNode
+  /** Whether it passes only what validators have signed. */
+  needsLeaf: boolean
+  diagnoses: Diagnosis[]
 }
 
-async function faultsOf(
-  addresses: Address[],
-  ports: OriginPorts,
-  tree: Frontier | undefined,
-): Promise<Faults> {
-  const faults: Faults = new Map()
-  await Promise.all(
-    addresses.map(async (address) => {
-      const deadline = systemClock.uptime() + LAG_GRACE_MS
-      let fault = await validatorFault(ports.validators, address, tree)
-      while (fault?.lags && systemClock.uptime() < deadline) {
-        await delay(LAG_POLL_MS)
-        fault = await validatorFault(ports.validators, address, tree)
-      }
-      if (fault) faults.set(address, fault)
-    }),
+interface Wording {
+  check: string
+  /** A sentence with no full stop. */
+  passes(tree: IsmNode): string
+  fails(tree: IsmNode): string
+}
+
+async function judgeIsm(pathway: Pathway, ism: Hex, draft: Draft, words: Wording): Promise<IsmCheck> {
+  const { origin, destination, survey } = pathway
+  const resolved = await resolveIsm(pathway, ism, draft)
+  const isKeyless = destination.signers.length === 0
+  const tree = isKeyless ? withTrustAssumed(resolved) : resolved
+  const addresses = [
+    ...new Set(nodesOf(tree).flatMap(({ validators = [] }) => validators.map(({ address }) => address))),
+  ]
+  const found = await Promise.all(addresses.map((address) => survey.fault(address)))
+  const faulty = new Set(addresses.filter((_, at) => found[at]))
+  const warnings = found.flatMap((fault, at) =>
+    fault ? [warning('validator', `Validator ${addresses[at]} of ${origin.name} ${fault.what}.`)] : [],
   )
-  return faults
+  const trust = isKeyless ? nodesOf(resolved).find(({ kind }) => kind === 'trusted relayer') : undefined
+  if (trust?.detail)
+    warnings.push(
+      warning(words.check, `${trust.detail} With no key here, Ferry cannot check that it has that one.`),
+    )
+
+  const blockers = blockersOf(tree, faulty)
+  const needsLeaf = blockersOf(tree, new Set(addresses)).length > blockersOf(tree, new Set()).length
+  const sound = `, with ${addresses.length - faulty.size} of ${addresses.length} validators in order`
+  const fix =
+    faulty.size > 0
+      ? `Have the validators below put right. If all of them fail, check chains.${origin.name}.validatorAnnounce and merkleTreeHook, and that this host can reach their storage.`
+      : 'Have the ISM’s owner correct it, or see docs/isms.md for what it needs of the relayer.'
+  const verdict =
+    blockers.length === 0
+      ? ok(words.check, `${words.passes(tree)}${addresses.length > 0 ? sound : ''}.`)
+      : problem(words.check, `${words.fails(tree)}. ${blockers.join(' ')}`, fix)
+  return { tree, needsLeaf, diagnoses: [verdict, ...warnings] }
+}
+
+/** Whether the ISM that a recipient names could pass such a message. `subject` names those, in the plural. */
+export async function checkIsm(pathway: Pathway, draft: Draft, subject: string): Promise<IsmCheck> {
+  const check = 'ism'
+  const { missing, ism } = await pathway.destinationContracts.recipient(draft.recipient, 'survey')
+  const stopped = ({ detail, remedy }: Obstacle): IsmCheck => ({
+    needsLeaf: false,
+    diagnoses: [problem(check, `No ${subject} can arrive. ${detail}`, remedy)],
+  })
+  if (missing) return stopped(missing)
+  if ('wait' in ism) return stopped(ism.wait)
+  return judgeIsm(pathway, ism.address, draft, {
+    check,
+    passes: ({ kind, address }) => `The ${kind} ISM ${address} can pass its ${subject}`,
+    fails: ({ address }) => `No ${subject} can pass ISM ${address}`,
+  })
 }
 
 /** Whether the destination's default ISM could pass a message from this origin. */
 export async function diagnoseDefaultIsm(pathway: Pathway): Promise<Diagnosis[]> {
   const { name } = pathway.origin
-  const leaves = await finalTree(pathway)
-  const tree = await resolveDefaultIsm(pathway, leaves?.count ?? 0)
-  const addresses = [
-    ...new Set(nodesOf(tree).flatMap(({ validators = [] }) => validators.map(({ address }) => address))),
-  ]
-  const faults = await faultsOf(addresses, pathway.originPorts, leaves)
-  const warnings = addresses.flatMap((address): Diagnosis[] => {
-    const fault = faults.get(address)
-    const detail = `Validator ${address} of ${name} ${fault?.what}.`
-    return fault ? [{ status: 'warning', check: 'validator', detail }] : []
+  const recipient: Hex = `0x${word(BigInt(pathway.destination.config.mailbox))}`
+  const draft: Draft = { sender: ZERO_BYTES32, recipient, body: '0x' }
+  const { diagnoses } = await judgeIsm(pathway, await pathway.destinationContracts.defaultIsm(), draft, {
+    check: 'default-ism',
+    passes: ({ kind }) => `Its ${kind} ISM can pass messages from ${name}`,
+    fails: () => `No message from ${name} can pass its default ISM`,
   })
-  const check = 'default-ism'
-  const blockers = blockersOf(tree, faults)
-  if (blockers.length === 0) {
-    const sound = `, with ${addresses.length - faults.size} of ${addresses.length} validators in order`
-    const detail = `Its ${tree.kind} ISM can pass messages from ${name}${addresses.length > 0 ? sound : ''}.`
-    return [{ status: 'ok', check, detail }, ...warnings]
-  }
-  const detail = `No message from ${name} can pass its default ISM. ${blockers.join(' ')}`
-  const fix =
-    faults.size > 0
-      ? `Have the validators below put right. If all of them fail, check chains.${name}.validatorAnnounce and merkleTreeHook, and that this host can reach their storage.`
-      : 'Have the ISM’s owner correct it, or see docs/isms.md for what it needs of the relayer.'
-  return [{ status: 'problem', check, detail, fix }, ...warnings]
+  return diagnoses
 }

@@ -14,12 +14,22 @@ import { errorText } from '../../support/text.ts'
 import { fixedRate, type Trade, unprofitable } from './break-even.ts'
 import type { HyperlaneContracts } from './contracts.ts'
 import { paymentsOf } from './facts.ts'
-import { checkPayments, describePayments, mayWantPayment, noPaymaster, policyFor } from './gas-policy.ts'
+import {
+  checkPayments,
+  describePayments,
+  mayWantPayment,
+  noPaymaster,
+  paymastersOf,
+  policyFor,
+  unlistedPaymaster,
+} from './gas-policy.ts'
 
 const RATE_MAX_AGE_MS = 30_000
 /** A message is judged beside others, which must not wait long for its origin. */
 const RATE_PATIENCE_MS = 2_000
 const LEAST_COST_MAX_AGE_MS = 10_000
+const PAYMASTER_PATIENCE_MS = 8_000
+const MAX_NAMED_PAYMASTERS = 3
 
 const unreadableRate = (error: unknown): Wait => ({
   reason: 'rpc-unavailable',
@@ -50,6 +60,24 @@ export class GasEnforcement {
   /** The wait that needs no estimate, such as that of a message which nobody has paid for. */
   unpaid(record: MessageRecord): Wait | undefined {
     return this.#paymentWait(record, 0)
+  }
+
+  /** Like `unpaid`, and asks the origin whether the message paid a paymaster that is not configured. */
+  async explainUnpaid(record: MessageRecord): Promise<Wait | undefined> {
+    const wait = this.unpaid(record)
+    if (!wait || wait.reason === 'no-gas-policy') return wait
+    const { network, contracts } = this.#parts
+    const { message } = record
+    const unlisted = async (): Promise<Wait> => {
+      const origin = network.chain(message.originDomain)
+      const paid = await contracts(message.originDomain).routers.paidBy(message)
+      const others = paid.filter((paymaster) => !paymastersOf(origin.config).includes(paymaster))
+      if (others.length === 0) return wait
+      const { detail, remedy } = unlistedPaymaster(others.slice(0, MAX_NAMED_PAYMASTERS), origin)
+      return { ...wait, detail: `It paid ${detail}`, remedy: `${remedy} Otherwise: ${wait.remedy}` }
+    }
+    // The wait is true without that, so an origin that does not answer takes nothing from it.
+    return withDeadline(unlisted(), PAYMASTER_PATIENCE_MS, 'no answer in time').catch(() => wait)
   }
 
   /** Under `breakEven`, the wait of a payment that could cover no delivery at all. Messages share the reads. */

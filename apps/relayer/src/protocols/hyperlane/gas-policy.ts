@@ -1,5 +1,7 @@
+import type { Hex } from '@ferry/codec'
 import { type MatchingRule, matchesAny } from '../../config/matching-list.ts'
 import type { ChainConfig, GasPolicy, GasRule } from '../../config/types.ts'
+import type { ChainIds } from '../../core/chain-ids.ts'
 import { subjectOf, unlessTooLong } from '../../core/policy/filters.ts'
 import type { Description } from '../../core/protocol.ts'
 import type { Envelope, Obstacle } from '../../core/record.ts'
@@ -30,6 +32,21 @@ export const noPaymaster = ({ name, domainId }: Pick<ChainConfig, 'name' | 'doma
   detail: `A gasPaymentEnforcement rule wants a payment, and ${name} has no paymaster that could take one.`,
   remedy: `Put a rule of type none first, with a matchingList for originDomain ${domainId}.`,
 })
+
+/** Every paymaster whose payments count. */
+export const paymastersOf = ({ interchainGasPaymaster, otherPaymasters = [] }: ChainConfig): Hex[] =>
+  [interchainGasPaymaster, ...otherPaymasters].filter((paymaster) => BigInt(paymaster) !== 0n)
+
+/** `detail` completes "It paid". Anyone can deploy a paymaster, and keep what it is paid. */
+export function unlistedPaymaster(
+  paymasters: readonly Hex[],
+  { config, ids }: { config: ChainConfig; ids: ChainIds },
+): Pick<Obstacle, 'detail' | 'remedy'> {
+  return {
+    detail: `paymaster ${paymasters.map(ids.showAccount).join(' and ')}, which is not configured, so that counts for nothing.`,
+    remedy: `If its payments reach you, add it to chains.${config.name}.interchainGasPaymasters.`,
+  }
+}
 
 type QuotingPolicy = Extract<GasPolicy, { type: 'onChainFeeQuoting' }>
 

@@ -7,6 +7,7 @@ import {
   type OriginPorts,
 } from '@ferry/ism'
 import type { Hex } from 'viem'
+import type { RoutePath } from '../../config/network/known-routes.ts'
 import type { Config, Environment } from '../../config/types.ts'
 import type { BlockRef } from '../../core/block.ts'
 import type { ChainDriver } from '../../core/chain-driver.ts'
@@ -15,18 +16,21 @@ import type { Controls } from '../../core/controls.ts'
 import type { Diagnosis } from '../../core/diagnosis.ts'
 import type { Events } from '../../core/events.ts'
 import type { Network } from '../../core/network.ts'
+import { NOT_IN_ROUTES, placeInRoutes } from '../../core/policy/filters.ts'
 import type { Description, Preparation, PrepareMode, Protocol } from '../../core/protocol.ts'
 import { bodyOf, COMPLETION_FACT, type MessageRecord, type Wait } from '../../core/record.ts'
 import { RpcError } from '../../core/rpc-error.ts'
 import { systemClock } from '../../support/clock.ts'
 import type { HyperlaneContracts, IsmAccess, Recipient } from './contracts.ts'
-import { diagnoseDefaultIsm } from './diagnose-ism.ts'
+import { diagnoseDefaultIsm, type Pathway, ValidatorSurvey } from './diagnose-ism.ts'
 import type { Payments } from './facts.ts'
 import { leafOf, paymentsOf } from './facts.ts'
 import { GasEnforcement } from './gas-enforcement.ts'
 import { BuildMeter, reportIsmBuilds, withIsmsShown } from './ism-builds.ts'
 import { HYPERLANE } from './names.ts'
 import { originPorts, type TreeView } from './ports.ts'
+import { Companions } from './routes/companions.ts'
+import { diagnoseLeg } from './routes/diagnose-leg.ts'
 import { LATEST_LEAF, waitFor } from './waits.ts'
 
 export interface HyperlaneOptions {
@@ -51,12 +55,18 @@ export class Hyperlane implements Protocol {
   readonly #options: HyperlaneOptions
   readonly #fetch: ClosableFetch
   readonly #gas: GasEnforcement
+  readonly #companions: Companions
+  readonly #surveys = new Map<number, ValidatorSurvey>()
   readonly #origins = new Map<number, OriginPorts>()
 
   constructor(options: HyperlaneOptions) {
     this.#options = options
     this.#fetch = createGuardedFetch({ allowPrivate: options.config.allowPrivateGateways })
     this.#gas = new GasEnforcement({ ...options, contracts: (domain) => this.#joined(domain) })
+    this.#companions = new Companions(
+      options.config.warpRoutes ?? [],
+      (domain) => this.#joined(domain).routers,
+    )
     if (options.events)
       reportIsmBuilds(options.events, async (domain) =>
         this.#ids(domain).showAccount(await this.#joined(domain).defaultIsm()),
@@ -76,6 +86,7 @@ export class Hyperlane implements Protocol {
     const { message } = record
     const obstacle = this.#contracts(message.destinationDomain).refuseRecipient(message.recipient)
     if (obstacle) return { status: 'skipped', obstacle }
+    if (await this.#isOutsideRoutes(record)) return { status: 'skipped', obstacle: NOT_IN_ROUTES }
     if (mode === 'survey') return this.#survey(record)
     const contracts = this.#joined(message.destinationDomain)
     if (COMPLETION_FACT in record.facts && (await this.isDone(record, 'latest'))) return { status: 'done' }
@@ -139,24 +150,24 @@ export class Hyperlane implements Protocol {
   }
 
   async diagnose(destination: ChainDriver): Promise<Diagnosis[]> {
-    const { network, builders } = this.#options
+    const { network, config } = this.#options
     const contracts = this.#contracts(destination.config.domainId)
     const origins = network.chains.filter(
       (chain) => chain !== destination && !network.problem(chain.config.domainId),
     )
-    const pathways = origins.map((origin) =>
-      diagnoseDefaultIsm({
-        origin,
-        destination,
-        originPorts: this.origin(origin.config.domainId),
-        originContracts: this.#contracts(origin.config.domainId),
-        destinationContracts: contracts,
-        builders,
-      }),
-    )
+    // Where only routes are relayed, each leg's check covers the ISM that it uses.
+    const pathways = config.warpRoutes
+      ? []
+      : origins.map((origin) => diagnoseDefaultIsm(this.pathway(origin, destination)))
     return (
       await Promise.all([contracts.diagnose(), this.#gas.diagnose(destination.config), ...pathways])
     ).flat()
+  }
+
+  async diagnoseLeg(path: RoutePath): Promise<Diagnosis[]> {
+    const { network, config, controls } = this.#options
+    const pathway = this.pathway(network.chain(path.from.domain), network.chain(path.to.domain))
+    return diagnoseLeg(pathway, path, [...controls().gasRules, ...config.gasPaymentEnforcement])
   }
 
   origin(domain: number): OriginPorts {
@@ -178,6 +189,25 @@ export class Hyperlane implements Protocol {
       this.#fetch.close(),
       ...[...this.#origins.values()].map(({ validators }) => validators.close()),
     ])
+  }
+
+  /** The filters let through what only looks like a companion message. */
+  async #isOutsideRoutes(record: MessageRecord): Promise<boolean> {
+    const { warpRoutes } = this.#options.config
+    if (!warpRoutes || placeInRoutes(record.message, warpRoutes) !== 'possible-companion') return false
+    return !(await this.#companions.includes(record))
+  }
+
+  /** All that it takes to check an ISM or a leg between two chains that have joined. */
+  pathway(origin: ChainDriver, destination: ChainDriver): Pathway {
+    const domain = origin.config.domainId
+    const [originPorts, originContracts] = [this.origin(domain), this.#contracts(domain)]
+    const survey =
+      this.#surveys.get(domain) ?? new ValidatorSurvey(origin, originContracts, originPorts.validators)
+    this.#surveys.set(domain, survey)
+    const destinationContracts = this.#contracts(destination.config.domainId)
+    const { builders } = this.#options
+    return { origin, destination, originPorts, originContracts, destinationContracts, builders, survey }
   }
 
   #ids(domain: number): ChainIds {
@@ -206,8 +236,8 @@ export class Hyperlane implements Protocol {
     const building = this.#build(record, recipient, 'survey')
     // A delivery is a fact, whether or not its ISM can still be resolved.
     if (done) return { status: 'done', tree: (await building.catch(() => undefined))?.tree }
-    const built = await building
-    const wait = this.#gas.unpaid(record) ?? recipient.missing
+    const [built, unpaid] = await Promise.all([building, this.#gas.explainUnpaid(record)])
+    const wait = unpaid ?? recipient.missing
     if (!wait) return built
     const call = !recipient.missing && built.status === 'ready' ? built.call : undefined
     return { status: 'waiting', wait, call, tree: built.tree }

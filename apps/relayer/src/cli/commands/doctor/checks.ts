@@ -1,3 +1,5 @@
+import pLimit from 'p-limit'
+import type { RoutePath } from '../../../config/network/known-routes.ts'
 import type { ChainDriver } from '../../../core/chain-driver.ts'
 import type { Diagnosis } from '../../../core/diagnosis.ts'
 import { guarded, problem, warning } from '../../../core/diagnosis.ts'
@@ -5,10 +7,15 @@ import { diagnoseIndexing } from '../../../engine/indexing/diagnose.ts'
 import { diagnoseIdleChain } from '../../../engine/indexing/idle-chain.ts'
 import type { ChainCheck } from '../../../engine/joining.ts'
 import { opensKeys, originOnlyChains } from '../../../engine/roles.ts'
+import { HYPERLANE } from '../../../protocols/hyperlane/names.ts'
 import type { Session } from '../../standalone/session.ts'
+import { route } from '../../terminal/format.ts'
 import { checkRedis } from './redis.ts'
 
-/** `subject` is `config`, `redis` or a chain's name. */
+/** Each check has its own time limit, which must not run while a public RPC serves a hundred others. */
+const LEGS_AT_ONCE = 8
+
+/** `subject` is `config`, `redis`, a chain's name, or a route's id and two chains. */
 export type CheckResult = { subject: string } & Diagnosis
 
 export const about = (subject: string, diagnoses: Diagnosis[]): CheckResult[] =>
@@ -55,6 +62,34 @@ async function diagnoseChain(
   return [...endpoints, ...rest.flat()]
 }
 
+async function checkLeg(path: RoutePath, { network, protocols }: Session): Promise<CheckResult[]> {
+  const {
+    route: { id, legs },
+    from,
+    to,
+  } = path
+  const hasSeveral = !legs.includes(to) || new Set(legs.map(({ domain }) => domain)).size < legs.length
+  const tokens = hasSeveral ? ` (${from.symbol} to ${to.symbol})` : ''
+  const subject = `${id} ${route(network.nameOf(from.domain), network.nameOf(to.domain))}${tokens}`
+  const down = [from, to].find(({ domain }) => network.problem(domain))
+  if (down)
+    return about(subject, [
+      warning('routers', `It could not be checked, as ${network.nameOf(down.domain)} cannot be used.`),
+    ])
+  return about(
+    subject,
+    await guarded('routers', protocols.named(HYPERLANE)?.diagnoseLeg?.(path) ?? Promise.resolve([])),
+  )
+}
+
+/** Only the routes of `warpRoutes`: a fault in a stranger's route is not the operator's problem. */
+async function checkRoutes(session: Session): Promise<CheckResult[]> {
+  if (!session.config.warpRoutes) return []
+  const routes = await session.config.knownRoutes()
+  const paths = routes.all.filter(({ listed }) => listed).flatMap((listed) => routes.pathsOf(listed))
+  return (await pLimit(LEGS_AT_ONCE).map(paths, (path) => checkLeg(path, session))).flat()
+}
+
 /** Checks all that a relayer with this config needs. It writes nothing and sends nothing. */
 export async function examine(session: Session): Promise<CheckResult[]> {
   const redis = checkRedis(session.config)
@@ -69,5 +104,5 @@ export async function examine(session: Session): Promise<CheckResult[]> {
       about(chain.name, await diagnoseChain(chain, endpoints, check, session)),
     ),
   )
-  return [...about('redis', await redis), ...chains.flat()]
+  return [...about('redis', await redis), ...chains.flat(), ...(await checkRoutes(session))]
 }

@@ -25,8 +25,9 @@ function findingsLines(findings: readonly CheckResult[]): string[] {
 
 const USAGE = `Usage: ferry doctor [options]
 
-Checks the config, Redis, and each chain’s RPCs, chain id, contracts, balances and default ISM,
-and says what to fix. It writes nothing and sends nothing.
+Checks the config, Redis, and each chain’s RPCs, chain id, contracts, balances and default ISM.
+With warpRoutes, it checks each leg of each route in the place of the default ISM.
+It says what to fix. It writes nothing and sends nothing.
 
   --strict               Count warnings as problems in the exit code.
   --dry-run              Check for a dry run, which needs no key.

@@ -24,6 +24,7 @@ import type {
   OutgoingMessage,
   Recipient,
 } from '../contracts.ts'
+import { paymastersOf } from '../gas-policy.ts'
 import { HYPERLANE } from '../names.ts'
 import { DEFAULT_ISM, deliveredCall, exchangeRateCall, processCall, recipientIsmCall } from './abi.ts'
 import { diagnoseContracts, verifyMailbox } from './diagnose.ts'
@@ -32,6 +33,7 @@ import { CONTRACT_ERRORS } from './errors.ts'
 import { executionGas } from './nitro.ts'
 import { destinationPorts, readerOf } from './ports.ts'
 import { ReadAhead } from './read-ahead.ts'
+import { EvmRouters } from './routers.ts'
 import { hyperlaneSource, readCounts } from './source.ts'
 import { noCode, unreadableIsm, waitAfterRevert } from './waits.ts'
 
@@ -43,12 +45,14 @@ const BARE_TRANSACTION_GAS = 21_000n
 /** Hyperlane's Solidity contracts on one EVM chain. */
 export class EvmHyperlane implements HyperlaneContracts {
   readonly lacksPaymaster: boolean
+  readonly routers: EvmRouters
   readonly #chain: EvmChain
   readonly #hasCode = new ReadCache<boolean>({ max: 10_000, ttl: HAS_CODE_MS, keeps: (hasCode) => hasCode })
   readonly #readAhead = new ReadAhead((to, data) => this.#chain.read(to, data))
 
   constructor(chain: EvmChain) {
     this.#chain = chain
+    this.routers = new EvmRouters(chain)
     this.lacksPaymaster = chain.config.interchainGasPaymaster === ZERO_ADDRESS
   }
 
@@ -78,12 +82,12 @@ export class EvmHyperlane implements HyperlaneContracts {
 
   /** The paymaster reverts for a destination that has no oracle. */
   async exchangeRate(destination: number): Promise<ExchangeRate | undefined> {
-    const paymaster = this.#chain.config.interchainGasPaymaster
-    const { success, data } = await this.#chain.read(paymaster, exchangeRateCall(destination))
-    const rate = success && byteLength(data) >= 64 ? BigInt(wordAt(data, 0)) : 0n
-    return rate > 0n
-      ? { origin: rate, destination: RATE_SCALE, gasPrice: BigInt(wordAt(data, 32)) }
-      : undefined
+    for (const paymaster of paymastersOf(this.#chain.config)) {
+      const { success, data } = await this.#chain.read(paymaster, exchangeRateCall(destination))
+      const rate = success && byteLength(data) >= 64 ? BigInt(wordAt(data, 0)) : 0n
+      if (rate > 0n) return { origin: rate, destination: RATE_SCALE, gasPrice: BigInt(wordAt(data, 32)) }
+    }
+    return undefined
   }
 
   refuseRecipient(recipient: Hex): Obstacle | undefined {

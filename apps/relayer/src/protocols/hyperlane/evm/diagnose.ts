@@ -1,8 +1,8 @@
-import { addressToBytes32, byteLength, numberAt } from '@ferry/codec'
+import { addressToBytes32, byteLength, type Hex, numberAt } from '@ferry/codec'
 import { toFunctionSelector } from 'viem'
 import type { EvmChain } from '../../../chains/evm/chain.ts'
 import { ZERO_ADDRESS } from '../../../config/literals.ts'
-import type { Diagnosis } from '../../../core/diagnosis.ts'
+import { type Diagnosis, problem } from '../../../core/diagnosis.ts'
 import { fixForAbsent } from '../contracts.ts'
 import { LOCAL_DOMAIN } from './abi.ts'
 
@@ -56,9 +56,19 @@ async function checkContract(
   return report('problem', `Its ${key}, ${address}, does not belong to its mailbox`)
 }
 
+async function checkOtherPaymaster(chain: EvmChain, paymaster: Hex): Promise<Diagnosis[]> {
+  if (await chain.hasCode(paymaster)) return []
+  const fix = `Correct it in chains.${chain.name}.interchainGasPaymasters.`
+  return [problem('contracts', `There is no code at its paymaster ${paymaster}.`, fix)]
+}
+
 /** The contracts beside the mailbox, which `verify` has checked. */
 export async function diagnoseContracts(chain: EvmChain): Promise<Diagnosis[]> {
-  const problems = (await Promise.all(CONTRACTS.map((contract) => checkContract(chain, contract)))).flat()
+  const checks = [
+    ...CONTRACTS.map((contract) => checkContract(chain, contract)),
+    ...(chain.config.otherPaymasters ?? []).map((paymaster) => checkOtherPaymaster(chain, paymaster)),
+  ]
+  const problems = (await Promise.all(checks)).flat()
   const detail = 'The mailbox, merkle tree hook, validator announce and paymaster are in place.'
   return problems.length > 0 ? problems : [{ status: 'ok', check: 'contracts', detail }]
 }

@@ -10,6 +10,7 @@ import { type IndexedEvent, type OnChainCounts, TREE_SEQUENCE } from '../../../c
 import { COMPLETION_FACT, type Completion } from '../../../core/record.ts'
 import { RpcError } from '../../../core/rpc-error.ts'
 import { leafFact, loggedPaymentKey, type PaymentFact, paymentFact } from '../facts.ts'
+import { paymastersOf } from '../gas-policy.ts'
 import { HYPERLANE, NONCE_SEQUENCE } from '../names.ts'
 import { NONCE, TOPICS, TREE } from './abi.ts'
 import { TokenPayments } from './token-payments.ts'
@@ -78,7 +79,7 @@ interface Subscription {
 function filterOf(subscriptions: readonly Subscription[]): LogFilter {
   return {
     addresses: [...new Set(subscriptions.map(({ address }) => address))],
-    topics: subscriptions.map(({ topic }) => topic),
+    topics: [...new Set(subscriptions.map(({ topic }) => topic))],
   }
 }
 
@@ -101,20 +102,17 @@ export function hyperlaneSource(
   indexPayments: boolean,
   onAnnouncement: () => void,
 ): LogSource {
-  const { mailbox, merkleTreeHook, interchainGasPaymaster, validatorAnnounce } = chain.config
+  const { mailbox, merkleTreeHook, validatorAnnounce } = chain.config
+  const paymasters = indexPayments ? paymastersOf(chain.config) : []
   const announced = (): undefined => void onAnnouncement()
   const subscriptions: Subscription[] = [
     { address: mailbox, topic: TOPICS.dispatch, read: readDispatch },
     { address: mailbox, topic: TOPICS.processId, read: readProcessId },
     { address: merkleTreeHook, topic: TOPICS.insertedIntoTree, read: readInsertion },
-    {
-      address: indexPayments ? interchainGasPaymaster : ZERO_ADDRESS,
-      topic: TOPICS.gasPayment,
-      read: readPayment,
-    },
+    ...paymasters.map((address) => ({ address, topic: TOPICS.gasPayment, read: readPayment })),
     { address: validatorAnnounce, topic: TOPICS.validatorAnnouncement, read: announced },
   ].filter(({ address }) => address !== ZERO_ADDRESS)
-  const tokenPayments = new TokenPayments(chain)
+  const tokenPayments = paymasters.map((paymaster) => new TokenPayments(chain, paymaster))
   return {
     filter: filterOf(subscriptions),
     unsequenced: filterOf(subscriptions.filter(({ topic }) => topic === TOPICS.gasPayment)),
@@ -129,7 +127,9 @@ export function hyperlaneSource(
       return logs.some(processed) ? 'delivered' : 'failed'
     },
     async refine(parsed: ParsedLog[]): Promise<ParsedLog[]> {
-      const inTokens = await tokenPayments.among(parsed.map(({ log }) => log))
+      const logs = parsed.map(({ log }) => log)
+      const found = await Promise.all(tokenPayments.map((payments) => payments.among(logs)))
+      const inTokens = new Set(found.flatMap((some) => [...some]))
       return parsed.map((one) => (inTokens.has(one.log) ? { ...one, event: withoutWei(one.event) } : one))
     },
     read(log: Log, copy: number): IndexedEvent | undefined {

@@ -38,7 +38,7 @@ function tokenPaymentsIn(logs: readonly Log[], paymaster: Address): string[] {
   )
 }
 
-/** Finds out which gas payments were made in an ERC-20 fee token. It asks apart from the index's own log filter. */
+/** Finds out which of a paymaster's gas payments were made in an ERC-20 fee token. It asks apart from the index's own log filter. */
 export class TokenPayments {
   readonly #chain: EvmChain
   readonly #paymaster: Address
@@ -46,9 +46,9 @@ export class TokenPayments {
   readonly #known = new LRUCache<string, string[]>({ max: REMEMBERED_TRANSACTIONS })
   #refusedUntil = 0
 
-  constructor(chain: EvmChain) {
+  constructor(chain: EvmChain, paymaster: Address) {
     this.#chain = chain
-    this.#paymaster = chain.config.interchainGasPaymaster
+    this.#paymaster = paymaster
   }
 
   /** Those of these logs that are payments in a token. It throws an `RpcError` when it cannot tell. */

@@ -13,16 +13,19 @@ import { quoteDispatch } from './origin/dispatch.ts'
 import { readOutbox } from './origin/layouts.ts'
 import { readExchangeRate } from './origin/paymaster.ts'
 import { hyperlaneSource } from './origin/source.ts'
+import { SolanaRouters } from './routers.ts'
 
 /** Hyperlane's programs on one Solana chain. This class adds what an origin needs to what a destination does. */
 export class SolanaHyperlane extends SolanaDestination implements HyperlaneContracts {
   readonly lacksPaymaster: boolean
+  readonly routers: SolanaRouters
   readonly #chain: SolanaChain
   readonly #announcements: Announcements
 
   constructor(chain: SolanaChain) {
     super(chain)
     this.#chain = chain
+    this.routers = new SolanaRouters(chain)
     this.lacksPaymaster = BigInt(chain.config.interchainGasPaymaster) === 0n
     this.#announcements = new Announcements(chain)
   }

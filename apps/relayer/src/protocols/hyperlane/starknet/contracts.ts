@@ -26,6 +26,7 @@ import type { OriginReader } from '../ports.ts'
 import { diagnoseContracts, verifyMailbox } from './diagnose.ts'
 import { StarknetIsmReader } from './ism-reader.ts'
 import { indexedContracts, quoteDispatch, readCounts, storageLocations } from './origin.ts'
+import { StarknetRouters } from './routers.ts'
 import { isIsmRefusal, noContract, noIsm, waitAfterRevert } from './waits.ts'
 import { metadataCall, readAddress, readBool } from './wire.ts'
 
@@ -36,6 +37,7 @@ const LEAST_L2_GAS = 1_000_000n
 export class StarknetHyperlane implements HyperlaneContracts {
   readonly lacksPaymaster = true
   readonly revertText = describeRevert
+  readonly routers: StarknetRouters
   readonly #chain: StarknetChain
   readonly #mailbox: Hex
   readonly #simulator: Simulator
@@ -48,6 +50,7 @@ export class StarknetHyperlane implements HyperlaneContracts {
 
   constructor(chain: StarknetChain) {
     this.#chain = chain
+    this.routers = new StarknetRouters(chain)
     this.#mailbox = chain.config.mailbox
     this.#simulator = new Simulator(chain)
     chain.anyAccount = async () => {

@@ -26,17 +26,27 @@ export const LegReport = z.object({
   }),
   spent: z
     .object({ wei: z.string(), symbol: z.string(), decimals: z.int() })
-    .describe('What Ferry paid for those deliveries, in the smallest unit of the destination’s token.'),
+    .describe(
+      'What Ferry has spent on the leg’s stored transfers, in the smallest unit of the destination’s token.',
+    ),
   blockers: z
     .array(
       z.object({
-        reason: z.string().describe('A reason code, as on a message.'),
+        reason: z
+          .string()
+          .describe('A reason code as on a message, or the name of a check of `ferry doctor`.'),
         detail: z.string(),
         remedy: z.string().optional(),
         transfers: z.int().describe('How many it holds. 0 when it would hold the next one.'),
       }),
     )
     .describe('What keeps transfers from arriving, with the one that holds most first.'),
+  checkedAt: z
+    .int()
+    .optional()
+    .describe(
+      'When the chains were asked for what `ferry doctor` would call a problem. Absent when they were not.',
+    ),
 })
 export type LegReport = z.infer<typeof LegReport>
 

@@ -1,3 +1,4 @@
+import type { Hex } from '@ferry/codec'
 import type { SolanaChain } from '../../../../chains/solana/chain.ts'
 import { toAddress } from '../../../../chains/solana/ids.ts'
 import { type Diagnosis, ok, problem, warning } from '../../../../core/diagnosis.ts'
@@ -51,9 +52,29 @@ async function checkPaymaster(chain: SolanaChain): Promise<Diagnosis[]> {
   ]
 }
 
+/** Payments are numbered by their program, and one program's are indexed. */
+async function checkOtherPaymaster(chain: SolanaChain, account: Hex): Promise<Diagnosis[]> {
+  const [first, other] = await Promise.all([findPaymaster(chain), findPaymaster(chain, account)])
+  if (!first || !other || 'problem' in first) return []
+  if ('program' in other && other.program === first.program) return []
+  const { problem: what, meant } =
+    'problem' in other
+      ? other
+      : {
+          problem: `Paymaster ${toAddress(account)} is not of its interchainGasPaymaster's program`,
+          meant: undefined,
+        }
+  const key = `chains.${chain.name}.interchainGasPaymasters`
+  const fix = meant ? `Put ${meant} in its place in ${key}.` : `Remove it from ${key}.`
+  return [problem('contracts', `${what}, so its payments do not count.`, fix)]
+}
+
 /** The programs beside the mailbox, which `verifyMailbox` has checked. */
 export async function diagnosePrograms(chain: SolanaChain): Promise<Diagnosis[]> {
-  const problems = (await Promise.all([checkHook(chain), checkAnnounce(chain), checkPaymaster(chain)])).flat()
+  const others = (chain.config.otherPaymasters ?? []).map((account) => checkOtherPaymaster(chain, account))
+  const problems = (
+    await Promise.all([checkHook(chain), checkAnnounce(chain), checkPaymaster(chain), ...others])
+  ).flat()
   return problems.length > 0
     ? problems
     : [ok('contracts', 'The mailbox, validator announce and paymaster are in place.')]

@@ -2,6 +2,7 @@ import type { Hex } from '@ferry/codec'
 import type { SolanaChain } from '../../../../chains/solana/chain.ts'
 import { toAddress, toBase58, toHex } from '../../../../chains/solana/ids.ts'
 import type { ExchangeRate } from '../../contracts.ts'
+import { paymastersOf } from '../../gas-policy.ts'
 import { hyperlaneAddress } from '../addresses.ts'
 import { type GasOracle, readGasOracle, readInnerPaymaster, tagOf } from './layouts.ts'
 
@@ -11,9 +12,11 @@ const LAMPORTS_PER_SOL = 10n ** 9n
 /** `problem` is a sentence with no full stop, and `meant` the account that the operator probably wanted. */
 export type Paymaster = { program: Hex; data: Buffer } | { problem: string; meant?: string }
 
-/** The program of the configured paymaster account; `undefined` when the config names none. */
-export async function findPaymaster(chain: SolanaChain): Promise<Paymaster | undefined> {
-  const configured = chain.config.interchainGasPaymaster
+/** The program of a configured paymaster account; `undefined` when the config names none. */
+export async function findPaymaster(
+  chain: SolanaChain,
+  configured: Hex = chain.config.interchainGasPaymaster,
+): Promise<Paymaster | undefined> {
   if (BigInt(configured) === 0n) return undefined
   const account = await chain.account(toAddress(configured))
   const subject = `Its interchainGasPaymaster, ${toBase58(configured)},`
@@ -40,9 +43,13 @@ export async function readExchangeRate(
   chain: SolanaChain,
   destination: number,
 ): Promise<ExchangeRate | undefined> {
-  const paymaster = await findPaymaster(chain)
-  const oracle = paymaster && 'data' in paymaster ? readGasOracle(paymaster.data, destination) : undefined
-  if (!oracle?.exchangeRate) return undefined
+  const paymasters = await Promise.all(paymastersOf(chain.config).map((one) => findPaymaster(chain, one)))
+  const oracle = paymasters
+    .map((paymaster) =>
+      paymaster && 'data' in paymaster ? readGasOracle(paymaster.data, destination) : undefined,
+    )
+    .find((one) => one?.exchangeRate)
+  if (!oracle) return undefined
   return {
     origin: oracle.exchangeRate * LAMPORTS_PER_SOL,
     destination: EXCHANGE_RATE_SCALE * 10n ** BigInt(oracle.decimals),

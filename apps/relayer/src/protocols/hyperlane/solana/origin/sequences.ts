@@ -78,7 +78,7 @@ export async function dispatches(mailbox: Hex): Promise<Sequence> {
 }
 
 /** Anyone can open a paymaster account under the same program. Payments to those share the numbering, and do not count. */
-export async function payments(program: Hex, paymaster: Hex): Promise<Sequence> {
+export async function payments(program: Hex, paymasters: readonly Hex[]): Promise<Sequence> {
   return {
     name: 'payment',
     holds: 'facts',
@@ -94,7 +94,7 @@ export async function payments(program: Hex, paymaster: Hex): Promise<Sequence> 
       const { index, slot, id, destination, gas, lamports } = payment
       const value: PaymentFact = { destination, gas: `${gas}`, wei: `${lamports}` }
       const event: IndexedEvent = { kind: 'fact', ...paymentFact(id, `${index}`, value) }
-      return { index, slot, events: () => (payment.paymaster === paymaster ? [event] : []) }
+      return { index, slot, events: () => (paymasters.includes(payment.paymaster) ? [event] : []) }
     },
   }
 }
