@@ -15,7 +15,7 @@ export interface AnvilOptions extends NodeOptions {
 }
 
 /** The binary itself: the package's own launcher would put a Node process in front of each chain. */
-function anvilBinary(): string {
+export function anvilBinary(): string {
   const require = createRequire(join(dependencyFolder('@foundry-rs/anvil'), 'package.json'))
   const name = `@foundry-rs/anvil-${process.platform}-${process.arch === 'x64' ? 'amd64' : process.arch}`
   return join(dirname(require.resolve(`${name}/package.json`)), 'bin/anvil')

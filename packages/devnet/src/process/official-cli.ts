@@ -44,6 +44,19 @@ function answerVersionCheck(): ReturnType<typeof startServer> {
   )
 }
 
+const cliEnvironment = (npmUrl: string): Environment => ({
+  npm_config_registry: npmUrl,
+  NODE_COMPILE_CACHE: COMPILE_CACHE,
+  FORCE_COLOR: '0',
+})
+
+/** Puts a `hyperlane` command in `bin`, for a shell that has `env`. Each use must name a local `--registry`. */
+export async function installOfficialCli(bin: string): Promise<{ env: Environment; stop(): Promise<void> }> {
+  const npm = await answerVersionCheck()
+  writeFileSync(join(bin, 'hyperlane'), `#!/bin/sh\nexec "${NODE_22}" "${ENTRY}" "$@"\n`, { mode: 0o755 })
+  return { env: cliEnvironment(npm.url), stop: () => npm.stop() }
+}
+
 /** Starts `hyperlane <args>` against the devnet, such as `['relayer']` or `['send', 'message', …]`. */
 export async function startOfficialCli(
   devnet: Devnet,
@@ -60,9 +73,7 @@ export async function startOfficialCli(
       HOME: home,
       HYP_KEY: signer.key,
       AWS_ENDPOINT_URL_S3: devnet.bucket.url,
-      npm_config_registry: npm.url,
-      NODE_COMPILE_CACHE: COMPILE_CACHE,
-      FORCE_COLOR: '0',
+      ...cliEnvironment(npm.url),
       ...env,
     },
   })

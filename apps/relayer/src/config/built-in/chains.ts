@@ -78,6 +78,7 @@ export async function addBuiltInChains(root: Place, names: string[], folder: Reg
   }
 }
 
+export const WILL_NOT_RUN = 'Ferry will not run like this'
 const FIX =
   'Try it first with --dry-run, or set warpRoutes, whitelist, gasPaymentEnforcement or a spendLimit on each such chain.'
 
@@ -94,5 +95,5 @@ export function unlimitedSpending(root: Place, config: Config, mainnets: string[
   )
   if (unlimited.length === 0) return undefined
   const names = unlimited.map(({ name }) => name).join(', ')
-  return `Ferry will not run like this: it would pay for everyone's messages to ${names}, with real funds. ${FIX}`
+  return `${WILL_NOT_RUN}: it would pay for everyone's messages to ${names}, with real funds. ${FIX}`
 }

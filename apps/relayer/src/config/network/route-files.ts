@@ -90,22 +90,29 @@ export async function readOwnRoute(
   return file && withDeployedScales(toRouteFile(id, file), folder)
 }
 
-/** The folder's routes that may join two of these chains. Nobody asked for them, so a broken file is passed over. */
-async function readOwnRoutes(folder: string, chainNames: readonly string[]): Promise<RouteFile[]> {
+/** The routes that the folder has a file for. None is read. */
+export async function listOwnRoutes(folder: string): Promise<{ id: string; path: string }[]> {
   const list = async (path: string): Promise<string[]> => (await listFolder(path).catch(() => [])) ?? []
   const root = join(folder, ROUTES_FOLDER)
-  const routes: RouteFile[] = []
+  const routes = []
   for (const symbol of await list(root))
     for (const fileName of await list(join(root, symbol))) {
       const name = ROUTE_FILE.exec(fileName)?.[1]
-      if (name === undefined) continue
-      const path = join(root, symbol, fileName)
-      // A clone of the registry has hundreds of routes, and parsing them all takes seconds.
-      const text = normalise(await readFile(path, 'utf8').catch(() => ''))
-      if (chainNames.filter((chain) => text.includes(normalise(chain))).length < 2) continue
-      const [file] = await readSettingsFile(path, 'registry', new Report())
-      if (file) routes.push(await withDeployedScales(toRouteFile(`${symbol}/${name}`, file), folder))
+      if (name !== undefined) routes.push({ id: `${symbol}/${name}`, path: join(root, symbol, fileName) })
     }
+  return routes
+}
+
+/** The folder's routes that may join two of these chains. Nobody asked for them, so a broken file is passed over. */
+async function readOwnRoutes(folder: string, chainNames: readonly string[]): Promise<RouteFile[]> {
+  const routes: RouteFile[] = []
+  for (const { id, path } of await listOwnRoutes(folder)) {
+    // A clone of the registry has hundreds of routes, and parsing them all takes seconds.
+    const text = normalise(await readFile(path, 'utf8').catch(() => ''))
+    if (chainNames.filter((chain) => text.includes(normalise(chain))).length < 2) continue
+    const [file] = await readSettingsFile(path, 'registry', new Report())
+    if (file) routes.push(await withDeployedScales(toRouteFile(id, file), folder))
+  }
   return routes
 }
 

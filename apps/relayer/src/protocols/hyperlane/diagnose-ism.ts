@@ -223,7 +223,7 @@ async function judgeIsm(pathway: Pathway, ism: Hex, draft: Draft, words: Wording
   const sound = `, with ${addresses.length - faulty.size} of ${addresses.length} validators in order`
   const fix =
     faulty.size > 0
-      ? `Have the validators below put right. If all of them fail, check chains.${origin.name}.validatorAnnounce and merkleTreeHook, and that this host can reach their storage.`
+      ? `Have the validators below put right, and start any that are yours with ferry validator. If all of them fail, check chains.${origin.name}.validatorAnnounce and merkleTreeHook, and that this host can reach their storage.`
       : 'Have the ISM’s owner correct it, or see docs/isms.md for what it needs of the relayer.'
   const verdict =
     blockers.length === 0
@@ -250,14 +250,13 @@ export async function checkIsm(pathway: Pathway, draft: Draft, subject: string):
 }
 
 /** Whether the destination's default ISM could pass a message from this origin. */
-export async function diagnoseDefaultIsm(pathway: Pathway): Promise<Diagnosis[]> {
+export async function checkDefaultIsm(pathway: Pathway): Promise<IsmCheck> {
   const { name } = pathway.origin
   const recipient: Hex = `0x${word(BigInt(pathway.destination.config.mailbox))}`
   const draft: Draft = { sender: ZERO_BYTES32, recipient, body: '0x' }
-  const { diagnoses } = await judgeIsm(pathway, await pathway.destinationContracts.defaultIsm(), draft, {
+  return judgeIsm(pathway, await pathway.destinationContracts.defaultIsm(), draft, {
     check: 'default-ism',
     passes: ({ kind }) => `Its ${kind} ISM can pass messages from ${name}`,
     fails: () => `No message from ${name} can pass its default ISM`,
   })
-  return diagnoses
 }

@@ -22,7 +22,7 @@ import { bodyOf, COMPLETION_FACT, type MessageRecord, type Wait } from '../../co
 import { RpcError } from '../../core/rpc-error.ts'
 import { systemClock } from '../../support/clock.ts'
 import type { HyperlaneContracts, IsmAccess, Recipient } from './contracts.ts'
-import { diagnoseDefaultIsm, type Pathway, ValidatorSurvey } from './diagnose-ism.ts'
+import { checkDefaultIsm, type Pathway, ValidatorSurvey } from './diagnose-ism.ts'
 import type { Payments } from './facts.ts'
 import { leafOf, paymentsOf } from './facts.ts'
 import { GasEnforcement } from './gas-enforcement.ts'
@@ -158,7 +158,7 @@ export class Hyperlane implements Protocol {
     // Where only routes are relayed, each leg's check covers the ISM that it uses.
     const pathways = config.warpRoutes
       ? []
-      : origins.map((origin) => diagnoseDefaultIsm(this.pathway(origin, destination)))
+      : origins.map(async (origin) => (await checkDefaultIsm(this.pathway(origin, destination))).diagnoses)
     return (
       await Promise.all([contracts.diagnose(), this.#gas.diagnose(destination.config), ...pathways])
     ).flat()

@@ -29,7 +29,7 @@ const transferOf = ({ from, to }: RoutePath, amount: bigint): Draft => ({
 const modulesOf = ({ tree }: IsmCheck): string => `${nodesOf(tree).map(({ address }) => address)}`
 
 /** One check for each ISM tree that the leg's transfers may meet. */
-async function checkTransferIsms(pathway: Pathway, leg: Leg): Promise<IsmCheck[]> {
+export async function checkTransferIsms(pathway: Pathway, leg: RoutePath): Promise<IsmCheck[]> {
   const small = await checkIsm(pathway, transferOf(leg, 1n), 'transfers')
   if (!nodesOf(small.tree).some(({ kind }) => kind === 'routing')) return [small]
   const large = await checkIsm(pathway, transferOf(leg, LARGE_AMOUNT), 'large transfers')
