@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
-import { artifact, Child, reservePort, sentMessages, startDevnet, tempFolder } from '@ferry/devnet'
-import { pad, slice } from 'viem'
+import { Child, reservePort, sentMessages, startDevnet, tempFolder } from '@ferry/devnet'
+import { pad, slice, zeroAddress } from 'viem'
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest'
 import { CHAIN_KINDS } from '../../apps/relayer/src/cli/chain-kinds.ts'
 import { loadConfig } from '../../apps/relayer/src/config/load.ts'
@@ -21,6 +21,20 @@ let devnet
 let env
 let route
 
+/** Puts a router at the route's address on this chain, with collateral, and enrolls the others. */
+async function installRouter(chain) {
+  const rules = route.filter(({ originDomain }) => originDomain[0] === chain.domainId)
+  const router = chain.at('HypNative', slice(rules[0].senderAddress[0], 12))
+  const { address } = await chain.deploy('HypNative', [1n, 1n, chain.mailbox])
+  await chain.rpc('anvil_setCode', [router.address, await chain.rpc('eth_getCode', [address, 'latest'])])
+  await chain.setBalance(router)
+  await router.write('initialize', [zeroAddress, zeroAddress, chain.owner.address])
+  await router.write('enrollRemoteRouters', [
+    rules.map(({ destinationDomain }) => destinationDomain[0]),
+    rules.map(({ recipientAddress }) => recipientAddress[0]),
+  ])
+}
+
 /** Each of the route's chains is played by a local one, with the same ids and addresses. Only the RPCs are overridden. */
 beforeAll(async () => {
   const { config } = await loadConfig({
@@ -36,6 +50,7 @@ beforeAll(async () => {
     return { name, chainId: Number(chainId), domainId, addresses: chain }
   })
   devnet = await startDevnet({ chains })
+  await Promise.all(devnet.chains.map(installRouter))
 
   const bin = installFerry()
   const { HYP_RELAYCHAINS, HYP_DEFAULTSIGNER_KEY, ...storage } = devnet.env()
@@ -77,7 +92,6 @@ async function transfer(sender = undefined) {
   )
   const [router] = rule.recipientAddress
   const from = sender ?? slice(rule.senderAddress[0], 12)
-  await destination.installCode(slice(router, 12), artifact('TestRecipient').bytecode)
   await origin.setBalance(from)
   const args = [destination.domainId, router, pad('0x01', { size: 64 })]
   const [message] = sentMessages(await origin.mailbox.write('dispatch', args, { from }))
