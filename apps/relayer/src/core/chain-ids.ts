@@ -1,4 +1,4 @@
-import { byteLength, type Hex } from '@ferry/codec'
+import { byteLength, bytes32ToAddress, type Hex } from '@ferry/codec'
 import type { IdParser } from '../config/id-parser.ts'
 import { parseHexDigits } from '../config/literals.ts'
 
@@ -35,6 +35,11 @@ export function idsOf(
   domain: number,
 ): ChainIds {
   return network.find(domain)?.ids ?? HEX_IDS
+}
+
+/** As its owner writes it. An EVM chain's other accounts are shown with the 32 bytes that a message carries. */
+export function showWallet(account: Hex, ids: ChainIds): string {
+  return (ids === HEX_IDS && bytes32ToAddress(account)) || ids.showAccount(account)
 }
 
 /** Rewrites these accounts in words that came from code which knows only hex. */

@@ -3,7 +3,7 @@ import { fingerprint } from '../support/json.ts'
 import { type Envelope, PAYMENT_REASONS, type State } from './record.ts'
 
 /** The longest payloads that are stored. At rest, that is a Hyperlane token transfer. */
-const STORED_PAYLOAD_BYTES = { atRest: 141, final: 1_024, unsent: 16_384 }
+export const STORED_PAYLOAD_BYTES = { atRest: 141, final: 1_024, unsent: 16_384 }
 
 const RESTING_REASONS = [
   ...PAYMENT_REASONS,

@@ -10,6 +10,8 @@ import { AuditLog } from './operator/audit.ts'
 import { Comparisons } from './operator/comparisons.ts'
 import { ControlStore } from './operator/controls.ts'
 import { ValidatorSets } from './operator/validator-sets.ts'
+import { AccountBackfill } from './records/account-backfill.ts'
+import { AccountIndex } from './records/account-index.ts'
 import { IndexStore } from './records/index-store.ts'
 import { Messages } from './records/messages.ts'
 import { Migration } from './records/migration.ts'
@@ -28,6 +30,8 @@ import { SharedTime } from './replicas/shared-time.ts'
 export class Store {
   readonly messages: Messages
   readonly migration: Migration
+  readonly accounts: AccountIndex
+  readonly accountBackfill: AccountBackfill
   readonly queries: Queries
   readonly audit: AuditLog
   readonly signals: Signals
@@ -58,13 +62,15 @@ export class Store {
     )
     this.messages = new Messages(this.#writer)
     this.migration = new Migration(this.#writer, this.messages)
-    this.queries = new Queries(this.#db, this.messages)
+    this.accounts = new AccountIndex(this.#writer)
+    this.queries = new Queries(this.#db, this.messages, this.accounts)
     this.audit = new AuditLog(this.#db)
     this.signals = new Signals(this.#writer)
     this.leases = new Leases(this.#db, replica)
     this.assignments = new Assignments(this.#db, replica)
     this.controls = new ControlStore(this.#db)
     this.deployment = new Deployment(this.#db)
+    this.accountBackfill = new AccountBackfill(this)
     this.time = new SharedTime(this.#db)
     this.limiter = new Limiter(this.#db)
     this.memos = new Memos(this.#db)

@@ -89,6 +89,13 @@ export function readReceipt(value: unknown): Receipt | undefined {
   }
 }
 
+/** A transaction's `from`, as 32 bytes. */
+export function readSender(value: unknown): Hex | undefined {
+  const from = value === null ? undefined : fields(value, 'transaction').from
+  if (typeof from !== 'string' || from.length !== 42) return undefined
+  return `0x${readHex(from).slice(2).padStart(64, '0')}`
+}
+
 export const quantity = (value: number | bigint): Hex => `0x${value.toString(16)}`
 
 export const blockParam = (block: BlockRef | 'pending'): string =>

@@ -8,7 +8,7 @@ import type { Logger } from '../../support/log.ts'
 import type { EvmChain } from './chain.ts'
 import { type LogPage, type LogRanges, matches } from './log-ranges.ts'
 import { type LogSource, type ParsedLog, parseLogs, refineLogs } from './log-sources.ts'
-import { filterParam, quantity, readLogs } from './replies.ts'
+import { filterParam, quantity, readLogs , readSender } from './replies.ts'
 import { WebSocketSubscription } from './subscription.ts'
 import type { Receipt } from './types.ts'
 
@@ -111,6 +111,16 @@ export class EvmSource implements EventSource {
   async transaction(hash: Hex): ReturnType<EventSource['transaction']> {
     const receipt = await this.#chain.receipt(hash)
     return receipt && { ...(await minedTransaction(this.#chain, receipt)), blockHash: receipt.blockHash }
+  }
+
+  senderOf(hash: Hex): Promise<Hex | undefined> {
+    return this.#chain.rpc.query({
+      method: 'eth_getTransactionByHash',
+      params: [hash],
+      read: readSender,
+      subjective: true,
+      priority: 'history',
+    })
   }
 
   timeOf(number: number): Promise<number | undefined> {

@@ -12,7 +12,7 @@ import { type Counted, entriesAt, readCounters, withTransaction } from './entrie
 import { newestByNumber } from './entries/lookup.ts'
 import { type Batch, type LedgerReadOptions, signaturesBack } from './entries/signatures.ts'
 import { entriesMadeBy, entriesOf, readTransaction } from './entries/transactions.ts'
-import { toAddress, toSignature } from './ids.ts'
+import { toAddress, toHex, toSignature } from './ids.ts'
 import type { Commitment } from './replies.ts'
 import type { Entry, Sequence } from './sequences.ts'
 
@@ -143,6 +143,13 @@ export class SolanaSource implements EventSource {
     const sequence = (await this.#chain.source.sequences()).find((one) => isNamed(one, numbers.sequence))
     const view: LedgerReadOptions = { priority: 'history', ...options, commitment: this.#commitment }
     return foundIn(sequence ? await newestByNumber(this.#chain, sequence, numbers, view) : [])
+  }
+
+  async senderOf(hash: Hex): Promise<Hex | undefined> {
+    // An entry's address stands in for a transaction that no node knows.
+    if (byteLength(hash) === 32) return undefined
+    const found = await readTransaction(this.#chain, toSignature(hash), { commitment: 'confirmed', priority: 'history' })
+    return found?.payer && toHex(found.payer)
   }
 
   async transaction(hash: Hex): Promise<MinedTransaction | undefined> {

@@ -11,7 +11,7 @@ import { type Query, Rpc } from '../rpc/rpc.ts'
 import { describeRevert, NO_CONTRACT, STARKNET_DIALECT } from './dialect.ts'
 import type { Contracts } from './events.ts'
 import { callOf, type Decoder, decode, toRpc, unpack } from './felts.ts'
-import { type Block, type Receipt, readBlock, readFelt, readFelts, readReceipt } from './replies.ts'
+import { type Block, type Receipt, readBlock, readFelt, readFelts, readHash, readReceipt } from './replies.ts'
 import type { Account, StarknetConfig } from './settings.ts'
 import { Versions } from './versions.ts'
 
@@ -138,6 +138,21 @@ export class StarknetChain {
     const balance = await this.read(call, (reader) => reader.u256(), block)
     if (balance !== undefined) return balance
     throw new RpcError('other', `there is no token at chains.${this.name}.nativeToken.denom`)
+  }
+
+  /** `undefined` too for a transaction that no account sent, such as a message from L1. */
+  senderOf(hash: Hex): Promise<Hex | undefined> {
+    const request = { method: 'starknet_getTransactionByHash', params: [toRpc(hash)] }
+    return this.rpc.query({
+      ...request,
+      exchange: (ask) => ask({ ...request, priority: 'history' }).catch(unlessUnknown),
+      read(reply) {
+        const sender = (reply as { sender_address?: unknown } | null | undefined)?.sender_address
+        return sender === undefined ? undefined : readHash(sender)
+      },
+      subjective: true,
+      priority: 'history',
+    })
   }
 
   receipt(hash: Hex): Promise<Receipt | undefined> {

@@ -90,6 +90,10 @@ export class StarknetSource implements EventSource {
     return { hash, block: receipt.block, blockHash: receipt.blockHash, success: !receipt.reverted, events }
   }
 
+  senderOf(hash: Hex): Promise<Hex | undefined> {
+    return this.#chain.senderOf(hash)
+  }
+
   timeOf(block: number): Promise<number | undefined> {
     return this.#chain.heads.timeOf(block)
   }

@@ -4,7 +4,7 @@ import type { Hex } from 'viem'
 import type { Explanation, MessageSummary } from '../../engine/explain/explanation.ts'
 import { LIMITS } from '../../server/api/limits.ts'
 import { CostReport, type OutsideSpend } from '../../server/api/v1/cost-types.ts'
-import { ActionResult, type MessagePage, Status } from '../../server/api/v1/types.ts'
+import { ActionResult, Horizon, type MessagePage, Status } from '../../server/api/v1/types.ts'
 import { chunk } from '../../support/collections.ts'
 import { Exit, ExitError } from '../../support/exit.ts'
 import { errorText, plainText } from '../../support/text.ts'
@@ -50,9 +50,10 @@ export class RelayerClient {
     filters: Filters,
     limit: number,
     timeoutMs?: number,
-  ): Promise<{ messages: MessageSummary[]; more: boolean }> {
+  ): Promise<{ messages: MessageSummary[]; more: boolean; horizon?: Horizon }> {
     const messages: MessageSummary[] = []
     let cursor: string | undefined
+    let horizon: Horizon | undefined
     do {
       const query = { ...filters, cursor, limit: `${Math.min(LIMITS.page, limit - messages.length)}` }
 
@@ -63,8 +64,9 @@ export class RelayerClient {
       )) as Partial<MessagePage>
       messages.push(...(Array.isArray(page.messages) ? page.messages : this.#notFerry()))
       cursor = page.next ?? undefined
+      horizon = messages.length === 0 ? Horizon.safeParse(page.horizon).data : undefined
     } while (cursor !== undefined && messages.length < limit)
-    return { messages, more: cursor !== undefined }
+    return { messages, more: cursor !== undefined, horizon }
   }
 
   /** The stored messages that have this id or origin transaction. */

@@ -9,12 +9,14 @@ export const URL_HELP = '  --url <url>            The relayer. Default: http://1
 export const TOKEN_HELP =
   'The token is adminToken: set HYP_ADMINTOKEN, or name the relayer’s config in CONFIG_FILES.'
 
-export const FILTERS = ['reason', 'origin', 'destination', 'protocol', 'sender', 'recipient', 'transaction']
+export const FILTERS = ['reason', 'origin', 'destination', 'protocol', 'account', 'route', 'sender', 'recipient', 'transaction']
 export const FILTERS_HELP = `  --reason <code>        Such as gas-unpaid.
   --origin <chain>       A name or a domain id.
   --destination <chain>
   --protocol <name>
-  --sender <address>
+  --account <address>    A transfer’s wallet, or a message’s sender or recipient.
+  --route <id>           A warp route, such as ETH/viction.
+  --sender <address>     The contracts at a message’s ends. A transfer’s are its routers.
   --recipient <address>
   --transaction <hash>   The one on the origin.`
 

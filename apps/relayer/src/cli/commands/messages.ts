@@ -1,4 +1,6 @@
 import { STATES } from '../../core/record.ts'
+import { transferText } from '../../core/transfer-text.ts'
+import type { Filters } from '../client/relayer-client.ts'
 import type { MessageSummary } from '../../engine/explain/explanation.ts'
 import { systemClock } from '../../support/clock.ts'
 import { Exit } from '../../support/exit.ts'
@@ -9,15 +11,24 @@ import { route, table } from '../terminal/format.ts'
 import { note } from '../terminal/output.ts'
 
 function messagesLines(messages: readonly MessageSummary[], now: number): string[] {
-  if (messages.length === 0) return ['No message matches.']
-  const rows = messages.map(({ id, origin, destination, seenAt, state, reason = '' }) => [
+  const rows = messages.map(({ id, origin, destination, seenAt, state, reason = '', transfer }) => [
     id,
     route(origin, destination),
     duration(now - seenAt),
     state,
     reason,
+    transfer ? transferText(transfer) : '',
   ])
-  return table([['MESSAGE', 'ROUTE', 'AGE', 'STATE', 'REASON'], ...rows])
+  const hasTransfers = messages.some(({ transfer }) => transfer)
+  return table([['MESSAGE', 'ROUTE', 'AGE', 'STATE', 'REASON', hasTransfers ? 'TRANSFER' : ''], ...rows])
+}
+
+/** People give a wallet for --sender or --recipient, which match only the routers of its transfers. */
+function accountHint({ sender, recipient, account }: Filters): string | undefined {
+  const address = recipient ?? sender
+  if (address === undefined || account !== undefined) return undefined
+  const flag = recipient === undefined ? '--sender' : '--recipient'
+  return `${flag} matches a transfer’s router, not its wallet. For a wallet, give --account ${address}.`
 }
 
 const LIMIT = 50
@@ -40,11 +51,13 @@ export const main = command(
   USAGE,
   async (args) => {
     const limit = args.integer('limit', 1) ?? LIMIT
-    const list = await (await clientOf(args)).messages(
-      { ...filtersOf(args), state: args.text('state') },
-      limit,
+    const filters = filtersOf(args)
+    const list = await (await clientOf(args)).messages({ ...filters, state: args.text('state') }, limit)
+    report(args, list, () =>
+      list.messages.length > 0
+        ? messagesLines(list.messages, systemClock.now())
+        : ['No message matches.', accountHint(filters), list.horizon?.detail].filter((line) => line !== undefined),
     )
-    report(args, list, () => messagesLines(list.messages, systemClock.now()))
     if (list.more) note('There may be more: raise --limit, or add a filter.')
     return Exit.ok
   },

@@ -6,6 +6,7 @@ import type { IndexedEvent } from '../../core/indexing/indexed-event.ts'
 import type { Network } from '../../core/network.ts'
 import { RECEIPT_FACT, type Receipt } from '../../core/protocol.ts'
 import { COMPLETION_FACT, type Completion, type Envelope } from '../../core/record.ts'
+import type { Transfer } from '../../engine/explain/explanation.ts'
 
 const BLOCKS_AT_ONCE = 16
 
@@ -25,6 +26,7 @@ export interface MessageTrace {
   nonce?: number
   sender?: string
   recipient?: string
+  transfer?: Transfer
   dispatch?: Location
   delivery?: Location
   /** From the dispatch's block to the delivery's. */

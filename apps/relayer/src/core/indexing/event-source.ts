@@ -75,6 +75,8 @@ export interface EventSource {
   counts(block: number): Promise<OnChainCounts>
   /** `undefined` when the chain knows no such mined transaction. */
   transaction(hash: Hex): Promise<(MinedTransaction & { blockHash?: Hex }) | undefined>
+  /** The account that sent a transaction, as 32 bytes. It takes one request, which gives way to deliveries. */
+  senderOf(hash: Hex): Promise<Hex | undefined>
   /** In Unix milliseconds; `undefined` when the node no longer has the block. */
   timeOf(block: number): Promise<number | undefined>
 

@@ -45,7 +45,7 @@ function revertOf(
 export async function compose(
   record: MessageRecord,
   { assessment, gaps }: Survey,
-  { network, protocols }: Pick<Inquiry, 'network' | 'protocols'>,
+  { config, network, protocols }: Pick<Inquiry, 'config' | 'network' | 'protocols'>,
 ): Promise<Explanation> {
   const { message, progress } = record
   const protocol = protocols.named(message.protocol)
@@ -61,7 +61,7 @@ export async function compose(
   })
 
   return {
-    ...summarize(record, network),
+    ...summarize(record, network, await config.knownRoutes()),
     ...description,
     timeline: progress.timeline,
     body: message.omitted ? '0x' : bodyOf(message),

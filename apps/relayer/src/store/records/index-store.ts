@@ -13,6 +13,7 @@ import { storedMessage } from '../../core/stored-body.ts'
 import { systemClock } from '../../support/clock.ts'
 import { type Database, inParts, luaScript, PAGE } from '../database.ts'
 import type { Lease } from '../leases.ts'
+import { accountHashes } from './account-index.ts'
 import { type Admitted, admittedFacts } from './admitted-facts.ts'
 import { Messages } from './messages.ts'
 import { encodeMessage, encodeProgress } from './record-codec.ts'
@@ -79,6 +80,7 @@ function encodeNewMessage({ message, app, unrelayed, wasRead }: NewMessage, now:
     json: encodeMessage(stored, state),
     isOmitted: stored.omitted !== undefined,
     tx: message.transaction,
+    accounts: accountHashes({ message, facts: {} }),
     sequence: `${message.protocol}:${message.originDomain}`,
     nonce: message.nonce,
     block: message.block,

@@ -257,6 +257,11 @@ export class Messages {
     return pruned
   }
 
+  /** The time of the newest record that was pruned, or 0. */
+  async prunedUntil(): Promise<number> {
+    return Number(await this.#db.redis.hget(this.#db.key('meta'), 'prunedUntil'))
+  }
+
   async *#readings(ids: readonly string[], withStrays?: true): AsyncGenerator<Reading> {
     for (let at = 0; at < ids.length; ) {
       const reading = await this.#read({ ids: ids.slice(at, at + RECORDS_PER_READ), withStrays })

@@ -1,10 +1,16 @@
 import type { Hex } from 'viem'
+import type { KnownRoute, KnownRoutes } from '../../config/network/known-routes.ts'
 import { type MessageRecord, type State, UNRELAYED } from '../../core/record.ts'
 import { isAtRest } from '../../core/stored-body.ts'
+import { involves, isOnRoute } from '../../core/transfers.ts'
+import { sum } from '../../support/numbers.ts'
+import type { AccountIndex } from './account-index.ts'
+import { type Bookmark, type Index, indexOf, newestFirst } from './bookmark.ts'
 import { chunk } from '../../support/collections.ts'
 import { type Database, luaScript } from '../database.ts'
-import { listsOf, type Messages } from './messages.ts'
+import { listsOf, type Messages, PAGE, type StateCount } from './messages.ts'
 
+const ENTRIES_BELOW = luaScript('records/entries-below')
 const IDS_BY_NONCE = luaScript('records/ids-by-nonce')
 
 /** The most records that one search reads, whatever it finds. */
@@ -23,22 +29,15 @@ export interface Filter {
   sender?: Hex
   recipient?: Hex
   transaction?: Hex
+  /** `account` is a wallet, the sender or the recipient. `routes` says which messages have wallets. */
+  transfers?: { routes: KnownRoutes; account?: Hex; route?: KnownRoute }
 }
-
-/** A place in an index. It stays valid when its record moves or is pruned. */
-export interface Bookmark {
-  score: number
-  id: string
-}
-
-const ENTRIES_BELOW = luaScript('records/entries-below')
-
-const newestFirst = (a: Bookmark, b: Bookmark): number =>
-  b.score - a.score || Number(b.id > a.id) - Number(b.id < a.id)
 
 const allows = <T>(wanted: T | undefined, value: T): boolean => wanted === undefined || wanted === value
 
-function fits({ message, state, reason }: MessageRecord, filter: Filter): boolean {
+function fits(record: MessageRecord, filter: Filter): boolean {
+  const { message, state, reason } = record
+  const { transfers } = filter
   return (
     (filter.states?.includes(state) ?? true) &&
     allows(filter.reason, reason) &&
@@ -47,19 +46,26 @@ function fits({ message, state, reason }: MessageRecord, filter: Filter): boolea
     allows(filter.protocol, message.protocol) &&
     allows(filter.sender, message.sender) &&
     allows(filter.recipient, message.recipient) &&
-    allows(filter.transaction, message.transaction)
+    allows(filter.transaction, message.transaction) &&
+    (!transfers?.account || involves(record, transfers.account, transfers.routes)) &&
+    (!transfers?.route || isOnRoute(message, transfers.route, transfers.routes))
   )
 }
 
-/** Each call gives the next `count` entries, newest first, or all that are left. */
-type Index = (count: number) => Promise<Bookmark[]>
+/** A match has one account of each list. */
+function accountsOf({ transfers }: Filter): Hex[][] {
+  const { account, route } = transfers ?? {}
+  return [account && [account], route?.legs.map(({ router }) => router)].filter((list) => list !== undefined)
+}
 
 /** Finds records for operators. */
 export class Queries {
   readonly #db: Database
   readonly #messages: Messages
+  readonly #accounts: AccountIndex
 
-  constructor(db: Database, messages: Messages) {
+  constructor(db: Database, messages: Messages, accounts: AccountIndex) {
+    this.#accounts = accounts
     this.#db = db
     this.#messages = messages
   }
@@ -78,6 +84,7 @@ export class Queries {
     start?: Bookmark,
   ): Promise<{ records: MessageRecord[]; next?: Bookmark }> {
     const index = await this.#indexFor(filter, start)
+    const isBySeenAt = !filter.transaction && accountsOf(filter).length > 0
     const records: MessageRecord[] = []
     const entries: Bookmark[] = []
     let next = start
@@ -89,7 +96,9 @@ export class Queries {
       const found = new Map<string, MessageRecord>(some.records.map((record) => [record.message.id, record]))
       for (const entry of entries.splice(0, some.taken)) {
         const record = found.get(entry.id)
-        if (record && fits(record, filter)) {
+        // An earlier release leaves a record's old entry behind when it stores the message anew.
+        const isStale = isBySeenAt && record?.seenAt !== entry.score
+        if (record && !isStale && fits(record, filter)) {
           if (records.length === limit) return { records, next }
           records.push(record)
         }
@@ -101,27 +110,56 @@ export class Queries {
     return { records, next }
   }
 
+  /** Every match, newest first, a page at a time. */
+  async *matching(filter: Filter): AsyncGenerator<MessageRecord[]> {
+    let start: Bookmark | undefined
+    do {
+      const { records, next } = await this.search(filter, PAGE, start)
+      if (records.length > 0) yield records
+      start = next
+    } while (start)
+  }
+
+  /** Every record, scored by `seenAt`. */
+  everything(): Promise<Index> {
+    return this.#indexFor({})
+  }
+
   /** The narrowest index that holds every match after `start`. */
-  async #indexFor({ transaction, states, reason, destination }: Filter, start?: Bookmark): Promise<Index> {
+  async #indexFor(filter: Filter, start?: Bookmark): Promise<Index> {
+    const { transaction, states, reason, destination } = filter
     if (transaction) {
-      const entries = (await this.#messages.idsOf([transaction]))
-        .map((id) => ({ score: 0, id }))
-        .filter((entry) => !start || newestFirst(start, entry) < 0)
-        .sort(newestFirst)
-      return async (count) => entries.splice(0, count)
+      const ids = await this.#messages.idsOf([transaction])
+      return indexOf(ids.map((id) => ({ score: 0, id })), start)
     }
     const counts = (await this.#messages.counts()).filter(
       (count) => count.destination === UNRELAYED || allows(destination, count.destination),
     )
-    if (!states && !reason) {
-      const atRest = counts.filter((count) => count.reason && isAtRest(count.state, count.reason))
-      return this.#merged(['all', ...listsOf(atRest)], start)
-    }
-    // A `why` list keeps its order while its messages are retried, and an `in` list does not.
     const wanted = counts.filter(
       (count) => (states?.includes(count.state) ?? true) && allows(reason, count.reason),
     )
-    return this.#merged(listsOf(wanted), start)
+    const [first, ...others] = accountsOf(filter)
+    if (first) {
+      const byAccount = this.#accounts.search({ accounts: [first, ...others], start })
+      return states || reason ? this.#shorterOf(byAccount, wanted, start) : byAccount
+    }
+    // A `why` list keeps its order while its messages are retried, and an `in` list does not.
+    if (states || reason) return this.#merged(listsOf(wanted), start)
+    const atRest = counts.filter((count) => count.reason && isAtRest(count.state, count.reason))
+    return this.#merged(['all', ...listsOf(atRest)], start)
+  }
+
+  /** The few waiting transfers of a busy route are sooner found among the waiting records. Either way, by `seenAt`. */
+  async #shorterOf(byAccount: Index, counts: readonly StateCount[], start?: Bookmark): Promise<Index> {
+    const listed = sum(counts.map(({ count }) => count))
+    if (listed > SEARCH_BUDGET) return byAccount
+    const found = await byAccount(listed + 1)
+    if (found.length <= listed) return indexOf(found, start)
+    const entries = await this.#merged(listsOf(counts), undefined)(2 * SEARCH_BUDGET)
+    // A `why` list is scored by `seenAt` already.
+    if (counts.every(({ reason }) => reason)) return indexOf(entries, start)
+    const records = await this.#messages.getMany([...new Set(entries.map(({ id }) => id))])
+    return indexOf(records.map(({ message, seenAt }) => ({ id: message.id, score: seenAt })), start)
   }
 
   /** Each list is read in pages that double from its share of a batch, so many lists cost little more than one. */

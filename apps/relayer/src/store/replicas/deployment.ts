@@ -29,6 +29,8 @@ export interface Replica {
   views?: ChainView[]
   /** Unset in a replica of format 1. */
   format?: string
+  /** Unset in a release that keeps no index of accounts. */
+  indexesAccounts?: true
   seenAt: number
 }
 
@@ -118,7 +120,7 @@ export class Deployment {
     await this.#db.redis.hset(
       this.#db.key('replicas'),
       replica.id,
-      JSON.stringify({ ...replica, format: FORMAT_VERSION, seenAt: systemClock.now() }),
+      JSON.stringify({ ...replica, format: FORMAT_VERSION, indexesAccounts: true, seenAt: systemClock.now() }),
     )
     return this.replicas()
   }

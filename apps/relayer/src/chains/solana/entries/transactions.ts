@@ -30,6 +30,8 @@ export interface Transaction {
   signature: Signature
   slot: number
   success: boolean
+  /** The first signer, which pays the fee. */
+  payer: Address | undefined
   /** The accounts that it may write and that did not sign. An entry that it made is among them. */
   written: Address[]
 }
@@ -49,7 +51,7 @@ export async function readTransaction(
       accountKeys.length - header.numReadonlyUnsignedAccounts,
     )
     const written = [...own, ...(reply.meta.loadedAddresses?.writable ?? [])]
-    return { signature, slot: reply.slot, success: !reply.meta.err, written }
+    return { signature, slot: reply.slot, success: !reply.meta.err, payer: accountKeys[0], written }
   })
   const isCurrent = (found: Transaction | undefined): boolean => !isListed || found !== undefined
   const ask = (maxSupportedTransactionVersion: number): Promise<Transaction | undefined> => {

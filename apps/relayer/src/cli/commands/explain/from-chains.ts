@@ -14,6 +14,7 @@ import { groupBy } from '../../../support/collections.ts'
 import { withLaterFacts } from '../../standalone/locate.ts'
 import { screenWithoutIndex } from '../../standalone/screen.ts'
 import { findDeliveries } from '../../standalone/search.ts'
+import { withSenders } from '../../standalone/transfers.ts'
 import type { Session } from '../../standalone/session.ts'
 
 const SURVEYS_AT_ONCE = 8
@@ -176,7 +177,7 @@ export async function explainFromChains(
   )
   const until = Number.isFinite(lastDeliveryAt) ? lastDeliveryAt : undefined
   const { found, gaps } = await withLaterFacts(records, origin, until, session)
-  return pLimit(SURVEYS_AT_ONCE).map(found, (record) =>
+  return pLimit(SURVEYS_AT_ONCE).map(await withSenders(found, session), (record) =>
     explainOne(
       { ...record, seenAt: sentAt ?? record.seenAt },
       { origin, sentAt, arrived: arrivals.get(record.message.id), gaps },

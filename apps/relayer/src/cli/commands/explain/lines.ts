@@ -1,4 +1,5 @@
 import type { IsmNode, ValidatorReport } from '@ferry/ism'
+import { transferText } from '../../../core/transfer-text.ts'
 import type { Explanation } from '../../../engine/explain/explanation.ts'
 import { counted, duration } from '../../../support/format.ts'
 import { plainText } from '../../../support/text.ts'
@@ -124,7 +125,7 @@ function timelineLines({ timeline, source }: Explanation): string[] {
 
 /** The answer comes first, and the evidence after it. */
 export function explanationLines(explanation: Explanation, now: number): string[] {
-  const { id, protocol, origin, destination, nonce, app, ism, revert, diagnoses = [] } = explanation
+  const { id, protocol, origin, destination, nonce, app, transfer, ism, revert, diagnoses = [] } = explanation
   const findings = diagnoses.flatMap(({ status, detail, fix }) => [`${status}: ${detail}`, fix && `  ${fix}`])
   return [
     ...labelled(
@@ -132,6 +133,7 @@ export function explanationLines(explanation: Explanation, now: number): string[
       id,
       `${route(origin, destination)}, ${protocol} nonce ${nonce}${app === 'Unknown' ? '' : `, app ${app}`}`,
     ),
+    ...labelled('Transfer', transfer && `${transferText(transfer)}, on ${transfer.route}`),
     ...labelled('State', stateLine(explanation, now), explanation.detail),
     ...labelled(
       'Unblock',

@@ -1,3 +1,4 @@
+import { transferText } from '../../../core/transfer-text.ts'
 import { Exit } from '../../../support/exit.ts'
 import { duration } from '../../../support/format.ts'
 import { command } from '../../command.ts'
@@ -7,10 +8,12 @@ import { note, print, printJson } from '../../terminal/output.ts'
 import { monitor } from './monitor.ts'
 import type { TrafficEvent } from './pairing.ts'
 
-function eventLine({ event, id, origin, destination, dispatch, delivery, seconds }: TrafficEvent): string {
+function eventLine(traffic: TrafficEvent): string {
+  const { event, id, origin, destination, dispatch, delivery, seconds, transfer } = traffic
+  const moved = transfer ? `  ${transferText(transfer)}` : ''
   const location = delivery ?? dispatch
   const after = seconds === undefined ? '' : `, after ${duration(seconds * 1_000)}`
-  return `${moment(location?.at)}  ${event}  ${id}  ${route(origin, destination)}  block ${location?.block}${after}`
+  return `${moment(location?.at)}  ${event}  ${id}  ${route(origin, destination)}  block ${location?.block}${after}${moved}`
 }
 
 const USAGE = `Usage: ferry monitor [options]

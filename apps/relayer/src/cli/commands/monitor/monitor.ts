@@ -8,6 +8,7 @@ import { errorText } from '../../../support/text.ts'
 import { addTimes, locationsOf, type MessageTrace, tracesIn } from '../../standalone/message-trace.ts'
 import { recordsIn } from '../../standalone/search.ts'
 import type { Session } from '../../standalone/session.ts'
+import { addTransfers } from '../../standalone/transfers.ts'
 import { Pairing, ReceiptIds, type TrafficEvent } from './pairing.ts'
 
 /** After a reorg this many blocks are read again. */
@@ -51,7 +52,9 @@ class Follower {
     for await (const { events } of chain.history.events({ from, to: head.number })) {
       const traces = tracesIn(events, chain, network)
       await addTimes(chain, locationsOf(traces))
-      take(traces, recordsIn(events))
+      const records = recordsIn(events)
+      await addTransfers(traces, records, this.#session)
+      take(traces, records)
     }
     this.#place = { first, last: head }
   }

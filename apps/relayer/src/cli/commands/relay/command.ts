@@ -1,6 +1,7 @@
 import type { Hex } from 'viem'
 import type { ChainConfig, Config } from '../../../config/types.ts'
 import type { ChainDriver } from '../../../core/chain-driver.ts'
+import { transferText } from '../../../core/transfer-text.ts'
 import { Exit } from '../../../support/exit.ts'
 import { clientOf, URL_HELP } from '../../client/with-relayer.ts'
 import { command, report } from '../../command.ts'
@@ -13,6 +14,7 @@ import {
   refuseDryRun,
   SETTINGS_HELP,
 } from '../../standalone/with-chains.ts'
+import { addTransfers } from '../../standalone/transfers.ts'
 import { route } from '../../terminal/format.ts'
 import { note } from '../../terminal/output.ts'
 import { DailyLimit } from './daily-limit.ts'
@@ -22,13 +24,15 @@ export function relayLines({
   id,
   origin,
   destination,
+  transfer,
   outcome,
   reason,
   detail,
   remedy,
 }: RelayResult): string[] {
   const head = `${id}  ${route(origin, destination)}  ${outcome.replace('-', ' ')}`
-  return reason ? [`${head} (${reason})`, `  ${detail}`, `  ${remedy}`] : [head]
+  const moved = transfer ? [`  ${transferText(transfer)}`] : []
+  return reason ? [`${head} (${reason})`, ...moved, `  ${detail}`, `  ${remedy}`] : [head, ...moved]
 }
 
 const TIMEOUT_MS = 120_000
@@ -92,6 +96,7 @@ export const main = command(syntax, USAGE, async (args) => {
     await locateTransaction(args.hashes[0] as Hex, originsOf(args, session), session),
   )
   const messages = await relayMessages(records, origin, session, options)
+  await addTransfers(messages, records, session)
   report(args, { messages }, () => messages.flatMap(relayLines))
   if (messages.some(({ reason }) => reason === 'not-attempted')) return Exit.problem
   return messages.some(({ outcome }) => outcome === 'not-delivered') ? Exit.notDelivered : Exit.ok

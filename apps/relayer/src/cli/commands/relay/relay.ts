@@ -8,6 +8,7 @@ import { assess } from '../../../engine/explain/assess.ts'
 import { createSendGate } from '../../../engine/submit/send-gate.ts'
 import { type Sent, sendOnce } from '../../../engine/submit/send-once.ts'
 import type { OutsideSpend } from '../../../server/api/v1/cost-types.ts'
+import type { Transfer } from '../../../engine/explain/explanation.ts'
 import { systemClock } from '../../../support/clock.ts'
 import { StartError } from '../../../support/exit.ts'
 import { errorText } from '../../../support/text.ts'
@@ -24,6 +25,7 @@ export interface RelayResult extends Partial<Obstacle> {
   id: Hex
   origin: string
   destination: string
+  transfer?: Transfer
   outcome: 'delivered' | 'already-delivered' | 'not-delivered'
   /** What this command sent for it. */
   transactions: string[]

@@ -1,4 +1,5 @@
 import { groupBy } from '../../../support/collections.ts'
+import { transferText } from '../../../core/transfer-text.ts'
 import { Exit } from '../../../support/exit.ts'
 import { counted, duration } from '../../../support/format.ts'
 import { command, report } from '../../command.ts'
@@ -8,14 +9,16 @@ import { route, table } from '../../terminal/format.ts'
 import { type Scan, scan } from './scan.ts'
 
 function scanLines({ chain, from, to, messages, incomplete }: Scan): string[] {
-  const rows = messages.map(({ id, origin, destination, dispatch, delivery, seconds, status }) => [
+  const rows = messages.map(({ id, origin, destination, dispatch, delivery, seconds, status, transfer }) => [
     id,
     route(origin, destination),
     status,
     dispatch ? `block ${dispatch.block}` : '',
     delivery ? `block ${delivery.block}` : '',
     seconds === undefined ? '' : duration(seconds * 1_000),
+    transfer ? transferText(transfer) : '',
   ])
+  const lastHeading = messages.some(({ transfer }) => transfer) ? 'TRANSFER' : ''
   const counts = ['delivered', 'undelivered', 'unknown'].flatMap((wanted) => {
     const { length } = messages.filter(({ status }) => status === wanted)
     return length > 0 ? `${length} ${wanted}` : []
@@ -23,7 +26,7 @@ function scanLines({ chain, from, to, messages, incomplete }: Scan): string[] {
   const total = `Blocks ${from} to ${to} of ${chain} have ${counted(messages.length, 'message')}`
   return [
     ...(rows.length > 0
-      ? [...table([['MESSAGE', 'ROUTE', 'STATUS', 'DISPATCH', 'DELIVERY', 'TOOK'], ...rows]), '']
+      ? [...table([['MESSAGE', 'ROUTE', 'STATUS', 'DISPATCH', 'DELIVERY', 'TOOK', lastHeading], ...rows]), '']
       : []),
     counts.length > 0 ? `${total}: ${counts.join(', ')}.` : `${total}.`,
     ...[...groupBy(messages, ({ reason }) => reason)].flatMap(([reason, { length }]) =>

@@ -16,6 +16,7 @@ import {
   tracesIn,
 } from '../../standalone/message-trace.ts'
 import { findDeliveries, findMessages, findReceived, recordsIn } from '../../standalone/search.ts'
+import { addTransfers } from '../../standalone/transfers.ts'
 import type { Session } from '../../standalone/session.ts'
 
 const READS_AT_ONCE = 500
@@ -77,6 +78,7 @@ async function addDispatches(
   const { found, gaps } = await findMessages(ids, network.chains, before, session)
   for (const [domain, records] of groupBy(found, ({ message }) => message.originDomain)) {
     const traces = records.map(({ message }) => dispatched(message, network))
+    await addTransfers(traces, records, session)
     await addTimes(network.chain(domain), locationsOf(traces))
     for (const trace of traces) ends.dispatches.set(trace.id, trace)
   }
@@ -96,6 +98,7 @@ async function addReceived(
     const ids = own.map(({ id }) => id)
     const found = await findReceived(ids, { origin, destination }, own.at(-1)?.delivery?.at, session)
     const traces = new Map([...found].map(([id, { message }]) => [id, dispatched(message, network)]))
+    await addTransfers([...traces.values()], [...found.values()], session)
     await addTimes(origin, locationsOf([...traces.values()]))
     for (const [id, trace] of traces) ends.dispatches.set(id, trace)
   })
@@ -121,7 +124,9 @@ export async function scan(
   for await (const { events, to } of chain.history.events(span)) {
     const traces = tracesIn(events, chain, network)
     await addTimes(chain, locationsOf(traces))
-    pages.push({ traces, records: recordsIn(events) })
+    const records = recordsIn(events)
+    await addTransfers(traces, records, session)
+    pages.push({ traces, records })
     onBlock(to)
   }
   const records = pages.flatMap((page) => page.records)

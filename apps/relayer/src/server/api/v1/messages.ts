@@ -1,36 +1,21 @@
 import * as z from 'zod'
-import { parseIntegerBetween } from '../../../config/literals.ts'
-import { findChoice } from '../../../config/spelling.ts'
-import { STATES, type State } from '../../../core/record.ts'
 import type { EngineParts } from '../../../engine/engine-parts.ts'
 import { Explanation } from '../../../engine/explain/explanation.ts'
 import { summarize } from '../../../engine/explain/summary.ts'
-import type { Bookmark } from '../../../store/records/queries.ts'
+import type { Bookmark } from '../../../store/records/bookmark.ts'
 import type { App } from '../app.ts'
 import { HttpError } from '../errors.ts'
-import {
-  address,
-  chainList,
-  findChain,
-  hash32,
-  MAX_UINT32,
-  pageSize,
-  parsed,
-  transactionId,
-} from '../fields.ts'
+import { hash32, pageSize, parsed } from '../fields.ts'
 import { replies } from '../openapi.ts'
 import { RequestQueue } from '../request-queue.ts'
 import { Explainer } from './explainer.ts'
+import { Horizons } from './horizon.ts'
+import { filterOf, messageFilter } from './message-filter.ts'
 import { MessagePage } from './types.ts'
 
 type Parts = Pick<EngineParts, 'config' | 'store' | 'network' | 'protocols' | 'controls'>
 
 const tags = ['Messages']
-
-function parseStates(text: string): State[] | undefined {
-  const states = text.split(',').map((name) => findChoice(STATES, name))
-  return states.every((state) => state !== undefined) ? states : undefined
-}
 
 function parseCursor(text: string): Bookmark | undefined {
   const [, score, id] = /^(\d{1,15})-(0x[0-9a-f]{64})$/.exec(text) ?? []
@@ -38,26 +23,11 @@ function parseCursor(text: string): Bookmark | undefined {
 }
 
 export function messageRoutes(app: App, parts: Parts): void {
-  const { config, store, network, protocols } = parts
+  const { config, store, network } = parts
   const explainer = new Explainer(parts)
   const listings = new RequestQueue('listing messages')
-  // A message may go to a domain that is not relayed.
-  const chain = parsed(
-    `a domain id, or one of ${chainList(network)}`,
-    (text) => findChain(network, text)?.config.domainId ?? parseIntegerBetween(text, 0, MAX_UINT32),
-  )
-  const protocolNames = protocols.all.map(({ name }) => name)
-  const querystring = z.strictObject({
-    state: parsed(`a comma list of ${STATES.join(', ')}`, parseStates).optional(),
-    reason: parsed('a reason code, such as gas-unpaid', (text) => text.toLowerCase() || undefined).optional(),
-    origin: chain.optional(),
-    destination: chain.optional(),
-    protocol: parsed(`one of ${protocolNames.join(', ')}`, (text) =>
-      findChoice(protocolNames, text),
-    ).optional(),
-    sender: address(config.ids).optional(),
-    recipient: address(config.ids).optional(),
-    transaction: transactionId(config.ids).optional(),
+  const horizons = new Horizons(parts)
+  const querystring = messageFilter(parts).extend({
     limit: pageSize,
     cursor: parsed('the `next` of an earlier page', parseCursor).optional(),
   })
@@ -66,11 +36,13 @@ export function messageRoutes(app: App, parts: Parts): void {
     '/v1/messages',
     { schema: { summary: 'List messages, newest first', tags, querystring, response: replies(MessagePage) } },
     async (request): Promise<MessagePage> => {
-      const { state: states, limit, cursor, ...filter } = request.query
-      const search = () => store.queries.search({ ...filter, states }, limit, cursor)
-      const { records, next } = await listings.inTurn(search, request)
-      const messages = records.map((record) => summarize(record, network))
-      return { messages, next: next ? `${next.score}-${next.id}` : null }
+      const { limit, cursor, ...fields } = request.query
+      const filter = await filterOf(fields, config)
+      const { records, next } = await listings.inTurn(() => store.queries.search(filter, limit, cursor), request)
+      const routes = await config.knownRoutes()
+      const messages = records.map((record) => summarize(record, network, routes))
+      if (next) return { messages, next: `${next.score}-${next.id}` }
+      return { messages, next: null, horizon: messages.length === 0 ? await horizons.of(filter) : undefined }
     },
   )
 

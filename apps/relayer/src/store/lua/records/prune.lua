@@ -9,7 +9,8 @@ end
 
 local function delete(id, list)
   local key = open(id)
-  local state, dest = unpack(call('HMGET', key, 'state', 'dest'))
+  local state, dest, seenAt = unpack(call('HMGET', key, 'state', 'dest', 'seenAt'))
+  if seenAt then setAccounts(id, seenAt, nil) end
   removeFromIndexes(id)
   removeFromOriginIndexes(id)
   call('ZREM', list, id)
@@ -19,7 +20,16 @@ local function delete(id, list)
   if state == 'skipped' and tonumber(dest) >= 0 then call('HSET', P .. 'meta', 'prunedSkipped', 1) end
 end
 
-local heads, surplus, count = {}, -input.keep, 0
+local heads, surplus, count, newest = {}, -input.keep, 0, 0
+
+-- Every message that was sent after `prunedUntil` is still stored.
+local function answer(isAll)
+  if count > 0 and newest > tonumber(call('HGET', P .. 'meta', 'prunedUntil') or 0) then
+    call('HSET', P .. 'meta', 'prunedUntil', digits(newest))
+  end
+  return finish({ count, isAll })
+end
+
 for at, name in ipairs(input.lists) do
   heads[at] = headOf(P .. name)
   surplus = surplus + call('ZCARD', P .. name)
@@ -30,8 +40,8 @@ repeat
     if head.score < heads[first].score then first = at end
   end
   local oldest = heads[first]
-  if not oldest.id or (count >= surplus and oldest.score > input.before) then return finish({ count, 1 }) end
+  if not oldest.id or (count >= surplus and oldest.score > input.before) then return answer(1) end
   delete(oldest.id, oldest.list)
-  heads[first], count = headOf(oldest.list), count + 1
+  heads[first], count, newest = headOf(oldest.list), count + 1, oldest.score
 until not hasRoom()
-return finish({ count, 0 })
+return answer(0)

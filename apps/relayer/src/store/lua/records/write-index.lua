@@ -83,7 +83,7 @@ end
 
 function steps.message(message)
   local id, key = message.id, open(message.id)
-  local state, dest, orphaned = unpack(call('HMGET', key, 'state', 'dest', 'orphaned'))
+  local state, dest, orphaned, seenAt = unpack(call('HMGET', key, 'state', 'dest', 'orphaned', 'seenAt'))
   local isNew = not state or (tonumber(dest) < 0 and message.dest >= 0)
   if isNew and message.dest >= 0 then
     -- With no message to judge them by, facts that do not count may have taken the places of some that do.
@@ -91,7 +91,10 @@ function steps.message(message)
   end
   if isNew or orphaned then
     removeFromOriginIndexes(id)
-    call('HDEL', key, 'orphaned')
+    -- After a reorg, another account's transaction may have sent it.
+    call('HDEL', key, 'orphaned', 'f:from')
+    if isNew and seenAt then setAccounts(id, seenAt, nil) end
+    setAccounts(id, isNew and now or seenAt, message.accounts)
     -- A message that is on its way out keeps its payload.
     local isBeingSent = state == 'submitted' or state == 'delivered'
     if not (isBeingSent and message.isOmitted) then call('HSET', key, 'message', textOrBytes(message.json)) end

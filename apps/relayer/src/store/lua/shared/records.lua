@@ -1,5 +1,6 @@
 -- Keeps a record's state and every index of it in step.
 --#include packing
+--#include accounts
 
 -- A message that is woken within this time of being indexed keeps the priority of a new message.
 local FRESH_MS = 60000
@@ -93,6 +94,7 @@ end
 
 local function finish(result)
   packOpened()
+  saveAccounts()
   for notification in pairs(notifications) do call('PUBLISH', P .. 'nudges', notification) end
   return { result, woken }
 end
