@@ -7,6 +7,7 @@ import { firstCursor } from '../../apps/relayer/src/core/indexing/cursors.ts'
 import { COMPLETION_FACT, UNRELAYED } from '../../apps/relayer/src/core/record.ts'
 import { RULES_SIGNAL } from '../../apps/relayer/src/core/signal-keys.ts'
 import { isAtRest } from '../../apps/relayer/src/core/stored-body.ts'
+import { transferFacts } from '../../apps/relayer/src/core/transfers.ts'
 import { Transitions } from '../../apps/relayer/src/core/transitions.ts'
 import { indexWriterFor, openStore } from '../support/store.ts'
 
@@ -27,12 +28,15 @@ const MESSAGES = [0, 1, 1, 250, 250, 251].map((nonce, at) => ({
   originDomain: ORIGIN,
   destinationDomain: DESTINATIONS[at % 2],
   nonce,
-  sender: hashOf('sender'),
+  sender: hashOf(`sender ${at % 3}`),
   recipient: hashOf('recipient'),
-  payload: '0x',
+  payload: `${hashOf(`wallet ${at % 4}`)}${'00'.repeat(32)}`,
+  bodyOffset: 0,
   block: 1,
 }))
 const IDS = MESSAGES.map(({ id }) => id)
+const FROM = hashOf('from')
+const ACCOUNTS = [FROM, ...['sender 0', 'recipient', 'wallet 1'].map(hashOf)]
 const appOf = ({ nonce }) => (nonce === 1 ? 'a|b' : 'Unknown')
 const FACTS = {
   'leaf:7': { index: 7, block: 1 },
@@ -86,7 +90,7 @@ class Model {
     const counts = new Map()
     for (const [id, { state, reason = '', destination, app, signals, dueAt }] of this.records) {
       const isPacked = isAtRest(state, reason)
-      lines.push(`m:${id} ${isPacked ? 'string' : 'hash'}`, `transaction ${id}`)
+      lines.push(`m:${id} ${isPacked ? 'string' : 'hash'}`, `transaction ${id}`, `accounts ${id}`)
       if (reason) lines.push(`why:${state}:${destination}:${reason} ${id}`)
       if (!(reason && isPacked)) lines.push(`all ${id}`, `in:${state}:${destination} ${id}`)
       if (dueAt) lines.push(`due:${destination} ${id} ${dueAt}`)
@@ -109,6 +113,7 @@ const OPERATIONS = {
     if (!isNew && !known.orphaned) return
     model.records.set(id, { ...known, app: appOf(message), transaction, orphaned: false })
     model.nonceHolders.set(nonce, id)
+    delete model.facts.get(id).from
     if (!isNew) return model.wake(id, 'skipped')
     model.records.get(id).destination = isRelayed ? destinationDomain : UNRELAYED
     model.enter(id, { state: isRelayed ? 'pending' : 'skipped', reason: unrelayed?.reason })
@@ -122,6 +127,14 @@ const OPERATIONS = {
     model.facts.get(id)[fact] = FACTS[fact]
     if (model.records.has(id)) model.wake(id, completes && 'parked')
     else model.strays.add(id)
+  },
+
+  async learnFrom({ model, store }, { message: { id } }) {
+    const record = await store.messages.get(id)
+    if (!record) return
+    const facts = transferFacts(record, FROM)
+    await store.accounts.addFacts([{ record, facts }])
+    Object.assign(model.facts.get(id), facts)
   },
 
   async undoFact({ model, write }, { message: { id }, fact }) {
@@ -197,7 +210,7 @@ const anyStep = fc.record({
 })
 
 const PREFIX = '{ferry}:'
-const INDEX_KEY = /^(m|all|in|why|counts|txs?|nonces|due|timers|signal|held|strays)(:|$)/
+const INDEX_KEY = /^(m|all|in|why|counts|txs?|nonces|due|timers|signal|held|strays|accounts)(:|$)/
 const idIn = (bytes) => `0x${bytes.subarray(-32).toString('hex')}`
 
 /** The members of a key, each with its score or value. */
@@ -228,7 +241,13 @@ async function storedEntries(redis) {
   const read = async (key) => {
     const type = await redis.type(PREFIX + key)
     if (key.startsWith('m:')) return lines.push(`${key} ${type}`)
+    if (key.startsWith('accounts:')) {
+      const page = await redis.getBuffer(PREFIX + key)
+      for (let at = 0; at < page.length; at += 50) lines.push(`accounts ${idIn(page.subarray(at, at + 50))}`)
+      return buckets.push(key)
+    }
     const members = await membersOf(redis, PREFIX + key, type)
+    if (key === 'accounts') return listedBuckets.push(...members.map(([start]) => `accounts:${start}`))
     if (/^(held|timers:\d+)$/.test(key)) return listedBuckets.push(...members.map((pair) => pair.join(' ')))
     if (key.startsWith('held:')) buckets.push(`${key} ${key.split(':')[1]}`)
     if (key.startsWith('timers:')) buckets.push(`${key} ${members[0][1]}`)
@@ -239,7 +258,7 @@ async function storedEntries(redis) {
   return lines.sort()
 }
 
-async function expectAgreement({ model, store, redis }, label) {
+async function expectAgreement({ model, store, redis }, at, label) {
   const records = await store.messages.getMany(IDS)
   const found = records.map(({ message: { id, transaction }, state, reason, orphaned, facts }) => {
     return { id, transaction, state, reason, orphaned, facts }
@@ -254,6 +273,12 @@ async function expectAgreement({ model, store, redis }, label) {
     const ids = expected.filter((record) => record.transaction === transaction).map(({ id }) => id)
     expect((await store.messages.idsOf([transaction])).sort(), label).toEqual(ids.sort())
   }
+  const account = ACCOUNTS[at % ACCOUNTS.length]
+  const has = ({ id, sender, recipient, payload }) =>
+    [sender, recipient, payload.slice(0, 66), model.facts.get(id).from && FROM].includes(account)
+  const entries = await store.accounts.search({ accounts: [[account]] })(IDS.length + 1)
+  const ids = MESSAGES.filter((message) => model.records.has(message.id) && has(message)).map(({ id }) => id)
+  expect(entries.map(({ id }) => id).sort(), label).toEqual(ids.sort())
 }
 
 test.each(SEEDS)(
@@ -267,7 +292,7 @@ test.each(SEEDS)(
     const context = { model: new Model(), store, redis, write, reads: new Map() }
     for (const [at, step] of fc.sample(anyStep, { seed, numRuns: STEPS, unbiased: true }).entries()) {
       await OPERATIONS[step.operation](context, step)
-      await expectAgreement(context, `step ${at}: ${JSON.stringify(step)}`)
+      await expectAgreement(context, at, `step ${at}: ${JSON.stringify(step)}`)
     }
   },
 )

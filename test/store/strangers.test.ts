@@ -10,6 +10,7 @@ import { firstCursor } from '../../apps/relayer/src/core/indexing/cursors.ts'
 import { admissionOf } from '../../apps/relayer/src/core/policy/admission.ts'
 import { exclusionOf, rulesChange } from '../../apps/relayer/src/core/policy/filters.ts'
 import { watchSignal } from '../../apps/relayer/src/core/signal-keys.ts'
+import { transferFacts } from '../../apps/relayer/src/core/transfers.ts'
 import { Transitions } from '../../apps/relayer/src/core/transitions.ts'
 import { unprofitable } from '../../apps/relayer/src/protocols/hyperlane/break-even.ts'
 import {
@@ -86,7 +87,7 @@ async function usedMemory() {
  * The bytes of Redis that each message costs, with its leaf, once `decide` has put it to rest. Messages share the keys
  * of their indexes, so few are a harder test than many.
  */
-async function bytesEach(count, bodyBytes, decide, paid = () => []) {
+async function bytesEach(count, bodyBytes, decide, paid = () => [], from = undefined) {
   const rest = async (nonces) => {
     const messages = nonces.map((nonce) => envelope(nonce, bodyBytes))
     const facts = messages.flatMap(({ id, nonce, block }) => [
@@ -94,7 +95,10 @@ async function bytesEach(count, bodyBytes, decide, paid = () => []) {
       ...paid(id),
     ])
     await index(messages, facts)
-    await store.messages.write((await store.messages.getMany(messages.map(({ id }) => id))).map(decide))
+    const records = await store.messages.getMany(messages.map(({ id }) => id))
+    if (from)
+      await store.accounts.addFacts(records.map((record) => ({ record, facts: transferFacts(record, from()) })))
+    await store.messages.write(records.map(decide))
   }
   // Redis's first run of a script or a command takes memory of its own.
   await rest([count])
@@ -113,6 +117,10 @@ function unpaid(record) {
 test('an unpaid message costs at most 1,200 bytes', async () => {
   expect(await bytesEach(1_000, 64, unpaid)).toBeLessThan(1_200)
   expect(await store.messages.size([DESTINATION], 'waiting')).toBe(1_001)
+})
+
+test('an unpaid transfer, which also has its `from`, costs at most 1,200 bytes', async () => {
+  expect(await bytesEach(1_000, 64, unpaid, undefined, () => random(32))).toBeLessThan(1_200)
 })
 
 test('an unpaid message of 100 KB costs under 4,000 bytes', async () => {

@@ -10,6 +10,7 @@ import { history } from './scenarios/history.ts'
 import { idle } from './scenarios/idle.ts'
 import { latency } from './scenarios/latency.ts'
 import { quiet, steady } from './scenarios/ordinary.ts'
+import { search } from './scenarios/search.ts'
 import { solana } from './scenarios/solana.ts'
 import { starknet } from './scenarios/starknet.ts'
 import { strangers } from './scenarios/strangers.ts'
@@ -25,6 +26,7 @@ const SCENARIOS = new Map<string, (options: BenchOptions) => AsyncGenerator<Row>
   ['latency', latency],
   ['idle', idle],
   ['backlog', backlog],
+  ['search', search],
   ['fleet', fleet],
   ['start', coldStart],
   ['history', history],
@@ -37,7 +39,7 @@ const USAGE = `Usage: npm run bench -- [${[...SCENARIOS.keys()].join(' | ')} ...
 
 Runs the named scenarios, or all, and prints a Markdown table.
   --quick     Leave out the official relayer and the burst of 10,000, and shorten quiet, history and strangers.
-  --scale     Make the floods of strangers, and the backlog, this many times as large.
+  --scale     Make the floods of strangers, the backlog and the searched messages this many times as large.
   --profile   Have Ferry write CPU profiles to this folder, which slows it.
 
 Exit codes: 0 every target was met, 1 one was missed, 2 bad usage.`

@@ -1,6 +1,11 @@
 // Reads a message between two routers of a warp route as a transfer between two wallets.
 import { byteLength, type Hex, wordAt } from '@ferry/codec'
-import { type KnownRoute, type KnownRoutes, type RouteLeg, wholeTokens } from '../config/network/known-routes.ts'
+import {
+  type KnownRoute,
+  type KnownRoutes,
+  type RouteLeg,
+  wholeTokens,
+} from '../config/network/known-routes.ts'
 import { bodyOf, type Envelope, type MessageRecord } from './record.ts'
 import { STORED_PAYLOAD_BYTES } from './stored-body.ts'
 
@@ -76,8 +81,9 @@ export function transferOf(record: Stored, routes: KnownRoutes): TokenTransfer |
   return { ...found, from, to: wordAt(opening, 0), units: BigInt(wordAt(opening, 32)) }
 }
 
-/** The official CLI gives an NFT's router the standard of a fungible token, and no decimals or 0. */
-const movesNfts = ({ standard, decimals }: RouteLeg): boolean => /721|nft|uri/i.test(standard) || decimals === 0
+/** A registry may give an NFT's router the standard of a fungible token. It then has 0 decimals, or none. */
+const movesNfts = ({ standard, decimals }: RouteLeg): boolean =>
+  /721|nft|uri/i.test(standard) || decimals === 0
 
 /** A rebasing route's messages count a vault's shares, whose worth in tokens changes. */
 const movesShares = ({ standard }: RouteLeg): boolean => standard.includes('Rebase')

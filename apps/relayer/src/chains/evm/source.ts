@@ -8,7 +8,7 @@ import type { Logger } from '../../support/log.ts'
 import type { EvmChain } from './chain.ts'
 import { type LogPage, type LogRanges, matches } from './log-ranges.ts'
 import { type LogSource, type ParsedLog, parseLogs, refineLogs } from './log-sources.ts'
-import { filterParam, quantity, readLogs , readSender } from './replies.ts'
+import { filterParam, quantity, readLogs, readSender } from './replies.ts'
 import { WebSocketSubscription } from './subscription.ts'
 import type { Receipt } from './types.ts'
 

@@ -148,7 +148,10 @@ export class SolanaSource implements EventSource {
   async senderOf(hash: Hex): Promise<Hex | undefined> {
     // An entry's address stands in for a transaction that no node knows.
     if (byteLength(hash) === 32) return undefined
-    const found = await readTransaction(this.#chain, toSignature(hash), { commitment: 'confirmed', priority: 'history' })
+    const found = await readTransaction(this.#chain, toSignature(hash), {
+      commitment: 'confirmed',
+      priority: 'history',
+    })
     return found?.payer && toHex(found.payer)
   }
 

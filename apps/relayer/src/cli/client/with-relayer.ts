@@ -9,7 +9,17 @@ export const URL_HELP = '  --url <url>            The relayer. Default: http://1
 export const TOKEN_HELP =
   'The token is adminToken: set HYP_ADMINTOKEN, or name the relayer’s config in CONFIG_FILES.'
 
-export const FILTERS = ['reason', 'origin', 'destination', 'protocol', 'account', 'route', 'sender', 'recipient', 'transaction']
+export const FILTERS = [
+  'reason',
+  'origin',
+  'destination',
+  'protocol',
+  'account',
+  'route',
+  'sender',
+  'recipient',
+  'transaction',
+]
 export const FILTERS_HELP = `  --reason <code>        Such as gas-unpaid.
   --origin <chain>       A name or a domain id.
   --destination <chain>

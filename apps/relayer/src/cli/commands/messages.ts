@@ -1,10 +1,10 @@
 import { STATES } from '../../core/record.ts'
 import { transferText } from '../../core/transfer-text.ts'
-import type { Filters } from '../client/relayer-client.ts'
 import type { MessageSummary } from '../../engine/explain/explanation.ts'
 import { systemClock } from '../../support/clock.ts'
 import { Exit } from '../../support/exit.ts'
 import { duration } from '../../support/format.ts'
+import type { Filters } from '../client/relayer-client.ts'
 import { clientOf, FILTERS, FILTERS_HELP, filtersOf, TOKEN_HELP, URL_HELP } from '../client/with-relayer.ts'
 import { command, report } from '../command.ts'
 import { route, table } from '../terminal/format.ts'
@@ -56,7 +56,9 @@ export const main = command(
     report(args, list, () =>
       list.messages.length > 0
         ? messagesLines(list.messages, systemClock.now())
-        : ['No message matches.', accountHint(filters), list.horizon?.detail].filter((line) => line !== undefined),
+        : ['No message matches.', accountHint(filters), list.horizon?.detail].filter(
+            (line) => line !== undefined,
+          ),
     )
     if (list.more) note('There may be more: raise --limit, or add a filter.')
     return Exit.ok

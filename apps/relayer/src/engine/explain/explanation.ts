@@ -13,9 +13,7 @@ const hex = z.string() as z.ZodType<Hex>
 export const Transfer = z.object({
   route: text,
   symbol: text.describe('As the registry has it for the origin.'),
-  amount: text
-    .optional()
-    .describe('Whole tokens, as a decimal. Unset for an NFT and for a rebasing token.'),
+  amount: text.optional().describe('Whole tokens, as a decimal. Unset for an NFT and for a rebasing token.'),
   tokenId: text.optional().describe('Set for an NFT.'),
   from: text.optional().describe('The wallet that sent the origin transaction, once that has been read.'),
   to: text.describe('The wallet on the destination.'),

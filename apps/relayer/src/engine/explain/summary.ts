@@ -1,8 +1,8 @@
 import type { KnownRoutes } from '../../config/network/known-routes.ts'
-import { quantityOf, transferOf } from '../../core/transfers.ts'
 import { idsOf, showWallet } from '../../core/chain-ids.ts'
 import type { Network } from '../../core/network.ts'
 import type { MessageRecord } from '../../core/record.ts'
+import { quantityOf, transferOf } from '../../core/transfers.ts'
 import type { MessageSummary, Transfer } from './explanation.ts'
 
 /** `undefined` for a message that is not a transfer on a known route. */
@@ -23,7 +23,11 @@ export function summarizeTransfer(
   }
 }
 
-export function summarize(record: MessageRecord, network: Pick<Network, 'nameOf' | 'find'>, routes: KnownRoutes): MessageSummary {
+export function summarize(
+  record: MessageRecord,
+  network: Pick<Network, 'nameOf' | 'find'>,
+  routes: KnownRoutes,
+): MessageSummary {
   const { message, app, state, reason, seenAt, since, progress } = record
   const { id, protocol, originDomain, destinationDomain, nonce, sender, recipient } = message
   const { detail, remedy, retries, nextAttemptAt, slot, delivery, spent } = progress

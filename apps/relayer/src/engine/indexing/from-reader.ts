@@ -70,7 +70,9 @@ export class FromReader {
   /** Returns what is left of the walk. */
   async #advance(walk: Walk, routers: Hex[], routes: KnownRoutes): Promise<Walk | undefined> {
     const { accounts, messages } = this.#parts.store
-    const entries = await accounts.search({ accounts: [routers], awaitsFrom: true, ...walk })(RECORDS_PER_STEP)
+    const entries = await accounts.search({ accounts: [routers], awaitsFrom: true, ...walk })(
+      RECORDS_PER_STEP,
+    )
     const transfers = (await messages.getMany(entries.map(({ id }) => id))).filter(
       ({ message }) => message.originDomain === this.#chain.config.domainId && routeOf(message, routes),
     )
@@ -86,7 +88,8 @@ export class FromReader {
 
   async #learn(transaction: Hex, records: readonly MessageRecord[]): Promise<void> {
     const { network, store } = this.#parts
-    const from = this.#senders.get(transaction) ?? (await this.#chain.source.senderOf(transaction).catch(unlessRefused))
+    const from =
+      this.#senders.get(transaction) ?? (await this.#chain.source.senderOf(transaction).catch(unlessRefused))
     if (from) this.#senders.set(transaction, from)
     else if (records.some(({ seenAt }) => systemClock.now() - seenAt < RECENT_MS)) return
     const learnt = []

@@ -3,11 +3,11 @@ import type { KnownRoute, KnownRoutes } from '../../config/network/known-routes.
 import { type MessageRecord, type State, UNRELAYED } from '../../core/record.ts'
 import { isAtRest } from '../../core/stored-body.ts'
 import { involves, isOnRoute } from '../../core/transfers.ts'
+import { chunk } from '../../support/collections.ts'
 import { sum } from '../../support/numbers.ts'
+import { type Database, luaScript } from '../database.ts'
 import type { AccountIndex } from './account-index.ts'
 import { type Bookmark, type Index, indexOf, newestFirst } from './bookmark.ts'
-import { chunk } from '../../support/collections.ts'
-import { type Database, luaScript } from '../database.ts'
 import { listsOf, type Messages, PAGE, type StateCount } from './messages.ts'
 
 const ENTRIES_BELOW = luaScript('records/entries-below')
@@ -130,7 +130,10 @@ export class Queries {
     const { transaction, states, reason, destination } = filter
     if (transaction) {
       const ids = await this.#messages.idsOf([transaction])
-      return indexOf(ids.map((id) => ({ score: 0, id })), start)
+      return indexOf(
+        ids.map((id) => ({ score: 0, id })),
+        start,
+      )
     }
     const counts = (await this.#messages.counts()).filter(
       (count) => count.destination === UNRELAYED || allows(destination, count.destination),
@@ -159,7 +162,10 @@ export class Queries {
     // A `why` list is scored by `seenAt` already.
     if (counts.every(({ reason }) => reason)) return indexOf(entries, start)
     const records = await this.#messages.getMany([...new Set(entries.map(({ id }) => id))])
-    return indexOf(records.map(({ message, seenAt }) => ({ id: message.id, score: seenAt })), start)
+    return indexOf(
+      records.map(({ message, seenAt }) => ({ id: message.id, score: seenAt })),
+      start,
+    )
   }
 
   /** Each list is read in pages that double from its share of a batch, so many lists cost little more than one. */

@@ -120,7 +120,12 @@ export class Deployment {
     await this.#db.redis.hset(
       this.#db.key('replicas'),
       replica.id,
-      JSON.stringify({ ...replica, format: FORMAT_VERSION, indexesAccounts: true, seenAt: systemClock.now() }),
+      JSON.stringify({
+        ...replica,
+        format: FORMAT_VERSION,
+        indexesAccounts: true,
+        seenAt: systemClock.now(),
+      }),
     )
     return this.replicas()
   }

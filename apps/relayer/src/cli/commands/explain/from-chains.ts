@@ -14,8 +14,8 @@ import { groupBy } from '../../../support/collections.ts'
 import { withLaterFacts } from '../../standalone/locate.ts'
 import { screenWithoutIndex } from '../../standalone/screen.ts'
 import { findDeliveries } from '../../standalone/search.ts'
-import { withSenders } from '../../standalone/transfers.ts'
 import type { Session } from '../../standalone/session.ts'
+import { withSenders } from '../../standalone/transfers.ts'
 
 const SURVEYS_AT_ONCE = 8
 

@@ -6,6 +6,7 @@ import { Exit } from '../../../support/exit.ts'
 import { clientOf, URL_HELP } from '../../client/with-relayer.ts'
 import { command, report } from '../../command.ts'
 import { locateTransaction } from '../../standalone/locate.ts'
+import { addTransfers } from '../../standalone/transfers.ts'
 import {
   configOf,
   mustBeFound,
@@ -14,7 +15,6 @@ import {
   refuseDryRun,
   SETTINGS_HELP,
 } from '../../standalone/with-chains.ts'
-import { addTransfers } from '../../standalone/transfers.ts'
 import { route } from '../../terminal/format.ts'
 import { note } from '../../terminal/output.ts'
 import { DailyLimit } from './daily-limit.ts'

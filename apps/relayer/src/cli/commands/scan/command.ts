@@ -1,5 +1,5 @@
-import { groupBy } from '../../../support/collections.ts'
 import { transferText } from '../../../core/transfer-text.ts'
+import { groupBy } from '../../../support/collections.ts'
 import { Exit } from '../../../support/exit.ts'
 import { counted, duration } from '../../../support/format.ts'
 import { command, report } from '../../command.ts'

@@ -16,8 +16,8 @@ import {
   tracesIn,
 } from '../../standalone/message-trace.ts'
 import { findDeliveries, findMessages, findReceived, recordsIn } from '../../standalone/search.ts'
-import { addTransfers } from '../../standalone/transfers.ts'
 import type { Session } from '../../standalone/session.ts'
+import { addTransfers } from '../../standalone/transfers.ts'
 
 const READS_AT_ONCE = 500
 const NOT_ASKED = 'Its destination is not in the config, or does not answer.'
@@ -98,7 +98,6 @@ async function addReceived(
     const ids = own.map(({ id }) => id)
     const found = await findReceived(ids, { origin, destination }, own.at(-1)?.delivery?.at, session)
     const traces = new Map([...found].map(([id, { message }]) => [id, dispatched(message, network)]))
-    await addTransfers([...traces.values()], [...found.values()], session)
     await addTimes(origin, locationsOf([...traces.values()]))
     for (const [id, trace] of traces) ends.dispatches.set(id, trace)
   })

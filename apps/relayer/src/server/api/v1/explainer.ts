@@ -36,7 +36,10 @@ export class Explainer {
   /** Asks no chain, except the origin for a body that is not stored. */
   async stored(record: MessageRecord): Promise<Explanation> {
     const { config, network } = this.#parts
-    const summary = { ...summarize(record, network, await config.knownRoutes()), timeline: record.progress.timeline }
+    const summary = {
+      ...summarize(record, network, await config.knownRoutes()),
+      timeline: record.progress.timeline,
+    }
     const { body } = record.message.omitted
       ? await this.#bodies.get(record.message.id, () => this.#readBody(record))
       : { body: bodyOf(record.message) }

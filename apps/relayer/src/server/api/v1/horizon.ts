@@ -69,7 +69,10 @@ export class Horizons {
     ])
     const now = systemClock.now()
     const keptSince = Math.max(prunedUntil, now - config.retention.seconds * 1_000)
-    return horizonOf({ reaches, keptSince, isFilling: transfers !== undefined && filledAt === undefined }, now)
+    return horizonOf(
+      { reaches, keptSince, isFilling: transfers !== undefined && filledAt === undefined },
+      now,
+    )
   }
 
   async #reachOf({ name, config: { domainId } }: ChainDriver): Promise<Reach> {
@@ -77,8 +80,12 @@ export class Horizons {
     const cursor = await store.index(domainId).cursor()
     if (!cursor) return { chain: name }
     const block = firstWholeBlock(cursor)
-    const read = async () => ({ at: await network.chain(domainId).history.timeOf(Math.min(block, cursor.tip)) })
-    const time = await within(this.#times.get(`${domainId}:${block}`, read), BLOCK_TIME_MS).catch(() => undefined)
+    const read = async () => ({
+      at: await network.chain(domainId).history.timeOf(Math.min(block, cursor.tip)),
+    })
+    const time = await within(this.#times.get(`${domainId}:${block}`, read), BLOCK_TIME_MS).catch(
+      () => undefined,
+    )
     return { chain: name, block, at: time?.at, isReading: cursor.backfill.length > 0 }
   }
 }

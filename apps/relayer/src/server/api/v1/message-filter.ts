@@ -17,7 +17,9 @@ export type FilterFields = Omit<Filter, 'states' | 'transfers'> & {
   route?: string
 }
 
-type Shape = { [Name in keyof FilterFields]-?: z.ZodOptional<z.ZodType<NonNullable<FilterFields[Name]>, string>> }
+type Shape = {
+  [Name in keyof FilterFields]-?: z.ZodOptional<z.ZodType<NonNullable<FilterFields[Name]>, string>>
+}
 
 function parseStates(text: string): State[] | undefined {
   const states = text.split(',').map((name) => findChoice(STATES, name))

@@ -38,7 +38,10 @@ export function messageRoutes(app: App, parts: Parts): void {
     async (request): Promise<MessagePage> => {
       const { limit, cursor, ...fields } = request.query
       const filter = await filterOf(fields, config)
-      const { records, next } = await listings.inTurn(() => store.queries.search(filter, limit, cursor), request)
+      const { records, next } = await listings.inTurn(
+        () => store.queries.search(filter, limit, cursor),
+        request,
+      )
       const routes = await config.knownRoutes()
       const messages = records.map((record) => summarize(record, network, routes))
       if (next) return { messages, next: `${next.score}-${next.id}` }

@@ -8,8 +8,10 @@ local upTo, found, hashes = tonumber(input.upTo), {}, {}
 for at, hash in ipairs(input.hashes) do hashes[at] = toBytes(hash) end
 
 local function isWanted(entry, offset)
-  if offset >= HASHES_BYTES or offset % HASH_BYTES ~= 0 or positionAt(entry, HASHES_BYTES + 1) > upTo then return false end
-  return not input.awaitsFrom or (offset == 0 and string.sub(entry, HASHES_BYTES - HASH_BYTES + 1, HASHES_BYTES) == NO_HASH)
+  local isHash = offset < HASHES_BYTES and offset % HASH_BYTES == 0
+  if not isHash or positionAt(entry, HASHES_BYTES + 1) > upTo then return false end
+  local from = string.sub(entry, HASHES_BYTES - HASH_BYTES + 1, HASHES_BYTES)
+  return not input.awaitsFrom or (offset == 0 and from == NO_HASH)
 end
 
 local function search(page)
