@@ -63,8 +63,12 @@ beforeAll(async () => {
       tokenOf(alpha, routers.usdc[0], { symbol: 'USDC', decimals: 6, scale: 1e12 }),
       tokenOf(beta, routers.usdc[1], { symbol: 'USDC', decimals: 18 }),
     ],
-    'APE/test': [alpha, beta].map((chain, at) => tokenOf(chain, routers.nft[at], { symbol: 'APE', decimals: 0 })),
-    'TKN/solana': [alpha, solana].map((chain, at) => tokenOf(chain, routers.solana[at], { symbol: HOSTILE_SYMBOL })),
+    'APE/test': [alpha, beta].map((chain, at) =>
+      tokenOf(chain, routers.nft[at], { symbol: 'APE', decimals: 0 }),
+    ),
+    'TKN/solana': [alpha, solana].map((chain, at) =>
+      tokenOf(chain, routers.solana[at], { symbol: HOSTILE_SYMBOL }),
+    ),
   })
   config = { registry }
   proxy = await devnet.proxy(alpha)
@@ -72,7 +76,10 @@ beforeAll(async () => {
 })
 
 test('a transfer is delivered while its origin fails to say who sent it, and gets its `from` later', async () => {
-  const failure = proxy.add(faults.rpcNull(), { method: ASKS_FROM })
+  const failure = proxy.add(
+    faults.rewrite(() => null),
+    { method: ASKS_FROM },
+  )
   sent.first = await send(routers.usdc[0], beta, bob, 250_000_000n)
   const { transfer } = await reaches(ferry, sent.first, 'final')
   expect(transfer).toEqual({ route: 'USDC/test', symbol: 'USDC', amount: '250', to: bob.address })
@@ -101,9 +108,19 @@ test('amounts are whole tokens each way, wallets have their chain’s form, and 
   sent.home = await onSolana.transfer(onAlpha, carol, 1n)
 
   expect(await transferOf(sent.back)).toMatchObject({ amount: '0.5', to: carol.address })
-  expect(await transferOf(sent.nft)).toEqual({ route: 'APE/test', symbol: 'APE', tokenId: '7', from: owner, to: bob.address })
+  expect(await transferOf(sent.nft)).toEqual({
+    route: 'APE/test',
+    symbol: 'APE',
+    tokenId: '7',
+    from: owner,
+    to: bob.address,
+  })
   expect(await transferOf(sent.out)).toMatchObject({ amount: '1.5', from: owner, to: solana.owner.base58 })
-  expect(await transferOf(sent.home)).toMatchObject({ amount: '0.000000001', from: solana.owner.base58, to: carol.address })
+  expect(await transferOf(sent.home)).toMatchObject({
+    amount: '0.000000001',
+    from: solana.owner.base58,
+    to: carol.address,
+  })
   expect((await reaches(ferry, sent.plain, 'final')).transfer).toBeUndefined()
   expect(proxy.count(ASKS_FROM)).toBe(2)
 })
@@ -135,7 +152,9 @@ test('an empty answer says how far back the records go, and a mistake is named',
     cli('messages', '--recipient', bob.address),
     cli('messages', '--route', 'USDC/tset'),
   ])
-  expect(wallet.stdout).toMatch(new RegExp(`^No message matches.\n.*--account ${bob.address}.\n.*records go back to 2`))
+  expect(wallet.stdout).toMatch(
+    new RegExp(`^No message matches.\n.*--account ${bob.address}.\n.*records go back to 2`),
+  )
   expect([typo.code, typo.stderr]).toEqual([2, expect.stringContaining('Did you mean USDC/test?')])
 })
 
@@ -145,7 +164,7 @@ test('the commands say what moved, with or without a relayer, and a symbol canno
   const [listed, explained, scanned, relayed] = await Promise.all([
     cli('messages', '--account', owner),
     terminal.run(['explain', transactionHash, '--no-relayer'], { config }),
-    terminal.json(['scan', 'alpha', '--from', blockNumber, '--to', blockNumber], { config }),
+    terminal.json(['scan', '--chain', 'alpha', '--from', blockNumber, '--to', blockNumber], { config }),
     terminal.json(['relay', transactionHash], { config, key: devnet.relayer }),
   ])
   expect(listed.stdout).toContain(words)

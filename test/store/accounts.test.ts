@@ -5,8 +5,8 @@ import { concat, keccak256, pad, toHex } from 'viem'
 import { afterAll, beforeEach, expect, test, vi } from 'vitest'
 import { KnownRoutes } from '../../apps/relayer/src/config/network/known-routes.ts'
 import { firstCursor } from '../../apps/relayer/src/core/indexing/cursors.ts'
-import { Transitions } from '../../apps/relayer/src/core/transitions.ts'
 import { transferFacts } from '../../apps/relayer/src/core/transfers.ts'
+import { Transitions } from '../../apps/relayer/src/core/transitions.ts'
 import { FromReader } from '../../apps/relayer/src/engine/indexing/from-reader.ts'
 import { envelope, word } from '../api/seeded.ts'
 import { indexWriterFor, openStore } from '../support/store.ts'
@@ -82,7 +82,9 @@ test('pages split and join, and every search gives its records once, newest firs
   expect(await found({ account: word(5) })).toEqual([])
 
   const isKept = ({ message }) => message.nonce % 60 === 0
-  await store.messages.write(records.filter((record) => !isKept(record)).map((record) => transitions.final(record)))
+  await store.messages.write(
+    records.filter((record) => !isKept(record)).map((record) => transitions.final(record)),
+  )
   while ((await store.messages.prune([DESTINATION], 0, 0)) > 0);
   expect(await found({ route })).toEqual(noncesOf(records.filter(isKept)))
   expect((await pageSizes()).length).toBeLessThanOrEqual(2)
@@ -92,7 +94,10 @@ test('pages split and join, and every search gives its records once, newest firs
 test('the few records of a busy route that are in one state are found without reading the others', async () => {
   const [waiting, final] = [(await indexMany()).slice(-3), await store.messages.get(transfer(COUNT - 1).id)]
   const wait = { reason: 'gas-unpaid', detail: '', remedy: '', retry: 'never' }
-  await store.messages.write([...waiting.map((record) => transitions.waiting(record, wait)), transitions.final(final)])
+  await store.messages.write([
+    ...waiting.map((record) => transitions.waiting(record, wait)),
+    transitions.final(final),
+  ])
   const reads = vi.spyOn(store.messages, 'getSome')
   expect(await found({ route }, { states: ['waiting'] }, 2)).toEqual(noncesOf(waiting))
   expect(await found({ route }, { states: ['waiting', 'final'] }, 2)).toEqual(noncesOf([final, ...waiting]))

@@ -97,7 +97,9 @@ async function bytesEach(count, bodyBytes, decide, paid = () => [], from = undef
     await index(messages, facts)
     const records = await store.messages.getMany(messages.map(({ id }) => id))
     if (from)
-      await store.accounts.addFacts(records.map((record) => ({ record, facts: transferFacts(record, from()) })))
+      await store.accounts.addFacts(
+        records.map((record) => ({ record, facts: transferFacts(record, from()) })),
+      )
     await store.messages.write(records.map(decide))
   }
   // Redis's first run of a script or a command takes memory of its own.

@@ -80,7 +80,10 @@ async function storeTransfers(testbed: Testbed, { port }: RedisServer, count: nu
       await store.index(domainId).write(lease, { cursor, messages })
       const records = await store.messages.getMany(messages.map(({ message }) => message.id))
       await store.accounts.addFacts(
-        records.map((record) => ({ record, facts: transferFacts(record, walletOf(record.message.nonce, 'from')) })),
+        records.map((record) => ({
+          record,
+          facts: transferFacts(record, walletOf(record.message.nonce, 'from')),
+        })),
       )
       await store.messages.write(records.map(settle))
     }
@@ -93,7 +96,11 @@ async function storeTransfers(testbed: Testbed, { port }: RedisServer, count: nu
 async function measure(testbed: Testbed, count: number): Promise<Row[]> {
   const redis = await testbed.devnet.startRedis()
   await storeTransfers(testbed, redis, count)
-  const ferry = await testbed.launchFerry({ redisUrl: redis.url, roles: 'api', registry: writeRoutes(testbed) })
+  const ferry = await testbed.launchFerry({
+    redisUrl: redis.url,
+    roles: 'api',
+    registry: writeRoutes(testbed),
+  })
   const searches: [name: string, query: string, matches: number][] = [
     ['the wallet that received the oldest 11', `account=${walletOf(0, 'to')}`, FEW],
     ['the wallet that sent them', `account=${walletOf(0, 'from')}`, FEW],
@@ -110,7 +117,10 @@ async function measure(testbed: Testbed, count: number): Promise<Row[]> {
       const { body } = await ferry.get<MessagePage>(`/v1/messages?limit=${PAGE}&${query}`)
       times.push(performance.now() - startedAt)
       deepStrictEqual(body.messages.length, matches, query)
-      ok(body.messages.every((message) => message.transfer?.from), query)
+      ok(
+        body.messages.every((message) => message.transfer?.from),
+        query,
+      )
     }
     rows.push({
       measure: `First page among ${figure(count)} stored transfers, for ${name}, median, ms`,

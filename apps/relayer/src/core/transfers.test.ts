@@ -46,8 +46,18 @@ const routes = new KnownRoutes([route('USDC/test', here, there)])
 test.each<[string, Partial<RouteLeg>, bigint, string]>([
   ['a plain token', {}, 250_000_000n, '250 USDC'],
   ['its smallest unit', {}, 1n, '0.000001 USDC'],
-  ['one that is scaled up', { scale: { numerator: 10n ** 12n, denominator: 1n } }, 25n * 10n ** 17n, '2.5 USDC'],
-  ['one that is scaled down', { decimals: 18, scale: { numerator: 1n, denominator: 10n ** 12n } }, 2_500_000n, '2.5 USDC'],
+  [
+    'one that is scaled up',
+    { scale: { numerator: 10n ** 12n, denominator: 1n } },
+    25n * 10n ** 17n,
+    '2.5 USDC',
+  ],
+  [
+    'one that is scaled down',
+    { decimals: 18, scale: { numerator: 1n, denominator: 10n ** 12n } },
+    2_500_000n,
+    '2.5 USDC',
+  ],
   ['an NFT', { decimals: 0, symbol: 'APE' }, 7n, 'APE #7'],
   ['the NFT with id 0', { standard: 'EvmHypERC721', symbol: 'APE' }, 0n, 'APE #0'],
   ['a token with no known decimals', { decimals: undefined }, 7n, 'USDC'],
@@ -56,7 +66,8 @@ test.each<[string, Partial<RouteLeg>, bigint, string]>([
   const origin = leg(1, 11, fields)
   const record = sent(origin, there, concat([BOB, word(units)]))
   const transfer = transferOf(record, new KnownRoutes([route('A/b', origin, there)]))
-  const text = transfer && transferText({ symbol: origin.symbol, ...quantityOf(transfer), from: 'A', to: 'B' })
+  const text =
+    transfer && transferText({ symbol: origin.symbol, ...quantityOf(transfer), from: 'A', to: 'B' })
   expect(text).toBe(`${words} from A to B`)
 })
 
@@ -83,12 +94,17 @@ test('a transfer to a chain that is not relayed is still one', () => {
 
 test('a transfer between routes that share collateral is on both, and one within a route on no other', () => {
   const [usdc, usdt] = ['USDC', 'USDT'].map((symbol, at) =>
-    route(`${symbol}/cc`, ...[1, 2].map((domain) => leg(domain, 10 * at + domain, { symbol, standard: CROSS }))),
+    route(
+      `${symbol}/cc`,
+      ...[1, 2].map((domain) => leg(domain, 10 * at + domain, { symbol, standard: CROSS })),
+    ),
   ) as [KnownRoute, KnownRoute]
   const overlapping = route('USDC/other', usdc.legs[0] as RouteLeg, leg(3, 33))
   const known = new KnownRoutes([usdc, usdt, overlapping])
   const onRoutes = (from: KnownRoute, to: KnownRoute): KnownRoute[] =>
-    known.all.filter((one) => isOnRoute(sent(from.legs[0] as RouteLeg, to.legs[1] as RouteLeg).message, one, known))
+    known.all.filter((one) =>
+      isOnRoute(sent(from.legs[0] as RouteLeg, to.legs[1] as RouteLeg).message, one, known),
+    )
   expect(onRoutes(usdc, usdc)).toEqual([usdc])
   expect(onRoutes(usdt, usdc)).toEqual([usdc, usdt])
 })
@@ -97,7 +113,10 @@ test('any transfer reads the same from its facts once its payload is no longer s
   const anyWord = fc.oneof(fc.bigInt(0n, 300n), fc.bigInt(0n, 2n ** 256n - 1n))
   const property = fc.property(anyWord, anyWord, anyWord, (from, to, units) => {
     const whole = sent(here, there, concat([word(to), word(units), word(1)]))
-    const stored = { message: storedMessage(whole.message, 'skipped'), facts: transferFacts(whole, word(from)) }
+    const stored = {
+      message: storedMessage(whole.message, 'skipped'),
+      facts: transferFacts(whole, word(from)),
+    }
     expect(stored.message.omitted).toBeDefined()
     expect(transferOf(stored, routes)).toMatchObject({ from: word(from), to: word(to), units })
   })

@@ -164,6 +164,7 @@ export class Relayer {
     const { seconds, maxRecords } = config.retention
     const step = async (): Promise<number> =>
       (await store.migration.step()) ||
+      (await store.accountBackfill.step()) ||
       (await store.messages.prune(network.domains, systemClock.now() - seconds * 1_000, maxRecords)) >= PAGE
         ? 0
         : PRUNE_MS

@@ -53,8 +53,7 @@ export class IndexWriter {
   cursor: Cursor
   /** Rises with each rewind. Events that were fetched before a rewind are not stored after it. */
   epoch = 0
-  /** Told of the events that have been stored. */
-  onRecorded: ((events: readonly IndexedEvent[]) => void) | undefined
+  readonly #listeners: ((events: readonly IndexedEvent[]) => void)[] = []
   readonly #store: IndexStore
   readonly #chain: Origin
   readonly #lease: Lease
@@ -72,6 +71,11 @@ export class IndexWriter {
     this.#lease = lease
     this.#parts = parts
     this.#retention = new RetentionFilter(chain, parts)
+  }
+
+  /** Hears of the events that have been stored. */
+  onRecorded(listener: (events: readonly IndexedEvent[]) => void): void {
+    this.#listeners.push(listener)
   }
 
   update(edit: CursorEdit): Promise<void> {
@@ -140,7 +144,7 @@ export class IndexWriter {
         tree: await this.#planNodes(leavesOf(parsed)),
       }
     })
-    this.onRecorded?.(kept)
+    for (const listener of this.#listeners) listener(kept)
     if (events.length > 0) this.#parts.events.emit('indexed', this.#chain.name, events)
   }
 

@@ -11,6 +11,7 @@ import { type Indexing, runInBackground } from './background.ts'
 import { CountCheck } from './count-check.ts'
 import { Follower } from './follower.ts'
 import { ForkWatch } from './forks.ts'
+import { FromReader } from './from-reader.ts'
 import { GapFiller } from './gaps.ts'
 import { IdleWatch, needsLaterBlocks } from './idle-chain.ts'
 import { IndexWriter, type WriterParts } from './index-writer.ts'
@@ -104,6 +105,13 @@ function runIdleWatch(indexing: Indexing, chain: ChainDriver, parts: IndexerPart
   runInBackground(indexing, { name: 'idle watch', subject, step: () => watch.step() })
 }
 
+function runFromReader(indexing: Indexing, reader: FromReader): void {
+  const pause = new WakeableSleep()
+  indexing.index.onRecorded((events) => events.some(({ kind }) => kind === 'message') && pause.wake())
+  const subject = 'The search for who sent transfers'
+  runInBackground(indexing, { name: 'transfers', subject, pause, step: () => reader.step() })
+}
+
 function runWatches(chain: ChainDriver, parts: IndexerParts, signal: AbortSignal): Promise<void>[] {
   const { domainId } = chain.config
   return [chainWatches(chain), protocolWatches(domainId, parts)].map((list) => {
@@ -141,6 +149,7 @@ export async function runIndexer(
   const startChecks = runChecks(indexing, forks)
   const wakeHistory = runHistory(indexing)
   if (needsLaterBlocks(chain)) runIdleWatch(indexing, chain, parts)
+  runFromReader(indexing, new FromReader(chain, parts))
   const follower = new Follower(indexing, new TipReader(indexing, forks), (checks) => {
     if (checks !== 'none') startChecks(checks)
     if (index.cursor.backfill.length > 0 || gapsIn(index.cursor.runs).length > 0) wakeHistory()

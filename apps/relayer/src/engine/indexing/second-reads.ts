@@ -85,7 +85,7 @@ export class TransactionSampler {
 
   constructor(indexing: Indexing) {
     this.#indexing = indexing
-    indexing.index.onRecorded = (events) => this.#note(events)
+    indexing.index.onRecorded((events) => this.#note(events))
   }
 
   /** Returns how long to pause. */

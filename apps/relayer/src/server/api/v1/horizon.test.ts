@@ -7,7 +7,12 @@ const reach = (chain: string, hours: number) => ({ chain, block: 5, at: hoursAgo
 
 test.each([
   ['retention', [reach('one', 90), reach('two', 50)], 24, '2030-01-01T12:00:00Z, 24 h ago'],
-  ['the chain with the shortest index', [reach('one', 90), reach('two', 3)], 3, '2030-01-02T09:00:00Z, 3 h ago'],
+  [
+    'the chain with the shortest index',
+    [reach('one', 90), reach('two', 3)],
+    3,
+    '2030-01-02T09:00:00Z, 3 h ago',
+  ],
 ])('the records go back as far as %s allows', (_, reaches, hours, words) => {
   const { since, detail } = horizonOf({ reaches, keptSince: hoursAgo(24), isFilling: false }, NOW)
   expect(since).toBe(hoursAgo(hours))
@@ -18,5 +23,7 @@ test('no time is promised while a chain cannot tell, and unfinished work is name
   const reaches = [{ chain: 'one', block: 700, isReading: true }, { chain: 'two' }]
   const { since, detail } = horizonOf({ reaches, keptSince: hoursAgo(24), isFilling: true }, NOW)
   expect(since).toBeUndefined()
-  expect(detail).toMatch(/at most to .* one start at block 700\. two is not indexed yet\. .*history of one\. .*try again/)
+  expect(detail).toMatch(
+    /at most to .* one start at block 700\. two is not indexed yet\. .*history of one\. .*try again/,
+  )
 })
