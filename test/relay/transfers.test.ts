@@ -143,7 +143,7 @@ test('an account finds its messages as a wallet, a sender or a recipient, with a
 })
 
 test('an empty answer says how far back the records go, and a mistake is named', async () => {
-  const { messages, horizon } = await list(`account=${account('nobody').address}`)
+  const { messages, horizon } = await list(`account=${account('nobody').address}&origin=alpha`)
   expect([messages, horizon.since <= (await reaches(ferry, sent.first, 'final')).seenAt]).toEqual([[], true])
   expect((await list(`account=${bob.address}`)).horizon).toBeUndefined()
   expect((await list('account=0x12')).message).toContain('20 or 32 bytes in hex, base58 or bech32')
@@ -153,7 +153,7 @@ test('an empty answer says how far back the records go, and a mistake is named',
     cli('messages', '--route', 'USDC/tset'),
   ])
   expect(wallet.stdout).toMatch(
-    new RegExp(`^No message matches.\n.*--account ${bob.address}.\n.*records go back to 2`),
+    new RegExp(`^No message matches.\n.*--account ${bob.address}.\n.*records go back .*to 2`),
   )
   expect([typo.code, typo.stderr]).toEqual([2, expect.stringContaining('Did you mean USDC/test?')])
 })

@@ -1,4 +1,5 @@
 import { afterEach, expect, test, vi } from 'vitest'
+import { KnownRoutes } from '../../config/network/known-routes.ts'
 import { NO_CONTROLS } from '../../core/controls.ts'
 import { Protocols } from '../../core/protocol.ts'
 import { newRecord } from '../../core/record.ts'
@@ -24,6 +25,7 @@ const waiting = (progress) => ({
 function contextWith(prepare) {
   const lanes = () => ({ status: async () => undefined })
   return {
+    config: { knownRoutes: async () => new KnownRoutes([]) },
     network: { find: () => ({}), nameOf: String, signers: () => [] },
     protocols: new Protocols([{ name: 'other', prepare, revertText: (data) => `error ${data}` }]),
     store: { controls: { current: NO_CONTROLS }, lanes, deployment: { replicas: async () => [] } },

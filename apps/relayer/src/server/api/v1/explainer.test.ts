@@ -1,10 +1,12 @@
 import { expect, test, vi } from 'vitest'
+import { KnownRoutes } from '../../../config/network/known-routes.ts'
 import { envelope } from '../../../core/record.fixture.ts'
 import { newRecord } from '../../../core/record.ts'
 import { storedMessage } from '../../../core/stored-body.ts'
 import { Explainer } from './explainer.ts'
 
 const record = (number) => newRecord({ id: `0x${number}`, payload: '0x', bodyOffset: 0 }, {}, 0)
+const config = { knownRoutes: async () => new KnownRoutes([]) }
 
 test('explanations share work, run four at a time, and overflow into stored answers', async () => {
   let release
@@ -12,7 +14,7 @@ test('explanations share work, run four at a time, and overflow into stored answ
     release = resolve
   })
   const explain = vi.fn(({ message }) => released.then(() => ({ id: message.id })))
-  const explainer = new Explainer({ network: { find: () => undefined, nameOf: String } }, explain)
+  const explainer = new Explainer({ config, network: { find: () => undefined, nameOf: String } }, explain)
 
   const numbers = Array.from({ length: 36 }, (_, at) => at)
   const accepted = [...numbers, 0].map((number) => explainer.live(record(number)))
@@ -34,7 +36,7 @@ test.each([
   const history = { transaction: vi.fn(async () => ({ events })), events: () => [] }
   const find = (domain) => (domain === long.originDomain ? origin : undefined)
   const origin = { history }
-  const explainer = new Explainer({ network: { find, nameOf: String } })
+  const explainer = new Explainer({ config, network: { find, nameOf: String } })
   const unpaid = newRecord(storedMessage(long, 'waiting', 'gas-unpaid'), {}, 0)
 
   const answers = await Promise.all([explainer.stored(unpaid), explainer.stored(unpaid)])

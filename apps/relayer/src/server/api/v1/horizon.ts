@@ -12,6 +12,8 @@ import type { Horizon } from './types.ts'
 type Parts = Pick<EngineParts, 'config' | 'store' | 'network'>
 
 const BLOCK_TIME_MS = 2_000
+/** A Solana leader that is away leaves this many slots in a row with no block, and so with no time. */
+const SKIPPED_SLOTS = 4
 const BLOCK_TIMES = { max: 1_000, ttl: 3_600_000 }
 
 /** From which block on every message of an origin has been read. Unset for a chain that has no index yet. */
@@ -80,9 +82,13 @@ export class Horizons {
     const cursor = await store.index(domainId).cursor()
     if (!cursor) return { chain: name }
     const block = firstWholeBlock(cursor)
-    const read = async () => ({
-      at: await network.chain(domainId).history.timeOf(Math.min(block, cursor.tip)),
-    })
+    const read = async (): Promise<{ at?: number }> => {
+      for (let next = block; next <= block + SKIPPED_SLOTS; next++) {
+        const at = await network.chain(domainId).history.timeOf(Math.min(next, cursor.tip))
+        if (at !== undefined) return { at }
+      }
+      return {}
+    }
     const time = await within(this.#times.get(`${domainId}:${block}`, read), BLOCK_TIME_MS).catch(
       () => undefined,
     )
