@@ -156,7 +156,9 @@ test("a transaction's messages are finished in one short script, though each has
   expect(records.map((record) => paymentsOf(record).count)).toEqual(messages.map(() => MAX_PAYMENTS))
   expect(await store.messages.prune([DESTINATION], 0, 0)).toBe(24)
   expect(
-    (await redis.keys('*')).filter((key) => !/:(fences|cursors|dropped:1|lease:own)$/.test(key)),
+    (await redis.keys('*')).filter(
+      (key) => !/:(meta|delivered|fences|cursors|dropped:1|lease:own)$/.test(key),
+    ),
   ).toEqual([])
 })
 
