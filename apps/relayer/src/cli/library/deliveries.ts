@@ -93,9 +93,10 @@ export class Deliveries {
       await sleep(parts.network.chain(record.message.destinationDomain).pollIntervalMs)
       return undefined
     }
+    const routes = await parts.config.knownRoutes()
     // The watch must have seen the delivery's block, since the caller may revert it at once.
     await this.#reverts?.check()
-    return parts === this.#service.parts ? summarize(record, parts.network) : undefined
+    return parts === this.#service.parts ? summarize(record, parts.network, routes) : undefined
   }
 
   async #explain(id: Hex): Promise<Explanation> {

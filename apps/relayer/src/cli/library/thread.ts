@@ -4,6 +4,7 @@ import type { MessagePort } from 'node:worker_threads'
 import type { Hex } from '@ferry/codec'
 import { within } from '@ferry/io/timing'
 import { loadConfig } from '../../config/load.ts'
+import type { KnownRoutes } from '../../config/network/known-routes.ts'
 import type { ChainConfig, Config } from '../../config/types.ts'
 import type { EngineParts } from '../../engine/engine-parts.ts'
 import { summarize } from '../../engine/explain/summary.ts'
@@ -46,12 +47,12 @@ function failureOf(error: unknown): Failure {
   return { kind: 'other', error: Object.assign(new Error(error.message), { stack: error.stack }) }
 }
 
-function forwardEvents({ store, events, network }: EngineParts, emit: Emit): void {
+function forwardEvents({ store, events, network }: EngineParts, routes: KnownRoutes, emit: Emit): void {
   events.on('reorg', (chain) => emit('reorg', { chain }))
   store.onChange(({ record, state, reason, progress }) => {
     if (state === record.state && reason === record.reason) return
     const since = state === record.state ? record.since : systemClock.now()
-    const message = summarize({ ...record, state, reason, progress, since }, network)
+    const message = summarize({ ...record, state, reason, progress, since }, network, routes)
     emit('change', message)
     if (state === 'waiting' || state === 'skipped' || state === 'parked') emit(state, message)
     if (isDelivered(state) && !isDelivered(record.state)) emit('delivered', message)
@@ -106,7 +107,8 @@ async function relay(port: MessagePort, { settings, timeoutMs }: Launch): Promis
     ? { ...loaded.config, chains: loaded.config.chains.map(pollingLocally) }
     : loaded.config
   const embedded = temporary ?? (config.redis ? undefined : new EmbeddedRedis(config.db))
-  const observe = (parts: EngineParts): void => forwardEvents(parts, emit)
+  const routes = await config.knownRoutes()
+  const observe = (parts: EngineParts): void => forwardEvents(parts, routes, emit)
   const service = await Service.open(config, { log, env, cwd, embedded, observe })
   try {
     await startWithin(service, timeoutMs)
