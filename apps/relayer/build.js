@@ -14,6 +14,7 @@ const outdir = resolve(process.argv[2] ?? join(root, 'dist'))
 /** Modules that many relayers never need. Each is a file of its own, read when a module that imports it is loaded. */
 const LOADED_WITH_IMPORTER = [
   '@aws-sdk/client-kms',
+  '@aws-sdk/client-s3',
   '@fastify/swagger',
   '@scure/starknet',
   '@solana/kit',

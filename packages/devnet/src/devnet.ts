@@ -4,6 +4,7 @@ import { type Chain, type ChainOptions, type MultisigKind, startChain } from './
 import type { Contract } from './chain/contract.ts'
 import type { SentMessage } from './chain/dispatch.ts'
 import { type Ferry, type FerryOptions, startFerry } from './process/ferry.ts'
+import { type FerryValidatorOptions, validatorOptions } from './process/ferry-validator.ts'
 import { reservePort } from './process/ports.ts'
 import { type RedisOptions, type RedisServer, startRedis } from './process/redis.ts'
 import { type FaultProxy, startProxy } from './proxy/proxy.ts'
@@ -173,6 +174,13 @@ export class Devnet {
     this.ferries.push(ferry)
     if (ready) await ferry.ready()
     return ferry
+  }
+
+  /** Starts `ferry validator` for one chain, and waits until it is announced. On an EVM chain its key is funded first. */
+  async startFerryValidator(options: FerryValidatorOptions): Promise<Ferry> {
+    const evm = this.chains.find(({ name }) => name === options.origin.name)
+    await evm?.setBalance(options.signer)
+    return this.startFerry(validatorOptions(options))
   }
 
   /** A Redis that stops with the devnet. Give Ferry its `url` as `redisUrl`. */

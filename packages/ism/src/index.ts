@@ -1,4 +1,5 @@
 export { NO_EVM_CALLS } from './evm/no-evm-calls.ts'
+export { evmStorageLocations } from './evm/storage-locations.ts'
 export { type ClosableFetch, createGuardedFetch } from './http/guarded-fetch.ts'
 export { LIMITS } from './limits.ts'
 export { ModuleType, moduleTypeName } from './module-types.ts'
@@ -10,6 +11,8 @@ export type * from './types/mode.ts'
 export type * from './types/readers.ts'
 export type * from './types/request.ts'
 export type * from './types/results.ts'
+export { type FileRead, openFiles } from './validators/files.ts'
+export { parseLocation } from './validators/locations.ts'
 export { recoverSigner } from './validators/recover.ts'
 export {
   type ReaderValidatorsOptions,

@@ -1,6 +1,6 @@
 export { completeNodes } from './complete-nodes.ts'
 export { frontierNodes, frontierRoot } from './frontier.ts'
-export { TREE_DEPTH } from './geometry.ts'
+export { MAX_LEAVES, TREE_DEPTH } from './geometry.ts'
 export { IncrementalTree } from './incremental-tree.ts'
 export { MemoryNodeStore } from './memory-node-store.ts'
 export type { Frontier, NodePosition, NodeReader, TreeNode } from './node-store.ts'

@@ -69,6 +69,11 @@ export interface WalkStart {
   endIsExact: boolean
 }
 
+export interface WalkOptions extends Pick<ReadOptions, 'priority' | 'rotation'> {
+  /** The lowest block to read. */
+  floor?: number
+}
+
 /**
  * A sequence back to its first entry, newest page first. Where the source can look entries up by number, it does so
  * for those that the pages leave out.
@@ -76,9 +81,10 @@ export interface WalkStart {
 export async function* walkBack(
   source: EventSource,
   { sequence, block, end, endIsExact }: WalkStart,
+  { floor = 0, priority, rotation }: WalkOptions = {},
 ): AsyncGenerator<Found & Pick<Page, 'from'>> {
   const wanted = { kind: 'numbers', missing: { [sequence]: end } } as const
-  const pages = pagesOf(source, { from: 0, to: block }, { end: 'newest', wanted })
+  const pages = pagesOf(source, { from: floor, to: block }, { end: 'newest', wanted, priority, rotation })
   const byNumber = source.byNumber?.bind(source)
   if (!byNumber) return yield* pages
   const indexesIn = (found: Found): number[] =>
@@ -86,7 +92,7 @@ export async function* walkBack(
   const lookUpDownTo = async function* (start: number, known: Set<number>): ReturnType<typeof walkBack> {
     for (; end > start; end--) {
       if (known.has(end - 1)) continue
-      const found = await byNumber({ sequence, start, end }, {})
+      const found = await byNumber({ sequence, start, end }, { rotation })
       for (const index of indexesIn(found)) known.add(index)
       if (!known.has(end - 1)) throw new RpcError('unknown-block', `the RPC has no ${sequence} ${end - 1}`)
       yield { ...found, from: Math.min(...placesOf(found).map((place) => place.block)) + 1 }

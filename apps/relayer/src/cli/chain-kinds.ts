@@ -1,7 +1,7 @@
 import type { RequestObserver } from '../chains/rpc/endpoint.ts'
-import type { Config } from '../config/types.ts'
+import type { ChainConfig, Config } from '../config/types.ts'
 import { Network } from '../core/network.ts'
-import type { ChainKind } from '../protocols/chain-kind.ts'
+import type { ChainKind, OpenedChain } from '../protocols/chain-kind.ts'
 import type { HyperlaneContracts } from '../protocols/hyperlane/contracts.ts'
 import { EVM } from '../protocols/hyperlane/evm/kind.ts'
 import { SOLANA } from '../protocols/hyperlane/solana/kind.ts'
@@ -17,17 +17,17 @@ export interface OpenedChains {
   hyperlane: ReadonlyMap<number, HyperlaneContracts>
 }
 
+export function openChain(chain: ChainConfig, log: Logger, observe?: RequestObserver): Promise<OpenedChain> {
+  const kind = CHAIN_KINDS.find(({ protocol }) => protocol === chain.protocol) as ChainKind
+  return kind.open(chain, log, observe)
+}
+
 export async function openChains(
   config: Config,
   log: Logger,
   observe?: (chain: string) => RequestObserver,
 ): Promise<OpenedChains> {
-  const opened = await Promise.all(
-    config.chains.map((chain) => {
-      const kind = CHAIN_KINDS.find(({ protocol }) => protocol === chain.protocol) as ChainKind
-      return kind.open(chain, log, observe?.(chain.name))
-    }),
-  )
+  const opened = await Promise.all(config.chains.map((chain) => openChain(chain, log, observe?.(chain.name))))
   return {
     network: new Network(opened.map(({ driver }) => driver)),
     hyperlane: new Map(opened.map(({ driver, contracts }) => [driver.config.domainId, contracts])),

@@ -24,6 +24,16 @@ const COMMANDS = new Map<string, Command>([
       },
     },
   ],
+  [
+    'validator',
+    {
+      summary: 'Sign one chain’s checkpoints.',
+      load: () => {
+        tuneV8()
+        return import('./commands/validator.ts')
+      },
+    },
+  ],
   ['config', { summary: 'Check or show the config.', load: () => import('./commands/config.ts') }],
   [
     'doctor',

@@ -11,6 +11,7 @@ import { type Field, object, readField, type ValuesOf } from './reading/field.ts
 import { enter, INVALID, isSet, type Place, type Read } from './reading/place.ts'
 import { Report, type ShownValue } from './reading/report.ts'
 import { relayerFields, unneededVariables } from './schema/relayer.ts'
+import { validatorFields } from './schema/validator.ts'
 import { readConfigFiles, resolvePath } from './sources/files.ts'
 import { environmentOverrides, flagOverrides, overrideLayer } from './sources/overrides.ts'
 import { NO_REGISTRY, type Registry, readRegistry } from './sources/registry.ts'
@@ -42,8 +43,11 @@ export interface Inspection {
 
 type Settings = ValuesOf<typeof relayerFields>
 
-// Chains are read apart. The official config's `ccrRouters` and the CLI's `HYP_KEY` are for other programs.
-const topLevel = object(relayerFields, { tolerate: ['chains', 'ccrRouters', 'key', '$schema'] })
+/** Chains are read apart. The official config's `ccrRouters` and the CLI's `HYP_KEY` are for other programs. */
+export const FOREIGN_KEYS: readonly string[] = ['chains', 'ccrRouters', 'key', '$schema']
+
+// One file may serve a relayer and its validators.
+const topLevel = object(relayerFields, { tolerate: [...FOREIGN_KEYS, ...Object.keys(validatorFields)] })
 
 /** Reads a key ahead of the rest. Any problem with it is reported when its turn comes. */
 function peek<Key extends keyof Settings>(root: Place, key: Key): Read<Settings[Key]> {
@@ -64,7 +68,7 @@ function validNames(root: Place, key: 'relayChains' | 'warpRoutes'): string[] {
 /** Merges the sources. Where a chain's name ends in a variable's name depends on which chains there are. */
 type MergeFor = (chainNames: string[]) => Place
 
-async function readSources(
+export async function readSources(
   { argv, env, cwd, settings }: Omit<LoadOptions, 'kinds'>,
   report: Report,
 ): Promise<MergeFor> {

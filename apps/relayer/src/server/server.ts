@@ -92,7 +92,7 @@ function respondersOf({ parts, metrics, isRunning }: Served): Record<'main' | 'r
 }
 
 /** `key` is the setting that named the port. */
-async function listen(server: Server, key: string, port: number, host: string): Promise<void> {
+export async function listen(server: Server, key: string, port: number, host: string): Promise<void> {
   await once(server.listen(port, host), 'listening').catch((error: NodeJS.ErrnoException) => {
     if (error.code === 'EADDRNOTAVAIL' || error.code === 'EAFNOSUPPORT')
       throw new StartError([`listenAddress: this host has no address ${host}. Choose one that it has.`])

@@ -1,7 +1,7 @@
 import { ByteReader } from '../byte-reader.ts'
 import { DecodeError } from '../errors.ts'
-import { addressToBytes32, type Hex, isHex } from '../hex.ts'
-import type { SignedCheckpoint } from './checkpoint.ts'
+import { type Address, addressToBytes32, type Hex, isHex } from '../hex.ts'
+import type { Announcement, SignedCheckpoint } from './checkpoint.ts'
 
 const MAX_UINT32 = 0xffff_ffff
 const QUANTITY = /^0x[0-9a-f]{1,64}$/i
@@ -24,26 +24,42 @@ export function parseCheckpointFile(text: string): SignedCheckpoint {
   }
 }
 
-/** Writes the file as the official validator does, down to the dropped leading zeros of r and s. */
-export function formatCheckpointFile({ checkpoint, signature }: SignedCheckpoint): string {
+/** As the official validator writes it, down to the dropped leading zeros of r and s. */
+function formatSigned(value: object, signature: Hex, indent: number): string {
   const reader = new ByteReader('signature', signature)
   const r = `0x${reader.bigUint('r', 32).toString(16)}`
   const s = `0x${reader.bigUint('s', 32).toString(16)}`
   const v = reader.uint('v', 1)
   reader.end()
-  return JSON.stringify({
-    value: {
-      checkpoint: {
-        merkle_tree_hook_address: checkpoint.merkleTreeHook,
-        mailbox_domain: checkpoint.origin,
-        root: checkpoint.root,
-        index: checkpoint.index,
-      },
-      message_id: checkpoint.messageId,
+  return JSON.stringify({ value, signature: { r, s, v }, serialized_signature: signature }, null, indent)
+}
+
+/** With an `indent` of 2, these are the official validator's own bytes. */
+export function formatCheckpointFile({ checkpoint, signature }: SignedCheckpoint, indent = 0): string {
+  const value = {
+    checkpoint: {
+      merkle_tree_hook_address: checkpoint.merkleTreeHook,
+      mailbox_domain: checkpoint.origin,
+      root: checkpoint.root,
+      index: checkpoint.index,
     },
-    signature: { r, s, v },
-    serialized_signature: signature,
-  })
+    message_id: checkpoint.messageId,
+  }
+  return formatSigned(value, signature, indent)
+}
+
+/** A validator's `announcement.json`. */
+export function formatAnnouncementFile(
+  signed: Announcement & { validator: Address; signature: Hex },
+): string {
+  const { validator, mailbox, domain, location, signature } = signed
+  const value = {
+    validator,
+    mailbox_address: isHex(mailbox, 20) ? addressToBytes32(mailbox) : mailbox,
+    mailbox_domain: domain,
+    storage_location: location,
+  }
+  return formatSigned(value, signature, 2)
 }
 
 /** Reads a validator's latest-index file: one bare decimal number. */

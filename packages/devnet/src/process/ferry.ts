@@ -13,7 +13,9 @@ export interface FerryOptions {
   /** The agent config file. `metricsPort`, `db` and JSON logs are filled in unless it sets them. */
   config?: Settings
   env?: Environment
-  /** Arguments after `run`. */
+  /** Default: `run`. */
+  command?: 'run' | 'validator'
+  /** Arguments after the command. */
   args?: readonly string[]
   /** Arguments for Node itself, such as `--cpu-prof`. */
   nodeArgs?: readonly string[]
@@ -43,7 +45,7 @@ function parseLogLine(line: string): LogEntry[] {
   }
 }
 
-/** A `ferry run` process. */
+/** A `ferry run` or `ferry validator` process. */
 export class Ferry extends Child {
   readonly url: string
   /** Every JSON log line so far. */
@@ -61,7 +63,7 @@ export class Ferry extends Child {
     writeFileSync(configFile, JSON.stringify(settings, null, 2))
 
     const logs: LogEntry[] = []
-    super(process.execPath, [...nodeArgs, entry, 'run', ...args], {
+    super(process.execPath, [...nodeArgs, entry, options.command ?? 'run', ...args], {
       cwd: options.cwd ?? folder,
       env: { CONFIG_FILES: configFile, ...env },
       onLine: (line) => logs.push(...parseLogLine(line)),

@@ -64,7 +64,7 @@ const endpointObject = object(
   TOLERANT,
 )
 
-const endpoint: Value<{ http: RpcEndpointConfig; webSocket?: string; rateLimit?: RateLimit }> = {
+export const endpoint: Value<{ http: RpcEndpointConfig; webSocket?: string; rateLimit?: RateLimit }> = {
   ...endpointObject,
   type: 'endpoint',
   read(place) {

@@ -6,9 +6,10 @@ import { sealevelSigner } from '../../chains/solana/keypair.ts'
 import { sealevelOwnFields } from '../../chains/solana/settings.ts'
 import { starknetOwnFields, starkSigner } from '../../chains/starknet/settings.ts'
 import { loaded } from '../load.fixture.ts'
-import type { Field, Fields } from '../reading/field.ts'
+import { type Field, type Fields, section } from '../reading/field.ts'
 import { relayerFields, unneededVariables } from './relayer.ts'
 import { signer } from './signer.ts'
+import { validatorChainFields, validatorFields } from './validator.ts'
 
 const PAGE = fileURLToPath(new URL('../../../../../docs/configuration.md', import.meta.url))
 
@@ -50,6 +51,16 @@ function unneededTable() {
   return table(['Key or variable', 'Why'], rows)
 }
 
+async function expectTables(path: string, tables: Record<string, string>) {
+  let page = readFileSync(path, 'utf8')
+  for (const [name, rows] of Object.entries(tables)) {
+    const block = new RegExp(`(<!-- schema: ${name} -->\n).*?(<!-- end -->)`, 's')
+    expect(page).toMatch(block)
+    page = page.replace(block, (_, start, end) => `${start}${rows}\n${end}`)
+  }
+  await expect(page).toMatchFileSnapshot(path)
+}
+
 test("the page's tables are the schema's (`vitest run -u` on this file rewrites them)", async () => {
   const tables = {
     relayer: keyTable(relayerFields),
@@ -61,13 +72,14 @@ test("the page's tables are the schema's (`vitest run -u` on this file rewrites 
     'starknet-signer': keyTable(starkSigner.fields),
     unneeded: unneededTable(),
   }
-  let page = readFileSync(PAGE, 'utf8')
-  for (const [name, rows] of Object.entries(tables)) {
-    const block = new RegExp(`(<!-- schema: ${name} -->\n).*?(<!-- end -->)`, 's')
-    expect(page).toMatch(block)
-    page = page.replace(block, (_, start, end) => `${start}${rows}\n${end}`)
-  }
-  await expect(page).toMatchFileSnapshot(PAGE)
+  await expectTables(PAGE, tables)
+})
+
+test("so are those of the validator's page", async () => {
+  const { additionalQuorumRpcUrls, ...rest } = validatorChainFields
+  const chain = { additionalQuorumRpcUrls: { ...additionalQuorumRpcUrls, fields: undefined }, ...rest }
+  const rows = { ...validatorFields, 'chains.NAME': section(chain) }
+  await expectTables(PAGE.replace('configuration.md', 'validator.md'), { validator: keyTable(rows) })
 })
 
 test("the page's example loads", async () => {

@@ -1,5 +1,5 @@
 import type { Hex } from '@ferry/codec'
-import type { BuildRequest, ReaderRequest } from '@ferry/ism'
+import type { Answer, BuildRequest, ReaderRequest } from '@ferry/ism'
 import type { Frontier } from '@ferry/merkle'
 import type { BlockRef } from '../../core/block.ts'
 import type { Diagnosis } from '../../core/diagnosis.ts'
@@ -51,6 +51,21 @@ export interface Recipient {
 export const fixForAbsent = (chain: string, key: string): string =>
   `Ferry runs without it. If one is ever deployed, set chains.${chain}.${key}.`
 
+/** A validator's word on where its checkpoints are. */
+export interface SignedAnnouncement {
+  /** 20 bytes, on every kind of chain. */
+  validator: Hex
+  location: string
+  signature: Hex
+}
+
+export interface IndexOptions {
+  payments: boolean
+  /** Nothing but the tree's leaves is needed. A kind may still read the rest. */
+  onlyLeaves?: boolean
+  onAnnouncement(): void
+}
+
 /** How ISM builders read a destination: with EVM calls, or through a reader of its own. */
 export type IsmAccess = Pick<BuildRequest, 'destination'> | Pick<ReaderRequest, 'destination' | 'isms'>
 
@@ -66,9 +81,12 @@ export interface HyperlaneContracts {
   diagnose(): Promise<Diagnosis[]>
 
   /** Tells the chain's driver to index dispatches, leaves, deliveries and, if asked, payments. */
-  index(options: { payments: boolean; onAnnouncement(): void }): void
+  index(options: IndexOptions): void
   /** The merkle tree as of a block; `undefined` when the chain has none. */
-  frontier(block: number): Promise<Frontier | undefined>
+  frontier(block: BlockRef): Promise<Frontier | undefined>
+  /** What a validator has announced, oldest first. */
+  storageLocations(validator: Hex): Promise<Answer<readonly string[]>>
+  announceCall(announcement: SignedAnnouncement, from: Hex): Promise<Call>
   /** How ISM builders read this chain as an origin. */
   originReader(): OriginReader
   /** From the first paymaster that has an oracle for that destination, if any has. */

@@ -19,7 +19,7 @@ export interface PublicRoute {
   answer(): Promise<PublicReply>
 }
 
-const verdict = (isWell: boolean, report: object): PublicReply => ({
+export const verdict = (isWell: boolean, report: object): PublicReply => ({
   status: isWell ? 200 : 503,
   type: 'application/json; charset=utf-8',
   body: JSON.stringify(report),

@@ -14,23 +14,25 @@ export interface Definition<Name extends string> {
 }
 
 /** The Rust relayer puts these on all of its metrics but the lander's. */
-function constantLabels(name: string): Labels<string> {
+function constantLabels(name: string, agent: string): Labels<string> {
   const applies = name.startsWith('hyperlane_') && !name.startsWith('hyperlane_lander_')
-  return applies ? { agent: 'relayer', hyperlane_baselib_version: VERSION } : {}
+  return applies ? { agent, hyperlane_baselib_version: VERSION } : {}
 }
 
 /** Defines metrics on one registry. Every label of a metric must be given each time. */
 export class Instruments {
   readonly registry: Registry = new Registry()
   readonly #snapshot: () => Promise<Snapshot | undefined>
+  readonly #agent: string
 
-  constructor(snapshot: () => Promise<Snapshot | undefined>) {
+  constructor(snapshot: () => Promise<Snapshot | undefined>, agent: 'relayer' | 'validator' = 'relayer') {
+    this.#agent = agent
     this.#snapshot = snapshot
   }
 
   /** Add 0 to a series that an alert reads: `increase` cannot see the step by which a series is born. */
   counter<Name extends string>(definition: Definition<Name>): Recorder<Name> {
-    const constants = constantLabels(definition.name)
+    const constants = constantLabels(definition.name, this.#agent)
     // prom-client checks and hashes all labels at each increment, so a burst is added up here until a scrape.
     const sums = new Map<string, { labels: Labels<Name>; value: number }>()
     const counter: Counter = new Counter({
@@ -64,7 +66,7 @@ export class Instruments {
     definition: Definition<Name>,
     fill: (report: Recorder<Name>, snapshot: Snapshot | undefined) => void,
   ): void {
-    const constants = constantLabels(definition.name)
+    const constants = constantLabels(definition.name, this.#agent)
     const gauge: Gauge = new Gauge({
       ...this.#configuration(definition),
       collect: async () => {
@@ -104,7 +106,7 @@ export class Instruments {
     labelNames: string[]
     registers: Registry[]
   } {
-    const labelNames = [...labels, ...Object.keys(constantLabels(name))]
+    const labelNames = [...labels, ...Object.keys(constantLabels(name, this.#agent))]
     return { name, help, labelNames, registers: [this.registry] }
   }
 }

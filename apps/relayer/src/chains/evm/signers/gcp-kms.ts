@@ -8,20 +8,31 @@ const DEFAULT_ENDPOINT = 'https://cloudkms.googleapis.com'
 const SCOPE = 'https://www.googleapis.com/auth/cloudkms'
 
 /** Read here, as the library takes a damaged file for a PEM key, and a JSON error would quote the key. */
-async function readCredentials(path: string): Promise<JWTInput> {
+async function readCredentials(path: string, setting: string): Promise<JWTInput> {
   try {
     return JSON.parse(await readFile(path, 'utf8'))
   } catch {
-    throw new Error('GOOGLE_APPLICATION_CREDENTIALS must be the path of a readable JSON credentials file')
+    throw new Error(`${setting} must be the path of a readable JSON credentials file`)
   }
 }
 
-async function authenticate(projectId: string | undefined, env: Environment): Promise<AuthClient> {
-  const path = env.GOOGLE_APPLICATION_CREDENTIALS
+export interface GoogleAccess {
+  scope: string
+  projectId: string | undefined
+  /** A credentials file. Without one, the library looks for its default credentials. */
+  path: string | undefined
+  /** What named that file. */
+  setting: string
+}
+
+export async function authenticate(
+  { scope, projectId, path, setting }: GoogleAccess,
+  env: Environment,
+): Promise<AuthClient> {
   const clientOptions = { transporterOptions: { fetchImplementation: proxiedFetch(env) } }
-  const credentials = path ? await readCredentials(path) : undefined
+  const credentials = path ? await readCredentials(path, setting) : undefined
   // Naming the project spares the library a search for it, through gcloud and the metadata server.
-  const auth = new GoogleAuth({ scopes: [SCOPE], credentials, projectId, clientOptions })
+  const auth = new GoogleAuth({ scopes: [scope], credentials, projectId, clientOptions })
   // A service account key then signs its own tokens, with no call to Google's token service.
   auth.useJWTAccessWithScope = true
   return auth.getClient()
@@ -30,10 +41,12 @@ async function authenticate(projectId: string | undefined, env: Environment): Pr
 /** Speaks Cloud KMS's REST API, because its SDK needs a newer Node than Ferry does. */
 export function openGcpKey({ keyVersionName }: { keyVersionName: string }, env: Environment): KmsKey {
   const endpoint = (env.CLOUDSDK_API_ENDPOINT_OVERRIDES_CLOUDKMS || DEFAULT_ENDPOINT).replace(/\/+$/, '')
+  const setting = 'GOOGLE_APPLICATION_CREDENTIALS'
+  const access = { scope: SCOPE, projectId: keyVersionName.split('/')[1], path: env[setting], setting }
   let client: AuthClient | undefined
 
   async function call(suffix: string, field: string, signal: AbortSignal, data?: object): Promise<string> {
-    client ??= await authenticate(keyVersionName.split('/')[1], env)
+    client ??= await authenticate(access, env)
     const url = `${endpoint}/v1/${keyVersionName}${suffix}`
     const method = data ? 'POST' : 'GET'
     // Signing changes nothing, so a POST is as safe to repeat as a GET.

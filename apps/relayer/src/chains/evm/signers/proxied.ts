@@ -20,7 +20,7 @@ type AwsHandler = {
 }
 
 /** `undefined` when no proxy is set. The SDK uses it for STS too, and asks the instance's own services directly. */
-export function proxiedAwsHandler(env: Environment): AwsHandler | undefined {
+function proxiedAwsHandler(env: Environment): AwsHandler | undefined {
   if (!readProxySettings(env)) return undefined
   const dispatcher = createAgent({ env })
   return {
@@ -36,6 +36,24 @@ export function proxiedAwsHandler(env: Environment): AwsHandler | undefined {
       })
       return { response: { statusCode: reply.statusCode, headers: reply.headers, body: reply.body } }
     },
+  }
+}
+
+interface AwsClientOptions {
+  requestHandler: AwsHandler | undefined
+  credentials: { accessKeyId: string; secretAccessKey: string; sessionToken?: string } | undefined
+}
+
+/** What every client of AWS's SDK is given. */
+export function awsClientOptions(env: Environment): AwsClientOptions {
+  const { AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey } = env
+  return {
+    requestHandler: proxiedAwsHandler(env),
+    // Without these the SDK looks for a profile, a web identity or the machine's role.
+    credentials:
+      accessKeyId && secretAccessKey
+        ? { accessKeyId, secretAccessKey, sessionToken: env.AWS_SESSION_TOKEN || undefined }
+        : undefined,
   }
 }
 

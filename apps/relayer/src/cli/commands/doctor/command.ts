@@ -1,7 +1,13 @@
+import { pino } from 'pino'
+import type { LoadOptions } from '../../../config/load.ts'
+import { agentsOf, inspectValidatorConfig } from '../../../config/validator.ts'
 import { ok, problem, warning } from '../../../core/diagnosis.ts'
 import { groupBy } from '../../../support/collections.ts'
 import { Exit, StartError } from '../../../support/exit.ts'
 import { counted } from '../../../support/format.ts'
+import { diagnoseValidator } from '../../../validator/diagnose.ts'
+import { openSetup } from '../../../validator/setup.ts'
+import { CHAIN_KINDS, openChain } from '../../chain-kinds.ts'
 import { command, report } from '../../command.ts'
 import { openSession, SETTINGS_HELP, tryConfig } from '../../standalone/with-chains.ts'
 import type { Arguments } from '../../terminal/arguments.ts'
@@ -28,6 +34,7 @@ const USAGE = `Usage: ferry doctor [options]
 Checks the config, Redis, and each chain’s RPCs, chain id, contracts, balances and default ISM.
 With warpRoutes, it checks each leg of each route in the place of the default ISM.
 It says what to fix. It writes nothing and sends nothing.
+With originChainName, it checks a validator: its key, RPCs, announcement and storage.
 
   --strict               Count warnings as problems in the exit code.
   --dry-run              Check for a dry run, which needs no key.
@@ -42,23 +49,41 @@ const refused = (problems: readonly string[]): CheckResult[] =>
     problems.map((detail) => problem('settings', detail)),
   )
 
-async function findingsOf(args: Arguments): Promise<CheckResult[]> {
+function accepted(notices: readonly string[]): CheckResult[] {
+  // Every official config has keys that only the Rust relayer needs, and they do no harm.
+  const doubts = notices.filter((notice) => !notice.includes('is not needed.'))
+  return about('config', [
+    ok('settings', 'The config is valid.'),
+    ...doubts.map((notice) => warning('settings', notice)),
+  ])
+}
+
+async function relayerFindings(args: Arguments): Promise<CheckResult[]> {
   if (args.has('dry-run')) args.settings.push('--dryRun')
   const loaded = await tryConfig(args)
   if (!loaded.ok) return refused(loaded.problems)
-  try {
-    const session = await openSession(loaded.config, { keys: true })
-    // Every official config has keys that only the Rust relayer needs, and they do no harm.
-    const doubts = loaded.notices.filter((notice) => !notice.includes('is not needed.'))
-    const notices = doubts.map((notice) => warning('settings', notice))
-    return [
-      ...about('config', [ok('settings', 'The config is valid.'), ...notices]),
-      ...(await examine(session)),
-    ]
-  } catch (error) {
+  const session = await openSession(loaded.config, { keys: true })
+  return [...accepted(loaded.notices), ...(await examine(session))]
+}
+
+async function validatorFindings(sources: LoadOptions): Promise<CheckResult[]> {
+  const { config, problems, notices } = await inspectValidatorConfig(sources)
+  if (!config) return refused(problems)
+  const setup = await openSetup(config, sources.env, (chain) => openChain(chain, pino({ level: 'silent' })))
+  return [...accepted(notices), ...about(`validator of ${config.chain.name}`, await diagnoseValidator(setup))]
+}
+
+async function findingsOf(args: Arguments): Promise<CheckResult[]> {
+  const sources = { argv: args.settings, env: process.env, cwd: process.cwd(), kinds: CHAIN_KINDS }
+  const { relayer, validator } = await agentsOf(sources)
+  const checks = [relayer && relayerFindings(args), validator && validatorFindings(sources)].filter(
+    (check) => check !== false,
+  )
+  const orRefused = (error: unknown): CheckResult[] => {
     if (error instanceof StartError) return refused(error.problems)
     throw error
   }
+  return (await Promise.all(checks.map((check) => check.catch(orRefused)))).flat()
 }
 
 export const main = command({ name: 'doctor', switches: ['strict', 'dry-run'] }, USAGE, async (args) => {

@@ -1,9 +1,9 @@
 import type { Hex } from '@ferry/codec'
 import { byteLength, bytes32ToAddress, numberAt, sliceBytes, wordAt } from '@ferry/codec'
 import { ReadCache } from '@ferry/io/read-cache'
-import type { ChainReader } from '@ferry/ism'
+import { type Answer, type ChainReader, evmStorageLocations } from '@ferry/ism'
 import type { Frontier } from '@ferry/merkle'
-import type { Address } from 'viem'
+import { type Address, encodeFunctionData, parseAbi } from 'viem'
 import type { EvmChain } from '../../../chains/evm/chain.ts'
 import { describeRevert } from '../../../chains/evm/revert.ts'
 import { overByteLimitOf } from '../../../chains/evm/submitter/quoter.ts'
@@ -20,9 +20,11 @@ import type {
   DispatchQuote,
   ExchangeRate,
   HyperlaneContracts,
+  IndexOptions,
   IsmAccess,
   OutgoingMessage,
   Recipient,
+  SignedAnnouncement,
 } from '../contracts.ts'
 import { paymastersOf } from '../gas-policy.ts'
 import { HYPERLANE } from '../names.ts'
@@ -34,7 +36,7 @@ import { executionGas } from './nitro.ts'
 import { destinationPorts, readerOf } from './ports.ts'
 import { ReadAhead } from './read-ahead.ts'
 import { EvmRouters } from './routers.ts'
-import { hyperlaneSource, readCounts } from './source.ts'
+import { hyperlaneSource, readFrontier } from './source.ts'
 import { noCode, unreadableIsm, waitAfterRevert } from './waits.ts'
 
 const HAS_CODE_MS = 3_600_000
@@ -64,12 +66,24 @@ export class EvmHyperlane implements HyperlaneContracts {
     return diagnoseContracts(this.#chain)
   }
 
-  index({ payments, onAnnouncement }: { payments: boolean; onAnnouncement(): void }): void {
-    this.#chain.sources.add(HYPERLANE, hyperlaneSource(this.#chain, payments, onAnnouncement))
+  index(options: IndexOptions): void {
+    this.#chain.sources.add(HYPERLANE, hyperlaneSource(this.#chain, options))
   }
 
-  async frontier(block: number): Promise<Frontier | undefined> {
-    return (await readCounts(this.#chain, block)).frontier
+  frontier(block: BlockRef): Promise<Frontier | undefined> {
+    return readFrontier(this.#chain, block)
+  }
+
+  storageLocations(validator: Hex): Promise<Answer<readonly string[]>> {
+    return evmStorageLocations(this.originReader(), this.#chain.config.validatorAnnounce).storageLocations(
+      validator,
+    )
+  }
+
+  async announceCall({ validator, location, signature }: SignedAnnouncement): Promise<Call> {
+    const abi = parseAbi(['function announce(address validator, string location, bytes signature)'])
+    const data = encodeFunctionData({ abi, args: [validator, location, signature] })
+    return { to: this.#chain.config.validatorAnnounce, data }
   }
 
   originReader(): ChainReader {

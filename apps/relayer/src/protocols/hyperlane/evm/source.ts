@@ -6,9 +6,11 @@ import type { LogFilter } from '../../../chains/evm/log-ranges.ts'
 import type { LogSource, ParsedLog } from '../../../chains/evm/log-sources.ts'
 import type { Log } from '../../../chains/evm/types.ts'
 import { ZERO_ADDRESS } from '../../../config/literals.ts'
+import type { BlockRef } from '../../../core/block.ts'
 import { type IndexedEvent, type OnChainCounts, TREE_SEQUENCE } from '../../../core/indexing/indexed-event.ts'
 import { COMPLETION_FACT, type Completion } from '../../../core/record.ts'
 import { RpcError } from '../../../core/rpc-error.ts'
+import type { IndexOptions } from '../contracts.ts'
 import { leafFact, loggedPaymentKey, type PaymentFact, paymentFact } from '../facts.ts'
 import { paymastersOf } from '../gas-policy.ts'
 import { HYPERLANE, NONCE_SEQUENCE } from '../names.ts'
@@ -65,7 +67,7 @@ function readProcessId({ topics: [, id], transactionHash, blockNumber }: Log): I
   return id && { kind: 'fact', id, name: COMPLETION_FACT, value }
 }
 
-function readFrontier(data: Hex): Frontier {
+function parseFrontier(data: Hex): Frontier {
   const branch = Array.from({ length: TREE_DEPTH }, (_, height) => wordAt(data, height * 32))
   return { branch, count: numberAt(data, TREE_DEPTH * 32) }
 }
@@ -83,7 +85,15 @@ function filterOf(subscriptions: readonly Subscription[]): LogFilter {
   }
 }
 
-export async function readCounts(chain: EvmChain, block: number): Promise<OnChainCounts> {
+/** `undefined` where there is no hook. */
+export async function readFrontier(chain: EvmChain, block: BlockRef): Promise<Frontier | undefined> {
+  const { merkleTreeHook } = chain.config
+  if (merkleTreeHook === ZERO_ADDRESS) return undefined
+  const { success, data } = await chain.call({ to: merkleTreeHook, data: TREE }, block)
+  return success && data !== '0x' ? parseFrontier(data) : undefined
+}
+
+async function readCounts(chain: EvmChain, block: number): Promise<OnChainCounts> {
   const { mailbox, merkleTreeHook } = chain.config
   const [nonce, tree] = await Promise.all([
     chain.readCount(mailbox, NONCE, block),
@@ -93,14 +103,13 @@ export async function readCounts(chain: EvmChain, block: number): Promise<OnChai
   // Before its deployment a contract answers with no data.
   const counts = { [NONCE_SEQUENCE]: nonce.data === '0x' ? 0 : numberAt(nonce.data, 0) }
   if (!tree?.success) return { counts }
-  const frontier = tree.data === '0x' ? undefined : readFrontier(tree.data)
+  const frontier = tree.data === '0x' ? undefined : parseFrontier(tree.data)
   return { counts: { ...counts, [TREE_SEQUENCE]: frontier?.count ?? 0 }, frontier }
 }
 
 export function hyperlaneSource(
   chain: EvmChain,
-  indexPayments: boolean,
-  onAnnouncement: () => void,
+  { payments: indexPayments, onlyLeaves, onAnnouncement }: IndexOptions,
 ): LogSource {
   const { mailbox, merkleTreeHook, validatorAnnounce } = chain.config
   const paymasters = indexPayments ? paymastersOf(chain.config) : []
@@ -111,7 +120,9 @@ export function hyperlaneSource(
     { address: merkleTreeHook, topic: TOPICS.insertedIntoTree, read: readInsertion },
     ...paymasters.map((address) => ({ address, topic: TOPICS.gasPayment, read: readPayment })),
     { address: validatorAnnounce, topic: TOPICS.validatorAnnouncement, read: announced },
-  ].filter(({ address }) => address !== ZERO_ADDRESS)
+  ].filter(
+    ({ address, topic }) => address !== ZERO_ADDRESS && (!onlyLeaves || topic === TOPICS.insertedIntoTree),
+  )
   const tokenPayments = paymasters.map((paymaster) => new TokenPayments(chain, paymaster))
   return {
     filter: filterOf(subscriptions),

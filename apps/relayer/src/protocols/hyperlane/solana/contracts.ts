@@ -1,12 +1,20 @@
 import type { Hex } from '@ferry/codec'
-import { NO_EVM_CALLS } from '@ferry/ism'
+import { type Answer, NO_EVM_CALLS } from '@ferry/ism'
 import type { Frontier } from '@ferry/merkle'
 import type { SolanaChain } from '../../../chains/solana/chain.ts'
 import type { Diagnosis } from '../../../core/diagnosis.ts'
-import type { DispatchQuote, ExchangeRate, HyperlaneContracts, OutgoingMessage } from '../contracts.ts'
+import type { Call } from '../../../core/record.ts'
+import type {
+  DispatchQuote,
+  ExchangeRate,
+  HyperlaneContracts,
+  OutgoingMessage,
+  SignedAnnouncement,
+} from '../contracts.ts'
 import type { OriginReader } from '../ports.ts'
 import { outboxAddress } from './addresses.ts'
 import { SolanaDestination } from './destination/destination.ts'
+import { announceCall } from './origin/announce.ts'
 import { Announcements } from './origin/announcements.ts'
 import { diagnosePrograms, verifyMailbox } from './origin/diagnose.ts'
 import { quoteDispatch } from './origin/dispatch.ts'
@@ -46,6 +54,14 @@ export class SolanaHyperlane extends SolanaDestination implements HyperlaneContr
   async frontier(): Promise<Frontier | undefined> {
     const outbox = await this.#chain.account(await outboxAddress(this.#chain.config.mailbox), 'finalized')
     return outbox && readOutbox(outbox.data).frontier
+  }
+
+  storageLocations(validator: Hex): Promise<Answer<readonly string[]>> {
+    return this.#announcements.storageLocations(validator)
+  }
+
+  announceCall(announcement: SignedAnnouncement, from: Hex): Promise<Call> {
+    return announceCall(this.#chain.config.validatorAnnounce, announcement, from)
   }
 
   originReader(): OriginReader {

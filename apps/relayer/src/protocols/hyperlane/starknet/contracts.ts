@@ -1,6 +1,6 @@
 import { type Hex, messageId } from '@ferry/codec'
 import { ReadCache } from '@ferry/io/read-cache'
-import { NO_EVM_CALLS } from '@ferry/ism'
+import { type Answer, NO_EVM_CALLS } from '@ferry/ism'
 import type { Frontier } from '@ferry/merkle'
 import { LRUCache } from 'lru-cache'
 import type { StarknetChain, ViewResult } from '../../../chains/starknet/chain.ts'
@@ -12,7 +12,7 @@ import { seenOf } from '../../../chains/starknet/watches.ts'
 import type { BlockRef } from '../../../core/block.ts'
 import type { Diagnosis } from '../../../core/diagnosis.ts'
 import type { Preparation, PrepareMode } from '../../../core/protocol.ts'
-import type { Envelope, MessageRecord, Obstacle, Wait } from '../../../core/record.ts'
+import type { Call, Envelope, MessageRecord, Obstacle, Wait } from '../../../core/record.ts'
 import { RpcError } from '../../../core/rpc-error.ts'
 import { watchSignal } from '../../../core/signal-keys.ts'
 import type {
@@ -21,11 +21,12 @@ import type {
   IsmAccess,
   OutgoingMessage,
   Recipient,
+  SignedAnnouncement,
 } from '../contracts.ts'
 import type { OriginReader } from '../ports.ts'
 import { diagnoseContracts, verifyMailbox } from './diagnose.ts'
 import { StarknetIsmReader } from './ism-reader.ts'
-import { indexedContracts, quoteDispatch, readCounts, storageLocations } from './origin.ts'
+import { announceCall, indexedContracts, quoteDispatch, readFrontier, storageLocations } from './origin.ts'
 import { StarknetRouters } from './routers.ts'
 import { isIsmRefusal, noContract, noIsm, waitAfterRevert } from './waits.ts'
 import { metadataCall, readAddress, readBool } from './wire.ts'
@@ -71,12 +72,20 @@ export class StarknetHyperlane implements HyperlaneContracts {
     this.#chain.contracts = indexedContracts(this.#chain, onAnnouncement)
   }
 
-  async frontier(block: number): Promise<Frontier | undefined> {
-    return (await readCounts(this.#chain, block)).frontier
+  frontier(block: BlockRef): Promise<Frontier | undefined> {
+    return readFrontier(this.#chain, block)
+  }
+
+  storageLocations(validator: Hex): Promise<Answer<readonly string[]>> {
+    return storageLocations(this.#chain, validator)
+  }
+
+  async announceCall(announcement: SignedAnnouncement): Promise<Call> {
+    return announceCall(this.#chain, announcement)
   }
 
   originReader(): OriginReader {
-    const announcements = { storageLocations: (validator: Hex) => storageLocations(this.#chain, validator) }
+    const announcements = { storageLocations: (validator: Hex) => this.storageLocations(validator) }
     return { ...NO_EVM_CALLS, announcements }
   }
 

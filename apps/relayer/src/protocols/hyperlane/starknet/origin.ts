@@ -1,5 +1,6 @@
-import { decodeMessage, type Hex, messageId, ZERO_BYTES32 } from '@ferry/codec'
+import { decodeMessage, type Hex, messageId, textToHex, ZERO_BYTES32 } from '@ferry/codec'
 import type { Answer } from '@ferry/ism'
+import type { Frontier } from '@ferry/merkle'
 import type { StarknetChain } from '../../../chains/starknet/chain.ts'
 import { describeRevert } from '../../../chains/starknet/dialect.ts'
 import type { Contracts, Subscription } from '../../../chains/starknet/events.ts'
@@ -14,9 +15,10 @@ import {
 } from '../../../chains/starknet/felts.ts'
 import type { Emitted } from '../../../chains/starknet/replies.ts'
 import { after } from '../../../chains/starknet/submitter/invoke.ts'
+import type { BlockRef } from '../../../core/block.ts'
 import { type IndexedEvent, type OnChainCounts, TREE_SEQUENCE } from '../../../core/indexing/indexed-event.ts'
-import { COMPLETION_FACT, type Completion } from '../../../core/record.ts'
-import type { DispatchQuote, OutgoingMessage } from '../contracts.ts'
+import { type Call, COMPLETION_FACT, type Completion } from '../../../core/record.ts'
+import type { DispatchQuote, OutgoingMessage, SignedAnnouncement } from '../contracts.ts'
 import { leafFact } from '../facts.ts'
 import { HYPERLANE, NONCE_SEQUENCE } from '../names.ts'
 import { readLocations, readMessage, readTree, readU32, readWord } from './wire.ts'
@@ -59,12 +61,19 @@ function readProcessId(data: FeltReader, { block, transaction }: Emitted): Index
   return { kind: 'fact', id: readWord(data), name: COMPLETION_FACT, value }
 }
 
-export async function readCounts(chain: StarknetChain, block: number): Promise<OnChainCounts> {
+export async function readFrontier(chain: StarknetChain, block: BlockRef): Promise<Frontier | undefined> {
+  const { merkleTreeHook } = chain.config
+  return merkleTreeHook === ZERO_BYTES32
+    ? undefined
+    : chain.read(callOf(merkleTreeHook, 'tree'), readTree, block)
+}
+
+async function readCounts(chain: StarknetChain, block: number): Promise<OnChainCounts> {
   const { mailbox, merkleTreeHook } = chain.config
   const hasTree = merkleTreeHook !== ZERO_BYTES32
   const [nonce = 0, frontier] = await Promise.all([
     chain.read(callOf(mailbox, 'nonce'), readU32, block),
-    hasTree ? chain.read(callOf(merkleTreeHook, 'tree'), readTree, block) : undefined,
+    readFrontier(chain, block),
   ])
   const counts = { [NONCE_SEQUENCE]: nonce }
   return hasTree ? { counts: { ...counts, [TREE_SEQUENCE]: frontier?.count ?? 0 }, frontier } : { counts }
@@ -90,6 +99,19 @@ export async function storageLocations(chain: StarknetChain, validator: Hex): Pr
   if (value) return { ok: true, value }
   const why = result.ok ? 'its answer is malformed' : describeRevert(result.revert)
   return { ok: false, problem: `The announcements at ${validatorAnnounce} cannot be read: ${why}` }
+}
+
+export function announceCall(
+  { config }: StarknetChain,
+  { validator, location, signature }: SignedAnnouncement,
+): Call {
+  const pieces = (
+    textToHex(location)
+      .slice(2)
+      .match(/.{1,62}/g) ?? []
+  ).map((piece) => BigInt(`0x${piece}`))
+  const args = [BigInt(validator), BigInt(pieces.length), ...pieces, ...bytes(signature)]
+  return callOf(config.validatorAnnounce, 'announce', args)
 }
 
 /** The hooks' fee for a message, and the call that pays it and dispatches the message. */
