@@ -61,6 +61,10 @@ const COMMANDS = new Map<string, Command>([
     },
   ],
   [
+    'routes',
+    { summary: 'Show how each leg of the warp routes is doing.', load: () => import('./commands/routes.ts') },
+  ],
+  [
     'messages',
     { summary: 'List a running relayer’s messages.', load: () => import('./commands/messages.ts') },
   ],

@@ -6,7 +6,7 @@ import { kindsOf, readChains } from './network/chains.ts'
 import type { KnownRoutes } from './network/known-routes.ts'
 import { onChains } from './network/protocols.ts'
 import { chainsOf, type RouteFile, readKnownRoutes } from './network/route-files.ts'
-import { findRoutes, toWarpRoute } from './network/warp-routes.ts'
+import { findRoutes, noticeWhitelist, toWarpRoutes } from './network/warp-routes.ts'
 import { type Field, object, readField, type ValuesOf } from './reading/field.ts'
 import { enter, INVALID, isSet, type Place, type Read } from './reading/place.ts'
 import { Report, type ShownValue } from './reading/report.ts'
@@ -130,13 +130,13 @@ function resolvePlugin(cwd: string, name: string): string {
   return /^[./~]/.test(name) || (/\.[cm]?[jt]s$/.test(name) && existsSync(path)) ? path : name
 }
 
-function assemble(
+async function assemble(
   root: Place,
   settings: Settings,
   chains: ChainEntry[],
   routes: RouteFile[],
   cwd: string,
-): Config {
+): Promise<Config> {
   const {
     // Folded into the chains.
     relayChains,
@@ -159,14 +159,17 @@ function assemble(
     const { path, source } = enter(root, 'igpIndexingEnabled')
     root.report.notice(path, source, 'is false, so no message will pass a rule that asks for a payment.')
   }
-  const warpRoutes = routes.map((route) => toWarpRoute(enter(root, 'warpRoutes'), route, chains))
   const folder = registry && resolvePath(cwd, registry)
   let known: Promise<KnownRoutes> | undefined
+  const knownRoutes = (): Promise<KnownRoutes> =>
+    (known ??= readKnownRoutes({ listed: routes, folder, chains, ids: root.ids }))
+  const warpRoutes = await toWarpRoutes(enter(root, 'warpRoutes'), routes, chains, knownRoutes)
+  noticeWhitelist(root, warpRoutes, plain.whitelist, chains)
   const ormpOnChains = onChains(root, 'ormp', ormp, chains)
   return {
     ...plain,
     warpRoutes: plain.warpRoutes && warpRoutes,
-    knownRoutes: () => (known ??= readKnownRoutes({ listed: routes, folder, chains, ids: root.ids })),
+    knownRoutes,
     metricAppContexts: [
       ...plain.metricAppContexts,
       ...warpRoutes.map(({ id, matchingList }) => ({ name: id, matchingList })),
@@ -217,7 +220,7 @@ export async function inspectConfig(options: LoadOptions): Promise<Inspection> {
   const config =
     settings === INVALID || report.problems.size > 0
       ? undefined
-      : assemble(root, settings, chains, routes, cwd)
+      : await assemble(root, settings, chains, routes, cwd)
   const danger = config && sends && unlimitedSpending(root, config, mainnets)
   // The other commands spend nothing, or only what they are asked to.
   if (danger)

@@ -4,6 +4,7 @@ import type { Hex } from 'viem'
 import type { Explanation, MessageSummary } from '../../engine/explain/explanation.ts'
 import { LIMITS } from '../../server/api/limits.ts'
 import { CostReport, type OutsideSpend } from '../../server/api/v1/cost-types.ts'
+import { RoutesReport } from '../../server/api/v1/route-types.ts'
 import { ActionResult, Horizon, type MessagePage, Status } from '../../server/api/v1/types.ts'
 import { chunk } from '../../support/collections.ts'
 import { Exit, ExitError } from '../../support/exit.ts'
@@ -39,6 +40,12 @@ export class RelayerClient {
 
   async costs(days: Filters): Promise<CostReport> {
     return CostReport.safeParse(await this.#request(`/v1/costs?${queryOf(days)}`)).data ?? this.#notFerry()
+  }
+
+  async routes(query: Filters): Promise<RoutesReport> {
+    return (
+      RoutesReport.safeParse(await this.#request(`/v1/routes?${queryOf(query)}`)).data ?? this.#notFerry()
+    )
   }
 
   async addCost(spend: OutsideSpend): Promise<void> {

@@ -73,6 +73,62 @@ test("the registry folder's route wins over a built-in one", async () => {
   expect(relays(config, [1, pad(ALPHA.addressOrDenom)], [2, pad(`0x${'bb'.repeat(20)}`)])).toBe(true)
 })
 
+test('routes that share collateral relay to and from each other, when both are listed or they were combined', async () => {
+  const router = (chain, byte) => ({
+    ...token(chain, `0x${byte.repeat(20)}`),
+    standard: 'EvmHypCrossCollateralRouter',
+  })
+  const [usdc, usdt, dai] = ['c', 'd', 'e'].map((n) => [router('alpha', `a${n}`), router('beta', `b${n}`)])
+  const routes = { 'USDC/cc': usdc, 'USDT/cc': usdt, 'DAI/cc': dai, 'CROSS/cc': [...usdc, ...usdt] }
+  const files = Object.assign({}, ...Object.entries(routes).map(([id, tokens]) => own(tokens, id).files))
+  const pairs = [
+    [usdc, usdt],
+    [usdt, usdc],
+    [usdt, usdt],
+    [usdc, dai],
+    [dai, usdc],
+  ]
+  const relayed = async (ids) => {
+    const { config } = await loaded({ files, env: own([], ids).env })
+    return pairs.map(([[from], [, to]]) =>
+      relays(config, [1, pad(from.addressOrDenom)], [2, pad(to.addressOrDenom)]),
+    )
+  }
+  expect(await relayed('USDC/cc')).toEqual([true, true, false, false, false])
+  expect(await relayed('USDC/cc,DAI/cc')).toEqual([true, true, false, true, true])
+})
+
+test.each([
+  [
+    [{ recipientAddress: `0x${'99'.repeat(20)}` }],
+    /both\. No transfer of ETH\/viction can\. No transfer matches whitelist\[0\],/,
+  ],
+  [[{ originDomain: 1 }], /both\. No transfer of ETH\/viction from beta to alpha can\. To relay/],
+  [
+    [{ originDomain: 1 }, { bodyRegex: '^00' }],
+    /both\. Of ETH\/viction from beta to alpha, only those with a matching body/,
+  ],
+  [[{ originDomain: [1, 2] }], /a message must pass both\. To relay/],
+])('a whitelist of %j beside a route says what can no longer pass', async (whitelist, notice) => {
+  const { files, env } = own([ALPHA, token('beta', `0x${'bb'.repeat(20)}`)])
+  const { notices } = await loaded({ files, env: { ...env, HYP_WHITELIST: JSON.stringify(whitelist) } })
+  expect(notices).toEqual([expect.stringMatching(notice)])
+})
+
+test("a route's own paymaster joins the chain's, or takes the place of one that it lacks", async () => {
+  const [usual, another] = ['12', '34'].map((byte) => `0x${byte.repeat(20)}`)
+  const env = {
+    HYP_CHAINS_ALPHA_INTERCHAINGASPAYMASTERS: `${usual},${another}`,
+    HYP_CHAINS_BETA_INTERCHAINGASPAYMASTER: `0x${'00'.repeat(20)}`,
+    HYP_CHAINS_BETA_INTERCHAINGASPAYMASTERS: another,
+  }
+  const { chains } = (await loaded({ env })).config
+  expect(chains.map((chain) => [chain.interchainGasPaymaster, chain.otherPaymasters])).toEqual([
+    [usual, [another]],
+    [another, undefined],
+  ])
+})
+
 test.each([
   [/ETH\/victon is not in the built-in registry.*mean ETH\/viction\?/, route('ETH/victon')],
   [/^warpRoutes\[0\] .*such as ETH\/viction/, route('../../etc')],

@@ -50,7 +50,7 @@ export async function findRoutes(
 }
 
 /** One rule for each direction between two relayed chains of the route. */
-export function toWarpRoute(place: Place, route: RouteFile, chains: ChainConfig[]): WarpRoute {
+function toWarpRoute(place: Place, route: RouteFile, chains: ChainConfig[]): WarpRoute {
   const { id } = route
   const legs = new Map<number, Hex[]>()
   const leftOut = new Set<string>()

@@ -17,6 +17,7 @@ import { controlRoutes } from './v1/controls.ts'
 import { costRoutes } from './v1/costs.ts'
 import { dryRunRoute } from './v1/dry-run.ts'
 import { messageRoutes } from './v1/messages.ts'
+import { warpRouteRoutes } from './v1/routes.ts'
 import { statusRoutes } from './v1/status.ts'
 import { validatorRoutes } from './v1/validators.ts'
 
@@ -42,6 +43,7 @@ function adminRoutes(app: App, parts: Parts, isRunning: () => boolean): void {
   costRoutes(app, parts)
   dryRunRoute(app, parts)
   validatorRoutes(app, parts)
+  warpRouteRoutes(app, parts)
   openApiRoute(app)
 
   operationRoutes(app, parts, selector)

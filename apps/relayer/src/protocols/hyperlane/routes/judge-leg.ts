@@ -3,7 +3,7 @@ import type { Hex } from '@ferry/codec'
 import { formatUnits } from 'viem/utils'
 import { type RouteLeg, type RoutePath, wholeTokens } from '../../../config/network/known-routes.ts'
 import type { ChainConfig, GasPolicy } from '../../../config/types.ts'
-import type { ChainIds } from '../../../core/chain-ids.ts'
+import { type ChainIds, showWallet } from '../../../core/chain-ids.ts'
 import { type Diagnosis, ok, problem, warning } from '../../../core/diagnosis.ts'
 import { duration } from '../../../support/format.ts'
 import { noPaymaster, paymastersOf, unlistedPaymaster } from '../gas-policy.ts'
@@ -22,10 +22,6 @@ export interface Leg extends RoutePath {
 /** A test token's limit is often the largest number that there is. */
 const AS_GOOD_AS_UNLIMITED = 2n ** 200n
 
-/** An account of 32 bytes, as its chain's users write it. */
-export const showRouter = (router: Hex, ids: ChainIds): string =>
-  ids.showAccount(router).replace(/^0x0{24}(?=.{40}$)/, '0x')
-
 const listed = (accounts: readonly Hex[], { ids }: End): string => accounts.map(ids.showAccount).join(', ')
 
 function tokens(amount: bigint, counts: RateLimit['counts'], leg: RouteLeg): string {
@@ -40,8 +36,8 @@ export function judgeEnrolment(
   takes: boolean | undefined,
 ): Diagnosis {
   const check = 'routers'
-  const sender = `${showRouter(from.router, origin.ids)} on ${origin.config.name}`
-  const recipient = `${showRouter(to.router, destination.ids)} on ${destination.config.name}`
+  const sender = `${showWallet(from.router, origin.ids)} on ${origin.config.name}`
+  const recipient = `${showWallet(to.router, destination.ids)} on ${destination.config.name}`
   if (sends === undefined || takes === undefined)
     return problem(
       check,
@@ -171,6 +167,6 @@ export function judgeReserve({ route, from, to, destination }: Leg, reserve: Res
   return problem(
     check,
     `${router} holds no ${to.symbol}, so transfers are sent and cannot be paid out.`,
-    `Add collateral to ${showRouter(to.router, destination.ids)}.`,
+    `Add collateral to ${showWallet(to.router, destination.ids)}.`,
   )
 }
