@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs'
+import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { connect } from 'node:net'
 import { join } from 'node:path'
@@ -116,6 +116,21 @@ test('it follows reverts, and never takes a reverted delivery for a new one', as
   expect(JSON.stringify(await api(relayer, '/v1/deny-rules'))).toContain(rule.id)
 })
 
+test('with a db of its own it keeps its records, and still takes no reverted delivery for one', async () => {
+  const db = tempFolder('db')
+  const relayer = await start({ db })
+  const revert = await snapshot(alpha, beta)
+  const { id } = await send('kept')
+  await relayer.waitForDelivery(id, PATIENT)
+  await revert()
+
+  await expect(relayer.waitForDelivery(id, { timeoutMs: 500 })).rejects.toThrow(DeliveryError)
+
+  await relayer.stop()
+  expect(readdirSync(db).join()).toContain('appendonly')
+  expect(readdirSync(db)).not.toContain('redis.sock')
+})
+
 test('two run side by side, and a failed wait says why', async () => {
   const stuck = await beta.deployRecipient(
     await beta.deploy('TrustedRelayerIsm', [beta.mailbox, beta.owner.address]),
@@ -146,6 +161,7 @@ test('two run side by side, and a failed wait says why', async () => {
 
   const early = await rejection(cautious.waitForDelivery(held.id, { timeoutMs: 100 }))
   expect(early.explanation).toMatchObject({ id: held.id, source: 'chains' })
+  expect(early.message).toContain('reorgPeriod')
 
   const skipped = await rejection(relayer.waitForDelivery((await send('0xdead')).id, { timeoutMs: Infinity }))
   expect(skipped.explanation.state).toBe('skipped')
@@ -189,7 +205,10 @@ test('a program is left as it was, and ends by itself after failed starts and a 
   const child = program(
     `const state = () => [process.eventNames(), Reflect.ownKeys(globalThis), process.exitCode].flat().map(String).join()
     const before = state()
-    const refusal = (more, options) => startRelayer({ ...config, ...more }, options).catch((error) => console.log(error.message))
+    const refusal = (more, options) => startRelayer({ ...config, ...more }, options)
+      // A chain that is slow to answer is refused after the start.
+      .then((late) => new Promise((_, reject) => late.on('error', reject)))
+      .catch((error) => console.log(error.message))
     const relayer = await startRelayer(config, { timeoutMs: 90000 })
     await refusal({ metricsPort: new URL(relayer.url).port })
     await refusal({ chains: { ...config.chains, beta: { ...config.chains.beta, chainId: 5 } } }, { timeoutMs: 90000 })
@@ -226,4 +245,18 @@ test('its Redis and its data end with a program that is killed', async () => {
 
   await closed
   await waitFor('its folder to go', () => !existsSync(join(redis, '..')))
+})
+
+test('a plug-in that ends its thread stops the relayer, and not the program', async () => {
+  const plugin = join(tempFolder('plugin'), 'exits.mjs')
+  const ism = await beta.deploy('TrustedRelayerIsm', [beta.mailbox, alpha.mailbox])
+  writeFileSync(plugin, `export default { address: '${ism.address}', build: () => process.exit(3) }`)
+  const target = await beta.deployRecipient(ism)
+  const relayer = await start({ ismPlugins: [plugin] })
+  const failed = new Promise((resolve) => relayer.once('error', resolve))
+
+  const { id } = await alpha.dispatch({ to: beta, recipient: target, leaf: false })
+
+  await expect(relayer.waitForDelivery(id, PATIENT)).rejects.toThrow('The relayer has stopped')
+  expect((await failed).message).toContain('code 3')
 })

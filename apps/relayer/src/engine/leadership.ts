@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events'
 import { sleep, WakeableSleep } from '@ferry/io/timing'
 import type { ChainDriver } from '../core/chain-driver.ts'
 import type { LeaseRole } from '../core/stores.ts'
@@ -99,6 +100,8 @@ export async function lead(
     events.emit('lease', chain.name, role, true)
     const startedAt = systemClock.uptime()
     const term = { lease, signal: AbortSignal.any([stopping, handOver.signal, lease.signal]) }
+    // Each of a term's loops listens while it sleeps, and past ten Node would print a warning.
+    setMaxListeners(0, term.signal)
     const failure = await Promise.race([work(term), review(role, name, parts, term, handOver.signal)]).then(
       () => lease.signal.reason,
       (error: unknown) => error,

@@ -19,6 +19,7 @@ const LOOK_MS = 50
 /** How long an explanation waits for a message that has only just been sent to be indexed. */
 const INDEXING_MS = 3_000
 const SEARCH_MS = 5_000
+const LAST_LOOK_MS = 500
 /** A rule that was lifted just before a wait wakes its messages within a heartbeat. */
 const RULES_MS = 1_200
 
@@ -63,9 +64,17 @@ export class Deliveries {
     const explanation = await this.#explain(id).catch((error: unknown) => {
       throw new DeliveryError(`${lead} ${(error as Error).message}`, undefined)
     })
+    if (!isDelivered(explanation.state)) throw undelivered(lead, explanation)
     // It has no record if it was delivered long ago.
-    if (explanation.source === 'chains' && isDelivered(explanation.state)) return explanation
-    throw undelivered(lead, explanation)
+    if (explanation.source === 'chains') return explanation
+    // It may only just have arrived.
+    const late = await this.#until(LAST_LOOK_MS, () => this.#outcome(id))
+    if (late instanceof DeliveryError) throw late
+    if (late) return late
+    throw undelivered(
+      `${lead} Its record has a delivery, which the destination does not confirm.`,
+      explanation,
+    )
   }
 
   /** The first value that `look` gives in time. A look that fails, as while Redis or an RPC is away, gives none. */
