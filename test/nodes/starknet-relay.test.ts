@@ -5,6 +5,7 @@ import { pad, toHex } from 'viem'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { openTerminal } from '../cli/terminal.ts'
 import { reaches } from '../support/records.ts'
+import { registryOf, tokenOf } from '../support/route-files.ts'
 
 const ODD_BODIES = [
   '0x',
@@ -127,13 +128,23 @@ describe('one relayer', () => {
       await there.contract.write('set_interchain_security_module', [starknet.noopIsm])
       const [onStarknet, onAlpha] = [{ address: pad('0x1234') }, { address: pad('0x5678', { size: 20 }) }]
       const before = [await there.balanceOf(onStarknet), await here.balanceOf(onAlpha)]
-      await devnet.waitForDelivery([
-        await here.transfer(there, onStarknet, 700n),
-        await there.transfer(here, onAlpha, 31n),
-      ])
+      const sent = [await here.transfer(there, onStarknet, 700n), await there.transfer(here, onAlpha, 31n)]
+      await devnet.waitForDelivery(sent)
       expect([await there.balanceOf(onStarknet), await here.balanceOf(onAlpha)]).toEqual([
         before[0] + 700n,
         before[1] + 31n,
+      ])
+      if (kind !== 'synthetic') continue
+      const tokens = [tokenOf(alpha, here), tokenOf(starknet, there, { standard: 'StarknetHypSynthetic' })]
+      const config = { registry: registryOf({ 'TKN/stark': tokens }) }
+      const explained = await Promise.all(
+        sent.map(({ transactionHash }) =>
+          terminal.json(['explain', transactionHash, '--no-relayer'], { config }),
+        ),
+      )
+      expect(explained.map(({ messages }) => messages[0].transfer)).toMatchObject([
+        { amount: '0.0000007', from: alpha.owner.address.toLowerCase(), to: onStarknet.address },
+        { amount: '0.000000031', from: pad(starknet.owner.address), to: onAlpha.address },
       ])
     }
   })

@@ -143,7 +143,10 @@ test('an account finds its messages as a wallet, a sender or a recipient, with a
 })
 
 test('an empty answer says how far back the records go, and a mistake is named', async () => {
-  const { messages, horizon } = await list(`account=${account('nobody').address}&origin=alpha`)
+  const { messages, horizon } = await ferry.waitFor('the time of the first block', async () => {
+    const page = await list(`account=${account('nobody').address}&origin=alpha`)
+    return page.horizon.since && page
+  })
   expect([messages, horizon.since <= (await reaches(ferry, sent.first, 'final')).seenAt]).toEqual([[], true])
   expect((await list(`account=${bob.address}`)).horizon).toBeUndefined()
   expect((await list('account=0x12')).message).toContain('20 or 32 bytes in hex, base58 or bech32')

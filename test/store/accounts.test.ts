@@ -2,12 +2,14 @@
 import { startRedis } from '@ferry/devnet'
 import { Redis } from 'ioredis'
 import { concat, keccak256, pad, toHex } from 'viem'
-import { afterAll, beforeEach, expect, test, vi } from 'vitest'
+import { afterAll, beforeEach, expect, onTestFinished, test, vi } from 'vitest'
 import { KnownRoutes } from '../../apps/relayer/src/config/network/known-routes.ts'
 import { firstCursor } from '../../apps/relayer/src/core/indexing/cursors.ts'
+import { RpcError } from '../../apps/relayer/src/core/rpc-error.ts'
 import { transferFacts } from '../../apps/relayer/src/core/transfers.ts'
 import { Transitions } from '../../apps/relayer/src/core/transitions.ts'
 import { FromReader } from '../../apps/relayer/src/engine/indexing/from-reader.ts'
+import { systemClock } from '../../apps/relayer/src/support/clock.ts'
 import { envelope, word } from '../api/seeded.ts'
 import { indexWriterFor, openStore } from '../support/store.ts'
 
@@ -136,4 +138,31 @@ test('each transaction is asked for its sender once, by one reader after another
   expect(senderOf).toHaveBeenCalledTimes(50)
   expect((await found({ account: keccak256(word(8)) })).sort((a, b) => a - b)).toEqual([8, 58, 108])
   expect({ ...(await store.messages.get(messages[0].id)), facts: {} }).toEqual(before)
+})
+
+test('a transaction that fails holds up no other and is asked for later, and one that is gone only once', async () => {
+  await index(Array.from({ length: 100 }, (_, nonce) => transfer(nonce)))
+  const [failing, gone] = [word(7), word(8)]
+  const startedAt = { now: systemClock.now(), uptime: systemClock.uptime() }
+  const passHours = (hours) => {
+    for (const clock of ['now', 'uptime'])
+      vi.spyOn(systemClock, clock).mockReturnValue(startedAt[clock] + hours * 3_600_000)
+  }
+  onTestFinished(() => vi.restoreAllMocks())
+  let isMended = false
+  const senderOf = vi.fn(async (transaction) => {
+    if (transaction === failing && !isMended) throw new RpcError('timeout', 'no answer')
+    return transaction === gone ? undefined : word(9_999)
+  })
+  passHours(1)
+  const parts = { store, config: { knownRoutes: async () => routes } }
+  const reader = new FromReader({ config: { domainId: ORIGIN }, source: { senderOf } }, parts)
+  const finish = async () => {
+    while ((await reader.step().catch(() => 0)) === 0);
+    return (await found({ account: word(9_999) })).length
+  }
+  expect(await finish()).toBe(98)
+  isMended = true
+  passHours(2)
+  expect([await finish(), senderOf.mock.calls.length]).toEqual([99, 101])
 })

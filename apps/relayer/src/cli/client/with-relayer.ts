@@ -33,6 +33,14 @@ export const FILTERS_HELP = `  --reason <code>        Such as gas-unpaid.
 export const filtersOf = (args: Arguments): Filters =>
   Object.fromEntries(FILTERS.map((name) => [name, args.text(name)]))
 
+/** People give a wallet for --sender or --recipient, which match only the routers of its transfers. */
+export function accountHint({ sender, recipient, account }: Filters): string | undefined {
+  const address = recipient ?? sender
+  if (address === undefined || account !== undefined) return undefined
+  const flag = recipient === undefined ? '--sender' : '--recipient'
+  return `${flag} matches a transfer’s router, not its wallet. For a wallet, give --account ${address}.`
+}
+
 function parseUrl(text: string): URL | undefined {
   const url = URL.canParse(text) ? new URL(text) : undefined
   return url && /^https?:$/.test(url.protocol) && !url.username && !url.password && !url.search

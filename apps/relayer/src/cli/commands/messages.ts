@@ -4,8 +4,15 @@ import type { MessageSummary } from '../../engine/explain/explanation.ts'
 import { systemClock } from '../../support/clock.ts'
 import { Exit } from '../../support/exit.ts'
 import { duration } from '../../support/format.ts'
-import type { Filters } from '../client/relayer-client.ts'
-import { clientOf, FILTERS, FILTERS_HELP, filtersOf, TOKEN_HELP, URL_HELP } from '../client/with-relayer.ts'
+import {
+  accountHint,
+  clientOf,
+  FILTERS,
+  FILTERS_HELP,
+  filtersOf,
+  TOKEN_HELP,
+  URL_HELP,
+} from '../client/with-relayer.ts'
 import { command, report } from '../command.ts'
 import { route, table } from '../terminal/format.ts'
 import { note } from '../terminal/output.ts'
@@ -21,14 +28,6 @@ function messagesLines(messages: readonly MessageSummary[], now: number): string
   ])
   const hasTransfers = messages.some(({ transfer }) => transfer)
   return table([['MESSAGE', 'ROUTE', 'AGE', 'STATE', 'REASON', hasTransfers ? 'TRANSFER' : ''], ...rows])
-}
-
-/** People give a wallet for --sender or --recipient, which match only the routers of its transfers. */
-function accountHint({ sender, recipient, account }: Filters): string | undefined {
-  const address = recipient ?? sender
-  if (address === undefined || account !== undefined) return undefined
-  const flag = recipient === undefined ? '--sender' : '--recipient'
-  return `${flag} matches a transfer’s router, not its wallet. For a wallet, give --account ${address}.`
 }
 
 const LIMIT = 50

@@ -1,11 +1,21 @@
 import type { ActionResult } from '../../server/api/v1/types.ts'
 import { Exit } from '../../support/exit.ts'
 import { counted } from '../../support/format.ts'
-import { clientOf, FILTERS, FILTERS_HELP, filtersOf, TOKEN_HELP, URL_HELP } from '../client/with-relayer.ts'
+import type { Filters } from '../client/relayer-client.ts'
+import {
+  accountHint,
+  clientOf,
+  FILTERS,
+  FILTERS_HELP,
+  filtersOf,
+  TOKEN_HELP,
+  URL_HELP,
+} from '../client/with-relayer.ts'
 import { command, report } from '../command.ts'
 
-function retryLines({ matched, changed, refused }: ActionResult): string[] {
-  if (matched === 0 && refused.length === 0) return ['No message matches.']
+function retryLines({ matched, changed, refused }: ActionResult, filters: Filters): string[] {
+  if (matched === 0 && refused.length === 0)
+    return ['No message matches.', accountHint(filters)].filter((line) => line !== undefined)
   return [
     ...refused.map(({ id, message }) => `${id}  ${message}`),
     `Retrying ${counted(changed, 'message')}.`,
@@ -42,7 +52,7 @@ export const main = command(syntax, USAGE, async (args) => {
     ? (await client.messages(filters, Number.POSITIVE_INFINITY)).messages.map(({ id }) => id)
     : args.hashes
   const result = await client.act(unpark ? 'unpark' : 'retry', ids)
-  report(args, result, () => retryLines(result))
+  report(args, result, () => retryLines(result, filters))
   if (result.matched < new Set(ids).size || ids.length === 0) return Exit.notFound
   // A selected message may move on by itself meanwhile, which is no failure.
   return result.refused.length > 0 && !selects ? Exit.problem : Exit.ok

@@ -20,6 +20,7 @@ const REMEMBERED_TRANSACTIONS = 1_000
 /** For this long, a node that lacks a stored message's transaction is taken to lag. No write to the index takes longer. */
 const RECENT_MS = 60_000
 const POLL_MS = 5_000
+const RETRY_MS = 60_000
 const UNTIL_WOKEN_MS = 600_000
 
 /** A walk through the transfers that lack their `from`, from the newest back to `since`. */
@@ -35,11 +36,12 @@ interface Walk {
 export class FromReader {
   readonly #chain: ChainDriver
   readonly #parts: Parts
-  readonly #senders = new LRUCache<Hex, Hex>({ max: REMEMBERED_TRANSACTIONS })
+  readonly #asked = new LRUCache<Hex, { at: number; from?: Hex }>({ max: REMEMBERED_TRANSACTIONS })
   #recent: Walk | undefined
   #history: Walk | undefined = { since: 0 }
   #walkedAt = systemClock.now()
   #filledAt: number | undefined
+  #retryAt: number | undefined
 
   constructor(chain: ChainDriver, parts: Parts) {
     this.#chain = chain
@@ -58,17 +60,33 @@ export class FromReader {
     const filledAt = await this.#parts.store.accounts.filledAt()
     if (filledAt !== this.#filledAt) this.#history = { since: 0 }
     this.#filledAt = filledAt
+    if (!this.#history && systemClock.uptime() >= (this.#retryAt ?? Number.POSITIVE_INFINITY)) {
+      this.#history = { since: 0 }
+      this.#retryAt = undefined
+    }
     if (!this.#recent) {
       this.#recent = { since: this.#walkedAt - RECENT_MS }
       this.#walkedAt = systemClock.now()
     }
-    this.#recent = await this.#advance(this.#recent, routers, routes)
-    if (!this.#recent && this.#history) this.#history = await this.#advance(this.#history, routers, routes)
+    const failures: unknown[] = []
+    this.#recent = await this.#advance(this.#recent, routers, routes, failures)
+    if (!this.#recent && this.#history)
+      this.#history = await this.#advance(this.#history, routers, routes, failures)
+    // A walk goes on past a failure, so that one transaction cannot hold up the rest. A later walk returns to it.
+    if (failures.length > 0) {
+      this.#retryAt ??= systemClock.uptime() + RETRY_MS
+      throw failures[0]
+    }
     return this.#recent || this.#history ? 0 : POLL_MS
   }
 
   /** Returns what is left of the walk. */
-  async #advance(walk: Walk, routers: Hex[], routes: KnownRoutes): Promise<Walk | undefined> {
+  async #advance(
+    walk: Walk,
+    routers: Hex[],
+    routes: KnownRoutes,
+    failures: unknown[],
+  ): Promise<Walk | undefined> {
     const { accounts, messages } = this.#parts.store
     const entries = await accounts.search({ accounts: [routers], awaitsFrom: true, ...walk })(
       RECORDS_PER_STEP,
@@ -77,21 +95,24 @@ export class FromReader {
       ({ message }) => message.originDomain === this.#chain.config.domainId && routeOf(message, routes),
     )
     const byTransaction = groupBy(transfers, ({ message }) => message.transaction)
-    const limit = pLimit(READS_AT_ONCE)
-    // Each is stored as it comes, so that a failure repeats no other's request.
-    const results = await Promise.allSettled(
-      [...byTransaction].map(([transaction, records]) => limit(() => this.#learn(transaction, records))),
+    await pLimit(READS_AT_ONCE).map(byTransaction, ([transaction, records]) =>
+      this.#learn(transaction, records).catch((error: unknown) => failures.push(error)),
     )
-    for (const result of results) if (result.status === 'rejected') throw result.reason
     return entries.length < RECORDS_PER_STEP ? undefined : { ...walk, start: entries.at(-1) }
   }
 
   async #learn(transaction: Hex, records: readonly MessageRecord[]): Promise<void> {
     const { network, store } = this.#parts
-    const from =
-      this.#senders.get(transaction) ?? (await this.#chain.source.senderOf(transaction).catch(unlessRefused))
-    if (from) this.#senders.set(transaction, from)
-    else if (records.some(({ seenAt }) => systemClock.now() - seenAt < RECENT_MS)) return
+    const now = systemClock.now()
+    const seenAt = Math.max(...records.map((record) => record.seenAt))
+    const isRecent = now - seenAt < RECENT_MS
+    const asked = this.#asked.get(transaction)
+    // Each new message starts a walk, so a node that lags is given twice as long each time.
+    if (asked && !asked.from && isRecent && now - asked.at < Math.max(POLL_MS / 2, asked.at - seenAt)) return
+    if (!asked?.from) this.#asked.set(transaction, { at: now })
+    const from = asked?.from ?? (await this.#chain.source.senderOf(transaction).catch(unlessRefused))
+    if (from) this.#asked.set(transaction, { at: now, from })
+    else if (isRecent) return
     const learnt = []
     for (const stored of records) {
       const record = (await withBody(stored, network)) ?? stored

@@ -20,10 +20,10 @@ test.each([
 })
 
 test('no time is promised while a chain cannot tell, and unfinished work is named', () => {
-  const reaches = [{ chain: 'one', block: 700, isReading: true }, { chain: 'two' }]
+  const reaches = [{ chain: 'one', block: 700 }, { chain: 'two' }, { chain: 'three', isReading: true }]
   const { since, detail } = horizonOf({ reaches, keptSince: hoursAgo(24), isFilling: true }, NOW)
   expect(since).toBeUndefined()
   expect(detail).toMatch(
-    /at most to .* one start at block 700\. two is not indexed yet\. .*history of one\. .*try again/,
+    /at most to .* one start at block 700\. two is not indexed yet\. It is still reading the history of three\. .*try again/,
   )
 })

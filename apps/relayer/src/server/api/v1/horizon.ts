@@ -1,8 +1,7 @@
 // How far back the records go, so that nobody takes an empty list for "nothing was sent".
-import { ReadCache } from '@ferry/io/read-cache'
 import { within } from '@ferry/io/timing'
+import { LRUCache } from 'lru-cache'
 import type { ChainDriver } from '../../../core/chain-driver.ts'
-import type { Cursor } from '../../../core/indexing/cursor.ts'
 import type { EngineParts } from '../../../engine/engine-parts.ts'
 import type { Filter } from '../../../store/records/queries.ts'
 import { systemClock } from '../../../support/clock.ts'
@@ -11,14 +10,15 @@ import type { Horizon } from './types.ts'
 
 type Parts = Pick<EngineParts, 'config' | 'store' | 'network'>
 
-const BLOCK_TIME_MS = 2_000
+const BLOCK_TIME_MS = 1_000
 /** A Solana leader that is away leaves this many slots in a row with no block, and so with no time. */
 const SKIPPED_SLOTS = 4
-const BLOCK_TIMES = { max: 1_000, ttl: 3_600_000 }
+const RETRY_MS = 30_000
 
-/** From which block on every message of an origin has been read. Unset for a chain that has no index yet. */
+/** From which block on every message of an origin has been read. */
 export interface Reach {
   chain: string
+  /** Unset for a chain that has no index yet, or is still reading its history. */
   block?: number
   /** The block's time, if the chain gave it. */
   at?: number
@@ -33,9 +33,6 @@ export interface Records {
   isFilling: boolean
 }
 
-const firstWholeBlock = ({ from, backfill, unreachable }: Cursor): number =>
-  Math.max(from, ...[...backfill, ...unreachable].map(({ to }) => to + 1))
-
 export function horizonOf({ reaches, keptSince, isFilling }: Records, now: number): Horizon {
   const since = Math.min(now, Math.max(keptSince, ...reaches.map(({ at = 0 }) => at)))
   const time = `${new Date(since).toISOString().replace(/\.\d+Z/, 'Z')}, ${duration(now - since)} ago`
@@ -43,9 +40,11 @@ export function horizonOf({ reaches, keptSince, isFilling }: Records, now: numbe
   const reading = reaches.filter(({ isReading }) => isReading).map(({ chain }) => chain)
   const sentences = [
     `Ferry's records go back ${undated.length > 0 ? 'at most ' : ''}to ${time}.`,
-    ...undated.map(({ chain, block }) =>
-      block === undefined ? `${chain} is not indexed yet.` : `Those of ${chain} start at block ${block}.`,
-    ),
+    ...undated
+      .filter(({ isReading }) => !isReading)
+      .map(({ chain, block }) =>
+        block === undefined ? `${chain} is not indexed yet.` : `Those of ${chain} start at block ${block}.`,
+      ),
     reading.length > 0 && `It is still reading the history of ${reading.join(', ')}.`,
     isFilling && 'It is still indexing stored messages by account and route, so try again soon.',
     'For an earlier message, give its transaction to ferry explain, which asks the chains.',
@@ -55,7 +54,7 @@ export function horizonOf({ reaches, keptSince, isFilling }: Records, now: numbe
 
 export class Horizons {
   readonly #parts: Parts
-  readonly #times = new ReadCache<{ at?: number }>(BLOCK_TIMES)
+  readonly #times = new LRUCache<string, { at?: number }>({ max: 1_000 })
 
   constructor(parts: Parts) {
     this.#parts = parts
@@ -78,20 +77,29 @@ export class Horizons {
   }
 
   async #reachOf({ name, config: { domainId } }: ChainDriver): Promise<Reach> {
-    const { store, network } = this.#parts
-    const cursor = await store.index(domainId).cursor()
+    const cursor = await this.#parts.store.index(domainId).cursor()
     if (!cursor) return { chain: name }
-    const block = firstWholeBlock(cursor)
-    const read = async (): Promise<{ at?: number }> => {
-      for (let next = block; next <= block + SKIPPED_SLOTS; next++) {
-        const at = await network.chain(domainId).history.timeOf(Math.min(next, cursor.tip))
-        if (at !== undefined) return { at }
-      }
-      return {}
+    if (cursor.backfill.length > 0) return { chain: name, isReading: true }
+    const block = Math.max(cursor.from, ...cursor.unreachable.map(({ to }) => to + 1))
+    const key = `${domainId}:${block}`
+    if (!this.#times.has(key)) {
+      // The console polls, so a chain that fails is neither asked nor waited for each time.
+      this.#times.set(key, {}, { ttl: RETRY_MS })
+      const dating = this.#timeOf(domainId, block, cursor.tip).then(
+        (at) => at && this.#times.set(key, { at }),
+      )
+      await within(dating, BLOCK_TIME_MS).catch(() => undefined)
     }
-    const time = await within(this.#times.get(`${domainId}:${block}`, read), BLOCK_TIME_MS).catch(
-      () => undefined,
-    )
-    return { chain: name, block, at: time?.at, isReading: cursor.backfill.length > 0 }
+    return { chain: name, block, at: this.#times.get(key)?.at }
+  }
+
+  async #timeOf(domain: number, block: number, tip: number): Promise<number | undefined> {
+    const { history } = this.#parts.network.chain(domain)
+    for (let next = block; next <= block + SKIPPED_SLOTS; next++) {
+      const at = await history.timeOf(Math.min(next, tip))
+      // A genesis block may have the time 0.
+      if (at !== undefined) return Math.max(at, 1)
+    }
+    return undefined
   }
 }
