@@ -60,8 +60,7 @@ function treeAt(block: number, frontier: Frontier = EMPTY): Tree {
 }
 
 export function describeBallot({ voter, height, tree, error }: Ballot): string {
-  if (tree)
-    return `${voter.name} has ${tree.count} leaves and root ${frontierRoot(tree)} at block ${tree.block}`
+  if (tree) return `${voter.name} has ${tree.count} leaves, root ${frontierRoot(tree).slice(0, 10)}`
   if (error) return `${voter.name} failed (${error})`
   return `${voter.name} ${height === undefined ? 'has not answered' : `has final block ${height}`}`
 }
@@ -110,19 +109,26 @@ export class Voters {
       heights().some((one) => heights().filter((other) => other === one).length >= this.quorum)
     await gather(tips, this.quorum, () => isLevel() || agreed() !== undefined)
 
-    // A height that a liar made up gets no quorum, so the next lower one is tried, with whoever has answered since.
-    for (let above = Number.POSITIVE_INFINITY; !agreed(); ) {
-      const block = reachedHeights(heights(), this.quorum).find((height) => height < above)
-      if (block === undefined) break
-      above = block
-      const reads = ballots
-        .filter(({ height }) => height !== undefined && height >= block)
-        .map((ballot) =>
-          filling(ballot, async () => {
-            ballot.tree = treeAt(block, block < 0 ? EMPTY : await ballot.voter.frontier(block))
-          }),
-        )
-      await gather(reads, this.quorum, () => agreed() !== undefined)
+    const readTrees = async (): Promise<void> => {
+      // A height that a liar made up gets no quorum, so the lower ones are tried too.
+      for (const block of reachedHeights(heights(), this.quorum)) {
+        if (agreed()) return
+        const reads = ballots
+          .filter(({ height }) => height !== undefined && height >= block)
+          .map((ballot) =>
+            filling(ballot, async () => {
+              ballot.tree = treeAt(block, block < 0 ? EMPTY : await ballot.voter.frontier(block))
+            }),
+          )
+        await gather(reads, this.quorum, () => agreed() !== undefined)
+      }
+    }
+    const heard = heights().length
+    await readTrees()
+    if (!agreed()) {
+      // The quickest may have included a liar.
+      await within(Promise.all(tips), GRACE_MS)
+      if (heights().length > heard) await readTrees()
     }
 
     const alike = agreed()
