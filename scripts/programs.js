@@ -17,6 +17,7 @@ import { ensureCommands } from './system-packages.js'
 
 /**
  * Go builds a program from its `module`, unless micromamba can take its `conda` package, which saves minutes.
+ * A module that replaces a dependency can be built only from its own folder, where the program is `inModule`.
  * Cargo builds one from its `crate`, with the system packages that it `needs`. Only the `optimised` crates are
  * optimised, since doing all would take several times as long. It links a `library` from conda-forge, and skips the
  * build scripts in `prebuilt`, each with what it would have told Cargo.
@@ -24,6 +25,11 @@ import { ensureCommands } from './system-packages.js'
 const PROGRAMS = {
   geth: { module: 'github.com/ethereum/go-ethereum/cmd/geth@v1.17.10' },
   helm: { module: 'helm.sh/helm/v4/cmd/helm@v4.3.2', conda: 'kubernetes-helm=4' },
+  weed: {
+    module: 'github.com/seaweedfs/seaweedfs@v0.0.0-20261109003541-7506e5f91cd6',
+    inModule: './weed',
+    conda: 'seaweedfs=4',
+  },
   'solana-test-validator': {
     crate: 'agave-validator@3.1.12',
     needs: ['cc', 'make', 'pkg-config', 'libssl', 'clang', 'protoc'],
@@ -101,10 +107,11 @@ async function copyFromCondaForge(program, { conda }) {
   }
 }
 
-async function buildWithGo(program, { module }) {
+async function buildWithGo(program, { module, inModule }) {
   requireCompiler(program, 'go', 'Go (https://go.dev/dl)')
   announce(`Building ${program} with Go, which takes some minutes`)
-  await run('go', ['install', ...GO_FLAGS, module], { env: GO_ENVIRONMENT })
+  const cwd = inModule && JSON.parse(execFileSync('go', ['mod', 'download', '-json', module])).Dir
+  await run('go', ['install', ...GO_FLAGS, inModule ?? module], { cwd, env: GO_ENVIRONMENT })
 }
 
 const cacheOf = ({ crate }) => join(CACHE, crate)

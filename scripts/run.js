@@ -19,7 +19,7 @@ import {
 } from './workspace.js'
 
 /** What `npm run test:nodes` runs against. */
-const NODE_PROGRAMS = ['geth', 'helm', 'starknet-devnet']
+const NODE_PROGRAMS = ['geth', 'helm', 'weed', 'starknet-devnet']
 
 async function build() {
   await installDependencies()

@@ -39,7 +39,12 @@ test.each([
   ['a quick one that lags', [{ height: 2 }, {}, { ms: 900 }], 10, 2_000],
   ['a liar that is far ahead', [{ height: 99, digit: 'b' }, {}, { height: 8 }], 8, 10],
   ['one that calls a block final too early', [{ height: 12 }, {}], 10, 10],
-  ['nodes with no past state', [{ height: 2 }, {}, { ms: 900 }].map((one) => ({ ...one, isStateless: true })), 10, 1_000],
+  [
+    'nodes with no past state',
+    [{ height: 2 }, {}, { ms: 900 }].map((one) => ({ ...one, isStateless: true })),
+    10,
+    1_000,
+  ],
 ])('a vote passes with %s', async (_, voters, count, withinMs) => {
   const voted = vi.fn()
   void new Voters(voters.map(voter)).vote().then(voted, voted)
