@@ -15,6 +15,7 @@ import { solana } from './scenarios/solana.ts'
 import { starknet } from './scenarios/starknet.ts'
 import { strangers } from './scenarios/strangers.ts'
 import { burst, otherShapes } from './scenarios/throughput.ts'
+import { validator } from './scenarios/validator.ts'
 import type { BenchOptions } from './testbed.ts'
 
 const SCENARIOS = new Map<string, (options: BenchOptions) => AsyncGenerator<Row>>([
@@ -33,13 +34,14 @@ const SCENARIOS = new Map<string, (options: BenchOptions) => AsyncGenerator<Row>
   ['solana', solana],
   ['starknet', starknet],
   ['strangers', strangers],
+  ['validator', validator],
 ])
 
 const USAGE = `Usage: npm run bench -- [${[...SCENARIOS.keys()].join(' | ')} ...] [--quick] [--scale N] [--profile FOLDER]
 
 Runs the named scenarios, or all, and prints a Markdown table.
-  --quick     Leave out the official relayer and the burst of 10,000, and shorten quiet, history and strangers.
-  --scale     Make the floods of strangers, the backlog and the searched messages this many times as large.
+  --quick     Leave out the official relayer and the burst of 10,000, and shorten quiet, history, strangers and validator.
+  --scale     Make the floods of strangers, the backlog, the searched messages and the old leaves this many times as large.
   --profile   Have Ferry write CPU profiles to this folder, which slows it.
 
 Exit codes: 0 every target was met, 1 one was missed, 2 bad usage.`

@@ -85,8 +85,12 @@ test('one file serves a relayer and a validator', async () => {
   const { cwd, problems, notices } = await inspect({}, {}, shared)
   expect([problems, notices]).toEqual([[], []])
   expect((await loaded({ env: ENV })).notices).toEqual([])
-  expect(await agentsOf({ argv: [], env: ENV, cwd })).toEqual({ relayer: false, validator: true })
   expect(await agentsOf({ argv: [], env: { CONFIG_FILES: 'agent.json' }, cwd })).toEqual({
+    relayer: true,
+    validator: false,
+  })
+  expect(await agentsOf({ argv: [], env: ENV, cwd })).toEqual({ relayer: false, validator: true })
+  expect(await agentsOf({ argv: [], env: { ...ENV, HYP_ORIGINCHAINNAME: undefined }, cwd })).toEqual({
     relayer: true,
     validator: true,
   })

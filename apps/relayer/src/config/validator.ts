@@ -180,8 +180,10 @@ async function findOrigin(
 export async function agentsOf(sources: Sources): Promise<{ relayer: boolean; validator: boolean }> {
   const root = (await readSources(sources, new Report()))([])
   const origin = enter(root, 'originChainName')
-  const validator = isSet(origin)
   const relays = isSet(enter(root, 'relayChains')) || isSet(enter(root, 'warpRoutes'))
+  // A relayer may have been given a stray originChainName.
+  const validator =
+    isSet(origin) && (!relays || isSet(enter(root, 'validator')) || isSet(enter(root, 'checkpointSyncer')))
   return { relayer: !validator || (relays && !/^(--|HYP_)/i.test(origin.source)), validator }
 }
 

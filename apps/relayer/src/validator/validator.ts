@@ -207,10 +207,11 @@ export class Validator {
     }
 
     const now = this.#loops.clock.uptime()
-    const { count = 0, block = -1 } = follower.settled ?? {}
-    if (this.#owed && latest >= this.#owed.count - 1) this.#owed = undefined
-    if (count > follower.startCount && latest < count - 1) this.#owed ??= { count, since: now }
+    const final = follower.observed?.count ?? 0
+    if (this.#owed && latest >= Math.min(this.#owed.count, final) - 1) this.#owed = undefined
+    if (final > follower.startCount && latest < final - 1) this.#owed ??= { count: final, since: now }
 
+    const { count = 0, block = -1 } = follower.settled ?? {}
     if (block !== this.#lastBlock.number || follower.newestCount <= count) {
       this.#lastBlock = { number: block, since: now }
       this.#idleChain.forget()

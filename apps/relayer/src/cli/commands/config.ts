@@ -1,12 +1,14 @@
 import { Document } from 'yaml'
-import { type Inspection, inspectConfig } from '../../config/load.ts'
+import { inspectConfig, type LoadOptions } from '../../config/load.ts'
 import type { ShownValue } from '../../config/reading/report.ts'
+import { agentsOf, inspectValidatorConfig } from '../../config/validator.ts'
 import { CHAIN_KINDS } from '../chain-kinds.ts'
 import { withHelp } from '../command.ts'
 
 const USAGE = `Usage: ferry config <check | show> [--json] [--key value ...]
 
   check    Validate the config as \`ferry run\` would, with no network.
+           With originChainName, as \`ferry validator\` would.
   show     Print the values in force and where each came from, with secrets masked.
 
   --json   Print JSON.
@@ -14,6 +16,20 @@ const USAGE = `Usage: ferry config <check | show> [--json] [--key value ...]
 
 Settings come from ./config/*.json, CONFIG_FILES, HYP_* variables and flags; later ones win.
 Exit codes: 0 fine, 1 a problem was found, 2 bad usage.`
+
+interface Inspection {
+  /** Absent if there is a problem. */
+  config: { chains: readonly { name: string }[] } | undefined
+  problems: string[]
+  notices: string[]
+  values: ShownValue[]
+}
+
+async function inspect(options: LoadOptions): Promise<Inspection> {
+  if ((await agentsOf(options)).relayer) return inspectConfig(options)
+  const { config, ...findings } = await inspectValidatorConfig(options)
+  return { ...findings, config: config && { chains: [config.chain] } }
+}
 
 /** In the shape of a config file, with each value's source as its comment. */
 function toDocument(values: ShownValue[]): Document {
@@ -58,7 +74,7 @@ export const main = withHelp(USAGE, async (argv) => {
     console.error(`ferry config needs check or show as its first word.\n\n${USAGE}`)
     return 2
   }
-  const inspection = await inspectConfig({
+  const inspection = await inspect({
     argv: settings,
     env: process.env,
     cwd: process.cwd(),
