@@ -65,6 +65,77 @@ test('a dry run needs no key, sends nothing, and compares itself with a live rel
   await dry.stop()
 })
 
+test('each delivery is judged by what was on chain just before it, though Ferry saw none of that in time', async () => {
+  const { alpha, beta } = devnet
+  const config = {
+    redisUrl: redis.url,
+    redisPrefix: 'judged',
+    gasPaymentEnforcement: MUST_PAY,
+    transactionGasLimit: 50_000,
+    skipTransactionGasLimitFor: beta.name,
+    // The last payment is never final, so only a fresh read of alpha can find it.
+    chains: { alpha: { blocks: { reorgPeriod: 1 } } },
+  }
+  const start = () =>
+    devnet.startFerry({ args: ['--dry-run'], env: { HYP_DEFAULTSIGNER_KEY: undefined }, config })
+  const trusting = await beta.deployRecipient(
+    await beta.deploy('TrustedRelayerIsm', [beta.mailbox.address, devnet.relayer.address]),
+  )
+  let dry = await start()
+  const paidLate = await alpha.dispatch({ to: beta, body: 'unpaid' })
+  const neverPaid = await alpha.dispatch({ to: beta, body: 'unpaid' })
+  const needsKey = await alpha.dispatch({ to: beta, recipient: trusting })
+  const seenTooBig = await beta.dispatch({ to: alpha })
+  await alpha.mine()
+  for (const message of [paidLate, neverPaid]) await reaches(dry, message, 'waiting', 'gas-unpaid')
+  await reaches(dry, needsKey, 'waiting', 'untrusted-relayer')
+  await reaches(dry, seenTooBig, 'waiting', 'gas-limit-exceeded')
+  await dry.stop()
+
+  const unseenTooBig = [await beta.dispatch({ to: alpha }), await beta.dispatch({ to: alpha })]
+  const live = await devnet.startFerry({
+    config: {
+      redisUrl: redis.url,
+      gasPaymentEnforcement: [
+        { ...MUST_PAY[0], matchingList: [{ messageId: paidLate.id }] },
+        { type: 'none' },
+      ],
+    },
+  })
+  await devnet.waitForDelivery([neverPaid, needsKey, seenTooBig, ...unseenTooBig])
+  // The two nodes' clocks may differ by a second.
+  await beta.rpc('evm_increaseTime', [5])
+  await alpha.payForGas(paidLate, 100_000n)
+  await devnet.waitForDelivery(paidLate)
+  await live.stop()
+
+  dry = await start()
+  const report = await dry.waitFor('all six to be judged', async () => {
+    const { body } = await dry.get('/v1/dry-run')
+    const counts = body.chains.flatMap(({ first, later, missed, unknown }) => [first, later, missed, unknown])
+    return counts.reduce((total, count) => total + count) >= 6 && body
+  })
+  expect(Object.fromEntries(report.missed.map(({ id, reason }) => [id, reason]))).toEqual({
+    [neverPaid.id]: 'gas-unpaid',
+    ...Object.fromEntries([seenTooBig, ...unseenTooBig].map(({ id }) => [id, 'gas-limit-exceeded'])),
+  })
+  expect(report.unknown).toMatchObject([
+    { id: needsKey.id, detail: expect.stringContaining('untrusted-relayer') },
+  ])
+  expect(report.chains).toMatchObject([
+    { name: 'alpha', first: 0, later: 0, missed: 3, unknown: 0 },
+    { name: 'beta', first: 0, later: 1, missed: 1, unknown: 1 },
+  ])
+  expect((await dry.get(`/v1/messages/${paidLate.id}`)).body.payment.count).toBe(0)
+  expect(
+    (await dry.metrics()).sum('ferry_dry_run_deliveries', { destination: 'beta', outcome: 'unknown' }),
+  ).toBe(1)
+  expect((await terminal.run(['status', '--url', dry.url])).stdout).toMatch(
+    new RegExp(`CANNOT TELL +ROUTE +WHY\n${needsKey.id} +alpha -> beta +The dry run finds untrusted-relayer`),
+  )
+  await dry.stop()
+})
+
 test('no other command sends while dryRun is set, or takes --dry-run and acts anyway', async () => {
   const hash = `0x${'ab'.repeat(32)}`
   const options = { config: { dryRun: true }, key: devnet.relayer }

@@ -1,30 +1,22 @@
 import type { Hex } from '@ferry/codec'
 
-interface Compared {
-  id: Hex
-  origin: number
-  destination: number
-  at: number
-}
+export const OUTCOMES = ['first', 'later', 'missed', 'unknown'] as const
 
 /**
  * How Ferry would have done on a message that someone else delivered. `first` had it ready `leadMs` before the
  * delivery's block, at an estimated `cost` in the destination's smallest unit. `later` would have delivered it too.
+ * Of an `unknown` one Ferry cannot tell.
  */
-export type Comparison = Compared &
-  (
-    | { outcome: 'first'; leadMs: number; cost: string }
-    | { outcome: 'later' }
-    | { outcome: 'missed'; reason: string; detail: string }
-  )
+export type Verdict =
+  | { outcome: 'first'; leadMs: number; cost: string }
+  | { outcome: 'later' }
+  | { outcome: 'missed'; reason: string; detail: string }
+  | { outcome: 'unknown'; detail: string }
 
-export type Missed = Extract<Comparison, { outcome: 'missed' }>
+export type Comparison = Verdict & { id: Hex; origin: number; destination: number; at: number }
+
+/** The outcomes whose deliveries are listed one by one. */
+export type ListedOutcome = 'missed' | 'unknown'
 
 /** The comparisons for one destination, added up. */
-export interface ComparisonTotals {
-  first: bigint
-  later: bigint
-  missed: bigint
-  leadMs: bigint
-  cost: bigint
-}
+export type ComparisonTotals = Record<(typeof OUTCOMES)[number] | 'leadMs' | 'cost', bigint>

@@ -18,7 +18,8 @@ export type Preparation = { tree?: IsmNode; costMs?: number } & (
   /** A survey adds the `call` that only a policy holds back, so that its gas can be estimated. */
   | { status: 'waiting'; wait: Wait; call?: Call }
   | { status: 'skipped'; obstacle: Obstacle }
-  | { status: 'done' }
+  /** A survey adds what it would give, payments aside, had nobody delivered it. */
+  | { status: 'done'; ifUndelivered?: Preparation }
 )
 
 /** A delivery that the destination logs under an id of its own, which `Protocol.receiptId` gives. Never stored. */

@@ -53,7 +53,7 @@ export class Relayer {
     this.failure.catch(() => undefined)
     setMaxListeners(0, this.#stopping.signal)
     parts.store.onChange((change) => logTransition(change, parts))
-    if (parts.config.dryRun) compareDeliveries(parts)
+    if (parts.config.dryRun) compareDeliveries(parts, this.#stopping.signal)
     parts.events.once('validatorOnDisk', (chain, validator) =>
       parts.log.warn(
         { chain },

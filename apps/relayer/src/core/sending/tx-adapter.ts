@@ -152,6 +152,8 @@ export interface TxAdapter<P extends Plan = Plan, S extends object = object> {
   market(maxAgeMs: number): Promise<Market>
   /** A call that any key may pay for is judged on its merits, whatever funds `from` has. */
   simulate(call: Call, from: Hex | undefined, recipient?: Hex): Promise<Simulation<P>>
+  /** The same on the state after a past block, at today's prices. Leave it out where no node keeps past state. */
+  simulateAt?(call: Call, from: Hex | undefined, block: number): Promise<Estimate>
   /** `undefined` when this process lacks one of the keys. `nonce` is set where transactions have one. */
   sign(plan: P, signer: Hex, nonce?: number): Promise<{ hash: Hex; block: number; signed: S } | undefined>
   /** Returns once a node has it. */

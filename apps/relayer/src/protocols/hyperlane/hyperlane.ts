@@ -235,7 +235,10 @@ export class Hyperlane implements Protocol {
     ])
     const building = this.#build(record, recipient, 'survey')
     // A delivery is a fact, whether or not its ISM can still be resolved.
-    if (done) return { status: 'done', tree: (await building.catch(() => undefined))?.tree }
+    if (done) {
+      const ifUndelivered = await building.catch(() => undefined)
+      return { status: 'done', tree: ifUndelivered?.tree, ifUndelivered }
+    }
     const [built, unpaid] = await Promise.all([building, this.#gas.explainUnpaid(record)])
     const wait = unpaid ?? recipient.missing
     if (!wait) return built

@@ -1,3 +1,4 @@
+import { OUTCOMES } from '../../core/dry-run.ts'
 import type { Change, TimelineEntry } from '../../core/record.ts'
 import { isFirstFinal } from '../../core/sending/costs.ts'
 import type { EngineParts } from '../../engine/engine-parts.ts'
@@ -65,6 +66,19 @@ export function deliveryMetrics(define: Instruments, { store, config }: Parts, b
       help: "Time that Ferry's own deliveries spent in each stage.",
     },
     LATENCY_BUCKETS,
+  )
+
+  define.storedGauge(
+    {
+      name: 'ferry_dry_run_deliveries',
+      labels: ['destination', 'outcome'],
+      help: "In a dry run, others' deliveries by how Ferry would have done: `first`, `later`, `missed` or `unknown`.",
+    },
+    (report, { comparisons }) => {
+      for (const { name: destination, domainId } of comparisons ? config.chains : [])
+        for (const outcome of OUTCOMES)
+          report({ destination, outcome }, Number(comparisons?.get(domainId)?.[outcome] ?? 0n))
+    },
   )
 
   for (const { name: chain } of config.chains) {

@@ -53,7 +53,7 @@ export function meteredEngine() {
   const registry = createMetrics({
     replica: 'this',
     events,
-    config: { chains: CHAINS },
+    config: { chains: CHAINS, dryRun: true },
     protocols: { named: () => ({ paid: paymentsOf }) },
     loops: { statuses: () => [] },
     network: {
@@ -73,6 +73,7 @@ export function meteredEngine() {
       index: () => ({ cursor: async () => stored.cursor, tree: { size: async () => stored.treeSize } }),
       lanes: () => ({ status: async () => stored.submitter, slots: async () => stored.slots }),
       costs: { recentSpend: async () => new Map([[2, [{ at: 0, spent: 1n, charges: 1 }]]]) },
+      comparisons: { totals: async () => new Map() },
       leases: { holder: async () => stored.holder },
       deployment: { replicas: async () => stored.replicas },
       controls: { current: { paused: [] } },

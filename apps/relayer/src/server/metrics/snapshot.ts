@@ -1,6 +1,7 @@
 import { within } from '@ferry/io/timing'
 import type { ChainConfig } from '../../config/types.ts'
 import { type ChainIds, idsOf } from '../../core/chain-ids.ts'
+import type { ComparisonTotals } from '../../core/dry-run.ts'
 import type { Cursor } from '../../core/indexing/cursor.ts'
 import type { Slot } from '../../core/record.ts'
 import { runwaySeconds, type SpendPeriod } from '../../core/sending/runway.ts'
@@ -42,6 +43,8 @@ export interface Snapshot {
   oldest: OldestWait[]
   chains: StoredChain[]
   replicas: Replica[]
+  /** By destination. Set in a dry run. */
+  comparisons: Map<number, ComparisonTotals> | undefined
 }
 
 async function readChain(
@@ -91,12 +94,13 @@ async function readOldest(store: Store, counts: readonly StateCount[]): Promise<
 async function readSnapshot(parts: Parts): Promise<Snapshot> {
   const { store, config } = parts
   const spending = await store.costs.recentSpend(systemClock.now())
-  const [counts, chains, replicas] = await Promise.all([
+  const [counts, chains, replicas, comparisons] = await Promise.all([
     store.messages.counts(),
     Promise.all(config.chains.map((chain) => readChain(parts, chain, spending.get(chain.domainId)))),
     store.deployment.replicas(),
+    config.dryRun ? store.comparisons.totals() : undefined,
   ])
-  return { counts, oldest: await readOldest(store, counts), chains, replicas }
+  return { counts, oldest: await readOldest(store, counts), chains, replicas, comparisons }
 }
 
 /** All the gauges of a scrape, and scrapes that overlap, share one reading. It is `undefined` if Redis fails. */

@@ -1,9 +1,17 @@
-import type { Comparison, ComparisonTotals, Missed } from '../../core/dry-run.ts'
+import type { Comparison, ComparisonTotals, ListedOutcome } from '../../core/dry-run.ts'
 import { type Database, luaScript } from '../database.ts'
 import { incrementsOf, sumsIn } from '../sums.ts'
 
-export const KEPT_MISSES = 10_000
-const NO_COMPARISONS: ComparisonTotals = { first: 0n, later: 0n, missed: 0n, leadMs: 0n, cost: 0n }
+/** Of each listed outcome. */
+export const KEPT_COMPARISONS = 10_000
+export const NO_COMPARISONS: ComparisonTotals = {
+  first: 0n,
+  later: 0n,
+  missed: 0n,
+  unknown: 0n,
+  leadMs: 0n,
+  cost: 0n,
+}
 
 const ADD = luaScript('operator/add-comparison')
 
@@ -22,8 +30,9 @@ export class Comparisons {
         : {}
     await this.#db.run(ADD, {
       increments: incrementsOf(`${comparison.destination}`, { [comparison.outcome]: 1n, ...sums }),
-      missed: comparison.outcome === 'missed' ? JSON.stringify(comparison) : undefined,
-      keep: KEPT_MISSES,
+      outcome: comparison.outcome,
+      listed: 'detail' in comparison ? JSON.stringify(comparison) : undefined,
+      keep: KEPT_COMPARISONS,
     })
   }
 
@@ -34,8 +43,11 @@ export class Comparisons {
   }
 
   /** Newest first. */
-  async missed(limit: number): Promise<Missed[]> {
-    const entries = await this.#db.redis.lrange(this.#db.key('dry-run:missed'), 0, limit - 1)
+  async listed<Outcome extends ListedOutcome>(
+    outcome: Outcome,
+    limit: number,
+  ): Promise<Extract<Comparison, { outcome: Outcome }>[]> {
+    const entries = await this.#db.redis.lrange(this.#db.key(`dry-run:${outcome}`), 0, limit - 1)
     return entries.map((json) => JSON.parse(json))
   }
 }

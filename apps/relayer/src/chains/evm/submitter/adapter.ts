@@ -1,8 +1,10 @@
 import type { Hex } from 'viem'
 import type { Call } from '../../../core/record.ts'
+import type { Estimate } from '../../../core/sending/send-gate.ts'
 import type { Market, Simulation, TxAdapter } from '../../../core/sending/tx-adapter.ts'
 import type { EvmChain } from '../chain.ts'
 import { describeRevert } from '../revert.ts'
+import type { Block } from '../types.ts'
 import { MulticallBatching } from './batching.ts'
 import { EvmNonces } from './nonces.ts'
 import { PricedSimulation } from './priced-simulation.ts'
@@ -42,7 +44,20 @@ export class EvmTx implements TxAdapter<EvmPlan, Signed> {
 
   async simulate(call: Call, from: Hex | undefined): Promise<Simulation<EvmPlan>> {
     const head = await this.#quoter.head()
-    const block = head.number
+    return this.#simulate(call, from, head, head.number)
+  }
+
+  async simulateAt(call: Call, from: Hex | undefined, block: number): Promise<Estimate> {
+    return (await this.#simulate(call, from, await this.#quoter.head(), block)).estimate
+  }
+
+  /** `head` sets the prices, and `block` the state. */
+  async #simulate(
+    call: Call,
+    from: Hex | undefined,
+    head: Block,
+    block: number,
+  ): Promise<Simulation<EvmPlan>> {
     const tooLarge = overByteLimitOf(call, this.#chain.config)
     if (tooLarge) return { block, estimate: { status: 'held', wait: tooLarge } }
 

@@ -4,8 +4,11 @@ import { amount, duration, timeLeft } from '../../../support/format.ts'
 import { sum } from '../../../support/numbers.ts'
 import { route, table } from '../../terminal/format.ts'
 
-function dryRunLines({ chains, missed }: DryRunReport, reports: readonly ChainReport[]): string[] {
-  const rows = chains.map(({ name, first, leadSeconds, cost, later, missed }) => {
+function dryRunLines(
+  { chains, missed, unknown = [] }: DryRunReport,
+  reports: readonly ChainReport[],
+): string[] {
+  const rows = chains.map(({ name, first, leadSeconds, cost, later, missed, unknown = 0 }) => {
     const token = reports.find((report) => report.name === name)?.nativeToken
     const lead = leadSeconds === undefined ? '' : `${leadSeconds.toFixed(1)} s`
     return [
@@ -15,6 +18,7 @@ function dryRunLines({ chains, missed }: DryRunReport, reports: readonly ChainRe
       token && first > 0 ? amount(BigInt(cost), token) : '',
       `${later}`,
       `${missed}`,
+      `${unknown}`,
     ]
   })
   const misses = missed.map(({ id, origin, destination, reason, detail }) => [
@@ -23,16 +27,24 @@ function dryRunLines({ chains, missed }: DryRunReport, reports: readonly ChainRe
     reason,
     detail,
   ])
-  const unlisted = sum(chains.map((chain) => chain.missed)) - missed.length
+  const doubts = unknown.map(({ id, origin, destination, detail }) => [
+    id,
+    route(origin, destination),
+    detail,
+  ])
+  const unlisted = (count: number): string[] =>
+    count > 0 ? [`GET /v1/dry-run lists the ${count} before these.`] : []
   return [
     '',
     'This is a dry run: nothing is sent. Of the deliveries that others made:',
     ...table([
-      ['DESTINATION', 'READY FIRST', 'MEAN LEAD', 'ESTIMATED COST', 'READY LATER', 'MISSED'],
+      ['DESTINATION', 'READY FIRST', 'MEAN LEAD', 'ESTIMATED COST', 'READY LATER', 'MISSED', 'CANNOT TELL'],
       ...rows,
     ]),
-    ...(misses.length > 0 ? ['', ...table([['MISSED', 'ROUTE', 'REASON', 'DETAIL'], ...misses])] : []),
-    ...(unlisted > 0 ? [`GET /v1/dry-run lists the ${unlisted} before these.`] : []),
+    ...section(['MISSED', 'ROUTE', 'REASON', 'DETAIL'], misses),
+    ...unlisted(sum(chains.map((chain) => chain.missed)) - missed.length),
+    ...section(['CANNOT TELL', 'ROUTE', 'WHY'], doubts),
+    ...unlisted(sum(chains.map((chain) => chain.unknown ?? 0)) - unknown.length),
   ]
 }
 
