@@ -132,10 +132,18 @@ test('the page leads from a dry run of a built-in route to its first delivery', 
   expect(seen).toContain(second.id.slice(0, 10))
   expect(await dryRun.stop()).toBe(0)
 
-  await output(CHECK)
+  // The page's example limits only ethereum and base. `config check` says so on stderr, and `doctor` on stdout.
+  const unlimited = /Nothing limits what Ferry spends on (?!.*\b(ethereum|base)\b).*viction/
+  const checked = await shell(CHECK).exited
+  expect(checked).toMatchObject({
+    code: 0,
+    stderr: expect.stringMatching(unlimited),
+    stdout: expect.stringMatching(unlimited),
+  })
   const live = shell(`${settings}\nexec ${RUN}`)
   await reaches(live, second, 'delivered')
   await reaches(live, strangers, 'not-whitelisted')
+  expect(live.lines.join('\n')).toMatch(unlimited)
   await base.mine(20)
   await live.waitFor('the cost', async () =>
     (await api('/v1/costs')).rows.some(({ messages }) => messages > 0),

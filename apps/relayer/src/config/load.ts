@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs'
-import { addBuiltInChains, unlimitedSpending } from './built-in/chains.ts'
+import { addBuiltInChains, chainsWithoutLimit, unlimitedSpending } from './built-in/chains.ts'
 import { anyChainIds } from './id-parser.ts'
 import type { ChainEntry, KindSettings } from './network/chain-kind.ts'
 import { kindsOf, readChains } from './network/chains.ts'
@@ -222,6 +222,8 @@ export async function inspectConfig(options: LoadOptions): Promise<Inspection> {
       ? undefined
       : await assemble(root, settings, chains, routes, cwd)
   const danger = config && sends && unlimitedSpending(root, config, mainnets)
+  const unlimited = config && sends && !danger && chainsWithoutLimit(config, mainnets)
+  if (unlimited) report.notice(['chains'], root.source, unlimited)
   // The other commands spend nothing, or only what they are asked to.
   if (danger)
     report[needsSigner ? 'problem' : 'notice'](['relayChains'], enter(root, 'relayChains').source, danger)

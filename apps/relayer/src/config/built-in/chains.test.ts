@@ -25,6 +25,7 @@ test('a chain is known by name, and starts a day back', async () => {
   expect(notices).toEqual([
     expect.stringMatching(/public RPCs.*HYP_CHAINS_ARBITRUM_CUSTOMRPCURLS/),
     expect.stringMatching(/public RPCs.*HYP_CHAINS_BASE_CUSTOMRPCURLS/),
+    expect.stringContaining('Nothing limits'),
   ])
 })
 
@@ -49,7 +50,7 @@ test("the operator's keys go on top", async () => {
     { domainId: 42161, rpcUrls: [{ url: 'http://127.0.0.1:2/' }] },
   ])
   expect(config.chains[0].index.fromAgeMs).toBeUndefined()
-  expect(notices).toEqual([])
+  expect(notices).toEqual([expect.stringContaining('Nothing limits')])
 })
 
 test('a chain whose mailbox is given takes nothing, and is not refused', async () => {
@@ -90,7 +91,10 @@ test('every chain loads, or is refused for its protocol alone', async () => {
     expect(problems).toEqual(isRelayed ? [] : [expect.stringContaining(`is ${settings.protocol}`)])
     expect(
       notices.filter(
-        (notice) => !/public RPCs|is marked as|reported discontinued|is not in the registry/.test(notice),
+        (notice) =>
+          !/public RPCs|Nothing limits|is marked as|reported discontinued|is not in the registry/.test(
+            notice,
+          ),
       ),
     ).toEqual([])
     counts[settings.protocol] = (counts[settings.protocol] ?? 0) + 1
@@ -135,6 +139,23 @@ describe('a built-in mainnet', () => {
     { HYP_ROLES: 'api' },
   ])('starts with %o', async (env) => {
     expect(await problemsOf({ env: { ...BY_NAME, ...env } })).toEqual([])
+  })
+
+  const ROUTE = { HYP_WARPROUTES: 'ETH/viction' }
+  const TESTNETS = { HYP_RELAYCHAINS: 'sepolia,basesepolia' }
+  test.each([
+    ['base, arbitrum', ROUTE],
+    ['arbitrum', { ...ROUTE, HYP_CHAINS_BASE_SPENDLIMIT_PERDAY: '1e16' }],
+    ['basesepolia', { ...TESTNETS, HYP_CHAINS_SEPOLIA_SPENDLIMIT_PERDAY: '1e16' }],
+    [undefined, TESTNETS],
+    [undefined, { ...ROUTE, HYP_DRYRUN: 'true' }],
+    [undefined, { ...ROUTE, HYP_ROLES: 'api' }],
+    [undefined, { HYP_CHAINS_BASE_SPENDLIMIT_PERDAY: '1', HYP_CHAINS_ARBITRUM_SPENDLIMIT_PERDAY: '1' }],
+  ])('names %s as having no limit, with %o', async (names, env) => {
+    const { notices } = await loaded({ env: { ...BY_NAME, ...env } })
+    expect(notices.flatMap((notice) => /(?<=Ferry spends on )[^.]+/.exec(notice) ?? [])).toEqual(
+      names ? [names] : [],
+    )
   })
 
   test('is open to the commands that only read', async () => {

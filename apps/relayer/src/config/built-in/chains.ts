@@ -5,7 +5,7 @@ import { toValue } from '../sources/parse-text.ts'
 import type { Registry } from '../sources/registry.ts'
 import { BUILT_IN, childOf, merge, type Setting } from '../sources/setting.ts'
 import { normalise } from '../spelling.ts'
-import type { Config } from '../types.ts'
+import type { ChainConfig, Config } from '../types.ts'
 import type { Snapshot, SnapshotChain } from './snapshot.ts'
 
 interface BuiltIn extends Snapshot {
@@ -96,4 +96,16 @@ export function unlimitedSpending(root: Place, config: Config, mainnets: string[
   if (unlimited.length === 0) return undefined
   const names = unlimited.map(({ name }) => name).join(', ')
   return `${WILL_NOT_RUN}: it would pay for everyone's messages to ${names}, with real funds. ${FIX}`
+}
+
+/** Names the chains that can spend without limit: built-in mainnets, and any chain once another has a limit. */
+export function chainsWithoutLimit({ dryRun, chains }: Config, mainnets: string[]): string | undefined {
+  const isLimited = ({ spendLimit }: ChainConfig): boolean =>
+    (spendLimit.perDay ?? spendLimit.perMessage) !== undefined
+  const names = chains
+    .filter((chain) => chain.signers.length > 0 && !isLimited(chain))
+    .map(({ name }) => name)
+    .filter((name) => mainnets.includes(name) || chains.some(isLimited))
+  if (dryRun || names.length === 0) return undefined
+  return `Nothing limits what Ferry spends on ${names.join(', ')}. Set chains.${names.length > 1 ? 'NAME' : names[0]}.spendLimit.perDay.`
 }
