@@ -36,7 +36,7 @@ test('a message or a payment that an idle chain keeps from being final is report
   expect(explained.messages).toMatchObject([
     { reason: 'origin-not-final', remedy: expect.stringMatching(FIX) },
   ])
-  expect(withoutConfig.stderr).toMatch(FIX)
+  expect(withoutConfig.stdout).toMatch(FIX)
   expect(doctor.findings.filter(({ check }) => check === 'finality')).toMatchObject([
     { subject: 'alpha', status: 'problem', fix: expect.stringMatching(FIX) },
   ])

@@ -76,6 +76,11 @@ async function createParts(config: Config, redis: RedisTarget, host: Host): Prom
     protocols,
     transitions,
     controls,
+    searchChains: async (...query) =>
+      (await import('./commands/explain/for-relayer.ts')).searchChains(
+        { config, network, protocols, controls },
+        ...query,
+      ),
   }
 }
 

@@ -25,5 +25,7 @@ export interface ChainView extends ChainHealth {
   /** The newest block seen, and the newest that counts as final. */
   head?: number
   finalHeight?: number
+  /** When the RPC last gave those two. */
+  headAt?: number
   idleWait?: IdleWait
 }

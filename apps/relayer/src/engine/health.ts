@@ -2,6 +2,7 @@ import type { ChainDriver } from '../core/chain-driver.ts'
 import type { ChainHealth, ChainView } from '../core/health.ts'
 import { isRpcError } from '../core/rpc-error.ts'
 import { redisOutage } from '../store/redis/faults.ts'
+import { systemClock } from '../support/clock.ts'
 import type { LoopStatus } from '../support/loops.ts'
 import type { Outage } from '../support/outages.ts'
 import { errorText } from '../support/text.ts'
@@ -73,10 +74,11 @@ type ViewParts = Pick<EngineParts, 'loops' | 'network'>
 export function chainViews(parts: ViewParts): ChainView[] {
   const loops = parts.loops.statuses()
   return parts.network.chains.map((chain) => {
-    const { head, finalHeight } = chain.activity()
+    const { head, finalHeight, headAgeMs } = chain.activity()
+    const headAt = headAgeMs === undefined ? undefined : Math.round(systemClock.now() - headAgeMs)
     const health = chainHealth(chain, parts, loops)
     const idleWait = health.status === 'idle' ? parts.network.idleWaits.get(chain.config.domainId) : undefined
-    return { ...health, head, finalHeight, idleWait }
+    return { ...health, head, finalHeight, headAt, idleWait }
   })
 }
 

@@ -8,11 +8,15 @@ import { RoutesReport } from '../../server/api/v1/route-types.ts'
 import { ActionResult, Horizon, type MessagePage, Status } from '../../server/api/v1/types.ts'
 import { chunk } from '../../support/collections.ts'
 import { Exit, ExitError } from '../../support/exit.ts'
+import { clamp } from '../../support/numbers.ts'
 import { errorText, plainText } from '../../support/text.ts'
 
 const REQUEST_MS = 60_000
 /** For a command that can do without the relayer, such as explain, which then asks the chains. */
 const QUICK_REQUEST_MS = 10_000
+const SEARCH = '/v1/search'
+/** The message, its delivery, its payments and its tree. */
+const READS_PER_SEARCH = 4
 const FAILURES: Record<number, number> = { 400: Exit.usage, 404: Exit.notFound }
 
 export type Filters = Record<string, string | undefined>
@@ -95,6 +99,23 @@ export class RelayerClient {
     return explanations.flat() as unknown as Explanation[]
   }
 
+  /** Has the relayer look on its chains. `undefined` if it is of a release that cannot. */
+  async search(hash: Hex, origin: string | undefined, searchMs: number): Promise<Explanation[] | undefined> {
+    const seconds = clamp(Math.ceil(searchMs / 1_000), 1, LIMITS.chainSearches.mostSeconds)
+    const path = `${SEARCH}?${queryOf({ hash, origin, timeout: `${seconds}` })}`
+    try {
+      const { messages } = await this.#request(
+        path,
+        undefined,
+        REQUEST_MS + READS_PER_SEARCH * seconds * 1_000,
+      )
+      return Array.isArray(messages) ? messages : this.#notFerry()
+    } catch (error) {
+      if (error instanceof ExitError && error.message.includes(`no route GET ${SEARCH}`)) return undefined
+      throw error
+    }
+  }
+
   async act(action: 'retry' | 'unpark', ids: readonly string[]): Promise<ActionResult> {
     const total: ActionResult = { matched: 0, changed: 0, refused: [] }
     for (const part of chunk(ids, LIMITS.items)) {
@@ -122,7 +143,10 @@ export class RelayerClient {
       throw new ExitError(Exit.problem, `The relayer at ${this.url} ${fault}. Set HYP_ADMINTOKEN to it.`)
     }
     // Only a message can be missing; any other 404 is a server without these routes.
-    if (typeof reply?.message !== 'string' || (status === 404 && !path.startsWith('/v1/messages/0x')))
+    if (
+      typeof reply?.message !== 'string' ||
+      (status === 404 && !path.startsWith('/v1/messages/0x') && !path.startsWith(SEARCH))
+    )
       return this.#notFerry()
     throw new ExitError(FAILURES[status] ?? Exit.problem, `The relayer says: ${plainText(reply.message)}`)
   }

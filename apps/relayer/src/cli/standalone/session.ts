@@ -59,7 +59,6 @@ export interface SessionOptions {
 
 /** The chains and protocols of one command that runs with no store. A chain is connected on first use. */
 export class Session implements Inquiry {
-  readonly controls = (): Controls => NO_CONTROLS
   /** A command says what it has to in its own words. */
   readonly log = SILENT
   readonly searchMs: number
@@ -73,6 +72,7 @@ export class Session implements Inquiry {
     readonly config: Config,
     readonly network: Network,
     readonly protocols: Protocols,
+    readonly controls: () => Controls,
     hyperlane: OpenedChains['hyperlane'],
     trees: Map<number, MemoryTree>,
     options: SessionOptions,
@@ -95,7 +95,21 @@ export class Session implements Inquiry {
       tree: (domain) => trees.get(domain) as MemoryTree,
       controls: () => NO_CONTROLS,
     })
-    return new Session(config, network, protocols, hyperlane, trees, options)
+    return new Session(config, network, protocols, () => NO_CONTROLS, hyperlane, trees, options)
+  }
+
+  /** On a running relayer's own connections, so that its rate limits and its controls hold. It joins no chain itself. */
+  static within({ config, network, protocols, controls }: Inquiry, searchMs: number): Session {
+    const options = { env: {}, cwd: '', keys: false, searchMs }
+    const session = new Session(config, network, protocols, controls, new Map(), new Map(), options)
+    for (const chain of network.chains) {
+      const problem = network.problem(chain.config.domainId)
+      session.#checks.set(
+        chain,
+        Promise.resolve(problem ? { status: 'unreachable', problems: [problem] } : { status: 'fit' }),
+      )
+    }
+    return session
   }
 
   /** Joins a chain if it is fit. One that did not answer is asked again by the next call. */

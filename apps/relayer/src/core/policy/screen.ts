@@ -9,7 +9,7 @@ import type { Change, Envelope, MessageRecord, Obstacle } from '../record.ts'
 import type { Transitions } from '../transitions.ts'
 import { type Exclusion, exclusionOf, type Filters, rulesChange, unrelayedDestination } from './filters.ts'
 
-const ORPHANED: Obstacle = {
+export const ORPHANED: Obstacle = {
   reason: 'origin-reorg',
   detail: 'A reorg removed it from the origin chain.',
   remedy: 'It goes on by itself if its transaction is mined again.',

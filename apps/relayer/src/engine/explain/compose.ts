@@ -1,9 +1,10 @@
 import type { Hex } from '@ferry/codec'
 import { withDeadline } from '@ferry/io/timing'
-import { bodyOf, type MessageRecord } from '../../core/record.ts'
+import { bodyOf, type MessageRecord, type Obstacle } from '../../core/record.ts'
 import { errorText } from '../../support/text.ts'
 import type { Assessment, Inquiry } from './assess.ts'
-import type { Explanation, Outlook } from './explanation.ts'
+import type { Explanation } from './explanation.ts'
+import { outlookOf } from './outlook.ts'
 import { summarize } from './summary.ts'
 
 const DESCRIBE_MS = 8_000
@@ -11,21 +12,9 @@ const DESCRIBE_MS = 8_000
 /** What the chains said of a message, and why they said no more. */
 export interface Survey {
   assessment?: Assessment
+  /** What stops it apart from its own merits, such as a pause or an empty key. */
+  held?: Obstacle
   gaps: string[]
-}
-
-function outlookOf(record: MessageRecord, assessment: Assessment): Outlook | undefined {
-  const passesGate =
-    assessment.status === 'ready' ||
-    (assessment.status === 'waiting' && assessment.wait.reason === 'standing-by')
-  // Only the submitter holds a transaction's maximum cost against the limits, so passing the gate says nothing new.
-  if (record.reason === 'over-budget' && passesGate) return undefined
-  // A survey needs no key, and so cannot show that there is one.
-  if (record.reason === 'no-signer' && passesGate) return undefined
-  if (assessment.status === 'ready') return { status: 'deliverable' }
-  if (assessment.status === 'done') return { status: 'delivered' }
-  const { reason, detail, remedy } = assessment.status === 'waiting' ? assessment.wait : assessment.obstacle
-  return { status: 'blocked', reason, detail, remedy }
 }
 
 function revertOf(
@@ -44,7 +33,7 @@ function revertOf(
 /** Puts a record and a survey together. The state and reason are the record's. */
 export async function compose(
   record: MessageRecord,
-  { assessment, gaps }: Survey,
+  { assessment, held, gaps }: Survey,
   { config, network, protocols }: Pick<Inquiry, 'config' | 'network' | 'protocols'>,
 ): Promise<Explanation> {
   const { message, progress } = record
@@ -65,7 +54,7 @@ export async function compose(
     ...description,
     timeline: progress.timeline,
     body: message.omitted ? '0x' : bodyOf(message),
-    outlook: assessment && outlookOf(record, assessment),
+    outlook: outlookOf(record, assessment, held),
     ism: assessment?.tree,
     gasNeeded,
     revert: revertOf(

@@ -24,8 +24,10 @@ const waiting = (progress) => ({
 
 function contextWith(prepare) {
   const lanes = () => ({ status: async () => undefined })
+  const filters = { whitelist: [], blacklist: [], addressBlacklist: [], gasPaymentEnforcement: [] }
   return {
-    config: { knownRoutes: async () => new KnownRoutes([]) },
+    config: { ...filters, protocols: {}, knownRoutes: async () => new KnownRoutes([]) },
+    controls: () => NO_CONTROLS,
     network: { find: () => ({}), nameOf: String, signers: () => [] },
     protocols: new Protocols([{ name: 'other', prepare, revertText: (data) => `error ${data}` }]),
     store: { controls: { current: NO_CONTROLS }, lanes, deployment: { replicas: async () => [] } },

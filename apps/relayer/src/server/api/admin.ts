@@ -18,6 +18,7 @@ import { costRoutes } from './v1/costs.ts'
 import { dryRunRoute } from './v1/dry-run.ts'
 import { messageRoutes } from './v1/messages.ts'
 import { warpRouteRoutes } from './v1/routes.ts'
+import { searchRoute } from './v1/search.ts'
 import { statusRoutes } from './v1/status.ts'
 import { validatorRoutes } from './v1/validators.ts'
 
@@ -37,6 +38,7 @@ function adminRoutes(app: App, parts: Parts, isRunning: () => boolean): void {
   const selector = new Selector(parts)
   statusRoutes(app, parts)
   messageRoutes(app, parts)
+  searchRoute(app, parts)
   actionRoutes(app, parts, selector)
   controlRoutes(app, parts)
   auditRoutes(app, parts)

@@ -19,6 +19,8 @@ export const LIMITS = {
   operations: 10_000,
   costDays: 366,
   explanations: { running: 4, queued: 32 },
+  /** The seconds are for each read of a chain's logs, of which one search makes a few. */
+  chainSearches: { running: 1, queued: 4, defaultSeconds: 20, mostSeconds: 60 },
   scans: { running: 2, queued: 8 },
   /** For each route that reads a page of records. */
   reads: { running: 2, queued: 256 },

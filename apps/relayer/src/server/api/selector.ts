@@ -4,6 +4,7 @@ import { subjectOf } from '../../core/policy/filters.ts'
 import type { MessageRecord, State } from '../../core/record.ts'
 import type { EngineParts } from '../../engine/engine-parts.ts'
 import { PAGE } from '../../store/records/messages.ts'
+import type { Filter } from '../../store/records/queries.ts'
 import { chunk } from '../../support/collections.ts'
 import { withBodies } from './bodies.ts'
 import { HttpError } from './errors.ts'
@@ -26,6 +27,17 @@ export class Selector {
     const hasPattern = list.some(({ bodyRegex }) => bodyRegex !== undefined)
     const select = (): Promise<Hex[]> => this.#select(list, states, hasPattern)
     return hasPattern || !namesIds(list) ? this.scans.inTurn(select) : select()
+  }
+
+  /** The ids of all the messages that a listing with this filter would give. */
+  filter(filter: Filter): Promise<Hex[]> {
+    return this.scans.inTurn(async () => {
+      // A record that changes state meanwhile may be met twice.
+      const ids = new Set<Hex>()
+      for await (const page of this.#parts.store.queries.matching(filter))
+        for (const { message } of page) ids.add(message.id)
+      return [...ids]
+    })
   }
 
   async #select(list: MatchingList, states: readonly State[], hasPattern: boolean): Promise<Hex[]> {

@@ -45,10 +45,15 @@ async function askRelayer(hash: Hex, args: Arguments): Promise<Explanation[] | E
   }
 }
 
-/** A relayer has not stored a message that waits for blocks, but it knows that some do. */
-async function chainProblems(args: Arguments): Promise<string[]> {
-  const status = await (await clientOf(args)).status().catch(() => undefined)
-  return (status?.chains ?? []).flatMap(({ name, problem }) => (problem ? [`${name}: ${problem}`] : []))
+/** A relayer that was started with flags has a config that this terminal lacks. `undefined` if it is too old to search. */
+async function searchThroughRelayer(
+  hash: Hex,
+  args: Arguments,
+  searchMs: number,
+): Promise<Explanation[] | undefined> {
+  const client = await clientOf(args)
+  note(`The relayer at ${client.url} has no record of it, and is searching its chains.`)
+  return client.search(hash, args.text('origin'), searchMs)
 }
 
 async function askChains(
@@ -59,9 +64,10 @@ async function askChains(
 ): Promise<Explanation[]> {
   const loaded = await tryConfig(args)
   if (!loaded.ok) {
-    const causes = refusal?.code === Exit.notFound ? await chainProblems(args) : []
+    const found = refusal?.code === Exit.notFound && (await searchThroughRelayer(hash, args, searchMs))
+    if (found) return found
     const lead = refusal
-      ? [refusal.message, ...causes, 'The chains cannot be asked in its place, as the config is not valid:']
+      ? [refusal.message, 'The chains cannot be asked in its place, as the config is not valid:']
       : []
     throw new ExitError(refusal?.code ?? Exit.problem, ...lead, ...loaded.problems)
   }

@@ -5,11 +5,11 @@ import { idsOf } from '../../../core/chain-ids.ts'
 import type { Diagnosis } from '../../../core/diagnosis.ts'
 import { appContext, type Exclusion } from '../../../core/policy/filters.ts'
 import type { Completion, Envelope, MessageRecord, State, TimelineEntry } from '../../../core/record.ts'
-import { unfunded } from '../../../core/sending/send-waits.ts'
 import type { Assessment } from '../../../engine/explain/assess.ts'
 import { compose } from '../../../engine/explain/compose.ts'
 import { SURVEY_MS, survey } from '../../../engine/explain/explain.ts'
 import type { Explanation } from '../../../engine/explain/explanation.ts'
+import { lackOfFunds, withoutAdviceIfDelivered } from '../../../engine/explain/outlook.ts'
 import { groupBy } from '../../../support/collections.ts'
 import { withLaterFacts } from '../../standalone/locate.ts'
 import { screenWithoutIndex } from '../../standalone/screen.ts'
@@ -97,12 +97,13 @@ async function stateOf(
   if (assessment.status === 'done') return { state: 'delivered' }
   if (assessment.status === 'skipped') return { state: 'skipped', ...assessment.obstacle }
   if (assessment.status === 'waiting') return { state: 'waiting', ...assessment.wait }
-  const { call, needs } = assessment
   const chain = session.network.chain(message.destinationDomain)
-  const payers = call.from ? [call.from] : chain.signers.map(({ address }) => address)
-  const balances = await Promise.all(payers.map((payer) => chain.balance(payer)))
-  if (payers.length > 0 && balances.every((balance) => balance < needs))
-    return { state: 'waiting', ...unfunded(chain, payers, needs) }
+  const unfunded = await lackOfFunds(
+    assessment,
+    chain,
+    chain.signers.map(({ address }) => address),
+  )
+  if (unfunded) return { state: 'waiting', ...unfunded }
   return {
     state: 'ready',
     detail: 'It can be delivered now.',
@@ -152,15 +153,16 @@ async function explainOne(
     progress: { ...found.progress, timeline, delivery },
   }
   const allGaps = [...surveyed.gaps, ...gaps, ...(arrived?.gaps ?? [])]
-  const explanation = await compose(record, { ...surveyed, gaps: allGaps }, session)
+  const held = surveyed.assessment && reason && detail && remedy ? { reason, detail, remedy } : undefined
+  const explanation = await compose(record, { ...surveyed, held, gaps: allGaps }, session)
   const diagnoses = [...(explanation.diagnoses ?? []), ...(arrived ? [] : unindexed(message, origin))]
-  return {
+  return withoutAdviceIfDelivered({
     ...explanation,
     detail,
     remedy,
     diagnoses: diagnoses.length > 0 ? diagnoses : undefined,
     source: 'chains',
-  }
+  })
 }
 
 /** Explains one transaction's messages from the chains alone, with the states that a relayer would give them. */

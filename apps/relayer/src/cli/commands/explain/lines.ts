@@ -115,10 +115,13 @@ function timelineLines({ timeline, source }: Explanation): string[] {
   const step = (ms: number): string => (ms < 1_000 ? `${Math.max(0, ms)} ms` : duration(ms))
   const name = (state: string): string => (source === 'chains' && state === 'pending' ? 'dispatched' : state)
   return table(
-    timeline.map(({ at, state, reason }, row) => [
-      moment(at),
-      row > 0 ? `+${step(at - (timeline[row - 1]?.at ?? at))}` : '',
-      reason ? `${state} (${reason})` : name(state),
+    timeline.flatMap(({ at, state, reason, omitted }, row) => [
+      ...(omitted ? [['', '', `(${counted(omitted, 'step')} not kept)`]] : []),
+      [
+        moment(at),
+        row > 0 ? `+${step(at - (timeline[row - 1]?.at ?? at))}` : '',
+        reason ? `${state} (${reason})` : name(state),
+      ],
     ]),
   )
 }

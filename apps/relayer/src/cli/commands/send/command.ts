@@ -6,6 +6,7 @@ import { chainList, findChain, MAX_UINT32 } from '../../../server/api/fields.ts'
 import { systemClock } from '../../../support/clock.ts'
 import { Exit, StartError } from '../../../support/exit.ts'
 import { amount } from '../../../support/format.ts'
+import { clientOf, URL_HELP } from '../../client/with-relayer.ts'
 import { command, report } from '../../command.ts'
 import type { Session } from '../../standalone/session.ts'
 import {
@@ -33,6 +34,8 @@ Quotes the mailboxâ€™s fee, and dispatches a Hyperlane message from the originâ€
   --quote                Print the fee and send nothing. This needs no key.
   --max-fee <amount>     Send nothing if the fee is higher. In wei, or lamports on Solana.
   --wait                 Follow the message until a relayer delivers it, and explain it.
+                         If it does not arrive, a running relayer is asked why.
+${URL_HELP}
   --timeout <seconds>    The limit of --wait, and of the wait for the receipt. Default: ${TIMEOUT_MS / 1_000}.
   --json                 Print JSON.
 
@@ -64,13 +67,14 @@ function draftOf(args: Arguments, { config, network }: Session): OutgoingMessage
 const syntax = {
   name: 'send',
   switches: ['quote', 'wait'],
-  options: ['origin', 'destination', 'recipient', 'body', 'gas', 'max-fee', 'timeout'],
+  options: ['origin', 'destination', 'recipient', 'body', 'gas', 'max-fee', 'timeout', 'url'],
 }
 
 export const main = command(syntax, USAGE, async (args) => {
   const timeoutMs = args.timeoutMs(TIMEOUT_MS)
   const maxFee = args.parsed('max-fee', 'a whole number of wei or lamports', parseAmount)
   const config = await configOf(args)
+  const relayer = args.has('wait') ? await clientOf(args) : undefined
   if (!args.has('quote')) refuseDryRun(config)
   const session = await openSession(config, { keys: !args.has('quote') })
   const origin = chainOption(args, 'origin', session) ?? args.missing('origin')
@@ -100,7 +104,7 @@ export const main = command(syntax, USAGE, async (args) => {
   const { id, block, nonce } = record.message
   const transaction = ids.showTransaction(record.message.transaction)
   const sent = { fee, id, nonce, transaction, block }
-  if (!args.has('wait')) {
+  if (!relayer) {
     report(args, sent, () => [
       ...feeLines,
       ...labelled('Message', id),
@@ -109,8 +113,10 @@ export const main = command(syntax, USAGE, async (args) => {
     return Exit.ok
   }
   note(`Waiting for the delivery of ${id}.`)
-  await awaitDelivery(record, timeoutMs, session)
-  const [explanation] = await explainFromChains([record], origin, session)
+  const hasArrived = await awaitDelivery(record, timeoutMs, session)
+  // The chains alone would judge it by this command's key and rules, which need not be the relayer's.
+  const [relayed] = hasArrived ? [] : await relayer.explain(id).catch(() => [])
+  const explanation = relayed ?? (await explainFromChains([record], origin, session))[0]
   report(args, { ...sent, explanation }, () => [
     ...feeLines,
     ...(explanation ? explanationLines(explanation, systemClock.now()) : []),

@@ -72,15 +72,18 @@ export async function dispatch(
   return record
 }
 
-/** Returns once anyone has delivered the message, or the time is up. */
+/** Whether anyone has delivered the message before the time is up. */
 export async function awaitDelivery(
   record: MessageRecord,
   timeoutMs: number,
   session: Session,
-): Promise<void> {
+): Promise<boolean> {
   const { pollIntervalMs } = session.network.chain(record.message.destinationDomain)
   const protocol = session.protocols.of(record)
   const deadline = systemClock.uptime() + timeoutMs
-  while (systemClock.uptime() < deadline && !(await protocol.isDone(record, 'latest').catch(() => false)))
+  while (systemClock.uptime() < deadline) {
+    if (await protocol.isDone(record, 'latest').catch(() => false)) return true
     await delay(pollIntervalMs)
+  }
+  return false
 }

@@ -12,12 +12,13 @@ import { LIMITS } from '../limits.ts'
 import { nonEmptyMatchingList } from '../matching-lists.ts'
 import { replies } from '../openapi.ts'
 import type { Selector } from '../selector.ts'
+import { filterOf, messageFilter } from './message-filter.ts'
 import { ActionResult } from './types.ts'
 
 export const OPERATOR_HOLD = 'operator'
 
 export interface Action {
-  /** Where a matching list looks. */
+  /** Where a matching list looks, and a filter that names no state. */
   states: readonly State[]
   /** The change to write, or why there is none. */
   decide(record: MessageRecord, transitions: Transitions, note?: string): Change | string
@@ -78,7 +79,7 @@ export async function applyAction(
   action: Pick<Action, 'decide'>,
   ids: readonly Hex[],
   { store, transitions }: Pick<EngineParts, 'store' | 'transitions'>,
-  note?: string,
+  { note, preview }: { note?: string; preview?: boolean } = {},
 ): Promise<ActionResult> {
   const result: ActionResult = { matched: ids.length, changed: 0, refused: [] }
   const refuse = (refusal: ActionResult['refused'][number]): void => {
@@ -94,7 +95,7 @@ export async function applyAction(
       if (typeof outcome === 'string') refuse({ id, state: record?.state, message: outcome })
       else changes.push(outcome)
     }
-    const written = new Set(await store.messages.write(changes))
+    const written = new Set(preview ? changes : await store.messages.write(changes))
     result.changed += written.size
     const overtaken = changes.filter((change) => !written.has(change)).map(({ record }) => record)
     if (!isLast) return overtaken.map(({ message }) => message.id)
@@ -109,19 +110,28 @@ export async function applyAction(
 
 export function actionRoutes(
   app: App,
-  parts: Pick<EngineParts, 'config' | 'store' | 'transitions'>,
+  parts: Pick<EngineParts, 'config' | 'network' | 'protocols' | 'store' | 'transitions'>,
   selector: Selector,
 ): void {
   const selection = z
     .strictObject({
       ids: z.array(hash32).min(1).max(LIMITS.items).optional(),
       matchingList: nonEmptyMatchingList(parts.config.ids).optional(),
+      filter: messageFilter(parts).optional().describe('As the query of GET /v1/messages.'),
+      preview: z.boolean().optional().describe('Only count, and change nothing.'),
       note: note.optional().describe('Goes in the audit log, and on a message that is parked.'),
     })
     .refine(
-      ({ ids, matchingList }) => (ids === undefined) !== (matchingList === undefined),
-      'must have either ids or matchingList.',
+      ({ ids, matchingList, filter }) => [ids, matchingList, filter].filter(Boolean).length === 1,
+      'must have either ids or matchingList or filter.',
     )
+  const select = async (
+    { ids, matchingList, filter }: z.output<typeof selection>,
+    { states }: Action,
+  ): Promise<Hex[]> => {
+    if (filter) return selector.filter(await filterOf({ state: [...states], ...filter }, parts.config))
+    return matchingList ? selector.select(matchingList, states) : [...new Set(ids)]
+  }
   for (const name of Object.keys(ACTIONS) as (keyof typeof ACTIONS)[]) {
     const action = ACTIONS[name]
     app.post(
@@ -134,10 +144,7 @@ export function actionRoutes(
           response: replies(ActionResult),
         },
       },
-      async ({ body: { ids, matchingList, note } }) => {
-        const selected = matchingList ? await selector.select(matchingList, action.states) : [...new Set(ids)]
-        return applyAction(action, selected, parts, note)
-      },
+      async ({ body }) => applyAction(action, await select(body, action), parts, body),
     )
   }
 }

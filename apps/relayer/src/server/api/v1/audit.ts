@@ -14,28 +14,43 @@ import { AuditPage } from './types.ts'
 
 type Parts = Pick<EngineParts, 'replica' | 'log' | 'store' | 'network'>
 
-/** A /v1 route has parsed its matching list to hex by now. */
-function shownBody(path: string, body: object, network: Network): object {
-  if (!path.startsWith('/v1/') || !('matchingList' in body) || !body.matchingList) return body
-  return { ...body, matchingList: shownMatchingList(body.matchingList as MatchingList, network) }
+/** The fields of /v1 bodies that the log treats apart. */
+interface Body {
+  note?: string
+  preview?: boolean
+  matchingList?: MatchingList
+  filter?: unknown
+}
+
+/** A /v1 route has parsed names and addresses to numbers and hex by now. The note goes first, where no cut reaches it. */
+function shownBody({ note, matchingList, ...rest }: Body, filter: unknown, network: Network): object {
+  return { note, matchingList: matchingList && shownMatchingList(matchingList, network), ...rest, filter }
 }
 
 /** Records every request in this scope that may have changed something, before it is answered. */
 export function auditChanges(app: App, { store, log, replica, network }: Parts): void {
   const handled = new WeakSet<object>()
+  const writtenFilters = new WeakMap<object, unknown>()
+  app.addHook('preValidation', async (request) => {
+    writtenFilters.set(request, (request.body as Body | undefined)?.filter)
+  })
   app.addHook('preHandler', async (request) => {
-    if (request.method !== 'GET' && request.method !== 'HEAD') handled.add(request)
+    const isPreview =
+      request.routeOptions.url?.startsWith('/v1/messages/') && (request.body as Body | undefined)?.preview
+    if (request.method !== 'GET' && request.method !== 'HEAD' && !isPreview) handled.add(request)
   })
   app.addHook('onSend', async (request, { statusCode: status }, payload) => {
     const { method, ip: client, body } = request
     // A 4xx changed nothing, but a request that broke down may have done part of its work.
     if (!handled.has(request) || (status >= 400 && status < 500)) return
     const path = pathOf(request)
+    const isV1 = path.startsWith('/v1/') && typeof body === 'object'
+    const shown = body && isV1 ? shownBody(body, writtenFilters.get(request), network) : body
     const entry = {
       client,
       method,
       path,
-      request: body ? plainText(toJson(shownBody(path, body, network)), LIMITS.auditTextLength) : undefined,
+      request: shown ? plainText(toJson(shown), LIMITS.auditTextLength) : undefined,
       status,
       reply: plainText(String(payload), LIMITS.auditTextLength),
     }

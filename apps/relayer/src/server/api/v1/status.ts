@@ -34,7 +34,7 @@ function healthOf(
   name: string,
   indexer: string | undefined,
   replicas: readonly Replica[],
-): Pick<ChainView, 'problem' | 'head' | 'finalHeight'> & Pick<ChainReport, 'health'> {
+): Pick<ChainView, 'problem' | 'head' | 'headAt' | 'finalHeight'> & Pick<ChainReport, 'health'> {
   const viewOf = (replica: Replica | undefined): ChainView | undefined =>
     replica?.views?.find((view) => view.name === name)
   const view =
@@ -42,8 +42,8 @@ function healthOf(
     replicas.map(viewOf).find((other) => other?.status === 'unreachable')
   if (!view || view.status === 'standby')
     return { health: 'unindexed', problem: 'No replica reports that it indexes this chain.' }
-  const { status: health, problem, head, finalHeight } = view
-  return { health, problem, head, finalHeight }
+  const { status: health, problem, head, headAt, finalHeight } = view
+  return { health, problem, head, headAt, finalHeight }
 }
 
 function indexingOf(
