@@ -72,7 +72,7 @@ async function expectTransfer({ id }, origin, expected) {
 
 async function doctor(settings = config) {
   const { code, findings } = await terminal.json(['doctor'], { key: devnet.relayer, config: settings })
-  const flaws = findings.filter(({ status }) => status !== 'ok')
+  const flaws = findings.filter(({ subject, status }) => subject.includes('/') && status !== 'ok')
   const detailsOf = (subject, check) =>
     findings.filter((one) => one.subject === subject && one.check === check).map(({ detail }) => detail)
   return {
@@ -102,7 +102,7 @@ beforeAll(async () => {
 
 test('doctor finds what a fresh deployment lacks, leg by leg', async () => {
   const { code, flaws, detailsOf } = await doctor()
-  expect(flaws.filter((flaw) => !flaw.startsWith('redis')).sort()).toEqual([
+  expect(flaws.sort()).toEqual([
     'USD/limited alpha -> beta: problem paymaster',
     'USD/limited beta -> alpha: problem collateral',
     'USDC/cc alpha -> beta (USDC to USDT): problem collateral',
@@ -218,7 +218,7 @@ test('ferry routes shows what a rate limit holds, and doctor passes the routes',
   expect([unknown.code, unknown.stderr]).toEqual([2, expect.stringContaining('Did you mean USD/limited?')])
 
   const { code, flaws, detailsOf } = await doctor()
-  expect([code, flaws.filter((flaw) => !flaw.startsWith('redis'))]).toEqual([0, []])
+  expect([code, flaws]).toEqual([0, []])
   expect(detailsOf('USD/limited beta -> alpha', 'collateral')).toEqual([
     'The router on alpha holds 1810.75 USD.',
   ])

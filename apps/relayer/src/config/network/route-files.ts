@@ -197,10 +197,12 @@ export async function readKnownRoutes({ listed, folder, chains, ids }: RouteSour
     [folder ? await readOwnRoutes(folder, names) : [], byName],
     [await readBuiltInRoutes([...builtInDomains.keys()]), (name) => builtInDomains.get(name)],
   ]
+  const placeOf = ({ domain }: RouteLeg): number => chains.findIndex(({ domainId }) => domainId === domain)
   const routes = new Map<string, KnownRoute>()
   for (const [files, domainOf] of groups)
     for (const file of files.toSorted((a, b) => a.routers.length - b.routers.length)) {
-      const legs = legsOf(file, domainOf, ids)
+      // The CLI lists a route's chains in whichever order they finished deploying.
+      const legs = legsOf(file, domainOf, ids).sort((a, b) => placeOf(a) - placeOf(b))
       if (!routes.has(file.id) && new Set(legs.map(({ domain }) => domain)).size > 1)
         routes.set(file.id, { id: file.id, listed: files === listed, legs })
     }

@@ -101,9 +101,9 @@ test('routes that share collateral relay to and from each other, when both are l
 test.each([
   [
     [{ recipientAddress: `0x${'99'.repeat(20)}` }],
-    /both\. No transfer of ETH\/viction can\. No transfer matches whitelist\[0\],/,
+    /both\. No transfer of ETH\/viction can pass\. A hook's companion .* No transfer matches whitelist\[0\],/,
   ],
-  [[{ originDomain: 1 }], /both\. No transfer of ETH\/viction from beta to alpha can\. To relay/],
+  [[{ originDomain: 1 }], /both\. No transfer of ETH\/viction from beta to alpha can pass\. To relay/],
   [
     [{ originDomain: 1 }, { bodyRegex: '^00' }],
     /both\. Of ETH\/viction from beta to alpha, only those with a matching body/,

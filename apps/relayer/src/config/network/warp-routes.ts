@@ -153,15 +153,15 @@ export function noticeWhitelist(
   const losses = routes.flatMap(({ id, matchingList }) => {
     const passing = (rule: MatchingRule): MatchingList => whitelist.filter((other) => overlap(rule, other))
     const shut = matchingList.filter((rule) => passing(rule).length === 0)
-    if (shut.length === matchingList.length) return [`No transfer of ${id} can.`]
+    if (shut.length === matchingList.length) return [`No transfer of ${id} can pass.`]
     const narrowed = matchingList.filter(
       (rule) =>
         !shut.includes(rule) && passing(rule).every(({ bodyRegex, messageId }) => bodyRegex ?? messageId),
     )
     return [
-      ...(shut.length > 0 ? [`No transfer of ${id} ${directions(shut)} can.`] : []),
+      ...(shut.length > 0 ? [`No transfer of ${id} ${directions(shut)} can pass.`] : []),
       ...(narrowed.length > 0
-        ? [`Of ${id} ${directions(narrowed)}, only those with a matching body or id can.`]
+        ? [`Of ${id} ${directions(narrowed)}, only those with a matching body or id can pass.`]
         : []),
     ]
   })
@@ -169,6 +169,11 @@ export function noticeWhitelist(
   const idle = whitelist.flatMap((rule, at) =>
     rules.some((other) => overlap(rule, other)) ? [] : [`whitelist[${at}]`],
   )
+  const namesEnds = whitelist.every(
+    ({ senderAddress, recipientAddress }) => senderAddress ?? recipientAddress,
+  )
+  if (namesEnds && routes.some(({ companionDomains }) => companionDomains))
+    losses.push("A hook's companion message can pass only if a rule names that hook.")
   const { path, source } = enter(root, 'whitelist')
   const sentences = [
     'is set beside warpRoutes, and a message must pass both.',
