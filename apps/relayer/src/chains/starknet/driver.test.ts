@@ -103,6 +103,15 @@ test('a pre-confirmed or unknown transaction is not mined', async () => {
   }
 })
 
+test.each([
+  ['an account’s transaction', { type: 'INVOKE', sender_address: '0xabc' }, padded(0xabcn)],
+  ['a message from L1', { type: 'L1_HANDLER' }, undefined],
+  ['an unknown transaction', failure(29), undefined],
+])('the sender of %s', async (_, reply, sender) => {
+  const { source } = driverOn({ node: { getTransactionByHash: () => reply } })
+  expect(await source.senderOf(padded(1n))).toBe(sender)
+})
+
 test('the account’s nonce tells a used nonce from one that is ahead', async () => {
   const { tx } = driverOn({ node: { addInvokeTransaction: () => failure(52), getNonce: () => '0x5' } })
   const refusal = (nonce) =>
