@@ -32,6 +32,21 @@ serviceMonitor:
   # The labels by which your Prometheus selects its monitors.
   labels: {}
 
+# By name, each with its own key, service account and volume. Its config is merged over the one above.
+validators: {}
+#   mychain:
+#     existingSecret: validator-key    # HYP_VALIDATOR_KEY, and the bucket's credentials
+#     config:
+#       originChainName: mychain
+#       checkpointSyncer: { type: s3, bucket: my-checkpoints, region: us-east-1 }
+#     serviceAccount: { annotations: {} }
+#     storage: 1Gi
+#     storageClassName: ""
+#     resources: {}
+
+# Leaves out the relayer, so that no Redis is needed.
+validatorsOnly: false
+
 resources:
   requests:
     cpu: 250m

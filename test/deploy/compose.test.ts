@@ -1,10 +1,12 @@
-import { existsSync, writeFileSync } from 'node:fs'
+import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { tempFolder } from '@ferry/devnet'
+import { startDevnet, tempFolder } from '@ferry/devnet'
 import { DCLinter } from 'dclint'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { dashboards, pathOf, readText, readYaml } from './files.ts'
+import { expectToValidate } from './validator.ts'
 
+const VALIDATOR_FILE = 'docker-compose.validator.yml'
 const { services, networks } = readYaml('docker-compose.yml')
 
 /** The repository's file behind a path in a service's container. */
@@ -23,6 +25,7 @@ describe('docker-compose.yml', () => {
         .lintFiles([file], false)
         .flatMap(({ messages }) => messages.filter(({ type }) => type === 'error'))
     expect(errorsIn(pathOf('docker-compose.yml'))).toEqual([])
+    expect(errorsIn(pathOf(VALIDATOR_FILE))).toEqual([])
 
     const misspelt = join(tempFolder('compose'), 'docker-compose.yml')
     writeFileSync(misspelt, readText('docker-compose.yml').replace('cap_drop', 'cap_drops'))
@@ -74,6 +77,24 @@ describe('docker-compose.yml', () => {
     expect(existsSync(pathOf(mounted(grafana, home)))).toBe(true)
     for (const service of [ferry, prometheus, grafana]) expect(service.networks).toContain('monitoring')
   })
+})
+
+test('the validator’s service signs with the variables of docs/deploy.md, and keeps its db on its volume', async () => {
+  const { command, environment, env_file, volumes, ports } = readYaml(VALIDATOR_FILE).services.validator
+  expect(ports).toEqual([`127.0.0.1:9092:${environment.HYP_METRICSPORT}`])
+  expect(volumes.map((volume) => volume.split(':')[1])).toEqual(['/data', '/data/config'])
+  expect(readText('.gitignore').split('\n')).toContain(env_file)
+  const [, lines] = new RegExp(`cat > ${env_file} <<END\n(.*?)\nEND`, 's').exec(readText('docs/deploy.md'))
+  const documented = Object.fromEntries(lines.split('\n').map((line) => line.split('=')))
+
+  const devnet = await startDevnet()
+  onTestFinished(() => devnet.stop())
+  const cwd = tempFolder('data')
+  mkdirSync(join(cwd, 'config'))
+  writeFileSync(join(cwd, 'config/agent.json'), JSON.stringify(devnet.agentConfig()))
+  const env = { ...documented, ...environment, HYP_ORIGINCHAINNAME: 'alpha' }
+  await expectToValidate(devnet, { args: command, env, cwd, probe: '/readyz' })
+  expect(readdirSync(cwd).sort()).toEqual(['config', 'hyperlane_db'])
 })
 
 test.each(dashboards)('the panels of "$title" have their own ids and places', ({ panels }) => {

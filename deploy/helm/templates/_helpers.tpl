@@ -23,3 +23,24 @@ app.kubernetes.io/managed-by: {{ .Release.Service }}
 {{- fail (printf "%s is a number too long for Helm to keep whole. Put quotes around it." .path) }}
 {{- end }}
 {{- end }}
+
+{{- define "ferry.image" -}}
+"{{ required "Set image.repository to where you pushed Ferry's image." .Values.image.repository }}:{{ .Values.image.tag | default .Chart.AppVersion }}"
+{{- end }}
+
+{{- define "ferry.serviceMonitor" -}}
+apiVersion: monitoring.coreos.com/v1
+kind: ServiceMonitor
+metadata:
+  name: {{ .name }}
+  labels: {{- toYaml (merge (dict) .values.labels .labels) | nindent 4 }}
+spec:
+  selector:
+    matchLabels: {{- toYaml .selector | nindent 6 }}
+  # The alert rules look for job="ferry", whatever the release is called. A validator's job is ferry-validator.
+  jobLabel: app.kubernetes.io/name
+  endpoints:
+    - port: http
+      path: /metrics
+      interval: {{ .values.interval }}
+{{- end }}

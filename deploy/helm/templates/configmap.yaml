@@ -1,4 +1,5 @@
-{{- include "ferry.refuseRounded" (dict "path" "config" "value" .Values.config) -}}
+{{- if not .Values.validatorsOnly }}
+{{- include "ferry.refuseRounded" (dict "path" "config" "value" .Values.config) }}
 apiVersion: v1
 kind: ConfigMap
 metadata:
@@ -6,3 +7,4 @@ metadata:
   labels: {{- include "ferry.labels" . | nindent 4 }}
 data:
   ferry.json: {{ toJson .Values.config | quote }}
+{{- end }}

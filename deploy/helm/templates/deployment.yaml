@@ -1,4 +1,5 @@
-{{- $secret := .Values.existingSecret | default (include "ferry.name" .) -}}
+{{- if not .Values.validatorsOnly }}
+{{- $secret := .Values.existingSecret | default (include "ferry.name" .) }}
 apiVersion: apps/v1
 kind: Deployment
 metadata:
@@ -33,7 +34,7 @@ spec:
           type: RuntimeDefault
       containers:
         - name: ferry
-          image: "{{ required "Set image.repository to where you pushed Ferry's image." .Values.image.repository }}:{{ .Values.image.tag | default .Chart.AppVersion }}"
+          image: {{ include "ferry.image" . }}
           envFrom:
             - secretRef:
                 name: {{ $secret }}
@@ -79,3 +80,4 @@ spec:
         - name: config
           configMap:
             name: {{ include "ferry.name" . }}
+{{- end }}

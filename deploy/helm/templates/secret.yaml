@@ -1,3 +1,4 @@
+{{- if not .Values.validatorsOnly }}
 {{- if and .Values.existingSecret .Values.secrets }}
 {{- fail "Set existingSecret or secrets, not both." }}
 {{- else if not .Values.existingSecret }}
@@ -14,4 +15,5 @@ data:
   {{- range $name, $value := .Values.secrets }}
   {{ $name }}: {{ toString $value | b64enc | quote }}
   {{- end }}
+{{- end }}
 {{- end }}

@@ -1,3 +1,4 @@
+{{- if not .Values.validatorsOnly }}
 apiVersion: v1
 kind: Service
 metadata:
@@ -9,3 +10,4 @@ spec:
     - name: http
       port: 9090
       targetPort: http
+{{- end }}

@@ -1,3 +1,4 @@
+{{- if not .Values.validatorsOnly }}
 apiVersion: v1
 kind: ServiceAccount
 metadata:
@@ -5,3 +6,4 @@ metadata:
   labels: {{- include "ferry.labels" . | nindent 4 }}
   annotations: {{- toYaml .Values.serviceAccount.annotations | nindent 4 }}
 automountServiceAccountToken: false
+{{- end }}
