@@ -16,6 +16,7 @@ const SLOW_FILES = [
   'test/conformance/',
   'test/install/install',
   'test/demo',
+  'test/docs/own-chain',
   'test/routes/official',
   'test/solana/sending',
   'test/solana/origin',

@@ -1,5 +1,6 @@
 export { type Account, account, signDigest } from './accounts.ts'
 export { chainMetadata, coreAddresses } from './agent-config.ts'
+export { anvilBinary } from './chain/anvil.ts'
 export { type Audit, type AuditedTransaction, carriedIds } from './chain/audit.ts'
 export { type Chain, type ChainOptions, type MultisigKind, startChain } from './chain/chain.ts'
 export type { Addressable, Contract } from './chain/contract.ts'
@@ -20,7 +21,12 @@ export { tempFolder } from './process/cleanup.ts'
 export { type Ferry, type FerryOptions, type LogEntry, runFerry, startFerry } from './process/ferry.ts'
 export { type FerryValidatorOptions, validatorOptions } from './process/ferry-validator.ts'
 export { Metrics } from './process/metrics.ts'
-export { type OfficialCliOptions, startOfficialCli, writeRegistry } from './process/official-cli.ts'
+export {
+  installOfficialCli,
+  type OfficialCliOptions,
+  startOfficialCli,
+  writeRegistry,
+} from './process/official-cli.ts'
 export { reservePort } from './process/ports.ts'
 export { PROGRAMS_PATH } from './process/programs.ts'
 export { type RedisServer, startRedis } from './process/redis.ts'

@@ -34,6 +34,13 @@ const COMMANDS = new Map<string, Command>([
       },
     },
   ],
+  [
+    'init',
+    {
+      summary: 'Write a config for your chains, and print the commands to run.',
+      load: () => import('./commands/init/command.ts'),
+    },
+  ],
   ['config', { summary: 'Check or show the config.', load: () => import('./commands/config.ts') }],
   [
     'doctor',

@@ -82,7 +82,8 @@ export class ValidatorSurvey {
         const { height } = await this.#origin.finality(this.#origin.pollIntervalMs)
         return { tree: await this.#contracts.frontier(Math.max(0, height)) }
       } catch (error) {
-        if (isRpcError(error, 'pruned')) return {}
+        // Anvil, started from a saved state, calls the blocks before it out of range.
+        if (isRpcError(error, 'pruned', 'unknown-block')) return {}
         throw error
       }
     }
