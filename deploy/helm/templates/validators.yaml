@@ -4,7 +4,8 @@
 {{- if not (regexMatch "^[a-z0-9]([a-z0-9-]*[a-z0-9])?$" $id | and (le (len $name) 52)) }}
 {{- fail (printf "%s: %s must be at most 52 lowercase letters, digits and dashes. Rename it." $path $name) }}
 {{- end }}
-{{- $config := mergeOverwrite (deepCopy $.Values.config) ($validator.config | default dict) }}
+{{- /* The relayer's signer would pay for the announcement, and this pod has no right to it. */}}
+{{- $config := mergeOverwrite (omit (deepCopy $.Values.config) "defaultSigner") ($validator.config | default dict) }}
 {{- include "ferry.refuseRounded" (dict "path" (printf "%s.config" $path) "value" $config) }}
 {{- if not $config.originChainName }}
 {{- fail (printf "Set %s.config.originChainName to the chain that it signs for." $path) }}
