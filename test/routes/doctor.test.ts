@@ -1,5 +1,6 @@
 import { account, startDevnet } from '@ferry/devnet'
 import { deployWarpRoute, registryWithRoute } from '@ferry/devnet/solana'
+import { pad } from 'viem'
 import { afterAll, expect, test } from 'vitest'
 import { openTerminal } from '../cli/terminal.ts'
 import { reaches } from '../support/records.ts'
@@ -75,6 +76,36 @@ test('a leg on Solana is read from its token program, and a further paymaster ac
   const next = await devnet.startFerry({ config: { ...strict, redisUrl, chains: { solana: both } }, env })
   await devnet.waitForDelivery(sent)
   await next.stop()
+})
+
+test('collateral is found in a lockbox and in a vault', async () => {
+  const lockbox = await alpha.deploy('XERC20LockboxTest', ['Token', 'TKN', 10n ** 12n, 9])
+  const asset = await beta.deploy('ERC20Test', ['Token', 'TKN', 10n ** 12n, 9])
+  const vault = await beta.deploy('ERC4626Test', [asset, 'Vault', 'VLT'])
+  const here = await alpha.deploy('HypXERC20Lockbox', [lockbox, 1n, 1n, alpha.mailbox])
+  const there = await beta.deploy('HypERC4626OwnerCollateral', [vault, 1n, 1n, beta.mailbox])
+  for (const [chain, router, remote, other] of [
+    [alpha, here, beta, there],
+    [beta, there, alpha, here],
+  ]) {
+    // Outside a proxy these are not initialised, so the test takes the place of whoever owns them.
+    await chain.setBalance(await router.read('owner'))
+    await router.write('enrollRemoteRouter', [remote.domainId, pad(other.address)], {
+      from: await router.read('owner'),
+    })
+  }
+  await alpha.at('ERC20Test', await lockbox.read('ERC20')).write('transfer', [lockbox, 10n ** 12n])
+  await asset.write('approve', [vault, 7n * 10n ** 9n])
+  await vault.write('deposit', [7n * 10n ** 9n, there])
+  const { flaws, text } = await doctor(
+    settingsOf(
+      token(alpha, 'EvmHypXERC20Lockbox', here.address),
+      token(beta, 'EvmHypOwnerCollateral', there.address),
+    ),
+  )
+  expect(flaws).toEqual([])
+  expect(text).toContain('The router on alpha holds 1000 TKN.')
+  expect(text).toContain('The router on beta holds 7 TKN.')
 })
 
 test('each leg is judged by its own ISM and hooks, and a default ISM that no route uses does not count', async () => {

@@ -29,6 +29,8 @@ const HookType = {
 } as const
 /** A route's owner chooses its hooks. A mainnet's default ones are about six. */
 const MAX_HOOKS = 32
+/** The views by which routers name the bridges other than CCTP that they use. */
+const OTHER_BRIDGES = ['everclearAdapter()', 'oft()', 'l2Bridge()']
 /** The ABI's encoding of empty bytes as the only argument. */
 const EMPTY_BYTES = [32, 0]
 
@@ -74,6 +76,12 @@ export class EvmRouters implements RouterReader {
   async reserve(router: Hex, standard: string): Promise<Reserve> {
     if (standard.includes('Synthetic')) return { kind: 'unlimited' }
     const address = addressOf(router)
+    // The registry gives routers on top of another bridge the standard of those that hold collateral.
+    const [burnsAndMints, ...bridges] = await Promise.all(
+      ['tokenMessenger()', ...OTHER_BRIDGES].map((signature) => this.#view(address, signature, asAddress)),
+    )
+    if (isSet(burnsAndMints)) return { kind: 'unlimited' }
+    if (bridges.some(isSet)) return { kind: 'unknown', why: 'Another bridge moves its tokens.' }
     if (standard.includes('Native')) return { kind: 'collateral', amount: await this.#chain.balance(address) }
     const ask = async (
       kind: 'collateral' | 'minting limit',

@@ -167,6 +167,6 @@ export function judgeReserve({ route, from, to, destination }: Leg, reserve: Res
   return problem(
     check,
     `${router} holds no ${to.symbol}, so transfers are sent and cannot be paid out.`,
-    `Add collateral to ${showWallet(to.router, destination.ids)}.`,
+    'The route’s owner must add collateral, or move some there from another chain.',
   )
 }
