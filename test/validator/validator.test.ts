@@ -117,6 +117,10 @@ test('it signs new leaves with no history, fills in the rest, and announces once
     expect(metrics.sum(`hyperlane_${name}`, own), name).toBe(1)
   expect(metrics.sum('hyperlane_latest_checkpoint', { ...own, phase: 'validator_observed' })).toBe(6)
   expect(metrics.sum('hyperlane_critical_error', own)).toBe(0)
+  for (const name of ['contract_sync_block_height', 'contract_sync_liveness'])
+    expect(metrics.sum(`hyperlane_${name}`, { ...own, data_type: 'merkle_tree_hook' }), name).toBeGreaterThan(
+      0,
+    )
   expect(await validator.stop()).toBe(0)
   expect(validator.tail(1_000)).not.toContain(signer.key.slice(2))
   expect(await refusal(newValidator({ path }))).toMatch(/belongs to validator .* a folder of its own/)

@@ -24,16 +24,25 @@ function createMetrics({ config, driver, events, status }: ValidatorView): Regis
     name: string,
     help: string,
     read: (now: ValidatorStatus) => number | boolean | undefined,
+    labels: Record<string, string> = {},
   ): void =>
-    define.gauge({ name, labels: ['chain'], help }, (report) => {
+    define.gauge({ name, labels: ['chain', ...Object.keys(labels)], help }, (report) => {
       const value = read(status())
-      if (value !== undefined) report({ chain }, Number(value))
+      if (value !== undefined) report({ chain, ...labels }, Number(value))
     })
   gauge('hyperlane_announced', '1 once the chain lists its location.', (now) => now.isAnnounced)
   gauge('hyperlane_backfill_complete', '1 while no checkpoint is owed.', (now) => now.isBackfilled)
   gauge('hyperlane_reached_initial_consistency', "1 once it has the hook's tree.", (now) => now.isConsistent)
   gauge('hyperlane_critical_error', '1 while /healthz fails.', (now) => Boolean(now.halt ?? now.delay))
   gauge('hyperlane_block_height', 'The final block of the last vote.', (now) => now.finalBlock)
+  const hook = { data_type: 'merkle_tree_hook' }
+  gauge('hyperlane_contract_sync_block_height', 'The same block.', (now) => now.finalBlock, hook)
+  gauge(
+    'hyperlane_contract_sync_liveness',
+    'When it last read the chain, in Unix seconds.',
+    ({ lookedAt }) => lookedAt && Math.floor(lookedAt / 1_000),
+    { ...hook, task: 'cursor_task' },
+  )
   gauge('ferry_validator_halted', '1 once it has stopped signing for good.', (now) => now.halt !== undefined)
   gauge('ferry_validator_backlog', 'Indexes still to be stored, or compared.', (now) => now.backlog)
   define.gauge(

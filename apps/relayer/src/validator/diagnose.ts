@@ -38,7 +38,14 @@ async function checkVoters({ voters, config }: Setup, tree: Tree): Promise<Diagn
           `${agreed}. ${all.length === 1 ? 'One endpoint alone decides what is signed' : 'Signing stops while either endpoint is down'}.`,
           `On a chain that holds value, make it three with ${key}.`,
         )
-  return [summary, ...faults.flat()]
+  const unfinal = ((await voters.glance())?.count ?? 0) - tree.count
+  const { name, reorgPeriod } = config.chain
+  const waits = `The hook's newest ${unfinal === 1 ? 'leaf waits' : `${unfinal} leaves wait`} for reorgPeriod, which is ${reorgPeriod}.`
+  const advice =
+    typeof reorgPeriod === 'number'
+      ? ` If ${name} mines on demand, set chains.${name}.blocks.reorgPeriod to 0.`
+      : ''
+  return [summary, ...faults.flat(), ...(unfinal > 0 ? [ok('finality', waits + advice)] : [])]
 }
 
 async function checkAnnouncement({

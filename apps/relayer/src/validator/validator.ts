@@ -22,6 +22,9 @@ const LATE_MS = 30_000
 /** Leaves that wait this long, and for three blocks' time, with no new block are reported. */
 const IDLE_CHAIN_MS = 10_000
 
+/** A loop's name starts each of its warnings. */
+const FOLLOWING = 'Signing is delayed'
+
 export interface ValidatorStatus {
   /** It has passed its checks, and follows the chain. */
   isRunning: boolean
@@ -37,6 +40,8 @@ export interface ValidatorStatus {
   observed: number | undefined
   processed: number | undefined
   finalBlock: number | undefined
+  /** When it last looked at the chain with success, in Unix milliseconds. */
+  lookedAt: number | undefined
   /** How many indexes are still to be stored, or compared with what is stored. */
   backlog: number
   payer: { address: Hex; balance: bigint } | undefined
@@ -123,7 +128,7 @@ export class Validator {
       return pauseMs
     }
     await Promise.all([
-      loop('Signing is delayed', () => follower.step(), { background: false }),
+      loop(FOLLOWING, () => follower.step(), { background: false }),
       loop('Filling in', () => backlog.step(), { pause: backlog.pause }),
       loop('Announcing', announce, { signal: AbortSignal.any([signal, announced.signal]) }),
       loop('Reorg flag', () => this.#keepFlag(), { pause: upkeepPause }),
@@ -150,6 +155,7 @@ export class Validator {
       observed: observed?.count ? observed.count - 1 : undefined,
       processed: this.#checkpoints.latest,
       finalBlock: observed?.block,
+      lookedAt: this.#loops.statuses().find(({ name }) => name === FOLLOWING)?.lastProgressAt,
       backlog: backlog?.size ?? 0,
       payer: this.#payer,
     }
