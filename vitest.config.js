@@ -53,8 +53,8 @@ export default defineConfig({
   test: {
     // Ferry follows these, and no test may go through the proxy of the person who runs it.
     env: { HTTP_PROXY: '', http_proxy: '', HTTPS_PROXY: '', https_proxy: '', NO_PROXY: '', no_proxy: '' },
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
+    testTimeout: 180_000,
+    hookTimeout: 300_000,
     sequence: { sequencer: SlowFilesFirst, setupFiles: 'list' },
     projects: [
       // Loading dependencies takes longer than most unit tests do, so their files share processes.

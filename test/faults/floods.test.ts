@@ -126,11 +126,13 @@ describe('a flood', { timeout: 240_000 }, () => {
     const other = await lineUp(api, beta, send)
     const asked = []
     proxy.onCall = ({ params }) => asked.push(params[0]?.data ?? '')
-    const before = atFirstBroadcast(proxy, () => asked.join())
     await startSending()
 
     await devnet.waitForDelivery(other)
-    const wasTried = ({ bytes }) => before.value.includes(bytes.slice(2))
+    // The flood goes on while a slow node simulates the message, so only what came before that is counted.
+    const place = asked.findIndex((data) => data.includes(other[0].bytes.slice(2)))
+    const before = asked.slice(0, place + 1).join()
+    const wasTried = ({ bytes }) => before.includes(bytes.slice(2))
     expect(other.every(wasTried)).toBe(true)
     expect(flood.filter(wasTried).length).toBeLessThan(flood.length / 2)
   })
