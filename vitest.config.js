@@ -18,6 +18,7 @@ const SLOW_FILES = [
   'test/demo',
   'test/docs/own-chain',
   'test/routes/official',
+  'test/validator/',
   'test/solana/sending',
   'test/solana/origin',
   'test/faults/',

@@ -227,6 +227,17 @@ test('two of three endpoints outvote a liar, and two liars only delay it', async
   expect((await doctor(devnet, options)).text).toContain(`warning quorum: ${first.url} reports another root`)
 })
 
+test('doctor names an unfunded payer, and a leaf that an idle chain will not make final', async () => {
+  await devnet.alpha.dispatch({ to: devnet.beta })
+  const { code, text } = await doctor(
+    devnet,
+    newValidator({ config: { chains: { alpha: { blocks: { reorgPeriod: 1 } } } } }),
+  )
+  expect(code).toBe(1)
+  expect(text).toMatch(/problem finality: .*reorgPeriod to 0/)
+  expect(text).toMatch(/problem announce: .*has no funds. Fund 0x/)
+})
+
 test('after a reorg it raises the flag, and neither a cleared flag nor a lost db makes it sign again', async () => {
   const { alpha, beta } = devnet
   const options = newValidator()

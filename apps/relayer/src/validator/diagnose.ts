@@ -4,6 +4,7 @@ import { openFiles, parseLocation } from '@ferry/ism'
 import { frontierRoot } from '@ferry/merkle'
 import { type Diagnosis, guarded, ok, problem, warning } from '../core/diagnosis.ts'
 import { diagnoseIndexing } from '../engine/indexing/diagnose.ts'
+import { diagnoseIdleChain } from '../engine/indexing/idle-chain.ts'
 import { StartError } from '../support/exit.ts'
 import { amount } from '../support/format.ts'
 import { errorText } from '../support/text.ts'
@@ -38,14 +39,7 @@ async function checkVoters({ voters, config }: Setup, tree: Tree): Promise<Diagn
           `${agreed}. ${all.length === 1 ? 'One endpoint alone decides what is signed' : 'Signing stops while either endpoint is down'}.`,
           `On a chain that holds value, make it three with ${key}.`,
         )
-  const unfinal = ((await voters.glance())?.count ?? 0) - tree.count
-  const { name, reorgPeriod } = config.chain
-  const waits = `The hook's newest ${unfinal === 1 ? 'leaf waits' : `${unfinal} leaves wait`} for reorgPeriod, which is ${reorgPeriod}.`
-  const advice =
-    typeof reorgPeriod === 'number'
-      ? ` If ${name} mines on demand, set chains.${name}.blocks.reorgPeriod to 0.`
-      : ''
-  return [summary, ...faults.flat(), ...(unfinal > 0 ? [ok('finality', waits + advice)] : [])]
+  return [summary, ...faults.flat()]
 }
 
 async function checkAnnouncement({
@@ -158,6 +152,7 @@ export async function diagnoseValidator(setup: Setup): Promise<Diagnosis[]> {
     const checks = await Promise.all([
       tree ? guarded('quorum', checkVoters(setup, tree)) : [],
       guarded('logs', diagnoseIndexing(driver)),
+      guarded('finality', diagnoseIdleChain(driver)),
       guarded('announce', checkAnnouncement(setup)),
     ])
     diagnoses.push(...checks.flat())

@@ -61,10 +61,10 @@ export function idleFix({ name, reorgPeriod }: ChainConfig, block: number, head:
 }
 
 /** The messages that these events, none of which is final, would move on. A payment counts, and a delivery does not. */
-export function heldBy(events: readonly LocatedEvent[], policy: Policy): { ids: Hex[]; lastBlock: number } {
+export function heldBy(events: readonly LocatedEvent[], policy?: Policy): { ids: Hex[]; lastBlock: number } {
   const refused = new Set(
     events.flatMap(({ event }) =>
-      event.kind === 'message' && screenMessage(event.message, policy) ? [event.message.id] : [],
+      event.kind === 'message' && policy && screenMessage(event.message, policy) ? [event.message.id] : [],
     ),
   )
   const held = events.filter(
@@ -76,7 +76,7 @@ export function heldBy(events: readonly LocatedEvent[], policy: Policy): { ids: 
 }
 
 /** What waits in the blocks that are not final, on a chain that is known to be idle. */
-async function findWait(chain: Chain, policy: Policy): Promise<IdleWait | undefined> {
+async function findWait(chain: Chain, policy?: Policy): Promise<IdleWait | undefined> {
   const [{ height }, head] = await Promise.all([chain.finality(CHECK_MS), chain.head(CHECK_MS)])
   const events: LocatedEvent[] = []
   for await (const page of pagesOf(chain.source, { from: height + 1, to: head.number }, { end: 'oldest' }))
@@ -91,8 +91,8 @@ async function findWait(chain: Chain, policy: Policy): Promise<IdleWait | undefi
   }
 }
 
-/** For `ferry doctor`. A remote chain that is merely quiet may have other users, whose blocks will come. */
-export async function diagnoseIdleChain(chain: Chain, policy: Policy): Promise<Diagnosis[]> {
+/** For `ferry doctor`. A remote chain that is merely quiet may have other users, whose blocks will come. A validator has no `policy`. */
+export async function diagnoseIdleChain(chain: Chain, policy?: Policy): Promise<Diagnosis[]> {
   if (!needsLaterBlocks(chain) || !(await isIdle(chain))) return []
   const wait = await findWait(chain, policy)
   if (wait) return [problem('finality', wait.detail, wait.remedy)]
