@@ -26,10 +26,8 @@ test('the demo sets up a fresh checkout, delivers through both multisigs, and mo
       expect(output).toMatch(new RegExp(`delivered\\(${lines[0][1]}\\w{56}\\) is true`))
     }
   }
-  expect(output).toMatch(
-    /alpha -> solana, 100 tokens +(delivered|final)\n +solana: \w{43,44} holds 100 tokens/,
-  )
-  expect(output).toMatch(/solana -> alpha, 40 tokens +(delivered|final)\n +alpha: 0x\w{40} holds 40 tokens/)
+  expect(output).toMatch(/alpha -> solana, 100 TKN +(delivered|final)\n +solana: \w{43,44} holds 100 TKN/)
+  expect(output).toMatch(/solana -> alpha, 40 TKN +(delivered|final)\n +alpha: 0x\w{40} holds 40 TKN/)
 })
 
 test('with --keep it stays up at the URLs that it prints, and cleans up after Ctrl-C', async () => {
@@ -42,6 +40,15 @@ test('with --keep it stays up at the URLs that it prints, and cleans up after Ct
 
   expect((await fetch(readiness)).status).toBe(200)
   expect(JSON.parse(readFileSync(configFile, 'utf8')).chains.alpha.rpcUrls).toEqual([{ http: rpc }])
+
+  // Two transfers were made before it printed, and more follow.
+  const wallet = printed(/Wallet on solana +(\S+)/)
+  const list = printed(/Transfers +(\S+)/).replace('/#/', '/v1/')
+  const transfers = await demo.waitFor('a third transfer', async () => {
+    const { messages } = await (await fetch(list)).json()
+    return messages.length > 2 && messages.map(({ transfer }) => transfer)
+  })
+  expect(transfers.at(-1)).toMatchObject({ route: 'TKN/demo', amount: '100', symbol: 'TKN', to: wallet })
 
   // A terminal signals the whole process group.
   process.kill(-demo.pid, 'SIGINT')

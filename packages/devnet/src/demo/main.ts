@@ -4,7 +4,7 @@ import type { Ferry } from '../process/ferry.ts'
 import { keepRunning } from './keep.ts'
 import { followMessages, printStep } from './progress.ts'
 import { deployRoutes, type Route, send } from './routes.ts'
-import { moveTokens } from './tokens.ts'
+import { deployTokenRoute, moveTokens } from './tokens.ts'
 
 /** Long enough to see a message wait for its signatures. */
 const SIGNING_DELAY_MS = 1_500
@@ -30,11 +30,14 @@ async function relayOnEachRoute(ferry: Ferry, routes: readonly Route[]): Promise
 async function runDemo(devnet: Devnet, keep: boolean): Promise<void> {
   for (const validator of devnet.validators) validator.delayMs = SIGNING_DELAY_MS
   const routes = await deployRoutes(devnet)
+  const tokenRoute = await deployTokenRoute(devnet)
   console.log('Starting `ferry run`.')
-  const ferry = await devnet.startFerry({ config: { log: { level: 'debug' } } })
+  const ferry = await devnet.startFerry({
+    config: { registry: tokenRoute.registry, log: { level: 'debug' } },
+  })
   await relayOnEachRoute(ferry, routes)
-  await moveTokens(devnet, ferry)
-  if (keep) await keepRunning(devnet, ferry, routes)
+  await moveTokens(ferry, tokenRoute)
+  if (keep) await keepRunning(devnet, ferry, routes, tokenRoute)
   const code = await ferry.stop()
   if (code !== 0) throw new Error(`Ferry ended with exit code ${code}.\n${ferry.tail()}`)
 }
