@@ -47,5 +47,21 @@ export async function inspectPage(page, name) {
   await page.setViewportSize({ width: PHONE_WIDTH, height: 800 })
   await capture('phone')
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(PHONE_WIDTH)
+  // The header has two rows.
+  expect((await page.locator('.top').boundingBox()).height).toBeLessThan(100)
   await page.setViewportSize(viewport)
+}
+
+/** Searches from the keyboard. */
+export async function search(page, text) {
+  await page.locator('#view').focus()
+  await page.keyboard.press('/')
+  await page.keyboard.insertText(text)
+  await page.keyboard.press('Enter')
+}
+
+/** Waits until the list of messages has this many rows. */
+export function listed(page, count) {
+  const hasRows = (rows) => document.querySelectorAll('[aria-label=Messages] tbody tr').length === rows
+  return page.waitForFunction(hasRows, count)
 }

@@ -1,10 +1,11 @@
-import { startDevnet } from '@ferry/devnet'
+import { faults, startDevnet } from '@ferry/devnet'
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest'
 import { absentRecipient } from '../api/absent.ts'
 import { reaches } from '../support/records.ts'
-import { inspectPage, launchChromium, MARKUP, openTab } from './browser.ts'
+import { inspectPage, launchChromium, listed, MARKUP, openTab, search } from './browser.ts'
 
 const TOKEN = 'console-token'
+const STRANGER = `0x${'12'.repeat(20)}`
 
 describe('the console', () => {
   let devnet
@@ -12,6 +13,7 @@ describe('the console', () => {
   let browser
   let page
   let switchable
+  let alphaRpc
   const sent = {}
   const complaints = []
 
@@ -20,20 +22,18 @@ describe('the console', () => {
   const button = (name) => page.getByRole('button', { name, exact: true })
   const stored = {
     get: (path) => ferry.get(path, { authorization: `Bearer ${TOKEN}` }),
+    post: (path, body) => ferry.request('POST', path, body, { authorization: `Bearer ${TOKEN}` }),
     waitFor: (...args) => ferry.waitFor(...args),
   }
 
-  const listed = (count) =>
-    page.waitForFunction(
-      (rows) => document.querySelectorAll('[aria-label=Messages] tbody tr').length === rows,
-      count,
-    )
   const inspect = (name) => inspectPage(page, name)
 
   beforeAll(async () => {
     ;[devnet, browser] = await Promise.all([startDevnet(), launchChromium()])
     const { alpha, beta, validators } = devnet
-    ferry = await devnet.startFerry({ config: { adminToken: TOKEN } })
+    alphaRpc = await devnet.proxy(alpha)
+    const chains = { alpha: { rpcUrls: [{ http: alphaRpc.url }] } }
+    ferry = await devnet.startFerry({ config: { adminToken: TOKEN, chains } })
 
     switchable = await beta.deploySwitchableRecipient()
     await switchable.write('revertWith', [MARKUP])
@@ -63,7 +63,10 @@ describe('the console', () => {
   test('asks for the token, refuses a wrong one, and keeps the right one over a reload', async () => {
     await open('')
     await page.getByLabel('Admin token').waitFor()
-    await page.keyboard.type('wrong\n')
+    await page.keyboard.type('Bearer wrong\n')
+    await shown('A token has no spaces.')
+    await page.getByLabel('Admin token').fill('wrong')
+    await page.keyboard.press('Enter')
     await shown('That token was refused.')
     await inspect('token')
     await page.getByLabel('Admin token').fill(TOKEN)
@@ -84,38 +87,87 @@ describe('the console', () => {
     await inspect('overview')
   })
 
-  test('a reason leads to its messages, a page at a time', async () => {
+  test('a reason leads to its messages, a page at a time, and Back keeps the place', async () => {
     await page.getByRole('link', { name: 'recipient has no code' }).click()
-    await listed(50)
+    await listed(page, 50)
+    const link = page.locator('tbody th a').nth(40)
+    const id = await link.getAttribute('title')
+    await link.scrollIntoViewIfNeeded()
+    const place = await page.evaluate(() => scrollY)
+    expect(place).toBeGreaterThan(720)
+    await link.click()
+    await shown('To unblock it')
+    expect(await page.evaluate(() => scrollY)).toBe(0)
+    await page.goBack()
+    await listed(page, 50)
+    expect(await page.evaluate(() => [scrollY, document.activeElement.title])).toEqual([place, id])
+
     await page.getByRole('link', { name: 'Older' }).click()
-    await listed(2)
+    await listed(page, 2)
     await inspect('list')
   })
 
-  test('searches by id or by transaction, from the keyboard', async () => {
-    const search = async (text) => {
-      await page.locator('#view').focus()
-      await page.keyboard.press('/')
-      await page.keyboard.press('ControlOrMeta+a')
-      await page.keyboard.insertText(text)
-      await page.keyboard.press('Enter')
-    }
-    await search('0x1234')
+  test('parks all that a filter matches, after it has shown their count', async () => {
+    const parked = async () => (await stored.get('/v1/messages?state=parked')).body.messages
+    await button('Park all…').click()
+    await shown('This changes 52 messages.')
+    expect(await parked()).toEqual([])
+    await page.getByLabel('Note').fill(MARKUP)
+    await inspect('park-all')
+    await button('Park 52 messages').click()
+    await shown('Parked 52 messages.')
+    expect((await parked()).map(({ detail }) => detail)).toEqual(
+      Array(52).fill(expect.stringContaining(MARKUP)),
+    )
+  })
+
+  test('keeps filters in the URL, and says how far back an empty answer looked', async () => {
+    await open('messages')
+    await page.getByLabel('Origin', { exact: true }).selectOption('alpha')
+    await listed(page, 2)
+    await page.getByLabel('Reason').selectOption('delivery-reverts')
+    await listed(page, 1)
+    expect(new URL(page.url()).hash).toBe('#/messages?origin=alpha&reason=delivery-reverts')
+    await page.reload()
+    await listed(page, 1)
+    await button('Unpark all…').click()
+    await shown('This changes no message.')
+    expect(await page.getByRole('dialog').getByRole('button').allTextContents()).toEqual(['Cancel'])
+    await page.keyboard.press('Escape')
+
+    await page.getByLabel('Account').fill('nobody')
+    await page.keyboard.press('Enter')
+    await shown(/account must be/)
+    await page.getByLabel('Account').fill(STRANGER)
+    await page.keyboard.press('Enter')
+    await shown('No stored message matches.')
+    const { horizon } = (await stored.get(`/v1/messages?account=${STRANGER}`)).body
+    await shown(horizon.detail.split(/[`\d]/)[0])
+  })
+
+  test('searches by address, transaction or id, from the keyboard', async () => {
+    await search(page, '0x1234')
     await shown('64 hex digits')
-    await search('ab'.repeat(32))
-    await shown('No stored message has this id or transaction')
-    await search('0x1234')
-    await shown('64 hex digits')
-    const asked = page.waitForRequest(/transaction=/)
-    await search('5Kd'.repeat(29))
-    expect((await asked).url()).toContain(`transaction=${'5Kd'.repeat(29)}&`)
-    await search(sent.batch[0].transactionHash)
-    await listed(50)
-    await search(` ${sent.delivered.transactionHash.toUpperCase()} `)
+    await search(page, 'ab'.repeat(32))
+    await shown('No stored message has this address, id or transaction.')
+    expect(await page.locator('.empty > p').textContent()).not.toBe('')
+    await inspect('no-match')
+    await search(page, sent.batch[0].transactionHash)
+    await listed(page, 50)
+    await search(page, switchable.address)
+    await listed(page, 1)
+    await search(page, ` ${sent.delivered.transactionHash.toUpperCase()} `)
     await shown('Ferry delivered it.')
     expect(await button('Park').count()).toBe(0)
-    await search(sent.unsigned.id)
-    await shown(sent.unsigned.id)
+    // The search page has given way, so Back passes over it.
+    await page.goBack()
+    await listed(page, 1)
+
+    await open(`message/${STRANGER.padEnd(66, '0')}`)
+    await page.getByRole('alert').locator('code', { hasText: 'ferry explain' }).waitFor()
+    expect(await page.getByRole('alert').textContent()).not.toContain('`')
+    await search(page, sent.unsigned.id)
+    await page.getByRole('heading', { name: 'alpha → beta' }).waitFor()
   })
 
   test('draws the ISM tree with each validator, and the timeline', async () => {
@@ -145,9 +197,18 @@ describe('the console', () => {
     await inspect('revert')
   })
 
-  test('parks, unparks and retries', async () => {
+  test('an address leads to its messages', async () => {
+    await page.getByRole('link', { name: switchable.address }).click()
+    await listed(page, 1)
+    await page.getByTitle(sent.reverting.id).click()
+    await page.locator('.verdict').waitFor()
+  })
+
+  test('parks with a note, unparks and retries', async () => {
     await button('Park').press('Enter')
-    await button('Park it').click()
+    await page.getByLabel('Note').fill('Until the app is fixed')
+    await page.keyboard.press('Enter')
+    await page.locator('.verdict', { hasText: 'Until the app is fixed' }).waitFor()
     await reaches(stored, sent.reverting, 'parked')
     await switchable.write('accept')
     await button('Unpark').click()
@@ -158,6 +219,42 @@ describe('the console', () => {
     await button('Retry').click()
     await shown('Retrying 1 message.')
     expect((await reaches(stored, sent.unsigned, 'waiting')).since).toBeGreaterThan(since)
+  })
+
+  test('the audit page lists those changes with their notes, and no preview', async () => {
+    await page.getByRole('link', { name: 'Audit' }).click()
+    await shown('Parked 52 messages')
+    expect(await page.locator('.audit strong').allTextContents()).toEqual([
+      'Retried 1 message',
+      'Unparked 1 message',
+      'Parked 1 message',
+      'Parked 52 messages',
+    ])
+    expect(await page.locator('.note').allTextContents()).toEqual(['Until the app is fixed', MARKUP])
+    await page.getByText('Request and reply').last().click()
+    await inspect('audit')
+  })
+
+  test('a timeline that was shortened says so', async () => {
+    const ids = [sent.batch[0].id]
+    for (let round = 0; round < 13; round++)
+      for (const verb of ['unpark', 'park']) await stored.post(`/v1/messages/${verb}`, { ids })
+    await open(`message/${ids[0]}`)
+    await shown(/^\d+ steps that Ferry did not keep$/)
+  })
+
+  test('readings from a chain whose RPC is down show that they are old', async () => {
+    await open('')
+    const ages = (name) => page.getByRole('row', { name }).locator('small', { hasText: /^read \d+ \w+ ago$/ })
+    await ages(/^beta/).nth(1).waitFor()
+    alphaRpc.add(faults.httpError(503))
+    await page.getByRole('row', { name: /^alpha.*unreachable/ }).waitFor()
+    expect(
+      await ages(/^alpha/)
+        .and(page.locator('.old'))
+        .count(),
+    ).toBe(2)
+    await inspect('rpc-down')
   })
 
   test('is served with a policy under which no string can become markup', async () => {
@@ -171,6 +268,6 @@ describe('the console', () => {
   test('says so when Ferry stops answering, and keeps what it showed', async () => {
     await ferry.kill()
     await shown('Ferry does not answer')
-    expect(await page.getByText(sent.unsigned.id).count()).toBe(1)
+    expect(await page.getByTitle(sent.unsigned.id).count()).toBe(1)
   })
 })

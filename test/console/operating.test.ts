@@ -64,6 +64,10 @@ describe('the console of a replica that does no relaying', () => {
       .waitFor()
     await inspectPage(page, 'charts')
 
+    // As if the records of earlier deliveries had been pruned.
+    await redis.command('HINCRBY', '{ferry}:delivered', 'final', '1000')
+    await page.getByRole('link', { name: 'Delivered 1,001 1 still stored' }).waitFor()
+
     await page.getByText('Figures by hour').click()
     await page.waitForResponse(/v1\/status/)
     await page.waitForResponse(/v1\/status/)
@@ -75,8 +79,8 @@ describe('the console of a replica that does no relaying', () => {
   test('shows how long each key lasts, the day’s spend against its limit, and costs', async () => {
     await open('spending')
     const keys = page.getByRole('group', { name: 'Keys' })
-    // 10,000 ETH, at 1,876 ETH in a little under a day.
-    await keys.getByRole('row', { name: /^beta .* lasts about [45] d/ }).waitFor()
+    // 10,000 ETH, at the 110 to 120 ETH an hour of the busiest stretch that ends now.
+    await keys.getByRole('row', { name: /^beta .* lasts about 3 d/ }).waitFor()
     await keys.getByRole('row', { name: /^alpha .* no recent spending/ }).waitFor()
     await page.locator('.budget', { hasText: /beta.* of 5,000 ETH · \d+%/ }).waitFor()
     await page.getByRole('cell', { name: MARKUP }).first().waitFor()
@@ -94,6 +98,11 @@ describe('the console of a replica that does no relaying', () => {
     await relayer.waitFor('the pause', async () => (await relayer.get('/v1/status')).body.chains[1].paused)
     const message = await dispatch()
     await reaches(server, message, 'waiting', 'chain-paused')
+    await devnet.waitForCheckpoints()
+    await open(`message/${message.id}`)
+    await page.locator('.tree').waitFor()
+    expect(await page.locator('.verdict').textContent()).not.toContain('would deliver')
+    await page.goBack()
     await button('Resume beta').click()
     await reaches(server, message, 'final')
   })
@@ -103,12 +112,20 @@ describe('the console of a replica that does no relaying', () => {
     await deny.click()
     await shown('An empty rule would deny every message.')
     await page.getByLabel('Destination').selectOption('beta')
-    await page.getByLabel('Body pattern').fill('^dead')
     await page.getByLabel('Note').fill(MARKUP)
     await page.getByLabel('Sender').fill('nobody')
     await deny.click()
-    await shown(/senderAddress.* must be/)
+    const refusal = (name) => page.locator(`#${name}[aria-invalid=true] + .fault`).textContent()
+    expect(await refusal('senderAddress')).toMatch(/^Sender must be/)
     await page.getByLabel('Sender').fill('')
+    await page.getByLabel('Body pattern').fill('spam')
+    await page.getByLabel('Message id', { exact: true }).fill(devnet.alpha.mailbox.address)
+    await deny.click()
+    expect(await refusal('bodyRegex')).toMatch(/^Body pattern .*hex/)
+    expect(await refusal('messageId')).toMatch(/^Message id .*32 bytes/)
+    await inspectPage(page, 'controls-refused')
+    await page.getByLabel('Message id', { exact: true }).fill('')
+    await page.getByLabel('Body pattern').fill('^dead')
     await deny.click()
     await page.getByRole('heading', { name: MARKUP }).waitFor()
     const { rules } = (await relayer.get('/v1/deny-rules')).body
@@ -213,12 +230,29 @@ describe('the console of a replica that does no relaying', () => {
 
     await page.goto(dry.url)
     await shown('Ferry signs and sends nothing')
-    await page.getByRole('row', { name: /^beta [1-9] [\d.]+ s 0\.\d+ ETH \d 1$/ }).waitFor()
-    const missed = page.getByRole('group', { name: 'Missed deliveries' })
+    await page.getByRole('row', { name: /^beta [1-9] [\d.]+ s 0\.\d+ ETH \d 1 \d$/ }).waitFor()
+    const missed = page.getByRole('group', { name: 'What Ferry would have missed' })
     await missed
       .getByRole('row', { name: /alpha → beta gas/ })
       .getByTitle(unpaid.id)
       .waitFor()
     await inspectPage(page, 'dry-run')
+
+    for (const hash of [
+      'messages',
+      `message/${ready.id}`,
+      'routes',
+      'validators',
+      'spending',
+      'controls',
+      'audit',
+    ]) {
+      await page.goto(`${dry.url}/#/${hash}`)
+      await page.waitForFunction(
+        (name) => document.title.toLowerCase() === `${name} · ferry (dry run)`,
+        hash.split('/')[0],
+      )
+      expect(await page.locator('.dry-run').isVisible()).toBe(true)
+    }
   })
 })

@@ -4,13 +4,19 @@ import { useLayoutEffect, useRef } from 'preact/hooks'
 import type { MessageSummary } from '../../engine/explain/explanation.ts'
 import { LIMITS } from '../api/limits.ts'
 import type { ActionResult } from '../api/v1/types.ts'
-import { api } from './api.ts'
-import { capitalised, plural, shortened } from './format.ts'
-import { Field, valueIn } from './parts.tsx'
-import { useSession } from './session.ts'
+import { api, type Query } from './api.ts'
+import { capitalised, number, plural, shortened } from './format.ts'
+import { Field, Loaded, Prose, valueIn } from './parts.tsx'
+import { usePoll, useSession } from './session.ts'
 
 const DONE = { retry: 'Retrying', park: 'Parked', unpark: 'Unparked' }
 type Verb = keyof typeof DONE
+
+const EFFECTS: Record<Verb, string> = {
+  retry: 'Each is prepared again now.',
+  park: 'Ferry will not deliver them until they are unparked.',
+  unpark: 'Each is released, with its retries reset.',
+}
 
 interface ButtonProps {
   /** What a screen reader says, where several buttons have the same text. */
@@ -107,6 +113,67 @@ export function MessageActions({ message: { id, state } }: { message: MessageSum
       {verbsFor(state).map((verb) => (
         <Button key={verb} onPress={() => press(verb)}>
           {capitalised(verb)}
+        </Button>
+      ))}
+    </div>
+  )
+}
+
+function Count({ matched, changed, refused }: ActionResult): JSX.Element {
+  return (
+    <>
+      <p class="headline">
+        {changed > 0 ? `This changes ${plural(changed, 'message')}.` : 'This changes no message.'}
+      </p>
+      {matched > changed && (
+        <p class="quiet">
+          It leaves {number(matched - changed)} alone.{' '}
+          <Prose text={refused[0] && `For one: ${refused[0].message}`} />
+        </p>
+      )}
+    </>
+  )
+}
+
+/** Nothing can be confirmed until Ferry has counted what would change. */
+function ConfirmAll({ verb, filter }: { verb: Verb; filter: Query }): JSX.Element {
+  const preview = usePoll(
+    verb,
+    () => api<ActionResult>(`messages/${verb}`, { filter, preview: true }),
+    0,
+    'once',
+  )
+  const count = preview.data?.changed ?? 0
+  const conditions = Object.entries(filter).map(([name, value]) => `${name}: ${value}`)
+  return (
+    <Confirm
+      title={`${capitalised(verb)} all that match?`}
+      action={count > 0 ? `${capitalised(verb)} ${plural(count, 'message')}` : undefined}
+      change={(form) => act(verb, { filter }, form)}
+    >
+      <p class="mono quiet">{conditions.join(' · ') || 'No filter: every stored message'}</p>
+      <Loaded from={preview}>{(result) => <Count {...result} />}</Loaded>
+      {count > 0 && (
+        <>
+          <p>{EFFECTS[verb]} Any that match by the time you confirm are included.</p>
+          <NoteField
+            label={verb === 'park' ? 'Note, for their pages and the audit log' : 'Note, for the audit log'}
+          />
+        </>
+      )}
+    </Confirm>
+  )
+}
+
+/** Actions on all that a filter matches, on every page of the list. */
+export function BulkActions({ filter }: { filter: Query }): JSX.Element {
+  const { setDialog } = useSession()
+  const verbs = filter.state?.split(',').flatMap(verbsFor) ?? (Object.keys(DONE) as Verb[])
+  return (
+    <div class="actions">
+      {[...new Set(verbs)].map((verb) => (
+        <Button key={verb} onPress={() => setDialog(<ConfirmAll verb={verb} filter={filter} />)}>
+          {`${capitalised(verb)} all…`}
         </Button>
       ))}
     </div>

@@ -1,12 +1,16 @@
+import type { ErrorReply } from '../api/v1/types.ts'
+
 const TOKEN_KEY = 'ferry-admin-token'
 const TIMEOUT_MS = 60_000
 
 export class ApiError extends Error {
   readonly status: number
+  readonly problems: NonNullable<ErrorReply['problems']>
 
-  constructor(status: number, message: string) {
+  constructor(status: number, message: string, problems: ErrorReply['problems'] = []) {
     super(message)
     this.status = status
+    this.problems = problems
   }
 }
 
@@ -31,8 +35,10 @@ export async function request(method: string, path: string, body?: object): Prom
     throw new ApiError(0, 'Ferry does not answer. What you see may be out of date.')
   })
   if (response.ok) return response
-  const { message = `Ferry answered ${response.status}.` } = await response.json().catch(() => ({}))
-  throw new ApiError(response.status, message)
+  const { message = `Ferry answered ${response.status}.`, problems }: Partial<ErrorReply> = await response
+    .json()
+    .catch(() => ({}))
+  throw new ApiError(response.status, message, problems)
 }
 
 /** GETs `path`, or POSTs `body` to it. */

@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks'
 import type { MatchingRule } from '../../config/matching-list.ts'
 import type { DenyRule } from '../../core/controls.ts'
 import { Button, Confirm, NoteField } from './actions.tsx'
-import { api, request } from './api.ts'
+import { type ApiError, api, request } from './api.ts'
 import { number, unpadded } from './format.ts'
 import { Ago, Fact, Field, Loaded, valueIn } from './parts.tsx'
 import { usePageData, useSession } from './session.ts'
@@ -103,25 +103,39 @@ export function DenyRuleForm(): JSX.Element {
   const { status, report } = useSession()
   // A double click must not add the rule twice.
   const [isSending, setSending] = useState(false)
+  const [problems, setProblems] = useState<ApiError['problems']>([])
+  const problemOf = (name: Name): string | undefined => {
+    const problem = problems.find(({ field }) => field === name)
+    return problem && `${LABELS[name]} ${problem.message}`
+  }
   const add = async (form: HTMLFormElement): Promise<string> => {
     const given = NAMES.filter((name) => !['', '*'].includes(valueIn(form, name)))
+    setProblems([])
     if (given.length === 0) return 'Fill in a field. An empty rule would deny every message.'
     const rule = Object.fromEntries(given.map((name) => [name, valueIn(form, name)]))
-    setSending(true)
-    await api('deny-rules', { matchingList: [rule], note: valueIn(form, 'note') || undefined }).finally(() =>
-      setSending(false),
-    )
+    try {
+      await api('deny-rules', { matchingList: [rule], note: valueIn(form, 'note') || undefined })
+    } catch (error) {
+      const { problems } = error as ApiError
+      const first = NAMES.find((name) => problems.some(({ field }) => field === name))
+      if (!first) throw error
+      setProblems(problems)
+      document.getElementById(first)?.focus()
+      return 'The rule was not added.'
+    }
     form.reset()
     return 'Added the rule.'
   }
   const submit = (event: Event): void => {
     event.preventDefault()
-    if (!isSending) report(add(event.currentTarget as HTMLFormElement))
+    if (isSending) return
+    setSending(true)
+    report(add(event.currentTarget as HTMLFormElement).finally(() => setSending(false)))
   }
   return (
     <form class="fields" onSubmit={submit}>
       {NAMES.map((name) => (
-        <Field key={name} name={name} label={LABELS[name]}>
+        <Field key={name} name={name} label={LABELS[name]} problem={problemOf(name)}>
           {(control) =>
             name.endsWith('Domain') ? (
               <select {...control}>

@@ -5,7 +5,9 @@ import { amount, chainsOf, number, seconds, tokenOf, words } from './format.ts'
 import { Ago, type Column, MessageLink, Prose, Table } from './parts.tsx'
 import { useSession } from './session.ts'
 
-const MISSED: Column<DryRunReport['missed'][number]>[] = [
+type Delivery = NonNullable<DryRunReport['unknown']>[number] & { reason?: string }
+
+const DELIVERIES: Column<Delivery>[] = [
   { heading: 'Message', cell: ({ id }) => <MessageLink id={id} /> },
   { heading: 'Chains', kind: 'tight', cell: chainsOf },
   {
@@ -13,7 +15,7 @@ const MISSED: Column<DryRunReport['missed'][number]>[] = [
     kind: 'wide',
     cell: ({ reason, detail }) => (
       <>
-        {words(reason)}
+        {reason && words(reason)}
         <small>
           <Prose text={detail} />
         </small>
@@ -23,12 +25,31 @@ const MISSED: Column<DryRunReport['missed'][number]>[] = [
   { heading: 'Delivered', kind: 'tight', cell: ({ at }) => <Ago at={at} /> },
 ]
 
+/** The newest `rows` of `total`. */
+function Deliveries({ title, rows, total }: { title: string; rows: Delivery[]; total: number }): JSX.Element {
+  return (
+    <>
+      {rows.length > 0 && (
+        <>
+          <h3>{title}</h3>
+          <Table label={title} columns={DELIVERIES} rows={rows} keyOf={({ id }) => id} />
+        </>
+      )}
+      {total > rows.length && (
+        <small>
+          {number(total - rows.length)} older ones are not shown. <code>GET /v1/dry-run</code> lists more.
+        </small>
+      )}
+    </>
+  )
+}
+
 /** How Ferry compares with whoever really delivers. */
-export function DryRunCard({ chains, missed }: DryRunReport): JSX.Element {
+export function DryRunCard({ chains, missed, unknown = [] }: DryRunReport): JSX.Element {
   const { status } = useSession()
-  const total = (field: 'first' | 'later' | 'missed'): number => sum(chains.map((chain) => chain[field]))
-  const compared = total('first') + total('later') + total('missed')
-  const unlisted = total('missed') - missed.length
+  const total = (field: 'first' | 'later' | 'missed' | 'unknown'): number =>
+    sum(chains.map((chain) => chain[field] ?? 0))
+  const compared = total('first') + total('later') + total('missed') + total('unknown')
   const columns: Column<DryRunReport['chains'][number]>[] = [
     { heading: 'Destination', cell: ({ name }) => name },
     { heading: 'Ready first', kind: 'number', cell: ({ first }) => number(first) },
@@ -44,6 +65,7 @@ export function DryRunCard({ chains, missed }: DryRunReport): JSX.Element {
     },
     { heading: 'Ready later', kind: 'number', cell: ({ later }) => number(later) },
     { heading: 'Missed', kind: 'number', cell: (chain) => number(chain.missed) },
+    { heading: 'Cannot tell', kind: 'number', cell: (chain) => number(chain.unknown ?? 0) },
   ]
   return (
     <section class="card verdict busy">
@@ -52,19 +74,11 @@ export function DryRunCard({ chains, missed }: DryRunReport): JSX.Element {
         {compared === 0
           ? 'Nobody has delivered a message yet, so there is nothing to compare.'
           : `Of ${number(compared)} that others delivered, Ferry had ${number(total('first'))} ready first, and would have missed ${number(total('missed'))}.`}
+        {total('unknown') > 0 && ` It cannot tell about ${number(total('unknown'))}.`}
       </p>
       <Table label="Comparison" columns={columns} rows={chains} keyOf={({ name }) => name} />
-      {missed.length > 0 && (
-        <>
-          <h3>What Ferry would have missed</h3>
-          <Table label="Missed deliveries" columns={MISSED} rows={missed} keyOf={({ id }) => id} />
-        </>
-      )}
-      {unlisted > 0 && (
-        <small>
-          {number(unlisted)} older ones are not shown. <code>GET /v1/dry-run</code> lists more.
-        </small>
-      )}
+      <Deliveries title="What Ferry would have missed" rows={missed} total={total('missed')} />
+      <Deliveries title="Where Ferry cannot tell" rows={unknown} total={total('unknown')} />
     </section>
   )
 }

@@ -1,6 +1,8 @@
 // The filters of the messages page. The URL is their only state, and has the names that the API takes.
 import type { JSX } from 'preact'
-import type { Query } from './api.ts'
+import { useLayoutEffect, useRef, useState } from 'preact/hooks'
+import type { RoutesReport } from '../api/v1/route-types.ts'
+import { api, type Query } from './api.ts'
 import { shortened, words } from './format.ts'
 import { listHref } from './navigation.ts'
 import { Field, Tabs } from './parts.tsx'
@@ -43,9 +45,57 @@ function Choice({ name, label, values, filter }: ChoiceProps): JSX.Element {
   )
 }
 
+interface TypedProps {
+  name: string
+  label: string
+  placeholder: string
+  filter: Query
+  /** Called when the field gets the focus. */
+  suggest?(): Promise<string[]>
+}
+
+function Typed({ name, label, placeholder, filter, suggest }: TypedProps): JSX.Element {
+  const input = useRef<HTMLInputElement>(null)
+  const [suggestions, setSuggestions] = useState<string[]>()
+  const chosen = filter[name] ?? ''
+  // Not a `value`, which each refresh would put back over what is being typed.
+  useLayoutEffect(() => {
+    if (input.current) input.current.value = chosen
+  }, [chosen])
+  const choose = (): void => {
+    location.hash = listHref({ ...filter, [name]: input.current?.value.trim() })
+  }
+  // The field works without suggestions.
+  const offer = (): unknown => suggestions ?? suggest?.().then(setSuggestions, () => undefined)
+  return (
+    <Field name={name} label={label}>
+      {(control) => (
+        <>
+          <input
+            {...control}
+            ref={input}
+            list={suggest && `${name}s`}
+            placeholder={placeholder}
+            onChange={choose}
+            onFocus={offer}
+          />
+          <datalist id={`${name}s`}>
+            {suggestions?.map((value) => (
+              <option key={value} value={value} />
+            ))}
+          </datalist>
+        </>
+      )}
+    </Field>
+  )
+}
+
+/** This may have Ferry ask the chains, so it waits until someone wants it. */
+const routeIds = async (): Promise<string[]> => (await api<RoutesReport>('routes')).routes.map(({ id }) => id)
+
 export function Filters({ filter }: { filter: Query }): JSX.Element {
   const { chains, counts } = useSession().status
-  const { state, reason, origin, destination, ...others } = filter
+  const { state, reason, origin, destination, account, route, ...others } = filter
   const names = chains.map(({ name }) => name)
   const reasons = counts.flatMap((count) =>
     count.reason && (!state || state.split(',').includes(count.state)) ? count.reason : [],
@@ -65,6 +115,8 @@ export function Filters({ filter }: { filter: Query }): JSX.Element {
     <div class="filters">
       <Tabs label="States" links={links} current={hrefOf(state)} />
       <div class="choices">
+        <Typed name="account" label="Account" placeholder="A wallet, sender or recipient" filter={filter} />
+        <Typed name="route" label="Route" placeholder="Any" filter={filter} suggest={routeIds} />
         <Choice name="origin" label="Origin" values={names} filter={filter} />
         <Choice name="destination" label="Destination" values={names} filter={filter} />
         <Choice name="reason" label="Reason" values={reasons.sort()} filter={filter} />

@@ -1,3 +1,4 @@
+import type { Transfer } from '../../engine/explain/explanation.ts'
 import type { ChainReport } from '../api/v1/types.ts'
 
 const UNITS = [
@@ -49,6 +50,12 @@ export function amount(units: string | bigint, token: Token | undefined): string
   const end = Math.max(point + SHOWN_DECIMALS, digits.search(/[1-9]/) + SIGNIFICANT_DIGITS)
   const fraction = digits.slice(point, end).replace(/0+$/, '')
   return `${number(digits.slice(0, point))}${fraction && `.${fraction}`} ${token.symbol}`
+}
+
+/** What a transfer moves, as in "1,250.5 USDC". No digit is dropped. */
+export function moved({ amount, symbol, tokenId }: Pick<Transfer, 'amount' | 'symbol' | 'tokenId'>): string {
+  if (tokenId !== undefined) return `${symbol} #${shortened(tokenId)}`
+  return `${amount?.replace(/^\d+/, number) ?? 'An unknown amount of'} ${symbol}`
 }
 
 /** The text that these bytes spell; `undefined` unless all of it is printable UTF-8. */

@@ -1,23 +1,24 @@
 import type { JSX } from 'preact'
 import type { MessageSummary } from '../../engine/explain/explanation.ts'
 import type { MessagePage } from '../api/v1/types.ts'
-import { MessageActions } from './actions.tsx'
+import { BulkActions, MessageActions } from './actions.tsx'
 import { api, queryOf } from './api.ts'
 import { Filters } from './filters.tsx'
 import { chainsOf, words } from './format.ts'
 import { listHref } from './navigation.ts'
-import { Ago, Badge, type Column, Loaded, MessageLink, Pager, Prose, Table } from './parts.tsx'
+import { Ago, Badge, type Column, Loaded, MessageLink, NoMatch, Pager, Prose, Table } from './parts.tsx'
 import { usePageData, useSession } from './session.ts'
+import { TransferLine } from './transfer.tsx'
 
 const PAGE_SIZE = 50
 
 const COLUMNS: Column<MessageSummary>[] = [
   {
     heading: 'Message',
-    cell: ({ id, protocol }) => (
+    cell: ({ id, protocol, transfer }) => (
       <>
         <MessageLink id={id} />
-        <small>{protocol}</small>
+        <small>{transfer?.route ?? protocol}</small>
       </>
     ),
   },
@@ -26,8 +27,9 @@ const COLUMNS: Column<MessageSummary>[] = [
   {
     heading: 'Details',
     kind: 'wide',
-    cell: ({ reason, detail }) => (
+    cell: ({ transfer, reason, detail }) => (
       <>
+        <TransferLine transfer={transfer} />
         {reason && words(reason)}
         {detail && (
           <small>
@@ -49,18 +51,21 @@ export function MessageList(): JSX.Element {
     <>
       <div class="title">
         <h1>Messages</h1>
+        {(list.data?.messages[0] || list.data?.next) && <BulkActions filter={filter} />}
       </div>
       <Filters filter={filter} />
       <Loaded from={list}>
-        {({ messages, next }) => (
+        {({ messages, next, horizon }) => (
           <>
             <section class="card">
               {messages.length > 0 ? (
                 <Table label="Messages" columns={COLUMNS} rows={messages} keyOf={({ id }) => id} />
               ) : (
-                <p class="empty">
-                  {next ? 'None of these matches, but an older message may.' : 'No stored message matches.'}
-                </p>
+                <NoMatch horizon={horizon}>
+                  {next
+                    ? 'None of these matches, but an older message may.'
+                    : `No ${cursor ? 'older' : 'stored'} message matches.`}
+                </NoMatch>
               )}
             </section>
             <Pager

@@ -11,7 +11,8 @@ import { Message } from './message.tsx'
 import { useVisit } from './navigation.ts'
 import { Overview } from './overview.tsx'
 import { Problem, Prose } from './parts.tsx'
-import { Search } from './search.tsx'
+import { Routes } from './routes.tsx'
+import { SearchBox, SearchPage } from './search.tsx'
 import { type Session, SessionContext, usePoll } from './session.ts'
 import { SignIn } from './sign-in.tsx'
 import { Spending } from './spending.tsx'
@@ -19,15 +20,16 @@ import { Validators } from './validators.tsx'
 
 const NOTICE_MS = 8_000
 
-const PAGES: Record<string, FunctionComponent> = {
+const LINKED_PAGES = {
   overview: Overview,
   messages: MessageList,
-  message: Message,
+  routes: Routes,
   validators: Validators,
   spending: Spending,
   controls: Controls,
   audit: AuditLog,
 }
+const PAGES: Record<string, FunctionComponent> = { ...LINKED_PAGES, message: Message, search: SearchPage }
 
 async function loadStatus(): Promise<{ status: Status; skewMs: number }> {
   const status = await api<Status>('status')
@@ -38,22 +40,25 @@ function PageLinks({ current }: { current: string }): JSX.Element {
   const links = useRef<HTMLElement>(null)
   // On a narrow screen the links scroll sideways.
   useLayoutEffect(() => {
-    const link = links.current?.querySelector<HTMLElement>('[aria-current]')
-    if (link) links.current?.scrollTo({ left: link.offsetLeft + (link.offsetWidth - innerWidth) / 2 })
+    const centre = (): void => {
+      const link = links.current?.querySelector<HTMLElement>('[aria-current]')
+      if (link) links.current?.scrollTo({ left: link.offsetLeft + (link.offsetWidth - innerWidth) / 2 })
+    }
+    centre()
+    addEventListener('resize', centre)
+    return () => removeEventListener('resize', centre)
   }, [current])
   return (
     <nav class="tabs" aria-label="Pages" ref={links}>
-      {Object.keys(PAGES)
-        .filter((page) => page !== 'message')
-        .map((page) => (
-          <a
-            key={page}
-            href={page === 'overview' ? '#/' : `#/${page}`}
-            aria-current={page === current ? 'page' : undefined}
-          >
-            {capitalised(page)}
-          </a>
-        ))}
+      {Object.keys(LINKED_PAGES).map((page) => (
+        <a
+          key={page}
+          href={page === 'overview' ? '#/' : `#/${page}`}
+          aria-current={page === current ? 'page' : undefined}
+        >
+          {capitalised(page)}
+        </a>
+      ))}
     </nav>
   )
 }
@@ -65,7 +70,6 @@ function Console(): JSX.Element {
   const [dialog, setDialog] = useState<ComponentChild>()
   const { data, error } = usePoll('status', loadStatus, revision)
   const refresh = (): void => setRevision((before) => before + 1)
-  const tell = (text: string): void => setNotice({ text })
 
   const page = Object.hasOwn(PAGES, visit.page) ? visit.page : 'overview'
   const Page = PAGES[page] as FunctionComponent
@@ -95,7 +99,11 @@ function Console(): JSX.Element {
     problem: error?.message,
     visit,
     revision,
-    report: (change) => void change.catch(messageOf).then(tell).then(refresh),
+    report: (change) =>
+      void change
+        .catch(messageOf)
+        .then((text) => setNotice({ text }))
+        .then(refresh),
     setDialog,
   }
   const signOut = (): void => {
@@ -114,7 +122,7 @@ function Console(): JSX.Element {
           {!isLocked && (
             <>
               <PageLinks current={page} />
-              <Search onFailure={tell} />
+              <SearchBox />
               {token.get() && (
                 <button type="button" class="sign-out" onClick={signOut}>
                   Forget token

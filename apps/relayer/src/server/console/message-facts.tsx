@@ -2,8 +2,10 @@
 import type { ComponentChildren, JSX } from 'preact'
 import type { Explanation } from '../../engine/explain/explanation.ts'
 import { amount, duration, number, plural, textOf, tokenOf, unpadded, words } from './format.ts'
+import { routesHref } from './navigation.ts'
 import { Badge, Card, Fact, Prose, Scrolling, Time, toneOf } from './parts.tsx'
 import { useSession } from './session.ts'
+import { AccountLink } from './transfer.tsx'
 
 type Step = Explanation['timeline'][number]
 
@@ -19,20 +21,27 @@ export function TimelineCard({ message: { timeline } }: Known): JSX.Element {
   const same = (a: Step, b: Step | undefined): boolean =>
     b !== undefined && a.state === b.state && a.reason === b.reason
   // Failed attempts alternate between two steps. Only the first and the last of such a run are shown.
-  const folded = timeline.map((entry, at) => same(entry, timeline[at - 2]) && same(entry, timeline[at + 2]))
-  const step = ({ at, state, reason }: Step, index: number): ComponentChildren => {
+  const folded = timeline.map(
+    (entry, at) => !entry.omitted && same(entry, timeline[at - 2]) && same(entry, timeline[at + 2]),
+  )
+  const step = ({ at, state, reason, omitted }: Step, index: number): ComponentChildren => {
     if (folded[index]) return !folded[index - 1] && <li class="step plain quiet">more of the same</li>
     const gap = at - (timeline[index - 1]?.at ?? at)
     return (
-      <li class={`step ${toneOf(state)}`}>
-        <span>
-          <strong>{state}</strong>
-          {reason && ` ${words(reason)}`}
-        </span>
-        <Time at={at}>
-          {index === 0 ? new Date(at).toLocaleString() : `+${gap < 1_000 ? `${gap} ms` : duration(gap)}`}
-        </Time>
-      </li>
+      <>
+        {omitted !== undefined && (
+          <li class="step plain quiet">{plural(omitted, 'step')} that Ferry did not keep</li>
+        )}
+        <li class={`step ${toneOf(state)}`}>
+          <span>
+            <strong>{state}</strong>
+            {reason && ` ${words(reason)}`}
+          </span>
+          <Time at={at}>
+            {index === 0 ? new Date(at).toLocaleString() : `+${gap < 1_000 ? `${gap} ms` : duration(gap)}`}
+          </Time>
+        </li>
+      </>
     )
   }
   return (
@@ -78,14 +87,35 @@ export function GasCard({
 }
 
 export function DetailsCard({ message, live: { transactions = [] } }: Known): JSX.Element {
-  const { delivery, slot } = message
+  const { delivery, slot, transfer } = message
   return (
     <Card title="Details">
       <dl class="facts">
+        {transfer && (
+          <>
+            <Fact name="Route">
+              <a href={routesHref({ route: transfer.route })}>{transfer.route}</a>
+            </Fact>
+            <Fact name="From">
+              {transfer.from ? (
+                <AccountLink address={transfer.from} />
+              ) : (
+                <span class="quiet">not read yet</span>
+              )}
+            </Fact>
+            <Fact name="To">
+              <AccountLink address={transfer.to} />
+            </Fact>
+          </>
+        )}
         <Fact name="Protocol">{`${message.protocol}, nonce ${message.nonce}`}</Fact>
         <Fact name="Application">{message.app !== 'Unknown' && message.app}</Fact>
-        <Fact name="Sender">{mono(unpadded(message.sender))}</Fact>
-        <Fact name="Recipient">{mono(unpadded(message.recipient))}</Fact>
+        <Fact name="Sender">
+          <AccountLink address={unpadded(message.sender)} />
+        </Fact>
+        <Fact name="Recipient">
+          <AccountLink address={unpadded(message.recipient)} />
+        </Fact>
         <Fact name="Sent in">
           {mono(message.originTransaction)}
           <small>block {number(message.originBlock)}</small>

@@ -6,8 +6,9 @@ import { chainsOf, duration, plural, words } from './format.ts'
 import { IsmTree } from './ism-tree.tsx'
 import { BodyCard, ChecksCard, DetailsCard, GasCard, type Known, TimelineCard } from './message-facts.tsx'
 import { headline, outlookLine, stillTrue } from './outlook.ts'
-import { Ago, Badge, Card, Loaded, Prose, toneOf } from './parts.tsx'
+import { Ago, Badge, Card, Loaded, Prose, ReadingAge, toneOf } from './parts.tsx'
 import { type Polled, usePageData, usePoll, useSession } from './session.ts'
+import { TransferLine } from './transfer.tsx'
 
 /** The chains are asked again when the record's state or reason changes, and otherwise this often. */
 const LIVE_MAX_AGE_MS = 30_000
@@ -28,7 +29,7 @@ function Verdict({ message, live }: Known): JSX.Element {
       <p class="headline">
         <Prose text={headline(message)} />
       </p>
-      {remedy && (
+      {remedy && live.outlook?.status !== 'delivered' && (
         <p>
           <strong>To unblock it: </strong>
           <Prose text={remedy} />
@@ -55,18 +56,17 @@ function Verdict({ message, live }: Known): JSX.Element {
 }
 
 function SecurityCard({
+  message,
   live,
   asked: { data, error },
 }: Known & { asked: Polled<Answer> }): ComponentChildren {
   const missing = error?.message ?? live.incomplete
   if (data && !live.ism && !missing) return undefined
-  const age = data && (
-    <small>
-      read <Ago at={data.at} />
-    </small>
-  )
   return (
-    <Card title={live.ism || !missing ? 'Security module' : 'The chains'} beside={age}>
+    <Card
+      title={live.ism || !missing ? 'Security module' : 'The chains'}
+      beside={!message.delivery && <ReadingAge at={data?.at} />}
+    >
       {!data && !missing && <p class="empty">Asking the chains…</p>}
       {live.ism && (
         <div class="tree">
@@ -105,6 +105,7 @@ function Record({ message }: { message: Explanation }): JSX.Element {
           <h1>
             {chainsOf(message)} <Badge word={state} />
           </h1>
+          <TransferLine transfer={message.transfer} />
           <p class="mono quiet">{id}</p>
         </div>
         <MessageActions message={message} />

@@ -17,6 +17,7 @@ export interface Visit {
 const visits = new Map<number, Visit>()
 
 export const listHref = (filter: Query): string => `#/messages?${queryOf(filter)}`
+export const routesHref = (query: Query): string => `#/routes?${queryOf(query)}`
 export const messageHref = (id: string): string => `#/message/${id}`
 
 function currentVisit(): Visit {
@@ -26,7 +27,7 @@ function currentVisit(): Visit {
   const visit = visits.get(history.state) ?? {
     page,
     id,
-    query: Object.fromEntries(new URLSearchParams(query)),
+    query: Object.fromEntries([...new URLSearchParams(query)].filter(([, value]) => value !== '')),
     loaded: new Map(),
   }
   visits.delete(history.state)

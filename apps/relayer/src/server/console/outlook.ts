@@ -21,8 +21,9 @@ export function stillTrue(message: Explanation, live: Explanation | undefined): 
   if (!live) return {}
   const { outlook, revert, diagnoses, ...facts } = live
   const isCurrent = live.state === message.state && live.reason === message.reason
-  if (!message.delivery) return isCurrent ? live : facts
-  return live.delivery ? facts : { decoded: live.decoded }
+  if (message.delivery) return live.delivery ? facts : { decoded: live.decoded }
+  if (live.delivery) return { ...facts, outlook: { status: 'delivered' } }
+  return isCurrent ? live : facts
 }
 
 /** Says only what the stored state does not. */

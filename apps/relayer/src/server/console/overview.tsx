@@ -7,7 +7,7 @@ import { DryRunCard } from './dry-run.tsx'
 import { STATE_GROUPS } from './filters.tsx'
 import { chainsOf, number, plural, words } from './format.ts'
 import { listHref } from './navigation.ts'
-import { Ago, Badge, Card, type Column, MessageLink, Prose, Table, toneOf } from './parts.tsx'
+import { Ago, Badge, Card, type Column, MessageLink, Prose, ReadingAge, Table, toneOf } from './parts.tsx'
 import { usePageData, useSession } from './session.ts'
 import { Balance, Runway } from './spending.tsx'
 
@@ -18,7 +18,9 @@ const total = (counts: readonly MessageCount[], states: string): number =>
   sum(counts.filter(({ state }) => states.split(',').includes(state)).map(({ count }) => count))
 
 function Tile({ label, states }: { label: string; states: string }): JSX.Element {
-  const count = total(useSession().status.counts, states)
+  const { counts, delivered = 0 } = useSession().status
+  const stored = total(counts, states)
+  const count = states === STATE_GROUPS.Delivered ? Math.max(delivered, stored) : stored
   return (
     <a
       class={`tile ${count > 0 ? toneOf(states.split(',')[0] ?? '') : 'plain'}`}
@@ -26,6 +28,7 @@ function Tile({ label, states }: { label: string; states: string }): JSX.Element
     >
       <span>{label}</span>
       <strong>{number(count)}</strong>
+      {count > stored && <small>{number(stored)} still stored</small>}
     </a>
   )
 }
@@ -46,12 +49,13 @@ function Health({ health, paused, problem, stall }: ChainReport): JSX.Element {
   )
 }
 
-function Lag({ lag, backfill, unreadable, gaps }: ChainReport): JSX.Element {
+function Lag({ health, headAt, lag, backfill, unreadable, gaps }: ChainReport): JSX.Element {
   const blocks = (spans: ChainReport['backfill']): string =>
     plural(sum(spans.map(({ from, to }) => to - from + 1)), 'block')
   return (
     <>
       {lag === undefined ? 'unknown' : plural(lag, 'block')}
+      <ReadingAge at={headAt} isCutOff={health === 'unreachable'} />
       {backfill.length > 0 && <small>{blocks(backfill)} of history to read</small>}
       {unreadable.length > 0 && <small class="fault">{blocks(unreadable)} that no RPC has</small>}
       {gaps.length > 0 && <small class="fault">{plural(gaps.length, 'gap')}</small>}
@@ -66,9 +70,6 @@ function Balances(chain: ChainReport): JSX.Element {
       {chain.lanes.map((lane) => (
         <div key={lane.signer} title={lane.signer}>
           <Balance lane={lane} chain={chain} />
-          <small>
-            <Runway lane={lane} chain={chain} />
-          </small>
           {lane.problem && (
             <small class="fault">
               <Prose text={lane.problem} />
@@ -76,6 +77,9 @@ function Balances(chain: ChainReport): JSX.Element {
           )}
         </div>
       ))}
+      <small>
+        <Runway {...chain} />
+      </small>
       {!chain.leases.submitter && <small class="fault">No replica sends to it.</small>}
     </>
   )

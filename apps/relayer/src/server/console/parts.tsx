@@ -1,8 +1,12 @@
 // Pieces that several pages share.
 import type { ComponentChildren, JSX } from 'preact'
+import type { Horizon } from '../api/v1/types.ts'
 import { duration, shortened, words } from './format.ts'
 import { messageHref } from './navigation.ts'
 import { type Polled, useSession } from './session.ts'
+
+/** An idle chain's balance is read once a minute. */
+const FRESH_MS = 90_000
 
 const TONES: Record<string, string[]> = {
   good: ['live', 'idle', 'delivered', 'final', 'ready', 'signed', 'ok', 'current', 'healthy'],
@@ -72,6 +76,42 @@ export function Time({ at, children }: { at: number; children: ComponentChildren
 
 export function Ago({ at }: { at: number }): JSX.Element {
   return <Time at={at}>{`${duration(useSession().now - at)} ago`}</Time>
+}
+
+/** The age of a reading from a chain. An old one stands out, as does one that `isCutOff` from its chain. */
+export function ReadingAge({
+  at,
+  isCutOff,
+}: {
+  at: number | undefined
+  isCutOff?: boolean
+}): ComponentChildren {
+  const { now } = useSession()
+  return (
+    at !== undefined && (
+      <small class={isCutOff || now - at > FRESH_MS ? 'old' : undefined}>
+        read <Ago at={at} />
+      </small>
+    )
+  )
+}
+
+/** An empty answer says how far back the records go, so that nobody takes it for "nothing was sent". */
+export function NoMatch({
+  horizon,
+  children,
+}: {
+  horizon: Horizon | undefined
+  children: string
+}): JSX.Element {
+  return (
+    <div class="empty">
+      <h2>{children}</h2>
+      <p>
+        <Prose text={horizon?.detail} />
+      </p>
+    </div>
+  )
 }
 
 interface CardProps {

@@ -1,14 +1,11 @@
 import type { ComponentChildren, JSX } from 'preact'
 import { DAY_MS } from '../../core/sending/costs.ts'
-import type { Activity } from '../api/v1/cost-types.ts'
 import type { ChainReport, LaneReport } from '../api/v1/types.ts'
-import { api } from './api.ts'
 import { Meter } from './chart.tsx'
 import { CostsCard } from './costs.tsx'
 import { amount, duration } from './format.ts'
-import { Card, type Column, Prose, Table } from './parts.tsx'
-import { runwayMs } from './runway.ts'
-import { usePageData, useSession } from './session.ts'
+import { Card, type Column, Prose, ReadingAge, Table } from './parts.tsx'
+import { useSession } from './session.ts'
 
 const YEAR_MS = 365 * DAY_MS
 const LOW_MS = 3 * DAY_MS
@@ -19,19 +16,21 @@ interface Key {
   chain: ChainReport
 }
 
-export function Balance({ lane: { balance }, chain }: Key): ComponentChildren {
-  return balance === undefined ? 'unknown' : amount(balance, chain.nativeToken)
+export function Balance({ lane: { balance, balanceAt }, chain }: Key): JSX.Element {
+  return (
+    <>
+      {balance === undefined ? 'unknown' : amount(balance, chain.nativeToken)}
+      <ReadingAge at={balanceAt} isCutOff={chain.health === 'unreachable'} />
+    </>
+  )
 }
 
-export function Runway({ lane, chain }: Key): ComponentChildren {
-  const { now } = useSession()
-  const { data } = usePageData('activity', () => api<Activity>('activity'))
-  const ms = data && runwayMs(lane, chain, data, now)
-  if (ms === undefined) return undefined
-  if (ms === 0) return <span class="badge bad">empty</span>
-  if (ms === Infinity) return 'no recent spending'
-  if (ms > YEAR_MS) return 'lasts over a year'
-  const text = `lasts about ${duration(ms)}`
+export function Runway({ runwaySeconds, lanes }: ChainReport): ComponentChildren {
+  if (runwaySeconds === undefined)
+    return lanes.some(({ balance }) => balance !== undefined) && 'no recent spending'
+  if (runwaySeconds === 0) return <span class="badge bad">out of funds</span>
+  const ms = runwaySeconds * 1_000
+  const text = `${lanes.length > 1 ? `${lanes.length} keys last` : 'lasts'} ${ms > YEAR_MS ? 'over a year' : `about ${duration(ms)}`}`
   return ms < LOW_MS ? <span class={`badge ${ms < DAY_MS ? 'bad' : 'warn'}`}>{text}</span> : text
 }
 
@@ -52,7 +51,7 @@ const COLUMNS: Column<Key>[] = [
     ),
   },
   { heading: 'Balance', kind: 'number', cell: (key) => <Balance {...key} /> },
-  { heading: 'Outlook', kind: 'number', cell: (key) => <Runway {...key} /> },
+  { heading: 'Outlook', kind: 'number', cell: ({ chain }) => <Runway {...chain} /> },
 ]
 
 function Keys(): JSX.Element {
@@ -68,7 +67,7 @@ function Keys(): JSX.Element {
         rows={keys}
         keyOf={({ chain, lane }) => `${chain.domain} ${lane.signer}`}
       />
-      <small>At the rate of the last 24 hours, shared evenly among a chain’s funded keys.</small>
+      <small>The outlook is for a chain’s keys together, at its recent rate of spending.</small>
     </>
   )
 }

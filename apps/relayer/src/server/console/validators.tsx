@@ -95,12 +95,9 @@ function Origin({ name, treeSize, checkedAt, sets }: OriginReport): JSX.Element 
 }
 
 /** Strangers' sets are left out, or anyone could turn these red. */
-function Totals({ origins }: ValidatorsReport): JSX.Element {
+function Totals({ origins, faulty }: ValidatorsReport): JSX.Element {
   const sets = origins.flatMap((origin) => origin.sets.filter((set) => !isStrangers(set)))
   const quorums = (state: string): number => sets.filter(({ quorum }) => quorum.state === state).length
-  const faulty = sets.flatMap(({ validators }) =>
-    validators.filter(({ state }) => ['warn', 'bad'].includes(toneOf(state))).map(({ address }) => address),
-  )
   const tile = (label: string, count: number, tone: string): JSX.Element => (
     <div class={`tile ${count > 0 ? tone : 'plain'}`}>
       <span>{label}</span>
@@ -112,7 +109,7 @@ function Totals({ origins }: ValidatorsReport): JSX.Element {
       {tile('Quorums failing', quorums('failing'), 'bad')}
       {tile('Quorums at risk', quorums('at-risk'), 'warn')}
       {tile('Quorums healthy', quorums('healthy'), 'good')}
-      {tile('Faulty validators', new Set(faulty).size, 'warn')}
+      {tile('Faulty validators', faulty.length, 'warn')}
     </div>
   )
 }
