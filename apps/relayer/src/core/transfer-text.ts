@@ -1,5 +1,3 @@
-// The console shares this file, so it imports nothing.
-
 interface Worded {
   symbol: string
   amount?: string
