@@ -1,5 +1,6 @@
 // What only Starknet has. The conformance suite has the rest.
 import { startDevnet, startProxy, waitFor } from '@ferry/devnet'
+import { registryWithRoute } from '@ferry/devnet/solana'
 import { deployWarpRoute, ETH, GAS_PRICE, u256 } from '@ferry/devnet/starknet'
 import { pad, toHex } from 'viem'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
@@ -147,6 +148,35 @@ describe('one relayer', () => {
         { amount: '0.000000031', from: pad(starknet.owner.address), to: onAlpha.address },
       ])
     }
+  })
+
+  test("doctor reads a route's leg on Starknet, and says what it cannot check", async () => {
+    const [here, there] = await deployWarpRoute([alpha, 'collateral'], [starknet, 'collateral'])
+    await there.contract.write('set_interchain_security_module', [await multisig('messageId')])
+    async function findingsAs(standard) {
+      const registry = registryWithRoute('TKN/stark', [
+        { chainName: 'alpha', standard: 'EvmHypCollateral', addressOrDenom: here.address, symbol: 'TKN' },
+        { chainName: 'stark', standard, addressOrDenom: there.address, symbol: 'TKN' },
+      ])
+      await devnet.waitForCheckpoints()
+      const options = { key: devnet.relayer, ...setup({}, { registry, warpRoutes: 'TKN/stark' }) }
+      const { findings } = await terminal.json(['doctor'], options)
+      return findings.filter(({ subject }) => subject.startsWith('TKN/stark'))
+    }
+    const flawsOf = (findings) =>
+      findings
+        .filter(({ status }) => status !== 'ok')
+        .map(({ subject, status, check }) => `${subject}: ${status} ${check}`)
+
+    const sound = await findingsAs('StarknetHypCollateral')
+    expect(flawsOf(sound)).toEqual([])
+    expect(sound.map(({ detail }) => detail)).toContain('The router on stark holds 1000 TKN.')
+    await there.contract.write('unenroll_remote_router', [alpha.domainId])
+    expect(flawsOf(await findingsAs('StarknetHypNative'))).toEqual([
+      'TKN/stark alpha -> stark: problem routers',
+      'TKN/stark alpha -> stark: warning collateral',
+      'TKN/stark stark -> alpha: warning routers',
+    ])
   })
 
   test('a recipient with no ISM, one that cannot exist and an origin with no paymaster say so', async () => {
