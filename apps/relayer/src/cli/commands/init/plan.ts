@@ -129,7 +129,7 @@ export function findingLines({ directions, idle, instant, chains }: Plan): strin
     if (instant.includes(name))
       return `${name}${idle.includes(name) ? ' mines on demand, so its' : '’s'} reorgPeriod is set to 0.`
     if (!idle.includes(name)) return []
-    return `${name} has made no block lately, and a message waits there for its reorgPeriod of ${reorgPeriod}. If it cannot reorg, set chains.${name}.blocks.reorgPeriod to 0.`
+    return `${name} has made no block lately, and its reorgPeriod of ${reorgPeriod} would hold its newest message back. If it cannot reorg, set chains.${name}.blocks.reorgPeriod to 0.`
   })
   return [...ofDirections, ...ofChains]
 }

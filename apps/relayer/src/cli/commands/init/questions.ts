@@ -47,7 +47,11 @@ export async function answerTo<T>(
   for (const line of text.slice(0, -1)) note(line)
   for (;;) {
     const typed = await prompt(`${plainText(text.at(-1) ?? '', 500)}${fallback ? ` [${fallback}]` : ''} `)
-    if (typed === undefined) throw new ExitError(Exit.problem, 'Stopped. Nothing was written.')
+    if (typed === undefined) {
+      // The cursor is still behind the prompt.
+      note('')
+      throw new ExitError(Exit.problem, 'Stopped. Nothing was written.')
+    }
     const answer = parse(typed.trim() || (fallback ?? ''))
     if (answer !== undefined) return answer
     note(`It must be ${form}.`)
