@@ -5,12 +5,12 @@ import { keepRunning } from './keep.ts'
 import { followMessages, printStep } from './progress.ts'
 import { deployRoutes, type Route, send } from './routes.ts'
 import { deployTokenRoute, moveTokens } from './tokens.ts'
-
-/** Long enough to see a message wait for its signatures. */
-const SIGNING_DELAY_MS = 1_500
+import { startValidators, THRESHOLD, VALIDATORS } from './validators.ts'
 
 async function relayOnEachRoute(ferry: Ferry, routes: readonly Route[]): Promise<void> {
-  console.log(`\nSending ${routes.length} messages. Each needs the signatures of 3 of the 5 validators.`)
+  console.log(
+    `\nSending ${routes.length} messages. Each needs the signatures of ${THRESHOLD} of its origin's ${VALIDATORS.length} validators.`,
+  )
   const sent: (Route & { id: Hex })[] = []
   for (const route of routes) {
     const { id } = await send(route)
@@ -28,12 +28,13 @@ async function relayOnEachRoute(ferry: Ferry, routes: readonly Route[]): Promise
 }
 
 async function runDemo(devnet: Devnet, keep: boolean): Promise<void> {
-  for (const validator of devnet.validators) validator.delayMs = SIGNING_DELAY_MS
+  console.log(`Starting \`ferry validator\` ${VALIDATORS.length} times for each chain.`)
+  await startValidators(devnet)
   const routes = await deployRoutes(devnet)
   const tokenRoute = await deployTokenRoute(devnet)
   console.log('Starting `ferry run`.')
   const ferry = await devnet.startFerry({
-    config: { registry: tokenRoute.registry, log: { level: 'debug' } },
+    config: { registry: tokenRoute.registry, allowLocalCheckpointSyncers: true, log: { level: 'debug' } },
   })
   await relayOnEachRoute(ferry, routes)
   await moveTokens(ferry, tokenRoute)
@@ -49,7 +50,7 @@ if (unknown !== undefined) {
   process.exit(2)
 }
 
-console.log("Starting two anvil chains and a Solana VM with Hyperlane's contracts, and five validators.")
+console.log("Starting two anvil chains and a Solana VM with Hyperlane's contracts.")
 const devnet = await startDevnet({ solana: [{}] })
 try {
   await runDemo(devnet, args.includes('--keep'))

@@ -2,6 +2,7 @@ import type { Chain, MultisigKind } from '../chain/chain.ts'
 import type { Contract } from '../chain/contract.ts'
 import type { SentMessage } from '../chain/dispatch.ts'
 import type { Devnet } from '../devnet.ts'
+import { THRESHOLD, VALIDATORS } from './validators.ts'
 
 export interface Route {
   label: string
@@ -24,7 +25,9 @@ export async function deployRoutes(devnet: Devnet): Promise<Route[]> {
     [beta, alpha],
   ] as const) {
     for (const [kind, name] of MULTISIG_NAMES) {
-      const recipient = await destination.deployRecipient(await devnet.multisigIsm(destination, kind))
+      const recipient = await destination.deployRecipient(
+        await destination.deployMultisigIsm(kind, VALIDATORS, THRESHOLD),
+      )
       routes.push({ label: `${origin.name} -> ${destination.name}, ${name}`, origin, destination, recipient })
     }
   }
