@@ -1,10 +1,8 @@
-import { readdirSync, readFileSync } from 'node:fs'
+import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { REPOSITORY_ROOT, runFerry } from '@ferry/devnet'
-import { REASON_CODES } from '@ferry/ism'
 import { expect, test } from 'vitest'
 
-const SOURCE = 'apps/relayer/src'
 const read = (...path) => readFileSync(join(REPOSITORY_ROOT, ...path), 'utf8')
 
 test('--version prints the package’s version', async () => {
@@ -34,16 +32,4 @@ test('every command has help with its exit codes, and docs/cli.md has it and its
     if (!new RegExp(`^## .*\\b${name}\\b`, 'm').test(page)) continue
     for (const flag of stdout.match(/(?<=^ {2})--[\w-]+/gm)) expect(page).toContain(flag)
   }
-})
-
-test('docs/troubleshooting.md has exactly the reasons that are not an ISM’s', () => {
-  // docs/protocols.md has those of the other protocols.
-  const files = readdirSync(join(REPOSITORY_ROOT, SOURCE), { recursive: true }).filter(
-    (file) => /(?<!\.test|\.fixture)\.ts$/.test(file) && !/^protocols\/(?!hyperlane)/.test(file),
-  )
-  const inSource = files.flatMap(
-    (file) => read(SOURCE, file).match(/(?<=(?:reason: |reason = |skip\(\s*|_HOLD = )')[a-z-]+(?=')/g) ?? [],
-  )
-  const listed = read('docs/troubleshooting.md').match(/(?<=^\| `)[a-z-]+(?=` \|)/gm)
-  expect(new Set(listed)).toEqual(new Set(inSource.filter((reason) => !REASON_CODES.includes(reason))))
 })

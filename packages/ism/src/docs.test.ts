@@ -1,15 +1,8 @@
 import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import { LIMITS } from './limits.ts'
-import { REASON_CODES } from './reasons.ts'
 
 const page = readFileSync(new URL('../../../docs/isms.md', import.meta.url), 'utf8')
-
-test('docs/isms.md lists exactly the waiting reasons', () => {
-  const [table] = page.split('## Waiting reasons')[1].split('\n## ')
-  const listed = table.match(/^\| `.*? \|/gm).flatMap((cell) => cell.match(/[a-z-]+/g))
-  expect(listed).toEqual(REASON_CODES)
-})
 
 test('docs/isms.md gives the limits', () => {
   expect(page).toContain(`| Levels in a tree | ${LIMITS.depth} |`)

@@ -1,0 +1,39 @@
+import { readdirSync } from 'node:fs'
+import { join } from 'node:path'
+import { REPOSITORY_ROOT } from '@ferry/devnet'
+import { REASON_CODES } from '@ferry/ism'
+import { expect, test } from 'vitest'
+import { STALL_REASONS } from '../../apps/relayer/src/core/stores.ts'
+import { KNOWN_REASONS } from '../../apps/relayer/src/server/metrics/rust-queues.ts'
+import { spansIn, tableRows } from '../released/docs.ts'
+import { read } from './page.ts'
+
+const SOURCE = 'apps/relayer/src'
+const PAGE = read('docs/reasons.md')
+const ASSIGNED = /(?<=(?:reason: |reason = |skip\(\s*|_HOLD = |UNPROVEN = )')[a-z-]+(?=')/g
+// A fault of a LayerZero pathway is also the reason of the packets that it holds.
+const FAULTS = /(?<=problem\(\s*')[a-z-]+(?=')/g
+
+const codesIn = (text) => tableRows(text, 'Reason').flatMap(([cell]) => spansIn(cell))
+
+function codesInSource() {
+  const files = readdirSync(join(REPOSITORY_ROOT, SOURCE), { recursive: true }).filter((file) =>
+    /(?<!\.test|\.fixture)\.ts$/.test(file),
+  )
+  return new Set([
+    ...files.flatMap((file) => read(`${SOURCE}/${file}`).match(ASSIGNED) ?? []),
+    ...read(`${SOURCE}/protocols/layerzero/faults.ts`).match(FAULTS),
+    ...REASON_CODES,
+    ...STALL_REASONS,
+    ...KNOWN_REASONS,
+  ])
+}
+
+test('the page has each reason code of the source once, and no other', () => {
+  expect(codesIn(PAGE).sort()).toEqual([...codesInSource()].sort())
+})
+
+test('its section on ISMs has exactly the reasons of the ISM library', () => {
+  const [section] = PAGE.split('\n## ISMs\n')[1].split('\n## ')
+  expect(codesIn(section).sort()).toEqual(REASON_CODES.toSorted())
+})
