@@ -5,7 +5,7 @@ import { chromium } from 'playwright-core'
 import { expect } from 'vitest'
 
 export const MARKUP = '<img src=x onerror="document.title=1"><b>bold</b>'
-/** A folder for a screenshot of each page. docs/console.png is one of them. */
+/** A folder to save screenshots in. Its message-light.png is docs/console.png. */
 const SCREENSHOTS = process.env.FERRY_SCREENSHOTS
 const PHONE_WIDTH = 340
 

@@ -14,6 +14,15 @@ const USAGE = `Usage: ferry config <check | show> [--json] [--key value ...]
   --json   Print JSON.
   --help   Print this text.
 
+Values may be written in these forms:
+  integer      1000000, 1_000_000, 1e6 or 0xf4240, exact at any size. 1,000 and 1.000 are refused.
+  rate         100/min, 25/s or "25 per second".
+  boolean      true, yes, on or 1; false, no, off or 0. A bare flag means true.
+  list         An array, a string that holds a JSON array, or keys 0, 1, … in variables and flags.
+  comma list   a, b or an array. Spaces and empty items are dropped.
+  hex          Any letter case, with or without 0x. It needs no quotes in YAML.
+  file         JSON or YAML, in UTF-8 or UTF-16, of at most 8 MB.
+
 Settings come from ./config/*.json, CONFIG_FILES, HYP_* variables and flags; later ones win.
 Exit codes: 0 fine, 1 a problem was found, 2 bad usage.`
 

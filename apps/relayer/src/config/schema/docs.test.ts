@@ -1,3 +1,5 @@
+// To add a key, put it in relayer.ts and in `Config` (../types.ts). A key of every kind of chain goes in chain.ts, and
+// is passed on in ../network/chain-kind.ts. One kind's key goes in its own settings.ts. Then run this file with `-u`.
 import { readFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { expect, test } from 'vitest'
@@ -30,25 +32,31 @@ function table(head: string[], rows: string[][]) {
   return [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n')
 }
 
+/** A value's exact range and form are left to the error that refuses it. */
+const shortType = (type: string) =>
+  type
+    .replace(/^(integer|number) from .*/, '$1')
+    .replace(/address of \d+ bytes in \w+|Starknet address in hex/, 'address')
+    .replace(/^one of |http\(s\) | of at most .*/, '')
+
 function keyTable(fields: Fields) {
   const rows = flatten(fields)
     .filter(([, { whenUnset }]) => whenUnset !== 'unneeded')
     .map(([key, { type, whenUnset, about }]) => {
       const fallback = typeof whenUnset === 'object' ? `\`${whenUnset.default}\`` : whenUnset
-      return [`\`${key}\``, type, fallback === 'optional' ? '' : fallback, about]
+      return [`\`${key}\``, shortType(type) + (fallback === 'optional' ? '' : ` (${fallback})`), about]
     })
-  return table(['Key', 'Value', 'Default', 'Meaning'], rows)
+  return table(['Key', 'Value (default)', 'Meaning'], rows)
 }
 
-function unneededTable() {
+function unneededList() {
   const keys = [
     ...flatten(relayerFields),
     ...flatten({ ...evmFields, urReveal: sealevelOwnFields.urReveal }, 'chains.NAME.'),
   ]
     .filter(([, { whenUnset }]) => whenUnset === 'unneeded')
-    .map(([key, { about }]) => [key, about])
-  const rows = [...keys, ...Object.entries(unneededVariables)].map(([key, why]) => [`\`${key}\``, why])
-  return table(['Key or variable', 'Why'], rows)
+    .map(([key]) => key)
+  return [...keys, ...Object.keys(unneededVariables)].map((key) => `- \`${key}\``).join('\n')
 }
 
 async function expectTables(path: string, tables: Record<string, string>) {
@@ -70,7 +78,7 @@ test("the page's tables are the schema's (`vitest run -u` on this file rewrites 
     'sealevel-signer': keyTable(sealevelSigner.fields),
     starknet: keyTable(starknetOwnFields),
     'starknet-signer': keyTable(starkSigner.fields),
-    unneeded: unneededTable(),
+    unneeded: unneededList(),
   }
   await expectTables(PAGE, tables)
 })

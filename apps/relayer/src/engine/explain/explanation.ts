@@ -9,13 +9,17 @@ const time = z.int().describe('Unix milliseconds.')
 const text = z.string()
 const hex = z.string() as z.ZodType<Hex>
 
-/** What a message between the routers of a known warp route moves. */
+/** What a message between the routers of a known warp route moves. Older records get theirs after a start. */
 export const Transfer = z.object({
   route: text,
   symbol: text.describe('As the registry has it for the origin.'),
   amount: text.optional().describe('Whole tokens, as a decimal. Unset for an NFT and for a rebasing token.'),
-  tokenId: text.optional().describe('Set for an NFT.'),
-  from: text.optional().describe('The wallet that sent the origin transaction, once that has been read.'),
+  tokenId: text
+    .optional()
+    .describe('Set for an NFT: a token whose route gives it 0 decimals or an ERC-721 standard.'),
+  from: text
+    .optional()
+    .describe('The sender or fee payer of the origin transaction, once an endpoint has served it.'),
   to: text.describe('The wallet on the destination.'),
 })
 export type Transfer = z.infer<typeof Transfer>

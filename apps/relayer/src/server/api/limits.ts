@@ -1,4 +1,4 @@
-/** What one request may ask for. docs/api.md states each of these. */
+/** What one request may ask for. openapi.ts states them to users. */
 export const LIMITS = {
   bodyBytes: 1_048_576,
   requestMs: 60_000,

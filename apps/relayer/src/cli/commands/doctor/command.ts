@@ -36,6 +36,11 @@ With warpRoutes, it checks each leg of each route in the place of the default IS
 It says what to fix. It writes nothing and sends nothing.
 With originChainName, it checks a validator: its key, RPCs, announcement and storage.
 
+A problem keeps messages from being delivered, such as a wrong chain id, an empty key or a lost quorum.
+A warning is a risk, such as a spare endpoint that is down, a low balance or one validator that is behind.
+For each EVM endpoint, up to about 80 requests find its widest log query and how far back it has logs and state.
+A node that answers for pruned blocks with no logs and no error seems to have them.
+
   --strict               Count warnings as problems in the exit code.
   --dry-run              Check for a dry run, which needs no key.
   --json                 Print JSON.

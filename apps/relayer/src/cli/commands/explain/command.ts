@@ -23,6 +23,14 @@ const USAGE = `Usage: ferry explain <message id | origin tx hash> [options]
 Says how a message stands, and what would unblock it. A running relayer is asked first.
 Without one the answer comes from the chains alone, with no key and no Redis.
 
+A relayer’s stored state stands. "Right now" shows where the chains are ahead of it, and "Missing" what they did not say.
+From the chains alone, payments count from the message’s block on, and who delivered it is not known.
+With no key, it cannot tell whether the signer is funded, or trusted by an ISM.
+With no config, a running relayer searches the chains with its own settings.
+A body’s format is a guess from its shape. A delivered message shows its recipient’s ISM as it is now.
+Reverts are decoded as strings, panics, Hyperlane’s errors and common OpenZeppelin token errors.
+With --json, each of "messages" has the shape of GET /v1/messages/{id}.
+
 ${URL_HELP}
   --no-relayer           Ask only the chains.
   --origin <chain>       Search only this chain.

@@ -19,7 +19,8 @@ function eventLine(traffic: TrafficEvent): string {
 const USAGE = `Usage: ferry monitor [options]
 
 Follows dispatches and deliveries on the chains of relayChains, paired by message id, until Ctrl-C.
-It needs no key and no Redis.
+It needs no key and no Redis. A chain that stops answering is caught up when it returns.
+A delivery shows its origin and how long it took, by block times, if its dispatch was seen.
 
   --json                 Print one JSON object per line.
 

@@ -65,6 +65,7 @@ const USAGE = `Usage: ferry scan --chain <chain> --from <block> [--to <block>] [
 
 Lists the dispatches and deliveries in a range of blocks, each paired with its other end.
 It needs no key and no Redis.
+A message is unknown if its destination is not relayed or does not answer, or if its protocol cannot tell.
 
   --from <block>         The first block. A negative number counts back from the head.
   --to <block>           The last block. Default: the head.

@@ -7,6 +7,8 @@ import { problemsOf } from './problems.ts'
 const USAGE = `Usage: ferry status [options]
 
 Shows a running relayer’s chains, signers and replicas, and its messages by state and reason.
+RESERVED is the most that transactions in flight can still cost. It counts against the daily limit too.
+It is a problem when a chain is unreachable, frozen, or has no indexer or submitter, or when a signer cannot send.
 
 ${URL_HELP}
   --json                 Print JSON.

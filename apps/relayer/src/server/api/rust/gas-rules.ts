@@ -77,7 +77,7 @@ export function gasRuleRoutes(app: App, { store, config }: Parts): void {
     '/igp_rules',
     {
       schema: {
-        summary: 'The gas rules in force, in order',
+        summary: 'The gas rules in force, in order: those added at run time, and then the config’s',
         tags,
         response: replies(z.object({ policies: z.record(z.string(), listed) })),
       },
@@ -95,7 +95,14 @@ export function gasRuleRoutes(app: App, { store, config }: Parts): void {
   const body = z.strictObject({ policy, matching_list: matchingList(config.ids) })
   app.post(
     '/igp_rules',
-    { schema: { summary: 'Put a gas rule before all others', tags, body, response: done } },
+    {
+      schema: {
+        summary: 'Put a gas rule before all others. An empty list matches every message',
+        tags,
+        body,
+        response: done,
+      },
+    },
     async ({ body: { policy, matching_list: matchingList } }) => {
       await store.controls.update((controls) =>
         withinRuleLimits({ ...controls, gasRules: [{ policy, matchingList }, ...controls.gasRules] }),

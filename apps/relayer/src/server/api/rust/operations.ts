@@ -94,7 +94,7 @@ export function operationRoutes(app: App, parts: Parts, selector: Selector): voi
     '/message_retry',
     {
       schema: {
-        summary: 'End the wait of the messages that match',
+        summary: 'End the wait of the messages that match. An empty list matches none',
         tags,
         body: matchingList(parts.config.ids),
         response: replies(z.object({ uuid: z.string(), evaluated: z.int(), matched: z.int() })),

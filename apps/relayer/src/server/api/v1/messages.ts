@@ -60,7 +60,9 @@ export function messageRoutes(app: App, parts: Parts): void {
           live: z
             .enum(['true', 'false'])
             .default('true')
-            .describe('`false` asks no chain, except the origin for a body that is not stored.'),
+            .describe(
+              '`false` asks no chain, except the origin for a body that is not stored. If that fails, `body` is 0x and `incomplete` says so.',
+            ),
         }),
         response: replies(Explanation),
       },

@@ -11,7 +11,9 @@ export const LegReport = z.object({
   from: Router,
   to: Router,
   waiting: z.object({
-    transfers: z.int().describe('Those that are neither delivered nor skipped.'),
+    transfers: z
+      .int()
+      .describe('Those that are neither delivered nor skipped. Companion messages do not count.'),
     amount: z
       .string()
       .optional()
@@ -55,7 +57,9 @@ export const RouteReport = z.object({
   listed: z.boolean().describe('Whether warpRoutes names it.'),
   truncated: z
     .boolean()
-    .describe('It has more records than one reply reads, so the figures are of the newest.'),
+    .describe(
+      'It has more than 10,000 waiting or 1,000 delivered records, so the figures are of the newest.',
+    ),
   legs: z.array(LegReport).describe('One for each direction between two routers.'),
 })
 export type RouteReport = z.infer<typeof RouteReport>

@@ -1,14 +1,34 @@
 // What `GET /v1/validators` replies.
 import * as z from 'zod'
-import { VALIDATOR_STATES } from '../../../protocols/hyperlane/validators/check.ts'
+import { SIGNING_GRACE_MS, VALIDATOR_STATES } from '../../../protocols/hyperlane/validators/check.ts'
 import { QUORUM_STATES } from '../../../protocols/hyperlane/validators/quorum.ts'
 
 const time = z.int().describe('Unix milliseconds.')
 
+const MEMBER_STATES = `- current: it has signed the newest leaf.
+- signing: its oldest unsigned leaf was indexed less than ${SIGNING_GRACE_MS / 1_000} s ago.
+- behind: that leaf is older.
+- unreachable: its checkpoints cannot be read.
+- unannounced: it has announced no location.
+- bad-signature: its latest checkpoint is not its own, or has a root that the indexed tree does not.
+- reorg-flag: it reports a reorg, which holds the set's messages unless ignoreReorgReports is set.
+- not-asked: it is new since the last check, or the check could not finish.`
+
+const QUORUM = `Members that are current or signing count.
+
+- healthy: it can lose any one of them.
+- at-risk: it cannot.
+- failing: it is already short.
+- unknown: members that were not asked could change the answer.`
+
+const SETS = `Those that messages have needed in the last 30 days, worst first, with those of scope \`other\` last.
+A route keeps its newest few for the default ISM and for each app, and drops one that the others have replaced for an hour.
+All other ISMs share a few places for each origin, and one with more than 32 members is left out.`
+
 const Member = z.object({
   address: z.string(),
   weight: z.string().describe('1 in a set without weights.'),
-  state: z.enum(VALIDATOR_STATES),
+  state: z.enum(VALIDATOR_STATES).describe(MEMBER_STATES),
   latestIndex: z.int().optional(),
   unsigned: z.int().optional().describe('Indexed leaves that it has not signed.'),
   unsignedSince: time.optional().describe('When the oldest of those was indexed.'),
@@ -18,7 +38,7 @@ const Member = z.object({
 export const SetReport = z.object({
   threshold: z.string(),
   quorum: z.object({
-    state: z.enum(QUORUM_STATES),
+    state: z.enum(QUORUM_STATES).describe(QUORUM),
     weight: z.string().describe('Of the members that keep up.'),
     spare: z.int().describe('How many of those can stop, heaviest first, before the quorum is lost.'),
   }),
@@ -37,8 +57,8 @@ export type SetReport = z.infer<typeof SetReport>
 export const OriginReport = z.object({
   name: z.string(),
   treeSize: z.int().describe('Its indexed leaves at the time of the check.'),
-  checkedAt: time,
-  sets: z.array(SetReport).describe('Worst first, with those of scope `other` last.'),
+  checkedAt: time.describe('Validators are asked only on request, and replicas share the answers for 30 s.'),
+  sets: z.array(SetReport).describe(SETS),
 })
 export type OriginReport = z.infer<typeof OriginReport>
 
