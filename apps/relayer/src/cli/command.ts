@@ -1,7 +1,7 @@
 import { Arguments, type Syntax } from './terminal/arguments.ts'
 import { print, printJson } from './terminal/output.ts'
 
-type Main = (argv: string[]) => Promise<number>
+export type Main = (argv: string[]) => Promise<number>
 
 /** Makes the `main` of a command whose arguments are all settings, which the config loader reads. */
 export function withHelp(usage: string, run: Main): Main {

@@ -83,6 +83,38 @@ const COMMANDS = new Map<string, Command>([
     },
   ],
   [
+    'park',
+    {
+      summary: 'Hold messages until they are unparked.',
+      load: async () => ({ main: (await import('./commands/park.ts')).park }),
+    },
+  ],
+  [
+    'unpark',
+    {
+      summary: 'Release parked messages.',
+      load: async () => ({ main: (await import('./commands/park.ts')).unpark }),
+    },
+  ],
+  [
+    'pause',
+    {
+      summary: 'Send nothing to or from a chain.',
+      load: async () => ({ main: (await import('./commands/pause.ts')).pause }),
+    },
+  ],
+  [
+    'resume',
+    {
+      summary: 'Lift a chain’s pause.',
+      load: async () => ({ main: (await import('./commands/pause.ts')).resume }),
+    },
+  ],
+  [
+    'deny',
+    { summary: 'Add, list or remove rules that skip messages.', load: () => import('./commands/deny.ts') },
+  ],
+  [
     'monitor',
     {
       summary: 'Follow dispatches and deliveries live.',

@@ -93,6 +93,9 @@ export interface Obstacle {
   remedy: string
 }
 
+/** The reason of a hold that an operator asked for. */
+export const OPERATOR_HOLD = 'operator'
+
 /** When a message first passed every check, and what its delivery would cost in the destination's smallest unit. */
 export interface Deliverable {
   at: number

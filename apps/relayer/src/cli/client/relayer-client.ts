@@ -5,7 +5,14 @@ import type { Explanation, MessageSummary } from '../../engine/explain/explanati
 import { LIMITS } from '../../server/api/limits.ts'
 import { CostReport, type OutsideSpend } from '../../server/api/v1/cost-types.ts'
 import { RoutesReport } from '../../server/api/v1/route-types.ts'
-import { ActionResult, Horizon, type MessagePage, Status } from '../../server/api/v1/types.ts'
+import {
+  ActionResult,
+  DenyRuleReply,
+  Horizon,
+  type MessagePage,
+  PauseResult,
+  Status,
+} from '../../server/api/v1/types.ts'
 import { chunk } from '../../support/collections.ts'
 import { Exit, ExitError } from '../../support/exit.ts'
 import { clamp } from '../../support/numbers.ts'
@@ -15,11 +22,16 @@ const REQUEST_MS = 60_000
 /** For a command that can do without the relayer, such as explain, which then asks the chains. */
 const QUICK_REQUEST_MS = 10_000
 const SEARCH = '/v1/search'
+const DENY_RULES = '/v1/deny-rules'
 /** The message, its delivery, its payments and its tree. */
 const READS_PER_SEARCH = 4
 const FAILURES: Record<number, number> = { 400: Exit.usage, 404: Exit.notFound }
+/** The routes that name something which may be missing. Any other 404 is a server without these routes. */
+const LOOKUPS = ['/v1/messages/0x', '/v1/chains/', `${DENY_RULES}/`, SEARCH]
 
 export type Filters = Record<string, string | undefined>
+
+export type Selection = { ids: readonly string[] } | { filter: Filters } | { matchingList: unknown[] }
 
 type Reply = Record<string, unknown>
 
@@ -116,10 +128,16 @@ export class RelayerClient {
     }
   }
 
-  async act(action: 'retry' | 'unpark', ids: readonly string[]): Promise<ActionResult> {
+  async act(
+    action: 'retry' | 'park' | 'unpark',
+    selection: Selection,
+    options: { note?: string; preview?: true } = {},
+  ): Promise<ActionResult> {
+    const parts =
+      'ids' in selection ? chunk(selection.ids, LIMITS.items).map((ids) => ({ ids })) : [selection]
     const total: ActionResult = { matched: 0, changed: 0, refused: [] }
-    for (const part of chunk(ids, LIMITS.items)) {
-      const reply = await this.#request(`/v1/messages/${action}`, { ids: part })
+    for (const part of parts) {
+      const reply = await this.#request(`/v1/messages/${action}`, { ...part, ...options })
       const { matched, changed, refused } = ActionResult.safeParse(reply).data ?? this.#notFerry()
       total.matched += matched
       total.changed += changed
@@ -128,8 +146,41 @@ export class RelayerClient {
     return total
   }
 
-  async #request(path: string, body?: unknown, timeoutMs = REQUEST_MS): Promise<Reply> {
-    const { status, text } = await this.#exchange(path, body, timeoutMs).catch((error: Error) => {
+  async setPause(verb: 'pause' | 'resume', chain: string): Promise<PauseResult> {
+    const path = `/v1/chains/${encodeURIComponent(chain)}/${verb}`
+    return (
+      PauseResult.safeParse(await this.#request(path, undefined, REQUEST_MS, 'POST')).data ?? this.#notFerry()
+    )
+  }
+
+  async denyRules(): Promise<DenyRuleReply[]> {
+    return DenyRuleReply.array().safeParse((await this.#request(DENY_RULES)).rules).data ?? this.#notFerry()
+  }
+
+  async addDenyRule(matchingList: unknown[], note: string | undefined): Promise<DenyRuleReply> {
+    return (
+      DenyRuleReply.safeParse(await this.#request(DENY_RULES, { matchingList, note })).data ??
+      this.#notFerry()
+    )
+  }
+
+  async removeDenyRule(id: string): Promise<DenyRuleReply> {
+    const reply = await this.#request(
+      `${DENY_RULES}/${encodeURIComponent(id)}`,
+      undefined,
+      REQUEST_MS,
+      'DELETE',
+    )
+    return DenyRuleReply.safeParse(reply).data ?? this.#notFerry()
+  }
+
+  async #request(
+    path: string,
+    body?: unknown,
+    timeoutMs = REQUEST_MS,
+    method = body === undefined ? 'GET' : 'POST',
+  ): Promise<Reply> {
+    const { status, text } = await this.#exchange(method, path, body, timeoutMs).catch((error: Error) => {
       const why = errorText(error.cause ?? error)
       throw new ExitError(
         Exit.noRelayer,
@@ -142,18 +193,22 @@ export class RelayerClient {
       const fault = this.#token ? 'refuses this admin token' : 'needs its admin token'
       throw new ExitError(Exit.problem, `The relayer at ${this.url} ${fault}. Set HYP_ADMINTOKEN to it.`)
     }
-    // Only a message can be missing; any other 404 is a server without these routes.
     if (
       typeof reply?.message !== 'string' ||
-      (status === 404 && !path.startsWith('/v1/messages/0x') && !path.startsWith(SEARCH))
+      (status === 404 && !LOOKUPS.some((start) => path.startsWith(start)))
     )
       return this.#notFerry()
     throw new ExitError(FAILURES[status] ?? Exit.problem, `The relayer says: ${plainText(reply.message)}`)
   }
 
-  async #exchange(path: string, body: unknown, timeoutMs: number): Promise<{ status: number; text: string }> {
+  async #exchange(
+    method: string,
+    path: string,
+    body: unknown,
+    timeoutMs: number,
+  ): Promise<{ status: number; text: string }> {
     const response = await fetch(this.url + path, {
-      method: body === undefined ? 'GET' : 'POST',
+      method,
       headers: {
         ...(body !== undefined && { 'content-type': 'application/json' }),
         ...(this.#token && { authorization: `Bearer ${this.#token}` }),

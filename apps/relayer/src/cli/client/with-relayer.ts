@@ -33,6 +33,20 @@ export const FILTERS_HELP = `  --reason <code>        Such as gas-unpaid.
 export const filtersOf = (args: Arguments): Filters =>
   Object.fromEntries(FILTERS.map((name) => [name, args.text(name)]))
 
+export const MATCHING_LIST_HELP =
+  '  --matching-list <json> Rules as in the config’s blacklist, such as \'[{"originDomain": 1}]\'.'
+
+/** The relayer judges its rules, as it knows the forms of its chains' addresses. */
+export const matchingListOf = (args: Arguments): unknown[] | undefined =>
+  args.parsed('matching-list', 'a JSON array of rules, such as [{"originDomain": 1}]', (text) => {
+    try {
+      const list: unknown = JSON.parse(text)
+      return Array.isArray(list) ? list : undefined
+    } catch {
+      return undefined
+    }
+  })
+
 /** People give a wallet for --sender or --recipient, which match only the routers of its transfers. */
 export function accountHint({ sender, recipient, account }: Filters): string | undefined {
   const address = recipient ?? sender

@@ -28,7 +28,7 @@ Has a running relayer try messages again now. --all and the filters select among
 
   --all
 ${FILTERS_HELP}
-  --unpark               Release parked messages instead, with their retries reset.
+  --unpark               Release parked messages instead, as ferry unpark does.
 ${URL_HELP}
   --json                 Print JSON.
 
@@ -51,7 +51,7 @@ export const main = command(syntax, USAGE, async (args) => {
   const ids = selects
     ? (await client.messages(filters, Number.POSITIVE_INFINITY)).messages.map(({ id }) => id)
     : args.hashes
-  const result = await client.act(unpark ? 'unpark' : 'retry', ids)
+  const result = await client.act(unpark ? 'unpark' : 'retry', { ids })
   report(args, result, () => retryLines(result, filters))
   if (result.matched < new Set(ids).size || ids.length === 0) return Exit.notFound
   // A selected message may move on by itself meanwhile, which is no failure.

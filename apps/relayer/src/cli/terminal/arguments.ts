@@ -18,11 +18,14 @@ export interface Syntax {
   options?: readonly string[]
   /** What its bare arguments are, and how many it takes. Each is 32 bytes in hex, or with `transactions` any chain's transaction id. */
   hashes?: { what: string; min: number; max: number; transactions?: boolean }
+  /** The same, for bare arguments that may be any text, such as a chain or a file. */
+  words?: { what: string; min: number; max: number }
 }
 
 /** A command line. A flag that is neither the command's nor a setting is refused, as a typo could send something. */
 export class Arguments {
   readonly hashes: Hex[] = []
+  readonly words: string[] = []
   /** For the config loader. */
   readonly settings: string[] = []
   readonly #syntax: Syntax
@@ -31,10 +34,13 @@ export class Arguments {
   constructor(syntax: Syntax, argv: readonly string[]) {
     this.#syntax = { ...syntax, switches: ['json', ...(syntax.switches ?? [])] }
     for (const token of tokenize(argv, this.#syntax.switches)) {
-      if (token.kind === 'word') this.#takeHash(token.word)
-      else this.#takeFlag(token.name, token.value)
+      if (token.kind === 'flag') this.#takeFlag(token.name, token.value)
+      else if (syntax.words) this.words.push(token.word)
+      else this.#takeHash(token.word)
     }
-    const { hashes } = syntax
+    const { hashes, words } = syntax
+    if (words && (this.words.length < words.min || this.words.length > words.max || this.words.includes('')))
+      throw this.misuse(`It needs ${words.what}.`)
     if (hashes && this.hashes.length < hashes.min) throw this.misuse(`It needs ${hashes.what}.`)
   }
 

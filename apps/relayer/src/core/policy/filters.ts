@@ -125,7 +125,7 @@ function firstExclusion(message: Envelope, filters: Filters, controls: Controls)
       'Remove that address from addressBlacklist.',
     )
   const rule = controls.deny.find(({ matchingList }) => matchesAny(matchingList, subject))
-  if (rule) return skip('denied', `It matches deny rule ${rule.id}.`, `Delete deny rule ${rule.id}.`)
+  if (rule) return skip('denied', `It matches deny rule ${rule.id}.`, `Run ferry deny remove ${rule.id}.`)
   const side = controls.paused.includes(message.destinationDomain)
     ? 'destination'
     : controls.paused.includes(message.originDomain) && 'origin'
@@ -134,7 +134,7 @@ function firstExclusion(message: Envelope, filters: Filters, controls: Controls)
     state: 'waiting',
     reason: 'chain-paused',
     detail: `An operator paused its ${side} chain.`,
-    remedy: 'Resume that chain.',
+    remedy: `Resume that chain: ferry resume ${side === 'origin' ? message.originDomain : message.destinationDomain}.`,
   }
 }
 

@@ -138,11 +138,7 @@ export function explanationLines(explanation: Explanation, now: number): string[
     ),
     ...labelled('Transfer', transfer && `${transferText(transfer)}, on ${transfer.route}`),
     ...labelled('State', stateLine(explanation, now), explanation.detail),
-    ...labelled(
-      'Unblock',
-      explanation.remedy,
-      explanation.state === 'parked' && `ferry retry --unpark ${id}`,
-    ),
+    ...labelled('Unblock', explanation.remedy, explanation.state === 'parked' && `ferry unpark ${id}`),
     ...labelled('Next try', nextLine(explanation, now)),
     ...labelled('Right now', ...outlookLines(explanation)),
     ...labelled('Checks', ...findings),

@@ -2,7 +2,9 @@ import * as z from 'zod'
 import { parseInteger } from '../../../config/literals.ts'
 import type { MatchingRule } from '../../../config/matching-list.ts'
 import type { GasPolicy } from '../../../config/types.ts'
+import { decided, decisionKey } from '../../../core/controls.ts'
 import type { EngineParts } from '../../../engine/engine-parts.ts'
+import { systemClock } from '../../../support/clock.ts'
 import type { App } from '../app.ts'
 import { HttpError } from '../errors.ts'
 import { integerText, parsed } from '../fields.ts'
@@ -104,9 +106,11 @@ export function gasRuleRoutes(app: App, { store, config }: Parts): void {
       },
     },
     async ({ body: { policy, matching_list: matchingList } }) => {
-      await store.controls.update((controls) =>
-        withinRuleLimits({ ...controls, gasRules: [{ policy, matchingList }, ...controls.gasRules] }),
-      )
+      const rule = { policy, matchingList }
+      await store.controls.update((controls) => {
+        const edited = withinRuleLimits({ ...controls, gasRules: [rule, ...controls.gasRules] })
+        return decided(edited, decisionKey.gasRules(rule), systemClock.now())
+      })
       return {}
     },
   )
@@ -120,7 +124,9 @@ export function gasRuleRoutes(app: App, { store, config }: Parts): void {
         const { gasRules } = controls
         const total = gasRules.length + config.gasPaymentEnforcement.length
         if (index >= total) throw new HttpError(404, `index must be below ${total}, the number of rules.`)
-        if (index < gasRules.length) return { ...controls, gasRules: gasRules.toSpliced(index, 1) }
+        const rule = gasRules[index]
+        const edited = { ...controls, gasRules: gasRules.toSpliced(index, 1) }
+        if (rule) return decided(edited, decisionKey.gasRules(rule), systemClock.now())
         const advice = 'Change it there, or POST a rule, which goes before it.'
         throw new HttpError(400, `Rule ${index} is in the config's gasPaymentEnforcement. ${advice}`)
       })

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import * as z from 'zod'
-import type { MessageRecord } from '../../../core/record.ts'
+import { type MessageRecord, OPERATOR_HOLD } from '../../../core/record.ts'
 import type { EngineParts } from '../../../engine/engine-parts.ts'
 import { HYPERLANE } from '../../../protocols/hyperlane/names.ts'
 import { sum } from '../../../support/numbers.ts'
@@ -12,7 +12,7 @@ import { LIMITS } from '../limits.ts'
 import { matchingList } from '../matching-lists.ts'
 import { replies } from '../openapi.ts'
 import type { Selector } from '../selector.ts'
-import { type Action, applyAction, OPERATOR_HOLD } from '../v1/actions.ts'
+import { type Action, applyAction } from '../v1/actions.ts'
 import { Operation, operationOf, sizeOf, tags } from './shapes.ts'
 
 type Parts = Pick<EngineParts, 'config' | 'store' | 'network' | 'protocols' | 'transitions'>
@@ -60,7 +60,7 @@ async function reprocess(record: MessageRecord, parts: Parts): Promise<string> {
   const { store, network, protocols } = parts
   relayedChain(network, destinationDomain)
   if (record.progress.hold?.reason === OPERATOR_HOLD)
-    throw new HttpError(409, 'An operator parked this message. Release it with POST /v1/messages/unpark.')
+    throw new HttpError(409, 'An operator parked this message. Release it with ferry unpark.')
   const undone = record.state === 'final' && (await protocols.of(record).isDone(record, 'latest')) === false
   await store.index(originDomain).requestRescan({ from: block, to: block })
   const { refused } = await applyAction(reprocessing(undone), [id], parts)

@@ -1,6 +1,12 @@
 import type { Hex } from 'viem'
 import * as z from 'zod'
-import type { Change, MessageRecord, Obstacle, State } from '../../../core/record.ts'
+import {
+  type Change,
+  type MessageRecord,
+  type Obstacle,
+  OPERATOR_HOLD,
+  type State,
+} from '../../../core/record.ts'
 import type { Transitions } from '../../../core/transitions.ts'
 import type { EngineParts } from '../../../engine/engine-parts.ts'
 import { PAGE } from '../../../store/records/messages.ts'
@@ -14,8 +20,6 @@ import { replies } from '../openapi.ts'
 import type { Selector } from '../selector.ts'
 import { filterOf, messageFilter } from './message-filter.ts'
 import { ActionResult } from './types.ts'
-
-export const OPERATOR_HOLD = 'operator'
 
 export interface Action {
   /** Where a matching list looks, and a filter that names no state. */
@@ -35,7 +39,7 @@ function outOfReach({ state, reason, progress }: MessageRecord): string | undefi
 
 function operatorHold(note: string | undefined): Obstacle {
   const detail = note ? `An operator parked it: ${plainText(note)}` : 'An operator parked it.'
-  return { reason: OPERATOR_HOLD, detail, remedy: 'Unpark it.' }
+  return { reason: OPERATOR_HOLD, detail, remedy: 'Release it with ferry unpark.' }
 }
 
 export const ACTIONS = {

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto'
 import * as z from 'zod'
-import type { DenyRule } from '../../../core/controls.ts'
+import { type DenyRule, decided, decisionKey } from '../../../core/controls.ts'
 import type { EngineParts } from '../../../engine/engine-parts.ts'
 import { systemClock } from '../../../support/clock.ts'
 import type { App } from '../app.ts'
@@ -27,7 +27,8 @@ function chainRoutes(app: App, { store, network }: Parts): void {
         const { name, domainId } = relayedChain(network, request.params.chain).config
         await store.controls.update((controls) => {
           const others = controls.paused.filter((domain) => domain !== domainId)
-          return { ...controls, paused: paused ? [...others, domainId] : others }
+          const edited = { ...controls, paused: paused ? [...others, domainId] : others }
+          return decided(edited, decisionKey.paused(domainId), systemClock.now())
         })
         return { chain: name, paused }
       },
@@ -90,7 +91,9 @@ function denyRoutes(app: App, { config, store, network }: Parts): void {
         createdAt: systemClock.now(),
       }
       await store.controls.update((controls) =>
-        withinRuleLimits({ ...controls, deny: [...controls.deny, rule] }),
+        withinRuleLimits(
+          decided({ ...controls, deny: [...controls.deny, rule] }, decisionKey.deny(rule), rule.createdAt),
+        ),
       )
       return shown(rule)
     },
@@ -110,8 +113,9 @@ function denyRoutes(app: App, { config, store, network }: Parts): void {
       let deleted: DenyRule | undefined
       await store.controls.update((controls) => {
         deleted = controls.deny.find((rule) => rule.id === id)
-        if (!deleted) throw new HttpError(404, 'No deny rule has this id. GET /v1/deny-rules lists them.')
-        return { ...controls, deny: controls.deny.filter((rule) => rule !== deleted) }
+        if (!deleted) throw new HttpError(404, 'No deny rule has this id. ferry deny list shows them.')
+        const deny = controls.deny.filter((rule) => rule !== deleted)
+        return decided({ ...controls, deny }, decisionKey.deny(deleted), systemClock.now())
       })
       return shown(deleted as DenyRule)
     },

@@ -73,7 +73,13 @@ function inTheWay({ from, to }: RoutePath, { checked, paused }: LegFacts, networ
   const chains = [from.domain, to.domain].flatMap((domain) => {
     const [name, outage] = [network.nameOf(domain), network.problem(domain)]
     if (paused.includes(domain))
-      return [{ reason: 'chain-paused', detail: `An operator paused ${name}.`, remedy: 'Resume that chain.' }]
+      return [
+        {
+          reason: 'chain-paused',
+          detail: `An operator paused ${name}.`,
+          remedy: `Run ferry resume ${name}.`,
+        },
+      ]
     const detail = `${name} has not joined: ${outage}`
     return outage ? [{ reason: 'rpc-unavailable', detail, remedy: 'Run ferry doctor.' }] : []
   })

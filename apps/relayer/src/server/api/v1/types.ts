@@ -130,6 +130,7 @@ export const DenyRuleReply = z.object({
   note: z.string().optional(),
   createdAt: time,
 })
+export type DenyRuleReply = z.infer<typeof DenyRuleReply>
 
 /** `GET /v1/audit` */
 export const AuditPage = z.object({
