@@ -1,0 +1,113 @@
+import { account, startDevnet } from '@ferry/devnet'
+import { deployWarpRoute } from '@ferry/devnet/solana'
+import { parseEther } from 'viem'
+import { afterAll, beforeAll, expect, test } from 'vitest'
+import { RELEASES } from '../released/releases.ts'
+import { reaches } from '../support/records.ts'
+import { registryOf, tokenOf } from '../support/route-files.ts'
+import { newOperator } from './operator.ts'
+import { blocksOf, read } from './page.ts'
+
+const SECTIONS = new Map(
+  read('docs/how-to.md')
+    .split('\n## ')
+    .slice(1)
+    .map((section) => [section.split('\n')[0], section]),
+)
+const tested = new Set()
+
+let devnet
+beforeAll(async () => {
+  devnet = await startDevnet({ chains: [{}, {}, {}] })
+})
+afterAll(() => devnet?.stop())
+
+/** Tests the section with this title. `follow` gets a new operator and its blocks in order, and must use them all. */
+function recipe(title, follow, name = title) {
+  tested.add(title)
+  test(name, async (context) => {
+    const blocks = blocksOf(SECTIONS.get(title), '(?:sh|yaml)')
+    const operator = await newOperator(context, devnet)
+    await follow(operator, blocks)
+    expect(blocks.filter((block) => !operator.used.has(block))).toEqual([])
+  })
+}
+
+test('each recipe of the page is tested', () => {
+  expect(tested).toEqual(new Set(SECTIONS.keys()))
+})
+
+recipe('Find a transfer', async (operator, [search, explain]) => {
+  const { alpha, beta } = devnet
+  const [here, there] = await deployWarpRoute([alpha, 'collateral'], [beta, 'synthetic'])
+  const registry = registryOf({ 'TKN/bridge': [tokenOf(alpha, here), tokenOf(beta, there)] })
+  operator.configure({
+    registry,
+    whitelist: [{ recipientAddress: there.address }],
+    gasPaymentEnforcement: [{ type: 'minimum', payment: `${parseEther('1')}` }],
+  })
+  const ferry = await operator.startFerry()
+  const wallet = account('wallet')
+  const wanted = await here.transfer(there, wallet, 2_500_000_000n)
+  const other = await here.transfer(there, account('another wallet'), 1n)
+  for (const message of [wanted, other]) await reaches(ferry, message, 'waiting')
+
+  const listed = await operator.run(search, { wallet: wallet.address })
+  expect(listed).toContain('2.5 TKN')
+  expect(listed.match(/^0x\w{64}/gm)).toEqual([wanted.id])
+  for (const key of [wanted.id, wanted.transactionHash])
+    expect(await operator.run(explain, { 'id or hash': key })).toMatch(
+      new RegExp(`${wanted.id}.*^State +waiting \\(gas-.*^Unblock `, 'ms'),
+    )
+})
+
+recipe('Fund a key', async (operator, [find, check]) => {
+  const { signer } = operator
+  await devnet.beta.setBalance(signer, 0n)
+  const ferry = await operator.startFerry()
+  const message = await operator.send()
+  await reaches(ferry, message, 'waiting', 'signer-unfunded')
+
+  const found = await operator.run(find, {}, 1)
+  expect(found).toContain(message.id)
+  expect(found).toMatch(new RegExp(`PROBLEM +balance +${signer.address} has 0 ETH`, 'i'))
+
+  await devnet.beta.setBalance(signer, parseEther('7'))
+  await reaches(ferry, message, 'final')
+  expect(await operator.run(check)).toMatch(new RegExp(`^beta +${signer.address} +(7|6\\.9\\d*) ETH`, 'im'))
+})
+
+for (const { name, entry } of RELEASES)
+  recipe(
+    'Upgrade',
+    async (operator, [check, stop, start]) => {
+      const { beta } = devnet
+      const old = await operator.startFerry({ entry })
+      const before = await operator.send()
+      await reaches(old, before, 'final')
+      await operator.run(check)
+
+      await beta.setMining('manual')
+      const inFlight = await operator.send()
+      try {
+        await reaches(old, inFlight, 'submitted')
+        await operator.run(stop, { pid: old.pid })
+        expect((await old.exited).code).toBe(0)
+      } finally {
+        await beta.setMining('auto')
+        await beta.mine()
+      }
+
+      const ferry = operator.start(start)
+      const sent = [before, inFlight, await operator.send()]
+      for (const { id } of sent)
+        await ferry.waitFor(`${id} to be Ferry's own final delivery`, async () => {
+          // The new process listens where the old one did.
+          const { body } = await old.get(`/v1/messages/${id}?live=false`)
+          return body.state === 'final' && body.delivery.by === 'ferry'
+        })
+      const { transactions } = await beta.audit(operator.signer)
+      expect(transactions.flatMap(({ carried }) => carried)).toEqual(sent.map(({ id }) => id))
+    },
+    `Upgrade from ${name}`,
+  )
