@@ -84,6 +84,7 @@ groups:
           summary: The head of {{ $labels.chain }} has stopped moving.
           runbook: docs/monitoring.md#ferrychainfrozen
 
+      # Calls and estimates are left out, since a revert is no fault of the endpoint.
       - alert: FerryRpcFailing
         expr: |
           sum by (job, chain, provider_node) (rate(hyperlane_request_count{status="failure", method!~"eth_call|eth_estimateGas"}[5m]))

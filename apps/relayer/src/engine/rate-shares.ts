@@ -10,7 +10,10 @@ const LEASES_OF_A_CHAIN = 2
 export const shareOf = (otherReplicas: number, leasesHeld: number): number =>
   otherReplicas === 0 ? 1 : (1 + leasesHeld) / (1 + otherReplicas + LEASES_OF_A_CHAIN)
 
-/** Keeps this replica to its part of each configured rate limit, so that all together keep to the whole. */
+/**
+ * Keeps this replica to its part of each configured rate limit, so that all together keep to the whole. An unused part
+ * is not lent to the others. Until it has reached Redis, a replica takes the whole.
+ */
 export async function shareRateLimits(parts: ShareParts, signal: AbortSignal): Promise<void> {
   const { replica, events, loops, store, network } = parts
   const limited = network.chains.filter(({ budget }) =>

@@ -22,7 +22,10 @@ const TRUSTED_PART = 0.9
 /** A busy endpoint may refuse a request whatever Ferry's rate, so one refusal brings it no lower than this. */
 const FIRST_PER_SECOND = 20
 const MIN_PER_SECOND = 40 / 60
-/** A higher rate risks another pause, so it doubles in this many `pauses`, or in the `kept` part of the last such time. */
+/**
+ * A higher rate risks another pause, so it doubles in this many `pauses`, or in the `kept` part of the last such time.
+ * The full rate is back within 30 s of a brief refusal, and within 15 minutes of repeated long ones.
+ */
 const DOUBLING = { pauses: 30, kept: 0.75, minMs: 10_000, firstMaxMs: 60_000, maxMs: 300_000 }
 
 /** Refusals with no success between them. */

@@ -290,7 +290,10 @@ export class Ledger {
     return true
   }
 
-  /** A holder that wakes from a freeze must not revive what was since sent otherwise, so it asks before it resends. */
+  /**
+   * A holder that wakes from a freeze must not revive what was since sent otherwise, so it asks before it resends.
+   * A first broadcast does not ask: it is a duplicate only if Redis lost the transaction during the freeze.
+   */
   async proveLease(): Promise<void> {
     await this.#ports.transactions.commit({})
   }

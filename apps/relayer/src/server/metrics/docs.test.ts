@@ -37,7 +37,7 @@ async function catalogue() {
   }))
 }
 
-function metricTable(metrics, prefix) {
+function metricTable(metrics, prefix, head) {
   const rows = metrics
     .filter(({ name }) => name.startsWith(prefix))
     .map(({ name, type, labelNames, help, isShared }) => [
@@ -46,7 +46,10 @@ function metricTable(metrics, prefix) {
       code(labelNames.filter((label) => !CONSTANT_LABELS.includes(label))),
       help,
     ])
-  return table(['Name', 'Type', 'Labels', 'Meaning'], rows)
+  return table(
+    head,
+    rows.map((cells) => cells.slice(0, head.length)),
+  )
 }
 
 test("the page's tables are the code's (`vitest run -u` on this file rewrites them)", async () => {
@@ -56,8 +59,8 @@ test("the page's tables are the code's (`vitest run -u` on this file rewrites th
     code(reasons),
   ])
   const tables = {
-    ferry: metricTable(metrics, 'ferry_'),
-    hyperlane: metricTable(metrics, 'hyperlane_'),
+    ferry: metricTable(metrics, 'ferry_', ['Name', 'Type', 'Labels', 'Meaning']),
+    hyperlane: metricTable(metrics, 'hyperlane_', ['Name', 'Type', 'Labels']),
     retries: table(['`operation_status`', 'Reasons'], retries),
   }
   let page = readFileSync(PAGE, 'utf8')

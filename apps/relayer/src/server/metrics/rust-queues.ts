@@ -82,6 +82,7 @@ export const KNOWN_REASONS: ReadonlySet<string> = new Set([
   ...SKIP_AND_PARK_REASONS,
 ])
 
+/** A later attempt counts as a first one too. The Rust relayer's `Manual retry` and `ApplicationReport` never appear. */
 const PLACES: Partial<Record<State, QueuePlace>> = {
   pending: { queue: 'prepare_queue', status: 'FirstPrepareAttempt' },
   ready: { queue: 'submit_queue', status: 'ReadyToSubmit' },

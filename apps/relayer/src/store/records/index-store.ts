@@ -26,7 +26,8 @@ const WRITE_INDEX = luaScript('records/write-index')
 const STRAY_FACT_MS = 3 * 86_400_000
 /**
  * Anyone can pay for a made-up id, so a chain keeps the facts of only this many unknown ids, the newest. Blocks
- * whose facts were dropped are read again if an older message turns up.
+ * whose facts were dropped are read again if an older message turns up. A dropped payment for a guessed id, made in
+ * an earlier block than its message, needs a rescan by hand.
  */
 export const MAX_STRAYS = 20_000
 

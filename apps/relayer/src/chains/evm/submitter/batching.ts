@@ -26,7 +26,10 @@ const MAX_BATCH_BYTES = 90_000
 const HEAVY_GAS = 1_000_000
 /** Alone, a call also pays to warm the accounts and slots that an earlier call of its batch warmed. */
 const WARMING_GAS = 150_000
-/** Where the RPC cannot meter, a batch that averages more may hide a heavy call, so each is estimated. */
+/**
+ * Where the RPC cannot meter, a batch that averages more may hide a heavy call, so each is estimated. The cost of a
+ * lighter batch is split evenly.
+ */
 const PLAIN_GAS = 150_000
 
 interface Tried {

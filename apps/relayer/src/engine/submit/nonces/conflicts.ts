@@ -24,7 +24,9 @@ export interface Verdict {
 
 /**
  * Decides which transactions may follow the calls that are already out, to `busyRecipients`, and each other. `passes`
- * is from one simulation of them all in that order. A call that it left out waits for others to its recipient.
+ * is from one simulation of them all in that order. A call that it left out waits for others to its recipient,
+ * so state that two recipients share is then not foreseen. A call that fills a nonce gap is simulated after those that
+ * are out and runs before them. If that makes one fail, Ferry pays for the failure.
  */
 export function judgeInOrder(
   busyRecipients: readonly Hex[],

@@ -177,7 +177,10 @@ export class Receipts {
     if (this.#checked?.block === head.number) lane.noteBalance(this.#checked.balance)
   }
 
-  /** How far these transactions lowered the key's balance; `undefined` if anything else in their block moved it. */
+  /**
+   * How far these transactions lowered the key's balance; `undefined` if anything else in their block moved it.
+   * Funds that arrive in the same block can hide as much of a fee that no receipt shows.
+   */
   async #takenIn(block: number, found: readonly Found[], claimed: bigint): Promise<bigint | undefined> {
     const { lane, ordering } = this.#parts
     const { signer } = lane
