@@ -18,6 +18,7 @@ config:
 
 # Variables that are secret. HYP_REDISURL is required, since a pod keeps no data.
 # Give either the name of a Secret that holds them, or their values, from which the chart makes one.
+# Helm keeps such values in its release history.
 existingSecret: ""
 secrets: {}
 
@@ -32,7 +33,8 @@ serviceMonitor:
   # The labels by which your Prometheus selects its monitors.
   labels: {}
 
-# By name, each with its own key, service account and volume. Its config is merged over the one above.
+# By name, each with its own key, service account and volume. Its config is merged over the one above,
+# less defaultSigner.
 validators: {}
 #   mychain:
 #     existingSecret: validator-key    # HYP_VALIDATOR_KEY, and the bucket's credentials

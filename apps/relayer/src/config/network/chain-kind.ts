@@ -16,7 +16,7 @@ import type {
   SignerConfig,
 } from '../types.ts'
 
-/** How far back a built-in chain starts. */
+/** How far back a built-in chain starts. The block is found by its time, so `config show` gives only a first guess. */
 export const BUILT_IN_HISTORY_MS = 86_400_000
 
 export interface KindSettings<Own extends ChainConfig = ChainConfig> {
