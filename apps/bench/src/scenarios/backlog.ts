@@ -1,3 +1,7 @@
+// The synthetic RPC of `history.ts` serves 10,000 messages, and a `minimum` gas policy holds them all. Then 100
+// listings with no index come at once. A deny rule then wakes every message, and the run ends when none waits and the
+// first are pruned. It reports the longest entry of Redis's `SLOWLOG`, which is wall time, so a busy host lengthens
+// it. That target holds at `--scale 10` too.
 import { deepStrictEqual } from 'node:assert'
 import type { Ferry } from '@ferry/devnet'
 import type { Status } from '../../../relayer/src/server/api/v1/types.ts'

@@ -1,3 +1,6 @@
+// Two starts, each timed to a merkle-root delivery. One has a million leaves, written straight into the hook's
+// storage and, through Ferry's store, into Redis. Its time includes starting Redis and loading its file. The other
+// has an empty Redis and 5,000 blocks of history, which the RPC serves 10 to a query.
 import { faults } from '@ferry/devnet'
 import { timeDeliveries } from '../blocks.ts'
 import { growHook, publishCheckpoint, storeLeaves } from '../million-leaves.ts'

@@ -1,3 +1,6 @@
+// 70 chains with mainnet block times and `reorgPeriod` 5. Ten of them send each other a message a second in all.
+// After 70 s, the fleet is measured for 60 s on one replica, and then for 30 s on two. A day's calls are scaled from
+// those windows. The targets for memory and CPU count Redis too.
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import {

@@ -1,3 +1,8 @@
+// Quiet memory: both chains have 1 s blocks, and `/metrics` and `/healthz` are read every 3 s for the first two
+// minutes of the process. A second Ferry also answers `/v1/status` that often.
+//
+// Start to delivery: one message is dispatched and signed, and an empty Redis is running. Ferry and the baseline
+// release are started in turn, seven times each, and their medians are compared.
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'

@@ -1,3 +1,8 @@
+// A first start on a million messages over 100 days, one to a block, so 1% are within `retention`. A `minimum` gas
+// policy holds 5%, and the rest are delivered. A synthetic RPC serves them as a node with no archive state would, and
+// anvil's blocks follow. Every 1.1 s a real message is sent, through the two kinds of multisig in turn, and timed
+// from its block to its delivery's. The run fails unless all the unpaid messages wait, one goes when it is topped up,
+// and nothing else old is sent.
 import { deepStrictEqual } from 'node:assert'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Hex } from '@ferry/codec'

@@ -1,3 +1,5 @@
+// Counts calls on two chains, first idle and then with 10,000 messages waiting. Half of those wait for the signatures
+// of five validators, and half for payment. Each window is 60 s, after 60 s to settle.
 import { setTimeout as sleep } from 'node:timers/promises'
 import { type Ferry, waitFor } from '@ferry/devnet'
 import { figure, type Row } from '../report.ts'

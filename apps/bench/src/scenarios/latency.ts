@@ -1,3 +1,9 @@
+// Quorum to transaction: validators sign 1 to 2 s after a dispatch. The time runs from the third signature until
+// `eth_sendRawTransaction` reaches the RPC, for 45 messages with Ferry and 7 with the official relayer.
+//
+// A lone message: nine are sent one at a time, and signed at once. Each takes the same path with batching on or off.
+// Its time is mostly the wait for the next look at the origin, so nine samples resolve no small difference. Its calls
+// are counted up to finality.
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { SentMessage } from '@ferry/devnet'
 import { startOfficialRelayer } from '../burst.ts'

@@ -1,3 +1,10 @@
+// Quiet: one Ferry follows four chains of each kind, and the worst is shown. Calls are counted for 4 minutes, from a
+// minute after the start. Each chain then gets one message, timed from its block to its record. A WebSocket has no
+// added latency.
+//
+// Steady: a paid message goes every 3 s through the mainnet aggregation, under a `minimum` gas policy. Both chains
+// have 1 s blocks and `reorgPeriod` 2, and validators sign 2.5 s after the dispatch's block. Calls are counted over
+// 40 messages, after 5 to warm up. A separate payment is sent as soon as its dispatch is mined.
 import { setMaxListeners } from 'node:events'
 import { setInterval, setTimeout as sleep } from 'node:timers/promises'
 import { type Chain, type FaultProxy, type Ferry, type SentMessage, startDevnet } from '@ferry/devnet'

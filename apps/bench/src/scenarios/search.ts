@@ -1,3 +1,5 @@
+// 100,000 transfers are written through Ferry's store. A replica with only the `api` role is then asked each question
+// 11 times.
 import { deepStrictEqual, ok } from 'node:assert'
 import { hash } from 'node:crypto'
 import { mkdirSync, writeFileSync } from 'node:fs'

@@ -1,3 +1,6 @@
+// One burst each way between anvil and the devnet's Solana, which has a block every 400 ms and finality after 32.
+// That runs in this process and has no limit on a block's size, so the rates are not a network's. A burst from Solana
+// is already final when it is revealed. Calls are counted until 16 s after the last delivery.
 import { setTimeout as sleep } from 'node:timers/promises'
 import { type Devnet, type FaultProxy, faults, type SentMessage, startDevnet } from '@ferry/devnet'
 import { figure, type Row } from '../report.ts'

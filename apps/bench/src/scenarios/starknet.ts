@@ -1,3 +1,6 @@
+// This takes 10 minutes, and is left out unless `starknet-devnet` is installed. The chain has a block every 2 s, one
+// for each transaction, and `reorgPeriod` 1. It is quiet and then has steady traffic, both as in `ordinary.ts`, but
+// unpaid and through the message-id multisig.
 import { setTimeout as sleep } from 'node:timers/promises'
 import { type Devnet, type FaultProxy, type SentMessage, startDevnet } from '@ferry/devnet'
 import { figure, type Row } from '../report.ts'

@@ -1,3 +1,12 @@
+// A stranger's messages go to one recipient, and are revealed at once. An honest message to another recipient is then
+// sent every 1.1 s, ten times, and timed from its dispatch to its delivery. The longest turn and the CPU are Ferry's
+// own metrics over that time. `hostile-inputs.ts` has the inputs.
+//
+// Long reverts delay others most, as each failing call is simulated in a batch and then alone. Large bodies that are
+// delivered fill the destination's blocks.
+//
+// A last run gives all the floods to one Ferry, until each is stored and its first message judged, and reports the
+// longest entry of Redis's `SLOWLOG`. `--quick` makes only that run.
 import { createHash } from 'node:crypto'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { type Contract, type Ferry, faults, type SentMessage, startServer } from '@ferry/devnet'

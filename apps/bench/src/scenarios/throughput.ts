@@ -1,3 +1,11 @@
+// A burst goes to `TestRecipient`. It is dispatched and signed behind the origin's RPC, and then revealed at once.
+// The clock runs from then to the block with the last delivery, so it includes Ferry's wait for its next poll. Calls
+// are counted on both chains until 3 s after that block. A burst of 1,000 has three rounds, and its rate is all
+// messages over all time. The targets for memory count Redis too.
+//
+// The limit is the same messages in ready-made Multicall3 batches of 25, sent straight to anvil. The official relayer
+// is `hyperlane relayer` of `@hyperlane-xyz/cli`. It is stopped 60 s into its burst, and its figures are for each
+// message that it has delivered by then.
 import type { Deliveries } from '../blocks.ts'
 import { type BurstSpec, ferryBurst, limitBurst, officialBurst } from '../burst.ts'
 import { figure, percent, type Row, total } from '../report.ts'

@@ -1,3 +1,5 @@
+// Starts `ferry validator` behind 100,000 leaves, which the synthetic RPC of `history.ts` serves. It writes to a
+// folder. Then 40 messages are timed, and its calls are counted for three quiet minutes.
 import { existsSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'

@@ -26,6 +26,7 @@ interface Destination {
 /**
  * Picks out the messages of one origin's history that need no record: those sent longer ago than `retention`, for
  * which nothing is left to do. Any doubt, such as a failed request, means a record.
+ * Solana cannot be asked about a past slot, so messages to it always get one.
  */
 export class RetentionFilter {
   readonly #origin: Pick<ChainDriver, 'history'>

@@ -10,6 +10,7 @@ const SLOWEST_POLL_MS = 300_000
 const POLLS_PER_AGE = 60
 /** Longer than any origin takes to finalize. */
 const FINALITY_PATIENCE_MS = 86_400_000
+/** It is skipped after this. `ferry explain` still asks whether it is delivered, and a retry stores the answer. */
 const CALLER_PATIENCE_MS = 7 * 86_400_000
 /** A message that only another caller may deliver is polled less often, which leaves the API's turns to the rest. */
 const CALLER_POLL_FACTOR = 5

@@ -11,7 +11,11 @@ import type { View } from './view.ts'
 
 const METHODS = { ...ACCOUNT_METHODS, ...CLUSTER_METHODS, ...HISTORY_METHODS, ...SENDING_METHODS }
 
-/** A JSON-RPC endpoint on a ledger, which follows Agave's. Each has its own faults. */
+/**
+ * A JSON-RPC endpoint on a ledger, which follows Agave's and shares no code with Ferry. Each has its own faults.
+ * It has no WebSocket, parsed accounts or instructions, version 1 transactions, long-term storage or token balances.
+ * Its errors for skipped slots, pruned history and lag come from Agave's source, as no lone validator shows them.
+ */
 export class SolanaNode extends LoopbackServer {
   /** Every transaction that `sendTransaction` accepted, repeats included. */
   readonly received: Transaction[] = []

@@ -2,6 +2,7 @@
 -- each would cost several times what a record may add. So a record has one entry of a fixed width: the short hashes of
 -- its sender, its recipient and its transfer's two wallets, and then its `seenAt` and id. Entries lie in pages, each
 -- a string that holds one stretch of time in any order, and a search looks for a hash's bytes in the pages.
+-- So a search takes longer as records grow, at one command for about 80 of them.
 --#include packing
 
 -- As in records/account-index.ts. These are part of the stored format.
