@@ -46,7 +46,7 @@ describe('the console of a replica that does no relaying', () => {
     await holdToOpenApi(server)
     const route = { origin: alpha.domainId, destination: beta.domainId }
     await seedHistory(redis, { ...route, app: MARKUP, costEach: parseEther('4') })
-    await reaches(server, await dispatch(), 'final')
+    await reaches(server, await dispatch({ gas: 200_000n }), 'final')
     page = await openTab(browser, ferries, complaints)
   })
   afterEach(() => expect(complaints.splice(0)).toEqual([]))
@@ -85,10 +85,17 @@ describe('the console of a replica that does no relaying', () => {
     await page.locator('.budget', { hasText: /beta.* of 5,000 ETH · \d+%/ }).waitFor()
     await page.getByRole('cell', { name: MARKUP }).first().waitFor()
     expect(await page.locator('main img, main b').count()).toBe(0)
+    const paymasters = page.getByRole('group', { name: 'Paymasters' })
+    await paymasters
+      .getByRole('row', { name: /^alpha .* not one of Ferry’s keys 1 0.0002 ETH 0.0002 ETH/ })
+      .waitFor()
+    await page.getByRole('row', { name: /^ETH alpha, beta 0.0002 ETH .* -1,8\d\d\.\d+ ETH/ }).waitFor()
     await inspectPage(page, 'spending')
 
     const [download] = await Promise.all([page.waitForEvent('download'), button('Download CSV').click()])
     expect(readFileSync(await download.path(), 'utf8')).toMatch(/^day,.*,"alpha","beta",/s)
+    await page.getByRole('link', { name: 'Last month' }).click()
+    await paymasters.getByRole('row', { name: /^alpha .* keys 0 0 ETH 0.0002 ETH/ }).waitFor()
   })
 
   test('pauses and resumes a chain', async () => {

@@ -7,4 +7,6 @@ export interface Head {
   number: number
   hash?: Hex
   parentHash?: Hex
+  /** In Unix seconds, where the chain gives it with the head. */
+  timestamp?: number
 }

@@ -3,6 +3,7 @@ import type { Hex } from 'viem'
 import type { RoutePath } from '../config/network/known-routes.ts'
 import type { ChainDriver } from './chain-driver.ts'
 import type { Diagnosis } from './diagnosis.ts'
+import type { Paymasters } from './income/paymaster.ts'
 import type { Call, Completion, MessageRecord, Obstacle, Wait } from './record.ts'
 import type { DeliveryRule } from './sending/send-gate.ts'
 
@@ -77,6 +78,8 @@ export interface Protocol extends DeliveryRule {
   diagnoseLeg?(path: RoutePath): Promise<Diagnosis[]>
   /** What was paid on the origin for its delivery. Unset in a protocol that pays no relayer. */
   paid?(record: MessageRecord): { gas: bigint; wei: bigint }
+  /** `undefined` for a chain that has none. */
+  paymasters?(chain: ChainDriver): Paymasters | undefined
   close(): Promise<void>
 }
 
@@ -90,6 +93,10 @@ export class Protocols {
 
   named(name: string): Protocol | undefined {
     return this.all.find((protocol) => protocol.name === name)
+  }
+
+  paymasters(chain: ChainDriver): Paymasters | undefined {
+    return this.all.map((protocol) => protocol.paymasters?.(chain)).find(Boolean)
   }
 
   of({ message }: Pick<MessageRecord, 'message'>): Protocol {

@@ -3,6 +3,7 @@ import type { MessageRecord } from '../core/record.ts'
 import { errorText } from '../support/text.ts'
 import { Costs } from './costs.ts'
 import { Database } from './database.ts'
+import { Income } from './income.ts'
 import { Jobs } from './jobs.ts'
 import { LaneStore } from './lane-store.ts'
 import { Leases } from './leases.ts'
@@ -45,6 +46,7 @@ export class Store {
   readonly limiter: Limiter
   readonly memos: Memos
   readonly costs: Costs
+  readonly income: Income
   readonly validatorSets: ValidatorSets
   readonly comparisons: Comparisons
   readonly #db: Database
@@ -75,6 +77,7 @@ export class Store {
     this.limiter = new Limiter(this.#db)
     this.memos = new Memos(this.#db)
     this.costs = new Costs(this.#db)
+    this.income = new Income(this.#db)
     this.validatorSets = new ValidatorSets(this.#db)
     this.comparisons = new Comparisons(this.#db)
     this.notifications = new Notifications(connect(target, 'queueing'), this.#db.key('nudges'))

@@ -21,6 +21,7 @@ export const timeLeft = (ms: number): string => inUnits(ms, Math.floor)
 
 /** Rounded down, and never to zero. */
 export function amount(wei: bigint, { decimals, symbol }: { decimals: number; symbol: string }): string {
+  if (wei < 0n) return `-${amount(-wei, { decimals, symbol })}`
   const step = 10n ** BigInt(Math.max(0, Math.min(decimals, `${wei}`.length - SIGNIFICANT_DIGITS)))
   return `${formatUnits((wei / step) * step, decimals)} ${symbol}`
 }

@@ -1,5 +1,6 @@
 import type { Address, Hex } from 'viem'
 import type { BlockRef } from '../../core/block.ts'
+import type { Priority } from '../../core/request-budget.ts'
 import { isRpcError } from '../../core/rpc-error.ts'
 import type { Logger } from '../../support/log.ts'
 import type { RequestObserver } from '../rpc/endpoint.ts'
@@ -124,8 +125,13 @@ export class EvmChain {
     )
   }
 
-  receipt(hash: Hex): Promise<Receipt | undefined> {
-    return this.rpc.query({ method: 'eth_getTransactionReceipt', params: [hash], read: readReceipt })
+  receipt(hash: Hex, priority?: Priority): Promise<Receipt | undefined> {
+    return this.rpc.query({
+      method: 'eth_getTransactionReceipt',
+      params: [hash],
+      read: readReceipt,
+      priority,
+    })
   }
 
   transactionCount(address: Address, block: BlockRef | 'pending'): Promise<number> {

@@ -1,6 +1,7 @@
 import type { Hex } from '@ferry/codec'
 import type { IndexedEvent, LocatedEvent, OnChainCounts } from '../../core/indexing/indexed-event.ts'
 import type { MessageRecord } from '../../core/record.ts'
+import type { Priority } from '../../core/request-budget.ts'
 import type { CallOutcome } from '../../core/sending/send-gate.ts'
 import type { LogFilter } from './log-ranges.ts'
 import type { Log, Receipt } from './types.ts'
@@ -27,7 +28,7 @@ export interface LogSource {
    */
   read(log: Log, copy: number): IndexedEvent | IndexedEvent[] | undefined
   /** Corrects what `read` made of its unsequenced logs, where that takes more than the log itself. It may ask the RPC. */
-  refine?(parsed: ParsedLog[]): Promise<ParsedLog[]>
+  refine?(parsed: ParsedLog[], priority?: Priority): Promise<ParsedLog[]>
   counts?(block: number): Promise<OnChainCounts>
   /** For logs that index the id. Without it, all of `filter` is read, and the origin's later facts are not sought. */
   lookup?(ids: Hex[]): Lookup
@@ -68,9 +69,13 @@ export function parseLogs(sources: readonly LogSource[], logs: readonly Log[]): 
 }
 
 /** What `parseLogs` gave for whole transactions, with the sources' corrections. Facts must come from here. */
-export async function refineLogs(sources: readonly LogSource[], read: ParsedLog[]): Promise<ParsedLog[]> {
+export async function refineLogs(
+  sources: readonly LogSource[],
+  read: ParsedLog[],
+  priority?: Priority,
+): Promise<ParsedLog[]> {
   let parsed = read
-  for (const source of sources) parsed = (await source.refine?.(parsed)) ?? parsed
+  for (const source of sources) parsed = (await source.refine?.(parsed, priority)) ?? parsed
   return parsed
 }
 

@@ -3,6 +3,7 @@ import type { MinedTransaction } from '../../core/chain-history.ts'
 import type { BlockSpan } from '../../core/indexing/cursor.ts'
 import type { ChainTip, EventSource, Page, ReadOptions, Wanted } from '../../core/indexing/event-source.ts'
 import { type LocatedEvent, messageIdOf, type OnChainCounts } from '../../core/indexing/indexed-event.ts'
+import type { Priority } from '../../core/request-budget.ts'
 import { isRpcError } from '../../core/rpc-error.ts'
 import type { Logger } from '../../support/log.ts'
 import type { EvmChain } from './chain.ts'
@@ -22,12 +23,12 @@ const DEVELOPMENT_NODE = /^(anvil|HardhatNetwork)\b/i
 
 function pageOf(sources: readonly LogSource[], { from, to, logs }: LogPage): Page {
   const events = parseLogs(sources, logs)
-  const refined = async (skipped?: ReadonlySet<Hex>): Promise<LocatedEvent[]> => {
+  const refined = async (skipped?: ReadonlySet<Hex>, priority?: Priority): Promise<LocatedEvent[]> => {
     const needed = events.filter(({ event }) => !skipped?.has(messageIdOf(event)))
     // A log is judged by the others of its transaction.
     const transactions = new Set(needed.map(({ log }) => log.transactionHash))
     const isNeeded = ({ log }: ParsedLog): boolean => transactions.has(log.transactionHash)
-    const corrected = await refineLogs(sources, events.filter(isNeeded))
+    const corrected = await refineLogs(sources, events.filter(isNeeded), priority)
     return [...events.filter((parsed) => !isNeeded(parsed)), ...corrected].sort((a, b) => a.block - b.block)
   }
   const certain = (): LocatedEvent[] =>

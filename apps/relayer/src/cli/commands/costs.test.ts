@@ -29,3 +29,33 @@ test('proved costs, and those of an older relayer that marks none, have no such 
     'beta: 12 messages for 0.012 ETH, of which 0 ETH was wasted.',
   ])
 })
+
+test('income that is partial, someone else’s or unread says so', () => {
+  const paymaster = {
+    chain: 'alpha',
+    paymaster: '0xa',
+    token: ETH,
+    payments: 2,
+    income: '4',
+    problem: 'It is down',
+  }
+  const known = { knownFrom: Date.parse('2026-01-31T09:30Z'), partialDays: ['2026-01-31'] }
+  const total = { token: ETH, chains: ['alpha', 'beta'], income: '4', incomeElsewhere: '4', isPartial: true }
+  const report = CostReport.parse({
+    ...{ from: '2026-01-31', to: '2026-01-31', rows: [], paymasters: [{ ...paymaster, ...known }] },
+    totals: [{ ...total, spent: '6', estimated: '1', net: '-2' }],
+  })
+  expect(costsLines(report).slice(2)).toEqual([
+    'CHAIN  PAYMASTER  BENEFICIARY  PAYMENTS  INCOME               UNCLAIMED',
+    'alpha  0xa        unknown      2         0.004 ETH (partial)  unknown',
+    '',
+    'Totals from 2026-01-31 to 2026-01-31:',
+    'TOKEN  CHAINS       INCOME               SPENT      NET                   UNCLAIMED',
+    'ETH    alpha, beta  0.004 ETH (partial)  0.006 ETH  -0.002 ETH (partial)  unknown',
+    '',
+    'alpha: Its income is known only from 2026-01-31 09:30 UTC.',
+    'alpha: A balance is unknown. It is down.',
+    expect.stringMatching(/^0.004 ETH of the income is yours only if .* the net is -0.006 ETH.$/),
+    '0.001 ETH of the spending is an estimate, so the net may be higher.',
+  ])
+})

@@ -7,6 +7,8 @@ import { dirname, join } from 'node:path'
 export interface SnapshotChain {
   settings: { domainId: number; [key: string]: unknown }
   isTestnet: boolean
+  /** Names the asset that its own token is worth, where the registry has that. */
+  priceId: string | undefined
   /** Why the registry has disabled the chain, if it has. */
   disabled: string | undefined
 }
@@ -24,6 +26,7 @@ interface RegistryChain {
   name: string
   domainId: number
   rpcUrls: object[]
+  gasCurrencyCoinGeckoId?: string
   availability?: { status: string; reasons?: string[] }
 }
 
@@ -70,6 +73,7 @@ function cutChain(chain: RegistryChain): SnapshotChain {
       nativeToken: pick(chain.nativeToken, ['decimals', 'symbol', 'denom']),
     },
     isTestnet: chain.isTestnet === true,
+    priceId: chain.gasCurrencyCoinGeckoId,
     disabled:
       availability?.status === 'disabled' ? (availability.reasons?.join(' and ') ?? 'disabled') : undefined,
   }

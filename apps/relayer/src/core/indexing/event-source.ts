@@ -41,7 +41,7 @@ export interface ReadOptions {
 /** Whole blocks, with their events oldest first. */
 export interface Page extends BlockSpan, Found {
   /** For events that take further requests to be right. Those about the `skipped` messages need not be. */
-  refined?(skipped?: ReadonlySet<Hex>): Promise<LocatedEvent[]>
+  refined?(skipped?: ReadonlySet<Hex>, priority?: Priority): Promise<LocatedEvent[]>
   /** The events that are right without those requests. It includes every one that has a number. */
   certain?(): LocatedEvent[]
 }

@@ -4,6 +4,8 @@ import type { Envelope } from '../record.ts'
 
 /** The sequence whose entries are the leaves of the chain's merkle tree: each leaf is the event's message id. */
 export const TREE_SEQUENCE = 'leaf'
+/** The sequence of gas payments, on a chain that numbers them. */
+export const PAYMENT_SEQUENCE = 'payment'
 
 /** A place in a numbering with no holes, which lets the indexer notice a missing event. */
 export interface Position {
@@ -33,10 +35,20 @@ export function keepFirst(ranked: readonly string[], places: number, name: strin
   return rest.includes(name) ? undefined : rest
 }
 
+/** What a paymaster was paid. */
+export interface Payment {
+  paymaster: Hex
+  /** In the smallest unit of `token`, or with none, of the chain's own. */
+  amount: string
+  token?: Hex
+  /** Its place in `PAYMENT_SEQUENCE`. */
+  number?: number
+}
+
 /** Something that happened on a chain: a message was sent, or a fact about one became known. A fact named `COMPLETION_FACT` says that anyone has delivered the message. */
 export type IndexedEvent = { position?: Position } & (
   | { kind: 'message'; message: Envelope }
-  | ({ kind: 'fact' } & Fact)
+  | ({ kind: 'fact'; payment?: Payment } & Fact)
 )
 
 /** What the contracts themselves report, to check the index against. */

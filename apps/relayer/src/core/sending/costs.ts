@@ -9,6 +9,12 @@ export const DAY_MS = 24 * HOUR_MS
 /** The UTC day of a moment, as in 2026-01-31. */
 export const dayOf = (at: number): string => new Date(at).toISOString().slice(0, 10)
 
+/** The starts of the first and the last day of a moment's UTC month. */
+export function monthOf(at: number): { from: number; to: number } {
+  const from = Date.parse(dayOf(at).slice(0, 7))
+  return { from, to: Date.parse(dayOf(from + 31 * DAY_MS).slice(0, 7)) - DAY_MS }
+}
+
 export const untilNextDay = (now: number): number => DAY_MS - (now % DAY_MS)
 
 /** Amounts are in the smallest unit of a chain's token: `paid` in the origin's, the others in the destination's. */

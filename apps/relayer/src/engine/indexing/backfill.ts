@@ -135,13 +135,20 @@ export class Backfill {
     const { index } = this.#indexing
     const past = await index.pastRetention(page.events)
     const whole = { ...page, events: await eventsOf(page, past) }
+    const { refined } = page
+    const refineLater = past.size > 0 && refined ? () => refined(undefined, 'history') : undefined
     // A write's messages are prepared oldest first, so one sent just before a start would wait for all the others.
     for (const part of page.to === this.#firstTip ? partsOf(whole).reverse() : [whole])
-      await index.record({ ...part, pastRetention: past }, epoch, Urgency.backfill, (cursor) => ({
-        ...cursor,
-        backfill: without(cursor.backfill, part),
-        unreachable: without(cursor.unreachable, part),
-      }))
+      await index.record(
+        { ...part, span: part, refineLater, pastRetention: past },
+        epoch,
+        Urgency.backfill,
+        (cursor) => ({
+          ...cursor,
+          backfill: without(cursor.backfill, part),
+          unreachable: without(cursor.unreachable, part),
+        }),
+      )
   }
 
   async #giveUp(span: BlockSpan, error: RpcError): Promise<void> {

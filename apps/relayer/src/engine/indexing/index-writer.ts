@@ -2,7 +2,7 @@ import type { Hex } from '@ferry/codec'
 import { completeNodes, frontierNodes, frontierRoot, rootAt, type TreeNode } from '@ferry/merkle'
 import pLimit from 'p-limit'
 import type { ChainDriver } from '../../core/chain-driver.ts'
-import type { Cursor, JournalEntry } from '../../core/indexing/cursor.ts'
+import type { BlockSpan, Cursor, JournalEntry } from '../../core/indexing/cursor.ts'
 import { type Fork, firstUndone, rewoundCursor } from '../../core/indexing/cursors.ts'
 import {
   type Found,
@@ -39,6 +39,21 @@ type Origin = Pick<ChainDriver, 'name' | 'config' | 'history'>
 /** History waits while this many messages are pending, so that it cannot flood Redis or the workers. */
 const MAX_PENDING = 2_000
 
+export interface StoredRead extends Found {
+  /** Set when the read has every event of these blocks. */
+  span?: BlockSpan
+  /** Set when some events lack the requests that would make them right. It gives at least those, with them made. */
+  refineLater?(): Promise<LocatedEvent[]>
+}
+
+/** Follows all that the index reads, whether or not a record keeps it. */
+export interface ReadListener {
+  /** Called as the cursor moves. */
+  onRead(read: StoredRead): void
+  /** The blocks above this one will be read again. If the process dies first, the next one rewinds again. */
+  beforeRewind(block: number): Promise<void>
+}
+
 type CursorEdit = (cursor: Cursor) => Cursor
 type Plan = (cursor: Cursor) => Promise<IndexWrite | undefined> | IndexWrite | undefined
 
@@ -53,6 +68,7 @@ export class IndexWriter {
   cursor: Cursor
   /** Rises with each rewind. Events that were fetched before a rewind are not stored after it. */
   epoch = 0
+  readListener: ReadListener | undefined
   readonly #listeners: ((events: readonly IndexedEvent[]) => void)[] = []
   readonly #store: IndexStore
   readonly #chain: Origin
@@ -113,7 +129,7 @@ export class IndexWriter {
 
   /** Of the messages in `pastRetention`, and of their facts, only the places in the sequences and the tree are stored. */
   async record(
-    found: Found & { pastRetention?: ReadonlySet<Hex> },
+    found: StoredRead & { pastRetention?: ReadonlySet<Hex> },
     epoch: number,
     urgency: Urgency,
     edit: CursorEdit = (cursor) => cursor,
@@ -123,6 +139,14 @@ export class IndexWriter {
     await this.#matchApps(read)
     let events: IndexedEvent[] = []
     let kept: IndexedEvent[] = []
+    const { from } = this.cursor
+    const stored = (): void =>
+      this.readListener?.onRead({
+        events: read,
+        places: found.places?.filter(({ block }) => block >= from),
+        span: found.span && { from: Math.max(from, found.span.from), to: found.span.to },
+        refineLater: found.refineLater,
+      })
     await this.#write(async (cursor) => {
       if (epoch !== this.epoch) return undefined
       const parsed = await this.#withKnownIds(read)
@@ -143,7 +167,7 @@ export class IndexWriter {
         journal: parsed.filter(({ block }) => block >= floor).flatMap(journalEntry),
         tree: await this.#planNodes(leavesOf(parsed)),
       }
-    })
+    }, stored)
     for (const listener of this.#listeners) listener(kept)
     if (events.length > 0) this.#parts.events.emit('indexed', this.#chain.name, events)
   }
@@ -205,6 +229,7 @@ export class IndexWriter {
     return this.#write(async (cursor) => {
       this.epoch++
       const next = rewoundCursor(cursor, fork)
+      await this.readListener?.beforeRewind(next.tip)
       const tree = await this.#store.tree.planTruncate(firstUndone(fork, TREE_SEQUENCE))
       return { cursor: next, undone: fork.undone, forgetAbove: next.tip, tree }
     })
@@ -226,6 +251,7 @@ export class IndexWriter {
     // The cursor moves first. A kill between pages then leaves messages to be read again, and none orphaned for good.
     await this.#turns(async () => {
       this.epoch++
+      await this.readListener?.beforeRewind(cursor.from - 1)
       await this.#commit({ cursor, forgetAbove: -1, clearTree: true })
       for (const page of chunk(undone, PAGE)) await this.#commit({ cursor, undone: page })
     })
@@ -263,17 +289,18 @@ export class IndexWriter {
     return this.#store.tree.planInsert(await completeNodes(this.#store.tree, nodes))
   }
 
-  #write(plan: Plan): Promise<void> {
+  #write(plan: Plan, stored?: () => void): Promise<void> {
     return this.#turns(async () => {
       const write = await plan(this.cursor)
-      if (write) await this.#commit(write)
+      if (write) await this.#commit(write, stored)
     })
   }
 
-  async #commit(write: IndexWrite): Promise<void> {
+  async #commit(write: IndexWrite, stored?: () => void): Promise<void> {
     const cursor = { ...write.cursor, updatedAt: systemClock.now() }
     await this.#store.write(this.#lease, { ...write, cursor })
     this.cursor = cursor
+    stored?.()
     if (write.tree?.size) this.#checkedFrontier = ''
     const readsHistory = cursor.backfill.length > 0 || (this.#readsOlderLeaves && Boolean(cursor.treeFloor))
     if (this.#treeRelease.afterWrite(Boolean(write.tree?.size), readsHistory, systemClock.uptime()))

@@ -6,6 +6,7 @@ import { gapsIn } from '../../core/indexing/sequences.ts'
 import type { Lease } from '../../store/leases.ts'
 import { fingerprint } from '../../support/json.ts'
 import type { EngineParts } from '../engine-parts.ts'
+import { IncomeCounter } from '../income/counter.ts'
 import { Backfill } from './backfill.ts'
 import { type Indexing, runInBackground } from './background.ts'
 import { CountCheck } from './count-check.ts'
@@ -112,6 +113,15 @@ function runFromReader(indexing: Indexing, reader: FromReader): void {
   runInBackground(indexing, { name: 'transfers', subject, pause, step: () => reader.step() })
 }
 
+function runIncomeCounter(indexing: Indexing, chain: ChainDriver, parts: IndexerParts): void {
+  const paymasters = parts.config.igpIndexingEnabled && parts.protocols.paymasters(chain)
+  if (!paymasters) return
+  const counter = new IncomeCounter(indexing, chain, parts.store.income, paymasters.accounts)
+  indexing.index.readListener = counter
+  const names = { name: 'income', subject: 'The count of income' }
+  runInBackground(indexing, { ...names, pause: counter.pause, step: () => counter.step() })
+}
+
 function runWatches(chain: ChainDriver, parts: IndexerParts, signal: AbortSignal): Promise<void>[] {
   const { domainId } = chain.config
   return [chainWatches(chain), protocolWatches(domainId, parts)].map((list) => {
@@ -145,6 +155,7 @@ export async function runIndexer(
     signal,
     answeredAt: 0,
   }
+  runIncomeCounter(indexing, chain, parts)
   const forks = new ForkWatch(indexing)
   const startChecks = runChecks(indexing, forks)
   const wakeHistory = runHistory(indexing)

@@ -85,7 +85,9 @@ export class TipReader {
     const stored = events.filter(({ block }) => block <= height)
     const skipped = { from: unread.from, to: isWhole ? page.from - 1 : page.to }
     for (const part of partsOf({ ...page, to: Math.min(page.to, height), events: stored }))
-      await index.record(part, epoch, Urgency.fresh, (cursor) => movedTo(cursor, part.to, tip, skipped))
+      await index.record({ ...part, span: isWhole ? part : undefined }, epoch, Urgency.fresh, (cursor) =>
+        movedTo(cursor, part.to, tip, skipped),
+      )
     return { stored, ahead: goesOn && page.to === head.number ? events.slice(stored.length) : undefined }
   }
 

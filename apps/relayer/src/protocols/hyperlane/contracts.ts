@@ -3,6 +3,7 @@ import type { Answer, BuildRequest, ReaderRequest } from '@ferry/ism'
 import type { Frontier } from '@ferry/merkle'
 import type { BlockRef } from '../../core/block.ts'
 import type { Diagnosis } from '../../core/diagnosis.ts'
+import type { PaymasterReader } from '../../core/income/paymaster.ts'
 import type { Preparation, PrepareMode } from '../../core/protocol.ts'
 import type { Call, Envelope, MessageRecord, Obstacle, Signal, Wait } from '../../core/record.ts'
 import type { OriginReader } from './ports.ts'
@@ -73,6 +74,8 @@ export type IsmAccess = Pick<BuildRequest, 'destination'> | Pick<ReaderRequest, 
 export interface HyperlaneContracts {
   /** Set where the chain has no paymaster, so that no message from it can ever be paid for. */
   readonly lacksPaymaster?: boolean
+  /** Left out by a kind of chain that has none. */
+  readonly paymasters?: PaymasterReader
   readonly routers: RouterReader
 
   /** What is wrong with the mailbox, a line each. Any problem keeps the chain from joining. */

@@ -15,6 +15,7 @@ import { type ChainIds, idsOf } from '../../core/chain-ids.ts'
 import type { Controls } from '../../core/controls.ts'
 import type { Diagnosis } from '../../core/diagnosis.ts'
 import type { Events } from '../../core/events.ts'
+import type { Paymasters } from '../../core/income/paymaster.ts'
 import type { Network } from '../../core/network.ts'
 import { NOT_IN_ROUTES, placeInRoutes } from '../../core/policy/filters.ts'
 import type { Description, Preparation, PrepareMode, Protocol } from '../../core/protocol.ts'
@@ -26,6 +27,7 @@ import { checkDefaultIsm, type Pathway, ValidatorSurvey } from './diagnose-ism.t
 import type { Payments } from './facts.ts'
 import { leafOf, paymentsOf } from './facts.ts'
 import { GasEnforcement } from './gas-enforcement.ts'
+import { paymastersOf } from './gas-policy.ts'
 import { BuildMeter, reportIsmBuilds, withIsmsShown } from './ism-builds.ts'
 import { HYPERLANE } from './names.ts'
 import { originPorts, type TreeView } from './ports.ts'
@@ -123,6 +125,12 @@ export class Hyperlane implements Protocol {
 
   revertText(data: Hex, destination: number): string | undefined {
     return this.#options.hyperlane.get(destination)?.revertText(data)
+  }
+
+  paymasters({ config }: ChainDriver): Paymasters | undefined {
+    const accounts = paymastersOf(config)
+    const reader = this.#options.hyperlane.get(config.domainId)?.paymasters
+    return reader && accounts.length > 0 ? { accounts, reader } : undefined
   }
 
   paid(record: MessageRecord): Payments {

@@ -1,16 +1,30 @@
 import type { JSX } from 'preact'
-import { DAY_MS, dayOf } from '../../core/sending/costs.ts'
+import { DAY_MS, dayOf, monthOf } from '../../core/sending/costs.ts'
 import type { CostReport, CostRow } from '../api/v1/cost-types.ts'
+import type { CsvTable } from '../api/v1/costs-csv.ts'
 import { Button } from './actions.tsx'
 import { api, queryOf, request } from './api.ts'
 import { amount, chainsOf, number } from './format.ts'
+import { IncomeTables } from './income.tsx'
 import { Card, type Column, Loaded, Table, Tabs } from './parts.tsx'
 import { usePageData, useSession } from './session.ts'
 
-const PERIODS = new Map([
-  ['1', 'Today'],
-  ['7', '7 days'],
-  ['30', '30 days'],
+interface Period {
+  text: string
+  days(now: number): { from: number; to: number }
+}
+
+const lastDays = (count: number, text: string): Period => ({
+  text,
+  days: (now) => ({ from: now - (count - 1) * DAY_MS, to: now }),
+})
+
+const PERIODS = new Map<string, Period>([
+  ['1', lastDays(1, 'Today')],
+  ['7', lastDays(7, '7 days')],
+  ['30', lastDays(30, '30 days')],
+  ['this-month', { text: 'This month', days: monthOf }],
+  ['last-month', { text: 'Last month', days: (now) => monthOf(monthOf(now).from - 1) }],
 ])
 const SHOWN_ROWS = 300
 
@@ -54,11 +68,11 @@ const COLUMNS: Column<CostRow>[] = [
 const hrefOf = (days: string): string => `#/spending?${queryOf({ days })}`
 
 /** A plain link could not carry the token. */
-async function download(path: string): Promise<string> {
-  const href = URL.createObjectURL(await (await request('GET', `${path}&format=csv`)).blob())
-  Object.assign(document.createElement('a'), { href, download: 'ferry-costs.csv' }).click()
+async function download(path: string, table: CsvTable): Promise<string> {
+  const href = URL.createObjectURL(await (await request('GET', `${path}&format=csv&table=${table}`)).blob())
+  Object.assign(document.createElement('a'), { href, download: `ferry-${table}.csv` }).click()
   URL.revokeObjectURL(href)
-  return 'Downloaded ferry-costs.csv.'
+  return `Downloaded ferry-${table}.csv.`
 }
 
 function CostTable({ rows }: CostReport): JSX.Element {
@@ -84,26 +98,39 @@ function CostTable({ rows }: CostReport): JSX.Element {
   )
 }
 
-export function CostsCard(): JSX.Element {
+export function CostsCards(): JSX.Element {
   const { now, visit, report } = useSession()
-  const days = [...PERIODS.keys()].find((period) => period === visit.query.days) ?? '7'
-  const path = `costs?${queryOf({ from: dayOf(now - (Number(days) - 1) * DAY_MS), to: dayOf(now) })}`
+  const days = visit.query.days ?? ''
+  const current = PERIODS.has(days) ? days : '7'
+  const { from, to } = (PERIODS.get(current) as Period).days(now)
+  const path = `costs?${queryOf({ from: dayOf(from), to: dayOf(to) })}`
   const costs = usePageData(path, () => api<CostReport>(path))
-  const choices = (
+  const csv = (table: CsvTable, name: string, text: string): JSX.Element => (
+    <Button name={name} onPress={() => report(download(path, table))}>
+      {text}
+    </Button>
+  )
+  const downloads = (
     <div class="actions">
-      <Tabs
-        label="Period"
-        links={[...PERIODS].map(([length, text]) => [text, hrefOf(length)])}
-        current={hrefOf(days)}
-      />
-      <Button name="Download CSV" onPress={() => report(download(path))}>
-        CSV
-      </Button>
+      {csv('totals', 'Download totals CSV', 'Totals CSV')}
+      {csv('income', 'Download income CSV', 'Income CSV')}
     </div>
   )
   return (
-    <Card title="Costs" beside={choices}>
-      <Loaded from={costs}>{(data) => <CostTable {...data} />}</Loaded>
-    </Card>
+    <>
+      <Tabs
+        label="Period"
+        links={[...PERIODS].map(([name, { text }]) => [text, hrefOf(name)])}
+        current={hrefOf(current)}
+      />
+      <Card title="Income" beside={downloads}>
+        <Loaded from={costs}>{(data) => <IncomeTables {...data} />}</Loaded>
+      </Card>
+      {costs.data && (
+        <Card title="Costs" beside={csv('costs', 'Download CSV', 'CSV')}>
+          <CostTable {...costs.data} />
+        </Card>
+      )}
+    </>
   )
 }

@@ -2,7 +2,7 @@ import type { ComponentChildren, JSX } from 'preact'
 import { DAY_MS } from '../../core/sending/costs.ts'
 import type { ChainReport, LaneReport } from '../api/v1/types.ts'
 import { Meter } from './chart.tsx'
-import { CostsCard } from './costs.tsx'
+import { CostsCards } from './costs.tsx'
 import { amount, duration } from './format.ts'
 import { Card, type Column, Prose, ReadingAge, Table } from './parts.tsx'
 import { useSession } from './session.ts'
@@ -112,7 +112,7 @@ export function Spending(): JSX.Element {
           <small>The day is UTC, and ends in {duration(DAY_MS - (now % DAY_MS))}.</small>
         </Card>
       </div>
-      <CostsCard />
+      <CostsCards />
     </>
   )
 }

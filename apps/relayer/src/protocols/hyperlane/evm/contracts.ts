@@ -33,6 +33,7 @@ import { diagnoseContracts, verifyMailbox } from './diagnose.ts'
 import { quoteDispatch } from './dispatch.ts'
 import { CONTRACT_ERRORS } from './errors.ts'
 import { executionGas } from './nitro.ts'
+import { EvmPaymasters } from './paymaster.ts'
 import { destinationPorts, readerOf } from './ports.ts'
 import { ReadAhead } from './read-ahead.ts'
 import { EvmRouters } from './routers.ts'
@@ -47,6 +48,7 @@ const BARE_TRANSACTION_GAS = 21_000n
 /** Hyperlane's Solidity contracts on one EVM chain. */
 export class EvmHyperlane implements HyperlaneContracts {
   readonly lacksPaymaster: boolean
+  readonly paymasters: EvmPaymasters
   readonly routers: EvmRouters
   readonly #chain: EvmChain
   readonly #hasCode = new ReadCache<boolean>({ max: 10_000, ttl: HAS_CODE_MS, keeps: (hasCode) => hasCode })
@@ -54,6 +56,7 @@ export class EvmHyperlane implements HyperlaneContracts {
 
   constructor(chain: EvmChain) {
     this.#chain = chain
+    this.paymasters = new EvmPaymasters(chain)
     this.routers = new EvmRouters(chain)
     this.lacksPaymaster = chain.config.interchainGasPaymaster === ZERO_ADDRESS
   }

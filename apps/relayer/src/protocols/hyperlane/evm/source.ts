@@ -9,6 +9,7 @@ import { ZERO_ADDRESS } from '../../../config/literals.ts'
 import type { BlockRef } from '../../../core/block.ts'
 import { type IndexedEvent, type OnChainCounts, TREE_SEQUENCE } from '../../../core/indexing/indexed-event.ts'
 import { COMPLETION_FACT, type Completion } from '../../../core/record.ts'
+import type { Priority } from '../../../core/request-budget.ts'
 import { RpcError } from '../../../core/rpc-error.ts'
 import type { IndexOptions } from '../contracts.ts'
 import { leafFact, loggedPaymentKey, type PaymentFact, paymentFact } from '../facts.ts'
@@ -47,19 +48,22 @@ function readInsertion({ data, blockNumber }: Log): IndexedEvent {
 }
 
 function readPayment(
-  { topics: [, id, destination], data, transactionHash }: Log,
+  { address, topics: [, id, destination], data, transactionHash }: Log,
   copy: number,
 ): IndexedEvent | undefined {
   const amount = (offset: number): string => `${BigInt(wordAt(data, offset))}`
   const value: PaymentFact = { destination: Number(destination), gas: amount(0), wei: amount(32) }
-  return id && { kind: 'fact', ...paymentFact(id, loggedPaymentKey(transactionHash, value, copy), value) }
+  const payment = { paymaster: address, amount: value.wei }
+  return (
+    id && { kind: 'fact', ...paymentFact(id, loggedPaymentKey(transactionHash, value, copy), value), payment }
+  )
 }
 
 /** A payment in a token buys its gas, and is worth no wei. It keeps its name, so a rescan corrects a stored one. */
-function withoutWei(event: IndexedEvent): IndexedEvent {
+function paidIn(token: Address, event: IndexedEvent): IndexedEvent {
   if (event.kind !== 'fact') return event
   const value: PaymentFact = { ...(event.value as PaymentFact), wei: '0' }
-  return { ...event, value }
+  return { ...event, value, payment: event.payment && { ...event.payment, token } }
 }
 
 function readProcessId({ topics: [, id], transactionHash, blockNumber }: Log): IndexedEvent | undefined {
@@ -137,11 +141,14 @@ export function hyperlaneSource(
         topics[1] === message.id && topics[0] === TOPICS.processId && address === mailbox
       return logs.some(processed) ? 'delivered' : 'failed'
     },
-    async refine(parsed: ParsedLog[]): Promise<ParsedLog[]> {
+    async refine(parsed: ParsedLog[], priority?: Priority): Promise<ParsedLog[]> {
       const logs = parsed.map(({ log }) => log)
-      const found = await Promise.all(tokenPayments.map((payments) => payments.among(logs)))
-      const inTokens = new Set(found.flatMap((some) => [...some]))
-      return parsed.map((one) => (inTokens.has(one.log) ? { ...one, event: withoutWei(one.event) } : one))
+      const found = await Promise.all(tokenPayments.map((payments) => payments.among(logs, priority)))
+      const tokens = new Map(found.flatMap((some) => [...some]))
+      return parsed.map((one) => {
+        const token = tokens.get(one.log)
+        return token ? { ...one, event: paidIn(token, one.event) } : one
+      })
     },
     read(log: Log, copy: number): IndexedEvent | undefined {
       try {

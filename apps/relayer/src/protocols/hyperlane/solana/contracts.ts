@@ -3,6 +3,7 @@ import { type Answer, NO_EVM_CALLS } from '@ferry/ism'
 import type { Frontier } from '@ferry/merkle'
 import type { SolanaChain } from '../../../chains/solana/chain.ts'
 import type { Diagnosis } from '../../../core/diagnosis.ts'
+import type { PaymasterReader } from '../../../core/income/paymaster.ts'
 import type { Call } from '../../../core/record.ts'
 import type {
   DispatchQuote,
@@ -19,13 +20,14 @@ import { Announcements } from './origin/announcements.ts'
 import { diagnosePrograms, verifyMailbox } from './origin/diagnose.ts'
 import { quoteDispatch } from './origin/dispatch.ts'
 import { readOutbox } from './origin/layouts.ts'
-import { readExchangeRate } from './origin/paymaster.ts'
+import { readExchangeRate, readHolding } from './origin/paymaster.ts'
 import { hyperlaneSource } from './origin/source.ts'
 import { SolanaRouters } from './routers.ts'
 
 /** Hyperlane's programs on one Solana chain. This class adds what an origin needs to what a destination does. */
 export class SolanaHyperlane extends SolanaDestination implements HyperlaneContracts {
   readonly lacksPaymaster: boolean
+  readonly paymasters: PaymasterReader
   readonly routers: SolanaRouters
   readonly #chain: SolanaChain
   readonly #announcements: Announcements
@@ -33,6 +35,7 @@ export class SolanaHyperlane extends SolanaDestination implements HyperlaneContr
   constructor(chain: SolanaChain) {
     super(chain)
     this.#chain = chain
+    this.paymasters = { holding: (paymaster) => readHolding(chain, paymaster) }
     this.routers = new SolanaRouters(chain)
     this.lacksPaymaster = BigInt(chain.config.interchainGasPaymaster) === 0n
     this.#announcements = new Announcements(chain)

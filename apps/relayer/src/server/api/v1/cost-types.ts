@@ -22,8 +22,74 @@ export const CostRow = z.object({
 })
 export type CostRow = z.infer<typeof CostRow>
 
-/** `GET /v1/costs` */
-export const CostReport = z.object({ from: z.string(), to: z.string(), rows: z.array(CostRow) })
+const inToken = {
+  token: Token.optional().describe('Absent when it is not known.'),
+  tokenAddress: z
+    .string()
+    .optional()
+    .describe('Set for an ERC-20 fee token. It is `other` for all those beyond a paymaster’s first 16.'),
+}
+const payments = z.int().describe('How many payments make up `income`.')
+
+export const IncomeRow = z.object({
+  day: z.string().describe('The UTC day of the payments’ blocks.'),
+  chain: z.string(),
+  paymaster: z.string(),
+  ...inToken,
+  payments,
+  income: z.string().optional(),
+  isPartial: z.boolean().describe('Some of that day is not counted.'),
+})
+export type IncomeRow = z.infer<typeof IncomeRow>
+
+export const PaymasterRow = z.object({
+  chain: z.string(),
+  paymaster: z.string(),
+  beneficiary: z.string().optional().describe('Who a claim pays now.'),
+  beneficiaryIsKey: z.boolean().optional().describe('Whether that is one of the keys that Ferry sends from.'),
+  ...inToken,
+  payments,
+  income: z
+    .string()
+    .optional()
+    .describe(
+      'All that it was paid in the period, for any message. Absent when none of the period is counted.',
+    ),
+  knownFrom: z
+    .int()
+    .optional()
+    .describe('Since when its income is counted, in Unix milliseconds. It is 0 for the chain’s first block.'),
+  partialDays: z.array(z.string()).describe('The days of the period, up to today, that are not all counted.'),
+  unclaimed: z.string().optional().describe('What a claim would send now. Absent when it cannot be read.'),
+  readAt: z.int().optional().describe('When that was read, in Unix milliseconds.'),
+  problem: z.string().optional().describe('Why it cannot be.'),
+})
+export type PaymasterRow = z.infer<typeof PaymasterRow>
+
+export const TokenTotal = z.object({
+  ...inToken,
+  chains: z.array(z.string()).describe('Those that have this token. Amounts have the most decimals of any.'),
+  income: z.string().optional().describe('Absent when none of the period is counted.'),
+  incomeElsewhere: z
+    .string()
+    .describe('The part of `income` whose beneficiary is not known to be one of Ferry’s keys.'),
+  isPartial: z.boolean().describe('Some days’ income is not counted, so `income` and `net` may be too low.'),
+  spent: z.string(),
+  estimated: z.string().describe('The part of `spent` that the chain did not prove.'),
+  net: z.string().optional().describe('`income` less `spent`. Absent when the two are in different tokens.'),
+  unclaimed: z.string().optional().describe('Absent when a balance cannot be read.'),
+})
+export type TokenTotal = z.infer<typeof TokenTotal>
+
+/** `GET /v1/costs`. An older relayer sends only `rows`. */
+export const CostReport = z.object({
+  from: z.string(),
+  to: z.string(),
+  rows: z.array(CostRow),
+  income: z.array(IncomeRow).default([]).describe('By day, paymaster and token.'),
+  paymasters: z.array(PaymasterRow).default([]).describe('For the period, by paymaster and token.'),
+  totals: z.array(TokenTotal).default([]).describe('For the period, by token.'),
+})
 export type CostReport = z.infer<typeof CostReport>
 
 /** `POST /v1/costs` */

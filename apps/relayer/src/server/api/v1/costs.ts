@@ -1,6 +1,7 @@
 import { z } from 'zod'
-import { DAY_MS, dayOf, HOUR_MS, NO_TOTALS } from '../../../core/sending/costs.ts'
+import { DAY_MS, dayOf, HOUR_MS, monthOf, NO_TOTALS } from '../../../core/sending/costs.ts'
 import type { EngineParts } from '../../../engine/engine-parts.ts'
+import type { DayIncome } from '../../../store/income.ts'
 import { systemClock } from '../../../support/clock.ts'
 import type { App } from '../app.ts'
 import { HttpError } from '../errors.ts'
@@ -9,9 +10,10 @@ import { LIMITS } from '../limits.ts'
 import { replies } from '../openapi.ts'
 import { RequestQueue } from '../request-queue.ts'
 import { Activity, CostReport, type CostRow, OutsideSpend, SpendReport } from './cost-types.ts'
-import { costsCsv } from './costs-csv.ts'
+import { CSV_TABLES, costsCsv } from './costs-csv.ts'
+import { IncomeReports } from './income.ts'
 
-type Parts = Pick<EngineParts, 'config' | 'store' | 'network'>
+type Parts = Pick<EngineParts, 'config' | 'store' | 'network' | 'protocols'>
 
 const DEFAULT_DAYS = 30
 const ACTIVITY_HOURS = 24
@@ -23,10 +25,16 @@ const day = parsed('a UTC day, such as 2026-01-31', (text) => {
   return !Number.isNaN(at) && dayOf(at) === text ? at : undefined
 })
 
+const month = parsed('a calendar month, such as 2026-01', (text) =>
+  /^\d{4}-(0[1-9]|1[0-2])$/.test(text) ? monthOf(Date.parse(text)) : undefined,
+)
+
 const querystring = z.strictObject({
   from: day.optional(),
   to: day.optional(),
+  month: month.optional(),
   format: z.enum(['json', 'csv']).default('json'),
+  table: z.enum(CSV_TABLES).optional().describe('The one to give as CSV. The default is `costs`.'),
 })
 
 async function rowsOf(day: string, { store, network }: Parts): Promise<CostRow[]> {
@@ -47,15 +55,24 @@ async function rowsOf(day: string, { store, network }: Parts): Promise<CostRow[]
   return rows.sort((a, b) => orderOf(a).localeCompare(orderOf(b)))
 }
 
-async function costReport(from: number, to: number, parts: Parts): Promise<CostReport> {
+function daysOf({ month, ...given }: z.output<typeof querystring>): string[] {
+  if (month && (given.from ?? given.to) !== undefined)
+    throw new HttpError(400, 'Give either month, or from and to.')
+  const { to = systemClock.now(), from = to - (DEFAULT_DAYS - 1) * DAY_MS } = month ?? given
   const length = Math.floor(to / DAY_MS) - Math.floor(from / DAY_MS) + 1
   if (length < 1) throw new HttpError(400, 'from must not be after to, which is today unless it is given.')
   if (length > LIMITS.costDays)
     throw new HttpError(400, `from and to may span ${LIMITS.costDays} days at most. Ask in parts.`)
-  const days = Array.from({ length }, (_, at) => dayOf(from + at * DAY_MS))
-  const rows: CostRow[][] = []
-  for (const day of days) rows.push(await rowsOf(day, parts))
-  return { from: dayOf(from), to: dayOf(to), rows: rows.flat() }
+  return Array.from({ length }, (_, at) => dayOf(from + at * DAY_MS))
+}
+
+async function readDays(
+  days: readonly string[],
+  parts: Parts,
+): Promise<{ rows: CostRow[]; paid: DayIncome[] }> {
+  const read: [CostRow[], DayIncome[]][] = []
+  for (const day of days) read.push(await Promise.all([rowsOf(day, parts), parts.store.income.ofDay(day)]))
+  return { rows: read.flatMap(([rows]) => rows), paid: read.flatMap(([, paid]) => paid) }
 }
 
 async function hourOf(at: number, { store, network }: Parts): Promise<Activity['hours'][number]> {
@@ -85,16 +102,25 @@ async function addOutsideSpend(
 
 export function costRoutes(app: App, parts: Parts): void {
   const reports = new RequestQueue('reading costs')
-  const summary = 'Messages, payments and spending by day, route and app, as JSON or CSV'
+  const income = new IncomeReports(parts)
+  const summary = 'Spending by day, route and app, and each paymaster’s income, as JSON or CSV'
   app.get(
     '/v1/costs',
     { schema: { summary, tags, querystring, response: replies(CostReport) } },
     async (request, reply) => {
-      const { to = systemClock.now(), from = to - (DEFAULT_DAYS - 1) * DAY_MS, format } = request.query
-      const report = await reports.inTurn(() => costReport(from, to, parts), request)
+      const { format, table } = request.query
+      if (table && format !== 'csv')
+        throw new HttpError(400, 'table is for format=csv. JSON has every table.')
+      const days = daysOf(request.query)
+      const { rows, paid } = await reports.inTurn(() => readDays(days, parts), request)
+      const needsIncome = format === 'json' || (table ?? 'costs') !== 'costs'
+      const report: CostReport = {
+        ...{ from: days[0] as string, to: days.at(-1) as string, rows },
+        ...(needsIncome ? await income.of(days, paid, rows) : { income: [], paymasters: [], totals: [] }),
+      }
       if (format === 'json') return report
       // The route's schema describes the JSON form only.
-      return reply.type('text/csv; charset=utf-8').send(costsCsv(report.rows) as never)
+      return reply.type('text/csv; charset=utf-8').send(costsCsv(report, table) as never)
     },
   )
 

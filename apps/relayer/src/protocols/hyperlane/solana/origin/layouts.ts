@@ -82,6 +82,9 @@ export const tagOf = (data: Buffer): string => data.toString('latin1', 1, 9)
 /** An overhead paymaster adds gas to each payment, and passes it to this one. */
 export const readInnerPaymaster = (overhead: Buffer): Hex => hexAt(overhead, overhead[42] === 1 ? 75 : 43)
 
+/** It follows the paymaster's owner, which may be none. */
+export const readBeneficiary = (paymaster: Buffer): Hex => hexAt(paymaster, paymaster[42] === 1 ? 75 : 43)
+
 export interface GasOracle {
   exchangeRate: bigint
   gasPrice: bigint

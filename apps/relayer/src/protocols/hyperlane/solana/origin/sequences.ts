@@ -1,7 +1,11 @@
 import { decodeMessage, type Hex, messageId } from '@ferry/codec'
 import { toAddress } from '../../../../chains/solana/ids.ts'
 import type { Sequence } from '../../../../chains/solana/sequences.ts'
-import { type IndexedEvent, TREE_SEQUENCE } from '../../../../core/indexing/indexed-event.ts'
+import {
+  type IndexedEvent,
+  PAYMENT_SEQUENCE,
+  TREE_SEQUENCE,
+} from '../../../../core/indexing/indexed-event.ts'
 import { COMPLETION_FACT, type Completion, type Envelope } from '../../../../core/record.ts'
 import { LEAF_FACT, type LeafFact, type PaymentFact, paymentFact } from '../../facts.ts'
 import { HYPERLANE, NONCE_SEQUENCE } from '../../names.ts'
@@ -80,7 +84,7 @@ export async function dispatches(mailbox: Hex): Promise<Sequence> {
 /** Anyone can open a paymaster account under the same program. Payments to those share the numbering, and do not count. */
 export async function payments(program: Hex, paymasters: readonly Hex[]): Promise<Sequence> {
   return {
-    name: 'payment',
+    name: PAYMENT_SEQUENCE,
     holds: 'facts',
     program: toAddress(program),
     counter: await paymentCounterAddress(program),
@@ -91,10 +95,14 @@ export async function payments(program: Hex, paymasters: readonly Hex[]): Promis
     async read(address, data) {
       const payment = readPayment(data)
       if (!payment || address !== (await paymentAddress(program, payment.unique))) return undefined
-      const { index, slot, id, destination, gas, lamports } = payment
+      const { index, slot, id, destination, gas, lamports, paymaster } = payment
       const value: PaymentFact = { destination, gas: `${gas}`, wei: `${lamports}` }
-      const event: IndexedEvent = { kind: 'fact', ...paymentFact(id, `${index}`, value) }
-      return { index, slot, events: () => (paymasters.includes(payment.paymaster) ? [event] : []) }
+      const event: IndexedEvent = {
+        kind: 'fact',
+        ...paymentFact(id, `${index}`, value),
+        payment: { paymaster, amount: value.wei, number: index },
+      }
+      return { index, slot, events: () => (paymasters.includes(paymaster) ? [event] : []) }
     },
   }
 }
