@@ -43,6 +43,8 @@ test.each([
     protocol: 'hyperlane',
     originDomain: origin,
     destinationDomain: 2,
+    sender: '0x0a',
+    recipient: '0x0b',
     nonce: 0,
     payload: '0x',
     transaction: '0xa',
