@@ -1,3 +1,4 @@
+# Ferry's own webhooks report some of these by the same names and figures, with no Prometheus.
 # Each alert has a runbook entry in docs/monitoring.md. Anyone can send a message that cannot be delivered,
 # so the rules about single messages cover only causes that you can fix, and your metricAppContexts.
 groups:
@@ -192,7 +193,7 @@ groups:
 
       - alert: FerryAppMessagesWaiting
         expr: |
-          max by (job, destination, reason, app_context) (max_over_time(ferry_messages{state="waiting", app_context!="Unknown"}[2m])) > 0
+          max by (job, destination, reason, app_context) (max_over_time(ferry_messages{state="waiting", app_context!="Unknown", reason!~"dry-run|standing-by"}[2m])) > 0
           and on (job, destination, reason) max_over_time(ferry_oldest_waiting_seconds[2m]) > 600
         for: 20m
         labels: { severity: warning }

@@ -132,6 +132,10 @@ export const CASES = {
     quiet: [
       { [REVERTING('Unknown')]: '1x60', [OLDEST('delivery-reverts')]: '0+60x60' },
       { [REVERTING('warp')]: '5x60', [OLDEST('delivery-reverts')]: '20x60' },
+      {
+        [MESSAGES('state="waiting", reason="standing-by", app_context="warp"')]: '1x60',
+        [OLDEST('standing-by')]: '0+60x60',
+      },
     ],
   },
   FerryAppMessagesParked: {

@@ -3,6 +3,13 @@ import { join } from 'node:path'
 import { Child, tempFolder } from '@ferry/devnet'
 import { expect, test } from 'vitest'
 import { stringify } from 'yaml'
+import {
+  ALERTS,
+  INTENDED_WAITS,
+  LONG_WAIT_MS,
+  NEARLY_SPENT,
+  RUNWAY,
+} from '../../apps/relayer/src/config/alerts.ts'
 import { CASES } from './alert-cases.ts'
 import { alerts, pathOf, readText } from './files.ts'
 
@@ -50,6 +57,29 @@ test('each alert fires on its cause, and not on a near miss', async () => {
     return write(`${rule.alert}.test.yml`, { rule_files: [rules], evaluation_interval: '1m', tests })
   })
   await expectPromtoolToPass('test', 'rules', ...files)
+})
+
+test("the webhooks' alerts have the names, severities, holds and thresholds of Prometheus's", () => {
+  const ruleOf = (name) => alerts.find(({ alert }) => alert === name)
+  const minutes = (ms) => `${ms / 60_000}m`
+  const { FerryQuorumAtRisk: _, ...shared } = ALERTS
+  for (const [name, { severity, holdMs }] of Object.entries(shared)) {
+    const rule = ruleOf(name)
+    expect([name, rule?.labels.severity, rule?.for ?? '0m']).toEqual([name, severity, minutes(holdMs)])
+  }
+
+  const figuresOf = (name) => ruleOf(name).expr.match(/(?<=[<>]=? )[\d.]+( \* \d+)?|(?<=\[)\d+m/g)
+  const { urgentMs, lowMs, lowExtraHoldMs } = RUNWAY
+  expect(figuresOf('FerryBalanceLow')).toEqual([
+    `${urgentMs / 3_600_000} * 3600`,
+    minutes(lowExtraHoldMs),
+    `${lowMs / 86_400_000} * 86400`,
+  ])
+  expect(figuresOf('FerryBudgetNearlySpent')).toEqual([`${NEARLY_SPENT}`, '0'])
+  const gap = minutes(ALERTS.FerryAppMessagesWaiting.gapMs)
+  expect(figuresOf('FerryAppMessagesWaiting')).toEqual([gap, '0', gap, `${LONG_WAIT_MS / 1_000}`])
+  expect(ruleOf('FerryAppMessagesWaiting').expr).toContain(`reason!~"${INTENDED_WAITS.join('|')}"`)
+  expect(figuresOf('FerryAppMessagesParked')).toEqual(['0'])
 })
 
 test('the runbook has one entry for each alert, with its severity, and each alert links to it', () => {

@@ -1,5 +1,6 @@
 import type { Address, Hex } from 'viem'
 import type { LogSettings } from '../support/log.ts'
+import type { AlertType } from './alerts.ts'
 import type { IdParser } from './id-parser.ts'
 import type { MatchingList } from './matching-list.ts'
 import type { KnownRoutes } from './network/known-routes.ts'
@@ -156,6 +157,14 @@ export interface WarpRoute {
   companionDomains?: number[]
 }
 
+/** Never log, store or return its URL, its headers or its secret. */
+export interface WebhookConfig extends Pick<RpcEndpointConfig, 'url' | 'headers'> {
+  format: 'json' | 'slack' | 'discord' | 'pagerduty'
+  /** `undefined` is all. */
+  events: AlertType[] | undefined
+  secret: string | undefined
+}
+
 export type Role = 'indexer' | 'worker' | 'submitter' | 'api'
 
 export interface Config {
@@ -173,6 +182,8 @@ export interface Config {
   metricsPort: number
   adminToken: string | undefined
   log: LogSettings
+  webhooks: WebhookConfig[]
+  webhookHoldSeconds: number | undefined
   /** The first match decides; no match means the message is not delivered. */
   gasPaymentEnforcement: GasRule[]
   /** When set, a Hyperlane message must belong to one of them. */

@@ -50,6 +50,8 @@ const INCIDENTAL = {
   metricsPort: undefined,
   adminToken: undefined,
   log: undefined,
+  webhooks: undefined,
+  webhookHoldSeconds: undefined,
   metricAppContexts: undefined,
   retention: undefined,
   relayApi: undefined,

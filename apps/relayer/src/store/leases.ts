@@ -101,8 +101,12 @@ export class Leases {
   }
 
   /** `undefined` while another replica holds it. */
-  async acquire(role: LeaseRole, domain: number): Promise<Lease | undefined> {
-    const name = leaseName(role, domain)
+  acquire(role: LeaseRole, domain: number): Promise<Lease | undefined> {
+    return this.acquireNamed(leaseName(role, domain))
+  }
+
+  /** For work that belongs to no chain. */
+  async acquireNamed(name: string): Promise<Lease | undefined> {
     const token = `${this.#replica} ${randomUUID()}`
     const seen = this.#seen.get(name) ?? { writes: 0 }
     const atLeast = performance.now() < (seen.deferUntil ?? Number.POSITIVE_INFINITY) ? seen.writes : 0

@@ -7,6 +7,7 @@ import { Income } from './income.ts'
 import { Jobs } from './jobs.ts'
 import { LaneStore } from './lane-store.ts'
 import { Leases } from './leases.ts'
+import { AlertStore } from './operator/alerts.ts'
 import { AuditLog } from './operator/audit.ts'
 import { Comparisons } from './operator/comparisons.ts'
 import { ControlStore } from './operator/controls.ts'
@@ -35,6 +36,7 @@ export class Store {
   readonly accountBackfill: AccountBackfill
   readonly queries: Queries
   readonly audit: AuditLog
+  readonly alerts: AlertStore
   readonly signals: Signals
   readonly jobs: Jobs
   readonly leases: Leases
@@ -67,6 +69,7 @@ export class Store {
     this.accounts = new AccountIndex(this.#writer)
     this.queries = new Queries(this.#db, this.messages, this.accounts)
     this.audit = new AuditLog(this.#db)
+    this.alerts = new AlertStore(this.#db)
     this.signals = new Signals(this.#writer)
     this.leases = new Leases(this.#db, replica)
     this.assignments = new Assignments(this.#db, replica)

@@ -106,12 +106,12 @@ export class Validators {
   }
 
   /** For builders: the validators at these addresses, with their locations loaded. */
-  async locate(addresses: readonly Address[], mode: BuildMode): Promise<Validator[]> {
+  async locate(addresses: readonly Address[], mode: BuildMode, maxAgeMs?: number): Promise<Validator[]> {
     const validators = addresses.map((address) => this.#get(address))
     await Promise.all(
       validators.map((validator) => {
         const trusted = mode === 'quick' && validator.hasLocation
-        return this.#announcements.load(validator, trusted ? LOCATIONS_MAX_AGE_MS : REREAD_MS)
+        return this.#announcements.load(validator, maxAgeMs ?? (trusted ? LOCATIONS_MAX_AGE_MS : REREAD_MS))
       }),
     )
     for (const { address, hasLocation, announced } of validators)
@@ -153,9 +153,10 @@ export class Validators {
     this.#announcements.forget()
   }
 
-  async status(address: Address): Promise<ValidatorStatus> {
+  /** It asks the origin for the validator's locations unless they were read within `locationsMaxAgeMs`. */
+  async status(address: Address, locationsMaxAgeMs: number = REREAD_MS): Promise<ValidatorStatus> {
     const validator = this.#get(address)
-    await this.#announcements.load(validator, REREAD_MS)
+    await this.#announcements.load(validator, locationsMaxAgeMs)
     await Promise.all([
       validator.refreshIndex({ maxAgeMs: INDEX_MAX_AGE_MS, patienceMs: STATUS_PATIENCE_MS }),
       validator.refreshReorgFlag(STATUS_PATIENCE_MS),

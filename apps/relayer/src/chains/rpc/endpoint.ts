@@ -195,10 +195,14 @@ const parseHttpDate = (text: string): number =>
   /^[a-z]{3}.* \d\d:\d\d:\d\d/i.test(text) ? Date.parse(`${text.replace(/ GMT$/, '')} GMT`) : Number.NaN
 
 /** RFC 9110, section 10.2.3. A date counts from the reply's own `Date`, as clocks differ, or else from `now`. */
-export function retryAfterMs(headers: ResponseHeaders, now: number): number | undefined {
+export function retryAfterMs(
+  headers: ResponseHeaders,
+  now: number,
+  maxMs = MAX_RETRY_AFTER_MS,
+): number | undefined {
   const text = first(headers['retry-after'])
   const ms = /^\d+(\.\d+)?$/.test(text)
     ? Number(text) * 1_000
     : parseHttpDate(text) - (parseHttpDate(first(headers.date)) || now)
-  return Number.isNaN(ms) ? undefined : clamp(ms, 0, MAX_RETRY_AFTER_MS)
+  return Number.isNaN(ms) ? undefined : clamp(ms, 0, maxMs)
 }

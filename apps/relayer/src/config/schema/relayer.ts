@@ -26,6 +26,7 @@ import { appContexts, gasRules, hexBytes, matchingList } from './filters.ts'
 import { cctp, layerZero, ormp } from './protocols.ts'
 import { maskRedisTarget, parseRedisUrl } from './redis-url.ts'
 import { signer } from './signer.ts'
+import { webhooks } from './webhooks.ts'
 
 const CACHES_CONSTANTS = 'Ferry caches only what cannot change.'
 const OWN_ORDER = 'Messages are prepared side by side, not in an order to be shuffled.'
@@ -115,6 +116,8 @@ export const relayerFields = {
       '`compact` and `full` are `pretty`.',
     ),
   }),
+  webhooks: withDefault(webhooks, '[]', 'Who is [notified](monitoring.md#webhooks).'),
+  webhookHoldSeconds: optional(integer(1), 'Shortens every longer wait before a notice to this.'),
   whitelist: strict(withDefault(matchingList, '[]', 'Relay only these messages. Empty means all.')),
   blacklist: strict(withDefault(matchingList, '[]', 'Never relay these messages. It wins over `whitelist`.')),
   addressBlacklist: strict(

@@ -30,16 +30,18 @@ export interface CheckedOrigin {
   /** Both are taken before any validator is asked, so that a slow check cannot make one look behind. */
   treeSize: number
   now: number
+  /** Lets older readings of where validators publish stand, which spares RPC calls. */
+  locationsMaxAgeMs?: number | undefined
   leafIndexedAt(index: number): Promise<number | undefined>
 }
 
 /** Why the checkpoint that a validator lists as its latest is of no use, if it is not. */
 async function checkpointFault(
-  { ports, treeSize }: CheckedOrigin,
+  { ports, treeSize, locationsMaxAgeMs }: CheckedOrigin,
   address: Hex,
   index: number,
 ): Promise<ValidatorCheck | undefined> {
-  const [validator] = await ports.validators.locate([address], 'quick')
+  const [validator] = await ports.validators.locate([address], 'quick', locationsMaxAgeMs)
   const answer = await validator?.checkpoint(index)
   if (!answer || answer.outcome === 'missing')
     return { state: 'unreachable', detail: `it lists checkpoint ${index} but does not serve it` }
@@ -53,8 +55,11 @@ async function checkpointFault(
 }
 
 async function check(origin: CheckedOrigin, address: Hex): Promise<ValidatorCheck> {
-  const { ports, treeSize, now } = origin
-  const { locations, latestIndex, reorgFlag, problem } = await ports.validators.status(address)
+  const { ports, treeSize, now, locationsMaxAgeMs } = origin
+  const { locations, latestIndex, reorgFlag, problem } = await ports.validators.status(
+    address,
+    locationsMaxAgeMs,
+  )
   if (problem) return { state: 'unreachable', detail: problem }
   if (locations.length === 0) return { state: 'unannounced' }
 

@@ -30,7 +30,7 @@ function totals(counts: readonly StateCount[]): MessageCount[] {
 }
 
 /** The indexer's view counts. A chain with no indexer may be one that no replica can reach. */
-function healthOf(
+export function healthOf(
   name: string,
   indexer: string | undefined,
   replicas: readonly Replica[],

@@ -17,6 +17,34 @@ export interface OriginCheck {
   validators: Record<Hex, ValidatorCheck>
 }
 
+export async function askValidators(
+  { store, network, protocols }: Parts,
+  origin: number,
+  addresses: readonly Hex[],
+  locationsMaxAgeMs?: number,
+): Promise<OriginCheck> {
+  const { tree } = store.index(origin)
+  const treeSize = await tree.size()
+  const now = systemClock.now()
+  // A leaf is its message's id.
+  const leafIndexedAt = async (index: number): Promise<number | undefined> => {
+    const [id] = await tree.read([{ height: 0, index }])
+    return id && (await store.messages.get(id))?.seenAt
+  }
+  const ask = async (address: Hex): Promise<ValidatorCheck> => {
+    const problem = network.problem(origin)
+    if (problem) return { state: 'not-asked', detail: `its origin has not joined: ${problem}` }
+    const ports = (protocols.named(HYPERLANE) as Hyperlane).origin(origin)
+    const check = await within(
+      checkValidator({ ports, treeSize, now, locationsMaxAgeMs, leafIndexedAt }, address),
+      PATIENCE_MS,
+    )
+    return check ?? { state: 'not-asked', detail: 'the check did not finish in time' }
+  }
+  const checks = await Promise.all(addresses.map(async (address) => [address, await ask(address)]))
+  return { treeSize, checkedAt: now, validators: Object.fromEntries(checks) }
+}
+
 /** Asks an origin's validators only when someone looks, and shares the answers with every replica for a while. */
 export class ValidatorChecks {
   readonly #parts: Parts
@@ -39,32 +67,8 @@ export class ValidatorChecks {
     const name = `validators:${origin}`
     const kept = await memos.get(name)
     if (kept) return JSON.parse(kept)
-    const check = await this.#ask(origin, addresses)
+    const check = await askValidators(this.#parts, origin, addresses)
     await memos.set(name, JSON.stringify(check), KEEP_MS)
     return check
-  }
-
-  async #ask(origin: number, addresses: readonly Hex[]): Promise<OriginCheck> {
-    const { store, network, protocols } = this.#parts
-    const { tree } = store.index(origin)
-    const treeSize = await tree.size()
-    const now = systemClock.now()
-    // A leaf is its message's id.
-    const leafIndexedAt = async (index: number): Promise<number | undefined> => {
-      const [id] = await tree.read([{ height: 0, index }])
-      return id && (await store.messages.get(id))?.seenAt
-    }
-    const ask = async (address: Hex): Promise<ValidatorCheck> => {
-      const problem = network.problem(origin)
-      if (problem) return { state: 'not-asked', detail: `its origin has not joined: ${problem}` }
-      const ports = (protocols.named(HYPERLANE) as Hyperlane).origin(origin)
-      const check = await within(
-        checkValidator({ ports, treeSize, now, leafIndexedAt }, address),
-        PATIENCE_MS,
-      )
-      return check ?? { state: 'not-asked', detail: 'the check did not finish in time' }
-    }
-    const checks = await Promise.all(addresses.map(async (address) => [address, await ask(address)]))
-    return { treeSize, checkedAt: now, validators: Object.fromEntries(checks) }
   }
 }

@@ -1,3 +1,4 @@
+import type { Hex } from '@ferry/codec'
 import type { ChainDriver } from '../../../core/chain-driver.ts'
 import type { UsedValidatorSet } from '../../../core/validator-set.ts'
 import type { EngineParts } from '../../../engine/engine-parts.ts'
@@ -42,12 +43,27 @@ const isStrangers = ({ uses }: SetReport): boolean => uses.every(({ scope }) => 
 const rankOf = (set: SetReport): number =>
   QUORUM_STATES.indexOf(set.quorum.state) + (isStrangers(set) ? QUORUM_STATES.length : 0)
 
+export const addressesIn = (sets: readonly UsedValidatorSet[]): Hex[] => [
+  ...new Set(sets.flatMap(({ members }) => members.map(({ address }) => address))),
+]
+
+/** Of one origin's sets, worst first. */
+export function setReports(sets: readonly UsedValidatorSet[], check: OriginCheck, parts: Parts): SetReport[] {
+  return [...groupBy(sets, identityOf)]
+    .sort(([a], [b]) => a.localeCompare(b))
+    .map(([, same]) => setReport(same, check, parts))
+    .sort((a, b) => rankOf(a) - rankOf(b))
+}
+
+export const isFaulty = ({ state }: SetReport['validators'][number]): boolean =>
+  state !== 'current' && state !== 'signing' && state !== 'not-asked'
+
 /** One key often signs for many origins, and is one fault. Anyone can make a set of broken validators, so those do not count. */
 export function faultyValidators(origins: readonly OriginReport[]): string[] {
   const faulty = origins
     .flatMap(({ sets }) => sets.filter((set) => !isStrangers(set)))
     .flatMap(({ validators }) => validators)
-    .filter(({ state }) => state !== 'current' && state !== 'signing' && state !== 'not-asked')
+    .filter(isFaulty)
   return [...new Set(faulty.map(({ address }) => address))].sort()
 }
 
@@ -56,12 +72,8 @@ export function validatorRoutes(app: App, parts: Parts): void {
   const checks = new ValidatorChecks(parts)
 
   async function originReport(chain: ChainDriver, sets: readonly UsedValidatorSet[]): Promise<OriginReport> {
-    const addresses = new Set(sets.flatMap(({ members }) => members.map(({ address }) => address)))
-    const check = await checks.of(chain.config.domainId, [...addresses])
-    const reports = [...groupBy(sets, identityOf)]
-      .sort(([a], [b]) => a.localeCompare(b))
-      .map(([, same]) => setReport(same, check, parts))
-      .sort((a, b) => rankOf(a) - rankOf(b))
+    const check = await checks.of(chain.config.domainId, addressesIn(sets))
+    const reports = setReports(sets, check, parts)
     return { name: chain.name, treeSize: check.treeSize, checkedAt: check.checkedAt, sets: reports }
   }
 
