@@ -23,11 +23,11 @@ const FOLLOW_SPEND = luaScript('costs/follow-spend')
 /** Totals by day and route are kept for good. Those that serve the limits and the charts are not needed for long. */
 const RECENT_MS = 2 * DAY_MS
 
-const dayKey = (day: string): string => `costs:${day}`
+export const dayKey = (day: string): string => `costs:${day}`
 const hourKey = (at: number): string => `activity:${Math.floor(at / HOUR_MS)}`
 const minutesKey = (at: number, destination: number): string =>
   `minutes:${Math.floor(at / HOUR_MS)}:${destination}`
-const spentKey = (at: number, destination: number): string => `spent:${dayOf(at)}:${destination}`
+export const spentKey = (at: number, destination: number): string => `spent:${dayOf(at)}:${destination}`
 
 /** What a script adds to one hash. */
 export interface HashIncrements {
@@ -36,6 +36,8 @@ export interface HashIncrements {
   /** Fields to raise to these values, where they are lower. */
   maxima?: Increment[]
   keepMs?: number
+  /** Also notes the increments as a writer's share, so that a backup can be merged. `true` is this connection. */
+  writer?: string | true
 }
 
 const NO_SPEND = { spent: 0n, charges: 0n }
@@ -52,6 +54,7 @@ export function encodeCostEntry(
   return [
     {
       key: dayKey(dayOf(now)),
+      writer: true as const,
       increments: incrementsOf(`${origin ?? ''}|${destination}|${app}`, {
         messages,
         paid,
@@ -94,7 +97,7 @@ function raised(count: DayCount, row: string, by: bigint): DayCount {
   return new Map([[field, (count.get(field) ?? 0n) + (by < 0n ? -by : by)]])
 }
 
-const encodeDayCount = (key: string, count: DayCount): HashIncrements => ({
+export const encodeDayCount = (key: string, count: DayCount): HashIncrements => ({
   key,
   maxima: [...count].filter(([, value]) => value > 0n).map(([field, value]) => [field, `${value}`]),
   keepMs: RECENT_MS,

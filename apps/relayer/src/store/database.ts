@@ -1,4 +1,4 @@
-import { hash } from 'node:crypto'
+import { hash, randomBytes } from 'node:crypto'
 import { systemClock } from '../support/clock.ts'
 import { sum } from '../support/numbers.ts'
 import { snapshot as luaFiles } from './lua/snapshot.ts'
@@ -64,14 +64,21 @@ export async function inParts<T>(items: readonly T[], run: (part: T[]) => Promis
   }
 }
 
+const connectionName = (): string => randomBytes(6).toString('hex')
+
 /** A connection, and the prefix that makes it one deployment's. */
 export class Database {
   readonly redis: RedisClient
   readonly #prefix: string
+  /** New each time that it connects, since Redis may then have come back older. */
+  #connection = connectionName()
 
   constructor(redis: RedisClient, redisPrefix: string) {
     this.redis = redis
     this.#prefix = `{${redisPrefix}}:`
+    redis.on('ready', () => {
+      this.#connection = connectionName()
+    })
   }
 
   key(name: string): string {
@@ -89,7 +96,7 @@ export class Database {
   }
 
   async #evaluate(method: 'call' | 'callBuffer', script: LuaScript, input: object): Promise<unknown> {
-    const { json, bytes } = encodeInput({ now: systemClock.now(), ...input })
+    const { json, bytes } = encodeInput({ now: systemClock.now(), connection: this.#connection, ...input })
     const args = [1, this.#prefix, json, bytes]
     try {
       return await this.redis[method]('evalsha', script.digest, ...args)

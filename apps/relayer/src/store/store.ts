@@ -1,6 +1,7 @@
 import type { RedisTarget } from '../config/types.ts'
 import type { MessageRecord } from '../core/record.ts'
 import { errorText } from '../support/text.ts'
+import { BackupStore } from './backup.ts'
 import { Costs } from './costs.ts'
 import { Database } from './database.ts'
 import { Income } from './income.ts'
@@ -51,6 +52,7 @@ export class Store {
   readonly income: Income
   readonly validatorSets: ValidatorSets
   readonly comparisons: Comparisons
+  readonly backup: BackupStore
   readonly #db: Database
   readonly #writer: RecordWriter
   #connectionError: string | undefined
@@ -83,6 +85,7 @@ export class Store {
     this.income = new Income(this.#db)
     this.validatorSets = new ValidatorSets(this.#db)
     this.comparisons = new Comparisons(this.#db)
+    this.backup = new BackupStore(this.#writer)
     this.notifications = new Notifications(connect(target, 'queueing'), this.#db.key('nudges'))
   }
 

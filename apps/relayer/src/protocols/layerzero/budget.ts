@@ -6,6 +6,9 @@ import type { Shared } from '../../store/replicas/shared-state.ts'
 const DAY_MS = 86_400_000
 const GWEI = 10n ** 9n
 
+/** The name of a destination's budget among the limits that replicas share. */
+export const valueLimit = (domain: number): string => `layerzero-value:${domain}`
+
 export interface ValueRequest {
   guid: Hex
   /** In wei. */
@@ -42,7 +45,7 @@ export async function claimValue(
   // Whole gwei keep the day's sum exact in Redis.
   const inGwei = (wei: bigint): bigint => (wei + GWEI - 1n) / GWEI
   const claim = { id: guid, amount: inGwei(value), limit: inGwei(budget.perDay), windowMs: DAY_MS, dryRun }
-  if (!limiter || (await limiter.reserve(`layerzero-value:${domainId}`, claim))) return undefined
+  if (!limiter || (await limiter.reserve(valueLimit(domainId), claim))) return undefined
   return {
     ...held,
     detail: `${asks}, which is more than is left of ${budget.perDay} for the last 24 hours.`,

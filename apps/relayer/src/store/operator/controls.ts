@@ -40,7 +40,8 @@ export class ControlStore {
     for (;;) {
       await this.refresh()
       const old = this.#json
-      const edited = { ...edit(this.current), version: this.current.version + 1 }
+      const changed = edit(this.current)
+      const edited = { ...changed, version: Math.max(changed.version, this.current.version + 1) }
       if ((await this.#db.run(SWAP, { old, new: encode(edited) })) === 1) return this.refresh()
     }
   }

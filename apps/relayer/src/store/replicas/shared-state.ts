@@ -1,8 +1,10 @@
-import { type Database, luaScript } from '../database.ts'
+import { chunk } from '../../support/collections.ts'
+import { type Database, luaScript, PAGE } from '../database.ts'
 
 const TURN = luaScript('limits/turn')
 const PAUSE = luaScript('limits/pause')
 const RESERVE = luaScript('limits/reserve')
+const RESTORE_CLAIMS = luaScript('limits/restore-claims')
 
 /** A share of a total that may be used in any `windowMs`. Sums are exact up to 2^53. */
 export interface Claim {
@@ -12,6 +14,12 @@ export interface Claim {
   windowMs: number
   /** Only asks whether it would be granted. */
   dryRun: boolean
+}
+
+/** A granted claim as Redis holds it: its id and amount, and when it was last made. */
+interface HeldClaim {
+  claim: string
+  at: number
 }
 
 /** Limits that hold across all replicas. */
@@ -38,6 +46,25 @@ export class Limiter {
   /** Whether the claim is granted. Making it again renews it, and takes nothing more. */
   async reserve(name: string, { amount, limit, ...claim }: Claim): Promise<boolean> {
     return (await this.#db.run(RESERVE, { name, ...claim, amount: `${amount}`, limit: `${limit}` })) === 1
+  }
+
+  async claims(name: string): Promise<HeldClaim[]> {
+    const found = new Map<string, number>()
+    let cursor = '0'
+    do {
+      const [next, entries] = await this.#db.redis.zscan(this.#db.key(`limit:${name}`), cursor, 'COUNT', PAGE)
+      for (const [claim = '', at] of chunk(entries, 2)) found.set(claim, Number(at))
+      cursor = next
+    } while (cursor !== '0')
+    return [...found].map(([claim, at]) => ({ claim, at }))
+  }
+
+  /** Puts claims back, whatever the limit. Returns how many were missing. */
+  async restoreClaims(name: string, claims: readonly HeldClaim[], windowMs: number): Promise<number> {
+    let missing = 0
+    for (const page of chunk(claims, PAGE))
+      missing += Number(await this.#db.run(RESTORE_CLAIMS, { name, claims: page, windowMs }))
+    return missing
   }
 }
 
