@@ -260,3 +260,18 @@ test('a plug-in that ends its thread stops the relayer, and not the program', as
   await expect(relayer.waitForDelivery(id, PATIENT)).rejects.toThrow('The relayer has stopped')
   expect((await failed).message).toContain('code 3')
 })
+
+test('reload puts another config in force, and one that is not valid changes nothing', async () => {
+  const relayer = await start({ blacklist: [{ destinationDomain: beta.domainId }] })
+  const { id } = await send('0x7e10ad')
+  expect(await rejection(relayer.waitForDelivery(id, PATIENT))).toBeInstanceOf(DeliveryError)
+
+  const refusal = await rejection(relayer.reload(configOf({ maxMessageRetries: 'x' })))
+  expect(refusal).toBeInstanceOf(StartError)
+  expect(refusal.problems).toEqual([expect.stringMatching(/^maxMessageRetries \(config\)/)])
+  expect(await relayer.reload(configOf())).toMatchObject({ changed: ['blacklist'], needsRestart: [] })
+  await waitFor('it to be judged again', async () => (await relayer.explain(id)).state !== 'skipped')
+  await relayer.waitForDelivery(id, PATIENT)
+  // The route reads the last config that was taken, and not the first.
+  expect((await api(relayer, '/v1/reload', {})).changed).toEqual([])
+})

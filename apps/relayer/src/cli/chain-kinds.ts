@@ -22,12 +22,8 @@ export function openChain(chain: ChainConfig, log: Logger, observe?: RequestObse
   return kind.open(chain, log, observe)
 }
 
-export async function openChains(
-  config: Config,
-  log: Logger,
-  observe?: (chain: string) => RequestObserver,
-): Promise<OpenedChains> {
-  const opened = await Promise.all(config.chains.map((chain) => openChain(chain, log, observe?.(chain.name))))
+export async function openChains(config: Config, log: Logger): Promise<OpenedChains> {
+  const opened = await Promise.all(config.chains.map((chain) => openChain(chain, log)))
   return {
     network: new Network(opened.map(({ driver }) => driver)),
     hyperlane: new Map(opened.map(({ driver, contracts }) => [driver.config.domainId, contracts])),

@@ -5,6 +5,7 @@ import { isRpcError } from '../core/rpc-error.ts'
 import { systemClock } from '../support/clock.ts'
 import { Exit, ExitError, StartError } from '../support/exit.ts'
 import { tuneV8 } from './commands/run/v8.ts'
+import { Hangups } from './hangups.ts'
 import { note, printJson } from './terminal/output.ts'
 
 interface Command {
@@ -18,9 +19,10 @@ const COMMANDS = new Map<string, Command>([
     'run',
     {
       summary: 'Relay messages.',
-      load: () => {
+      load: async () => {
+        const hangups = new Hangups()
         tuneV8()
-        return import('./commands/run/command.ts')
+        return { main: (await import('./commands/run/command.ts')).runCommand(hangups) }
       },
     },
   ],
@@ -28,9 +30,10 @@ const COMMANDS = new Map<string, Command>([
     'validator',
     {
       summary: 'Sign one chain’s checkpoints.',
-      load: () => {
+      load: async () => {
+        const hangups = new Hangups()
         tuneV8()
-        return import('./commands/validator.ts')
+        return { main: (await import('./commands/validator.ts')).validatorCommand(hangups) }
       },
     },
   ],
@@ -95,6 +98,10 @@ const COMMANDS = new Map<string, Command>([
       summary: 'Release parked messages.',
       load: async () => ({ main: (await import('./commands/park.ts')).unpark }),
     },
+  ],
+  [
+    'reload',
+    { summary: 'Have a running relayer read its config again.', load: () => import('./commands/reload.ts') },
   ],
   [
     'pause',

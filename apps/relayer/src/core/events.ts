@@ -31,6 +31,8 @@ export class Events extends EventEmitter<{
   ismBuilt: [record: MessageRecord, tree: IsmNode, isDefault: boolean, seconds: number]
   /** `cost` is in wei, and comes with `mined` and `reverted`. `signer` comes with `displaced`. */
   transaction: [chain: string, event: TransactionEvent, cost?: bigint, signer?: Address]
+  /** The parts have a new config, network and protocols. */
+  reloaded: [removedChains: readonly string[]]
   lease: [chain: string, role: LeaseRole, held: boolean]
   validatorIndex: [origin: string, validator: Address, index: number]
   /** A message needs a validator that announces only `file://` locations, and those are not read. */

@@ -85,7 +85,8 @@ export interface Protocol extends DeliveryRule {
 
 /** The protocols that are switched on. */
 export class Protocols {
-  readonly all: readonly Protocol[]
+  /** A reload replaces them. */
+  all: readonly Protocol[]
 
   constructor(all: readonly Protocol[]) {
     this.all = all

@@ -68,7 +68,7 @@ const paidFailuresAfter = ({ progress, charge = 0n }: MessageRecord): number | u
 
 /** The state machine. Each method returns a change for the store to write; none does I/O. */
 export class Transitions {
-  readonly #maxRetries: number
+  maxRetries: number
   readonly #now: () => number
   readonly #chance: () => number
 
@@ -77,7 +77,7 @@ export class Transitions {
     now: () => number = () => systemClock.now(),
     chance: () => number = Math.random,
   ) {
-    this.#maxRetries = maxRetries
+    this.maxRetries = maxRetries
     this.#now = now
     this.#chance = chance
   }
@@ -108,7 +108,7 @@ export class Transitions {
       gasNeeded,
       revert: revert ?? progress.revert,
     }
-    if (failed && retries > this.#maxRetries) {
+    if (failed && retries > this.maxRetries) {
       const hold = {
         reason: wait.reason,
         detail,

@@ -28,6 +28,13 @@ export class Assigner {
     this.setFailedAt(lease, 0)
   }
 
+  /** Leaves the lease to the other replicas. */
+  withdraw(lease: string): void {
+    this.#listeners.delete(lease)
+    delete this.#offers[lease]
+    this.#pause.wake()
+  }
+
   /** A replica that has not failed at a lease, or failed earlier, is preferred. 0 says that it works here. */
   setFailedAt(lease: string, time: number): void {
     if (this.#offers[lease] === time) return

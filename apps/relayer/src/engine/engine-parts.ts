@@ -14,7 +14,10 @@ import type { Explanation } from './explain/explanation.ts'
 /** The messages that have an id or an origin transaction, or why there are none. `gaps` names what was not searched. */
 export type SearchResult = { messages: Explanation[] } | { why: string; gaps: string[] }
 
-/** All that one running relayer is made of. Each part of the engine picks the few of these that it uses. */
+/**
+ * All that one running relayer is made of. Each part of the engine picks the few of these that it uses. They stay the
+ * same objects while a reload replaces the fields of `config`, `network` and `protocols`, so keep no copy of a field.
+ */
 export interface EngineParts {
   /** This process's name among the replicas. */
   replica: string

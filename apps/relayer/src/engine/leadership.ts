@@ -23,6 +23,9 @@ const FINISH_MS = 3_000
 /** Far beyond the deadlines of any step's calls. */
 const DEAD_MS = 300_000
 
+/** As the reason of a stop, it gives a term no longer to end than a hand-over does: the old RPC may be dead. */
+export const REPLACED = new Error('a reload replaces or removes this chain')
+
 /** One spell of holding a lease. */
 export interface Term {
   lease: Lease
@@ -30,6 +33,8 @@ export interface Term {
   signal: AbortSignal
   /** Work whose loop can run on without getting anywhere sets this to say whether that is so now. */
   isStalled?(): boolean
+  /** Work that starts its loops afresh within a term sets this to the signal that stops the present ones. */
+  loopSignal?: AbortSignal
 }
 
 /**
@@ -47,9 +52,10 @@ async function review(
   let failingSince: number | undefined
   let isOffered = false
   for (await sleep(REVIEW_MS, signal); !signal.aborted; await sleep(REVIEW_MS, signal)) {
-    const dead = loops.hanging(signal, DEAD_MS)
+    const { loopSignal = signal } = term
+    const dead = loops.hanging(loopSignal, DEAD_MS)
     if (dead) throw new Error(`its ${dead} loop hangs, so it starts afresh`)
-    const main = loops.statuses(signal).find((loop) => loop.name === role)
+    const main = loops.statuses(loopSignal).find((loop) => loop.name === role)
     const isStalled = term.isStalled?.() ?? false
     if (main?.error === undefined && !isStalled) {
       failingSince = undefined
@@ -63,7 +69,7 @@ async function review(
     assigner.setFailedAt(name, loops.clock.now())
     isOffered = true
   }
-  if (handOver.aborted) return sleep(FINISH_MS)
+  if (handOver.aborted || signal.reason === REPLACED) return sleep(FINISH_MS)
   // The work itself ends the term, once its loops have finished their steps.
   return new Promise(() => undefined)
 }

@@ -37,6 +37,26 @@ test("a replica's share follows its leases, and the other replicas of that chain
   expect(shares).toEqual([1, 0.25, 0.75, 0.5])
 })
 
+test('shares are kept only once a reload has brought a limit', async () => {
+  const shares = []
+  const events = new Events()
+  const network = { chains: [] }
+  const parts = {
+    replica: 'this',
+    events,
+    loops: { run: ({ step }) => step() },
+    store: { deployment: { replicas: async () => [{ id: 'peer', chains: ['alpha'] }] } },
+    network,
+  }
+  const sharing = shareRateLimits(parts, new AbortController().signal)
+  events.emit('lease', 'alpha', 'indexer', true)
+  const budget = { budgets: () => [{ perSecond: 1 }], setShare: (share) => shares.push(share) }
+  network.chains = [{ name: 'alpha', budget }]
+  events.emit('reloaded', [])
+  await sharing
+  expect(shares).toEqual([0.5])
+})
+
 test.each([
   ['alpha', true],
   ['beta', false],

@@ -1,3 +1,5 @@
+import { once } from 'node:events'
+import type { ChainDriver } from '../core/chain-driver.ts'
 import type { LeaseRole } from '../core/stores.ts'
 import type { EngineParts } from './engine-parts.ts'
 
@@ -16,15 +18,23 @@ export const shareOf = (otherReplicas: number, leasesHeld: number): number =>
  */
 export async function shareRateLimits(parts: ShareParts, signal: AbortSignal): Promise<void> {
   const { replica, events, loops, store, network } = parts
-  const limited = network.chains.filter(({ budget }) =>
-    budget.budgets().some(({ perSecond }) => Number.isFinite(perSecond)),
-  )
-  if (limited.length === 0) return
-  const leases = new Map(limited.map(({ name }) => [name, new Set<LeaseRole>()]))
-  events.on('lease', (chain, role, held) => leases.get(chain)?.[held ? 'add' : 'delete'](role))
+  const limited = (): ChainDriver[] =>
+    network.chains.filter(({ budget }) =>
+      budget.budgets().some(({ perSecond }) => Number.isFinite(perSecond)),
+    )
+  const leases = new Map<string, Set<LeaseRole>>()
+  events.on('lease', (chain, role, held) => {
+    const roles = leases.get(chain) ?? new Set()
+    roles[held ? 'add' : 'delete'](role)
+    leases.set(chain, roles)
+  })
+  while (limited().length === 0) {
+    await once(events, 'reloaded', { signal }).catch(() => undefined)
+    if (signal.aborted) return
+  }
   const step = async (): Promise<number> => {
     const others = (await store.deployment.replicas()).filter(({ id }) => id !== replica)
-    for (const { name, budget } of limited) {
+    for (const { name, budget } of limited()) {
       const peers = others.filter(({ chains }) => chains.includes(name))
       budget.setShare(shareOf(peers.length, leases.get(name)?.size ?? 0))
     }

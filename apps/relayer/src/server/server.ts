@@ -4,6 +4,7 @@ import type { AddressInfo } from 'node:net'
 import type { Duplex } from 'node:stream'
 import { sleep } from '@ferry/io/timing'
 import type { Registry } from 'prom-client'
+import { RELOAD_PATH, type ReloadReport, type Requester } from '../core/reload.ts'
 import type { EngineParts } from '../engine/engine-parts.ts'
 import { StartError } from '../support/exit.ts'
 import { errorText } from '../support/text.ts'
@@ -18,14 +19,17 @@ export interface Served {
   parts: Parts
   metrics: Registry
   isRunning(): boolean
+  reload(requester: Requester): Promise<ReloadReport>
 }
 
 export interface RelayerServer {
   /** Where `metricsPort` listens. */
   port: number
-  /** Makes new requests wait for `resume`, and resolves once the others are answered. */
+  /** Makes new requests wait for `resume`, and resolves once the others are answered. A reload waits its own turn. */
   hold(): Promise<void>
-  resume(next: Served): void
+  resume(): void
+  /** Their schemas and limits come from the config. */
+  rebuildRoutes(): void
   close(): void
 }
 
@@ -82,10 +86,11 @@ function responder(routes: readonly PublicRoute[], build: () => Promise<App>, { 
   return { answer, refuse }
 }
 
-function respondersOf({ parts, metrics, isRunning }: Served): Record<'main' | 'relay', Responder> {
+function respondersOf(served: Served): Record<'main' | 'relay', Responder> {
+  const { parts, metrics, isRunning } = served
   const routes = publicRoutes(parts, metrics, isRunning)
   const adminApp = async (): Promise<App> =>
-    (await loadInParts(() => import('./api/admin.ts'))).createAdminApp(parts, routes, isRunning)
+    (await loadInParts(() => import('./api/admin.ts'))).createAdminApp(parts, routes, served)
   const relayApp = async (): Promise<App> =>
     (await loadInParts(() => import('./api/rust/relay.ts'))).createRelayApp(parts, isRunning)
   return { main: responder(routes, adminApp, parts), relay: responder([], relayApp, parts) }
@@ -110,7 +115,8 @@ export async function startServer(served: Served): Promise<RelayerServer> {
   const serve = (name: keyof typeof responders): Server => {
     const answer = (request: IncomingMessage, response: ServerResponse): void => {
       if (held) return void held.push(() => response.closed || answer(request, response))
-      unanswered.add(response.once('close', () => unanswered.delete(response)))
+      if (request.url?.split('?')[0] !== RELOAD_PATH)
+        unanswered.add(response.once('close', () => unanswered.delete(response)))
       void responders[name].answer(request, response)
     }
     const limits = { requestTimeout: LIMITS.requestMs, keepAliveTimeout: KEEP_ALIVE_MS }
@@ -122,11 +128,13 @@ export async function startServer(served: Served): Promise<RelayerServer> {
     held ??= []
     await Promise.allSettled([...unanswered].map((response) => once(response, 'close')))
   }
-  const resume = (next: Served): void => {
+  const resume = (): void => {
     const waiting = held ?? []
-    responders = respondersOf(next)
     held = undefined
     for (const answer of waiting) answer()
+  }
+  const rebuildRoutes = (): void => {
+    responders = respondersOf(served)
   }
 
   const main = serve('main')
@@ -141,5 +149,5 @@ export async function startServer(served: Served): Promise<RelayerServer> {
     close()
     throw error
   }
-  return { port: (main.address() as AddressInfo).port, hold, resume, close }
+  return { port: (main.address() as AddressInfo).port, hold, resume, rebuildRoutes, close }
 }

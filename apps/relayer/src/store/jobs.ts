@@ -1,3 +1,4 @@
+import { within } from '@ferry/io/timing'
 import { Queue } from 'bullmq'
 import type { Hex } from 'viem'
 import type { RedisTarget } from '../config/types.ts'
@@ -14,6 +15,8 @@ const ITEMS_PER_JOB = 32
 const SCORES_PER_PRIORITY = 2 ** 32
 /** The second attempt lets another replica take over from one that stops. */
 const JOB_OPTIONS = { attempts: 2, removeOnComplete: true, removeOnFail: true }
+/** Beyond the deadlines of a job's requests. Only a Redis that is away makes a drain take longer. */
+const RETIRE_MS = 30_000
 
 export interface JobItem {
   id: Hex
@@ -31,7 +34,7 @@ export class Jobs {
   readonly #prefix: string
   readonly #turns: Turns
   readonly #queues = new Map<number, Queue<PrepareJob>>()
-  readonly #runners: JobRunner<PrepareJob>[] = []
+  readonly #runners = new Set<JobRunner<PrepareJob>>()
 
   constructor(redis: RedisClient, target: RedisTarget, redisPrefix: string) {
     this.#redis = redis
@@ -85,13 +88,15 @@ export class Jobs {
     }
     const source = { name: this.#name(destination), prefix: this.#prefix, target: this.#target, countJobs }
     const runner = new JobRunner(source, handle)
-    this.#runners.push(runner)
+    this.#runners.add(runner)
     return runner
   }
 
-  /** Lets running jobs finish. It waits for Redis, so the caller must bound it. */
-  async drain(): Promise<void> {
-    await Promise.all(this.#runners.map((runner) => runner.drain()))
+  /** Lets a runner's jobs finish, and closes its connection. */
+  async retire(runner: JobRunner<PrepareJob>): Promise<void> {
+    await within(runner.drain(), RETIRE_MS).catch(() => undefined)
+    runner.halt()
+    this.#runners.delete(runner)
   }
 
   disconnect(): void {

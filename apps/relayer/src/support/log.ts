@@ -1,4 +1,4 @@
-import { type Logger, pino } from 'pino'
+import { type DestinationStream, destination, type Logger, pino } from 'pino'
 
 export type { Logger }
 
@@ -7,11 +7,26 @@ export interface LogSettings {
   format: 'json' | 'pretty'
 }
 
+const MAX_UNWRITTEN_BYTES = 1_000_000
+
+/** Ferry outlives its terminal, since SIGHUP does not end it. Every write then fails, and must not end it either. */
+function standardOutput(): DestinationStream {
+  const stream = destination({ fd: 1, sync: true, maxLength: MAX_UNWRITTEN_BYTES })
+  let isGone = false
+  stream.on('error', ({ code }: NodeJS.ErrnoException) => {
+    // Any other fault, such as a full disk, may pass.
+    isGone ||= code === 'EIO' || code === 'EPIPE'
+  })
+  return { write: (line) => void (isGone || stream.write(line)) }
+}
+
 export async function createLogger({ level, format }: LogSettings): Promise<Logger> {
   const options = { level, base: null, formatters: { level: (label: string) => ({ level: label }) } }
-  if (format === 'json') return pino({ ...options, timestamp: pino.stdTimeFunctions.isoTime })
-  const { default: pretty } = await import('pino-pretty')
-  return pino(options, pretty({ singleLine: true, sync: true }))
+  const output = standardOutput()
+  if (format === 'json') return pino({ ...options, timestamp: pino.stdTimeFunctions.isoTime }, output)
+  const { prettyFactory } = await import('pino-pretty')
+  const prettify = prettyFactory({ singleLine: true })
+  return pino(options, { write: (line) => output.write(prettify(line)) })
 }
 
 /** Logs a lasting fault when it starts, when it changes kind and when it ends: not on every poll. */

@@ -27,12 +27,26 @@ function freeze(position: number): Scenario {
   }
 }
 
+/** Each EVM chain gets a new driver. Other faults may have the reload refused, which must be harmless too. */
+const reload: Scenario = async ({ network, random }) => {
+  const chains = network.chains.map(({ chain, endpoints }) => [
+    chain.name,
+    {
+      rpcUrls: random.shuffled([...endpoints]).map(({ url }) => ({ http: url })),
+      spendLimit: { perDay: `${10n ** 24n}` },
+    },
+  ])
+  for (const replica of network.replicas) replica.configure({ chains: Object.fromEntries(chains) })
+  await Promise.allSettled(network.replicas.map((replica) => replica.post('/v1/reload')))
+}
+
 const PROCESSES: Record<string, Scenario> = {
   'kill a replica': restart((ferry) => ferry.kill(), 1),
   'kill both replicas': restart((ferry) => ferry.kill(), 2),
   'stop a replica': restart((ferry) => ferry.stop(), 1),
   'freeze the first replica': freeze(0),
   'freeze the second replica': freeze(1),
+  'reload both replicas': reload,
 }
 
 const ROLLOUTS: Record<string, Scenario> = {

@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs'
+import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { REPOSITORY_ROOT } from '../paths.ts'
 import { mergeSettings, type Settings } from '../settings.ts'
@@ -76,6 +76,13 @@ export class Ferry extends Child {
 
   async ready(): Promise<void> {
     await this.waitFor('Ferry to be ready', async () => (await this.get('/readyz')).status === 200)
+  }
+
+  /** Merges settings into its config file, for a reload to find. Returns a function that undoes that. */
+  configure(settings: Settings): () => void {
+    const before = readFileSync(this.configFile, 'utf8')
+    writeFileSync(this.configFile, JSON.stringify(mergeSettings(JSON.parse(before), settings), null, 2))
+    return () => writeFileSync(this.configFile, before)
   }
 
   /** Sends `body`, if any, as JSON. No status is an error. */

@@ -1,6 +1,7 @@
 import { isHex } from '@ferry/codec'
 import pLimit from 'p-limit'
 import type { Hex } from 'viem'
+import { RELOAD_PATH, type ReloadReport } from '../../core/reload.ts'
 import type { Explanation, MessageSummary } from '../../engine/explain/explanation.ts'
 import { LIMITS } from '../../server/api/limits.ts'
 import { CostReport, type OutsideSpend } from '../../server/api/v1/cost-types.ts'
@@ -11,6 +12,7 @@ import {
   Horizon,
   type MessagePage,
   PauseResult,
+  ReloadReply,
   Status,
 } from '../../server/api/v1/types.ts'
 import { chunk } from '../../support/collections.ts'
@@ -174,6 +176,10 @@ export class RelayerClient {
     return DenyRuleReply.safeParse(reply).data ?? this.#notFerry()
   }
 
+  async reload(): Promise<ReloadReport> {
+    return ReloadReply.safeParse(await this.#request(RELOAD_PATH, {})).data ?? this.#notFerry()
+  }
+
   async #request(
     path: string,
     body?: unknown,
@@ -188,7 +194,8 @@ export class RelayerClient {
       )
     })
     const reply = parseReply(text)
-    if (status === 200 && reply) return reply
+    // A refused reload answers 422, with its report.
+    if (reply && (status === 200 || (status === 422 && path === RELOAD_PATH))) return reply
     if (status === 401) {
       const fault = this.#token ? 'refuses this admin token' : 'needs its admin token'
       throw new ExitError(Exit.problem, `The relayer at ${this.url} ${fault}. Set HYP_ADMINTOKEN to it.`)

@@ -8,7 +8,8 @@ import { createLogger, type Logger } from '../../support/log.ts'
 import { openSetup } from '../../validator/setup.ts'
 import { Validator } from '../../validator/validator.ts'
 import { CHAIN_KINDS, openChain } from '../chain-kinds.ts'
-import { withHelp } from '../command.ts'
+import { type Main, withHelp } from '../command.ts'
+import type { Hangups } from '../hangups.ts'
 
 const USAGE = `Usage: ferry validator [--key value ...]
 
@@ -43,12 +44,16 @@ async function validate(config: ValidatorConfig, log: Logger): Promise<void> {
   }
 }
 
-export const main = withHelp(USAGE, async (argv) => {
-  const sources = { argv, env: process.env, cwd: process.cwd(), kinds: CHAIN_KINDS }
-  const { config, problems, notices } = await inspectValidatorConfig(sources)
-  if (!config) throw new StartError(problems)
-  const log = await createLogger(config.log)
-  for (const notice of notices) log.info(notice)
-  await validate(config, log)
-  return Exit.ok
-})
+export const validatorCommand = (hangups: Hangups): Main =>
+  withHelp(USAGE, async (argv) => {
+    const sources = { argv, env: process.env, cwd: process.cwd(), kinds: CHAIN_KINDS }
+    const { config, problems, notices } = await inspectValidatorConfig(sources)
+    if (!config) throw new StartError(problems)
+    const log = await createLogger(config.log)
+    for (const notice of notices) log.info(notice)
+    hangups.onEach(async () =>
+      log.warn('SIGHUP is ignored. A validator reads its config only when it starts.'),
+    )
+    await validate(config, log)
+    return Exit.ok
+  })

@@ -1,5 +1,7 @@
 // What a program that starts a relayer sees of it. The declarations need no types but the language's own.
+import type { ReloadReport } from '../../core/reload.ts'
 import type { Explanation, MessageSummary } from '../../engine/explain/explanation.ts'
+import type { RelayerConfig } from './config.ts'
 
 export interface StartOptions {
   /**
@@ -48,6 +50,11 @@ export interface Relayer {
   waitForDelivery(id: string, options?: WaitOptions): Promise<MessageSummary>
   /** How a message stands, and what would unblock it. Rejects if no relayed chain has sent it. */
   explain(id: string): Promise<Explanation>
+  /**
+   * Puts another whole config in force, and pauses only the chains whose settings differ. It rejects with a
+   * `StartError` for one that cannot be used, and then nothing has changed.
+   */
+  reload(config: RelayerConfig): Promise<ReloadReport>
   on<Name extends keyof RelayerEvents>(name: Name, listener: RelayerListener<Name>): this
   once<Name extends keyof RelayerEvents>(name: Name, listener: RelayerListener<Name>): this
   off<Name extends keyof RelayerEvents>(name: Name, listener: RelayerListener<Name>): this

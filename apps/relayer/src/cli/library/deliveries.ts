@@ -89,7 +89,7 @@ export class Deliveries {
   }
 
   async #outcome(id: Hex): Promise<MessageSummary | DeliveryError | undefined> {
-    const { parts } = this.#service
+    const { parts, restarts } = this.#service
     const record = await parts.store.messages.get(id)
     if (record && isRuledOut(record)) {
       await sleep(RULES_MS)
@@ -105,15 +105,15 @@ export class Deliveries {
     const routes = await parts.config.knownRoutes()
     // The watch must have seen the delivery's block, since the caller may revert it at once.
     await this.#reverts?.check()
-    return parts === this.#service.parts ? summarize(record, parts.network, routes) : undefined
+    return restarts === this.#service.restarts ? summarize(record, parts.network, routes) : undefined
   }
 
   async #explain(id: Hex): Promise<Explanation> {
-    const { parts } = this.#service
+    const { parts, restarts } = this.#service
     const explaining = parts.store.messages.get(id).then((record) => record && explainRecord(record, parts))
     await Promise.allSettled([explaining])
     await this.#reverts?.check()
-    if (parts !== this.#service.parts) return this.#explain(id)
+    if (restarts !== this.#service.restarts) return this.#explain(id)
     return (await explaining) ?? this.#fromChains(id)
   }
 

@@ -2,14 +2,15 @@
 // nothing that it or a dependency does reaches the program, and the program's fake timers and mocks do not reach it.
 import { EventEmitter } from 'node:events'
 import { Worker } from 'node:worker_threads'
+import type { ReloadReport } from '../../core/reload.ts'
 import type { Explanation, MessageSummary } from '../../engine/explain/explanation.ts'
 import { StartError } from '../../support/exit.ts'
 import { DeliveryError, type Relayer, type StartOptions, type WaitOptions } from './api.ts'
 import { type RelayerConfig, settingsOf } from './config.ts'
-import type { Call, Failure, Launch, Notice, Request } from './messages.ts'
+import type { Call, Failure, Launch, Notice, Request, Result } from './messages.ts'
 
 export type { Relayer, RelayerEvents, RelayerListener, StartOptions, WaitOptions } from './api.ts'
-export type { Explanation, MessageSummary, RelayerConfig }
+export type { Explanation, MessageSummary, RelayerConfig, ReloadReport }
 export { DeliveryError, StartError }
 
 const DEFAULT_TIMEOUT_MS = 30_000
@@ -35,7 +36,7 @@ function errorOf(failure: Failure): Error {
 }
 
 interface OpenCall {
-  resolve(value: MessageSummary): void
+  resolve(value: Result): void
   reject(error: Error): void
 }
 
@@ -77,7 +78,15 @@ class RelayerThread extends EventEmitter implements Relayer {
     this.#call({ method: 'wait', id: checkedId(id), timeoutMs: checkedTimeout(options?.timeoutMs) })
 
   readonly explain = async (id: string): Promise<Explanation> =>
-    this.#call({ method: 'explain', id: checkedId(id) }) as Promise<Explanation>
+    this.#call({ method: 'explain', id: checkedId(id) })
+
+  readonly reload = async (config: RelayerConfig): Promise<ReloadReport> => {
+    const read = settingsOf(config)
+    if (!read.ok) throw new StartError(read.problems)
+    const report = await this.#call<ReloadReport>({ method: 'reload', settings: read.settings })
+    if (!report.ok) throw new StartError(report.problems)
+    return report
+  }
 
   readonly stop = (): Promise<void> => {
     this.#stopping ??= this.#stop()
@@ -91,11 +100,13 @@ class RelayerThread extends EventEmitter implements Relayer {
     clearTimeout(timer)
   }
 
-  #call(call: Call): Promise<MessageSummary> {
+  #call<Value extends Result>(call: Call): Promise<Value> {
     if (this.#stopping || this.#failure) return Promise.reject(this.#stoppedError())
     const serial = this.#serial++
     this.#send({ type: 'call', serial, call })
-    return new Promise((resolve, reject) => this.#calls.set(serial, { resolve, reject }))
+    return new Promise<Result>((resolve, reject) =>
+      this.#calls.set(serial, { resolve, reject }),
+    ) as Promise<Value>
   }
 
   #send(request: Request): void {

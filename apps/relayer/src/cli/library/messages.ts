@@ -1,5 +1,6 @@
 // What the program's thread and the relayer's say to each other.
 import type { Setting } from '../../config/sources/setting.ts'
+import type { ReloadReport } from '../../core/reload.ts'
 import type { Explanation, MessageSummary } from '../../engine/explain/explanation.ts'
 import type { RelayerEvents } from './api.ts'
 
@@ -10,7 +11,12 @@ export interface Launch {
   timeoutMs: number
 }
 
-export type Call = { method: 'explain'; id: string } | { method: 'wait'; id: string; timeoutMs: number }
+export type Call =
+  | { method: 'explain'; id: string }
+  | { method: 'wait'; id: string; timeoutMs: number }
+  | { method: 'reload'; settings: Setting }
+
+export type Result = MessageSummary | ReloadReport
 
 export type Request = { type: 'call'; serial: number; call: Call } | { type: 'stop' }
 
@@ -23,7 +29,7 @@ export type Failure =
 export type Notice =
   | { type: 'started'; url: string; notices: string[] }
   | { type: 'event'; name: keyof RelayerEvents; event: RelayerEvents[keyof RelayerEvents] }
-  | { type: 'result'; serial: number; value: MessageSummary }
+  | { type: 'result'; serial: number; value: Result }
   | { type: 'refusal'; serial: number; failure: Failure }
   /** All is closed, and the thread can be ended. `failure` says why, unless it was asked to stop. */
   | { type: 'ended'; failure?: Failure }

@@ -52,7 +52,7 @@ export class RevertWatch {
   }
 
   async #check(): Promise<void> {
-    const { network, config, log } = this.#service.parts
+    const { network, log } = this.#service.parts
     // A chain that does not answer is asked again by the next check.
     const verdicts = await Promise.all(
       network.chains.map((chain) => this.#wasReverted(chain).catch(() => false)),
@@ -61,7 +61,7 @@ export class RevertWatch {
     if (reverted.length === 0) return
     log.info({ chains: reverted }, 'Blocks were reverted. Ferry is rebuilding its state from the chains.')
     this.#heads.clear()
-    await this.#service.restart(config, async () => {
+    await this.#service.restart(async () => {
       await this.#redis.clear(KEPT_KEYS)
       for (const chain of reverted) this.#onRevert(chain)
     })

@@ -3,8 +3,8 @@ import { isIPv6 } from 'node:net'
 import type { MessagePort } from 'node:worker_threads'
 import type { Hex } from '@ferry/codec'
 import { within } from '@ferry/io/timing'
-import { loadConfig } from '../../config/load.ts'
-import type { KnownRoutes } from '../../config/network/known-routes.ts'
+import { type LoadResult, loadConfig } from '../../config/load.ts'
+import type { Setting } from '../../config/sources/setting.ts'
 import type { ChainConfig, Config } from '../../config/types.ts'
 import type { EngineParts } from '../../engine/engine-parts.ts'
 import { summarize } from '../../engine/explain/summary.ts'
@@ -18,7 +18,7 @@ import { Service } from '../service.ts'
 import { DeliveryError, type RelayerEvents } from './api.ts'
 import { isTemporary } from './config.ts'
 import { Deliveries, isDelivered } from './deliveries.ts'
-import type { Call, Failure, Launch, Notice, Request } from './messages.ts'
+import type { Call, Failure, Launch, Notice, Request, Result } from './messages.ts'
 import { LOCAL_POLL_MS, RevertWatch } from './reverts.ts'
 
 const LOOPBACK_HOST = /^(localhost|127(\.\d+){3}|\[::1\])$/
@@ -47,7 +47,12 @@ function failureOf(error: unknown): Failure {
   return { kind: 'other', error: Object.assign(new Error(error.message), { stack: error.stack }) }
 }
 
-function forwardEvents({ store, events, network }: EngineParts, routes: KnownRoutes, emit: Emit): void {
+async function forwardEvents({ config, store, events, network }: EngineParts, emit: Emit): Promise<void> {
+  let routes = await config.knownRoutes()
+  const followRoutes = async (): Promise<void> => {
+    routes = await config.knownRoutes()
+  }
+  events.on('reloaded', () => void followRoutes().catch(() => undefined))
   events.on('reorg', (chain) => emit('reorg', { chain }))
   store.onChange(({ record, state, reason, progress }) => {
     if (state === record.state && reason === record.reason) return
@@ -72,11 +77,11 @@ async function startWithin(service: Service, timeoutMs: number): Promise<void> {
   throw new StartError([`The relayer did not start within ${timeoutMs} ms. ${advice}`])
 }
 
-function answerCalls(port: MessagePort, deliveries: Deliveries, tell: (notice: Notice) => void): void {
-  const answer = (call: Call): ReturnType<Deliveries['wait']> =>
-    call.method === 'wait'
-      ? deliveries.wait(call.id as Hex, call.timeoutMs)
-      : deliveries.explain(call.id as Hex)
+function answerCalls(
+  port: MessagePort,
+  answer: (call: Call) => Promise<Result>,
+  tell: (notice: Notice) => void,
+): void {
   port.on('message', (request: Request) => {
     if (request.type !== 'call') return
     const { serial } = request
@@ -87,7 +92,8 @@ function answerCalls(port: MessagePort, deliveries: Deliveries, tell: (notice: N
   })
 }
 
-async function relay(port: MessagePort, { settings, timeoutMs }: Launch): Promise<void> {
+async function relay(port: MessagePort, launch: Launch): Promise<void> {
+  let { settings } = launch
   const stopping = new AbortController()
   const stopRequested = new Promise<void>((resolve) =>
     port.on('message', ({ type }: Request) => type === 'stop' && resolve()),
@@ -97,24 +103,38 @@ async function relay(port: MessagePort, { settings, timeoutMs }: Launch): Promis
   const emit: Emit = (name, event) => tell({ type: 'event', name, event })
 
   const [env, cwd] = [process.env, process.cwd()]
-  const loaded = await loadConfig({ settings, argv: [], env, cwd, kinds: CHAIN_KINDS })
+  const isForTests = isTemporary(settings)
+  const load = async (given = settings): Promise<LoadResult> => {
+    const read = await loadConfig({ settings: given, argv: [], env, cwd, kinds: CHAIN_KINDS })
+    if (!read.ok || !isForTests) return read
+    return { ...read, config: { ...read.config, chains: read.config.chains.map(pollingLocally) } }
+  }
+  const loaded = await load()
   if (!loaded.ok) throw new StartError(loaded.problems)
   const log = await createLogger(loaded.config.log)
   for (const notice of loaded.notices) log.info(notice)
 
-  const temporary = isTemporary(settings) ? new TemporaryRedis() : undefined
-  const config = temporary
-    ? { ...loaded.config, chains: loaded.config.chains.map(pollingLocally) }
-    : loaded.config
+  const temporary = isForTests ? new TemporaryRedis() : undefined
+  const { config } = loaded
   const embedded = temporary ?? (config.redis ? undefined : new EmbeddedRedis(config.db))
-  const routes = await config.knownRoutes()
-  const observe = (parts: EngineParts): void => forwardEvents(parts, routes, emit)
-  const service = await Service.open(config, { log, env, cwd, embedded, observe })
+  const service = await Service.open(config, { log, env, cwd, embedded, load })
+  const reload = async (given: Setting): Promise<Result> => {
+    const report = await service.reload({ method: 'library', client: 'program' }, () => load(given))
+    if (report.ok) settings = given
+    return report
+  }
   try {
-    await startWithin(service, timeoutMs)
+    await forwardEvents(service.parts, emit)
+    await startWithin(service, launch.timeoutMs)
     const reverts = temporary && new RevertWatch(service, temporary, (chain) => emit('reorg', { chain }))
     void reverts?.run(stopping.signal)
-    answerCalls(port, new Deliveries(service, reverts), tell)
+    const deliveries = new Deliveries(service, reverts)
+    const answer = (call: Call): Promise<Result> => {
+      if (call.method === 'reload') return reload(call.settings)
+      const id = call.id as Hex
+      return call.method === 'wait' ? deliveries.wait(id, call.timeoutMs) : deliveries.explain(id)
+    }
+    answerCalls(port, answer, tell)
     tell({ type: 'started', url: urlOf(config, service.port), notices: loaded.notices })
     await Promise.race([stopRequested, service.failure]).catch((error: unknown) => {
       log.error({ error: errorText(error) }, 'Ferry cannot go on')

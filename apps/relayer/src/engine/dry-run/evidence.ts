@@ -63,16 +63,16 @@ interface Replay extends Pick<Evidence, 'preparation' | 'simulation'> {
 export class EvidenceReader {
   readonly #parts: EvidenceParts
   readonly #signal: AbortSignal
-  readonly #gate: SendGate
   readonly #turns = pLimit(AT_ONCE)
 
   constructor(parts: EvidenceParts, signal: AbortSignal) {
     this.#parts = parts
     this.#signal = signal
-    this.#gate = createSendGate({
-      ...parts,
-      config: { ...parts.config, dryRun: false, deliveryDelaySeconds: 0 },
-    })
+  }
+
+  get #gate(): SendGate {
+    const config = { ...this.#parts.config, dryRun: false, deliveryDelaySeconds: 0 }
+    return createSendGate({ ...this.#parts, config })
   }
 
   /** `record` is as it stood when the delivery was noticed. Rejects if its ISM cannot be read. */

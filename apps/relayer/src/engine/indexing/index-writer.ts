@@ -79,6 +79,7 @@ export class IndexWriter {
   readonly #treeRelease = new TreeRelease()
   #checkedFrontier = ''
   #readsOlderLeaves = false
+  #isClosed = false
 
   constructor(cursor: Cursor, chain: Origin, lease: Lease, parts: WriterParts) {
     this.cursor = cursor
@@ -87,6 +88,13 @@ export class IndexWriter {
     this.#lease = lease
     this.#parts = parts
     this.#retention = new RetentionFilter(chain, parts)
+  }
+
+  /** Ends after the writes that are under way, and refuses later ones. Another writer may then take the same lease. */
+  close(): Promise<void> {
+    return this.#turns(() => {
+      this.#isClosed = true
+    })
   }
 
   /** Hears of the events that have been stored. */
@@ -297,6 +305,7 @@ export class IndexWriter {
   }
 
   async #commit(write: IndexWrite, stored?: () => void): Promise<void> {
+    if (this.#isClosed) throw new Error('the index has another writer')
     const cursor = { ...write.cursor, updatedAt: systemClock.now() }
     await this.#store.write(this.#lease, { ...write, cursor })
     this.cursor = cursor

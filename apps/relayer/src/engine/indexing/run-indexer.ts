@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events'
 import { WakeableSleep } from '@ferry/io/timing'
 import { indexFrom } from '../../chains/history.ts'
 import type { ChainDriver } from '../../core/chain-driver.ts'
@@ -7,6 +8,7 @@ import type { Lease } from '../../store/leases.ts'
 import { fingerprint } from '../../support/json.ts'
 import type { EngineParts } from '../engine-parts.ts'
 import { IncomeCounter } from '../income/counter.ts'
+import type { Term } from '../leadership.ts'
 import { Backfill } from './backfill.ts'
 import { type Indexing, runInBackground } from './background.ts'
 import { CountCheck } from './count-check.ts'
@@ -133,15 +135,14 @@ function runWatches(chain: ChainDriver, parts: IndexerParts, signal: AbortSignal
   })
 }
 
-/** Indexes a chain and polls its watches until `signal` aborts. It must when the lease ends. */
-export async function runIndexer(
+/** Indexes a chain and polls its watches until `signal` aborts. */
+async function runLoops(
   chain: ChainDriver,
-  lease: Lease,
+  index: IndexWriter,
   parts: IndexerParts,
   signal: AbortSignal,
 ): Promise<void> {
   const { events, loops, store } = parts
-  const index = await openIndex(chain, lease, parts)
   const log = parts.log.child({ chain: chain.name })
   const indexing: Indexing = {
     chain,
@@ -166,4 +167,23 @@ export async function runIndexer(
     if (index.cursor.backfill.length > 0 || gapsIn(index.cursor.runs).length > 0) wakeHistory()
   })
   await Promise.all([follower.run(), ...runWatches(chain, parts, signal)])
+}
+
+/**
+ * Indexes a chain until the term ends. What the index keeps depends on which chains are relayed, so a reload that
+ * adds or removes one has it opened again as at a start, under the same lease.
+ */
+export async function runIndexer(chain: ChainDriver, term: Term, parts: IndexerParts): Promise<void> {
+  while (!term.signal.aborted) {
+    const signal = AbortSignal.any([term.signal, parts.network.membership])
+    setMaxListeners(0, signal)
+    term.loopSignal = signal
+    const aborted = new Promise((resolve) => signal.addEventListener('abort', resolve, { once: true }))
+    const index = await openIndex(chain, term.lease, parts)
+    const running = runLoops(chain, index, parts, signal)
+    await Promise.race([running, aborted])
+    if (term.signal.aborted) return running
+    // The new loops do not wait for the old, whose step may hang on a request.
+    await index.close()
+  }
 }

@@ -89,7 +89,7 @@ class Preparer {
  * Prepares the messages for one destination until `signal` aborts. BullMQ recovers the jobs of a dead replica. A
  * record is stored before its job is added, so a sweep finds those that never got one.
  */
-export function runWorker(
+export async function runWorker(
   { name, config }: ChainDriver,
   parts: WorkerParts,
   signal: AbortSignal,
@@ -102,7 +102,14 @@ export function runWorker(
     await store.messages.requeue(config.domainId, loops.clock.now() - lostAfterMs)
     return CHECK_MS
   }
-  return loops.run({ name: 'worker', chain: name, signal, step })
+  let retired: Promise<void> | undefined
+  // At once, since every job that it took from then on would fail.
+  const retire = (): void => {
+    retired = store.jobs.retire(runner)
+  }
+  signal.addEventListener('abort', retire, { once: true })
+  await loops.run({ name: 'worker', chain: name, signal, step })
+  await retired
 }
 
 /** Fires the timers of waiting messages. Any number of replicas may run it. */

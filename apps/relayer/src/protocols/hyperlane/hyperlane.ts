@@ -28,7 +28,7 @@ import type { Payments } from './facts.ts'
 import { leafOf, paymentsOf } from './facts.ts'
 import { GasEnforcement } from './gas-enforcement.ts'
 import { paymastersOf } from './gas-policy.ts'
-import { BuildMeter, reportIsmBuilds, withIsmsShown } from './ism-builds.ts'
+import { BuildMeter, withIsmsShown } from './ism-builds.ts'
 import { HYPERLANE } from './names.ts'
 import { originPorts, type TreeView } from './ports.ts'
 import { Companions } from './routes/companions.ts'
@@ -45,6 +45,8 @@ export interface HyperlaneOptions {
   tree(domain: number): TreeView
   controls(): Controls
   events?: Events
+  /** The one that a reload replaces. What it knows of the validators of chains that stay is taken over. */
+  predecessor?: Protocol
 }
 
 /** A token transfer's body names an account on the destination. */
@@ -60,19 +62,18 @@ export class Hyperlane implements Protocol {
   readonly #companions: Companions
   readonly #surveys = new Map<number, ValidatorSurvey>()
   readonly #origins = new Map<number, OriginPorts>()
+  /** The origins that its successor now has, and will close. */
+  readonly #handedOver = new Set<OriginPorts>()
 
-  constructor(options: HyperlaneOptions) {
+  constructor({ predecessor, ...options }: HyperlaneOptions) {
     this.#options = options
+    if (predecessor instanceof Hyperlane) this.#takeOver(predecessor)
     this.#fetch = createGuardedFetch({ allowPrivate: options.config.allowPrivateGateways })
     this.#gas = new GasEnforcement({ ...options, contracts: (domain) => this.#joined(domain) })
     this.#companions = new Companions(
       options.config.warpRoutes ?? [],
       (domain) => this.#joined(domain).routers,
     )
-    if (options.events)
-      reportIsmBuilds(options.events, async (domain) =>
-        this.#ids(domain).showAccount(await this.#joined(domain).defaultIsm()),
-      )
     for (const [domain, contracts] of options.hyperlane)
       contracts.index({
         payments: options.config.igpIndexingEnabled,
@@ -193,10 +194,16 @@ export class Hyperlane implements Protocol {
   }
 
   async close(): Promise<void> {
-    await Promise.all([
-      this.#fetch.close(),
-      ...[...this.#origins.values()].map(({ validators }) => validators.close()),
-    ])
+    const own = [...this.#origins.values()].filter((ports) => !this.#handedOver.has(ports))
+    await Promise.all([this.#fetch.close(), ...own.map(({ validators }) => validators.close())])
+  }
+
+  #takeOver(predecessor: Hyperlane): void {
+    for (const [domain, ports] of predecessor.#origins) {
+      if (this.#options.hyperlane.get(domain) !== predecessor.#options.hyperlane.get(domain)) continue
+      this.#origins.set(domain, ports)
+      predecessor.#handedOver.add(ports)
+    }
   }
 
   /** The filters let through what only looks like a companion message. */

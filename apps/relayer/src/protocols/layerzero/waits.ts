@@ -47,7 +47,7 @@ export const NILIFIED: Obstacle = {
 export const NO_MULTICALL: Wait = {
   reason: 'native-drop-unsupported',
   detail: 'It asks for a native drop, and its destination has no Multicall3 to join that to the delivery.',
-  remedy: 'Deploy Multicall3 on that chain, set batchContractAddress to it, and restart.',
+  remedy: 'Deploy Multicall3 on that chain, set batchContractAddress to it, and run ferry reload.',
   retry: 'rarely',
 }
 

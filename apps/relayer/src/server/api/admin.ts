@@ -17,6 +17,7 @@ import { controlRoutes } from './v1/controls.ts'
 import { costRoutes } from './v1/costs.ts'
 import { dryRunRoute } from './v1/dry-run.ts'
 import { messageRoutes } from './v1/messages.ts'
+import { type Reload, reloadRoute } from './v1/reload.ts'
 import { warpRouteRoutes } from './v1/routes.ts'
 import { searchRoute } from './v1/search.ts'
 import { statusRoutes } from './v1/status.ts'
@@ -24,8 +25,13 @@ import { validatorRoutes } from './v1/validators.ts'
 
 type Parts = Omit<EngineParts, 'events'>
 
+interface Lifecycle {
+  isRunning(): boolean
+  reload: Reload
+}
+
 /** Everything in this scope is guarded and audited, paths that do not exist included. */
-function adminRoutes(app: App, parts: Parts, isRunning: () => boolean): void {
+function adminRoutes(app: App, parts: Parts, { isRunning, reload }: Lifecycle): void {
   app.addHook('onRequest', async ({ socket, headers, method }) => {
     const refusal = accessRefusal(parts.config.adminToken, socket.remoteAddress, headers)
     if (refusal) throw refusal
@@ -41,6 +47,7 @@ function adminRoutes(app: App, parts: Parts, isRunning: () => boolean): void {
   searchRoute(app, parts)
   actionRoutes(app, parts, selector)
   controlRoutes(app, parts)
+  reloadRoute(app, reload)
   auditRoutes(app, parts)
   costRoutes(app, parts)
   dryRunRoute(app, parts)
@@ -59,13 +66,13 @@ function adminRoutes(app: App, parts: Parts, isRunning: () => boolean): void {
 export async function createAdminApp(
   parts: Parts,
   publicRoutes: readonly PublicRoute[],
-  isRunning: () => boolean,
+  lifecycle: Lifecycle,
 ): Promise<App> {
   const app = createApp(parts)
   if (parts.config.roles.includes('api')) {
     await describeRoutes(app)
     await consoleRoutes(app)
-    await app.register(async (scope: App) => adminRoutes(scope, parts, isRunning))
+    await app.register(async (scope: App) => adminRoutes(scope, parts, lifecycle))
   } else app.setNotFoundHandler((request) => noSuchRoute(request, 'This process does not have the api role.'))
   for (const { path, summary, answer } of publicRoutes)
     app.get(path, { schema: { summary, tags: ['Health'], security: [] } }, async (_, reply) => {

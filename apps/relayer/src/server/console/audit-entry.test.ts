@@ -14,6 +14,14 @@ test.each([
     'Parked 1,200 messages',
   ],
   [{ path: '/v1/chains/8/pause', status: 503 }, 'POST /v1/chains/8/pause'],
+  [
+    {
+      path: '/v1/reload',
+      method: 'SIGHUP',
+      reply: '{"added":["gamma"],"removed":[],"changed":["whitelist"]}',
+    },
+    'Reloaded the config: added gamma; changed whitelist',
+  ],
   [{ path: '/message_retry' }, 'POST /message_retry'],
 ])('%o reads as %s', (fields, summary) => expect(changeOf(entry(fields), chains).summary).toBe(summary))
 

@@ -28,12 +28,28 @@ function fieldsOf(text = ''): Record<string, unknown> {
   }
 }
 
+function reloadSummary(reply: string): string {
+  const fields = fieldsOf(reply)
+  const labels = {
+    added: 'added',
+    removed: 'removed',
+    changed: 'changed',
+    needsRestart: 'a restart is needed for',
+  }
+  const parts = Object.entries(labels).flatMap(([field, label]) => {
+    const names = fields[field]
+    return Array.isArray(names) && names.length > 0 ? `${label} ${names.join(', ')}` : []
+  })
+  return parts.length > 0 ? `Reloaded the config: ${parts.join('; ')}` : 'Reloaded the config'
+}
+
 function summaryOf(
   { method, path, reply }: AuditEntry,
   chains: readonly Pick<ChainReport, 'name' | 'domain'>[],
 ): string | undefined {
   const [, version, noun, name = '', last = ''] = path.split('/')
   if (version !== 'v1') return undefined
+  if (noun === 'reload') return reloadSummary(reply)
   if (noun === 'deny-rules')
     return method === 'DELETE'
       ? `Deleted deny rule ${name}`

@@ -2,10 +2,10 @@ import type { ChainConfig, Config } from '../../config/types.ts'
 import type { Instruments } from './instruments.ts'
 
 /** Each chain's settings, under the Rust relayer's names. */
-export function chainConfigMetrics(define: Instruments, { chains }: Pick<Config, 'chains'>): void {
+export function chainConfigMetrics(define: Instruments, config: Pick<Config, 'chains'>): void {
   const setting = (name: string, help: string, read: (chain: ChainConfig) => number | undefined): void =>
     define.gauge({ name, labels: ['chain'], help }, (report) => {
-      for (const chain of chains) {
+      for (const chain of config.chains) {
         const value = read(chain)
         if (value !== undefined) report({ chain: chain.name }, value)
       }
@@ -37,7 +37,14 @@ export function chainConfigMetrics(define: Instruments, { chains }: Pick<Config,
       help: 'Always 1. A stack that needs no special handling shows as other.',
     },
     (report) => {
-      for (const { name, chainId = '', domainId, nativeToken, protocol, technicalStack = 'other' } of chains)
+      for (const {
+        name,
+        chainId = '',
+        domainId,
+        nativeToken,
+        protocol,
+        technicalStack = 'other',
+      } of config.chains)
         report(
           {
             chain: name,

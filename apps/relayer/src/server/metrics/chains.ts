@@ -63,7 +63,9 @@ export function chainMetrics(define: Instruments, parts: Parts): void {
     labels: ['chain', 'side'],
     help: 'Reorgs that undid indexed logs (origin) or a delivery (destination).',
   })
-  for (const { name } of network.chains)
-    for (const side of ['origin', 'destination']) reorgs({ chain: name, side }, 0)
+  define.zeros(() => {
+    for (const { name } of network.chains)
+      for (const side of ['origin', 'destination']) reorgs({ chain: name, side }, 0)
+  })
   events.on('reorg', (chain, side) => reorgs({ chain, side }, 1))
 }

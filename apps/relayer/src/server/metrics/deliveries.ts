@@ -81,10 +81,12 @@ export function deliveryMetrics(define: Instruments, { store, config }: Parts, b
     },
   )
 
-  for (const { name: chain } of config.chains) {
-    for (const phase of PHASES) operations({ app_context: 'Unknown', chain, phase }, 0)
-    for (const { name: origin } of config.chains) processed({ origin, remote: chain }, 0)
-  }
+  define.zeros(() => {
+    for (const { name: chain } of config.chains) {
+      for (const phase of PHASES) operations({ app_context: 'Unknown', chain, phase }, 0)
+      for (const { name: origin } of config.chains) processed({ origin, remote: chain }, 0)
+    }
+  })
 
   store.onChange((change) => {
     const { state, reason, progress, record } = change

@@ -56,7 +56,9 @@ function walletMetrics(define: Instruments, { events, config }: Parts): void {
     labels: ['chain'],
     help: "Fees of all mined transactions, reverts and no-ops included, in the chain's native token.",
   })
-  for (const { name } of config.chains) fees({ chain: name }, 0)
+  define.zeros(() => {
+    for (const { name } of config.chains) fees({ chain: name }, 0)
+  })
   events.on('transaction', (chain, _event, cost) => {
     const payer = cost && config.chains.find(({ name }) => name === chain)
     if (payer) fees({ chain }, tokens(cost, payer))

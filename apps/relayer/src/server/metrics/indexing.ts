@@ -53,8 +53,10 @@ function syncMetrics(define: Instruments, { events, config, loops }: Parts): voi
     payments.set(event.id + event.name, true)
     return 'gas_payments'
   }
-  for (const { name } of config.chains)
-    for (const data_type of DATA_TYPES) stored({ chain: name, data_type }, 0)
+  define.zeros(() => {
+    for (const { name } of config.chains)
+      for (const data_type of DATA_TYPES) stored({ chain: name, data_type }, 0)
+  })
   events.on('indexed', (chain, events) => {
     const types = events.map(dataTypeOf)
     for (const data_type of DATA_TYPES)
@@ -68,7 +70,9 @@ function integrityMetrics(define: Instruments, { events, config }: Parts): void 
     labels: ['chain'],
     help: 'Holes found in nonces or leaves, each a sign that an RPC left out logs.',
   })
-  for (const { name } of config.chains) gaps({ chain: name }, 0)
+  define.zeros(() => {
+    for (const { name } of config.chains) gaps({ chain: name }, 0)
+  })
   events.on('gap', (chain) => gaps({ chain }, 1))
 
   const diverged = new Map<string, boolean>()

@@ -13,6 +13,15 @@ export interface Definition<Name extends string> {
   help: string
 }
 
+/** The labels whose value is a chain's name. */
+const CHAIN_LABELS = ['chain', 'origin', 'destination', 'remote']
+
+function seriesKey<Name extends string>({ labels: names }: Definition<Name>, labels: Labels<Name>): string {
+  let key = ''
+  for (const name of names) key += `${labels[name]}\n`
+  return key
+}
+
 /** The Rust relayer puts these on all of its metrics but the lander's. */
 function constantLabels(name: string, agent: string): Labels<string> {
   const applies = name.startsWith('hyperlane_') && !name.startsWith('hyperlane_lander_')
@@ -24,38 +33,70 @@ export class Instruments {
   readonly registry: Registry = new Registry()
   readonly #snapshot: () => Promise<Snapshot | undefined>
   readonly #agent: string
+  readonly #zeros: (() => void)[] = []
+  readonly #removedChains = new Set<string | undefined>()
 
   constructor(snapshot: () => Promise<Snapshot | undefined>, agent: 'relayer' | 'validator' = 'relayer') {
     this.#agent = agent
     this.#snapshot = snapshot
   }
 
-  /** Add 0 to a series that an alert reads: `increase` cannot see the step by which a series is born. */
+  /**
+   * `add` adds 0 to the series that an alert reads: `increase` cannot see the step by which a series is born. It runs
+   * now, and after each reload.
+   */
+  zeros(add: () => void): void {
+    this.#zeros.push(add)
+    add()
+  }
+
+  /** Starts the series of added chains, and ends those of removed ones. All others keep their counts. */
+  followChains(relayed: readonly string[], removed: readonly string[]): void {
+    for (const name of removed) this.#removedChains.add(name)
+    for (const name of relayed) this.#removedChains.delete(name)
+    for (const add of this.#zeros) add()
+  }
+
   counter<Name extends string>(definition: Definition<Name>): Recorder<Name> {
     const constants = constantLabels(definition.name, this.#agent)
     // prom-client checks and hashes all labels at each increment, so a burst is added up here until a scrape.
-    const sums = new Map<string, { labels: Labels<Name>; value: number }>()
+    const sums = new Map<string, { labels: Labels<Name>; value: number | undefined }>()
     const counter: Counter = new Counter({
       ...this.#configuration(definition),
       collect: () => {
-        for (const { labels, value } of sums.values()) counter.inc({ ...constants, ...labels }, value)
-        sums.clear()
+        for (const [key, sum] of sums) {
+          if (this.#isRemoved(sum.labels)) {
+            counter.remove({ ...constants, ...sum.labels })
+            sums.delete(key)
+          } else if (sum.value !== undefined) counter.inc({ ...constants, ...sum.labels }, sum.value)
+          sum.value = undefined
+        }
       },
     })
     return (labels, value) => {
       // A bad amount must fail neither the engine, whose listener this is, nor every later scrape.
       if (!(value >= 0 && Number.isFinite(value))) return
-      let key = ''
-      for (const name of definition.labels) key += `${labels[name]}\n`
+      const key = seriesKey(definition, labels)
       const sum = sums.get(key)
-      if (sum) sum.value += value
+      if (sum) sum.value = (sum.value ?? 0) + value
       else sums.set(key, { labels, value })
     }
   }
 
   histogram<Name extends string>(definition: Definition<Name>, buckets: number[]): Recorder<Name> {
-    const histogram = new Histogram({ ...this.#configuration(definition), buckets })
-    return (labels, value) => histogram.observe(labels, value)
+    const series = new Map<string, Labels<Name>>()
+    const histogram: Histogram = new Histogram({
+      ...this.#configuration(definition),
+      buckets,
+      collect: () => {
+        for (const [key, labels] of series)
+          if (this.#isRemoved(labels) && series.delete(key)) histogram.remove(labels)
+      },
+    })
+    return (labels, value) => {
+      series.set(seriesKey(definition, labels), labels)
+      histogram.observe(labels, value)
+    }
   }
 
   /**
@@ -74,7 +115,9 @@ export class Instruments {
         gauge.reset()
         // A gauge with no labels is reset to 0, which would pass for a reading.
         gauge.remove({})
-        fill((labels, value) => gauge.inc({ ...constants, ...labels }, value), snapshot)
+        fill((labels, value) => {
+          if (!this.#isRemoved(labels)) gauge.inc({ ...constants, ...labels }, value)
+        }, snapshot)
       },
     })
   }
@@ -98,6 +141,10 @@ export class Instruments {
         if (value !== undefined) report({ [label]: chain.config.name }, value)
       }
     })
+  }
+
+  #isRemoved(labels: Partial<Labels<string>>): boolean {
+    return this.#removedChains.size > 0 && CHAIN_LABELS.some((name) => this.#removedChains.has(labels[name]))
   }
 
   #configuration({ name, help, labels }: Definition<string>): {

@@ -20,7 +20,7 @@ type Parts = Pick<EngineParts, 'replica' | 'config' | 'events' | 'loops' | 'stor
 
 let ofProcess: Registry | undefined
 
-/** Nothing can stop their timers, so an engine that replaces another takes these over. */
+/** Nothing can stop their timers, so all registries of a process share them. */
 function addProcessMetrics(registry: Registry): void {
   if (!ofProcess) {
     ofProcess = new Registry()
@@ -46,5 +46,11 @@ export function createMetrics(parts: Parts): Registry {
   rpcMetrics(define, parts)
   replicaMetrics(define, parts)
   addProcessMetrics(define.registry)
+  parts.events.on('reloaded', (removed) =>
+    define.followChains(
+      parts.config.chains.map(({ name }) => name),
+      removed,
+    ),
+  )
   return define.registry
 }

@@ -22,7 +22,10 @@ function leaseMetrics(define: Instruments, { events, config, replica }: Parts): 
     labels: ['chain', 'role'],
     help: 'Times that this replica took the lease.',
   })
-  for (const { name } of config.chains) for (const role of LEASE_ROLES) acquisitions({ chain: name, role }, 0)
+  define.zeros(() => {
+    for (const { name } of config.chains)
+      for (const role of LEASE_ROLES) acquisitions({ chain: name, role }, 0)
+  })
   events.on('lease', (chain, role, held) => acquisitions({ chain, role }, Number(held)))
 }
 

@@ -74,10 +74,12 @@ function transactionCounters(define: Instruments, { events, store, config, netwo
     if (event === 'final') finalized({ destination }, amount)
     if (event === 'displaced') dropped({ destination, reason: 'DroppedByChain' }, amount)
   }
-  for (const { name } of config.chains) {
-    for (const event of [...BROADCASTS, ...OUTCOMES]) count(name, event, 0)
-    for (const reason of ['FailedSimulation', 'Reverted']) droppedPayloads({ destination: name, reason }, 0)
-  }
+  define.zeros(() => {
+    for (const { name } of config.chains) {
+      for (const event of [...BROADCASTS, ...OUTCOMES]) count(name, event, 0)
+      for (const reason of ['FailedSimulation', 'Reverted']) droppedPayloads({ destination: name, reason }, 0)
+    }
+  })
   events.on('transaction', (chain, event) => count(chain, event, 1))
 
   store.onChange(({ record, state, reason, progress }) => {

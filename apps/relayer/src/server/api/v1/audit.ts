@@ -1,6 +1,7 @@
 import * as z from 'zod'
 import type { MatchingList } from '../../../config/matching-list.ts'
 import type { Network } from '../../../core/network.ts'
+import { RELOAD_PATH } from '../../../core/reload.ts'
 import type { EngineParts } from '../../../engine/engine-parts.ts'
 import { systemClock } from '../../../support/clock.ts'
 import { toJson } from '../../../support/json.ts'
@@ -37,6 +38,8 @@ export function auditChanges(app: App, { store, log, replica, network }: Parts):
   app.addHook('preHandler', async (request) => {
     const isPreview =
       request.routeOptions.url?.startsWith('/v1/messages/') && (request.body as Body | undefined)?.preview
+    // A reload writes its own entry, as it does for a signal.
+    if (request.routeOptions.url === RELOAD_PATH) return
     if (request.method !== 'GET' && request.method !== 'HEAD' && !isPreview) handled.add(request)
   })
   app.addHook('onSend', async (request, { statusCode: status }, payload) => {

@@ -133,6 +133,20 @@ export const DenyRuleReply = z.object({
 export type DenyRuleReply = z.infer<typeof DenyRuleReply>
 
 /** `GET /v1/audit` */
+const names = z.array(z.string())
+
+export const ReloadReply = z.object({
+  ok: z.boolean().describe('False when it was refused, and nothing changed.'),
+  problems: names.describe('Why it was refused.'),
+  notices: names,
+  added: names.describe('Chains.'),
+  removed: names.describe('Chains.'),
+  changed: names.describe('The settings that took effect.'),
+  needsRestart: names.describe('The settings that keep their old values until a restart.'),
+  replica: z.string().describe('The one replica that was asked.'),
+  otherReplicas: names.describe('Each needs a reload of its own.'),
+})
+
 export const AuditPage = z.object({
   entries: z.array(
     z.object({
