@@ -1,6 +1,8 @@
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { account, startDevnet } from '@ferry/devnet'
 import { deployWarpRoute } from '@ferry/devnet/solana'
-import { parseEther } from 'viem'
+import { formatEther, parseEther } from 'viem'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { RELEASES } from '../released/releases.ts'
 import { reaches } from '../support/records.ts'
@@ -111,3 +113,32 @@ for (const { name, entry } of RELEASES)
     },
     `Upgrade from ${name}`,
   )
+
+recipe('Close the month', async (operator, [report, preview, collect]) => {
+  const { alpha, beta } = devnet
+  const paymaster = alpha.interchainGasPaymaster
+  const ferry = await operator.startFerry()
+  await reaches(
+    ferry,
+    await alpha.dispatch({ to: beta, recipient: operator.recipient, gas: 10n ** 9n }),
+    'final',
+  )
+  const held = await alpha.balance(paymaster)
+  await ferry.waitFor(
+    'the income',
+    async () => (await ferry.get('/v1/costs')).body.totals[0].income === `${held}`,
+  )
+
+  const month = new Date().toISOString().slice(0, 7)
+  expect(await operator.run(report, { month })).toMatch(
+    /^ETH +alpha, beta +1[\d.]* ETH +0\.\d+ ETH +[\d.]+ ETH/m,
+  )
+  const saved = (name) => readFileSync(join(operator.cwd, name), 'utf8')
+  expect(saved('costs.csv')).toMatch(/"alpha","beta","Unknown",1,1,"ETH"/)
+  expect(saved('income.csv')).toContain(`,${formatEther(held)},"ETH"`)
+
+  expect(await operator.run(preview)).toContain('Worth claiming')
+  expect(await alpha.balance(paymaster)).toBe(held)
+  expect(await operator.run(collect)).toContain('Claimed.')
+  expect(await alpha.balance(paymaster)).toBe(0n)
+})

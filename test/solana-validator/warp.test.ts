@@ -1,6 +1,7 @@
 import { startDevnet } from '@ferry/devnet'
 import { deployWarpRoute, keypairOf, RealChain, RealOrigin, randomPubkey, SOL } from '@ferry/devnet/solana'
 import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest'
+import { openTerminal } from '../cli/terminal.ts'
 
 const KINDS = ['native', 'synthetic', 'collateral']
 /** As many as the default ISMs of Solana and Eclipse need. */
@@ -61,4 +62,19 @@ describe.each(KINDS)('a %s route', (kind) => {
     expect(await final(message)).toMatchObject({ originTransaction: message.signature })
     expect(await here.balanceOf(devnet.relayer)).toBe(before + AMOUNT)
   })
+})
+
+test('ferry claim leaves the paymaster only its rent', async () => {
+  const paymaster = solana.interchainGasPaymaster
+  await solana.send([(await paymaster.payment(devnet.alpha.domainId, 900_000n))(randomPubkey().address)])
+  const terminal = await openTerminal(devnet)
+  const { claims } = await terminal.json(['claim', '--chain', 'solana', '--yes'], {
+    key: devnet.relayer,
+    config: { chains: { solana: solana.agentConfig() } },
+    env: { HYP_RELAYCHAINS: 'alpha,solana' },
+  })
+
+  expect(claims).toMatchObject([{ status: 'claimed', beneficiary: solana.owner.base58 }])
+  const rent = await solana.rpc('getMinimumBalanceForRentExemption', [(await solana.data(paymaster)).length])
+  expect(await solana.balance(paymaster)).toBe(BigInt(rent))
 })

@@ -169,6 +169,12 @@ describe('with a sound node', () => {
   test('a quiet chain costs one call in each slow poll', async () => {
     const ferry = await start({ index: { from: solana.slot(), interval: null } })
     await caughtUp(ferry)
+    // The last step of a start asks for the time of its first slot.
+    await waitFor('income to be dated', async () =>
+      (await ferry.get('/v1/costs')).body.paymasters.some(
+        (row) => row.chain === 'solana' && row.knownFrom > 0,
+      ),
+    )
     const [callsBefore, pollsBefore, since] = [proxy.count(), proxy.count('getMultipleAccounts'), Date.now()]
     await waitFor('three polls', () => proxy.count('getMultipleAccounts') >= pollsBefore + 3)
     const [polls, elapsedMs] = [proxy.count('getMultipleAccounts') - pollsBefore, Date.now() - since]

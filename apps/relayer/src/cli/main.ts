@@ -66,7 +66,7 @@ const COMMANDS = new Map<string, Command>([
   [
     'costs',
     {
-      summary: 'Show what a running relayer was paid and has spent.',
+      summary: 'Show a running relayer’s income and spending.',
       load: () => import('./commands/costs.ts'),
     },
   ],
@@ -141,6 +141,13 @@ const COMMANDS = new Map<string, Command>([
     {
       summary: 'Deliver one transaction’s messages, once.',
       load: () => import('./commands/relay/command.ts'),
+    },
+  ],
+  [
+    'claim',
+    {
+      summary: 'Send the paymasters’ balances to their beneficiaries.',
+      load: () => import('./commands/claim/command.ts'),
     },
   ],
   ['decode', { summary: 'Decode or encode a message format.', load: () => import('./commands/decode.ts') }],

@@ -55,7 +55,7 @@ test('income that is partial, someone else’s or unread says so', () => {
     '',
     'alpha: Its income is known only from 2026-01-31 09:30 UTC.',
     'alpha: A balance is unknown. It is down.',
-    expect.stringMatching(/^0.004 ETH of the income is yours only if .* the net is -0.006 ETH.$/),
+    expect.stringMatching(/^0.004 ETH of the income may not be yours, .* the net is -0.006 ETH.$/),
     '0.001 ETH of the spending is an estimate, so the net may be higher.',
   ])
 })

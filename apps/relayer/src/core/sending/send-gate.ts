@@ -27,6 +27,8 @@ export interface Quote {
   /** What it is expected to cost, and the most that it can. */
   cost: bigint
   maxCost: bigint
+  /** The chain may take a fee for data, and did not say how much. Those two then hold an earlier answer, or none. */
+  lacksDataFee?: boolean
   /** The price of gas that `maxCost` rests on, as in `Market`. */
   offered: bigint
   /** The most that one transaction may use, and what sets that limit. */

@@ -151,7 +151,11 @@ const NO_RULE: DeliveryRule = {
 
 const OPEN_GATE: SendGate = {
   check: async () => undefined,
-  overBudget: () => failedOnChain('is over a limit'),
+  overBudget: () => ({
+    ...failedOnChain('is over a limit'),
+    detail: 'Its transaction may now cost more than it is worth, so nothing was sent.',
+    remedy: 'Try again when fees are lower.',
+  }),
   async decide(_, estimate) {
     if (estimate.status === 'passes') return { status: 'send', quote: estimate.quote }
     return {
@@ -161,10 +165,10 @@ const OPEN_GATE: SendGate = {
   },
 }
 
-/** Sends a call that delivers no message, such as a dispatch. No spending limit applies to it. */
+/** Sends a call that delivers no message, such as a dispatch. No spending limit applies to it but its own `maxCost`. */
 export function sendCall(
   call: Call,
-  order: Pick<SendOrder, 'chain' | 'log' | 'timeoutMs' | 'onSent'>,
+  { maxCost, ...order }: Pick<SendOrder, 'chain' | 'log' | 'timeoutMs' | 'onSent'> & { maxCost?: bigint },
 ): Promise<Sent> {
   const { domainId } = order.chain.config
   const message: MessageRecord['message'] = {
@@ -185,7 +189,7 @@ export function sendCall(
   return sendOnce({
     ...order,
     record: { ...record, progress: { ...record.progress, call } },
-    limits: { perDay: undefined, perMessage: undefined },
+    limits: { perDay: undefined, perMessage: maxCost },
     spentToday: 0n,
     protocols: { named: () => NO_RULE, of: () => NO_RULE },
     gate: OPEN_GATE,

@@ -67,6 +67,7 @@ const PAYMASTER_COLUMNS: Column<PaymasterRow>[] = [
   { heading: 'Chain', cell: ({ chain }) => chain },
   {
     heading: 'Paymaster',
+    kind: 'tight',
     cell: ({ paymaster, tokenAddress }) => (
       <>
         <ShortId id={paymaster} />

@@ -106,6 +106,7 @@ export class Quoter {
       gas,
       cost: BigInt(Math.ceil(gas)) * expectedPrice(fees, head.baseFee) + rollupFee + payload.value,
       maxCost: plan.maxCost,
+      lacksDataFee: !this.rollupFees.isAnswered,
       offered: fees.price,
       ceiling: {
         gas: ceiling,

@@ -23,11 +23,17 @@ export class RollupFees {
   /** Those that have not yet been found missing. */
   #oracles = ORACLES
   #isSought = false
+  #givesL1Fee = false
   #last = 0n
   #restUntil = 0
 
   constructor(chain: EvmChain) {
     this.#chain = chain
+  }
+
+  /** Whether the last of `expected`'s answers came from the oracles, or the chain has none. */
+  get isAnswered(): boolean {
+    return this.#oracles.length === 0 || (this.#givesL1Fee && performance.now() >= this.#restUntil)
   }
 
   /** Learns ahead of the first quote which oracles the chain has, which saves that quote a round trip. */
@@ -47,15 +53,18 @@ export class RollupFees {
   }
 
   async #ask({ data, gas }: Priced): Promise<bigint> {
-    const read = async (oracle: Address, call: Hex): Promise<bigint> => {
+    const read = async (oracle: Address, call: Hex): Promise<bigint | undefined> => {
       const { success, data: answer } = await this.#chain.read(oracle, call)
       // Only an account with no code passes and answers nothing.
       if (success && answer === '0x') this.#oracles = this.#oracles.filter((other) => other !== oracle)
-      return success && byteLength(answer) === 32 ? BigInt(answer) : 0n
+      return success && byteLength(answer) === 32 ? BigInt(answer) : undefined
     }
     const calls: Hex[] = [`${L1_FEE}${word(32)}${bytesWords(data)}`, `${OPERATOR_FEE}${word(gas)}`]
-    return bigSum(
-      await Promise.all(this.#oracles.flatMap((oracle) => calls.map((call) => read(oracle, call)))),
+    const answers = await Promise.all(
+      this.#oracles.map((oracle) => Promise.all(calls.map((call) => read(oracle, call)))),
     )
+    // Only newer oracles have an operator's fee.
+    this.#givesL1Fee = answers.some(([l1Fee]) => l1Fee !== undefined)
+    return bigSum(answers.flat().map((fee) => fee ?? 0n))
   }
 }

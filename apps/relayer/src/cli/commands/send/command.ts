@@ -100,7 +100,7 @@ export const main = command(syntax, USAGE, async (args) => {
     throw new StartError([`The fee is ${fee} ${token.unit}, which is above --max-fee. Nothing was sent.`])
 
   const onSent = (hash: Hex): void => note(`Sent ${ids.showTransaction(hash)} on ${origin.name}.`)
-  const record = await dispatch({ origin, log: session.log, from: signer, timeoutMs, onSent }, quote)
+  const record = await dispatch({ chain: origin, log: session.log, from: signer, timeoutMs, onSent }, quote)
   const { id, block, nonce } = record.message
   const transaction = ids.showTransaction(record.message.transaction)
   const sent = { fee, id, nonce, transaction, block }

@@ -153,10 +153,19 @@ export class Replacer {
   }
 
   async #reprice(old: Transaction, current: Plan): Promise<boolean> {
+    if (await this.#isAnothersNonce(old)) return false
     const plan = await this.#parts.ordering.outbid(current, current, false)
     return (
       plan !== undefined && this.#send(old, { plan, carried: carriedBy(old), trial: old.trial }, 'repriced')
     )
+  }
+
+  /** A running relayer may have reached the pool first with this nonce. A higher fee would push its transaction out. */
+  async #isAnothersNonce({ signer, nonce }: Transaction): Promise<boolean> {
+    const { nonces, ordering, sharesKeys } = this.#parts
+    const { taken, refusal } = nonces.attempts.get(nonce) ?? {}
+    if (!sharesKeys || taken || refusal?.kind !== 'underpriced') return false
+    return (await ordering.nonceAt(signer, 'pending')) > nonce
   }
 
   async #shrink(old: Transaction): Promise<boolean> {

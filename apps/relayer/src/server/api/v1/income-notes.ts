@@ -21,7 +21,7 @@ function totalNotes({ token, incomeElsewhere, estimated, net }: TokenTotal, show
       : ` Without it, the net is ${show(`${BigInt(net) - BigInt(incomeElsewhere)}`, token)}.`
   return [
     incomeElsewhere !== '0' &&
-      `${show(incomeElsewhere, token)} of the income is yours only if its beneficiary is: that is not known to be one of Ferry’s keys.${without}`,
+      `${show(incomeElsewhere, token)} of the income may not be yours, as its beneficiary is not known to be one of Ferry’s keys.${without}`,
     estimated !== '0' &&
       `${show(estimated, token)} of the spending is an estimate${net === undefined ? '' : ', so the net may be higher'}.`,
   ].filter((note) => note !== false)
