@@ -142,3 +142,21 @@ recipe('Close the month', async (operator, [report, preview, collect]) => {
   expect(await operator.run(collect)).toContain('Claimed.')
   expect(await alpha.balance(paymaster)).toBe(0n)
 })
+
+recipe('Back up and restore', async (operator, [backUp, restore]) => {
+  await operator.recipient.write('panic')
+  const ferry = await operator.startFerry()
+  const parked = await operator.send()
+  await reaches(ferry, parked, 'waiting')
+  await operator.run(`ferry park ${parked.id} --note disputed`)
+  await operator.run(backUp)
+  await operator.run(backUp)
+  await ferry.stop()
+  await operator.redis.command('flushall')
+  await operator.recipient.write('accept')
+
+  operator.start(restore)
+  await devnet.waitForDelivery(await operator.send())
+  expect(await operator.run(`ferry explain ${parked.id}`)).toMatch(/^State +parked.*disputed/ms)
+  expect(await devnet.beta.delivered(parked.id)).toBe(false)
+})

@@ -122,6 +122,20 @@ const COMMANDS = new Map<string, Command>([
     { summary: 'Add, list or remove rules that skip messages.', load: () => import('./commands/deny.ts') },
   ],
   [
+    'backup',
+    {
+      summary: 'Save what the chains cannot give back.',
+      load: async () => ({ main: (await import('./commands/backup/command.ts')).backup }),
+    },
+  ],
+  [
+    'restore',
+    {
+      summary: 'Merge a backup into Redis.',
+      load: async () => ({ main: (await import('./commands/backup/command.ts')).restore }),
+    },
+  ],
+  [
     'monitor',
     {
       summary: 'Follow dispatches and deliveries live.',

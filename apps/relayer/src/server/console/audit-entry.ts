@@ -47,6 +47,7 @@ function summaryOf(
   { method, path, reply }: AuditEntry,
   chains: readonly Pick<ChainReport, 'name' | 'domain'>[],
 ): string | undefined {
+  if (path === 'restore') return 'Began to restore a backup'
   const [, version, noun, name = '', last = ''] = path.split('/')
   if (version !== 'v1') return undefined
   if (noun === 'reload') return reloadSummary(reply)

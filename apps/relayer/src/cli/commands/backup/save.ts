@@ -1,4 +1,5 @@
 import { savedRecord } from '../../../core/backup.ts'
+import { UNRELAYED } from '../../../core/record.ts'
 import { DAY_MS, dayOf } from '../../../core/sending/costs.ts'
 import { slotKey } from '../../../core/sending/transaction.ts'
 import { valueLimit } from '../../../protocols/layerzero/budget.ts'
@@ -9,7 +10,11 @@ import type { Backup } from './file.ts'
 export async function readBackup(store: Store, now: number): Promise<Backup | undefined> {
   const chains = await store.backup.chains()
   if (chains.length === 0) return undefined
-  const domains = chains.map(({ domainId }) => domainId)
+  // An earlier restore may have brought messages for a chain that this Redis has never relayed.
+  const destinations = (await store.messages.counts()).map(({ destination }) => destination)
+  const domains = [...new Set([...chains.map(({ domainId }) => domainId), ...destinations])].filter(
+    (domain) => domain !== UNRELAYED,
+  )
   // A restore takes a Redis that has the newest of these entries to have these controls too, so they are read in turn.
   const { version, paused, deny, gasRules, decidedAt } = await store.controls.refresh()
   const audit = await store.audit.all()
