@@ -1,5 +1,5 @@
 import { expect } from 'vitest'
-import { forEachKind, idsOf, lose } from './trial.ts'
+import { forEachKind, idsOf, lose, SUBJECT } from './trial.ts'
 
 forEachKind((check) => {
   check('funding wakes unfunded messages, which have used no retries', async (trial) => {
@@ -47,6 +47,23 @@ forEachKind((check) => {
     expect(records.map(({ delivery }) => delivery.by)).toEqual(['ferry', 'ferry', 'ferry'])
     const delivered = (await chain.paidBy(key)).flatMap(({ delivered }) => delivered)
     expect(delivered.toSorted()).toEqual(idsOf([lost, ...fresh]))
+    await trial.expectPaidOnce()
+    await trial.expectBooked(ferry)
+  })
+
+  check('a reload brings in a new key while the old one has a transaction in flight', async (trial) => {
+    const { chain } = trial
+    const ferry = await trial.start()
+    await chain.stopBlocks()
+    await trial.offered(await trial.send())
+
+    const key = await trial.newKey()
+    ferry.configure({ chains: { [SUBJECT]: { signer: key.signer } } })
+    expect((await ferry.post('/v1/reload')).body).toMatchObject({ changed: [`chains.${SUBJECT}.signers`] })
+    await chain.resumeBlocks()
+    const fresh = await trial.send()
+    await trial.final(ferry)
+    expect((await chain.paidBy(key)).flatMap(({ delivered }) => delivered)).toContain(fresh[0].id)
     await trial.expectPaidOnce()
     await trial.expectBooked(ferry)
   })
