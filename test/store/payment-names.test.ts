@@ -34,7 +34,7 @@ test.each([
   ['another amount', [byLogIndex('0xa', 5, 7)], [byContent('0xa', 6, 0)], 11n],
 ])('payments count once, however often they are read: %s', async (_, stored, read, wei) => {
   const origin = ++serial
-  const id = `0x0${origin}`
+  const id = `0x${`${origin}`.padStart(64, '0')}`
   const store = await openStore(server, 'replica')
   const lease = await store.leases.acquire('indexer', origin)
   onTestFinished(() => lease.release())
