@@ -142,7 +142,8 @@ export class StarknetChain {
 
   /** `undefined` too for a transaction that no account sent, such as a message from L1. */
   senderOf(hash: Hex): Promise<Hex | undefined> {
-    const request = { method: 'starknet_getTransactionByHash', params: [toRpc(hash)] }
+    // By name, because a node may refuse a list that leaves out the optional flags.
+    const request = { method: 'starknet_getTransactionByHash', params: { transaction_hash: toRpc(hash) } }
     return this.rpc.query({
       ...request,
       exchange: (ask) => ask({ ...request, priority: 'history' }).catch(unlessUnknown),
