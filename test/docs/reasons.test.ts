@@ -10,7 +10,7 @@ import { read } from './page.ts'
 
 const SOURCE = 'apps/relayer/src'
 const PAGE = read('docs/reasons.md')
-const ASSIGNED = /(?<=(?:reason: |reason = |skip\(\s*|_HOLD = |UNPROVEN = )')[a-z-]+(?=')/g
+const ASSIGNED = /(?<=(?:reason: |reason = |skip\(\s*|_HOLD = |UNPROVEN = )')[a-z-]+(?='(?! in ))/g
 // A fault of a LayerZero pathway is also the reason of the packets that it holds.
 const FAULTS = /(?<=problem\(\s*')[a-z-]+(?=')/g
 
