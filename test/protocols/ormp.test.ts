@@ -82,7 +82,11 @@ describe('a relayer', () => {
 
   beforeAll(async () => {
     proxy = await devnet.proxy(alpha)
-    ferry = await devnet.startFerry({ config: settings() })
+    ferry = await devnet.startFerry()
+    // The first reload brings the protocol in, and the second builds it again over the same drivers.
+    ferry.configure(settings())
+    for (const changed of [['ormp'], []])
+      expect((await ferry.post('/v1/reload')).body).toMatchObject({ ok: true, changed })
   })
 
   test("waits for the oracle, and through a conflict, with no retry, and then forwards the message's gas", async () => {
