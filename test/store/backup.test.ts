@@ -124,7 +124,7 @@ test('a restore that fails at any script is finished by the next', async () => {
   await store.backup.addParked(records)
   const entry = { at: now, replica: 'one', client: '', method: 'POST', path: '/', status: 200 }
   await Promise.all(records.map((_, at) => store.audit.add({ ...entry, reply: `${at}` })))
-  await store.controls.update((controls) => ({ ...controls, paused: [2] }))
+  await store.controls.update((controls) => ({ ...controls, paused: [1] }))
   await spend(1n)
   await claim('packet', 7n)
   const income = { domain: 1, paymaster: '0x01', day: today, currency: 'native', amount: '5', payments: '1' }
@@ -136,6 +136,7 @@ test('a restore that fails at any script is finished by the next', async () => {
   // Each attempt ends just after the first script that no earlier one had run.
   const { run } = Database.prototype
   const seen = new Set()
+  const pausedMidway = []
   const spy = vi.spyOn(Database.prototype, 'run').mockImplementation(async function (script, input) {
     const reply = await run.call(this, script, input)
     if (seen.size < seen.add(script.digest).size) throw new Error('killed')
@@ -144,6 +145,8 @@ test('a restore that fails at any script is finished by the next', async () => {
   onTestFinished(() => spy.mockRestore())
   for (let outcome = 'killed'; outcome !== 'done'; ) {
     expect(outcome).toBe('killed')
+    const parked = await store.messages.size([2], 'parked')
+    if (parked > 0 && parked < 600) pausedMidway.push((await store.controls.refresh()).paused)
     outcome = await restore(backup).then(
       () => 'done',
       ({ message }) => message,
@@ -152,6 +155,8 @@ test('a restore that fails at any script is finished by the next', async () => {
   spy.mockRestore()
 
   expect(seen.size).toBeGreaterThan(5)
+  expect(pausedMidway).toEqual([[1, 2]])
+  expect((await store.controls.refresh()).paused).toEqual([1])
   await expectSpent(1n)
   expect(await store.messages.counts()).toMatchObject([{ state: 'parked', reason: 'operator', count: 600 }])
   expect((await store.income.saved()).totals).toEqual([income])

@@ -1,7 +1,14 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { bigMax } from '../support/numbers.ts'
-import { mergeControls, mergeParked, missingShares, savedRecord } from './backup.ts'
+import {
+  mergeControls,
+  mergeParked,
+  missingShares,
+  savedRecord,
+  withoutRestorePause,
+  withRestorePause,
+} from './backup.ts'
 import { decided, decisionKey, NO_CONTROLS } from './controls.ts'
 import { record } from './record.fixture.ts'
 import { Transitions } from './transitions.ts'
@@ -19,6 +26,12 @@ describe('controls', () => {
     const merged = mergeControls(stored, saved)
     expect(merged.paused).toEqual(paused)
     expect(mergeControls(merged, saved)).toEqual(merged)
+  })
+
+  test('a restore lifts its own pauses, and none that an operator set before or meanwhile', () => {
+    const restoring = withRestorePause(pause([1], 5), [1, 2, 3, 3], 10)
+    expect(restoring.paused).toEqual([1, 2, 3])
+    expect(withoutRestorePause(decided(restoring, decisionKey.paused(3), 11)).paused).toEqual([1, 3])
   })
 
   test('gas rules stay newest first, whichever side is older', () => {

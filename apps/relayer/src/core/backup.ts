@@ -58,6 +58,23 @@ export function mergeControls(stored: Controls, saved: Controls): Controls {
   return Object.entries(saved.decidedAt ?? {}).reduce((all, [key, at]) => decided(all, key, at), merged)
 }
 
+/** Pauses destinations for a restore, so that one which is slow or killed lets none of its parked messages through. */
+export function withRestorePause(controls: Controls, destinations: readonly number[], now: number): Controls {
+  const domains = [...new Set(destinations)].filter((domain) => !controls.paused.includes(domain))
+  if (domains.length === 0) return controls
+  // An earlier decision may have been timed by a clock that was ahead.
+  const at = Math.max(now, ...Object.values(controls.decidedAt ?? {}))
+  return { ...controls, paused: [...controls.paused, ...domains], restoring: { domains, at } }
+}
+
+/** A pause that an operator has set meanwhile stays. */
+export function withoutRestorePause({ restoring, ...controls }: Controls): Controls {
+  const isLifted = (domain: number): boolean =>
+    restoring?.domains.includes(domain) === true &&
+    (controls.decidedAt?.[decisionKey.paused(domain)] ?? 0) <= restoring.at
+  return { ...controls, paused: controls.paused.filter((domain) => !isLifted(domain)) }
+}
+
 /** The writer of what an earlier release booked, as Redis holds it. */
 export const NO_WRITER = ''
 

@@ -22,6 +22,8 @@ export interface Controls {
   configRules?: string
   /** When each pause or rule was last set or lifted, so that a restore can tell which decision is newer. */
   decidedAt?: Record<string, number>
+  /** Those of `paused` that a restore has added until it has parked its messages, and when. */
+  restoring?: { domains: number[]; at: number }
 }
 
 export const NO_CONTROLS: Controls = { version: 0, paused: [], deny: [], gasRules: [] }

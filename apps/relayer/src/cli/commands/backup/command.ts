@@ -230,7 +230,8 @@ const RESTORE_USAGE = `Usage: ferry restore <file> [options]
 
 Merges a file of ferry backup into Redis. Newer decisions stand, no count or total falls, and running it again
 doubles nothing. Running replicas follow at once. After a loss of data, run it before you start Ferry, which
-would deliver what was parked or denied.
+would deliver what was parked or denied. The destinations of parked messages are paused while it works. If it
+is killed, they stay so until you run it again.
 
   <file>                 - is standard input.
   --json                 Print JSON.

@@ -1,6 +1,13 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { Hex } from 'viem'
-import { mergeControls, mergeParked, type SavedRecord, type Share } from '../../../core/backup.ts'
+import {
+  mergeControls,
+  mergeParked,
+  type SavedRecord,
+  type Share,
+  withoutRestorePause,
+  withRestorePause,
+} from '../../../core/backup.ts'
 import type { Controls } from '../../../core/controls.ts'
 import { DAY_MS, dayOf } from '../../../core/sending/costs.ts'
 import { slotKey } from '../../../core/sending/transaction.ts'
@@ -117,14 +124,19 @@ export async function restoreBackup(
   { now, transitions, begin }: { now: number; transitions: Transitions; begin(): Promise<void> },
 ): Promise<Restored> {
   const logged = new Set((await store.audit.all()).map(({ id }) => id))
-  const stored = await store.controls.refresh()
+  const stored = withoutRestorePause(await store.controls.refresh())
   // An earlier release notes no time of a decision, but its log shows that Redis has seen all of those in the file.
   const isAhead = stored.version >= backup.controls.version && logged.has(backup.audit[0]?.id ?? '')
   const controls = !isAhead && !isDeepStrictEqual(mergedControls(stored, backup), stored)
   await begin()
-  if (controls) await store.controls.update((latest) => mergedControls(latest, backup))
+  const destinations = backup.parked.map(({ message }) => message.destinationDomain)
+  if (controls || (!isAhead && destinations.length > 0))
+    await store.controls.update((latest) =>
+      withRestorePause(mergedControls(withoutRestorePause(latest), backup), destinations, now),
+    )
   const parked = await restoreParked(store, backup.parked, transitions)
   const counts = await restoreCounts(store, backup, now)
+  if ((await store.controls.refresh()).restoring) await store.controls.update(withoutRestorePause)
 
   let valueClaims = 0
   const inWindow = backup.valueClaims.filter(({ at }) => at > now - DAY_MS)

@@ -1,4 +1,4 @@
-import { savedRecord } from '../../../core/backup.ts'
+import { savedRecord, withoutRestorePause } from '../../../core/backup.ts'
 import { UNRELAYED } from '../../../core/record.ts'
 import { DAY_MS, dayOf } from '../../../core/sending/costs.ts'
 import { slotKey } from '../../../core/sending/transaction.ts'
@@ -16,7 +16,7 @@ export async function readBackup(store: Store, now: number): Promise<Backup | un
     (domain) => domain !== UNRELAYED,
   )
   // A restore takes a Redis that has the newest of these entries to have these controls too, so they are read in turn.
-  const { version, paused, deny, gasRules, decidedAt } = await store.controls.refresh()
+  const { version, paused, deny, gasRules, decidedAt } = withoutRestorePause(await store.controls.refresh())
   const audit = await store.audit.all()
 
   const parked: Backup['parked'] = []
