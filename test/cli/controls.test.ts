@@ -41,7 +41,7 @@ test('a pause holds messages, and one that is parked meanwhile stays behind unti
 
   expect(await run(...remedy.match(/ferry (.*)\./)[1].split(' '))).toMatchObject({
     code: 0,
-    stdout: 'beta is not paused.\n',
+    stdout: 'beta is resumed.\n',
   })
   await devnet.waitForDelivery(free)
   expect(await beta.delivered(held.id)).toBe(false)

@@ -25,7 +25,7 @@ Exit codes: 0 done, 1 a problem was found, 2 bad usage, 3 the chain is not relay
     const result = await (await clientOf(args)).setPause(name, args.words[0] as string)
     const { chain, paused } = result
     report(args, result, () => [
-      paused ? `${chain} is paused. To lift that, run ferry resume ${chain}.` : `${chain} is not paused.`,
+      paused ? `${chain} is paused. To lift that, run ferry resume ${chain}.` : `${chain} is resumed.`,
     ])
     return Exit.ok
   })
