@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { account, startDevnet } from '@ferry/devnet'
+import { account, startDevnet, startProxy } from '@ferry/devnet'
 import { deployWarpRoute } from '@ferry/devnet/solana'
 import { formatEther, parseEther } from 'viem'
-import { afterAll, beforeAll, expect, test } from 'vitest'
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
 import { RELEASES } from '../released/releases.ts'
 import { reaches } from '../support/records.ts'
 import { registryOf, tokenOf } from '../support/route-files.ts'
@@ -77,6 +77,49 @@ recipe('Fund a key', async (operator, [find, check]) => {
   await devnet.beta.setBalance(signer, parseEther('7'))
   await reaches(ferry, message, 'final')
   expect(await operator.run(check)).toMatch(new RegExp(`^beta +${signer.address} +(7|6\\.9\\d*) ETH`, 'im'))
+})
+
+recipe('Rotate a key', async (operator, [key, reload]) => {
+  const next = account('rotated key')
+  for (const chain of devnet.chains) await chain.setBalance(next)
+  const ferry = await operator.startFerry()
+  await reaches(ferry, await operator.send(), 'final')
+
+  operator.edit(key, { 'new key': next.key })
+  const printed = await operator.run(reload)
+  expect(printed).toContain('Changed: chains.alpha.signers, chains.beta.signers')
+  expect(printed).toMatch(new RegExp(next.address, 'i'))
+  const message = await operator.send()
+  await reaches(ferry, message, 'final')
+  expect((await devnet.beta.audit(next)).delivered).toEqual([message.id])
+})
+
+recipe('Replace an RPC', async (operator, [urls, reload]) => {
+  const ferry = await operator.startFerry()
+  const endpoint = await startProxy(devnet.beta.url)
+  onTestFinished(() => endpoint.stop())
+
+  operator.edit(urls, { chain: 'beta', url: devnet.alpha.url })
+  expect(await operator.run(reload, {}, 1)).toContain('nothing has changed')
+  operator.edit(urls, { chain: 'beta', url: endpoint.url })
+  expect(await operator.run(reload)).toContain('Changed: chains.beta.rpcUrls')
+  await reaches(ferry, await operator.send(), 'final')
+  expect(endpoint.count('eth_sendRawTransaction')).toBeGreaterThan(0)
+})
+
+recipe('Add a chain', async (operator, [settings, reload]) => {
+  const gamma = devnet.chain('gamma')
+  const ferry = await operator.startFerry()
+  const message = await gamma.dispatch({ to: devnet.beta, recipient: operator.recipient })
+
+  operator.edit(settings, {
+    'your chains': 'alpha, beta',
+    chain: 'gamma',
+    url: gamma.url,
+    limit: parseEther('1'),
+  })
+  expect(await operator.run(reload)).toContain('Added: gamma')
+  await reaches(ferry, message, 'final')
 })
 
 for (const { name, entry } of RELEASES)

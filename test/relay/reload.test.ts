@@ -250,6 +250,17 @@ describe.concurrent('a reload', () => {
     await reaches(ferry, (await send())[0], 'waiting', 'over-budget')
   })
 
+  test('is refused while Redis is away, and passes when it is back', async (context) => {
+    const { ferry, send, deployment } = await relayerFor(context)
+    await deployment.redis.kill()
+    const { problems } = await reload(ferry, onBeta(limits({ perDay: 1n })), 422)
+    expect(problems).toEqual([expect.stringMatching(/^Redis does not answer/)])
+    await deployment.redis.start()
+    await ferry.ready()
+    expect((await reload(ferry)).changed).toEqual(['chains.beta.spendLimit.perDay'])
+    await reaches(ferry, (await send())[0], 'waiting', 'over-budget')
+  })
+
   test('is guarded by the token, can change it, and names the replicas that it left', async (context) => {
     const { ferry, start } = await relayerFor(context)
     const other = await start()
@@ -270,7 +281,7 @@ describe.concurrent('a reload', () => {
     const { ferry, send, deployment, key } = await relayerFor(context)
     const { redis } = deployment
     const connections = async () => (await redis.command('client', 'list')).split('\n').length
-    const resources = async (type) => (await ferry.metrics()).sum('nodejs_active_resources', { type }) ?? 0
+    const resources = async (type) => (await ferry.metrics()).sum('nodejs_active_resources', { type })
     const loops = async () =>
       (await ferry.get('/healthz')).body.loops.map(({ name, chain }) => `${name} ${chain}`).sort()
     const sent = await send()

@@ -106,9 +106,12 @@ export class Relayer {
     const early = await Promise.all(checks.map((check) => Promise.race([check, patience])))
     const refusals = early.flatMap((check) => (check?.status === 'refused' ? check.problems : []))
     if (refusals.length > 0) throw new StartError(refusals)
-    // A slow first answer refuses the start just as a quick one does.
-    for (const check of checks)
-      void check.then((late) => late.status === 'refused' && this.#fail(new StartError(late.problems)))
+    // A slow first answer refuses the start just as a quick one does, unless a reload has replaced that chain.
+    for (const [at, chain] of network.chains.entries())
+      void checks[at]?.then((late) => {
+        if (late.status === 'refused' && network.chains.includes(chain))
+          this.#fail(new StartError(late.problems))
+      })
 
     await permitted
     await this.#runShared()
