@@ -96,7 +96,8 @@ test('Ferry’s own Redis is saved while it runs, and restored to a new folder b
   expect([first.db, db].filter((folder) => existsSync(join(folder, 'redis.sock')))).toEqual([])
 
   const second = await deployment.start({ config: { db }, chain: LIMITED })
-  await reaches(second, deployment.sent[0], 'final')
+  const earlier = `/v1/messages/${deployment.sent[0].id}?live=false`
+  await second.waitFor('the earlier delivery', async () => (await second.get(earlier)).body.delivery)
   await reaches(second, (await deployment.send())[0], 'final')
   await expectDecisions(second, decisions)
   await expectBooked(second, fall)
