@@ -30,6 +30,7 @@ const SLOW_FILES = [
   'test/released/spending',
   'test/deploy/image',
   'test/protocols/',
+  'test/webhooks/',
 ]
 
 /**

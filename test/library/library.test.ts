@@ -12,6 +12,7 @@ import {
   waitFor,
 } from '@ferry/devnet'
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
+import { receiverFor } from '../webhooks/receivers.ts'
 
 const ENTRY = join(REPOSITORY_ROOT, 'apps/relayer/dist/index.cjs')
 const { startRelayer, DeliveryError, StartError } = createRequire(import.meta.url)(ENTRY)
@@ -227,6 +228,21 @@ test('a program is left as it was, and ends by itself after failed starts and a 
     'untouched',
   ])
   expect(existsSync(join(cwd, 'hyperlane_db'))).toBe(false)
+})
+
+test('a program ends by itself while a webhook leaves a request unanswered', async (context) => {
+  const receiver = await receiverFor(context, 'json', ['FerryChainUnreachable'])
+  receiver.faults = Array(9).fill('hang')
+  const rpcUrls = [{ http: `http://127.0.0.1:${await reservePort()}` }]
+  const more = { ...configOf({ chains: { beta: { rpcUrls } } }), webhooks: [receiver.webhook] }
+  const child = program(
+    `const relayer = await startRelayer({ ...${JSON.stringify(more)}, webhookHoldSeconds: 1 }, { timeoutMs: 90000 })
+    process.once('SIGUSR2', relayer.stop)
+    console.log('started')`,
+  )
+  await child.waitFor('a request', () => receiver.requests.length > 0 && child.tail().includes('started'))
+  child.signal('SIGUSR2')
+  expect(await child.exited).toMatchObject({ code: 0, stderr: '' })
 })
 
 test('its Redis and its data end with a program that is killed', async () => {

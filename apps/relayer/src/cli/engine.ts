@@ -20,6 +20,7 @@ import { reportIsmBuilds } from '../protocols/hyperlane/ism-builds.ts'
 import { HYPERLANE } from '../protocols/hyperlane/names.ts'
 import { recordValidatorSets } from '../protocols/hyperlane/validators/record-sets.ts'
 import { createMetrics } from '../server/metrics/metrics.ts'
+import { runWebhooks } from '../server/webhooks/webhooks.ts'
 import { Store } from '../store/store.ts'
 import type { Logger } from '../support/log.ts'
 import { Loops } from '../support/loops.ts'
@@ -56,7 +57,9 @@ export class Engine {
   readonly metrics: Registry
   readonly #surroundings: Surroundings
   readonly #stopping = new AbortController()
+  readonly #draining = new AbortController()
   #chains: readonly OpenedChain[] = []
+  #notifying: Promise<void> | undefined
 
   private constructor(given: Config, redis: RedisTarget, surroundings: Surroundings) {
     const { log, env } = surroundings
@@ -91,7 +94,7 @@ export class Engine {
     this.metrics = createMetrics(this.parts)
   }
 
-  /** It relays nothing until `relayer` is started. If it throws, nothing is left to stop. */
+  /** It relays nothing until it is started. If it throws, nothing is left to stop. */
   static async open(config: Config, redis: RedisTarget, surroundings: Surroundings): Promise<Engine> {
     const engine = new Engine(config, redis, surroundings)
     try {
@@ -101,6 +104,13 @@ export class Engine {
       engine.parts.store.close()
       throw error
     }
+  }
+
+  /** Webhooks come last: until the relayer runs, Redis may hold another deployment's data. */
+  async start(): Promise<void> {
+    const { relayer, parts } = this
+    await Promise.race([relayer.start(), relayer.failure])
+    if (relayer.isRunning) this.#notifying = runWebhooks(parts, this.#surroundings.env, this.#draining.signal)
   }
 
   /** Sends no request. Throws a `StartError` for a plug-in that cannot be used. */
@@ -131,7 +141,8 @@ export class Engine {
 
   async stop(): Promise<void> {
     const { store, network, protocols } = this.parts
-    await within(this.relayer.stop(), DRAIN_MS)
+    this.#draining.abort()
+    await within(Promise.all([this.relayer.stop(), this.#notifying]), DRAIN_MS)
     store.close()
     this.#stopping.abort()
     // Nothing is left to finish, so a connection that is slow to close holds nothing up.

@@ -75,7 +75,7 @@ export class Service {
     const { relayer, parts } = this.#engine
     if (this.#host.embedded) this.#supervising = this.#supervise(this.#host.embedded)
     return this.#turns(async () => {
-      await Promise.race([relayer.start(), relayer.failure])
+      await this.#engine.start()
       if (!relayer.isRunning) return
       const chains = parts.config.chains.map(({ name }) => name)
       const facts = { chains, roles: parts.config.roles, metricsPort: this.port }

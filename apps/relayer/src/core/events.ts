@@ -10,6 +10,8 @@ import type { LeaseRole } from './stores.ts'
 export type TransactionEvent =
   'sent' | 'resent' | 'repriced' | 'rebuilt' | 'no-op' | 'mined' | 'reverted' | 'displaced' | 'final'
 
+export type NoticeOutcome = 'sent' | 'failed' | 'dropped'
+
 /** What this process has done, for metrics. Chains go by name. */
 export class Events extends EventEmitter<{
   rpc: [
@@ -33,6 +35,7 @@ export class Events extends EventEmitter<{
   transaction: [chain: string, event: TransactionEvent, cost?: bigint, signer?: Address]
   /** The parts have a new config, network and protocols. */
   reloaded: [removedChains: readonly string[]]
+  notices: [webhook: string, outcome: NoticeOutcome, count: number]
   lease: [chain: string, role: LeaseRole, held: boolean]
   validatorIndex: [origin: string, validator: Address, index: number]
   /** A message needs a validator that announces only `file://` locations, and those are not read. */

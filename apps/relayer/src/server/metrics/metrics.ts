@@ -15,6 +15,7 @@ import { rpcMetrics } from './rpc.ts'
 import { snapshotReader } from './snapshot.ts'
 import { transactionMetrics } from './transactions.ts'
 import { validatorMetrics } from './validators.ts'
+import { webhookMetrics } from './webhooks.ts'
 
 type Parts = Pick<EngineParts, 'replica' | 'config' | 'events' | 'loops' | 'store' | 'network' | 'protocols'>
 
@@ -45,6 +46,7 @@ export function createMetrics(parts: Parts): Registry {
   cursorMetrics(define, parts)
   rpcMetrics(define, parts)
   replicaMetrics(define, parts)
+  webhookMetrics(define, parts)
   addProcessMetrics(define.registry)
   parts.events.on('reloaded', (removed) =>
     define.followChains(

@@ -12,6 +12,7 @@ import { command, report } from '../../command.ts'
 import { openSession, SETTINGS_HELP, tryConfig } from '../../standalone/with-chains.ts'
 import type { Arguments } from '../../terminal/arguments.ts'
 import { about, type CheckResult, examine } from './checks.ts'
+import { testWebhooks } from './notify.ts'
 
 function findingsLines(findings: readonly CheckResult[]): string[] {
   const width = Math.max(...findings.map(({ check }) => check.length))
@@ -33,7 +34,7 @@ const USAGE = `Usage: ferry doctor [options]
 
 Checks the config, Redis, and each chain’s RPCs, chain id, contracts, balances and default ISM.
 With warpRoutes, it checks each leg of each route in the place of the default ISM.
-It says what to fix. It writes nothing and sends nothing.
+It says what to fix. It writes nothing and sends no transaction.
 With originChainName, it checks a validator: its key, RPCs, announcement and storage.
 
 A problem keeps messages from being delivered, such as a wrong chain id, an empty key or a lost quorum.
@@ -43,6 +44,7 @@ A node that answers for pruned blocks with no logs and no error seems to have th
 
   --strict               Count warnings as problems in the exit code.
   --dry-run              Check for a dry run, which needs no key.
+  --notify               Also send a test notice to each of the webhooks.
   --json                 Print JSON.
 
 ${SETTINGS_HELP}
@@ -68,7 +70,11 @@ async function relayerFindings(args: Arguments): Promise<CheckResult[]> {
   const loaded = await tryConfig(args)
   if (!loaded.ok) return refused(loaded.problems)
   const session = await openSession(loaded.config, { keys: true })
-  return [...accepted(loaded.notices), ...(await examine(session))]
+  const [findings, notified] = await Promise.all([
+    examine(session),
+    args.has('notify') ? testWebhooks(loaded.config.webhooks, process.env) : [],
+  ])
+  return [...accepted(loaded.notices), ...findings, ...about('webhooks', notified)]
 }
 
 async function validatorFindings(sources: LoadOptions): Promise<CheckResult[]> {
@@ -81,9 +87,10 @@ async function validatorFindings(sources: LoadOptions): Promise<CheckResult[]> {
 async function findingsOf(args: Arguments): Promise<CheckResult[]> {
   const sources = { argv: args.settings, env: process.env, cwd: process.cwd(), kinds: CHAIN_KINDS }
   const { relayer, validator } = await agentsOf(sources)
-  const checks = [relayer && relayerFindings(args), validator && validatorFindings(sources)].filter(
-    (check) => check !== false,
-  )
+  const checks = [
+    (relayer || args.has('notify')) && relayerFindings(args),
+    validator && validatorFindings(sources),
+  ].filter((check) => check !== false)
   const orRefused = (error: unknown): CheckResult[] => {
     if (error instanceof StartError) return refused(error.problems)
     throw error
@@ -91,11 +98,15 @@ async function findingsOf(args: Arguments): Promise<CheckResult[]> {
   return (await Promise.all(checks.map((check) => check.catch(orRefused)))).flat()
 }
 
-export const main = command({ name: 'doctor', switches: ['strict', 'dry-run'] }, USAGE, async (args) => {
-  const findings = await findingsOf(args)
-  const passes = findings.every(
-    ({ status }) => status === 'ok' || (status === 'warning' && !args.has('strict')),
-  )
-  report(args, { ok: passes, findings }, () => findingsLines(findings))
-  return passes ? Exit.ok : Exit.problem
-})
+export const main = command(
+  { name: 'doctor', switches: ['strict', 'dry-run', 'notify'] },
+  USAGE,
+  async (args) => {
+    const findings = await findingsOf(args)
+    const passes = findings.every(
+      ({ status }) => status === 'ok' || (status === 'warning' && !args.has('strict')),
+    )
+    report(args, { ok: passes, findings }, () => findingsLines(findings))
+    return passes ? Exit.ok : Exit.problem
+  },
+)
