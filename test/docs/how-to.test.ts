@@ -7,6 +7,7 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
 import { RELEASES } from '../released/releases.ts'
 import { reaches } from '../support/records.ts'
 import { registryOf, tokenOf } from '../support/route-files.ts'
+import { receiverFor } from '../webhooks/receivers.ts'
 import { newOperator } from './operator.ts'
 import { blocksOf, read } from './page.ts'
 
@@ -159,6 +160,21 @@ for (const { name, entry } of RELEASES)
     },
     `Upgrade from ${name}`,
   )
+
+recipe('Get notified', async (operator, [webhooks, turnOn]) => {
+  const slack = await receiverFor({ onTestFinished }, 'slack')
+  const titles = () => slack.taken.map(({ text }) => text.split('\n')[0])
+  operator.configure({ webhookHoldSeconds: 1 })
+  const ferry = await operator.startFerry()
+
+  operator.edit(webhooks, { url: slack.webhook.url })
+  await operator.run(turnOn)
+  expect(titles()[0]).toBe('FIRING FerryTest')
+
+  await devnet.beta.setBalance(operator.signer, 0n)
+  await operator.send()
+  await ferry.waitFor('the notice', () => titles().includes('FIRING FerrySignerBlocked'))
+})
 
 recipe('Close the month', async (operator, [report, preview, collect]) => {
   const { alpha, beta } = devnet

@@ -200,11 +200,24 @@ describe.concurrent('webhooks', () => {
     ).toEqual(['gamma is no longer relayed.'])
   })
 
+  test('a chain that goes away while Ferry runs is resolved when it answers again', async (context) => {
+    const deployment = await deploymentFor(context, devnet)
+    const receiver = await receiverFor(context, 'json', ['FerryChainUnreachable'])
+    const beta = await deployment.proxy()
+    await deployment.start({ ...notifying([receiver]), via: { beta } })
+    await deployment.deliver()
+    const outage = beta.add(faults.reset())
+    await receiver.hears('FerryChainUnreachable beta firing')
+    outage.remove()
+    const { summary } = await receiver.hears('FerryChainUnreachable beta resolved')
+    expect(summary).toBe('Ferry can use beta again.')
+  })
+
   test('a frozen chain and a stalled destination are told, and end when blocks come again', async (context) => {
     const gamma = devnet.chain('gamma')
     const deployment = await deploymentFor(context, devnet, { to: gamma })
     const receiver = await receiverFor(context, 'json', ['FerryChainFrozen', 'FerryDestinationStalled'])
-    const ferry = await deployment.start(notifying([receiver]))
+    const ferry = await deployment.start({ ...notifying([receiver]), chain: { index: { interval: 0.5 } } })
     // Only a chain that has been seen to make empty blocks can be frozen.
     const head = async () =>
       (await ferry.get('/v1/status')).body.chains.find(({ name }) => name === 'gamma').head
@@ -218,7 +231,7 @@ describe.concurrent('webhooks', () => {
     await receiver.hears('FerryDestinationStalled gamma firing')
     await receiver.hears('FerryChainFrozen gamma firing')
 
-    await gamma.setMining(500)
+    await gamma.setMining(1)
     await receiver.hears('FerryDestinationStalled gamma resolved')
     await receiver.hears('FerryChainFrozen gamma resolved')
     await gamma.setMining('auto')
