@@ -43,6 +43,7 @@ test('a file, the chains and a key are enough', async () => {
     metricsPort: 9090,
     log: { level: 'info', format: 'pretty' },
     gasPaymentEnforcement: [{ policy: { type: 'none' }, matchingList: [] }],
+    webhooks: [],
     whitelist: [],
     blacklist: [],
     addressBlacklist: [],
