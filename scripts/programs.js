@@ -32,7 +32,7 @@ const PROGRAMS = {
   },
   'solana-test-validator': {
     crate: 'agave-validator@3.1.12',
-    needs: ['cc', 'make', 'pkg-config', 'libssl', 'clang', 'protoc'],
+    needs: ['cc', 'make', 'pkg-config', 'libssl', 'clang', 'libclang', 'protoc'],
     library: { conda: 'rocksdb=9.9.3', variable: 'ROCKSDB_LIB_DIR' },
     // The first would compile protoc. Only the crate's other program uses jemalloc.
     prebuilt: { 'protobuf-src': 'rustc-env.INSTALL_DIR="/usr"', jemalloc: 'rustc-link-lib=[]' },

@@ -1,4 +1,6 @@
 import { spawnSync } from 'node:child_process'
+import { existsSync } from 'node:fs'
+import { join } from 'node:path'
 import { announce, isOnPath, run, StepError } from './shell.js'
 
 /** Each command that `npm test` needs, and the package that provides it. */
@@ -12,13 +14,22 @@ const TEST_PACKAGES = {
   promtool: { apt: 'prometheus', brew: 'prometheus' },
 }
 
-/** What Cargo needs for outside programs. A `library` has no command, so pkg-config is asked for it. */
+const pkgConfigHas = (library) => spawnSync('pkg-config', ['--exists', library]).status === 0
+
+/** Clang's resources are in `lib/clang/VERSION`, and its library in `lib`. */
+function hasLibclang() {
+  const { stdout } = spawnSync('clang', ['-print-resource-dir'], { encoding: 'utf8' })
+  return Boolean(stdout) && existsSync(join(stdout.trim(), '../../libclang.so'))
+}
+
+/** What Cargo needs for outside programs. A library has no command, so it has its own `isThere`. */
 const BUILD_PACKAGES = {
   cc: { apt: 'build-essential', brew: 'gcc' },
   make: { apt: 'make', brew: 'make' },
   'pkg-config': { apt: 'pkg-config', brew: 'pkgconf' },
-  libssl: { apt: 'libssl-dev', brew: 'openssl', library: 'openssl' },
+  libssl: { apt: 'libssl-dev', brew: 'openssl', isThere: () => pkgConfigHas('openssl') },
   clang: { apt: 'clang', brew: 'llvm' },
+  libclang: { apt: 'libclang-dev', brew: 'llvm', isThere: hasLibclang },
   protoc: { apt: 'protobuf-compiler', brew: 'protobuf' },
 }
 
@@ -29,10 +40,7 @@ const PACKAGES = { ...TEST_PACKAGES, ...BUILD_PACKAGES, ...NAMESPACE_PACKAGES }
 
 export const TEST_COMMANDS = Object.keys(TEST_PACKAGES)
 
-function isInstalled(command) {
-  const { library } = PACKAGES[command]
-  return library ? spawnSync('pkg-config', ['--exists', library]).status === 0 : isOnPath(command)
-}
+const isInstalled = (command) => PACKAGES[command].isThere?.() ?? isOnPath(command)
 
 function packagesFor(commands, manager) {
   return [...new Set(commands.map((command) => PACKAGES[command][manager]))]
