@@ -17,9 +17,11 @@ export interface OpenedChains {
   hyperlane: ReadonlyMap<number, HyperlaneContracts>
 }
 
+export const kindOf = (chain: ChainConfig): ChainKind =>
+  CHAIN_KINDS.find(({ protocol }) => protocol === chain.protocol) as ChainKind
+
 export function openChain(chain: ChainConfig, log: Logger, observe?: RequestObserver): Promise<OpenedChain> {
-  const kind = CHAIN_KINDS.find(({ protocol }) => protocol === chain.protocol) as ChainKind
-  return kind.open(chain, log, observe)
+  return kindOf(chain).open(chain, log, observe)
 }
 
 export async function openChains(config: Config, log: Logger): Promise<OpenedChains> {

@@ -135,7 +135,7 @@ async function assemble(
   settings: Settings,
   chains: ChainEntry[],
   routes: RouteFile[],
-  cwd: string,
+  { cwd, kinds }: LoadOptions,
 ): Promise<Config> {
   const {
     // Folded into the chains.
@@ -162,7 +162,7 @@ async function assemble(
   const folder = registry && resolvePath(cwd, registry)
   let known: Promise<KnownRoutes> | undefined
   const knownRoutes = (): Promise<KnownRoutes> =>
-    (known ??= readKnownRoutes({ listed: routes, folder, chains, ids: root.ids }))
+    (known ??= readKnownRoutes({ listed: routes, folder, chains, ids: root.ids, kinds }))
   const warpRoutes = await toWarpRoutes(enter(root, 'warpRoutes'), routes, chains, knownRoutes)
   noticeWhitelist(root, warpRoutes, plain.whitelist, chains)
   const ormpOnChains = onChains(root, 'ormp', ormp, chains)
@@ -220,7 +220,7 @@ export async function inspectConfig(options: LoadOptions): Promise<Inspection> {
   const config =
     settings === INVALID || report.problems.size > 0
       ? undefined
-      : await assemble(root, settings, chains, routes, cwd)
+      : await assemble(root, settings, chains, routes, options)
   const danger = config && sends && unlimitedSpending(root, config, mainnets)
   const unlimited = config && sends && !danger && chainsWithoutLimit(config, mainnets)
   if (unlimited) report.notice(['chains'], root.source, unlimited)

@@ -25,6 +25,12 @@ export interface KindSettings<Own extends ChainConfig = ChainConfig> {
   ids: IdParser
   /** The keys that its `signer` needs, for a kind that `defaultSigner` does not serve. */
   ownSignerKeys?: readonly string[]
+  /** The setting with the key that an ISM may trust, where that is not the `signer` that pays. */
+  trustedKey?: string
+  /** Set where the chain says what is final, so that `blocks.reorgPeriod` means nothing. */
+  ignoresReorgPeriod?: true
+  /** How its routers' `standard` starts in a route file, if they keep a scale on chain that the file leaves out. */
+  unscaledStandard?: string
   /** Reads one entry of `chains`, and reports its problems. It may use no network and no heavy library. */
   read(place: Place, defaults: ChainDefaults): Read<KindEntry<Own>>
 }

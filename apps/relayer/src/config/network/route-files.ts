@@ -9,6 +9,7 @@ import { listFolder, readSettingsFile } from '../sources/files.ts'
 import { readRegistryFile } from '../sources/registry.ts'
 import { childOf, type Setting } from '../sources/setting.ts'
 import { normalise } from '../spelling.ts'
+import type { KindSettings } from './chain-kind.ts'
 import { type KnownRoute, KnownRoutes, type RouteLeg, type Scale } from './known-routes.ts'
 
 const ROUTES_FOLDER = 'deployments/warp_routes'
@@ -135,12 +136,15 @@ const unitsPerToken = ({ decimals = 0, scale = UNSCALED }: RouterEntry): bigint 
   (10n ** BigInt(decimals) * scale.numerator) / scale.denominator
 
 /**
- * All routers of a route count in one unit. The registry leaves out the scale of Solana's routers, which keep it as
- * `remote_decimals`, and of some early ones on EVM, which scale up to the most decimals in the route.
+ * All routers of a route count in one unit. The registry leaves out the scale of routers that keep it on chain, and
+ * of some early ones, which scale up to the most decimals in the route.
  */
-function scaleOf(entry: RouterEntry, { routers }: RouteFile): Scale {
+function scaleOf(entry: RouterEntry, { routers }: RouteFile, kinds: readonly KindSettings[]): Scale {
   if (entry.scale || entry.decimals === undefined) return entry.scale ?? UNSCALED
-  const telling = routers.filter(({ standard, scale }) => scale || !standard.startsWith('Sealevel'))
+  const unscaled = kinds.flatMap(({ unscaledStandard }) => unscaledStandard ?? [])
+  const telling = routers.filter(
+    ({ standard, scale }) => scale || !unscaled.some((start) => standard.startsWith(start)),
+  )
   const [shared = 0n] = (telling.length > 0 ? telling : routers)
     .map(unitsPerToken)
     .sort((a, b) => Number(b - a))
@@ -153,7 +157,7 @@ function scaleOf(entry: RouterEntry, { routers }: RouteFile): Scale {
 
 type DomainOf = (chainName: string) => number | undefined
 
-function legsOf(file: RouteFile, domainOf: DomainOf, ids: IdParser): RouteLeg[] {
+function legsOf(file: RouteFile, domainOf: DomainOf, { ids, kinds }: RouteSources): RouteLeg[] {
   return file.routers.flatMap((entry) => {
     const domain = domainOf(entry.chain)
     const router = domain === undefined ? undefined : ids.parseAccount(entry.address)
@@ -166,7 +170,7 @@ function legsOf(file: RouteFile, domainOf: DomainOf, ids: IdParser): RouteLeg[] 
         router,
         symbol,
         decimals,
-        scale: scaleOf(entry, file),
+        scale: scaleOf(entry, file, kinds),
         standard: plainText(entry.standard, 64),
       },
     ]
@@ -179,10 +183,12 @@ interface RouteSources {
   folder: string | undefined
   chains: readonly { name: string; domainId: number }[]
   ids: IdParser
+  kinds: readonly KindSettings[]
 }
 
 /** Listed routes come first, then the folder's, then the built-in ones. In each group, a part comes before its whole. */
-export async function readKnownRoutes({ listed, folder, chains, ids }: RouteSources): Promise<KnownRoutes> {
+export async function readKnownRoutes(sources: RouteSources): Promise<KnownRoutes> {
+  const { listed, folder, chains } = sources
   const byName: DomainOf = (chainName) =>
     chains.find(({ name }) => normalise(name) === normalise(chainName))?.domainId
   // An operator may call a built-in chain by another name, or give its name to a chain of their own.
@@ -202,7 +208,7 @@ export async function readKnownRoutes({ listed, folder, chains, ids }: RouteSour
   for (const [files, domainOf] of groups)
     for (const file of files.toSorted((a, b) => a.routers.length - b.routers.length)) {
       // The CLI lists a route's chains in whichever order they finished deploying.
-      const legs = legsOf(file, domainOf, ids).sort((a, b) => placeOf(a) - placeOf(b))
+      const legs = legsOf(file, domainOf, sources).sort((a, b) => placeOf(a) - placeOf(b))
       if (!routes.has(file.id) && new Set(legs.map(({ domain }) => domain)).size > 1)
         routes.set(file.id, { id: file.id, listed: files === listed, legs })
     }

@@ -6,7 +6,7 @@ import { printable } from '../../../config/spelling.ts'
 import type { ChainConfig, Config } from '../../../config/types.ts'
 import { isLocal } from '../../../engine/indexing/idle-chain.ts'
 import { Exit, StartError } from '../../../support/exit.ts'
-import { CHAIN_KINDS } from '../../chain-kinds.ts'
+import { CHAIN_KINDS, kindOf } from '../../chain-kinds.ts'
 import { command, report } from '../../command.ts'
 import { openSession } from '../../standalone/with-chains.ts'
 import type { Arguments } from '../../terminal/arguments.ts'
@@ -78,8 +78,7 @@ async function makePlan(file: string, args: Arguments, prompt: Prompt | undefine
 
   const { directions, idle } = await survey(await openSession(config, { keys: false }))
   const isOwnNode = (chain: ChainConfig): boolean => isLocal(chain) && ownChains.includes(chain.name)
-  // A Solana slot is final by its commitment, and has no reorgPeriod.
-  const withPeriod = chains.filter(({ protocol }) => protocol !== 'sealevel')
+  const withPeriod = chains.filter((chain) => !kindOf(chain).ignoresReorgPeriod)
   return {
     file,
     selection,

@@ -7,7 +7,7 @@ import type { ChainConfig } from '../../../config/types.ts'
 import { groupBy } from '../../../support/collections.ts'
 import { amount } from '../../../support/format.ts'
 import { plainText } from '../../../support/text.ts'
-import { CHAIN_KINDS } from '../../chain-kinds.ts'
+import { kindOf } from '../../chain-kinds.ts'
 import { route } from '../../terminal/format.ts'
 import type { Need } from './needs.ts'
 import type { DailyLimits, Storage } from './questions.ts'
@@ -166,18 +166,17 @@ function keyVariables({ chains, directions }: Plan): string[] {
         .flatMap(({ needs }) => needs.flatMap((need) => (need.kind === 'key' ? [need.relayer] : []))),
     ),
   ]
-  const isEvm = ({ protocol }: ChainConfig): boolean => protocol === 'ethereum'
-  const [shared] = chains.filter(isEvm).flatMap(({ name }) => trustedOn(name))
-  const ownKeys = ({ protocol }: ChainConfig): readonly string[] | undefined =>
-    CHAIN_KINDS.find((kind) => kind.protocol === protocol)?.ownSignerKeys
+  const ownKeys = (chain: ChainConfig): readonly string[] | undefined => kindOf(chain).ownSignerKeys
+  const [shared] = chains
+    .filter((chain) => !ownKeys(chain) && !kindOf(chain).trustedKey)
+    .flatMap(({ name }) => trustedOn(name))
   const own = chains.flatMap((chain) => {
     const variable = (...path: string[]): string => variableFor(['chains', chain.name, ...path])
     const [trusted] = trustedOn(chain.name)
     const parts = ownKeys(chain)
     if (parts) return parts.map((part) => `${variable('signer', part)}=<account ${part}>`)
     if (trusted === undefined || trusted === shared) return []
-    // On Solana the key that an ISM trusts is not the one that pays.
-    return `${variable(isEvm(chain) ? 'signer' : 'identity', 'key')}=<key of ${trusted}>`
+    return `${variable(kindOf(chain).trustedKey ?? 'signer', 'key')}=<key of ${trusted}>`
   })
   const usual = `HYP_DEFAULTSIGNER_KEY=<${shared ? `key of ${shared}` : 'funded key'}>`
   return [...(chains.every(ownKeys) ? [] : [usual]), ...own]

@@ -5,6 +5,9 @@ import type { ChainKind } from '../../chain-kind.ts'
 export const SOLANA: ChainKind<SolanaConfig> = {
   protocol: 'sealevel',
   ids: BASE58_IDS,
+  trustedKey: 'identity',
+  ignoresReorgPeriod: true,
+  unscaledStandard: 'Sealevel',
   read: readSolanaConfig,
   async open(config, log, observe) {
     const [{ SolanaDriver }, { SolanaHyperlane }] = await Promise.all([
