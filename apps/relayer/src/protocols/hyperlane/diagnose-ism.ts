@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises'
-import { decodeMessage, encodeMessage, type Hex, messageId, word, ZERO_BYTES32 } from '@ferry/codec'
+import { decodeMessage, encodeMessage, type Hex, word, ZERO_BYTES32 } from '@ferry/codec'
 import { ReadCache } from '@ferry/io/read-cache'
 import { type BuilderRegistry, type IsmNode, ModuleType, type OriginPorts, type Validators } from '@ferry/ism'
 import { type Frontier, frontierRoot } from '@ferry/merkle'
@@ -11,8 +11,8 @@ import { isRpcError } from '../../core/rpc-error.ts'
 import { systemClock } from '../../support/clock.ts'
 import { bigSum } from '../../support/numbers.ts'
 import type { HyperlaneContracts } from './contracts.ts'
+import { envelopeOf } from './envelope.ts'
 import { nodesOf, withIsmsShown } from './ism-builds.ts'
-import { HYPERLANE } from './names.ts'
 
 /** How a validator falls short. One that `lags` may only need a moment. */
 export interface ValidatorFault {
@@ -48,7 +48,6 @@ export async function validatorFault(
 }
 
 const MESSAGE_VERSION = 3
-const HEADER_BYTES = 77
 /** Long enough for the checks of one run to share their answers. */
 const SURVEY_MS = 10_000
 /** A validator gets this long to sign a leaf that has only just become final. */
@@ -144,22 +143,7 @@ export interface Draft {
 export function madeUpMessage({ origin, destination }: Pathway, draft: Draft): Envelope {
   const [originDomain, destinationDomain] = [origin.config.domainId, destination.config.domainId]
   const header = { version: MESSAGE_VERSION, nonce: 0, origin: originDomain, destination: destinationDomain }
-  const payload = encodeMessage({ ...header, ...draft })
-  const { sender, recipient } = draft
-  return {
-    id: messageId(payload),
-    protocol: HYPERLANE,
-    originDomain,
-    destinationDomain,
-    nonce: 0,
-    sender,
-    recipient,
-    payload,
-    bodyOffset: HEADER_BYTES,
-    block: 0,
-    transaction: ZERO_BYTES32,
-    logIndex: 0,
-  }
+  return envelopeOf(encodeMessage({ ...header, ...draft }), 0, ZERO_BYTES32)
 }
 
 /** An ISM's tree for a made-up message that would take the next leaf. No gateway hears of it. */

@@ -1,4 +1,4 @@
-import { bytesAt, decodeMessage, messageId, numberAt, wordAt } from '@ferry/codec'
+import { bytesAt, numberAt, wordAt } from '@ferry/codec'
 import { type Frontier, TREE_DEPTH } from '@ferry/merkle'
 import type { Address, Hex } from 'viem'
 import type { EvmChain } from '../../../chains/evm/chain.ts'
@@ -12,33 +12,18 @@ import { COMPLETION_FACT, type Completion } from '../../../core/record.ts'
 import type { Priority } from '../../../core/request-budget.ts'
 import { RpcError } from '../../../core/rpc-error.ts'
 import type { IndexOptions } from '../contracts.ts'
+import { dispatchEvent, envelopeOf } from '../envelope.ts'
 import { leafFact, loggedPaymentKey, type PaymentFact, paymentFact } from '../facts.ts'
 import { paymastersOf } from '../gas-policy.ts'
-import { HYPERLANE, NONCE_SEQUENCE } from '../names.ts'
+import { NONCE_SEQUENCE } from '../names.ts'
 import { NONCE, TOPICS, TREE } from './abi.ts'
 import { TokenPayments } from './token-payments.ts'
 
-const HEADER_BYTES = 77
 const INDEXED_BY_ID = [TOPICS.gasPayment, TOPICS.processId]
 
 function readDispatch(log: Log): IndexedEvent {
   const payload = bytesAt(log.data, numberAt(log.data, 0))
-  const { nonce, origin, destination, sender, recipient } = decodeMessage(payload)
-  const message = {
-    id: messageId(payload),
-    protocol: HYPERLANE,
-    originDomain: origin,
-    destinationDomain: destination,
-    nonce,
-    sender,
-    recipient,
-    payload,
-    bodyOffset: HEADER_BYTES,
-    block: log.blockNumber,
-    transaction: log.transactionHash,
-    logIndex: log.logIndex,
-  }
-  return { kind: 'message', message, position: { sequence: NONCE_SEQUENCE, index: nonce } }
+  return dispatchEvent(envelopeOf(payload, log.blockNumber, log.transactionHash, log.logIndex))
 }
 
 function readInsertion({ data, blockNumber }: Log): IndexedEvent {

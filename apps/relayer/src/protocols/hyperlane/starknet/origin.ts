@@ -1,4 +1,4 @@
-import { decodeMessage, type Hex, messageId, textToHex, ZERO_BYTES32 } from '@ferry/codec'
+import { type Hex, textToHex, ZERO_BYTES32 } from '@ferry/codec'
 import type { Answer } from '@ferry/ism'
 import type { Frontier } from '@ferry/merkle'
 import type { StarknetChain } from '../../../chains/starknet/chain.ts'
@@ -19,36 +19,19 @@ import type { BlockRef } from '../../../core/block.ts'
 import { type IndexedEvent, type OnChainCounts, TREE_SEQUENCE } from '../../../core/indexing/indexed-event.ts'
 import { type Call, COMPLETION_FACT, type Completion } from '../../../core/record.ts'
 import type { DispatchQuote, OutgoingMessage, SignedAnnouncement } from '../contracts.ts'
+import { dispatchEvent, envelopeOf } from '../envelope.ts'
 import { leafFact } from '../facts.ts'
-import { HYPERLANE, NONCE_SEQUENCE } from '../names.ts'
+import { NONCE_SEQUENCE } from '../names.ts'
 import { readLocations, readMessage, readTree, readU32, readWord } from './wire.ts'
 
-const HEADER_BYTES = 77
 /** `Dispatch` starts with the sender, the destination and the recipient, which its message has too. */
 const REPEATED_FELTS = 5
 /** The mailbox takes its hooks' fees in this token, whose address is part of its code. */
 const ETH: Hex = '0x049d36570d4e46f48e99674bd3fcc84644ddd6b96f7c741b1562b82f9e004dc7'
 
-/** The id is worked out from the message, and is never taken from the node. */
 function readDispatch(data: FeltReader, { block, transaction }: Emitted, logIndex: number): IndexedEvent {
   for (let skipped = 0; skipped < REPEATED_FELTS; skipped++) data.felt()
-  const payload = readMessage(data)
-  const { nonce, origin, destination, sender, recipient } = decodeMessage(payload)
-  const message = {
-    id: messageId(payload),
-    protocol: HYPERLANE,
-    originDomain: origin,
-    destinationDomain: destination,
-    nonce,
-    sender,
-    recipient,
-    payload,
-    bodyOffset: HEADER_BYTES,
-    block,
-    transaction,
-    logIndex,
-  }
-  return { kind: 'message', message, position: { sequence: NONCE_SEQUENCE, index: nonce } }
+  return dispatchEvent(envelopeOf(readMessage(data), block, transaction, logIndex))
 }
 
 function readInsertion(data: FeltReader, { block }: Emitted): IndexedEvent {

@@ -7,6 +7,7 @@ import {
   getU128Decoder,
   getUtf8Decoder,
 } from '@solana/kit'
+import { HEADER_BYTES } from '../../envelope.ts'
 
 // The accounts of Hyperlane's programs. Each starts with a flag of one byte, and its integers are little-endian.
 
@@ -32,12 +33,10 @@ export function readOutbox(data: Buffer): { frontier: Frontier; protocolFee: big
   }
 }
 
-export const MESSAGE_HEADER_BYTES = 77
-
 export function readDispatch(
   data: Buffer,
 ): { nonce: number; slot: number; unique: Hex; message: Hex } | undefined {
-  if (data.length < 53 + MESSAGE_HEADER_BYTES) return undefined
+  if (data.length < 53 + HEADER_BYTES) return undefined
   return {
     nonce: data.readUInt32LE(9),
     slot: u64At(data, 13),

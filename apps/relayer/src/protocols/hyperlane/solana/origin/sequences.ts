@@ -1,4 +1,4 @@
-import { decodeMessage, type Hex, messageId } from '@ferry/codec'
+import type { Hex } from '@ferry/codec'
 import { toAddress } from '../../../../chains/solana/ids.ts'
 import type { Sequence } from '../../../../chains/solana/sequences.ts'
 import {
@@ -6,9 +6,10 @@ import {
   PAYMENT_SEQUENCE,
   TREE_SEQUENCE,
 } from '../../../../core/indexing/indexed-event.ts'
-import { COMPLETION_FACT, type Completion, type Envelope } from '../../../../core/record.ts'
+import { COMPLETION_FACT, type Completion } from '../../../../core/record.ts'
+import { dispatchEvent, envelopeOf } from '../../envelope.ts'
 import { LEAF_FACT, type LeafFact, type PaymentFact, paymentFact } from '../../facts.ts'
-import { HYPERLANE, NONCE_SEQUENCE } from '../../names.ts'
+import { NONCE_SEQUENCE } from '../../names.ts'
 import {
   deliveryAddress,
   dispatchAddress,
@@ -18,7 +19,6 @@ import {
   paymentCounterAddress,
 } from '../addresses.ts'
 import {
-  MESSAGE_HEADER_BYTES,
   PAYMENT_ID_OFFSET,
   readDelivery,
   readDispatch,
@@ -30,26 +30,11 @@ import {
 
 /** The mailbox is its own merkle tree hook, so a message's nonce is also its leaf's index. */
 function dispatchEvents(payload: Hex, block: number, transaction: Hex): IndexedEvent[] {
-  const { nonce, origin, destination, sender, recipient } = decodeMessage(payload)
-  const id = messageId(payload)
-  const message: Envelope = {
-    id,
-    protocol: HYPERLANE,
-    originDomain: origin,
-    destinationDomain: destination,
-    nonce,
-    sender,
-    recipient,
-    payload,
-    bodyOffset: MESSAGE_HEADER_BYTES,
-    block,
-    transaction,
-    // It only orders the messages of one transaction.
-    logIndex: nonce,
-  }
+  const message = envelopeOf(payload, block, transaction)
+  const { id, nonce } = message
   const leaf: LeafFact = { index: nonce, block }
   return [
-    { kind: 'message', message, position: { sequence: NONCE_SEQUENCE, index: nonce } },
+    dispatchEvent(message),
     {
       kind: 'fact',
       id,
