@@ -117,5 +117,6 @@ export interface HyperlaneContracts {
   /** The part of a call's gas that senders pay for, where an estimate holds more than that. */
   payableGas(call: Call): Promise<number | undefined>
   explainRevert(record: MessageRecord, data: Hex): Wait
-  revertText(data: Hex): string
+  /** Only where the contracts have errors that the chain's own `describeRevert` cannot name. */
+  revertText?(data: Hex): string
 }

@@ -125,7 +125,7 @@ export class Hyperlane implements Protocol {
   }
 
   revertText(data: Hex, destination: number): string | undefined {
-    return this.#options.hyperlane.get(destination)?.revertText(data)
+    return this.#options.hyperlane.get(destination)?.revertText?.(data)
   }
 
   paymasters({ config }: ChainDriver): Paymasters | undefined {

@@ -4,7 +4,6 @@ import { type Answer, NO_EVM_CALLS } from '@ferry/ism'
 import type { Frontier } from '@ferry/merkle'
 import { LRUCache } from 'lru-cache'
 import type { StarknetChain, ViewResult } from '../../../chains/starknet/chain.ts'
-import { describeRevert } from '../../../chains/starknet/dialect.ts'
 import { ADDRESS_BOUND, callOf, decode, u256 } from '../../../chains/starknet/felts.ts'
 import { calldataOf } from '../../../chains/starknet/submitter/invoke.ts'
 import { overCalldataLimit, Simulator } from '../../../chains/starknet/submitter/simulator.ts'
@@ -37,7 +36,6 @@ const LEAST_L2_GAS = 1_000_000n
 /** Hyperlane's Cairo contracts on one Starknet chain. */
 export class StarknetHyperlane implements HyperlaneContracts {
   readonly lacksPaymaster = true
-  readonly revertText = describeRevert
   readonly routers: StarknetRouters
   readonly #chain: StarknetChain
   readonly #mailbox: Hex

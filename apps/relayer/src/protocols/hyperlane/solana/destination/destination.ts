@@ -4,7 +4,6 @@ import type { SolanaChain } from '../../../../chains/solana/chain.ts'
 import { toAddress } from '../../../../chains/solana/ids.ts'
 import { lamportsReply } from '../../../../chains/solana/replies.ts'
 import { detailsOf } from '../../../../chains/solana/submitter/call.ts'
-import { describeFailure } from '../../../../chains/solana/submitter/failure.ts'
 import { Simulator } from '../../../../chains/solana/submitter/simulator.ts'
 import type { BlockRef } from '../../../../core/block.ts'
 import type { Preparation, PrepareMode } from '../../../../core/protocol.ts'
@@ -98,9 +97,5 @@ export class SolanaDestination {
 
   explainRevert({ progress: { call } }: MessageRecord, data: Hex): Wait {
     return waitAfterFailure(this.#chain.config, data, call && detailsOf(call).tokenAccountPayer)
-  }
-
-  revertText(data: Hex): string {
-    return describeFailure(data)
   }
 }
