@@ -1,5 +1,5 @@
 import { mkdirSync, rmSync, statSync, utimesSync } from 'node:fs'
-import { setTimeout as delay } from 'node:timers/promises'
+import { sleep } from '@ferry/io/timing'
 import { systemClock } from './clock.ts'
 
 const TOUCH_MS = 500
@@ -18,7 +18,7 @@ function tryLock(path: string): boolean {
 
 async function lock(path: string): Promise<void> {
   let seen: { touchedAt: number | undefined; since: number } | undefined
-  for (; !tryLock(path); await delay(50)) {
+  for (; !tryLock(path); await sleep(50)) {
     const touchedAt = statSync(path, { throwIfNoEntry: false })?.mtimeMs
     if (!seen || seen.touchedAt !== touchedAt) seen = { touchedAt, since: systemClock.uptime() }
     else if (systemClock.uptime() - seen.since > STALE_MS) rmSync(path, { recursive: true, force: true })

@@ -1,5 +1,5 @@
-import { setTimeout as delay } from 'node:timers/promises'
 import { isDeepStrictEqual } from 'node:util'
+import { sleep } from '@ferry/io/timing'
 import { isRpcError, RpcError, type RpcErrorKind, UnconfirmedError } from '../../core/rpc-error.ts'
 import { systemClock } from '../../support/clock.ts'
 import { fingerprint } from '../../support/json.ts'
@@ -68,7 +68,7 @@ export class Rpc {
         if (pauseMs === undefined || !isRpcError(error, 'rate-limit', 'unavailable')) throw error
         if (systemClock.uptime() - startedAt >= MAX_WAIT_MS) throw error
         if (query.mayOverload && attempt > 0 && error.kind === 'unavailable') throw error
-        await delay(pauseMs * (0.5 + Math.random()))
+        await sleep(pauseMs * (0.5 + Math.random()))
       }
     }
   }

@@ -1,5 +1,5 @@
-import { setTimeout as delay } from 'node:timers/promises'
 import { type Hex, hexToBytes } from '@ferry/codec'
+import { sleep } from '@ferry/io/timing'
 import { type Address, createKeyPairSignerFromPrivateKeyBytes, type KeyPairSigner } from '@solana/kit'
 import { z } from 'zod'
 import { isRpcError, RpcError } from '../../core/rpc-error.ts'
@@ -65,7 +65,7 @@ async function askPastLag<T>(
     } catch (error) {
       if (!isRpcError(error, 'unknown-block')) throw error
     }
-    await delay(pauseMs)
+    await sleep(pauseMs)
   }
   return ask()
 }

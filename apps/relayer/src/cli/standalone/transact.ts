@@ -1,5 +1,5 @@
-import { setTimeout as delay } from 'node:timers/promises'
 import type { Hex } from '@ferry/codec'
+import { sleep } from '@ferry/io/timing'
 import type { ChainDriver } from '../../core/chain-driver.ts'
 import type { MinedTransaction } from '../../core/chain-history.ts'
 import type { Call } from '../../core/record.ts'
@@ -47,7 +47,7 @@ export async function transact(
   for (let tries = 0; sent.status === 'mined' && tries < READ_TRIES; tries++) {
     const mined = await chain.history.transaction(sent.hash).catch(() => undefined)
     if (mined) return { ...mined, cost: sent.cost, estimated: sent.estimated }
-    await delay(chain.pollIntervalMs)
+    await sleep(chain.pollIntervalMs)
   }
   throw new StartError([
     `The ${what} was mined, and the RPC will not show it. Look it up before you send another.`,

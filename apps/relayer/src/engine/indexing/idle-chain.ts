@@ -1,7 +1,7 @@
 // A chain that makes blocks only on demand never makes its newest ones final, so what is in them is never indexed.
 
-import { setTimeout as delay } from 'node:timers/promises'
 import type { Hex } from '@ferry/codec'
+import { sleep } from '@ferry/io/timing'
 import { pagesOf } from '../../chains/history.ts'
 import type { ChainConfig } from '../../config/types.ts'
 import type { ChainDriver } from '../../core/chain-driver.ts'
@@ -47,7 +47,7 @@ export async function isIdle(chain: Chain): Promise<boolean> {
   if (restMs <= 0) return true
   if (!isLocal(chain.config) || restMs > IDLE_AFTER_MS.local) return false
   for (const until = systemClock.uptime() + restMs; systemClock.uptime() < until; ) {
-    await delay(WATCH_POLL_MS)
+    await sleep(WATCH_POLL_MS)
     if ((await chain.head(0)).number !== head.number) return false
   }
   return true

@@ -1,6 +1,6 @@
-import { setTimeout as delay } from 'node:timers/promises'
 import { isHex } from '@ferry/codec'
 import { ReadCache } from '@ferry/io/read-cache'
+import { sleep } from '@ferry/io/timing'
 import { type ClosableFetch, createGuardedFetch } from '@ferry/ism'
 import type { Hex } from 'viem'
 import { z } from 'zod'
@@ -113,10 +113,13 @@ export class CircleApi {
     if (!this.#limiter) {
       const at = Math.max(systemClock.uptime(), this.#nextOwnTurnAt)
       this.#nextOwnTurnAt = at + intervalMs
-      return delay(Math.max(0, at - systemClock.uptime()), undefined)
+      await sleep(Math.max(0, at - systemClock.uptime()))
+      return undefined
     }
     const waitMs = await this.#limiter.turn(LIMIT, intervalMs, TURN_PATIENCE_MS)
-    return waitMs > TURN_PATIENCE_MS ? { outcome: 'throttled', retryMs: waitMs } : delay(waitMs, undefined)
+    if (waitMs > TURN_PATIENCE_MS) return { outcome: 'throttled', retryMs: waitMs }
+    await sleep(waitMs)
+    return undefined
   }
 
   /** `absent` is the body that a 404 stands for. */

@@ -1,6 +1,6 @@
-import { setTimeout as delay } from 'node:timers/promises'
 import { decodeMessage, encodeMessage, type Hex, word, ZERO_BYTES32 } from '@ferry/codec'
 import { ReadCache } from '@ferry/io/read-cache'
+import { sleep } from '@ferry/io/timing'
 import { type BuilderRegistry, type IsmNode, ModuleType, type OriginPorts, type Validators } from '@ferry/ism'
 import { type Frontier, frontierRoot } from '@ferry/merkle'
 import type { Address } from 'viem'
@@ -95,7 +95,7 @@ export class ValidatorSurvey {
       const deadline = systemClock.uptime() + LAG_GRACE_MS
       let fault = await validatorFault(this.#validators, address, tree)
       while (fault?.lags && systemClock.uptime() < deadline) {
-        await delay(LAG_POLL_MS)
+        await sleep(LAG_POLL_MS)
         fault = await validatorFault(this.#validators, address, tree)
       }
       return { fault }

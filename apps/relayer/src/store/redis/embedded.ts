@@ -13,7 +13,7 @@ import {
 } from 'node:fs'
 import { createConnection } from 'node:net'
 import { join } from 'node:path'
-import { setTimeout as delay } from 'node:timers/promises'
+import { sleep } from '@ferry/io/timing'
 import { Redis } from 'ioredis'
 import type { RedisTarget } from '../../config/types.ts'
 import { systemClock } from '../../support/clock.ts'
@@ -71,7 +71,7 @@ export class EmbeddedRedis {
       while (!(await this.withClient((client) => client.dbsize().then(() => true)))) {
         if (!this.#isOurChildAlive())
           throw new StartError([`db: Redis did not start in ${this.#folder}. ${this.#lastLogLine()}`])
-        await delay(20)
+        await sleep(20)
       }
       return true
     })
@@ -83,14 +83,14 @@ export class EmbeddedRedis {
       // This process's own subscription takes a moment to end.
       for (let attempt = 0; attempt < 10; attempt++) {
         if ((await client.pubsub('CHANNELS')).length === 0) return void (await client.shutdown())
-        await delay(50)
+        await sleep(50)
       }
       return true
     })
     if (shared) return
     const deadline = systemClock.uptime() + STOP_TIMEOUT_MS
     while ((this.#isOurChildAlive() || (await this.#listens())) && systemClock.uptime() < deadline)
-      await delay(20)
+      await sleep(20)
   }
 
   /** True for a server that is busy or frozen too, which no command would show. */

@@ -1,4 +1,4 @@
-import { setTimeout as delay } from 'node:timers/promises'
+import { sleep } from '@ferry/io/timing'
 import type { Hex } from 'viem'
 import type { ChainDriver } from '../../../core/chain-driver.ts'
 import type { MessageRecord, Obstacle } from '../../../core/record.ts'
@@ -164,7 +164,7 @@ export async function relayMessages(
 ): Promise<RelayResult[]> {
   const deadline = systemClock.uptime() + options.timeoutMs
   const results = new Map<Hex, RelayResult>()
-  for (let open = records; ; await delay(ROUND_MS)) {
+  for (let open = records; ; await sleep(ROUND_MS)) {
     const { found, gaps } = await withLaterFacts(open, origin, undefined, session).catch(
       (error: unknown) => ({ found: open, gaps: [`Later payments could not be read: ${errorText(error)}.`] }),
     )

@@ -1,4 +1,4 @@
-import { setTimeout as delay } from 'node:timers/promises'
+import { sleep } from '@ferry/io/timing'
 import type { MessageRecord } from '../../../core/record.ts'
 import type { DispatchQuote } from '../../../protocols/hyperlane/contracts.ts'
 import { systemClock } from '../../../support/clock.ts'
@@ -47,7 +47,7 @@ export async function awaitDelivery(
   const deadline = systemClock.uptime() + timeoutMs
   while (systemClock.uptime() < deadline) {
     if (await protocol.isDone(record, 'latest').catch(() => false)) return true
-    await delay(pollIntervalMs)
+    await sleep(pollIntervalMs)
   }
   return false
 }
