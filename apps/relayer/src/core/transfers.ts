@@ -12,7 +12,7 @@ import { STORED_PAYLOAD_BYTES } from './stored-body.ts'
 /** Who sent a transfer's transaction. It is empty when the origin no longer has that transaction. */
 export const FROM_FACT = 'from'
 /** The recipient and the amount of a transfer whose payload is too long to be stored in every state. */
-export const OPENING_FACT = 'opening'
+const OPENING_FACT = 'opening'
 /** TokenMessage.sol: a word for the recipient, a word for the amount or the token's id, and then any metadata. */
 const OPENING_BYTES = 64
 

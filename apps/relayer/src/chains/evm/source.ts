@@ -38,7 +38,7 @@ function pageOf(sources: readonly LogSource[], { from, to, logs }: LogPage): Pag
   return { from, to, events, refined, certain }
 }
 
-export async function minedTransaction(
+async function minedTransaction(
   { sources }: EvmChain,
   { hash, blockNumber, success, logs }: Receipt,
 ): Promise<MinedTransaction> {

@@ -21,7 +21,7 @@ export interface ValidatorFault {
 }
 
 /** `tree` is the origin's at its final block, when the RPC still has that state. */
-export async function validatorFault(
+async function validatorFault(
   validators: Validators,
   address: Address,
   tree: Frontier | undefined,

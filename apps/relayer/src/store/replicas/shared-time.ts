@@ -19,7 +19,7 @@ export interface Reading {
 }
 
 /** A new replica takes the time of those that run. With none, it takes its host's, unless that has gone back. */
-export function timeAtStart(own: number, { time, isLive }: Reading): number {
+function timeAtStart(own: number, { time, isLive }: Reading): number {
   if (isLive && own - time > AHEAD_MS) return time
   return isLive || time - own < WRONG_DATE_MS ? Math.max(own, time) : own
 }

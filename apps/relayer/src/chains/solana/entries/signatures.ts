@@ -9,7 +9,7 @@ import type { SolanaChain } from '../chain.ts'
 import { MOST_SIGNATURES } from '../limits.ts'
 import { type Commitment, slotReply } from '../replies.ts'
 
-export const BATCH_SIZE = 50
+const BATCH_SIZE = 50
 
 /** How a read is made. */
 export interface LedgerReadOptions {

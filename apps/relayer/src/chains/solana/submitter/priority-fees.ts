@@ -29,13 +29,13 @@ const recentReply = z.array(z.object({ prioritizationFee: lamportsReply }))
  * A price that would have bought a place in three of four recent blocks, given the lowest that each took. Ferry's
  * `own` prices are left out: it offers more than the estimate, and would otherwise outbid itself up to the cap.
  */
-export function recentPrice(lowest: readonly bigint[], own: { has(price: bigint): boolean }): bigint {
+function recentPrice(lowest: readonly bigint[], own: { has(price: bigint): boolean }): bigint {
   const prices = lowest.filter((price) => !own.has(price)).sort((a, b) => Number(a - b))
   return prices[Math.ceil((prices.length * RECENT_PERCENTILE) / 100) - 1] ?? 0n
 }
 
 /** Helius refuses `recommended` together with a level, and writes levels with a capital. */
-export const heliusOptions = (level: HeliusFeeLevel): Record<string, unknown> =>
+const heliusOptions = (level: HeliusFeeLevel): Record<string, unknown> =>
   level === 'recommended'
     ? { recommended: true }
     : { priorityLevel: level.charAt(0).toUpperCase() + level.slice(1) }

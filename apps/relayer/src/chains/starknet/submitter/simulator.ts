@@ -13,7 +13,7 @@ import { type Bounds, boundsFor, costOf, needed, offerAt, offeredPrice } from '.
 import { calldataOf, type Invoke, queryOf } from './invoke.ts'
 
 /** The public sequencer's limit. */
-export const MAX_CALLDATA_FELTS = 5_000
+const MAX_CALLDATA_FELTS = 5_000
 /** The engine reads the market, and with it the head, just before it simulates. */
 const HEAD_AGE_MS = 30_000
 

@@ -113,7 +113,7 @@ function needText(need: Need, origin: string): string {
 }
 
 /** What the chains said, with the directions that need the same listed together. */
-export function findingLines({ directions, idle, instant, chains }: Plan): string[] {
+function findingLines({ directions, idle, instant, chains }: Plan): string[] {
   const textOf = ({ origin, needs, isPaid, otherPaymaster }: Direction): string[] => [
     ...(needs.length > 0
       ? needs.map((need) => needText(need, origin))

@@ -20,7 +20,7 @@ import { note } from '../../terminal/output.ts'
 import { DailyLimit } from './daily-limit.ts'
 import { type RelayResult, relayMessages } from './relay.ts'
 
-export function relayLines({
+function relayLines({
   id,
   origin,
   destination,
