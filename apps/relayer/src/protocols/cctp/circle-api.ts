@@ -40,8 +40,8 @@ const keysReply = z.object({ publicKeys: z.array(z.object({ publicKey: hex, cctp
 /** One message of a transaction, as the API lists it. Bytes that are still to come are unset. */
 export type Entry = z.infer<typeof entry>
 
-export type Failure = { outcome: 'throttled'; retryMs: number } | { outcome: 'failed'; detail: string }
-export type Answer<T> = { outcome: 'answered'; value: T } | Failure
+export type NoAnswer = { outcome: 'throttled'; retryMs: number } | { outcome: 'failed'; detail: string }
+export type Answer<T> = { outcome: 'answered'; value: T } | NoAnswer
 
 function parsed<T>(schema: z.ZodType<T>, body: string): Answer<T> {
   try {
@@ -85,7 +85,7 @@ export class CircleApi {
   }
 
   /** Asks for a new attestation, unless a replica has just done so. */
-  async reattest(nonce: Hex): Promise<Failure | undefined> {
+  async reattest(nonce: Hex): Promise<NoAnswer | undefined> {
     const name = `reattest:${nonce}`
     if (((await this.#limiter?.turn(name, this.pollMs, 0)) ?? 0) > 0) return undefined
     const reply = await this.#request(`reattest/${nonce}`, { json: {} })
@@ -108,7 +108,7 @@ export class CircleApi {
   }
 
   /** A command with no Redis paces itself, and waits for its turn however far off that is. */
-  async #awaitTurn(): Promise<Failure | undefined> {
+  async #awaitTurn(): Promise<NoAnswer | undefined> {
     const intervalMs = 1_000 / this.#config.requestsPerSecond
     if (!this.#limiter) {
       const at = Math.max(systemClock.uptime(), this.#nextOwnTurnAt)

@@ -2,7 +2,7 @@ import type { Address, Hex } from 'viem'
 import { describeRevert } from '../../chains/evm/revert.ts'
 import type { Obstacle, Wait } from '../../core/record.ts'
 import { pauseForAge } from '../../support/clock.ts'
-import type { Failure } from './circle-api.ts'
+import type { NoAnswer } from './circle-api.ts'
 import type { Match } from './matching.ts'
 
 const SLOWEST_POLL_MS = 300_000
@@ -28,7 +28,7 @@ export function pollDelayMs(pollMs: number, ageMs: number, chance: number): numb
   return pauseForAge(ageMs, range, 1 / POLLS_PER_AGE) * (1 + chance / 2)
 }
 
-export function apiFailure(failure: Failure, retry: number): Wait {
+export function apiFailure(failure: NoAnswer, retry: number): Wait {
   if (failure.outcome === 'throttled')
     return {
       reason: 'attestation-rate-limited',

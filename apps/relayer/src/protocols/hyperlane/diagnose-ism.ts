@@ -134,21 +134,21 @@ export function blockersOf(node: IsmNode, faults: Pick<Set<Address>, 'has'>): st
 }
 
 /** The parts of a made-up message that its ISM may route by. */
-export interface Draft {
+export interface Sample {
   sender: Hex
   recipient: Hex
   body: Hex
 }
 
-export function madeUpMessage({ origin, destination }: Pathway, draft: Draft): Envelope {
+export function madeUpMessage({ origin, destination }: Pathway, sample: Sample): Envelope {
   const [originDomain, destinationDomain] = [origin.config.domainId, destination.config.domainId]
   const header = { version: MESSAGE_VERSION, nonce: 0, origin: originDomain, destination: destinationDomain }
-  return envelopeOf(encodeMessage({ ...header, ...draft }), 0, ZERO_BYTES32)
+  return envelopeOf(encodeMessage({ ...header, ...sample }), 0, ZERO_BYTES32)
 }
 
 /** An ISM's tree for a made-up message that would take the next leaf. No gateway hears of it. */
-async function resolveIsm(pathway: Pathway, ism: Hex, draft: Draft): Promise<IsmNode> {
-  const { id, payload } = madeUpMessage(pathway, draft)
+async function resolveIsm(pathway: Pathway, ism: Hex, sample: Sample): Promise<IsmNode> {
+  const { id, payload } = madeUpMessage(pathway, sample)
   const result = await pathway.builders.build(ism, {
     message: decodeMessage(payload),
     messageBytes: payload,
@@ -184,9 +184,9 @@ interface Wording {
   fails(tree: IsmNode): string
 }
 
-async function judgeIsm(pathway: Pathway, ism: Hex, draft: Draft, words: Wording): Promise<IsmCheck> {
+async function judgeIsm(pathway: Pathway, ism: Hex, sample: Sample, words: Wording): Promise<IsmCheck> {
   const { origin, destination, survey } = pathway
-  const resolved = await resolveIsm(pathway, ism, draft)
+  const resolved = await resolveIsm(pathway, ism, sample)
   const isKeyless = destination.signers.length === 0
   const tree = isKeyless ? withTrustAssumed(resolved) : resolved
   const addresses = [
@@ -218,16 +218,16 @@ async function judgeIsm(pathway: Pathway, ism: Hex, draft: Draft, words: Wording
 }
 
 /** Whether the ISM that a recipient names could pass such a message. `subject` names those, in the plural. */
-export async function checkIsm(pathway: Pathway, draft: Draft, subject: string): Promise<IsmCheck> {
+export async function checkIsm(pathway: Pathway, sample: Sample, subject: string): Promise<IsmCheck> {
   const check = 'ism'
-  const { missing, ism } = await pathway.destinationContracts.recipient(draft.recipient, 'survey')
+  const { missing, ism } = await pathway.destinationContracts.recipient(sample.recipient, 'survey')
   const stopped = ({ detail, remedy }: Obstacle): IsmCheck => ({
     needsLeaf: false,
     diagnoses: [problem(check, `No ${subject} can arrive. ${detail}`, remedy)],
   })
   if (missing) return stopped(missing)
   if ('wait' in ism) return stopped(ism.wait)
-  return judgeIsm(pathway, ism.address, draft, {
+  return judgeIsm(pathway, ism.address, sample, {
     check,
     passes: ({ kind, address }) => `The ${kind} ISM ${address} can pass its ${subject}`,
     fails: ({ address }) => `No ${subject} can pass ISM ${address}`,
@@ -238,8 +238,8 @@ export async function checkIsm(pathway: Pathway, draft: Draft, subject: string):
 export async function checkDefaultIsm(pathway: Pathway): Promise<IsmCheck> {
   const { name } = pathway.origin
   const recipient: Hex = `0x${word(BigInt(pathway.destination.config.mailbox))}`
-  const draft: Draft = { sender: ZERO_BYTES32, recipient, body: '0x' }
-  return judgeIsm(pathway, await pathway.destinationContracts.defaultIsm(), draft, {
+  const sample: Sample = { sender: ZERO_BYTES32, recipient, body: '0x' }
+  return judgeIsm(pathway, await pathway.destinationContracts.defaultIsm(), sample, {
     check: 'default-ism',
     passes: ({ kind }) => `Its ${kind} ISM can pass messages from ${name}`,
     fails: () => `No message from ${name} can pass its default ISM`,

@@ -33,7 +33,7 @@ const MAX_REPLY_BYTES = 2 ** 20
 
 export const TOO_LARGE: Failure = { error: 'a transaction that is too large' }
 
-export type Simulation =
+export type Execution =
   { ok: true; units: number; returned: Buffer | undefined } | { ok: false; failure: Failure }
 
 const simulationReply = z.object({
@@ -63,7 +63,7 @@ export class Simulator {
   }
 
   /** Some nodes read only legacy transactions. One that refuses a versioned one is asked again without tables. */
-  async run(draft: Draft): Promise<Simulation> {
+  async run(draft: Draft): Promise<Execution> {
     try {
       return await this.#ask(draft)
     } catch (error) {
@@ -80,7 +80,7 @@ export class Simulator {
     }
   }
 
-  async #ask(draft: Draft): Promise<Simulation> {
+  async #ask(draft: Draft): Promise<Execution> {
     const transaction = compileWithinLimits(draft)
     if (!transaction) return { ok: false, failure: TOO_LARGE }
     const options = {

@@ -3,7 +3,7 @@ import { encodeWarpBody, type Hex, word } from '@ferry/codec'
 import type { RoutePath } from '../../../config/network/known-routes.ts'
 import type { GasRule } from '../../../config/types.ts'
 import { type Diagnosis, guarded, ok, warning } from '../../../core/diagnosis.ts'
-import { checkIsm, type Draft, type IsmCheck, madeUpMessage, type Pathway } from '../diagnose-ism.ts'
+import { checkIsm, type IsmCheck, madeUpMessage, type Pathway, type Sample } from '../diagnose-ism.ts'
 import { policyFor } from '../gas-policy.ts'
 import { nodesOf } from '../ism-builds.ts'
 import {
@@ -20,7 +20,7 @@ import type { Hooks } from './router-reader.ts'
 const LARGE_AMOUNT = 2n ** 160n
 const WALLET: Hex = `0x${word(1)}`
 
-const transferOf = ({ from, to }: RoutePath, amount: bigint): Draft => ({
+const transferOf = ({ from, to }: RoutePath, amount: bigint): Sample => ({
   sender: from.router,
   recipient: to.router,
   body: encodeWarpBody({ recipient: WALLET, amount, extra: '0x' }),
@@ -40,11 +40,11 @@ export async function checkTransferIsms(pathway: Pathway, leg: RoutePath): Promi
 function judgePassage(
   pathway: Pathway,
   gasRules: readonly GasRule[],
-  { draft, subject, hooks, isms }: { draft: Draft; subject: string; hooks: Hooks; isms: IsmCheck[] },
+  { sample, subject, hooks, isms }: { sample: Sample; subject: string; hooks: Hooks; isms: IsmCheck[] },
 ): Diagnosis[] {
   const { origin, originContracts } = pathway
   const needsLeaf = isms.some((ism) => ism.needsLeaf)
-  const policy = policyFor(madeUpMessage(pathway, draft), gasRules)
+  const policy = policyFor(madeUpMessage(pathway, sample), gasRules)
   return [
     ...isms.flatMap(({ diagnoses }) => diagnoses),
     ...judgeHooks(origin, hooks, needsLeaf, subject),
@@ -60,17 +60,17 @@ async function diagnoseCompanion(
 ): Promise<Diagnosis[]> {
   const { origin, destination, originContracts, destinationContracts } = pathway
   const subject = 'companion messages'
-  const draft: Draft = { ...ends, body: `0x${'ff'.repeat(32)}${word(1)}` }
+  const sample: Sample = { ...ends, body: `0x${'ff'.repeat(32)}${word(1)}` }
   const [isEnrolled, hooks, ism] = await Promise.all([
     destinationContracts.routers.enrolls(ends.recipient, origin.config.domainId, ends.sender),
     originContracts.routers.hooks(ends.sender, destination.config.domainId),
-    checkIsm(pathway, draft, subject),
+    checkIsm(pathway, sample, subject),
   ])
   const detail = `The timelock on ${destination.name} has not enrolled the hook on ${origin.name}, so no transfer is ever released.`
   const refusal: Diagnosis[] = isEnrolled
     ? []
     : [{ status: 'problem', check: 'routers', detail, fix: 'The timelock’s owner must enroll it.' }]
-  return [...refusal, ...judgePassage(pathway, gasRules, { draft, subject, hooks, isms: [ism] })]
+  return [...refusal, ...judgePassage(pathway, gasRules, { sample, subject, hooks, isms: [ism] })]
 }
 
 async function diagnoseRateLimits(
@@ -113,9 +113,9 @@ async function diagnoseWay(pathway: Pathway, leg: Leg, gasRules: readonly GasRul
   const detail =
     'Its ISM has a timelock, and Ferry finds no hook that starts it. Transfers may wait for good.'
   const idle = hasTimelock && hooks.companions.length === 0 ? [warning('hook', detail)] : []
-  const draft = transferOf(leg, 1n)
+  const sample = transferOf(leg, 1n)
   return [
-    ...judgePassage(pathway, gasRules, { draft, subject: 'transfers', hooks, isms }),
+    ...judgePassage(pathway, gasRules, { sample, subject: 'transfers', hooks, isms }),
     ...idle,
     ...rest.flat(),
   ]

@@ -4,7 +4,7 @@ import { AccountRole, type Address } from '@solana/kit'
 import type { SolanaChain } from '../../../../chains/solana/chain.ts'
 import { fits } from '../../../../chains/solana/submitter/compile.ts'
 import { type Failure, failureText } from '../../../../chains/solana/submitter/failure.ts'
-import type { Simulation, Simulator } from '../../../../chains/solana/submitter/simulator.ts'
+import type { Execution, Simulator } from '../../../../chains/solana/submitter/simulator.ts'
 import type { PrepareMode } from '../../../../core/protocol.ts'
 import { RpcError } from '../../../../core/rpc-error.ts'
 import { systemClock } from '../../../../support/clock.ts'
@@ -62,7 +62,7 @@ export class Views {
     return value === undefined ? { ok: false, problem: 'gave a malformed answer' } : { ok: true, value }
   }
 
-  async #simulate(view: ViewCall<unknown>): Promise<Simulation> {
+  async #simulate(view: ViewCall<unknown>): Promise<Execution> {
     const own =
       systemClock.uptime() - this.#unfundedAt > UNFUNDED_MS ? this.#chain.signers[0]?.key.address : undefined
     const first = own && (await this.#from(own, view))
@@ -77,7 +77,7 @@ export class Views {
   async #from(
     payer: Address,
     { program, data, accounts, lookupTables = [] }: ViewCall<unknown>,
-  ): Promise<Simulation | undefined> {
+  ): Promise<Execution | undefined> {
     if (program === payer) return { ok: false, failure: { error: 'InvalidProgramForExecution' } }
     const instruction = {
       programAddress: program,
