@@ -49,7 +49,8 @@ function publish(path, contents) {
 async function publishConsole() {
   const source = join(root, 'src/server/console')
   for (const name of readdirSync(source))
-    if (!/\.tsx?$/.test(name)) publish(join(outdir, 'console', name), readFileSync(join(source, name)))
+    if (/\.(html|css|svg)$/.test(name))
+      publish(join(outdir, 'console', name), readFileSync(join(source, name)))
   const { outputFiles, metafile } = await build({
     absWorkingDir: root,
     entryPoints: [join(source, 'main.tsx')],

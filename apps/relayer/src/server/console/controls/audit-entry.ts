@@ -1,5 +1,5 @@
-import type { AuditPage, ChainReport } from '../api/v1/types.ts'
-import { plural } from './format.ts'
+import type { AuditPage, ChainReport } from '../../api/v1/types.ts'
+import { plural } from '../format.ts'
 
 export type AuditEntry = AuditPage['entries'][number]
 

@@ -1,9 +1,9 @@
 import type { JSX } from 'preact'
-import type { AuditPage } from '../api/v1/types.ts'
-import { api, queryOf } from './api.ts'
+import type { AuditPage } from '../../api/v1/types.ts'
+import { api, queryOf } from '../api.ts'
+import { Ago, type Column, Fact, Heading, Loaded, MessageLink, Pager, Table } from '../parts.tsx'
+import { usePageData, useSession } from '../session.ts'
 import { type AuditEntry, changeOf } from './audit-entry.ts'
-import { Ago, type Column, Fact, Heading, Loaded, MessageLink, Pager, Table } from './parts.tsx'
-import { usePageData, useSession } from './session.ts'
 
 const PAGE_SIZE = 50
 const LINKED_IDS = 3

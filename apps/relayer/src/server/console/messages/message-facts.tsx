@@ -1,10 +1,10 @@
 // The message page's cards of plain facts.
 import type { ComponentChildren, JSX } from 'preact'
-import type { Explanation } from '../../engine/explain/explanation.ts'
-import { amount, duration, number, plural, textOf, tokenOf, unpadded, words } from './format.ts'
-import { routesHref } from './navigation.ts'
-import { Badge, Card, Fact, Prose, Scrolling, Time, toneOf } from './parts.tsx'
-import { useSession } from './session.ts'
+import type { Explanation } from '../../../engine/explain/explanation.ts'
+import { amount, duration, number, plural, textOf, tokenOf, unpadded, words } from '../format.ts'
+import { routesHref } from '../navigation.ts'
+import { Badge, Card, Fact, Prose, Scrolling, Time, toneOf } from '../parts.tsx'
+import { useSession } from '../session.ts'
 import { AccountLink } from './transfer.tsx'
 
 type Step = Explanation['timeline'][number]

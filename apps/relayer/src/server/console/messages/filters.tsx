@@ -1,12 +1,12 @@
 // The filters of the messages page. The URL is their only state, and has the names that the API takes.
 import type { JSX } from 'preact'
 import { useLayoutEffect, useRef, useState } from 'preact/hooks'
-import type { RoutesReport } from '../api/v1/route-types.ts'
-import { api, type Query } from './api.ts'
-import { shortened, words } from './format.ts'
-import { listHref } from './navigation.ts'
-import { Field, Tabs } from './parts.tsx'
-import { useSession } from './session.ts'
+import type { RoutesReport } from '../../api/v1/route-types.ts'
+import { api, type Query } from '../api.ts'
+import { shortened, words } from '../format.ts'
+import { listHref } from '../navigation.ts'
+import { Field, Tabs } from '../parts.tsx'
+import { useSession } from '../session.ts'
 
 /** States as the overview counts them, and as the list offers them. */
 export const STATE_GROUPS = {

@@ -1,6 +1,6 @@
 // What the message page says, from a stored record and from an answer of the chains that may be older.
-import type { Explanation } from '../../engine/explain/explanation.ts'
-import { number } from './format.ts'
+import type { Explanation } from '../../../engine/explain/explanation.ts'
+import { number } from '../format.ts'
 
 type Live = Partial<Explanation>
 

@@ -1,7 +1,7 @@
 import type { IsmNode, ValidatorReport } from '@ferry/ism'
 import type { JSX } from 'preact'
-import { number } from './format.ts'
-import { Badge, Prose, ShortId, toneOf } from './parts.tsx'
+import { number } from '../format.ts'
+import { Badge, Prose, ShortId, toneOf } from '../parts.tsx'
 
 function Validator({ address, state, latestIndex = -1, weight, detail }: ValidatorReport): JSX.Element {
   const notes = [

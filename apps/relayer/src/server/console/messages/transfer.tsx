@@ -1,7 +1,7 @@
 import type { ComponentChildren, JSX } from 'preact'
-import type { Transfer } from '../../engine/explain/explanation.ts'
-import { moved, shortened } from './format.ts'
-import { listHref } from './navigation.ts'
+import type { Transfer } from '../../../engine/explain/explanation.ts'
+import { moved, shortened } from '../format.ts'
+import { listHref } from '../navigation.ts'
 
 /** Leads to every message in which the address is a wallet, the sender or the recipient. */
 export function AccountLink({ address, short }: { address: string; short?: boolean }): JSX.Element {

@@ -1,12 +1,12 @@
 import type { ComponentChildren, JSX } from 'preact'
 import { useState } from 'preact/hooks'
-import type { MatchingRule } from '../../config/matching-list.ts'
-import type { DenyRule } from '../../core/controls.ts'
-import { Button, Confirm, NoteField } from './actions.tsx'
-import { type ApiError, api, request } from './api.ts'
-import { number, unpadded } from './format.ts'
-import { Ago, Fact, Field, Loaded, valueIn } from './parts.tsx'
-import { usePageData, useSession } from './session.ts'
+import type { MatchingRule } from '../../../config/matching-list.ts'
+import type { DenyRule } from '../../../core/controls.ts'
+import { Button, Confirm, NoteField } from '../actions.tsx'
+import { type ApiError, api, request } from '../api.ts'
+import { number, unpadded } from '../format.ts'
+import { Ago, Fact, Field, Loaded, valueIn } from '../parts.tsx'
+import { usePageData, useSession } from '../session.ts'
 
 type Name = keyof MatchingRule
 

@@ -1,11 +1,11 @@
 // The search box, and the page that it opens. That page gives way to what it finds.
 import type { JSX } from 'preact'
 import { useLayoutEffect, useRef } from 'preact/hooks'
-import type { Horizon, MessagePage } from '../api/v1/types.ts'
-import { ApiError, api, type Query, queryOf } from './api.ts'
-import { listHref, messageHref, routesHref } from './navigation.ts'
-import { Loaded, NoMatch, valueIn } from './parts.tsx'
-import { usePageData, useSession } from './session.ts'
+import type { Horizon, MessagePage } from '../../api/v1/types.ts'
+import { ApiError, api, type Query, queryOf } from '../api.ts'
+import { listHref, messageHref, routesHref } from '../navigation.ts'
+import { Loaded, NoMatch, valueIn } from '../parts.tsx'
+import { usePageData, useSession } from '../session.ts'
 
 const RETRY_MS = 5_000
 const FORMS =

@@ -1,12 +1,12 @@
 import type { JSX } from 'preact'
-import type { ChainReport } from '../api/v1/types.ts'
-import { Button } from './actions.tsx'
-import { request } from './api.ts'
+import type { ChainReport } from '../../api/v1/types.ts'
+import { Button } from '../actions.tsx'
+import { request } from '../api.ts'
+import { capitalised } from '../format.ts'
+import { listHref } from '../navigation.ts'
+import { Badge, Card, Heading } from '../parts.tsx'
+import { useSession } from '../session.ts'
 import { DenyRuleForm, DenyRuleList } from './deny-rules.tsx'
-import { capitalised } from './format.ts'
-import { listHref } from './navigation.ts'
-import { Badge, Card, Heading } from './parts.tsx'
-import { useSession } from './session.ts'
 
 function ChainSwitch({ name, domain, paused }: ChainReport): JSX.Element {
   const { report } = useSession()
