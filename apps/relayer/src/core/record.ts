@@ -109,7 +109,7 @@ export interface Wait extends Obstacle {
    * new facts entirely. A number is an expected wait, in milliseconds.
    */
   retry: 'backoff' | 'rarely' | 'never' | number
-  /** What the destination reverted with. */
+  /** Why the call fails, as its chain's adapter encodes that. The record and the API carry it unchanged. */
   revert?: Hex
   /** The estimate that the wait is about. */
   gasNeeded?: number

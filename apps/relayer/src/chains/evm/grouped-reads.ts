@@ -10,7 +10,7 @@ import type { CallRequest, CallResult } from './types.ts'
 
 /** While this many groups are out, new reads gather for the next one instead of leaving at once. */
 const GROUPS_IN_FLIGHT = 3
-/** But they never gather for longer than this behind a slow group. */
+/** The longest that new reads gather behind a slow group. */
 const MAX_GATHER_MS = 100
 /** After a call times out, each subject's reads travel apart for this long, in case one of them is what hangs. */
 const APART_MS = 60_000

@@ -38,6 +38,7 @@ export interface Quote {
 /** The result of simulating one call. */
 export type Estimate =
   | { status: 'passes'; quote: Quote }
+  /** Only this kind of chain can read `data`: EVM's is what the contract returned, and others' what the node said. */
   | { status: 'reverts'; data: Hex; detail: string }
   /** The node gave no verdict, and the call may be sound. */
   | { status: 'refused'; detail: string }

@@ -15,7 +15,7 @@ const CANONICAL_BLOCKS_IN_A_ROW = 3
 const REMEMBERED_HEADS = 256
 /** A head that is lower for less than this is taken for a lagging endpoint. */
 const LOW_HEAD_PATIENCE_MS = 3_000
-/** And one that is lower for more than this, on a chain with no clock, is taken to have dropped for good. */
+/** On a chain with no clock, a head that is lower for more than this is taken to have dropped for good. */
 const DROPPED_HEAD_MS = 10_000
 /** How long the tip waits for an earlier block that the RPC does not give, though it gives the head. */
 const MISSING_BLOCK_PATIENCE_MS = 10_000

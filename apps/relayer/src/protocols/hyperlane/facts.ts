@@ -8,7 +8,7 @@ export const LEAF_FACT = 'leaf:'
 export const PAYMENT_FACT = 'payment:'
 /** Anyone may pay any number of times, so a message keeps only this many payments. */
 export const MAX_PAYMENTS = MAX_FACTS
-/** And anyone may insert the newest message in the tree again. */
+/** Anyone may insert the newest message in the tree again, so a message keeps only this many leaves. */
 export const MAX_LEAVES = 8
 
 export interface LeafFact {

@@ -15,7 +15,7 @@ const IDS_BY_NONCE = luaScript('records/ids-by-nonce')
 
 /** The most records that one search reads, whatever it finds. */
 const SEARCH_BUDGET = 2_000
-/** And the most scripts that read them, which large records reach first. */
+/** The most scripts that one search runs. With large records, this ends it before `SEARCH_BUDGET` does. */
 const SEARCH_READS = 20
 const BATCH = 128
 
