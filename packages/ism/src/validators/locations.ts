@@ -81,6 +81,7 @@ function gcsLayout(bucket: string, segments: string[], override: string | undefi
   const folder = segments.slice(0, -1).join('/') === '' ? [] : segments.slice(0, -1)
   return {
     via: override ? 'endpoint' : 'cloud',
+    // Cloud Storage caches a public object for an hour by default.
     cachesByUrl: true,
     latestIndex: url(...folder, 'gcsLatestIndexKey'),
     reorgFlags: [...new Set([url('gcsReorgFlagKey'), url(...folder, 'gcsReorgFlagKey')])],
