@@ -20,7 +20,7 @@ async function openShell() {
   const cli = await installOfficialCli(bin)
   onTestFinished(() => cli.stop())
   const ports = {}
-  for (const port of new Set(PAGE.match(PORTS))) ports[port] = await reservePort()
+  for (const port of new Set(['9090', ...PAGE.match(PORTS)])) ports[port] = await reservePort()
   const env = {
     ...cli.env,
     HOME: home,

@@ -46,12 +46,14 @@ describe('a backlog', () => {
       /^\{ferry\}:(meta|clock|setup|controls|replicas|candidates|assignment|fences|cursors|submitters|(lease|tree|journal):.*)$|\}:(meta|id|pc|events|marker|stalled-check)$/
     // Totals outlive retention by design: one for the deployment, or for each day or hour.
     const totals =
-      /^\{ferry\}:(validatorSets|costs:\d{4}-\d\d-\d\d|spent:\d{4}-\d\d-\d\d:\d+|activity:\d+|minutes:\d+:\d+|delivered)$/
+      /^\{ferry\}:(validatorSets|(shares:)?costs:\d{4}-\d\d-\d\d|spent:\d{4}-\d\d-\d\d:\d+|activity:\d+|minutes:\d+:\d+|delivered)$/
+    // Each paymaster's count of income keeps a fixed number of its newest payments.
+    const income = /^\{ferry\}:income-(ledgers|recent:\d+\|0x[0-9a-f]+)$/
     let leftovers = []
     const isClean = async () => {
       leftovers = (await deployment.redis.command('keys', '*'))
         .split('\n')
-        .filter((key) => !lasting.test(key) && !totals.test(key))
+        .filter((key) => ![lasting, totals, income].some((kept) => kept.test(key)))
       return leftovers.length === 0
     }
     await waitFor('Redis to be clean', isClean, { intervalMs: 500, explain: () => leftovers.join('\n') })
