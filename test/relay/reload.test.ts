@@ -309,7 +309,8 @@ describe.concurrent('a reload', () => {
       )
     })
     expect(ferry.lines.filter((line) => !line.startsWith('{'))).toEqual([])
-    expect(warnings(ferry)).toEqual([])
+    // A key that starts while blocks are mined may briefly wait for a nonce that it cannot yet account for.
+    expect(warnings(ferry).filter((line) => !line.endsWith('that Ferry has no record of'))).toEqual([])
   })
 })
 
