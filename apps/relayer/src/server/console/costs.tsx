@@ -5,7 +5,7 @@ import type { CsvTable } from '../api/v1/costs-csv.ts'
 import { Button } from './actions.tsx'
 import { api, queryOf, request } from './api.ts'
 import { amount, chainsOf, number } from './format.ts'
-import { IncomeTables } from './income.tsx'
+import { IncomeTables, Spent } from './income.tsx'
 import { Card, type Column, Loaded, Table, Tabs } from './parts.tsx'
 import { usePageData, useSession } from './session.ts'
 
@@ -50,10 +50,7 @@ const COLUMNS: Column<CostRow>[] = [
     heading: 'Spent',
     kind: 'number',
     cell: ({ spent, estimated, spentToken }) => (
-      <>
-        {amount(spent, spentToken)}
-        {estimated !== '0' && <small>{amount(estimated, spentToken)} estimated</small>}
-      </>
+      <Spent spent={spent} estimated={estimated} token={spentToken} />
     ),
   },
   {

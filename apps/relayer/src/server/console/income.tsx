@@ -9,6 +9,19 @@ const UNKNOWN = <span class="quiet">unknown</span>
 const known = (value: string | undefined, token: TokenTotal['token']): ComponentChildren =>
   value === undefined ? UNKNOWN : amount(value, token)
 
+export function Spent({
+  spent,
+  estimated,
+  token,
+}: Pick<TokenTotal, 'spent' | 'estimated' | 'token'>): JSX.Element {
+  return (
+    <>
+      {amount(spent, token)}
+      {estimated !== '0' && <small>{amount(estimated, token)} estimated</small>}
+    </>
+  )
+}
+
 function Figure(props: {
   value: string | undefined
   token: TokenTotal['token']
@@ -48,12 +61,7 @@ const TOTAL_COLUMNS: Column<TokenTotal>[] = [
   {
     heading: 'Spent',
     kind: 'number',
-    cell: ({ spent, estimated, token }) => (
-      <>
-        {amount(spent, token)}
-        {estimated !== '0' && <small>{amount(estimated, token)} estimated</small>}
-      </>
-    ),
+    cell: ({ spent, estimated, token }) => <Spent spent={spent} estimated={estimated} token={token} />,
   },
   {
     heading: 'Net',

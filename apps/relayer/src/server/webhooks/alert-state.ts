@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto'
 import { ALERTS, type AlertType } from '../../config/alerts.ts'
 
 /** A condition must be gone for this long to have ended, so one that comes and goes is reported once. */
-export const CLEAR_MS = 60_000
+const CLEAR_MS = 60_000
 /** What was last seen this long ago, as before a restart, is not taken to have lasted meanwhile. */
 const UNWATCHED_MS = 150_000
 /** Past this, a queue loses conditions that have both started and ended. The config bounds the others. */

@@ -12,7 +12,7 @@ import { plainText } from '../../../support/text.ts'
 
 const FORMAT = 'ferry-backup'
 /** Raise it whenever an earlier release would lose or misread something that a new file holds. */
-export const BACKUP_VERSION = 1
+const BACKUP_VERSION = 1
 
 const count = z.int().min(0)
 const time = count.max(8.64e15)
